@@ -1,0 +1,1 @@
+"""Footprints, aisles and the distances between stops."""

@@ -1,0 +1,139 @@
+"""The floor as the user declared it, and arrangements of machines on it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from fractaldsl.model.diagnostic import Span, span_field
+
+Point = tuple[float, float]
+Ring = tuple[Point, ...]
+"""A simple polygon without its closing point."""
+Size = tuple[float, float]
+"""Width along the front, then depth."""
+Metric = Literal["rectilinear", "euclidean", "aisle"]
+
+SOUTH = 270.0
+
+
+@dataclass(frozen=True)
+class Keepout:
+    """One polygon. A keep-out read from a drawing gives one of these for each of its pieces."""
+
+    name: str
+    outline: Ring
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class ColumnLattice:
+    """Building columns. Without a count they run to the walls, which may not be known yet."""
+
+    size: Size
+    origin: Point
+    pitch: Size
+    count: tuple[int, int] | None = None
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Aisle:
+    name: str
+    width: float
+    path: tuple[Point, ...]
+    one_way: bool = False
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Dock:
+    name: str
+    at: Point
+    access: Point | None = None
+    """Where it meets an aisle's centre line; set only in a plan with aisle distances."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Outside:
+    """A step done elsewhere: work leaves by one dock and comes back by another."""
+
+    name: str
+    leave: str
+    back: str
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Caption:
+    text: str
+    at: Point
+    height: float
+    rotation: float = 0.0
+
+
+@dataclass(frozen=True)
+class Background:
+    """An architect's drawing, flattened, in the shop's unit and the drawing's own coordinates."""
+
+    lines: tuple[tuple[Point, ...], ...] = ()
+    captions: tuple[Caption, ...] = ()
+
+
+@dataclass(frozen=True)
+class Floor:
+    placement: Literal["grid", "rows"] = "grid"
+    distance: Metric = "rectilinear"
+    grid: tuple[int, int] | None = None
+    """Columns, then rows."""
+    slot: Size = (1.0, 1.0)
+    slack: float = 0.0
+    outline: Ring | None = None
+    keepouts: tuple[Keepout, ...] = ()
+    columns: tuple[ColumnLattice, ...] = ()
+    aisles: tuple[Aisle, ...] = ()
+    aisle_width: float = 3.0
+    """Of the aisles that the tool lays."""
+    docks: tuple[Dock, ...] = ()
+    outside: tuple[Outside, ...] = ()
+    background: Background = field(default=Background(), repr=False)
+    span: Span = span_field()
+    """The `grid` or `outline` field if there is one, else the `floor` block, else the file's first line."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where one machine stands: a pin, or a line of a layout."""
+
+    machine: str
+    type: str
+    at: Point
+    facing: float = SOUTH
+    """Degrees counter-clockwise from east, from 0 to below 360."""
+    cell: str | None = None
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell's region: the union of outlines without holes."""
+
+    name: str
+    outlines: tuple[Ring, ...]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A whole arrangement, as found or as built. Its aisles and outline, if any, replace the floor's."""
+
+    name: str
+    places: tuple[Place, ...]
+    cells: tuple[Cell, ...] = ()
+    aisles: tuple[Aisle, ...] = ()
+    outline: Ring | None = None
+    span: Span = span_field()
+
+    @property
+    def cell_names(self) -> tuple[str, ...]:
+        """Cells with a region first, then those that only machines name."""
+        names = [cell.name for cell in self.cells] + [place.cell for place in self.places if place.cell is not None]
+        return tuple(dict.fromkeys(names))

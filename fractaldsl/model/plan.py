@@ -1,0 +1,154 @@
+"""A finished design: where each machine stands and how the work flows."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.floor import Aisle, Cell, Dock, Keepout, Layout, Place, Point, Ring, Size
+from fractaldsl.model.shop import Shop
+
+
+@dataclass(frozen=True)
+class Hall:
+    """A floor with nothing left open: walls sized, columns among the keep-outs, aisles laid."""
+
+    outline: Ring
+    keepouts: tuple[Keepout, ...] = ()
+    aisles: tuple[Aisle, ...] = ()
+    docks: tuple[Dock, ...] = ()
+
+
+@dataclass(frozen=True)
+class Machine:
+    id: str
+    type: str
+    cell: str | None
+    at: Point
+    size: Size
+    facing: float
+    available: float
+    """Infinite where the shop declares no hours."""
+    load: float = 0.0
+    clearance: float = 0.0
+    move_cost: float | None = None
+    access: Point | None = None
+    """Where it meets an aisle's centre line; set only with aisle distances."""
+
+    @property
+    def utilisation(self) -> float:
+        return self.load / self.available if self.available else 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Path:
+    quantity: float
+    """Good units."""
+    stops: tuple[str, ...]
+    """A machine id, dock or outside step for each step of the route."""
+    trips: tuple[float, ...]
+    """One number for each leg."""
+
+
+@dataclass(frozen=True)
+class RoutedProduct:
+    name: str
+    demand: float
+    coca: float
+    cocv: float
+    intracell: float
+    """The share of the demand made on paths that stay in one cell."""
+    paths: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
+class Round:
+    """One line of the search's history."""
+
+    round: int
+    columns: int
+    after_routing: float
+    after_layout: float
+
+
+@dataclass(frozen=True)
+class Need:
+    """What capacity planning found for one machine type."""
+
+    type: str
+    load: float
+    needed: int
+
+
+@dataclass(frozen=True)
+class Addition:
+    """Machines beyond those that the load needs."""
+
+    type: str
+    count: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Move:
+    machine: str
+    before: Place
+    after: Place
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The layout that a plan is measured against."""
+
+    name: str
+    score: float
+    trips: float
+    moves: tuple[Move, ...]
+    added: tuple[str, ...] = ()
+    """Machines that the baseline lacks."""
+    removed: tuple[str, ...] = ()
+    """Machines that only the baseline has."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    shop: Shop = field(repr=False)
+    """With the settings that made this plan."""
+    floor: Hall
+    cells: tuple[Cell, ...]
+    machines: tuple[Machine, ...]
+    """By type as declared, then assets, then by number."""
+    products: tuple[RoutedProduct, ...]
+    score: float
+    routing_bound: float
+    needs: tuple[Need, ...] = ()
+    additions: tuple[Addition, ...] = ()
+    history: tuple[Round, ...] = ()
+    baseline: Baseline | None = None
+    scored: Layout | None = field(default=None, repr=False)
+    """The layout, where the plan only routes work through a given one. Its faults are then warnings."""
+    warnings: tuple[Diagnostic, ...] = ()
+    """Those found while solving; the shop keeps its own."""
+    alternatives: tuple["Plan", ...] = field(default=(), repr=False)
+    """The next best plans, when `keep` asks for them."""
+    interrupted: bool = False
+
+    @cached_property
+    def trips_between(self) -> dict[tuple[str, str], float]:
+        """The from-to chart: trips in a period for each pair of different stops that has any."""
+        chart: dict[tuple[str, str], float] = defaultdict(float)
+        for product in self.products:
+            for path in product.paths:
+                for leg, trips in zip(pairwise(path.stops), path.trips, strict=True):
+                    if leg[0] != leg[1]:
+                        chart[leg] += trips
+        return dict(chart)
+
+    @property
+    def trips(self) -> float:
+        return sum(self.trips_between.values())
+
+    def as_layout(self, name: str = "built") -> Layout:
+        places = tuple(Place(m.id, m.type, m.at, m.facing, m.cell) for m in self.machines)
+        return Layout(name, places, self.cells, self.floor.aisles, self.floor.outline, span=self.shop.span)

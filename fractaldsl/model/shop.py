@@ -1,0 +1,220 @@
+"""A shop as the user declared it: defaults filled in, and every name spelt as in its declaration."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from fractaldsl.model.diagnostic import Diagnostic, Span, span_field
+from fractaldsl.model.floor import Floor, Layout, Place, Ring, Size
+from fractaldsl.model.units import METRES, LengthUnit
+
+Method = Literal["joint", "paper"]
+Effort = Literal["quick", "normal", "thorough"]
+Organization = Literal["fractal", "function", "group", "holographic"]
+Reading = Literal["minimum", "band"]
+
+DESIGNS = {"A": (0.0, 1.0), "B": (0.25, 0.75), "C": (0.5, 0.5), "D": (0.75, 0.25)}
+"""COCA and COCV of the paper's four designs."""
+
+
+@dataclass(frozen=True)
+class MachineType:
+    name: str
+    count: int | None = None
+    """None: planned."""
+    available: float = math.inf
+    """Hours x efficiency of one machine; infinite where no hours are declared."""
+    size: Size | None = None
+    clearance: float = 0.0
+    cost: float = 1.0
+    move_cost: float | None = None
+    common: bool = False
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Asset:
+    """A machine that exists. What it does not set is already taken from its type."""
+
+    name: str
+    type: str
+    available: float = math.inf
+    size: Size | None = None
+    clearance: float = 0.0
+    move_cost: float | None = None
+    span: Span = span_field()
+
+
+@dataclass(frozen=True, slots=True)
+class Option:
+    """One way to do a step."""
+
+    kind: Literal["type", "machine", "dock", "outside"]
+    name: str
+    """The type, machine id, dock or outside step."""
+    type: str | None = None
+    """The machine type, for the kinds `type` and `machine`."""
+    run: float = 0.0
+    """Hours for one unit."""
+    setup: float = 0.0
+    """Hours for one lot."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    options: tuple[Option, ...]
+    scrap: float = 0.0
+
+
+@dataclass(frozen=True)
+class Product:
+    name: str
+    demand: float
+    route: tuple[Step, ...]
+    transfer: float = 1.0
+    lot: float = 1.0
+    coca: float | None = None
+    """None: that of `cells`. Read both targets through `Shop.targets_of`."""
+    cocv: float | None = None
+    span: Span = span_field()
+
+    @cached_property
+    def entering(self) -> tuple[float, ...]:
+        """For each step, the units that enter it for one good unit at the end."""
+        units, backwards = 1.0, []
+        for step in reversed(self.route):
+            units /= 1.0 - step.scrap
+            backwards.append(units)
+        return tuple(reversed(backwards))
+
+    def hours_per_good_unit(self, step: int, option: Option) -> float:
+        return self.entering[step] * (option.run + option.setup / self.lot)
+
+
+@dataclass(frozen=True)
+class Holding:
+    """An entry of a cell's `machines`: so many of a type, or one machine by its id."""
+
+    type: str
+    count: int = 1
+    machine: str | None = None
+
+
+@dataclass(frozen=True)
+class DeclaredCell:
+    name: str
+    machines: tuple[Holding, ...] | None = None
+    """Already copied from the cell that this one is `like`, if that cell lists its machines."""
+    area: Ring | None = None
+    like: str | None = None
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class CellPolicy:
+    count: int | Literal["auto", "none"] | None = None
+    """None where unstated: a given layout's cells then count, else `auto`."""
+    policy: Literal["share", "duplicate"] = "share"
+    coca: float = 0.0
+    cocv: float = 1.0
+    targets: Reading = "minimum"
+    organization: Organization = "fractal"
+    declared: tuple[DeclaredCell, ...] = ()
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Cluster:
+    name: str
+    machines: tuple[str, ...]
+    types: tuple[str, ...]
+    """The type of each of `machines`."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The `solve` block, after any flags."""
+
+    method: Method = "joint"
+    effort: Effort = "normal"
+    seed: int = 1
+    keep: int = 1
+    spread: int | None = None
+    baseline: Layout | None = None
+    start: Layout | None = None
+    moves: int | None = None
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Handling:
+    speed: float
+    """Length units in an hour."""
+    pickup: float = 0.0
+    """Hours for picking up and setting down once."""
+    cost: float | None = None
+    """For an hour."""
+
+    def hours(self, score: float, trips: float) -> float:
+        return score / self.speed + trips * self.pickup
+
+
+@dataclass(frozen=True)
+class DemandChange:
+    product: str | None
+    """None: every product."""
+    value: float
+    scales: bool
+    """Whether `value` multiplies the demand or replaces it."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    demands: tuple[DemandChange, ...] = ()
+    machines_down: tuple[str, ...] = ()
+    cells_down: tuple[str, ...] = ()
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Shop:
+    title: str
+    types: tuple[MachineType, ...]
+    products: tuple[Product, ...]
+    assets: tuple[Asset, ...] = ()
+    period: str = "period"
+    unit: LengthUnit = "m"
+    cells: CellPolicy = field(default_factory=CellPolicy)
+    floor: Floor = field(default_factory=Floor)
+    pins: tuple[Place, ...] = ()
+    clusters: tuple[Cluster, ...] = ()
+    layouts: tuple[Layout, ...] = ()
+    settings: Settings = field(default_factory=Settings)
+    handling: Handling | None = None
+    scenarios: tuple[Scenario, ...] = ()
+    warnings: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """What was read from each table and drawing, a sentence each."""
+    files: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """Every file that was read, the main one first."""
+    span: Span = span_field()
+
+    @cached_property
+    def type_named(self) -> dict[str, MachineType]:
+        return {machine_type.name: machine_type for machine_type in self.types}
+
+    @property
+    def metre(self) -> float:
+        """One metre in the shop's length unit."""
+        return 1.0 / METRES[self.unit]
+
+    def targets_of(self, product: Product) -> tuple[float, float]:
+        """The COCA and COCV asked of a product."""
+        return (
+            self.cells.coca if product.coca is None else product.coca,
+            self.cells.cocv if product.cocv is None else product.cocv,
+        )

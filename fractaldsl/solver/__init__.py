@@ -1,0 +1,1 @@
+"""From a Shop to a Plan. Reads no files and prints nothing."""

@@ -1,0 +1,1 @@
+"""The 1997 procedure and the joint search, over any kind of site."""
