@@ -1,0 +1,62 @@
+"""Helpers that every area's tests share."""
+
+import contextlib
+import io
+import os
+import subprocess
+import sys
+import tempfile
+import textwrap
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+"""Real shops and data. Tests that read them carry `@pytest.mark.shared`."""
+EXAMPLES = ROOT / "examples"
+PROGRAM = [sys.executable, "-m", "fractaldsl"]
+
+
+class Run(NamedTuple):
+    status: int
+    stdout: str
+    stderr: str
+
+
+def write_shop(folder, text, name="works.shop"):
+    path = Path(folder) / name
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return path
+
+
+def shop_from(text, folder=None):
+    """The Shop that this text declares. Give a folder if the text names other files."""
+    from fractaldsl.language.load import load_shop
+
+    with contextlib.nullcontext(folder) if folder else tempfile.TemporaryDirectory() as place:
+        return load_shop(write_shop(place, text))
+
+
+def run_cli(*arguments, cwd=None):
+    """Run the program in this process."""
+    from fractaldsl.cli import main
+
+    stdout, stderr = io.StringIO(), io.StringIO()
+    with contextlib.chdir(cwd or "."), contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
+        status = main([str(argument) for argument in arguments])
+    return Run(status, stdout.getvalue(), stderr.getvalue())
+
+
+def run_process(*arguments, cwd=None, env=None, **options):
+    """Run the program in a process of its own, with `env` added to the environment. This is slow."""
+    done = subprocess.run(
+        [*PROGRAM, *map(str, arguments)],
+        cwd=cwd,
+        env={**os.environ, "PYTHONPATH": str(ROOT), **(env or {})},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=600,
+        **options,
+    )
+    return Run(done.returncode, done.stdout, done.stderr)
