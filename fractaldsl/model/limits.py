@@ -1,0 +1,40 @@
+"""The stated limits on input. Each is well above real use; docs/language.md lists them all."""
+
+MEGABYTE = 1_000_000
+
+SOURCE_BYTES = 5 * MEGABYTE
+"""A `.shop` file and all that it includes, together."""
+INCLUDES = 500
+"""Files included or imported by one shop."""
+TABLE_BYTES = 100 * MEGABYTE
+TABLE_ROWS = 500_000
+WORKBOOK_BYTES = 300 * MEGABYTE
+"""A workbook once unpacked."""
+DXF_BYTES = 100 * MEGABYTE
+DXF_BLOCK_DEPTH = 32
+"""Blocks within blocks."""
+DXF_ENTITIES = 1_000_000
+"""Entities of a drawing once its blocks are expanded."""
+
+MACHINES = 5_000
+CELLS = 500
+PRODUCTS = 100_000
+ROUTE_STEPS = 5_000
+"""Steps of one route."""
+STEPS = 500_000
+"""Steps of all routes together."""
+SLOTS = 40_000
+COLUMNS = 10_000
+"""Building columns."""
+SHAPE_POINTS = 2_000
+"""Points of one written shape or path."""
+KEEP = 100
+SPREAD = 100
+SWEEP_POINTS = 1_000
+
+LARGEST_NUMBER = 1e12
+SMALLEST_NUMBER = 1e-9
+"""Of those that must be above zero."""
+NAME_LENGTH = 200
+ERRORS = 200
+"""Errors reported in one run."""
