@@ -33,6 +33,15 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(nogil=True, **options)(function))
 
 
+def inner(function: Function) -> Function:
+    """Like `helper`, for hot code that makes and returns no array.
+
+    It counts no references, which would cost an atomic write for each array at each call.
+    """
+    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(nogil=True, **options)(function))
+
+
 @cache
 def _digest(module_name: str) -> str:
     """A hash of a module's source and of every module that it takes compiled functions from, by `from` imports."""
