@@ -1,0 +1,53 @@
+"""From the floor as declared to a hall with nothing left open."""
+
+import math
+from collections.abc import Iterable
+
+from fractaldsl.model import limits
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.floor import Aisle, ColumnLattice, Floor, Keepout, Ring
+from fractaldsl.model.plan import Hall
+
+COLUMN = "column"
+"""The name of every keep-out that is a building column."""
+
+
+def hall_of(floor: Floor, outline: Ring, aisles: Iterable[Aisle]) -> Hall:
+    """The floor's docks and keep-outs, its building columns among them, within these walls and with these aisles."""
+    columns = [column for lattice in floor.columns for column in columns_of(lattice, outline)]
+    return Hall(outline, (*floor.keepouts, *columns), tuple(aisles), floor.docks)
+
+
+def columns_of(lattice: ColumnLattice, outline: Ring) -> list[Keepout]:
+    """All columns of a counted lattice; of any other, those that reach inside the walls."""
+    across, up = (_lattice_lines(lattice, outline, axis) for axis in (0, 1))
+    count = (across.stop - across.start) * (up.stop - up.start)
+    if count > limits.COLUMNS:
+        message = f"this gives {count:,} building columns, and the limit is {limits.COLUMNS:,}"
+        raise ShopError([Diagnostic("E600", message, lattice.span, "Check the unit of the spacing after `every`.")])
+    if count == 0:
+        return []
+    rings = [_column(lattice, column, row) for row in up for column in across]
+    if lattice.count is None:
+        import shapely
+
+        walls = shapely.make_valid(shapely.Polygon(outline))
+        inside = shapely.area(shapely.intersection(shapely.polygons(rings), walls))
+        least = 1e-6 * lattice.size[0] * lattice.size[1]
+        rings = [ring for ring, area in zip(rings, inside, strict=True) if area > least]
+    return [Keepout(COLUMN, ring, span=lattice.span) for ring in rings]
+
+
+def _lattice_lines(lattice: ColumnLattice, outline: Ring, axis: int) -> range:
+    if lattice.count is not None:
+        return range(lattice.count[axis])
+    reach, pitch = lattice.size[axis] / 2, lattice.pitch[axis]
+    walls = [corner[axis] - lattice.origin[axis] for corner in outline]
+    first = max(0, math.ceil((min(walls) - reach) / pitch))
+    return range(first, max(first, math.floor((max(walls) + reach) / pitch) + 1))
+
+
+def _column(lattice: ColumnLattice, column: int, row: int) -> Ring:
+    x, y = lattice.origin[0] + column * lattice.pitch[0], lattice.origin[1] + row * lattice.pitch[1]
+    dx, dy = lattice.size[0] / 2, lattice.size[1] / 2
+    return (x - dx, y - dy), (x + dx, y - dy), (x + dx, y + dy), (x - dx, y + dy)

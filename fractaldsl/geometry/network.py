@@ -1,0 +1,143 @@
+"""The aisles as a network: where a machine or dock joins it, and the shortest permitted ways through it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from fractaldsl.geometry.pieces import pieces_of
+from fractaldsl.geometry.shapes import front_middle, heading
+from fractaldsl.geometry.sight import Floats, Sight, nearest_points
+from fractaldsl.model.floor import Point, Size
+from fractaldsl.model.plan import Hall
+
+
+@dataclass(frozen=True)
+class Access:
+    """The straight way from a machine's front or a dock to a centre line."""
+
+    origin: Point
+    at: Point
+    piece: int
+    offset: float
+    """From the piece's start."""
+    hidden: bool = False
+    """Whether the way crosses a wall or a keep-out because no other exists."""
+
+    @property
+    def stub(self) -> float:
+        return math.dist(self.origin, self.at)
+
+
+class AisleNetwork:
+    """The centre lines of a hall that has aisles. `metre` is one metre in the hall's length unit."""
+
+    def __init__(self, hall: Hall, metre: float) -> None:
+        self.hall = hall
+        self.tolerance = min(0.0015 * metre, *(aisle.width / 100 for aisle in hall.aisles))
+        """Lines this near each other touch, and a front this near an aisle's edge is on it."""
+        self.level = self.tolerance / 150
+        """So short a step against a one-way aisle is allowed: the two points are level but for rounding."""
+        self.junctions, self.pieces = pieces_of(hall.aisles, self.tolerance)
+        self.graph: nx.DiGraph[int] = nx.DiGraph()
+        self.graph.add_nodes_from(range(len(self.junctions)))
+        for piece in self.pieces:
+            self.graph.add_edge(piece.start, piece.end, weight=piece.length)
+            if not piece.one_way:
+                self.graph.add_edge(piece.end, piece.start, weight=piece.length)
+        self._lines = np.array([piece.ends for piece in self.pieces], dtype=np.float64).reshape(-1, 2, 2)
+        legs = [(leg, aisle.width) for aisle in hall.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]]
+        self._legs = np.array([leg for leg, _ in legs], dtype=np.float64).reshape(-1, 2, 2)
+        self._half_widths = np.array([width / 2 for _, width in legs])
+
+    @property
+    def between(self) -> Floats:
+        """From each junction to each; infinite where no permitted way leads."""
+        return self._all_pairs[0]
+
+    @cached_property
+    def _all_pairs(self) -> tuple[Floats, NDArray[np.int32]]:
+        from scipy.sparse.csgraph import dijkstra
+
+        return dijkstra(nx.to_scipy_sparse_array(self.graph, dtype=np.float64), return_predecessors=True)
+
+    @cached_property
+    def _sight(self) -> Sight:
+        return Sight(self.hall, self._lines, self.tolerance)
+
+    def access(self, origin: Point) -> Access:
+        """To the nearest point of a centre line that nothing hides; failing that, `hidden`, to the nearest of all."""
+        seen = self._sight.nearest(origin)
+        return self._nearest(origin, origin, hidden=True) if seen is None else self._access(origin, *seen)
+
+    def machine_access(self, at: Point, size: Size, facing: float) -> Access:
+        """Straight ahead for a front on an aisle's edge, else as for any point."""
+        front, (east, north) = front_middle(at, size, facing), heading(facing)
+        runs = self._legs[:, 1] - self._legs[:, 0]
+        lengths = np.hypot(*runs.T)
+        (dx, dy), (x, y) = (runs / lengths[:, None]).T, (front - self._legs[:, 0]).T
+        along, aside = x * dx + y * dy, y * dx - x * dy
+        skew = np.abs(east * dx + north * dy) * size[0] / 2
+        on_edge = (
+            (np.abs(np.abs(aside) - self._half_widths) + skew <= self.tolerance)
+            & (aside * (north * dx - east * dy) < 0)
+            & (np.abs(along - lengths / 2) <= lengths / 2 + self.tolerance)
+        )
+        if not on_edge.any():
+            return self.access(front)
+        leg = int(np.where(on_edge, np.maximum(np.abs(along - lengths / 2) - lengths / 2, 0), np.inf).argmin())
+        return self._nearest(front, nearest_points(self._legs[leg : leg + 1], front)[0].tolist())
+
+    def _nearest(self, origin: Point, aim: Point, *, hidden: bool = False) -> Access:
+        feet = nearest_points(self._lines, aim)
+        piece = int(np.round(np.hypot(*(feet - aim).T) / self.level).argmin())
+        return self._access(origin, piece, (float(feet[piece, 0]), float(feet[piece, 1])), hidden=hidden)
+
+    def _access(self, origin: Point, piece: int, at: Point, *, hidden: bool = False) -> Access:
+        offset = min(math.dist(self.pieces[piece].ends[0], at), self.pieces[piece].length)
+        return Access(origin, at, piece, offset, hidden)
+
+    def distances(self, accesses: Sequence[Access]) -> Floats:
+        """From each origin to each: two stubs and the way between them. Infinite where there is none; 0 to itself."""
+        ends, leaving, arriving = self._runs(accesses)
+        to_junction = (leaving[:, :, None] + self.between[ends]).min(axis=1)
+        matrix: Floats = np.minimum(*(to_junction[:, ends[:, end]] + arriving[:, end] for end in (0, 1)))
+        pieces = np.array([access.piece for access in accesses], dtype=np.int64)
+        offsets = np.array([access.offset for access in accesses])
+        for piece in np.unique(pieces).tolist():
+            here = np.flatnonzero(pieces == piece)
+            ahead = offsets[here] - offsets[here, None]
+            direct = np.where(self.pieces[piece].one_way & (ahead < -self.level), np.inf, np.abs(ahead))
+            matrix[np.ix_(here, here)] = np.minimum(matrix[np.ix_(here, here)], direct)
+        stubs = np.array([access.stub for access in accesses])
+        matrix += stubs[:, None] + stubs
+        np.fill_diagonal(matrix, 0.0)
+        return matrix
+
+    def _runs(self, accesses: Sequence[Access]) -> tuple[NDArray[np.int64], Floats, Floats]:
+        """For each access: its piece's two junctions, the run to each of them, and the run from each of them."""
+        pieces = [self.pieces[access.piece] for access in accesses]
+        ends = np.array([(piece.start, piece.end) for piece in pieces], dtype=np.int64).reshape(-1, 2)
+        runs = np.array([(a.offset, p.length - a.offset) for a, p in zip(accesses, pieces, strict=True)]).reshape(-1, 2)
+        barred = np.array([piece.one_way for piece in pieces], dtype=np.bool_)[:, None] & (runs > self.level)
+        return ends, np.where(barred & [True, False], np.inf, runs), np.where(barred & [False, True], np.inf, runs)
+
+    def way(self, source: Access, target: Access) -> list[Point]:
+        """The corners of the shortest permitted way, from origin to origin. One must exist."""
+        ends, leaving, arriving = self._runs([source, target])
+        lengths = leaving[0][:, None] + self.between[np.ix_(ends[0], ends[1])] + arriving[1]
+        ahead = target.offset - source.offset
+        direct = source.piece == target.piece and (ahead >= -self.level or not self.pieces[source.piece].one_way)
+        passed: list[int] = []
+        if not direct:
+            leave, arrive = divmod(int(lengths.argmin()), 2)
+            first, passed = ends[0, leave], [int(ends[1, arrive])]
+            while passed[-1] != first:
+                passed.append(int(self._all_pairs[1][first, passed[-1]]))
+        points = [source.origin, source.at, *(self.junctions[j] for j in reversed(passed)), target.at, target.origin]
+        return [points[0], *(after for before, after in pairwise(points) if math.dist(before, after) > self.level)]

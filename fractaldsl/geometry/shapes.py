@@ -1,0 +1,116 @@
+"""The shapes of machines and aisles, as shapely polygons."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.model.floor import Aisle, Point, Ring, Size
+
+_LONGEST_MITRE = 5.0
+"""In half widths. A hairpin sharper than about 23 degrees is bevelled, or its tip would cross the hall."""
+_COMPASS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
+
+
+def heading(facing: float) -> Point:
+    """The unit vector in which a front looks; exact for the four compass points."""
+    return _COMPASS.get(facing % 360.0) or (math.cos(math.radians(facing)), math.sin(math.radians(facing)))
+
+
+def corners(at: Point, size: Size, facing: float) -> Ring:
+    """Counter-clockwise, the two ends of the front first."""
+    east, north = heading(facing)
+    side, ahead = size[0] / 2, size[1] / 2
+    return tuple(
+        (at[0] + (forward * east - left * north), at[1] + (forward * north + left * east))
+        for forward, left in ((ahead, -side), (ahead, side), (-ahead, side), (-ahead, -side))
+    )
+
+
+def footprint(at: Point, size: Size, facing: float) -> Polygon:
+    return Polygon(corners(at, size, facing))
+
+
+def front_middle(at: Point, size: Size, facing: float) -> Point:
+    east, north = heading(facing)
+    return at[0] + east * size[1] / 2, at[1] + north * size[1] / 2
+
+
+def paved(aisle: Aisle) -> Polygon:
+    """The centre line widened, with flat ends and mitred corners. A loop has a hole."""
+    # Not shapely's buffer: it straightens slight bends first, which moves the edge that machines stand on.
+    legs = [(a, b) for a, b in pairwise(aisle.path) if a != b]
+    if not legs:
+        return Polygon()
+    sides = [_left_of(a, b, aisle.width / 2) for a, b in legs]
+    parts = [
+        Polygon([_moved(a, side, 1), a, _moved(a, side, -1), _moved(b, side, -1), b, _moved(b, side, 1)])
+        for (a, b), side in zip(legs, sides, strict=True)
+    ]
+    for leg in range(0 if legs[0][0] == legs[-1][1] else 1, len(legs)):
+        parts.append(_mitre(legs[leg][0], sides[leg - 1], sides[leg]))
+    return max(polygons_of(shapely.union_all(shapely.make_valid(parts))), key=lambda part: part.area, default=Polygon())
+
+
+def _left_of(a: Point, b: Point, reach: float) -> Point:
+    scale = reach / math.dist(a, b)
+    return (a[1] - b[1]) * scale, (b[0] - a[0]) * scale
+
+
+def _moved(point: Point, by: Point, times: float) -> Point:
+    return point[0] + by[0] * times, point[1] + by[1] * times
+
+
+def _mitre(corner: Point, before: Point, after: Point) -> Polygon:
+    """The wedge on the outside of a bend, from the left-hand offsets of the legs that meet there."""
+    outward = -1 if before[0] * after[1] - before[1] * after[0] > 0 else 1
+    cosine = (before[0] * after[0] + before[1] * after[1]) / (before[0] ** 2 + before[1] ** 2)
+    wedge = [corner, _moved(corner, before, outward), _moved(corner, after, outward)]
+    if (1 + cosine) * _LONGEST_MITRE**2 >= 2:
+        wedge.insert(2, _moved(corner, (before[0] + after[0], before[1] + after[1]), outward / (1 + cosine)))
+    return Polygon(wedge)
+
+
+def region(rings: Iterable[Ring]) -> BaseGeometry:
+    """All that the rings cover."""
+    shapes = [part for ring in rings for part in polygons_of(shapely.make_valid(Polygon(ring)))]
+    return shapely.union_all(shapes) if shapes else Polygon()
+
+
+def polygons_of(geometry: BaseGeometry) -> Iterator[Polygon]:
+    """The parts that have an area."""
+    if isinstance(geometry, Polygon):
+        if geometry.area > 0:
+            yield geometry
+    else:
+        for part in getattr(geometry, "geoms", ()):
+            yield from polygons_of(part)
+
+
+def rings_of(geometry: BaseGeometry) -> tuple[Ring, ...]:
+    """Counter-clockwise rings without holes whose union is the geometry. A part with holes is cut through them."""
+    rings: list[Ring] = []
+    for polygon in polygons_of(geometry):
+        west, south, east, north = polygon.bounds
+        holes = [Polygon(hole) for hole in polygon.interiors]
+        spans = sorted(hole.bounds[::2] for hole in holes if hole.area > 1e-12 * polygon.area)
+        cuts = [(low + high) / 2 for low, high in spans if low < (low + high) / 2 < high]
+        if cuts:
+            cut, margin = cuts[len(cuts) // 2], north - south
+            for low, high in ((west - margin, cut), (cut, east + margin)):
+                rings += rings_of(polygon.intersection(shapely.box(low, south - margin, high, north + margin)))
+        else:
+            rings.append(_ring(polygon))
+    return tuple(rings)
+
+
+def _ring(polygon: Polygon) -> Ring:
+    """Without corners that lie on a straight side, and from its south-west corner, so that equal shapes read alike."""
+    points = [(x + 0.0, y + 0.0) for x, y, *_ in polygon.exterior.simplify(0).coords[:-1]]
+    if not polygon.exterior.is_ccw:
+        points.reverse()
+    first = points.index(min(points))
+    return (*points[first:], *points[:first])

@@ -1,0 +1,144 @@
+"""Distances and ways between the stops of a shop whose machines have their places."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fractaldsl.geometry.shapes import corners, heading
+from fractaldsl.geometry.wording import point
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
+from fractaldsl.model.floor import Dock, Metric, Point
+from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.shop import Shop
+
+if TYPE_CHECKING:
+    from fractaldsl.geometry.network import Access, AisleNetwork
+
+
+@dataclass(frozen=True, eq=False)
+class Travel:
+    """A stop is left and reached at a spot. A cluster's machines share one; an outside step uses its docks'."""
+
+    matrix: NDArray[np.float64]
+    """From each stop to each: the machines as given, then the docks, then the outside steps."""
+    metric: Metric
+    spots_of: dict[str, tuple[int, int]]
+    """For each stop, where work arrives at it and where work leaves it."""
+    centres: Sequence[Point]
+    network: "AisleNetwork | None" = None
+    accesses: Sequence["Access"] = ()
+    outside: frozenset[str] = frozenset()
+
+    @cached_property
+    def access(self) -> dict[str, Point]:
+        """Where each machine and dock meets a centre line. Empty without aisle distances."""
+        if self.network is None:
+            return {}
+        return {name: self.accesses[spot].at for name, (spot, _) in self.spots_of.items() if name not in self.outside}
+
+    def way(self, source: str, target: str) -> list[Point]:
+        """The corners of the way that is measured; a single point where the move is free."""
+        leave, arrive = self.spots_of[source][1], self.spots_of[target][0]
+        start, end = self.centres[leave], self.centres[arrive]
+        if leave == arrive or source == target:
+            return [start]
+        if self.network is not None:
+            return self.network.way(self.accesses[leave], self.accesses[arrive])
+        return list(dict.fromkeys([start, (end[0], start[1]), end] if self.metric == "rectilinear" else [start, end]))
+
+
+def measure(shop: Shop, hall: Hall, machines: Sequence[Machine]) -> Travel:
+    """Raises ShopError if aisle distances are asked for and some stop cannot be reached from another."""
+    bodies, body_of = bodies_of(shop, machines)
+    dock_spot = {dock.name: len(bodies) + index for index, dock in enumerate(hall.docks)}
+    spots_of = {name: (spot, spot) for name, spot in (*body_of.items(), *dock_spot.items())}
+    spots_of |= {step.name: (dock_spot[step.leave], dock_spot[step.back]) for step in shop.floor.outside}
+    centres = [body.at for body in bodies] + [dock.at for dock in hall.docks]
+    network: AisleNetwork | None = None
+    accesses: list[Access] = []
+    if shop.floor.distance == "aisle":
+        network = _network(shop, hall)
+        accesses = [network.machine_access(body.at, body.size, body.facing) for body in bodies]
+        accesses += [network.access(dock.at) for dock in hall.docks]
+        between = network.distances(accesses)
+        raise_errors(hidden_dock(dock) for dock in hall.docks if accesses[dock_spot[dock.name]].hidden)
+        if np.isinf(between).any():
+            raise ShopError([_cut_off(network, [*bodies, *hall.docks], accesses, between)])
+    else:
+        x, y = np.array(centres, dtype=np.float64).reshape(-1, 2).T
+        east, north = np.abs(x[:, None] - x), np.abs(y[:, None] - y)
+        between = east + north if shop.floor.distance == "rectilinear" else np.hypot(east, north)
+    arrive, leave = np.array(list(spots_of.values()), dtype=np.int64).reshape(-1, 2).T
+    matrix = between[np.ix_(leave, arrive)]
+    np.fill_diagonal(matrix, 0.0)
+    outside = frozenset(step.name for step in shop.floor.outside)
+    return Travel(matrix, shop.floor.distance, spots_of, centres, network, accesses, outside)
+
+
+def bodies_of(shop: Shop, machines: Sequence[Machine]) -> tuple[list[Machine], dict[str, int]]:
+    """What distances are measured to, each lone machine and each cluster as a whole, and the one for each id."""
+    named = {machine.id: machine for machine in machines}
+    bodies: list[Machine] = []
+    body_of: dict[str, int] = {}
+    for cluster in shop.clusters:
+        if members := [named[name] for name in cluster.machines if name in named]:
+            body_of |= {member.id: len(bodies) for member in members}
+            bodies.append(_whole(members))
+    for machine in machines:
+        if machine.id not in body_of:
+            body_of[machine.id] = len(bodies)
+            bodies.append(machine)
+    return bodies, {machine.id: body_of[machine.id] for machine in machines}
+
+
+def _whole(members: Sequence[Machine]) -> Machine:
+    """The smallest rectangle round the members that faces as the first does."""
+    first = members[0]
+    east, north = heading(first.facing)
+    axes = np.array([(-north, east), (east, north)])
+    local = (np.array([corners(m.at, m.size, m.facing) for m in members]).reshape(-1, 2) - first.at) @ axes.T
+    low, high = local.min(axis=0), local.max(axis=0)
+    (x, y), (width, depth) = (first.at + (low + high) / 2 @ axes).tolist(), (high - low).tolist()
+    return replace(first, at=(x, y), size=(width, depth))
+
+
+def _network(shop: Shop, hall: Hall) -> "AisleNetwork":
+    from fractaldsl.geometry.network import AisleNetwork
+
+    network = AisleNetwork(hall, shop.metre) if hall.aisles else None
+    if network is None or not network.pieces:
+        raise ShopError([no_aisles(shop.floor.span)])
+    return network
+
+
+def no_aisles(span: Span) -> Diagnostic:
+    cure = "Add `aisle NAME { width L; path POINT POINT }` to the floor or the layout, or say `distance rectilinear`."
+    return Diagnostic("E601", "distances are measured along the aisles, but there is no aisle", span, cure)
+
+
+def hidden_dock(dock: Dock) -> Diagnostic:
+    message = f"dock {dock.name} at {point(dock.at)} cannot be reached: walls or keep-outs hide every aisle from it"
+    cure = "Put the dock on or inside the walls and off the keep-outs, or lead an aisle to within sight of it."
+    return Diagnostic("E602", message, dock.span, cure)
+
+
+def _cut_off(
+    network: "AisleNetwork", stops: Sequence[Machine | Dock], accesses: Sequence["Access"], between: NDArray[np.float64]
+) -> Diagnostic:
+    """Names the stop with the fewest ways to and from it."""
+    missing = np.isinf(between)
+    worst = int((missing.sum(axis=0) + missing.sum(axis=1)).argmax())
+    other = int((missing[worst] | missing[:, worst]).argmax())
+    names = [f"dock {stop.name}" if isinstance(stop, Dock) else stop.id for stop in (stops[worst], stops[other])]
+    source, target = names if missing[worst, other] else reversed(names)
+    stop, aisle = stops[worst], network.pieces[accesses[worst].piece].aisle
+    message = f"no way along the aisles leads from {source} to {target}"
+    cure = (
+        f"{names[0]} joins aisle {aisle.name} at {point(accesses[worst].at)}. Make that centre line meet the others, "
+        "and give every `one_way` aisle a way in and a way out."
+    )
+    return Diagnostic("E603", message, stop.span if isinstance(stop, Dock) else aisle.span, cure)
