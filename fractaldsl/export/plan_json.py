@@ -1,0 +1,160 @@
+"""plan.json: everything in a plan, for other programs."""
+
+import json
+import math
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from fractaldsl.export.economics import change_of, handling_of, move_cost_of, move_distance, type_summaries
+from fractaldsl.model.floor import Place, Point, Ring
+from fractaldsl.model.plan import Hall, Machine, Plan, RoutedProduct
+
+Document = dict[str, Any]
+
+
+def plan_document(plan: Plan) -> Document:
+    """The content of plan.json, as plain lists and dicts."""
+    shop, settings = plan.shop, plan.shop.settings
+    document: Document = {
+        "format": 1,
+        "shop": shop.title,
+        "units": {"length": shop.unit, "period": shop.period},
+        "made_with": {
+            "version": version("fractaldsl"),
+            "method": settings.method,
+            "effort": settings.effort,
+            "seed": settings.seed,
+            "targets": shop.cells.targets,
+        },
+        "organization": shop.cells.organization,
+        "placement": shop.floor.placement,
+        "distance": shop.floor.distance,
+        "score": plan.score,
+        "routing_bound": plan.routing_bound,
+        "trips": plan.trips,
+        "floor": _floor(plan.floor),
+        "cells": [{"name": cell.name, "outlines": [_points(ring) for ring in cell.outlines]} for cell in plan.cells],
+        "machines": [_machine(machine) for machine in plan.machines],
+        "products": [_product(product) for product in plan.products],
+        "needs": [{"type": t.type, "load": t.load, "needed": t.needed, "used": t.used} for t in type_summaries(plan)],
+        "additions": [asdict(addition) for addition in plan.additions],
+        "history": [asdict(entry) for entry in plan.history],
+    }
+    if handled := handling_of(plan):
+        document["handling"] = asdict(handled)
+    if baseline := _baseline(plan):
+        document["baseline"] = baseline
+    if plan.scored is not None:
+        document["scored_layout"] = plan.scored.name
+    if plan.interrupted:
+        document["interrupted"] = True
+    return document
+
+
+def json_bytes(document: Any) -> bytes:
+    """Strict JSON in UTF-8 with one record to a line, so that two files compare well. Infinity becomes null."""
+    return (_json_text(_plain(document), "") + "\n").encode("utf-8", "backslashreplace")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return None if not math.isfinite(value) else int(value) if value.is_integer() and abs(value) < 1e15 else value
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.item() if hasattr(value, "item") else value  # numpy's integers are not Python's
+
+
+def _json_text(value: Any, indent: str) -> str:
+    if not _holds_records(value) and (indent or not isinstance(value, dict)):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    if isinstance(value, list):
+        return "[\n" + ",\n".join(inner + _json_text(item, inner) for item in value) + f"\n{indent}]"
+    fields = (f"{inner}{json.dumps(key, ensure_ascii=False)}: {_json_text(item, inner)}" for key, item in value.items())
+    return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
+
+
+def _holds_records(value: Any) -> bool:
+    if isinstance(value, list):
+        return bool(value) and isinstance(value[0], dict)
+    return isinstance(value, dict) and any(_holds_records(item) for item in value.values())
+
+
+def _points(points: Ring) -> list[list[float]]:
+    return [list(point) for point in points]
+
+
+def _access(point: Point | None) -> Document:
+    return {} if point is None else {"access": list(point)}
+
+
+def _floor(hall: Hall) -> Document:
+    return {
+        "outline": _points(hall.outline),
+        "keepouts": [{"name": keepout.name, "outline": _points(keepout.outline)} for keepout in hall.keepouts],
+        "aisles": [
+            {"name": aisle.name, "width": aisle.width, "path": _points(aisle.path), "one_way": aisle.one_way}
+            for aisle in hall.aisles
+        ],
+        "docks": [{"name": dock.name, "at": list(dock.at), **_access(dock.access)} for dock in hall.docks],
+    }
+
+
+def _machine(machine: Machine) -> Document:
+    return {
+        "id": machine.id,
+        "type": machine.type,
+        "cell": machine.cell,
+        "at": list(machine.at),
+        "size": list(machine.size),
+        "facing": machine.facing,
+        "clearance": machine.clearance,
+        "available": machine.available if math.isfinite(machine.available) else None,
+        "load": machine.load,
+        **_access(machine.access),
+    }
+
+
+def _product(product: RoutedProduct) -> Document:
+    return {
+        "name": product.name,
+        "demand": product.demand,
+        "coca": product.coca,
+        "cocv": product.cocv,
+        "intracell": product.intracell,
+        "paths": [{"quantity": p.quantity, "stops": list(p.stops), "trips": list(p.trips)} for p in product.paths],
+    }
+
+
+def _place(place: Place) -> Document:
+    return {"at": list(place.at), "facing": place.facing, "cell": place.cell}
+
+
+def _baseline(plan: Plan) -> Document | None:
+    baseline, change = plan.baseline, change_of(plan)
+    if baseline is None or change is None:
+        return None
+    return {
+        "name": baseline.name,
+        "score": baseline.score,
+        "moved": [move.machine for move in baseline.moves],
+        "added": list(baseline.added),
+        "removed": list(baseline.removed),
+        "trips": baseline.trips,
+        "change": {"score": change.score, "share": change.share, "hours": change.hours, "cost": change.cost},
+        "moves": [
+            {
+                "machine": move.machine,
+                "from": _place(move.before),
+                "to": _place(move.after),
+                "distance": move_distance(move),
+                "cost": move_cost_of(plan, move),
+            }
+            for move in baseline.moves
+        ],
+        "move_cost": change.move_cost,
+        "payback": change.payback,
+    }

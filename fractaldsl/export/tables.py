@@ -1,0 +1,84 @@
+"""The CSV tables of a plan."""
+
+import codecs
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from fractaldsl.export.economics import move_cost_of, move_distance
+from fractaldsl.export.layout_source import natural_order
+from fractaldsl.model.floor import Place
+from fractaldsl.model.plan import Baseline, Plan
+
+Value = str | float | None
+Rows = Iterator[Sequence[Value]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+
+
+def plan_tables(plan: Plan) -> dict[str, bytes]:
+    tables = {
+        "machines.csv": csv_bytes(_MACHINES, _machines(plan)),
+        "routes.csv": csv_bytes(_ROUTES, _routes(plan)),
+        "from_to.csv": csv_bytes(("from", "to", "trips"), _from_to(plan)),
+    }
+    if plan.baseline is not None:
+        tables["moves.csv"] = csv_bytes(_MOVES, _moves(plan, plan.baseline))
+    return tables
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Value]]) -> bytes:
+    """A table in which no text runs as a formula. None and infinity are empty cells."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    content = text.getvalue().encode("utf-8", "replace")
+    # Excel needs the mark to read UTF-8, and simple scripts trip over it: so it is there only when it matters.
+    return content if content.isascii() else codecs.BOM_UTF8 + content
+
+
+def _cell(value: Value) -> str:
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) or value.startswith(("\t", "\r")) else value
+    return "" if value is None or not math.isfinite(value) else f"{value + 0.0:.15g}"
+
+
+_MACHINES = ("machine", "type", "cell", "x", "y", "facing", "width", "depth", "available", "load", "utilisation")
+
+
+def _machines(plan: Plan) -> Rows:
+    for m in sorted(plan.machines, key=lambda machine: natural_order(machine.id)):
+        utilisation = m.utilisation if math.isfinite(m.available) else None
+        yield (m.id, m.type, m.cell, *m.at, m.facing, *m.size, m.available, m.load, utilisation)
+
+
+_ROUTES = ("product", "path", "quantity", "step", "stop", "cell", "trips_to_next")
+
+
+def _routes(plan: Plan) -> Rows:
+    cell_of = {machine.id: machine.cell for machine in plan.machines}
+    for product in plan.products:
+        for number, path in enumerate(product.paths, 1):
+            for step, (stop, trips) in enumerate(zip(path.stops, (*path.trips, None), strict=True), 1):
+                yield (product.name, number, path.quantity, step, stop, cell_of.get(stop), trips)
+
+
+def _from_to(plan: Plan) -> Rows:
+    for (start, end), trips in sorted(plan.trips_between.items(), key=lambda flow: (-flow[1], flow[0])):
+        yield (start, end, trips)
+
+
+_MOVES = (
+    *("machine", "from_x", "from_y", "from_facing", "from_cell"),
+    *("to_x", "to_y", "to_facing", "to_cell", "distance", "cost"),
+)
+
+
+def _moves(plan: Plan, baseline: Baseline) -> Rows:
+    def place(place: Place) -> tuple[Value, ...]:
+        return (*place.at, place.facing, place.cell)
+
+    for move in sorted(baseline.moves, key=lambda move: natural_order(move.machine)):
+        yield (move.machine, *place(move.before), *place(move.after), move_distance(move), move_cost_of(plan, move))

@@ -1,0 +1,69 @@
+"""The files of a build."""
+
+import re
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from fractaldsl.export.files import guard_files, write_files
+from fractaldsl.export.layout_source import layout_source
+from fractaldsl.export.plan_json import json_bytes, plan_document
+from fractaldsl.export.tables import plan_tables
+from fractaldsl.model.plan import Plan
+
+_FILES = {
+    "json": ("plan.json",),
+    "dxf": ("plan.dxf",),
+    "shop": ("layout.shop",),
+    "svg": ("plan.svg",),
+    "pdf": ("plan.pdf",),
+    "html": ("report.html",),
+    "csv": ("machines.csv", "routes.csv", "from_to.csv", "moves.csv"),
+}
+FORMATS = tuple(_FILES)
+
+
+def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, force: bool = False) -> list[Path]:
+    """Write the plan and its alternatives in the formats named by `only`, or in all."""
+    names = _file_names(only)
+    contents = plan_files(plan, only)
+    for rank, alternative in enumerate(plan.alternatives, 2):
+        contents |= {f"alternatives/{rank}/{name}": data for name, data in plan_files(alternative, only).items()}
+    return write_files(
+        folder,
+        contents,
+        sources=_sources(plan),
+        force=force,
+        replaces=lambda name: re.sub(r"^alternatives/\d+/", "", name) in names,
+    )
+
+
+def guard_plan(folder: Path, only: Collection[str] | None = None, force: bool = False) -> None:
+    """Raise before a search what `write_plan` would raise after it for an edited output."""
+    # An edited moves.csv stands in the way only of a plan with a baseline.
+    guard_files(folder, [name for name in _file_names(only) if name != "moves.csv"], force=force)
+
+
+def plan_files(plan: Plan, only: Collection[str] | None = None) -> dict[str, bytes]:
+    """The content of each file of one plan, by name."""
+    names = _file_names(only)
+    files: dict[str, bytes] = {}
+    if "plan.json" in names:
+        files["plan.json"] = json_bytes(plan_document(plan))
+    if "layout.shop" in names:
+        files["layout.shop"] = layout_source(plan.as_layout(), plan.shop.unit).encode()
+    if "machines.csv" in names:
+        files |= plan_tables(plan)
+    return {name: files[name] for name in names if name in files}
+
+
+def _file_names(only: Collection[str] | None) -> list[str]:
+    if unknown := sorted(set(only or ()) - set(FORMATS)):
+        raise ValueError(f"unknown format {unknown[0]!r}: the formats are {', '.join(FORMATS)}")
+    return [name for kind, names in _FILES.items() if only is None or kind in only for name in names]
+
+
+def _sources(plan: Plan) -> Iterator[str]:
+    yield from plan.shop.files
+    for layout in (plan.scored, plan.shop.settings.start, plan.shop.settings.baseline):
+        if layout is not None:
+            yield layout.span.path
