@@ -1,0 +1,80 @@
+"""How the work goes through one layout."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.routing.streams import owners, sums
+from fractaldsl.solver.work import Work
+
+
+class RoutedPath(NamedTuple):
+    product: int
+    quantity: float
+    """Good units."""
+    choices: Ints
+    """A choice of `Work` for each step."""
+
+
+class PathTable(NamedTuple):
+    """Paths as flat arrays, in no order. A path comes twice if only a part of it counts for a cell's target."""
+
+    product: Ints
+    quantity: Floats
+    first: Ints
+    """Path n has the choices first[n] to first[n + 1]."""
+    choices: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    score: float
+    bound: float
+    """No routing of this layout scores less. It equals `score` when this one is optimal."""
+    columns: int
+    """The paths generated for this routing."""
+    loads: Floats
+    prices: Floats
+    """For each stop, the travel that one more hour there would save."""
+    overload: float
+    """Hours beyond those available, over all machines. Infinite if a step has no machine at all."""
+    missed_by_product: Floats
+    """Good units by which each product misses its targets."""
+    unmet: Floats
+    """Good units of each product that have no path."""
+    table: PathTable
+
+    @property
+    def missed(self) -> float:
+        return float(self.missed_by_product.sum())
+
+    @cached_property
+    def paths(self) -> tuple[RoutedPath, ...]:
+        """Each path once, in order of product, the largest first."""
+        table = self.table
+        found: dict[bytes, RoutedPath] = {}
+        for product, quantity, (low, high) in zip(
+            table.product.tolist(), table.quantity.tolist(), pairwise(table.first.tolist()), strict=True
+        ):
+            choices = table.choices[low:high]
+            twin = found.get(choices.tobytes())
+            found[choices.tobytes()] = RoutedPath(product, quantity + (twin.quantity if twin else 0.0), choices)
+        return tuple(sorted(found.values(), key=lambda path: (path.product, -path.quantity)))
+
+    def flows(self, work: Work) -> Floats:
+        return flows_of(work, self.table)
+
+
+def flows_of(work: Work, table: PathTable) -> Floats:
+    """Trips from each stop to each other stop."""
+    count = len(work.available)
+    stops = work.stop[table.choices]
+    steps = np.searchsorted(work.first_choice, table.choices, side="right") - 1
+    trips = work.trips[steps] * table.quantity[owners(table.first)]
+    flows = sums(np.roll(stops, 1) * count + stops, trips, count * count).reshape(count, count)
+    np.fill_diagonal(flows, 0.0)
+    return flows
