@@ -109,3 +109,12 @@ def work_of(shop: Shop, fleet: Fleet) -> Work:
         cell_count=len(fleet.cells),
         band=shop.cells.targets == "band",
     )
+
+
+def cluster_leaders(shop: Shop, fleet: Fleet) -> Ints:
+    """For each stop, the first machine of its cluster, or itself."""
+    leader = np.arange(len(stop_names(shop, fleet)), dtype=np.int64)
+    for cluster in shop.clusters:
+        members = [fleet.index_of[name] for name in cluster.machines]
+        leader[members] = members[0]
+    return leader
