@@ -1,0 +1,11 @@
+"""Every check that needs no search, in one place."""
+
+from fractaldsl.geometry.checks import floor_diagnostics
+from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.planning.checks import planning_diagnostics
+
+
+def check_shop(shop: Shop) -> list[Diagnostic]:
+    """What is wrong with a shop that loaded: its capacity, cells, targets and floor. `shop.warnings` are left out."""
+    return list(dict.fromkeys([*planning_diagnostics(shop), *floor_diagnostics(shop)]))

@@ -1,0 +1,67 @@
+"""`fractaldsl accept`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fractaldsl import api
+from fractaldsl.cli import options, receipts
+from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.shops import last_build
+from fractaldsl.cli.terminal import say
+from fractaldsl.cli.wording import counted
+from fractaldsl.export.files import write_files
+from fractaldsl.export.manifest import digest
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+
+
+def accept(
+    file: options.File,
+    out: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", readable=False, help="The build's folder, if it was given one."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an accepted layout that was edited by hand.")] = False,
+    quiet: options.Quiet = False,
+) -> None:
+    """Keep the last build's layout beside the source.
+
+    Later builds start from it and move nothing.
+    """
+    shop = api.load(file)
+    folder, target = output_folder(file, out), accepted_file(file)
+    source = folder / "layout.shop"
+    _, layout = last_build(shop, file, folder)
+    new, old = source.read_bytes(), receipts.accepted_text(file)
+    changes = old is None or digest(old) != digest(new)
+    if changes:
+        if old is not None and not force:
+            _protect_edits(target, old, new, folder)
+        real = target.resolve()
+        write_files(real.parent, {real.name: new}, force=True, manifest=False)
+    receipts.remember(folder, new)
+    if shop.settings.start is not None:
+        message = f"builds will not use {target.name} while the shop has a `start`"
+        report([Diagnostic("W774", message, shop.settings.span, "Remove `start` and `moves` from the `solve` block.")])
+    if quiet:
+        return
+    if changes:
+        say(f"Accepted {counted(len(layout.places), 'machine')} from {source}. Commit {target} with the shop.")
+    else:
+        say(f"{target} already holds the last build's layout.")
+
+
+def _protect_edits(target: Path, old: bytes, new: bytes, folder: Path) -> None:
+    if not receipts.is_remembered(folder, old):
+        message = f"{target.name} has edits that the last build did not start from, and accepting would undo them"
+        cure = "Build again, so that the edits are taken in, or pass --force to discard them."
+        raise ShopError([Diagnostic("E773", message, Span(str(target)), cure)])
+    kept = set(new.decode(errors="replace").splitlines())
+    for number, line in enumerate(old.decode(errors="replace").splitlines(), start=1):
+        if line not in kept and (code := re.match(r'(?:[^"#]|"[^"]*")*(?=#)', line)):
+            span = Span(str(target), number, code.end() + 1, len(line) - code.end(), line)
+            cure = "Move the comment to the shop's own file, or pass --force to discard it."
+            raise ShopError([Diagnostic("E773", "accepting would remove this comment", span, cure)])

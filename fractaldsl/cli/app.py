@@ -1,0 +1,69 @@
+"""The list of commands, and the parsing of a command line."""
+
+import functools
+import logging
+from collections.abc import Callable
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from fractaldsl import __version__
+from fractaldsl.cli import status
+from fractaldsl.cli.terminal import say
+
+COMMANDS = (
+    *("init", "check", "build", "score", "accept", "diff"),
+    *("compare", "sweep", "stress", "simulate"),
+    *("fmt", "lsp"),
+)
+"""Each is the function of that name in the module of that name."""
+
+
+def dispatch(arguments: list[str]) -> int:
+    # Libraries log remarks, such as on their font caches, that a user cannot act on.
+    logging.lastResort = logging.NullHandler()
+    wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
+    try:
+        application(*wanted)(arguments, prog_name="fractaldsl")
+    except SystemExit as end:
+        return int(end.code or 0)
+    return status.DONE
+
+
+def application(*names: str) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_program)
+    for name in names:
+        app.command(name)(_guarded(getattr(import_module(f"fractaldsl.cli.{name}"), name)))
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"fractaldsl {__version__}")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Factory layout as code: from machines, routings and demands to a drawing."""
+
+
+def _guarded(command: Callable[..., int | None]) -> Callable[..., None]:
+    """Turn what a command returns or raises into its exit status."""
+
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        raise typer.Exit(status.of(lambda: command(**arguments), arguments.get("file")))
+
+    return guarded

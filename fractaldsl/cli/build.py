@@ -1,0 +1,113 @@
+"""`fractaldsl build`."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fractaldsl import api
+from fractaldsl.cli import accepted, options, receipts, status
+from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.results import deliver
+from fractaldsl.cli.running import Outcome, run
+from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.terminal import say, warn
+from fractaldsl.cli.watch import keep_building
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+
+
+def build(
+    file: options.File,
+    out: options.Out = None,
+    method: options.Method = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    keep: options.Keep = None,
+    spread: options.Spread = None,
+    baseline: options.Baseline = None,
+    start: options.Start = None,
+    moves: options.Moves = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Ignore the accepted layout.")] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Write nothing; fail unless the accepted layout holds.")
+    ] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Build again whenever an input is saved.")] = False,
+    only: options.Only = None,
+    time_limit: options.TimeLimit = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    force: options.Force = False,
+    quiet: options.Quiet = False,
+) -> int:
+    """Design the shop and write the plan."""
+    if check and (fresh or start is not None or moves):
+        raise typer.BadParameter("--check tests the accepted layout as it stands; drop --fresh, --start and --moves")
+    settings = {"method": method, "effort": effort, "seed": seed, "keep": keep, "spread": spread}
+    settings |= {"baseline": baseline, "start": start, "moves": moves}
+    kinds = options.kinds(only)
+    job = _Build(file, output_folder(file, out), settings, fresh, kinds, time_limit, jobs, scheduler, force, quiet)
+    once = job.check if check else job.write
+    if watch:
+        return keep_building(once, file, [accepted_file(file), *(Path(name) for name in (start, baseline) if name)])
+    return once()
+
+
+@dataclass(frozen=True)
+class _Build:
+    file: Path
+    folder: Path
+    settings: dict[str, Any]
+    fresh: bool
+    only: list[str] | None
+    time_limit: float | None
+    jobs: int | None
+    scheduler: str | None
+    force: bool
+    quiet: bool
+
+    def write(self) -> int:
+        from fractaldsl.export.write import guard_plan
+
+        shop = open_shop(self.file, **self.settings)
+        lock = receipts.accepted_text(self.file)
+        follows = lock is not None and shop.settings.start is None and not self.fresh
+        if follows:
+            shop = accepted.starting_from(shop, self.file)
+        elif self.settings["moves"] is not None and shop.settings.start is None:
+            raise typer.BadParameter("it needs --start LAYOUT, or an accepted layout", param_hint="--moves")
+        if lock is not None and not self.quiet:
+            say(accepted.notice(shop, self.file, follows))
+        guard_plan(self.folder, self.only, self.force)
+        plan, interrupted = self._design(shop, follows)
+        if interrupted:
+            deliver(replace(plan, interrupted=True), self.folder / "interrupted", self.only, self.force, self.quiet)
+            warn(f"Interrupted. The best plan so far is in {self.folder / 'interrupted'}.")
+            return status.INTERRUPTED
+        ending = deliver(plan, self.folder, self.only, self.force, self.quiet)
+        if lock is not None:
+            receipts.remember(self.folder, lock, replacing=follows)
+        return ending
+
+    def check(self) -> int:
+        shop = open_shop(self.file, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
+        shop = accepted.starting_from(shop, self.file)
+        plan, interrupted = self._design(shop, follows=True)
+        if interrupted:
+            return status.INTERRUPTED
+        report(plan.warnings)
+        accepted.require_complete(plan, self.file)
+        if not self.quiet:
+            say(accepted.verdict(plan, self.file))
+        return status.DONE
+
+    def _design(self, shop: Shop, follows: bool) -> Outcome[Plan]:
+        return run(
+            lambda control: accepted.designed(shop, self.file, control) if follows else api.designed(shop, control),
+            jobs=self.jobs,
+            time_limit=self.time_limit,
+            scheduler=self.scheduler,
+            quiet=self.quiet,
+        )

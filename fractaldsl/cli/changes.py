@@ -1,0 +1,116 @@
+"""What differs between two written plans, as headed tables of text."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fractaldsl.cli.plan_file import Stand, WrittenPlan
+from fractaldsl.cli.wording import change, counted, direction, figure, point
+from fractaldsl.model.units import METRES, name_key
+
+_SAME_PLACE_METRES = 1e-6
+_SAME_LOAD_HOURS = 0.005
+
+
+class Section(NamedTuple):
+    title: str
+    header: tuple[str, ...]
+    align: str
+    rows: list[tuple[str, ...]]
+
+
+class Changes(NamedTuple):
+    headlines: list[str]
+    sections: list[Section]
+    """Only those that have rows."""
+
+
+def changes(old: WrittenPlan, new: WrittenPlan) -> Changes:
+    pairs = [(old.machines[key], machine) for key, machine in new.machines.items() if key in old.machines]
+    added = [_standing(machine) for key, machine in new.machines.items() if key not in old.machines]
+    removed = [_standing(machine) for key, machine in old.machines.items() if key not in new.machines]
+    tolerance = _SAME_PLACE_METRES / METRES[new.unit]
+    moved = [_move(before, after) for before, after in pairs if _has_moved(before, after, tolerance)]
+    regrouped: list[tuple[str, ...]] = [
+        (after.id, before.cell or "none", after.cell or "none")
+        for before, after in pairs
+        if name_key(before.cell or "") != name_key(after.cell or "")
+    ]
+    sections = [
+        Section("Added", ("Machine", "Type", "Cell", "Place"), "llll", added),
+        Section("Removed", ("Machine", "Type", "Cell", "Place"), "llll", removed),
+        Section("Moved", ("Machine", "From", "To", f"Distance ({new.unit})"), "lllr", moved),
+        Section("Changed cell", ("Machine", "From", "To"), "lll", regrouped),
+        Section("Demands", ("Product", "Before", "After"), "lrr", list(_demands(old, new))),
+        Section("Loads by type", ("Type", "Machines", "Load (h)", "Utilisation"), "lrrr", list(_type_loads(old, new))),
+        Section("Loads by machine", ("Machine", "Load (h)", "Utilisation"), "lrr", list(_machine_loads(pairs))),
+    ]
+    period = new.period if old.period == new.period else f"{old.period}, then per {new.period}"
+    headlines = [
+        f"Score ({new.unit} per {period}): {change(old.score, new.score)}",
+        f"{counted(len(new.machines), 'machine')}: {len(added)} added, {len(removed)} removed, {len(moved)} moved",
+    ]
+    return Changes(headlines, [section for section in sections if section.rows])
+
+
+def _has_moved(before: Stand, after: Stand, tolerance: float) -> bool:
+    turn = (after.facing - before.facing + 180) % 360 - 180
+    return math.dist(before.at, after.at) > tolerance or abs(turn) > 1e-6
+
+
+def _pose(machine: Stand) -> str:
+    return f"{point(machine.at)} {direction(machine.facing)}"
+
+
+def _standing(machine: Stand) -> tuple[str, ...]:
+    return machine.id, machine.type, machine.cell or "none", _pose(machine)
+
+
+def _move(before: Stand, after: Stand) -> tuple[str, ...]:
+    return after.id, _pose(before), _pose(after), figure(math.dist(before.at, after.at))
+
+
+def _demands(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:
+    for key, (name, _) in (old.demands | new.demands).items():
+        before, after = (f"{plan.demands[key][1]:,.9g}" if key in plan.demands else "none" for plan in (old, new))
+        if before != after:
+            yield name, before, after
+
+
+def _type_loads(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:
+    fleets: dict[str, tuple[list[Stand], list[Stand]]] = defaultdict(lambda: ([], []))
+    for side, plan in enumerate((old, new)):
+        for machine in plan.machines.values():
+            fleets[name_key(machine.type)][side].append(machine)
+    for before, after in fleets.values():
+        if len(before) != len(after) or _load_differs(before, after):
+            yield (after or before)[0].type, _then(str(len(before)), str(len(after))), *_load_columns(before, after)
+
+
+def _machine_loads(pairs: list[tuple[Stand, Stand]]) -> Iterator[tuple[str, ...]]:
+    for before, after in sorted(pairs, key=lambda pair: -abs(pair[1].load - pair[0].load)):
+        if _load_differs([before], [after]):
+            yield after.id, *_load_columns([before], [after])
+
+
+def _load(machines: list[Stand]) -> float:
+    return sum(machine.load for machine in machines)
+
+
+def _utilisation(machines: list[Stand]) -> str:
+    available = sum(machine.available for machine in machines)
+    return f"{_load(machines) / available:.0%}" if 0 < available < math.inf else "-"
+
+
+def _load_differs(before: list[Stand], after: list[Stand]) -> bool:
+    same_hours = [machine.available for machine in before] == [machine.available for machine in after]
+    return abs(_load(after) - _load(before)) > _SAME_LOAD_HOURS or not same_hours
+
+
+def _load_columns(before: list[Stand], after: list[Stand]) -> tuple[str, str]:
+    return _then(figure(_load(before)), figure(_load(after))), _then(_utilisation(before), _utilisation(after))
+
+
+def _then(before: str, after: str) -> str:
+    return after if before == after else f"{before} -> {after}"

@@ -1,0 +1,95 @@
+"""The arguments and flags that several commands share, so that they are spelt and checked alike."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from fractaldsl.model import limits
+
+_LARGEST = int(limits.LARGEST_NUMBER)
+
+
+def _seconds(value: float | None) -> float | None:
+    if value is not None and not 0 < value < math.inf:
+        raise typer.BadParameter("give a number of seconds above 0")
+    return value
+
+
+def _known_kinds(value: str | None) -> str | None:
+    from fractaldsl.api import output_kinds
+
+    try:
+        return None if value is None else ",".join(output_kinds(value))
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def kinds(only: str | None) -> list[str] | None:
+    """The value of `--only` as the writers take it."""
+    return None if only is None else only.split(",")
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", readable=False, help="The .shop file.")]
+Out = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="DIR", readable=False, help="The folder to write to, if not under build/."),
+]
+Only = Annotated[
+    str | None,
+    typer.Option(
+        "--only",
+        metavar="KINDS",
+        callback=_known_kinds,
+        help="Write just these, with commas: json,dxf,shop,svg,pdf,html,csv.",
+    ),
+]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite inputs and files that were edited by hand.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only errors and warnings.")]
+
+Method = Annotated[
+    Literal["joint", "paper"] | None,
+    typer.Option("--method", case_sensitive=False, help="The joint search, or one run of the 1997 procedure."),
+]
+Effort = Annotated[
+    Literal["quick", "normal", "thorough"] | None,
+    typer.Option("--effort", case_sensitive=False, help="How much work the search does."),
+]
+Seed = Annotated[
+    int | None, typer.Option("--seed", metavar="N", min=0, max=_LARGEST, help="The seed of all random choices.")
+]
+Keep = Annotated[
+    int | None, typer.Option("--keep", metavar="N", min=1, max=limits.KEEP, help="Write the N best distinct plans.")
+]
+Spread = Annotated[
+    int | None,
+    typer.Option(
+        "--spread", metavar="N", min=0, max=limits.SPREAD, help="Lay out for each product's N shortest paths; 0 is off."
+    ),
+]
+Baseline = Annotated[
+    str | None, typer.Option("--baseline", metavar="LAYOUT", help="Report the change against this layout.")
+]
+Start = Annotated[str | None, typer.Option("--start", metavar="LAYOUT", help="Search from this layout.")]
+Moves = Annotated[
+    int | None,
+    typer.Option(
+        "--moves", metavar="N", min=0, max=_LARGEST, help="Move at most N machines of the start or accepted layout."
+    ),
+]
+BuiltLayout = Annotated[
+    str | None,
+    typer.Option("--layout", metavar="LAYOUT", help="A layout's name, or a .shop, table or .dxf file that holds one."),
+]
+
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", metavar="N", min=1, help="Cores to use; all by default. Same result.")
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option("--time-limit", metavar="SECONDS", callback=_seconds, help="Search this long, in place of an effort."),
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Search on the Dask cluster at this address.")
+]

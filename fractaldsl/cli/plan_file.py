@@ -1,0 +1,113 @@
+"""Reading back the parts of a plan.json that say what a build decided."""
+
+import json
+import math
+import os
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fractaldsl.model import limits
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.floor import Point
+from fractaldsl.model.units import METRES, LengthUnit, name_key
+
+
+@dataclass(frozen=True)
+class Stand:
+    """One machine of a written plan."""
+
+    id: str
+    type: str
+    cell: str | None
+    at: Point
+    facing: float
+    load: float
+    available: float
+
+
+@dataclass(frozen=True)
+class WrittenPlan:
+    title: str
+    unit: LengthUnit
+    period: str
+    score: float
+    machines: dict[str, Stand]
+    """By the key of the id, so that a change of letter case is no change of machine."""
+    demands: dict[str, tuple[str, float]]
+    """The name and demand of each product, by the key of its name."""
+
+
+def read_plan(path: Path, unit: LengthUnit | None = None) -> WrittenPlan:
+    """Read a plan.json, or the one in a folder, with lengths in `unit` if that is given."""
+    if path.is_dir():
+        path /= "plan.json"
+    try:
+        document = json.loads(_content(path))
+    except json.JSONDecodeError as error:
+        raise _refusal(Span(str(path), error.lineno, error.colno), f"this is not JSON: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise _refusal(Span(str(path)), "this is not JSON") from None
+    try:
+        if document["format"] != 1:
+            raise _refusal(Span(str(path)), f"this plan has format {document['format']}; this version reads format 1")
+        return _plan(document, unit)
+    except KeyError as error:
+        raise _refusal(Span(str(path)), f"this is not a plan: it has no {error}") from None
+    except (TypeError, ValueError, AttributeError, OverflowError):
+        raise _refusal(Span(str(path)), "this is not a plan: a value is of the wrong kind") from None
+
+
+def _content(path: Path) -> bytes:
+    try:
+        # A pipe may be `<(git show ...)`. Opening must not wait for a writer that never comes.
+        with open(path, "rb", opener=lambda name, flags: os.open(name, flags | getattr(os, "O_NONBLOCK", 0))) as file:
+            mode = os.fstat(file.fileno()).st_mode
+            if stat.S_ISFIFO(mode):
+                os.set_blocking(file.fileno(), True)
+            elif not stat.S_ISREG(mode):
+                raise _refusal(Span(str(path)), "this is a device, not a file")
+            content = file.read(limits.TABLE_BYTES + 1)
+    except OSError as error:
+        raise _refusal(Span(str(path)), f"cannot read this file: {error.strerror}") from None
+    if len(content) > limits.TABLE_BYTES:
+        raise _refusal(Span(str(path)), f"this file is over the limit of {limits.TABLE_BYTES // limits.MEGABYTE} MB")
+    return content
+
+
+def _plan(document: Any, unit: LengthUnit | None) -> WrittenPlan:
+    written_in = document["units"]["length"]
+    if written_in not in METRES:
+        raise ValueError(written_in)
+    unit = unit or written_in
+    scale = METRES[written_in] / METRES[unit]
+    machines = [_stand(machine, scale) for machine in document["machines"]]
+    return WrittenPlan(
+        str(document["shop"]),
+        unit,
+        str(document["units"]["period"]),
+        _number(document["score"]) * scale,
+        {name_key(machine.id): machine for machine in machines},
+        {name_key(entry["name"]): (entry["name"], _number(entry["demand"])) for entry in document["products"]},
+    )
+
+
+def _stand(machine: Any, scale: float) -> Stand:
+    x, y = (_number(value) * scale for value in machine["at"])
+    cell = None if machine["cell"] is None else str(machine["cell"])
+    available = math.inf if machine["available"] is None else _number(machine["available"])
+    facing, load = _number(machine["facing"]), _number(machine["load"])
+    return Stand(str(machine["id"]), str(machine["type"]), cell, (x, y), facing, load, available)
+
+
+def _number(value: Any) -> float:
+    if not math.isfinite(value):
+        raise ValueError(value)
+    return float(value)
+
+
+def _refusal(span: Span, message: str) -> ShopError:
+    return ShopError(
+        [Diagnostic("E833", message, span, "Give a plan.json that `fractaldsl build` wrote, or its folder.")]
+    )

@@ -1,0 +1,56 @@
+"""Reading a shop and its layouts for a command."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from fractaldsl import api
+from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.plan_file import read_plan
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.units import name_key
+
+
+def open_shop(file: Path, **flags: Any) -> Shop:
+    """Load a shop, print its warnings, and let the flags that are not None override its `solve` block."""
+    shop = api.load(file)
+    report(shop.warnings)
+    return api.configured(shop, **flags)
+
+
+def built_layout(shop: Shop, file: Path, given: str | None) -> tuple[Shop, Layout]:
+    """The layout of `--layout`; else the last build's; else the accepted one."""
+    if given is not None:
+        return api.with_layout(shop, given)
+    folder, accepted = output_folder(file), accepted_file(file)
+    if accepted.exists() and not (folder / "layout.shop").exists():
+        return api.with_layout(shop, accepted)
+    return last_build(shop, file, folder)
+
+
+def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
+    """The layout of the last build in this folder."""
+    path = folder / "layout.shop"
+    message = f"there is no built layout: {path} does not exist"
+    if path.exists():
+        shop, layout = api.with_layout(shop, path)
+        if not _is_outdated(shop, layout, folder):
+            return shop, layout
+        message = f"{path} is left from an earlier build: the last one wrote only some of its files"
+    cure = f"Run `fractaldsl build {file}` first, with `shop` among any --only, and with the same -o if any."
+    raise ShopError([Diagnostic("E831", message, Span(str(file)), cure)])
+
+
+def _is_outdated(shop: Shop, layout: Layout, folder: Path) -> bool:
+    """Whether a later plan.json places the machines otherwise."""
+    try:
+        if (folder / "plan.json").stat().st_mtime_ns <= (folder / "layout.shop").stat().st_mtime_ns:
+            return False
+        planned = read_plan(folder, shop.unit).machines
+    except (OSError, ShopError):
+        return False
+    places = {name_key(place.machine): place.at for place in layout.places}
+    return places.keys() != planned.keys() or any(math.dist(at, planned[key].at) > 1e-3 for key, at in places.items())

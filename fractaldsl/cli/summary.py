@@ -1,0 +1,133 @@
+"""A plan in the terminal: machines, cells, score, and the change against the baseline."""
+
+from collections import Counter, defaultdict
+
+from fractaldsl.cli.terminal import MOST_ROWS, say, say_table
+from fractaldsl.cli.wording import change, counted, direction, figure, point
+from fractaldsl.export.economics import Change, change_of, handling_of, intracell_share, type_summaries
+from fractaldsl.model.floor import Place
+from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.spelling import listed
+
+_MOST_LINES = 12
+
+
+def summarise(plan: Plan) -> None:
+    shop = plan.shop
+    cells = f" in {counted(len(plan.cells), _cell_word(plan))}" if plan.cells else ""
+    say(
+        f"{shop.title}: {counted(len(plan.machines), 'machine')}{cells}, {counted(len(shop.products), 'product')}",
+        "bold",
+    )
+    say()
+    _machines(plan)
+    _cells(plan)
+    say()
+    _score(plan)
+    if plan.baseline is not None:
+        say()
+        _against(plan, plan.baseline)
+
+
+def _cell_word(plan: Plan) -> str:
+    return "department" if plan.shop.cells.organization == "function" else "cell"
+
+
+def _machines(plan: Plan) -> None:
+    busiest: dict[str, float] = defaultdict(float)
+    for machine in plan.machines:
+        busiest[machine.type] = max(busiest[machine.type], machine.utilisation)
+    types = type_summaries(plan)
+    if len(types) > MOST_ROWS:
+        types.sort(key=lambda kind: -kind.utilisation)
+    rows = []
+    for kind in types:
+        counts = ("-" if kind.needed is None else str(kind.needed), str(kind.used))
+        shares = (f"{share:.0%}" if kind.load else "-" for share in (kind.utilisation, busiest[kind.type]))
+        rows.append((kind.type, figure(kind.load), *counts, *shares))
+    say_table(("Type", "Load (h)", "Needed", "Used", "Utilisation", "Busiest"), rows)
+    if plan.additions:
+        say()
+    for addition in plan.additions[:_MOST_LINES]:
+        say(f"  Added {addition.count} {addition.type}: {addition.reason}")
+    if rest := plan.additions[_MOST_LINES:]:
+        say(f"  and {sum(addition.count for addition in rest):,} more machines", "dim")
+
+
+def _cells(plan: Plan) -> None:
+    held: dict[str | None, Counter[str]] = {cell.name: Counter() for cell in plan.cells}
+    for machine in plan.machines:
+        held.setdefault(machine.cell, Counter())[machine.type] += 1
+    if set(held) <= {None} or plan.shop.cells.organization == "function":
+        return
+    rows = [
+        ("(none)" if name is None else name, str(types.total()), _holdings(types))
+        for name, types in sorted(held.items(), key=lambda entry: entry[0] is None)
+    ]
+    say()
+    say_table(("Cell", "Machines", "Holds"), rows, "lrl", _MOST_LINES)
+
+
+def _holdings(types: Counter[str], room: int = 60) -> str:
+    """As many of the types as fit on a line."""
+    words = [name if count == 1 else f"{count} {name}" for name, count in types.items()]
+    while len(words) > 1 and len(", ".join(words)) > room:
+        words.pop()
+    rest = len(types) - len(words)
+    return ", ".join(words) + (f" and {counted(rest, 'more type')}" if rest else "")
+
+
+def _score(plan: Plan) -> None:
+    shop = plan.shop
+    say(f"Score {figure(plan.score)} {shop.unit} per {shop.period}, in {figure(plan.trips)} trips", "bold green")
+    if plan.routing_bound < plan.score * (1 - 1e-6):
+        say(f"  No routing through this layout scores below {figure(plan.routing_bound)}")
+    if handled := handling_of(plan):
+        money = "" if handled.cost is None else f", costing {figure(handled.cost)}"
+        say(f"  Handling takes {figure(handled.hours)} h per {shop.period}{money}")
+    if len(plan.cells) > 1 and plan.trips and shop.cells.organization != "function":
+        say(f"  {intracell_share(plan):.0%} of the demand is made inside a single cell")
+    if plan.alternatives:
+        say(f"  Alternatives score {listed([figure(other.score) for other in plan.alternatives])}")
+
+
+def _against(plan: Plan, baseline: Baseline) -> None:
+    difference, handled = change_of(plan), handling_of(plan)
+    assert difference is not None
+    say(f"Against the layout {baseline.name}", "bold")
+    say(f"  Score {change(baseline.score, plan.score)}")
+    if handled and difference.hours is not None:
+        say(f"  Handling hours {change(handled.hours - difference.hours, handled.hours)}")
+    if handled and handled.cost is not None and difference.cost is not None:
+        say(f"  Handling cost {change(handled.cost - difference.cost, handled.cost)}")
+    for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
+        if machines:
+            say(f"  {word} {listed(machines)}")
+    if not baseline.moves:
+        say("  No machine moves")
+        return
+    say(f"  {counted(len(baseline.moves), 'move')}{_payback(difference, plan.shop.period)}")
+    say()
+    rows = [(move.machine, _pose(move.before), _pose(move.after)) for move in baseline.moves]
+    say_table(("Machine", "From", "To"), rows, "lll", _MOST_LINES)
+
+
+def _payback(difference: Change, period: str) -> str:
+    if difference.move_cost is None:
+        return (
+            ""
+            if difference.cost is None
+            else f"; a payback needs a move_cost for {listed(difference.unpriced, most=3)}"
+        )
+    price = f", costing {figure(difference.move_cost)}"
+    if difference.payback is not None:
+        return f"{price}; payback in {figure(difference.payback)} periods" + (
+            f" of one {period}" if period != "period" else ""
+        )
+    if difference.cost is None:
+        return f"{price}; a payback needs a cost in the handling block"
+    return f"{price}; handling saves nothing to pay that back"
+
+
+def _pose(place: Place) -> str:
+    return f"{point(place.at)} {direction(place.facing)}"
