@@ -1,0 +1,92 @@
+"""Numbers as tables spell them: either decimal mark, thousands marks, units, and times on the clock."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from fractaldsl.importers.tables.sheet import Stored
+
+Mark = Literal["point", "comma"]
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’_]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # the second as in India
+    return re.compile(rf"({grouped}|\d*)(?:[{decimal}](\d*))?(e[+-]?\d{{1,3}})?")
+
+
+_PATTERNS: dict[Mark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_PARTS = re.compile(r"([+-]?) ?[$€£¥₹]? ?([.,]?\d(?:[\d.,'’_]| (?=\d))*(?:e[+-]?\d+)?)(-?) ?(\D*)")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
+
+
+class Spelt(NamedTuple):
+    """What a cell is worth under each decimal mark; None where it makes no sense under that one."""
+
+    point: float | None
+    comma: float | None
+    suffix: str
+
+    @property
+    def proves(self) -> Mark | None:
+        return "comma" if self.point is None else "point" if self.comma is None else None
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return self.proves is None and self.point != self.comma
+
+
+def _plain(text: str) -> str:
+    """Full-width digits and odd spaces become plain ones. A superscript is a footnote, and no digit."""
+    if len(text) > 64 or (not text.isascii() and any(unicodedata.category(sign) == "No" for sign in text)):
+        return ""
+    return unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("–", "-")
+
+
+def _value(digits: str, mark: Mark) -> float | None:
+    parts = _PATTERNS[mark].fullmatch(digits)
+    if parts is None:
+        return None
+    whole = re.sub(r"\D", "", parts[1])
+    value = float(f"{whole or 0}.{parts[2] or 0}{parts[3] or ''}")
+    return value if math.isfinite(value) else None
+
+
+@lru_cache(maxsize=4096, typed=True)
+def spelt(cell: str) -> Spelt | None:
+    """None if the cell is no number under either mark."""
+    text = _plain(cell)
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    parts = _PARTS.fullmatch(text)
+    if parts is None:
+        return None
+    sign = -1.0 if "-" in (parts[1], parts[3]) else 1.0
+    point = _value(parts[2], "point")
+    comma = point if isinstance(cell, Stored) else _value(parts[2], "comma")
+    if point is None and comma is None:
+        return None
+    return Spelt(point and sign * point, comma and sign * comma, parts[4].rstrip(". "))
+
+
+def clock(cell: str) -> tuple[float, bool] | None:
+    """The seconds in `h:mm:ss` or `h:mm`, and whether all three parts were there."""
+    parts = _CLOCK.fullmatch(_plain(cell))
+    if parts is None:
+        return None
+    days, hours, minutes, seconds = (float((part or "0").replace(",", ".")) for part in parts.groups())
+    return ((days * 24 + hours) * 60 + minutes) * 60 + seconds, parts[4] is not None
+
+
+def is_number(cell: str) -> bool:
+    """A bare number or time, or one with a short unit. `5 axis mill` is a name."""
+    number = spelt(cell)
+    return clock(cell) is not None if number is None else len(number.suffix) <= 7 and " " not in number.suffix
+
+
+def marks_proven(cells: Iterable[str]) -> set[Mark]:
+    """`2,5` proves a decimal comma and `1,200,000` a decimal point; `1,200` proves nothing."""
+    typed = {cell for cell in cells if ("." in cell or "," in cell) and not isinstance(cell, Stored)}
+    return {number.proves for number in map(spelt, typed) if number and number.proves}

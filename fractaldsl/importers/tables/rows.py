@@ -1,0 +1,131 @@
+"""Telling rows of data from the others that people and report writers put among them."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+
+from fractaldsl.importers.tables.header import Heading
+from fractaldsl.importers.tables.numbers import is_number, spelt
+from fractaldsl.importers.tables.sheet import Sheet
+from fractaldsl.importers.tables.words import NOTHING, NUMERIC, REMARK, RULE, TOTAL, TOTAL_OF, Measure, stated_unit
+from fractaldsl.model.units import name_key
+
+
+class SortedRows:
+    """Every row of a sheet is in `data`, or in `skipped` under what it is, or is the header."""
+
+    def __init__(self, sheet: Sheet, heading: Heading, measures: Mapping[str, Measure]) -> None:
+        self._sheet, self._heading = sheet, heading
+        held = [(column, measures[field]) for field, column in heading.columns.items()]
+        self._names = [column for column, measure in held if measure == "name"]
+        self._numbers = {column: measure for column, measure in held if measure in NUMERIC}
+        self._header = [] if heading.row is None else sheet.rows[heading.row]
+        self._titles = {tuple(row) for row in sheet.rows[: heading.first] if any(row)}
+        self._last = max((index for index, row in enumerate(sheet.rows) if sum(map(bool, row)) > 1), default=0)
+        self._group_start = 0
+        self.data: list[int] = []
+        self.skipped: dict[str, list[int]] = defaultdict(list)
+        self.units_row: int | None = None
+        for index in range(len(sheet.rows)):
+            if index != heading.row:
+                self._sort(index)
+
+    def _sort(self, index: int) -> None:
+        kind = self._kind(index)
+        if kind is None:
+            self.data.append(index)
+            return
+        self.skipped[kind].append(index)
+        if kind == "units":
+            self.units_row = index
+        elif kind == "total":
+            self._group_start = len(self.data)
+
+    def _kind(self, index: int) -> str | None:
+        row = self._sheet.rows[index]
+        filled = [cell for cell in row if cell]
+        if not filled:
+            return "blank"
+        if index < self._heading.first:
+            return "title"
+        if all(RULE.fullmatch(cell) for cell in filled):
+            return "rule"
+        if self._repeats_header(row) or (tuple(row) in self._titles and len(self._heading.columns) > 1):
+            return "repeated heading"
+        if not self.data and self.units_row is None and self._is_units(index):
+            return "units"
+        if self._is_remark(index, filled):
+            return "remark"
+        return "total" if self._is_total(index, filled) else None
+
+    def _repeats_header(self, row: list[str]) -> bool:
+        return bool(self._header) and all(
+            row[column : column + 1] == self._header[column : column + 1] for column in self._heading.columns.values()
+        )
+
+    def _is_units(self, index: int) -> bool:
+        cells = {column: text for column in self._numbers if (text := self._sheet.cell(index, column))}
+        if self._heading.row is None or not cells or any(map(is_number, cells.values())):
+            return False
+        names = [self._sheet.cell(index, column) for column in self._names]
+        unnamed = all(
+            name in NOTHING or name[0] in "([" or (index, column) in self._sheet.merged
+            for column, name in zip(self._names, names, strict=True)
+        )
+        return unnamed or any(stated_unit(text, self._numbers[column]) for column, text in cells.items())
+
+    def _is_remark(self, index: int, filled: list[str]) -> bool:
+        if len(filled) > 1:
+            blank = not any(is_number(self._sheet.cell(index, column)) for column in self._numbers)
+            return blank and bool(self._numbers) and bool(REMARK.match(filled[0].lower()))
+        if REMARK.match(filled[0].lower()):
+            return True
+        reads_as_prose = ": " in filled[0] or len(filled[0].split()) > 3
+        return index > self._last > 0 and reads_as_prose and not any(self._sheet.rows[index - 1])
+
+    def _is_total(self, index: int, filled: list[str]) -> bool:
+        """A part may be called Total: the label counts only where the row lacks a name, comes last or adds up."""
+        names = [name for column in self._names if (name := self._sheet.cell(index, column))]
+        if len(names) > 1:
+            return False
+        label = name_key(filled[0])
+        lacks_a_name = len(names) < len(self._names)
+        if TOTAL.fullmatch(label) or (names and TOTAL.fullmatch(name_key(names[0]))):
+            return lacks_a_name or index >= self._last or self._adds_up(index)
+        if labelled := TOTAL_OF.fullmatch(label):
+            subject = labelled["after"] or labelled["before"]
+            recent = self.data[self._group_start :][-1000:]
+            of_a_group = any(name_key(cell) == subject for row in recent for cell in self._sheet.rows[row])
+            return of_a_group or (self._adds_up(index) and (lacks_a_name or len(self.data) > 1))
+        if names or not all(map(is_number, filled)):
+            return False
+        return (len(self._names) > 1 or (index >= self._last and len(self.data) > 1)) and self._adds_up(index)
+
+    def _adds_up(self, index: int) -> bool:
+        """Whether a number in this row is the sum of those since the last total, or of all above."""
+        groups = [self.data[self._group_start :][-5000:], *([self.data] if index >= self._last else [])]
+        for column in self._numbers:
+            claimed = spelt(self._sheet.cell(index, column))
+            for group in groups if claimed else ():
+                numbers = [number for row in group if (number := spelt(self._sheet.cell(row, column)))]
+                for mark in (0, 1):
+                    total, stated = sum(float(number[mark] or 0) for number in numbers), claimed and claimed[mark]
+                    if stated and math.isclose(total, float(stated), rel_tol=1e-6, abs_tol=0.006):
+                        return True
+        return False
+
+
+def overlong_rows(sheet: Sheet, heading: Heading, data: list[int]) -> tuple[int, list[int]]:
+    """The table's width, and the rows that run past it: there a separator inside a cell has shifted the rest."""
+    if sheet.separator is None or not data:
+        return 0, []
+    usual = Counter(len(sheet.rows[index]) for index in data).most_common(1)[0][0]
+    width = len(sheet.rows[heading.row]) if heading.row is not None else max(usual, max(heading.columns.values()) + 1)
+    # Where every row is as wide as the header, even an empty cell too many shows a shift.
+    regular = usual == width and heading.row is not None
+
+    def runs_past(row: list[str]) -> bool:
+        return len(row) > width and (any(row[width:]) or (regular and bool(row[width - 1]) and not last_is_used))
+
+    last_is_used = any(len(sheet.rows[index]) == width and sheet.rows[index][-1] for index in data)
+    return width, [index for index in data if runs_past(sheet.rows[index])]

@@ -1,0 +1,189 @@
+"""Reads a workbook in a process of its own: a path and perhaps a sheet in, JSON out.
+
+A damaged file can make the library panic, abort or ask for all memory, which no `except` in the caller would catch.
+This file runs as a script, so it imports nothing of ours.
+
+The library gives an empty cell for `#N/A` and 0.03 for `3%`. Such cells are rewritten as text before it sees them.
+"""
+
+import datetime
+import io
+import json
+import re
+import sys
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+Merge = tuple[tuple[int, int], tuple[int, int]]
+
+MEMORY_BYTES = 1_500_000_000
+PERCENTAGE = "\ue000"
+"""Put before the number of a cell that shows a percentage."""
+
+XLSX_CELL = re.compile(r"<(?P<ns>(?:\w+:)?)c(?P<attributes>\s[^<>]*)(?<!/)>(?P<body>.{0,9000}?)</(?P=ns)c>", re.DOTALL)
+XLSX_VALUE = re.compile(r"<(?:\w+:)?v>([^<]+)<")
+ODS_CELL = re.compile(r'<table:table-cell\s[^<>]*value-type="(?:error|percentage)"[^<>]*>')
+ODS_VALUE = re.compile(r'\s(?:office|calcext):[\w-]*value[\w-]*="[^"]*"')
+XLS_ERROR = re.compile(rb"(\x05\x02\x08\x00.{6})[\x00\x07\x0f\x17\x1d\x24\x2a]\x01", re.DOTALL)
+XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02(\x00.\x00\x00\x00\xff\xff)", re.DOTALL)
+
+
+class Refusal(Exception):
+    """Carries the reason, as the caller knows it."""
+
+
+def percentage_styles(styles: bytes) -> set[str]:
+    root = ElementTree.fromstring(styles)
+    formats = {"9", "10"} | {
+        entry.get("numFmtId", "")
+        for entry in root.iterfind("{*}numFmts/{*}numFmt")
+        if "%" in re.sub(r'"[^"]*"|\\.', "", entry.get("formatCode", ""))
+    }
+    return {str(index) for index, xf in enumerate(root.iterfind("{*}cellXfs/{*}xf")) if xf.get("numFmtId") in formats}
+
+
+def xlsx_made_plain(xml: str, percentages: set[str]) -> str:
+    def plain(cell: re.Match[str]) -> str:
+        ns, attributes, body = cell.groups()
+        kind = re.search(r'\st="(\w+)"', attributes)
+        if kind and kind[1] not in ("e", "n"):
+            return cell[0]
+        value, style = XLSX_VALUE.search(body), re.search(r'\ss="(\d+)"', attributes)
+        if kind and kind[1] == "e":
+            text = value[1] if value else "#N/A"
+        elif value is None and f"<{ns}f" in body:
+            text = "#UNCALCULATED!"
+        elif value and style and style[1] in percentages:
+            text = PERCENTAGE + value[1]
+        else:
+            return cell[0]
+        return f'<{ns}c{attributes.replace(kind[0], "") if kind else attributes} t="str"><{ns}v>{text}</{ns}v></{ns}c>'
+
+    suspect = percentages or re.search(r't="e"|<(?:\w+:)?f[ >]', xml)
+    return XLSX_CELL.sub(plain, xml) if suspect else xml
+
+
+def ods_made_plain(xml: str) -> str:
+    def plain(cell: re.Match[str]) -> str:
+        value = re.search(r'office:value="([^"]*)"', cell[0])
+        text = PERCENTAGE + value[1] if value and '"error"' not in cell[0] else "#ERROR!"
+        rest = ODS_VALUE.sub("", cell[0]).removeprefix("<table:table-cell")
+        return f'<table:table-cell office:value-type="string" office:string-value="{text}"{rest}'
+
+    return ODS_CELL.sub(plain, xml)
+
+
+def ods_merges(xml: bytes) -> dict[str, list[Merge]]:
+    """The library reports merged cells for Excel's formats only."""
+    table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+    merges: dict[str, list[Merge]] = {}
+    found: list[Merge] = []
+    row = 0
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag == table + "table-row":
+            column = 0
+            for cell in element:
+                if (height := int(cell.get(table + "number-rows-spanned", 1))) > 1:
+                    found.append(((row, column), (row + height - 1, column)))
+                column += int(cell.get(table + "number-columns-repeated", 1))
+            row += int(element.get(table + "number-rows-repeated", 1))
+            element.clear()
+        elif element.tag == table + "table":
+            merges[element.get(table + "name", "")], found, row = found, [], 0
+    return merges
+
+
+def repacked(data: bytes, most_bytes: int) -> tuple[bytes, dict[str, list[Merge]]]:
+    packed, merges = io.BytesIO(), {}
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(packed, "w") as target:
+        if sum(member.file_size for member in source.infolist()) > most_bytes:
+            raise Refusal("unpacked")
+        names = source.namelist()
+        percentages = percentage_styles(source.read("xl/styles.xml")) if "xl/styles.xml" in names else set()
+        for member in source.infolist():
+            with source.open(member) as stream:
+                content = stream.read(member.file_size)  # no more than the size that was checked
+            if member.filename == "content.xml":
+                merges = ods_merges(content) if b"number-rows-spanned" in content else {}
+                content = ods_made_plain(content.decode()).encode()
+            elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", member.filename):
+                content = xlsx_made_plain(content.decode(), percentages).encode()
+            target.writestr(member.filename, content)
+    return packed.getvalue(), merges
+
+
+def xls_errors_as_booleans(data: bytes) -> bytes:
+    """Cells that are empty in the file and booleans in this copy hold errors."""
+    return XLS_FORMULA_ERROR.sub(b"\\1\x01\\2", XLS_ERROR.sub(b"\\1\x01\x00", data))
+
+
+def encoded(value: object) -> str | list[str]:
+    """Text as it is; anything else as its kind and its text."""
+    if isinstance(value, str):
+        return ["number", f"{float(value[1:]) * 100:.13g}%"] if value.startswith(PERCENTAGE) else value.strip()
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return ["number", f"{value:.15g}" if abs(value) < 1e15 else f"{value:.0f}"]
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    if isinstance(value, datetime.timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
+        return ["number", f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"]
+    return ["date", str(value).removesuffix(" 00:00:00")]
+
+
+def read(request: dict[str, Any]) -> dict[str, Any]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    data = Path(request["path"]).read_bytes()
+    zipped = data.startswith(b"PK")
+    if not zipped and "EncryptedPackage".encode("utf-16-le") in data:
+        raise Refusal("password")
+    data, merges = repacked(data, request["bytes"]) if zipped else (data, {})
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    marked = data if zipped else xls_errors_as_booleans(data)
+    twin = None if marked == data else CalamineWorkbook.from_filelike(io.BytesIO(marked))
+    listed = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    if request["sheet"] is None:
+        names = [entry.name for entry in listed if entry.visible == SheetVisibleEnum.Visible]
+    else:
+        names = [entry.name for entry in listed if entry.name.casefold().split() == request["sheet"].casefold().split()]
+    sheets, cells = [], 0
+    for name in names:
+        sheet = book.get_sheet_by_name(name)
+        height, width = (index + 1 for index in sheet.end or (-1, -1))
+        cells += height * width
+        if height > request["rows"] or cells > request["cells"]:
+            raise Refusal("rows" if height > request["rows"] else "cells")
+        rows = sheet.to_python(skip_empty_area=False)
+        if twin:
+            for row, other in zip(rows, twin.get_sheet_by_name(name).to_python(skip_empty_area=False), strict=False):
+                row[:] = ["#ERROR!" if a == "" and isinstance(b, bool) else a for a, b in zip(row, other, strict=False)]
+        merged = sheet.merged_cell_ranges or merges.get(name, [])
+        sheets.append({"name": name, "rows": [[encoded(cell) for cell in row] for row in rows], "merged": merged})
+    return {"sheets": sheets, "names": [entry.name for entry in listed]}
+
+
+def main() -> None:
+    with suppress(ImportError, ValueError, OSError):  # not every system caps memory, and a lower cap may be in force
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+    try:
+        answer = read(json.load(sys.stdin))
+    except Refusal as refusal:
+        answer = {"refused": str(refusal)}
+    except Exception as error:
+        answer = {"refused": "password" if type(error).__name__ == "PasswordError" else "damaged"}
+        if isinstance(error, ImportError):
+            answer = {"refused": "library"}
+    sys.stdout.write(json.dumps(answer))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""`import machines`, `import assets` and `import layout`: a row for each thing."""
+
+from collections.abc import Iterator
+
+from fractaldsl.importers.tables.sheet import counted, fail, shown
+from fractaldsl.importers.tables.table import Table
+from fractaldsl.language.imports.cells import (
+    Renaming,
+    declaration,
+    field_of,
+    name_at,
+    needed_name,
+    number_at,
+    report_empty,
+)
+from fractaldsl.language.syntax import Choice, Name, Pair, Statement
+from fractaldsl.model.units import name_key
+
+_NUMBERS = ("count", "clearance", "hours", "efficiency", "cost", "move_cost")
+_YES = frozenset(["yes", "y", "true", "x", "1", "1.0", "1,0", "common", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"])
+_NO = frozenset(["", *["no", "n", "false", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"]])
+_COMPASS = {word: way for way in ("north", "east", "south", "west") for word in (way, way[0])}
+
+
+def read_machines(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
+    statements = []
+    for row, name in _named_rows(table, "name", renaming):
+        body = _measurements(table, row)
+        common = name_key(table.text(row, "common"))
+        if common in _YES:
+            body.append(Statement("common", table.span(row, "common"), imported=True))
+        elif common not in _NO:
+            table.fault(
+                row, "common", "E310", f"holds {shown(common)}, which is neither yes nor no", "Write yes or no."
+            )
+        statements.append(declaration("machine", name, body))
+    return statements, counted(len(statements), "machine type")
+
+
+def read_assets(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
+    statements = []
+    for row, name in _named_rows(table, "name", renaming):
+        named = needed_name(table, row, "type")
+        machine_type = named and renaming.apply(named)
+        if machine_type:
+            statements.append(declaration("asset", name, [field_of("type", machine_type), *_measurements(table, row)]))
+        elif named:
+            table.skip(row, "`skip`")
+    return statements, counted(len(statements), "asset")
+
+
+def read_places(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
+    places = []
+    for row, machine in _named_rows(table, "machine", renaming):
+        at = _pair(table, row, "x", "y", needed=True)
+        way = _COMPASS.get(name_key(table.text(row, "facing")))
+        facing = Choice(way, table.span(row, "facing")) if way else number_at(table, row, "facing")
+        values = {"at": at, "facing": facing, "cell": name_at(table, row, "cell")}
+        places.append(declaration("place", machine, [field_of(word, value) for word, value in values.items() if value]))
+    return places, f"the places of {counted(len(places), 'machine')}"
+
+
+def _named_rows(table: Table, field: str, renaming: Renaming) -> Iterator[tuple[int, Name]]:
+    first_row: dict[str, int] = {}
+    for row in table.rows:
+        named = needed_name(table, row, field)
+        name = named and renaming.apply(named)
+        if named and not name:
+            table.skip(row, "`skip`")
+        elif name and first_row.setdefault(name.key, row) != row:
+            cure = (
+                "Each row needs a name of its own: number them, or delete one. Like machines are one type with a count."
+            )
+            table.fault(row, field, "E315", f"names {shown(name.text)} a second time", cure, see=first_row[name.key])
+        elif name:
+            yield row, name
+
+
+def _measurements(table: Table, row: int) -> list[Statement]:
+    if table.has("width") != table.has("depth"):
+        has, lacks = ("width", "depth") if table.has("width") else ("depth", "width")
+        cure = f'Name its column with `{lacks} "..."`, or write `{has} none`.'
+        fail("E306", f"the table has a `{has}` but no `{lacks}`", table.span(table.heading.row or row, has), cure)
+    values = {"size": _pair(table, row, "width", "depth"), **{word: number_at(table, row, word) for word in _NUMBERS}}
+    return [field_of(keyword, value) for keyword, value in values.items() if value]
+
+
+def _pair(table: Table, row: int, *fields: str, needed: bool = False) -> Pair | None:
+    empty = [field for field in fields if not table.text(row, field)]
+    if len(empty) == 1 or (empty and needed):
+        report_empty(table, row, empty[0])
+    first, second = (number_at(table, row, field) for field in fields)
+    if first is None or second is None:
+        return None
+    if (first.unit is None) != (second.unit is None):
+        bare = fields[second.unit is None]
+        table.fault(row, bare, "E308", "has no unit, though its neighbour has", "Give both a unit, or neither.")
+    return Pair(first, second, first.span)

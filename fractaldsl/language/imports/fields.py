@@ -1,0 +1,53 @@
+"""The fields of each kind of import."""
+
+from collections.abc import Mapping
+
+from fractaldsl.importers.tables.words import Measure
+from fractaldsl.language.table_import import TableKind
+
+PRODUCT_NUMBERS: dict[str, Measure] = {
+    "demand": "amount",
+    "transfer": "amount",
+    "lot": "amount",
+    "coca": "fraction",
+    "cocv": "fraction",
+}
+STEP_NUMBERS: dict[str, Measure] = {"time": "time", "per": "amount", "setup": "time", "scrap": "fraction"}
+_EQUIPMENT: dict[str, Measure] = {
+    "width": "length",
+    "depth": "length",
+    "clearance": "length",
+    "hours": "hours",
+    "efficiency": "fraction",
+    "move_cost": "money",
+}
+
+MEASURES: Mapping[TableKind, Mapping[str, Measure]] = {
+    "routings": {"product": "name", "step": "step", "machine": "name", **STEP_NUMBERS, **PRODUCT_NUMBERS},
+    "products": {"name": "name", **PRODUCT_NUMBERS},
+    "machines": {"name": "name", "count": "amount", **_EQUIPMENT, "cost": "money", "common": "flag"},
+    "assets": {"name": "name", "type": "name", **_EQUIPMENT},
+    "flows": {"from": "name", "to": "name", "trips": "amount"},
+    "layout": {"machine": "name", "x": "length", "y": "length", "facing": "angle", "cell": "name"},
+}
+REQUIRED: Mapping[TableKind, tuple[str, ...]] = {
+    "routings": ("product", "machine"),
+    "products": ("name",),
+    "machines": ("name",),
+    "assets": ("name", "type"),
+    "flows": ("from", "to", "trips"),
+    "layout": ("machine", "x", "y"),
+}
+ALIASES: Mapping[tuple[TableKind, str], tuple[str, ...]] = {
+    ("products", "name"): ("product",),
+    ("machines", "name"): ("machine", "type"),
+    ("assets", "name"): ("asset", "id"),
+    ("layout", "machine"): ("id", "asset", "name"),
+}
+"""Headers that serve when no column has the field's own name."""
+
+ORDERED_KINDS = ("flows", "layout")
+"""Without a header, their columns are taken in the order of `MEASURES`."""
+FILE_FIELDS = ("header", "encoding")
+
+FIELDS: Mapping[TableKind, tuple[str, ...]] = {kind: (*fields, *FILE_FIELDS) for kind, fields in MEASURES.items()}

@@ -1,0 +1,53 @@
+"""`import products`: demands, lot sizes and targets."""
+
+from fractaldsl.importers.tables.sheet import counted
+from fractaldsl.importers.tables.table import Table
+from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, number_at
+from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
+from fractaldsl.language.syntax import Name, Number, Statement
+
+
+def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
+    products: dict[str, tuple[Name, dict[str, Number]]] = {}
+    names = NameAbove(table, "name")
+    others = [keyword for keyword in PRODUCT_NUMBERS if keyword != "demand" and table.has(keyword)]
+    for row in table.rows:
+        named = names.at(row)
+        name = named and renaming.apply(named)
+        if named and not name:
+            table.skip(row, "`skip`")
+        elif name:
+            _, numbers = products.setdefault(name.key, (name, {}))
+            if not table.is_merged(row, "demand") or (table.text(row, "name") and not table.is_merged(row, "name")):
+                add_up(numbers, "demand", number_at(table, row, "demand"))
+            for keyword in others:
+                set_once(table, row, keyword, numbers)
+    statements = [
+        declaration("product", name, [field_of(keyword, number) for keyword, number in numbers.items()])
+        for name, numbers in products.values()
+    ]
+    result = counted(len(products), "product")
+    demands = [numbers["demand"].value for _, numbers in products.values() if "demand" in numbers]
+    if len(demands) < len(products):
+        result += f" ({len(products) - len(demands):,} without a demand)"
+    return statements, f"{result} with a demand of {sum(demands):,.10g} in all"
+
+
+def add_up(numbers: dict[str, Number], key: str, number: Number | None) -> None:
+    if number is not None:
+        earlier = numbers.get(key)
+        numbers[key] = number if earlier is None else earlier._replace(value=earlier.value + number.value)
+
+
+def set_once(table: Table, row: int, keyword: str, numbers: dict[str, Number], owner: str = "product") -> None:
+    """Take a number that may be repeated on many rows, but must be the same on each."""
+    number = number_at(table, row, keyword)
+    earlier = number and numbers.setdefault(keyword, number)
+    if number and earlier and abs(_plain(earlier) - _plain(number)) > 1e-12:
+        problem = f"gives this {owner} a second `{keyword}`: {number.value:g} after {earlier.value:g}"
+        cure = f"A {owner} has one `{keyword}`. Make its rows agree, or write `{keyword} none` to leave the column out."
+        table.fault(row, keyword, "E315", problem, cure, see=earlier.span.line - 1)
+
+
+def _plain(number: Number) -> float:
+    return number.value / 100 if number.unit == "%" else number.value

@@ -1,0 +1,157 @@
+"""`import routings`: a row for each step of each product."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from fractaldsl.importers.tables.numbers import spelt
+from fractaldsl.importers.tables.sheet import counted, shown
+from fractaldsl.importers.tables.table import Table
+from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, needed_name, number_at
+from fractaldsl.language.imports.fields import PRODUCT_NUMBERS, STEP_NUMBERS
+from fractaldsl.language.imports.products import set_once
+from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
+from fractaldsl.model.diagnostic import Diagnostic
+
+_LETTERED_STEP = re.compile(r"(?:[a-z]{1,9}[ .#-]{0,2})?(\d{1,9})[ -]?([a-z]?)")
+
+Order = tuple[float, str]
+
+
+class _Line(NamedTuple):
+    order: Order
+    row: int
+    operation: Operation
+
+
+@dataclass
+class _Routing:
+    name: Name
+    lines: list[_Line] = field(default_factory=list)
+    numbers: dict[str, Number] = field(default_factory=dict)
+
+
+def read_routings(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
+    routings = _gather(table, renaming)
+    statements, steps, repeats = [], 0, []
+    for routing in routings:
+        if not routing.lines:
+            continue
+        lines, repeated = _without_repeats(table, routing)
+        repeats += repeated
+        route = Route(tuple(_step(table, list(same)) for _, same in groupby(lines, key=lambda line: line.order)))
+        steps += len(route.steps)
+        body = [field_of(keyword, number) for keyword, number in routing.numbers.items()]
+        body.append(Statement("route", routing.name.span, (route,), imported=True))
+        statements.append(declaration("product", routing.name, body))
+    _warn_of_repeats(table, repeats)
+    result = f"{counted(steps, 'step')} of {counted(len(statements), 'product')}"
+    if stepless := len(routings) - len(statements):
+        result += f" ({stepless:,} more left with no step)"
+    return statements, result
+
+
+def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
+    routings: dict[str, _Routing] = {}
+    products = NameAbove(table, "product")
+    numbered = any(table.text(row, "step") for row in table.rows)
+    product_numbers = [keyword for keyword in PRODUCT_NUMBERS if table.has(keyword)]
+    for row, next_row in zip(table.rows, [*table.rows[1:], None], strict=True):
+        product = products.at(row)
+        if product is None:
+            continue
+        routing = routings.get(product.key) or routings.setdefault(product.key, _Routing(product))
+        for keyword in product_numbers:
+            set_once(table, row, keyword, routing.numbers)
+        if next_row is not None and _is_heading(table, row, next_row):
+            continue
+        named = needed_name(table, row, "machine")
+        machine = named and renaming.apply(named)
+        if named and not machine:
+            table.skip(row, "`skip`")
+        elif machine and (order := _order(table, row) if numbered else (row, "")):
+            time, per, setup, scrap = (number_at(table, row, keyword) for keyword in STEP_NUMBERS)
+            # A set-up of 0 is how a table says that there is none, and must not call for a lot size.
+            operation = Operation(machine, time, per, setup if setup and setup.value else None, scrap)
+            routing.lines.append(_Line(order, row, operation))
+    return list(routings.values())
+
+
+def _is_heading(table: Table, row: int, next_row: int) -> bool:
+    """Whether the row only names the product whose steps follow."""
+    bare = not any(table.text(row, keyword) for keyword in ("machine", "step", *STEP_NUMBERS))
+    return (
+        bare
+        and bool(table.text(row, "product"))
+        and table.text(next_row, "product") in ("", table.text(row, "product"))
+    )
+
+
+def _order(table: Table, row: int) -> Order | None:
+    """0010 and `Op 10` are step 10, and 10A comes after it."""
+    cell = table.text(row, "step")
+    number = spelt(cell)
+    if (number is None or number.suffix) and (lettered := _LETTERED_STEP.fullmatch(cell.lower())):
+        return float(lettered[1]), lettered[2]
+    if not cell:
+        cure = "Give every row a step number; or write `step none` to take the steps in the order of the rows."
+        table.fault(row, "step", "E312", "is empty", cure)
+    quantity = table.quantity(row, "step")
+    return None if quantity is None else (quantity.value, "")
+
+
+def _values(operation: Operation) -> list[tuple[float, str | None] | None]:
+    numbers = (operation.time, operation.per, operation.setup, operation.scrap)
+    return [number and (number.value, number.unit) for number in numbers]
+
+
+def _without_repeats(table: Table, routing: _Routing) -> tuple[list[_Line], list[int]]:
+    """The lines in order, and the rows that only repeat them.
+
+    A list of work orders gives the same whole route once for each order, told apart by some other column.
+    Any other second row for one step and machine is an error.
+    """
+    copies: dict[tuple[Order, str], list[_Line]] = {}
+    for line in sorted(routing.lines, key=lambda line: line.order):
+        copies.setdefault((line.order, line.operation.name.key), []).append(line)
+    lines = [same[0] for same in copies.values()]
+    if len(lines) == len(routing.lines):
+        return lines, []
+    unread = [at for at in range(len(table.sheet.rows[lines[0].row])) if at not in table.heading.columns.values()]
+
+    def are_copies(same: list[_Line]) -> bool:
+        others = {tuple(table.sheet.cell(line.row, column) for column in unread) for line in same}
+        alike = all(_values(line.operation) == _values(same[0].operation) for line in same)
+        return alike and len(others) == len(same) == len(routing.lines) // len(lines)
+
+    if all(are_copies(same) for same in copies.values()):
+        return lines, [line.row for same in copies.values() for line in same[1:]]
+    for first, second, *_ in (same for same in copies.values() if len(same) > 1):
+        problem = f"gives {shown(routing.name.text)} this step on {shown(first.operation.name.text)} a second time"
+        cure = "Delete one of the rows, or give it a step number of its own. Alternatives need different machines."
+        table.fault(second.row, "step", "E314", problem, cure, see=first.row)
+    return lines, []
+
+
+def _step(table: Table, lines: list[_Line]) -> tuple[Operation, ...]:
+    """Alternatives share their scrap, which the last of them carries."""
+    if len(lines) == 1:
+        return (lines[0].operation,)
+    scraps: dict[str, Number] = {}
+    for line in lines:
+        if line.operation.scrap:
+            set_once(table, line.row, "scrap", scraps, "step")
+    *others, last = (line.operation._replace(scrap=None) for line in lines)
+    return (*others, last._replace(scrap=scraps.get("scrap")))
+
+
+def _warn_of_repeats(table: Table, rows: list[int]) -> None:
+    for row in rows:
+        table.skip(row, "a route repeated")
+    if rows:
+        message = (
+            f"whole routes are repeated, in {counted(len(rows), 'row')} from this one on; each route was read once"
+        )
+        cure = "If the rows are work orders this is as it should be. Repeats add nothing to the demand."
+        table.report(Diagnostic("W322", message, table.span(min(rows), "product"), cure))
