@@ -62,9 +62,11 @@ class AisleNetwork:
 
     @cached_property
     def _all_pairs(self) -> tuple[Floats, NDArray[np.int32]]:
+        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        return dijkstra(nx.to_scipy_sparse_array(self.graph, dtype=np.float64), return_predecessors=True)
+        lengths: csr_array[np.float64] = nx.to_scipy_sparse_array(self.graph)
+        return dijkstra(lengths, return_predecessors=True)
 
     @cached_property
     def _sight(self) -> Sight:

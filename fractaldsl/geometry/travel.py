@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
-from fractaldsl.geometry.shapes import corners, heading
+from fractaldsl.geometry.shapes import corners, heading, region
 from fractaldsl.geometry.wording import point
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Dock, Metric, Point
@@ -65,7 +66,9 @@ def measure(shop: Shop, hall: Hall, machines: Sequence[Machine]) -> Travel:
         accesses = [network.machine_access(body.at, body.size, body.facing) for body in bodies]
         accesses += [network.access(dock.at) for dock in hall.docks]
         between = network.distances(accesses)
-        raise_errors(hidden_dock(dock) for dock in hall.docks if accesses[dock_spot[dock.name]].hidden)
+        raise_errors(
+            hidden_dock(dock, hall, shop.metre) for dock in hall.docks if accesses[dock_spot[dock.name]].hidden
+        )
         if np.isinf(between).any():
             raise ShopError([_cut_off(network, [*bodies, *hall.docks], accesses, between)])
     else:
@@ -120,10 +123,23 @@ def no_aisles(span: Span) -> Diagnostic:
     return Diagnostic("E601", "distances are measured along the aisles, but there is no aisle", span, cure)
 
 
-def hidden_dock(dock: Dock) -> Diagnostic:
+def stranded_dock(dock: Dock, hall: Hall, metre: float) -> Diagnostic | None:
+    """The error for a dock that is not on the free floor, from where no aisle could be seen."""
+    spot, walls = shapely.Point(dock.at), region([hall.outline])
+    free = walls.difference(region(keepout.outline for keepout in hall.keepouts))
+    if free.is_empty or free.dwithin(spot, 0.0015 * metre):
+        return None
+    under = (keepout.name for keepout in hall.keepouts if region([keepout.outline]).covers(spot))
+    where = f"inside keep-out {next(under, '')}" if walls.covers(spot) else "outside the walls"
+    x, y = shapely.shortest_line(spot, free).coords[1]
+    message = f"dock {dock.name} at {point(dock.at)} cannot be reached: it lies {where}"
+    return Diagnostic("E602", message, dock.span, f"Move it onto the floor; the nearest point is {point((x, y))}.")
+
+
+def hidden_dock(dock: Dock, hall: Hall, metre: float) -> Diagnostic:
     message = f"dock {dock.name} at {point(dock.at)} cannot be reached: walls or keep-outs hide every aisle from it"
-    cure = "Put the dock on or inside the walls and off the keep-outs, or lead an aisle to within sight of it."
-    return Diagnostic("E602", message, dock.span, cure)
+    cure = "Lead an aisle to within sight of it, or move the dock."
+    return stranded_dock(dock, hall, metre) or Diagnostic("E602", message, dock.span, cure)
 
 
 def _cut_off(
