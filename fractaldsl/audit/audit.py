@@ -1,0 +1,49 @@
+"""Every check that a plan must pass before it is written."""
+
+from itertools import islice
+
+from fractaldsl.audit import access, cells, floor, flows, machines, placement, targets
+from fractaldsl.audit.subject import Subject
+from fractaldsl.model.plan import Plan
+
+_MOST_OF_A_KIND = 10
+
+# A stage relies on the stages before it: no distance can be measured to a machine that does not exist.
+_STAGES = (
+    (machines.well_formed, floor.as_declared),
+    (flows.routes_followed, access.points),
+    (
+        machines.as_declared,
+        machines.counts,
+        machines.pins,
+        machines.given_layout,
+        floor.laid_aisles,
+        placement.on_free_floor,
+        placement.apart,
+        placement.in_slots,
+        placement.in_rows,
+        placement.clusters,
+        access.ways_clear,
+        cells.as_declared,
+        cells.regions,
+        cells.holdings,
+        cells.policy,
+        cells.departments,
+        flows.demand_met,
+        flows.trips,
+        flows.loads,
+        flows.score,
+        targets.reported,
+        targets.met,
+        targets.families,
+    ),
+)
+
+
+def audit(plan: Plan) -> list[str]:
+    """The plan's faults, a sentence each; none is a pass. What a given layout brings with it is no fault."""
+    subject = Subject(plan)
+    for stage in _STAGES:
+        if faults := [fault for check in stage for fault in islice(check(subject), _MOST_OF_A_KIND)]:
+            return faults
+    return []

@@ -1,0 +1,93 @@
+"""Distances, formulated anew: every access point is a node of one graph, with no pieces and no junction table."""
+
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from fractaldsl.audit.subject import Subject
+
+Floats = NDArray[np.float64]
+
+
+class CentreLines:
+    """The straight legs of a plan's aisles, in arrays of complex numbers."""
+
+    def __init__(self, subject: Subject) -> None:
+        aisles = subject.plan.floor.aisles
+        legs = [(aisle, a, b) for aisle in aisles for a, b in pairwise(aisle.path) if a != b]
+        self.touch = min([0.0015 * subject.shop.metre, *(aisle.width / 100 for aisle in aisles)])
+        """Lines this near each other are joined."""
+        self.shapes = np.array([shapely.LineString([a, b]) for _, a, b in legs], dtype=object)
+        self.start = np.array([complex(*a) for _, a, _ in legs], dtype=np.complex128)
+        runs = np.array([complex(*b) for _, _, b in legs], dtype=np.complex128) - self.start
+        self.length = np.abs(runs)
+        self.direction = runs / self.length
+        self.width = np.array([aisle.width for aisle, _, _ in legs])
+        self.one_way = [aisle.one_way for aisle, _, _ in legs]
+
+
+def distance_bounds(subject: Subject) -> tuple[Floats, Floats]:
+    """The least and the most that each distance can be. They differ only where a millimetre decides."""
+    floor, bodies = subject.plan.floor, subject.bodies
+    docks = [dock.at for dock in floor.docks]
+    if subject.shop.floor.distance == "aisle":
+        origins = np.array([body.front for body in bodies] + docks).reshape(-1, 2)
+        points = np.array([b.members[0].access for b in bodies] + [d.access for d in floor.docks]).reshape(-1, 2)
+        stubs = np.linalg.norm(origins - points, axis=1)
+        bounds = [along + stubs[:, None] + stubs for along in _along_aisles(CentreLines(subject), points)]
+    else:
+        centres = np.array([body.centre for body in bodies] + docks).reshape(-1, 2)
+        order = 1 if subject.shop.floor.distance == "rectilinear" else 2
+        bounds = [np.linalg.norm(centres[:, None] - centres, ord=order, axis=2)] * 2
+    spot = {member.id: index for index, body in enumerate(bodies) for member in body.members}
+    spot |= {dock.name: len(bodies) + index for index, dock in enumerate(floor.docks)}
+    leaving = spot | {step.name: spot[step.back] for step in subject.shop.floor.outside}
+    arriving = spot | {step.name: spot[step.leave] for step in subject.shop.floor.outside}
+    rows, columns = (np.array([side[stop] for stop in subject.stops], dtype=np.int64) for side in (leaving, arriving))
+    free = (rows[:, None] == columns) | np.eye(len(rows), dtype=np.bool_)
+    low, high = (np.where(free, 0.0, bound[np.ix_(rows, columns)]) for bound in bounds)
+    return low, high
+
+
+def _along_aisles(lines: CentreLines, points: Floats) -> tuple[Floats, Floats]:
+    tree = shapely.STRtree(lines.shapes)
+    one, other = tree.query(lines.shapes, "intersects")
+    meetings = shapely.get_coordinates(shapely.intersection(lines.shapes[one], lines.shapes[other]))
+    nodes = np.asarray(shapely.points(np.concatenate([points, np.unique(meetings, axis=0)])))
+    node, leg = tree.query(nodes, "dwithin", lines.touch)
+    miss = shapely.distance(nodes[node], lines.shapes[leg])
+    along = np.asarray(shapely.line_locate_point(lines.shapes[leg], nodes[node]))
+    exact = miss <= lines.touch / 1000
+    # Where lines only nearly meet, the joint may be taken anywhere within the gap.
+    slack = 2 * lines.touch * len(np.unique(node[~exact & (node >= len(points))]))
+    sure = exact | (node >= len(points))
+    low = _shortest(lines, len(points), len(nodes), node, leg, along, lines.touch)
+    high = _shortest(lines, len(points), len(nodes), node[sure], leg[sure], along[sure], lines.touch / 1000)
+    return low - slack, high + slack
+
+
+def _shortest(
+    lines: CentreLines,
+    stops: int,
+    nodes: int,
+    node: NDArray[np.intp],
+    leg: NDArray[np.intp],
+    along: Floats,
+    back: float,
+) -> Floats:
+    """Among the first `stops` nodes, given where nodes lie on legs. A step of `back` may go against a one-way leg."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
+    steps: dict[tuple[int, int], float] = {}
+    marks = sorted(zip(leg.tolist(), along.tolist(), node.tolist(), strict=True))
+    for (line, before, source), (next_line, after, target) in pairwise(marks):
+        if line == next_line:
+            both_ways = not lines.one_way[line] or after - before <= back
+            for pair in [(source, target), (target, source)] if both_ways else [(source, target)]:
+                steps[pair] = min(after - before, steps.get(pair, np.inf))
+    sources, targets = np.array(list(steps), dtype=np.int32).reshape(-1, 2).T
+    graph = csr_array((np.array(list(steps.values())), (sources, targets)), shape=(nodes, nodes))
+    return dijkstra(graph, indices=np.arange(stops))[:, :stops]

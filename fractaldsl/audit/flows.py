@@ -1,0 +1,75 @@
+"""Routes, demand, trips, loads and the score."""
+
+import math
+
+import numpy as np
+
+from fractaldsl.audit.distances import distance_bounds
+from fractaldsl.audit.subject import Faults, Subject
+
+EXACT = 1e-6
+"""The relative error allowed in a sum that the plan reports."""
+MET = 1e-5
+"""The relative error allowed in a constraint, which a linear program meets only to its own tolerance."""
+
+
+def routes_followed(subject: Subject) -> Faults:
+    plan, known = subject.plan, set(subject.stops)
+    if [routed.name for routed in plan.products] != [product.name for product in plan.shop.products]:
+        yield "the plan's products are not the shop's"
+        return
+    for product, routed in zip(plan.shop.products, plan.products, strict=True):
+        for path in routed.paths:
+            if len(path.stops) != len(product.route) or len(path.trips) != len(product.route) - 1:
+                yield f"a path of {product.name} does not have one stop for each step and trips for each leg"
+                return
+            if not known.issuperset(path.stops):
+                yield f"a path of {product.name} visits {min(set(path.stops) - known)}, which does not exist"
+                return
+    for paths in subject.paths:
+        for row, step in np.argwhere(np.isinf(paths.hours))[:1]:
+            stop = paths.routed.paths[row].stops[step]
+            yield f"{paths.product.name} does step {step + 1} on {stop}, which its route does not allow"
+
+
+def demand_met(subject: Subject) -> Faults:
+    for paths in subject.paths:
+        name, demand, made = paths.product.name, paths.product.demand, paths.quantity.sum()
+        if not (paths.quantity >= 0).all():
+            yield f"a path of {name} has a negative quantity"
+        if not math.isclose(made, demand, rel_tol=EXACT, abs_tol=1e-9) or paths.routed.demand != demand:
+            yield f"{name} has a demand of {demand:.9g}, but makes {made:.9g} and reports {paths.routed.demand:.9g}"
+
+
+def trips(subject: Subject) -> Faults:
+    for paths in subject.paths:
+        reported = np.array([path.trips for path in paths.routed.paths]).reshape(paths.trips.shape)
+        if not (np.abs(reported - paths.trips) <= EXACT * np.abs(paths.trips) + 1e-12).all():
+            yield f"the trips of {paths.product.name} do not follow from its quantities, scrap and transfer"
+
+
+def loads(subject: Subject) -> Faults:
+    worked = np.zeros(len(subject.stops))
+    for paths in subject.paths:
+        np.add.at(worked, paths.stops, paths.hours * paths.quantity[:, None])
+    for machine, load in zip(subject.plan.machines, worked, strict=False):
+        if not math.isclose(machine.load, load, rel_tol=EXACT, abs_tol=1e-9):
+            yield f"{machine.id} reports a load of {machine.load:.9g} h, but its paths bring {load:.9g} h"
+        if load > machine.available * (1 + MET) + 1e-6 and not subject.may_fall_short:
+            yield f"{machine.id} is overloaded: {load:.9g} h of {machine.available:.9g} h"
+
+
+def score(subject: Subject) -> Faults:
+    plan = subject.plan
+    chart = np.zeros((len(subject.stops), len(subject.stops)))
+    for paths in subject.paths:
+        np.add.at(chart, (paths.stops[:, :-1], paths.stops[:, 1:]), paths.trips)
+    used = chart > 0
+    low, high = (float(chart[used] @ bound[used]) for bound in distance_bounds(subject))
+    rounding = chart.sum() * subject.tolerance / 1000
+    if math.isinf(low):
+        yield "a path runs between stops that the aisles do not connect"
+    elif not low * (1 - EXACT) - rounding <= plan.score <= high * (1 + EXACT) + rounding:
+        yield f"the score is given as {plan.score:.9g}, but the paths add up to {low:.9g}"
+    if not plan.routing_bound <= plan.score * (1 + EXACT) + rounding:
+        yield f"the routing bound of {plan.routing_bound:.9g} is above the score of {plan.score:.9g}"

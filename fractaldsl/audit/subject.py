@@ -1,0 +1,119 @@
+"""A plan under audit, with what several checks derive from it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely import affinity
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.audit.paths import Paths, paths_of
+from fractaldsl.geometry.shapes import footprint, region
+from fractaldsl.model.floor import Place, Point
+from fractaldsl.model.plan import Machine, Plan
+
+Faults = Iterator[str]
+
+
+@dataclass(frozen=True)
+class Body:
+    """A lone machine, or a cluster as a whole."""
+
+    members: Sequence[Machine]
+    centre: Point
+    front: Point
+    width: float
+
+    @property
+    def name(self) -> str:
+        return self.members[0].id
+
+    @property
+    def ahead(self) -> Point:
+        angle = math.radians(self.members[0].facing)
+        return math.cos(angle), math.sin(angle)
+
+
+class Subject:
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.shop = plan.shop
+        self.named = {machine.id: machine for machine in plan.machines}
+        self.layout = plan.scored or plan.shop.settings.start
+        """The given layout, if any."""
+        self.pinned = {pin.machine for pin in plan.shop.pins}
+        smallest = min((side for machine in plan.machines for side in machine.size), default=math.inf)
+        self.tolerance = min(0.0015 * plan.shop.metre, smallest / 100)
+        """Shapes may overlap by this much, or miss a clearance by it."""
+
+    def stands_at(self, machine: Machine, place: Place) -> bool:
+        """Exactly so, but for rounding."""
+        turn = (machine.facing - place.facing + 180) % 360 - 180
+        return math.dist(machine.at, place.at) <= self.tolerance / 1000 and abs(turn) <= 1e-6
+
+    @cached_property
+    def unmoved(self) -> set[str]:
+        """The machines that stand as the given layout has them."""
+        places = self.layout.places if self.layout else ()
+        return {p.machine for p in places if p.machine in self.named and self.stands_at(self.named[p.machine], p)}
+
+    def placed_by_user(self, machine: Machine) -> bool:
+        return machine.id in self.unmoved or machine.id in self.pinned
+
+    @property
+    def may_fall_short(self) -> bool:
+        """Whether overloads and missed targets are the given layout's doing. A start must then have warned."""
+        return self.plan.scored is not None or (self.layout is not None and bool(self.plan.warnings))
+
+    @cached_property
+    def cell_names(self) -> tuple[str, ...]:
+        names = [cell.name for cell in self.plan.cells] + [m.cell for m in self.plan.machines if m.cell is not None]
+        return tuple(dict.fromkeys(names))
+
+    @cached_property
+    def footprints(self) -> NDArray[np.object_]:
+        return np.array([footprint(m.at, m.size, m.facing) for m in self.plan.machines], dtype=object)
+
+    @cached_property
+    def cores(self) -> NDArray[np.object_]:
+        """The footprints less the tolerance: what touches a core overlaps the machine."""
+        return shapely.buffer(self.footprints, -self.tolerance, join_style="mitre")
+
+    @cached_property
+    def walls(self) -> BaseGeometry:
+        return region([self.plan.floor.outline])
+
+    @cached_property
+    def free_floor(self) -> BaseGeometry:
+        return self.walls.difference(region(keepout.outline for keepout in self.plan.floor.keepouts))
+
+    @cached_property
+    def bodies(self) -> list[Body]:
+        groups = [[self.named[name] for name in c.machines if name in self.named] for c in self.shop.clusters]
+        clustered = {member.id for group in groups for member in group}
+        groups += [[machine] for machine in self.plan.machines if machine.id not in clustered]
+        return [_body(group) for group in groups if group]
+
+    @cached_property
+    def stops(self) -> list[str]:
+        floor = self.shop.floor
+        return [*self.named, *(dock.name for dock in floor.docks), *(step.name for step in floor.outside)]
+
+    @cached_property
+    def paths(self) -> list[Paths]:
+        return paths_of(self.plan, self.stops)
+
+
+def _body(members: Sequence[Machine]) -> Body:
+    first = members[0]
+    west, south, east, north = -first.size[1] / 2, -first.size[0] / 2, first.size[1] / 2, first.size[0] / 2
+    if len(members) > 1:
+        shapes = [footprint((m.at[0] - first.at[0], m.at[1] - first.at[1]), m.size, m.facing) for m in members]
+        west, south, east, north = affinity.rotate(shapely.GeometryCollection(shapes), -first.facing, (0, 0)).bounds
+    turn, middle = np.exp(1j * math.radians(first.facing)), (south + north) / 2
+    centre, front = (complex(*first.at) + complex(complex(x, middle) * turn) for x in ((west + east) / 2, east))
+    return Body(members, (centre.real, centre.imag), (front.real, front.imag), north - south)
