@@ -1,0 +1,1 @@
+"""How many machines a shop needs, and which cell each belongs to."""

@@ -1,0 +1,136 @@
+"""Splitting products into families, so that cells with all that their family needs have the fewest machines."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fractaldsl.solver.planning.capacity import machines_short
+
+_RESTARTS = 4
+_OVER_A_FIXED_COUNT = 6.0
+"""What a machine that the shop may not have weighs, in machines."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """Products that must share a cell, most often just one."""
+
+    loads: tuple[tuple[int, float], ...]
+    """The index of each type that it visits, and the hours on it."""
+    home: int | None = None
+
+
+@dataclass(frozen=True)
+class Stock:
+    """What there is of one type."""
+
+    available: float
+    """The hours of one more."""
+    counts: Sequence[int]
+    """The machines that each cell has whatever its family."""
+    hours: Sequence[float]
+    total: int
+    """The machines that the shop has whatever the families."""
+    fixed: bool
+    cost: float
+    """As a share of the dearest type's; it breaks ties."""
+
+
+def best_families(members: list[Member], stocks: list[Stock], cells: int, seed: int, effort: float) -> list[int]:
+    """The cell of each member, by annealing. No family is left empty while another has members to spare."""
+    chance = random.Random(seed)
+    moves = round(effort * min(60_000, 3_000 + 300 * len(members))) if cells > 1 else 0
+    results = [_Split(members, stocks, cells, chance).anneal(moves, chance) for _ in range(_RESTARTS)]
+    return min(results)[1]
+
+
+class _Split:
+    def __init__(self, members: list[Member], stocks: list[Stock], cells: int, chance: random.Random) -> None:
+        self.members, self.stocks, self.cells = members, stocks, cells
+        self.loads = [[0.0] * cells for _ in stocks]
+        self.visits = [[0] * cells for _ in stocks]
+        self.machines = [list(stock.counts) for stock in stocks]
+        self.guides = [[0.0] * cells for _ in stocks]
+        self.totals = [sum(row) for row in self.machines]
+        self.sizes = [sum(row[cell] for row in self.machines) for cell in range(cells)]
+        self.population = [0] * cells
+        self.weight = self.guide = 0.0
+        # Without a limit on size, the fewest machines often means one family and some single products.
+        self.largest = math.inf
+        self.family = self._around_seeds(chance)
+        for member, cell in enumerate(self.family):
+            self._shift(member, cell, 1)
+        self.largest = 2 * sum(self.sizes) / cells
+        self.weight += sum(max(0.0, size - self.largest) for size in self.sizes)
+
+    def _around_seeds(self, chance: random.Random) -> list[int]:
+        """Each member joins the random seed whose route is most like its own."""
+        free = [index for index, member in enumerate(self.members) if member.home is None]
+        seeds = {member.home: index for index, member in enumerate(self.members) if member.home is not None}
+        open_cells = [cell for cell in range(self.cells) if cell not in seeds]
+        seeds.update(zip(open_cells, chance.sample(free, len(free)), strict=False))
+        types = [{index for index, _ in member.loads} for member in self.members]
+        homes = {index: member.home for index, member in enumerate(self.members) if member.home is not None}
+        homes |= {index: cell for cell, index in seeds.items()}
+        return [
+            homes[index]
+            if index in homes
+            else max(seeds, key=lambda c: len(own & types[seeds[c]]) / len(own | types[seeds[c]]) + chance.random() / 9)
+            for index, own in enumerate(types)
+        ]
+
+    def anneal(self, moves: int, chance: random.Random) -> tuple[float, list[int]]:
+        free = [index for index, member in enumerate(self.members) if member.home is None]
+        best = (self.weight, list(self.family))
+        for move in range(moves if free else 0):
+            heat = 0.6 * 0.05 ** (move / moves)
+            one = chance.choice(free)
+            source = self.family[one]
+            if chance.random() < 0.5 and self.population[source] > 1:
+                changes = [(one, chance.randrange(self.cells))]
+            else:
+                other = chance.choice(free)
+                changes = [(one, self.family[other]), (other, source)]
+            if changes[0][1] == source:
+                continue
+            before = self.weight + self.guide
+            undo = [(member, self._move(member, cell)) for member, cell in changes]
+            if self.weight + self.guide - before > -heat * math.log(1 - chance.random()):
+                for member, cell in undo:
+                    self._move(member, cell)
+            elif self.weight < best[0] - 1e-9:
+                best = (self.weight, list(self.family))
+        return best
+
+    def _move(self, member: int, cell: int) -> int:
+        source, self.family[member] = self.family[member], cell
+        self._shift(member, source, -1)
+        self._shift(member, cell, 1)
+        return source
+
+    def _shift(self, member: int, cell: int, sign: int) -> None:
+        self.population[cell] += sign
+        for index, load in self.members[member].loads:
+            stock, visits = self.stocks[index], self.visits[index]
+            self.weight -= 0.001 * (visits[cell] > 0)  # among equals, the families whose routes are most alike
+            visits[cell] += sign
+            self.weight += 0.001 * (visits[cell] > 0)
+            hours = self.loads[index][cell] = self.loads[index][cell] + sign * load if visits[cell] else 0.0
+            short = machines_short(hours, stock.hours[cell], stock.available) if hours > 0 else 0
+            # A nearly idle last machine is close to being saved, which the count alone does not show.
+            guide = 0.5 * math.sqrt(max(0.0, (hours - stock.hours[cell]) / stock.available - short + 1)) if short else 0
+            self.guide += guide - self.guides[index][cell]
+            self.guides[index][cell] = guide
+            change = max(stock.counts[cell] + short, visits[cell] > 0) - self.machines[index][cell]
+            if change:
+                self._buy(index, cell, change)
+
+    def _buy(self, index: int, cell: int, change: int) -> None:
+        stock = self.stocks[index]
+        price = _OVER_A_FIXED_COUNT if stock.fixed else 1 + 0.01 * stock.cost
+        self.weight -= price * max(0, self.totals[index] - stock.total) + max(0.0, self.sizes[cell] - self.largest)
+        self.machines[index][cell] += change
+        self.totals[index] += change
+        self.sizes[cell] += change
+        self.weight += price * max(0, self.totals[index] - stock.total) + max(0.0, self.sizes[cell] - self.largest)

@@ -1,0 +1,123 @@
+"""The `group` organization: each family of products has a cell with all that it needs."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.spelling import listed, quoted
+from fractaldsl.solver.planning.additions import routable_deal
+from fractaldsl.solver.planning.capacity import assets_by_type, loads_of, machines_short
+from fractaldsl.solver.planning.families import Member, Stock, best_families
+from fractaldsl.solver.planning.rules import Deal, Rules
+from fractaldsl.solver.planning.tasks import tasks_of
+
+_EFFORTS = {"quick": 0.3, "normal": 1.0, "thorough": 4.0}
+
+
+def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
+    """The rules with the machines that the families add, their deal, and the cell of each product."""
+    shop = rules.shop
+    types = [kind.name for kind in shop.types if not kind.common]
+    blocks = _blocks(rules)
+    rules = _with_a_product_for_each_cell(rules, len(blocks))
+    members = [_member(rules, types, block) for block in blocks]
+    stocks = [_stock(rules, name) for name in types]
+    chosen = best_families(members, stocks, len(rules.cells), shop.settings.seed, _EFFORTS[shop.settings.effort])
+    if not rules.fixed and not shop.cells.declared:
+        order = list(dict.fromkeys(chosen))
+        chosen = [order.index(cell) for cell in chosen]
+    cell_of = {product: cell for block, cell in zip(blocks, chosen, strict=True) for product in block}
+    families = tuple(cell_of.get(product, 0) for product in range(len(shop.products)))
+    tasks, wanted = tasks_of(rules, families), _wanted(rules, families)
+    counts = {name: sum(wanted[name, cell] for cell in rules.homes) + rules.count_seated()[name][-1] for name in types}
+    # With machines that differ, the sums above are only a guess, and a program finds the counts.
+    if not rules.kits:
+        planned = {name: count for name, count in counts.items() if name in rules.planned}
+        rules = replace(rules, least=wanted).raised(planned, _reason(rules))
+    deal = routable_deal(rules, tasks, rules.planned)
+    if deal is None:
+        raise ShopError([_too_few(rules, counts)])
+    return rules.raised(deal.counts, _reason(rules)), deal, families
+
+
+def _reason(rules: Rules) -> str:
+    return f"each of the {len(rules.cells)} families has its own"
+
+
+def _blocks(rules: Rules) -> list[list[int]]:
+    """The products that visit cells, joined where they are tied to one machine or one cluster."""
+    shop = rules.shop
+    anchor = {name: cluster.machines[0] for cluster in shop.clusters for name in cluster.machines}
+    blocks: dict[int, list[int]] = {}
+    owner: dict[str, int] = {}
+    for index, product in enumerate(shop.products):
+        firsts = [step.options[0] for step in product.route]
+        own = [option for option in firsts if option.type is not None and not shop.type_named[option.type].common]
+        if own and product.demand > 0:
+            anchors = [anchor.get(option.name, option.name) for option in own if option.kind == "machine"]
+            joined = sorted({owner[name] for name in anchors if name in owner})
+            blocks[index] = [*(member for block in joined for member in blocks.pop(block)), index]
+            owner.update({name: index for name, block in owner.items() if block in joined} if joined else {})
+            owner.update(dict.fromkeys(anchors, index))
+    return list(blocks.values())
+
+
+def _with_a_product_for_each_cell(rules: Rules, blocks: int) -> Rules:
+    policy = rules.shop.cells
+    if len(rules.cells) <= max(1, blocks) or rules.kept:
+        return rules
+    if not isinstance(policy.count, int) and not policy.declared:
+        return replace(rules, cells=rules.cells[: max(1, blocks)])
+    message = f"the products make at most {blocks} famil{'y' if blocks == 1 else 'ies'}, for {len(rules.cells)} cells"
+    raise ShopError([Diagnostic("E520", message, policy.span, f"Ask for {max(1, blocks)} or fewer cells.")])
+
+
+def _member(rules: Rules, types: list[str], block: list[int]) -> Member:
+    products = [rules.shop.products[index] for index in block]
+    loads = loads_of(products)
+    homes = (rules.fixed.get(step.options[0].name, -1) for product in products for step in product.route)
+    return Member(
+        tuple((index, loads[name]) for index, name in enumerate(types) if name in loads),
+        next((home for home in homes if home >= 0), None),
+    )
+
+
+def _stock(rules: Rules, name: str) -> Stock:
+    kind, fixed = rules.shop.type_named[name], name not in rules.planned
+    placed = [rules.placed.get((name, cell), []) for cell in rules.homes]
+    free = [unit.available for unit in rules.machines[name] if unit.id not in rules.fixed]
+    owned = rules.counts[name] if fixed else len(assets_by_type(rules.shop)[name])
+    return Stock(
+        available=sum(free) / len(free) if free and len(set(free)) > 1 else (free or [kind.available])[0],
+        counts=[len(units) for units in placed],
+        hours=[sum(unit.available for unit in units) for units in placed],
+        total=max(owned, sum(map(len, placed))),
+        fixed=fixed,
+        cost=kind.cost / (max(other.cost for other in rules.shop.types) or 1.0),
+    )
+
+
+def _wanted(rules: Rules, families: tuple[int, ...]) -> dict[tuple[str, int], int]:
+    """The machines of each type that each cell needs for its family."""
+    products = defaultdict(list)
+    for product, cell in zip(rules.shop.products, families, strict=True):
+        if product.demand > 0:
+            products[cell].append(product)
+    loads, wanted = [loads_of(products[cell]) for cell in rules.homes], {}
+    for name in (kind.name for kind in rules.shop.types if not kind.common):
+        stock = _stock(rules, name)
+        for cell, load in enumerate(loads):
+            short = machines_short(load.get(name, 0.0), stock.hours[cell], stock.available)
+            wanted[name, cell] = max(stock.counts[cell] + short, name in load)
+    return wanted
+
+
+def _too_few(rules: Rules, counts: dict[str, int]) -> Diagnostic:
+    short = [name for name, count in counts.items() if name not in rules.planned and count > rules.counts[name]]
+    message = f"no split into {len(rules.cells)} families was found that the machines allow"
+    if not short:
+        cure = "Ask for fewer cells, or leave more counts and cells to be planned."
+        return Diagnostic("E521", message, rules.shop.cells.span, cure)
+    needs = listed([f"{counts[name]} `{quoted(name)}` (there are {rules.counts[name]})" for name in short])
+    cure = "Raise those counts, mark those types `common`, or ask for fewer cells."
+    return Diagnostic("E521", f"{message}: the best needs {needs}", rules.shop.type_named[short[0]].span, cure)

@@ -1,0 +1,34 @@
+"""The machines of a type by id: its assets, those that a layout has, then the next free numbers."""
+
+import re
+from collections.abc import Iterable, Mapping
+from itertools import count as counting
+
+from fractaldsl.model.shop import Asset, MachineType, Shop
+from fractaldsl.solver.fleet import NO_CELL, Unit
+from fractaldsl.solver.planning.capacity import assets_by_type
+
+
+def roster(shop: Shop, counts: Mapping[str, int], kept: Mapping[str, Iterable[str]]) -> dict[str, list[Unit]]:
+    """For each type, its machines in no cell yet: the assets and the `kept` ids, and new ones up to the count."""
+    assets = assets_by_type(shop)
+    return {
+        kind.name: _machines(kind, assets[kind.name], counts[kind.name], kept.get(kind.name, ())) for kind in shop.types
+    }
+
+
+def _machines(kind: MachineType, assets: list[Asset], count: int, kept: Iterable[str]) -> list[Unit]:
+    numbered = set(kept) - {asset.name for asset in assets}
+    numbers = counting(len(assets) + 1)
+    while len(assets) + len(numbered) < count:
+        numbered.add(f"{kind.name}-{next(numbers)}")
+    own = [Unit(a.name, kind.name, a.available, a.size, a.clearance, a.move_cost, kind.common, NO_CELL) for a in assets]
+    return own + [
+        Unit(name, kind.name, kind.available, kind.size, kind.clearance, kind.move_cost, kind.common, NO_CELL)
+        for name in sorted(numbered, key=_by_number)
+    ]
+
+
+def _by_number(name: str) -> tuple[int, str]:
+    number = re.search(r"\d+$", name)
+    return int(number.group()) if number else 0, name

@@ -1,0 +1,84 @@
+"""What a start layout settles: its machines stay, with their ids and their cells."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
+from fractaldsl.model.floor import Layout, Place
+from fractaldsl.model.spelling import listed, quoted
+from fractaldsl.model.units import name_key
+from fractaldsl.solver.fleet import NO_CELL
+from fractaldsl.solver.planning.areas import cells_of_places, indices_by_key
+from fractaldsl.solver.planning.capacity import assets_by_type
+from fractaldsl.solver.planning.rules import Rules
+
+FRESH = "or build with `--fresh` to lay the shop out anew"
+
+
+def with_start_machines(rules: Rules, start: Layout) -> Rules:
+    """The layout's counts are minimums."""
+    places: dict[str, list[Place]] = defaultdict(list)
+    for place in start.places:
+        places[place.type].append(place)
+    assets, counts, errors = assets_by_type(rules.shop), {}, []
+    for name, found in places.items():
+        machines = named([place.machine for place in found])
+        if name not in rules.counts:
+            message = f"the start layout has {machines}, but the shop has no type `{quoted(name)}`"
+            cure = f"Declare the type again, remove those lines from the layout, {FRESH}."
+            errors.append(Diagnostic("E750", message, found[0].span, cure))
+            continue
+        counts[name] = len({place.machine for place in found} | {asset.name for asset in assets[name]})
+        if name not in rules.planned and counts[name] > rules.counts[name]:
+            absent = " and the assets that it lacks" * (counts[name] > len(found))
+            message = (
+                f"`{quoted(name)}` is fixed at {rules.counts[name]}, but the start layout's {machines}{absent} "
+                f"make {counts[name]}"
+            )
+            cure = f"Allow {counts[name]}, remove the machines that go from the layout, {FRESH}."
+            related = ((found[-1].span, "in the layout"),)
+            errors.append(Diagnostic("E751", message, rules.shop.type_named[name].span, cure, related))
+    raise_errors(errors)
+    kept = {name: [place.machine for place in found] for name, found in places.items()}
+    return replace(rules, kept=kept).raised(counts, None)
+
+
+def start_cells(rules: Rules, start: Layout) -> dict[str, int]:
+    """The cell of each of the layout's machines; nothing if either the layout or the shop has no cells."""
+    names, index = cells_of_places(rules.shop, start), indices_by_key(rules.cells)
+    if not rules.cells or not any(names.values()):
+        return {}
+    strays = [place for place in start.places if (name := names[place.machine]) and name_key(name) not in index]
+    if strays:
+        gone = named(list(dict.fromkeys(names[place.machine] or "" for place in strays)))
+        message = (
+            f"the start layout has {named([place.machine for place in strays])} in {gone}, "
+            f"but the shop's cells are {named(list(rules.cells))}"
+        )
+        cure = f"Give the shop the layout's cells, change those machines' cells in the layout, {FRESH}."
+        raise ShopError([Diagnostic("E752", message, strays[0].span, cure)])
+    return {machine: NO_CELL if name is None else index[name_key(name)] for machine, name in names.items()}
+
+
+def with_new_cells(rules: Rules) -> Rules:
+    """A cell that the layout lacks, and that is `like` no other, gets what each of the layout's cells has."""
+    old = sorted({rules.fixed.get(name, NO_CELL) for ids in rules.kept.values() for name in ids} - {NO_CELL})
+    alike = {cell for twins in rules.twins for cell in twins}
+    start = rules.shop.settings.start
+    drawn = indices_by_key(start.cell_names if start else ())
+    new = [c for c, name in enumerate(rules.cells) if c not in old and c not in alike and name_key(name) not in drawn]
+    if not old or not new:
+        return rules
+    held = rules.count_seated()
+    types = [kind.name for kind in rules.shop.types if kind.name in rules.planned and not kind.common]
+    wanted = {name: min(held[name][cell] for cell in old) for name in types}
+    if not any(wanted.values()):
+        wanted = {name: held[name][old[0]] for name in types}
+    least = {(name, cell): count for name, count in wanted.items() for cell in new}
+    counts = {name: sum(held[name]) + sum(max(0, n - held[name][cell]) for cell in new) for name, n in wanted.items()}
+    reason = f"to equip the new cell{'s' * (len(new) > 1)} {listed([rules.cells[cell] for cell in new])}"
+    return replace(rules, least=least).raised(counts, reason)
+
+
+def named(names: list[str]) -> str:
+    return listed([f"`{quoted(name)}`" for name in names])
