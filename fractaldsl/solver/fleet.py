@@ -5,6 +5,7 @@ from functools import cached_property
 
 from fractaldsl.model.floor import Size
 from fractaldsl.model.plan import Addition, Need
+from fractaldsl.model.shop import Shop
 
 NO_CELL = -1
 """The cell of a machine in none: a path through it is never intracell."""
@@ -44,3 +45,9 @@ class Fleet:
     @cached_property
     def index_of(self) -> dict[str, int]:
         return {unit.id: index for index, unit in enumerate(self.machines)}
+
+
+def size_of(shop: Shop, unit: Unit, facing: float) -> Size:
+    """A machine with no size of its own fills its slot, also when it is turned a quarter."""
+    width, depth = shop.floor.slot
+    return unit.size or ((depth, width) if facing % 180 == 0 else (width, depth))

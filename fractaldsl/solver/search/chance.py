@@ -8,6 +8,11 @@ from fractaldsl.solver.compiled import inner
 Chance = NDArray[np.uint64]
 
 
+def derived_seed(seed: int, *task: int) -> int:
+    """A task's own seed, which depends on what the task is and not on when it runs."""
+    return int(np.random.SeedSequence([abs(seed), seed < 0, *task]).generate_state(1)[0])
+
+
 def chance_from(seed: int) -> Chance:
     return np.random.SeedSequence(seed).generate_state(1, np.uint64)
 

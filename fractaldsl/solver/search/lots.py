@@ -16,6 +16,8 @@ FREE, CONFINED, ROAMING, BANDED = range(4)
 """A lot takes any path; stays in its given cell; stays in any one cell with room; or stays only where there is room."""
 
 STIFFNESS = 3.0
+REROUTED = 0.05
+"""The share of the lots that an annealer reroutes after each sweep."""
 _MOST_LOTS_OF_A_KIND = 24
 
 
@@ -126,6 +128,11 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
         trial=np.zeros(np.diff(work.first_step).max(initial=1), dtype=np.int64),
         saved=np.zeros(first[-1], dtype=np.int64),
     )
+
+
+def hourly_prices(lots: Lots, work: Work) -> Floats:
+    """The lots' prices as routing counts them: travel for an hour."""
+    return lots.price * lots.weight / work.available
 
 
 def _pitch(distances: Floats) -> float:

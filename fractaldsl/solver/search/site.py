@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from fractaldsl.model.floor import Cell, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.fleet import Fleet
-
-if TYPE_CHECKING:
-    from fractaldsl.solver.search.lots import Lots
+from fractaldsl.solver.search.lots import Lots
 
 
 class State(NamedTuple):
@@ -49,10 +47,14 @@ class Site(Protocol):
     @property
     def fleet(self) -> Fleet: ...
 
+    @property
+    def sweep_cost(self) -> float:
+        """About how many microseconds the moves of one sweep take. A formula of sizes, so that results repeat."""
+
     def first_state(self, seed: int) -> State:
         """A random state; with a start layout, that layout with whatever it lacks placed at random."""
 
-    def anneal(self, state: State, lots: "Lots", schedule: Schedule) -> State:
+    def anneal(self, state: State, lots: Lots, schedule: Schedule) -> State:
         """Move machines and reroute lots together. The lots are changed in place and fit the state returned."""
 
     def interchange(self, state: State, flows: Floats) -> State:

@@ -1,0 +1,100 @@
+"""From machines in their places to a Plan. Every plan's score is found here, from its geometry alone."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fractaldsl.geometry.travel import measure
+from fractaldsl.model.floor import Cell, Point
+from fractaldsl.model.plan import Hall, Machine, Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.fleet import NO_CELL, Fleet, size_of
+from fractaldsl.solver.routing.products import routed_products
+from fractaldsl.solver.routing.result import Routing
+from fractaldsl.solver.routing.router import Router
+from fractaldsl.solver.start import has_moved
+from fractaldsl.solver.work import Work, stop_cells
+
+Pose = tuple[Point, float]
+
+
+def placed_machines(shop: Shop, fleet: Fleet, poses: Sequence[Pose], cells: Sequence[int]) -> list[Machine]:
+    return [
+        Machine(
+            id=unit.id,
+            type=unit.type,
+            cell=None if cell == NO_CELL else fleet.cells[cell],
+            at=at,
+            size=size_of(shop, unit, facing),
+            facing=facing,
+            available=unit.available,
+            clearance=unit.clearance,
+            move_cost=unit.move_cost,
+        )
+        for unit, (at, facing), cell in zip(fleet.machines, poses, cells, strict=True)
+    ]
+
+
+def routed_plan(
+    shop: Shop,
+    fleet: Fleet,
+    work: Work,
+    hall: Hall,
+    regions: tuple[Cell, ...],
+    machines: Sequence[Machine],
+    stop: threading.Event | None = None,
+) -> tuple[Plan, Routing]:
+    """Routed from an empty pool, so that scoring the same layout again gives the same plan."""
+    travel = measure(shop, hall, machines)
+    indices = [NO_CELL if machine.cell is None else fleet.cells.index(machine.cell) for machine in machines]
+    cells = stop_cells(work, np.array(indices, dtype=np.int64))
+    routing = Router(work, stop).route(travel.matrix, cells, fresh=True)
+    loads = routing.loads[: len(machines)].tolist()
+    plan = Plan(
+        shop=shop,
+        floor=replace(hall, docks=tuple(replace(dock, access=travel.access.get(dock.name)) for dock in hall.docks)),
+        cells=regions,
+        machines=tuple(
+            replace(machine, load=load, access=travel.access.get(machine.id))
+            for machine, load in zip(machines, loads, strict=True)
+        ),
+        products=routed_products(shop, fleet, work, routing, cells),
+        score=routing.score,
+        routing_bound=routing.bound,
+        needs=fleet.needs,
+        additions=fleet.additions,
+    )
+    return plan, routing
+
+
+def renumbered(shop: Shop, fleet: Fleet, poses: Sequence[Pose], cells: Sequence[int]) -> list[int]:
+    """For each machine, the one whose place it takes, among machines that nothing tells apart.
+
+    One that stands where an earlier layout had its like keeps that id. The others are numbered through the cells.
+    """
+    earlier = shop.settings.start or shop.settings.baseline
+    stood = {place.machine: place for place in earlier.places} if earlier else {}
+    named = {pin.machine for pin in shop.pins} | {name for cluster in shop.clusters for name in cluster.machines}
+    named |= {option.name for product in shop.products for step in product.route for option in step.options}
+    alike: dict[object, list[int]] = defaultdict(list)
+    for index, unit in enumerate(fleet.machines):
+        if unit.id not in named:
+            alike[replace(unit, id="", cell=cells[index] if unit.bound else NO_CELL)].append(index)
+    source = list(range(len(fleet.machines)))
+    for group in alike.values():
+        unclaimed = sorted(group, key=lambda index: (cells[index], poses[index]))
+        homeless = []
+        for index in group:
+            place = stood.get(fleet.machines[index].id)
+            there = next((each for each in unclaimed if place and not has_moved(place, *poses[each])), None)
+            if there is None:
+                homeless.append(index)
+            else:
+                source[index] = there
+                unclaimed.remove(there)
+        for index, there in zip(homeless, unclaimed, strict=True):
+            source[index] = there
+    return source

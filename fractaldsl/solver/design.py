@@ -1,0 +1,119 @@
+"""The whole method in order: plan the machines, prepare floors, search, route, compare with the baseline."""
+
+from dataclasses import replace
+
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.assemble import placed_machines, renumbered, routed_plan
+from fractaldsl.solver.control import Control, Progress
+from fractaldsl.solver.fleet import Fleet
+from fractaldsl.solver.holographic import holographic_work
+from fractaldsl.solver.planning.fleets import plan_fleets
+from fractaldsl.solver.score import plan_of_layout, shortfall_warnings
+from fractaldsl.solver.search.chance import derived_seed
+from fractaldsl.solver.search.joint import JointSearch
+from fractaldsl.solver.search.paper import paper_search
+from fractaldsl.solver.search.problem import Found, Judge, Problem
+from fractaldsl.solver.search.site import Site
+from fractaldsl.solver.start import baseline_of
+from fractaldsl.solver.work import Work, cluster_leaders, work_of
+
+_DEALS = {"quick": 2, "normal": 3, "thorough": 6}
+_FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
+"""For each deal."""
+_MACHINES_FOR_ONE_DEAL = 200
+"""A shop this large gets too few anneals to choose among many sites, and its deals differ little."""
+
+
+def design(shop: Shop, control: Control | None = None, fleet: Fleet | None = None) -> Plan:
+    """The best plan found, with the next best as its alternatives. A given fleet takes the place of planning."""
+    control, settings = control or Control(), shop.settings
+    control.progress(Progress("planning capacity"))
+    fleets = [fleet] if fleet else plan_fleets(shop, 1 if settings.start else _DEALS[settings.effort])
+    work = work_of(shop, fleets[0])
+    control.progress(Progress("laying out the floor"))
+    placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
+    sites = _sites(shop, fleets, work)
+    problem = Problem(placed_for, cluster_leaders(shop, fleets[0]), sites, settings.start, settings.moves)
+    found = _search(shop, problem, control)
+    interrupted = control.stop.is_set()
+    control.progress(Progress("routing", None, found[0].score))
+    plans = [_plan(shop, work, sites[each.site], each, control) for each in found[: 1 if interrupted else None]]
+    plans.sort(key=lambda plan: float(f"{plan.score:.9g}"))
+    if layout := settings.baseline or settings.start:
+        plans = _measured_against(layout, plans, problem, work, control)
+    return replace(plans[0], alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
+
+
+def score_layout(shop: Shop, layout: Layout) -> Plan:
+    """Route the work through a layout and move nothing."""
+    plan, baseline = plan_of_layout(shop, layout), shop.settings.baseline
+    return replace(plan, baseline=baseline_of(plan, baseline, plan_of_layout(shop, baseline))) if baseline else plan
+
+
+def _sites(shop: Shop, fleets: list[Fleet], work: Work) -> tuple[Site, ...]:
+    if shop.floor.placement == "rows":
+        from fractaldsl.solver.rows.sites import rows_sites as sites_for
+    else:
+        from fractaldsl.solver.grid.sites import grid_sites as sites_for
+    settings, floors = shop.settings, _FLOORS[shop.settings.effort]
+    if len(fleets[0].machines) >= _MACHINES_FOR_ONE_DEAL:
+        fleets, floors = fleets[:1], 2
+    if settings.method == "paper":
+        floors = 1
+    elif len(fleets) == 1 and len(fleets[0].machines) < _MACHINES_FOR_ONE_DEAL:
+        floors *= 2
+    by_deal, refusals = [], []
+    for number, fleet in enumerate(fleets):
+        try:
+            by_deal.append(sites_for(shop, fleet, work, derived_seed(settings.seed, number), floors))
+        except ShopError as refusal:  # another deal may fit where this one does not
+            refusals.append(refusal)
+    if not by_deal:
+        raise refusals[0]
+    return tuple(sites[rank] for rank in range(floors) for sites in by_deal if rank < len(sites))
+
+
+def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
+    settings = shop.settings
+    if settings.start and settings.moves == 0:
+        placed = {place.machine for place in (*settings.start.places, *shop.pins)}
+        if all(unit.id in placed for unit in problem.sites[0].fleet.machines):
+            return Judge(problem, control.stop).alternate(0, problem.sites[0].first_state(0), most_rounds=1)
+    if settings.method == "paper":
+        found = paper_search(problem, settings.seed, settings.keep, control)
+    else:
+        found = JointSearch(problem, settings, control).best()
+    found = [each for each in found if each.shortfall <= found[0].shortfall]
+    if settings.spread and shop.cells.organization != "holographic":
+        from fractaldsl.solver.search.corrected import laid_out_for_spread
+
+        control.progress(Progress("correcting the flows", None, found[0].score))
+        found = [laid_out_for_spread(shop, problem, each, control.stop) for each in found]
+    return found
+
+
+def _plan(shop: Shop, work: Work, site: Site, found: Found, control: Control) -> Plan:
+    arrangement, cells = site.arrangement(found.state), found.state.cells.tolist()
+    order = renumbered(shop, site.fleet, arrangement.poses, cells)
+    poses, cells = [arrangement.poses[index] for index in order], [cells[index] for index in order]
+    machines = placed_machines(shop, site.fleet, poses, cells)
+    plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, arrangement.cells, machines, control.stop)
+    if start := shop.settings.start:
+        plan = replace(plan, warnings=tuple(shortfall_warnings(plan, routing, start)))
+    return replace(plan, history=found.history)
+
+
+def _measured_against(layout: Layout, plans: list[Plan], problem: Problem, work: Work, control: Control) -> list[Plan]:
+    shop = plans[0].shop
+    unchanged = set(plans[0].as_layout().places) == set(layout.places) and layout is shop.settings.start
+    scored = plans[0] if unchanged else plan_of_layout(shop, layout)
+    if layout is shop.settings.start and plans[0].score > scored.score and not shop.settings.spread:
+        # The search compares large shops by rough routings, so its gain may not survive the exact one.
+        standing = Judge(problem, control.stop).alternate(0, problem.sites[0].first_state(0), most_rounds=1)[0]
+        plan = _plan(shop, work, problem.sites[0], standing, control)
+        if plan.score < plans[0].score and not any(standing.shortfall):
+            plans = [plan, *plans[:-1]]
+    return [replace(plan, baseline=baseline_of(plan, layout, scored)) for plan in plans]

@@ -1,0 +1,1 @@
+"""Placement on a grid of equal slots."""

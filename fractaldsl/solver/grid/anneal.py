@@ -1,0 +1,107 @@
+"""The joint search on a grid: Metropolis moves, with some lots rerouted after each sweep."""
+
+from typing import NamedTuple
+
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.compiled import inner, kernel
+from fractaldsl.solver.grid.moves import EMPTY, Board, Placing, Reach, change_of, follow, may_move, move
+from fractaldsl.solver.search.balance import Balance, may_trade, trade
+from fractaldsl.solver.search.chance import Chance, accepts, below, fraction
+from fractaldsl.solver.search.lots import Lots
+from fractaldsl.solver.search.reroute import Standing, mend, reroute, unmend
+
+_QUENCH = 0.06
+"""The share of the sweeps, at the end, in which machines with little traffic settle too."""
+_QUENCH_DEPTH = 0.02
+
+
+class Cooling(NamedTuple):
+    sweeps: int
+    first: float
+    last: float
+    rerouted: float
+    """The share of the lots in each sweep."""
+    local: float
+    """The share of the moves that go to a nearby slot, in any cell."""
+    mending: float
+    """With targets, the share of changes of cell that are tried, since each reroutes lots."""
+
+
+@kernel
+def anneal(
+    board: Board,
+    placing: Placing,
+    reach: Reach,
+    balance: Balance,
+    lots: Lots,
+    standing: Standing,
+    cooling: Cooling,
+    chance: Chance,
+    halt: Ints,
+) -> None:
+    slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
+    slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
+    quench_ratio = _QUENCH_DEPTH ** (1 / max(cooling.sweeps - slow, 1))
+    temperature = cooling.first
+    for sweep in range(cooling.sweeps):
+        if halt[0]:
+            return
+        _sweep(board, placing, reach, balance, lots, standing, cooling, chance, temperature)
+        reroute(lots, standing, chance, cooling.rerouted)
+        temperature *= slow_ratio if sweep < slow else quench_ratio
+
+
+@inner
+def _sweep(
+    board: Board,
+    placing: Placing,
+    reach: Reach,
+    balance: Balance,
+    lots: Lots,
+    standing: Standing,
+    cooling: Cooling,
+    chance: Chance,
+    temperature: float,
+) -> None:
+    # Slot by slot, so that one cell's rows stay in the cache.
+    for source in range(len(placing.occupant)):
+        machine = placing.occupant[source]
+        if machine == EMPTY or not board.movable[machine]:
+            continue
+        home = board.home[machine]
+        if home >= 0 and home != source and below(chance, 3) == 0:
+            target = home
+        elif fraction(chance) < cooling.local:
+            target = board.near[source, below(chance, board.near.shape[1])]
+        else:
+            target = board.region_first[source] + below(chance, board.region_end[source] - board.region_first[source])
+        other, cell = placing.occupant[target], board.cell[target]
+        crosses = cell != board.cell[source]
+        if crosses and not may_trade(balance, standing.cells, machine, other, cell):
+            continue
+        if not may_move(board, placing, machine, target):
+            continue
+        only_common = lots.neutral[machine] and (other == EMPTY or lots.neutral[other])
+        strands_lots = crosses and cooling.mending > 0 and not only_common
+        if strands_lots and fraction(chance) >= cooling.mending:
+            continue
+        change = change_of(reach, lots.flow, lots.both, machine, other, source, target)
+        if strands_lots:
+            _make(board, placing, reach, balance, standing, machine, target)
+            if not accepts(chance, change + mend(lots, standing), temperature):
+                _make(board, placing, reach, balance, standing, machine, source)
+                unmend(lots)
+        elif accepts(chance, change, temperature):
+            _make(board, placing, reach, balance, standing, machine, target)
+
+
+@inner
+def _make(
+    board: Board, placing: Placing, reach: Reach, balance: Balance, standing: Standing, machine: int, target: int
+) -> None:
+    source, other = placing.place[machine], placing.occupant[target]
+    if board.cell[source] != board.cell[target]:
+        trade(balance, standing.cells, machine, other, board.cell[target])
+    move(board, placing, machine, target)
+    follow(reach, board, machine, target)
+    follow(reach, board, other, source)

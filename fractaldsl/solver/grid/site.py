@@ -1,0 +1,133 @@
+"""A grid with its cell regions, as the search sees it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fractaldsl.model.floor import Cell, Point
+from fractaldsl.model.plan import Hall
+from fractaldsl.solver.arrays import Floats, Ints, Singles
+from fractaldsl.solver.fleet import Fleet
+from fractaldsl.solver.grid.anneal import Cooling, anneal
+from fractaldsl.solver.grid.interchange import interchange
+from fractaldsl.solver.grid.moves import Board, Reach, may_move, move, placing_of
+from fractaldsl.solver.search.balance import balance_of, may_trade, trade
+from fractaldsl.solver.search.chance import chance_from
+from fractaldsl.solver.search.lots import Lots
+from fractaldsl.solver.search.reroute import Standing
+from fractaldsl.solver.search.site import Arrangement, Schedule, State
+
+TUNE = {"first": 0.6, "last": 0.04, "rerouted": 0.05, "local": 0.3, "mending": 0.05}
+
+
+@dataclass(frozen=True, eq=False)
+class GridSite:
+    fleet: Fleet
+    hall: Hall
+    regions: tuple[Cell, ...]
+    poses: tuple[tuple[Point, float], ...]
+    """The centre and facing of a machine in each slot."""
+    own_poses: dict[int, tuple[int, Point, float]]
+    """Pinned machines and those of the start layout: their slot, and exactly how they stand in it."""
+    distance: Floats
+    """From each place to each place."""
+    board: Board
+    leader: Ints
+    given: State
+    """Places that are settled before the search, -1 for the others, and the cells as dealt."""
+
+    @property
+    def sweep_cost(self) -> float:
+        machines = len(self.fleet.machines)
+        return machines * (0.02 + 0.0003 * machines)
+
+    def first_state(self, seed: int) -> State:
+        board, places = self.board, self.given.places.copy()
+        random = np.random.default_rng(seed)
+        taken = board.reserved.copy()
+
+        def take(slot: int) -> None:
+            taken[slot] = True
+            taken[board.overlapping[board.overlap_first[slot] : board.overlap_first[slot + 1]]] = True
+
+        for slot in places[: len(board.size)]:
+            if slot >= 0:
+                take(slot)
+        for machine in np.flatnonzero((places[: len(board.size)] < 0) & (board.size > 0)):
+            cell = self.given.cells[machine]
+            places[machine] = random.choice(np.flatnonzero(~taken & ((board.cell == cell) | (cell < 0))))
+            take(places[machine])
+        return State(places[self.leader], self.given.cells)
+
+    def anneal(self, state: State, lots: Lots, schedule: Schedule) -> State:
+        placing, cells = placing_of(self.board, state.places), state.cells.copy()
+        reach = self.reach(state)
+        last = TUNE["last"] * lots.heat
+        cooling = Cooling(
+            schedule.sweeps,
+            max(TUNE["first"] * schedule.hot * lots.heat, last),
+            last,
+            TUNE["rerouted"],
+            TUNE["local"],
+            TUNE["mending"] if (lots.rule > 0).any() else 0.0,
+        )
+        standing = Standing(reach.out, placing.place, cells)
+        balance, chance = balance_of(self.fleet, cells), chance_from(schedule.seed)
+        anneal(self.board, placing, reach, balance, lots, standing, cooling, chance, schedule.halt)
+        return State(placing.place, cells)
+
+    def interchange(self, state: State, flows: Floats) -> State:
+        if (self.leader != np.arange(len(self.leader))).any():
+            flows, by_machine = np.zeros_like(flows), flows
+            np.add.at(flows, np.ix_(self.leader, self.leader), by_machine)
+        flows = np.where(np.eye(len(flows), dtype=np.bool_), 0.0, flows)
+        placing = placing_of(self.board, state.places)
+        scratch = np.zeros((len(self.board.size), len(self.board.cell)))
+        least_gain = 1e-11 * float(flows.sum() * self.distance.max(initial=0.0))
+        interchange(self.board, placing, self.distance, flows, scratch, least_gain)
+        return State(placing.place, state.cells)
+
+    def neighbours(self, state: State) -> Iterator[State]:
+        board, placing = self.board, placing_of(self.board, state.places)
+        balance = balance_of(self.fleet, state.cells)
+        for machine in np.flatnonzero(board.movable).tolist():
+            source = int(state.places[machine])
+            region = range(board.region_first[source], board.region_end[source])
+            for target in dict.fromkeys([*board.near[source].tolist(), *region]):
+                other, cell = int(placing.occupant[target]), int(board.cell[target])
+                crosses = cell != board.cell[source]
+                if 0 <= other < machine or not may_move(board, placing, machine, target):
+                    continue
+                if crosses and not may_trade(balance, state.cells, machine, other, cell):
+                    continue
+                moved, cells = placing_of(board, state.places), state.cells.copy()
+                move(board, moved, machine, target)
+                if crosses:
+                    trade(balance._replace(counts=balance.counts.copy()), cells, machine, other, cell)
+                yield State(moved.place, cells)
+
+    def distances(self, state: State) -> Floats:
+        return self.distance[np.ix_(state.places, state.places)]
+
+    def arrangement(self, state: State) -> Arrangement:
+        poses = []
+        for machine, slot in enumerate(state.places[: len(self.fleet.machines)].tolist()):
+            own = self.own_poses.get(machine)
+            poses.append(own[1:] if own is not None and own[0] == slot else self.poses[slot])
+        return Arrangement(self.hall, self.regions, tuple(poses))
+
+    def reach(self, state: State) -> Reach:
+        out = np.ascontiguousarray(self._toward[state.places].T)
+        if self._symmetric:
+            return Reach(self._toward, out, np.zeros((0, 0), dtype=np.float32))
+        return Reach(self._toward, out, np.ascontiguousarray(self._toward[:, state.places] - out))
+
+    @cached_property
+    def _toward(self) -> Singles:
+        return np.ascontiguousarray(self.distance.T, dtype=np.float32)
+
+    @cached_property
+    def _symmetric(self) -> bool:
+        return bool(np.array_equal(self._toward, self._toward.T))

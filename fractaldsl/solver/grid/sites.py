@@ -1,0 +1,98 @@
+"""The grids that a shop could be laid out on."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.shapes import polygons_of, rings_of
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
+from fractaldsl.model.floor import Cell, Layout, Place
+from fractaldsl.model.plan import Hall
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.arrays import Flags, Ints
+from fractaldsl.solver.fleet import Fleet
+from fractaldsl.solver.grid.boards import grid_site
+from fractaldsl.solver.grid.regions import Divider
+from fractaldsl.solver.grid.resuming import resume
+from fractaldsl.solver.grid.tiles import Tiles, box_outline, fixed_box, tiles_of
+from fractaldsl.solver.search.site import Site
+from fractaldsl.solver.work import Work, cluster_leaders
+
+
+def grid_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> list[Site]:
+    """Up to `count` sites that differ in their cell regions."""
+    raise_errors(_too_large(shop, fleet))
+    leader, machines = cluster_leaders(shop, fleet), len(fleet.machines)
+    pins = _pins(shop, fleet, leader)
+    if (start := shop.settings.start) is not None:
+        kept = resume(shop, fleet, start, pins, leader, aimed=bool(work.coca.any()))
+        return [grid_site(shop, fleet, kept.tiles, kept.owner, kept.regions, kept.cells, pins, kept.homes, kept.moves)]
+    leads = leader[:machines] == np.arange(machines)
+    loose = leads & ~np.isin(np.arange(machines), list(pins))
+    tiles = tiles_of(shop, fleet, int(leads.sum()))
+    if tiles.usable.sum() < loose.sum():
+        message = f"the machines need {loose.sum()} free slots, and the floor has {tiles.usable.sum()}"
+        cure = "Enlarge the `grid` or `outline`, or leave both out for the tool to size the floor."
+        raise ShopError([Diagnostic("E671", message, shop.floor.span, cure)])
+    return [
+        grid_site(shop, fleet, tiles, found.owner, _regions(shop, fleet, tiles, found.owner), found.cells, pins, {}, 0)
+        for found in Divider(shop, fleet, tiles, pins, loose, seed).divisions(work, count)
+    ]
+
+
+def grid_hall(shop: Shop, fleet: Fleet, layout: Layout) -> Hall:
+    """The floor under a layout that is taken as it stands."""
+    floor = shop.floor
+    box = (0, 0, *floor.grid) if floor.grid else fixed_box(shop, layout)
+    return hall_of(
+        floor, layout.outline or floor.outline or box_outline(shop, fleet, box), layout.aisles or floor.aisles
+    )
+
+
+def _pins(shop: Shop, fleet: Fleet, leader: Ints) -> dict[int, Place]:
+    """A cluster shares one slot, so a pin on any of its machines holds them all."""
+    own = {fleet.index_of[pin.machine]: pin for pin in shop.pins}
+    of_leader = {int(leader[machine]): pin for machine, pin in own.items()}
+    return {
+        machine: own.get(machine) or replace(of_leader[int(leader[machine])], machine=unit.id, type=unit.type)
+        for machine, unit in enumerate(fleet.machines)
+        if leader[machine] in of_leader
+    }
+
+
+def _too_large(shop: Shop, fleet: Fleet) -> Iterator[Diagnostic]:
+    """Two neighbours each give half of the gap between them."""
+    slot, pinned = np.array(shop.floor.slot), {pin.machine for pin in shop.pins}
+    units = [unit for unit in fleet.machines if unit.id not in pinned]
+    gap = max((unit.clearance for unit in units), default=0.0)
+    needed = np.array([np.add(unit.size or slot, gap) for unit in units]).reshape(-1, 2)
+    for unit, room in zip(units, needed, strict=True):
+        if (room > slot * (1 + 1e-9)).any():
+            size = " x ".join(f"{side:g}" for side in unit.size or slot)
+            clearance = f" and a clearance of {gap:g}" if gap else ""
+            message = f"{unit.id} does not fit a slot of {slot[0]:g} x {slot[1]:g}: it needs {size}{clearance}"
+            width, depth = needed.max(axis=0)
+            cure = f"Write `slot {width:g} x {depth:g}` in `floor`, or leave out `grid` and `slot` to place in rows."
+            if unit.size is None:
+                cure = "A machine without a `size` fills its slot. Give each a size, or leave out `clearance`."
+            yield Diagnostic("E674", message, shop.type_named[unit.type].span, cure)
+            return
+
+
+def _regions(shop: Shop, fleet: Fleet, tiles: Tiles, owner: Ints) -> tuple[Cell, ...]:
+    areas = {cell.name: cell.area for cell in shop.cells.declared if cell.area}
+    taken = shapely.union_all([shapely.Polygon(area) for area in areas.values()])
+
+    def shape(chosen: Flags) -> shapely.Geometry:
+        # A wall that cuts through tiles can leave slivers that hold nothing.
+        parts = list(polygons_of(tiles.shape_of(chosen).difference(taken) if areas else tiles.shape_of(chosen)))
+        standing = shapely.MultiPoint([*tiles.centres[chosen & tiles.usable].tolist(), *(pin.at for pin in shop.pins)])
+        return shapely.union_all([part for part in parts if len(parts) == 1 or part.intersects(standing)])
+
+    return tuple(
+        Cell(name, (areas[name],) if name in areas else rings_of(shape(owner == cell)))
+        for cell, name in enumerate(fleet.cells)
+    )

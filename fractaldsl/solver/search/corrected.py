@@ -1,0 +1,29 @@
+"""The paper's flow correction: lay out for the paths that lots really take, not for the best ones alone."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.search.problem import Found, Judge, Problem
+from fractaldsl.solver.spread import spread_flows
+
+_ROUNDS = 3
+"""Simulated flows are noisy, so the alternation need not come to rest by itself."""
+
+
+def laid_out_for_spread(shop: Shop, problem: Problem, found: Found, stop: threading.Event) -> Found:
+    judge, site, history = Judge(problem, stop), problem.sites[found.site], found.history
+    found, routing = judge.route(found.site, found.state, found.prices)
+    dealt = zip(site.fleet.machines, found.state.cells.tolist(), strict=True)
+    fleet = replace(site.fleet, machines=tuple(replace(unit, cell=cell) for unit, cell in dealt))
+    for _ in range(_ROUNDS):
+        if stop.is_set():
+            break
+        flows = spread_flows(shop, fleet, problem.work, site.distances(found.state), routing, shop.settings.seed)
+        state = site.interchange(found.state, flows)
+        if np.array_equal(state.places, found.state.places):
+            break
+        found, routing = judge.route(found.site, state, found.prices)
+    return replace(found, history=history)

@@ -1,0 +1,140 @@
+"""The joint search: generations of anneals, some from scratch and some reheating the best states so far."""
+
+import time
+from dataclasses import dataclass, replace
+
+from fractaldsl.model.plan import Round
+from fractaldsl.model.shop import Settings
+from fractaldsl.solver.control import Control, Progress
+from fractaldsl.solver.search.chance import derived_seed
+from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, sweep_cost
+from fractaldsl.solver.search.lots import Lots, hourly_prices
+from fractaldsl.solver.search.polish import polished
+from fractaldsl.solver.search.problem import Found, Judge, Problem, best_distinct
+from fractaldsl.solver.search.reroute import settled_lots
+from fractaldsl.solver.search.site import Schedule, State
+from fractaldsl.solver.search.workers import Halt, Workers
+
+TUNE = {"grain": 0.2, "fine": 0.1, "hot0": 0.25, "hot1": 0.6, "fresh": 0.5, "elite": 4}
+_POLISH_SHARE = 0.08
+_LARGE = 300
+"""From this many machines on, a second routing costs more than the interchanges before it gain."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    problem: Problem
+    site: int
+    state: State | None
+    """None: from scratch."""
+    sweeps: int
+    hot: float
+    seed: int
+
+
+class JointSearch:
+    def __init__(self, problem: Problem, settings: Settings, control: Control) -> None:
+        self._problem, self._settings, self._control = problem, settings, control
+        self._found: list[Found] = []
+        self._history: list[Round] = []
+        self._done = 0.0
+
+    def best(self) -> list[Found]:
+        """As many states as `keep` asks for, the best first."""
+        problem = self._problem
+        self._control.progress(Progress("preparing the search"))
+        first = problem.sites[0].first_state(self._seed(0))
+        lots = _lots(problem, 0, first, TUNE["grain"], 0)
+        sweep, routing = sweep_cost(problem, lots), routing_cost(problem, lots)
+        with Workers(self._control) as workers:
+            if self._control.time_limit is None:
+                budget = budget_of(problem, self._settings.effort)
+                self._evolve(workers, shape_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))
+            else:
+                budget = self._evolve_in_time(workers, first, lots, sweep, routing)
+            if problem.start is not None or not self._found or any(self._found[0].shortfall):
+                # Never worse than the start; and the deal as planned is known to meet the targets.
+                self._keep(Judge(problem, workers.halt.event).route(0, first)[0])
+            for found in polished(problem, self._found, budget * _POLISH_SHARE, routing, workers):
+                self._keep(found)
+        history = self._history or [Round(1, 0, self._found[0].score, self._found[0].score)]
+        history[-1] = replace(history[-1], after_layout=self._found[0].score)
+        return [replace(found, history=tuple(history)) for found in self._found[: self._settings.keep]]
+
+    def _evolve(self, workers: Workers, shape: Shape) -> None:
+        for generation in range(shape.generations):
+            self._breed(workers, shape, generation)
+
+    def _evolve_in_time(self, workers: Workers, first: State, lots: Lots, sweep: float, routing: float) -> float:
+        """Returns the budget that the time turned out to buy."""
+        problem, site, limit = self._problem, self._problem.sites[0], self._control.time_limit or 0.0
+        # Compiling is not searching, so it comes before the clock starts.
+        site.interchange(site.anneal(first, lots, Schedule(1, 1.0, 0, workers.halt.flag)), lots.flow.astype(float))
+        workers.start_clock()
+        end = time.monotonic() + limit * (1 - _POLISH_SHARE)
+        began, sweeps = time.monotonic(), max(int(min(0.01 * limit, 0.2) * 1e6 / sweep), 2)
+        site.anneal(first, _lots(problem, 0, first, TUNE["grain"], 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
+        speed = workers.count * sweeps * sweep / max(time.monotonic() - began, 1e-6)
+        shape = shape_of(problem, speed * (end - time.monotonic()), sweep, routing, workers.count)
+        for generation in range(shape.generations):
+            began = time.monotonic()
+            each = speed * max(end - began, 0.0) / (shape.generations - generation) / shape.anneals
+            shape = replace(shape, sweeps=max(int(max(each - routing, each / 2) / sweep), 2))
+            self._breed(workers, shape, generation)
+            speed = shape.anneals * (shape.sweeps * sweep + routing) / max(time.monotonic() - began, 1e-6)
+        return speed * limit
+
+    def _breed(self, workers: Workers, shape: Shape, generation: int) -> None:
+        if workers.halted:
+            return
+
+        def note(found: Found) -> None:
+            self._keep(found)
+            self._done += 1 / (shape.generations * shape.anneals)
+            self._control.progress(Progress("searching", min(self._done, 1.0), self._found[0].score))
+
+        self._control.progress(Progress("searching", self._done, self._found[0].score if self._found else None))
+        if results := workers.run(_attempt, self._attempts(shape, generation), note):
+            best = min(results, key=lambda found: found.rank)
+            columns = sum(line.columns for line in best.history)
+            self._history.append(Round(generation + 1, columns, best.history[0].after_routing, self._found[0].score))
+
+    def _attempts(self, shape: Shape, generation: int) -> list[Attempt]:
+        """Later generations go to ever fewer of the sites and states that did best."""
+        progress = generation / max(shape.generations - 1, 1)
+        sites = list(dict.fromkeys([found.site for found in self._found] + list(range(len(self._problem.sites)))))
+        sites = sites[: max(len(sites) >> generation, 2)]
+        from_scratch = round(shape.anneals * TUNE["fresh"] * (1 - progress)) if self._found else shape.anneals
+        elite = self._found[: max(round(shape.anneals * (1 - progress) / 2), min(TUNE["elite"], shape.anneals // 2))]
+        attempts = []
+        for number in range(shape.anneals):
+            seed = self._seed(generation + 1, number)
+            attempt = Attempt(self._problem, sites[number % len(sites)], None, shape.sweeps, 1.0, seed)
+            if number >= from_scratch:
+                parent = elite[(number - from_scratch) % len(elite)]
+                hot = TUNE["hot0"] + (TUNE["hot1"] - TUNE["hot0"]) * (seed % 1000) / 1000
+                attempt = replace(attempt, site=parent.site, state=parent.state, hot=hot)
+            attempts.append(attempt)
+        return attempts
+
+    def _keep(self, found: Found) -> None:
+        self._found = best_distinct([*self._found, found], self._settings.keep + 64)
+
+    def _seed(self, *task: int) -> int:
+        return derived_seed(self._settings.seed, *task)
+
+
+def _attempt(attempt: Attempt, halt: Halt) -> Found:
+    problem, site = attempt.problem, attempt.problem.sites[attempt.site]
+    state = site.first_state(attempt.seed) if attempt.state is None else attempt.state
+    lots = _lots(problem, attempt.site, state, TUNE["grain" if attempt.state is None else "fine"], attempt.seed)
+    state = site.anneal(state, lots, Schedule(attempt.sweeps, attempt.hot, attempt.seed, halt.flag))
+    if halt.flag[0]:  # cut off while hot
+        state = site.interchange(state, lots.flow.astype(float))
+    prices = hourly_prices(lots, problem.work)
+    rounds = 1 if problem.machines >= _LARGE else 10
+    return Judge(problem, halt.event).alternate(attempt.site, state, prices, most_rounds=rounds)[-1]
+
+
+def _lots(problem: Problem, site: int, state: State, grain: float, seed: int) -> Lots:
+    return settled_lots(problem.work, problem.leader, problem.sites[site].distances(state), state.cells, grain, seed)

@@ -1,0 +1,87 @@
+"""The last descent: try moves with exact routing, skipping those that a bound rules out."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from fractaldsl.solver.routing.bound import LowerBound
+from fractaldsl.solver.search.problem import Found, Judge, Problem
+from fractaldsl.solver.search.site import State
+from fractaldsl.solver.search.workers import Halt, Workers
+
+_POLISHED = 2
+_FEW_MOVES = 3
+_EXHAUSTIVE_STATES = 6000
+
+
+@dataclass(frozen=True)
+class _Descent:
+    problem: Problem
+    found: Found
+    budget: float
+    routing: float
+    """Estimated microseconds: to spend, and for one routing with columns at hand."""
+
+
+def polished(problem: Problem, best: list[Found], budget: float, routing: float, workers: Workers) -> list[Found]:
+    if workers.halted:
+        return []
+    descents = [_Descent(problem, found, budget / _POLISHED, routing / 8) for found in best[:_POLISHED]]
+    found = workers.run(_descend, descents)
+    if problem.moves is not None and problem.moves <= _FEW_MOVES and problem.machines <= 40:
+        found.append(_exhaust(problem, min([best[0], *found], key=lambda each: each.rank), workers.halt))
+    return found
+
+
+def _descend(descent: _Descent, halt: Halt) -> Found:
+    problem, found, left = descent.problem, descent.found, descent.budget
+    judge, bound, site = Judge(problem, halt.event), LowerBound(problem.work), problem.sites[found.site]
+    bounding = 100 + 0.01 * problem.machines**2 + 0.05 * len(problem.work.stop)
+    while left > 10 * descent.routing and not halt.flag[0]:
+        states = list(itertools.islice(site.neighbours(found.state), int(left / 2 / bounding)))
+        left -= len(states) * bounding
+        for state in _promising(problem, bound, found, states, halt):
+            left -= descent.routing
+            tried = judge.route(found.site, state, found.prices)[0]
+            if tried.rank < found.rank:
+                found = tried
+                break
+            if left < 0:
+                return found
+        else:
+            break
+    return found
+
+
+def _exhaust(problem: Problem, best: Found, halt: Halt) -> Found:
+    """With few moves allowed, the states within reach of the start can all be tried."""
+    site, limit = problem.sites[best.site], problem.moves or 0
+    wave = [site.first_state(0)]
+    seen = {wave[0].places.tobytes(): wave[0]}
+    for _ in range(limit):
+        near = (each for state in wave if problem.moved(best.site, state) < limit for each in site.neighbours(state))
+        wave = []
+        for state in itertools.islice(near, _EXHAUSTIVE_STATES):
+            if seen.setdefault(state.places.tobytes(), state) is state:
+                wave.append(state)
+    judge = Judge(problem, halt.event)
+    for state in itertools.islice(_promising(problem, LowerBound(problem.work), best, seen.values(), halt), 1000):
+        best = min(best, judge.route(best.site, state, best.prices)[0], key=lambda found: found.rank)
+    return best
+
+
+def _promising(
+    problem: Problem, bound: LowerBound, best: Found, states: Iterable[State], halt: Halt
+) -> Iterator[State]:
+    """The states that might beat `best`, or match it with fewer moves; the lowest bound first."""
+    site, bounded = problem.sites[best.site], []
+    for state in states:
+        if halt.flag[0]:
+            return
+        least = bound(site.distances(state), best.prices)
+        matches = best.moved > 0 and least <= best.score * (1 + 1e-9) and problem.moved(best.site, state) < best.moved
+        if least < best.score * (1 - 1e-9) or matches:
+            bounded.append((least, state))
+    for _, state in sorted(bounded, key=lambda pair: pair[0]):
+        if not halt.flag[0]:
+            yield state

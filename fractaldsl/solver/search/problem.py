@@ -1,0 +1,101 @@
+"""What a search works on, and the routed states that it finds."""
+
+import threading
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Round
+from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.routing.result import Routing
+from fractaldsl.solver.routing.router import Router
+from fractaldsl.solver.search.site import Site, State
+from fractaldsl.solver.start import has_moved
+from fractaldsl.solver.work import Work, stop_cells
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Sites for deals of the same machines, so that one `Work` serves them all."""
+
+    work: Work
+    leader: Ints
+    sites: tuple[Site, ...]
+    start: Layout | None = None
+    moves: int | None = None
+
+    @property
+    def machines(self) -> int:
+        return len(self.sites[0].fleet.machines)
+
+    def moved(self, site: int, state: State) -> int:
+        if self.start is None:
+            return 0
+        index_of, poses = self.sites[site].fleet.index_of, self.sites[site].arrangement(state).poses
+        known = (place for place in self.start.places if place.machine in index_of)
+        return sum(has_moved(place, *poses[index_of[place.machine]]) for place in known)
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    site: int
+    state: State
+    score: float
+    shortfall: tuple[float, float]
+    """Hours of overload, and units by which the targets are missed."""
+    moved: int
+    prices: Floats
+    history: tuple[Round, ...] = ()
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Lower is better. Rounding lets fewer moves decide between scores that differ only by noise."""
+        return (*(float(f"{value:.9g}") for value in (*self.shortfall, self.score)), self.moved)
+
+
+class Judge:
+    """Routes states for one task, keeping its columns from each to the next."""
+
+    def __init__(self, problem: Problem, stop: threading.Event | None = None) -> None:
+        self._problem, self._stop = problem, stop or threading.Event()
+        self._router = Router(problem.work, self._stop)
+
+    def route(
+        self, site: int, state: State, prices: Floats | None = None, fresh: bool = False
+    ) -> tuple[Found, Routing]:
+        distances = self._problem.sites[site].distances(state)
+        cells = stop_cells(self._problem.work, state.cells)
+        routing = self._router.route(distances, cells, fresh=fresh, prices=prices, rough=True)
+        moved = self._problem.moved(site, state)
+        return Found(site, state, routing.score, (routing.overload, routing.missed), moved, routing.prices), routing
+
+    def alternate(
+        self, site: int, state: State, prices: Floats | None = None, fresh: bool = False, most_rounds: int = 1000
+    ) -> list[Found]:
+        """Route, interchange and route again until no interchange helps. Each round's state, with the history so far."""
+        place = self._problem.sites[site]
+        rounds: list[Found] = []
+        history: tuple[Round, ...] = ()
+        while True:
+            found, routing = self.route(site, state, prices, fresh)
+            if rounds and found.rank >= rounds[-1].rank:  # only a routing that stopped short can do this
+                return rounds
+            flows, prices = routing.flows(self._problem.work), routing.prices
+            last = len(history) + 1 >= most_rounds or self._stop.is_set()
+            following = state if last else place.interchange(state, flows)
+            settled = np.array_equal(following.places, state.places)
+            after_layout = found.score if settled else float((flows * place.distances(following)).sum())
+            history += (Round(len(history) + 1, routing.columns, found.score, after_layout),)
+            rounds.append(replace(found, history=history))
+            if settled:
+                return rounds
+            state = following
+
+
+def best_distinct(candidates: list[Found], count: int) -> list[Found]:
+    """The best, each score once: states that tie are nearly always mirror images or renumberings."""
+    distinct: dict[tuple[float, ...], Found] = {}
+    for found in sorted(candidates, key=lambda found: found.rank):
+        distinct.setdefault(found.rank[:-1], found)
+    return list(distinct.values())[:count]
