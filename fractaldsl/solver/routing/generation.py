@@ -1,7 +1,7 @@
 """Column generation: solve the master, price paths with its duals, add those that pay, and again."""
 
 import threading
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,77 +15,100 @@ _PRODUCT_COST = 100.0
 """The objective is scaled so that a product's travel is about this much."""
 _PENALTY = 30.0
 """For overloading by a whole machine, as a multiple of all travel."""
+_CLOSE = 0.008
+"""The gap to the bound at which a routing is good enough to stop."""
 
 
-@dataclass
+class Patience(NamedTuple):
+    """Limits on a phase's work, counted as rows of the master times simplex iterations."""
+
+    when_close: float
+    otherwise: float
+
+
+ENDLESS, FINAL, ROUGH = Patience(np.inf, np.inf), Patience(1.2e7, 4e7), Patience(1.5e6, 1e7)
+
+
 class Generation:
-    """One solve of one master, for one layout."""
+    """One solve of one master, for one layout. Travel here is only that of the master's own paths."""
 
-    master: Master
-    distances: Floats
-    stop: threading.Event
-    paths_added: int = 0
-    gap: float = 0.0
-    """How far the score may lie above the optimum."""
-
-    def __post_init__(self) -> None:
-        program = self.master.program
-        self._live = program.live_streams
-        self._products = np.count_nonzero(program.share)
-        first_layer = program.streams.first_layer
-        trips = np.add.reduceat(program.streams.trips, first_layer[:-1])[self._live]
-        usual = float(trips.mean()) * usual_distance(self.distances)
-        self.scale = _PRODUCT_COST / usual if usual > 0 else 1.0
+    def __init__(self, master: Master, distances: Floats, slot: float, stop: threading.Event) -> None:
+        self.master, self._distances, self._stop = master, distances, stop
+        self.paths_added = 0
+        self.optimal = False
+        self.bound = 0.0
+        """The master's program, with all its paths, travels at least this much."""
+        streams = master.program.streams
+        self._live = master.program.live_streams
+        self._products = int(np.count_nonzero(master.program.share))
+        trips = np.add.reduceat(streams.trips, streams.first_layer[:-1])[self._live]
+        self.scale = _PRODUCT_COST / (float(trips.mean()) * slot or 1.0)
 
     def seed(self, prices: Floats) -> None:
         """Give each stream its best path at these prices."""
-        pricing = Pricing(self.master.program.streams, self._live, self.distances, prices)
+        pricing = Pricing(self.master.program.streams, self._live, self._distances, prices)
         which = self._live[np.isfinite(pricing.costs)]
-        if self.master.add(pricing.paths(which), self.distances, self.scale):
-            self.paths_added += len(which)
+        self.paths_added += self.master.add(pricing.paths(which), self._distances, self.scale)
 
-    def run(self) -> None:
-        """Find the least overload, then the least missed targets, then the least travel.
+    def run(self, patience: Patience, goal: float = -np.inf) -> None:
+        """Find the least overload, then the least missed targets, then the least travel. `goal` is close enough.
 
-        A penalty on slack nearly always gives a feasible routing at once, and that is then optimal.
+        A penalty on slack nearly always gives a feasible routing at once, and the best such routing is optimal.
         """
         master, slacks = self.master, self.master.slacks
         for rank in (HARD, TARGETS):
             master.limit(rank, np.inf)
-        self._minimise(np.full(len(slacks.rank), _PENALTY * _PRODUCT_COST * self._products), self.scale)
+        penalties = np.full(len(slacks.rank), _PENALTY * _PRODUCT_COST * self._products)
+        self.optimal = self._minimise(penalties, self.scale, patience, goal)
         if master.slack_values.max(initial=0.0) <= TOLERANCE:
             return
+        proven = True
         for rank in (HARD, TARGETS):
             weights = np.where(slacks.rank == rank, slacks.weight, 0.0)
             if master.slack_values @ weights > 0:
-                self._minimise(weights, 0.0)
+                proven &= self._minimise(weights, 0.0, patience, -np.inf)
             master.limit(rank, float(master.slack_values @ weights))
-        self._minimise(np.zeros(len(slacks.rank)), self.scale)
+        self.optimal = self._minimise(np.zeros(len(slacks.rank)), self.scale, patience, goal) and proven
 
-    def _minimise(self, slack_costs: Floats, travel: float) -> None:
+    def _minimise(self, slack_costs: Floats, travel: float, patience: Patience, goal: float) -> bool:
+        """Returns whether the minimum was reached."""
         master, live = self.master, self._live
-        streams = master.program.streams
-        master.set_costs(slack_costs, self.distances, travel)
+        program = master.program
+        master.set_costs(slack_costs, self._distances, travel)
+        self.bound, spent, afresh = 0.0, 0.0, master.iterations is None or not travel or not slack_costs.any()
         while True:
-            master.solve()
-            self.gap = 0.0
-            if not travel and master.objective <= 0:
-                return
-            pricing = Pricing(streams, live, self.distances, master.prices(), travel)
+            master.solve(afresh=afresh)
+            afresh, spent = False, spent + master.rows * ((master.iterations or 0) + 50)
+            if not travel and master.objective <= TOLERANCE**2:
+                return True
+            pricing = Pricing(program.streams, live, self._distances, master.prices(), travel)
             worth = master.worth(live)
             gain = worth - pricing.costs
-            better = gain > 1e-7 + 1e-11 * np.abs(worth)
-            if travel and self.stop.is_set():
-                best = np.zeros(len(master.program.share))
-                np.maximum.at(best, streams.product[live], gain)
-                self.gap = float(best @ master.program.share) / travel
-                return
-            if not master.add(pricing.paths(live[better]), self.distances, travel):
-                return
-            self.paths_added += int(better.sum())
+            better = live[gain > 1e-7 + 1e-11 * np.abs(worth)]
+            if not len(better):
+                self.bound = master.objective / self.scale
+                return True
+            best = np.zeros(len(program.share))
+            np.maximum.at(best, program.streams.product[live], gain)
+            self.bound = max(self.bound, (master.objective - float((best * program.share).sum())) / self.scale)
+
+            paying = bool((slack_costs * (master.slack_values > TOLERANCE)).any())
+            close = not paying and master.objective / self.scale <= max(goal, self.bound * (1 + _CLOSE))
+            # What finishing would take: each new path costs a few pivots, in each of a few rounds.
+            foreseen = 10 * master.rows * len(better) if close else 0
+            if (travel and self._stop.is_set()) or spent + foreseen > patience[0 if close else 1]:
+                return False
+            added = master.add(pricing.paths(better), self._distances, travel)
+            if not added:
+                return True
+            self.paths_added += added
 
 
-def usual_distance(distances: Floats) -> float:
+def close_enough(bound: float) -> float:
+    return bound * (1 + _CLOSE)
+
+
+def slot_length(distances: Floats) -> float:
     """The median way from a stop to the nearest other: a slot, on a grid."""
     nearest = np.min(distances, axis=1, where=distances > 0, initial=np.inf)
     nearest = np.sort(nearest[np.isfinite(nearest)])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.routing.pieces import DUST, NO_PIECES, Cutter, Pieces, Shares
+from fractaldsl.solver.routing.pieces import DUST, LONG_ROUTE, NO_PIECES, Cutter, Pieces, Shares
 from fractaldsl.solver.routing.streams import OPEN, Streams, cell_limits, owners, sums
 from fractaldsl.solver.work import Work
 
@@ -15,10 +15,11 @@ NO_ROW = -1
 HARD, TARGETS = 0, 1
 """The ranks of slack, in the order in which they are minimised: overload or unmet demand, then missed targets."""
 
+SMALL_ROWS = 130
+_INTERIOR_ROWS = 1000
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
-    "presolve": "off",
     "simplex_strategy": 0,
     "primal_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
@@ -38,6 +39,13 @@ class Program(NamedTuple):
     """For each stop, the hours left; negative if it is already overloaded."""
     partial: bool
     """Whether demand goes unmet where otherwise machines would be overloaded."""
+
+    @property
+    def is_small(self) -> bool:
+        """Whether column generation from an empty pool is the quickest way."""
+        steps = np.diff(self.work.first_step)[self.share > 0]
+        rows = np.isfinite(self.room).sum() + len(steps) + steps[steps > LONG_ROUTE].sum()
+        return bool(rows + self.aimed.sum() * self.work.cell_count / 2 <= SMALL_ROWS)
 
     @property
     def live_streams(self) -> Ints:
@@ -61,8 +69,8 @@ class Master:
         self.pieces = NO_PIECES
         self.values = self._duals = np.zeros(0)
         self.objective = 0.0
-        self.iterations = 0
-        """Of the simplex method, over all solves."""
+        self.iterations: int | None = None
+        """Of the simplex method, in the last solve."""
         self._cutter = Cutter(program.streams)
         self._known: set[int] = set()
         self._joint_row = np.full(len(program.streams.stop), NO_ROW)
@@ -83,17 +91,20 @@ class Master:
         return len(self.pieces.first) - 1
 
     def add(self, nodes: Ints, distances: Floats, travel: float) -> int:
-        """Add paths, given as their nodes end to end. Returns how many columns are new."""
+        """Add paths, given as their nodes end to end. Returns how many of them bring a new column."""
         if not len(nodes):
             return 0
         pieces = self._cutter.cut(nodes)
         new = {mark: index for index, mark in enumerate(self._cutter.fingerprints(pieces)) if mark not in self._known}
-        if new:
-            self._known.update(new)
-            pieces = pieces.take(np.fromiter(new.values(), dtype=np.int64))
-            self._add_pieces(pieces, travel * pieces.travel(self.program.streams, distances))
-            self.pieces = self.pieces.plus(pieces)
-        return len(new)
+        if not new:
+            return 0
+        self._known.update(new)
+        which = np.fromiter(new.values(), dtype=np.int64)
+        path = np.cumsum(~self._cutter.is_joint[pieces.heads])
+        pieces = pieces.take(which)
+        self._add_pieces(pieces, travel * pieces.travel(self.program.streams, distances))
+        self.pieces = self.pieces.plus(pieces)
+        return len(set(path[which].tolist()))
 
     def set_costs(self, slack_costs: Floats, distances: Floats, travel: float) -> None:
         costs = np.append(slack_costs, travel * self.pieces.travel(self.program.streams, distances))
@@ -103,8 +114,12 @@ class Master:
         """Keep the weighted slack of a rank within a budget."""
         self._highs.changeRowBounds(int(self._budget_row[rank]), -np.inf, budget)
 
-    def solve(self, *, interior: bool = False) -> None:
-        highs = self._highs
+    def solve(self, *, afresh: bool) -> None:
+        """`afresh` says that the last basis is of little use; a large program is then solved by interior point."""
+        highs, interior = self._highs, afresh and self.rows > _INTERIOR_ROWS
+        if interior:
+            highs.clearSolver()
+        highs.setOptionValue("presolve", "on" if interior else "off")
         highs.setOptionValue("solver", "ipx" if interior else "simplex")
         highs.run()
         for easing in (1e-9, 1e-7, 1e-5):
@@ -114,6 +129,7 @@ class Master:
             for rank, row in enumerate(self._budget_row):
                 budget = highs.getRow(int(row))[2]
                 self.limit(rank, budget + easing * (1 + budget))
+            highs.setOptionValue("presolve", "off")
             highs.setOptionValue("solver", "simplex")
             highs.clearSolver()
             highs.run()
@@ -123,7 +139,7 @@ class Master:
         self.values = np.array(solution.col_value)
         self._duals = np.array([*solution.row_dual, 0.0])  # so that NO_ROW reads as 0
         self.objective = highs.getObjectiveValue()
-        self.iterations += max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self.iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
 
     @property
     def slack_values(self) -> Floats:
@@ -227,10 +243,12 @@ class Master:
         count = len(costs)
         if count:
             real = (row != NO_ROW) & (value != 0)
-            matrix = csc_array((value[real], (row[real], column[real])), shape=(self.rows, count))
+            order = np.flatnonzero(real)[np.argsort(column[real], kind="stable")]
+            first = np.searchsorted(column[order], np.arange(count + 1)).astype(np.int32)
+            matrix = csc_array((value[order], row[order].astype(np.int32), first), shape=(self.rows, count))
+            matrix.sum_duplicates()  # a path may come to one machine twice
             bounds = np.zeros(count), np.full(count, np.inf)
-            first, rows = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-            self._highs.addCols(count, costs, *bounds, matrix.nnz, first, rows, matrix.data)
+            self._highs.addCols(count, costs, *bounds, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
     def slack_by_product(self, rank: int, tolerance: float) -> Floats:
         """The share of each product's demand that is unmet (HARD) or that misses its targets (TARGETS)."""

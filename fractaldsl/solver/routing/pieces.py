@@ -58,9 +58,15 @@ class Shares(NamedTuple):
     def plus(self, other: "Shares") -> "Shares":
         return Shares(self.paths.plus(other.paths), np.append(self.share, other.share))
 
+    def travel(self, streams: Streams, distances: Floats) -> float:
+        return float((self.paths.travel(streams, distances) * self.share).sum())
+
     def loads(self, streams: Streams, stop_count: int) -> Floats:
         nodes = self.paths.nodes
         return sums(streams.stop[nodes], streams.load[nodes] * self.share[owners(self.paths.first)], stop_count)
+
+
+NO_SHARES = Shares(NO_PIECES, np.zeros(0))
 
 
 def whole_paths(streams: Streams, nodes: Ints) -> Pieces:
@@ -95,7 +101,7 @@ class Cutter:
         current = np.flatnonzero(self._step[heads] == 0)
         amount = share[current]
         trail: list[tuple[Ints, Ints]] = [(current, current)]
-        done = Shares(NO_PIECES, np.zeros(0))
+        done = NO_SHARES
         while len(current):
             going = self.is_joint[tails[current]]
             if not going.all():

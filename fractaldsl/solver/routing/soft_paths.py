@@ -1,0 +1,178 @@
+"""Shortest paths made smooth: each choice of the stop before is a soft minimum, so that near ties share the flow.
+
+Softness is a length. A way that is longer by that much gets 1/e as much flow.
+"""
+
+import math
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.compiled import helper, kernel
+from fractaldsl.solver.routing.pricing import follows
+from fractaldsl.solver.routing.streams import Streams, starts
+
+_FAINT = 200.0
+"""Weights below exp(-_FAINT) count as 0, which keeps their products clear of the slow subnormal numbers."""
+_TRUSTED = 1e-70
+"""A sum of weights below this may have lost terms, and is done again in logarithms."""
+
+
+class SoftPaths:
+    """After `spread`, `costs` holds each stream's soft minimum and `flow` the share of its stream at each node."""
+
+    def __init__(self, streams: Streams, which: Ints, distances: Floats, softness: float) -> None:
+        self._streams, self._which, self._distances, self._softness = streams, which, distances, softness
+        self._nearness = np.exp(
+            -distances / softness, where=distances < _FAINT * softness, out=np.zeros_like(distances)
+        )
+        last_trips = streams.trips[streams.first_layer[1:] - 1]
+        # A route of one step has no trips of its own to be soft by.
+        self._end_heat = softness * np.where(last_trips > 0, last_trips, last_trips.mean() or 1.0)
+        self.costs = np.full(len(streams.product), np.inf)
+        self.flow, self._reach, self._weight, self._total = np.zeros((4, len(streams.stop)))
+
+    def spread(self, prices: Floats) -> None:
+        labels = self._reach, self._weight, self._total, self.flow
+        ground = self._distances, self._nearness, self._softness, self._end_heat
+        _spread(self._streams, self._which, prices, *ground, *labels, self.costs)
+
+    def sample(self, which: Ints, rng: np.random.Generator) -> Ints:
+        """The nodes of a random path of each of these streams, end to end."""
+        first = starts(self._streams.first_layer[which + 1] - self._streams.first_layer[which])
+        nodes = np.empty(first[-1], dtype=np.int64)
+        ground = self._distances, self._softness, self._end_heat
+        _sample(self._streams, which, *ground, self._reach, rng.random(len(nodes)), first, nodes)
+        return nodes
+
+
+@helper
+def _odds(
+    streams: Streams, layer: int, after: int, distances: Floats, heat: float, reach: Floats, odds: Floats
+) -> float:
+    """Fill `odds` with the chance of each node of a layer, given the next node or -1. Returns the soft minimum."""
+    low, high = streams.first_node[layer], streams.first_node[layer + 1]
+    leaves = streams.leaves[streams.stream[low]]
+    least, total = np.inf, 0.0
+    for node in range(low, high):
+        cost = reach[node]
+        if after >= 0:
+            cost += streams.trips[layer + 1] * distances[streams.stop[node], streams.stop[after]]
+            if leaves and not follows(streams.history[node], streams.node_cell[after], streams.history[after]):
+                cost = np.inf
+        odds[node - low] = cost
+        least = min(least, cost)
+    for index in range(high - low):
+        near = odds[index] < least + 30.0 * heat
+        odds[index] = math.exp((least - odds[index]) / heat) if near else 1.0 if odds[index] == least else 0.0
+        total += odds[index]
+    for index in range(high - low):
+        odds[index] /= total
+    return least - heat * math.log(total)
+
+
+@kernel
+def _spread(
+    streams: Streams,
+    which: Ints,
+    prices: Floats,
+    distances: Floats,
+    nearness: Floats,
+    softness: float,
+    end_heat: Floats,
+    reach: Floats,
+    weight: Floats,
+    total: Floats,
+    flow: Floats,
+    costs: Floats,
+) -> None:
+    """A pass forward for the soft cost of reaching each node, then one backward for the flows."""
+    first_node, stop, history, node_cell = streams.first_node, streams.stop, streams.history, streams.node_cell
+    odds = np.empty(len(stop))
+    for stream in which:
+        first, last, leaves = streams.first_layer[stream], streams.first_layer[stream + 1] - 1, streams.leaves[stream]
+        for node in range(first_node[first], first_node[first + 1]):
+            reach[node] = prices[stop[node]] * streams.load[node]
+        for layer in range(first + 1, last + 1):
+            before, low, high = first_node[layer - 1], first_node[layer], first_node[layer + 1]
+            trips = streams.trips[layer]
+            if low - before == 1 and not leaves:
+                for node in range(low, high):
+                    reach[node] = reach[before] + trips * distances[stop[before], stop[node]]
+                    reach[node] += prices[stop[node]] * streams.load[node]
+                continue
+            heat, least = softness * trips, np.inf
+            for source in range(before, low):
+                least = min(least, reach[source])
+            for node in range(low, high):
+                total[node] = 0.0
+            for source in range(before, low):
+                share = math.exp((least - reach[source]) / heat) if reach[source] < least + _FAINT * heat else 0.0
+                weight[source] = share
+                if share > 0.0 and streams.consecutive[layer] and not leaves:
+                    row, column, target = np.uint64(stop[source]), np.uint64(stop[low]), np.uint64(low)
+                    for step in range(np.uint64(high - low)):
+                        total[target + step] += share * nearness[row, column + step]
+                elif share > 0.0:
+                    for node in range(low, high):
+                        if not leaves or follows(history[source], node_cell[node], history[node]):
+                            total[node] += share * nearness[stop[source], stop[node]]
+            for node in range(low, high):
+                if total[node] > _TRUSTED:
+                    reach[node] = least - heat * math.log(total[node])
+                else:
+                    reach[node] = _odds(streams, layer - 1, node, distances, heat, reach, odds)
+                reach[node] += prices[stop[node]] * streams.load[node]
+
+        costs[stream] = _odds(streams, last, np.int64(-1), distances, end_heat[stream], reach, odds)
+        for node in range(first_node[last], first_node[last + 1]):
+            flow[node] = odds[node - first_node[last]]
+        for layer in range(last, first, -1):
+            before, low, high = first_node[layer - 1], first_node[layer], first_node[layer + 1]
+            if low - before == 1:
+                flow[before] = 1.0
+                continue
+            for node in range(low, high):
+                odds[node - low] = flow[node] / total[node] if total[node] > _TRUSTED and flow[node] > 1e-20 else 0.0
+            for source in range(before, low):
+                drawn = 0.0
+                if weight[source] > 0.0 and streams.consecutive[layer] and not leaves:
+                    row, column = np.uint64(stop[source]), np.uint64(stop[low])
+                    for step in range(np.uint64(high - low)):
+                        drawn += odds[step] * nearness[row, column + step]
+                elif weight[source] > 0.0:
+                    for node in range(low, high):
+                        if not leaves or follows(history[source], node_cell[node], history[node]):
+                            drawn += odds[node - low] * nearness[stop[source], stop[node]]
+                flow[source] = weight[source] * drawn
+            for node in range(low, high):
+                if total[node] <= _TRUSTED and flow[node] > 1e-20:
+                    _odds(streams, layer - 1, node, distances, softness * streams.trips[layer], reach, odds)
+                    for source in range(before, low):
+                        flow[source] += flow[node] * odds[source - before]
+
+
+@kernel
+def _sample(
+    streams: Streams,
+    which: Ints,
+    distances: Floats,
+    softness: float,
+    end_heat: Floats,
+    reach: Floats,
+    draws: Floats,
+    first: Ints,
+    nodes: Ints,
+) -> None:
+    odds = np.empty(len(reach))
+    for index in range(len(which)):
+        stream = which[index]
+        after, heat = np.int64(-1), end_heat[stream]
+        for layer in range(streams.first_layer[stream + 1] - 1, streams.first_layer[stream] - 1, -1):
+            _odds(streams, layer, after, distances, heat, reach, odds)
+            place, low = first[index] + layer - streams.first_layer[stream], streams.first_node[layer]
+            left = draws[place]
+            for node in range(low, streams.first_node[layer + 1]):
+                if odds[node - low] > 0.0 and left >= 0.0:
+                    after, left = node, left - odds[node - low]
+            nodes[place], heat = after, softness * streams.trips[layer]
