@@ -15,8 +15,8 @@ class ColumnChoice:
     """`time "Run" in min`."""
 
     field: Name
-    column: str | int
-    """A header, or a number from 1."""
+    column: str | int | None
+    """A header, or a number from 1. None where only a unit is given."""
     unit: str | None
     """In its short form: s, min, h, mm, cm, m, in, ft, deg or %."""
     span: Span

@@ -1,0 +1,75 @@
+"""Walls and keep-outs that come from an architect's drawing. The reader is loaded only if a shop has any."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from fractaldsl.language.files import Files
+from fractaldsl.language.sources import identity
+from fractaldsl.language.syntax import Choice, Statement
+from fractaldsl.language.values import Fields, Values, given
+from fractaldsl.model.floor import Background, Keepout, Ring
+from fractaldsl.model.units import METRES, LengthUnit
+
+if TYPE_CHECKING:
+    from fractaldsl.importers.walls import Drawn
+
+_GAP_METRES = 1.5
+
+
+class Drawings:
+    def __init__(self, files: Files, values: Values) -> None:
+        self._files = files
+        self._values = values
+        self._backgrounds: dict[str, Background] = {}
+        self.found_keepouts: list[Keepout] = []
+
+    @property
+    def background(self) -> Background:
+        backgrounds = self._backgrounds.values()
+        return Background(
+            tuple(line for background in backgrounds for line in background.lines),
+            tuple(caption for background in backgrounds for caption in background.captions),
+        )
+
+    def outline(self, statement: Statement) -> Ring | None:
+        values, fields = self._values, Fields(statement, self._files.report)
+        gap = given(values.length(fields.number("gap"), "`gap`"), values.converted(_GAP_METRES, "m"))
+        with self._files.reading(declares=False):
+            if request := self._request(fields):
+                from fractaldsl.importers.walls import read_outline
+
+                path, layer, unit = request
+                span, hull = fields["from"].name.span, "hull" in fields
+                walls = read_outline(path, layer, unit=values.unit, drawing_unit=unit, gap=gap, hull=hull, span=span)
+                self._keep(path, walls)
+                return walls.outline
+        return None
+
+    def keepouts(self, statement: Statement) -> None:
+        fields = Fields(statement, self._files.report)
+        with self._files.reading(declares=False):
+            if request := self._request(fields):
+                from fractaldsl.importers.walls import read_keepouts
+
+                path, layer, unit = request
+                name, span = statement.name.text, fields["from"].name.span
+                self._keep(
+                    path, read_keepouts(path, layer, name=name, unit=self._values.unit, drawing_unit=unit, span=span)
+                )
+
+    def _request(self, fields: Fields) -> tuple[Path, str, LengthUnit | None] | None:
+        fields.require("layer", 'layer "WALLS"')
+        layer = fields.name("layer")
+        unit = fields["in"].value(Choice) if "in" in fields else None
+        if unit is not None and unit.word not in METRES:
+            cure = "A length takes `mm`, `cm`, `m`, `in` or `ft`."
+            self._files.report.add("E206", f"a drawing cannot be in `{unit.word}`", unit.span, cure)
+            return None
+        path = self._files.data_file(fields["from"].name)
+        return None if layer is None else (path, layer.text, cast(LengthUnit, unit.word) if unit else None)
+
+    def _keep(self, path: Path, drawn: "Drawn") -> None:
+        self.found_keepouts += drawn.keepouts
+        self._backgrounds.setdefault(identity(path), drawn.background)
+        self._files.notes.append(drawn.note)
+        self._files.report.extend(drawn.warnings)

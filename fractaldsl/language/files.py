@@ -1,0 +1,103 @@
+"""Follows includes, and keeps the list of the files that a shop reads."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from fractaldsl.language.parser import parse
+from fractaldsl.language.report import Report
+from fractaldsl.language.sources import identity, path_beside, read_source, require_file, too_large
+from fractaldsl.language.syntax import Name, Statement
+from fractaldsl.model import limits
+from fractaldsl.model.diagnostic import ShopError, Span
+
+_FINAL = ("E004", "E006")
+"""After one of these nothing more is read."""
+
+
+class Files:
+    def __init__(self, report: Report, texts: Mapping[str, str] | None = None) -> None:
+        self.report = report
+        self.notes: list[str] = []
+        self._texts = {identity(path): text for path, text in (texts or {}).items()}
+        self._named: dict[str, str] = {}
+        self._characters = 0
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        """Every file that was asked for, be it there or not."""
+        return tuple(self._named.values())
+
+    @contextmanager
+    def reading(self, *, declares: bool = True) -> Iterator[None]:
+        """Report a file that fails, and go on without it. `declares` is whether names may be lost with it."""
+        try:
+            yield
+        except ShopError as error:
+            if any(diagnostic.code == "E006" for diagnostic in error.diagnostics):
+                raise
+            self.report.extend(error.diagnostics)
+            self.report.lost_file |= declares
+            if any(diagnostic.code in _FINAL for diagnostic in error.diagnostics):
+                self.report.raise_errors()
+
+    def note(self, path: Path, span: Span) -> None:
+        self._named.setdefault(identity(path), str(path))
+        if len(self._named) > limits.INCLUDES + 1:
+            what = "the shop includes or imports too many files"
+            raise self.report.limit(what, limits.INCLUDES, span, "Put small files together.")
+
+    def data_file(self, name: Name) -> Path:
+        """The table or drawing that a statement names."""
+        path = path_beside(name)
+        self.note(path, name.span)
+        if identity(path) not in self._texts:
+            require_file(path, name.span)
+        return path
+
+    def statements_of(self, path: Path, span: Span) -> list[Statement]:
+        """Those of one file alone."""
+        self.note(path, span)
+        text = self._texts.get(identity(path))
+        text = read_source(path, span, self.report) if text is None else text
+        self._characters += len(text)
+        if self._characters > limits.SOURCE_BYTES:
+            raise too_large(span)
+        return parse(text, str(path), self.report).statements
+
+    def with_includes(self, path: Path) -> list[Statement]:
+        """The statements of a file, with those of each included file where it is first included."""
+        gathered: list[Statement] = []
+        included = {identity(path)}
+        reading = [(path, iter(self.statements_of(path, Span(str(path)))))]
+        while reading:
+            statement = next(reading[-1][1], None)
+            if statement is None:
+                reading.pop()
+                continue
+            gathered.append(statement)
+            if statement.keyword != "include":
+                continue
+            name = statement.name
+            target = path_beside(name)
+            if identity(target) in included:
+                self._check_cycle(target, [open_path for open_path, _ in reading], name.span)
+                continue
+            included.add(identity(target))
+            with self.reading():
+                reading.append((target, iter(self.statements_of(target, name.span))))
+        return gathered
+
+    def _check_cycle(self, target: Path, chain: list[Path], span: Span) -> None:
+        wanted = identity(target)
+        start = next((index for index, path in enumerate(chain) if identity(path) == wanted), None)
+        if start is not None:
+            circle = " -> ".join(path.name for path in [*chain[start:], target])
+            cure = "Remove this `include`: every file of a shop already sees the names of all the others."
+            self.report.add("E005", f"the includes run in a cycle: {circle}", span, cure)
+
+
+def file_name(statement: Statement) -> Name | None:
+    """The path in an `include`, an `import` or a `from`."""
+    names = [value for value in statement.values if isinstance(value, Name)]
+    return names[-1] if statement.keyword in ("include", "import", "from") else None

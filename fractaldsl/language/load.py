@@ -1,0 +1,65 @@
+"""Reads a shop, or a layout for one."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from fractaldsl.language.files import Files, file_name
+from fractaldsl.language.layout_files import LayoutReader
+from fractaldsl.language.names import Names
+from fractaldsl.language.report import Report
+from fractaldsl.language.resolve import resolve
+from fractaldsl.language.sources import path_beside
+from fractaldsl.language.syntax import Choice, Name, Statement
+from fractaldsl.language.values import Values
+from fractaldsl.model.diagnostic import ShopError, Span
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.spelling import did_you_mean, listed
+from fractaldsl.model.units import name_key
+
+
+def load_shop(path: str | Path, texts: Mapping[str, str] | None = None) -> Shop:
+    """`texts` stands in for the files that it names, such as an editor's unsaved ones. Raises `ShopError`."""
+    files = Files(Report(), texts)
+    shop = resolve(files.with_includes(Path(path)), Path(path), files)
+    files.report.raise_errors()
+    return replace(shop, warnings=files.report.diagnostics, notes=tuple(files.notes), files=files.paths)
+
+
+def files_read(path: str | Path, texts: Mapping[str, str] | None = None) -> tuple[str, ...]:
+    """The files that a shop names, the main one first, whatever errors it has and whether or not they exist."""
+    files = Files(Report(), texts)
+    with contextlib.suppress(ShopError):
+        for name in _file_names(files.with_includes(Path(path))):
+            files.note(path_beside(name), name.span)
+    return files.paths
+
+
+def _file_names(statements: list[Statement]) -> Iterator[Name]:
+    for statement in statements:
+        if name := file_name(statement):
+            yield name
+        yield from _file_names(statement.body)
+
+
+def load_layout(shop: Shop, name_or_file: str) -> Layout:
+    """One of the shop's layouts, or that in a `.shop` file, a table or a drawing. Raises `ShopError`."""
+    for layout in shop.layouts:
+        if name_key(layout.name) == name_key(name_or_file):
+            return layout
+    report, path = Report(), Path(name_or_file)
+    if not path.suffix and len(path.parts) <= 1:
+        known = [layout.name for layout in shop.layouts]
+        has = f"The shop has {listed([f'`{name}`' for name in known])}" if known else "The shop declares none"
+        cure = did_you_mean(name_or_file, known, f"{has}; a layout can also be a .shop file, a table or a .dxf file.")
+        report.add("E203", f"there is no layout named `{name_or_file}`", shop.span, cure)
+        report.raise_errors()
+    span = Span(name_or_file)
+    request = Statement("import", span, (Choice("layout", span), Name(path.stem, span), Name(path.name, span)))
+    names = Names(shop.types, shop.assets, shop.floor, report)
+    found = LayoutReader(shop, names, Files(report), Values(report, shop.unit)).imported(request)
+    report.raise_errors()
+    assert found is not None
+    return found

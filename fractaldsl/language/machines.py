@@ -1,0 +1,146 @@
+"""The `shop` block, machine types and assets."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from typing import cast
+
+from fractaldsl.language.report import Report, shown
+from fractaldsl.language.syntax import Choice, Statement
+from fractaldsl.language.values import HOURS, Fields, Values, given
+from fractaldsl.model import limits
+from fractaldsl.model.floor import Size
+from fractaldsl.model.shop import Asset, MachineType
+from fractaldsl.model.units import METRES, LengthUnit
+
+_LIKELY_METRES = (0.02, 300.0)
+"""A machine's side beyond these suggests the wrong unit."""
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What an asset takes from its type, and a type from the shop, unless it says otherwise."""
+
+    hours: float = math.inf
+    efficiency: float = 1.0
+    size: Size | None = None
+    clearance: float = 0.0
+    move_cost: float | None = None
+
+    @property
+    def available(self) -> float:
+        return self.hours * self.efficiency
+
+
+def read_units(shop: Statement, report: Report) -> Values:
+    units = shop.field("units")
+    choices = [value for value in (units.values if units else ()) if isinstance(value, Choice)]
+    length = next((choice for choice in choices if choice.word in METRES), None)
+    time = next((choice for choice in choices if choice.word in HOURS), None)
+    for choice in choices:
+        if choice not in (length, time):
+            cure = "Give one unit of length, one of time, or one of each: `units m, min`."
+            report.add("E206", f"`{choice.word}` cannot be a unit of the shop here", choice.span, cure)
+            report.lost_words.add("units")
+    return Values(report, cast(LengthUnit, length.word if length else "m"), time.word if time else None)
+
+
+def read_traits(fields: Fields, inherited: Traits, values: Values) -> Traits:
+    hours = values.time(fields.number("hours"), "`hours`", positive=True, bare="h")
+    if hours is None and "hours" in fields:
+        values.report.lost_words.add("hours")
+    return Traits(
+        given(hours, inherited.hours),
+        given(values.fraction(fields.number("efficiency"), "`efficiency`", positive=True), inherited.efficiency),
+        _read_size(fields, values) or inherited.size,
+        given(values.length(fields.number("clearance"), "`clearance`"), inherited.clearance),
+        given(values.amount(fields.number("move_cost"), "`move_cost`"), inherited.move_cost),
+    )
+
+
+def _read_size(fields: Fields, values: Values) -> Size | None:
+    pair = fields.pair("size")
+    size = values.size(pair, "`size`")
+    if pair is not None and size is None:
+        values.report.lost_words.add("size")
+    if pair is not None and size is not None:
+        width, depth = (side * METRES[values.unit] for side in size)
+        if max(width, depth) < _LIKELY_METRES[0] or min(width, depth) > _LIKELY_METRES[1]:
+            cure = f"Check the unit: a bare length is in `{values.unit}`. Write one after the size, like `3 x 2 m`."
+            values.report.add("W226", f"this machine measures {width:g} by {depth:g} metres", pair.span, cure)
+    return size
+
+
+def read_machines(
+    statements: list[Statement], shop: Traits, values: Values
+) -> tuple[tuple[MachineType, ...], tuple[Asset, ...]]:
+    report = values.report
+    types: dict[str, MachineType] = {}
+    traits: dict[str, Traits] = {}
+    for statement in statements:
+        if statement.keyword == "machine":
+            fields, key = Fields(statement, report), statement.name.key
+            traits[key] = read_traits(fields, shop, values)
+            types[key] = _read_type(fields, traits[key], values)
+    assets: list[Asset] = []
+    for statement in statements:
+        if statement.keyword == "asset" and (asset := _read_asset(statement, types, traits, values)):
+            assets.append(asset)
+    return _with_assets(list(types.values()), assets, report), tuple(assets)
+
+
+def _read_type(fields: Fields, traits: Traits, values: Values) -> MachineType:
+    name = fields.statement.name
+    return MachineType(
+        name.text,
+        values.whole(fields.number("count"), "`count`"),
+        traits.available,
+        traits.size,
+        traits.clearance,
+        given(values.amount(fields.number("cost"), "`cost`"), 1.0),
+        traits.move_cost,
+        "common" in fields,
+        span=name.span,
+    )
+
+
+def _read_asset(
+    statement: Statement, types: dict[str, MachineType], traits: dict[str, Traits], values: Values
+) -> Asset | None:
+    report, name = values.report, statement.name
+    fields = Fields(statement, report)
+    fields.require("type")
+    type_name = fields.name("type")
+    own = read_traits(fields, traits.get(type_name.key, Traits()) if type_name else Traits(), values)
+    if type_name is not None and type_name.key in types:
+        machine_type = types[type_name.key].name
+        return Asset(name.text, machine_type, own.available, own.size, own.clearance, own.move_cost, span=name.span)
+    if type_name is not None:
+        cure = f"Declare it, like `machine {shown(type_name.text)[1:]}."
+        report.unknown("machine type", type_name, [machine_type.name for machine_type in types.values()], cure)
+    report.lost_words.add(name.key)
+    return None
+
+
+def _with_assets(types: list[MachineType], assets: list[Asset], report: Report) -> tuple[MachineType, ...]:
+    """Check the counts. Where only a type's assets give a size or hours, a further machine is like the first."""
+    assets_of: dict[str, list[Asset]] = defaultdict(list)
+    for asset in assets:
+        assets_of[asset.type].append(asset)
+    completed, machines = [], 0
+    for machine_type in types:
+        own = assets_of[machine_type.name]
+        if machine_type.count is not None and machine_type.count < len(own):
+            message = f"{shown(machine_type.name)} has `count {machine_type.count}` but {len(own)} assets"
+            cure = f"Write `count {len(own)}`, or leave the count out."
+            report.add("E208", message, machine_type.span, cure, (own[machine_type.count].span, "one too many"))
+        machines += machine_type.count or max(1, len(own))
+        if machines > limits.MACHINES:
+            cure = "Check the counts, or plan one hall at a time."
+            raise report.limit(f"this makes {machines:,} machines", limits.MACHINES, machine_type.span, cure)
+        if own and math.isinf(machine_type.available):
+            machine_type = replace(machine_type, available=own[0].available)
+        if own and machine_type.size is None:
+            machine_type = replace(machine_type, size=own[0].size)
+        completed.append(machine_type)
+    return tuple(completed)

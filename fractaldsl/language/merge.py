@@ -1,0 +1,146 @@
+"""Joins what tables say to what the text says."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fractaldsl.language.names import split_id
+from fractaldsl.language.report import Report, shown
+from fractaldsl.language.syntax import Name, Number, Route, Statement
+from fractaldsl.model import limits
+from fractaldsl.model.spelling import listed
+
+_MERGED = ("machine", "asset", "product")
+
+
+def merge_imports(statements: list[Statement], report: Report) -> list[Statement]:
+    """One declaration for each imported item, where it was first named, and the types that tables only mention."""
+    items: dict[tuple[str, str], Statement] = {}
+    for statement in statements:
+        if statement.imported and statement.keyword in _MERGED:
+            key = (statement.keyword, statement.name.key)
+            items[key] = _from_two_tables(items[key], statement, report) if key in items else statement
+    if not items:
+        return statements
+    tables_alone = dict(items)
+    merged: list[Statement | tuple[str, str]] = []
+    placed: set[tuple[str, str]] = set()
+    for statement in statements:
+        key = (statement.keyword, statement.name.key if statement.keyword in _MERGED else "")
+        if key not in items or not (statement.imported or key in tables_alone):
+            merged.append(statement)
+            continue
+        if not statement.imported:
+            written = {field.keyword for field in statement.body}
+            kept = [field for field in tables_alone.pop(key).body if field.keyword not in written]
+            items[key] = replace(statement, body=kept + statement.body)
+        if key not in placed:
+            placed.add(key)
+            merged.append(key)
+    complete = _with_demand([items[entry] if isinstance(entry, tuple) else entry for entry in merged], report)
+    return complete + _implied_types(complete, {s.span.path for s in statements if s.imported}, report)
+
+
+def _from_two_tables(first: Statement, second: Statement, report: Report) -> Statement:
+    fields = {field.keyword: field for field in first.body}
+    for field in second.body:
+        earlier = fields.setdefault(field.keyword, field)
+        if earlier is field:
+            continue
+        if field.keyword == "demand" and min(field.value(Number).value, earlier.value(Number).value) >= 0:
+            total = earlier.value(Number)._replace(value=earlier.value(Number).value + field.value(Number).value)
+            fields["demand"] = replace(earlier, values=(total,))
+        elif _plain(field.values) != _plain(earlier.values):
+            message = f"two tables give the `{field.keyword}` of {second.keyword} {shown(second.name.text)}"
+            cure = "Remove it from one of them, or leave its rows out with `skip`."
+            report.add("E202", message, field.span, cure, (earlier.span, "first given here"))
+    return replace(first, body=list(fields.values()))
+
+
+def _plain(value: object) -> object:
+    """A value without its places, to compare."""
+    if isinstance(value, Name):
+        return value.key
+    if isinstance(value, Number):
+        return (value.value, value.unit)
+    return [_plain(part) for part in value if isinstance(part, tuple)] if isinstance(value, tuple) else value
+
+
+def _with_demand(statements: list[Statement], report: Report) -> list[Statement]:
+    """Leave out imported routings that nobody asks for, and imported products with no demand to route."""
+    kept, unasked, unrouted = [], [], []
+    for statement in statements:
+        demand, route = statement.field("demand"), statement.field("route")
+        if statement.keyword != "product" or not statement.imported or (demand and route):
+            kept.append(statement)
+        elif route:
+            unasked.append(statement.name)
+        elif demand and demand.value(Number).value:
+            unrouted.append(statement.name)
+    report.lost_words.update(name.key for name in unrouted)
+    if unasked and not report.lost_file:
+        count = f"{len(unasked):,} routings without a demand are" if unasked[1:] else "1 routing without a demand is"
+        message = f"{count} left out: {listed([shown(name.text) for name in unasked], most=5)}"
+        cure = "To plan for one, give it a demand, in a table of products or like `product NAME { demand 100 }`."
+        report.add("W222", message, unasked[0].span, cure)
+    if unrouted and not report.lost_file:
+        message = f"there is a demand but no route for {listed([shown(name.text) for name in unrouted], most=5)}"
+        cure = "Spell each as the routings do, give it a route, or leave it out with `skip` in its import."
+        report.add("E204", message, unrouted[0].span, cure)
+    return kept
+
+
+def _implied_types(statements: list[Statement], tables: set[str], report: Report) -> list[Statement]:
+    types = {statement.name.key: statement.name for statement in statements if statement.keyword == "machine"}
+    stops = [
+        field for s in statements if s.keyword == "floor" for field in s.body if field.keyword in ("dock", "outside")
+    ]
+    others = {s.name.key: s.name for s in [*stops, *statements] if s.keyword in ("asset", "dock", "outside")}
+    implied: dict[str, Name] = {}
+    for name in _mentioned(statements):
+        key = name.key
+        if name.span.path in tables and key not in types and key not in others and key not in implied:
+            if (split_id(key) or ("",))[0] not in types:
+                implied[key] = name
+            if len(implied) > limits.MACHINES:
+                cure = "Check that `machine` names the right column."
+                raise report.limit("the tables name too many machine types", limits.MACHINES, name.span, cure)
+    _warn_of_slips([*types.values(), *others.values()], list(implied.values()), report)
+    return [Statement("machine", name.span, (name,), imported=True) for name in implied.values()]
+
+
+def _mentioned(statements: list[Statement]) -> Iterator[Name]:
+    for statement in statements:
+        if statement.keyword == "asset" and (field := statement.field("type")):
+            yield field.name
+        elif statement.keyword == "product" and (field := statement.field("route")):
+            yield from (operation.name for step in field.value(Route).steps for operation in step)
+
+
+def _warn_of_slips(declared: list[Name], implied: list[Name], report: Report) -> None:
+    """Two names are a slip apart if dropping at most one letter from each makes them equal, spaces and signs aside."""
+    owner: dict[str, Name] = {}
+    for index, name in enumerate([*declared, *implied]):
+        forms = _shortened(name.key) if len(name.key) <= limits.NAME_LENGTH else []
+        twin = next((owner[form] for form in forms if form in owner), None)
+        if twin is not None and index >= len(declared):
+            message = f"{shown(name.text)} becomes a type of its own, but is spelt much like {shown(twin.text)}"
+            cure = (
+                f"If they are one, add `rename {shown(name.text)[1:-1]} to {shown(twin.text)[1:-1]}` to the import;"
+                f" if not, declare `machine {shown(name.text)[1:]}."
+            )
+            report.add("W223", message, name.span, cure, (twin.span, "the other name"))
+        for form in forms:
+            owner.setdefault(form, name)
+
+
+def _shortened(key: str) -> list[str]:
+    """Digits and short words are left whole: `Mill 1` and `Mill 2`, or `Line A` and `Line B`, differ on purpose."""
+    words = re.findall(r"[^\W\d_]+|\d+", key)
+    forms = ["".join(word + "." * word.isdigit() for word in words)]
+    for index, word in enumerate(words):
+        if len(word) > 4 and not word.isdigit():
+            for cut in range(len(word)):
+                shorter = [*words[:index], word[:cut] + word[cut + 1 :], *words[index + 1 :]]
+                forms.append("".join(part + "." * part.isdigit() for part in shorter))
+    return forms if words else []

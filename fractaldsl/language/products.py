@@ -1,0 +1,141 @@
+"""Products and their routes."""
+
+import math
+from collections.abc import Sequence
+
+from fractaldsl.language.names import KIND_WORDS, Names
+from fractaldsl.language.report import Report, shown
+from fractaldsl.language.syntax import Operation, Route, Statement
+from fractaldsl.language.values import Fields, Values, given
+from fractaldsl.model import limits
+from fractaldsl.model.shop import Asset, MachineType, Option, Product, Step
+from fractaldsl.model.spelling import listed
+
+
+def read_products(statements: list[Statement], names: Names, values: Values) -> tuple[Product, ...]:
+    report = values.report
+    if len(statements) > limits.PRODUCTS:
+        what, span = f"the shop has {len(statements):,} products", statements[limits.PRODUCTS].span
+        raise report.limit(what, limits.PRODUCTS, span, "Merge products that share a route, or drop the smallest.")
+    products, steps = [], 0
+    for statement in statements:
+        products.append(_read_product(statement, names, values))
+        steps += len(products[-1].route)
+        if steps > limits.STEPS:
+            cure = "Merge products that share a route, or drop the smallest."
+            raise report.limit(f"this makes {steps:,} steps in all routes", limits.STEPS, statement.span, cure)
+    _warn_of_untimed_steps(statements, products, report)
+    return tuple(products)
+
+
+def _read_product(statement: Statement, names: Names, values: Values) -> Product:
+    report, name = values.report, statement.name
+    fields = Fields(statement, report)
+    fields.require("demand")
+    fields.require("route", "route saw 2 min -> lathe 9 min")
+    written = fields["route"].value(Route).steps if "route" in fields else ()
+    if len(written) > limits.ROUTE_STEPS:
+        what = f"this route has {len(written):,} steps"
+        raise report.limit(what, limits.ROUTE_STEPS, fields["route"].span, "Split it into several products.")
+    route = tuple(_read_step(operations, names, values) for operations in written)
+    if math.prod(1 - step.scrap for step in route) < 1 / limits.LARGEST_NUMBER:
+        report.add("E205", "next to nothing survives this route's scrap", fields["route"].span, "Lower the `scrap`.")
+    if "lot" not in fields and "transfer" not in fields and not statement.damaged:
+        setups = (operation.setup for operations in written for operation in operations)
+        if setup := next((setup for setup in setups if setup and setup.value > 0), None):
+            message = f"product {shown(name.text)} has a `setup` but neither `lot` nor `transfer`"
+            report.add("E204", message, setup.span, "Say how many units one set-up serves: add `lot 200`, say.")
+    transfer = given(values.amount(fields.number("transfer"), "`transfer`", positive=True), 1.0)
+    return Product(
+        name.text,
+        given(values.amount(fields.number("demand"), "`demand`"), 0.0),
+        route,
+        transfer,
+        given(values.amount(fields.number("lot"), "`lot`", positive=True), transfer),
+        values.fraction(fields.number("coca"), "`coca`"),
+        values.fraction(fields.number("cocv"), "`cocv`"),
+        span=name.span,
+    )
+
+
+def _read_step(operations: tuple[Operation, ...], names: Names, values: Values) -> Step:
+    report = values.report
+    options: dict[str, Option] = {}
+    for operation in operations:
+        option = _read_option(operation, names, values)
+        if option is not None and options.setdefault(option.name, option) is not option:
+            message, first = f"{shown(option.name)} is given twice for one step", options[option.name].span
+            report.add("E214", message, option.span, "Remove one, or join them with `->`.", (first, "first given here"))
+        if operation.scrap is not None and operation is not operations[-1]:
+            cure = "Move it behind the last alternative; it holds for all of them."
+            report.add("E208", "`scrap` stands before an `or`", operation.scrap.span, cure)
+    written = operations[-1].scrap
+    scrap = given(values.fraction(written, "`scrap`"), 0.0)
+    if written is not None and scrap == 1:
+        cure = "Write less than `100%`." if written.unit else "Did you mean `1%`?"
+        report.add("E205", "with all of it scrapped, no good unit is ever made", written.span, cure)
+        scrap = 0.0
+    return Step(tuple(options.values()), scrap)
+
+
+def _read_option(operation: Operation, names: Names, values: Values) -> Option | None:
+    report, name = values.report, operation.name
+    meaning = names.stop(name)
+    run = values.time(operation.time, "a step's time") or 0.0
+    setup = values.time(operation.setup, "`setup`") or 0.0
+    if operation.per is not None:
+        run /= values.amount(operation.per, "`per`", positive=True) or 1.0
+        if operation.time is None:
+            report.add("E204", "`per` follows no time", operation.per.span, "Write it like `oven 6 h per 200`.")
+    if meaning is None:
+        return None
+    if meaning.type is None and (run or setup):
+        message = f"{shown(meaning.name)} is {KIND_WORDS[meaning.kind]}, so its time loads nothing"
+        report.add("W224", message, name.span, "Remove the time, or declare a machine for this work.")
+        run = setup = 0.0
+    return Option(meaning.kind, meaning.name, meaning.type, run, setup, span=name.span)
+
+
+def _warn_of_untimed_steps(statements: list[Statement], products: list[Product], report: Report) -> None:
+    """One warning for each written route, and one for all the routes of a table."""
+    in_table: dict[str, list[tuple[Product, Operation]]] = {}
+    for statement, product in zip(statements, products, strict=True):
+        route = statement.field("route")
+        machines = {option.span for step in product.route for option in step.options if option.type}
+        steps = route.value(Route).steps if route else ()
+        untimed = [one for step in steps for one in step if not (one.time or one.setup) and one.name.span in machines]
+        if route and untimed and any(option.run or option.setup for step in product.route for option in step.options):
+            place = route.span.path if route.span.path != statement.span.path or statement.imported else product.name
+            in_table.setdefault(place, []).append((product, untimed[0]))
+    for found in in_table.values():
+        (product, operation), others = found[0], [shown(product.name) for product, _ in found[1:]]
+        message = f"{shown(operation.name.text)} has no time, though other steps of {shown(product.name)} do"
+        message += f"; likewise in {listed(others, most=3)}" if others else ""
+        cure = "Without a time the step loads no machine. Give it one; `0 min` says that this is meant."
+        report.add("W221", message, operation.name.span, cure)
+
+
+def check_hours(
+    products: Sequence[Product], types: Sequence[MachineType], assets: Sequence[Asset], report: Report
+) -> None:
+    """A timed step needs hours on each machine that could do it."""
+    endless = {machine_type.name for machine_type in types if math.isinf(machine_type.available)}
+    endless |= {asset.type for asset in assets if math.isinf(asset.available)}
+    options = (option for product in products for step in product.route for option in step.options)
+    timed = next((option for option in options if option.type in endless and (option.run or option.setup)), None)
+    if timed is not None and not report.may_be_lost("hours"):
+        message = f"this step has a time, but {shown(timed.type or '')} has no working hours"
+        cure = "Say how long one machine works in a period: `shop { hours 80 h }`, or `hours` in the machine's block."
+        report.add("E211", message, timed.span, cure)
+
+
+def warn_of_unused_types(products: Sequence[Product], types: Sequence[MachineType], report: Report) -> None:
+    used = {option.type for product in products for step in product.route for option in step.options}
+    unused = [machine_type for machine_type in types if machine_type.name not in used]
+    cure = "It still takes floor space. Add it to a route, or remove it."
+    if len(unused) > 5:
+        message = f"no route visits {listed([shown(machine_type.name) for machine_type in unused], most=5)}"
+        report.add("W220", message, unused[0].span, "They still take floor space. Add them to routes, or remove them.")
+    else:
+        for machine_type in unused:
+            report.add("W220", f"no route visits {shown(machine_type.name)}", machine_type.span, cure)

@@ -1,0 +1,116 @@
+"""Statements in, a `Shop` out: the order in which the parts are read."""
+
+from collections import defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+from fractaldsl.language.cells import read_cells
+from fractaldsl.language.drawings import Drawings
+from fractaldsl.language.files import Files
+from fractaldsl.language.floor import check_sizes, read_floor
+from fractaldsl.language.layout_files import LayoutReader
+from fractaldsl.language.machines import Traits, read_machines, read_traits, read_units
+from fractaldsl.language.merge import merge_imports
+from fractaldsl.language.names import Names, check_name, distinct
+from fractaldsl.language.places import check_pinned_clusters, read_clusters, read_pins
+from fractaldsl.language.products import check_hours, read_products, warn_of_unused_types
+from fractaldsl.language.report import Report
+from fractaldsl.language.settings import read_handling, read_scenario, read_settings
+from fractaldsl.language.syntax import Name, Statement
+from fractaldsl.language.table_request import imports_layout, with_tables
+from fractaldsl.language.values import Fields
+from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import Shop
+
+
+def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
+    """The shop is whole only if the report holds no error afterwards."""
+    report, top = files.report, Span(str(path))
+    header = Fields(only_block("shop", statements, top, report), report)
+    values = read_units(header.statement, report)
+    statements = merge_imports(with_tables(statements, files, values), report)
+    all_of: dict[str, list[Statement]] = defaultdict(list)
+    for statement in statements:
+        all_of[statement.keyword].append(statement)
+
+    floor_block = only_block("floor", all_of["floor"], top, report)
+    stops = [*all_of["machine"], *all_of["asset"], *floor_block.fields("dock"), *floor_block.fields("outside")]
+    stops = distinct(stops, report)
+    types, assets = read_machines(stops, read_traits(header, Traits(), values), values)
+    sized = any(machine.size for machine in types) or any(asset.size for asset in assets)
+    floor = read_floor(floor_block, stops, sized, Drawings(files, values), values)
+    names = Names(types, assets, floor, report)
+    for stop in stops:
+        names.check_clash(stop)
+
+    products = read_products(distinct(all_of["product"], report), names, values)
+    cells_block = only_block("cells", all_of["cells"], all_of["cell"][0].span if all_of["cell"] else top, report)
+    cells = read_cells(cells_block, distinct(all_of["cell"], report), types, names, values)
+    title, period = header.statement.find(Name), header.name("period")
+    for label in filter(None, (title, period)):
+        check_name(label, report)
+    shop = Shop(
+        title.text if title else path.stem,
+        types,
+        products,
+        assets,
+        period.text if period else "period",
+        values.unit,
+        cells,
+        floor,
+        span=header.statement.span,
+    )
+    layouts = _read_layouts(statements, LayoutReader(shop, names, files, values))
+    handling = only_block("handling", all_of["handling"], top, report)
+    shop = replace(
+        shop,
+        pins=read_pins(all_of["pin"], names, values),
+        clusters=read_clusters(distinct(all_of["cluster"], report), names, report),
+        layouts=layouts,
+        settings=read_settings(only_block("solve", all_of["solve"], top, report), layouts, values),
+        handling=read_handling(handling, values) if all_of["handling"] else None,
+        scenarios=tuple(read_scenario(s, products, cells, names, values) for s in distinct(all_of["scenario"], report)),
+    )
+    _check_whole(shop, report)
+    return shop
+
+
+def only_block(keyword: str, statements: list[Statement], otherwise: Span, report: Report) -> Statement:
+    """A block that a shop has at most once. If it has none, an empty one."""
+    first, *others = [s for s in statements if s.keyword == keyword] or [Statement(keyword, otherwise)]
+    for other in others:
+        report.declared_twice(f"`{keyword}`", other.span, first.span, "Put the fields of both into one block.")
+        report.lost_words.update(field.keyword for field in other.body)
+        report.lost_words.update(name.key for field in other.body if (name := field.find(Name)))
+    return first
+
+
+def _read_layouts(statements: list[Statement], reader: LayoutReader) -> tuple[Layout, ...]:
+    report = reader.files.report
+    declared = [s for s in statements if s.keyword == "layout" or (s.keyword == "import" and imports_layout(s))]
+    distinct((Statement("layout", statement.span, (statement.name,)) for statement in declared), report)
+    layouts = []
+    for statement in declared:
+        if statement.keyword == "layout":
+            layouts.append(reader.written(statement))
+        elif layout := reader.imported(statement):
+            layouts.append(layout)
+        else:
+            report.lost_words.add(statement.name.key)
+    return tuple(layouts)
+
+
+def _check_whole(shop: Shop, report: Report) -> None:
+    check_hours(shop.products, shop.types, shop.assets, report)
+    check_sizes(shop.floor, shop.types, shop.assets, report)
+    check_pinned_clusters(shop.clusters, shop.pins, shop.floor, report)
+    if report.errors:
+        return
+    if not shop.types:
+        report.add("E213", "this shop has no machines", shop.span, "Declare some, like `machine lathe`.")
+    elif not shop.products:
+        cure = "Add one, like `product shaft { demand 1200; route saw -> lathe }`."
+        report.add("W228", "this shop has no products, so nothing flows", shop.span, cure)
+    else:
+        warn_of_unused_types(shop.products, shop.types, report)

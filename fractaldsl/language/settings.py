@@ -1,0 +1,122 @@
+"""The `solve`, `handling` and `scenario` blocks."""
+
+from collections.abc import Sequence
+
+from fractaldsl.language.names import Names
+from fractaldsl.language.report import Report, shown
+from fractaldsl.language.syntax import Choice, Name, Number, Statement
+from fractaldsl.language.values import HOURS, Fields, Values, given
+from fractaldsl.model import limits
+from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import CellPolicy, DemandChange, Handling, Product, Scenario, Settings
+from fractaldsl.model.units import METRES, name_key
+
+
+def read_settings(block: Statement, layouts: Sequence[Layout], values: Values) -> Settings:
+    fields, default = Fields(block, values.report), Settings()
+    return Settings(
+        fields.choice("method", default.method),
+        fields.choice("effort", default.effort),
+        given(values.whole(fields.number("seed"), "`seed`", least=0), default.seed),
+        given(_limited(fields, "keep", limits.KEEP, values), default.keep),
+        _limited(fields, "spread", limits.SPREAD, values),
+        _layout_named(fields.name("baseline"), layouts, values.report),
+        _layout_named(fields.name("start"), layouts, values.report),
+        values.whole(fields.number("moves"), "`moves`", least=0),
+        span=block.span,
+    )
+
+
+def _limited(fields: Fields, keyword: str, most: int, values: Values) -> int | None:
+    value = values.whole(fields.number(keyword), f"`{keyword}`")
+    if value is not None and value > most:
+        raise values.report.limit(f"`{keyword}` is {value:,}", most, fields[keyword].span, "Write a smaller number.")
+    return value
+
+
+def _layout_named(name: Name | None, layouts: Sequence[Layout], report: Report) -> Layout | None:
+    if name is None:
+        return None
+    layout = next((layout for layout in layouts if name_key(layout.name) == name.key), None)
+    if layout is None:
+        cure = 'Name a `layout` block, or give a file a name: `import layout today "positions.csv"`.'
+        report.unknown("layout", name, [layout.name for layout in layouts], cure)
+    return layout
+
+
+def read_handling(block: Statement, values: Values) -> Handling | None:
+    fields = Fields(block, values.report)
+    fields.require("speed")
+    speed = _read_speed(fields["speed"], values) if "speed" in fields else None
+    pickup, cost = values.time(fields.number("pickup"), "`pickup`"), values.amount(fields.number("cost"), "`cost`")
+    return None if speed is None else Handling(speed, given(pickup, 0.0), cost)
+
+
+def _read_speed(field: Statement, values: Values) -> float | None:
+    """In the shop's length unit in an hour."""
+    number = field.value(Number)
+    amount = values.amount(number, "`speed`", positive=True)
+    length, time = [unit.word for unit in field.values if isinstance(unit, Choice)] or (values.unit, values.time_unit)
+    metres: dict[str | None, float] = {"km": 1000.0, **{str(unit): size for unit, size in METRES.items()}}
+    if length not in metres or time not in HOURS:
+        cure = "Write it like `70 m/min` or `1.2 m/s`."
+        values.report.add("E206", "a speed needs a unit of length over one of time", number.span, cure)
+        return None
+    return None if amount is None else amount * (metres[length] / metres[values.unit]) * round(1 / HOURS[time])
+
+
+def read_scenario(
+    statement: Statement, products: Sequence[Product], cells: CellPolicy, names: Names, values: Values
+) -> Scenario:
+    report = values.report
+    if not statement.body and not statement.damaged:
+        message = f"scenario {shown(statement.name.text)} changes nothing"
+        report.add("W224", message, statement.name.span, "Add a change, like `demand 130%` or `down lathe-2`.")
+    machines: list[str] = []
+    down_cells: list[str | None] = []
+    for field in statement.fields("down"):
+        written = [value for value in field.values if isinstance(value, Name)]
+        if field.find(Choice):
+            down_cells += [_cell_named(name, cells, report) for name in written]
+        else:
+            machines += [machine.name for name in written if (machine := names.machine(name))]
+    return Scenario(
+        statement.name.text,
+        _read_demands(statement.fields("demand"), products, values),
+        tuple(dict.fromkeys(machines)),
+        tuple(dict.fromkeys(filter(None, down_cells))),
+        span=statement.name.span,
+    )
+
+
+def _read_demands(fields: list[Statement], products: Sequence[Product], values: Values) -> tuple[DemandChange, ...]:
+    """The change to all products first, whatever the order of the fields."""
+    report = values.report
+    known = {name_key(product.name): product.name for product in products} if fields else {}
+    changes = []
+    seen: dict[str | None, Span] = {}
+    for field in fields:
+        name, number = field.find(Name), field.value(Number)
+        scales = number.unit == "%"
+        value = values.amount(number._replace(unit=None) if scales else number, "`demand`")
+        if (first := seen.setdefault(name and name.key, field.span)) is not field.span:
+            report.add("E202", "this demand is given twice", field.span, "Remove one.", (first, "first given here"))
+        elif name is None and number.unit is None:
+            cure = "Name the product, like `demand shaft 2000`, or scale every demand, like `demand 130%`."
+            report.add("E204", "a plain number needs a product", number.span, cure)
+        elif name is not None and name.key not in known:
+            report.unknown("product", name, known.values(), "Name one of the shop's products.")
+        elif value is not None:
+            changes.append(DemandChange(name and known[name.key], value / 100 if scales else value, scales))
+    return tuple(sorted(changes, key=lambda change: change.product is not None))
+
+
+def _cell_named(name: Name, cells: CellPolicy, report: Report) -> str | None:
+    """Undeclared cells are named by the plan or by a layout, so only a declared one can be checked here."""
+    if not cells.declared:
+        return name.text.upper() if name.key[:1] == "c" and name.key[1:].isdecimal() else name.text
+    cell = next((cell.name for cell in cells.declared if name_key(cell.name) == name.key), None)
+    if cell is None:
+        report.unknown("cell", name, [cell.name for cell in cells.declared], "Name a declared cell.")
+    return cell

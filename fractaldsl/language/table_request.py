@@ -1,0 +1,69 @@
+"""Turns an `import` statement into a request for a table, and the table into statements."""
+
+from pathlib import Path
+from typing import cast
+
+from fractaldsl.language.files import Files
+from fractaldsl.language.syntax import Choice, Name, Number, Statement
+from fractaldsl.language.table_import import ColumnChoice, TableImport, TableKind
+from fractaldsl.language.values import Fields, Values
+
+
+def imports_layout(statement: Statement) -> bool:
+    return statement.value(Choice).word == "layout"
+
+
+def with_tables(statements: list[Statement], files: Files, values: Values) -> list[Statement]:
+    """Each import of a table is followed by the declarations that its rows stand for. Layouts are read later."""
+    expanded = []
+    for statement in statements:
+        expanded.append(statement)
+        if statement.keyword == "import" and not imports_layout(statement):
+            with files.reading():
+                expanded += read_rows(statement, files.data_file(statement.name), files, values)
+    return expanded
+
+
+def read_rows(statement: Statement, path: Path, files: Files, values: Values) -> list[Statement]:
+    from fractaldsl.language.imports.read import read_table
+
+    report, errors = files.report, files.report.errors
+    request = _request(statement, path, values)
+    if statement.damaged or report.errors > errors:
+        report.lost_file = True
+        return []
+    imported = read_table(request)
+    report.extend(imported.diagnostics)
+    report.lost_file |= report.errors > errors
+    files.notes.append(imported.note)
+    return imported.statements
+
+
+def _request(statement: Statement, path: Path, values: Values) -> TableImport:
+    fields = Fields(statement, values.report, ("column", "rename", "skip"))
+    names = _names(statement)
+    renames = [_names(field) for field in statement.fields("rename")]
+    return TableImport(
+        cast(TableKind, statement.value(Choice).word),
+        path,
+        names[-1].span,
+        names[0] if imports_layout(statement) else None,
+        fields.name("sheet"),
+        tuple(_column(field, values) for field in statement.fields("column")),
+        tuple((old, new) for old, new in renames),
+        tuple(name for field in statement.fields("skip") for name in _names(field)),
+        fields.choice("decimal", None),
+        values.time_unit,
+    )
+
+
+def _names(statement: Statement) -> list[Name]:
+    return [value for value in statement.values if isinstance(value, Name)]
+
+
+def _column(field: Statement, values: Values) -> ColumnChoice:
+    name, *header = _names(field)
+    number, unit = field.find(Number), field.field("in")
+    column = header[0].text if header else values.whole(number, "a column's number")
+    span = (header[0] if header else number or name).span
+    return ColumnChoice(name, column, unit.value(Choice).word if unit else None, span)
