@@ -3,9 +3,9 @@
 import json
 import math
 from dataclasses import asdict
-from importlib.metadata import version
 from typing import Any
 
+from fractaldsl import __version__
 from fractaldsl.export.economics import change_of, handling_of, move_cost_of, move_distance, type_summaries
 from fractaldsl.model.floor import Place, Point, Ring
 from fractaldsl.model.plan import Hall, Machine, Plan, RoutedProduct
@@ -21,7 +21,7 @@ def plan_document(plan: Plan) -> Document:
         "shop": shop.title,
         "units": {"length": shop.unit, "period": shop.period},
         "made_with": {
-            "version": version("fractaldsl"),
+            "version": __version__,
             "method": settings.method,
             "effort": settings.effort,
             "seed": settings.seed,

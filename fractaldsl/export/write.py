@@ -53,7 +53,27 @@ def plan_files(plan: Plan, only: Collection[str] | None = None) -> dict[str, byt
         files["layout.shop"] = layout_source(plan.as_layout(), plan.shop.unit).encode()
     if "machines.csv" in names:
         files |= plan_tables(plan)
+    if {"plan.dxf", "plan.svg", "plan.pdf", "report.html"}.intersection(names):
+        files |= _pictures(plan, names)
     return {name: files[name] for name in names if name in files}
+
+
+def _pictures(plan: Plan, names: Collection[str]) -> dict[str, bytes]:
+    from fractaldsl.export.render import Rendering
+
+    rendering = Rendering(plan)
+    files: dict[str, bytes] = {}
+    if "plan.dxf" in names:
+        files["plan.dxf"] = rendering.dxf()
+    if "plan.svg" in names:
+        files["plan.svg"] = rendering.sheet_svg().encode()
+    if "plan.pdf" in names:
+        files["plan.pdf"] = rendering.pdf()
+    if "report.html" in names:
+        from fractaldsl.export.report import plan_report
+
+        files["report.html"] = plan_report(plan, rendering.plan_svg()).encode()
+    return files
 
 
 def _file_names(only: Collection[str] | None) -> list[str]:

@@ -1,0 +1,62 @@
+"""Dimension lines: the hall overall, the corners of its walls, and where the aisles lie."""
+
+from itertools import pairwise
+
+import shapely
+from ezdxf.document import Drawing
+
+from fractaldsl.export.drawing.lettering import Lettering, room_for
+from fractaldsl.export.drawing.paper import Box
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.units import LengthUnit
+
+_STYLE = "PLAN"
+_DECIMALS: dict[LengthUnit, int] = {"mm": 0, "cm": 1, "m": 2, "in": 1, "ft": 2}
+_TEXT = 2.4
+
+
+def draw_dimensions(doc: Drawing, pen: Pen, plan: Plan, bounds: Box, lettering: Lettering, emphasis: float) -> None:
+    """Overall sizes below and to the left, and chains above and to the right of `bounds`."""
+    step = emphasis * pen.mm
+    _define_style(doc, plan.shop.unit, step)
+    outline = plan.floor.outline
+    legs = [leg for aisle in plan.floor.aisles for leg in pairwise(aisle.path)]
+    for axis in (0, 1):
+        low, high = min(corner[axis] for corner in outline), max(corner[axis] for corner in outline)
+        walls = [a[axis] for a, b in pairwise((*outline, outline[0])) if _square_to(axis, a, b, 10 * step)]
+        aisles = [a[axis] for a, b in legs if _square_to(axis, a, b, 20 * step)]
+        chain = [low, high]
+        shortest = room_for(f"{high - low:.{_DECIMALS[plan.shop.unit]}f} {plan.shop.unit}") * _TEXT * step * 1.2
+        for mark in walls + aisles:
+            if low < mark < high and all(abs(mark - other) > shortest for other in chain):
+                chain.append(mark)
+        _draw_chain(pen, lettering, axis, [low, high], bounds[1 - axis], -15 * step)
+        if len(chain) > 2:
+            _draw_chain(pen, lettering, axis, sorted(chain), bounds[3 - axis], 13 * step)
+
+
+def _square_to(axis: int, start: Point, end: Point, least: float) -> bool:
+    length = abs(start[1 - axis] - end[1 - axis])
+    return length > least and abs(start[axis] - end[axis]) < 1e-6 * length
+
+
+def _draw_chain(pen: Pen, lettering: Lettering, axis: int, marks: list[float], edge: float, offset: float) -> None:
+    def point(along: float, across: float) -> Point:
+        return (across, along) if axis else (along, across)
+
+    for start, end in pairwise(marks):
+        base, ends = point(start, edge + offset), (point(start, edge), point(end, edge))
+        pen.space.add_linear_dim(base, *ends, angle=90 * axis, dimstyle=_STYLE, dxfattribs=pen.attributes()).render()
+    line = shapely.LineString([point(marks[0], edge + offset), point(marks[-1], edge + offset)])
+    lettering.keep_off([line.buffer(abs(offset) * 0.28, cap_style="flat")])
+
+
+def _define_style(doc: Drawing, unit: LengthUnit, step: float) -> None:
+    sizes = {"dimtxt": _TEXT, "dimtsz": 1.1, "dimasz": 2.0, "dimexo": 3.0, "dimexe": 1.5, "dimgap": 0.8, "dimfxl": 3.0}
+    style = doc.dimstyles.new(_STYLE, dxfattribs={name: size * step for name, size in sizes.items()})
+    style.update_dxf_attribs({"dimscale": 1, "dimlfac": 1, "dimtad": 1, "dimtih": 0, "dimtoh": 0, "dimlunit": 2})
+    style.update_dxf_attribs({"dimdec": _DECIMALS[unit], "dimzin": 8, "dimdsep": ord("."), "dimpost": f"<> {unit}"})
+    style.update_dxf_attribs({"dimtxsty": TEXT_STYLE, "dimfxlon": 1})  # short extension lines spare the docks' names
+    style.copy_to_header(doc)  # LibreCAD knows no styles and reads the header

@@ -1,0 +1,140 @@
+"""plan.dxf: putting the drawing together, and saving it as the same bytes every time."""
+
+import io
+from dataclasses import dataclass
+
+import ezdxf.filemanagement
+import shapely
+from ezdxf.document import CONST_GUID, CREATED_BY_EZDXF, WRITTEN_BY_EZDXF, Drawing
+from ezdxf.lldxf.tagwriter import TagWriter
+
+from fractaldsl.export import palette
+from fractaldsl.export.drawing import floor, machines
+from fractaldsl.export.drawing.dimensions import draw_dimensions
+from fractaldsl.export.drawing.flows import draw_flows
+from fractaldsl.export.drawing.lettering import Lettering
+from fractaldsl.export.drawing.paper import Box, Sheet, choose_sheet
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, true_colour
+from fractaldsl.export.drawing.sheet import draw_sheet
+from fractaldsl.geometry.shapes import corners
+from fractaldsl.model.drawing import INSUNITS, Index
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Plan
+
+_MOST_MOVES_SHOWN = 16
+"""More would hide the plan, so their layer is then switched off."""
+
+# Colour (None: black or white, whichever shows), nearest index colour for old programs, and line weight in 0.01 mm.
+_LAYERS: dict[str, tuple[str | None, int, int]] = {
+    "BACKGROUND": ("#8b95a3", 8, 13),
+    "FLOOR": (None, 7, 35),
+    "KEEPOUTS": (palette.WALL, 8, 25),
+    "AISLES": ("#98a2b3", 9, 18),
+    "CELLS": (palette.MUTED, 8, 9),
+    "BORDERS": (palette.MUTED, 8, 40),
+    "CLEARANCE": ("#98a2b3", 9, 9),
+    "FLOWS": (palette.FLOW, 30, 0),
+    "MACHINES": (None, 7, 25),
+    "SLOTS": (palette.RULE, 9, 5),
+    "DOCKS": (palette.DOCK, 150, 25),
+    "MOVES": (palette.MOVE, 6, 35),
+    "LABELS": (palette.INK, 250, 18),
+    "LOADS": (palette.MUTED, 8, 13),
+    "DIMENSIONS": (None, 7, 13),
+    "SHEET": (None, 7, 18),
+    "VIEWPORTS": (None, 7, 0),
+    "INDEX": (None, 7, 0),
+}
+_NOT_PLOTTED = ("SLOTS", "VIEWPORTS", "INDEX")
+
+
+@dataclass(frozen=True)
+class PlanDrawing:
+    doc: Drawing
+    title: str
+    sheet: Sheet
+    view: Box
+    """The plan with its dimensions, in floor coordinates."""
+
+
+def draw_plan(plan: Plan) -> PlanDrawing:
+    bodies, ground, bounds = machines.bodies_of(plan), floor.Ground.of(plan), _bounds(plan)
+    sheet = choose_sheet(bounds, plan.shop.unit, [body.label_room(body.machine.id)[0] for body in bodies])
+    doc = _new_document(plan, sheet)
+    pen, lettering, emphasis = Pen(doc.modelspace(), sheet.mm), Lettering(), sheet.emphasis
+    lettering.keep_off(body.shape for body in bodies)
+
+    # From the bottom of the stack to its top.
+    floor.draw_washes(pen, plan, ground, emphasis)
+    floor.draw_background(pen.on("BACKGROUND"), plan.shop.floor.background)
+    machines.draw_clearances(pen.on("CLEARANCE"), plan, ground.paving)
+    floor.draw_outlines(pen, plan, ground, lettering)
+    draw_dimensions(doc, pen.on("DIMENSIONS"), plan, bounds, lettering, emphasis)
+    flows = draw_flows(pen.on("FLOWS"), plan, bodies, lettering)
+    symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
+    machines.draw_moves(pen.on("MOVES"), plan, bodies)
+    floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
+    machines.label_machines(pen.on("LABELS"), lettering, bodies, sheet, ground.inside)
+    floor.name_areas(pen, plan, ground, lettering, emphasis)
+
+    draw_sheet(doc, plan, sheet, bounds.centre, flows, Index(plan.shop.unit, plan.as_layout(), symbols))
+    view = bounds.grown(sheet.margin * sheet.mm)
+    _open_on(doc, view, plan)
+    return PlanDrawing(doc, plan.shop.title, sheet, view)
+
+
+def dxf_bytes(doc: Drawing) -> bytes:
+    """What `Drawing.write` gives, less its time stamps, random GUIDs and hash-ordered classes."""
+    doc.commit_pending_changes()
+    doc.update_all()
+    for name in ("$TDCREATE", "$TDUCREATE", "$TDUPDATE", "$TDUUPDATE"):
+        doc.header[name] = 2451545.0  # 1 January 2000
+    doc.header["$VERSIONGUID"] = doc.header["$FINGERPRINTGUID"] = CONST_GUID
+    for key in (CREATED_BY_EZDXF, WRITTEN_BY_EZDXF):
+        doc.ezdxf_metadata()[key] = "fractaldsl"
+    doc.classes.classes = dict(sorted(doc.classes.classes.items()))
+    stream = io.StringIO()
+    doc.export_sections(TagWriter(stream, dxfversion=doc.dxfversion))
+    return stream.getvalue().encode()
+
+
+def _bounds(plan: Plan) -> Box:
+    """A given layout may stand outside the walls, and so may the old place of a machine."""
+    points: list[Point] = [*plan.floor.outline, *(dock.at for dock in plan.floor.docks)]
+    points += [corner for m in plan.machines for corner in corners(m.at, m.size, m.facing)]
+    points += [point for aisle in plan.floor.aisles for point in aisle.path]
+    points += [move.before.at for move in plan.baseline.moves] if plan.baseline else []
+    return Box(*shapely.MultiPoint(points).bounds)
+
+
+def _new_document(plan: Plan, sheet: Sheet) -> Drawing:
+    imperial = plan.shop.unit in ("ft", "in")
+    doc = ezdxf.filemanagement.new("R2013", units=INSUNITS[plan.shop.unit])
+    for name, value in (("$MEASUREMENT", int(not imperial)), ("$LTSCALE", sheet.mm), ("$PSLTSCALE", 0)):
+        doc.header[name] = value
+    doc.styles.add(TEXT_STYLE, font="arial.ttf")
+    doc.linetypes.add("DASHED", [2.6, 1.6, -1.0], description="Dashed __ __ __")
+    doc.linetypes.add("CENTER", [10.0, 6.5, -1.3, 0.9, -1.3], description="Centre ____ _ ____")
+    for name, (colour, index, weight) in _LAYERS.items():
+        shade = None if colour is None else true_colour(colour)
+        doc.layers.add(name, color=index, true_color=shade, lineweight=weight, plot=name not in _NOT_PLOTTED)
+    doc.layers.get("CLEARANCE").dxf.linetype = "DASHED"
+    doc.layers.get("INDEX").freeze()
+    baseline = plan.baseline
+    if baseline is None or not (baseline.moves or baseline.added) or len(baseline.moves) > _MOST_MOVES_SHOWN:
+        doc.layers.get("MOVES").off()
+    return doc
+
+
+def _open_on(doc: Drawing, view: Box, plan: Plan) -> None:
+    """The extents take in the whole background, but the drawing opens on the plan."""
+    background = plan.shop.floor.background
+    points = [view[:2], view[2:], *(point for line in background.lines for point in line)]
+    points += [caption.at for caption in background.captions]
+    extents = Box(*shapely.MultiPoint(points).bounds)
+    low, high = (extents.west, extents.south, 0.0), (extents.east, extents.north, 0.0)
+    space = doc.modelspace()
+    doc.header["$EXTMIN"], doc.header["$EXTMAX"] = space.dxf.extmin, space.dxf.extmax = low, high
+    space.dxf.limmin, space.dxf.limmax = view[:2], view[2:]
+    aspect = 1.4
+    doc.set_modelspace_vport(max(view.height, view.width / aspect), view.centre).dxf.aspect_ratio = aspect

@@ -1,0 +1,169 @@
+"""The building: walls, keep-outs, aisles, docks, cells and the architect's background."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.export import palette
+from fractaldsl.export.drawing.font import figure
+from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, spots_around, upright
+from fractaldsl.export.drawing.paper import LEGIBLE, Box
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, towards
+from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.model.drawing import as_dxf_text
+from fractaldsl.model.floor import Aisle, Background, Point
+from fractaldsl.model.plan import Plan
+
+_DOCK = 3.4
+"""The side of a dock's mark in millimetres."""
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The areas of a floor."""
+
+    inside: BaseGeometry
+    blocked: BaseGeometry
+    paving: BaseGeometry
+    cells: dict[str, BaseGeometry]
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Ground":
+        hall = plan.floor
+        return cls(
+            region([hall.outline]),
+            region(keepout.outline for keepout in hall.keepouts),
+            shapely.union_all([shapely.Polygon(), *map(paved, hall.aisles)]),
+            {cell.name: region(cell.outlines) for cell in plan.cells},
+        )
+
+
+def draw_washes(pen: Pen, plan: Plan, ground: Ground, emphasis: float) -> None:
+    """Every part of the floor gets a light fill, so that dark lettering reads on a dark screen too."""
+    colours = palette.cell_colours(plan)
+    areas = [(pen.on("KEEPOUTS").inked(palette.KEEPOUT), ground.blocked)]
+    areas += [(pen.on("AISLES").inked(palette.PAVING), ground.paving)]
+    areas += [(pen.on("CELLS").inked(colours[name].tint), area) for name, area in ground.cells.items()]
+    areas += [(pen.on("FLOOR").inked(palette.GROUND), ground.inside)]
+    if not plan.shop.floor.background.lines:
+        walls = ground.inside.buffer(0.9 * emphasis * pen.mm, join_style="mitre")
+        areas += [(pen.on("FLOOR").inked(palette.WALL), walls)]
+    tree = shapely.STRtree([area for _, area in areas])
+    for number, (ink, area) in enumerate(areas):
+        above = [areas[other][1] for other in sorted(tree.query(area).tolist()) if other < number]
+        visible = shapely.get_parts(area.difference(shapely.union_all(above)) if above else area)
+        for part in visible[shapely.area(visible) > (0.05 * pen.mm) ** 2]:
+            ink.wash(part)
+
+
+def draw_background(pen: Pen, background: Background) -> None:
+    for line in background.lines:
+        pen.line(line)
+    for caption in background.captions:
+        if caption.height > 0:
+            text = as_dxf_text(caption.text)
+            attributes = pen.attributes(style=TEXT_STYLE, insert=caption.at)
+            pen.space.add_text(text, height=caption.height, rotation=caption.rotation, dxfattribs=attributes)
+
+
+def draw_outlines(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering) -> None:
+    """The lines of the floor. Those of the walls, the cells and the aisles' centres are what is read back."""
+    colours = palette.cell_colours(plan)
+    for cell in plan.cells:
+        tint, edge = colours[cell.name]
+        for ring in cell.outlines:  # the seams of a cell in pieces are not to show
+            pen.on("CELLS").inked(edge if len(cell.outlines) == 1 else tint).line(ring, closed=True)
+        # Just inside, so that each of two neighbours shows its own colour.
+        inner = ground.cells[cell.name].difference(ground.blocked).buffer(-0.25 * pen.mm, join_style="mitre")
+        pen.on("BORDERS").inked(edge).border(inner)
+    pen.on("AISLES").border(ground.paving)
+    for aisle in plan.floor.aisles:
+        pen.on("AISLES").line(aisle.path, linetype="CENTER", lineweight=13)
+        if aisle.one_way:
+            _draw_direction(pen.on("AISLES").inked(palette.MUTED), aisle, lettering)
+    for keepout in plan.floor.keepouts:
+        pen.on("KEEPOUTS").line(keepout.outline, closed=True)
+    pen.on("FLOOR").line(plan.floor.outline, closed=True)
+    lettering.rather_off([ground.paving.boundary, ground.blocked, *(area.boundary for area in ground.cells.values())])
+    lettering.keep_off([ground.inside.buffer(1.2 * pen.mm, join_style="mitre").difference(ground.inside)])
+
+
+def _draw_direction(pen: Pen, aisle: Aisle, lettering: Lettering) -> None:
+    """In the left half, which the flows leave free."""
+    size = min(0.3 * aisle.width, 6 * pen.mm)
+    for start, end in pairwise(aisle.path):
+        if (length := math.dist(start, end)) > 0:
+            marks = max(1, min(round(length / (45 * pen.mm)), 40))
+            for ahead in ((mark + 0.5) * length / marks for mark in range(marks)):
+                pen.pointer(start, end, ahead, size, right=-aisle.width / 4)
+                lettering.keep_off([shapely.Point(towards(start, end, ahead, -aisle.width / 4)).buffer(size * 0.7, 2)])
+
+
+def draw_docks(pen: Pen, plan: Plan, lettering: Lettering, emphasis: float) -> None:
+    size = _DOCK * emphasis * pen.mm
+    for dock in plan.floor.docks:
+        draw_dock(pen, dock.at, size)
+        lettering.keep_off([shapely.Polygon(corners(dock.at, (size, size), 45.0))])
+    for dock in plan.floor.docks:
+        for height in (3.0 * emphasis * pen.mm, LEGIBLE * pen.mm):
+            spots = spots_around(dock.name, dock.at, (size * 0.72, size * 0.72), height, (0.1, 1.5, 3))
+            # Upright along a side wall, it stays inside the dimension lines.
+            if lettering.write(pen, dock.name, sorted(spots, key=lambda spot: math.dist(spot.at, dock.at))):
+                break
+
+
+def draw_dock(pen: Pen, at: Point, size: float) -> None:
+    pen.solid(corners(at, (size, size), 45.0))
+    pen.inked(palette.BODY).solid(corners(at, (size * 0.4, size * 0.4), 45.0))
+
+
+def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, emphasis: float) -> None:
+    """Cells, keep-outs and aisles, where there is room. The legend names every cell in any case."""
+    colours = palette.cell_colours(plan)
+    heights = [height * pen.mm for height in (5.5 * emphasis, 4.0 * emphasis, 2.8 * emphasis, LEGIBLE)]
+    for name, area in ground.cells.items():
+        _name_area(pen.on("CELLS").inked(colours[name].edge), lettering, name, area.difference(ground.paving), heights)
+    named: set[str] = set()
+    for area, name in sorted(((region([k.outline]), k.name) for k in plan.floor.keepouts), key=lambda k: -k[0].area):
+        if name not in named:
+            named.add(name)
+            _name_area(pen.on("KEEPOUTS"), lettering, name, area, heights[2:])
+    for aisle in plan.floor.aisles:
+        text = f"{aisle.name} · {figure(aisle.width)} {plan.shop.unit}{' · one way' if aisle.one_way else ''}"
+        height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 12))
+        lettering.write(pen.on("AISLES").inked(palette.MUTED), text, _along(aisle, height), within=ground.paving)
+
+
+def _name_area(pen: Pen, lettering: Lettering, name: str, area: BaseGeometry, heights: list[float]) -> None:
+    if area.is_empty:
+        return
+    shapely.prepare(area)
+    bounds, middle = Box(*area.bounds), area.centroid
+    for height in heights:
+        room = bounds._replace(
+            west=bounds.west + room_for(name) * height * 0.51, east=bounds.east - room_for(name) * height * 0.51
+        )
+        if room.width < 0 or bounds.height < LINE * height * 1.02:
+            continue
+        columns, rows = (min(2 * int(side / height) + 1, 41) for side in (room.width, bounds.height))
+        xs = np.linspace(room.west, room.east, columns).tolist() if columns > 1 else [bounds.centre[0]]
+        ys = np.linspace(bounds.south + LINE * height * 0.51, bounds.north - LINE * height * 0.51, rows).tolist()
+        points = sorted(((x, y) for x in xs for y in ys), key=lambda at: math.dist(at, (middle.x, middle.y)))
+        if lettering.write(pen, name, [Spot(at, height) for at in points], within=area):
+            return
+
+
+def _along(aisle: Aisle, height: float) -> list[Spot]:
+    """Just inside either edge, from the middle of the longest leg outwards."""
+    spots = []
+    aside = aisle.width / 2 - 0.62 * LINE * height
+    for start, end in sorted(pairwise(aisle.path), key=lambda leg: -math.dist(*leg))[:4]:
+        if (length := math.dist(start, end)) > 0:
+            angle = upright(math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])))
+            for share in sorted((step / 60 for step in range(1, 60)), key=lambda share: abs(share - 0.5)):
+                spots += [Spot(towards(start, end, share * length, side), height, angle) for side in (-aside, aside)]
+    return spots

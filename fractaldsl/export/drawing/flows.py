@@ -1,0 +1,188 @@
+"""Flows as arrows whose width is in proportion to their trips, in the form that stays readable for the plan."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.export import palette
+from fractaldsl.export.drawing.lettering import Lettering
+from fractaldsl.export.drawing.machines import Body
+from fractaldsl.export.drawing.pen import Pen, towards
+from fractaldsl.geometry.travel import Travel, measure
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Plan
+
+Stretches = dict[tuple[Point, Point], float]
+"""Trips from one point straight to another."""
+
+_MOST_FOR_ARROWS = 64
+"""On a grid with more machines than this, arrows from machine to machine are a tangle."""
+_THINNEST = 0.18
+"""In millimetres: a flow is not drawn thinner than a plotter's finest line."""
+
+
+@dataclass(frozen=True)
+class FlowKey:
+    """What the legend needs to explain the flows."""
+
+    heaviest: float
+    """In trips."""
+    widest: float
+    """In millimetres."""
+    note: str
+
+
+def draw_flows(pen: Pen, plan: Plan, bodies: list[Body], lettering: Lettering) -> FlowKey | None:
+    travel = measure(plan.shop, plan.floor, plan.machines)
+    ways = [
+        (way, trips) for pair, trips in plan.trips_between.items() if trips > 0 if len(way := travel.way(*pair)) > 1
+    ]
+    ways = [(way, trips) for way, trips in ways if math.dist(way[0], way[-1]) > 0.01 * pen.mm]
+    if not ways or not bodies:
+        return None
+    if plan.shop.floor.distance == "aisle":
+        return _along_aisles(pen, plan, travel, ways, lettering)
+    direct: Stretches = defaultdict(float)
+    for way, trips in ways:
+        direct[way[0], way[-1]] += trips
+    if plan.shop.floor.placement == "grid" and len(bodies) > _MOST_FOR_ARROWS:
+        return _between_slots(pen, plan, bodies, direct, lettering)
+    return _from_machine_to_machine(pen, bodies, direct, lettering)
+
+
+def summed(legs: Stretches, tolerance: float, cuts: list[Point]) -> Stretches:
+    """The legs, cut wherever one ends on another or passes one of `cuts`, with the trips of equal parts added."""
+    points = np.array([*(end for leg in legs for end in leg), *cuts])
+    _, first = np.unique(np.round((points - points[0]) / tolerance), axis=0, return_index=True)
+    points = points[first]
+    ends, trips = np.array(list(legs)), np.array(list(legs.values()))
+    leg, point = shapely.STRtree(shapely.points(points)).query(shapely.linestrings(ends), "dwithin", 2 * tolerance)
+    order = np.lexsort((((points[point] - ends[leg, 0]) * (ends[leg, 1] - ends[leg, 0])).sum(axis=1), leg))
+    leg, point = leg[order], point[order]
+    joined = leg[1:] == leg[:-1]
+    parts, part = np.unique(point[:-1][joined] * len(points) + point[1:][joined], return_inverse=True)
+    totals = np.bincount(part, weights=trips[leg[1:][joined]], minlength=len(parts))
+    spots = [(x, y) for x, y in points.tolist()]
+    return {
+        (spots[p // len(spots)], spots[p % len(spots)]): t for p, t in zip(parts.tolist(), totals.tolist(), strict=True)
+    }
+
+
+def _along_aisles(
+    pen: Pen, plan: Plan, travel: Travel, ways: list[tuple[list[Point], float]], lettering: Lettering
+) -> FlowKey | None:
+    """Traffic keeps right of the centre line, and an arrow leads to and from each front."""
+    legs: Stretches = defaultdict(float)
+    stubs: Stretches = defaultdict(float)
+    fronts = {access.origin for access in travel.accesses if access.stub > 0.01 * pen.mm}
+    for way, trips in ways:
+        for start, end in pairwise(way):
+            if math.dist(start, end) > 0.01 * pen.mm:
+                (stubs if start in fronts or end in fronts else legs)[start, end] += trips
+    stretches = summed(legs, 0.02 * pen.mm, []) if legs else {}
+    heaviest = max([*stretches.values(), *stubs.values()], default=0.0)
+    if not heaviest:
+        return None
+    widest = max(0.27 * min(aisle.width for aisle in plan.floor.aisles), 1.2 * pen.mm)
+    gap, drawn = 0.25 * pen.mm, []
+
+    def lane(start: Point, end: Point, trips: float) -> tuple[list[Point], float]:
+        width = max(widest * trips / heaviest, _THINNEST * pen.mm)
+        points = [towards(start, end, 0, gap + width / 2), towards(end, start, 0, -gap - width / 2)]
+        drawn.append(shapely.LineString(points).buffer(width / 2, cap_style="flat"))
+        return points, width
+
+    for (start, end), trips in stubs.items():
+        points, width = lane(start, end, trips)
+        barb = min(0.5 * pen.mm + 0.15 * width, 0.15 * math.dist(start, end))
+        if end in fronts:
+            pen.arrow(points, width, barb)
+        else:
+            pen.band(points, width)
+    lanes = [lane(start, end, trips) for (start, end), trips in stretches.items()]
+    for points, width in lanes:
+        pen.band(points, width)
+    for (start, end), width in lanes:
+        size = min(max(0.6 * width, 1.1 * pen.mm), 3.5 * pen.mm)
+        if (length := math.dist(start, end)) > 4 * size:
+            ink = palette.BODY if width > 1.8 * pen.mm else palette.FLOW_MARK
+            pen.inked(ink).pointer(start, end, length / 2, size)
+    lettering.rather_off(drawn)
+    return FlowKey(heaviest, widest / pen.mm, "All trips, summed along the aisles; each direction keeps right.")
+
+
+def _from_machine_to_machine(pen: Pen, bodies: list[Body], direct: Stretches, lettering: Lettering) -> FlowKey:
+    """The heaviest flows. Those that pass other machines are paler, bow, and run beneath them."""
+    flows = sorted(direct.items(), key=lambda flow: (-flow[1], flow[0]))[: max(30, min(2 * len(bodies), 150))]
+    heaviest = flows[0][1]
+    widest = min(0.3 * float(np.median([min(body.size) for body in bodies])), 7 * pen.mm)
+    shapes = shapely.STRtree([body.shape for body in bodies])
+    arrows = []
+    for (start, end), trips in reversed(flows):
+        width = max(widest * trips / heaviest, _THINNEST * pen.mm)
+        own = shapely.union_all(shapes.geometries[shapes.query(shapely.multipoints([start, end]), "intersects")])
+        way, crossed = _clearest_way(start, end, width, pen.mm, own, shapes)
+        if way is not None:
+            arrows.append((way, width, crossed))
+    for way, width, crossed in sorted(arrows, key=lambda arrow: not arrow[2]):
+        pen.inked(palette.LIGHT_FLOW if crossed else None).arrow([(x, y) for x, y, *_ in way.coords], width)
+    lettering.rather_off(way.buffer(width / 2, cap_style="flat") for way, width, _ in arrows)
+    share = sum(trips for _, trips in flows) / sum(direct.values())
+    note = f"The {len(flows)} heaviest of {len(direct):,} flows: {math.floor(share * 100)}% of all trips."
+    return FlowKey(heaviest, widest / pen.mm, note if len(flows) < len(direct) else "Every flow, from stop to stop.")
+
+
+def _clearest_way(
+    start: Point, end: Point, width: float, mm: float, own: BaseGeometry, shapes: shapely.STRtree
+) -> tuple[shapely.LineString | None, bool]:
+    """Of a straight way and a few bows, the one that runs least under other machines; and whether it runs under any."""
+    length, best = math.dist(start, end), []
+    aside = 0.75 * width + 0.7 * mm  # clear of the arrow that comes back
+    for bow in (0.0, 0.1, -0.1, 0.17, -0.17, 0.25, -0.25):
+        shares = [step / 12 for step in range(13)] if bow else [0.0, 1.0]
+        curve = shapely.LineString(
+            [towards(start, end, t * length, aside + 4 * bow * length * t * (1 - t)) for t in shares]
+        )
+        parts = shapely.get_parts(shapely.line_merge(curve.difference(own.buffer(0.3 * mm, 1)), directed=True))
+        way = max(parts, key=lambda part: part.length, default=None)
+        if way is not None and way.length > 0.5 * mm:
+            under = shapely.length(shapely.intersection(way, shapes.geometries[shapes.query(way)])).sum()
+            best.append((under + 0.5 * abs(bow) * length + (bow < 0) * mm, way, under > 0))
+            if not under:
+                break
+    return min(best, key=lambda entry: entry[0])[1:] if best else (None, False)
+
+
+def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, lettering: Lettering) -> FlowKey:
+    """Traffic across each border between slots. Half of a flow turns at each corner of its rectangle."""
+    slot = plan.shop.floor.slot
+    legs: Stretches = defaultdict(float)
+    for (start, end), trips in direct.items():
+        for corner in ((end[0], start[1]), (start[0], end[1])):
+            for leg in ((start, corner), (corner, end)):
+                if math.dist(*leg) > 0.01 * pen.mm:
+                    legs[leg] += trips / 2
+    stretches = summed(legs, 0.02 * pen.mm, [body.machine.at for body in bodies])
+    heaviest, widest = max(stretches.values()), 0.17 * min(slot)
+    size_at = {body.machine.at: body.shape.bounds for body in bodies}
+    floor = 0.04 * heaviest
+    drawn = []
+    for (start, end), trips in stretches.items():
+        if trips >= floor:
+            width, axis = max(widest * trips / heaviest, _THINNEST * pen.mm), int(start[0] == end[0])
+            near, far = ((b[axis + 2] - b[axis]) / 2 if (b := size_at.get(at)) else 0.0 for at in (start, end))
+            length, aside = math.dist(start, end), 0.75 * widest
+            # Between machines that nearly touch, the arrow overlaps both a little.
+            near, far = min(near, 0.4 * length), min(far, 0.4 * length)
+            points = [towards(start, end, near, aside), towards(start, end, length - far, aside)]
+            pen.arrow(points, width, barb=0.2 * widest)
+            drawn.append(shapely.LineString(points))
+    lettering.rather_off(drawn)
+    return FlowKey(
+        heaviest, widest / pen.mm, "Trips from slot to slot, through traffic included; the lightest left out."
+    )

@@ -1,0 +1,175 @@
+"""The panels that explain the plan: its cells, its symbols, its flows and its scale."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+from fractaldsl.export import palette
+from fractaldsl.export.drawing.floor import draw_dock
+from fractaldsl.export.drawing.flows import FlowKey
+from fractaldsl.export.drawing.font import figure, shortened, text_width
+from fractaldsl.export.drawing.machines import draw_symbol
+from fractaldsl.export.drawing.paper import Box, Sheet
+from fractaldsl.export.drawing.pen import Pen, rectangle
+from fractaldsl.export.economics import type_summaries
+from fractaldsl.model.plan import Machine, Plan
+
+TEXT = 2.2
+PADDING = 4.0
+_ROW = 5.0
+
+Sample = Callable[[Box], None]
+
+
+class Panel:
+    """A box with a heading, filled from the top. `pen.mm` is the sheet's emphasis."""
+
+    def __init__(self, pen: Pen, box: Box, heading: str) -> None:
+        self.pen, self.box = pen, box.grown(-PADDING * pen.mm)
+        self.top = self.box.north
+        self.heading(heading)
+
+    def heading(self, text: str) -> None:
+        self.text(text.upper(), self.box.west, self.top - 1.5 * self.pen.mm, self.box.width, palette.MUTED)
+        self.top -= 5 * self.pen.mm
+
+    def text(self, text: str, x: float, y: float, width: float, colour: str = palette.INK) -> None:
+        height = TEXT * self.pen.mm
+        self.pen.inked(colour).text(shortened(text, width / height), (x, y), height, anchor="left")
+
+    @property
+    def rows_left(self) -> int:
+        return int((self.top - self.box.south) / (_ROW * self.pen.mm) + 0.2)
+
+    def rows(self, entries: list[tuple[Sample | None, str, str]], most_rows: int) -> None:
+        """Each entry is a sample, a name and a remark. Two columns if need be, then a count of the rest."""
+        mm, columns = self.pen.mm, 1 if len(entries) <= most_rows else 2
+        if len(entries) > columns * most_rows:
+            shown = columns * most_rows - 1
+            entries = [*entries[:shown], (None, f"and {len(entries) - shown} more", "")]
+        rows, width = math.ceil(len(entries) / columns), (self.box.width - 4 * mm * (columns - 1)) / columns
+        for number, (sample, name, remark) in enumerate(entries):
+            west = self.box.west + (width + 4 * mm) * (number // rows)
+            y, east = self.top - _ROW * mm * (number % rows + 0.5), west + width
+            if sample is not None:
+                sample(Box(west, y - 1.7 * mm, west + 6 * mm, y + 1.7 * mm))
+                west += 8 * mm
+            if remark:
+                self.pen.inked(palette.MUTED).text(remark, (east, y), TEXT * mm, anchor="right")
+                east -= (text_width(remark) + 1) * TEXT * mm
+            self.text(name, west, y, east - west)
+        self.top -= _ROW * mm * rows
+
+
+def _swatch(pen: Pen, tint: str, edge: str) -> Sample:
+    def draw(box: Box) -> None:
+        pen.inked(tint).solid(rectangle(*box))
+        pen.inked(edge).line(rectangle(*box), closed=True)
+
+    return draw
+
+
+def _remark(count: int, load: float, available: float, wordy: bool) -> str:
+    machines = f"{count} machine{'s' * (count != 1)}" if wordy else f"{count}"
+    if not count or not 0 < available < math.inf:
+        return machines
+    return f"{machines} · {load / available:.0%}{' loaded' * wordy}"
+
+
+def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
+    """The cells, then the types of machine if there is room."""
+    members: dict[str | None, list[Machine]] = defaultdict(list)
+    for machine in plan.machines:
+        members[machine.cell].append(machine)
+    colours = palette.cell_colours(plan)
+    cells = "Departments" if plan.shop.cells.organization == "function" else "Cells"
+    panel = Panel(pen, box, cells if colours else "Machines")
+    if colours:
+        groups = [(name, colour, members[name]) for name, colour in colours.items()]
+        groups += [("In no cell", palette.CellColour(palette.GROUND, palette.RULE), members[None])] * bool(
+            members[None]
+        )
+        wordy = len(groups) <= panel.rows_left
+        entries: list[tuple[Sample | None, str, str]] = [
+            (
+                _swatch(pen, *colour),
+                name,
+                _remark(len(ms), sum(m.load for m in ms), sum(m.available for m in ms), wordy),
+            )
+            for name, colour, ms in groups
+        ]
+        panel.rows(entries, panel.rows_left)
+        if 2 * (panel.rows_left - 2) < len(plan.shop.types):
+            return
+        panel.top -= 4 * pen.mm
+        panel.heading("Machines")
+    types = type_summaries(plan)
+    wordy = len(types) <= panel.rows_left
+    panel.rows([(None, t.type, _remark(t.used, t.load, t.available, wordy)) for t in types], panel.rows_left)
+
+
+def draw_symbols(pen: Pen, box: Box, plan: Plan, sheet: Sheet, moves_shown: bool) -> None:
+    panel = Panel(pen, box, "Legend")
+    panel.rows([(sample, name, "") for sample, name in _symbols(pen, plan, sheet, moves_shown)], panel.rows_left)
+
+
+def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[tuple[Sample, str]]:
+    def outline(colour: str, **style: float | str) -> Sample:
+        return lambda box: pen.inked(colour).line(rectangle(*box), closed=True, **style)
+
+    def load(box: Box) -> None:
+        pen.inked(palette.MUTED).text("80%", box.centre, 2 * pen.mm)
+
+    def one_way(box: Box) -> None:
+        _swatch(pen, palette.PAVING, palette.RULE)(box)
+        pen.inked(palette.MUTED).pointer(box.centre, (box.east, box.centre[1]), 0.0, box.height * 0.6)
+
+    dashes = 0.6 / sheet.mm  # the drawing's scale of dashes is that of model space
+    yield (lambda box: draw_symbol(pen, box, box.height / 5)), "Machine; bar at its front"
+    if any(math.isfinite(machine.available) for machine in plan.machines):
+        yield load, "Share of hours loaded"
+    if any(machine.clearance for machine in plan.machines):
+        yield outline(palette.MUTED, linetype="DASHED", ltscale=dashes, lineweight=13), "Clearance"
+    if plan.floor.aisles:
+        yield _swatch(pen, palette.PAVING, palette.RULE), "Aisle"
+    if any(aisle.one_way for aisle in plan.floor.aisles):
+        yield one_way, "One-way aisle"
+    if plan.floor.keepouts:
+        yield _swatch(pen, palette.KEEPOUT, palette.WALL), "Keep-out or column"
+    if plan.floor.docks:
+        yield (lambda box: draw_dock(pen.inked(palette.DOCK), box.centre, box.height * 0.8)), "Dock"
+    if moves_shown:
+        yield outline(palette.MOVE, linetype="DASHED", ltscale=dashes), "Old place"
+        yield outline(palette.MOVE, lineweight=70), "Moved or new machine"
+
+
+def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey | None) -> None:
+    """How wide a flow is, how long a length is, and where north lies."""
+    mm = pen.mm
+    panel = Panel(pen, box, "Scale" if flows is None else f"Flows, in trips per {plan.shop.period}")
+    box = panel.box
+    if flows is not None:
+        trips, y = _round_below(flows.heaviest), panel.top - 6 * mm
+        for column, sample in enumerate((trips, _round_below(trips / 2), _round_below(trips / 5))):
+            west = box.west + box.width * column / 3
+            width = max(flows.widest * sample / flows.heaviest, 0.18)
+            pen.inked(palette.FLOW).arrow([(west, y), (west + 13 * mm, y)], width)
+            panel.text(figure(sample), west + 14.5 * mm, y, box.width / 3 - 15 * mm)
+        note = shortened(flows.note, box.width / (1.8 * mm))
+        pen.inked(palette.MUTED).text(note, (box.west, y - 11 * mm), 1.8 * mm, anchor="left")
+    length = _round_below((box.width - 24 * mm) * sheet.mm)
+    parts, y = (4 if f"{length:e}"[0] == "2" else 5), box.south + mm
+    for part in range(parts):
+        west, east = (box.west + mm + length / sheet.mm * end / parts for end in (part, part + 1))
+        _swatch(pen, palette.BODY if part % 2 else palette.INK, palette.INK)(Box(west, y, east, y + 1.5 * mm))
+    for at, text in ((box.west + mm, "0"), (east, f"{figure(length)} {plan.shop.unit}")):
+        pen.inked(palette.INK).text(text, (at, y + 4.2 * mm), TEXT * mm)
+    x = box.east - 3 * mm
+    pen.inked(palette.INK).arrow([(x, y), (x, y + 7 * mm)], 0.4 * mm, barb=1.1 * mm)
+    pen.inked(palette.INK).text("N", (x, y + 9.5 * mm), TEXT * mm)
+
+
+def _round_below(value: float) -> float:
+    """The largest of 1, 2, 5, 10, 20 and so on that is not above the value."""
+    power = 10.0 ** math.floor(math.log10(value * 1.000001))
+    return max(step * power for step in (1, 2, 5) if step * power <= value * 1.000002)

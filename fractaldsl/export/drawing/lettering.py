@@ -1,0 +1,117 @@
+"""Finding room for text, so that no two texts touch and none lies on a machine that it does not name."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.export.drawing.font import text_width
+from fractaldsl.export.drawing.pen import Pen
+from fractaldsl.model.floor import Point
+
+LINE = 1.6
+"""The room that a line takes, in text heights: capitals, accents and descenders."""
+
+
+class Spot(NamedTuple):
+    """Where the middle of a text could be."""
+
+    at: Point
+    height: float
+    angle: float = 0.0
+
+
+def upright(angle: float) -> float:
+    """The direction of a line in degrees, so that text along it is read from below or from the right."""
+    angle = round(angle % 180.0, 6)
+    return angle - 180.0 if angle > 90.0 else angle
+
+
+def room_for(text: str) -> float:
+    """The length that a text takes, in text heights, with some to spare for CAD programs' wider fonts."""
+    return text_width(text) * 1.08 + 0.5
+
+
+class _Shapes:
+    """A growing set of shapes that can be asked quickly what they touch."""
+
+    def __init__(self) -> None:
+        self.shapes: list[BaseGeometry] = []
+        self.tree = shapely.STRtree([])
+
+    def touch(self, boxes: NDArray[np.object_]) -> NDArray[np.bool_]:
+        if len(self.shapes) - len(self.tree) > 32:
+            self.tree = shapely.STRtree(self.shapes)
+        touched = np.zeros(len(boxes), dtype=np.bool_)
+        for tree in (self.tree, shapely.STRtree(self.shapes[len(self.tree) :])):
+            touched[tree.query(boxes, predicate="intersects")[0]] = True
+        return touched
+
+
+class Lettering:
+    """Writes texts one after the other, each in the first of its spots that is still free."""
+
+    def __init__(self) -> None:
+        self._texts, self._solids, self._lines = _Shapes(), _Shapes(), _Shapes()
+
+    def keep_off(self, shapes: Iterable[BaseGeometry]) -> None:
+        self._solids.shapes += shapes
+
+    def rather_off(self, shapes: Iterable[BaseGeometry]) -> None:
+        """Text lies on these only where it has no other spot."""
+        self._lines.shapes += shapes
+
+    def write_on(self, pen: Pen, text: str, spot: Spot) -> bool:
+        """Write on a machine, unless another text is there."""
+        box = _boxes(text, [spot])
+        if self._texts.touch(box)[0]:
+            return False
+        self.write_regardless(pen, text, spot)
+        return True
+
+    def write(self, pen: Pen, text: str, spots: Sequence[Spot], within: BaseGeometry | None = None) -> Spot | None:
+        """The spot that was taken; None if none was free, and then nothing is written."""
+        if not spots:
+            return None
+        boxes = _boxes(text, spots)
+        free = np.arange(len(spots)) if within is None else np.flatnonzero(shapely.covers(within, boxes))
+        for taken in (self._solids, self._texts):
+            free = free[~taken.touch(boxes[free])]
+        if not len(free):
+            return None
+        spot = spots[int(free[self._lines.touch(boxes[free]).argmin()])]
+        self.write_regardless(pen, text, spot)
+        return spot
+
+    def write_regardless(self, pen: Pen, text: str, spot: Spot) -> None:
+        pen.text(text, spot.at, spot.height, angle=spot.angle)
+        self._texts.shapes.append(box_of(text, spot))
+
+
+def box_of(text: str, spot: Spot) -> BaseGeometry:
+    box: BaseGeometry = _boxes(text, [spot])[0]
+    return box
+
+
+def spots_around(text: str, at: Point, reach: Point, height: float, gaps: Iterable[float]) -> list[Spot]:
+    """Level and upright spots beside a box that reaches so far from its middle; for each gap, in text heights."""
+    half_length, half_line = room_for(text) * height / 2, LINE * height / 2
+    spots = []
+    for gap in gaps:
+        for angle, half in ((0.0, (half_length, half_line)), (90.0, (half_line, half_length))):
+            east, north = (reach[axis] + half[axis] + gap * height for axis in (0, 1))
+            sides = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
+            spots += [Spot((at[0] + x * east, at[1] + y * north), height, angle) for x, y in sides]
+    return spots
+
+
+def _boxes(text: str, spots: Sequence[Spot]) -> NDArray[np.object_]:
+    length = room_for(text)
+    x, y, height, angle = np.array([(*spot.at, spot.height, math.radians(spot.angle)) for spot in spots]).T[:, :, None]
+    along, across = height * length / 2 * np.array([-1, 1, 1, -1]), height * LINE / 2 * np.array([-1, -1, 1, 1])
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.asarray(shapely.polygons(np.dstack([x + along * cos - across * sin, y + along * sin + across * cos])))

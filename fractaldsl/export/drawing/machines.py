@@ -1,0 +1,196 @@
+"""Machines: a block for each type and size, an insert and a label for each machine, clearances and moves."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import shapely
+from ezdxf.document import Drawing
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.export import palette
+from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, room_for, spots_around, upright
+from fractaldsl.export.drawing.paper import LEGIBLE, Box, Sheet
+from fractaldsl.export.drawing.pen import CONTRAST, TEXT_STYLE, Pen, rectangle, towards
+from fractaldsl.geometry.shapes import corners, footprint, heading
+from fractaldsl.model.drawing import ID_TAG, Symbol, as_dxf_text, block_name
+from fractaldsl.model.floor import SOUTH, Point, Size
+from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.units import name_key
+
+_FRONT = 0.1
+"""The share of a machine's smaller side that the bar along its front takes."""
+
+
+class Body(NamedTuple):
+    """A machine as it is drawn. One that only fills its slot is drawn smaller, which leaves lanes for the flows."""
+
+    machine: Machine
+    size: Size
+
+    @property
+    def shape(self) -> BaseGeometry:
+        return footprint(self.machine.at, self.size, self.machine.facing)
+
+    @property
+    def bar(self) -> float:
+        return _FRONT * min(self.size)
+
+    def label_room(self, text: str) -> tuple[float, float]:
+        """The height of the largest label that fits, and its angle: level unless turning it gains much."""
+        width, depth, length = self.size[0], self.size[1] - self.bar, room_for(text)
+        along = min(width / length, depth / LINE), upright(self.machine.facing + 90)
+        across = min(depth / length, width / LINE), upright(self.machine.facing)
+        level, steep = sorted((along, across), key=lambda room: abs(room[1]))
+        return steep if steep[0] > 1.2 * level[0] else level
+
+
+def bodies_of(plan: Plan) -> list[Body]:
+    floor = plan.shop.floor
+    sized = {item.name for item in plan.shop.types if item.size} | {item.name for item in plan.shop.assets if item.size}
+
+    def drawn(machine: Machine) -> Size:
+        width, depth = machine.size
+        if floor.placement == "grid" and not sized & {machine.id, machine.type}:
+            return width - min(0.28 * width, 0.28 * floor.slot[0]), 0.56 * depth
+        return width, depth
+
+    return [Body(machine, drawn(machine)) for machine in plan.machines]
+
+
+def draw_machines(doc: Drawing, pen: Pen, bodies: list[Body]) -> tuple[Symbol, ...]:
+    symbols: dict[tuple[str, Size], Symbol] = {}
+    taken: set[str] = set()
+    for number, body in enumerate(bodies, 1):
+        machine = body.machine
+        if (kind := (machine.type, machine.size)) not in symbols:
+            name = next(name for name in _block_names(machine.type) if name_key(name) not in taken)
+            taken.add(name_key(name))
+            symbols[kind] = Symbol(name, *kind)
+            _define_block(doc, name, body, pen.mm)
+        attributes = pen.attributes(rotation=(machine.facing - SOUTH) % 360, column_spacing=number, row_spacing=1)
+        insert = pen.space.add_blockref(symbols[kind].block, machine.at, dxfattribs=attributes)
+        # Invisible, because the label shows the same.
+        hidden = pen.attributes(flags=1, height=body.label_room(machine.id)[0], style=TEXT_STYLE)
+        insert.add_attrib(ID_TAG, as_dxf_text(machine.id), machine.at, dxfattribs=hidden)
+    return tuple(symbols.values())
+
+
+def _block_names(type_name: str) -> Iterator[str]:
+    yield (name := block_name(type_name))
+    number = 1
+    while True:
+        yield f"{name} ({(number := number + 1)})"
+
+
+def _define_block(doc: Drawing, name: str, body: Body, mm: float) -> None:
+    block = doc.blocks.new(name)
+    pen = Pen(block, mm)
+    if body.size != body.machine.size:
+        pen.on("SLOTS").line(corners((0.0, 0.0), body.machine.size, SOUTH), closed=True)
+    width, depth = body.size
+    draw_symbol(pen, Box(-width / 2, -depth / 2, width / 2, depth / 2), body.bar)
+    block.add_attdef(ID_TAG, (0, 0), dxfattribs={"flags": 1, "height": min(body.size) / 8, "style": TEXT_STYLE})
+
+
+def draw_symbol(pen: Pen, box: Box, bar: float) -> None:
+    """A machine that faces south."""
+    pen.inked(palette.BODY).solid(rectangle(*box))
+    pen.inked(palette.FRONT).solid(rectangle(*box._replace(north=box.south + bar)))
+    pen.inked(palette.INK).line(rectangle(*box), closed=True, lineweight=25)
+
+
+def draw_clearances(pen: Pen, plan: Plan, paving: BaseGeometry) -> None:
+    """Not over the aisles, which may come as near as they like."""
+    for machine in plan.machines:
+        if machine.clearance > 0:
+            zone = footprint(machine.at, machine.size, machine.facing).buffer(machine.clearance, quad_segs=4)
+            pen.border(zone.difference(paving))
+
+
+def label_machines(pen: Pen, lettering: Lettering, bodies: list[Body], sheet: Sheet, floor: BaseGeometry) -> None:
+    """Each id on its machine where it can be read there, else beside it."""
+    rooms = [body.label_room(body.machine.id) for body in bodies]
+    ranked = sorted(height for height, _ in rooms) or [0.0]
+    least = min(LEGIBLE * pen.mm, ranked[len(ranked) // 5])
+    # One size for most looks calmer than the largest that each machine could take.
+    most = max(least, min(3.5 * sheet.emphasis * pen.mm, 1.15 * ranked[len(ranked) // 2]))
+    beside = []
+    for body, (height, angle) in zip(bodies, rooms, strict=True):
+        if height < least or not _label_on(pen, lettering, body, min(height, most), angle, least):
+            beside.append(body)
+    for body in beside:
+        _label_beside(pen, lettering, body, least, floor)
+
+
+def _label_on(pen: Pen, lettering: Lettering, body: Body, height: float, angle: float, least: float) -> bool:
+    machine = body.machine
+    east, north = heading(machine.facing)
+    middle = machine.at[0] - east * body.bar / 2, machine.at[1] - north * body.bar / 2
+    along_front = angle == upright(machine.facing + 90)
+    depth = body.size[1] - body.bar if along_front else body.size[0]
+    small = max(least, 0.8 * height)
+    loaded = math.isfinite(machine.available) and depth >= 1.05 * LINE * (height + small)
+    up = heading(angle + 90)
+
+    def line(rise: float, size: float) -> Spot:
+        return Spot((middle[0] + up[0] * rise, middle[1] + up[1] * rise), size, angle)
+
+    if not lettering.write_on(pen, machine.id, line(0.51 * LINE * small if loaded else 0.0, height)):
+        return False
+    if loaded:
+        ink = pen.on("LOADS").inked(palette.OVERLOAD if machine.utilisation > 1.005 else None)
+        lettering.write_on(ink, f"{machine.utilisation:.0%}", line(-0.51 * LINE * height, small))
+    return True
+
+
+def _label_beside(pen: Pen, lettering: Lettering, body: Body, height: float, floor: BaseGeometry) -> None:
+    machine, bounds = body.machine, Box(*body.shape.bounds)
+    east, north = heading(machine.facing)
+    reach = body.size[1] / 2 + 0.6 * LINE * height
+    spots = [
+        Spot((machine.at[0] + east * ahead, machine.at[1] + north * ahead), height, upright(machine.facing + 90))
+        for ahead in (-reach, reach)
+    ]
+    spots += spots_around(machine.id, machine.at, (bounds.width / 2, bounds.height / 2), height, (0.2, 1.8, 3.4, 5, 8))
+    spot = lettering.write(pen, machine.id, spots, within=floor)
+    spot = spot or lettering.write(pen.inked(CONTRAST), machine.id, spots)
+    if spot is None:  # hemmed in: small but in its place
+        spot = Spot(machine.at, *body.label_room(machine.id))
+        if lettering.write_on(pen, machine.id, spot):
+            return
+        far = spots_around(machine.id, machine.at, (0.0, 0.0), height, (2 * step for step in range(4, 200)))
+        if (free := lettering.write(pen, machine.id, far)) is None:
+            lettering.write_regardless(pen, machine.id, spot)
+            return
+        spot = free
+    leader = shapely.shortest_line(box_of(machine.id, spot), shapely.Point(machine.at))
+    pen.inked(palette.MUTED).line([(x, y) for x, y, *_ in leader.coords])
+    pen.inked(palette.MUTED).solid(corners(machine.at, (height / 3, height / 3), 45.0))
+    lettering.rather_off([leader])
+
+
+def draw_moves(pen: Pen, plan: Plan, bodies: list[Body]) -> None:
+    """The old place dashed, the new one bold, and an arrow between. A new machine has only the bold line."""
+    if plan.baseline is None:
+        return
+    size_of = {body.machine.id: body.size for body in bodies}
+    for move in plan.baseline.moves:
+        size = size_of[move.machine]
+        old = tuple(side + 1.6 * pen.mm for side in size)  # so that it shows round a machine that now stands there
+        pen.line(corners(move.before.at, (old[0], old[1]), move.before.facing), closed=True, linetype="DASHED")
+        pen.line(corners(move.after.at, size, move.after.facing), closed=True, lineweight=70)
+        if way := _between(move.before.at, move.after.at, size):
+            pen.arrow(way, 0.5 * pen.mm, barb=0.9 * pen.mm)
+    for body in bodies:
+        if body.machine.id in plan.baseline.added:
+            pen.line(corners(body.machine.at, body.size, body.machine.facing), closed=True, lineweight=70)
+
+
+def _between(start: Point, end: Point, size: Size) -> list[Point]:
+    """From one place to the other, short of the labels at both and to the right of a move the other way."""
+    length = math.dist(start, end)
+    if length < 0.05 * min(size):
+        return []
+    short, aside = min(0.4 * min(size), 0.25 * length), 0.12 * min(size)
+    return [towards(start, end, short, aside), towards(start, end, length - short, aside)]

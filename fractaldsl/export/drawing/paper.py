@@ -1,0 +1,125 @@
+"""Choosing the paper and a round scale: the smallest sheet on which the machines' labels can be read."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from typing import NamedTuple
+
+from fractaldsl.model.units import METRES, LengthUnit
+
+LEGIBLE = 1.8
+"""The height of the smallest lettering in ISO 3098, in millimetres."""
+FRAME = 10.0
+PANELS = 4
+
+_ISO = (("A3", 420.0, 297.0), ("A2", 594.0, 420.0), ("A1", 841.0, 594.0), ("A0", 1189.0, 841.0))
+_ANSI = (("ANSI B", 431.8, 279.4), ("ANSI C", 558.8, 431.8), ("ANSI D", 863.6, 558.8), ("ANSI E", 1117.6, 863.6))
+_ARCHITECTS = (1, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
+
+
+class Box(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @property
+    def width(self) -> float:
+        return self.east - self.west
+
+    @property
+    def height(self) -> float:
+        return self.north - self.south
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.west + self.east) / 2, (self.south + self.north) / 2
+
+    def grown(self, by: float) -> "Box":
+        return Box(self.west - by, self.south - by, self.east + by, self.north + by)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Boxes and sizes are in millimetres on paper."""
+
+    paper: str
+    width: float
+    height: float
+    window: Box
+    panels: tuple[Box, ...]
+    """Beside or below the window; the last is in the corner, for the title."""
+    emphasis: float
+    """How much larger than on A3 the notes and symbols are: a large sheet is read from further away."""
+    scale: int
+    scale_text: str
+    mm: float
+    """A millimetre on paper, in the shop's unit."""
+
+    @property
+    def margin(self) -> float:
+        """Round the plan, for dimensions and the names of docks."""
+        return _margin(self.emphasis)
+
+
+def choose_sheet(bounds: Box, unit: LengthUnit, label_room: Sequence[float]) -> Sheet:
+    """`label_room` holds, for each machine, the height of the largest label that fits on it, in the shop's unit."""
+
+    def fill(sheet: Sheet) -> float:
+        room = sheet.window.grown(-sheet.margin)
+        return max(bounds.width / room.width, bounds.height / room.height) / sheet.mm
+
+    def shared(sheet: Sheet) -> float:
+        """How alike the shapes of plan and window are, with a preference for landscape."""
+        ratio = (bounds.width / bounds.height) / (sheet.window.width / sheet.window.height)
+        return min(ratio, 1 / ratio) * (1.0 if sheet.width > sheet.height else 0.8)
+
+    sheets = [
+        min(_arrangements(paper, bounds, unit), key=lambda sheet: (sheet.scale, -shared(sheet)))
+        for paper in (_ANSI if unit in ("ft", "in") else _ISO)
+    ]
+    # The few machines that are too small for their names get them alongside.
+    typical = sorted(label_room)[len(label_room) // 5] if label_room else bounds.width
+    legible = [sheet for sheet in sheets if typical / sheet.mm >= LEGIBLE]
+    candidates = legible[:2] or [min(sheets, key=lambda sheet: sheet.scale)]
+    return next((sheet for sheet in candidates if fill(sheet) >= 0.7), max(candidates, key=fill))
+
+
+def _margin(emphasis: float) -> float:
+    return 22.0 * emphasis
+
+
+def _arrangements(paper: tuple[str, float, float], bounds: Box, unit: LengthUnit) -> Iterator[Sheet]:
+    name, long, short = paper
+    emphasis = round(max(1.0, (long / 420.0) ** 0.6), 1)
+    for width, height, below in ((long, short, False), (long, short, True), (short, long, False)):
+        frame = Box(FRAME, FRAME, width - FRAME, height - FRAME)
+        if below:
+            window = frame._replace(south=frame.south + 54.0 * emphasis)
+            edges = [frame.west + frame.width * n / PANELS for n in range(PANELS + 1)]
+            panels = [Box(edges[n], frame.south, edges[n + 1], window.south) for n in range(PANELS)]
+        else:
+            window = frame._replace(east=frame.east - 92.0 * emphasis)
+            # The first panel, the list of cells, takes what the others leave.
+            edges = [frame.north] + [frame.south + 54.0 * emphasis * n for n in reversed(range(PANELS))]
+            panels = [Box(window.east, edges[n + 1], frame.east, edges[n]) for n in range(PANELS)]
+        room = window.grown(-_margin(emphasis))
+        millimetre = 0.001 / METRES[unit]
+        least = max(bounds.width / room.width, bounds.height / room.height) / millimetre
+        scale, text = next(entry for entry in _round_scales(unit) if entry[0] >= least)
+        yield Sheet(name, width, height, window, tuple(panels), emphasis, scale, text, scale * millimetre)
+
+
+def _round_scales(unit: LengthUnit) -> Iterator[tuple[int, str]]:
+    """In rising order, without end."""
+    if unit in ("ft", "in"):
+        for scale in _ARCHITECTS:
+            inches = Fraction(12, scale)
+            yield scale, f"""{"1 1/2" if scale == 8 else inches}" = 1'-0" (1:{scale})"""
+        for power in count(1):
+            for feet in (step * 10**power for step in (2, 3, 4, 5, 6, 10)):
+                yield 12 * feet, f"""1" = {feet}' (1:{12 * feet})"""
+    yield from ((scale, f"1:{scale}") for scale in (1, 2, 5))
+    for power in count():
+        yield from ((step * 10**power, f"1:{step * 10**power}") for step in (10, 20, 25, 50))

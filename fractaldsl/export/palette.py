@@ -1,0 +1,46 @@
+"""The colours of the drawing, which the report shares."""
+
+from typing import NamedTuple
+
+from fractaldsl.model.plan import Plan
+
+INK = "#1f2937"
+MUTED = "#667085"
+RULE = "#b4bcc8"
+BODY = "#fefefe"  # not white, which CAD programs print black
+GROUND = "#f9f9f7"
+PAVING = "#e9ebef"
+KEEPOUT = "#c9ced6"
+WALL = "#5b6574"
+FRONT = "#3b4758"
+FLOW = "#e8743b"
+LIGHT_FLOW = "#f3b08c"
+FLOW_MARK = "#8f3410"
+DOCK = "#2f7fd1"
+MOVE = "#c026d3"
+OVERLOAD = "#c62828"
+
+
+class CellColour(NamedTuple):
+    tint: str
+    edge: str
+
+
+# Neighbours in the list differ in lightness or along the blue-yellow axis, so they stay apart for most colour-blind.
+_CELLS = (
+    CellColour("#d9e8f8", "#2f6cad"),
+    CellColour("#fbf0c8", "#96750a"),
+    CellColour("#d8efdc", "#2e7d46"),
+    CellColour("#e9def5", "#7650a8"),
+    CellColour("#fbdfe3", "#b04a60"),
+    CellColour("#cdeeee", "#1b7f80"),
+    CellColour("#ece2d3", "#86653a"),
+    CellColour("#d8daf7", "#4c52b5"),
+    CellColour("#e8f3c6", "#627d14"),
+    CellColour("#f7daf0", "#a2438b"),
+    CellColour("#d7e1e6", "#486878"),
+)
+
+
+def cell_colours(plan: Plan) -> dict[str, CellColour]:
+    return {name: _CELLS[number % len(_CELLS)] for number, name in enumerate(plan.as_layout().cell_names)}

@@ -1,0 +1,106 @@
+"""What plan.dxf's writer and its reader agree on."""
+
+import base64
+import json
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from fractaldsl.model.floor import Aisle, Cell, Layout, Place, Ring, Size
+from fractaldsl.model.units import METRES, LengthUnit, name_key
+
+INSUNITS: dict[LengthUnit, int] = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
+ID_TAG = "ID"
+OWN_BLOCKS = "FRACTALDSL_"
+"""How the names of blocks that are not machines start."""
+INDEX_BLOCK = OWN_BLOCKS + "INDEX"
+_INDEX_LINE = 240  # a DXF string holds 255 characters
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """What one block stands for."""
+
+    block: str
+    type: str
+    size: Size
+
+
+@dataclass(frozen=True)
+class Index:
+    """The plan as it was drawn, kept in the drawing so that edits can be told from what was left alone.
+
+    LibreCAD drops attributes, XDATA and polyline widths, but keeps the texts inside a block and an insert's
+    array spacing. So the index is a block of texts, and each insert's column spacing, in row spacings, is the
+    number of its place here, from 1.
+    """
+
+    unit: LengthUnit
+    layout: Layout
+    symbols: tuple[Symbol, ...]
+
+    def lines(self) -> list[str]:
+        """In base 64, which no CAD program takes for control codes."""
+        layout = self.layout
+        record = {
+            "unit": self.unit,
+            "symbols": [(symbol.block, symbol.type, *symbol.size) for symbol in self.symbols],
+            "places": [(place.machine, place.type, *place.at, place.facing, place.cell) for place in layout.places],
+            "cells": [(cell.name, cell.outlines) for cell in layout.cells],
+            "aisles": [(aisle.name, aisle.width, aisle.path, aisle.one_way) for aisle in layout.aisles],
+            "outline": layout.outline,
+        }
+        text = base64.b64encode(json.dumps(record, separators=(",", ":")).encode()).decode()
+        return [text[start : start + _INDEX_LINE] for start in range(0, len(text), _INDEX_LINE)]
+
+    @classmethod
+    def from_lines(cls, lines: Iterable[str]) -> "Index | None":
+        """None if the lines are missing or damaged."""
+        try:
+            record = json.loads(base64.b64decode("".join(lines), validate=True))
+            places = tuple(
+                Place(str(name), str(kind), (_real(x), _real(y)), _real(facing), None if cell is None else str(cell))
+                for name, kind, x, y, facing, cell in record["places"]
+            )
+            cells = tuple(Cell(str(name), tuple(_points(r, 3) for r in rings)) for name, rings in record["cells"])
+            aisles = tuple(Aisle(str(n), _real(w), _points(p, 2), bool(one)) for n, w, p, one in record["aisles"])
+            symbols = tuple(Symbol(str(b), str(kind), (_real(w), _real(d))) for b, kind, w, d in record["symbols"])
+            layout = Layout("", places, cells, aisles, _points(record["outline"], 3))
+            return cls(record["unit"], layout, symbols) if record["unit"] in METRES else None
+        except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+            return None
+
+
+def _real(value: Any) -> float:
+    if not math.isfinite(number := float(value)):
+        raise ValueError(value)
+    return number
+
+
+def _points(points: Any, least: int) -> Ring:
+    if len(points) < least:
+        raise ValueError(points)
+    return tuple((_real(x), _real(y)) for x, y in points)
+
+
+def block_name(type_name: str) -> str:
+    """The type's name, less what AutoCAD forbids in a block's. The writer numbers names that come out alike."""
+    name = re.sub(r"[^\w .&+()#-]", "_", type_name)[:60].strip() or "machine"
+    # Arrowheads and other stock blocks start with an underscore.
+    return f"type {name}" if name_key(name).startswith(("_", name_key(OWN_BLOCKS))) else name
+
+
+def as_dxf_text(text: str) -> str:
+    """Text that CAD shows as it is.
+
+    `%%d` and `\\U+00B0` have no escape that all programs share, so the first sign becomes its full-width twin,
+    which is the same name to the language.
+    """
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
+    return re.sub(r"\\(?=[UuMm]\+)", "＼", re.sub(r"%(?=%)", "％", text)).replace("^", "^ ")
+
+
+def from_dxf_text(text: str) -> str:
+    return re.sub(r"＼(?=[UuMm]\+)", r"\\", re.sub(r"％(?=％*%)", "%", text.replace("^ ", "^")))

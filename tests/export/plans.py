@@ -1,0 +1,107 @@
+"""Plans built by hand, so that the outputs are tested without the solver."""
+
+import math
+import random
+from dataclasses import replace
+
+from fractaldsl.model.floor import Aisle, Cell, Dock, Floor, Keepout, Place
+from fractaldsl.model.plan import Baseline, Hall, Machine, Move, Need, Path, Plan, Round, RoutedProduct
+from fractaldsl.model.shop import Handling, MachineType, Shop
+
+HOSTILE = [
+    'a/b:c*d?"e',
+    "45%%d",
+    "up^J",
+    "one\\Ptwo",
+    "\\U+00B0",
+    "<script>&",
+    "=1+1",
+    "Fräse",
+    "旋盤",
+    "Токарный",
+    "מחרטה",
+    "a_b_c_d__e",
+    "_Oblique",
+    "cell",
+    "{\\H9;x}",
+]
+
+
+def box(west, south, east, north):
+    return ((west, south), (east, south), (east, north), (west, north))
+
+
+def routed(name, trips, *stops):
+    return RoutedProduct(name, trips, 0.0, 1.0, 0.0, (Path(trips, stops, (trips,) * (len(stops) - 1)),))
+
+
+def grid_plan(columns=4, rows=3, names=("saw", "lathe", "mill"), products=6):
+    """Two cells side by side, with types dealt round and random routes."""
+    machines, counts = [], dict.fromkeys(names, 0)
+    for slot in range(columns * rows):
+        name, (row, column) = names[slot % len(names)], divmod(slot, columns)
+        counts[name] += 1
+        cell = "C1" if column < columns // 2 else "C2"
+        at = column + 0.5, row + 0.5
+        machines.append(Machine(f"{name}-{counts[name]}", name, cell, at, (1.0, 1.0), 270.0, 80.0, 40.0 + slot % 37))
+    chance = random.Random(1)
+    ids = [machine.id for machine in machines]
+    work = tuple(routed(f"p{n}", chance.randint(5, 90), *chance.sample(ids, 4)) for n in range(products))
+    cells = Cell("C1", (box(0, 0, columns // 2, rows),)), Cell("C2", (box(columns // 2, 0, columns, rows),))
+    shop = Shop("Grid works", tuple(MachineType(name) for name in names), (), period="week")
+    history = (Round(1, 12, 130.0, 123.5),)
+    return Plan(shop, Hall(box(0, 0, columns, rows)), cells, tuple(machines), work, 123.5, 123.5, history=history)
+
+
+def hall_plan(unit="m", scale=1.0, origin=(0.0, 0.0)):
+    """An L-shaped hall with a two-way aisle, a one-way loop, a machine at an angle and one in no cell."""
+
+    def at(x, y):
+        return origin[0] + x * scale, origin[1] + y * scale
+
+    def ring(points):
+        return tuple(at(*point) for point in points)
+
+    sizes = {"saw": (3.0, 2.0), "lathe": (4.0, 2.0), "Manual Deburring": (1.2, 1.0), "oven": (3.0, 3.0)}
+    sizes = {name: (width * scale, depth * scale) for name, (width, depth) in sizes.items()}
+    stands = [
+        ("saw-1", "west", (4, 3.5), 90.0),
+        ("lathe-1", "west", (10, 3.5), 90.0),
+        ("lathe-2", "west", (12, 8.5), 270.0),
+        ("lathe-10", "east", (24, 3.5), 90.0),
+        ("Manual Deburring-1", "east", (29, 4), 90.0),
+        ("saw-2", "east", (22.5, 12), 180.0),
+        ("oven-1", None, (35, 9.3), 217.0),
+    ]
+    machines = tuple(
+        Machine(name, kind, cell, at(*spot), sizes[kind], facing, 80.0, 60.0, 0.5 * scale, 900.0)
+        for name, cell, spot, facing in stands
+        for kind in [name.rpartition("-")[0]]
+    )
+    machines = (*machines[:-1], replace(machines[-1], available=math.inf, load=0.0, move_cost=None))
+    aisles = (
+        Aisle("main", 3 * scale, ring([(0, 6), (40, 6)])),
+        Aisle("loop", 3 * scale, ring([(20, 6), (20, 16), (6, 16), (6, 6)]), one_way=True),
+    )
+    docks = Dock("receiving", at(0, 6)), Dock("shipping", at(40, 6))
+    outline = ring([(0, 0), (40, 0), (40, 12), (26, 12), (26, 20), (0, 20)])
+    hall = Hall(outline, (Keepout("office", ring(box(0, 14, 4, 20))),), aisles, docks)
+    cells = Cell("west", (ring(box(0, 0, 18, 20)),)), Cell("east", (ring(box(18, 0, 26, 20)), ring(box(26, 0, 32, 12))))
+    work = (
+        routed("shaft", 100, "receiving", "saw-1", "lathe-1", "lathe-10", "shipping"),
+        routed("gear", 25, "receiving", "saw-2", "lathe-2", "oven-1", "Manual Deburring-1", "shipping"),
+    )
+    types = tuple(MachineType(name, size=size) for name, size in sizes.items())
+    floor = Floor("rows", "aisle", outline=outline, docks=docks, aisle_width=3 * scale)
+    shop = Shop("Hall works", types, (), period="week", unit=unit, floor=floor, handling=Handling(3000, 0.01, 50))
+    return Plan(shop, hall, cells, machines, work, 9000.0, 9000.0, needs=(Need("saw", 120.0, 2),))
+
+
+def with_baseline(plan):
+    """The first two machines have changed places, which saved 3,000 of travel and no trips."""
+    first, second = plan.as_layout().places[:2]
+    moves = tuple(
+        Move(a.machine, Place(a.machine, a.type, b.at, b.facing, b.cell), a)
+        for a, b in [(first, second), (second, first)]
+    )
+    return replace(plan, baseline=Baseline("today", plan.score + 3000, plan.trips, moves))
