@@ -1,5 +1,6 @@
 """Finding a table's header, and the column of each field."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
