@@ -1,0 +1,119 @@
+"""What a report is made of. All text is plain: the page escapes it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """One of the large numbers under the answer."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Share:
+    """A table cell that shows a fraction as a percentage with a bar."""
+
+    value: float
+
+
+@dataclass(frozen=True)
+class Alert:
+    """A table cell that calls for attention."""
+
+    text: str
+
+
+Cell = str | float | Share | Alert | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Numbers are rounded for reading. A column that holds only figures, even as text, is set flush right."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    title: str = ""
+    note: str = ""
+    best: int | None = None
+    """A row to mark."""
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    points: Sequence[tuple[float, float | None]]
+    """A point without a value leaves a gap in its line."""
+    labels: Sequence[str] = ()
+    """For each point, what is shown when the mouse rests on it."""
+
+
+@dataclass(frozen=True)
+class LinePlot:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    note: str = ""
+    joined: bool = True
+    """False draws the points alone."""
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    value: float | None
+    text: str = ""
+    """Shown in place of the value."""
+    error: float = 0.0
+    """Half the width of a confidence interval."""
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class BarPlot:
+    title: str
+    unit: str
+    bars: Sequence[Bar]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    title: str
+    row_label: str
+    column_label: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    values: Sequence[Sequence[float | None]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class PlanFigure:
+    title: str
+    svg: str
+    """From `export.render.plan_svg`: the one thing that the page takes as markup."""
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class PlanExplorer:
+    """A plan to zoom into, with its products and machines to pick. A page holds at most one."""
+
+    svg: str
+    data: dict[str, object]
+
+
+Block = str | Table | LinePlot | BarPlot | HeatMap | PlanFigure | PlanExplorer
+"""Text is a paragraph. Plots and plans that follow one another stand side by side."""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]

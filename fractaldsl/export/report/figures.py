@@ -1,0 +1,23 @@
+"""Numbers rounded for a reader."""
+
+import math
+
+NO_VALUE = "–"
+
+
+def figure(value: float | None) -> str:
+    """Whole numbers from 100 up, and three digits below."""
+    if value is None or not math.isfinite(value):
+        return NO_VALUE
+    if abs(value) < 1e-9:
+        return "0"
+    return (f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}").replace("-", "−")
+
+
+def percent(share: float) -> str:
+    digits = 1 if 0.0005 < abs(share) < 0.0995 or 1.0005 < share < 1.005 else 0
+    return f"{share:,.{digits}%}".replace("-", "−")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

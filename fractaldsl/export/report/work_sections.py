@@ -1,0 +1,127 @@
+"""The sections on the work: how busy the machines are, and whether the targets are met."""
+
+import math
+from collections import Counter, defaultdict
+
+from fractaldsl.export.economics import type_summaries
+from fractaldsl.export.report.blocks import Alert, Block, Cell, Section, Share, Table
+from fractaldsl.export.report.explorer import Legs
+from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.model.plan import Machine, Plan, RoutedProduct
+from fractaldsl.model.spelling import listed
+
+_LISTED_PRODUCTS = 100
+_ROUNDING = 1e-5
+"""Of a demand: a target missed by less is met."""
+
+
+def utilisation_section(plan: Plan) -> Section:
+    busiest: dict[str, Machine] = {}
+    for machine in sorted(plan.machines, key=lambda machine: -machine.utilisation):
+        busiest.setdefault(machine.type, machine)
+    summaries = type_summaries(plan)
+    blocks: list[Block] = []
+    if any(0 < summary.available < math.inf for summary in summaries):
+        rows: list[list[Cell]] = []
+        for s in summaries:
+            top = busiest.get(s.type) if math.isfinite(s.available) else None
+            use: list[Cell] = [Share(s.utilisation), top.id, Share(top.utilisation)] if top else [None] * 3
+            rows.append([s.type, s.needed, s.used, s.load, s.available, *use])
+        header = ["Type", "Needed", "Used", "Load (h)", "Available (h)", "Utilisation", "Busiest", "Its utilisation"]
+        blocks.append(Table(header, rows, f"Machines and their hours per {plan.shop.period}"))
+    else:
+        note = "The shop gives no working hours, so no machine has a utilisation."
+        blocks.append(Table(["Type", "Machines"], [[s.type, s.used] for s in summaries], "Machines", note))
+    if plan.additions:
+        added: list[list[Cell]] = [[addition.type, addition.count, addition.reason] for addition in plan.additions]
+        blocks.append(Table(["Type", "Added", "Why"], added, "Machines beyond those that the load needs"))
+    if cells := _cells(plan):
+        blocks.append(Table(["Cell", "Machines", "Utilisation", "Holds"], cells, "Cells"))
+    return Section("Utilisation", blocks)
+
+
+def _cells(plan: Plan) -> list[list[Cell]]:
+    members: dict[str, list[Machine]] = {cell.name: [] for cell in plan.cells}
+    for machine in plan.machines:
+        if machine.cell is not None:
+            members.setdefault(machine.cell, []).append(machine)
+    rows: list[list[Cell]] = []
+    for name, machines in members.items():
+        timed = [machine for machine in machines if 0 < machine.available < math.inf]
+        use = Share(sum(m.load for m in timed) / sum(m.available for m in timed)) if timed else None
+        counts = Counter(machine.type for machine in machines)
+        holds = [name if count == 1 else f"{count} × {name}" for name, count in counts.items()]
+        rows.append([name, len(machines), use, listed(holds, most=16)])
+    return rows
+
+
+def products_section(plan: Plan, legs: Legs) -> Section:
+    """With the targets, where the plan has cells. Products that miss one come first, then those that travel most."""
+    targets = _Targets(plan)
+    products = sorted(plan.products, key=lambda product: (targets.met(product), -legs.travel_of[product.name]))
+    header = ["Product", "Demand", "Paths", f"Travel ({plan.shop.unit})"]
+    asked = [product for product in products if product.coca > 0]
+    header += ["Made in one cell"] * bool(targets.cells)
+    header += ["COCA asked", "COCV asked", "In a cell, asked", "In a cell, made", "Targets"] * bool(asked)
+    rows = []
+    for product in products[:_LISTED_PRODUCTS]:
+        row: list[Cell] = [product.name, product.demand, len(product.paths), legs.travel_of[product.name]]
+        row += [Share(product.intracell) if product.paths else None] * bool(targets.cells)
+        rows.append(row + (targets.columns(product) if asked else []))
+    note = f"The first {len(rows)} of {len(products):,} products; routes.csv has all." * (len(products) > len(rows))
+    if not asked:
+        lead = "No product has a COCA target, so each takes its shortest way, inside a cell or not."
+    else:
+        missed = sum(not targets.met(product) for product in asked)
+        lead = f"The targets are missed for {missed:,} of" if missed else "The targets are met for all of"
+        lead += f" the products that have any ({len(asked):,}), read as a {plan.shop.cells.targets}. "
+        lead += "COCA is the share of a product to be made inside single cells; COCV is how unevenly the cells may share it."
+    return Section("Products and targets", [lead, Table(header, rows, note=note)])
+
+
+class _Targets:
+    def __init__(self, plan: Plan) -> None:
+        self._band = plan.shop.cells.targets == "band"
+        self._cell_of = {m.id: m.cell for m in plan.machines if not plan.shop.type_named[m.type].common}
+        self.cells = plan.as_layout().cell_names
+
+    def _made(self, product: RoutedProduct) -> tuple[list[float], float]:
+        """What each cell makes whole, and what needs only common machines and so counts for any cell."""
+        made: dict[str | None, float] = defaultdict(float)
+        anywhere = 0.0
+        for path in product.paths:
+            cells = {self._cell_of[stop] for stop in path.stops if stop in self._cell_of}
+            if len(cells) == 1:
+                made[cells.pop()] += path.quantity
+            elif not cells:
+                anywhere += path.quantity
+        return [made[cell] for cell in self.cells], anywhere
+
+    def _bounds(self, product: RoutedProduct) -> tuple[float, float]:
+        even = product.coca * product.demand / len(self.cells)
+        return max(even * (1 - product.cocv), 0.0), even * (1 + product.cocv)
+
+    def met(self, product: RoutedProduct) -> bool:
+        if product.coca <= 0 or not self.cells:
+            return True
+        (made, anywhere), (low, high) = self._made(product), self._bounds(product)
+        slack = _ROUNDING * product.demand
+        if sum(max(low - quantity, 0.0) for quantity in made) > anywhere + slack:
+            return False
+        if self._band:
+            return max(made) <= high + slack and sum(made) + anywhere <= len(made) * high + slack
+        return sum(min(quantity, high) for quantity in made) + anywhere >= product.coca * product.demand - slack
+
+    def columns(self, product: RoutedProduct) -> list[Cell]:
+        if product.coca <= 0 or not self.cells:
+            return [None] * 5
+        (made, _), (low, high) = self._made(product), self._bounds(product)
+        asked = f"{figure(low)} to {figure(high)}" if self._band else f"{figure(low)} or more"
+        verdict: Cell = "met" if self.met(product) else Alert("missed")
+        return [
+            percent(product.coca),
+            percent(product.cocv),
+            asked,
+            f"{figure(min(made))} to {figure(max(made))}",
+            verdict,
+        ]
