@@ -225,9 +225,7 @@ class Parser:
     def _mend_braces(self, token: Token) -> bool:
         block = self._blocks[-1]
         first = block.tokens[0] if block.tokens else token
-        outer = [open_block.keyword for open_block in self._blocks[:-1]]
-        whole = all(earlier.type != "RBRACE" for earlier in block.tokens)
-        if self._unclosed > 0 and whole and first.type != "STRING" and any(first.key in VOCABULARY[k] for k in outer):
+        if self._looks_unclosed(first):
             again = [*self._unwind(), token]
             for earlier in again:
                 earlier.type = "WORD" if earlier.text[:1].isalpha() else earlier.type
@@ -248,6 +246,16 @@ class Parser:
             self._skip_statement([])
             return True
         return False
+
+    def _looks_unclosed(self, first: Token) -> bool:
+        """Whether a statement of an outer block starts here, and the count of braces or the indentation agrees."""
+        *outer, block = self._blocks
+        if not any(first.key in VOCABULARY[other.keyword] for other in outer):
+            return False
+        if block.tokens and block.tokens[-1].type == "RBRACE":
+            return False
+        outdented = first.column <= outer[-1].tokens[0].column and first.line > outer[-1].tokens[-1].line
+        return self._unclosed > 0 or (outdented and first.key not in VOCABULARY[block.keyword])
 
     def _close_unclosed(self, before: Token) -> None:
         block = self._blocks[-1]

@@ -52,7 +52,7 @@ def _unknown_keyword(word: Token, block: str) -> Diagnostic:
     elif glued := re.fullmatch(rf"({'|'.join(known)})([0-9].*)", word.key):
         cure = f"Did you mean `{glued[1]} {glued[2]}`?"
     else:
-        cure = f"Here stands one of {listed([f'`{keyword}`' for keyword in known], 'or', most=20)}."
+        cure = f"A line here starts with {listed([f'`{keyword}`' for keyword in known], 'or', most=20)}."
     return Diagnostic("E102", f"{_described(word)} is not {what}", word.span, cure)
 
 

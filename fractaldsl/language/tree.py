@@ -74,7 +74,9 @@ class TreeBuilder:
         first, second = children
         return Pair(first, second, stretch(first.span, second.span))
 
-    point = size
+    def point(self, children: Children) -> Pair:
+        left, first, _, second, right = children
+        return Pair(first, second, stretch(left.span, right.span))
 
     def points(self, children: Children) -> Points:
         return Points(tuple(children), False, stretch(children[0].span, children[-1].span))

@@ -96,7 +96,9 @@ class Values:
         if number is None or value is None:
             return None
         if not value.is_integer():
-            self._out_of_range(number, f"{what} must be a whole number", f"Write `{math.ceil(value)}`, say.")
+            self._out_of_range(
+                number, f"{what} must be a whole number", f"Round it, to `{math.ceil(value)}` for example."
+            )
             return None
         return int(value)
 

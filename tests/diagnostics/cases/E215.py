@@ -1,0 +1,2 @@
+def prepare(folder):
+    (folder / "machines.shop").write_text("machine lathe\n")

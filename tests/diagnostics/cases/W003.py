@@ -1,0 +1,2 @@
+def prepare(folder):
+    (folder / "machines.shop").write_bytes("machine Säge\n".encode("cp1252"))
