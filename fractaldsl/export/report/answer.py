@@ -117,4 +117,5 @@ def _payback(plan: Plan, change: Change) -> str:
         return f"{cost}. For a payback, give the shop a handling block with a cost."
     if change.payback is None:
         return f"{cost} and save no handling, so they do not pay back."
-    return f"{cost} and save {figure(-change.cost)} per {plan.shop.period}: they pay back in {_periods(plan, change.payback)}."
+    saving = f"{figure(-change.cost)} per {plan.shop.period}"
+    return f"{cost} and save {saving}: they pay back in {_periods(plan, change.payback)}."

@@ -48,7 +48,8 @@
   });
 
   // Ways on the floor
-  const left = Number(svg.dataset.left), top = Number(svg.dataset.top), scale = Number(svg.dataset.scale);
+  const floor = new DOMMatrix(svg.dataset.floorMatrix.split(" ").map(Number));
+  const onPlan = (x, y) => [floor.a * x + floor.c * y + floor.e, floor.b * x + floor.d * y + floor.f];
   const cornersOf = new Map(data.flows.map(([from, to, , corners]) => [`${from} ${to}`, corners]));
   const stopNamed = new Map(data.stops.map((name, stop) => [name, stop]));
   const shapes = [...svg.querySelectorAll(".machine")];
@@ -77,7 +78,7 @@
     const lines = [], arrows = [];
     for (const [leg, amount] of shown) {
       const corners = cornersOf.get(leg) || [], points = [];
-      for (let at = 0; at < corners.length; at += 2) points.push([(corners[at] - left) * scale, (top - corners[at + 1]) * scale]);
+      for (let at = 0; at < corners.length; at += 2) points.push(onPlan(corners[at], corners[at + 1]));
       if (points.length < 2) continue;
       const width = 1.2 + (shown.size > 60 ? 2 : 4) * amount / (most || 1);
       lines.push(shape("path", { d: `M${points.join("L")}`, "stroke-width": width * pixel }));
