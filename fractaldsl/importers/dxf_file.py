@@ -47,7 +47,7 @@ def open_dxf(path: Path, span: Span) -> Drawing:
     except ShopError:
         raise
     except MemoryError:
-        raise _too_large(f"{path.name} does not fit in memory", span) from None
+        raise too_large(f"{path.name} does not fit in memory", span) from None
     except Exception as error:  # the library meets damage with errors of every kind
         raise damaged(path, span, str(error) if isinstance(error, DXFError) else "") from error
 
@@ -70,7 +70,7 @@ def damaged(path: Path, span: Span, detail: str) -> ShopError:
     return ShopError([Diagnostic("E402", message, span, cure)])
 
 
-def _too_large(message: str, span: Span) -> ShopError:
+def too_large(message: str, span: Span) -> ShopError:
     return ShopError([Diagnostic("E403", message, span, _TRIM)])
 
 
@@ -80,7 +80,7 @@ def _bytes_of(path: Path, span: Span) -> bytes:
         if stat.S_ISREG(status.st_mode):
             if status.st_size > limits.DXF_BYTES:
                 size, limit = status.st_size / limits.MEGABYTE, limits.DXF_BYTES // limits.MEGABYTE
-                raise _too_large(f"{path.name} has {size:,.1f} MB, and the limit for a drawing is {limit} MB", span)
+                raise too_large(f"{path.name} has {size:,.1f} MB, and the limit for a drawing is {limit} MB", span)
             return path.read_bytes()
         reason = "it is a folder" if stat.S_ISDIR(status.st_mode) else "it is not a regular file"
     except OSError as error:
@@ -135,10 +135,10 @@ def _check_blocks(tags: Iterable[Any], path: Path, span: Span) -> None:
         sizes[block] = own[block] + sum(copies * sizes[inner] for inner, copies in inserts[block].items())
         depths[block] = max((depths[inner] + 1 for inner in inserts[block]), default=0)
         if depths[block] > limits.DXF_BLOCK_DEPTH:
-            raise _too_large(f"{path.name} nests blocks deeper than the limit of {limits.DXF_BLOCK_DEPTH}", span)
+            raise too_large(f"{path.name} nests blocks deeper than the limit of {limits.DXF_BLOCK_DEPTH}", span)
         if sizes[block] > limits.DXF_ENTITIES:
             limit = f"the limit of {limits.DXF_ENTITIES:,} entities"
-            raise _too_large(f"{path.name} has more than {limit} once its blocks are expanded", span)
+            raise too_large(f"{path.name} has more than {limit} once its blocks are expanded", span)
 
 
 def _block_contents(tags: Iterable[Any], path: Path, span: Span) -> tuple[Counter[str], dict[str, Counter[str]]]:
