@@ -17,6 +17,9 @@ OWN_BLOCKS = "FRACTALDSL_"
 """How the names of blocks that are not machines start."""
 INDEX_BLOCK = OWN_BLOCKS + "INDEX"
 _INDEX_LINE = 240  # a DXF string holds 255 characters
+_AISLE_LABEL = re.compile(
+    r"(.{1,200}?) ?, ?([0-9]{1,9}(?:[.,][0-9]{1,9})?) ?(mm|cm|m|in|ft)( ?, ?one[ _-]?way)?", re.IGNORECASE | re.ASCII
+)
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,27 @@ def _points(points: Any, least: int) -> Ring:
     if len(points) < least:
         raise ValueError(points)
     return tuple((_real(x), _real(y)) for x, y in points)
+
+
+@dataclass(frozen=True)
+class AisleLabel:
+    """The text on an aisle. Editing it in CAD changes the aisle."""
+
+    name: str
+    width: float
+    unit: LengthUnit
+    one_way: bool
+
+    def __str__(self) -> str:
+        return f"{self.name}, {self.width:.6g} {self.unit}{', one way' * self.one_way}"
+
+    @classmethod
+    def read(cls, text: str) -> "AisleLabel | None":
+        found = _AISLE_LABEL.fullmatch(" ".join(text.split()))
+        if found is None or not (width := float(found[2].replace(",", "."))):
+            return None
+        unit = next(unit for unit in METRES if unit == found[3].lower())
+        return cls(found[1], width, unit, found[4] is not None)
 
 
 def block_name(type_name: str) -> str:

@@ -31,7 +31,7 @@ _LAYERS: dict[str, tuple[str | None, int, int]] = {
     "KEEPOUTS": (palette.WALL, 8, 25),
     "AISLES": ("#98a2b3", 9, 18),
     "CELLS": (palette.MUTED, 8, 9),
-    "BORDERS": (palette.MUTED, 8, 40),
+    "BORDERS": ("#98a2b3", 9, 35),
     "CLEARANCE": ("#98a2b3", 9, 9),
     "FLOWS": (palette.FLOW, 30, 0),
     "MACHINES": (None, 7, 25),

@@ -9,12 +9,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.font import figure
 from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, spots_around, upright
 from fractaldsl.export.drawing.paper import LEGIBLE, Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, towards
 from fractaldsl.geometry.shapes import corners, paved, region
-from fractaldsl.model.drawing import as_dxf_text
+from fractaldsl.model.drawing import AisleLabel, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
 from fractaldsl.model.plan import Plan
 
@@ -78,9 +77,9 @@ def draw_outlines(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering) ->
         for ring in cell.outlines:  # the seams of a cell in pieces are not to show
             pen.on("CELLS").inked(edge if len(cell.outlines) == 1 else tint).line(ring, closed=True)
         # Just inside, so that each of two neighbours shows its own colour.
-        inner = ground.cells[cell.name].difference(ground.blocked).buffer(-0.25 * pen.mm, join_style="mitre")
+        inner = ground.cells[cell.name].difference(ground.paving).buffer(-0.25 * pen.mm, join_style="mitre")
         pen.on("BORDERS").inked(edge).border(inner)
-    pen.on("AISLES").border(ground.paving)
+    pen.on("BORDERS").border(ground.paving, lineweight=18)
     for aisle in plan.floor.aisles:
         pen.on("AISLES").line(aisle.path, linetype="CENTER", lineweight=13)
         if aisle.one_way:
@@ -133,7 +132,7 @@ def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, empha
             named.add(name)
             _name_area(pen.on("KEEPOUTS"), lettering, name, area, heights[2:])
     for aisle in plan.floor.aisles:
-        text = f"{aisle.name} · {figure(aisle.width)} {plan.shop.unit}{' · one way' if aisle.one_way else ''}"
+        text = str(AisleLabel(aisle.name, aisle.width, plan.shop.unit, aisle.one_way))
         height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 12))
         lettering.write(pen.on("AISLES").inked(palette.MUTED), text, _along(aisle, height), within=ground.paving)
 
