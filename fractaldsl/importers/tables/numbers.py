@@ -13,7 +13,8 @@ Mark = Literal["point", "comma"]
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’_]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # the second as in India
+    """Groups of three, or of two and then three as in India."""
+    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’_]\d{{3}})+|[1-9]\d?(?:[{thousands}]\d\d)+[{thousands}]\d{{3}}"
     return re.compile(rf"({grouped}|\d*)(?:[{decimal}](\d*))?(e[+-]?\d{{1,3}})?")
 
 

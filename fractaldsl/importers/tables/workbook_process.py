@@ -27,6 +27,7 @@ XLSX_CELL = re.compile(r"<(?P<ns>(?:\w+:)?)c(?P<attributes>\s[^<>]*)(?<!/)>(?P<b
 XLSX_VALUE = re.compile(r"<(?:\w+:)?v>([^<]+)<")
 ODS_CELL = re.compile(r'<table:table-cell\s[^<>]*value-type="(?:error|percentage)"[^<>]*>')
 ODS_VALUE = re.compile(r'\s(?:office|calcext):[\w-]*value[\w-]*="[^"]*"')
+ODS_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 XLS_ERROR = re.compile(rb"(\x05\x02\x08\x00.{6})[\x00\x07\x0f\x17\x1d\x24\x2a]\x01", re.DOTALL)
 XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02(\x00.\x00\x00\x00\xff\xff)", re.DOTALL)
 
@@ -122,6 +123,8 @@ def xls_errors_as_booleans(data: bytes) -> bytes:
 
 def encoded(value: object) -> str | list[str]:
     """Text as it is; anything else as its kind and its text."""
+    if isinstance(value, str) and (long := ODS_DURATION.fullmatch(value)):  # left as text from 24 hours up
+        value = datetime.timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(value, str):
         return ["number", f"{float(value[1:]) * 100:.13g}%"] if value.startswith(PERCENTAGE) else value.strip()
     if isinstance(value, bool):

@@ -25,8 +25,8 @@ language 1
 # `fractaldsl check` then tells what was read from it.
 
 shop {title} {{
-  period week # TODO: the period that your demands are for
-  hours 40 h # TODO: the working time of one machine in that period
+  period week  # TODO: the period that your demands are for
+  hours 40 h  # TODO: the working time of one machine in that period
 }}
 """
 _DEMANDS = """\
@@ -80,7 +80,7 @@ def _import_lines(sheet: Sheet, guess: Guess) -> list[str]:
         if field in guess.columns:
             lines.append(_field_line(sheet, guess, field))
         elif field in ("product", "machine"):
-            lines.append(f"{field} {next(spare)} # {_MISSING[field]}")
+            lines.append(f"{field} {next(spare)}  # {_MISSING[field]}")
         elif field in _MISSING:
             example = "3" if guess.header is None else '"Column"'
             lines.append(f"# {field} {example}{' in min' * (field == 'time')}: {_MISSING[field]}")
@@ -93,15 +93,15 @@ def _field_line(sheet: Sheet, guess: Guess, field: str) -> str:
     unique = [cell.lower() for cell in sheet.rows[row]].count(header.lower()) == 1
     line = f"{field} {in_quotes(printable(header)) if unique else column + 1}"
     if field == "scrap":
-        return f"{line} in %" if mentioned_unit(header, "fraction") else f"{line} # TODO: add `in %` if 3 means 3%"
+        return f"{line} in %" if mentioned_unit(header, "fraction") else f"{line}  # TODO: add `in %` if 3 means 3%"
     if field not in ("time", "setup"):
         return line
     unit = stated_unit(header, "time") or mentioned_unit(header, "time")
     if field == "setup" and "demand" in guess.columns and not {"lot", "transfer"} & guess.columns.keys():
-        return f"setup none # TODO: give each product a `lot`, then write: {line} in {unit or 'min'}"
+        return f"setup none  # TODO: give each product a `lot`, then write: {line} in {unit or 'min'}"
     if unit:
         return f"{line} in {unit}"
-    return line if holds_its_own_unit(sheet, row, column) else f"{line} in min # TODO: is the unit s, min or h?"
+    return line if holds_its_own_unit(sheet, row, column) else f"{line} in min  # TODO: is the unit s, min or h?"
 
 
 def _columns_left(sheet: Sheet, guess: Guess) -> str:

@@ -1,0 +1,126 @@
+"""Damages tables and imports them: `python -m tests.fuzz.tables SECONDS [SEED]`.
+
+A table must give a shop or a ShopError. Anything else stops the run, and the input is kept.
+"""
+
+import io
+import itertools
+import random
+import shutil
+import sys
+import tempfile
+import time
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+from fractaldsl.language.starter import starter_shop
+from fractaldsl.model.diagnostic import ShopError
+from tests.support import shop_from
+from tests.tables.samples import SAMPLES, SHOP, block
+from tests.tables.saving import WORKBOOKS, as_text
+
+CELLS = [
+    *("", " ", "-", "x", "0", "-1", "1,200", "1.200", "1e400", "9" * 400, "1e-320", "(5)", "5-", "٣", "²", ".", ","),
+    *("0:02:30", "2:30", "99999999999:59:59", "85%", "3 ft", "$", "Total", "Total saw", "#N/A", "Page 1", "-----"),
+    *('="', '=""', "'=", '"', "\n", "\u200b", "4711.0", "north", "from", "to", "name", "(min)", "a" * 300, "saw"),
+]
+BYTES = [
+    b'"',
+    b",",
+    b";",
+    b"\t",
+    b"\n",
+    b"\r",
+    b"\0",
+    b"\xff\xfe",
+    b"\xef\xbb\xbf",
+    b"\x81",
+    b"sep=\n",
+    b"<",
+    b"9999999",
+]
+OPTIONS = ["", "", "", "decimal comma", "header 2", "header none", 'skip "saw"', 'encoding "utf-7"', 'encoding "hex"']
+MATRIX = [["", "saw", "Fräse", "Total"], ["saw", 0, 12.5, 12.5], ["Fräse", 3, "", 3]]
+
+
+def damaged_rows(rows, rng):
+    rows = [list(row) for row in rows]
+    for _ in range(rng.randrange(5)):
+        at = rng.randrange(len(rows))
+        row, action = rows[at], rng.randrange(7)
+        if action < 3 and row:
+            row[rng.randrange(len(row))] = rng.choice(CELLS)
+        elif action == 3:
+            rows.insert(rng.randrange(len(rows) + 1), list(row))
+        elif action == 4:
+            rows.insert(at, rng.choices(CELLS, k=rng.randrange(9)))
+        elif action == 5:
+            del row[rng.randrange(len(row) + 1) :]
+        elif len(rows) > 1:
+            del rows[at]
+    return rows
+
+
+def damaged_bytes(data, rng):
+    data = bytearray(data)
+    for _ in range(rng.randrange(1, 4)):
+        at = rng.randrange(len(data) + 1)
+        new = rng.choice([*BYTES, b"", rng.randbytes(2)])
+        data[at : at + rng.choice([0, len(new), len(new), 20])] = new
+    return bytes(data)
+
+
+def damaged_workbook(data, rng):
+    """Damage inside the archive gets past its checksums, to the code that reads cells."""
+    if not data.startswith(b"PK") or rng.random() < 0.2:
+        return damaged_bytes(data, rng)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(packed, "w") as target:
+        for name in source.namelist():
+            holds_cells = "sheet" in name or "content" in name
+            target.writestr(name, damaged_bytes(source.read(name), rng) if holds_cells else source.read(name))
+    return packed.getvalue()
+
+
+def try_one(seed, folder):
+    """Whether the table of this seed was accepted."""
+    rng, path = random.Random(seed), folder / "table.dat"
+    sample = rng.choice(list(SAMPLES.values()))
+    fields = rng.choice([block(sample), block(sample, by_number=True), ""])
+    clean = [sample.header if fields else sample.fields, *sample.rows]
+    rows = damaged_rows(MATRIX if sample.statement == "flows" and rng.random() < 0.5 else clean, rng)
+    if rng.random() < 0.02:
+        rng.choice(list(WORKBOOKS.values()))(path, {"Sheet": rows})
+        path.write_bytes(damaged_workbook(path.read_bytes(), rng) if rng.random() < 0.8 else path.read_bytes())
+    else:
+        data = as_text(rows, rng.choice(",;\t| ")).encode(rng.choice(["utf-8", "utf-16", "cp1252"]), "replace")
+        path.write_bytes(damaged_bytes(data, rng) if rng.random() < 0.3 else data)
+    if sample.statement == "routings":
+        with suppress(ShopError):
+            starter_shop(path, folder)
+    try:
+        statement = f'import {sample.statement} "{path.name}" {{\n{fields}\n{rng.choice(OPTIONS)}\n}}'
+        shop_from(SHOP + sample.around + statement, folder)
+    except ShopError as error:
+        assert all(found.cure and found.span.line >= 1 and found.span.column >= 1 for found in error.diagnostics)
+        return False
+    return True
+
+
+def main(seconds, first_seed=0):
+    folder, end = Path(tempfile.mkdtemp()), time.monotonic() + seconds
+    for seed in itertools.count(first_seed):
+        try:
+            try_one(seed, folder)
+        except BaseException:
+            print(f"seed {seed} failed; its files are in {folder}")
+            raise
+        if time.monotonic() > end:
+            print(f"{seed + 1 - first_seed:,} tables, no failure")
+            break
+    shutil.rmtree(folder)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,64 @@
+"""The shops that `fractaldsl init` starts."""
+
+import pytest
+
+from fractaldsl.language.formatter import format_source
+from fractaldsl.language.starter import starter_shop
+from fractaldsl.model.diagnostic import ShopError
+from tests.support import shop_from
+from tests.tables.saving import save_xlsx
+
+
+def started(table, folder, more=""):
+    text = starter_shop(table, folder)
+    assert format_source(text, "works.shop") == text
+    return text, shop_from(text + more, folder)
+
+
+def test_the_first_shop_has_no_warnings(tmp_path):
+    _, shop = started(None, tmp_path)
+    assert shop.products
+    assert not shop.warnings
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Part Description,Part No,Op,Work Center,Setup (h),Run (min)\nx,a,20,mill,1,3\nx,a,10,saw,0.5,2\n",
+        "Arbeitsplan\n\nArtikel;Vorgang;Arbeitsplatz;Rüstzeit [h];Stückzeit [min]\na;0010;saw;0,5;2\n;0020;mill;1;3\n",
+        "ItemID\tOperation\tSetupHours\tCycle Time\na\tsaw\t0.5\t0:02:00\na\tmill\t1\t0:03:00\n",
+    ],
+)
+def test_the_block_is_guessed_from_the_headers(table, tmp_path):
+    (tmp_path / "erp").mkdir()
+    (tmp_path / "shops").mkdir()
+    path = tmp_path / "erp" / "my routings.csv"
+    path.write_text(table, encoding="utf-8")
+    text, shop = started(path, tmp_path / "shops", "product a { demand 10; lot 5 }")
+    steps = [(o.name, o.run * 60, o.setup) for step in shop.products[0].route for o in step.options]
+    assert steps == [("saw", pytest.approx(2), 0.5), ("mill", pytest.approx(3), 1)]
+    assert '"../erp/my routings.csv"' in text
+    assert "TODO: the table has no demands" in text
+
+
+def test_a_table_with_demands_needs_nothing_more(tmp_path):
+    rows = [["Part", "Machine", "Time", "Setup", "Annual demand"], ["a", "saw", 2, 30, 500]]
+    save_xlsx(tmp_path / "t.xlsx", {"Cover": [["Routings"]], "Steps": rows})
+    text, shop = started(tmp_path / "t.xlsx", tmp_path)
+    assert shop.products[0].demand == 500
+    assert "TODO: is the unit" in text
+    assert "TODO: give each product a `lot`" in text
+
+
+def test_a_table_without_a_header_shows_its_columns(tmp_path):
+    (tmp_path / "t.csv").write_text("a,saw,2\na,mill,3\n")
+    text, _ = started(tmp_path / "t.csv", tmp_path, "product a { demand 1 }")
+    assert '#   2: "saw"' in text
+    assert "TODO: which column names the machine" in text
+
+
+@pytest.mark.parametrize("name", ["absent.csv", "empty.csv", "."])
+def test_what_is_no_table_is_an_error(name, tmp_path):
+    (tmp_path / "empty.csv").write_text("\n")
+    with pytest.raises(ShopError):
+        starter_shop(tmp_path / name, tmp_path)
