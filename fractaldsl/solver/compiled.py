@@ -1,4 +1,4 @@
-"""The one way in which kernels are compiled: by numba, without the GIL, cached on disk where a disk allows it."""
+"""The ways in which kernels are compiled: by numba, without the GIL, cached on disk where a disk allows it."""
 
 import contextlib
 import hashlib
@@ -19,27 +19,51 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    # numba checks only the function's own file, so a changed callee would leave a stale cache under the plain name.
-    function.__qualname__ += f"_{_digest(function.__module__)}"
-    compiled = numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
-    with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled.enable_caching()
-    return cast(Function, compiled)
+    return cast(Function, _cached(function))
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that makes and returns no array, and so counts no references."""
+    return cast(Function, _cached(function, _nrt=False))
 
 
 def helper(function: Function) -> Function:
     """Compile a function that kernels call. It is cached as a part of them."""
-    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(nogil=True, **options)(function))
+    return cast(Function, _compiled(function))
 
 
 def inner(function: Function) -> Function:
-    """Like `helper`, for hot code that makes and returns no array.
+    """A `helper` that makes and returns no array.
 
     It counts no references, which would cost an atomic write for each array at each call.
     """
-    options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, numba.njit(nogil=True, **options)(function))
+    return cast(Function, _compiled(function, _nrt=False))
+
+
+def inlined(function: Function) -> Function:
+    """An `inner` function with one caller, compiled as a part of it.
+
+    Each level of calls optimises everything below it again, so depth is what makes the first run slow.
+    """
+    return cast(Function, _compiled(function, _nrt=False, inline="always"))
+
+
+def _cached(function: Callable[..., Any], **options: object) -> Any:
+    # numba checks only the function's own file, so a changed callee would leave a stale cache under the plain name.
+    function.__qualname__ += f"_{_digest(function.__module__)}"
+    compiled = _compiled(function, **options)
+    with contextlib.suppress(RuntimeError):  # no folder is writable
+        compiled.enable_caching()
+    return compiled
+
+
+def _compiled(function: Callable[..., Any], **options: Any) -> Any:
+    options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**options)(function)
+    # Otherwise numba compiles the function again for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return compiled
 
 
 @cache

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from fractaldsl.solver.arrays import Ints
-from fractaldsl.solver.compiled import inner, kernel
+from fractaldsl.solver.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.grid.moves import EMPTY, Board, Placing, Reach, change_of, follow, may_move, move
+from fractaldsl.solver.reference import by_reference
 from fractaldsl.solver.search.balance import Balance, may_trade, trade
 from fractaldsl.solver.search.chance import Chance, accepts, below, fraction
 from fractaldsl.solver.search.lots import Lots
@@ -27,7 +28,7 @@ class Cooling(NamedTuple):
     """With targets, the share of changes of cell that are tried, since each reroutes lots."""
 
 
-@kernel
+@lean_kernel
 def anneal(
     board: Board,
     placing: Placing,
@@ -39,6 +40,8 @@ def anneal(
     chance: Chance,
     halt: Ints,
 ) -> None:
+    board, placing, reach = by_reference(board), by_reference(placing), by_reference(reach)
+    balance = by_reference(balance)
     slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
     slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
     quench_ratio = _QUENCH_DEPTH ** (1 / max(cooling.sweeps - slow, 1))
@@ -51,7 +54,7 @@ def anneal(
         temperature *= slow_ratio if sweep < slow else quench_ratio
 
 
-@inner
+@inlined
 def _sweep(
     board: Board,
     placing: Placing,
@@ -87,21 +90,21 @@ def _sweep(
             continue
         change = change_of(reach, lots.flow, lots.both, machine, other, source, target)
         if strands_lots:
-            _make(board, placing, reach, balance, standing, machine, target)
+            _make(board, placing, reach, balance, standing.cells, machine, target)
             if not accepts(chance, change + mend(lots, standing), temperature):
-                _make(board, placing, reach, balance, standing, machine, source)
+                _make(board, placing, reach, balance, standing.cells, machine, source)
                 unmend(lots)
         elif accepts(chance, change, temperature):
-            _make(board, placing, reach, balance, standing, machine, target)
+            _make(board, placing, reach, balance, standing.cells, machine, target)
 
 
 @inner
 def _make(
-    board: Board, placing: Placing, reach: Reach, balance: Balance, standing: Standing, machine: int, target: int
+    board: Board, placing: Placing, reach: Reach, balance: Balance, cells: Ints, machine: int, target: int
 ) -> None:
     source, other = placing.place[machine], placing.occupant[target]
     if board.cell[source] != board.cell[target]:
-        trade(balance, standing.cells, machine, other, board.cell[target])
+        trade(balance, cells, machine, other, board.cell[target])
     move(board, placing, machine, target)
     follow(reach, board, machine, target)
     follow(reach, board, other, source)

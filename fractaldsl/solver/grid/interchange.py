@@ -1,11 +1,11 @@
 """The 1997 procedure's re-layout: steepest-descent pairwise interchange inside cells, for fixed flows."""
 
 from fractaldsl.solver.arrays import Floats
-from fractaldsl.solver.compiled import inner, kernel
+from fractaldsl.solver.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.grid.moves import EMPTY, Board, Placing, may_move, move
 
 
-@kernel
+@lean_kernel
 def interchange(
     board: Board, placing: Placing, distance: Floats, flow: Floats, cost: Floats, least_gain: float
 ) -> None:
@@ -33,7 +33,7 @@ def interchange(
             _spread(distance, flow, cost, other, source, 1.0)
 
 
-@inner
+@inlined
 def interchange_change(
     placing: Placing, distance: Floats, flow: Floats, cost: Floats, machine: int, target: int
 ) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Ints, Singles
-from fractaldsl.solver.compiled import inner
+from fractaldsl.solver.compiled import inlined, inner
 
 EMPTY = -1
 
@@ -116,7 +116,7 @@ class Reach(NamedTuple):
     """The way back less `out`; empty where distances are symmetric."""
 
 
-@inner
+@inlined
 def change_of(reach: Reach, flow: Singles, both: Singles, machine: int, other: int, source: int, target: int) -> float:
     """What the move adds to the score."""
     out, total = reach.out, np.float32(0.0)
@@ -142,10 +142,11 @@ def change_of(reach: Reach, flow: Singles, both: Singles, machine: int, other: i
 @inner
 def follow(reach: Reach, board: Board, machine: int, place: int) -> None:
     """Bring the distances up to date with a machine's new place."""
+    toward, out, skew = reach.toward, reach.out, reach.skew
     while machine >= 0:
         stop, here = np.uint64(machine), np.uint64(place)
-        for there in range(np.uint64(len(reach.out))):
-            reach.out[there, stop] = reach.toward[here, there]
-        for there in range(np.uint64(len(reach.skew))):
-            reach.skew[there, stop] = reach.toward[there, here] - reach.toward[here, there]
+        for there in range(np.uint64(len(out))):
+            out[there, stop] = toward[here, there]
+        for there in range(np.uint64(len(skew))):
+            skew[there, stop] = toward[there, here] - toward[here, there]
         machine = board.next_member[machine]

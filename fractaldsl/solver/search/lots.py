@@ -16,6 +16,7 @@ FREE, CONFINED, ROAMING, BANDED = range(4)
 """A lot takes any path; stays in its given cell; stays in any one cell with room; or stays only where there is room."""
 
 STIFFNESS = 3.0
+TUNE = {"step": 0.3, "stiff": 1.0}
 REROUTED = 0.05
 """The share of the lots that an annealer reroutes after each sweep."""
 _MOST_LOTS_OF_A_KIND = 24
@@ -115,7 +116,7 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
         room=np.repeat(room[:, None] * (1 + 1e-9), max(work.cell_count, 1), axis=1),
         utilisation=utilisation,
         price=np.zeros(stops),
-        weight=pitch * trips_at / np.maximum(utilisation_at, 0.05),
+        weight=TUNE["stiff"] * pitch * trips_at / np.maximum(utilisation_at, 0.05),
         first_step=work.first_step,
         trips=work.trips,
         first_choice=work.first_choice,
@@ -123,7 +124,7 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
         share=share,
         consecutive=np.bincount(step_of[gaps], minlength=len(work.trips)) == 0,
         neutral=work.neutral,
-        turn=np.zeros(2),
+        turn=np.array([0.0, 0.0, TUNE["step"]]),
         best=np.zeros(np.diff(work.first_choice[work.first_step]).max(initial=1), dtype=np.float32),
         trial=np.zeros(np.diff(work.first_step).max(initial=1), dtype=np.int64),
         saved=np.zeros(first[-1], dtype=np.int64),

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.solver.arrays import Floats, Ints, Singles
-from fractaldsl.solver.compiled import inner, kernel
+from fractaldsl.solver.compiled import inlined, inner, lean_kernel
+from fractaldsl.solver.reference import by_reference
 from fractaldsl.solver.search.chance import Chance, below, chance_from
 from fractaldsl.solver.search.lots import BANDED, CONFINED, FREE, ROAMING, STIFFNESS, Lots, empty_lots
 from fractaldsl.solver.work import Work
@@ -32,37 +33,33 @@ def settled_lots(work: Work, leader: Ints, distances: Floats, cells: Ints, grain
     """Lots that are routed through a layout, with prices that about hold the loads."""
     lots = empty_lots(work, leader, distances, grain, seed)
     standing = Standing(distances.astype(np.float32), np.arange(len(leader)), cells)
-    _settle(lots, standing, chance_from(seed))
+    chance = chance_from(seed)
+    for share in (1.0, *[0.4] * 30):
+        reroute(lots, standing, chance, share)
     return lots
 
 
-@kernel
-def _settle(lots: Lots, standing: Standing, chance: Chance) -> None:
-    for lot in range(len(lots.product)):
-        _first_path(lots, standing, lot, chance)
-    for _ in range(100):
-        reroute(lots, standing, chance, 0.2)
-
-
-@inner
+@lean_kernel
 def reroute(lots: Lots, standing: Standing, chance: Chance, share: float) -> None:
     """Give the next `share` of all lots their cheapest paths, then move the prices."""
     if len(lots.product) == 0:
         return
+    lots, standing = by_reference(lots), by_reference(standing)
     lot, owed = int(lots.turn[0]), lots.turn[1] + share * len(lots.path)
     while owed > 0:
-        owed -= _improve(lots, standing, lot, chance)
+        is_new = lots.path[lots.first[lot]] < 0
+        owed -= _first_path(lots, standing, lot, chance) if is_new else _improve(lots, standing, lot, chance)
         lot = lot + 1 if lot + 1 < len(lots.product) else 0
     lots.turn[0], lots.turn[1] = lot, owed
     for stop in range(len(lots.price)):
-        price = lots.price[stop] + _PRICE_STEP * share * STIFFNESS * (lots.utilisation[stop] - 1.0)
+        price = lots.price[stop] + lots.turn[2] * share * STIFFNESS * (lots.utilisation[stop] - 1.0)
         lots.price[stop] = min(max(price, 0.0), _HIGHEST_PRICE)
 
 
-@inner
+@lean_kernel
 def mend(lots: Lots, standing: Standing) -> float:
     """After machines changed cell, bring back the lots that now leave theirs. Returns the change in cost."""
-    change = 0.0
+    lots, standing, change = by_reference(lots), by_reference(standing), 0.0
     for lot in range(len(lots.product)):
         start, steps = lots.first[lot], lots.first[lot + 1] - lots.first[lot]
         for step in range(steps):
@@ -78,9 +75,10 @@ def mend(lots: Lots, standing: Standing) -> float:
     return change
 
 
-@inner
+@lean_kernel
 def unmend(lots: Lots) -> None:
     """Take back the last `mend`."""
+    lots = by_reference(lots)
     for lot in range(len(lots.product)):
         start, steps = lots.first[lot], lots.first[lot + 1] - lots.first[lot]
         changed = False
@@ -93,8 +91,8 @@ def unmend(lots: Lots) -> None:
             _book(lots, lot, 0, steps, 1.0)
 
 
-@inner
-def _first_path(lots: Lots, standing: Standing, lot: int, chance: Chance) -> None:
+@inlined
+def _first_path(lots: Lots, standing: Standing, lot: int, chance: Chance) -> int:
     product, steps = lots.product[lot], lots.first[lot + 1] - lots.first[lot]
     cells, found = lots.room.shape[1], False
     if lots.rule[lot] == CONFINED:
@@ -116,9 +114,10 @@ def _first_path(lots: Lots, standing: Standing, lot: int, chance: Chance) -> Non
         _cheapest(lots, standing, lot, 0, steps, _ANYWHERE, -1)
     _adopt(lots, lot, 0, steps)
     _book(lots, lot, 0, steps, 1.0)
+    return int(steps)
 
 
-@inner
+@inlined
 def _improve(lots: Lots, standing: Standing, lot: int, chance: Chance) -> int:
     """Reroute a lot, or a stretch of it. Returns the number of steps looked at."""
     steps: int = lots.first[lot + 1] - lots.first[lot]
@@ -143,7 +142,7 @@ def _improve(lots: Lots, standing: Standing, lot: int, chance: Chance) -> int:
     return end - begin
 
 
-@inner
+@inlined
 def _improve_banded(lots: Lots, standing: Standing, lot: int, begin: int, end: int, chance: Chance) -> None:
     product, steps = lots.product[lot], lots.first[lot + 1] - lots.first[lot]
     for step in range(steps):
@@ -247,10 +246,10 @@ def _cheapest(lots: Lots, standing: Standing, lot: int, begin: int, end: int, ce
     return total
 
 
-@inner
+@inlined
 def _relax(lots: Lots, standing: Standing, step: int, base: int, trips: np.float32) -> None:
     """The cheapest way to each choice of a step from those of the step before."""
-    best, reach, stops = lots.best, standing.reach, lots.stop
+    best, reach, stops, consecutive = lots.best, standing.reach, lots.stop, lots.consecutive[step]
     low, high = lots.first_choice[step], lots.first_choice[step + 1]
     # Unsigned indices spare the test for negative ones, which would keep the loops from vectorising.
     into, count, first_stop = np.uint64(low - base), np.uint64(high - low), np.uint64(stops[low])
@@ -260,9 +259,10 @@ def _relax(lots: Lots, standing: Standing, step: int, base: int, trips: np.float
         so_far, row = best[previous - base], np.uint64(standing.row[stops[previous]])
         if so_far >= _BARRED / 2:
             continue
-        if lots.consecutive[step]:
+        if consecutive:
             for offset in range(count):
-                best[into + offset] = min(best[into + offset], so_far + trips * reach[row, first_stop + offset])
+                by_this, known = so_far + trips * reach[row, first_stop + offset], best[into + offset]
+                best[into + offset] = by_this if by_this < known else known
         else:
             for choice in range(low, high):
                 best[choice - base] = min(best[choice - base], so_far + trips * reach[row, stops[choice]])

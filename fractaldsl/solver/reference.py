@@ -1,0 +1,64 @@
+"""Pass a NamedTuple of arrays between compiled functions as one pointer.
+
+By value, each array is seven arguments. For tuples of twenty arrays that triples the time to compile.
+"""
+
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils, imputils
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import NativeValue, intrinsic, lower_getattr_generic, models, overload, register_model, unbox
+
+Fields = TypeVar("Fields")
+
+
+def by_reference(fields: Fields) -> Fields:
+    """In a kernel, a stand-in for one of its arguments that has the same attributes and lasts until it returns."""
+    return fields
+
+
+class _Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"Reference({target})")
+
+
+@register_model(_Reference)
+class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, reference: _Reference) -> None:
+        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+
+
+@infer_getattr
+class _ReferenceAttributes(AttributeTemplate):  # type: ignore[misc]
+    key = _Reference
+
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+        fields = reference.target.fields
+        return reference.target[fields.index(name)] if name in fields else None
+
+
+def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
+    index = reference.target.fields.index(name)
+    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
+    return imputils.impl_ret_borrowed(context, builder, reference.target[index], value)
+
+
+def _on_the_stack(typing_context: Any, target: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once_value(builder, arguments[0])
+
+    return _Reference(target)(target), lower
+
+
+def _refuse(reference: _Reference, value: Any, boxing: Any) -> Any:
+    boxing.pyapi.err_set_string("PyExc_TypeError", "a reference cannot come from Python")
+    return NativeValue(boxing.context.get_constant_null(reference), is_error=cgutils.true_bit)
+
+
+unbox(_Reference)(_refuse)
+lower_getattr_generic(_Reference)(_load_field)
+_stack_copy = intrinsic(_on_the_stack)
+# Inlined by numba, so that the copy lies in the kernel's own stack frame.
+overload(by_reference, inline="always")(lambda fields: lambda fields: _stack_copy(fields))
