@@ -5,13 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from fractaldsl.cli import running, terminal
-from fractaldsl.cli.wording import counted
+from fractaldsl.cli.wording import counted, figure
 from fractaldsl.solver.control import Control
 
 if TYPE_CHECKING:
+    from fractaldsl.studies.outcomes import Outcome
     from fractaldsl.studies.runner import Runner
 
 Result = TypeVar("Result")
+
+FIGURES = ("machines", "cost", "score", "utilisation", "intracell")
 
 
 def run_study(
@@ -40,3 +43,17 @@ def run_study(
     if resumed and not quiet:
         terminal.say(f"Resumed with {counted(resumed, 'point')} from an earlier run.")
     return result
+
+
+def figure_cells(outcome: "Outcome") -> list[str]:
+    """The FIGURES of one design, for a table."""
+    from fractaldsl.studies.outcomes import figures_of
+
+    values, cells = figures_of(outcome), []
+    for name in FIGURES:
+        value = values[name]
+        if value is None:
+            cells.append("not met" if name == "score" else "-")
+        else:
+            cells.append(f"{value:.0%}" if name in ("utilisation", "intracell") else figure(value))
+    return cells

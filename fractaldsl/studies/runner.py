@@ -30,13 +30,17 @@ class Runner:
 
     def __init__(self, control: Control, folder: Path | None = None) -> None:
         self.control = control
-        self.finished = 0
         self.resumed = 0
         """How many of the finished points an earlier run had left."""
+        self._seen: set[str] = set()
         self._store = None if folder is None else Store(folder)
         self._cores = control.jobs or core_count()
         self._pool: Executor | None = None
         self._open = ExitStack()
+
+    @property
+    def finished(self) -> int:
+        return len(self._seen)
 
     def __enter__(self) -> Self:
         return self
@@ -64,7 +68,7 @@ class Runner:
                     self._store.keep(key, record)
                 # Read back even now, so that a resumed study and a whole one see the same values.
                 results[key] = from_record(record)
-                self.finished += 1
+                self._seen.add(key)
                 self.control.progress(Progress(stage, len(results) / total))
         if len(results) < total:
             raise Interrupted(self.finished)
@@ -82,8 +86,8 @@ class Runner:
                 results[key] = cast(Result, from_record(record))
             except ValueError:
                 return
-            self.finished += 1
-            self.resumed += 1
+            self.resumed += key not in self._seen
+            self._seen.add(key)
 
     def _records(
         self, work: Callable[[Point, Control], object], points: dict[str, Point]

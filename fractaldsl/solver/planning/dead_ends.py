@@ -51,10 +51,9 @@ def target_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
     cells, band = len(rules.cells), rules.shop.cells.targets == "band"
     confined: list[Diagnostic] = []
     tied: dict[str, Diagnostic] = {}
-    all_in_cells = -1 not in rules.fixed.values()
     for task in (task for task in tasks if task.coca > 0):
         name, most = quoted(task.product.name), task.coca * (1 + task.cocv)
-        if band and all_in_cells and most < 1 - 1e-9 and (cells == 1 or len(task.local_steps) == 1):
+        if band and most < 1 - 1e-9 and (cells == 1 or len(task.local_steps) == 1):
             why = "there is only one cell" if cells == 1 else "its route has only one step in a cell"
             message = f"the band lets at most {most:.4g} of `{name}` be made inside cells, but all of it must be: {why}"
             cure = (
@@ -140,13 +139,16 @@ def _targets_of(task: Task) -> str:
 
 
 def _how_to_add(rules: Rules, more: dict[str, int], before: Deal | None = None, after: Deal | None = None) -> str:
-    in_cells, parts = listed_counts(rules.shop), []
-    for name, count in more.items():
-        if name not in in_cells:
-            parts.append(f"{count} `{quoted(name)}` (`count {rules.counts[name] + count}`)")
-        elif before is None or after is None:
-            parts.append(f"{count} `{quoted(name)}` to the cells' `machines`")
-        else:
-            gains = {rules.cells[cell]: after.held[name][cell] - before.held[name][cell] for cell in rules.homes}
-            parts += [f"{gain} `{quoted(name)}` to `{quoted(cell)}`" for cell, gain in gains.items() if gain > 0]
-    return f"Add {listed(parts, most=20)}"
+    in_cells = [name for name in more if name in listed_counts(rules.shop)]
+    counted = [
+        f"{n} `{quoted(name)}` (`count {rules.counts[name] + n}`)" for name, n in more.items() if name not in in_cells
+    ]
+    parts = [listed(counted, most=20)] if counted else []
+    if before is None or after is None:
+        parts += [f"{more[name]} `{quoted(name)}` to the cells' `machines`" for name in in_cells]
+    else:
+        for cell, where in enumerate(rules.cells):
+            gains = {name: after.held[name][cell] - before.held[name][cell] for name in in_cells}
+            if machines := [f"{gain} `{quoted(name)}`" for name, gain in gains.items() if gain > 0]:
+                parts.append(f"{listed(machines, most=20)} to cell `{quoted(where)}`")
+    return f"Add {'; '.join(parts)}"

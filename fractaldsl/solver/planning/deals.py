@@ -166,7 +166,7 @@ def improved(
     held = {name: list(row) for name, row in deal.held.items()}
     moves = _OddMoves(rules, trade, held, rules.count_seated(deal.seats))
     chance = random.Random(seed)
-    trials = min(_MOST_TRIALS, 20 * len(moves.types) * len(rules.cells) ** 2) if len(moves.cells) > 1 else 0
+    trials = min(_MOST_TRIALS, 8 * len(moves.types) * len(rules.cells) ** 2) if len(moves.cells) > 1 else 0
     for trial in range(trials):
         changes = moves.draw(chance)
         if changes:

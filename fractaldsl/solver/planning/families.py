@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from fractaldsl.solver.planning.capacity import machines_short
 
-_RESTARTS = 4
+_MOST_MOVES = 80_000
 _OVER_A_FIXED_COUNT = 6.0
 """What a machine that the shop may not have weighs, in machines."""
 
@@ -40,8 +40,10 @@ class Stock:
 def best_families(members: list[Member], stocks: list[Stock], cells: int, seed: int, effort: float) -> list[int]:
     """The cell of each member, by annealing. No family is left empty while another has members to spare."""
     chance = random.Random(seed)
-    moves = round(effort * min(60_000, 3_000 + 300 * len(members))) if cells > 1 else 0
-    results = [_Split(members, stocks, cells, chance).anneal(moves, chance) for _ in range(_RESTARTS)]
+    moves = min(_MOST_MOVES, 500 + 250 * len(members))
+    restarts = min(4, _MOST_MOVES // moves)
+    moves = round(effort * moves) if cells > 1 else 0
+    results = [_Split(members, stocks, cells, chance).anneal(moves, chance) for _ in range(restarts)]
     return min(results)[1]
 
 

@@ -1,6 +1,5 @@
 """The fleets that a search may place: the same machines, dealt to the cells in different ways."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
@@ -24,12 +23,9 @@ _PROGRAMS_PER_DEAL = 12
 """How often a linear program may be asked whether a change to a deal still routes."""
 
 
-def plan_fleets(shop: Shop, count: int, at_least: Mapping[str, int] | None = None) -> list[Fleet]:
-    """Up to `count` distinct deals of the same machines, the best guess first. Each can be routed.
-
-    `at_least` raises the counts of types, fixed or not, once the number of cells is decided.
-    """
-    rules = rules_of(shop, at_least)
+def plan_fleets(shop: Shop, count: int) -> list[Fleet]:
+    """Up to `count` distinct deals of the same machines, the best guess first. Each can be routed."""
+    rules = rules_of(shop)
     if shop.cells.organization == "group" and rules.cells:
         rules, deal, families = group_deal(rules)
         return [replace(_fleet(rules, deal), families=families)]
@@ -43,11 +39,11 @@ def fleet_of_layout(shop: Shop, layout: Layout) -> Fleet:
     return laid_out_fleet(shop, layout)
 
 
-def rules_of(shop: Shop, at_least: Mapping[str, int] | None = None) -> Rules:
-    rules = counted(shop).raised(at_least or {}, "asked for by the study").with_policy()
+def rules_of(shop: Shop) -> Rules:
+    rules = counted(shop)
     if missing := missing_machines(rules):
         # The machine may be one that the cells or the targets add.
-        unnamed = plan_fleets(without_mentions(shop), 1, at_least)[0]
+        unnamed = plan_fleets(without_mentions(shop), 1)[0]
         wanted = {name for _, name, _ in missing}
         counts = {name: sum(unit.type == name for unit in unnamed.machines) for name in rules.counts if name in wanted}
         rules = rules.raised(counts, {addition.type: addition.reason for addition in unnamed.additions})

@@ -1,5 +1,6 @@
 """What a start layout settles: its machines stay, with their ids and their cells."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -44,7 +45,10 @@ def with_start_machines(rules: Rules, start: Layout) -> Rules:
 
 
 def start_cells(rules: Rules, start: Layout) -> dict[str, int]:
-    """The cell of each of the layout's machines; nothing if either the layout or the shop has no cells."""
+    """The cell of each of the layout's machines; nothing if either the layout or the shop has no cells.
+
+    A machine in no cell joins that of its nearest neighbour, unless it is common.
+    """
     names, index = cells_of_places(rules.shop, start), indices_by_key(rules.cells)
     if not rules.cells or not any(names.values()):
         return {}
@@ -57,6 +61,11 @@ def start_cells(rules: Rules, start: Layout) -> dict[str, int]:
         )
         cure = f"Give the shop the layout's cells, change those machines' cells in the layout, {FRESH}."
         raise ShopError([Diagnostic("E752", message, strays[0].span, cure)])
+    members = [place for place in start.places if names[place.machine]]
+    for place in start.places:
+        if not names[place.machine] and not rules.shop.type_named[place.type].common:
+            nearest = min(members, key=lambda member: math.dist(member.at, place.at))
+            names[place.machine] = names[nearest.machine]
     return {machine: NO_CELL if name is None else index[name_key(name)] for machine, name in names.items()}
 
 

@@ -1,0 +1,85 @@
+"""One design of a study: its plan, or why there is none. And the figures by which plans are set side by side."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from fractaldsl import api
+from fractaldsl.export.economics import handling_of, intracell_share
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.control import Control
+from fractaldsl.studies.runner import Runner
+
+
+@dataclass(frozen=True)
+class Outcome:
+    plan: Plan | None = None
+    errors: tuple[Diagnostic, ...] = ()
+
+    @classmethod
+    def refused(cls, error: ShopError) -> "Outcome":
+        return cls(None, tuple(diagnostic for diagnostic in error.diagnostics if diagnostic.is_error))
+
+    @property
+    def score(self) -> float:
+        return math.inf if self.plan is None else self.plan.score
+
+    @property
+    def reason(self) -> str:
+        first = self.errors[0]
+        others = f" ({len(self.errors) - 1} more errors follow it.)" if len(self.errors) > 1 else ""
+        return f"{first.message}. {first.cure}{others}"
+
+    def of(self, shop: Shop) -> "Outcome":
+        """With its shop again, which the runner leaves out of results."""
+        return self if self.plan is None else Outcome(replace(self.plan, shop=shop))
+
+
+def design_all(runner: Runner, stage: str, shops: Sequence[Shop]) -> list[Outcome]:
+    """An audited plan for each shop, or the errors that stand in its way."""
+    return [outcome.of(shop) for outcome, shop in zip(runner.run(stage, _design, shops), shops, strict=True)]
+
+
+def _design(shop: Shop, control: Control) -> Outcome:
+    try:
+        return Outcome(api.designed(shop, control))
+    except ShopError as error:
+        return Outcome.refused(error)
+
+
+def require_a_plan(outcomes: Sequence[Outcome]) -> None:
+    """A study in which nothing can be met is an error: the first design's."""
+    if all(outcome.plan is None for outcome in outcomes):
+        raise ShopError(outcomes[0].errors)
+
+
+def with_counts(shop: Shop, counts: Mapping[str, int]) -> Shop:
+    """The shop with the counts of these types fixed."""
+    return replace(shop, types=tuple(replace(kind, count=counts.get(kind.name, kind.count)) for kind in shop.types))
+
+
+def count_types(types: Iterable[str]) -> dict[str, int]:
+    return dict(Counter(types))
+
+
+def figures_of(outcome: Outcome) -> dict[str, float | None]:
+    """All are None where there is no plan."""
+    names = ("machines", "score", "cost", "utilisation", "intracell", "handling_hours", "handling_cost")
+    plan = outcome.plan
+    if plan is None:
+        return dict.fromkeys(names)
+    timed = [machine for machine in plan.machines if math.isfinite(machine.available)]
+    hours, handled = math.fsum(machine.available for machine in timed), handling_of(plan)
+    values = (
+        len(plan.machines),
+        plan.score,
+        math.fsum(plan.shop.type_named[machine.type].cost for machine in plan.machines),
+        math.fsum(machine.load for machine in timed) / hours if hours else None,
+        intracell_share(plan) if plan.cells else None,
+        None if handled is None else handled.hours,
+        None if handled is None else handled.cost,
+    )
+    return dict(zip(names, values, strict=True))

@@ -1,0 +1,83 @@
+"""The points of a sweep try each other's layouts, so that the search's luck does not show as a trend."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+from fractaldsl.audit.audit import audit
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.control import Control
+from fractaldsl.solver.design import score_layout
+from fractaldsl.studies.axes import Point
+from fractaldsl.studies.outcomes import Outcome
+from fractaldsl.studies.runner import Runner
+
+_ROUNDING = 1e-9
+
+
+def shared_layouts(runner: Runner, shops: dict[Point, Shop], own: dict[Point, Outcome]) -> dict[Point, Outcome]:
+    """Each point takes any layout of a neighbour in COCA and COCV that serves it better, until none does.
+
+    A layout that meets strict targets meets looser ones, so in the end no looser point scores worse.
+    """
+    best = dict(own)
+    neighbours = _neighbours(list(shops))
+    changed = set(best)
+    while trials := list(_trials(shops, best, neighbours, changed)):
+        jobs = [(shops[point], plan, _may_inherit(shops[point], point, other)) for point, other, plan in trials]
+        results = runner.run("trying each other's layouts", _reroute, jobs)
+        changed = set()
+        for (point, _, plan), (_, _, inherits), result in zip(trials, jobs, results, strict=True):
+            must = inherits and plan.score < best[point].score
+            if result.score < best[point].score * (1 if must else 1 - _ROUNDING):
+                best[point] = result.of(shops[point])
+                changed.add(point)
+    return best
+
+
+def _neighbours(points: list[Point]) -> dict[Point, list[Point]]:
+    def around(values: list[float]) -> dict[float, list[float]]:
+        return {value: values[max(0, at - 1) : at + 2] for at, value in enumerate(values)}
+
+    coca, cocv = around(sorted({p.coca for p in points})), around(sorted({p.cocv for p in points}))
+    known = set(points)
+    near = {p: (replace(p, coca=a, cocv=b) for a, b in product(coca[p.coca], cocv[p.cocv])) for p in points}
+    return {point: [other for other in near[point] if other in known and other != point] for point in points}
+
+
+def _trials(
+    shops: dict[Point, Shop], best: dict[Point, Outcome], neighbours: dict[Point, list[Point]], changed: set[Point]
+) -> Iterator[tuple[Point, Point, Plan]]:
+    for point, shop in shops.items():
+        mine = best[point].plan
+        seen = [] if mine is None else [mine.as_layout()]
+        for other in sorted(neighbours[point], key=lambda other: best[other].score):
+            plan = best[other].plan
+            if plan is not None and other in changed:
+                beats_mine = _may_inherit(shop, point, other) and plan.score < best[point].score
+                if beats_mine or plan.as_layout() not in seen:
+                    seen.append(plan.as_layout())
+                    yield point, other, plan
+
+
+def _may_inherit(shop: Shop, point: Point, other: Point) -> bool:
+    """Whether the other point's routing, too, meets this point's targets."""
+    return shop.cells.targets == "minimum" and point.is_looser_than(other)
+
+
+def _reroute(job: tuple[Shop, Plan, bool], control: Control) -> Outcome:
+    """Another point's plan under this shop's targets; nothing if its cells cannot meet them."""
+    shop, theirs, may_inherit = job
+    settings = replace(shop.settings, baseline=shop.settings.baseline or shop.settings.start)
+    routed = score_layout(replace(shop, settings=settings), theirs.as_layout())
+    plan = replace(
+        routed, shop=shop, scored=None, warnings=theirs.warnings, history=theirs.history, additions=theirs.additions
+    )
+    if may_inherit and plan.score > theirs.score:  # by rounding, or because a large shop's routing stops short
+        products = tuple(
+            replace(old, coca=new.coca, cocv=new.cocv) for old, new in zip(theirs.products, plan.products, strict=True)
+        )
+        bound = min(plan.routing_bound, theirs.score)
+        plan = replace(plan, machines=theirs.machines, products=products, score=theirs.score, routing_bound=bound)
+    return Outcome(None if audit(plan) else plan)

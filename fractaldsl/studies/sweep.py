@@ -1,0 +1,137 @@
+"""A plan at each point of a grid of targets, cell counts, extra machines and seeds, all from the same machines."""
+
+from dataclasses import dataclass, replace
+
+from fractaldsl import api
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Addition
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.control import Control
+from fractaldsl.solver.planning.fleets import fleet_of_layout, plan_fleets
+from fractaldsl.studies.axes import Axes, Point
+from fractaldsl.studies.outcomes import Outcome, count_types, design_all, require_a_plan, with_counts
+from fractaldsl.studies.purchases import Purchase, purchases
+from fractaldsl.studies.runner import Runner
+from fractaldsl.studies.sharing import shared_layouts
+
+_MISSED_TARGETS = "W678"
+
+
+@dataclass(frozen=True)
+class Alone:
+    """What planning gives a point by itself."""
+
+    counts: dict[str, int]
+    cells: int
+    additions: tuple[Addition, ...] = ()
+    errors: tuple[Diagnostic, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sweep:
+    shop: Shop
+    outcomes: dict[Point, Outcome]
+    alone: dict[Point, Alone]
+    purchases: tuple[Purchase, ...] = ()
+    layout: Layout | None = None
+    """Where the sweep only reroutes."""
+
+
+def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
+    points = axes.points(shop)
+    bases = [replace(point, extra_machines=0) for point in points]
+    planned = runner.run("planning capacity", _plan_alone, [base.applied_to(shop) for base in bases])
+    alone = dict(zip(bases, planned, strict=True))
+    possible = [point for point in alone if not alone[point].errors]
+    if not possible:
+        raise ShopError(planned[0].errors)
+    strictest = _strictest(shop, possible)
+    counts = {kind.name: max(alone[point].counts[kind.name] for point in strictest) for kind in shop.types}
+    shops = {point: _with_machines(point.applied_to(shop), alone[point], counts) for point in possible}
+    bought = _purchases(runner, shops[strictest[0]], max(point.extra_machines for point in points))
+    wanted, outcomes = {}, {}
+    for point, base in zip(points, bases, strict=True):
+        extras = [purchase[0] for purchase in bought[: point.extra_machines]]
+        if errors := alone[base].errors or (extras[-1].outcome.errors if extras else ()):
+            outcomes[point] = Outcome(None, errors)
+            continue
+        wanted[point], have = shops[base], dict(counts)
+        for extra in extras:
+            wanted[point] = extra.added_to(wanted[point], have)
+            have[extra.type] += 1
+    designed = dict(zip(wanted, design_all(runner, "designing", list(wanted.values())), strict=True))
+    for point, outcome in shared_layouts(runner, wanted, designed).items():
+        outcomes[point] = _explained(outcome, alone[replace(point, extra_machines=0)], counts, bought, point)
+    require_a_plan([outcomes[point] for point in points])
+    return Sweep(shop, {p: outcomes[p] for p in points}, dict(zip(points, planned, strict=True)), tuple(bought))
+
+
+def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
+    """Each COCA and COCV through one layout."""
+    points, fleet = axes.points(shop), fleet_of_layout(shop, layout)
+    if not fleet.cells:
+        message = "the layout has no cells, so COCA and COCV have no effect on it"
+        raise ShopError([Diagnostic("E881", message, layout.span, "Give its machines their `cell`.")])
+    shops = [point.applied_to(shop) for point in points]
+    results = runner.run("routing", _route, [(each, layout) for each in shops])
+    outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
+    has = Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells))
+    return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
+
+
+def _plan_alone(shop: Shop, control: Control) -> Alone:
+    try:
+        fleet = plan_fleets(shop, 1)[0]
+    except ShopError as error:
+        count = shop.cells.count
+        cells = len(shop.cells.declared) or (count if isinstance(count, int) else 0)
+        return Alone({}, cells, errors=Outcome.refused(error).errors)
+    return Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells), fleet.additions)
+
+
+def _route(job: tuple[Shop, Layout], control: Control) -> Outcome:
+    plan = api.scored(*job)
+    missed = tuple(warning for warning in plan.warnings if warning.code == _MISSED_TARGETS)
+    # The score of a routing that misses its targets would pass for theirs.
+    return Outcome(None, missed) if missed else Outcome(plan)
+
+
+def _strictest(shop: Shop, points: list[Point]) -> list[Point]:
+    """The points whose machines serve all the others, the strictest first. A band can be hard to meet anywhere."""
+    ordered = sorted(points, key=lambda point: (-point.coca, point.cocv, -(point.cells or 0)))
+    if shop.cells.targets == "band" or shop.cells.organization != "fractal":
+        return ordered
+    kept: list[Point] = []
+    for point in ordered:
+        if not any(point.cells == other.cells and point.is_looser_than(other) for other in kept):
+            kept.append(point)
+    return kept
+
+
+def _with_machines(shop: Shop, alone: Alone, counts: dict[str, int]) -> Shop:
+    if alone.cells and not shop.cells.declared:  # `auto` must not follow the machines that the sweep adds
+        shop = replace(shop, cells=replace(shop.cells, count=alone.cells))
+    return shop if alone.counts == counts else with_counts(shop, counts)
+
+
+def _purchases(runner: Runner, shop: Shop, count: int) -> list[Purchase]:
+    if count == 0:
+        return []
+    (outcome,) = design_all(runner, "designing", [shop])
+    if outcome.plan is None:
+        raise ShopError(outcome.errors)
+    return purchases(runner, outcome.plan, count)
+
+
+def _explained(outcome: Outcome, alone: Alone, counts: dict[str, int], bought: list[Purchase], point: Point) -> Outcome:
+    """With the reason for each machine beyond those that the load needs."""
+    if outcome.plan is None:
+        return outcome
+    lent = (
+        Addition(name, count - alone.counts[name], "the strictest point of the sweep needs it")
+        for name, count in counts.items()
+        if count > alone.counts[name]
+    )
+    extras = (purchase[0].addition for purchase in bought[: point.extra_machines])
+    return Outcome(replace(outcome.plan, additions=(*alone.additions, *lent, *extras)))
