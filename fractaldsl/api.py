@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from fractaldsl.language.load import load_layout, load_shop
+from fractaldsl.language.load import load_shop, shop_with_layout
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic as Diagnostic
 from fractaldsl.model.diagnostic import ShopError as ShopError
@@ -136,13 +136,12 @@ def configured(shop: Shop, **settings: Any) -> Shop:
 
 
 def with_layout(shop: Shop, layout: AnyLayout) -> tuple[Shop, Layout]:
-    """Find a layout. The shop comes back with the layout's file among those read, which no output overwrites."""
+    """Find a layout. The shop comes back with that file among those read, and with its warnings."""
     if isinstance(layout, Plan):
         return shop, layout.as_layout()
     if not isinstance(layout, str | os.PathLike):
         raise TypeError(f"a layout is a name, a file or a Plan, not {layout!r}")
-    found = load_layout(shop, os.fspath(layout))
-    return replace(shop, files=tuple(dict.fromkeys((*shop.files, found.span.path)))), found
+    return shop_with_layout(shop, os.fspath(layout))
 
 
 def output_kinds(only: Iterable[str]) -> tuple[str, ...]:

@@ -5,49 +5,82 @@ from pathlib import Path
 
 from fractaldsl import api
 from fractaldsl.cli.places import accepted_file
+from fractaldsl.cli.shops import open_layout
 from fractaldsl.cli.wording import counted, figure
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
+from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.solver.control import Control
 
+_MOST_FAULTS = 20
+_NOT_ALLOWED = "the shop no longer allows its accepted layout"
 _WAYS_OUT = (
     "Build with --moves N to let N machines move, with --start LAYOUT to begin from another layout, "
     "or with --fresh to design anew; then accept the result."
 )
 
 
+_BLOCKED = {"W702", "W703", "W704", "W705"}
+"""A wall, keep-out or aisle is where a machine or an aisle stands."""
+_CROWDED = {"W700", "W701", "W707"}
+"""Machines stand too near, or a cluster too far apart."""
+_SHORT = {"W677", "W678"}
+"""The work overloads a machine, or misses its targets."""
+
+
 def starting_from(shop: Shop, file: Path) -> Shop:
     """The shop with its accepted layout as the start, and no moves unless some were allowed."""
-    path = accepted_file(file)
+    path, floor = accepted_file(file), shop.floor
     if not path.exists():
         cure = f"Run `fractaldsl build {file}` and `fractaldsl accept {file}`, and commit {path.name}."
         raise ShopError([Diagnostic("E770", "this shop has no accepted layout", Span(str(path)), cure)])
     try:
-        shop, layout = api.with_layout(shop, path)
+        shop, layout = open_layout(shop, path)
     except ShopError as error:
-        raise ShopError([*error.diagnostics, _unreadable(path, error)]) from None
+        cure = "Correct or delete the lines named above, then build, with --moves N to let N of the others move. "
+        cure += "Or build with --fresh to design anew, or with --start LAYOUT."
+        raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, Span(str(path)), cure)]) from None
     # A layout's walls and aisles replace the floor's, which here would hide a change to the shop.
-    floor = shop.floor
-    layout = replace(
-        layout, name="accepted", outline=floor.outline or layout.outline, aisles=floor.aisles or layout.aisles
-    )
+    outline = floor.outline or (None if floor.grid else layout.outline)
+    layout = replace(layout, name="accepted", outline=outline, aisles=floor.aisles or layout.aisles)
     return replace(shop, settings=replace(shop.settings, start=layout, moves=shop.settings.moves or 0))
 
 
-def designed(shop: Shop, file: Path, control: Control) -> Plan:
+def designed(shop: Shop, control: Control) -> Plan:
     """Design a shop that starts from its accepted layout. Faults that are warnings in other layouts are errors here."""
     from fractaldsl.check import check_shop
 
-    raise_errors(check_shop(replace(shop, settings=replace(shop.settings, start=None, moves=None))))
+    start = shop.settings.start
+    assert start is not None
     try:
-        return api.designed(shop, control)
+        plan = api.designed(shop, control)
     except ShopError as error:
-        message = "the shop no longer allows its accepted layout"
-        raise ShopError(
-            [*error.diagnostics, Diagnostic("E771", message, Span(str(accepted_file(file))), _WAYS_OUT)]
-        ) from None
+        raise_errors(check_shop(replace(shop, settings=replace(shop.settings, start=None, moves=None))))
+        if any("--fresh" in diagnostic.cure for diagnostic in error.diagnostics):
+            raise
+        raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, start.span, _WAYS_OUT)]) from None
+    if faults := _faults(plan, start):
+        message = f"{_NOT_ALLOWED}: {listed([fault.message for fault in faults], most=_MOST_FAULTS)}"
+        related = tuple((fault.span, fault.message) for fault in faults[1:_MOST_FAULTS]) or faults[0].related
+        raise ShopError([Diagnostic("E771", message, faults[0].span, _WAYS_OUT, related)])
+    return plan
+
+
+def _faults(plan: Plan, start: Layout) -> list[Diagnostic]:
+    """What still stands as in one of the shop's own layouts, the plant as found, may stay crowded or fall short."""
+    from fractaldsl.geometry.checks import layout_warnings
+
+    found = {(place.machine, place.at, place.facing) for layout in plan.shop.layouts for place in layout.places}
+    inherited = {place.span for place in start.places if (place.machine, place.at, place.facing) in found}
+    return [
+        warning
+        for warning in dict.fromkeys((*layout_warnings(plan.shop, plan.floor, plan.machines, start), *plan.warnings))
+        if warning.code in _BLOCKED
+        or (warning.code in _CROWDED and warning.span not in inherited)
+        or (warning.code in _SHORT and not inherited)
+    ]
 
 
 def notice(shop: Shop, file: Path, follows: bool) -> str:
@@ -72,8 +105,3 @@ def require_complete(plan: Plan, file: Path) -> None:
 def verdict(plan: Plan, file: Path) -> str:
     machines = counted(len(plan.machines), "machine")
     return f"The accepted layout in {accepted_file(file)} holds: {machines}, score {figure(plan.score)}."
-
-
-def _unreadable(path: Path, error: ShopError) -> Diagnostic:
-    cure = f"Correct or delete the lines above. {_WAYS_OUT}"
-    return Diagnostic("E771", "the shop no longer allows its accepted layout", Span(str(path)), cure)

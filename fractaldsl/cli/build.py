@@ -105,7 +105,7 @@ class _Build:
 
     def _design(self, shop: Shop, follows: bool) -> Outcome[Plan]:
         return run(
-            lambda control: accepted.designed(shop, self.file, control) if follows else api.designed(shop, control),
+            lambda control: (accepted if follows else api).designed(shop, control),
             jobs=self.jobs,
             time_limit=self.time_limit,
             scheduler=self.scheduler,

@@ -18,16 +18,25 @@ def open_shop(file: Path, **flags: Any) -> Shop:
     """Load a shop, print its warnings, and let the flags that are not None override its `solve` block."""
     shop = api.load(file)
     report(shop.warnings)
-    return api.configured(shop, **flags)
+    flagged = api.configured(shop, **flags)
+    report(flagged.warnings[len(shop.warnings) :])
+    return flagged
+
+
+def open_layout(shop: Shop, name_or_file: str | Path) -> tuple[Shop, Layout]:
+    """Find a layout, and print the warnings from reading it."""
+    extended, layout = api.with_layout(shop, name_or_file)
+    report(extended.warnings[len(shop.warnings) :])
+    return extended, layout
 
 
 def built_layout(shop: Shop, file: Path, given: str | None) -> tuple[Shop, Layout]:
     """The layout of `--layout`; else the last build's; else the accepted one."""
     if given is not None:
-        return api.with_layout(shop, given)
+        return open_layout(shop, given)
     folder, accepted = output_folder(file), accepted_file(file)
     if accepted.exists() and not (folder / "layout.shop").exists():
-        return api.with_layout(shop, accepted)
+        return open_layout(shop, accepted)
     return last_build(shop, file, folder)
 
 
@@ -36,7 +45,7 @@ def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
     path = folder / "layout.shop"
     message = f"there is no built layout: {path} does not exist"
     if path.exists():
-        shop, layout = api.with_layout(shop, path)
+        shop, layout = open_layout(shop, path)
         if not _is_outdated(shop, layout, folder):
             return shop, layout
         message = f"{path} is left from an earlier build: the last one wrote only some of its files"

@@ -1,0 +1,25 @@
+"""Flags whose value is a share or a time, written as in a .shop file."""
+
+import re
+
+import typer
+
+_IN_AN_HOUR = {"": 1, "h": 1, "min": 60, "s": 3600}
+
+
+def share(text: str, flag: str, *, least: float, most: float) -> float:
+    """`0.3` or `30%`."""
+    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*", text)
+    value = float(found[1]) / (100 if found[2] else 1) if found else -1.0
+    if not least <= value <= most:
+        message = f"give a number from {least:g} to {most:g}, or a percentage from {least:.0%} to {most:.0%}"
+        raise typer.BadParameter(f"{message}, not {text!r}", param_hint=flag)
+    return value
+
+
+def hours(text: str, flag: str) -> float:
+    """`2`, `2 h`, `30min` or `inf`."""
+    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+|inf)\s*(h|min|s|)\s*", text.lower())
+    if not found:
+        raise typer.BadParameter(f"give a time such as 2h or 30min, or inf, not {text!r}", param_hint=flag)
+    return float(found[1]) / _IN_AN_HOUR[found[2]]

@@ -1,0 +1,80 @@
+"""`fractaldsl fmt`."""
+
+import os
+import stat
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fractaldsl.cli import options, status
+from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.terminal import say
+from fractaldsl.cli.wording import counted
+from fractaldsl.export.files import write_files
+from fractaldsl.language.formatter import format_source
+from fractaldsl.language.report import Report
+from fractaldsl.language.sources import read_source
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+
+
+def fmt(
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", readable=False, help="Files, or folders to search for them.")
+    ],
+    check: Annotated[bool, typer.Option("--check", help="Change nothing; fail if a file would change.")] = False,
+    quiet: options.Quiet = False,
+) -> int:
+    """Put .shop files in the canonical form."""
+    files = list(dict.fromkeys(file for path in paths for file in _shop_files(path)))
+    changed = failed = 0
+    for file in files:
+        try:
+            if _format(file, check):
+                changed += 1
+                if not quiet:
+                    say(f"Formatted {file}")
+        except ShopError as error:
+            report(error.diagnostics)
+            failed += 1
+    if not quiet and (len(files) > changed + failed or not files):
+        say(f"{counted(len(files) - changed - failed, 'file')} already formatted")
+    return status.WRONG_INPUT if failed else status.DONE
+
+
+def _shop_files(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    for folder, folders, names in os.walk(path):
+        folders[:] = sorted(name for name in folders if name != "build" and not name.startswith("."))
+        yield from (Path(folder, name) for name in sorted(names) if name.endswith(".shop") and not name.startswith("."))
+
+
+def _format(file: Path, check: bool) -> bool:
+    """Whether the file was changed."""
+    reading = Report()
+    text = read_source(file, Span(str(file)), reading)
+    report(reading.diagnostics)
+    formatted = format_source(text, str(file))
+    if formatted.encode() == file.read_bytes():
+        return False
+    if check:
+        raise ShopError([_unformatted(file, text, formatted)])
+    real = file.resolve()
+    mode = stat.S_IMODE(real.stat().st_mode)
+    write_files(real.parent, {real.name: formatted.encode()}, force=True, manifest=False)
+    real.chmod(mode)
+    return True
+
+
+def _unformatted(file: Path, text: str, formatted: str) -> Diagnostic:
+    span, reason = Span(str(file)), "it should be plain UTF-8, with LF line ends and one at the end"
+    for number, (line, wanted) in enumerate(zip(text.splitlines(), formatted.splitlines(), strict=False), start=1):
+        if line != wanted:
+            column = next(n for n, (one, other) in enumerate(zip_longest(line, wanted), start=1) if one != other)
+            span, reason = Span(str(file), number, column, 1, line), "this is the first difference"
+            break
+    return Diagnostic("E835", f"the file is not in the canonical form: {reason}", span, f"Run `fractaldsl fmt {file}`.")

@@ -1,0 +1,6 @@
+from unittest import mock
+
+
+def prepare(folder):
+    with mock.patch("fractaldsl.cli.lsp.find_spec", return_value=None):
+        yield

@@ -1,0 +1,6 @@
+from unittest import mock
+
+
+def prepare(folder):
+    with mock.patch("fractaldsl.cli.check.check_shop", side_effect=ZeroDivisionError("division by zero")):
+        yield
