@@ -18,7 +18,7 @@ TARGET_ROWS = 2000
 """The master has at most this many rows for targets. The smaller products beyond them are settled in advance."""
 _STAGES = ((2.0, 0.08), (1.0, 0.1), (0.5, 0.14), (0.25, 0.26), (0.125, 0.42))
 """Each softness, in slots, with its share of the evaluations."""
-_SAMPLES_FOR_A_MACHINE = 60
+_SAMPLES_FOR_A_MACHINE = 50
 """A path is drawn for each this-many-th of a machine that a stream fills at its heaviest step."""
 
 
@@ -45,11 +45,11 @@ def find_prices(dual: SoftDual, program: Program, rough: bool, stop: threading.E
         dual.climb(softness, max(int(share * evaluations / hurry), 6))
 
 
-def head_start(dual: SoftDual, program: Program, rough: bool) -> HeadStart:
+def head_start(dual: SoftDual, program: Program) -> HeadStart:
     work, streams = program.work, program.streams
     rng = np.random.default_rng(0)
     heaviness = _heaviness(program)
-    samples = np.ceil(_SAMPLES_FOR_A_MACHINE * (0.6 if rough else 1) * heaviness * dual.shares + 1e-9).astype(np.int64)
+    samples = np.ceil(_SAMPLES_FOR_A_MACHINE * heaviness * dual.shares + 1e-9).astype(np.int64)
 
     size = sums(streams.product, heaviness * (streams.cell == OPEN), len(work.demand))
     aimed = np.flatnonzero(program.aimed)

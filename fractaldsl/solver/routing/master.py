@@ -74,7 +74,7 @@ class Master:
         self._cutter = Cutter(program.streams)
         self._known: set[int] = set()
         self._joint_row = np.full(len(program.streams.stop), NO_ROW)
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._budget_row = self._add_rows(np.ones(2, dtype=np.bool_), -np.inf, np.inf)
@@ -139,7 +139,7 @@ class Master:
         self.values = np.array(solution.col_value)
         self._duals = np.array([*solution.row_dual, 0.0])  # so that NO_ROW reads as 0
         self.objective = highs.getObjectiveValue()
-        self.iterations = max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        self.iterations = max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
 
     @property
     def slack_values(self) -> Floats:

@@ -1,5 +1,6 @@
 """Solves one routing program after another, each from the best start that the last one left."""
 
+import math
 import threading
 from typing import NamedTuple
 
@@ -45,11 +46,15 @@ class Pool:
         self._last: _Last | None = None
 
     def solve(self, program: Program, distances: Floats, prices: Floats | None, rough: bool) -> Solution:
+        if not distances.any() and not program.is_small and len(distances) > 1:
+            # With nothing to choose between paths, the solver wanders. Any floor gives as feasible an answer.
+            found = self.solve(program, _made_up_distances(len(distances)), None, rough)
+            return found._replace(prices=np.zeros(len(distances)), gap=0.0)
         if prices is None:
             prices = self._last.solution.prices if self._last else np.zeros(len(distances))
         prices = np.maximum(prices, 0.0, dtype=np.float64)
         slot, patience = slot_length(distances), phases.ROUGH if rough else phases.FINAL
-        solution = None
+        solution: Solution | None = None
         if program.is_small or self._is_near(program, distances):
             generation = Generation(self._master_for(program, distances), distances, slot, self._stop)
             generation.seed(prices)
@@ -83,7 +88,7 @@ class Pool:
     ) -> tuple[Generation, Solution]:
         dual = SoftDual(program, distances, slot, prices)
         find_prices(dual, program, rough, self._stop)
-        bound, start = dual.bound(), head_start(dual, program, rough)
+        bound, start = dual.bound(), head_start(dual, program)
         generation = Generation(Master(start.program), distances, slot, self._stop)
         generation.paths_added += len(start.settled.share) + generation.master.add(start.nodes, distances, 0.0)
         generation.seed(dual.prices)
@@ -112,6 +117,11 @@ def _solution_of(generation: Generation) -> Solution:
         gap=0.0 if generation.optimal else max(master.objective / generation.scale - generation.bound, 0.0),
         columns=generation.paths_added,
     )
+
+
+def _made_up_distances(count: int) -> Floats:
+    north, east = np.divmod(np.random.default_rng(0).permutation(count), math.isqrt(count))
+    return np.asarray(np.abs(north[:, None] - north) + np.abs(east[:, None] - east), dtype=np.float64)
 
 
 def _carry_over(old: Streams, nodes: Ints, new: Streams) -> Ints:

@@ -66,15 +66,21 @@ class Routing:
         return tuple(sorted(found.values(), key=lambda path: (path.product, -path.quantity)))
 
     def flows(self, work: Work) -> Floats:
-        return flows_of(work, self.table)
+        """Trips from each stop to each other stop."""
+        count = len(work.available)
+        origins, destinations, trips = self._legs(work)
+        flows = sums(origins * count + destinations, trips, count * count).reshape(count, count)
+        np.fill_diagonal(flows, 0.0)
+        return flows
 
+    def travel_by_product(self, work: Work, distances: Floats) -> Floats:
+        origins, destinations, trips = self._legs(work)
+        product = self.table.product[owners(self.table.first)]
+        return sums(product, trips * distances[origins, destinations], len(work.demand))
 
-def flows_of(work: Work, table: PathTable) -> Floats:
-    """Trips from each stop to each other stop."""
-    count = len(work.available)
-    stops = work.stop[table.choices]
-    steps = np.searchsorted(work.first_choice, table.choices, side="right") - 1
-    trips = work.trips[steps] * table.quantity[owners(table.first)]
-    flows = sums(np.roll(stops, 1) * count + stops, trips, count * count).reshape(count, count)
-    np.fill_diagonal(flows, 0.0)
-    return flows
+    def _legs(self, work: Work) -> tuple[Ints, Ints, Floats]:
+        """The leg that arrives at each step of each path. That of a first step has no trips."""
+        table = self.table
+        stops = work.stop[table.choices]
+        steps = np.searchsorted(work.first_choice, table.choices, side="right") - 1
+        return np.roll(stops, 1), stops, work.trips[steps] * table.quantity[owners(table.first)]

@@ -78,8 +78,9 @@ def _loads_to_aim_at(program: Program) -> Floats:
     """A little under each machine's hours; more where the work cannot fit in that, or prices would rise for ever."""
     streams, count = program.streams, len(program.room)
     leader = streams.stop[streams.first_node[:-1]]
-    links = coo_array((np.ones(len(streams.stop), dtype=np.bool_), (leader[streams.layer], streams.stop)), (count,) * 2)
-    groups, group = connected_components(links, directed=False)
+    links = coo_array((np.ones(len(streams.stop)), (leader[streams.layer], streams.stop)), (count,) * 2)
+    groups, labels = connected_components(links, directed=False)
+    group = labels.astype(np.int64)
     stream = streams.stream[streams.first_node[:-1]]
     counted = (streams.cell[stream] == OPEN) & (program.share[streams.product[stream]] > 0)
     needed = sums(group[leader], np.minimum.reduceat(streams.load, streams.first_node[:-1]) * counted, groups)

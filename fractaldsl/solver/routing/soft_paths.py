@@ -4,6 +4,7 @@ Softness is a length. A way that is longer by that much gets 1/e as much flow.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from fractaldsl.solver.compiled import helper, kernel
 from fractaldsl.solver.routing.pricing import follows
 from fractaldsl.solver.routing.streams import Streams, starts
 
+_END: Any = np.int64(-1)
+"""In place of a next node. A plain -1 would be a type of its own to numba, and compile its callee twice."""
 _FAINT = 200.0
 """Weights below exp(-_FAINT) count as 0, which keeps their products clear of the slow subnormal numbers."""
 _TRUSTED = 1e-70
@@ -50,7 +53,7 @@ class SoftPaths:
 def _odds(
     streams: Streams, layer: int, after: int, distances: Floats, heat: float, reach: Floats, odds: Floats
 ) -> float:
-    """Fill `odds` with the chance of each node of a layer, given the next node or -1. Returns the soft minimum."""
+    """Fill `odds` with the chance of each node of a layer, given the next node. Returns the soft minimum."""
     low, high = streams.first_node[layer], streams.first_node[layer + 1]
     leaves = streams.leaves[streams.stream[low]]
     least, total = np.inf, 0.0
@@ -124,7 +127,7 @@ def _spread(
                     reach[node] = _odds(streams, layer - 1, node, distances, heat, reach, odds)
                 reach[node] += prices[stop[node]] * streams.load[node]
 
-        costs[stream] = _odds(streams, last, np.int64(-1), distances, end_heat[stream], reach, odds)
+        costs[stream] = _odds(streams, last, _END, distances, end_heat[stream], reach, odds)
         for node in range(first_node[last], first_node[last + 1]):
             flow[node] = odds[node - first_node[last]]
         for layer in range(last, first, -1):
@@ -167,7 +170,7 @@ def _sample(
     odds = np.empty(len(reach))
     for index in range(len(which)):
         stream = which[index]
-        after, heat = np.int64(-1), end_heat[stream]
+        after, heat = _END, end_heat[stream]
         for layer in range(streams.first_layer[stream + 1] - 1, streams.first_layer[stream] - 1, -1):
             _odds(streams, layer, after, distances, heat, reach, odds)
             place, low = first[index] + layer - streams.first_layer[stream], streams.first_node[layer]

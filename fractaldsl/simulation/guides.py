@@ -1,0 +1,57 @@
+"""Where a lot may go next, best first. The engine takes the first of these at which the wait is short enough."""
+
+import random
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Protocol
+
+from fractaldsl.simulation.plant import Plant, Stops
+
+
+class Guide(Protocol):
+    def intend(self, item: int, rng: random.Random) -> Stops:
+        """The path that a new lot would take if no machine were busy."""
+
+    def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]: ...
+
+
+class PlanGuide:
+    """The planned machine, unless the lot has left its planned path; then those of that type, from the nearest on."""
+
+    def __init__(self, plant: Plant, paths: Sequence[Mapping[Stops, float]], types: Sequence[str]) -> None:
+        """`paths` has each item's planned quantities, and `types` the type of each stop."""
+        self._plant = plant
+        self._paths = [(list(planned), list(accumulate(planned.values()))) for planned in paths]
+        alike: dict[str, list[int]] = defaultdict(list)
+        for stop, name in enumerate(types):
+            alike[name].append(stop)
+        self._alike = [alike[name] for name in types]
+        self._by_distance: dict[tuple[int, int], list[int]] = {}
+
+    def intend(self, item: int, rng: random.Random) -> Stops:
+        paths, totals = self._paths[item]
+        return rng.choices(paths, cum_weights=totals)[0]
+
+    def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
+        planned = intended[len(visited)]
+        origin, alike = visited[-1] if visited else planned, self._alike[planned]
+        if (origin, alike[0]) not in self._by_distance:
+            self._by_distance[origin, alike[0]] = sorted(alike, key=self._plant.distances[origin].__getitem__)
+        able = self._plant.items[item].route[len(visited)].hours
+        nearest = list(filter(able.__contains__, self._by_distance[origin, alike[0]]))
+        return nearest if visited and origin != intended[len(visited) - 1] else [planned, *nearest]
+
+
+class ListGuide:
+    """Keeps each lot to a few listed paths, the earlier ones preferred."""
+
+    def __init__(self, paths: Sequence[Sequence[Stops]]) -> None:
+        self._paths = paths
+
+    def intend(self, item: int, rng: random.Random) -> Stops:
+        return self._paths[item][0]
+
+    def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
+        behind, step = tuple(visited), len(visited)
+        return [path[step] for path in self._paths[item] if path[:step] == behind]

@@ -1,0 +1,116 @@
+"""One run of the floor, measured after a warm-up; and what several runs say together."""
+
+import math
+import statistics
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scipy.special import stdtrit
+
+from fractaldsl.simulation.engine import Floor, Lot, Rules
+from fractaldsl.simulation.guides import Guide
+from fractaldsl.simulation.plant import Plant
+
+CONFIDENCE = 0.95
+_SLICES = 20
+"""A run is measured in this many equal parts."""
+
+
+@dataclass(frozen=True)
+class Replication:
+    """Lots count if they finish in the measured time. Tuples are by item unless they say otherwise."""
+
+    lots: tuple[int, ...]
+    flow_hours: tuple[float, ...]
+    """Of all those lots together."""
+    present: tuple[float, ...]
+    """The mean number of lots on the floor."""
+    utilisation: tuple[float, ...]
+    """By stop."""
+    detours: float
+    """The lots' travel beyond that of their intended paths, in an hour."""
+    diverted: float | None
+    """The share of their steps that were not at the intended machine."""
+    course: tuple[float, ...]
+    """The mean number of lots on the floor in each slice of the measured time."""
+
+
+class _Tally:
+    def __init__(self, plant: Plant, start: float) -> None:
+        self._plant, self._start = plant, start
+        self.lots, self.flow_hours = [0] * len(plant.items), [0.0] * len(plant.items)
+        self.detours, self.steps, self.diverted = 0.0, 0, 0
+
+    def count(self, lot: Lot) -> None:
+        if lot.finished >= self._start:
+            self.lots[lot.item] += 1
+            self.flow_hours[lot.item] += lot.finished - lot.released
+            self.steps += len(lot.visited)
+            if lot.visited != lot.intended:
+                self.detours += self._plant.travel(lot.item, lot.visited) - self._plant.travel(lot.item, lot.intended)
+                self.diverted += sum(map(int.__ne__, lot.visited, lot.intended))
+
+
+def replicate(
+    plant: Plant, guide: Guide, rules: Rules, warm_up: float, hours: float, seed: str, stop: threading.Event
+) -> Replication | None:
+    """None if it was stopped."""
+    tally = _Tally(plant, warm_up)
+    floor = Floor(plant, guide, rules, seed, tally.count)
+    stride, now = 5000 / plant.steps_per_hour, 0.0
+    marks: list[list[float]] = []
+    busy_before: list[float] = []
+    for number in range(_SLICES + 1):
+        end = warm_up + hours * number / _SLICES
+        while now < end:
+            if stop.is_set():
+                return None
+            now = min(now + stride, end)
+            floor.run(now)
+        marks.append(floor.lot_hours())
+        busy_before = busy_before or floor.busy_hours()
+    return Replication(
+        lots=tuple(tally.lots),
+        flow_hours=tuple(tally.flow_hours),
+        present=tuple((after - before) / hours for before, after in zip(marks[0], marks[-1], strict=True)),
+        utilisation=tuple((end - start) / hours for start, end in zip(busy_before, floor.busy_hours(), strict=True)),
+        detours=tally.detours / hours,
+        diverted=tally.diverted / tally.steps if tally.steps else None,
+        course=tuple((sum(marks[n + 1]) - sum(marks[n])) * _SLICES / hours for n in range(_SLICES)),
+    )
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    margin: float
+    """Half the width of the confidence interval; infinite if one replication alone saw anything."""
+
+    @property
+    def low(self) -> float:
+        return self.mean - self.margin
+
+    @property
+    def high(self) -> float:
+        return self.mean + self.margin
+
+
+def estimate(values: Sequence[float]) -> Estimate:
+    """Student's interval for the mean of independent replications."""
+    if len(values) < 2:
+        return Estimate(values[0], math.inf)
+    mean = statistics.fmean(values)
+    deviation = math.sqrt(math.fsum((value - mean) ** 2 for value in values) / (len(values) - 1))
+    return Estimate(mean, float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2)) * deviation / math.sqrt(len(values)))
+
+
+def estimate_ratio(totals: Sequence[float], counts: Sequence[float]) -> Estimate | None:
+    """A mean over lots, where replications saw unequal numbers of them. None if none saw any."""
+    if not any(counts):
+        return None
+    ratio, usual = math.fsum(totals) / math.fsum(counts), statistics.fmean(counts)
+    if sum(map(bool, counts)) < 2:
+        return Estimate(ratio, math.inf)
+    residuals = [(total - ratio * count) / usual for total, count in zip(totals, counts, strict=True)]
+    return Estimate(ratio, estimate(residuals).margin)

@@ -1,0 +1,83 @@
+"""The changes of work that a plan is put through."""
+
+import random
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from fractaldsl.model.diagnostic import Diagnostic, raise_errors
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Scenario, Shop
+from fractaldsl.model.spelling import quoted
+from fractaldsl.model.units import name_key
+
+Kind = Literal["scenario", "machine", "cell", "mix"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+@dataclass(frozen=True)
+class Case:
+    kind: Kind | Literal["plan"]
+    name: str
+    down: tuple[str, ...] = ()
+    """Machine ids."""
+    demands: tuple[float, ...] | None = None
+    """For each product; None leaves them as they are."""
+
+
+@dataclass(frozen=True)
+class StressSettings:
+    kinds: Collection[Kind]
+    mixes: int
+    swing: float
+    """In a mix, each demand is first scaled by up to this share either way."""
+    seed: int
+
+
+def cases_of(plan: Plan, settings: StressSettings) -> list[Case]:
+    """Raises ShopError if a scenario takes down a machine or cell that the plan lacks."""
+    cases: list[Case] = []
+    if "scenario" in settings.kinds:
+        raise_errors(fault for scenario in plan.shop.scenarios for fault in _strangers(plan, scenario))
+        cases += [_scenario_case(plan, scenario) for scenario in plan.shop.scenarios]
+    if "machine" in settings.kinds:
+        cases += [Case("machine", machine.id, (machine.id,)) for machine in plan.machines]
+    if "cell" in settings.kinds:
+        cases += [Case("cell", cell.name, _machines_down(plan, (), (cell.name,))) for cell in plan.cells]
+    if "mix" in settings.kinds and sum(product.demand > 0 for product in plan.shop.products) > 1:
+        cases += [_mix(plan.shop, number, settings) for number in range(1, settings.mixes + 1)]
+    return cases
+
+
+def _machines_down(plan: Plan, machines: Collection[str], cells: Collection[str]) -> tuple[str, ...]:
+    ids, names = set(map(name_key, machines)), set(map(name_key, cells))
+    return tuple(m.id for m in plan.machines if name_key(m.id) in ids or (m.cell and name_key(m.cell) in names))
+
+
+def _scenario_case(plan: Plan, scenario: Scenario) -> Case:
+    demands = {product.name: product.demand for product in plan.shop.products}
+    for change in scenario.demands:
+        for name in demands if change.product is None else (change.product,):
+            demands[name] = change.value * (demands[name] if change.scales else 1.0)
+    down = _machines_down(plan, scenario.machines_down, scenario.cells_down)
+    return Case("scenario", scenario.name, down, tuple(demands.values()))
+
+
+def _mix(shop: Shop, number: int, settings: StressSettings) -> Case:
+    """The same number of units in all, so that only the mix changes."""
+    rng = random.Random(f"mix {settings.seed} {number}")
+    drawn = [product.demand * rng.uniform(1 - settings.swing, 1 + settings.swing) for product in shop.products]
+    scale = sum(product.demand for product in shop.products) / sum(drawn)
+    return Case("mix", f"mix {number}", demands=tuple(demand * scale for demand in drawn))
+
+
+def _strangers(plan: Plan, scenario: Scenario) -> Iterator[Diagnostic]:
+    ids, cells = [machine.id for machine in plan.machines], [cell.name for cell in plan.cells]
+    for noun, named, known in (("machine", scenario.machines_down, ids), ("cell", scenario.cells_down, cells)):
+        for name in named:
+            if name_key(name) not in map(name_key, known):
+                message = f"scenario {quoted(scenario.name)} takes down {noun} {quoted(name)}, which this plan lacks"
+                like = [each for each in known if each.rpartition("-")[0] == name.rpartition("-")[0]] or known
+                listed = ", ".join(map(quoted, like[:8])) + (", ..." if len(like) > 8 else "")
+                cure = f"Name one that it has: {listed}." if like else f"Remove it: the plan has no {noun}s."
+                yield Diagnostic("E563", message, scenario.span, cure)

@@ -1,0 +1,117 @@
+"""A stress study in words, and its report."""
+
+from fractaldsl.export.report import study_report
+from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, Block, KeyFigure, Section, Table
+from fractaldsl.export.report.figures import NO_VALUE, counted, figure
+from fractaldsl.studies.stress import Outcome, Stress
+from fractaldsl.studies.stress_cases import Kind
+
+_BARS = 12
+_HEADINGS: dict[Kind, tuple[str, str]] = {
+    "scenario": ("Scenarios", "Scenario"),
+    "machine": ("Each machine down", "Machine"),
+    "cell": ("Each cell down", "Cell"),
+    "mix": ("Random changes of mix", "Mix"),
+}
+_COLUMN_NOTE = (
+    "Travel is the change in score, which falls when less is made. Detour compares the score with what the same "
+    "output travels in the plan. Blocked by names the types that are full or down."
+)
+
+
+def title_of(outcome: Outcome) -> str:
+    case = outcome.case
+    return {"scenario": "scenario {}", "machine": "{} down", "cell": "cell {} down"}.get(case.kind, "{}").format(
+        case.name
+    )
+
+
+def share_met(outcome: Outcome) -> str:
+    """Never 100% for a shortfall, however small."""
+    return f"{min(outcome.demand_met, 0.999):.1%}" if outcome.shortfalls else "100%"
+
+
+def signed(change: float | None) -> str:
+    return NO_VALUE if change is None else f"{change:+.1%}" if round(change, 3) else "0%"
+
+
+def stress_answer(study: Stress) -> str:
+    ranked = study.worst_first()
+    met = [outcome for outcome in ranked if not outcome.shortfalls]
+    sentences = []
+    if study.base.shortfalls:
+        sentences.append(f"Even as planned, this layout meets only {share_met(study.base)} of demand.")
+    if not ranked:
+        return " ".join([*sentences, "There is no case of the kinds asked for."])
+    if len(met) == len(ranked):
+        sentences.append(f"All demand is met in every case, of {len(ranked):,}.")
+    else:
+        sentences.append(f"All demand is met in {len(met):,} of {counted(len(ranked), 'case')}.")
+        sentences.append(f"The worst is {title_of(ranked[0])}, with {share_met(ranked[0])} of demand met.")
+    if met and round(met[0].detour or 0.0, 3) > 0:
+        sentences.append(f"With all demand met, the longest detour is {signed(met[0].detour)}, for {title_of(met[0])}.")
+    return " ".join(sentences)
+
+
+def stress_report(study: Stress) -> str:
+    shop, ranked = study.plan.shop, study.worst_first()
+    figures = [KeyFigure("Score as planned", figure(study.base.score), f"{shop.unit} per {shop.period}")]
+    sections = []
+    for kind, (heading, column) in _HEADINGS.items():
+        if outcomes := [outcome for outcome in ranked if outcome.case.kind == kind]:
+            met = sum(not outcome.shortfalls for outcome in outcomes)
+            figures.append(KeyFigure(heading, f"{met:,} of {len(outcomes):,}", "meet all demand"))
+            blocks: list[Block] = [_lead(study, kind), *_plots(outcomes), _table(study, column, outcomes)]
+            sections.append(Section(heading, blocks))
+    made = f"Seed {study.settings.seed}."
+    return study_report(
+        title=shop.title,
+        subject="Stress test",
+        answer=stress_answer(study),
+        sections=sections,
+        figures=figures,
+        made=made,
+    )
+
+
+def _lead(study: Stress, kind: Kind) -> str:
+    swing = f"{study.settings.swing * 100:g}%"
+    return {
+        "scenario": "The shop's own scenarios. No machine moves; the work is rerouted to make as many units as can be.",
+        "machine": "One machine is out for the whole period, and its work goes to the others that can do it.",
+        "cell": "Every machine that stands in the cell is out for the whole period, common ones too.",
+        "mix": f"Each demand changes at random by up to {swing}, and then all are scaled to the same total of units.",
+    }[kind]
+
+
+def _plots(outcomes: list[Outcome]) -> list[BarPlot]:
+    """Each shows only the cases that have something to show."""
+    unmet = [Bar(o.case.name, 100 * (1 - o.demand_met)) for o in outcomes if o.shortfalls]
+    detours = [Bar(o.case.name, 100 * o.detour) for o in outcomes if o.detour and round(o.detour, 3) > 0]
+    detours.sort(key=lambda bar: -(bar.value or 0.0))
+    return [
+        BarPlot(title, unit, bars[:_BARS], f"The {_BARS} largest of {len(bars):,}." if len(bars) > _BARS else "")
+        for title, unit, bars in (("Demand not met", "% of units", unmet), ("Detour", "% more travel", detours))
+        if len(bars) > 1
+    ]
+
+
+def _table(study: Stress, column: str, outcomes: list[Outcome]) -> Table:
+    header = (column, "Demand met", "Score", "Travel", "Detour", "Blocked by", "Products short")
+    rows = [
+        (
+            outcome.case.name,
+            Alert(share_met(outcome)) if outcome.shortfalls else share_met(outcome),
+            outcome.score,
+            signed(study.travel_change(outcome)),
+            signed(outcome.detour),
+            first_few(outcome.blocked_by),
+            first_few(tuple(shortfall.product for shortfall in outcome.shortfalls)),
+        )
+        for outcome in outcomes
+    ]
+    return Table(header, rows, note=_COLUMN_NOTE)
+
+
+def first_few(names: tuple[str, ...]) -> str:
+    return ", ".join(names if len(names) <= 4 else (*names[:3], f"{len(names) - 3:,} more"))
