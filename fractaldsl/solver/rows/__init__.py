@@ -1,0 +1,1 @@
+"""Placement in rows: real footprints with their fronts on the edges of aisles."""

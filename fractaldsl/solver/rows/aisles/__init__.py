@@ -1,0 +1,1 @@
+"""The aisles that the tool lays."""

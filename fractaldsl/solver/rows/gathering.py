@@ -1,0 +1,58 @@
+"""Finding the cells' regions: anneal without borders while each cell draws its machines together, then draw round them.
+
+So the flows decide how the cells lie, pins attract their own cells, and every region is known to hold its machines.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.rows.ground import Ground
+from fractaldsl.solver.rows.regions import Regions
+from fractaldsl.solver.search.chance import derived_seed
+from fractaldsl.solver.search.reroute import settled_lots
+from fractaldsl.solver.search.site import Schedule
+from fractaldsl.solver.work import Work
+
+_PULLS = ((0.3, 1.0, 0.8), (0.8, 1.0, 0.75), (2.0, 2.0, 0.7), (6.0, 6.0, 0.6), (20.0, 20.0, 0.0), (200.0, 200.0, 0.0))
+"""Tried in turn: the pull, the heat to start from, and the solidity that the regions must have."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A placing after a short search, and about what it scores."""
+
+    ground: Ground
+    placing: Ints
+    cost: float
+
+
+def tried(
+    ground: Ground, placing: Ints, work: Work, cells: Ints, schedule: Schedule, pull: float = 0.0, spare: float = 0.0
+) -> Trial:
+    lots = settled_lots(work, ground.leaders, ground.distances(placing), cells, 0.3, schedule.seed)
+    placing = ground.annealed(placing, cells, lots, schedule, pull=pull, spare=spare)
+    return Trial(ground, placing, float((lots.flow * ground.distances(placing)).sum()))
+
+
+def gathered(
+    start: Trial, work: Work, cells: Ints, given: Mapping[int, BaseGeometry], schedule: Schedule, spare: float = 0.0
+) -> tuple[Trial, Regions]:
+    """With the gentlest pull that gives whole and compact regions; failing that, the attempt that came nearest.
+
+    `spare` widens the machines meanwhile, so that each region gets room to move in.
+    """
+    ground, attempts = start.ground, []
+    roomy = ground.packed(schedule.seed, spare=spare) if spare else None
+    placing, spare = (start.placing, 0.0) if roomy is None else (roomy, spare)
+    for number, (pull, hot, solidity) in enumerate(_PULLS):
+        step = Schedule(schedule.sweeps, hot, derived_seed(schedule.seed, number), np.zeros(1, np.int64))
+        trial = tried(ground, placing, work, cells, step, pull, spare)
+        placing, regions = trial.placing, Regions(ground, trial.placing, given)
+        attempts.append((trial, regions))
+        if not regions.in_pieces() and (regions.solidity() >= solidity or schedule.halt[0]):
+            return trial, regions
+    return min(attempts, key=lambda attempt: len(attempt[1].in_pieces()))

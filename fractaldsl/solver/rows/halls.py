@@ -1,0 +1,140 @@
+"""Choosing among halls: each candidate is packed with the machines and searched briefly."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.travel import measure
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Ring
+from fractaldsl.model.plan import Hall
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.fleet import Fleet
+from fractaldsl.solver.rows.aisles.combs import Needs, needs_of
+from fractaldsl.solver.rows.aisles.laying import Pattern, aisles_around, patterns_of
+from fractaldsl.solver.rows.bodies import Body
+from fractaldsl.solver.rows.frontage import Frontage
+from fractaldsl.solver.rows.gathering import Trial, tried
+from fractaldsl.solver.rows.ground import UNLIMITED, Ground
+from fractaldsl.solver.rows.outline import sized_walls, walls_round
+from fractaldsl.solver.rows.shortfall import does_not_fit, frontage_for, no_aisle_fits, waiting_in
+from fractaldsl.solver.rows.zoning import rooms_of, zones_of
+from fractaldsl.solver.search.site import Schedule
+from fractaldsl.solver.work import Work
+
+_ROOMINESS = (2.5, 10.0, math.inf)
+_GROWTH = (1.0, 1.15, 1.35, 1.6, 2.0, 3.0, 5.0, 10.0)
+_MOST_PATTERNS = 40
+_PRICE_OF_AN_AISLE = 0.02
+"""Doubling the number of aisles must save this share of the score."""
+
+
+def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
+    """Raises ShopError if a dock or a standing machine cannot be reached."""
+    standing = [machine for body in bodies if body.home for machine in body.as_machines(body.home)]
+    if standing or hall.docks:
+        measure(shop, hall, standing)
+    return Frontage(hall, bodies, shop.metre)
+
+
+class HallSearch:
+    def __init__(
+        self,
+        shop: Shop,
+        fleet: Fleet,
+        work: Work,
+        bodies: Sequence[Body],
+        cells: Ints,
+        areas: Mapping[int, BaseGeometry],
+        schedule: Schedule,
+    ) -> None:
+        self._shop, self._fleet, self._work, self._bodies = shop, fleet, work, bodies
+        self._cells, self._areas, self._schedule = cells, areas, schedule
+        self._zones = zones_of(bodies, cells)
+        self._failed: list[Ground] = []
+        self._refusals: list[ShopError] = []
+
+    def best(self, breadth: int) -> list[Trial]:
+        """The halls that hold every machine, the best first. About twice `breadth` are tried."""
+        floor, loose = self._shop.floor, [body for body in self._bodies if not body.pinned]
+        needs = needs_of(loose) if loose else None
+        if floor.aisles or needs is None:
+            outline = floor.outline or walls_round(self._shop, floor.aisles, self._bodies, needs)
+            aisles = floor.aisles or aisles_around(self._shop, hall_of(floor, outline, ()), self._bodies)
+            if aisles and (trial := self._packed(hall_of(floor, outline, aisles))):
+                return [trial]
+        else:
+            for outline in self._outlines(needs):
+                if trials := self._laid(hall_of(floor, outline, ()), needs, breadth):
+                    return sorted(trials, key=_merit)
+        if self._failed:
+            raise ShopError([does_not_fit(self._shop, self._fleet, self._failed)])
+        raise self._refusals[0] if self._refusals else ShopError([no_aisle_fits(self._shop, outline, loose)])
+
+    def _outlines(self, needs: Needs) -> Iterator[Ring]:
+        if self._shop.floor.outline:
+            yield self._shop.floor.outline
+        else:
+            yield from (sized_walls(self._shop, self._bodies, needs, growth) for growth in _GROWTH)
+
+    def _laid(self, hall: Hall, needs: Needs, breadth: int) -> list[Trial]:
+        """One variant of each promising pattern, then the other variants of the best two."""
+        earlier: list[tuple[object, ...]] = []
+        for roominess in _ROOMINESS:
+            patterns = patterns_of(self._shop, hall, self._bodies, needs, list(self._areas.values()), roominess)
+            if earlier == (earlier := [pattern.lines for pattern in patterns]) and patterns:
+                break
+            found = []
+            for pattern in _varied(patterns)[: _MOST_PATTERNS if self._shop.floor.outline else 8]:
+                hopeless = pattern.frontage < 0.6 * needs.frontage and len(self._failed) >= 4
+                variants = self._trials(hall, pattern)
+                if not hopeless and (first := next(variants, None)):
+                    found.append((first, variants))
+                if len(found) >= breadth or (found and self._schedule.halt[0]):
+                    break
+            if found:
+                found.sort(key=lambda each: _merit(each[0]))
+                favourites = found[: 0 if self._schedule.halt[0] else 1 + (breadth > 3)]
+                return [first for first, _ in found] + [trial for _, others in favourites for trial in others]
+        return []
+
+    def _trials(self, hall: Hall, pattern: Pattern) -> Iterator[Trial]:
+        fitted = False
+        for number, aisles in enumerate(pattern.variants()):
+            if trial := self._packed(replace(hall, aisles=aisles)):
+                fitted = True
+                yield tried(trial.ground, trial.placing, self._work, self._cells, self._schedule)
+            elif number > 0 and not fitted:
+                return
+
+    def _packed(self, hall: Hall) -> Trial | None:
+        try:
+            frontage = frontage_of(self._shop, hall, self._bodies)
+        except ShopError as refusal:
+            self._refusals.append(refusal)
+            return None
+        rooms = rooms_of(hall.outline, self._zones, self._areas)
+        ground = Ground(self._shop, frontage, self._zones, rooms, UNLIMITED)
+        waiting = waiting_in(ground)
+        if frontage_for(ground, waiting) >= sum(ground.bodies[index].width for index in waiting) * (1 - 1e-5):
+            for attempt in range(20 if self._shop.floor.aisles else 1):
+                if (placing := ground.packed(attempt)) is not None:
+                    return Trial(ground, placing, 0.0)
+        self._failed.append(ground)
+        return None
+
+
+def _merit(trial: Trial) -> tuple[float, int]:
+    aisles = len(trial.ground.frontage.lines)
+    return trial.cost * aisles**_PRICE_OF_AN_AISLE, aisles
+
+
+def _varied(patterns: Sequence[Pattern]) -> list[Pattern]:
+    """In order of promise, but with the best of every direction near the front."""
+    leaders = {(pattern.survey.frame, pattern.lines[0].axis): pattern for pattern in reversed(patterns)}
+    front = [p for p in patterns if p in patterns[:2] or any(p is leader for leader in leaders.values())]
+    return front + [pattern for pattern in patterns if not any(pattern is each for each in front)]

@@ -1,0 +1,92 @@
+"""From a shop and its fleet to candidate sites: lay aisles, try them, and gather the cells on the best."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fractaldsl.geometry.shapes import region
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.fleet import NO_CELL, Fleet, Unit
+from fractaldsl.solver.rows.bodies import bodies_of
+from fractaldsl.solver.rows.gathering import gathered
+from fractaldsl.solver.rows.ground import UNLIMITED
+from fractaldsl.solver.rows.halls import HallSearch
+from fractaldsl.solver.rows.homes import pinned
+from fractaldsl.solver.rows.resuming import Resumption, hall_round
+from fractaldsl.solver.rows.shortfall import in_pieces
+from fractaldsl.solver.rows.site import site_of
+from fractaldsl.solver.rows.zoning import cells_for, given_outlines, zones_of
+from fractaldsl.solver.search.chance import derived_seed
+from fractaldsl.solver.search.site import Schedule, Site, State
+from fractaldsl.solver.work import Work
+
+_SWEEPS = {"quick": 400, "normal": 2000, "thorough": 8000}
+"""For gathering the cells once. A hall is judged on a quarter of that."""
+_BREADTH = {"quick": 3, "normal": 5, "thorough": 8}
+_SPARE = (0.08, 0.0, 0.15)
+_LARGE = 120
+"""From this many machines on, fewer candidates are tried."""
+_MORE_GATHERINGS = 8
+
+
+def rows_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> list[Site]:
+    """Up to `count` sites that hold every machine, the most promising first. Raises ShopError if there is none."""
+    floor, effort, bodies = shop.floor, shop.settings.effort, bodies_of(shop, fleet)
+    schedule = Schedule(_SWEEPS[effort], 1.0, seed, np.zeros(1, np.int64))
+    if shop.settings.start:
+        return [Resumption(shop, shop.settings.start, fleet, work, bodies, schedule._replace(sweeps=400)).site()]
+    bodies = pinned(shop, bodies, floor.outline, floor.aisles)
+    cells = cells_for(shop, fleet, bodies)
+    zones, areas = zones_of(bodies, cells), {cell: region(rings) for cell, rings in given_outlines(shop, fleet).items()}
+    large = len(bodies) >= _LARGE
+    search = HallSearch(shop, fleet, work, bodies, cells, areas, schedule._replace(sweeps=schedule.sweeps // 4))
+    halls = search.best(3 if large else _BREADTH[effort])
+    if len(fleet.cells) < 2 or set(zones) <= {-1, *areas}:
+        found = [
+            (trial, areas or dict.fromkeys(range(len(fleet.cells)), region([trial.ground.frontage.hall.outline])))
+            for trial in halls
+        ]
+    else:
+        found, broken = [], []
+        # Departments and families differ, so their order on the floor is worth more tries than that of like cells.
+        wanted = count * (1 if shop.cells.organization == "fractal" or large else 3)
+        for number in range(wanted + _MORE_GATHERINGS):
+            hall = halls[number % len(halls) if number >= wanted else number % min(len(halls), (wanted + 1) // 2, 4)]
+            step = schedule._replace(seed=derived_seed(seed, number))
+            trial, regions = gathered(hall, work, cells, areas, step, _SPARE[number % len(_SPARE)])
+            if pieces := regions.in_pieces():
+                broken.append(in_pieces(shop, fleet, hall.ground, pieces[0]))
+            else:
+                found.append((trial, regions.shapes))
+            if found and number + 1 >= wanted:
+                break
+        if not found:
+            raise ShopError(broken[:1])
+        found.sort(key=lambda each: each[0].cost)
+    return [
+        site_of(
+            shop,
+            fleet,
+            work,
+            trial.ground.frontage,
+            zones,
+            shapes,
+            State(trial.placing, cells),
+            UNLIMITED,
+            floor.aisles,
+        )
+        for trial, shapes in found[:count]
+    ]
+
+
+def hall_for_layout(shop: Shop, layout: Layout, machines: Sequence[Machine]) -> Hall:
+    """The hall that a layout is scored in. What neither it nor the floor has is made to suit the machines."""
+    units = tuple(Unit(m.id, m.type, m.available, m.size, m.clearance, m.move_cost, False, NO_CELL) for m in machines)
+    bodies = [
+        body.fixed_at(tuple((machines[index].at, machines[index].facing) for index in body.machines))
+        for body in bodies_of(shop, Fleet(units, ()))
+    ]
+    return hall_round(shop, layout, bodies, with_aisles=shop.floor.distance == "aisle")
