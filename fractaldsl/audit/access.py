@@ -39,7 +39,7 @@ def points(subject: Subject) -> Faults:
             continue
         elif len(straight_ahead(body, lines, lines.touch / 2)):
             yield f"the access of {body.name} is not straight ahead on the aisle that it stands on"
-        elif fault := view.fault(body.front, claimed, any(map(subject.placed_by_user, body.members))):
+        elif fault := view.fault(body.front, claimed, any(m.id in subject.unmoved for m in body.members)):
             yield f"the access of {body.name} {fault}"
     for dock in subject.plan.floor.docks:
         if fault := "is missing" if dock.access is None else view.fault(dock.at, dock.access, False):

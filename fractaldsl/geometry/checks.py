@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from fractaldsl.geometry.areas import area_diagnostics
+from fractaldsl.geometry.hall import column_rings
+from fractaldsl.geometry.rings import covers
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Hall, Machine
@@ -10,18 +13,32 @@ from fractaldsl.model.shop import Shop
 
 def floor_diagnostics(shop: Shop) -> list[Diagnostic]:
     """Everything about the walls, aisles, docks, pins and cell areas that needs no search."""
-    from fractaldsl.geometry.areas import area_diagnostics
+    found = area_diagnostics(shop)
+    try:
+        if not _is_plainly_sound(shop):
+            from fractaldsl.geometry.floor_checks import hall_diagnostics
 
-    floor, found = shop.floor, area_diagnostics(shop)
-    by_aisle = floor.distance == "aisle" and (floor.placement == "grid" or floor.docks or shop.settings.start)
-    if shop.pins or floor.aisles or by_aisle or (floor.columns and floor.outline):
-        from fractaldsl.geometry.floor_checks import hall_diagnostics
-
-        try:
             found += hall_diagnostics(shop)
-        except ShopError as error:
-            found += error.diagnostics
+    except ShopError as error:
+        found += error.diagnostics
     return found
+
+
+def _is_plainly_sound(shop: Shop) -> bool:
+    """Whether there are no pins and no aisles, and any docks that need an aisle are clearly on the free floor."""
+    floor = shop.floor
+    columns = [ring for lattice in floor.columns if floor.outline for ring in column_rings(lattice, floor.outline)]
+    if shop.pins or floor.aisles:
+        return False
+    if floor.distance != "aisle":
+        return True
+    if floor.placement == "grid" or shop.settings.start or (floor.columns and not floor.outline):
+        return False
+    obstacles = [keepout.outline for keepout in floor.keepouts] + columns
+    return all(
+        (floor.outline is None or covers(floor.outline, dock.at)) and not any(covers(r, dock.at) for r in obstacles)
+        for dock in floor.docks
+    )
 
 
 def layout_warnings(shop: Shop, hall: Hall, machines: Sequence[Machine], layout: Layout) -> list[Diagnostic]:

@@ -14,21 +14,23 @@ COLUMN = "column"
 
 def hall_of(floor: Floor, outline: Ring, aisles: Iterable[Aisle]) -> Hall:
     """The floor's docks and keep-outs, its building columns among them, within these walls and with these aisles."""
-    columns = [column for lattice in floor.columns for column in columns_of(lattice, outline)]
+    columns = [column for lattice in floor.columns for column in _columns(lattice, outline)]
     return Hall(outline, (*floor.keepouts, *columns), tuple(aisles), floor.docks)
 
 
-def columns_of(lattice: ColumnLattice, outline: Ring) -> list[Keepout]:
-    """All columns of a counted lattice; of any other, those that reach inside the walls."""
+def column_rings(lattice: ColumnLattice, outline: Ring) -> list[Ring]:
+    """All columns of a counted lattice; of any other, those within the bounds of the walls."""
     across, up = (_lattice_lines(lattice, outline, axis) for axis in (0, 1))
     count = (across.stop - across.start) * (up.stop - up.start)
     if count > limits.COLUMNS:
         message = f"this gives {count:,} building columns, and the limit is {limits.COLUMNS:,}"
         raise ShopError([Diagnostic("E600", message, lattice.span, "Check the unit of the spacing after `every`.")])
-    if count == 0:
-        return []
-    rings = [_column(lattice, column, row) for row in up for column in across]
-    if lattice.count is None:
+    return [_column(lattice, column, row) for row in up for column in across] if count else []
+
+
+def _columns(lattice: ColumnLattice, outline: Ring) -> list[Keepout]:
+    rings = column_rings(lattice, outline)
+    if rings and lattice.count is None:
         import shapely
 
         walls = shapely.make_valid(shapely.Polygon(outline))
