@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import io
 import logging
+import re
 import stat
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -96,7 +97,23 @@ def _plain(data: bytes) -> bytes:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         data = data.decode("utf-16", errors="replace").encode()
     data = data.removeprefix(codecs.BOM_UTF8).lstrip()
-    return data if b"\n" in data[:4096] else data.replace(b"\r", b"\n")
+    if b"\n" not in data[:4096]:
+        data = data.replace(b"\r", b"\n")
+    if re.search(rb"SECTION[ \t]+\r?\n", data[:4096]):
+        data = b"\n".join(line.rstrip() for line in data.split(b"\n"))
+    return data if data.isascii() else _in_its_own_encoding(data)
+
+
+def _in_its_own_encoding(data: bytes) -> bytes:
+    """From R2007 on a DXF is UTF-8, and before that in its code page. Editors and some CAD programs mix them up."""
+    version = re.search(rb"\$ACADVER\s+1\s+(AC\d{4})", data[:4096])
+    is_modern = version is not None and version[1] >= b"AC1021"
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        has_utf8 = re.search(rb"[\xc2-\xef][\x80-\xbf]", data)
+        return data.decode("cp1252", errors="replace").encode() if is_modern and not has_utf8 else data
+    return data if is_modern else re.sub(r"[^\0-\x7f]", lambda c: f"\\U+{min(ord(c[0]), 0xFFFD):04X}", text).encode()
 
 
 def _check_format(data: bytes, path: Path, span: Span) -> None:

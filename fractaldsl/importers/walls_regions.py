@@ -7,6 +7,7 @@ unless the bridge is a true neck between two wider spaces or leads outdoors. Wha
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,9 +71,17 @@ class Walls:
         """To the inner face of its walls, once openings up to `gap` wide are closed."""
         if self.lines.is_empty:
             return None
-        segments = _segments(self.lines)
-        spans = bridges(segments, gap + 100 * self._grain, self._grain)
-        faces = _faces(self._noded(np.concatenate([segments, spans])))
+        # A column near a door must not take part in closing it; a pier between two doors has to.
+        pillars, walls = self._things
+        room = self._room(shapely.GeometryCollection(walls), gap) if pillars and walls else None
+        if room is not None and room.floor.area > self.lines.convex_hull.area / 2:
+            return room
+        with_piers = self._room(self.lines, gap)
+        return with_piers if room is None or (with_piers and with_piers.floor.area > 1.2 * room.floor.area) else room
+
+    def _room(self, jambs: BaseGeometry, gap: float) -> Room | None:
+        spans = bridges(_segments(jambs), gap + 100 * self._grain, self._grain)
+        faces = _faces(self._noded(np.concatenate([_segments(self.lines), spans])))
         if not faces:
             return None
         openings, widths = self._openings(spans, faces), self.width(faces)
@@ -94,7 +103,9 @@ class Walls:
             probe, face = tree.query(shapely.points(spans[:, 0] + runs / 4 + sign * aside), "intersects")
             sides[probe, side] = face
         at_pillar = np.zeros(len(spans), dtype=np.bool_)
-        at_pillar[self._pillars().query(shapely.linestrings(spans), "dwithin", 2 * self._grain)[0]] = True
+        at_pillar[shapely.STRtree(self._things[0]).query(shapely.linestrings(spans), "dwithin", 2 * self._grain)[0]] = (
+            True
+        )
         openings = (
             Opening(width, tuple(sorted(map(tuple, ends))), (left, right), pillar)
             for width, ends, (left, right), pillar in zip(
@@ -104,16 +115,20 @@ class Walls:
         )
         return sorted(openings, reverse=True)
 
-    def _pillars(self) -> shapely.STRtree:
-        """Small things that stand free. A row of them is no wall, however near each other they are."""
+    @cached_property
+    def _things(self) -> tuple[list[BaseGeometry], list[BaseGeometry]]:
+        """Pillars, which are small and stand free, and the other lines. A row of pillars parts no rooms."""
         pieces = shapely.get_parts(self.lines)
         joined: UnionFind = UnionFind(range(len(pieces)))
         for one, other in shapely.STRtree(pieces).query(pieces, "intersects").T.tolist():
             joined.union(one, other)
-        things = [shapely.multilinestrings(pieces[sorted(members)]) for members in joined.to_sets()]
-        bounds = shapely.bounds(things)
-        small = (bounds[:, 2:] - bounds[:, :2]).max(axis=1) <= _PILLAR * self._metre
-        return shapely.STRtree([thing for thing, is_small in zip(things, small, strict=True) if is_small])
+        pillars: list[BaseGeometry] = []
+        walls: list[BaseGeometry] = []
+        for members in joined.to_sets():
+            thing = pieces[sorted(members)]
+            west, south, east, north = shapely.total_bounds(thing)
+            (pillars if max(east - west, north - south) <= _PILLAR * self._metre else walls).extend(thing)
+        return pillars, walls
 
     def loose_walls(self, floor: BaseGeometry) -> BaseGeometry:
         """The lines that cross this floor, made thick enough to keep things off."""
