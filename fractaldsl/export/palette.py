@@ -1,7 +1,10 @@
 """The colours of the drawing, which the report shares."""
 
+import math
+from statistics import fmean
 from typing import NamedTuple
 
+from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
 
 INK = "#1f2937"
@@ -43,4 +46,15 @@ _CELLS = (
 
 
 def cell_colours(plan: Plan) -> dict[str, CellColour]:
-    return {name: _CELLS[number % len(_CELLS)] for number, name in enumerate(plan.as_layout().cell_names)}
+    """Where there are more cells than colours, each takes the colour whose nearest user is furthest away."""
+    places: dict[str, list[Point]] = {name: [] for name in plan.as_layout().cell_names}
+    for machine in plan.machines:
+        if machine.cell is not None:
+            places[machine.cell].append(machine.at)
+    users: dict[CellColour, list[Point]] = {colour: [] for colour in _CELLS}
+    colours = {}
+    for name, points in places.items():
+        middle = (fmean(x for x, _ in points), fmean(y for _, y in points)) if points else plan.floor.outline[0]
+        colours[name] = max(users, key=lambda c: min((math.dist(middle, at) for at in users[c]), default=math.inf))
+        users[colours[name]].append(middle)
+    return colours

@@ -133,7 +133,7 @@ class _Reading:
             outline = recorded.outline
         cells = cells_in(contents, recorded.cells, self.tolerance)
         if gone := [cell.name for cell in recorded.cells if cell.name not in {kept.name for kept in cells}]:
-            cure = "A cell's region is a closed polyline on layer CELLS. Its machines stay in it unless another covers them."
+            cure = "Draw a closed polyline on layer CELLS. Its machines stay in it unless another cell covers them."
             self._warn("W454", f"no outline is left of cell {listed(gone)}", cure)
         aisles, guessed = aisles_in(contents, recorded.aisles, self.unit, aisle_width, self.tolerance)
         if guessed:

@@ -119,12 +119,12 @@ def block_name(type_name: str) -> str:
 def as_dxf_text(text: str) -> str:
     """Text that CAD shows as it is.
 
-    `%%d` and `\\U+00B0` have no escape that all programs share, so the first sign becomes its full-width twin,
+    `%%d`, `\\P` and `\\U+00B0` have no escape that all programs share, so the first sign becomes its full-width twin,
     which is the same name to the language.
     """
     text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
-    return re.sub(r"\\(?=[UuMm]\+)", "＼", re.sub(r"%(?=%)", "％", text)).replace("^", "^ ")
+    return re.sub(r"\\(?=[UuMm]\+|[P~])|(?<=\{)\\", "＼", re.sub(r"%(?=%)", "％", text)).replace("^", "^ ")
 
 
 def from_dxf_text(text: str) -> str:
-    return re.sub(r"＼(?=[UuMm]\+)", r"\\", re.sub(r"％(?=％*%)", "%", text.replace("^ ", "^")))
+    return re.sub(r"＼(?=[UuMm]\+|[P~])|(?<=\{)＼", r"\\", re.sub(r"％(?=％*%)", "%", text.replace("^ ", "^")))

@@ -4,6 +4,10 @@ import math
 import random
 from dataclasses import replace
 
+import shapely
+from shapely import affinity
+
+from fractaldsl.export.drawing.font import text_width
 from fractaldsl.model.floor import Aisle, Cell, Dock, Floor, Keepout, Place
 from fractaldsl.model.plan import Baseline, Hall, Machine, Move, Need, Path, Plan, Round, RoutedProduct
 from fractaldsl.model.shop import Handling, MachineType, Shop
@@ -105,3 +109,10 @@ def with_baseline(plan):
         for a, b in [(first, second), (second, first)]
     )
     return replace(plan, baseline=Baseline("today", plan.score + 3000, plan.trips, moves))
+
+
+def word_box(word):
+    """What a text covers on paper, from its descenders to its capitals."""
+    x, y = word.at
+    level = shapely.box(x, y - 0.28 * word.height, x + text_width(word.text) * word.height, y + 1.05 * word.height)
+    return affinity.rotate(level, word.angle, origin=word.at)

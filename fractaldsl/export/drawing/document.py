@@ -79,7 +79,7 @@ def draw_plan(plan: Plan) -> PlanDrawing:
 
     draw_sheet(doc, plan, sheet, bounds.centre, flows, Index(plan.shop.unit, plan.as_layout(), symbols))
     view = bounds.grown(sheet.margin * sheet.mm)
-    _open_on(doc, view, plan)
+    _open_on(doc, view, sheet.margin * sheet.mm, plan)
     return PlanDrawing(doc, plan.shop.title, sheet, view)
 
 
@@ -126,7 +126,7 @@ def _new_document(plan: Plan, sheet: Sheet) -> Drawing:
     return doc
 
 
-def _open_on(doc: Drawing, view: Box, plan: Plan) -> None:
+def _open_on(doc: Drawing, view: Box, margin: float, plan: Plan) -> None:
     """The extents take in the whole background, but the drawing opens on the plan."""
     background = plan.shop.floor.background
     points = [view[:2], view[2:], *(point for line in background.lines for point in line)]
@@ -136,5 +136,6 @@ def _open_on(doc: Drawing, view: Box, plan: Plan) -> None:
     space = doc.modelspace()
     doc.header["$EXTMIN"], doc.header["$EXTMAX"] = space.dxf.extmin, space.dxf.extmax = low, high
     space.dxf.limmin, space.dxf.limmax = view[:2], view[2:]
-    aspect = 1.4
-    doc.set_modelspace_vport(max(view.height, view.width / aspect), view.centre).dxf.aspect_ratio = aspect
+    # LibreCAD puts twice the centre in its upper right corner, so the view reaches a little further that way.
+    opening, aspect = view._replace(east=view.east + margin, north=view.north + margin), 1.4
+    doc.set_modelspace_vport(max(opening.height, opening.width / aspect), opening.centre).dxf.aspect_ratio = aspect

@@ -9,9 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, spots_around, upright
+from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, room_for, spots_around, upright
 from fractaldsl.export.drawing.paper import LEGIBLE, Box
-from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, towards
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
 from fractaldsl.geometry.shapes import corners, paved, region
 from fractaldsl.model.drawing import AisleLabel, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
@@ -123,23 +123,25 @@ def draw_dock(pen: Pen, at: Point, size: float) -> None:
 def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, emphasis: float) -> None:
     """Cells, keep-outs and aisles, where there is room. The legend names every cell in any case."""
     colours = palette.cell_colours(plan)
-    heights = [height * pen.mm for height in (5.5 * emphasis, 4.0 * emphasis, 2.8 * emphasis, LEGIBLE)]
+    heights = [height * pen.mm for height in np.geomspace(4.2 * emphasis, LEGIBLE, 6).tolist()]
     for name, area in ground.cells.items():
-        _name_area(pen.on("CELLS").inked(colours[name].edge), lettering, name, area.difference(ground.paving), heights)
-    named: set[str] = set()
-    for area, name in sorted(((region([k.outline]), k.name) for k in plan.floor.keepouts), key=lambda k: -k[0].area):
-        if name not in named:
-            named.add(name)
-            _name_area(pen.on("KEEPOUTS"), lettering, name, area, heights[2:])
+        if spot := _room_in(area.difference(ground.paving).difference(ground.blocked), name, heights, lettering):
+            pen.on("CELLS").inked(colours[name].edge).solid(rectangle(*box_of(name, spot).bounds))
+            lettering.write_regardless(pen.on("CELLS").inked(palette.BODY), name, spot)
+    largest = {k.name: k.outline for k in sorted(plan.floor.keepouts, key=lambda k: shapely.Polygon(k.outline).area)}
+    for name, ring in largest.items():
+        if spot := _room_in(region([ring]), name, heights[2:], lettering):
+            lettering.write_regardless(pen.on("KEEPOUTS"), name, spot)
     for aisle in plan.floor.aisles:
         text = str(AisleLabel(aisle.name, aisle.width, plan.shop.unit, aisle.one_way))
         height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 12))
         lettering.write(pen.on("AISLES").inked(palette.MUTED), text, _along(aisle, height), within=ground.paving)
 
 
-def _name_area(pen: Pen, lettering: Lettering, name: str, area: BaseGeometry, heights: list[float]) -> None:
+def _room_in(area: BaseGeometry, name: str, heights: list[float], lettering: Lettering) -> Spot | None:
+    """The largest lettering that has room, as near the middle as it can be."""
     if area.is_empty:
-        return
+        return None
     shapely.prepare(area)
     bounds, middle = Box(*area.bounds), area.centroid
     for height in heights:
@@ -152,8 +154,9 @@ def _name_area(pen: Pen, lettering: Lettering, name: str, area: BaseGeometry, he
         xs = np.linspace(room.west, room.east, columns).tolist() if columns > 1 else [bounds.centre[0]]
         ys = np.linspace(bounds.south + LINE * height * 0.51, bounds.north - LINE * height * 0.51, rows).tolist()
         points = sorted(((x, y) for x in xs for y in ys), key=lambda at: math.dist(at, (middle.x, middle.y)))
-        if lettering.write(pen, name, [Spot(at, height) for at in points], within=area):
-            return
+        if spot := lettering.find(name, [Spot(at, height) for at in points], within=area):
+            return spot
+    return None
 
 
 def _along(aisle: Aisle, height: float) -> list[Spot]:

@@ -10,6 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
+from fractaldsl.export.drawing.font import figure
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.pen import Pen, towards
@@ -22,6 +23,8 @@ Stretches = dict[tuple[Point, Point], float]
 
 _MOST_FOR_ARROWS = 64
 """On a grid with more machines than this, arrows from machine to machine are a tangle."""
+_MOST_STRETCHES = 500
+"""More arrows between slots are an even texture, in which the busy ways no longer stand out."""
 _THINNEST = 0.18
 """In millimetres: a flow is not drawn thinner than a plotter's finest line."""
 
@@ -34,7 +37,7 @@ class FlowKey:
     """In trips."""
     widest: float
     """In millimetres."""
-    note: str
+    notes: tuple[str, ...]
 
 
 def draw_flows(pen: Pen, plan: Plan, bodies: list[Body], lettering: Lettering) -> FlowKey | None:
@@ -113,7 +116,9 @@ def _along_aisles(
             ink = palette.BODY if width > 1.8 * pen.mm else palette.FLOW_MARK
             pen.inked(ink).pointer(start, end, length / 2, size)
     lettering.rather_off(drawn)
-    return FlowKey(heaviest, widest / pen.mm, "All trips, summed along the aisles; each direction keeps right.")
+    return FlowKey(
+        heaviest, widest / pen.mm, ("All trips, summed along the aisles.", "Each direction keeps to the right.")
+    )
 
 
 def _from_machine_to_machine(pen: Pen, bodies: list[Body], direct: Stretches, lettering: Lettering) -> FlowKey:
@@ -126,21 +131,23 @@ def _from_machine_to_machine(pen: Pen, bodies: list[Body], direct: Stretches, le
     for (start, end), trips in reversed(flows):
         width = max(widest * trips / heaviest, _THINNEST * pen.mm)
         own = shapely.union_all(shapes.geometries[shapes.query(shapely.multipoints([start, end]), "intersects")])
-        way, crossed = _clearest_way(start, end, width, pen.mm, own, shapes)
+        way, passes = _clearest_way(start, end, width, pen.mm, own, shapes)
         if way is not None:
-            arrows.append((way, width, crossed))
-    for way, width, crossed in sorted(arrows, key=lambda arrow: not arrow[2]):
-        pen.inked(palette.LIGHT_FLOW if crossed else None).arrow([(x, y) for x, y, *_ in way.coords], width)
+            arrows.append((way, width, passes))
+    for way, width, passes in sorted(arrows, key=lambda arrow: not arrow[2]):
+        pen.inked(palette.LIGHT_FLOW if passes else None).arrow([(x, y) for x, y, *_ in way.coords], width)
     lettering.rather_off(way.buffer(width / 2, cap_style="flat") for way, width, _ in arrows)
     share = sum(trips for _, trips in flows) / sum(direct.values())
     note = f"The {len(flows)} heaviest of {len(direct):,} flows: {math.floor(share * 100)}% of all trips."
-    return FlowKey(heaviest, widest / pen.mm, note if len(flows) < len(direct) else "Every flow, from stop to stop.")
+    notes = [note if len(flows) < len(direct) else "Every flow, from stop to stop."]
+    notes += ["Pale arrows pass other machines."] * any(passes for *_, passes in arrows)
+    return FlowKey(heaviest, widest / pen.mm, tuple(notes))
 
 
 def _clearest_way(
     start: Point, end: Point, width: float, mm: float, own: BaseGeometry, shapes: shapely.STRtree
 ) -> tuple[shapely.LineString | None, bool]:
-    """Of a straight way and a few bows, the one that runs least under other machines; and whether it runs under any."""
+    """Of a straight way and a few bows, the one that runs least under other machines; and whether any is in its way."""
     length, best = math.dist(start, end), []
     aside = 0.75 * width + 0.7 * mm  # clear of the arrow that comes back
     for bow in (0.0, 0.1, -0.1, 0.17, -0.17, 0.25, -0.25):
@@ -152,7 +159,7 @@ def _clearest_way(
         way = max(parts, key=lambda part: part.length, default=None)
         if way is not None and way.length > 0.5 * mm:
             under = shapely.length(shapely.intersection(way, shapes.geometries[shapes.query(way)])).sum()
-            best.append((under + 0.5 * abs(bow) * length + (bow < 0) * mm, way, under > 0))
+            best.append((under + 0.5 * abs(bow) * length + (bow < 0) * mm, way, bool(under or bow)))
             if not under:
                 break
     return min(best, key=lambda entry: entry[0])[1:] if best else (None, False)
@@ -170,7 +177,7 @@ def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, 
     stretches = summed(legs, 0.02 * pen.mm, [body.machine.at for body in bodies])
     heaviest, widest = max(stretches.values()), 0.17 * min(slot)
     size_at = {body.machine.at: body.shape.bounds for body in bodies}
-    floor = 0.04 * heaviest
+    floor = max(0.04 * heaviest, sorted(stretches.values())[-_MOST_STRETCHES:][0])
     drawn = []
     for (start, end), trips in stretches.items():
         if trips >= floor:
@@ -184,5 +191,7 @@ def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, 
             drawn.append(shapely.LineString(points))
     lettering.rather_off(drawn)
     return FlowKey(
-        heaviest, widest / pen.mm, "Trips from slot to slot, through traffic included; the lightest left out."
+        heaviest,
+        widest / pen.mm,
+        ("Trips from slot to slot, through traffic included.", f"Not drawn: fewer than {figure(floor)}."),
     )

@@ -41,9 +41,14 @@ class Panel:
     def rows_left(self) -> int:
         return int((self.top - self.box.south) / (_ROW * self.pen.mm) + 0.2)
 
-    def rows(self, entries: list[tuple[Sample | None, str, str]], most_rows: int) -> None:
-        """Each entry is a sample, a name and a remark. Two columns if need be, then a count of the rest."""
-        mm, columns = self.pen.mm, 1 if len(entries) <= most_rows else 2
+    def rows(self, entries: list[tuple[Sample | None, str, str]]) -> None:
+        """Each entry is a sample, a name and a remark. More columns if need be, then a count of the rest."""
+        if not entries:
+            return
+        mm, most_rows = self.pen.mm, self.rows_left
+        columns = math.ceil(len(entries) / most_rows)
+        widest = max(text_width(f"{name}  {remark}") * TEXT + 8 * bool(sample) for sample, name, remark in entries)
+        columns = min(columns, max(2, int(self.box.width / mm / (widest + 4))))
         if len(entries) > columns * most_rows:
             shown = columns * most_rows - 1
             entries = [*entries[:shown], (None, f"and {len(entries) - shown} more", "")]
@@ -98,19 +103,19 @@ def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
             )
             for name, colour, ms in groups
         ]
-        panel.rows(entries, panel.rows_left)
+        panel.rows(entries)
         if 2 * (panel.rows_left - 2) < len(plan.shop.types):
             return
         panel.top -= 4 * pen.mm
         panel.heading("Machines")
     types = type_summaries(plan)
     wordy = len(types) <= panel.rows_left
-    panel.rows([(None, t.type, _remark(t.used, t.load, t.available, wordy)) for t in types], panel.rows_left)
+    panel.rows([(None, t.type, _remark(t.used, t.load, t.available, wordy)) for t in types])
 
 
 def draw_symbols(pen: Pen, box: Box, plan: Plan, sheet: Sheet, moves_shown: bool) -> None:
     panel = Panel(pen, box, "Legend")
-    panel.rows([(sample, name, "") for sample, name in _symbols(pen, plan, sheet, moves_shown)], panel.rows_left)
+    panel.rows([(sample, name, "") for sample, name in _symbols(pen, plan, sheet, moves_shown)])
 
 
 def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[tuple[Sample, str]]:
@@ -155,8 +160,8 @@ def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey |
             width = max(flows.widest * sample / flows.heaviest, 0.18)
             pen.inked(palette.FLOW).arrow([(west, y), (west + 13 * mm, y)], width)
             panel.text(figure(sample), west + 14.5 * mm, y, box.width / 3 - 15 * mm)
-        note = shortened(flows.note, box.width / (1.8 * mm))
-        pen.inked(palette.MUTED).text(note, (box.west, y - 11 * mm), 1.8 * mm, anchor="left")
+        for line, note in enumerate(flows.notes):
+            panel.text(note, box.west, y - (10.5 + 4 * line) * mm, box.width, palette.MUTED)
     length = _round_below((box.width - 24 * mm) * sheet.mm)
     parts, y = (4 if f"{length:e}"[0] == "2" else 5), box.south + mm
     for part in range(parts):

@@ -75,17 +75,18 @@ class Lettering:
 
     def write(self, pen: Pen, text: str, spots: Sequence[Spot], within: BaseGeometry | None = None) -> Spot | None:
         """The spot that was taken; None if none was free, and then nothing is written."""
+        if spot := self.find(text, spots, within):
+            self.write_regardless(pen, text, spot)
+        return spot
+
+    def find(self, text: str, spots: Sequence[Spot], within: BaseGeometry | None) -> Spot | None:
         if not spots:
             return None
         boxes = _boxes(text, spots)
         free = np.arange(len(spots)) if within is None else np.flatnonzero(shapely.covers(within, boxes))
         for taken in (self._solids, self._texts):
             free = free[~taken.touch(boxes[free])]
-        if not len(free):
-            return None
-        spot = spots[int(free[self._lines.touch(boxes[free]).argmin()])]
-        self.write_regardless(pen, text, spot)
-        return spot
+        return spots[int(free[self._lines.touch(boxes[free]).argmin()])] if len(free) else None
 
     def write_regardless(self, pen: Pen, text: str, spot: Spot) -> None:
         pen.text(text, spot.at, spot.height, angle=spot.angle)

@@ -49,10 +49,12 @@ def bodies_of(plan: Plan) -> list[Body]:
     floor = plan.shop.floor
     sized = {item.name for item in plan.shop.types if item.size} | {item.name for item in plan.shop.assets if item.size}
 
+    lane = 0.26 if any(room_for(machine.id) > 8 for machine in plan.machines) else 0.38  # long ids need the width
+
     def drawn(machine: Machine) -> Size:
         width, depth = machine.size
         if floor.placement == "grid" and not sized & {machine.id, machine.type}:
-            return width - min(0.28 * width, 0.28 * floor.slot[0]), 0.56 * depth
+            return (1 - lane) * width, 0.56 * depth
         return width, depth
 
     return [Body(machine, drawn(machine)) for machine in plan.machines]
@@ -129,8 +131,10 @@ def _label_on(pen: Pen, lettering: Lettering, body: Body, height: float, angle: 
     middle = machine.at[0] - east * body.bar / 2, machine.at[1] - north * body.bar / 2
     along_front = angle == upright(machine.facing + 90)
     depth = body.size[1] - body.bar if along_front else body.size[0]
+    two_lines = depth / (1.05 * LINE)
+    loaded = math.isfinite(machine.available) and two_lines >= 2 * least
+    height = min(height, two_lines / 1.8, two_lines - least) if loaded else height
     small = max(least, 0.8 * height)
-    loaded = math.isfinite(machine.available) and depth >= 1.05 * LINE * (height + small)
     up = heading(angle + 90)
 
     def line(rise: float, size: float) -> Spot:

@@ -94,8 +94,8 @@ def contents_of(drawing: Drawing, machine_blocks: Mapping[str, str]) -> Contents
         elif isinstance(entity, Text | MText) and layer in _TEXT_LAYERS:
             notes.append(_note(entity, layer, matrix))
         elif entity.dxftype() in ("LWPOLYLINE", "POLYLINE", "LINE", "ARC", "CIRCLE") and layer in _LINE_LAYERS:
-            if len(points := _points(entity, matrix)) > 1:
-                traces.append(Trace(layer, points))
+            points = _points(entity, matrix)
+            traces += [Trace(layer, points)] if len(points) > 1 else []
     return Contents(tuple(stands), tuple(traces), tuple(notes))
 
 

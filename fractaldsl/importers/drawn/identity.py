@@ -43,7 +43,8 @@ class Identifier:
         for n in sorted(range(len(stands)), key=lambda n: not self._stayed(stands[n], claims[n])):
             found[n].origin = self.place_of.get(name_key(claims[n]))
             found[n].is_new = bool(claims[n]) and not self._give(found[n], claims[n])
-        for n, label in self._labelled(stands, labels):
+        labelled = self._labelled(stands, labels)
+        for n, label in sorted(labelled, key=lambda pair: not self._stayed(stands[pair[0]], pair[1].text)):
             if not found[n].id and self.type_of(label.text) == types[n]:
                 self._give(found[n], label.text)
         unknown = [n for n, identity in enumerate(found) if not identity.id and not identity.is_new]

@@ -56,15 +56,10 @@ def cells_in(contents: Contents, recorded: Sequence[Cell], tolerance: float) -> 
         texts = [note.text for note in contents.notes_on("CELLS") if note.text and area.covers(shapely.Point(note.at))]
         overlap, former = max(((area.intersection(region([old])).area, name) for name, old in missing), default=(0, ""))
         new_names = [text for text in texts if name_key(text) not in spelling]
-        # A cell that grew may have swallowed its neighbour's name, and a copied one carries its original's.
-        name = next(iter(new_names), former if overlap else "") or _lost(texts, missing) or _free("C", spelling)
+        # A known name counts last: a cell that grew may have swallowed its neighbour's.
+        name = [*new_names, *[former] * bool(overlap), *texts, _free("C", spelling)][0]
         found.setdefault(spelling.setdefault(name_key(name), name), []).append(ring)
     return tuple(Cell(name, tuple(rings)) for name, rings in found.items() if rings)
-
-
-def _lost(texts: Iterable[str], missing: list[tuple[str, Ring]]) -> str:
-    """The name of a cell that was moved clear of its old place, with its text."""
-    return next((name for text in texts for name, _ in missing if name_key(name) == name_key(text)), "")
 
 
 def _free(stem: str, taken: Iterable[str]) -> str:
