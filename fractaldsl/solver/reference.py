@@ -3,19 +3,14 @@
 By value, each array is seven arguments. For tuples of twenty arrays that triples the time to compile.
 """
 
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from numba import types
 from numba.core import cgutils, imputils
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, intrinsic, lower_getattr_generic, models, overload, register_model, unbox
+from numba.extending import NativeValue, intrinsic, lower_getattr_generic, models, register_model, unbox
 
 Fields = TypeVar("Fields")
-
-
-def by_reference(fields: Fields) -> Fields:
-    """In a kernel, a stand-in for one of its arguments that has the same attributes and lasts until it returns."""
-    return fields
 
 
 class _Reference(types.Type):  # type: ignore[misc]
@@ -59,6 +54,12 @@ def _refuse(reference: _Reference, value: Any, boxing: Any) -> Any:
 
 unbox(_Reference)(_refuse)
 lower_getattr_generic(_Reference)(_load_field)
-_stack_copy = intrinsic(_on_the_stack)
-# Inlined by numba, so that the copy lies in the kernel's own stack frame.
-overload(by_reference, inline="always")(lambda fields: lambda fields: _stack_copy(fields))
+
+
+class _ByReference(Protocol):
+    def __call__(self, fields: Fields) -> Fields: ...
+
+
+# Not an inlined overload: numba would then drop the last writes through the reference as dead code.
+by_reference: _ByReference = intrinsic(_on_the_stack)
+"""In a kernel, a stand-in for one of its arguments that has the same attributes and lasts until it returns."""
