@@ -13,7 +13,7 @@ from fractaldsl.export.report.figures import figure
 WIDTH, HEIGHT = 520, 300
 LEFT, RIGHT, TOP, BOTTOM = 72, 506, 10, 256
 
-_FIGURE_AS_TEXT = re.compile(r"[-+−–]?[\d.,]*\s?(?:%|h|×)?(?: ?± ?[\d.,]+\s?(?:%|h)?)?")
+_FIGURE_AS_TEXT = re.compile(r"[-+−–]?[\d.,]*\s?(?:%|h|×)?(?:(?: ?± ?| to )[\d.,]+\s?(?:%|h)?| or more)?")
 
 
 @dataclass(frozen=True)

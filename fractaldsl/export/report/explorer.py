@@ -79,7 +79,8 @@ def _hours(plan: Plan, legs: Legs) -> list[list[tuple[int, float]]]:
     type_of = {machine.id: machine.type for machine in plan.machines}
     hours: dict[str, dict[int, float]] = {machine.id: defaultdict(float) for machine in plan.machines}
     for index, routed in enumerate(plan.products):
-        product = declared[routed.name]
+        if (product := declared.get(routed.name)) is None:
+            continue
         for path in routed.paths:
             for step, stop in enumerate(path.stops):
                 options = [o for o in product.route[step].options if o.name in (stop, type_of.get(stop))]

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from fractaldsl.export.report.blocks import HeatMap, LinePlot, Section, Series, Share, Table
+from fractaldsl.export.report.blocks import HeatMap, LinePlot, Section, Series, Table
 from fractaldsl.export.report.explorer import Legs
 from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.plan import Plan
@@ -67,8 +67,8 @@ def intensity_section(plan: Plan, legs: Legs) -> Section:
     )
     whole = plan.score or 1.0
     table = Table(
-        ["From", "To", "Trips", f"Distance ({unit})", f"Travel ({unit})", "Share of the score"],
-        [[a, b, trips, far, trips * far, Share(trips * far / whole)] for a, b, trips, far in top],
+        ["From", "To", "Trips", f"Distance ({unit})", f"Travel ({unit})"],
+        [[a, b, trips, far, trips * far] for a, b, trips, far in top],
         "The flows that travel most",
         f"Together they make {percent(sum(trips * far for _, _, trips, far in top) / whole)} of the score.",
     )

@@ -7,8 +7,19 @@ from itertools import groupby
 import jinja2
 
 from fractaldsl.export.report import charts
-from fractaldsl.export.report.blocks import BarPlot, Block, KeyFigure, LinePlot, PlanExplorer, PlanFigure, Section
+from fractaldsl.export.report.blocks import (
+    BarPlot,
+    Block,
+    KeyFigure,
+    LinePlot,
+    PlanExplorer,
+    PlanFigure,
+    Section,
+    Table,
+)
 from fractaldsl.export.report.figures import figure, percent
+
+_PICTURES = (LinePlot, BarPlot, PlanFigure)
 
 
 def study_report(
@@ -30,10 +41,16 @@ def study_report(
 
 def _runs(blocks: Sequence[Block]) -> list[tuple[bool, list[Block]]]:
     """Runs of blocks, each with whether it is laid out two abreast."""
-    runs = [
-        (narrow, list(run)) for narrow, run in groupby(blocks, lambda b: isinstance(b, LinePlot | BarPlot | PlanFigure))
-    ]
+    if len(blocks) == 2 and isinstance(blocks[0], LinePlot) and _is_small_table(blocks[1]):
+        return [(True, list(blocks))]
+    runs = [(narrow, list(run)) for narrow, run in groupby(blocks, lambda block: isinstance(block, _PICTURES))]
     return [(narrow and len(run) > 1, run) for narrow, run in runs]
+
+
+def _is_small_table(block: Block) -> bool:
+    if not isinstance(block, Table) or len(block.header) > 5:
+        return False
+    return all(sum(len(cell) for cell in row if isinstance(cell, str)) <= 50 for row in block.rows)
 
 
 @cache

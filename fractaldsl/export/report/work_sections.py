@@ -73,8 +73,8 @@ def products_section(plan: Plan, legs: Legs) -> Section:
         lead = "No product has a COCA target, so each takes its shortest way, inside a cell or not."
     else:
         missed = sum(not targets.met(product) for product in asked)
-        lead = f"The targets are missed for {missed:,} of" if missed else "The targets are met for all of"
-        lead += f" the products that have any ({len(asked):,}), read as a {plan.shop.cells.targets}. "
+        lead = f"Products with targets: {len(asked):,}. " + (f"Missed: {missed:,}. " if missed else "All are met. ")
+        lead += f"They are read as a {plan.shop.cells.targets}. "
         lead += "COCA is the share of a product to be made inside single cells; "
         lead += "COCV is how unevenly the cells may share it."
     return Section("Products and targets", [lead, Table(header, rows, note=note)])

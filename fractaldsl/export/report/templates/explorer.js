@@ -61,15 +61,14 @@
     return made;
   }
   const ways = shape("g", { class: "ways" });
-  const labels = svg.querySelector('[data-layer="LABELS"]');
-  if (labels && labels.parentNode === svg) labels.before(ways); else svg.append(ways);
+  shapes[0].parentNode.before(ways);
 
   function arrow(points, size) {
     const length = (index) => Math.hypot(points[index + 1][0] - points[index][0], points[index + 1][1] - points[index][1]);
     let longest = 0;
     for (let index = 1; index < points.length - 1; index++) if (length(index) > length(longest)) longest = index;
     const [[x0, y0], [x1, y1]] = points.slice(longest);
-    const place = `translate(${x0 + (x1 - x0) * 0.58} ${y0 + (y1 - y0) * 0.58})`;
+    const place = `translate(${x0 + (x1 - x0) * 0.5} ${y0 + (y1 - y0) * 0.5})`;
     const turn = `rotate(${Math.atan2(y1 - y0, x1 - x0) * 180 / Math.PI})`;
     return shape("polygon", { points: "1,0 -0.7,0.75 -0.7,-0.75", transform: `${place} ${turn} scale(${size})` });
   }

@@ -1,0 +1,93 @@
+"""What a report says."""
+
+import html
+import math
+import re
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fractaldsl.export.report import plan_report, study_report
+from fractaldsl.export.report.blocks import Bar, BarPlot, HeatMap, LinePlot, Section, Series, Table
+from fractaldsl.export.report.charts import round_ticks
+from tests.export.plans import grid_plan
+from tests.report.plans import moved, two_cells
+
+
+def rows_of(page):
+    def text(cell):
+        return html.unescape(re.sub("<.*?>", "", cell))
+
+    return [
+        [text(cell) for cell in re.findall("<t[dh].*?>(.*?)</t[dh]>", row)] for row in re.findall("<tr.*?</tr>", page)
+    ]
+
+
+def test_the_figures_are_those_worked_out_by_hand():
+    page = plan_report(moved(two_cells()), "")
+    assert (
+        "With 4 machines in 2 cells, the work travels 280 m per week, 30% less than in the layout “today”. "
+        "1 machine moves, which pays back in 4.17 weeks."
+    ) in page
+    rows = rows_of(page)
+    assert ["Handling cost", "400", "280", "−120"] in rows
+    assert ["mill-1", "(5, 1) facing north", "(3, 1) facing south", "2", "500"] in rows
+    assert ["saw-2", "", "", "40"] in rows
+    assert ["saw-2", "mill-1", "40", "4", "160"] in rows
+    assert ["mill", "–", "2", "50", "160", "31%", "mill-1", "62%"] in rows
+    assert ["2", "2", "280", "280"] in rows
+
+
+@pytest.mark.parametrize(
+    "coca, cocv, reading, verdict",
+    [
+        (0.6, 1, "minimum", "met"),
+        (0.7, 1, "minimum", "missed"),  # only 60 units stay in a cell
+        (0.5, 0.9, "minimum", "missed"),  # C2 makes none
+        (0.6, 1, "band", "met"),
+        (0.5, 1, "band", "missed"),  # C1 may make 50
+    ],
+)
+def test_targets_are_checked_not_assumed(coca, cocv, reading, verdict):
+    plan = two_cells()
+    shop = replace(plan.shop, cells=replace(plan.shop.cells, targets=reading))
+    plan = replace(plan, shop=shop, products=(replace(plan.products[0], coca=coca, cocv=cocv),))
+    (row,) = (row for row in rows_of(plan_report(plan, "")) if row[0] == "shaft")
+    assert row[-2:] == ["0 to 60", verdict]
+
+
+def test_a_plan_without_work_has_a_report():
+    assert "travels 0 m" in plan_report(replace(two_cells(), products=(), score=0, routing_bound=0), "")
+
+
+def test_a_thousand_machines_give_a_small_page_that_loses_no_trip():
+    plan = grid_plan(40, 25, [f"type {number}" for number in range(50)], products=1000)
+    page = plan_report(plan, "")
+    chart = page[page.index('class="heat') :].split("</table>")[0]
+    rows = rows_of(chart)[1:]
+    assert len(rows) == 24
+    assert sum(float(cell.replace(",", "") or 0) for row in rows for cell in row[1:]) == plan.trips
+    assert len(page) < 1_000_000
+
+
+def test_a_study_page_takes_gaps_and_empty_plots():
+    blocks = [
+        LinePlot("gap", "x", "y", [Series("a", [(0, 1), (1, 2), (2, None), (3, math.inf), (4, 2)]), Series("b", [])]),
+        LinePlot("empty", "x", "y", []),
+        BarPlot("bars", "h", [Bar("a", None), Bar("b", -1), Bar("c", 2, error=math.nan)]),
+        HeatMap("heat", "r", "c", ["r"], ["a", "b"], [[None, 0]]),
+        Table(["a"], []),
+    ]
+    page = study_report("Works", "Study", "Yes.", [Section("All", blocks)])
+    assert not re.search(r"\b(nan|inf)\b", page)
+    assert re.search(r'<path d="M[^ML]*L[^ML]*M[^ML]*"', page)
+
+
+@given(st.lists(st.floats(-1e12, 1e12).map(lambda value: round(value, 6)), min_size=1, max_size=4))
+def test_an_axis_spans_its_values(values):
+    ticks = round_ticks(values)
+    slack = (ticks[1] - ticks[0]) * 1e-6
+    assert len(ticks) <= 7
+    assert ticks[0] - slack <= min(values) <= max(values) <= ticks[-1] + slack
