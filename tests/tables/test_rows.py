@@ -180,12 +180,22 @@ FLOWS = {"saw -> mill": 12, "mill -> saw": 3.5, "mill -> drill": 4}
         ",saw,mill,drill\nsaw,0,12,0\nmill,3.5,0,4\ndrill,0,0,0\n",
         "Trips in a week\n\nFrom/To;Saw;mill;drill;Total\nsaw;x;12;;12\nmill;3,5;-;4;7,5\nTotal;3,5;12;4;19,5\n",
         ",,to,,\n,from,drill,mill,saw\n,saw,,12,99\n,mill,4,,3.5\n",
+        "Dept,saw,mill,drill,Remarks\nsaw,,12,,checked\nmill,3.5,,4,\ndrill,,,,\n",
         "from,to,trips\nsaw,mill,10\nmill,saw,3.5\n,drill,4\nsaw,mill,2\n",
         "saw\tmill\t12\nmill\tsaw\t3.5\nmill\tdrill\t4\n",
     ],
 )
 def test_flows_as_matrix_or_rows(load, table):
     assert {name.lower(): trips for name, trips in demands(load("flows", table)).items()} == FLOWS
+
+
+@pytest.mark.parametrize("header", ["from,to,trips\n", ""])
+def test_rows_between_numbered_machines_are_no_matrix(load, header):
+    assert demands(load("flows", header + "A,10,50\n10,20,5\n20,10,6\n")) == {
+        "A -> 10": 50,
+        "10 -> 20": 5,
+        "20 -> 10": 6,
+    }
 
 
 def test_a_matrix_declares_a_machine_without_flows(load):

@@ -108,14 +108,14 @@ class Table:
         """Raise the errors, or hand back the warnings."""
         return list(raise_errors(self._diagnostics))
 
-    def account(self, result: str, with_columns: bool = True) -> str:
+    def account(self, result: str, list_fields: bool = True) -> str:
         """What was read and what was not, in a sentence."""
         skipped = self._sorted.skipped
         used = len(self.sheet.rows) - (self.heading.row is not None) - sum(map(len, skipped.values()))
         header = "no header" if self.heading.row is None else f"header in row {self.heading.row + 1}"
         comma = ", decimal comma" if any(column.mark == "comma" for column in self._numbers.values()) else ""
         parts = [f"{self.sheet.path}: {result} from {counted(used, 'row')} ({self.sheet.form}, {header}{comma})"]
-        if with_columns:
+        if list_fields:
             parts.append("read " + listed([self._field_in_words(name) for name in self._fields], most=20))
         if skipped:
             parts.append("skipped " + ", ".join(self._rows_in_words(kind, rows) for kind, rows in skipped.items()))
@@ -123,7 +123,7 @@ class Table:
         unread = [
             shown(cell) for at, cell in enumerate(header_cells) if cell and at not in self.heading.columns.values()
         ]
-        if unread and with_columns:
+        if unread:
             parts.append("did not use " + listed(unread))
         return "; ".join(parts) + "."
 
@@ -147,7 +147,8 @@ class Table:
     def _field_in_words(self, field: str) -> str:
         unit = self._numbers[field].unit if field in self._numbers else None
         source = "" if self._header_of(field).lower() == field else f" {self._column_as_source(field)}"
-        return f"{field}{source}{f' in {unit}' if unit else ''}"
+        empty = "" if any(self.text(row, field) for row in self.rows) else " (empty)"
+        return f"{field}{source}{f' in {unit}' if unit else ''}{empty}"
 
     def _refuse_shifted_rows(self) -> None:
         width, rows = overlong_rows(self.sheet, self.heading, self.rows)

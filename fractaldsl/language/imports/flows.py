@@ -8,7 +8,7 @@ from fractaldsl.importers.tables.header import Field, Heading
 from fractaldsl.importers.tables.numbers import is_number
 from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, counted, shown
 from fractaldsl.importers.tables.table import Table
-from fractaldsl.importers.tables.words import NOTHING, TOTAL, TOTAL_OF
+from fractaldsl.importers.tables.words import NOTHING, TOTAL
 from fractaldsl.language.imports.cells import (
     NameAbove,
     Renaming,
@@ -34,30 +34,40 @@ class _Flow(NamedTuple):
 
 
 def find_matrix(sheet: Sheet, span: Span) -> tuple[Heading, list[Field]] | None:
-    """A matrix has names along a row and down the column left of them, and numbers in between."""
+    """A matrix has names along a row and down a column, and numbers in between."""
     rows = [index for index, row in enumerate(sheet.rows[:SEARCHED_ROWS]) if any(row)]
     for place, top in enumerate(rows[:-1]):
+        header = [_label(cell) for cell in sheet.rows[top]]
+        if "from" in header and "to" in header:
+            return None
         below = [index for index in rows[place + 1 :] if sum(map(bool, sheet.rows[index])) > 1]
         left = min((next(at for at, cell in enumerate(sheet.rows[index]) if cell) for index in below), default=0)
-        columns = [at for at, cell in enumerate(sheet.rows[top]) if at > left and cell and not _is_total(cell)]
-        labels = {name_key(sheet.cell(top, at)) for at in columns}
-        corner = name_key(sheet.cell(top, left))
-        shared = labels.intersection(name_key(sheet.cell(index, left)) for index in rows[place + 1 :])
-        if len(columns) < 2 or is_number(corner) or "to" in labels or not (shared or _CORNER.fullmatch(corner)):
-            continue
-        body = [sheet.cell(index, at) for index in below[:3] for at in columns]
-        words = [cell for cell in body if not (cell in NOTHING or cell.lower() in _DIAGONAL or is_number(cell))]
-        if body and len(words) * 4 <= len(body):
+        origins = {_label(sheet.cell(index, left)) for index in below}
+        columns = [
+            at
+            for at, label in enumerate(header)
+            if at > left and label and not _is_total(label) and (label in origins or _holds_trips(sheet, below, at))
+        ]
+        corner, shared = _label(sheet.cell(top, left)), sum(header[at] in origins for at in columns)
+        named = _CORNER.fullmatch(corner) or (not is_number(corner) and 2 * shared > min(len(columns), len(origins)))
+        if len(columns) > 1 and named and 2 * sum(_holds_trips(sheet, below, at) for at in columns) > len(columns):
             fields = [Field("from", "name", span), *(Field(str(at), "amount", span) for at in columns)]
             return Heading(top, top + 1, {"from": left} | {str(at): at for at in columns}), fields
     return None
 
 
+def _label(cell: str) -> str:
+    return name_key(cell).removesuffix(".0")
+
+
+def _holds_trips(sheet: Sheet, rows: list[int], column: int) -> bool:
+    """Whether a column is numbers or empty, and not remarks."""
+    cells = [cell for row in rows[:20] if (cell := sheet.cell(row, column).lower()) not in (*NOTHING, *_DIAGONAL)]
+    return not cells or any(map(is_number, cells))
+
+
 def _is_total(label: str) -> bool:
-    key = name_key(label)
-    return bool(TOTAL.fullmatch(key)) or bool(
-        (of := TOTAL_OF.fullmatch(key)) and of["after"] in ("from", "out", "trips")
-    )
+    return bool(TOTAL.fullmatch(re.sub(r" (?:from|out|trips)$", "", label)))
 
 
 def read_flows(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:

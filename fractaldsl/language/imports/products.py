@@ -1,10 +1,13 @@
 """`import products`: demands, lot sizes and targets."""
 
-from fractaldsl.importers.tables.sheet import counted
+from collections.abc import Iterable
+
+from fractaldsl.importers.tables.sheet import counted, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.syntax import Name, Number, Statement
+from fractaldsl.model.diagnostic import Diagnostic
 
 
 def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
@@ -19,9 +22,10 @@ def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], st
         elif name:
             _, numbers = products.setdefault(name.key, (name, {}))
             if not table.is_merged(row, "demand") or (table.text(row, "name") and not table.is_merged(row, "name")):
-                add_up(numbers, "demand", number_at(table, row, "demand"))
+                _add_up(numbers, "demand", number_at(table, row, "demand"))
             for keyword in others:
                 set_once(table, row, keyword, numbers)
+    warn_of_twins(table, (name for name, _ in products.values()))
     statements = [
         declaration("product", name, [field_of(keyword, number) for keyword, number in numbers.items()])
         for name, numbers in products.values()
@@ -33,7 +37,18 @@ def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], st
     return statements, f"{result} with a demand of {sum(demands):,.10g} in all"
 
 
-def add_up(numbers: dict[str, Number], key: str, number: Number | None) -> None:
+def warn_of_twins(table: Table, names: Iterable[Name]) -> None:
+    """Part numbers are often one digit apart on purpose, but seldom only a full stop or a leading zero."""
+    first: dict[str, Name] = {}
+    for name in names:
+        twin = first.setdefault(name.key.rstrip(".,;: ").lstrip("0"), name)
+        if twin is not name:
+            message = f"{shown(name.text)} and {shown(twin.text)} are read as two products"
+            cure = "If they are one, spell them alike."
+            table.report(Diagnostic("W324", message, name.span, cure, ((twin.span, "the other one"),)))
+
+
+def _add_up(numbers: dict[str, Number], key: str, number: Number | None) -> None:
     if number is not None:
         earlier = numbers.get(key)
         numbers[key] = number if earlier is None else earlier._replace(value=earlier.value + number.value)

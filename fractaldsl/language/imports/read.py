@@ -43,4 +43,4 @@ def read_table(request: TableImport) -> Imported:
     if request.kind == "layout":
         name = request.name or Name(request.path.stem, request.span)
         statements = [Statement("layout", request.span, (name,), statements, imported=True)]
-    return Imported(statements, table.finish(), table.account(result, with_columns=fields is block.fields))
+    return Imported(statements, table.finish(), table.account(result, list_fields=fields is block.fields))

@@ -10,7 +10,7 @@ from fractaldsl.importers.tables.sheet import counted, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, needed_name, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS, STEP_NUMBERS
-from fractaldsl.language.imports.products import set_once
+from fractaldsl.language.imports.products import set_once, warn_of_twins
 from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 
@@ -34,6 +34,7 @@ class _Routing:
 
 def read_routings(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
     routings = _gather(table, renaming)
+    warn_of_twins(table, (routing.name for routing in routings))
     statements, steps, repeats = [], 0, []
     for routing in routings:
         if not routing.lines:
