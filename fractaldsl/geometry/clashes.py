@@ -133,4 +133,4 @@ def _declared(keepout: Keepout) -> tuple[tuple[Span, str], ...]:
 def _somewhere(shape: BaseGeometry) -> str:
     part = shapely.get_parts(shape)[0]
     spot = part.centroid if part.dwithin(part.centroid, 1e-9) else part.representative_point()
-    return point((spot.x, spot.y))
+    return point((round(spot.x, 2), round(spot.y, 2)))
