@@ -1,7 +1,8 @@
 """Reading the cells of one column as names or as numbers."""
 
+import dataclasses
 import re
-from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from fractaldsl.importers.tables.numbers import Mark, Spelt, clock, spelt
@@ -31,6 +32,7 @@ def _refuse_error_value(cell: str) -> None:
         raise CellFault("E310", f"holds the spreadsheet error {cell}", "Mend the formula, or type the value in.")
 
 
+@lru_cache(maxsize=4096, typed=True)
 def name_in(cell: str) -> str:
     """A name, without what spreadsheets do to names or need around them."""
     _refuse_error_value(cell)
@@ -48,7 +50,7 @@ def name_in(cell: str) -> str:
     return " ".join(printable(re.sub(r"\x1b\[[\d;]*m", "", cell)).split())
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class NumberColumn:
     field: str
     measure: Measure
@@ -60,8 +62,13 @@ class NumberColumn:
     point_is_likely: bool
     """Whether `1.250` is a decimal when nothing else tells."""
     marks_percentages: bool
+    _known: dict[tuple[str, type], Quantity] = dataclasses.field(default_factory=dict)
 
     def read(self, cell: str) -> Quantity:
+        key = cell, type(cell)
+        return self._known.get(key) or self._known.setdefault(key, self._read(cell))
+
+    def _read(self, cell: str) -> Quantity:
         _refuse_error_value(cell)
         if self.measure in ("time", "hours") and (on_clock := clock(cell)):
             return self._duration(cell, *on_clock)

@@ -55,7 +55,7 @@ def _value(digits: str, mark: Mark) -> float | None:
     return value if math.isfinite(value) else None
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=1 << 16, typed=True)
 def spelt(cell: str) -> Spelt | None:
     """None if the cell is no number under either mark."""
     text = _plain(cell)

@@ -94,7 +94,7 @@ class SortedRows:
             return lacks_a_name or index >= self._last or self._adds_up(index)
         if labelled := TOTAL_OF.fullmatch(label):
             subject = labelled["after"] or labelled["before"]
-            recent = self.data[self._group_start :][-1000:]
+            recent = self.data[self._group_start : self._group_start + 1] + self.data[-1:]
             of_a_group = any(name_key(cell) == subject for row in recent for cell in self._sheet.rows[row])
             return of_a_group or (self._adds_up(index) and (lacks_a_name or len(self.data) > 1))
         if names or not all(map(is_number, filled)):
@@ -103,7 +103,10 @@ class SortedRows:
 
     def _adds_up(self, index: int) -> bool:
         """Whether a number in this row is the sum of those since the last total, or of all above."""
-        groups = [self.data[self._group_start :][-5000:], *([self.data] if index >= self._last else [])]
+        groups = [
+            self.data[max(self._group_start, len(self.data) - 5000) :],
+            *([self.data] if index >= self._last else []),
+        ]
         for column in self._numbers:
             claimed = spelt(self._sheet.cell(index, column))
             for group in groups if claimed else ():
