@@ -1,8 +1,10 @@
 """The command line: one module for each command, and the only place that prints."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -11,9 +13,24 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     # Before numpy loads: a sum split over threads is rounded differently for each number of cores.
     os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    # Libraries log remarks, such as on their font caches, that a user cannot act on.
+    logging.lastResort = logging.NullHandler()
     try:
-        from fractaldsl.cli.app import dispatch
-
-        return dispatch(list(sys.argv[1:] if argv is None else argv))
+        return _run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
         return 130
+
+
+def _run(arguments: list[str]) -> int:
+    flags = {word for word in arguments if word.startswith("-")}
+    words = [word for word in arguments if word not in flags]
+    if arguments[:1] == ["check"] and len(words) == 2 and flags <= {"--json", "--quiet", "-q"}:
+        # Hooks and editors run this on every save, and starting typer takes longer than checking a shop.
+        from fractaldsl.cli import status
+        from fractaldsl.cli.findings import tell_findings
+
+        file = Path(words[1])
+        return status.of(lambda: tell_findings(file, "--json" in flags, quiet=bool(flags - {"--json"})), file)
+    from fractaldsl.cli.app import dispatch
+
+    return dispatch(arguments)

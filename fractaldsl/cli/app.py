@@ -1,7 +1,6 @@
 """The list of commands, and the parsing of a command line."""
 
 import functools
-import logging
 from collections.abc import Callable
 from importlib import import_module
 from typing import Annotated, Any
@@ -18,11 +17,10 @@ COMMANDS = (
     *("fmt", "lsp"),
 )
 """Each is the function of that name in the module of that name."""
+_FOR_TYPER = (typer.Exit, typer.BadParameter)
 
 
 def dispatch(arguments: list[str]) -> int:
-    # Libraries log remarks, such as on their font caches, that a user cannot act on.
-    logging.lastResort = logging.NullHandler()
     wanted = arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS
     try:
         application(*wanted)(arguments, prog_name="fractaldsl")
@@ -64,6 +62,8 @@ def _guarded(command: Callable[..., int | None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
-        raise typer.Exit(status.of(lambda: command(**arguments), arguments.get("file")))
+        raise typer.Exit(
+            status.of(lambda: command(**arguments), arguments.get("file"), (typer.Exit, typer.BadParameter))
+        )
 
     return guarded

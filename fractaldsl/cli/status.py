@@ -1,11 +1,8 @@
 """Exit statuses, and the message for each way in which a command can fail."""
 
 import os
-import traceback
 from collections.abc import Callable
 from pathlib import Path
-
-import typer
 
 from fractaldsl import __version__
 from fractaldsl.cli.diagnostics import report
@@ -20,11 +17,11 @@ INTERRUPTED = 130
 _FAULTS_SHOWN = 5
 
 
-def of(command: Callable[[], int | None], file: Path | None) -> int:
-    """Run a command, say what went wrong if anything did, and return the exit status."""
+def of(command: Callable[[], int | None], file: Path | None, passing: tuple[type[Exception], ...] = ()) -> int:
+    """Run a command, say what went wrong if anything did, and return the exit status. `passing` is not caught."""
     try:
         return command() or DONE
-    except (typer.Exit, typer.BadParameter):
+    except passing:
         raise
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -33,6 +30,8 @@ def of(command: Callable[[], int | None], file: Path | None) -> int:
         return WRONG_INPUT
     except Exception as error:
         if os.environ.get("FRACTALDSL_DEBUG"):
+            import traceback
+
             for line in traceback.format_exc().splitlines():
                 warn(line)
         place = Span(str(file or "fractaldsl"))

@@ -102,6 +102,12 @@ def test_check_prints_capacity_and_what_it_read(desk):
     assert desk.succeed("check", "--quiet").stdout == ""
 
 
+@pytest.mark.parametrize("flags", [[], ["--json"], ["-q"]])
+def test_check_says_the_same_with_and_without_the_full_parser_of_flags(desk, flags):
+    desk.edit("machine saw", "machine saw\nmachine idle")
+    assert desk.run("check", *flags) == desk.run("check", *flags, "--")
+
+
 def test_check_gives_json_for_tools(desk):
     good = json.loads(desk.succeed("check", "--json").stdout)
     assert (good["format"], good["shop"], good["errors"], good["diagnostics"]) == (1, "Works", 0, [])

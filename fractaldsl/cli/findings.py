@@ -1,0 +1,86 @@
+"""The work of `fractaldsl check`, apart from its flags, so that it can run without loading typer."""
+
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from fractaldsl.check import check_shop
+from fractaldsl.cli import status
+from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.terminal import MOST_ROWS, emit, say, say_table
+from fractaldsl.cli.wording import counted, figure
+from fractaldsl.language.load import load_shop
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.plan import Need
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.planning.capacity import needs_of
+
+
+def tell_findings(file: Path, as_json: bool, quiet: bool) -> int:
+    shop: Shop | None = None
+    needs: Sequence[Need] = ()
+    found: list[Diagnostic] = []
+    try:
+        shop = load_shop(file)
+        found += shop.warnings
+        found += check_shop(shop)
+        needs = needs_of(shop)
+    except ShopError as error:
+        found += error.diagnostics
+    found = list(dict.fromkeys(found))
+    errors = sum(diagnostic.is_error for diagnostic in found)
+    if as_json:
+        emit(json.dumps(_document(shop, needs, found, errors), indent=2), sys.stdout)
+    else:
+        report(found)
+        if not quiet:
+            if shop is not None:
+                _describe(shop, needs)
+            tally = f"{counted(errors, 'error')}, {counted(len(found) - errors, 'warning')}"
+            say(f"{file}: {tally}" if found else f"{file}: no errors or warnings", "bold")
+    return status.WRONG_INPUT if errors else status.DONE
+
+
+def _describe(shop: Shop, needs: Sequence[Need]) -> None:
+    say(f"{shop.title}: {counted(len(shop.types), 'machine type')}, {counted(len(shop.products), 'product')}", "bold")
+    for note in shop.notes:
+        say(f"  {note}")
+    if needs:
+        if len(needs) > MOST_ROWS:
+            needs = sorted(needs, key=lambda need: -need.load)
+        counts = {kind.name: "planned" if kind.count is None else str(kind.count) for kind in shop.types}
+        rows = [(need.type, figure(need.load), str(need.needed), counts[need.type]) for need in needs]
+        say()
+        say_table(("Type", "Load (h)", "Needed", "Count"), rows)
+    say()
+
+
+def _document(shop: Shop | None, needs: Sequence[Need], found: list[Diagnostic], errors: int) -> dict[str, Any]:
+    counts = {kind.name: kind.count for kind in shop.types} if shop else {}
+    return {
+        "format": 1,
+        "shop": shop.title if shop else None,
+        "errors": errors,
+        "warnings": len(found) - errors,
+        "diagnostics": [
+            {
+                "code": diagnostic.code,
+                "severity": diagnostic.severity,
+                "message": diagnostic.message,
+                **_place(diagnostic.span),
+                "cure": diagnostic.cure,
+                "related": [{"message": remark, **_place(span)} for span, remark in diagnostic.related],
+            }
+            for diagnostic in found
+        ],
+        "read": list(shop.notes) if shop else [],
+        "capacity": [
+            {"type": need.type, "load": need.load, "needed": need.needed, "count": counts[need.type]} for need in needs
+        ],
+    }
+
+
+def _place(span: Span) -> dict[str, Any]:
+    return {"path": span.path, "line": span.line, "column": span.column, "length": span.length}
