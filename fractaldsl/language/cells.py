@@ -60,7 +60,7 @@ def _read_declared(statements: list[Statement], names: Names, values: Values) ->
         fields.exclude("machines", "like", "A cell that is `like` another takes its machines from it: remove one.")
         machines = _read_holdings(fields["machines"], held, names, values) if "machines" in fields else None
         cells[name.key] = DeclaredCell(name.text, machines, read_shape(fields.get("area"), values), span=name.span)
-    likes = {cell.name.key: like.name for cell in statements if (like := cell.field("like"))}
+    likes = {cell.name.key: field.name for cell in statements if (field := cell.field("like"))}
     for key, like in likes.items():
         if like.key not in cells:
             report.unknown("cell", like, [cell.name for cell in cells.values()], "Name a declared cell.")

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from fractaldsl.language.files import Files
-from fractaldsl.language.sources import identity
+from fractaldsl.language.sources import identity, path_beside
 from fractaldsl.language.syntax import Choice, Statement
 from fractaldsl.language.values import Fields, Values, given
 from fractaldsl.model.floor import Background, Keepout, Ring
@@ -17,11 +17,16 @@ _GAP_METRES = 1.5
 
 
 class Drawings:
-    def __init__(self, files: Files, values: Values) -> None:
+    def __init__(self, floor: Statement, files: Files, values: Values) -> None:
         self._files = files
         self._values = values
         self._backgrounds: dict[str, Background] = {}
         self.found_keepouts: list[Keepout] = []
+        self._units: dict[str, Choice] = {}
+        """An `in` holds for every statement that reads the same file, so that all have one scale."""
+        for statement in floor.body:
+            if (file := statement.field("from")) and (unit := statement.field("in")):
+                self._units.setdefault(identity(path_beside(file.name)), unit.value(Choice))
 
     @property
     def background(self) -> Background:
@@ -60,12 +65,12 @@ class Drawings:
     def _request(self, fields: Fields) -> tuple[Path, str, LengthUnit | None] | None:
         fields.require("layer", 'layer "WALLS"')
         layer = fields.name("layer")
-        unit = fields["in"].value(Choice) if "in" in fields else None
+        path = self._files.data_file(fields["from"].name)
+        unit = fields["in"].value(Choice) if "in" in fields else self._units.get(identity(path))
         if unit is not None and unit.word not in METRES:
             cure = "A length takes `mm`, `cm`, `m`, `in` or `ft`."
             self._files.report.add("E206", f"a drawing cannot be in `{unit.word}`", unit.span, cure)
             return None
-        path = self._files.data_file(fields["from"].name)
         return None if layer is None else (path, layer.text, cast(LengthUnit, unit.word) if unit else None)
 
     def _keep(self, path: Path, drawn: "Drawn") -> None:

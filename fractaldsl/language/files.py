@@ -97,7 +97,10 @@ class Files:
             self.report.add("E005", f"the includes run in a cycle: {circle}", span, cure)
 
 
-def file_name(statement: Statement) -> Name | None:
-    """The path in an `include`, an `import` or a `from`."""
-    names = [value for value in statement.values if isinstance(value, Name)]
-    return names[-1] if statement.keyword in ("include", "import", "from") else None
+def file_names(statements: list[Statement]) -> Iterator[Name]:
+    """The path in each `include`, `import` and `from`."""
+    for statement in statements:
+        if statement.keyword in ("include", "import", "from"):
+            yield [value for value in statement.values if isinstance(value, Name)][-1]
+        elif statement.keyword in ("floor", "outline", "keepout"):
+            yield from file_names(statement.body)

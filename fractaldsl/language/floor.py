@@ -136,7 +136,8 @@ def check_sizes(floor: Floor, types: Sequence[MachineType], assets: Sequence[Ass
         return
     bare = [machine_type for machine_type in types if machine_type.size is None]
     bare_types = {machine_type.name for machine_type in bare}
-    lacking = [*bare, *(asset for asset in assets if asset.size is None and asset.type not in bare_types)]
+    lacking: list[MachineType | Asset] = list(bare)
+    lacking += [asset for asset in assets if asset.size is None and asset.type not in bare_types]
     if lacking:
         subject = listed([shown(machine.name) for machine in lacking])
         message = f"{subject} {'has' if len(lacking) == 1 else 'have'} no `size`, though other machines do"

@@ -32,7 +32,7 @@ def keyword_terminals() -> dict[str, str]:
         for terminal in shop_parser().terminals
         if isinstance(terminal.pattern, PatternStr) and terminal.pattern.value[0].isalpha()
     }
-    return words | {"or": "_OR", "x": "_TIMES"}
+    return dict(sorted((words | {"or": "_OR", "x": "_TIMES"}).items()))
 
 
 def _cache_file(grammar: str) -> str | None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fractaldsl.language.files import Files, file_name
+from fractaldsl.language.files import Files, file_names
 from fractaldsl.language.machines import read_units
 from fractaldsl.language.names import Names
 from fractaldsl.language.places import resolve_layout, written_layout
@@ -31,8 +31,7 @@ class LayoutReader:
 
     def imported(self, statement: Statement) -> Layout | None:
         """The layout of an `import layout`, or None if errors were reported instead."""
-        name, source = statement.name, file_name(statement)
-        assert source is not None
+        name, source = statement.name, next(file_names([statement]))
         with self.files.reading(declares=False):
             path = self.files.data_file(source)
             suffix = path.suffix.lower()

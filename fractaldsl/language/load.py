@@ -1,11 +1,11 @@
 """Reads a shop, or a layout for one."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from fractaldsl.language.files import Files, file_name
+from fractaldsl.language.files import Files, file_names
 from fractaldsl.language.layout_files import LayoutReader
 from fractaldsl.language.names import Names
 from fractaldsl.language.report import Report
@@ -32,23 +32,21 @@ def files_read(path: str | Path, texts: Mapping[str, str] | None = None) -> tupl
     """The files that a shop names, the main one first, whatever errors it has and whether or not they exist."""
     files = Files(Report(), texts)
     with contextlib.suppress(ShopError):
-        for name in _file_names(files.with_includes(Path(path))):
+        for name in file_names(files.with_includes(Path(path))):
             files.note(path_beside(name), name.span)
     return files.paths
 
 
-def _file_names(statements: list[Statement]) -> Iterator[Name]:
-    for statement in statements:
-        if name := file_name(statement):
-            yield name
-        yield from _file_names(statement.body)
-
-
 def load_layout(shop: Shop, name_or_file: str) -> Layout:
     """One of the shop's layouts, or that in a `.shop` file, a table or a drawing. Raises `ShopError`."""
+    return shop_with_layout(shop, name_or_file)[1]
+
+
+def shop_with_layout(shop: Shop, name_or_file: str) -> tuple[Shop, Layout]:
+    """Like `load_layout`; the shop comes back with the warnings, notes and files of that reading added to its own."""
     for layout in shop.layouts:
         if name_key(layout.name) == name_key(name_or_file):
-            return layout
+            return shop, layout
     report, path = Report(), Path(name_or_file)
     if not path.suffix and len(path.parts) <= 1:
         known = [layout.name for layout in shop.layouts]
@@ -59,7 +57,9 @@ def load_layout(shop: Shop, name_or_file: str) -> Layout:
     span = Span(name_or_file)
     request = Statement("import", span, (Choice("layout", span), Name(path.stem, span), Name(path.name, span)))
     names = Names(shop.types, shop.assets, shop.floor, report)
-    found = LayoutReader(shop, names, Files(report), Values(report, shop.unit)).imported(request)
+    files = Files(report)
+    found = LayoutReader(shop, names, files, Values(report, shop.unit)).imported(request)
     report.raise_errors()
     assert found is not None
-    return found
+    warnings, notes = (*shop.warnings, *report.diagnostics), (*shop.notes, *files.notes)
+    return replace(shop, warnings=warnings, notes=notes, files=tuple(dict.fromkeys((*shop.files, *files.paths)))), found

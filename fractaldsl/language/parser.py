@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
 from lark.parsers.lalr_analysis import Shift
@@ -13,6 +14,7 @@ from fractaldsl.language.syntax import Number, Statement
 from fractaldsl.language.syntax_errors import Mistake, explain
 from fractaldsl.language.tokens import BAD, COMMENT, END, EOF, UNITS, Source, Token, scan, scan_line
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
+from fractaldsl.model.spelling import closest
 from fractaldsl.model.units import name_key
 
 LANGUAGE_VERSION = 1
@@ -65,7 +67,7 @@ class Parser:
         self._unclosed = sum((token.type == "_OPEN") - (token.type == "RBRACE") for token in self._ahead)
 
     def parse(self) -> Parsed:
-        self.read_to_end()
+        self._read()
         last = self._taken[-1] if self._taken else Token(END, "", self._source, 1, 1)
         end = Token(EOF, "", self._source, last.line, last.column + len(last.text))
         self._take(Token(END, "", self._source, end.line, end.column), end)
@@ -76,25 +78,23 @@ class Parser:
             self._mark_damaged(statements)
         return Parsed(statements, self._taken, self._comments)
 
-    def read_to_end(self) -> None:
+    def parse_to_cursor(self) -> tuple[list[list[Token]], frozenset[str]]:
+        """For an editor, whose text ends in a word that stands for the cursor.
+
+        Gives the statements that are open there, outermost first, and the terminals that may come next.
+        """
+        self._read(leaving=2)
+        return [block.tokens for block in self._blocks], self._expected()
+
+    def _read(self, leaving: int = 0) -> None:
         ahead = self._ahead
-        while ahead:
+        while len(ahead) > leaving:
             token = ahead.pop()
             if token.type == "WORD":
                 self._classify(token)
             elif token.type == END and self._continues(token):
                 continue
             self._take(token, token)
-
-    @property
-    def place(self) -> tuple[list[list[Token]], frozenset[str]]:
-        """For an editor: the statements that are open, outermost first, and the terminals that may come next."""
-        return [block.tokens for block in self._blocks], self._expected()
-
-    def drop_last_line_break(self) -> None:
-        """For an editor, whose text ends at the cursor: the last line is not over."""
-        if self._ahead and self._ahead[0].line == len(self._source.lines):
-            del self._ahead[0]
 
     def _without_comments(self) -> Iterator[Token]:
         previous = END
@@ -127,11 +127,14 @@ class Parser:
         key = word.key
         keyword = self._keywords.get(key)
         is_unit = key in UNITS and self._allows("UNIT")
-        # In `gap 2 in mm` the word is the keyword; in `gap 2 in` it is the unit.
-        if keyword and self._allows(keyword) and (not is_unit or (self._ahead and self._ahead[-1].key in UNITS)):
+        if keyword and self._allows(keyword) and (not is_unit or self._units_ahead() % 2):
             word.type = keyword
         elif is_unit:
             word.type = "UNIT"
+
+    def _units_ahead(self) -> int:
+        """`in` is the keyword in `gap 2 in mm`, but inches in `gap 2 in` and `gap 2 in in mm`."""
+        return len(list(takewhile(lambda token: token.key in UNITS, self._ahead[:-4:-1])))
 
     def _continues(self, end: Token) -> bool:
         """Whether this is a line break inside a statement."""
@@ -322,6 +325,8 @@ class Parser:
             skipped.append(ahead.pop())
         if self._blocks[-1].keyword in (TOP, "floor", "shop", "machine"):
             self._lose(skipped)
+            if skipped and (meant := closest(skipped[0].text[:40], VOCABULARY[self._blocks[-1].keyword])):
+                self._report.lost_words.add(meant)
 
     def _lose(self, tokens: list[Token]) -> None:
         """Note every name that these tokens might have declared, alone or run together."""

@@ -31,8 +31,9 @@ def read_products(statements: list[Statement], names: Names, values: Values) -> 
 def _read_product(statement: Statement, names: Names, values: Values) -> Product:
     report, name = values.report, statement.name
     fields = Fields(statement, report)
-    fields.require("demand")
-    fields.require("route", "route saw 2 min -> lathe 9 min")
+    if not report.lost_file:
+        fields.require("demand")
+        fields.require("route", "route saw 2 min -> lathe 9 min")
     written = fields["route"].value(Route).steps if "route" in fields else ()
     if len(written) > limits.ROUTE_STEPS:
         what = f"this route has {len(written):,} steps"
@@ -40,7 +41,7 @@ def _read_product(statement: Statement, names: Names, values: Values) -> Product
     route = tuple(_read_step(operations, names, values) for operations in written)
     if math.prod(1 - step.scrap for step in route) < 1 / limits.LARGEST_NUMBER:
         report.add("E205", "next to nothing survives this route's scrap", fields["route"].span, "Lower the `scrap`.")
-    if "lot" not in fields and "transfer" not in fields and not statement.damaged:
+    if "lot" not in fields and "transfer" not in fields and not statement.damaged and not report.lost_file:
         setups = (operation.setup for operations in written for operation in operations)
         if setup := next((setup for setup in setups if setup and setup.value > 0), None):
             message = f"product {shown(name.text)} has a `setup` but neither `lot` nor `transfer`"

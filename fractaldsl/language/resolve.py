@@ -39,7 +39,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     stops = distinct(stops, report)
     types, assets = read_machines(stops, read_traits(header, Traits(), values), values)
     sized = any(machine.size for machine in types) or any(asset.size for asset in assets)
-    floor = read_floor(floor_block, stops, sized, Drawings(files, values), values)
+    floor = read_floor(floor_block, stops, sized, Drawings(floor_block, files, values), values)
     names = Names(types, assets, floor, report)
     for stop in stops:
         names.check_clash(stop)
@@ -107,7 +107,10 @@ def _check_whole(shop: Shop, report: Report) -> None:
     check_pinned_clusters(shop.clusters, shop.pins, shop.floor, report)
     if report.errors:
         return
-    if not shop.types:
+    if not shop.types and any(warning.code == "W222" for warning in report.diagnostics):
+        cure = "Import a table of `products`, or write demands like `product NAME { demand 100 }`."
+        report.add("E213", "no routing has a demand, so this shop has no machines", shop.span, cure)
+    elif not shop.types:
         report.add("E213", "this shop has no machines", shop.span, "Declare some, like `machine lathe`.")
     elif not shop.products:
         cure = "Add one, like `product shaft { demand 1200; route saw -> lathe }`."
