@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from fractaldsl.geometry.pieces import pieces_of
+from fractaldsl.geometry.pieces import links_from, pieces_of, reached
 from fractaldsl.geometry.shapes import front_middle, heading
 from fractaldsl.geometry.sight import Floats, Sight, nearest_points
 from fractaldsl.model.floor import Point, Size
 from fractaldsl.model.plan import Hall
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 @dataclass(frozen=True)
@@ -44,16 +47,28 @@ class AisleNetwork:
         self.level = self.tolerance / 150
         """So short a step against a one-way aisle is allowed: the two points are level but for rounding."""
         self.junctions, self.pieces = pieces_of(hall.aisles, self.tolerance)
-        self.graph: nx.DiGraph[int] = nx.DiGraph()
-        self.graph.add_nodes_from(range(len(self.junctions)))
-        for piece in self.pieces:
-            self.graph.add_edge(piece.start, piece.end, weight=piece.length)
-            if not piece.one_way:
-                self.graph.add_edge(piece.end, piece.start, weight=piece.length)
+        self._runs_allowed = [(piece.start, piece.end, piece.length) for piece in self.pieces]
+        self._runs_allowed += [(piece.end, piece.start, piece.length) for piece in self.pieces if not piece.one_way]
         self._lines = np.array([piece.ends for piece in self.pieces], dtype=np.float64).reshape(-1, 2, 2)
         legs = [(leg, aisle.width) for aisle in hall.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]]
         self._legs = np.array([leg for leg, _ in legs], dtype=np.float64).reshape(-1, 2, 2)
         self._half_widths = np.array([width / 2 for _, width in legs])
+
+    @cached_property
+    def graph(self) -> "nx.DiGraph[int]":
+        import networkx as nx
+
+        graph: nx.DiGraph[int] = nx.DiGraph()
+        graph.add_nodes_from(range(len(self.junctions)))
+        graph.add_weighted_edges_from(self._runs_allowed)
+        return graph
+
+    @property
+    def is_connected(self) -> bool:
+        """Whether a permitted way leads from each junction to each."""
+        forward = links_from((start, end) for start, end, _ in self._runs_allowed)
+        backward = links_from((end, start) for start, end, _ in self._runs_allowed)
+        return len(reached(forward, 0)) == len(reached(backward, 0)) == len(self.junctions)
 
     @property
     def between(self) -> Floats:
@@ -62,6 +77,7 @@ class AisleNetwork:
 
     @cached_property
     def _all_pairs(self) -> tuple[Floats, NDArray[np.int32]]:
+        import networkx as nx
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 

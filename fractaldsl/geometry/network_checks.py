@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 
-import networkx as nx
 import shapely
 
 from fractaldsl.geometry.network import AisleNetwork
@@ -18,7 +17,7 @@ from fractaldsl.model.shop import Shop
 
 def network_diagnostics(shop: Shop, hall: Hall, pins: Sequence[tuple[Place, Machine]]) -> list[Diagnostic]:
     network = AisleNetwork(hall, shop.metre)
-    found = [*_islands(network, shop.unit), *_dead_ends(network)]
+    found = [] if network.is_connected else [*_islands(network, shop.unit), *_dead_ends(network)]
     found += [hidden_dock(dock, hall, shop.metre) for dock in hall.docks if network.access(dock.at).hidden]
     for pin, machine in pins:
         if network.machine_access(machine.at, machine.size, machine.facing).hidden:
@@ -28,6 +27,8 @@ def network_diagnostics(shop: Shop, hall: Hall, pins: Sequence[tuple[Place, Mach
 
 
 def _islands(network: AisleNetwork, unit: str) -> Iterator[Diagnostic]:
+    import networkx as nx
+
     groups = [
         [piece for piece in network.pieces if piece.start in junctions]
         for junctions in sorted(nx.weakly_connected_components(network.graph), key=min)
@@ -50,6 +51,8 @@ def _islands(network: AisleNetwork, unit: str) -> Iterator[Diagnostic]:
 
 def _dead_ends(network: AisleNetwork) -> Iterator[Diagnostic]:
     """One for each part of the network that traffic cannot leave, or cannot enter."""
+    import networkx as nx
+
     pieces = [piece for piece in network.pieces if not _is_overshoot(network, piece)]
     graph = network.graph.subgraph(junction for piece in pieces for junction in (piece.start, piece.end))
     parts = nx.condensation(graph)

@@ -2,11 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import networkx as nx
 import shapely
 
 from fractaldsl.model.floor import Aisle, Point
@@ -66,10 +65,31 @@ def _crossings(lines: shapely.STRtree) -> list[Point]:
 def _merged(points: list[Point], tolerance: float) -> tuple[tuple[Point, ...], dict[Point, int]]:
     """Points within the tolerance of each other are one junction, which lies at the first of them."""
     spots = shapely.points(points)
-    near: nx.Graph[int] = nx.Graph(shapely.STRtree(spots).query(spots, "dwithin", tolerance).T.tolist())
-    groups = sorted(sorted(group) for group in nx.connected_components(near))
-    junction_of = {points[member]: junction for junction, group in enumerate(groups) for member in group}
-    return tuple(points[group[0]] for group in groups), junction_of
+    near = links_from(shapely.STRtree(spots).query(spots, "dwithin", tolerance).T.tolist())
+    junctions: list[Point] = []
+    junction_of: dict[Point, int] = {}
+    for index, point in enumerate(points):
+        if point not in junction_of:
+            junction_of |= {points[member]: len(junctions) for member in reached(near, index)}
+            junctions.append(point)
+    return tuple(junctions), junction_of
+
+
+def links_from(pairs: Iterable[Sequence[int]]) -> dict[int, list[int]]:
+    links: dict[int, list[int]] = defaultdict(list)
+    for source, target in pairs:
+        links[source].append(target)
+    return links
+
+
+def reached(links: dict[int, list[int]], start: int) -> set[int]:
+    """All that the links lead to from the start. Importing networkx for this would slow `check` by half."""
+    found, waiting = {start}, [start]
+    while waiting:
+        new = set(links.get(waiting.pop(), ())) - found
+        found |= new
+        waiting += new
+    return found
 
 
 def _overlaid(one: Piece, other: Piece) -> Piece:

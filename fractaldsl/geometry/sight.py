@@ -28,7 +28,7 @@ class Sight:
         self._lines = lines
         self._tolerance = tolerance
         self._edges = free.boundary
-        self._corners = np.unique(shapely.get_coordinates(free), axis=0)
+        self._corners = shapely.get_coordinates(free)
         # Shrinking first closes the hairline seams that rounding leaves between keep-outs that abut.
         self._free = free.buffer(-tolerance / 100, join_style="mitre").buffer(tolerance, join_style="mitre")
         shapely.prepare(self._free)
