@@ -1,0 +1,18 @@
+import pytest
+
+from tests.rows_properties import campaign
+
+
+def test_random_halls_give_an_audited_plan_or_a_located_error():
+    ends = [campaign.any_hall_gives_a_plan_or_an_error(seed) for seed in range(10)]
+    assert 3 <= ends.count("plan") < len(ends)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_hall_with_half_again_the_frontage_gives_a_plan(seed):
+    assert campaign.a_roomy_hall_gives_a_plan(seed) == "plan"
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+def test_a_plan_can_be_improved_and_extended(seed):
+    assert campaign.a_plan_can_be_started_from(seed) == "plan"
