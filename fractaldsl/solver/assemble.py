@@ -1,6 +1,5 @@
 """From machines in their places to a Plan. Every plan's score is found here, from its geometry alone."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -45,13 +44,12 @@ def routed_plan(
     hall: Hall,
     regions: tuple[Cell, ...],
     machines: Sequence[Machine],
-    stop: threading.Event | None = None,
 ) -> tuple[Plan, Routing]:
     """Routed from an empty pool, so that scoring the same layout again gives the same plan."""
     travel = measure(shop, hall, machines)
     indices = [NO_CELL if machine.cell is None else fleet.cells.index(machine.cell) for machine in machines]
     cells = stop_cells(work, np.array(indices, dtype=np.int64))
-    routing = Router(work, stop).route(travel.matrix, cells, fresh=True)
+    routing = Router(work).route(travel.matrix, cells, fresh=True)
     loads = routing.loads[: len(machines)].tolist()
     plan = Plan(
         shop=shop,

@@ -7,6 +7,7 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.assemble import placed_machines, renumbered, routed_plan
+from fractaldsl.solver.baseline import measured_against, scored_baseline
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.holographic import holographic_work
@@ -15,9 +16,9 @@ from fractaldsl.solver.score import plan_of_layout, shortfall_warnings
 from fractaldsl.solver.search.chance import derived_seed
 from fractaldsl.solver.search.joint import JointSearch
 from fractaldsl.solver.search.paper import paper_search
+from fractaldsl.solver.search.polish import with_runners_up
 from fractaldsl.solver.search.problem import Found, Judge, Problem
 from fractaldsl.solver.search.site import Site
-from fractaldsl.solver.start import baseline_of
 from fractaldsl.solver.work import Work, cluster_leaders, work_of
 
 _DEALS = {"quick": 2, "normal": 3, "thorough": 6}
@@ -40,17 +41,20 @@ def design(shop: Shop, control: Control | None = None, fleet: Fleet | None = Non
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))
-    plans = [_plan(shop, work, sites[each.site], each, control) for each in found[: 1 if interrupted else None]]
+    plans = [_plan(shop, work, sites[each.site], each) for each in found[: 1 if interrupted else None]]
     plans.sort(key=lambda plan: float(f"{plan.score:.9g}"))
     if layout := settings.baseline or settings.start:
-        plans = _measured_against(layout, plans, problem, work, control)
+        scored = scored_baseline(plans[0], layout)
+        if settings.start and not settings.spread and (layout is not settings.start or plans[0].score > scored.score):
+            plans = _no_worse_than_the_start(plans, problem, work)
+        plans = [measured_against(plan, layout, scored) for plan in plans]
     return replace(plans[0], alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
 
 
 def score_layout(shop: Shop, layout: Layout) -> Plan:
     """Route the work through a layout and move nothing."""
     plan, baseline = plan_of_layout(shop, layout), shop.settings.baseline
-    return replace(plan, baseline=baseline_of(plan, baseline, plan_of_layout(shop, baseline))) if baseline else plan
+    return measured_against(plan, baseline, scored_baseline(plan, baseline)) if baseline else plan
 
 
 def _sites(shop: Shop, fleets: list[Fleet], work: Work) -> tuple[Site, ...]:
@@ -81,12 +85,16 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
     if settings.start and settings.moves == 0:
         placed = {place.machine for place in (*settings.start.places, *shop.pins)}
         if all(unit.id in placed for unit in problem.sites[0].fleet.machines):
-            return Judge(problem, control.stop).alternate(0, problem.sites[0].first_state(0), most_rounds=1)
+            return [_standing(problem)]
     if settings.method == "paper":
         found = paper_search(problem, settings.seed, settings.keep, control)
     else:
         found = JointSearch(problem, settings, control).best()
-    found = [each for each in found if each.shortfall <= found[0].shortfall]
+    found = [
+        each
+        for each in with_runners_up(problem, found, settings.keep, control.stop)
+        if each.rank[:2] == found[0].rank[:2]
+    ]
     if settings.spread and shop.cells.organization != "holographic":
         from fractaldsl.solver.search.corrected import laid_out_for_spread
 
@@ -95,25 +103,23 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
     return found
 
 
-def _plan(shop: Shop, work: Work, site: Site, found: Found, control: Control) -> Plan:
+def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
     arrangement, cells = site.arrangement(found.state), found.state.cells.tolist()
     order = renumbered(shop, site.fleet, arrangement.poses, cells)
     poses, cells = [arrangement.poses[index] for index in order], [cells[index] for index in order]
     machines = placed_machines(shop, site.fleet, poses, cells)
-    plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, arrangement.cells, machines, control.stop)
+    plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, arrangement.cells, machines)
     if start := shop.settings.start:
         plan = replace(plan, warnings=tuple(shortfall_warnings(plan, routing, start)))
     return replace(plan, history=found.history)
 
 
-def _measured_against(layout: Layout, plans: list[Plan], problem: Problem, work: Work, control: Control) -> list[Plan]:
-    shop = plans[0].shop
-    unchanged = set(plans[0].as_layout().places) == set(layout.places) and layout is shop.settings.start
-    scored = plans[0] if unchanged else plan_of_layout(shop, layout)
-    if layout is shop.settings.start and plans[0].score > scored.score and not shop.settings.spread:
-        # The search compares large shops by rough routings, so its gain may not survive the exact one.
-        standing = Judge(problem, control.stop).alternate(0, problem.sites[0].first_state(0), most_rounds=1)[0]
-        plan = _plan(shop, work, problem.sites[0], standing, control)
-        if plan.score < plans[0].score and not any(standing.shortfall):
-            plans = [plan, *plans[:-1]]
-    return [replace(plan, baseline=baseline_of(plan, layout, scored)) for plan in plans]
+def _no_worse_than_the_start(plans: list[Plan], problem: Problem, work: Work) -> list[Plan]:
+    """The search compares large shops by rough routings, so its gain may not survive the exact one."""
+    plan = _plan(plans[0].shop, work, problem.sites[0], _standing(problem))
+    is_better = plan.score < plans[0].score and len(plan.warnings) <= len(plans[0].warnings)
+    return [plan, *plans[:-1]] if is_better else plans
+
+
+def _standing(problem: Problem) -> Found:
+    return Judge(problem).alternate(0, problem.sites[0].first_state(0), most_rounds=1)[0]

@@ -38,7 +38,7 @@ def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], lead
     first = tiles_of(shop, fleet, int(leads.sum()))
     homes, moves = _homes(shop, fleet, start, first, pins, leader)
     loose = leads & ~np.isin(np.arange(len(leads)), [*homes, *pins])
-    fallback, short = None, 0
+    fallback, room = None, 0
     for tiles in _floors(shop, fleet, start, first, int(loose.sum())):
         shapes = _shapes(shop, fleet, start)
         cells, standing = dealt_cells(fleet), homes | pins
@@ -46,8 +46,8 @@ def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], lead
         vacant = tiles.usable.copy()
         for place in homes.values():
             vacant &= (np.abs(tiles.centres - place.at) >= np.array(tiles.slot) - tiles.tolerance).any(axis=-1)
-        short = int(loose.sum() - vacant.sum())
-        if short > 0:
+        room = int(vacant.sum())
+        if room < loose.sum():
             continue
         before, growth = (
             _shape_owner(tiles, shapes),
@@ -70,7 +70,7 @@ def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], lead
         fallback = fallback or resumed
     if fallback is None:
         message = (
-            f"layout {start.name} leaves no room: {int(loose.sum())} to place, and the floor is {short} slots short"
+            f"layout {start.name} leaves no room: the machines need {int(loose.sum())} free slots, and it has {room}"
         )
         cure = "Enlarge the floor's `grid` or `outline`, or design afresh with --fresh."
         raise ShopError([Diagnostic("E676", message, shop.floor.span, cure)])

@@ -64,20 +64,21 @@ def _pins(shop: Shop, fleet: Fleet, leader: Ints) -> dict[int, Place]:
 
 
 def _too_large(shop: Shop, fleet: Fleet) -> Iterator[Diagnostic]:
-    """Two neighbours each give half of the gap between them."""
-    slot, pinned = np.array(shop.floor.slot), {pin.machine for pin in shop.pins}
+    """Any two machines may come to stand side by side, with the larger of their clearances between them."""
+    slot, pinned = shop.floor.slot, {pin.machine for pin in shop.pins}
     units = [unit for unit in fleet.machines if unit.id not in pinned]
-    gap = max((unit.clearance for unit in units), default=0.0)
-    needed = np.array([np.add(unit.size or slot, gap) for unit in units]).reshape(-1, 2)
+    sizes = np.array([unit.size or slot for unit in units]).reshape(-1, 2)
+    largest, second = np.sort(np.vstack([sizes, np.zeros((2, 2))]), axis=0)[[-1, -2]]
+    beside = np.where(sizes == largest, second, largest)
+    needed = np.maximum(sizes, (sizes + beside) / 2 + np.array([unit.clearance for unit in units]).reshape(-1, 1))
     for unit, room in zip(units, needed, strict=True):
-        if (room > slot * (1 + 1e-9)).any():
-            size = " x ".join(f"{side:g}" for side in unit.size or slot)
-            clearance = f" and a clearance of {gap:g}" if gap else ""
-            message = f"{unit.id} does not fit a slot of {slot[0]:g} x {slot[1]:g}: it needs {size}{clearance}"
+        if (room > np.multiply(slot, 1 + 1e-9)).any():
+            clearance = f" with its clearance of {unit.clearance:g}" if unit.clearance else ""
+            message = f"{unit.id}{clearance} does not fit a slot of {slot[0]:g} x {slot[1]:g}"
             width, depth = needed.max(axis=0)
             cure = f"Write `slot {width:g} x {depth:g}` in `floor`, or leave out `grid` and `slot` to place in rows."
             if unit.size is None:
-                cure = "A machine without a `size` fills its slot. Give each a size, or leave out `clearance`."
+                cure = "A machine without a `size` fills its slot. Give it a size, or leave out `clearance`."
             yield Diagnostic("E674", message, shop.type_named[unit.type].span, cure)
             return
 

@@ -16,12 +16,10 @@ _ROUNDS = 3
 def laid_out_for_spread(shop: Shop, problem: Problem, found: Found, stop: threading.Event) -> Found:
     judge, site, history = Judge(problem, stop), problem.sites[found.site], found.history
     found, routing = judge.route(found.site, found.state, found.prices)
-    dealt = zip(site.fleet.machines, found.state.cells.tolist(), strict=True)
-    fleet = replace(site.fleet, machines=tuple(replace(unit, cell=cell) for unit, cell in dealt))
     for _ in range(_ROUNDS):
         if stop.is_set():
             break
-        flows = spread_flows(shop, fleet, problem.work, site.distances(found.state), routing, shop.settings.seed)
+        flows = spread_flows(shop, problem.work, site.distances(found.state), routing)
         state = site.interchange(found.state, flows)
         if np.array_equal(state.places, found.state.places):
             break

@@ -1,11 +1,12 @@
 """The last descent: try moves with exact routing, skipping those that a bound rules out."""
 
 import itertools
+import threading
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fractaldsl.solver.routing.bound import LowerBound
-from fractaldsl.solver.search.problem import Found, Judge, Problem
+from fractaldsl.solver.search.problem import Found, Judge, Problem, best_distinct
 from fractaldsl.solver.search.site import State
 from fractaldsl.solver.search.workers import Halt, Workers
 
@@ -31,6 +32,19 @@ def polished(problem: Problem, best: list[Found], budget: float, routing: float,
     if problem.moves is not None and problem.moves <= _FEW_MOVES and problem.machines <= 40:
         found.append(_exhaust(problem, min([best[0], *found], key=lambda each: each.rank), workers.halt))
     return found
+
+
+def with_runners_up(problem: Problem, best: list[Found], count: int, stop: threading.Event) -> list[Found]:
+    """Where every search ends in the same few states, the next best are a move away from them."""
+    judge = Judge(problem, stop)
+    for rank in range(count):
+        if rank < len(best) < count and not stop.is_set():
+            found, most = best[rank], max(2000 // problem.machines, 2 * count)
+            states = itertools.islice(problem.sites[found.site].neighbours(found.state), most)
+            near = [replace(judge.route(found.site, state)[0], history=found.history) for state in states]
+            # Only worse ones, so that asking for more plans does not change the first.
+            best = best_distinct([*best, *(each for each in near if each.rank > best[0].rank)], count)
+    return best
 
 
 def _descend(descent: _Descent, halt: Halt) -> Found:
