@@ -101,7 +101,7 @@ class _Reading:
         for what, number, limit in (
             ("machines", len(contents.stands), limits.MACHINES),
             ("lines on layers FLOOR, CELLS and AISLES", len(contents.traces), limits.MACHINES),
-            ("points in one line", max((len(t.points) for t in contents.traces), default=0), limits.SHAPE_POINTS + 1),
+            ("points in one line", max((len(set(t.points)) for t in contents.traces), default=0), limits.SHAPE_POINTS),
         ):
             if number > limit:
                 cure = "Move what is not part of the layout to layers of your own."

@@ -27,9 +27,10 @@ from fractaldsl.model.units import METRES, name_key
 from tests.export.plans import HOSTILE, grid_plan, hall_plan, with_baseline, word_box
 
 
-def piled_up():
+def piled_up(count=12):
     plan = grid_plan()
-    return replace(plan, machines=tuple(replace(machine, at=(1.5, 1.5)) for machine in plan.machines))
+    pile = tuple(replace(machine, at=(1.5, 0.5)) for machine in plan.machines[:count])
+    return replace(plan, machines=pile + plan.machines[count:])
 
 
 def on_a_site():
@@ -47,6 +48,7 @@ PLANS = {
     "feet, far out": hall_plan("ft", 3.0, (5e6, -1e6)),
     "millimetres": hall_plan("mm", 1000.0),
     "piled up": piled_up(),
+    "cluster": piled_up(3),
     "site": on_a_site(),
     "no work": replace(grid_plan(), products=(), cells=()),
 }
@@ -135,6 +137,12 @@ def test_a_label_too_long_for_its_machine_stands_beside_it():
     machine = next(machine for machine in PLANS["hall"].machines if machine.type == "Manual Deburring")
     label = read("hall").modelspace().query(f"TEXT[text=='{machine.id}']").first
     assert 0 < footprint(machine.at, machine.size, machine.facing).distance(shapely.Point(label.dxf.align_point)) < 0.5
+
+
+def test_machines_that_share_a_slot_are_listed_on_it():
+    labels = read("cluster").modelspace().query("TEXT[layer=='LABELS']")
+    inside = [label.dxf.text for label in labels if math.dist(label.dxf.align_point.vec2, (1.5, 0.5)) < 0.25]
+    assert inside == ["saw-1", "lathe-1", "mill-1"]
 
 
 def test_dimensions_print_true_lengths():

@@ -12,6 +12,7 @@ from fractaldsl.export import palette
 from fractaldsl.export.drawing import floor, machines
 from fractaldsl.export.drawing.dimensions import draw_dimensions
 from fractaldsl.export.drawing.flows import draw_flows
+from fractaldsl.export.drawing.labels import label_machines, wanted_heights
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.paper import Box, Sheet, choose_sheet
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, true_colour
@@ -32,7 +33,7 @@ _LAYERS: dict[str, tuple[str | None, int, int]] = {
     "AISLES": ("#98a2b3", 9, 18),
     "CELLS": (palette.MUTED, 8, 9),
     "BORDERS": ("#98a2b3", 9, 35),
-    "CLEARANCE": ("#98a2b3", 9, 9),
+    "CLEARANCE": ("#8b95a3", 9, 13),
     "FLOWS": (palette.FLOW, 30, 0),
     "MACHINES": (None, 7, 25),
     "SLOTS": (palette.RULE, 9, 5),
@@ -59,7 +60,7 @@ class PlanDrawing:
 
 def draw_plan(plan: Plan) -> PlanDrawing:
     bodies, ground, bounds = machines.bodies_of(plan), floor.Ground.of(plan), _bounds(plan)
-    sheet = choose_sheet(bounds, plan.shop.unit, [body.label_room(body.machine.id)[0] for body in bodies])
+    sheet = choose_sheet(bounds, plan.shop.unit, wanted_heights(bodies))
     doc = _new_document(plan, sheet)
     pen, lettering, emphasis = Pen(doc.modelspace(), sheet.mm), Lettering(), sheet.emphasis
     lettering.keep_off(body.shape for body in bodies)
@@ -74,7 +75,7 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
     machines.draw_moves(pen.on("MOVES"), plan, bodies)
     floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
-    machines.label_machines(pen.on("LABELS"), lettering, bodies, sheet, ground.inside)
+    label_machines(pen.on("LABELS"), lettering, bodies, emphasis, ground.inside)
     floor.name_areas(pen, plan, ground, lettering, emphasis)
 
     draw_sheet(doc, plan, sheet, bounds.centre, flows, Index(plan.shop.unit, plan.as_layout(), symbols))

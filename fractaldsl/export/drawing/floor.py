@@ -17,6 +17,8 @@ from fractaldsl.model.drawing import AisleLabel, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
 from fractaldsl.model.plan import Plan
 
+_AIR = 1.25
+"""How much more room than it covers a cell's name is given."""
 _DOCK = 3.4
 """The side of a dock's mark in millimetres."""
 
@@ -74,8 +76,8 @@ def draw_outlines(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering) ->
     colours = palette.cell_colours(plan)
     for cell in plan.cells:
         tint, edge = colours[cell.name]
-        for ring in cell.outlines:  # the seams of a cell in pieces are not to show
-            pen.on("CELLS").inked(edge if len(cell.outlines) == 1 else tint).line(ring, closed=True)
+        for ring in cell.outlines:  # faint, for they cross aisles and part the pieces of one cell
+            pen.on("CELLS").inked(tint).line(ring, closed=True)
         # Just inside, so that each of two neighbours shows its own colour.
         inner = ground.cells[cell.name].difference(ground.paving).buffer(-0.25 * pen.mm, join_style="mitre")
         pen.on("BORDERS").inked(edge).border(inner)
@@ -125,7 +127,9 @@ def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, empha
     colours = palette.cell_colours(plan)
     heights = [height * pen.mm for height in np.geomspace(4.2 * emphasis, LEGIBLE, 6).tolist()]
     for name, area in ground.cells.items():
-        if spot := _room_in(area.difference(ground.paving).difference(ground.blocked), name, heights, lettering):
+        free = area.difference(ground.paving).difference(ground.blocked)
+        if spot := _room_in(free, name, [height * _AIR for height in heights], lettering):
+            spot = spot._replace(height=spot.height / _AIR)
             pen.on("CELLS").inked(colours[name].edge).solid(rectangle(*box_of(name, spot).bounds))
             lettering.write_regardless(pen.on("CELLS").inked(palette.BODY), name, spot)
     largest = {k.name: k.outline for k in sorted(plan.floor.keepouts, key=lambda k: shapely.Polygon(k.outline).area)}
@@ -134,7 +138,7 @@ def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, empha
             lettering.write_regardless(pen.on("KEEPOUTS"), name, spot)
     for aisle in plan.floor.aisles:
         text = str(AisleLabel(aisle.name, aisle.width, plan.shop.unit, aisle.one_way))
-        height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 12))
+        height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 10))
         lettering.write(pen.on("AISLES").inked(palette.MUTED), text, _along(aisle, height), within=ground.paving)
 
 
@@ -150,7 +154,7 @@ def _room_in(area: BaseGeometry, name: str, heights: list[float], lettering: Let
         )
         if room.width < 0 or bounds.height < LINE * height * 1.02:
             continue
-        columns, rows = (min(2 * int(side / height) + 1, 41) for side in (room.width, bounds.height))
+        columns, rows = (min(2 * int(side / height) + 1, 31) for side in (room.width, bounds.height))
         xs = np.linspace(room.west, room.east, columns).tolist() if columns > 1 else [bounds.centre[0]]
         ys = np.linspace(bounds.south + LINE * height * 0.51, bounds.north - LINE * height * 0.51, rows).tolist()
         points = sorted(((x, y) for x in xs for y in ys), key=lambda at: math.dist(at, (middle.x, middle.y)))

@@ -14,6 +14,7 @@ from fractaldsl.export.drawing.font import figure
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.pen import Pen, towards
+from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import Travel, measure
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
@@ -55,7 +56,7 @@ def draw_flows(pen: Pen, plan: Plan, bodies: list[Body], lettering: Lettering) -
         direct[way[0], way[-1]] += trips
     if plan.shop.floor.placement == "grid" and len(bodies) > _MOST_FOR_ARROWS:
         return _between_slots(pen, plan, bodies, direct, lettering)
-    return _from_machine_to_machine(pen, bodies, direct, lettering)
+    return _from_machine_to_machine(pen, region([plan.floor.outline]), bodies, direct, lettering)
 
 
 def summed(legs: Stretches, tolerance: float, cuts: list[Point]) -> Stretches:
@@ -121,7 +122,9 @@ def _along_aisles(
     )
 
 
-def _from_machine_to_machine(pen: Pen, bodies: list[Body], direct: Stretches, lettering: Lettering) -> FlowKey:
+def _from_machine_to_machine(
+    pen: Pen, floor: BaseGeometry, bodies: list[Body], direct: Stretches, lettering: Lettering
+) -> FlowKey:
     """The heaviest flows. Those that pass other machines are paler, bow, and run beneath them."""
     flows = sorted(direct.items(), key=lambda flow: (-flow[1], flow[0]))[: max(30, min(2 * len(bodies), 150))]
     heaviest = flows[0][1]
@@ -131,7 +134,7 @@ def _from_machine_to_machine(pen: Pen, bodies: list[Body], direct: Stretches, le
     for (start, end), trips in reversed(flows):
         width = max(widest * trips / heaviest, _THINNEST * pen.mm)
         own = shapely.union_all(shapes.geometries[shapes.query(shapely.multipoints([start, end]), "intersects")])
-        way, passes = _clearest_way(start, end, width, pen.mm, own, shapes)
+        way, passes = _clearest_way(start, end, width, pen.mm, own, shapes, floor)
         if way is not None:
             arrows.append((way, width, passes))
     for way, width, passes in sorted(arrows, key=lambda arrow: not arrow[2]):
@@ -145,13 +148,13 @@ def _from_machine_to_machine(pen: Pen, bodies: list[Body], direct: Stretches, le
 
 
 def _clearest_way(
-    start: Point, end: Point, width: float, mm: float, own: BaseGeometry, shapes: shapely.STRtree
+    start: Point, end: Point, width: float, mm: float, own: BaseGeometry, shapes: shapely.STRtree, floor: BaseGeometry
 ) -> tuple[shapely.LineString | None, bool]:
-    """Of a straight way and a few bows, the one that runs least under other machines; and whether any is in its way."""
+    """Of a straight way and a few bows, the one that runs least under machines and through walls; and whether any is in its way."""
     length, best = math.dist(start, end), []
     aside = 0.75 * width + 0.7 * mm  # clear of the arrow that comes back
-    for bow in (0.0, 0.1, -0.1, 0.17, -0.17, 0.25, -0.25):
-        shares = [step / 12 for step in range(13)] if bow else [0.0, 1.0]
+    for bow in (0.0, 0.06, -0.06, 0.11, -0.11, 0.17, -0.17, 0.25, -0.25):
+        shares = [step / 16 for step in range(17)] if bow else [0.0, 1.0]
         curve = shapely.LineString(
             [towards(start, end, t * length, aside + 4 * bow * length * t * (1 - t)) for t in shares]
         )
@@ -159,6 +162,7 @@ def _clearest_way(
         way = max(parts, key=lambda part: part.length, default=None)
         if way is not None and way.length > 0.5 * mm:
             under = shapely.length(shapely.intersection(way, shapes.geometries[shapes.query(way)])).sum()
+            under += 2 * way.difference(floor).length if bow else 0.0
             best.append((under + 0.5 * abs(bow) * length + (bow < 0) * mm, way, bool(under or bow)))
             if not under:
                 break

@@ -19,6 +19,8 @@ PADDING = 4.0
 _ROW = 5.0
 
 Sample = Callable[[Box], None]
+Entry = tuple[Sample | None, str, str]
+"""A line of a list: a sample, a name and a remark."""
 
 
 class Panel:
@@ -41,8 +43,8 @@ class Panel:
     def rows_left(self) -> int:
         return int((self.top - self.box.south) / (_ROW * self.pen.mm) + 0.2)
 
-    def rows(self, entries: list[tuple[Sample | None, str, str]]) -> None:
-        """Each entry is a sample, a name and a remark. More columns if need be, then a count of the rest."""
+    def rows(self, entries: list[Entry]) -> None:
+        """In more columns if need be, then a count of the rest."""
         if not entries:
             return
         mm, most_rows = self.pen.mm, self.rows_left
@@ -55,7 +57,7 @@ class Panel:
         rows, width = math.ceil(len(entries) / columns), (self.box.width - 4 * mm * (columns - 1)) / columns
         for number, (sample, name, remark) in enumerate(entries):
             west = self.box.west + (width + 4 * mm) * (number // rows)
-            y, east = self.top - _ROW * mm * (number % rows + 0.5), west + width
+            y, east = self.top - _ROW * mm * (number % rows + 0.5), west + min(width - 4 * mm * (columns > 1), 84 * mm)
             if sample is not None:
                 sample(Box(west, y - 1.7 * mm, west + 6 * mm, y + 1.7 * mm))
                 west += 8 * mm
@@ -75,42 +77,46 @@ def _swatch(pen: Pen, tint: str, edge: str) -> Sample:
 
 
 def _remark(count: int, load: float, available: float, wordy: bool) -> str:
-    machines = f"{count} machine{'s' * (count != 1)}" if wordy else f"{count}"
+    machines = f"{count} machine{'s' * (count != 1)}" if wordy else f"{count}×"
     if not count or not 0 < available < math.inf:
         return machines
-    return f"{machines} · {load / available:.0%}{' loaded' * wordy}"
+    return f"{machines} · {load / available:.0%} loaded" if wordy else f"{machines} at {load / available:.0%}"
 
 
 def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
-    """The cells, then the types of machine if there is room."""
+    """The cells, and the types of machine beside or below them if there is room."""
+    colours, types = palette.cell_colours(plan), type_summaries(plan)
+    heading = "Departments" if plan.shop.cells.organization == "function" else "Cells"
+    panel = Panel(pen, box, heading if colours else "Machines")
+    if colours:
+        beside = box.width > 180 * pen.mm and len(colours) < panel.rows_left
+        if beside:
+            panel.box = panel.box._replace(east=box.west + 66 * pen.mm)
+        _list_cells(panel, plan, colours)
+        if beside:
+            panel = Panel(pen, box._replace(west=box.west + 72 * pen.mm), "Machines")
+        elif 2 * (panel.rows_left - 2) < len(types):
+            return
+        else:
+            panel.top -= 4 * pen.mm
+            panel.heading("Machines")
+    wordy = len(types) <= panel.rows_left
+    panel.rows([(None, t.type, _remark(t.used, t.load, t.available, wordy)) for t in types])
+
+
+def _list_cells(panel: Panel, plan: Plan, colours: dict[str, palette.CellColour]) -> None:
     members: dict[str | None, list[Machine]] = defaultdict(list)
     for machine in plan.machines:
         members[machine.cell].append(machine)
-    colours = palette.cell_colours(plan)
-    cells = "Departments" if plan.shop.cells.organization == "function" else "Cells"
-    panel = Panel(pen, box, cells if colours else "Machines")
-    if colours:
-        groups = [(name, colour, members[name]) for name, colour in colours.items()]
-        groups += [("In no cell", palette.CellColour(palette.GROUND, palette.RULE), members[None])] * bool(
-            members[None]
-        )
-        wordy = len(groups) <= panel.rows_left
-        entries: list[tuple[Sample | None, str, str]] = [
-            (
-                _swatch(pen, *colour),
-                name,
-                _remark(len(ms), sum(m.load for m in ms), sum(m.available for m in ms), wordy),
-            )
-            for name, colour, ms in groups
-        ]
-        panel.rows(entries)
-        if 2 * (panel.rows_left - 2) < len(plan.shop.types):
-            return
-        panel.top -= 4 * pen.mm
-        panel.heading("Machines")
-    types = type_summaries(plan)
-    wordy = len(types) <= panel.rows_left
-    panel.rows([(None, t.type, _remark(t.used, t.load, t.available, wordy)) for t in types])
+    groups = [(name, colour, members[name]) for name, colour in colours.items()]
+    if members[None]:
+        groups.append(("In no cell", palette.CellColour(palette.GROUND, palette.RULE), members[None]))
+    wordy = len(groups) <= panel.rows_left and (panel.box.width > 80 * panel.pen.mm or max(map(len, colours)) < 8)
+    entries: list[Entry] = []
+    for name, colour, fleet in groups:
+        load, available = sum(machine.load for machine in fleet), sum(machine.available for machine in fleet)
+        entries.append((_swatch(panel.pen, *colour), name, _remark(len(fleet), load, available, wordy)))
+    panel.rows(entries)
 
 
 def draw_symbols(pen: Pen, box: Box, plan: Plan, sheet: Sheet, moves_shown: bool) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -65,13 +66,18 @@ class Lettering:
         """Text lies on these only where it has no other spot."""
         self._lines.shapes += shapes
 
+    def nearest_solid(self, shape: BaseGeometry) -> BaseGeometry:
+        return self._solids.shapes[int(np.argmin(shapely.distance(shape, self._solids.shapes)))]
+
+    def is_clear(self, text: str, spot: Spot) -> bool:
+        """Of other texts."""
+        return not self._texts.touch(np.array([box_of(text, spot)]))[0]
+
     def write_on(self, pen: Pen, text: str, spot: Spot) -> bool:
         """Write on a machine, unless another text is there."""
-        box = _boxes(text, [spot])
-        if self._texts.touch(box)[0]:
-            return False
-        self.write_regardless(pen, text, spot)
-        return True
+        if clear := self.is_clear(text, spot):
+            self.write_regardless(pen, text, spot)
+        return clear
 
     def write(self, pen: Pen, text: str, spots: Sequence[Spot], within: BaseGeometry | None = None) -> Spot | None:
         """The spot that was taken; None if none was free, and then nothing is written."""
@@ -93,6 +99,7 @@ class Lettering:
         self._texts.shapes.append(box_of(text, spot))
 
 
+@lru_cache(maxsize=8)
 def box_of(text: str, spot: Spot) -> BaseGeometry:
     box: BaseGeometry = _boxes(text, [spot])[0]
     return box

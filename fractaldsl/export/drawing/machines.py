@@ -1,17 +1,17 @@
-"""Machines: a block for each type and size, an insert and a label for each machine, clearances and moves."""
+"""Machines: a block for each type and size, an insert for each machine, clearances and moves."""
 
 import math
 from collections.abc import Iterator
+from itertools import count
 from typing import NamedTuple
 
-import shapely
 from ezdxf.document import Drawing
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, room_for, spots_around, upright
-from fractaldsl.export.drawing.paper import LEGIBLE, Box, Sheet
-from fractaldsl.export.drawing.pen import CONTRAST, TEXT_STYLE, Pen, rectangle, towards
+from fractaldsl.export.drawing.lettering import LINE, room_for, upright
+from fractaldsl.export.drawing.paper import Box
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
 from fractaldsl.geometry.shapes import corners, footprint, heading
 from fractaldsl.model.drawing import ID_TAG, Symbol, as_dxf_text, block_name
 from fractaldsl.model.floor import SOUTH, Point, Size
@@ -33,8 +33,18 @@ class Body(NamedTuple):
         return footprint(self.machine.at, self.size, self.machine.facing)
 
     @property
+    def fills_slot(self) -> bool:
+        return self.size != self.machine.size
+
+    @property
     def bar(self) -> float:
         return _FRONT * min(self.size)
+
+    @property
+    def middle(self) -> Point:
+        """Of what the bar leaves free."""
+        (x, y), (east, north) = self.machine.at, heading(self.machine.facing)
+        return x - east * self.bar / 2, y - north * self.bar / 2
 
     def label_room(self, text: str) -> tuple[float, float]:
         """The height of the largest label that fits, and its angle: level unless turning it gains much."""
@@ -80,15 +90,13 @@ def draw_machines(doc: Drawing, pen: Pen, bodies: list[Body]) -> tuple[Symbol, .
 
 def _block_names(type_name: str) -> Iterator[str]:
     yield (name := block_name(type_name))
-    number = 1
-    while True:
-        yield f"{name} ({(number := number + 1)})"
+    yield from (f"{name} ({number})" for number in count(2))
 
 
 def _define_block(doc: Drawing, name: str, body: Body, mm: float) -> None:
     block = doc.blocks.new(name)
     pen = Pen(block, mm)
-    if body.size != body.machine.size:
+    if body.fills_slot:
         pen.on("SLOTS").line(corners((0.0, 0.0), body.machine.size, SOUTH), closed=True)
     width, depth = body.size
     draw_symbol(pen, Box(-width / 2, -depth / 2, width / 2, depth / 2), body.bar)
@@ -108,70 +116,6 @@ def draw_clearances(pen: Pen, plan: Plan, paving: BaseGeometry) -> None:
         if machine.clearance > 0:
             zone = footprint(machine.at, machine.size, machine.facing).buffer(machine.clearance, quad_segs=4)
             pen.border(zone.difference(paving))
-
-
-def label_machines(pen: Pen, lettering: Lettering, bodies: list[Body], sheet: Sheet, floor: BaseGeometry) -> None:
-    """Each id on its machine where it can be read there, else beside it."""
-    rooms = [body.label_room(body.machine.id) for body in bodies]
-    ranked = sorted(height for height, _ in rooms) or [0.0]
-    least = min(LEGIBLE * pen.mm, ranked[len(ranked) // 5])
-    # One size for most looks calmer than the largest that each machine could take.
-    most = max(least, min(3.5 * sheet.emphasis * pen.mm, 1.15 * ranked[len(ranked) // 2]))
-    beside = []
-    for body, (height, angle) in zip(bodies, rooms, strict=True):
-        if height < least or not _label_on(pen, lettering, body, min(height, most), angle, least):
-            beside.append(body)
-    for body in beside:
-        _label_beside(pen, lettering, body, least, floor)
-
-
-def _label_on(pen: Pen, lettering: Lettering, body: Body, height: float, angle: float, least: float) -> bool:
-    machine = body.machine
-    east, north = heading(machine.facing)
-    middle = machine.at[0] - east * body.bar / 2, machine.at[1] - north * body.bar / 2
-    along_front = angle == upright(machine.facing + 90)
-    depth = body.size[1] - body.bar if along_front else body.size[0]
-    two_lines = depth / (1.05 * LINE)
-    loaded = math.isfinite(machine.available) and two_lines >= 2 * least
-    height = min(height, two_lines / 1.8, two_lines - least) if loaded else height
-    small = max(least, 0.8 * height)
-    up = heading(angle + 90)
-
-    def line(rise: float, size: float) -> Spot:
-        return Spot((middle[0] + up[0] * rise, middle[1] + up[1] * rise), size, angle)
-
-    if not lettering.write_on(pen, machine.id, line(0.51 * LINE * small if loaded else 0.0, height)):
-        return False
-    if loaded:
-        ink = pen.on("LOADS").inked(palette.OVERLOAD if machine.utilisation > 1.005 else None)
-        lettering.write_on(ink, f"{machine.utilisation:.0%}", line(-0.51 * LINE * height, small))
-    return True
-
-
-def _label_beside(pen: Pen, lettering: Lettering, body: Body, height: float, floor: BaseGeometry) -> None:
-    machine, bounds = body.machine, Box(*body.shape.bounds)
-    east, north = heading(machine.facing)
-    reach = body.size[1] / 2 + 0.6 * LINE * height
-    spots = [
-        Spot((machine.at[0] + east * ahead, machine.at[1] + north * ahead), height, upright(machine.facing + 90))
-        for ahead in (-reach, reach)
-    ]
-    spots += spots_around(machine.id, machine.at, (bounds.width / 2, bounds.height / 2), height, (0.2, 1.8, 3.4, 5, 8))
-    spot = lettering.write(pen, machine.id, spots, within=floor)
-    spot = spot or lettering.write(pen.inked(CONTRAST), machine.id, spots)
-    if spot is None:  # hemmed in: small but in its place
-        spot = Spot(machine.at, *body.label_room(machine.id))
-        if lettering.write_on(pen, machine.id, spot):
-            return
-        far = spots_around(machine.id, machine.at, (0.0, 0.0), height, (2 * step for step in range(4, 200)))
-        if (free := lettering.write(pen, machine.id, far)) is None:
-            lettering.write_regardless(pen, machine.id, spot)
-            return
-        spot = free
-    leader = shapely.shortest_line(box_of(machine.id, spot), shapely.Point(machine.at))
-    pen.inked(palette.MUTED).line([(x, y) for x, y, *_ in leader.coords])
-    pen.inked(palette.MUTED).solid(corners(machine.at, (height / 3, height / 3), 45.0))
-    lettering.rather_off([leader])
 
 
 def draw_moves(pen: Pen, plan: Plan, bodies: list[Body]) -> None:

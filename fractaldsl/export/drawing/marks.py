@@ -87,7 +87,7 @@ def sheet_pictures(doc: Drawing) -> tuple[Picture, Picture]:
 
 
 def _picture(doc: Drawing, entities: Iterable[DXFGraphic], window: Box, placing: Placing) -> Picture:
-    reader, items = _Reader(doc), []
+    reader, items = _Reader(doc, placing.scale), []
     for entity in entities:
         if marks := [mark for mark in reader.marks(entity, "0", placing) if _may_show(mark, window)]:
             machine = from_dxf_text(entity.get_attrib_text(ID_TAG)) if isinstance(entity, Insert) else None
@@ -108,8 +108,9 @@ def _may_show(mark: Mark, window: Box) -> bool:
 
 
 class _Reader:
-    def __init__(self, doc: Drawing) -> None:
+    def __init__(self, doc: Drawing, scale: float) -> None:
         self.doc = doc
+        self.dash_scale = doc.header["$LTSCALE"] * scale  # an insert's scale does not change its dashes
         self.layers = {layer.dxf.name: layer.dxf for layer in doc.layers if layer.is_on() and layer.dxf.plot}
         self.dashes = {linetype.dxf.name: tuple(linetype.simplified_line_pattern()) for linetype in doc.linetypes}
 
@@ -156,7 +157,7 @@ class _Reader:
         weight = dxf.lineweight if dxf.lineweight >= 0 else inherited.lineweight
         width = dxf.get("const_width", 0.0) * placing.scale if isinstance(entity, LWPolyline) else 0.0
         pattern = self.dashes.get(dxf.get("linetype", inherited.linetype), ())
-        dashes = tuple(dash * self.doc.header["$LTSCALE"] * dxf.ltscale * placing.scale for dash in pattern)
+        dashes = tuple(dash * self.dash_scale * dxf.ltscale for dash in pattern)
         return Stroke(points, closed, self._colour(entity, layer), width or weight / 100, dashes)
 
 

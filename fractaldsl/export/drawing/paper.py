@@ -49,7 +49,7 @@ class Sheet:
     height: float
     window: Box
     panels: tuple[Box, ...]
-    """Beside or below the window; the last is in the corner, for the title."""
+    """Beside or below the window; the first takes what the others leave, and the last is in the corner."""
     emphasis: float
     """How much larger than on A3 the notes and symbols are: a large sheet is read from further away."""
     scale: int
@@ -63,8 +63,8 @@ class Sheet:
         return _margin(self.emphasis)
 
 
-def choose_sheet(bounds: Box, unit: LengthUnit, label_room: Sequence[float]) -> Sheet:
-    """`label_room` holds, for each machine, the height of the largest label that fits on it, in the shop's unit."""
+def choose_sheet(bounds: Box, unit: LengthUnit, lettering: Sequence[float]) -> Sheet:
+    """`lettering` holds text heights in the shop's unit. The first that any paper can make legible decides."""
 
     def fill(sheet: Sheet) -> float:
         room = sheet.window.grown(-sheet.margin)
@@ -79,10 +79,8 @@ def choose_sheet(bounds: Box, unit: LengthUnit, label_room: Sequence[float]) -> 
         min(_arrangements(paper, bounds, unit), key=lambda sheet: (sheet.scale, -shared(sheet)))
         for paper in (_ANSI if unit in ("ft", "in") else _ISO)
     ]
-    # The few machines that are too small for their names get them alongside.
-    typical = sorted(label_room)[len(label_room) // 5] if label_room else bounds.width
-    legible = [sheet for sheet in sheets if typical / sheet.mm >= LEGIBLE]
-    candidates = legible[:2] or [min(sheets, key=lambda sheet: sheet.scale)]
+    legible = ([sheet for sheet in sheets if height / sheet.mm >= LEGIBLE] for height in lettering)
+    candidates = next(filter(None, legible), [min(sheets, key=lambda sheet: sheet.scale)])[:2]
     return next((sheet for sheet in candidates if fill(sheet) >= 0.7), max(candidates, key=fill))
 
 
@@ -97,11 +95,10 @@ def _arrangements(paper: tuple[str, float, float], bounds: Box, unit: LengthUnit
         frame = Box(FRAME, FRAME, width - FRAME, height - FRAME)
         if below:
             window = frame._replace(south=frame.south + 54.0 * emphasis)
-            edges = [frame.west + frame.width * n / PANELS for n in range(PANELS + 1)]
+            edges = [frame.west] + [frame.east - 92.0 * emphasis * n for n in reversed(range(PANELS))]
             panels = [Box(edges[n], frame.south, edges[n + 1], window.south) for n in range(PANELS)]
         else:
             window = frame._replace(east=frame.east - 92.0 * emphasis)
-            # The first panel, the list of cells, takes what the others leave.
             edges = [frame.north] + [frame.south + 54.0 * emphasis * n for n in reversed(range(PANELS))]
             panels = [Box(window.east, edges[n + 1], frame.east, edges[n]) for n in range(PANELS)]
         room = window.grown(-_margin(emphasis))

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from ezdxf.document import Drawing
 from ezdxf.entities import Insert
-from ezdxf.layouts import Paperspace
+from ezdxf.layouts import BlockLayout, Paperspace
+from ezdxf.math import Matrix44
 
 from fractaldsl import __version__
 from fractaldsl.export import palette
@@ -19,6 +20,7 @@ from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
 
 SHEET = "Plan"
+_ENLARGED = 1e7
 
 
 def draw_sheet(doc: Drawing, plan: Plan, sheet: Sheet, centre: Point, flows: FlowKey | None, index: Index) -> None:
@@ -30,41 +32,45 @@ def draw_sheet(doc: Drawing, plan: Plan, sheet: Sheet, centre: Point, flows: Flo
     size, attributes = (window.width, window.height), {"layer": "VIEWPORTS"}
     space.add_viewport(window.centre, size, centre, window.height * sheet.mm, dxfattribs=attributes)
 
-    pen = Pen(doc.blocks.new(OWN_BLOCKS + "LEGEND"), sheet.emphasis, "SHEET")
+    pen = Pen(block := doc.blocks.new(OWN_BLOCKS + "LEGEND"), sheet.emphasis, "SHEET")
     contents, symbols, measures, title = sheet.panels
     legend.draw_contents(pen, contents, plan)
     legend.draw_symbols(pen, symbols, plan, sheet, moves_shown=doc.layers.get("MOVES").is_on())
     legend.draw_measures(pen, measures, plan, sheet, flows)
-    _insert(space, OWN_BLOCKS + "LEGEND", "SHEET")
+    _insert(space, block, "SHEET")
 
-    pen = Pen(doc.blocks.new(OWN_BLOCKS + "TITLE_BLOCK"), sheet.emphasis, "SHEET")
+    pen = Pen(block := doc.blocks.new(OWN_BLOCKS + "TITLE_BLOCK"), sheet.emphasis, "SHEET")
     for panel in sheet.panels:
         pen.line(rectangle(*panel), closed=True)
     pen.line(rectangle(FRAME, FRAME, sheet.width - FRAME, sheet.height - FRAME), closed=True, lineweight=50)
-    _draw_title(pen, _insert(space, OWN_BLOCKS + "TITLE_BLOCK", "SHEET"), title, plan, sheet)
+    values = _draw_title(pen, title, plan, sheet)
+    _insert(space, block, "SHEET").add_auto_attribs(values)
 
     texts = doc.blocks.new(INDEX_BLOCK)
     for line in index.lines():
         texts.add_text(line, height=0.001, dxfattribs={"layer": "INDEX", "invisible": 1})
-    _insert(space, INDEX_BLOCK, "INDEX")  # a block that is in use outlives PURGE
+    _insert(space, texts, "INDEX")  # a block that is in use outlives PURGE
 
 
-def _insert(space: Paperspace, block: str, layer: str) -> Insert:
-    # LibreCAD pours paper space into the model, where a frame in millimetres would dwarf the plan. It is also the
-    # one program to which the case of a block's name matters, so it finds nothing to draw for this insert.
-    return space.add_blockref(block.lower(), (0, 0), dxfattribs={"layer": layer})
+def _insert(space: Paperspace, block: BlockLayout, layer: str) -> Insert:
+    """Put a finished block on the sheet, at the size at which it was drawn."""
+    # LibreCAD pours paper space into the model, where a frame in millimetres would dwarf the plan. It drops an
+    # insert whose scale is below a millionth, so the block is enlarged and its insert shrinks it again.
+    for entity in block:
+        entity.transform(Matrix44.scale(_ENLARGED))
+    return space.add_blockref(block.name, (0, 0), dxfattribs={"layer": layer}).set_scale(1 / _ENLARGED)
 
 
-def _draw_title(pen: Pen, insert: Insert, box: Box, plan: Plan, sheet: Sheet) -> None:
-    """The values are attributes, as draughtsmen expect of a title block."""
+def _draw_title(pen: Pen, box: Box, plan: Plan, sheet: Sheet) -> dict[str, str]:
+    """Its fields are attributes, as draughtsmen expect of a title block. Returns their values by tag."""
+    values = {}
     mm, padding = pen.mm, legend.PADDING * pen.mm
 
     def field(tag: str, text: str, at: Point, height: float, width: float) -> None:
         height = max(min(height, width / max(text_width(text), 1.0)), 0.62 * height, 1.8)
         attributes = pen.inked(palette.INK).attributes(style=TEXT_STYLE, width=NARROWING, height=height)
-        value = as_dxf_text(shortened(text, 1.001 * width / height))
+        values[tag] = as_dxf_text(shortened(text, 1.001 * width / height))
         pen.space.add_attdef(tag, dxfattribs=attributes).set_placement(at, align=ALIGNMENTS["left"])
-        insert.add_attrib(tag, value, dxfattribs=attributes).set_placement(at, align=ALIGNMENTS["left"])
 
     field("TITLE", plan.shop.title, (box.west + padding, box.north - 6.5 * mm), 4.6 * mm, box.width - 2 * padding)
     field("DESIGN", _design(plan), (box.west + padding, box.north - 13.2 * mm), 2.3 * mm, box.width - 2 * padding)
@@ -76,6 +82,7 @@ def _draw_title(pen: Pen, insert: Insert, box: Box, plan: Plan, sheet: Sheet) ->
         caption = shortened(caption, width / (1.8 * mm))
         pen.inked(palette.MUTED).text(caption, (west + padding, north - 3.2 * mm), 1.8 * mm, anchor="left")
         field(tag, value, (west + padding, north - 7.9 * mm), 2.8 * mm, width)
+    return values
 
 
 def _design(plan: Plan) -> str:

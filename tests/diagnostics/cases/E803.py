@@ -1,0 +1,2 @@
+def prepare(folder):
+    (folder / "out" / "plan.json").mkdir(parents=True)
