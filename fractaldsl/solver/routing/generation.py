@@ -7,6 +7,7 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.master import HARD, TARGETS, Master
+from fractaldsl.solver.routing.pieces import Shares
 from fractaldsl.solver.routing.pricing import Pricing
 
 TOLERANCE = 1e-7
@@ -15,6 +16,8 @@ _PRODUCT_COST = 100.0
 """The objective is scaled so that a product's travel is about this much."""
 _PENALTY = 30.0
 """For overloading by a whole machine, as a multiple of all travel."""
+_RESCUERS = 150
+"""While slack is in use, its penalty makes most paths look good. Only this many of the best are then added."""
 _CLOSE = 0.008
 """The gap to the bound at which a routing is good enough to stop."""
 
@@ -29,10 +32,21 @@ class Patience(NamedTuple):
 ENDLESS, FINAL, ROUGH = Patience(np.inf, np.inf), Patience(1.2e7, 4e7), Patience(1.5e6, 1e7)
 
 
+class Solution(NamedTuple):
+    shares: Shares
+    prices: Floats
+    unmet: Floats
+    missed: Floats
+    """As `unmet`, a share of each product's demand."""
+    gap: float
+    """How far its travel may lie above the optimum."""
+    columns: int
+
+
 class Generation:
     """One solve of one master, for one layout. Travel here is only that of the master's own paths."""
 
-    def __init__(self, master: Master, distances: Floats, slot: float, stop: threading.Event) -> None:
+    def __init__(self, master: Master, distances: Floats, stop: threading.Event) -> None:
         self.master, self._distances, self._stop = master, distances, stop
         self.paths_added = 0
         self.optimal = False
@@ -42,7 +56,7 @@ class Generation:
         self._live = master.program.live_streams
         self._products = int(np.count_nonzero(master.program.share))
         trips = np.add.reduceat(streams.trips, streams.first_layer[:-1])[self._live]
-        self.scale = _PRODUCT_COST / (float(trips.mean()) * slot or 1.0)
+        self.scale = _PRODUCT_COST / (float(trips.mean()) * slot_length(distances) or 1.0)
 
     def seed(self, prices: Floats) -> None:
         """Give each stream its best path at these prices."""
@@ -65,26 +79,36 @@ class Generation:
         proven = True
         for rank in (HARD, TARGETS):
             weights = np.where(slacks.rank == rank, slacks.weight, 0.0)
-            if master.slack_values @ weights > 0:
+            if (master.slack_values * weights).any():
                 proven &= self._minimise(weights, 0.0, patience, -np.inf)
-            master.limit(rank, float(master.slack_values @ weights))
+            master.limit(rank, float((master.slack_values * weights).sum()))
         self.optimal = self._minimise(np.zeros(len(slacks.rank)), self.scale, patience, goal) and proven
+
+    def solution(self) -> Solution:
+        master = self.master
+        return Solution(
+            shares=master.shares(),
+            prices=master.prices() / self.scale,
+            unmet=master.slack_by_product(HARD, TOLERANCE),
+            missed=master.slack_by_product(TARGETS, TOLERANCE),
+            gap=0.0 if self.optimal else max(master.objective / self.scale - self.bound, 0.0),
+            columns=self.paths_added,
+        )
 
     def _minimise(self, slack_costs: Floats, travel: float, patience: Patience, goal: float) -> bool:
         """Returns whether the minimum was reached."""
         master, live = self.master, self._live
         program = master.program
         master.set_costs(slack_costs, self._distances, travel)
-        self.bound, spent, afresh = 0.0, 0.0, master.iterations is None or not travel or not slack_costs.any()
+        self.bound = spent = 0.0
         while True:
-            master.solve(afresh=afresh)
-            afresh, spent = False, spent + master.rows * ((master.iterations or 0) + 50)
+            spent += master.rows * (master.solve() + 50)
             if not travel and master.objective <= TOLERANCE**2:
                 return True
             pricing = Pricing(program.streams, live, self._distances, master.prices(), travel)
             worth = master.worth(live)
             gain = worth - pricing.costs
-            better = live[gain > 1e-7 + 1e-11 * np.abs(worth)]
+            better = np.flatnonzero(gain > 1e-7 + 1e-11 * np.abs(worth))
             if not len(better):
                 self.bound = master.objective / self.scale
                 return True
@@ -93,12 +117,18 @@ class Generation:
             self.bound = max(self.bound, (master.objective - float((best * program.share).sum())) / self.scale)
 
             paying = bool((slack_costs * (master.slack_values > TOLERANCE)).any())
-            close = not paying and master.objective / self.scale <= max(goal, self.bound * (1 + _CLOSE))
+            close = master.objective / self.scale <= (
+                self.bound * 1.0001 if paying else max(goal, close_enough(self.bound))
+            )
             # What finishing would take: each new path costs a few pivots, in each of a few rounds.
             foreseen = 10 * master.rows * len(better) if close else 0
             if (travel and self._stop.is_set()) or spent + foreseen > patience[0 if close else 1]:
                 return False
-            added = master.add(pricing.paths(better), self._distances, travel)
+            added = 0
+            if paying and len(better) > _RESCUERS:
+                best_few = better[np.argsort(-gain[better], kind="stable")[:_RESCUERS]]
+                added = master.add(pricing.paths(live[best_few]), self._distances, travel)
+            added = added or master.add(pricing.paths(live[better]), self._distances, travel)
             if not added:
                 return True
             self.paths_added += added

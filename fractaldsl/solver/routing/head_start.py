@@ -14,8 +14,6 @@ from fractaldsl.solver.routing.pieces import DUST, NO_SHARES, Shares, whole_path
 from fractaldsl.solver.routing.soft_dual import SoftDual
 from fractaldsl.solver.routing.streams import OPEN, sums
 
-TARGET_ROWS = 2000
-"""The master has at most this many rows for targets. The smaller products beyond them are settled in advance."""
 _STAGES = ((2.0, 0.08), (1.0, 0.1), (0.5, 0.14), (0.25, 0.26), (0.125, 0.42))
 """Each softness, in slots, with its share of the evaluations."""
 _SAMPLES_FOR_A_MACHINE = 50
@@ -45,16 +43,18 @@ def find_prices(dual: SoftDual, program: Program, rough: bool, stop: threading.E
         dual.climb(softness, max(int(share * evaluations / hurry), 6))
 
 
-def head_start(dual: SoftDual, program: Program) -> HeadStart:
+def head_start(dual: SoftDual, program: Program, target_rows: int) -> HeadStart:
+    """The largest products get the master's `target_rows`. The paths inside cells of the others are settled here."""
     work, streams = program.work, program.streams
     rng = np.random.default_rng(0)
     heaviness = _heaviness(program)
     samples = np.ceil(_SAMPLES_FOR_A_MACHINE * heaviness * dual.shares + 1e-9).astype(np.int64)
 
     size = sums(streams.product, heaviness * (streams.cell == OPEN), len(work.demand))
-    aimed = np.flatnonzero(program.aimed)
+    # What is not settled of a product needs an open path, which a band may not allow.
+    aimed = streams.product[program.aimed[streams.product] & (streams.cell == OPEN) & np.isfinite(dual.paths.costs)]
     early = np.zeros(len(size), dtype=np.bool_)
-    early[aimed[np.argsort(-size[aimed], kind="stable")][TARGET_ROWS // (work.cell_count + 1) :]] = True
+    early[aimed[np.argsort(-size[aimed], kind="stable")][1 + target_rows // (work.cell_count + 1) :]] = True
     settled, missed = NO_SHARES, np.zeros(len(size))
     if early.any():
         settled = _settle(dual, program, early, samples, rng)

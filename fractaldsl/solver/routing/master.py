@@ -69,8 +69,6 @@ class Master:
         self.pieces = NO_PIECES
         self.values = self._duals = np.zeros(0)
         self.objective = 0.0
-        self.iterations: int | None = None
-        """Of the simplex method, in the last solve."""
         self._cutter = Cutter(program.streams)
         self._known: set[int] = set()
         self._joint_row = np.full(len(program.streams.stop), NO_ROW)
@@ -114,11 +112,9 @@ class Master:
         """Keep the weighted slack of a rank within a budget."""
         self._highs.changeRowBounds(int(self._budget_row[rank]), -np.inf, budget)
 
-    def solve(self, *, afresh: bool) -> None:
-        """`afresh` says that the last basis is of little use; a large program is then solved by interior point."""
-        highs, interior = self._highs, afresh and self.rows > _INTERIOR_ROWS
-        if interior:
-            highs.clearSolver()
+    def solve(self) -> int:
+        """Returns the simplex iterations. A large program with no basis yet is solved by interior point."""
+        highs, interior = self._highs, not len(self.values) and self.rows > _INTERIOR_ROWS
         highs.setOptionValue("presolve", "on" if interior else "off")
         highs.setOptionValue("solver", "ipx" if interior else "simplex")
         highs.run()
@@ -139,7 +135,7 @@ class Master:
         self.values = np.array(solution.col_value)
         self._duals = np.array([*solution.row_dual, 0.0])  # so that NO_ROW reads as 0
         self.objective = highs.getObjectiveValue()
-        self.iterations = max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
+        return max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
 
     @property
     def slack_values(self) -> Floats:

@@ -5,10 +5,10 @@ import threading
 import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.routing.generation import TOLERANCE
+from fractaldsl.solver.routing.generation import TOLERANCE, Solution
 from fractaldsl.solver.routing.master import Program
 from fractaldsl.solver.routing.pieces import NO_SHARES, Shares, whole_paths
-from fractaldsl.solver.routing.pool import Pool, Solution
+from fractaldsl.solver.routing.pool import Pool
 from fractaldsl.solver.routing.pricing import Pricing
 from fractaldsl.solver.routing.result import PathTable, Routing
 from fractaldsl.solver.routing.streams import has_targets, owners, streams_of, sums

@@ -1,0 +1,95 @@
+import csv
+
+import pytest
+
+from tests.robustness.shops import ROW, keys_of, study
+from tests.support import ROOT, run_cli, write_shop
+
+SCENARIOS = """
+scenario peak { demand 200% }
+scenario shift { demand pin 20; demand 50% }
+scenario fire { down cell east; down saw-1 }
+"""
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    return study(tmp_path_factory.mktemp("stress"), "stress", ROW + SCENARIOS, "--mixes", "3")[1]
+
+
+def case(document, name):
+    return next(each for each in document["cases"] if each["name"] == name)
+
+
+def test_the_base_is_the_plans_own_routing(result):
+    # mill-1 takes all gears (80 h) and 20 pins at 1 m; the other 30 pins go 2 m in the east.
+    assert (result["base"]["demand_met"], result["base"]["score"]) == (1, pytest.approx(120 + 30 * 2))
+
+
+def test_every_machine_and_cell_goes_down_in_turn(result):
+    names = [each["name"] for each in result["cases"] if each["kind"] in ("machine", "cell")]
+    assert names == ["saw-1", "saw-2", "mill-1", "mill-2", "west", "east"]
+    assert case(result, "east")["down"] == ["saw-2", "mill-2"]
+
+
+def test_a_spare_machine_down_costs_only_travel(result):
+    found = case(result, "saw-2")  # the 30 pins now go 3 m from saw-1
+    assert (found["demand_met"], found["shortfalls"], found["blocked_by"]) == (1, [], [])
+    assert (found["score"], found["travel_change"], found["detour"]) == pytest.approx((210, 30 / 180, 30 / 180))
+
+
+def test_a_needed_machine_down_is_a_shortfall_and_no_error(result):
+    found = case(result, "mill-1")  # mill-2 makes 100 gears and 20 pins, at 2 m each
+    assert (found["made"], found["demand_met"], found["score"]) == pytest.approx((120, 0.8, 240))
+    assert found["shortfalls"] == [{"product": "pin", "demand": 50, "made": pytest.approx(20)}]
+    assert found["blocked_by"] == ["mill"]
+    assert found["detour"] == pytest.approx(240 / (100 * 1 + 20 * 80 / 50) - 1)
+
+
+def test_scenarios_scale_replace_and_take_down(result):
+    assert case(result, "peak")["made"] == pytest.approx(200 + 40)
+    assert case(result, "shift")["demand"] == 50 + 20
+    fire = case(result, "fire")
+    assert (fire["made"], fire["score"], fire["detour"], fire["blocked_by"]) == (0, 0, None, ["saw"])
+
+
+def test_mixes_keep_the_total_and_follow_the_seed(result, tmp_path):
+    mixes = [each for each in result["cases"] if each["kind"] == "mix"]
+    assert [each["demand"] for each in mixes] == pytest.approx([150] * 3)
+    assert len({each["score"] for each in mixes}) == 3
+    assert study(tmp_path, "stress", ROW, "--cases", "mixes", "--mixes", "3")[1]["cases"] == mixes
+    assert study(tmp_path, "stress", ROW, "--cases", "mix", "--mixes", "3", "--seed", "2")[1]["cases"] != mixes
+
+
+def test_demand_comes_before_targets(tmp_path):
+    document = study(tmp_path, "stress", ROW + "cells { coca 1; cocv 0 }", "--cases", "machine")[1]
+    found = case(document, "saw-2")
+    assert (document["base"]["targets_missed"], found["demand_met"]) == (0, 1)
+    assert found["targets_missed"] == pytest.approx(150 - 75)
+
+
+def test_a_shop_without_times_is_short_only_of_missing_types(tmp_path):
+    text = ROW.replace(" 12 min", "").replace(" 48 min", "").replace(" 60 min", "") + SCENARIOS
+    document = study(tmp_path, "stress", text)[1]
+    assert [each["name"] for each in document["cases"] if each["demand_met"] < 1] == ["fire"]
+
+
+def test_names_stay_text(tmp_path):
+    text = ROW + 'scenario "<script>x" { demand 300% }\nscenario "=1+1" { demand 1% }\nscenario "[red]" { demand 2% }'
+    run, _ = study(tmp_path, "stress", text, "--cases", "scenario")
+    assert "scenario [red]" in run.stdout
+    assert "<script>x" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    with (tmp_path / "out" / "stress.csv").open(encoding="utf-8") as file:
+        assert [row["name"] for row in csv.DictReader(file)] == ["as planned", "<script>x", "'=1+1", "[red]"]
+
+
+@pytest.mark.parametrize("flags", [("--cases", "robots"), ("--swing", "30"), ("--swing", "nan"), ("--mixes", "-1")])
+def test_a_bad_flag_is_wrong_usage(tmp_path, flags):
+    run = run_cli("stress", write_shop(tmp_path, ROW), *flags, cwd=tmp_path)
+    assert run.status == 2
+    assert flags[0] in run.stderr
+
+
+def test_the_docs_give_every_key(result):
+    page = (ROOT / "docs" / "robustness.md").read_text(encoding="utf-8")
+    assert {key for key in keys_of(result) if f"`{key}`" not in page} == set()
