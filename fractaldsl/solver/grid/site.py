@@ -19,7 +19,7 @@ from fractaldsl.solver.search.lots import Lots
 from fractaldsl.solver.search.reroute import Standing
 from fractaldsl.solver.search.site import Arrangement, Schedule, State
 
-TUNE = {"first": 0.6, "last": 0.04, "rerouted": 0.05, "local": 0.3, "mending": 0.05}
+TUNE = {"first": 0.6, "last": 0.12, "rerouted": 0.05, "local": 0.3, "mending": 0.05}
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ def budget_of(problem: Problem, effort: Effort) -> float:
 
 def sweep_cost(problem: Problem, lots: Lots) -> float:
     choices = np.diff(lots.first_choice).astype(np.float64)
-    per_step = 0.05 + 0.008 * choices + 0.0004 * choices * np.roll(choices, 1)
+    per_step = 0.06 + 0.002 * choices + 0.008 * np.minimum(choices, 6) ** 2
     per_product = np.add.reduceat(per_step, lots.first_step[:-1]) if len(per_step) else per_step
     return 0.1 + problem.sites[0].sweep_cost + REROUTED * float(per_product[lots.product].sum())
 

@@ -16,7 +16,7 @@ FREE, CONFINED, ROAMING, BANDED = range(4)
 """A lot takes any path; stays in its given cell; stays in any one cell with room; or stays only where there is room."""
 
 STIFFNESS = 3.0
-TUNE = {"step": 0.3, "stiff": 1.0}
+TUNE = {"step": 0.6, "stiff": 2.0, "options": 5.0}
 REROUTED = 0.05
 """The share of the lots that an annealer reroutes after each sweep."""
 _MOST_LOTS_OF_A_KIND = 24
@@ -55,16 +55,21 @@ class Lots(NamedTuple):
     stop: Ints
     share: Floats
     """For each choice, the utilisation that one good unit adds."""
-    consecutive: Flags
-    """For each step, whether its stops are consecutive numbers."""
+    radius: Floats
+    """For each step, the distance within which a few of its choices lie. Rerouting looks no farther."""
     neutral: Flags
 
     turn: Floats
     """The next lot to reroute, and the steps of rerouting that are owed."""
-    best: Singles
+    leave_at: Ints
+    """A step, or -1, at which the path being looked for must be outside a cell; and that cell."""
+    option: Ints
+    best: Floats
+    came_from: Ints
+    """Scratch: the choices looked at, the least cost up to each, and the one before it on that way."""
     trial: Ints
     saved: Ints
-    """Scratch: the cheapest way to each choice, the path being tried, and `path` before a change of cells."""
+    """Scratch: the path being tried, and `path` before a change of cells."""
 
 
 def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: int) -> Lots:
@@ -100,7 +105,7 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
     np.add.at(flow, ends, work.demand[product_of[legs]] * work.trips[legs])
     np.fill_diagonal(flow, 0.0)
 
-    gaps = np.flatnonzero((np.diff(work.stop) != 1) & (np.diff(step_of) == 0))
+    most_options = np.diff(work.first_choice[work.first_step]).max(initial=0) + 3
     room = 2 * work.coca * work.cocv * work.demand / max(work.cell_count, 1)
     return Lots(
         flow=flow,
@@ -122,10 +127,13 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
         first_choice=work.first_choice,
         stop=work.stop,
         share=share,
-        consecutive=np.bincount(step_of[gaps], minlength=len(work.trips)) == 0,
+        radius=_radii(distances, choices),
         neutral=work.neutral,
         turn=np.array([0.0, 0.0, TUNE["step"]]),
-        best=np.zeros(np.diff(work.first_choice[work.first_step]).max(initial=1), dtype=np.float32),
+        leave_at=np.full(2, -1, dtype=np.int64),
+        option=np.zeros(most_options, dtype=np.int64),
+        best=np.zeros(most_options),
+        came_from=np.zeros(most_options, dtype=np.int64),
         trial=np.zeros(np.diff(work.first_step).max(initial=1), dtype=np.int64),
         saved=np.zeros(first[-1], dtype=np.int64),
     )
@@ -141,6 +149,12 @@ def _pitch(distances: Floats) -> float:
     nearest = np.where(distances > 0, distances, np.inf).min(axis=1, initial=np.inf)
     nearest = nearest[np.isfinite(nearest)]
     return float(np.median(nearest)) if len(nearest) else 1.0
+
+
+def _radii(distances: Floats, choices: Ints) -> Floats:
+    sample = np.sort(distances[:: len(distances) // 40 + 1], axis=None)
+    share = TUNE["options"] / np.maximum(choices, 1)
+    return np.where(share < 1, sample[np.minimum(share * len(sample), len(sample) - 1).astype(np.int64)], np.inf)
 
 
 def _cut(work: Work, product: int, lots_per_unit: float) -> list[tuple[int, float, int, int]]:

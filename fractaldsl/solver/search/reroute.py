@@ -17,7 +17,9 @@ _PRICE_STEP = 0.3
 """How far prices follow the overloads in the time that it takes to reroute every lot."""
 _HIGHEST_PRICE = 100.0
 _BARRED = 1e30
-_ANYWHERE = -1
+_ANY_CELL = -1
+_EVERYWHERE, _NEARBY = -2, -1
+"""Where a new path is looked for: among all choices, or near the present path; a stop's number says near that stop."""
 
 
 class Standing(NamedTuple):
@@ -68,7 +70,7 @@ def mend(lots: Lots, standing: Standing) -> float:
             continue
         _book(lots, lot, 0, steps, -1.0)
         change -= _cost(lots, standing, lot, 0, steps)
-        change += _cheapest(lots, standing, lot, 0, steps, lots.cell[lot], -1)
+        change += _cheapest(lots, standing, lot, 0, steps, lots.cell[lot], _EVERYWHERE)
         if change < _BARRED / 2:
             _adopt(lots, lot, 0, steps)
         _book(lots, lot, 0, steps, 1.0)
@@ -96,14 +98,14 @@ def _first_path(lots: Lots, standing: Standing, lot: int, chance: Chance) -> int
     product, steps = lots.product[lot], lots.first[lot + 1] - lots.first[lot]
     cells, found = lots.room.shape[1], False
     if lots.rule[lot] == CONFINED:
-        found = _cheapest(lots, standing, lot, 0, steps, lots.cell[lot], -1) < _BARRED / 2
+        found = _cheapest(lots, standing, lot, 0, steps, lots.cell[lot], _EVERYWHERE) < _BARRED / 2
     elif lots.rule[lot] == ROAMING:
         offset = below(chance, cells)
         for tried in range(cells):
             cell = (offset + tried) % cells
             if lots.room[product, cell] < lots.quantity[lot]:
                 continue
-            found = _cheapest(lots, standing, lot, 0, steps, cell, -1) < _BARRED / 2
+            found = _cheapest(lots, standing, lot, 0, steps, cell, _EVERYWHERE) < _BARRED / 2
             if found:
                 _count_towards(lots, lot, cell)
                 break
@@ -111,7 +113,7 @@ def _first_path(lots: Lots, standing: Standing, lot: int, chance: Chance) -> int
         # Also where no cell can hold the lot; exact routing then reports the missed target.
         if lots.rule[lot] != BANDED:
             lots.rule[lot], lots.cell[lot] = FREE, -1
-        _cheapest(lots, standing, lot, 0, steps, _ANYWHERE, -1)
+        _cheapest(lots, standing, lot, 0, steps, _ANY_CELL, _EVERYWHERE)
     _adopt(lots, lot, 0, steps)
     _book(lots, lot, 0, steps, 1.0)
     return int(steps)
@@ -133,7 +135,10 @@ def _improve(lots: Lots, standing: Standing, lot: int, chance: Chance) -> int:
     if rule == BANDED:
         _improve_banded(lots, standing, lot, begin, end, chance)
     else:
-        cost = _cheapest(lots, standing, lot, begin, end, cell, -1)
+        around = _NEARBY if cell == lots.cell[lot] else _EVERYWHERE
+        if rule == FREE and end - begin == steps and below(chance, 2) == 0:
+            around = below(chance, len(standing.cells))
+        cost = _cheapest(lots, standing, lot, begin, end, cell, around)
         if cost < (_BARRED / 2 if cell == lots.cell[lot] else _cost(lots, standing, lot, begin, end)):
             _adopt(lots, lot, begin, end)
             if rule == ROAMING:
@@ -148,10 +153,12 @@ def _improve_banded(lots: Lots, standing: Standing, lot: int, begin: int, end: i
     for step in range(steps):
         lots.trial[step] = lots.path[lots.first[lot] + step]
     over_the_band = _only_cell(lots, standing, steps) != lots.cell[lot]
-    _cheapest(lots, standing, lot, begin, end, _ANYWHERE, -1)
+    _cheapest(lots, standing, lot, begin, end, _ANY_CELL, _NEARBY)
     cell = _only_cell(lots, standing, steps)
     if cell >= 0 and cell != lots.cell[lot] and lots.room[product, cell] < lots.quantity[lot]:
-        cost = _cheapest(lots, standing, lot, begin, end, cell, begin + below(chance, end - begin))
+        lots.leave_at[0], lots.leave_at[1] = lots.first_step[product] + begin + below(chance, end - begin), cell
+        cost = _cheapest(lots, standing, lot, begin, end, _ANY_CELL, _NEARBY)
+        lots.leave_at[0] = -1
         if cost >= (_BARRED / 2 if over_the_band else _cost(lots, standing, lot, begin, end)):
             return
         if _only_cell(lots, standing, steps) >= 0:
@@ -207,65 +214,62 @@ def _cost(lots: Lots, standing: Standing, lot: int, begin: int, end: int) -> flo
 
 
 @inner
-def _cheapest(lots: Lots, standing: Standing, lot: int, begin: int, end: int, cell: int, leave_at: int) -> float:
-    """Put the cheapest stretch into `trial`: inside `cell`, or, given a step to leave at, outside it there."""
+def _cheapest(lots: Lots, standing: Standing, lot: int, begin: int, end: int, cell: int, around: int) -> float:
+    """Put the cheapest stretch inside `cell` into `trial`, and return its cost."""
     start, first_step, quantity = lots.first[lot], lots.first_step[lots.product[lot]], lots.quantity[lot]
-    best, reach, row, stops = lots.best, standing.reach, standing.row, lots.stop
-    base = lots.first_choice[first_step]
-    for step in range(begin, end):
-        low, high = lots.first_choice[first_step + step], lots.first_choice[first_step + step + 1]
-        trips = np.float32(quantity * lots.trips[first_step + step])
-        if step > begin:
-            _relax(lots, standing, first_step + step, base, trips)
+    reach, row, stops = standing.reach, standing.row, lots.stop
+    option, best, came_from = lots.option, lots.best, lots.came_from
+    low, high = 0, 0
+    if begin > 0:
+        option[0], best[0], high = lots.path[start + begin - 1], 0.0, 1
+    for step in range(begin, min(end + 1, lots.first[lot + 1] - start)):
+        trips, previous, low = quantity * lots.trips[first_step + step], low, high
+        if step == end:
+            option[low], high = lots.path[start + end], low + 1
         else:
-            for choice in range(low, high):
-                best[choice - base] = (
-                    trips * reach[row[stops[lots.path[start + step - 1]]], stops[choice]] if step else 0
-                )
-        for choice in range(low, high):
-            stop = stops[choice]
-            if leave_at >= 0:
-                barred = step == leave_at and (lots.neutral[stop] or standing.cells[stop] == cell)
-            else:
-                barred = cell >= 0 and not lots.neutral[stop] and standing.cells[stop] != cell
-            best[choice - base] = _BARRED if barred else best[choice - base] + _load_cost(lots, choice, quantity)
+            high = _list_options(lots, standing, first_step + step, lots.path[start + step], cell, around, low)
+            if high == low:
+                return _BARRED
+        for here in range(low, high):
+            least, source, stop = 0.0 if step == 0 else _BARRED, -1, np.uint64(stops[option[here]])
+            for there in range(np.uint64(previous), np.uint64(low)):
+                cost = best[there] + trips * reach[np.uint64(row[np.uint64(stops[np.uint64(option[there])])]), stop]
+                if cost < least:
+                    least, source = cost, np.int64(there)
+            best[here], came_from[here] = (
+                least + (_load_cost(lots, option[here], quantity) if step < end else 0.0),
+                source,
+            )
 
-    total = 0.0
-    onward = stops[lots.path[start + end]] if start + end < lots.first[lot + 1] else -1
+    last = low
+    for here in range(low, high):
+        if best[here] < best[last]:
+            last = here
+    total: float = best[last]
+    if start + end < lots.first[lot + 1]:
+        last = came_from[last]
     for step in range(end - 1, begin - 1, -1):
-        low, high = lots.first_choice[first_step + step], lots.first_choice[first_step + step + 1]
-        onward_trips = quantity * lots.trips[first_step + step + 1] if onward >= 0 else 0.0
-        least, chosen = np.inf, low
-        for choice in range(low, high):
-            cost = best[choice - base] + onward_trips * reach[row[stops[choice]], max(onward, 0)]
-            if cost < least:
-                least, chosen = cost, choice
-        lots.trial[step], onward = chosen, stops[chosen]
-        if step == end - 1:
-            total = least
+        lots.trial[step], last = option[last], came_from[last]
     return total
 
 
 @inlined
-def _relax(lots: Lots, standing: Standing, step: int, base: int, trips: np.float32) -> None:
-    """The cheapest way to each choice of a step from those of the step before."""
-    best, reach, stops, consecutive = lots.best, standing.reach, lots.stop, lots.consecutive[step]
-    low, high = lots.first_choice[step], lots.first_choice[step + 1]
-    # Unsigned indices spare the test for negative ones, which would keep the loops from vectorising.
-    into, count, first_stop = np.uint64(low - base), np.uint64(high - low), np.uint64(stops[low])
-    for offset in range(count):
-        best[into + offset] = _BARRED
-    for previous in range(lots.first_choice[step - 1], low):
-        so_far, row = best[previous - base], np.uint64(standing.row[stops[previous]])
-        if so_far >= _BARRED / 2:
-            continue
-        if consecutive:
-            for offset in range(count):
-                by_this, known = so_far + trips * reach[row, first_stop + offset], best[into + offset]
-                best[into + offset] = by_this if by_this < known else known
-        else:
-            for choice in range(low, high):
-                best[choice - base] = min(best[choice - base], so_far + trips * reach[row, stops[choice]])
+def _list_options(lots: Lots, standing: Standing, step: int, present: int, cell: int, around: int, count: int) -> int:
+    """Append the choices that are worth a look to `lots.option`, which holds `count` already."""
+    option, stops, reach = lots.option, lots.stop, standing.reach
+    radius = np.inf if around == _EVERYWHERE else lots.radius[step]
+    centre = np.uint64(standing.row[max(around if around >= 0 else stops[present], 0)])
+    must_leave = step == lots.leave_at[0]
+    for choice in range(np.uint64(lots.first_choice[step]), np.uint64(lots.first_choice[step + 1])):
+        stop = np.uint64(stops[choice])
+        wanted = (reach[centre, stop] <= radius) | (np.int64(choice) == present)
+        if must_leave:
+            wanted = not lots.neutral[stop] and standing.cells[stop] != lots.leave_at[1]
+        elif cell >= 0:
+            wanted = lots.neutral[stop] or standing.cells[stop] == cell if wanted else False
+        option[count] = choice
+        count += wanted
+    return count
 
 
 @inner
