@@ -1,5 +1,7 @@
 """A comparison as files."""
 
+from collections.abc import Sequence
+
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import (
@@ -25,7 +27,7 @@ _MEANINGS = {
     "function": "one department for each type",
     "group": "a cell for each product family",
     "holographic": "no cells, types spread out",
-    **{f"fractal-{letter}": f"like cells, COCA {a:g}, COCV {b:g}" for letter, (a, b) in DESIGNS.items()},
+    **{f"fractal-{letter}": f"fractal cells, COCA {a:g}, COCV {b:g}" for letter, (a, b) in DESIGNS.items()},
 }
 
 
@@ -125,11 +127,13 @@ def _bars(shop: Shop, plans: dict[str, Plan], best: str, lean: str) -> list[Bloc
     fewest = len(plans[lean].machines)
     travel = [Bar(name, plan.score, marked=name == best) for name, plan in plans.items()]
     machines = [Bar(name, len(plan.machines), marked=len(plan.machines) == fewest) for name, plan in plans.items()]
-    return [BarPlot("Travel", score_unit(shop), travel), BarPlot("Machines", "machines", machines)]
+    return [BarPlot("Travel", score_unit(shop), travel), BarPlot("Machines", "of all types", machines)]
 
 
 def _machine_table(shop: Shop, plans: dict[str, Plan]) -> Table:
     counts = [count_types(machine.type for machine in plan.machines) for plan in plans.values()]
     needs = next(iter(plans.values())).needs
-    rows = [(need.type, need.needed, *(count.get(need.type, 0) for count in counts)) for need in needs]
+    rows: list[Sequence[Cell]] = [
+        (need.type, need.needed, *(count.get(need.type, 0) for count in counts)) for need in needs
+    ]
     return Table(("Type", "Needed", *plans), rows, note=f"Needed is what the load of one {shop.period} calls for.")

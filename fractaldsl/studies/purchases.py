@@ -8,6 +8,7 @@ from fractaldsl.model.shop import Holding, Shop
 from fractaldsl.solver.planning.cells import listed_counts
 from fractaldsl.studies.outcomes import Outcome, count_types, design_all, with_counts
 from fractaldsl.studies.runner import Runner
+from fractaldsl.studies.sharing import no_worse_for_more
 
 MOST_CANDIDATES = 12
 """Each is a whole search, so in a shop with more types only those with most traffic for their price are tried."""
@@ -50,6 +51,7 @@ def purchases(runner: Runner, plan: Plan, count: int) -> list[Purchase]:
         candidates, counts = _candidates(plan), count_types(machine.type for machine in plan.machines)
         shops = [candidate.added_to(plan.shop, counts) for candidate in candidates]
         outcomes = design_all(runner, f"choosing extra machine {number} of {count}", shops)
+        outcomes = no_worse_for_more(runner, [(*trial, Outcome(plan)) for trial in zip(shops, outcomes, strict=True)])
         tried = [
             replace(candidate, outcome=outcome, saving=None if outcome.plan is None else plan.score - outcome.score)
             for candidate, outcome in zip(candidates, outcomes, strict=True)

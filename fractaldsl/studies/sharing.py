@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import product
 
 from fractaldsl.audit.audit import audit
+from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.design import score_layout
+from fractaldsl.solver.design import design, score_layout
 from fractaldsl.studies.axes import Point
 from fractaldsl.studies.outcomes import Outcome
 from fractaldsl.studies.runner import Runner
@@ -36,13 +37,50 @@ def shared_layouts(runner: Runner, shops: dict[Point, Shop], own: dict[Point, Ou
     return best
 
 
+def no_worse_for_more(runner: Runner, trials: list[tuple[Shop, Outcome, Outcome]]) -> list[Outcome]:
+    """Each trial is a shop, its outcome, and the outcome with fewer machines.
+
+    Where more machines scored worse, the search runs again from the smaller layout, if that has room for them.
+    """
+    jobs = {
+        index: (shop, fewer.plan)
+        for index, (shop, own, fewer) in enumerate(trials)
+        if fewer.plan is not None and own.score > fewer.score
+    }
+    grown = dict(zip(jobs, runner.run("adding to the smaller layout", _grow, list(jobs.values())), strict=True))
+    return [
+        grown[index].of(shop) if index in grown and grown[index].score < own.score else own
+        for index, (shop, own, _) in enumerate(trials)
+    ]
+
+
+def _grow(job: tuple[Shop, Plan], control: Control) -> Outcome:
+    shop, smaller = job
+    start = smaller.as_layout()
+    if shop.floor.placement == "grid" and shop.settings.start is None:
+        start = replace(start, outline=None)  # a grid that the tool has sized may grow
+    settings = replace(shop.settings, start=start, moves=0 if shop.settings.start else None, baseline=None)
+    try:
+        plan = _as_designed(shop, design(replace(shop, settings=settings), control))
+    except ShopError:
+        return Outcome()
+    return Outcome(None if audit(plan) else plan)
+
+
+def _as_designed(shop: Shop, theirs: Plan) -> Plan:
+    """Another shop's plan, routed for this one. Only the audit can tell whether it is a design that this one allows."""
+    settings = replace(shop.settings, baseline=shop.settings.baseline or shop.settings.start)
+    routed = score_layout(replace(shop, settings=settings), theirs.as_layout())
+    return replace(routed, shop=shop, scored=None, warnings=theirs.warnings, history=theirs.history)
+
+
 def _neighbours(points: list[Point]) -> dict[Point, list[Point]]:
     def around(values: list[float]) -> dict[float, list[float]]:
         return {value: values[max(0, at - 1) : at + 2] for at, value in enumerate(values)}
 
     coca, cocv = around(sorted({p.coca for p in points})), around(sorted({p.cocv for p in points}))
     known = set(points)
-    near = {p: (replace(p, coca=a, cocv=b) for a, b in product(coca[p.coca], cocv[p.cocv])) for p in points}
+    near = {p: [replace(p, coca=a, cocv=b) for a, b in product(coca[p.coca], cocv[p.cocv])] for p in points}
     return {point: [other for other in near[point] if other in known and other != point] for point in points}
 
 
@@ -69,11 +107,7 @@ def _may_inherit(shop: Shop, point: Point, other: Point) -> bool:
 def _reroute(job: tuple[Shop, Plan, bool], control: Control) -> Outcome:
     """Another point's plan under this shop's targets; nothing if its cells cannot meet them."""
     shop, theirs, may_inherit = job
-    settings = replace(shop.settings, baseline=shop.settings.baseline or shop.settings.start)
-    routed = score_layout(replace(shop, settings=settings), theirs.as_layout())
-    plan = replace(
-        routed, shop=shop, scored=None, warnings=theirs.warnings, history=theirs.history, additions=theirs.additions
-    )
+    plan = _as_designed(shop, theirs)
     if may_inherit and plan.score > theirs.score:  # by rounding, or because a large shop's routing stops short
         products = tuple(
             replace(old, coca=new.coca, cocv=new.cocv) for old, new in zip(theirs.products, plan.products, strict=True)

@@ -13,7 +13,7 @@ from fractaldsl.studies.axes import Axes, Point
 from fractaldsl.studies.outcomes import Outcome, count_types, design_all, require_a_plan, with_counts
 from fractaldsl.studies.purchases import Purchase, purchases
 from fractaldsl.studies.runner import Runner
-from fractaldsl.studies.sharing import shared_layouts
+from fractaldsl.studies.sharing import no_worse_for_more, shared_layouts
 
 _MISSED_TARGETS = "W678"
 
@@ -60,8 +60,7 @@ def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
         for extra in extras:
             wanted[point] = extra.added_to(wanted[point], have)
             have[extra.type] += 1
-    designed = dict(zip(wanted, design_all(runner, "designing", list(wanted.values())), strict=True))
-    for point, outcome in shared_layouts(runner, wanted, designed).items():
+    for point, outcome in _best_plans(runner, wanted).items():
         outcomes[point] = _explained(outcome, alone[replace(point, extra_machines=0)], counts, bought, point)
     require_a_plan([outcomes[point] for point in points])
     return Sweep(shop, {p: outcomes[p] for p in points}, dict(zip(points, planned, strict=True)), tuple(bought))
@@ -78,6 +77,18 @@ def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
     outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
     has = Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells))
     return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
+
+
+def _best_plans(runner: Runner, shops: dict[Point, Shop]) -> dict[Point, Outcome]:
+    best = dict(zip(shops, design_all(runner, "designing", list(shops.values())), strict=True))
+    extras = sorted({point.extra_machines for point in shops})
+    for fewer, extra in zip((None, *extras), extras, strict=False):
+        level = {point: shop for point, shop in shops.items() if point.extra_machines == extra}
+        if fewer is not None:
+            trials = [(shop, best[point], best[replace(point, extra_machines=fewer)]) for point, shop in level.items()]
+            best.update(zip(level, no_worse_for_more(runner, trials), strict=True))
+        best |= shared_layouts(runner, level, {point: best[point] for point in level})
+    return best
 
 
 def _plan_alone(shop: Shop, control: Control) -> Alone:

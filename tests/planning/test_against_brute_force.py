@@ -93,7 +93,7 @@ def test_the_way_for_large_shops_gives_deals_that_route(seed, monkeypatch):
 @pytest.mark.parametrize("seed", range(20))
 def test_no_product_of_a_group_leaves_its_cell(seed):
     shop = random_shop(random.Random(seed), organization="group", count=2)
-    shop = replace(shop, settings=replace(shop.settings, effort="quick"))
+
     fleets, errors = planned(shop)
     assert [found.code for found in planning_diagnostics(shop) if found.is_error] == errors
     for fleet in fleets:

@@ -40,7 +40,7 @@ def _lacks(shop: Shop, layout: Layout) -> list[Diagnostic]:
     for place in layout.places:
         if place.type not in shop.type_named:
             message = f"the layout has `{quoted(place.machine)}`, but the shop has no type `{quoted(place.type)}`"
-            errors.append(Diagnostic("E760", message, place.span, "Declare the type, or remove the machine."))
+            errors.append(Diagnostic("E761", message, place.span, "Declare the type, or remove the machine."))
     present = {name for place in layout.places for name in (place.machine, place.type)}
     lacking: dict[str, Product] = {}
     for product in shop.products:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count as counting
 
 from fractaldsl.model import limits
-from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
+from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.shop import Holding, Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
@@ -40,9 +40,6 @@ def cell_names(shop: Shop, counts: dict[str, int]) -> tuple[str, ...]:
         if found or (start and count is None and policy.organization == "fractal"):
             return found
         count = min(auto_cell_count(shop, counts), limits.CELLS)
-    if count > limits.CELLS:
-        message = f"{count:,} cells are more than the limit of {limits.CELLS:,}"
-        raise ShopError([Diagnostic("E501", message, policy.span, "Ask for fewer cells.")])
     taken = indices_by_key(found)
     fresh = (name for number in counting(len(found) + 1) if name_key(name := f"C{number}") not in taken)
     return (*found[:count], *(next(fresh) for _ in range(count - len(found))))

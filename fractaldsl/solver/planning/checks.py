@@ -5,8 +5,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.solver.planning.additions import with_least_machines
 from fractaldsl.solver.planning.deals import even_deal
-from fractaldsl.solver.planning.fleets import check_cells_filled, first_deal, rules_of
-from fractaldsl.solver.planning.group import group_deal
+from fractaldsl.solver.planning.fleets import check_cells_filled, first_deal, plan_fleets, rules_of
 from fractaldsl.solver.planning.rules import Rules
 from fractaldsl.solver.planning.settle import with_twins
 from fractaldsl.solver.planning.tasks import tasks_of
@@ -28,7 +27,7 @@ def _check_routable(rules: Rules) -> None:
     if shop.cells.organization == "group" and rules.cells:
         is_free = all(kind.common or kind.name in rules.planned for kind in shop.types) and not rules.tied
         if not is_free or len(rules.cells) > sum(product.demand > 0 for product in shop.products):
-            group_deal(rules)
+            plan_fleets(shop, 1)
             return
     tasks = tasks_of(rules)
     least = with_twins(with_least_machines(rules, tasks))

@@ -4,10 +4,12 @@ import math
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
-from fractaldsl.solver.planning.capacity import machines_short
+from fractaldsl.solver.planning.capacity import TOLERANCE, machines_short
+from fractaldsl.solver.planning.linear import Linear
 
-_MOST_MOVES = 80_000
+_MOST_MOVES = 150_000
 _OVER_A_FIXED_COUNT = 6.0
 """What a machine that the shop may not have weighs, in machines."""
 
@@ -37,14 +39,32 @@ class Stock:
     """As a share of the dearest type's; it breaks ties."""
 
 
-def best_families(members: list[Member], stocks: list[Stock], cells: int, seed: int, effort: float) -> list[int]:
-    """The cell of each member, by annealing. No family is left empty while another has members to spare."""
-    chance = random.Random(seed)
-    moves = min(_MOST_MOVES, 500 + 250 * len(members))
-    restarts = min(4, _MOST_MOVES // moves)
-    moves = round(effort * moves) if cells > 1 else 0
-    results = [_Split(members, stocks, cells, chance).anneal(moves, chance) for _ in range(restarts)]
+def best_families(members: list[Member], stocks: list[Stock], cells: int) -> list[int]:
+    """The cell of each member, by annealing. No family is left empty while another has members to spare.
+
+    Seed and effort play no part, so that the families of a built layout can be found again.
+    """
+    chance = random.Random(1)
+    moves = min(_MOST_MOVES, 500 + 500 * len(members))
+    restarts = max(1, min(3, _MOST_MOVES // 3 // moves))
+    results = [_Split(members, stocks, cells, chance).anneal(moves * (cells > 1), chance) for _ in range(restarts)]
     return min(results)[1]
+
+
+def families_that_fit(members: list[Member], stocks: list[Stock], cells: int) -> list[int] | None:
+    """The cell of each member, such that no cell needs a machine that it lacks. None if none is found."""
+    program = Linear()
+    seats = []
+    for member in members:
+        homes = range(cells) if member.home is None else (member.home,)
+        equipped = [cell for cell in homes if all(stocks[index].counts[cell] for index, _ in member.loads)]
+        seats.append({cell: program.column(0, 1, whole=True) for cell in equipped})
+        program.require([(column, 1.0) for column in seats[-1].values()], 1, 1)
+        for (index, load), (cell, column) in product(member.loads, seats[-1].items()):
+            program.add(("hours", index, cell), column, load / stocks[index].hours[cell])
+            program.limits["hours", index, cell] = (0.0, 1 + TOLERANCE)
+    values = program.solve() if all(seats) else None
+    return None if values is None else [max(seat, key=lambda cell: values[seat[cell]]) for seat in seats]
 
 
 class _Split:

@@ -1,5 +1,6 @@
 """The fleets that a search may place: the same machines, dealt to the cells in different ways."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
@@ -27,8 +28,7 @@ def plan_fleets(shop: Shop, count: int) -> list[Fleet]:
     """Up to `count` distinct deals of the same machines, the best guess first. Each can be routed."""
     rules = rules_of(shop)
     if shop.cells.organization == "group" and rules.cells:
-        rules, deal, families = group_deal(rules)
-        return [replace(_fleet(rules, deal), families=families)]
+        return [_group_fleet(rules)]
     tasks = tasks_of(rules)
     rules, deal = first_deal(rules, tasks)
     return [_fleet(rules, each) for each in _good_deals(rules, tasks, deal, count)]
@@ -36,7 +36,39 @@ def plan_fleets(shop: Shop, count: int) -> list[Fleet]:
 
 def fleet_of_layout(shop: Shop, layout: Layout) -> Fleet:
     """The machines and cells of a layout as it stands."""
-    return laid_out_fleet(shop, layout)
+    fleet = laid_out_fleet(shop, layout)
+    if shop.cells.organization == "group" and fleet.cells:
+        cells = replace(shop.cells, count=None)
+        with suppress(ShopError):
+            (planned,) = plan_fleets(replace(shop, cells=cells, settings=replace(shop.settings, start=layout)), 1)
+            # Where no families fit its cells, the work is routed freely.
+            if _cell_names(planned) == _cell_names(fleet):
+                return replace(fleet, families=_families_among(planned, fleet.cells))
+    return fleet
+
+
+def _cell_names(fleet: Fleet) -> dict[str, str | None]:
+    return {unit.id: (*fleet.cells, None)[unit.cell] for unit in fleet.machines}
+
+
+def _families_among(fleet: Fleet, cells: tuple[str, ...]) -> tuple[int, ...] | None:
+    if fleet.families is None or sorted(cells) != sorted(fleet.cells):
+        return None
+    return tuple(cells.index(fleet.cells[cell]) for cell in fleet.families)
+
+
+def _group_fleet(rules: Rules) -> Fleet:
+    """A start layout that has room for the families of a fresh plan keeps them: it was most likely built for them."""
+    shop = rules.shop
+    if rules.kept and rules.fixed:
+        cells = replace(shop.cells, count=len(rules.cells))
+        with suppress(ShopError):
+            (fresh,) = plan_fleets(replace(shop, cells=cells, settings=replace(shop.settings, start=None)), 1)
+            known, even = _families_among(fresh, rules.cells), even_deal(rules)
+            if known and routes(rules, tasks_of(rules, known), even):
+                return replace(_fleet(rules, even), families=known)
+    rules, deal, families = group_deal(rules)
+    return replace(_fleet(rules, deal), families=families)
 
 
 def rules_of(shop: Shop) -> Rules:

@@ -7,11 +7,12 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.solver.planning.additions import routable_deal
 from fractaldsl.solver.planning.capacity import assets_by_type, loads_of, machines_short
-from fractaldsl.solver.planning.families import Member, Stock, best_families
+from fractaldsl.solver.planning.families import Member, Stock, best_families, families_that_fit
 from fractaldsl.solver.planning.rules import Deal, Rules
 from fractaldsl.solver.planning.tasks import tasks_of
 
-_EFFORTS = {"quick": 0.3, "normal": 1.0, "thorough": 4.0}
+_MOST_SEATS = 2_500
+"""Products times cells, up to which an integer program fits families to cells that already have machines."""
 
 
 def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
@@ -22,7 +23,11 @@ def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
     rules = _with_a_product_for_each_cell(rules, len(blocks))
     members = [_member(rules, types, block) for block in blocks]
     stocks = [_stock(rules, name) for name in types]
-    chosen = best_families(members, stocks, len(rules.cells), shop.settings.seed, _EFFORTS[shop.settings.effort])
+    is_equipped = (
+        bool(rules.fixed) and (rules.kept or not rules.planned) and len(members) * len(rules.cells) <= _MOST_SEATS
+    )
+    chosen = families_that_fit(members, stocks, len(rules.cells)) if is_equipped else None
+    chosen = chosen or best_families(members, stocks, len(rules.cells))
     if not rules.fixed and not shop.cells.declared:
         order = list(dict.fromkeys(chosen))
         chosen = [order.index(cell) for cell in chosen]

@@ -55,7 +55,7 @@ class Linear:
         matrix.start_ = [0, *accumulate(map(len, self.rows.values()))]
         matrix.index_ = [column for entries in self.rows.values() for column in entries]
         matrix.value_ = [factor for entries in self.rows.values() for factor in entries.values()]
-        solver = highspy.Highs()
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("threads", 1)
         solver.setOptionValue("primal_feasibility_tolerance", 1e-8)

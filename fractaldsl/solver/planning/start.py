@@ -27,7 +27,7 @@ def with_start_machines(rules: Rules, start: Layout) -> Rules:
         if name not in rules.counts:
             message = f"the start layout has {machines}, but the shop has no type `{quoted(name)}`"
             cure = f"Declare the type again, remove those lines from the layout, {FRESH}."
-            errors.append(Diagnostic("E750", message, found[0].span, cure))
+            errors.append(Diagnostic("E751", message, found[0].span, cure))
             continue
         counts[name] = len({place.machine for place in found} | {asset.name for asset in assets[name]})
         if name not in rules.planned and counts[name] > rules.counts[name]:

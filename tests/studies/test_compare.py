@@ -1,0 +1,84 @@
+import csv
+from collections import Counter
+
+import pytest
+import shapely
+
+from tests.studies.small_shop import SHOP, read_json, study
+from tests.support import run_cli, write_shop
+
+NAMES = ["function", "group", "holographic", "fractal-A", "fractal-B", "fractal-C", "fractal-D"]
+
+
+@pytest.fixture(scope="module")
+def compared(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compare")
+    printed, document = study(folder, "compare", "--only", "html,csv,shop")
+    plans = {design["name"]: read_json(folder / "out" / design["plan"]) for design in document["designs"]}
+    return folder / "out", printed, document["designs"], plans
+
+
+def test_each_row_tells_the_truth_about_its_plan(compared):
+    folder, _, designs, plans = compared
+    assert [design["name"] for design in designs] == NAMES
+    # The loads are 66, 105 and 102.5 h, so 1 + 2 + 2 machines; targets need a saw in each cell.
+    assert [design["machines"] for design in designs if design["name"] != "group"] == [5, 5, 5, 6, 6, 6]
+    for design in designs:
+        plan = plans[design["name"]]
+        assert (design["score"], design["machines"]) == (plan["score"], len(plan["machines"]))
+        assert design["cost"] == sum(3 if machine["type"] == "=1+1" else 1 for machine in plan["machines"])
+        assert design["utilisation"] == pytest.approx((65 + 5 / 6 + 105 + 102.5) / 80 / design["machines"])
+    with (folder / "compare.csv").open() as table:
+        assert [float(row["score"]) for row in csv.DictReader(table)] == pytest.approx([d["score"] for d in designs])
+
+
+def test_in_group_no_product_leaves_its_cell(compared):
+    plan = compared[3]["group"]
+    cell_of = {machine["id"]: machine["cell"] for machine in plan["machines"]}
+    for product in plan["products"]:
+        assert len({cell_of[stop] for path in product["paths"] for stop in path["stops"]}) == 1
+
+
+def test_a_group_layout_scores_as_it_was_built(compared, tmp_path):
+    write_shop(tmp_path, SHOP.replace("count 2", "count 2; organization group"))
+    layout = compared[0] / "group" / "layout.shop"
+    assert run_cli("score", "works.shop", "--layout", layout, "--only", "json", "-o", ".", cwd=tmp_path).status == 0
+    assert read_json(tmp_path / "plan.json")["score"] == pytest.approx(compared[3]["group"]["score"])
+
+
+def test_in_function_each_department_is_one_piece(compared):
+    plan = compared[3]["function"]
+    shapes = {cell["name"]: shapely.union_all(list(map(shapely.Polygon, cell["outlines"]))) for cell in plan["cells"]}
+    assert [shape.geom_type for shape in shapes.values()] == ["Polygon"] * 3
+    assert all(shapes[machine["type"]].contains(shapely.Point(machine["at"])) for machine in plan["machines"])
+
+
+def test_names_stay_text(compared):
+    report = (compared[0] / "report.html").read_text(encoding="utf-8")
+    assert "<script>alert" not in report
+    assert "&lt;script&gt;alert(1)" in report
+
+
+def test_fixed_counts_pins_and_the_floor_are_kept_and_what_does_not_fit_says_why(tmp_path):
+    text = SHOP.replace("machine saw", "machine saw { count 1 }") + "floor { grid 4 x 2 }\npin saw-1 at (3.5, 1.5)"
+    printed, document = study(tmp_path, "compare", "--only", "json", text=text)
+    designs = {design["name"]: design for design in document["designs"]}
+    assert [name for name in NAMES if designs[name]["score"] is None] == ["group", *NAMES[4:]]
+    assert "has no `saw`" in designs["fractal-D"]["reason"]
+    assert designs["group"]["reason"] in printed
+    for name in ("function", "holographic", "fractal-A"):
+        plan = read_json(tmp_path / "out" / designs[name]["plan"])
+        assert [machine["at"] for machine in plan["machines"] if machine["type"] == "saw"] == [[3.5, 1.5]]
+        assert max(plan["floor"]["outline"]) == [4, 2]
+
+
+def test_cells_that_list_their_machines_fix_the_counts_of_every_design(tmp_path):
+    cells = 'cell n { machines saw, "=1+1", 2 "[red]" }\ncell s { like n }'
+    _, document = study(tmp_path, "compare", "--only", "json", text=SHOP.replace("cells { count 2 }", cells))
+    assert Counter(design["machines"] for design in document["designs"]) == {8: 7}
+
+
+def test_a_shop_that_no_design_can_meet_is_an_error(tmp_path):
+    write_shop(tmp_path, SHOP.replace("cost 3", "count 1"))
+    run = run_cli("compare", "works.shop", "--jobs", 1, cwd=tmp_path)
+    assert (run.status, "E511" in run.stderr) == (1, True)
