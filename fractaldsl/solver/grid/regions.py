@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Place
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Flags, Floats, Ints
@@ -41,7 +41,6 @@ class Divider:
         self._open = [index for index, name in enumerate(fleet.cells) if name not in with_area]
 
     def divisions(self, work: Work, count: int) -> list[Division]:
-        raise_errors(self._crowded_areas())
         if not self._open:
             return [Division(self._declared, self._dealt)]
         found: dict[bytes, Division] = {}
@@ -62,16 +61,6 @@ class Divider:
 
     def _needs(self, cells: Ints) -> Ints:
         return np.bincount(cells[self._loose & (cells >= 0)], minlength=len(self._fleet.cells))
-
-    def _crowded_areas(self) -> Iterator[Diagnostic]:
-        needs = self._needs(self._dealt)
-        for cell in self._shop.cells.declared:
-            if cell.area and cell.name in self._fleet.cells:
-                index = self._fleet.cells.index(cell.name)
-                slots = int((self._tiles.usable & (self._declared == index)).sum())
-                if slots < needs[index]:
-                    message = f"cell {cell.name} needs {needs[index]} free slots, and its area has {slots}"
-                    yield Diagnostic("E672", message, cell.span, "Enlarge its `area`, or give it fewer machines.")
 
     def _floors(self) -> Iterator[Flags]:
         """The open floor; and, where the user's floor is far larger than the shop, compact parts of it."""

@@ -1,6 +1,5 @@
 """The grids that a shop could be laid out on."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,13 +7,14 @@ import shapely
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import polygons_of, rings_of
-from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
+from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.floor import Cell, Layout, Place
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.grid.boards import grid_site
+from fractaldsl.solver.grid.fit import too_few_slots, too_large
 from fractaldsl.solver.grid.regions import Divider
 from fractaldsl.solver.grid.resuming import resume
 from fractaldsl.solver.grid.tiles import Tiles, box_outline, fixed_box, tiles_of
@@ -24,7 +24,7 @@ from fractaldsl.solver.work import Work, cluster_leaders
 
 def grid_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> list[Site]:
     """Up to `count` sites that differ in their cell regions."""
-    raise_errors(_too_large(shop, fleet))
+    raise_errors(too_large(shop, fleet))
     leader, machines = cluster_leaders(shop, fleet), len(fleet.machines)
     pins = _pins(shop, fleet, leader)
     if (start := shop.settings.start) is not None:
@@ -33,10 +33,7 @@ def grid_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
     leads = leader[:machines] == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
     tiles = tiles_of(shop, fleet, int(leads.sum()))
-    if tiles.usable.sum() < loose.sum():
-        message = f"the machines need {loose.sum()} free slots, and the floor has {tiles.usable.sum()}"
-        cure = "Enlarge the `grid` or `outline`, or leave both out for the tool to size the floor."
-        raise ShopError([Diagnostic("E671", message, shop.floor.span, cure)])
+    raise_errors(too_few_slots(shop, fleet, tiles))
     return [
         grid_site(shop, fleet, tiles, found.owner, _regions(shop, fleet, tiles, found.owner), found.cells, pins, {}, 0)
         for found in Divider(shop, fleet, tiles, pins, loose, seed).divisions(work, count)
@@ -61,26 +58,6 @@ def _pins(shop: Shop, fleet: Fleet, leader: Ints) -> dict[int, Place]:
         for machine, unit in enumerate(fleet.machines)
         if leader[machine] in of_leader
     }
-
-
-def _too_large(shop: Shop, fleet: Fleet) -> Iterator[Diagnostic]:
-    """Any two machines may come to stand side by side, with the larger of their clearances between them."""
-    slot, pinned = shop.floor.slot, {pin.machine for pin in shop.pins}
-    units = [unit for unit in fleet.machines if unit.id not in pinned]
-    sizes = np.array([unit.size or slot for unit in units]).reshape(-1, 2)
-    largest, second = np.sort(np.vstack([sizes, np.zeros((2, 2))]), axis=0)[[-1, -2]]
-    beside = np.where(sizes == largest, second, largest)
-    needed = np.maximum(sizes, (sizes + beside) / 2 + np.array([unit.clearance for unit in units]).reshape(-1, 1))
-    for unit, room in zip(units, needed, strict=True):
-        if (room > np.multiply(slot, 1 + 1e-9)).any():
-            clearance = f" with its clearance of {unit.clearance:g}" if unit.clearance else ""
-            message = f"{unit.id}{clearance} does not fit a slot of {slot[0]:g} x {slot[1]:g}"
-            width, depth = needed.max(axis=0)
-            cure = f"Write `slot {width:g} x {depth:g}` in `floor`, or leave out `grid` and `slot` to place in rows."
-            if unit.size is None:
-                cure = "A machine without a `size` fills its slot. Give it a size, or leave out `clearance`."
-            yield Diagnostic("E674", message, shop.type_named[unit.type].span, cure)
-            return
 
 
 def _regions(shop: Shop, fleet: Fleet, tiles: Tiles, owner: Ints) -> tuple[Cell, ...]:

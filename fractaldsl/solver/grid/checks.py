@@ -1,0 +1,30 @@
+"""What `check` can say about a grid without a search."""
+
+from dataclasses import replace
+
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.fleet import NO_CELL, Fleet
+from fractaldsl.solver.planning.fleets import rules_of
+
+
+def grid_diagnostics(shop: Shop) -> list[Diagnostic]:
+    """For the machines that the load and the policy need; targets and families can only add to them."""
+    floor = shop.floor
+    has_sizes = any(thing.size or thing.clearance for thing in (*shop.types, *shop.assets))
+    has_shapes = floor.outline or floor.keepouts or floor.columns or floor.aisles or shop.pins
+    is_plain = not (has_sizes or has_shapes or any(cell.area for cell in shop.cells.declared))
+    if floor.placement != "grid" or shop.settings.start or (is_plain and floor.grid is None):
+        return []
+    try:
+        rules = rules_of(shop)
+        units = tuple(replace(unit, cell=rules.fixed.get(unit.id, NO_CELL)) for unit in rules.unit_named.values())
+        if is_plain and floor.grid and floor.grid[0] * floor.grid[1] >= len(units):
+            return []  # without loading numpy and shapely
+        from fractaldsl.solver.grid.fit import too_few_slots, too_large
+        from fractaldsl.solver.grid.tiles import tiles_of
+
+        fleet = Fleet(units, rules.cells)
+        return [*too_large(shop, fleet), *too_few_slots(shop, fleet, tiles_of(shop, fleet, len(units)))]
+    except ShopError as error:
+        return list(error.diagnostics)
