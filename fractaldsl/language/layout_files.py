@@ -1,7 +1,8 @@
 """Layouts that stand in a file of their own: a `.shop` file, a table, or a plan that was edited in CAD."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from fractaldsl.language.files import Files, file_names
 from fractaldsl.language.machines import read_units
@@ -17,8 +18,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 
 
-@dataclass(frozen=True)
-class LayoutReader:
+class LayoutReader(NamedTuple):
     """Reads layouts for a shop whose machines, floor and cells are known."""
 
     shop: Shop

@@ -1,7 +1,8 @@
 """Reads a shop, or a layout for one."""
 
 import contextlib
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,9 +24,22 @@ from fractaldsl.model.units import name_key
 def load_shop(path: str | Path, texts: Mapping[str, str] | None = None) -> Shop:
     """`texts` stands in for the files that it names, such as an editor's unsaved ones. Raises `ShopError`."""
     files = Files(Report(), texts)
-    shop = resolve(files.with_includes(Path(path)), Path(path), files)
+    with _collector_paused():
+        shop = resolve(files.with_includes(Path(path)), Path(path), files)
     files.report.raise_errors()
     return replace(shop, warnings=files.report.diagnostics, notes=tuple(files.notes), files=files.paths)
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage; scanning them again and again takes a quarter of the time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def files_read(path: str | Path, texts: Mapping[str, str] | None = None) -> tuple[str, ...]:

@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from typing import cast
+from dataclasses import replace
+from typing import NamedTuple, cast
 
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Statement
@@ -17,8 +17,7 @@ _LIKELY_METRES = (0.02, 300.0)
 """A machine's side beyond these suggests the wrong unit."""
 
 
-@dataclass(frozen=True)
-class Traits:
+class Traits(NamedTuple):
     """What an asset takes from its type, and a type from the shop, unless it says otherwise."""
 
     hours: float = math.inf

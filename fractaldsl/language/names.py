@@ -2,7 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from itertools import count as counting
 from typing import Literal, NamedTuple
 
 from fractaldsl.language.report import Report, shown
@@ -66,6 +68,7 @@ class Names:
         self._assets: dict[str, list[str]] = defaultdict(list)
         for asset in assets:
             self._assets[asset.type].append(asset.name)
+        self._last_number: dict[str, int] = {}
         meanings = [Meaning("type", machine_type.name, machine_type.name) for machine_type in types]
         meanings += [Meaning("machine", asset.name, asset.type) for asset in assets]
         meanings += [Meaning("dock", dock.name) for dock in floor.docks]
@@ -109,22 +112,30 @@ class Names:
         return None
 
     def first_ids(self, type_name: str, count: int) -> list[str]:
-        assets = self._assets[type_name]
-        return [*assets[:count], *(f"{type_name}-{number}" for number in range(len(assets) + 1, count + 1))]
+        numbered = (f"{type_name}-{number}" for number in self._numbers(type_name))
+        return list(islice(chain(self._assets[type_name], numbered), count))
 
     def free_id(self, type_name: str, taken: set[str]) -> str:
         """The type's first id that is not among those taken."""
-        number = len(self._assets[type_name]) + 1
-        while f"{type_name}-{number}" in taken or name_key(f"{type_name}-{number}") in self._meanings:
-            number += 1
-        return f"{type_name}-{number}"
+        ids = (f"{type_name}-{number}" for number in self._numbers(type_name))
+        return next(machine for machine in ids if machine not in taken)
+
+    def _numbers(self, type_name: str) -> Iterator[int]:
+        """Those of the machines after the assets. An asset may itself be named like one of these."""
+        assets = self._assets[type_name]
+        own = {name_key(asset) for asset in assets}
+        return (number for number in counting(len(assets) + 1) if name_key(f"{type_name}-{number}") not in own)
 
     def _numbered(self, key: str) -> tuple[MachineType | None, int]:
         type_key, number = split_id(key) or ("", 0)
         return self._types.get(type_key) if number else None, number
 
     def _has_number(self, machine_type: MachineType, number: int) -> bool:
-        return len(self._assets[machine_type.name]) < number <= (machine_type.count or limits.MACHINES)
+        name, assets = machine_type.name, len(self._assets[machine_type.name])
+        if name not in self._last_number:
+            numbers = islice(self._numbers(name), max(0, (machine_type.count or 0) - assets))
+            self._last_number[name] = max(numbers, default=0) if machine_type.count else limits.MACHINES
+        return assets < number <= self._last_number[name]
 
     def _look_up(self, name: Name, what: str, any_number: bool) -> Meaning | None:
         machine_type, number = self._numbered(name.key)

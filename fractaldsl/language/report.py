@@ -46,7 +46,8 @@ class Report:
             raise ShopError(self.diagnostics)
 
     def may_be_lost(self, key: str) -> bool:
-        return self.lost_file or key in self.lost_words or not self.lost_words.isdisjoint(("include", "import"))
+        """Whether an error that is already reported may be why this name or field is missing."""
+        return self.errors > 0 and (self.lost_file or not self.lost_words.isdisjoint((key, "include", "import")))
 
     def limit(self, what: str, most: int, span: Span, cure: str) -> ShopError:
         """The refusal to raise at once: nothing more is read of an input that is past a limit."""

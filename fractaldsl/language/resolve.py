@@ -15,7 +15,7 @@ from fractaldsl.language.names import Names, check_name, distinct
 from fractaldsl.language.places import check_pinned_clusters, read_clusters, read_pins
 from fractaldsl.language.products import check_hours, read_products, warn_of_unused_types
 from fractaldsl.language.report import Report
-from fractaldsl.language.settings import read_handling, read_scenario, read_settings
+from fractaldsl.language.settings import read_handling, read_scenarios, read_settings
 from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.language.table_request import imports_layout, with_tables
 from fractaldsl.language.values import Fields
@@ -70,7 +70,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         layouts=layouts,
         settings=read_settings(only_block("solve", all_of["solve"], top, report), layouts, values),
         handling=read_handling(handling, values) if all_of["handling"] else None,
-        scenarios=tuple(read_scenario(s, products, cells, names, values) for s in distinct(all_of["scenario"], report)),
+        scenarios=read_scenarios(distinct(all_of["scenario"], report), products, cells, names, values),
     )
     _check_whole(shop, report)
     return shop

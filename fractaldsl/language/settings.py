@@ -1,5 +1,6 @@
 """The `solve`, `handling` and `scenario` blocks."""
 
+import re
 from collections.abc import Sequence
 
 from fractaldsl.language.names import Names
@@ -66,8 +67,15 @@ def _read_speed(field: Statement, values: Values) -> float | None:
     return None if amount is None else amount * (metres[length] / metres[values.unit]) * round(1 / HOURS[time])
 
 
-def read_scenario(
-    statement: Statement, products: Sequence[Product], cells: CellPolicy, names: Names, values: Values
+def read_scenarios(
+    statements: list[Statement], products: Sequence[Product], cells: CellPolicy, names: Names, values: Values
+) -> tuple[Scenario, ...]:
+    known = {name_key(product.name): product.name for product in products} if statements else {}
+    return tuple(_read_scenario(statement, known, cells, names, values) for statement in statements)
+
+
+def _read_scenario(
+    statement: Statement, products: dict[str, str], cells: CellPolicy, names: Names, values: Values
 ) -> Scenario:
     report = values.report
     if not statement.body and not statement.damaged:
@@ -90,10 +98,9 @@ def read_scenario(
     )
 
 
-def _read_demands(fields: list[Statement], products: Sequence[Product], values: Values) -> tuple[DemandChange, ...]:
+def _read_demands(fields: list[Statement], known: dict[str, str], values: Values) -> tuple[DemandChange, ...]:
     """The change to all products first, whatever the order of the fields."""
     report = values.report
-    known = {name_key(product.name): product.name for product in products} if fields else {}
     changes = []
     seen: dict[str | None, Span] = {}
     for field in fields:
@@ -113,9 +120,12 @@ def _read_demands(fields: list[Statement], products: Sequence[Product], values: 
 
 
 def _cell_named(name: Name, cells: CellPolicy, report: Report) -> str | None:
-    """Undeclared cells are named by the plan or by a layout, so only a declared one can be checked here."""
+    """Undeclared cells are named by the plan or by a layout, so only a number beyond their count is surely wrong."""
     if not cells.declared:
-        return name.text.upper() if name.key[:1] == "c" and name.key[1:].isdecimal() else name.text
+        numbered = re.fullmatch("c([0-9]{1,9})", name.key)
+        if numbered and isinstance(cells.count, int) and not 1 <= int(numbered[1]) <= cells.count:
+            report.unknown("cell", name, (), f"With `count {cells.count}` the last cell is C{cells.count}.")
+        return name.key.upper() if numbered else name.text
     cell = next((cell.name for cell in cells.declared if name_key(cell.name) == name.key), None)
     if cell is None:
         report.unknown("cell", name, [cell.name for cell in cells.declared], "Name a declared cell.")

@@ -83,12 +83,13 @@ def _decoded(content: bytes, path: Path, span: Span, report: Report) -> str:
     encoding = marked or _unmarked_utf16(content) or "utf-8"
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError as error:
+    except UnicodeDecodeError:
         if not encoding.startswith("utf-8"):
             raise _not_text(f"`{path}` is binary, or damaged {encoding.upper()}", span) from None
-        text = _windows_1252(content, error, path, span, report)
+        text = _windows_1252(content, path, span, report)
     if "\0" in text:
-        raise _not_text(f"`{path}` is a binary file, not text", span)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise _not_text(f"`{path}` is a binary file: line {line} holds a zero byte", span)
     return text
 
 
@@ -100,17 +101,22 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _windows_1252(content: bytes, error: UnicodeDecodeError, path: Path, span: Span, report: Report) -> str:
-    content = content.removeprefix(codecs.BOM_UTF8)
-    text = content.decode("cp1252", errors="replace")
-    if "\0" in text or "\ufffd" in text:
-        raise _not_text(f"`{path}` is binary, or text in neither UTF-8, UTF-16 nor Windows-1252", span)
-    before = content[: error.start + 1].splitlines()
-    line = content.splitlines()[len(before) - 1].decode("cp1252")
-    place = Span(str(path), len(before), len(before[-1]), 1, line)
+def _windows_1252(content: bytes, path: Path, span: Span, report: Report) -> str:
+    """Line by line, since a line pasted into a UTF-8 file must not spoil the others."""
+    lines: list[str] = []
+    place = None
+    for line in content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
+        try:
+            lines.append(line.decode("utf-8"))
+        except UnicodeDecodeError as error:
+            lines.append(line.decode("cp1252", errors="replace"))
+            if "\ufffd" in lines[-1] or "\0" in lines[-1]:
+                message = f"`{path}` is binary, or text in neither UTF-8, UTF-16 nor Windows-1252"
+                raise _not_text(message, span) from None
+            place = place or Span(str(path), len(lines), error.start + 1, 1, lines[-1].rstrip("\r\n"))
     cure = "Check that this character is the one you meant, and save the file as UTF-8 (`fractaldsl fmt` does)."
-    report.add("W003", "this file is not UTF-8, so it was read as Windows-1252", place, cure)
-    return text
+    report.add("W003", "this file is not UTF-8, so it was read as Windows-1252", place or span, cure)
+    return "".join(lines)
 
 
 def _nearby(path: Path) -> str:

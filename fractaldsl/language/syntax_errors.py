@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from fractaldsl.language.grammar import keyword_terminals
 from fractaldsl.language.tokens import END, EOF, SIGNS, UNITS, Token
@@ -15,8 +15,7 @@ _VALUES = {"WORD": "a name", "NUMBER": "a number", "UNIT": "a unit", "_LEFT": "a
 _SIGNS = {terminal: f"`{sign}`" for sign, terminal in SIGNS.items() if sign.isascii() and sign not in ";(%"}
 
 
-@dataclass(frozen=True)
-class Mistake:
+class Mistake(NamedTuple):
     found: Token
     expected: frozenset[str]
     """The terminals that could have stood there."""
@@ -130,6 +129,8 @@ def _cure(mistake: Mistake, keywords: list[str]) -> str:
             return cure + (" Steps are joined by `->`." if "_ARROW" in expected else "")
     if mistake.before and "_ARROW" in expected and found.type in ("WORD", "STRING", "_COMMA"):
         return "Put `->` between two steps, or `or` between two ways to do one."
+    if mistake.before and mistake.before[-1].type == "RBRACE":
+        return "Nothing may follow a block on its line. If this is a remark, put `#` before it."
     if not mistake.before:
         return "Remove it, or join it to the statement that it belongs to."
     return f"Write it like `{example_of(mistake.block, mistake.before[0].key)}`."

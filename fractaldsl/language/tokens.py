@@ -44,6 +44,9 @@ SIGNS = {
     "%": "UNIT",
     "°": "UNIT",
 }
+BREAK_AFTER = ("_ARROW", "_OR", "_COMMA", "_LEFT", "TO")
+BREAK_BEFORE = ("_ARROW", "_OPEN", "_LEFT", "RPAR")
+"""A line break beside one of these, or before `or`, does not end the statement."""
 
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _NUMBER = rf"[-+−]?(?:{_DIGITS}(?:\.(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?[0-9]+)?"

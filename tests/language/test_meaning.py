@@ -164,6 +164,7 @@ REFUSED = {
         "cell a { like b }",
         "solve { baseline today }",
         "scenario s { demand gear 5 }",
+        "cells { count 2 }; scenario s { down cell C3 }",
         "cell a; scenario s { down cell b }",
         "floor { dock a at (0, 0); outside p { leave a; return b } }; product q { demand 1; route p }",
     ],
@@ -235,6 +236,7 @@ def test_one_fault_gives_one_error(code, text):
     [
         "machine m { count 2 }; machine m-3; product p { demand 1; route m -> m-3 }",
         "asset saw-1 { type saw }; asset saw-5 { type saw }; pin saw-1 at (0, 0)",
+        "machine m { count 3 }; asset m-2 { type m }; product p { demand 1; route m-2 -> m-3 -> m-4 }",
         "solve { moves 3; spread off }",
         "shop { hours 1 }; product p { demand 1; route saw 0 min -> lathe 1 min }",
     ],

@@ -151,6 +151,11 @@ def test_encodings(content, tmp_path):
     assert [warning.code for warning in shop.warnings] == (["W003"] if content == TEXT.encode("cp1252") else [])
 
 
+def test_a_line_in_windows_1252_leaves_the_others_as_they_are(tmp_path):
+    (tmp_path / "works.shop").write_bytes("machine 旋盤\n".encode() + "machine “Fuß”\n".encode("cp1252"))
+    assert [machine_type.name for machine_type in load_shop(tmp_path / "works.shop").types] == ["旋盤", "Fuß"]
+
+
 def test_the_language_statement():
     assert load("# first\nlanguage 1\n" + BASE) == load(BASE)
     assert codes("language 2\nconveyor ? {") == ["E107"]
