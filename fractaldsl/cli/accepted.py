@@ -1,5 +1,6 @@
 """The accepted layout: a shop's lock file, which builds start from so that nothing moves unasked."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from fractaldsl import api
 from fractaldsl.cli.places import accepted_file
 from fractaldsl.cli.shops import open_layout
 from fractaldsl.cli.wording import counted, figure
+from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
@@ -14,7 +16,6 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.solver.control import Control
 
-_MOST_FAULTS = 20
 _NOT_ALLOWED = "the shop no longer allows its accepted layout"
 _WAYS_OUT = (
     "Build with --moves N to let N machines move, with --start LAYOUT to begin from another layout, "
@@ -61,26 +62,37 @@ def designed(shop: Shop, control: Control) -> Plan:
         if any("--fresh" in diagnostic.cure for diagnostic in error.diagnostics):
             raise
         raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, start.span, _WAYS_OUT)]) from None
-    if faults := _faults(plan, start):
-        message = f"{_NOT_ALLOWED}: {listed([fault.message for fault in faults], most=_MOST_FAULTS)}"
-        related = tuple((fault.span, fault.message) for fault in faults[1:_MOST_FAULTS]) or faults[0].related
-        raise ShopError([Diagnostic("E771", message, faults[0].span, _WAYS_OUT, related)])
+    if faults := _faults(plan, start)[: limits.ERRORS]:
+        raise ShopError(Diagnostic("E771", f"{_NOT_ALLOWED}: {what}", span, _WAYS_OUT) for span, what in faults)
     return plan
 
 
-def _faults(plan: Plan, start: Layout) -> list[Diagnostic]:
+def _faults(plan: Plan, start: Layout) -> list[tuple[Span, str]]:
     """What still stands as in one of the shop's own layouts, the plant as found, may stay crowded or fall short."""
     from fractaldsl.geometry.checks import layout_warnings
 
     found = {(place.machine, place.at, place.facing) for layout in plan.shop.layouts for place in layout.places}
     inherited = {place.span for place in start.places if (place.machine, place.at, place.facing) in found}
-    return [
+    faults = [
         warning
         for warning in dict.fromkeys((*layout_warnings(plan.shop, plan.floor, plan.machines, start), *plan.warnings))
         if warning.code in _BLOCKED
         or (warning.code in _CROWDED and warning.span not in inherited)
         or (warning.code in _SHORT and not inherited)
     ]
+    return [(fault.span, fault.message) for fault in faults] + [*_outside_their_areas(plan, start)]
+
+
+def _outside_their_areas(plan: Plan, start: Layout) -> Iterator[tuple[Span, str]]:
+    """A start keeps its cells, so the solver does not notice that a cell's `area` has changed."""
+    import shapely
+
+    areas = {cell.name: shapely.Polygon(cell.area) for cell in plan.shop.cells.declared if cell.area}
+    spans = {place.machine: place.span for place in start.places}
+    for machine in plan.machines:
+        area = areas.get(machine.cell or "")
+        if area and machine.id in spans and not area.intersects(shapely.Point(machine.at)):
+            yield spans[machine.id], f"{machine.id} is outside the area of cell {machine.cell}"
 
 
 def notice(shop: Shop, file: Path, follows: bool) -> str:

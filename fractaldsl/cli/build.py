@@ -45,7 +45,7 @@ def build(
     """Design the shop and write the plan."""
     if check and (fresh or start is not None or moves):
         raise typer.BadParameter("--check tests the accepted layout as it stands; drop --fresh, --start and --moves")
-    settings = {"method": method, "effort": effort, "seed": seed, "keep": keep, "spread": spread}
+    settings: dict[str, Any] = {"method": method, "effort": effort, "seed": seed, "keep": keep, "spread": spread}
     settings |= {"baseline": baseline, "start": start, "moves": moves}
     kinds = options.kinds(only)
     job = _Build(file, output_folder(file, out), settings, fresh, kinds, time_limit, jobs, scheduler, force, quiet)

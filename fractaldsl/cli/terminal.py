@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
@@ -84,4 +85,5 @@ def say_written(folder: Path, files: Iterable[Path]) -> None:
     inside = [Path(os.path.relpath(file, folder)).parts for file in files]
     names = dict.fromkeys(parts[0] + (os.sep if len(parts) > 1 else "") for parts in inside)
     say(f"Wrote {folder}{os.sep}", "bold")
-    say("  " + "  ".join(names))
+    for line in textwrap.wrap("  ".join(names), 76, break_long_words=False, break_on_hyphens=False):
+        say(f"  {line}")

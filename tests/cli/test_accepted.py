@@ -5,6 +5,7 @@ import difflib
 import pytest
 
 from tests.cli.shops import GRID, ROWS, Desk, moved, poses
+from tests.support import EXAMPLES
 
 
 def cover(desk, plan, machine):
@@ -42,6 +43,15 @@ def test_a_demand_that_needs_another_machine_adds_one_line(any_desk):
     assert change.startswith("+   lathe-3 at ")
     any_desk.succeed("accept")
     any_desk.succeed("build", "--check")
+
+
+def test_a_tight_floor_does_not_grow_while_a_slot_is_free(tmp_path):
+    desk = Desk(tmp_path, (EXAMPLES / "first.shop").read_text())
+    before = desk.build_and_accept()
+    desk.edit("demand 900", "demand 1150")  # 137.5 h on mills of 68 h: a twelfth machine, for twelve slots
+    after = desk.build()
+    assert poses(after).keys() - poses(before).keys() == {"mill-3"}
+    assert (after["floor"], after["cells"]) == (before["floor"], before["cells"])
 
 
 def test_a_lower_demand_removes_no_machine(desk):
@@ -92,11 +102,12 @@ def test_a_type_that_is_gone_names_its_machines(desk):
     [
         (GRID, "grid 4 x 3", "grid 1 x 8"),
         (GRID, "machine lathe", "machine lathe { count 2 }\npin saw-1 at (0.5, 0.5)\npin drill-1 at (3.5, 2.5)"),
+        (GRID, "cells { count 2 }", "cell C1 { area (3, 0) to (4, 3) }\ncell C2"),
         (ROWS, "(0, 0) to (32, 12)", "(0, 4.5) to (60, 12)"),
         (ROWS, "width 3", "width 4"),
         (ROWS, "size 4 x 2; clearance 0.5", "size 4 x 2; clearance 1.5"),
     ],
-    ids=["grid", "pins", "walls", "aisle", "clearance"],
+    ids=["grid", "pins", "area", "walls", "aisle", "clearance"],
 )
 def test_a_change_of_the_floor_is_not_hidden_by_the_layouts_own(tmp_path, text, old, new):
     desk = Desk(tmp_path, text)
