@@ -91,6 +91,8 @@ class HeatMap:
     columns: Sequence[str]
     values: Sequence[Sequence[float | None]]
     note: str = ""
+    ends_in_rest: bool = False
+    """Whether the last row and column gather many others, and would drown the rest if they were shaded too."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from fractaldsl.export.report.blocks import BarPlot, HeatMap, LinePlot, Series, Table
+from fractaldsl.export.report.blocks import Alert, BarPlot, HeatMap, LinePlot, Series, Table
 from fractaldsl.export.report.figures import figure
 
 WIDTH, HEIGHT = 520, 300
@@ -95,16 +95,24 @@ def bar_spans(plot: BarPlot) -> list[tuple[float, float, float, float]]:
 
 
 def heat_levels(heat: HeatMap) -> list[list[int]]:
-    """From 1 for the lowest value to 6 for the highest; 0 where there is none."""
-    values = [value or 0.0 for row in heat.values for value in row if _is_value(value)]
-    low, high = min(values, default=0.0), max(values, default=0.0)
+    """From 1 for the lowest value to 6 for the highest; 0 where there is no value or no shade."""
+    end = -1 if heat.ends_in_rest else None
+    shaded = {
+        (row, column): value or 0.0
+        for row, values in enumerate(heat.values[:end])
+        for column, value in enumerate(values[:end])
+        if _is_value(value)
+    }
+    low, high = min(shaded.values(), default=0.0), max(shaded.values(), default=0.0)
     reach = high - low if high - low > 1e-9 * abs(high) else math.inf
-    return [[1 + round(5 * ((v or 0.0) - low) / reach) if _is_value(v) else 0 for v in row] for row in heat.values]
+    levels = {place: 1 + round(5 * (value - low) / reach) for place, value in shaded.items()}
+    return [[levels.get((row, column), 0) for column in range(len(heat.columns))] for row in range(len(heat.rows))]
 
 
 def flush_right(table: Table) -> list[bool]:
     def is_figure(cell: object) -> bool:
-        return cell is None or isinstance(cell, int | float) or bool(_FIGURE_AS_TEXT.fullmatch(str(cell)))
+        text = cell.text if isinstance(cell, Alert) else str(cell)
+        return cell is None or isinstance(cell, int | float) or bool(_FIGURE_AS_TEXT.fullmatch(text))
 
     columns = range(len(table.header))
     return [column > 0 and all(is_figure(row[column]) for row in table.rows) for column in columns]

@@ -1,5 +1,6 @@
 """The sections on travel: the from-to chart and the distance-intensity chart."""
 
+import math
 from collections import defaultdict
 
 from fractaldsl.export.report.blocks import HeatMap, LinePlot, Section, Series, Table
@@ -35,9 +36,9 @@ def from_to_section(plan: Plan, legs: Legs) -> Section:
     for (source, target), trips in plan.trips_between.items():
         chart[group[source], group[target]] += trips
     values = [[chart.get((source, target)) for target in names] for source in names]
-    return Section(
-        "From-to chart", [HeatMap(f"Trips per {plan.shop.period}", "from", "to", names, names, values, note)]
-    )
+    title = f"Trips per {plan.shop.period}"
+    heat = HeatMap(title, "from", "to", names, names, values, note, ends_in_rest=len(names) < len(traffic))
+    return Section("From-to chart", [heat])
 
 
 def intensity_section(plan: Plan, legs: Legs) -> Section:
@@ -51,11 +52,11 @@ def intensity_section(plan: Plan, legs: Legs) -> Section:
         labels = [f"{a} → {b}: {figure(trips)} trips of {figure(far)} {unit}" for a, b, trips, far in shown]
         return Series(name, [(far, trips) for _, _, trips, far in shown], labels)
 
-    top = flows[:_COSTLIEST]
-    dots = [series("other flows", flows[_COSTLIEST:_DOTS]), series(f"the {len(top)} that travel most", top)]
+    top, stride = flows[:_COSTLIEST], math.ceil(len(flows) / _DOTS)
+    dots = [series("other flows", flows[_COSTLIEST::stride]), series(f"the {len(top)} that travel most", top)]
     note = "In a good layout busy flows are short, and the upper right stays empty."
-    if len(flows) > _DOTS:
-        note += f" Of {len(flows):,} flows, the {_DOTS:,} that travel most are drawn."
+    if stride > 1:
+        note += f" There are {len(flows):,} flows; of the others, one in {stride} is drawn."
     plot = LinePlot(
         "Each flow between two stops",
         f"distance ({unit})",

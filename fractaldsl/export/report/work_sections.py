@@ -69,6 +69,9 @@ def products_section(plan: Plan, legs: Legs) -> Section:
         row += [Share(product.intracell) if product.paths else None] * bool(targets.cells)
         rows.append(row + (targets.columns(product) if asked else []))
     note = f"The first {len(rows)} of {len(products):,} products; routes.csv has all." * (len(products) > len(rows))
+    table = Table(header, rows, note=note)
+    if not targets.cells:
+        return Section("Products", [table])
     if not asked:
         lead = "No product has a COCA target, so each takes its shortest way, inside a cell or not."
     else:
@@ -77,7 +80,7 @@ def products_section(plan: Plan, legs: Legs) -> Section:
         lead += f"They are read as a {plan.shop.cells.targets}. "
         lead += "COCA is the share of a product to be made inside single cells; "
         lead += "COCV is how unevenly the cells may share it."
-    return Section("Products and targets", [lead, Table(header, rows, note=note)])
+    return Section("Products and targets", [lead, table])
 
 
 class _Targets:
