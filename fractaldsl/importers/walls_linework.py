@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from ezdxf import path as curves
 from ezdxf.document import Drawing
-from ezdxf.math import Vec3
+from ezdxf.math import Matrix44, Vec3
 from numpy.typing import NDArray
 
 from fractaldsl.importers.dxf_file import open_dxf, quiet_library, too_large
@@ -187,6 +187,8 @@ def _lines(entity: Any) -> Iterator[Floats]:
 
 
 def _chords(curve: curves.Path) -> Floats:
+    if curve.has_curves:  # or a wild height would be followed to the last chord
+        curve = curve.transform(Matrix44.scale(1, 1, 0))
     corners = _finite(_flat(curve.control_vertices()))
     if not curve.has_curves:
         return corners

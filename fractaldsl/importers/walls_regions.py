@@ -140,14 +140,14 @@ class Walls:
 
     def floor_within(self, hull: Polygon) -> BaseGeometry:
         """The hull, less the insides of walls and of closed rooms. The largest room is floor if it outdoes the rest."""
-        rest = hull.difference(shapely.union_all(self.faces))
-        wide = [
-            f
-            for f, width in zip(self.faces, self.width(self.faces), strict=True)
-            if width > THICKEST_WALL * self._metre
-        ]
-        room = max(wide, key=lambda face: face.area, default=Polygon())
+        rest = shapely.MultiPolygon(self._wide(list(polygons_of(hull.difference(shapely.union_all(self.faces))))))
+        room = max(self._wide(self.faces), key=lambda face: face.area, default=Polygon())
         return room if room.area > rest.area else rest
+
+    def _wide(self, faces: Sequence[Polygon]) -> list[Polygon]:
+        return [
+            face for face, width in zip(faces, self.width(faces), strict=True) if width > THICKEST_WALL * self._metre
+        ]
 
 
 def _segments(lines: BaseGeometry) -> Floats:

@@ -178,6 +178,12 @@ def test_each_kind_of_entity_can_be_a_wall(tmp_path, draw, area):
     assert Polygon(outline_of(saved(document, tmp_path)).outline).area == pytest.approx(area, rel=2e-3)
 
 
+def test_a_curve_with_a_wild_height_is_flattened_in_plan(tmp_path):
+    document, space = drawing()
+    space.add_open_spline([(0, 0), (40, 0, 1e30), (40, 30), (0, 30), (0, 0)], dxfattribs=WALLS)
+    assert len(outline_of(saved(document, tmp_path)).outline) < 300
+
+
 def test_a_mirrored_polyline_lies_where_cad_shows_it(tmp_path):
     document, space = drawing()
     space.add_lwpolyline(HALL.exterior.coords, dxfattribs={**WALLS, "extrusion": (0, 0, -1)})
