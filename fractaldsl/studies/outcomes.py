@@ -30,7 +30,7 @@ class Outcome:
     @property
     def reason(self) -> str:
         first = self.errors[0]
-        others = f" ({len(self.errors) - 1} more errors follow it.)" if len(self.errors) > 1 else ""
+        others = f" (This is the first of {len(self.errors)} errors.)" if len(self.errors) > 1 else ""
         return f"{first.message}. {first.cure}{others}"
 
     def of(self, shop: Shop) -> "Outcome":

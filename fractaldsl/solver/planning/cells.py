@@ -77,7 +77,7 @@ def with_cells(rules: Rules) -> Rules:
     return replace(
         rules,
         fixed=_with_clusters(rules, fixed | pinned, pinned),
-        twins=() if holdings_of(shop) else _twins(shop),
+        twins=_twins(shop) if rules.balanced else (),
         rooms={cell: slots for cell, slots in rooms.items() if slots < float("inf")},
     )
 

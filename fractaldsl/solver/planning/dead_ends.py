@@ -73,7 +73,7 @@ def target_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
                 )
                 tied.setdefault(way.pool, Diagnostic("E513", message, task.product.span, cure))
     if len(confined) > 1:
-        others_too = f"{confined[0].message} ({len(confined) - 1:,} more products are like it)"
+        others_too = f"{confined[0].message} (the first of {len(confined):,} such products)"
         confined = [replace(confined[0], message=others_too)]
     return [*confined, *tied.values()]
 

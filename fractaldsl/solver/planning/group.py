@@ -19,7 +19,7 @@ def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
     """The rules with the machines that the families add, their deal, and the cell of each product."""
     shop = rules.shop
     types = [kind.name for kind in shop.types if not kind.common]
-    blocks = _blocks(rules)
+    blocks = product_blocks(rules)
     rules = _with_a_product_for_each_cell(rules, len(blocks))
     members = [_member(rules, types, block) for block in blocks]
     stocks = [_stock(rules, name) for name in types]
@@ -49,7 +49,7 @@ def _reason(rules: Rules) -> str:
     return f"each of the {len(rules.cells)} families has its own"
 
 
-def _blocks(rules: Rules) -> list[list[int]]:
+def product_blocks(rules: Rules) -> list[list[int]]:
     """The products that visit cells, joined where they are tied to one machine or one cluster."""
     shop = rules.shop
     anchor = {name: cluster.machines[0] for cluster in shop.clusters for name in cluster.machines}

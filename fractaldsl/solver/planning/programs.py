@@ -158,5 +158,7 @@ class _Choice:
         smallest = self.program.column(whole=True)
         uneven = self.program.column(0, 0 if self.sizes_are_bound else math.inf, cost=_PREFERENCE)
         for cell in self.rules.homes:
+            if any(row[cell] for row in self.even.held.values()):
+                self.program.require(self._size(cell), 1, math.inf)
             self.program.require([*self._size(cell), (smallest, -1.0)], 0, math.inf)
             self.program.require([*self._size(cell), (smallest, -1.0), (uneven, -1.0)], -math.inf, 1)

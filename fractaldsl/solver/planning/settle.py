@@ -76,7 +76,7 @@ def settled(rules: Rules) -> Rules:
 
 def with_twins(rules: Rules) -> Rules:
     """Add what cells need to be `like` each other."""
-    if not rules.twins or not rules.balanced:
+    if not rules.twins:
         return rules
     counts: Mapping[str, int] = even_deal(rules).counts
     alike = "; ".join(" and ".join(rules.cells[cell] for cell in twins) for twins in rules.twins)

@@ -62,7 +62,7 @@ def _cells_hold(tasks: list[Task], hours: Hours, cells: int, band: bool, even: b
         wanted = share - low * cells
         if not even and task.home is None and wanted > TOLERANCE:
             rooms = [
-                min(high - low, *(_room(left[name][cell], hours[name][cell], load) for name, load in work.items()))
+                min([high - low, *(_room(left[name][cell], hours[name][cell], load) for name, load in work.items())])
                 for cell in range(cells)
             ]
             if sum(rooms) < wanted - TOLERANCE:
