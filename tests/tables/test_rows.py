@@ -99,6 +99,30 @@ def test_demands(load, rows, block, wanted):
     assert demands(load("products", f"name;demand\n{rows}\n", block, ROUTES)) == wanted
 
 
+@pytest.mark.parametrize(
+    "footer", ["Total,,2 steps,3,", "Total,-,-,3,", ",,Total,3,", "a,,Subtotal,3,", "Total,,,99,\nExport complete"]
+)
+def test_a_total_may_be_labelled_in_any_column(load, footer):
+    shop = load("routings", f"{ROUTINGS}a,10,saw,1,5\na,20,mill,2,5\n{footer}\n")
+    assert routes(shop) == {"a": [[("saw", 1)], [("mill", 2)]]}
+
+
+@pytest.mark.parametrize(
+    "name", ["End of line test", "Run 1", "*A1", "#4711", "Printed board", "Page 2 press", "Sum 3"]
+)
+def test_a_name_is_no_remark(load, name):
+    assert [t.name for t in load("machines", f"name,count\nsaw,1\n{name},\n").types] == ["saw", name]
+
+
+@pytest.mark.parametrize("table", ["name,demand,note\na,1,200,\nb,900,\n", "a,1,200\nb,900\n"])
+def test_an_unquoted_thousands_comma_is_noticed(refused, table):
+    assert refused("products", table, "name 1; demand 2", ROUTES)[0].code == "E303"
+
+
+def test_a_routing_may_be_called_total(load):
+    assert len(load("routings", ROUTINGS + "a,1,saw,1,5\nTotal,1,saw,4,6\nTotal,2,mill,2,6\n").products[1].route) == 2
+
+
 def test_a_part_may_be_called_total(load):
     rest = ROUTES + 'product Total { route saw }\nproduct "Total station" { route saw }'
     shop = load("products", "name,demand\na,1\nTotal,7\nb,2\nTotal station,4\n", rest=rest)

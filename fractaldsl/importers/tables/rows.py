@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from functools import lru_cache
 
 from fractaldsl.importers.tables.header import Heading
 from fractaldsl.importers.tables.numbers import is_number, spelt
@@ -74,24 +75,30 @@ class SortedRows:
         )
         return unnamed or any(stated_unit(text, self._numbers[column]) for column, text in cells.items())
 
+    def _filled_names(self, index: int) -> dict[int, str]:
+        return {column: name for column in self._names if (name := self._sheet.cell(index, column)) not in NOTHING}
+
     def _is_remark(self, index: int, filled: list[str]) -> bool:
-        if len(filled) > 1:
-            blank = not any(is_number(self._sheet.cell(index, column)) for column in self._numbers)
-            return blank and bool(self._numbers) and bool(REMARK.match(filled[0].lower()))
         if REMARK.match(filled[0].lower()):
-            return True
+            has_numbers = any(is_number(self._sheet.cell(index, column)) for column in self._numbers)
+            return len(filled) == 1 or not (has_numbers or len(self._filled_names(index)) > 1)
+        if not index > self._last > 0:
+            return False
         reads_as_prose = ": " in filled[0] or len(filled[0].split()) > 3
-        return index > self._last > 0 and reads_as_prose and not any(self._sheet.rows[index - 1])
+        below_the_total = self._last in self.skipped.get("total", [])[-1:]
+        return below_the_total or (reads_as_prose and not any(self._sheet.rows[index - 1]))
 
     def _is_total(self, index: int, filled: list[str]) -> bool:
         """A part may be called Total: the label counts only where the row lacks a name, comes last or adds up."""
-        names = [name for column in self._names if (name := self._sheet.cell(index, column))]
+        names = self._filled_names(index)
+        lacks_a_name = len(names) < len(self._names)
+        labels = [column for column, name in names.items() if _says_total(name)]
+        if labels or (len(names) < 2 and _says_total(filled[0])):
+            goes_on = any(self._sheet.cell(row, column) == names[column] for row in self.data[-1:] for column in labels)
+            return lacks_a_name or (not goes_on and (index >= self._last or self._adds_up(index)))
         if len(names) > 1:
             return False
         label = name_key(filled[0])
-        lacks_a_name = len(names) < len(self._names)
-        if TOTAL.fullmatch(label) or (names and TOTAL.fullmatch(name_key(names[0]))):
-            return lacks_a_name or index >= self._last or self._adds_up(index)
         if labelled := TOTAL_OF.fullmatch(label):
             subject = labelled["after"] or labelled["before"]
             recent = self.data[self._group_start : self._group_start + 1] + self.data[-1:]
@@ -107,7 +114,7 @@ class SortedRows:
             self.data[max(self._group_start, len(self.data) - 5000) :],
             *([self.data] if index >= self._last else []),
         ]
-        for column in self._numbers:
+        for column in (column for column, measure in self._numbers.items() if measure != "step"):
             claimed = spelt(self._sheet.cell(index, column))
             for group in groups if claimed else ():
                 numbers = [number for row in group if (number := spelt(self._sheet.cell(row, column)))]
@@ -118,17 +125,21 @@ class SortedRows:
         return False
 
 
+@lru_cache(maxsize=4096)
+def _says_total(cell: str) -> bool:
+    return bool(TOTAL.fullmatch(name_key(cell)))
+
+
 def overlong_rows(sheet: Sheet, heading: Heading, data: list[int]) -> tuple[int, list[int]]:
     """The table's width, and the rows that run past it: there a separator inside a cell has shifted the rest."""
-    if sheet.separator is None or not data:
+    if sheet.separator is None:
         return 0, []
-    usual = Counter(len(sheet.rows[index]) for index in data).most_common(1)[0][0]
-    width = len(sheet.rows[heading.row]) if heading.row is not None else max(usual, max(heading.columns.values()) + 1)
-    # Where every row is as wide as the header, even an empty cell too many shows a shift.
-    regular = usual == width and heading.row is not None
-
-    def runs_past(row: list[str]) -> bool:
-        return len(row) > width and (any(row[width:]) or (regular and bool(row[width - 1]) and not last_is_used))
-
-    last_is_used = any(len(sheet.rows[index]) == width and sheet.rows[index][-1] for index in data)
-    return width, [index for index in data if runs_past(sheet.rows[index])]
+    widths = Counter(len(sheet.rows[index]) for index in data)
+    if heading.row is not None:
+        width = len(sheet.rows[heading.row])
+    else:
+        width = max(max(sorted(widths), key=widths.__getitem__), max(heading.columns.values()) + 1)
+    # Where the last column is otherwise empty, a shift fills it and pushes out only an empty cell.
+    last_is_empty = width in widths and not any(len(sheet.rows[i]) == width and sheet.rows[i][-1] for i in data)
+    first_spare = width - last_is_empty
+    return width, [index for index in data if len(sheet.rows[index]) > width and any(sheet.rows[index][first_spare:])]

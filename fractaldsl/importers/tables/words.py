@@ -50,8 +50,9 @@ _TOTAL = (
 TOTAL = re.compile(rf"[\W_]*(?:{_TOTAL})[\W_]*")
 TOTAL_OF = re.compile(rf"(?:{_TOTAL}):? (?:for |of )?(?P<after>.+?):?|(?P<before>.+?):? (?:{_TOTAL}):?")
 REMARK = re.compile(
-    r"#+ |//|```|\*|(?:notes?|source|remarks?|legend) ?:|page \d|seite \d|end of |\(?\d+ (?:rows?|records?)\b"
-    r"|(?:printed|generated|exported|created|run) ?(?:on|at|by|from|:|\d)"
+    r"#+ |//|```|\* |\*\*\*|(?:notes?|source|remarks?|legend) ?:|(?:page|seite) \d+(?: ?(?:of|von|/) ?\d+)?$"
+    r"|end of (?:report|list|file|data|table)|\(?\d+ (?:rows?|records?)\b"
+    r"|(?:printed|generated|exported|created)(?: ?:| (?:on|at|by|from)\b| \d\d+[-./])"
 )
 RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
 NOTHING = frozenset({"", "-", "–", "—", "--", "NULL"})
