@@ -1,44 +1,40 @@
-"""What is wrong with a floor or a given layout. Loads no geometry library for a shop that has nothing to check."""
+"""What is wrong with a floor or a given layout. Loads no geometry library for a floor that is plainly sound."""
 
+import math
 from collections.abc import Sequence
 
 from fractaldsl.geometry.areas import area_diagnostics
-from fractaldsl.geometry.hall import column_rings
-from fractaldsl.geometry.rings import covers
+from fractaldsl.geometry.plain_floor import is_plainly_sound
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Layout
+from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 
 
 def floor_diagnostics(shop: Shop) -> list[Diagnostic]:
     """Everything about the walls, aisles, docks, pins and cell areas that needs no search."""
+    floor, start = shop.floor, shop.settings.start
+    pinned = [_pinned(shop, pin) for pin in shop.pins]
+    aisles = (start.aisles if start else ()) or floor.aisles
+    # A start's walls that the tool once sized may grow, so only the user's own are held against anything.
+    walls = floor.outline and ((start.outline if start else None) or floor.outline)
     found = area_diagnostics(shop)
     try:
-        if not _is_plainly_sound(shop):
+        if not is_plainly_sound(shop, walls, aisles, pinned):
             from fractaldsl.geometry.floor_checks import hall_diagnostics
 
-            found += hall_diagnostics(shop)
+            found += hall_diagnostics(shop, walls, aisles, pinned)
     except ShopError as error:
         found += error.diagnostics
     return found
 
 
-def _is_plainly_sound(shop: Shop) -> bool:
-    """Whether there are no pins and no aisles, and any docks that need an aisle are clearly on the free floor."""
-    floor = shop.floor
-    columns = [ring for lattice in floor.columns if floor.outline for ring in column_rings(lattice, floor.outline)]
-    if shop.pins or floor.aisles:
-        return False
-    if floor.distance != "aisle":
-        return True
-    if floor.placement == "grid" or shop.settings.start or (floor.columns and not floor.outline):
-        return False
-    obstacles = [keepout.outline for keepout in floor.keepouts] + columns
-    return all(
-        (floor.outline is None or covers(floor.outline, dock.at)) and not any(covers(r, dock.at) for r in obstacles)
-        for dock in floor.docks
-    )
+def _pinned(shop: Shop, pin: Place) -> Machine:
+    declared = next((asset for asset in shop.assets if asset.name == pin.machine), None) or shop.type_named[pin.type]
+    size = declared.size or shop.floor.slot
+    if declared.size is None and pin.facing % 180 == 0:  # it fills its slot whichever way it faces
+        size = size[1], size[0]
+    return Machine(pin.machine, pin.type, pin.cell, pin.at, size, pin.facing, math.inf, clearance=declared.clearance)
 
 
 def layout_warnings(shop: Shop, hall: Hall, machines: Sequence[Machine], layout: Layout) -> list[Diagnostic]:

@@ -1,6 +1,5 @@
 """Checks on pins, docks and the user's aisles, against the walls and keep-outs."""
 
-import math
 from collections.abc import Iterator
 
 import shapely
@@ -9,7 +8,7 @@ from fractaldsl.geometry.clashes import Obstacles
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.travel import no_aisles, stranded_dock
 from fractaldsl.model.diagnostic import Diagnostic
-from fractaldsl.model.floor import Aisle, Place, Ring
+from fractaldsl.model.floor import Aisle, Ring
 from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Shop
 
@@ -22,12 +21,10 @@ _PIN_CURES = {
 }
 
 
-def hall_diagnostics(shop: Shop) -> list[Diagnostic]:
-    floor, start = shop.floor, shop.settings.start
-    pinned = [_pinned(shop, pin) for pin in shop.pins]
-    aisles = (start.aisles if start else ()) or floor.aisles
-    # A start's walls that the tool once sized may grow, so only the user's own are held against anything.
-    walls = floor.outline and ((start.outline if start else None) or floor.outline)
+def hall_diagnostics(
+    shop: Shop, walls: Ring | None, aisles: tuple[Aisle, ...], pinned: list[Machine]
+) -> list[Diagnostic]:
+    floor = shop.floor
     hall = hall_of(floor, walls or _room_for_all(shop, pinned, aisles), aisles)
     obstacles = Obstacles(shop, hall)
     found = list(_pin_clashes(shop, obstacles, pinned))
@@ -45,14 +42,6 @@ def hall_diagnostics(shop: Shop) -> list[Diagnostic]:
         else:
             found += filter(None, (stranded_dock(dock, hall, shop.metre) for dock in hall.docks))
     return found
-
-
-def _pinned(shop: Shop, pin: Place) -> Machine:
-    declared = next((asset for asset in shop.assets if asset.name == pin.machine), None) or shop.type_named[pin.type]
-    size = declared.size or shop.floor.slot
-    if declared.size is None and pin.facing % 180 == 0:  # it fills its slot whichever way it faces
-        size = size[1], size[0]
-    return Machine(pin.machine, pin.type, pin.cell, pin.at, size, pin.facing, math.inf, clearance=declared.clearance)
 
 
 def _room_for_all(shop: Shop, pinned: list[Machine], aisles: tuple[Aisle, ...]) -> Ring:

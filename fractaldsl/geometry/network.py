@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from fractaldsl.geometry.pieces import links_from, pieces_of, reached
+from fractaldsl.geometry.links import links_from, reached
+from fractaldsl.geometry.pieces import pieces_of
 from fractaldsl.geometry.shapes import front_middle, heading
 from fractaldsl.geometry.sight import Floats, Sight, nearest_points
 from fractaldsl.model.floor import Point, Size

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import shapely
 
+from fractaldsl.geometry.links import links_from, reached
 from fractaldsl.model.floor import Aisle, Point
 
 
@@ -73,23 +74,6 @@ def _merged(points: list[Point], tolerance: float) -> tuple[tuple[Point, ...], d
             junction_of |= {points[member]: len(junctions) for member in reached(near, index)}
             junctions.append(point)
     return tuple(junctions), junction_of
-
-
-def links_from(pairs: Iterable[Sequence[int]]) -> dict[int, list[int]]:
-    links: dict[int, list[int]] = defaultdict(list)
-    for source, target in pairs:
-        links[source].append(target)
-    return links
-
-
-def reached(links: dict[int, list[int]], start: int) -> set[int]:
-    """All that the links lead to from the start. Importing networkx for this would slow `check` by half."""
-    found, waiting = {start}, [start]
-    while waiting:
-        new = set(links.get(waiting.pop(), ())) - found
-        found |= new
-        waiting += new
-    return found
 
 
 def _overlaid(one: Piece, other: Piece) -> Piece:

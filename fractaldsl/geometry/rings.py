@@ -1,6 +1,33 @@
 """A little geometry in plain Python, so that `check` need not load shapely for a simple floor."""
 
-from fractaldsl.model.floor import Point, Ring
+import math
+from collections.abc import Iterable
+
+from fractaldsl.model.floor import Point, Ring, Size
+
+Box = tuple[float, float, float, float]
+"""West, south, east and north."""
+_COMPASS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
+
+
+def heading(facing: float) -> Point:
+    """The unit vector in which a front looks; exact for the four compass points."""
+    return _COMPASS.get(facing % 360.0) or (math.cos(math.radians(facing)), math.sin(math.radians(facing)))
+
+
+def corners(at: Point, size: Size, facing: float) -> Ring:
+    """Counter-clockwise, the two ends of the front first."""
+    east, north = heading(facing)
+    side, ahead = size[0] / 2, size[1] / 2
+    return tuple(
+        (at[0] + (forward * east - left * north), at[1] + (forward * north + left * east))
+        for forward, left in ((ahead, -side), (ahead, side), (-ahead, side), (-ahead, -side))
+    )
+
+
+def front_middle(at: Point, size: Size, facing: float) -> Point:
+    east, north = heading(facing)
+    return at[0] + east * size[1] / 2, at[1] + north * size[1] / 2
 
 
 def covers(ring: Ring, point: Point) -> bool:
@@ -14,8 +41,8 @@ def covers(ring: Ring, point: Point) -> bool:
     return inside
 
 
-def bounds_of(ring: Ring) -> tuple[float, float, float, float]:
-    xs, ys = zip(*ring, strict=True)
+def bounds_of(points: Iterable[Point]) -> Box:
+    xs, ys = zip(*points, strict=True)
     return min(xs), min(ys), max(xs), max(ys)
 
 

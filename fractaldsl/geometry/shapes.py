@@ -8,35 +8,17 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.rings import corners as corners
+from fractaldsl.geometry.rings import front_middle as front_middle
+from fractaldsl.geometry.rings import heading as heading
 from fractaldsl.model.floor import Aisle, Point, Ring, Size
 
 _LONGEST_MITRE = 5.0
 """In half widths. A hairpin sharper than about 23 degrees is bevelled, or its tip would cross the hall."""
-_COMPASS = {0.0: (1.0, 0.0), 90.0: (0.0, 1.0), 180.0: (-1.0, 0.0), 270.0: (0.0, -1.0)}
-
-
-def heading(facing: float) -> Point:
-    """The unit vector in which a front looks; exact for the four compass points."""
-    return _COMPASS.get(facing % 360.0) or (math.cos(math.radians(facing)), math.sin(math.radians(facing)))
-
-
-def corners(at: Point, size: Size, facing: float) -> Ring:
-    """Counter-clockwise, the two ends of the front first."""
-    east, north = heading(facing)
-    side, ahead = size[0] / 2, size[1] / 2
-    return tuple(
-        (at[0] + (forward * east - left * north), at[1] + (forward * north + left * east))
-        for forward, left in ((ahead, -side), (ahead, side), (-ahead, side), (-ahead, -side))
-    )
 
 
 def footprint(at: Point, size: Size, facing: float) -> Polygon:
     return Polygon(corners(at, size, facing))
-
-
-def front_middle(at: Point, size: Size, facing: float) -> Point:
-    east, north = heading(facing)
-    return at[0] + east * size[1] / 2, at[1] + north * size[1] / 2
 
 
 def paved(aisle: Aisle) -> Polygon:
