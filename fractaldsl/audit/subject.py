@@ -17,6 +17,7 @@ from fractaldsl.model.floor import Place, Point
 from fractaldsl.model.plan import Machine, Plan
 
 Faults = Iterator[str]
+_SHORTFALL_WARNINGS = ("W677", "W678")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ class Subject:
     @property
     def may_fall_short(self) -> bool:
         """Whether overloads and missed targets are the given layout's doing. A start must then have warned."""
-        return self.plan.scored is not None or (self.layout is not None and bool(self.plan.warnings))
+        warned = any(warning.code in _SHORTFALL_WARNINGS for warning in self.plan.warnings)
+        return self.plan.scored is not None or (self.layout is not None and warned)
 
     @cached_property
     def cell_names(self) -> tuple[str, ...]:

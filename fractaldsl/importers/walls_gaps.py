@@ -25,7 +25,7 @@ def segments_of(lines: Sequence[Floats]) -> Floats:
 
 def bridges(segments: Floats, gap: float, grain: float) -> Floats:
     """The narrows up to `gap` wide: from a corner to a wall, where the circle on that diameter touches nothing else."""
-    walls = shapely.STRtree(shapely.linestrings(segments))
+    walls = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
     corners, found, pairs = np.unique(segments.reshape(-1, 2), axis=0), [], 0
     for first in range(0, len(corners), _CHUNK):
         chunk = corners[first : first + _CHUNK]

@@ -53,7 +53,7 @@ class Layer:
         return point((local[0] + self.shift[0], local[1] + self.shift[1]))
 
     def area(self, value: float) -> str:
-        unit = "ft" if self.unit in ("ft", "in") else "m"
+        unit: LengthUnit = "ft" if self.unit in ("ft", "in") else "m"
         return f"{value * (METRES[self.unit] / METRES[unit]) ** 2:,.1f} {unit}²"
 
     def _unread(self) -> list[str]:
@@ -92,7 +92,7 @@ class Layer:
             if layer in shown:
                 scaled = points * self._scale
                 if len(points) > 5:
-                    scaled = shapely.get_coordinates(shapely.linestrings(scaled).simplify(0.002 * self.metre))
+                    scaled = shapely.get_coordinates(shapely.LineString(scaled).simplify(0.002 * self.metre))
                 lines.append(tuple((x, y) for x, y in np.round(scaled, digits).tolist()))
         lettering = [(text, frame * self._scale) for layer, text, frame in linework.lettering if layer in shown]
         captions = [_caption(text, frame, digits) for text, frame in lettering]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from networkx.utils import UnionFind
+from numpy.typing import NDArray
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
@@ -119,7 +120,7 @@ class Walls:
     def _things(self) -> tuple[list[BaseGeometry], list[BaseGeometry]]:
         """Pillars, which are small and stand free, and the other lines. A row of pillars parts no rooms."""
         pieces = shapely.get_parts(self.lines)
-        joined: UnionFind = UnionFind(range(len(pieces)))
+        joined: UnionFind[int] = UnionFind(range(len(pieces)))
         for one, other in shapely.STRtree(pieces).query(pieces, "intersects").T.tolist():
             joined.union(one, other)
         pillars: list[BaseGeometry] = []
@@ -155,11 +156,11 @@ def _segments(lines: BaseGeometry) -> Floats:
 
 
 def _faces(lines: BaseGeometry) -> list[Polygon]:
-    return list(polygons_of(shapely.polygonize(shapely.get_parts(lines))))
+    return list(polygons_of(shapely.polygonize(list(shapely.get_parts(lines)))))
 
 
 def _rooms(openings: Sequence[Opening], widths: Floats) -> list[set[int]]:
-    joined: UnionFind = UnionFind(range(len(widths)))
+    joined: UnionFind[int] = UnionFind(range(len(widths)))
     widest = dict(enumerate(widths.tolist()))
     for opening in openings:
         if _OUTDOORS not in opening.sides:
@@ -170,7 +171,9 @@ def _rooms(openings: Sequence[Opening], widths: Floats) -> list[set[int]]:
     return sorted(joined.to_sets(), key=min)
 
 
-def _trimmed(room: set[int], faces: Sequence[Polygon], openings: Sequence[Opening], thin: Sequence[bool]) -> set[int]:
+def _trimmed(
+    room: set[int], faces: Sequence[Polygon], openings: Sequence[Opening], thin: NDArray[np.bool_]
+) -> set[int]:
     """Without its doorways, the wall cavities behind them and its recesses: these lie beyond the inner face."""
     if len(room) == 1:
         return room
