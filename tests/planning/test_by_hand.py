@@ -65,6 +65,11 @@ def test_assets_come_first_with_their_own_hours():
     assert [(unit.id, unit.available) for unit in fleet.machines] == [("X", 25), ("Y", 5), ("a-3", 10), ("a-4", 10)]
 
 
+def test_numbering_passes_over_an_assets_own_name():
+    fleet = fleet_of(loaded(a=30) + "asset A-2 { type a }")
+    assert [unit.id for unit in fleet.machines] == ["A-2", "a-3", "a-4"]
+
+
 def test_idle_assets_stay():
     fleet = fleet_of(loaded(a=1) + "asset X { type a }\nasset Y { type a }")
     assert (fleet.needs[0].needed, len(fleet.machines)) == (1, 2)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count as counting
 
 from fractaldsl.model.shop import Asset, MachineType, Shop
+from fractaldsl.model.units import name_key
 from fractaldsl.solver.fleet import NO_CELL, Unit
 from fractaldsl.solver.planning.capacity import assets_by_type
 
@@ -19,9 +20,10 @@ def roster(shop: Shop, counts: Mapping[str, int], kept: Mapping[str, Iterable[st
 
 def _machines(kind: MachineType, assets: list[Asset], count: int, kept: Iterable[str]) -> list[Unit]:
     numbered = set(kept) - {asset.name for asset in assets}
-    numbers = counting(len(assets) + 1)
+    taken = {name_key(asset.name) for asset in assets}  # an asset may itself be called lathe-3
+    ids = (name for number in counting(len(assets) + 1) if name_key(name := f"{kind.name}-{number}") not in taken)
     while len(assets) + len(numbered) < count:
-        numbered.add(f"{kind.name}-{next(numbers)}")
+        numbered.add(next(ids))
     own = [Unit(a.name, kind.name, a.available, a.size, a.clearance, a.move_cost, kind.common, NO_CELL) for a in assets]
     return own + [
         Unit(name, kind.name, kind.available, kind.size, kind.clearance, kind.move_cost, kind.common, NO_CELL)
