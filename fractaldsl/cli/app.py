@@ -39,7 +39,8 @@ def application(*names: str) -> typer.Typer:
     )
     app.callback()(_program)
     for name in names:
-        app.command(name)(_guarded(getattr(import_module(f"fractaldsl.cli.{name}"), name)))
+        command = getattr(import_module(f"fractaldsl.cli.{name}"), name)
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(_guarded(command))
     return app
 
 

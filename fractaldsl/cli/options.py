@@ -8,7 +8,11 @@ import typer
 
 from fractaldsl.model import limits
 
-_LARGEST = int(limits.LARGEST_NUMBER)
+
+def _count(value: int | None) -> int | None:
+    if value is not None and not 0 <= value <= limits.LARGEST_NUMBER:
+        raise typer.BadParameter(f"give a whole number from 0 to {limits.LARGEST_NUMBER:,.0f}")
+    return value
 
 
 def _seconds(value: float | None) -> float | None:
@@ -57,7 +61,7 @@ Effort = Annotated[
     typer.Option("--effort", case_sensitive=False, help="How much work the search does."),
 ]
 Seed = Annotated[
-    int | None, typer.Option("--seed", metavar="N", min=0, max=_LARGEST, help="The seed of all random choices.")
+    int | None, typer.Option("--seed", metavar="N", callback=_count, help="The seed of all random choices.")
 ]
 Keep = Annotated[
     int | None, typer.Option("--keep", metavar="N", min=1, max=limits.KEEP, help="Write the N best distinct plans.")
@@ -75,7 +79,7 @@ Start = Annotated[str | None, typer.Option("--start", metavar="LAYOUT", help="Se
 Moves = Annotated[
     int | None,
     typer.Option(
-        "--moves", metavar="N", min=0, max=_LARGEST, help="Move at most N machines of the start or accepted layout."
+        "--moves", metavar="N", callback=_count, help="Move at most N machines of the start or accepted layout."
     ),
 ]
 BuiltLayout = Annotated[

@@ -46,7 +46,7 @@ def test_a_demand_that_needs_another_machine_adds_one_line(any_desk):
 
 
 def test_a_tight_floor_does_not_grow_while_a_slot_is_free(tmp_path):
-    desk = Desk(tmp_path, (EXAMPLES / "first.shop").read_text())
+    desk = Desk(tmp_path, (EXAMPLES / "first.shop").read_text() + "solve { effort quick }")
     before = desk.build_and_accept()
     desk.edit("demand 900", "demand 1150")  # 137.5 h on mills of 68 h: a twelfth machine, for twelve slots
     after = desk.build()

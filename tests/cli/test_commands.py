@@ -22,6 +22,7 @@ def test_help_lists_every_command_and_version_is_told():
     [
         "--effort hard",
         "--seed x",
+        "--seed -1",
         "--keep 0",
         "--jobs 0",
         "--time-limit nan",

@@ -57,6 +57,20 @@ def test_a_cell_like_another_is_added_and_the_rest_stay(any_desk):
     assert {machine["cell"] for machine in added} == {"south"}
 
 
+def test_without_a_flag_the_layout_is_the_last_builds_else_the_accepted_else_a_new_design(desk):
+    def scored():
+        desk.succeed("score", "--only", "json", "-o", desk.out / "scored")
+        return poses(desk.plan("scored"))
+
+    designed = scored()
+    accepted = poses(desk.build_and_accept())
+    desk.edit("demand 600", "demand 700")
+    built = poses(desk.build())
+    assert scored() == built != accepted
+    (desk.out / "layout.shop").unlink()
+    assert scored() == accepted == designed
+
+
 def test_a_build_does_not_overwrite_the_layout_that_it_starts_from(desk):
     desk.build()
     desk.edit("demand 600", "demand 700")
