@@ -53,7 +53,8 @@ def _is_ahead(body: Body, claimed: Point, lines: CentreLines) -> bool:
 
 
 def ways_clear(subject: Subject) -> Faults:
-    if subject.shop.floor.distance != "aisle":
+    """Not on a grid, whose slots lie one behind another."""
+    if subject.shop.floor.distance != "aisle" or subject.shop.floor.placement == "grid":
         return
     tree = shapely.STRtree(subject.cores)
     ways = [(body.name, body.front, body.members[0].access, body.members) for body in subject.bodies]

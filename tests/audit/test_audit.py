@@ -165,6 +165,11 @@ def test_what_is_only_just_right_passes(rows, change):
     assert audit(change(rows)) == []
 
 
+def test_on_a_grid_the_way_to_an_aisle_may_cross_other_slots(grid):
+    plan = against(grid, "grid 3 x 2", "grid 3 x 2; distance aisle; aisle a { width 1; path (0, -0.5) (3, -0.5) }")
+    assert audit(remeasured(with_floor(plan, outline=box(0, -1, 3, 2), aisles=plan.shop.floor.aisles))) == []
+
+
 def test_a_cluster_shares_a_slot(grid):
     assert audit(moved(against(grid, *PAIR), "saw-1", (0.5, 1.5))) == []
 
