@@ -206,7 +206,7 @@ def _saturated(plan: Plan, usages: Sequence[Usage], settings: SimulationSettings
     if full:
         named = ", ".join(f"{quoted(usage.name)} ({usage.planned:.1%})" for usage in full[:4])
         more = f" and {len(full) - 4} more" if len(full) > 4 else ""
-        message = f"queues grow without end at {named}{more}, so flow time depends on the length of the run"
+        message = f"queues do not settle at {named}{more}, so flow time depends on the length of the run"
         share = math.floor(90 * settings.demand / full[0].planned) / 100
         cure = f"Random arrivals need spare hours: add a machine, or try less work with `--demand {share:g}`."
         if settings.rules.patience == math.inf:

@@ -47,7 +47,11 @@ def stress_answer(study: Stress) -> str:
         sentences.append(f"All demand is met in every case, of {len(ranked):,}.")
     else:
         sentences.append(f"All demand is met in {len(met):,} of {counted(len(ranked), 'case')}.")
-        sentences.append(f"The worst is {title_of(ranked[0])}, with {share_met(ranked[0])} of demand met.")
+        # That nothing is made with a shop's only cell down is no news.
+        worst = next((o for o in ranked if len(o.case.down) < len(study.plan.machines)), ranked[0])
+        if worst.shortfalls:
+            lead = "The worst" if worst is ranked[0] else "Short of losing every machine, the worst"
+            sentences.append(f"{lead} is {title_of(worst)}, with {share_met(worst)} of demand met.")
     if met and round(met[0].detour or 0.0, 3) > 0:
         sentences.append(f"With all demand met, the longest detour is {signed(met[0].detour)}, for {title_of(met[0])}.")
     return " ".join(sentences)

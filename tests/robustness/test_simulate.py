@@ -45,7 +45,7 @@ def test_patience_trades_travel_for_time(tmp_path):
 @pytest.mark.parametrize("flags", [("--demand", "1.6"), ("--patience", "inf")])
 def test_full_machines_are_a_warning_and_still_a_result(tmp_path, flags):
     run, document = study(tmp_path, "simulate", ROW, *SHORT, *flags)
-    assert "warning[W561]: queues grow without end at mill" in run.stderr
+    assert "warning[W561]: queues do not settle at mill" in run.stderr
     assert not document["steady"]
     assert "have not settled" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 

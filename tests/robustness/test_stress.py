@@ -74,6 +74,11 @@ def test_a_shop_without_times_is_short_only_of_missing_types(tmp_path):
     assert [each["name"] for each in document["cases"] if each["demand_met"] < 1] == ["fire"]
 
 
+def test_the_answer_passes_over_the_loss_of_the_only_cell(tmp_path):
+    run, _ = study(tmp_path, "stress", ROW.replace("cell east", "cell west"), "--cases", "cell,machine")
+    assert "Short of losing every machine, the worst is mill-1 down, with 80.0% of demand met." in run.stdout
+
+
 def test_names_stay_text(tmp_path):
     text = ROW + 'scenario "<script>x" { demand 300% }\nscenario "=1+1" { demand 1% }\nscenario "[red]" { demand 2% }'
     run, _ = study(tmp_path, "stress", text, "--cases", "scenario")

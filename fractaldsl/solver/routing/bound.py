@@ -22,7 +22,3 @@ class LowerBound:
         prices = np.where(limited, np.maximum(prices, 0.0), 0.0)
         costs = Pricing(self._streams, self._every, np.require(distances, np.float64, ["C", "W"]), prices).costs
         return float(costs.sum() - (prices[limited] * self._available[limited]).sum())
-
-
-def lower_bound(work: Work, distances: Floats, prices: Floats) -> float:
-    return LowerBound(work)(distances, prices)

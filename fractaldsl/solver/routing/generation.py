@@ -20,6 +20,7 @@ _RESCUERS = 150
 """While slack is in use, its penalty makes most paths look good. Only this many of the best are then added."""
 _CLOSE = 0.008
 """The gap to the bound at which a routing is good enough to stop."""
+_CLOSE_WITH_SLACK = 1e-4
 
 
 class Patience(NamedTuple):
@@ -117,9 +118,8 @@ class Generation:
             self.bound = max(self.bound, (master.objective - float((best * program.share).sum())) / self.scale)
 
             paying = bool((slack_costs * (master.slack_values > TOLERANCE)).any())
-            close = master.objective / self.scale <= (
-                self.bound * 1.0001 if paying else max(goal, close_enough(self.bound))
-            )
+            enough = self.bound * (1 + _CLOSE_WITH_SLACK) if paying else max(goal, close_enough(self.bound))
+            close = master.objective / self.scale <= enough
             # What finishing would take: each new path costs a few pivots, in each of a few rounds.
             foreseen = 10 * master.rows * len(better) if close else 0
             if (travel and self._stop.is_set()) or spent + foreseen > patience[0 if close else 1]:
