@@ -3,7 +3,7 @@
 So the flows decide how the cells lie, pins attract their own cells, and every region is known to hold its machines.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,7 +39,14 @@ def tried(
 
 
 def gathered(
-    start: Trial, work: Work, cells: Ints, given: Mapping[int, BaseGeometry], schedule: Schedule, spare: float = 0.0
+    start: Trial,
+    work: Work,
+    cells: Ints,
+    given: Mapping[int, BaseGeometry],
+    schedule: Schedule,
+    *,
+    spare: float = 0.0,
+    repinned: Collection[int] = (),
 ) -> tuple[Trial, Regions]:
     """With the gentlest pull that gives whole and compact regions; failing that, the attempt that came nearest.
 
@@ -51,7 +58,7 @@ def gathered(
     for number, (pull, hot, solidity) in enumerate(_PULLS):
         step = Schedule(schedule.sweeps, hot, derived_seed(schedule.seed, number), np.zeros(1, np.int64))
         trial = tried(ground, placing, work, cells, step, pull, spare)
-        placing, regions = trial.placing, Regions(ground, trial.placing, given)
+        placing, regions = trial.placing, Regions(ground, trial.placing, given, repinned)
         attempts.append((trial, regions))
         if not regions.in_pieces() and (regions.solidity() >= solidity or schedule.halt[0]):
             return trial, regions

@@ -24,12 +24,12 @@ from fractaldsl.solver.search.site import Schedule
 
 UNLIMITED = 10**9
 
-_HOT, _COLD = 0.5, 0.01
+_HOT, _COLD, _FROZEN = 0.8, 0.015, 1e-5
 """Temperatures, as multiples of the mean trips into a machine times the mean frontage of one."""
-_FAINT_PULL = 1e-7
-"""Enough to keep a machine without work from being stranded, and too little to move one with work."""
-_WORTH_POLISHING = 400
-"""Sweeps."""
+_TRICKLE = 5e-4
+"""Of the mean trips into a machine."""
+_WORTH_POLISHING = 5000
+"""Moves in an anneal."""
 
 
 class Ground:
@@ -86,10 +86,8 @@ class Ground:
         tally["moved"] = items["weight"][: len(placing)][self.away(placing)].sum()
         if budget is not None:
             tally["budget"] = budget
-        links, paid = np.empty((count, count), LINK), np.empty((count, count))
-        return board._replace(
-            items=items, rows=rows, order=order, spots=board.spots.copy(), links=links, paid=paid, tally=tally
-        )
+        links = np.empty((count, count), LINK)
+        return board._replace(items=items, rows=rows, order=order, spots=board.spots.copy(), links=links, tally=tally)
 
     def traffic(self, ties: Singles | None = None) -> Traffic:
         shape = (len(self._board.items),) * 2
@@ -123,7 +121,7 @@ class Ground:
         board.tally["budget"] = board.tally["moved"]
         still = lots._replace(flow=np.zeros_like(lots.flow), product=lots.product[:0])
         standing = Standing(np.zeros((1, 1), np.float32), self._leave, self.body_of)
-        cooling = Cooling(60, 1.0, 1.0, 0, 1.0, 1.0, 0.0, 0.0)
+        cooling = Cooling(60, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0)
         cool(board, self.traffic(), still, standing, cooling, chance_from(seed), np.zeros(1, np.int64))
         return self._placing(board)
 
@@ -134,16 +132,20 @@ class Ground:
         board = self.load(placing, spare=spare)
         trips = float(lots.flow.sum()) / max(np.count_nonzero(lots.flow.sum(axis=0) > 0), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
-        traffic = self.traffic(self._cohesion() if pull else self._tethers(lots))
-        pulls = (pull * heat / 4, pull * heat) if pull else (_FAINT_PULL * heat,) * 2
-        least = 1e-5 * trips if len(lots.product) else 0.0
-        hot = max(_HOT * schedule.hot, _COLD) * heat
-        cooling = Cooling(sweeps, hot, _COLD * heat, 20 + sweeps // 30, *pulls, 1e-4 * heat, least)
-        stops = len(self._leave)
+        traffic, stops = self.traffic(self._cohesion() if pull else None), len(self._leave)
         standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
-        cool(board, traffic, lots, standing, cooling, chance_from(schedule.seed), schedule.halt)
-        if not pull and sweeps >= _WORTH_POLISHING and not schedule.halt[0]:
-            polish(board, traffic.trips, self.away(self._placing(board)))
+        chance, least = chance_from(schedule.seed), 1e-5 * trips if len(lots.product) else 0.0
+        hot, cold, last_pull = max(_HOT * schedule.hot, _COLD) * heat, _COLD * heat, pull * heat or 1.0
+        cooling = Cooling(sweeps, hot, cold, last_pull / (4 if pull else 1), last_pull, 1e-3 * heat, least)
+        cool(board, traffic, lots, standing, cooling, chance, schedule.halt)
+        # Far colder, machines with little or no work close up too.
+        still = lots._replace(flow=self._tethered(lots, trips), product=lots.product[:0])
+        cooling = cooling._replace(sweeps=20 + sweeps // 16, hot=cold, cold=_FROZEN * heat, first_pull=last_pull)
+        cool(board, traffic, still, standing, cooling, chance, schedule.halt)
+        adrift = len(board.items) == len(self.movable)
+        if (adrift or sweeps * len(self.movable) >= _WORTH_POLISHING) and not schedule.halt[0]:
+            weights = traffic.trips + traffic.ties * (last_pull * self.pitch)
+            polish(board, weights / trips, self.away(self._placing(board)))
         return self._placing(board)
 
     def _cohesion(self) -> Singles:
@@ -152,15 +154,14 @@ class Ground:
         size = np.maximum(together.sum(axis=1), 1)
         return np.asarray(together / (size**1.5 * self.pitch**2 / 2), np.float32)
 
-    def _tethers(self, lots: Lots) -> Singles:
-        """From each body with little work to the busiest one of its cell."""
-        zones, count = self._board.items["zone"], len(self._board.items)
-        work = np.bincount(self._arrive, lots.both.sum(axis=0), count)[: len(self.bodies)]
-        ties = np.zeros((count, count), np.float32)
-        for index in np.flatnonzero(work <= 0.2 * work.mean()).tolist() if len(work) else ():
-            hub = np.where((zones[: len(work)] == zones[index]) | (zones[index] < 0), work, -1.0).argmax()
-            ties[index, hub] = ties[hub, index] = 1 / self.pitch**2
-        return ties
+    def _tethered(self, lots: Lots, trips: float) -> Singles:
+        """The flows, and a trickle from each idle body to the busiest of its cell, so that none is left stranded."""
+        flow, leaders = lots.flow.copy(), [body.machines[0] for body in self.bodies]
+        zones, work = np.array(self.zones), lots.both.sum(axis=0)[leaders]
+        for index in np.flatnonzero(work < _TRICKLE * trips).tolist():
+            hub = np.where((zones == zones[index]) | (zones[index] < 0), work, -1.0).argmax()
+            flow[leaders[index], leaders[hub if work[hub] >= _TRICKLE * trips else work.argmax()]] += _TRICKLE * trips
+        return flow
 
     def _swaps(self, cells: Ints) -> Ints:
         """(body, body, edge) for the bodies of each cell. Unequal widths can be lined up in three ways."""

@@ -1,15 +1,18 @@
 """The places that bodies are given: by pins, and by a start layout."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.clashes import Obstacles
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Aisle, Layout, Place, Ring
+from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.solver.rows.bodies import Body, Pose
@@ -27,7 +30,7 @@ def pinned(shop: Shop, bodies: Sequence[Body], outline: Ring | None, aisles: Seq
     pins, earlier = (
         {place.machine: place for place in places} for places in (shop.pins, start.places if start else ())
     )
-    obstacles = _Obstacles(shop, outline, aisles, bodies, pins)
+    obstacles = _Surroundings(shop, outline, aisles, bodies, pins)
     result = list(bodies)
     for index, body in enumerate(bodies):
         anchors, before = _poses_in(body, pins), _poses_in(body, earlier)
@@ -50,13 +53,14 @@ def resumed(
 ) -> tuple[list[Body], int]:
     """The bodies with their homes in the layout, and the moves left once those that cannot stay have been counted."""
     places = {place.machine: place for place in start.places}
-    obstacles = _Obstacles(shop, outline, aisles, bodies, places | {pin.machine: pin for pin in shop.pins})
+    obstacles = _Surroundings(shop, outline, aisles, bodies, places | {pin.machine: pin for pin in shop.pins})
     newly_pinned = shapely.union_all([
         shape
         for body in bodies if body.home
         for unit, pose, shape in zip(body.units, body.home, body.footprints(body.home), strict=True)
         if unit.id not in places or has_moved(places[unit.id], *pose)
     ])  # fmt: skip
+    faults = _faults(shop, start, bodies, hall_of(shop.floor, outline, aisles)) if outline and must_mend(shop) else {}
     result, forced = [], []
     for body in bodies:
         before, reason = _poses_in(body, places), "is pinned elsewhere"
@@ -68,6 +72,8 @@ def resumed(
                 home, reason = None, "is in a pin's way"
             elif home and obstacles.walls is not None and not obstacles.walls.intersects(body.covered(home).centroid):
                 home, reason = None, "is outside the walls"
+            elif fault := next((faults[unit.id] for unit in body.units if unit.id in faults), None):
+                home, reason = None, fault
             body = replace(body, home=home)
         own = [(places[body.units[member].id], member) for member in before]
         forced += [(place, reason) for place, member in own if not body.home or has_moved(place, *body.home[member])]
@@ -81,11 +87,48 @@ def resumed(
     return result, UNLIMITED if limit is None else limit - len(forced)
 
 
+def must_mend(shop: Shop) -> bool:
+    """An accepted layout has to be free of faults, so the moves that are allowed go to those first."""
+    return shop.settings.start is not None and shop.settings.start.name == "accepted" and shop.settings.moves != 0
+
+
+def _faults(shop: Shop, start: Layout, bodies: Sequence[Body], hall: Hall) -> dict[str, str]:
+    """Machines whose leaving cures every fault, each with its own. What is as in the plant as found may stay crowded."""
+    places, pins = {place.machine: place for place in start.places}, {pin.machine for pin in shop.pins}
+    found = {(place.machine, place.at, place.facing) for layout in shop.layouts for place in layout.places}
+    areas = {cell.name: region([cell.area]) for cell in shop.cells.declared if cell.area}
+    faults: dict[str, str] = {}
+    standing: list[Machine] = []
+    for body in bodies:
+        poses = body.home or tuple(_poses_in(body, places).values())
+        if len(poses) == len(body.units):
+            standing += body.as_machines(poses)
+            lines = [body.beside(0, poses[0], way) for way in (1, -1)]
+            if not any(
+                all(math.dist(a[0], b[0]) < 0.001 * shop.metre for a, b in zip(line, poses, strict=True))
+                for line in lines
+            ):
+                faults[body.units[0].id] = "must join its cluster"
+    for place in start.places:
+        if place.cell in areas and not areas[place.cell].intersects(shapely.Point(place.at)):
+            faults[place.machine] = f"is outside the area of cell {place.cell}"
+    inherited = {machine.id for machine in standing if (machine.id, machine.at, machine.facing) in found}
+    obstacles, count = Obstacles(shop, hall), -1
+    while count < len(faults) and (standing := [machine for machine in standing if machine.id not in faults]):
+        count = len(faults)
+        for clash in obstacles.machine_clashes(standing):
+            pair = [name for name in (clash.name, clash.other) if name is not None]
+            excused = clash.kind in ("overlap", "clearance") and clash.name in inherited
+            if not excused and not faults.keys() & pair and (loose := [name for name in pair if name not in pins]):
+                faults[loose[0]] = clash.what if loose[0] == clash.name else f"is too near {clash.name}"
+    return faults
+
+
 def _poses_in(body: Body, places: Mapping[str, Place]) -> dict[int, Pose]:
     return {k: (places[unit.id].at, places[unit.id].facing) for k, unit in enumerate(body.units) if unit.id in places}
 
 
-class _Obstacles:
+class _Surroundings:
     """What the rest of a cluster must keep clear of, when some of it has a place."""
 
     def __init__(

@@ -11,17 +11,20 @@ from scipy.sparse import csc_array
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.rows.kernel.board import AISLE, SLOP, Board
 
-_RELUCTANCE = 1e-7
-"""The price of sliding, against the heaviest flow: a machine that gains nothing stays."""
+_DRIFT = 1e-6
+"""Where it costs nothing, machines slide to the low end of their aisle, which leaves the spare floor in one piece."""
 
 
 def polish(board: Board, trips: Singles, loose: Flags) -> None:
-    """Slide the loose bodies on the board, whose spots must be up to date, and leave the spots stale."""
+    """Slide the loose bodies on the board, whose spots must be up to date, and leave the spots stale.
+
+    `trips` are about 1 into the average machine. They are scaled up, away from the solver's tolerances.
+    """
     if board.tally["metric"][0] != AISLE or len(board.boxes) or not loose.any() or not trips.any():
         return
     items, spots, tick = board.items, board.spots[::3], float(board.tally["tick"][0])
     unit = float(board.tally["grain"][0])
-    count, weights = len(items), trips.astype(np.float64) / trips.max()
+    count, weights = len(items), 100 * trips.astype(np.float64)
     shared = (spots["cut"][:, None] == spots["cut"]) & (spots["way"] == 0)
     one, other = np.nonzero(np.triu(shared & (weights + weights.T > 0), 1))
     weight = weights[one, other] + weights[other, one]
@@ -36,14 +39,13 @@ def polish(board: Board, trips: Singles, loose: Flags) -> None:
         (before, after, -room, 0.0, np.inf),
         (ground, each, low, 0.0, np.inf),
         (each, ground, -high, 0.0, np.inf),
-        (each, ground, 0.0, -_RELUCTANCE, _RELUCTANCE),
     ]
     plus, minus, gain, least, most = (
         np.concatenate([np.broadcast_to(column[part], len(column[0])) for column in columns]) for part in range(5)
     )
     places = np.concatenate([plus, minus]), np.tile(np.arange(len(plus)), 2)
     matrix = csc_array((np.repeat([1.0, -1.0], len(plus)), places), shape=(count + 1, len(plus)))[:count]
-    slope = _slopes(board, np.where(shared, 0.0, weights))
+    slope = _slopes(board, np.where(shared, 0.0, weights)) + 100 * _DRIFT
     result = linprog(-gain / unit, A_eq=matrix, b_eq=-slope, bounds=np.column_stack([least, most]), method="highs-ds")
     if result.success:
         items["offset"] += np.rint(np.clip(result.eqlin.marginals * unit, low, high)).astype(np.int64)

@@ -24,7 +24,7 @@ from fractaldsl.solver.rows.frontage import Frontage
 from fractaldsl.solver.rows.gathering import Trial, gathered
 from fractaldsl.solver.rows.ground import Ground
 from fractaldsl.solver.rows.halls import frontage_of
-from fractaldsl.solver.rows.homes import pinned, resumed
+from fractaldsl.solver.rows.homes import must_mend, pinned, resumed
 from fractaldsl.solver.rows.outline import walls_round
 from fractaldsl.solver.rows.regions import Regions
 from fractaldsl.solver.rows.shortfall import frontage_for, no_aisle_fits, waiting_in
@@ -60,26 +60,48 @@ class Resumption:
         self._cells = cells_for(shop, fleet, self._bodies)
         self._zones = zones_of(self._bodies, self._cells)
         self._given = {cell: region(rings) for cell, rings in given_outlines(shop, fleet).items()}
+        if must_mend(shop):
+            self._adopt_areas()
         self._new = [body for body in self._bodies if not body.home]
         self._hall = hall_round(shop, start, self._bodies, with_aisles=True)
         old = {name.casefold() for name in start.cell_names}
         self._new_cells = {cell for cell, name in enumerate(fleet.cells) if name.casefold() not in old}
 
+    def _adopt_areas(self) -> None:
+        """A cell's `area` that has changed since the layout was accepted replaces its shape there."""
+        for cell in self._shop.cells.declared:
+            if cell.area and cell.name in self._fleet.cells:
+                zone, area = self._fleet.cells.index(cell.name), region([cell.area])
+                for other, shape in self._given.items():
+                    if other == zone or shape.intersection(area).area > 0:
+                        self._given[other] = area if other == zone else shape.difference(area)
+
     def site(self) -> RowsSite:
         if len(self._fleet.cells) == 1 and not self._given:
             self._given = {0: region([self._hall.outline])}
+        places, scattered = {place.machine: (place.at, place.facing) for place in self._start.places}, []
+        repinned = [
+            i for i, b in enumerate(self._bodies) if b.home and b.home != tuple(places.get(u.id) for u in b.units)
+        ]
         for ground, placing in self._fittings():
             if self._new and self._fleet.cells:
+                start = Trial(ground, placing, 0.0)
                 trial, regions = gathered(
-                    Trial(ground, placing, 0.0), self._work, self._cells, self._given, self._schedule
+                    start, self._work, self._cells, self._given, self._schedule, repinned=repinned
                 )
                 placing = trial.placing
             else:
-                regions = Regions(ground, placing, self._given)
-            if self._new and self._start.cell_names and self._new_cells & set(regions.in_pieces()):
-                continue
-            return self._site(ground, placing, regions.shapes)
-        raise ShopError([self._no_room()])
+                regions = Regions(ground, placing, self._given, repinned)
+            pieces = sorted(self._new_cells & set(regions.in_pieces()))
+            regions.join_by_aisles(pieces)
+            if not pieces or not (self._new and self._start.cell_names):
+                return self._site(ground, placing, regions.shapes)
+            scattered.append((ground, placing, regions.shapes))
+            if len(scattered) == _MOST_EXTENSIONS:
+                break
+        if not scattered:
+            raise ShopError([self._no_room()])
+        return self._site(*scattered[0])
 
     def _site(self, ground: Ground, placing: Ints, shapes: Mapping[int, BaseGeometry]) -> RowsSite:
         shop, frontage = self._shop, ground.frontage

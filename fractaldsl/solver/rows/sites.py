@@ -56,7 +56,9 @@ def rows_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
         for number in range(wanted + _MORE_GATHERINGS):
             hall = halls[number % len(halls) if number >= wanted else number % min(len(halls), (wanted + 1) // 2, 4)]
             step = schedule._replace(seed=derived_seed(seed, number))
-            trial, regions = gathered(hall, work, cells, areas, step, _SPARE[number % len(_SPARE)])
+            trial, regions = gathered(hall, work, cells, areas, step, spare=_SPARE[number % len(_SPARE)])
+            if number >= wanted:
+                regions.join_by_aisles(regions.in_pieces())
             if pieces := regions.in_pieces():
                 broken.append(in_pieces(shop, fleet, hall.ground, pieces[0]))
             else:

@@ -48,7 +48,7 @@ def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms)
     _line_up(frontage, items, spans, first_span, tick)
     return Board(
         items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
-        np.ascontiguousarray(frontage.network.between), spots, np.zeros((0, 0), tables.LINK), np.zeros((0, 0)), tally,
+        np.ascontiguousarray(frontage.network.between), spots, np.zeros((0, 0), tables.LINK), tally,
     )  # fmt: skip
 
 
@@ -157,7 +157,7 @@ def _given_spots(frontage: Frontage, items: Table, cuts: Table, by_aisle: bool, 
             math.inf if barred and run > level else access.stub + run
             for run, barred in zip(runs, (way > 0, way < 0, way < 0, way > 0), strict=True)
         ]
-        spots[3 * index + GIVEN] = (number, low_junction, high_junction, way, along, access.stub, *ways, x, y)
+        spots[3 * index + GIVEN] = (number, low_junction, high_junction, way, along, access.stub, *ways, x, y, 1.0)
         row = 2 * frontage.line_of[access.piece]
         away = frontage.rows[row].away
         on_the_right = (access.origin[0] - access.at[0]) * away[0] + (access.origin[1] - access.at[1]) * away[1] < 0

@@ -34,7 +34,8 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
         kept[number].append((offset - width / 2, offset + width / 2))
         ends[number] += [offset - width / 2, offset + width / 2] if width else []
     # A dead end keeps room for one more machine, so that a growing shop needs no new aisle.
-    spare = max(body.frontage for body in frontage.bodies)
+    lengths = [body.frontage for body in frontage.bodies]
+    spare = min(max(lengths), 1.3 * sum(lengths) / len(lengths))
     crossings, runs = _crossings(frontage, kept), []
     for number, line in enumerate(frontage.lines):
         stretches = [
@@ -116,7 +117,7 @@ def _end(line: Line, end: float, way: int, crossings: Sequence[float], fronts: S
     elif ahead := [each for each in crossings if 0 < way * (each - end) <= 2 * spare + width]:
         end = min(ahead, key=lambda each: abs(each - end))
     elif any(abs(end - front) <= touch for front in fronts):
-        end = limit if abs(limit - end) <= 1.5 * spare + width else end + way * spare
+        end = limit if abs(limit - end) <= spare + width else end + way * spare
     return min(max(end, 0.0), line.length)
 
 

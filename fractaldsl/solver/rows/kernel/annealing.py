@@ -19,8 +19,6 @@ class Cooling(NamedTuple):
     sweeps: int
     hot: float
     cold: float
-    quench: int
-    """Sweeps at the end that take no step uphill."""
     first_pull: float
     last_pull: float
     """What `Traffic.ties` are multiplied by."""
@@ -39,11 +37,11 @@ def cool(
     # Relinking looks at every pair; done this seldom, it costs no more for each machine in a large hall than in a small.
     period = min(2 + len(board.items) // 25, 12)
     locate_all(board)
-    for sweep in range(cooling.sweeps + cooling.quench):
+    for sweep in range(cooling.sweeps):
         if halt[0]:
             return
-        done = min(sweep / max(cooling.sweeps, 1), 1.0)
-        temperature = cooling.hot * (cooling.cold / cooling.hot) ** done if sweep < cooling.sweeps else 0.0
+        done = (sweep + 1) / cooling.sweeps
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** done
         if sweep % period == 0 and (sweep == 0 or len(lots.product) > 0 or cooling.first_pull != cooling.last_pull):
             if sweep > 0 and len(lots.product) > 0:
                 fill_distances(board, traffic, standing.reach)

@@ -32,7 +32,7 @@ def _table(whole: str, real: str = "") -> np.dtype[np.void]:
 
 ITEM = _table(
     "row offset half clearance first_span "  # first_span + row indexes Board.first_span
-    "touched moving was_row was_offset degree "
+    "touched moving was_row was_offset degree tied "
     "home_row home_offset "  # the nearest place on a row; home itself if `in_line`
     "in_line weight "  # weight: the moves that it costs to leave home; 0 without one
     "zone first_peer last_peer "  # zone -1: free to stand in any cell
@@ -49,9 +49,14 @@ RIVAL = _table("row low high")
 """Another row whose items may collide with those that reach into this stretch."""
 BOX = _table("owner", "x y ux uy half_width half_depth clearance")
 """Floor that an item takes up while it is at HOME. A way to an aisle has a negative clearance: any may touch it."""
-SPOT = _table("cut low_junction high_junction way", "along stub out_low out_high in_low in_high x y")
-"""Where distances are measured from: `out_low` is the way from the front to the cut's low junction, and so on."""
-LINK = np.dtype([("other", "i4"), ("out", "f4"), ("back", "f4"), ("tie", "f4"), ("trial", "f8")], align=True)
+SPOT = _table("cut low_junction high_junction way", "along stub out_low out_high in_low in_high x y share")
+"""Where distances are measured from: `out_low` is the way from the front to the cut's low junction, and so on.
+`share` is a half while the item is moving, since a pair that moves at both ends is priced twice."""
+LINK = np.dtype(
+    [("spot", "i4"), ("twin", "i4"), ("out", "f4"), ("back", "f4"), ("tie", "f4"), ("paid", "f8"), ("trial", "f8")],
+    align=True,
+)
+"""To another item's spot, whose link back is number `twin`. Unless an aisle is one-way, `out` has the trips both ways."""
 TALLY = _table(
     "items rows "  # entries in the two journals
     "movable bound "  # peers from `bound` on are free to stand in any cell
@@ -76,8 +81,6 @@ class Board(NamedTuple):
     """Item i has the spots 3 i + NOW, BEFORE and GIVEN."""
     links: Table
     """For each item, those that it trades with."""
-    paid: Floats
-    """What each linked pair costs now."""
     tally: Table
 
 

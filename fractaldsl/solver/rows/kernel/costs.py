@@ -1,11 +1,11 @@
-"""Distances between items, and what a move changes. Only pairs that trade are looked at, so a move costs the same in any hall."""
+"""Distances between items, and what a move changes. Only the pairs that trade are looked at."""
 
 import math
 
 import numpy as np
 
 from fractaldsl.solver.arrays import Floats, Singles
-from fractaldsl.solver.compiled import inner, lean_kernel
+from fractaldsl.solver.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.reference import by_reference
 from fractaldsl.solver.rows.kernel.board import (
     AISLE,
@@ -42,47 +42,80 @@ def _locate(board: Board, index: int) -> None:
     spot.in_high = np.inf if cut.way > 0 and up > tally.level else row.stub + up
 
 
-@inner
-def _distance(source: Record, target: Record, between: Floats, metric: int, level: float) -> float:
-    way: float
-    if metric != AISLE:
-        east, north = abs(source.x - target.x), abs(source.y - target.y)
-        way = east + north if metric == RECTILINEAR else math.sqrt(east * east + north * north)
-    elif source.cut == target.cut and source.way * (target.along - source.along) >= -level:
-        way = source.stub + target.stub + abs(target.along - source.along)
-    else:
-        low, high = np.uint64(source.low_junction), np.uint64(source.high_junction)
-        first, second = np.uint64(target.low_junction), np.uint64(target.high_junction)
-        way = min(
-            min(source.out_low + between[low, first], source.out_high + between[high, first]) + target.in_low,
-            min(source.out_low + between[low, second], source.out_high + between[high, second]) + target.in_high,
-        )
+@inlined
+def _by_junctions(source: Record, target: Record, between: Floats) -> float:
+    low, high = np.uint64(source.low_junction), np.uint64(source.high_junction)
+    first, second = np.uint64(target.low_junction), np.uint64(target.high_junction)
+    way: float = _least(
+        _least(source.out_low + between[low, first], source.out_high + between[high, first]) + target.in_low,
+        _least(source.out_low + between[low, second], source.out_high + between[high, second]) + target.in_high,
+    )
     return way
 
 
 @inner
-def _price(
-    link: Record, mine: Record, theirs: Record, between: Floats, metric: int, one_way: int, level: float
-) -> float:
-    cost: float = link.out * _distance(mine, theirs, between, metric, level)
-    if one_way:
-        cost += link.back * _distance(theirs, mine, between, metric, level)
-    if link.tie > 0:
-        cost += link.tie * ((mine.x - theirs.x) ** 2 + (mine.y - theirs.y) ** 2)
-    return cost
+def _least(one: float, other: float) -> float:
+    """`min` also provides for NaN, which is slower."""
+    return one if one < other else other
+
+
+@inner
+def _distance(source: Record, target: Record, between: Floats, tally: Record) -> float:
+    way: float
+    if tally.metric != AISLE:
+        east, north = abs(source.x - target.x), abs(source.y - target.y)
+        way = east + north if tally.metric == RECTILINEAR else math.sqrt(east * east + north * north)
+    elif source.cut == target.cut and source.way * (target.along - source.along) >= -tally.level:
+        way = source.stub + target.stub + abs(target.along - source.along)
+    else:
+        way = _by_junctions(source, target, between)
+    return way
+
+
+@inner
+def _price_links(board: Board, index: int) -> float:
+    """Price an item's links as things stand, and return its share of what that adds."""
+    spots, links, between, tally = board.spots, board.links[index], board.between, board.tally[0]
+    mine, total = spots[3 * index], 0.0
+    if tally.metric == AISLE and not tally.one_way and not board.items[index].tied:
+        # Most of a search is spent in this loop.
+        cut, along, stub = mine.cut, mine.along, mine.stub
+        for number in range(np.uint64(board.items[index].degree)):
+            link = links[number]
+            theirs = spots[np.uint64(link.spot)]
+            if theirs.cut == cut:
+                cost = link.out * (stub + theirs.stub + abs(theirs.along - along))
+            else:
+                cost = link.out * _by_junctions(mine, theirs, between)
+            link.trial = cost
+            total += (cost - link.paid) * theirs.share
+        return total
+    for number in range(np.uint64(board.items[index].degree)):
+        link = links[number]
+        theirs = spots[np.uint64(link.spot)]
+        cost = link.tie * ((mine.x - theirs.x) ** 2 + (mine.y - theirs.y) ** 2)
+        if link.out > 0:
+            cost += link.out * _distance(mine, theirs, between, tally)
+        if tally.one_way and link.back > 0:
+            cost += link.back * _distance(theirs, mine, between, tally)
+        link.trial = cost
+        total += (cost - link.paid) * theirs.share
+    return total
 
 
 @inner
 def locate_all(board: Board) -> None:
     for index in range(len(board.items)):
         _locate(board, index)
+        board.spots[3 * index].share = 1.0
 
 
 @inner
 def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: float) -> None:
     """List who trades with whom, leaving out flows up to `least`, and price each pair."""
-    items, spots, trips, tally = board.items, board.spots, traffic.trips, board.tally[0]
+    items, links, trips, one_way = board.items, board.links, traffic.trips, board.tally[0].one_way
     for index in range(len(items)):
+        items[index].degree = items[index].tied = 0
         for other in range(len(items)):
             trips[index, other] = 0.0
     for source in range(len(flow)):
@@ -90,37 +123,27 @@ def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: f
             if flow[source, target] > least and source != target:
                 trips[traffic.leave[source], traffic.arrive[target]] += flow[source, target]
     for index in range(len(items)):
-        degree = 0
-        for other in range(len(items)):
-            out, back, tie = trips[index, other], trips[other, index], traffic.ties[index, other]
-            if out + back + tie > 0 and other != index:
-                link = board.links[index, degree]
-                link.other, link.out, link.back, link.tie = (
-                    other,
-                    out if tally.one_way else out + back,
-                    back,
-                    tie * pull,
-                )
-                degree += 1
-                if index < other:
-                    board.paid[index, other] = board.paid[other, index] = _price(
-                        link,
-                        spots[3 * index],
-                        spots[3 * other],
-                        board.between,
-                        tally.metric,
-                        tally.one_way,
-                        tally.level,
-                    )
-        items[index].degree = degree
+        item = items[index]
+        for other in range(index + 1, len(items)):
+            out, back, tie = trips[index, other], trips[other, index], traffic.ties[index, other] * pull
+            if out + back + tie > 0:
+                mine, theirs = links[index, item.degree], links[other, items[other].degree]
+                mine.spot, mine.twin, theirs.spot, theirs.twin = 3 * other, items[other].degree, 3 * index, item.degree
+                mine.out, theirs.out = (out, back) if one_way else (out + back, out + back)
+                mine.back, theirs.back, mine.tie, theirs.tie = back, out, tie, tie
+                item.degree += 1
+                items[other].degree += 1
+                item.tied |= tie > 0
+                items[other].tied |= tie > 0
+        _price_links(board, index)
+        for number in range(item.degree):
+            links[index, number].paid = links[index, number].trial
 
 
 @inner
 def change(board: Board) -> float:
     """What the move that is being tried adds to the cost. `conclude` must follow."""
-    items, spots, links, paid, between, tally = (
-        board.items, board.spots, board.links, board.paid, board.between, board.tally[0],
-    )  # fmt: skip
+    items, spots, tally, total = board.items, board.spots, board.tally[0], 0.0
     for entry in range(tally.items):
         index = items[entry].journal
         item = items[index]
@@ -128,30 +151,24 @@ def change(board: Board) -> float:
         if item.moving:
             spots[3 * index + BEFORE] = spots[3 * index]
             _locate(board, index)
-    total, metric, one_way, level = 0.0, tally.metric, tally.one_way, tally.level
+            spots[3 * index].share = 0.5
     for entry in range(tally.items):
-        index = np.uint64(items[entry].journal)
-        if items[index].moving:
-            mine = spots[np.uint64(3) * index]
-            for number in range(np.uint64(items[index].degree)):
-                link = links[index, number]
-                other = np.uint64(link.other)
-                link.trial = _price(link, mine, spots[np.uint64(3) * other], between, metric, one_way, level)
-                # A pair that moves at both ends is met twice.
-                total += (link.trial - paid[index, other]) * (1.0 - 0.5 * items[other].moving)
+        if items[items[entry].journal].moving:
+            total += _price_links(board, items[entry].journal)
     return total
 
 
 @inner
 def conclude(board: Board, keep: bool) -> None:
     """Keep the move that was being tried, which must have been priced, or take it back."""
-    items, tally = board.items, board.tally[0]
+    items, links, tally = board.items, board.links, board.tally[0]
     for entry in range(tally.items):
         index = items[entry].journal
         if items[index].moving and keep:
+            board.spots[3 * index].share = 1.0
             for number in range(items[index].degree):
-                link = board.links[index, number]
-                board.paid[index, link.other] = board.paid[link.other, index] = link.trial
+                link = links[index, number]
+                link.paid = links[link.spot // 3, link.twin].paid = link.trial
         elif items[index].moving:
             board.spots[3 * index] = board.spots[3 * index + BEFORE]
         items[index].moving = 0
@@ -165,7 +182,7 @@ def fill_distances(board: Board, traffic: Traffic, matrix: Singles | Floats) -> 
         leave = traffic.leave[source]
         for target in range(len(matrix)):
             arrive = traffic.arrive[target]
-            way = _distance(spots[3 * leave], spots[3 * arrive], board.between, tally.metric, tally.level)
+            way = _distance(spots[3 * leave], spots[3 * arrive], board.between, tally)
             matrix[source, target] = 0.0 if leave == arrive or source == target else way
 
 

@@ -65,7 +65,7 @@ def _partner(board: Board, chance: Chance, index: int) -> int:
     items, tally, item = board.items, board.tally[0], board.items[index]
     draw, other = below(chance, 8), index
     if draw < 5:
-        centre = board.links[index, below(chance, item.degree)].other if draw < 2 and item.degree else index
+        centre = board.links[index, below(chance, item.degree)].spot // 3 if draw < 2 and item.degree else index
         row, offset = place_of(items[centre])
         row ^= below(chance, 2)
         count = board.rows[row].count
