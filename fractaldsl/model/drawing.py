@@ -2,13 +2,13 @@
 
 import base64
 import json
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from fractaldsl.model.floor import Aisle, Cell, Layout, Place, Ring, Size
+from fractaldsl.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from fractaldsl.model.units import METRES, LengthUnit, name_key
 
 INSUNITS: dict[LengthUnit, int] = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6}
@@ -64,12 +64,16 @@ class Index:
         try:
             record = json.loads(base64.b64decode("".join(lines), validate=True))
             places = tuple(
-                Place(str(name), str(kind), (_real(x), _real(y)), _real(facing), None if cell is None else str(cell))
+                Place(
+                    _name(name), _name(kind), (_real(x), _real(y)), _real(facing) % 360, _name(cell) if cell else None
+                )
                 for name, kind, x, y, facing, cell in record["places"]
             )
-            cells = tuple(Cell(str(name), tuple(_points(r, 3) for r in rings)) for name, rings in record["cells"])
-            aisles = tuple(Aisle(str(n), _real(w), _points(p, 2), bool(one)) for n, w, p, one in record["aisles"])
-            symbols = tuple(Symbol(str(b), str(kind), (_real(w), _real(d))) for b, kind, w, d in record["symbols"])
+            cells = tuple(Cell(_name(name), tuple(_points(r, 3) for r in rings)) for name, rings in record["cells"])
+            aisles = tuple(Aisle(_name(n), _length(w), _points(p, 2), bool(one)) for n, w, p, one in record["aisles"])
+            symbols = tuple(
+                Symbol(_name(b), _name(kind), (_length(w), _length(d))) for b, kind, w, d in record["symbols"]
+            )
             layout = Layout("", places, cells, aisles, _points(record["outline"], 3))
             return cls(record["unit"], layout, symbols) if record["unit"] in METRES else None
         except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
@@ -77,9 +81,21 @@ class Index:
 
 
 def _real(value: Any) -> float:
-    if not math.isfinite(number := float(value)):
+    if not abs(number := float(value)) <= LARGEST_NUMBER:
         raise ValueError(value)
     return number
+
+
+def _length(value: Any) -> float:
+    if (number := _real(value)) < SMALLEST_NUMBER:
+        raise ValueError(value)
+    return number
+
+
+def _name(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(value)
+    return value
 
 
 def _points(points: Any, least: int) -> Ring:

@@ -129,6 +129,7 @@ def test_text_is_upright_legible_on_the_paper_and_apart(drawn):
     boxes = [word_box(word) for word in words]
     assert not [word for word in words if not -90 < word.angle <= 90 or word.height < 1.799]
     assert shapely.box(*pictures[1].window.grown(-10)).contains(shapely.union_all(boxes))
+    assert not [word.text for word in words if word.text.endswith("…")]
     touching = shapely.STRtree(boxes).query(boxes, predicate="intersects").T
     assert [(words[a].text, words[b].text) for a, b in touching if a < b] == []
 

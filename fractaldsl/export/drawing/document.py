@@ -9,7 +9,7 @@ from ezdxf.document import CONST_GUID, CREATED_BY_EZDXF, WRITTEN_BY_EZDXF, Drawi
 from ezdxf.lldxf.tagwriter import TagWriter
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing import floor, machines
+from fractaldsl.export.drawing import floor, machines, moves
 from fractaldsl.export.drawing.dimensions import draw_dimensions
 from fractaldsl.export.drawing.flows import draw_flows
 from fractaldsl.export.drawing.labels import label_machines, wanted_heights
@@ -27,7 +27,7 @@ _MOST_MOVES_SHOWN = 16
 
 # Colour (None: black or white, whichever shows), nearest index colour for old programs, and line weight in 0.01 mm.
 _LAYERS: dict[str, tuple[str | None, int, int]] = {
-    "BACKGROUND": ("#8b95a3", 8, 13),
+    "BACKGROUND": ("#b4bcc8", 9, 13),
     "FLOOR": (None, 7, 35),
     "KEEPOUTS": (palette.WALL, 8, 25),
     "AISLES": ("#98a2b3", 9, 18),
@@ -72,10 +72,13 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     floor.draw_outlines(pen, plan, ground, lettering)
     draw_dimensions(doc, pen.on("DIMENSIONS"), plan, bounds, lettering, emphasis)
     flows = draw_flows(pen.on("FLOWS"), plan, bodies, lettering)
+    if plan.baseline is not None:
+        moves.draw_old_places(pen.on("MOVES"), plan.baseline, bodies, ground.inside)
     symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
-    machines.draw_moves(pen.on("MOVES"), plan, bodies)
     floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
     label_machines(pen.on("LABELS"), lettering, bodies, emphasis, ground.inside)
+    if plan.baseline is not None:
+        moves.draw_new_places(pen.on("MOVES"), plan.baseline, bodies, lettering)
     floor.name_areas(pen, plan, ground, lettering, emphasis)
 
     draw_sheet(doc, plan, sheet, bounds.centre, flows, Index(plan.shop.unit, plan.as_layout(), symbols))

@@ -14,6 +14,7 @@ from fractaldsl.export.drawing.font import figure
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.pen import Pen, towards
+from fractaldsl.export.drawing.ways import Ways
 from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import Travel, measure
 from fractaldsl.model.floor import Point
@@ -65,7 +66,8 @@ def summed(legs: Stretches, tolerance: float, cuts: list[Point]) -> Stretches:
     _, first = np.unique(np.round((points - points[0]) / tolerance), axis=0, return_index=True)
     points = points[first]
     ends, trips = np.array(list(legs)), np.array(list(legs.values()))
-    leg, point = shapely.STRtree(shapely.points(points)).query(shapely.linestrings(ends), "dwithin", 2 * tolerance)
+    tree = shapely.STRtree(np.asarray(shapely.points(points)))
+    leg, point = tree.query(shapely.linestrings(ends), "dwithin", 2 * tolerance)
     order = np.lexsort((((points[point] - ends[leg, 0]) * (ends[leg, 1] - ends[leg, 0])).sum(axis=1), leg))
     leg, point = leg[order], point[order]
     joined = leg[1:] == leg[:-1]
@@ -111,6 +113,7 @@ def _along_aisles(
     lanes = [lane(start, end, trips) for (start, end), trips in stretches.items()]
     for points, width in lanes:
         pen.band(points, width)
+    _fill_corners(pen, {stretch: gap + width for stretch, (_, width) in zip(stretches, lanes, strict=True)})
     for (start, end), width in lanes:
         size = min(max(0.6 * width, 1.1 * pen.mm), 3.5 * pen.mm)
         if (length := math.dist(start, end)) > 4 * size:
@@ -122,6 +125,21 @@ def _along_aisles(
     )
 
 
+def _fill_corners(pen: Pen, reaches: dict[tuple[Point, Point], float]) -> None:
+    """Where traffic turns left, its bands part on the outside of the bend. `reaches` is how far right each lies."""
+    onward = defaultdict(list)
+    for start, end in reaches:
+        onward[start].append(end)
+    for (start, corner), before in reaches.items():
+        for end in onward[corner]:
+            (x, y), (east, north) = np.subtract(corner, start), np.subtract(end, corner)
+            turn = math.atan2(x * north - y * east, x * east + y * north)
+            if 0.05 < turn < 2.2:
+                reach = min(before, reaches[corner, end])
+                tip = towards(corner, end, -reach * math.tan(turn / 2), reach)
+                pen.solid([corner, towards(corner, start, 0, -reach), tip, towards(corner, end, 0, reach)])
+
+
 def _from_machine_to_machine(
     pen: Pen, floor: BaseGeometry, bodies: list[Body], direct: Stretches, lettering: Lettering
 ) -> FlowKey:
@@ -129,14 +147,11 @@ def _from_machine_to_machine(
     flows = sorted(direct.items(), key=lambda flow: (-flow[1], flow[0]))[: max(30, min(2 * len(bodies), 150))]
     heaviest = flows[0][1]
     widest = min(0.3 * float(np.median([min(body.size) for body in bodies])), 7 * pen.mm)
-    shapes = shapely.STRtree([body.shape for body in bodies])
-    arrows = []
+    ways, arrows = Ways(bodies, floor, pen.mm), []
     for (start, end), trips in reversed(flows):
         width = max(widest * trips / heaviest, _THINNEST * pen.mm)
-        own = shapely.union_all(shapes.geometries[shapes.query(shapely.multipoints([start, end]), "intersects")])
-        way, passes = _clearest_way(start, end, width, pen.mm, own, shapes, floor)
-        if way is not None:
-            arrows.append((way, width, passes))
+        if found := ways.clearest(start, end, width, ways.machines_at([start, end])):
+            arrows.append((found.line, width, found.passes))
     for way, width, passes in sorted(arrows, key=lambda arrow: not arrow[2]):
         pen.inked(palette.LIGHT_FLOW if passes else None).arrow([(x, y) for x, y, *_ in way.coords], width)
     lettering.rather_off(way.buffer(width / 2, cap_style="flat") for way, width, _ in arrows)
@@ -145,28 +160,6 @@ def _from_machine_to_machine(
     notes = [note if len(flows) < len(direct) else "Every flow, from stop to stop."]
     notes += ["Pale arrows pass other machines."] * any(passes for *_, passes in arrows)
     return FlowKey(heaviest, widest / pen.mm, tuple(notes))
-
-
-def _clearest_way(
-    start: Point, end: Point, width: float, mm: float, own: BaseGeometry, shapes: shapely.STRtree, floor: BaseGeometry
-) -> tuple[shapely.LineString | None, bool]:
-    """Of a straight way and a few bows, the one that runs least under machines and through walls; and whether any is in its way."""
-    length, best = math.dist(start, end), []
-    aside = 0.75 * width + 0.7 * mm  # clear of the arrow that comes back
-    for bow in (0.0, 0.06, -0.06, 0.11, -0.11, 0.17, -0.17, 0.25, -0.25):
-        shares = [step / 16 for step in range(17)] if bow else [0.0, 1.0]
-        curve = shapely.LineString(
-            [towards(start, end, t * length, aside + 4 * bow * length * t * (1 - t)) for t in shares]
-        )
-        parts = shapely.get_parts(shapely.line_merge(curve.difference(own.buffer(0.3 * mm, 1)), directed=True))
-        way = max(parts, key=lambda part: part.length, default=None)
-        if way is not None and way.length > 0.5 * mm:
-            under = shapely.length(shapely.intersection(way, shapes.geometries[shapes.query(way)])).sum()
-            under += 2 * way.difference(floor).length if bow else 0.0
-            best.append((under + 0.5 * abs(bow) * length + (bow < 0) * mm, way, bool(under or bow)))
-            if not under:
-                break
-    return min(best, key=lambda entry: entry[0])[1:] if best else (None, False)
 
 
 def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, lettering: Lettering) -> FlowKey:

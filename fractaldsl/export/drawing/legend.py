@@ -136,9 +136,9 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
         pen.inked(palette.MUTED).pointer(box.centre, (box.east, box.centre[1]), 0.0, box.height * 0.6)
 
     dashes = 0.6 / sheet.mm  # the drawing's scale of dashes is that of model space
-    yield (lambda box: draw_symbol(pen, box, box.height / 5)), "Machine; bar at its front"
+    yield (lambda box: draw_symbol(pen, box, box.height / 5)), "Machine and front"
     if any(math.isfinite(machine.available) for machine in plan.machines):
-        yield load, "Share of hours loaded"
+        yield load, "Hours loaded"
     if any(machine.clearance for machine in plan.machines):
         yield outline(palette.MUTED, linetype="DASHED", ltscale=dashes, lineweight=13), "Clearance"
     if plan.floor.aisles:
@@ -146,12 +146,12 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     if any(aisle.one_way for aisle in plan.floor.aisles):
         yield one_way, "One-way aisle"
     if plan.floor.keepouts:
-        yield _swatch(pen, palette.KEEPOUT, palette.WALL), "Keep-out or column"
+        yield _swatch(pen, palette.KEEPOUT, palette.WALL), "Keep-out, column"
     if plan.floor.docks:
         yield (lambda box: draw_dock(pen.inked(palette.DOCK), box.centre, box.height * 0.8)), "Dock"
     if moves_shown:
         yield outline(palette.MOVE, linetype="DASHED", ltscale=dashes), "Old place"
-        yield outline(palette.MOVE, lineweight=70), "Moved or new machine"
+        yield outline(palette.MOVE, lineweight=70), "Moved or new"
 
 
 def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey | None) -> None:

@@ -1,6 +1,5 @@
-"""Machines: a block for each type and size, an insert for each machine, clearances and moves."""
+"""Machines: a block for each type and size, an insert for each machine, and clearances."""
 
-import math
 from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.lettering import LINE, room_for, upright
 from fractaldsl.export.drawing.paper import Box
-from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle
 from fractaldsl.geometry.shapes import corners, footprint, heading
 from fractaldsl.model.drawing import ID_TAG, Symbol, as_dxf_text, block_name
 from fractaldsl.model.floor import SOUTH, Point, Size
@@ -116,29 +115,3 @@ def draw_clearances(pen: Pen, plan: Plan, paving: BaseGeometry) -> None:
         if machine.clearance > 0:
             zone = footprint(machine.at, machine.size, machine.facing).buffer(machine.clearance, quad_segs=4)
             pen.border(zone.difference(paving))
-
-
-def draw_moves(pen: Pen, plan: Plan, bodies: list[Body]) -> None:
-    """The old place dashed, the new one bold, and an arrow between. A new machine has only the bold line."""
-    if plan.baseline is None:
-        return
-    size_of = {body.machine.id: body.size for body in bodies}
-    for move in plan.baseline.moves:
-        size = size_of[move.machine]
-        old = tuple(side + 1.6 * pen.mm for side in size)  # so that it shows round a machine that now stands there
-        pen.line(corners(move.before.at, (old[0], old[1]), move.before.facing), closed=True, linetype="DASHED")
-        pen.line(corners(move.after.at, size, move.after.facing), closed=True, lineweight=70)
-        if way := _between(move.before.at, move.after.at, size):
-            pen.arrow(way, 0.5 * pen.mm, barb=0.9 * pen.mm)
-    for body in bodies:
-        if body.machine.id in plan.baseline.added:
-            pen.line(corners(body.machine.at, body.size, body.machine.facing), closed=True, lineweight=70)
-
-
-def _between(start: Point, end: Point, size: Size) -> list[Point]:
-    """From one place to the other, short of the labels at both and to the right of a move the other way."""
-    length = math.dist(start, end)
-    if length < 0.05 * min(size):
-        return []
-    short, aside = min(0.4 * min(size), 0.25 * length), 0.12 * min(size)
-    return [towards(start, end, short, aside), towards(start, end, length - short, aside)]

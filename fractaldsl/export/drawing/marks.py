@@ -9,7 +9,16 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Dimension, DXFGraphic, Hatch, Insert, Line, LWPolyline, MText, PolylinePath, Solid, Text
+from ezdxf.entities.boundary_paths import PolylinePath
+from ezdxf.entities.dimension import Dimension
+from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.entities.hatch import Hatch
+from ezdxf.entities.insert import Insert
+from ezdxf.entities.line import Line
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.mtext import MText
+from ezdxf.entities.solid import Solid
+from ezdxf.entities.text import Text
 
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.font import text_width

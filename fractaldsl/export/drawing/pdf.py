@@ -6,12 +6,13 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
+from typing import Final
 
 from reportlab.lib.colors import HexColor
 from reportlab.lib.units import mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.pdfgen.canvas import FILL_EVEN_ODD, FILL_NON_ZERO, Canvas
+from reportlab.pdfgen.canvas import Canvas
 from reportlab.pdfgen.pathobject import PDFPathObject
 
 from fractaldsl.export.drawing.font import CAP_HEIGHT, NARROWING, advance, font_file, in_font
@@ -21,11 +22,15 @@ from fractaldsl.export.drawing.paper import Box
 from fractaldsl.export.drawing.pen import rectangle
 from fractaldsl.model.floor import Point
 
+_NON_ZERO: Final = 1
+"""The fill rule of fonts, whose strokes overlap."""
+
 
 def pdf_bytes(title: str, page: Box, pictures: Sequence[Picture]) -> bytes:
     content = io.BytesIO()
     size = page.width * mm, page.height * mm
-    canvas = Canvas(content, pagesize=size, invariant=1, pageCompression=1, initialFontName=_font())
+    # Without a first font the page names Helvetica, which is not embedded. The library's stubs mistype it.
+    canvas = Canvas(content, size, invariant=1, pageCompression=1, initialFontName=_font())  # type: ignore[arg-type]
     canvas.setTitle(title)
     canvas.setAuthor("")
     canvas.setSubject("Factory layout")
@@ -43,7 +48,7 @@ def pdf_bytes(title: str, page: Box, pictures: Sequence[Picture]) -> bytes:
                 canvas.drawPath(_path(canvas, [mark.points], mark.closed))
             elif isinstance(mark, Fill):
                 canvas.setFillColor(_colour(mark.colour))
-                canvas.drawPath(_path(canvas, mark.rings, True), stroke=0, fill=1, fillMode=FILL_EVEN_ODD)
+                canvas.drawPath(_path(canvas, mark.rings, True), stroke=0, fill=1)
             else:
                 _write(canvas, mark)
         canvas.restoreState()
@@ -100,7 +105,7 @@ def _draw_missing(canvas: Canvas, character: str, x: float) -> None:
         for step, points in steps:
             getattr(path, step)(*points)
         if steps:
-            canvas.drawPath(path, stroke=0, fill=1, fillMode=FILL_NON_ZERO)
+            canvas.drawPath(path, stroke=0, fill=1, fillMode=_NON_ZERO)
     elif advance(character):
         digits = f"{ord(character):04X}"
         canvas.setFont(_font(), 0.5)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import ezdxf.colors
 from ezdxf.enums import TextEntityAlignment
-from ezdxf.layouts import BaseLayout
+from ezdxf.layouts.base import BaseLayout
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export.drawing.font import NARROWING

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Insert
-from ezdxf.layouts import BlockLayout, Paperspace
+from ezdxf.entities.insert import Insert
+from ezdxf.layouts.blocklayout import BlockLayout
+from ezdxf.layouts.layout import Paperspace
 from ezdxf.math import Matrix44
 
 from fractaldsl import __version__
@@ -58,7 +59,9 @@ def _insert(space: Paperspace, block: BlockLayout, layer: str) -> Insert:
     # insert whose scale is below a millionth, so the block is enlarged and its insert shrinks it again.
     for entity in block:
         entity.transform(Matrix44.scale(_ENLARGED))
-    return space.add_blockref(block.name, (0, 0), dxfattribs={"layer": layer}).set_scale(1 / _ENLARGED)
+    insert = space.add_blockref(block.name, (0, 0), dxfattribs={"layer": layer})
+    insert.set_scale(1 / _ENLARGED)
+    return insert
 
 
 def _draw_title(pen: Pen, box: Box, plan: Plan, sheet: Sheet) -> dict[str, str]:

@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 import ezdxf.path
 from ezdxf.document import Drawing
-from ezdxf.entities import DXFGraphic, Insert, LWPolyline, MText, Text
+from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.entities.insert import Insert
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.mtext import MText
+from ezdxf.entities.text import Text
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Matrix44
 

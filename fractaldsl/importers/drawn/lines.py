@@ -8,7 +8,7 @@ from itertools import count
 
 import shapely
 
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.importers.drawn.contents import Contents
 from fractaldsl.model.drawing import AisleLabel
 from fractaldsl.model.floor import Aisle, Cell, Point, Ring
@@ -30,7 +30,7 @@ def rings_on(contents: Contents, layer: str) -> list[Ring]:
     """Closed lines, and what loose lines enclose, as an exploded polyline does."""
     lines = contents.lines_on(layer)
     loose = [shapely.LineString(line) for line in lines if line[0] != line[-1]]
-    enclosed = [tuple((x, y) for x, y, *_ in face.exterior.coords) for face in shapely.polygonize(loose).geoms]
+    enclosed = [tuple((x, y) for x, y, *_ in face.exterior.coords) for face in polygons_of(shapely.polygonize(loose))]
     rings = [line[:-1] for line in (*lines, *enclosed) if line[0] == line[-1] and len(line) > 3]
     return [ring for ring in rings if not region([ring]).is_empty]
 

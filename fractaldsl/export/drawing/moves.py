@@ -1,0 +1,46 @@
+"""What changes against the baseline: old places, new places and an arrow between."""
+
+import math
+from dataclasses import replace
+
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.export.drawing.lettering import Lettering, Spot
+from fractaldsl.export.drawing.machines import Body
+from fractaldsl.export.drawing.paper import LEGIBLE
+from fractaldsl.export.drawing.pen import Pen
+from fractaldsl.export.drawing.ways import Ways
+from fractaldsl.geometry.shapes import corners, footprint
+from fractaldsl.model.plan import Baseline, Move
+
+
+def draw_old_places(pen: Pen, baseline: Baseline, bodies: list[Body], floor: BaseGeometry) -> None:
+    """With their arrows. They lie beneath the machines, so that no label is crossed."""
+    ways = Ways(bodies, floor, pen.mm)
+    for move, body in _moved(baseline, bodies):
+        before, after = move.before.at, move.after.at
+        size = body.size[0] + 2 * pen.mm, body.size[1] + 2 * pen.mm  # to show round a machine that now stands there
+        old = footprint(before, size, move.before.facing)
+        pen.border(old, linetype="DASHED")
+        way = (
+            ways.clearest(before, after, 0.5 * pen.mm, old | body.shape) if math.dist(before, after) > pen.mm else None
+        )
+        if way is not None:
+            pen.arrow([(x, y) for x, y, *_ in way.line.coords], 0.5 * pen.mm, barb=0.9 * pen.mm)
+
+
+def draw_new_places(pen: Pen, baseline: Baseline, bodies: list[Body], lettering: Lettering) -> None:
+    """Also names each old place that now stands empty."""
+    changed = {*baseline.added, *(move.machine for move in baseline.moves)}
+    for machine, size in bodies:
+        if machine.id in changed:
+            pen.line(corners(machine.at, size, machine.facing), closed=True, lineweight=70)
+    for move, body in _moved(baseline, bodies):
+        height, angle = body._replace(machine=replace(body.machine, facing=move.before.facing)).label_room(move.machine)
+        if height >= LEGIBLE * pen.mm:
+            lettering.write(pen, move.machine, [Spot(move.before.at, min(height, 3 * pen.mm), angle)])
+
+
+def _moved(baseline: Baseline, bodies: list[Body]) -> list[tuple[Move, Body]]:
+    named = {body.machine.id: body for body in bodies}
+    return [(move, named[move.machine]) for move in baseline.moves]
