@@ -3,7 +3,10 @@
 By value, each array is seven arguments. For tuples of twenty arrays that triples the time to compile.
 """
 
-from typing import Any, Protocol, TypeVar
+# numba's extension interface has no annotations.
+# mypy: allow-untyped-calls
+
+from typing import Any, Protocol, TypeVar, cast
 
 from numba import types
 from numba.core import cgutils, imputils
@@ -13,23 +16,23 @@ from numba.extending import NativeValue, intrinsic, lower_getattr_generic, model
 Fields = TypeVar("Fields")
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target})")
 
 
 @register_model(_Reference)
-class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
+class _ReferenceModel(models.PrimitiveModel):
     def __init__(self, manager: Any, reference: _Reference) -> None:
         super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
 
 
 @infer_getattr
-class _ReferenceAttributes(AttributeTemplate):  # type: ignore[misc]
+class _ReferenceAttributes(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         fields = reference.target.fields
         return reference.target[fields.index(name)] if name in fields else None
 
@@ -61,5 +64,5 @@ class _ByReference(Protocol):
 
 
 # Not an inlined overload: numba would then drop the last writes through the reference as dead code.
-by_reference: _ByReference = intrinsic(_on_the_stack)
+by_reference = cast(_ByReference, intrinsic(_on_the_stack))
 """In a kernel, a stand-in for one of its arguments that has the same attributes and lasts until it returns."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.checks import layout_warnings
 from fractaldsl.geometry.shapes import footprint, rings_of
@@ -63,7 +64,7 @@ def _regions(shop: Shop, fleet: Fleet, layout: Layout, machines: Sequence[Machin
         cell.name: cell.outlines for cell in layout.cells
     }
 
-    def covered(name: str) -> shapely.Geometry:
+    def covered(name: str) -> BaseGeometry:
         own = [machine for machine in machines if machine.cell == name]
         grown = [(m.size[0] + m.clearance, m.size[1] + m.clearance) for m in own]
         return shapely.union_all([footprint(m.at, size, m.facing) for m, size in zip(own, grown, strict=True)])

@@ -40,7 +40,12 @@ class Work(NamedTuple):
 
 
 def stop_names(shop: Shop, fleet: Fleet) -> list[str]:
-    return [unit.id for unit in fleet.machines] + [stop.name for stop in (*shop.floor.docks, *shop.floor.outside)]
+    floor = shop.floor
+    return (
+        [unit.id for unit in fleet.machines]
+        + [dock.name for dock in floor.docks]
+        + [step.name for step in floor.outside]
+    )
 
 
 def dealt_cells(fleet: Fleet) -> Ints:

@@ -16,7 +16,8 @@ FLOORS = {
     "loose, euclidean": ("cells { count 2 }\nfloor { slack 60%; distance euclidean }", ()),
     "cluster and pin": ("cells { count none }\ncluster pair { t0-1, t1-1 }\npin t2-1 at (0.5, 0.5)", ()),
     "one way": (
-        "cells { count 2 }\nfloor { grid 4 x 3; dock a at (0, 0); dock b at (4, 3); outside coat { leave a; return b } }",
+        "cells { count 2 }\n"
+        "floor { grid 4 x 3; dock a at (0, 0); dock b at (4, 3); outside coat { leave a; return b } }",
         ("coat", "a"),
     ),
 }

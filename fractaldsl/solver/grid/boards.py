@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import SOUTH, Cell, Place, Point
@@ -42,7 +43,7 @@ def grid_site(
     moves: int,
 ) -> GridSite:
     leader, machines = cluster_leaders(shop, fleet), len(fleet.machines)
-    standing = pins | homes
+    standing, cells = pins | homes, cells[leader[:machines]]  # a cluster of two types joins one department
     slots = _lattice_slots(shop, fleet, tiles, owner, cells, standing)
     vacant = {(slot.cell, slot.at): index for index, slot in enumerate(slots)}
     slot_of: dict[int, int] = {}
@@ -105,7 +106,7 @@ def _lattice_slots(
     return slots
 
 
-def _towards(lines: shapely.Geometry, at: Point, may_turn: bool) -> float:
+def _towards(lines: BaseGeometry, at: Point, may_turn: bool) -> float:
     """The point of the compass that faces the nearest aisle; only north or south unless machines may turn."""
     east, north = shapely.get_coordinates(shapely.shortest_line(shapely.Point(at), lines))[1] - at
     if may_turn and abs(east) > abs(north):

@@ -11,7 +11,7 @@ from fractaldsl.solver.planning.fleets import rules_of
 def grid_diagnostics(shop: Shop) -> list[Diagnostic]:
     """For the machines that the load and the policy need; targets and families can only add to them."""
     floor = shop.floor
-    has_sizes = any(thing.size or thing.clearance for thing in (*shop.types, *shop.assets))
+    has_sizes = any(kind.size or kind.clearance for kind in shop.types) or any(asset.size for asset in shop.assets)
     has_shapes = floor.outline or floor.keepouts or floor.columns or floor.aisles or shop.pins
     is_plain = not (has_sizes or has_shapes or any(cell.area for cell in shop.cells.declared))
     if floor.placement != "grid" or shop.settings.start or (is_plain and floor.grid is None):

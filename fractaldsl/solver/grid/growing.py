@@ -52,7 +52,7 @@ class Growth:
 
     def _spare(self, needs: Ints) -> Flags:
         has_surplus = np.append(self._lacking(needs) < 0, True)
-        return self._vacant & ~self._held & has_surplus[self._owner]
+        return np.asarray(self._vacant & ~self._held & has_surplus[self._owner])
 
     def _extend(self, cell: int, needs: Ints) -> bool:
         region = self._owner == cell

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import footprint, region, rings_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
@@ -15,9 +16,10 @@ from fractaldsl.solver.fleet import Fleet, size_of
 from fractaldsl.solver.grid.growing import Growth
 from fractaldsl.solver.grid.slicing import UNOWNED
 from fractaldsl.solver.grid.tiles import Tiles, box_outline, fixed_box, tiles_of, tiles_within
+from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.search.balance import balance_of
 from fractaldsl.solver.start import has_moved
-from fractaldsl.solver.work import dealt_cells
+from fractaldsl.solver.work import Work, dealt_cells, stop_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +34,7 @@ class Resumed:
     """What is left of the limit after the moves that cannot be avoided."""
 
 
-def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], leader: Ints, aimed: bool) -> Resumed:
-    """`aimed` says that there are targets, so that a new machine is needed in the very cell it was dealt to."""
+def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], leader: Ints, work: Work) -> Resumed:
     leads = leader[: len(fleet.machines)] == np.arange(len(fleet.machines))
     first = tiles_of(shop, fleet, int(leads.sum()))
     homes, moves = _homes(shop, fleet, start, first, pins, leader)
@@ -56,8 +57,7 @@ def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], lead
         for cell, shape in enumerate(shapes):
             if not shape:
                 growth.join(cell)
-        if not aimed:
-            _seat_newcomers(fleet, start, cells, loose, owner, vacant)
+        _seat_newcomers(fleet, start, work, cells, loose, owner, vacant)
         needs = np.bincount(cells[loose & (cells >= 0)], minlength=len(shapes))
         connected = not growth.provide(needs).any()
         growth.detach(needs)
@@ -80,7 +80,7 @@ def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], lead
 def _homes(
     shop: Shop, fleet: Fleet, start: Layout, tiles: Tiles, pins: dict[int, Place], leader: Ints
 ) -> tuple[dict[int, Place], int]:
-    def body(machine: int, place: Place) -> shapely.Geometry:
+    def body(machine: int, place: Place) -> BaseGeometry:
         whole = footprint(place.at, size_of(shop, fleet.machines[machine], place.facing), place.facing)
         return whole.buffer(-tiles.tolerance)
 
@@ -165,8 +165,10 @@ def _owners(
     return owner, held
 
 
-def _seat_newcomers(fleet: Fleet, start: Layout, cells: Ints, loose: Flags, owner: Ints, vacant: Flags) -> None:
-    """Send a new machine from a full cell to one with a spare slot, if its type stays as evenly dealt."""
+def _seat_newcomers(
+    fleet: Fleet, start: Layout, work: Work, cells: Ints, loose: Flags, owner: Ints, vacant: Flags
+) -> None:
+    """Send a new machine from a full cell to one with a spare slot, if its type and the targets allow it."""
     known, count = {place.machine for place in start.places}, len(fleet.cells)
     for machine in np.flatnonzero(loose & (cells >= 0)):
         unit, own = fleet.machines[machine], cells[machine]
@@ -177,8 +179,17 @@ def _seat_newcomers(fleet: Fleet, start: Layout, cells: Ints, loose: Flags, owne
         balance = balance_of(fleet, cells)
         of_type = balance.counts[balance.tallies[machine, 0]]
         welcoming = np.flatnonzero((spare > 0) & (unit.common | (of_type < of_type[own])))
-        if len(welcoming):
-            cells[machine] = welcoming[0]
+        for cell in (*welcoming, own):
+            cells[machine] = cell
+            if cell == own or _meets_targets(work, cells):
+                break
+
+
+def _meets_targets(work: Work, cells: Ints) -> bool:
+    if not work.coca.any():
+        return True
+    routing = Router(work).route(np.zeros((len(work.available),) * 2), stop_cells(work, cells), rough=True)
+    return not (routing.overload or routing.missed)
 
 
 def _region(tiles: Tiles, name: str, shape: tuple[Ring, ...], before: Flags, after: Flags) -> Cell:

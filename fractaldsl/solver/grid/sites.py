@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import polygons_of, rings_of
@@ -28,7 +29,7 @@ def grid_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
     leader, machines = cluster_leaders(shop, fleet), len(fleet.machines)
     pins = _pins(shop, fleet, leader)
     if (start := shop.settings.start) is not None:
-        kept = resume(shop, fleet, start, pins, leader, aimed=bool(work.coca.any()))
+        kept = resume(shop, fleet, start, pins, leader, work)
         return [grid_site(shop, fleet, kept.tiles, kept.owner, kept.regions, kept.cells, pins, kept.homes, kept.moves)]
     leads = leader[:machines] == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
@@ -61,10 +62,10 @@ def _pins(shop: Shop, fleet: Fleet, leader: Ints) -> dict[int, Place]:
 
 
 def _regions(shop: Shop, fleet: Fleet, tiles: Tiles, owner: Ints) -> tuple[Cell, ...]:
-    areas = {cell.name: cell.area for cell in shop.cells.declared if cell.area}
+    areas = {cell.name: cell.area for cell in shop.cells.declared if cell.area and cell.name in fleet.cells}
     taken = shapely.union_all([shapely.Polygon(area) for area in areas.values()])
 
-    def shape(chosen: Flags) -> shapely.Geometry:
+    def shape(chosen: Flags) -> BaseGeometry:
         # A wall that cuts through tiles can leave slivers that hold nothing.
         parts = list(polygons_of(tiles.shape_of(chosen).difference(taken) if areas else tiles.shape_of(chosen)))
         standing = shapely.MultiPoint([*tiles.centres[chosen & tiles.usable].tolist(), *(pin.at for pin in shop.pins)])

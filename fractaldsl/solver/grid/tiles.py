@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import footprint, paved, region
@@ -56,7 +57,7 @@ class Tiles:
         shape = region(outlines)
         return np.asarray(shapely.contains_xy(shape, self.centres[..., 0], self.centres[..., 1]) & self.inside)
 
-    def shape_of(self, chosen: Flags) -> shapely.Geometry:
+    def shape_of(self, chosen: Flags) -> BaseGeometry:
         """The chosen tiles as one shape, cut off at the walls."""
         columns, rows = np.nonzero(chosen)
         columns, rows = columns + self.corner[0], rows + self.corner[1]

@@ -14,7 +14,7 @@ def derived_seed(seed: int, *task: int) -> int:
 
 
 def chance_from(seed: int) -> Chance:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inner

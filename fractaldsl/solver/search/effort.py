@@ -9,6 +9,7 @@ from fractaldsl.solver.search.lots import REROUTED, Lots
 from fractaldsl.solver.search.problem import Problem
 
 _EFFORTS: dict[Effort, float] = {"quick": 0.1, "normal": 1.0, "thorough": 6.0}
+_ENOUGH_ANNEALS = 24
 TUNE = {"length": 100.0}
 
 
@@ -24,7 +25,7 @@ class Shape:
 
 def budget_of(problem: Problem, effort: Effort) -> float:
     machines = problem.machines
-    seconds = min(0.008 * machines**2 + 0.05, 0.25 * machines, 22 * (machines / 100) ** 0.6)
+    seconds = min(0.006 * machines**2 + 0.5, 0.25 * machines + 0.1, 22 * (machines / 100) ** 0.6)
     only_newcomers = 0.1 if problem.moves == 0 else 1.0
     return float(1e6 * seconds * _EFFORTS[effort] * only_newcomers)
 
@@ -44,8 +45,9 @@ def routing_cost(problem: Problem, lots: Lots) -> float:
 
 def shape_of(problem: Problem, budget: float, sweep: float, routing: float, together: int = 2) -> Shape:
     """Anneals long enough for the shop and to dwarf their routing, and as many as the budget pays for."""
-    wanted = max(TUNE["length"] * problem.machines**1.5 * sweep, 8 * routing)
-    count = max(round(budget / (wanted + routing)), 2)
+    whole = budget / (TUNE["length"] * problem.machines**1.5 * sweep + routing)
+    # A small budget is shared between the length of the anneals and their number.
+    count = min(max(whole, np.sqrt(whole * _ENOUGH_ANNEALS)), budget / (5 * routing))
     generations = int(np.clip(round(np.sqrt(count / 3)), 1, 12))
     anneals = together * max(round(count / generations / together), 1)
     each = budget / (generations * anneals)

@@ -90,7 +90,11 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
     heaviest = np.zeros(len(work.demand))
     np.maximum.at(heaviest, product_of[step_of], np.where(choices[step_of] > 1, share, 0.0))
     has_choice = np.bincount(product_of, choices > 1, len(work.demand)) > 0
-    cuts = [cut for p in np.flatnonzero(has_choice & (work.demand > 0)) for cut in _cut(work, p, heaviest[p] / grain)]
+    cuts = [
+        cut
+        for p in np.flatnonzero(has_choice & (work.demand > 0)).tolist()
+        for cut in _cut(work, p, heaviest[p] / grain)
+    ]
     table = np.array(cuts, dtype=np.float64).reshape(-1, 4)[np.random.default_rng(seed).permutation(len(cuts))]
     product, rule, cell = (table[:, column].astype(np.int64) for column in (0, 2, 3))
     first = np.concatenate([[0], np.cumsum(np.diff(work.first_step)[product])]).astype(np.int64)

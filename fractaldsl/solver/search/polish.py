@@ -11,8 +11,8 @@ from fractaldsl.solver.search.site import State
 from fractaldsl.solver.search.workers import Halt, Workers
 
 _POLISHED = 2
-_FEW_MOVES = 3
-_EXHAUSTIVE_STATES = 6000
+_MOST_STATES = 3000
+_MOST_ROUTINGS = 300
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def polished(problem: Problem, best: list[Found], budget: float, routing: float,
         return []
     descents = [_Descent(problem, found, budget / _POLISHED, routing / 8) for found in best[:_POLISHED]]
     found = workers.run(_descend, descents)
-    if problem.moves is not None and problem.moves <= _FEW_MOVES and problem.machines <= 40:
+    if problem.moves and problem.machines ** min(problem.moves, 12) <= _MOST_STATES / 4:
         found.append(_exhaust(problem, min([best[0], *found], key=lambda each: each.rank), workers.halt))
     return found
 
@@ -50,7 +50,7 @@ def with_runners_up(problem: Problem, best: list[Found], count: int, stop: threa
 def _descend(descent: _Descent, halt: Halt) -> Found:
     problem, found, left = descent.problem, descent.found, descent.budget
     judge, bound, site = Judge(problem, halt.event), LowerBound(problem.work), problem.sites[found.site]
-    bounding = 100 + 0.01 * problem.machines**2 + 0.05 * len(problem.work.stop)
+    bounding = 100 + 10 * site.sweep_cost + 0.01 * problem.machines**2 + 0.05 * len(problem.work.stop)
     while left > 10 * descent.routing and not halt.flag[0]:
         states = list(itertools.islice(site.neighbours(found.state), int(left / 2 / bounding)))
         left -= len(states) * bounding
@@ -75,11 +75,13 @@ def _exhaust(problem: Problem, best: Found, halt: Halt) -> Found:
     for _ in range(limit):
         near = (each for state in wave if problem.moved(best.site, state) < limit for each in site.neighbours(state))
         wave = []
-        for state in itertools.islice(near, _EXHAUSTIVE_STATES):
+        for state in itertools.islice(near, _MOST_STATES):
             if seen.setdefault(state.places.tobytes(), state) is state:
                 wave.append(state)
     judge = Judge(problem, halt.event)
-    for state in itertools.islice(_promising(problem, LowerBound(problem.work), best, seen.values(), halt), 1000):
+    for state in itertools.islice(
+        _promising(problem, LowerBound(problem.work), best, seen.values(), halt), _MOST_ROUTINGS
+    ):
         best = min(best, judge.route(best.site, state, best.prices)[0], key=lambda found: found.rank)
     return best
 

@@ -73,7 +73,7 @@ class Judge:
     def alternate(
         self, site: int, state: State, prices: Floats | None = None, fresh: bool = False, most_rounds: int = 1000
     ) -> list[Found]:
-        """Route, interchange and route again until no interchange helps. Each round's state, with the history so far."""
+        """Route, interchange and route again until no interchange helps. Returns each round's state."""
         place = self._problem.sites[site]
         rounds: list[Found] = []
         history: tuple[Round, ...] = ()

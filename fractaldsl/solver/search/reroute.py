@@ -231,7 +231,7 @@ def _cheapest(lots: Lots, standing: Standing, lot: int, begin: int, end: int, ce
             if high == low:
                 return _BARRED
         for here in range(low, high):
-            least, source, stop = 0.0 if step == 0 else _BARRED, -1, np.uint64(stops[option[here]])
+            least, source, stop = 0.0 if step == 0 else _BARRED, np.int64(-1), np.uint64(stops[option[here]])
             for there in range(np.uint64(previous), np.uint64(low)):
                 cost = best[there] + trips * reach[np.uint64(row[np.uint64(stops[np.uint64(option[there])])]), stop]
                 if cost < least:
