@@ -220,6 +220,12 @@ def test_a_start_limits_the_moves_and_a_turn_is_one(rows, grid):
     assert audit(replace(plan, machines=plan.machines[:3])) == ["mill-2 of layout built is missing"]
 
 
+def test_a_new_cell_may_be_in_pieces_only_where_the_old_machines_cannot_make_way(rows):
+    plan = with_cells(rows, [WEST], [box(20, 0, 34, 20)], [box(34, 0, 36, 20), box(38, 0, 40, 20)])
+    assert audit(started_from(plan, rows.as_layout(), moves=0)) == []
+    assert audit(started_from(plan, rows.as_layout())) == ["cell C3 is not connected"]
+
+
 def test_a_pin_wins_over_a_start(rows):
     assert audit(started_from(rows, moved(rows, "oven-1", (35, 4)).as_layout(), moves=0)) == []
 
