@@ -11,6 +11,7 @@ import pytest
 needs_librecad = pytest.mark.skipif(
     not all(map(shutil.which, ("librecad", "Xvfb", "xdotool"))), reason="needs librecad, xvfb and xdotool"
 )
+_DIALOG = "Move.*Options"
 _SETTINGS = "[Startup]\nFirstLoad=0\n[Geometry]\nWindowWidth=1200\nWindowHeight=800\nWindowX=0\nWindowY=0\n"
 
 
@@ -23,12 +24,16 @@ def _running(*command, **options):
             process.terminate()
 
 
-def _wait_for(condition):
-    deadline = time.monotonic() + 120
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "LibreCAD did not answer"
-        time.sleep(0.2)
-    return result
+def _until(condition, act=lambda: None):
+    """Keys are lost while the program is busy, so an act that has had no effect is repeated, ever more patiently."""
+    for patience in (3, 6, 12, 24, 48, 96):
+        act()
+        deadline = time.monotonic() + patience
+        while time.monotonic() < deadline:
+            if result := condition():
+                return result
+            time.sleep(0.3)
+    raise AssertionError("LibreCAD did not answer")
 
 
 def move_all_and_save(path, by):
@@ -43,16 +48,24 @@ def move_all_and_save(path, by):
         def xdotool(*arguments):
             return subprocess.run(["xdotool", *arguments], env=environment, capture_output=True, text=True).stdout
 
-        def window(title):
-            return _wait_for(lambda: xdotool("search", "--onlyvisible", "--name", title).split())[0]
+        def windows(title):
+            return xdotool("search", "--onlyvisible", "--name", title).split()
 
-        with _running("librecad", path, env=environment, stdout=subprocess.DEVNULL):
-            main = window(path.name)
-            xdotool("windowfocus", "--sync", main, "mousemove", "400", "400", "sleep", "1", "key", "space")
+        def press(title, *keys):
+            for window in windows(title)[:1]:
+                xdotool("windowfocus", window, "mousemove", "400", "400", "sleep", "0.5", "key", *keys)
+
+        def ask_to_move():
+            press(path.name, "Escape", "Escape", "space")
             for command in ("selectall", "move", "0,0", f"{by[0]},{by[1]}"):
                 xdotool("type", command)
-                xdotool("key", "Return")
-            xdotool("windowfocus", "--sync", window("Move.*Options"), "key", "Return")
-            _wait_for(lambda: not xdotool("search", "--onlyvisible", "--name", "Move.*Options"))
-            xdotool("windowfocus", "--sync", main, "key", "ctrl+s")
-            _wait_for(lambda: b"dxfrw" in (saved := path.read_bytes()) and saved.rstrip().endswith(b"EOF"))
+                xdotool("key", "Return", "sleep", "0.3")
+
+        def is_saved():
+            return b"dxfrw" in (content := path.read_bytes()) and content.rstrip().endswith(b"EOF")
+
+        with _running("librecad", path, env=environment, stdout=subprocess.DEVNULL):
+            _until(lambda: windows(path.name))
+            _until(lambda: windows(_DIALOG), ask_to_move)
+            _until(lambda: not windows(_DIALOG), lambda: press(_DIALOG, "Return"))
+            _until(is_saved, lambda: press(path.name, "ctrl+s"))

@@ -118,7 +118,7 @@ def _along_aisles(
         size = min(max(0.6 * width, 1.1 * pen.mm), 3.5 * pen.mm)
         if (length := math.dist(start, end)) > 4 * size:
             ink = palette.BODY if width > 1.8 * pen.mm else palette.FLOW_MARK
-            pen.inked(ink).pointer(start, end, length / 2, size)
+            pen.inked(ink).pointer(start, end, length / 2 + size, size)  # clear of the other direction's
     lettering.rather_off(drawn)
     return FlowKey(
         heaviest, widest / pen.mm, ("All trips, summed along the aisles.", "Each direction keeps to the right.")

@@ -89,7 +89,10 @@ def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
     heading = "Departments" if plan.shop.cells.organization == "function" else "Cells"
     panel = Panel(pen, box, heading if colours else "Machines")
     if colours:
-        beside = box.width > 180 * pen.mm and len(colours) < panel.rows_left
+        beside = (
+            box.width > 180 * pen.mm
+            and len({machine.cell for machine in plan.machines} | {*colours}) <= panel.rows_left
+        )
         if beside:
             panel.box = panel.box._replace(east=box.west + 66 * pen.mm)
         _list_cells(panel, plan, colours)
