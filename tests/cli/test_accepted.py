@@ -5,7 +5,7 @@ import difflib
 import pytest
 
 from tests.cli.shops import GRID, ROWS, Desk, moved, poses
-from tests.support import EXAMPLES
+from tests.support import EXAMPLES, run_cli
 
 
 def cover(desk, plan, machine):
@@ -27,6 +27,7 @@ def test_a_small_change_of_demand_moves_nothing(any_desk):
     assert (any_desk.out / "layout.shop").read_bytes() == any_desk.accepted.read_bytes()
     assert any_desk.plan()["products"][0]["demand"] == 590
     assert any_desk.run("build", "--check").status == 0
+    assert run_cli("fmt", "--check", any_desk.accepted).status == 0
 
 
 def test_a_demand_that_needs_another_machine_adds_one_line(any_desk):
