@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from fractaldsl.language.census import check_census
 from fractaldsl.language.parser import parse
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import identity, path_beside, read_source, require_file, too_large
@@ -63,6 +64,7 @@ class Files:
         self._characters += len(text)
         if self._characters > limits.SOURCE_BYTES:
             raise too_large(span)
+        check_census(text, str(path), self.report)
         return parse(text, str(path), self.report).statements
 
     def with_includes(self, path: Path) -> list[Statement]:

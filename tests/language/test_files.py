@@ -152,6 +152,18 @@ def test_a_limit_is_exact_and_its_refusal_names_it(limit, monkeypatch):
     assert load(BASE + PAST_A_LIMIT[limit](within), **included)
 
 
+@pytest.mark.parametrize(
+    ("what", "piece", "count"),
+    [("products", "product p{} {{}}\n", 100_001), ("machines", 'machine "m {}";', 30_000), ("steps", "->a", 500_001)],
+)
+def test_a_long_text_past_a_limit_is_refused_unparsed(what, piece, count, monkeypatch):
+    text = _many(piece, count)
+    assert codes(BASE + "# " + text.replace("\n", " ")) == []
+    monkeypatch.delattr("fractaldsl.language.files.parse")
+    (error,) = diagnostics(text)
+    assert (error.code, what in error.message) == ("E004", True)
+
+
 def test_a_huge_file_is_refused_by_its_size(tmp_path):
     with (tmp_path / "works.shop").open("wb") as file:
         file.truncate(50 * limits.SOURCE_BYTES)
