@@ -1,5 +1,6 @@
 """What is placed as one piece: a machine, or a cluster side by side."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -114,6 +115,12 @@ class Body:
 def tidy(value: float) -> float:
     """Without the noise of binary fractions."""
     return round(value, 9) + 0.0
+
+
+def rounded_up(length: float, metre: float) -> float:
+    """To a round number of the shop's unit, about a tenth of a metre."""
+    step = 10.0 ** round(math.log10(0.1 * metre))
+    return tidy(math.ceil(length / step) * step)
 
 
 def bodies_of(shop: Shop, fleet: Fleet) -> list[Body]:

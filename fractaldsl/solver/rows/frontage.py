@@ -89,7 +89,8 @@ class Frontage:
             depths[clearance].append(depth)
         for clearance, listed in depths.items():
             clearing = Clearing(self._floor_for(clearance), metre)
-            found = [row.clear(clearing, listed) if row.line.usable else [[] for _ in listed] for row in self.rows]
+            closed: list[list[Stretch]] = [[] for _ in listed]
+            found = [row.clear(clearing, listed) if row.line.usable else closed for row in self.rows]
             self._clear |= {(clearance, depth): [each[k] for each in found] for k, depth in enumerate(listed)}
 
     def stretches(self, body: Body) -> list[list[Stretch]]:

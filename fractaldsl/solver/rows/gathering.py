@@ -20,6 +20,9 @@ from fractaldsl.solver.work import Work
 _PULLS = ((0.3, 1.0, 0.8), (0.8, 1.0, 0.75), (2.0, 2.0, 0.7), (6.0, 6.0, 0.6), (20.0, 20.0, 0.0), (200.0, 200.0, 0.0))
 """Tried in turn: the pull, the heat to start from, and the solidity that the regions must have."""
 
+_FELLOWSHIP = 0.15
+"""Of the mean trips from a machine."""
+
 
 @dataclass(frozen=True)
 class Trial:
@@ -34,6 +37,11 @@ def tried(
     ground: Ground, placing: Ints, work: Work, cells: Ints, schedule: Schedule, pull: float = 0.0, spare: float = 0.0
 ) -> Trial:
     lots = settled_lots(work, ground.leaders, ground.distances(placing), cells, 0.3, schedule.seed)
+    # Some trips between all machines of a cell keep it together along the aisles, and not only back to back.
+    zones, leaders = np.array(ground.zones), [body.machines[0] for body in ground.bodies]
+    mates = (zones[:, None] == zones) & (zones >= 0) & ~np.eye(len(zones), dtype=np.bool_) & (pull > 0)
+    trips = lots.flow.sum() / len(zones)
+    lots.flow[np.ix_(leaders, leaders)] += _FELLOWSHIP * trips * mates / np.maximum(mates.sum(axis=1), 1)
     placing = ground.annealed(placing, cells, lots, schedule, pull=pull, spare=spare)
     return Trial(ground, placing, float((lots.flow * ground.distances(placing)).sum()))
 

@@ -1,5 +1,6 @@
 """One hall with its rows, as the kernels see it. A placing is an array of (row, offset), one for each body."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
@@ -16,6 +17,7 @@ from fractaldsl.solver.rows.kernel.costs import measure
 from fractaldsl.solver.rows.kernel.interchange import best_swap
 from fractaldsl.solver.rows.kernel.packing import pack
 from fractaldsl.solver.rows.polish import polish
+from fractaldsl.solver.rows.strips import Stretch, merged
 from fractaldsl.solver.rows.tables import Rooms, board_of
 from fractaldsl.solver.search.chance import chance_from
 from fractaldsl.solver.search.lots import Lots
@@ -40,6 +42,7 @@ class Ground:
         self._board.tally["budget"] = budget
         self.tick = float(self._board.tally["tick"][0])
         self.movable = [index for index, body in enumerate(self.bodies) if not body.pinned]
+        self.waiting = [index for index, body in enumerate(self.bodies) if not body.home]
         self.pitch = float(np.mean([body.frontage for body in self.bodies] or [shop.metre]))
         self.body_of = np.zeros(sum(len(body.machines) for body in self.bodies), np.int64)
         for index, body in enumerate(self.bodies):
@@ -53,12 +56,12 @@ class Ground:
     def leaders(self) -> Ints:
         """For each stop, the first machine of its cluster, or itself."""
         leaders = np.arange(len(self._arrive))
-        leaders[: len(self.body_of)] = [self.bodies[index].machines[0] for index in self.body_of]
+        leaders[: len(self.body_of)] = [self.bodies[index].machines[0] for index in self.body_of.tolist()]
         return leaders
 
     @property
     def homes(self) -> Ints:
-        return self._placing(self._board)
+        return self.placing_on(self._board)
 
     @property
     def nearest_places(self) -> Ints:
@@ -99,21 +102,39 @@ class Ground:
         homes = self.homes
         return np.asarray((placing[:, 0] != HOME) & ((placing != homes).any(axis=1) | (homes[:, 0] == OUT)))
 
-    def _placing(self, board: Board) -> Ints:
+    def placing_on(self, board: Board) -> Ints:
         items = board.items[: len(self.bodies)]
         return np.column_stack([items["row"], np.where(items["row"] >= 0, items["offset"], 0)])
 
+    def _stretches_for(self, bodies: Sequence[int]) -> list[float]:
+        rows: dict[int, list[Stretch]] = defaultdict(list)
+        for index in {int(self._board.items["first_span"][index]): index for index in bodies}.values():
+            half = self.bodies[index].width / 2
+            for row, low, high, _ in self.spans_of(index).tolist():
+                rows[row].append((low * self.tick - half, high * self.tick + half))
+        return [high - low for stretches in rows.values() for low, high in merged(stretches, 0.0)]
+
+    def frontage_for(self, bodies: Sequence[int]) -> float:
+        """The length of aisle edge on which at least one of these bodies can stand."""
+        return sum(self._stretches_for(bodies))
+
+    def _might_fit(self, bodies: Sequence[int]) -> bool:
+        """By length alone. The first body in each stretch needs no clearance before it."""
+        stretches = self._stretches_for(bodies)
+        gaps = sorted(self.bodies[index].clearance for index in bodies)[: max(len(bodies) - len(stretches), 0)]
+        return (sum(self.bodies[index].width for index in bodies) + sum(gaps)) * (1 - 1e-5) <= sum(stretches)
+
     def packed(self, seed: int, *, only: Sequence[int] | None = None, spare: float = 0.0) -> Ints | None:
         """Every body without a home (or only some) placed anyhow; None if no way is found."""
-        waiting = [index for index in (self.movable if only is None else only) if not self.bodies[index].home]
+        waiting = list(self.waiting if only is None else only)
         room = {index: float(np.sum((spans := self.spans_of(index))["high"] - spans["low"] + 1)) for index in waiting}
-        if not all(room.values()):
+        if not all(room.values()) or not self._might_fit(waiting):
             return None
         waiting.sort(key=lambda index: -room[index])
         queue = np.array(waiting + [0] * (len(self.bodies) + 8), np.int64)
         board = self.load(self.homes, spare=spare)
-        fits = pack(board, queue, len(waiting), 3000 + 100 * len(waiting), chance_from(seed))
-        return self._placing(board) if fits else None
+        fits = pack(board, queue, len(waiting), min(500 * len(waiting), 2000 + 60 * len(waiting)), chance_from(seed))
+        return self.placing_on(board) if fits else None
 
     def shuffled(self, placing: Ints, lots: Lots, seed: int) -> Ints:
         """After many moves made blindly, none of which takes another machine from its home."""
@@ -123,14 +144,14 @@ class Ground:
         standing = Standing(np.zeros((1, 1), np.float32), self._leave, self.body_of)
         cooling = Cooling(60, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0)
         cool(board, self.traffic(), still, standing, cooling, chance_from(seed), np.zeros(1, np.int64))
-        return self._placing(board)
+        return self.placing_on(board)
 
     def annealed(
         self, placing: Ints, cells: Ints, lots: Lots, schedule: Schedule, *, pull: float = 0.0, spare: float = 0.0
     ) -> Ints:
         """A `pull` of 1 draws a machine at the rim of its cell inwards about as hard as an average one's work does."""
         board = self.load(placing, spare=spare)
-        trips = float(lots.flow.sum()) / max(np.count_nonzero(lots.flow.sum(axis=0) > 0), 1) or 1.0
+        trips = float(lots.flow.sum()) / max(int(np.count_nonzero(lots.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
         traffic, stops = self.traffic(self._cohesion() if pull else None), len(self._leave)
         standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
@@ -145,8 +166,8 @@ class Ground:
         adrift = len(board.items) == len(self.movable)
         if (adrift or sweeps * len(self.movable) >= _WORTH_POLISHING) and not schedule.halt[0]:
             weights = traffic.trips + traffic.ties * (last_pull * self.pitch)
-            polish(board, weights / trips, self.away(self._placing(board)))
-        return self._placing(board)
+            polish(board, weights / trips, self.away(self.placing_on(board)))
+        return self.placing_on(board)
 
     def _cohesion(self) -> Singles:
         zones = self._board.items["zone"]
@@ -180,7 +201,7 @@ class Ground:
         flow, gain = flows.astype(np.float32), 1e-7 * float(flows.max(initial=0.0)) * self.pitch
         while best_swap(board, traffic, flow, pairs, -gain):
             pass
-        return self._placing(board)
+        return self.placing_on(board)
 
     def swapped(self, placing: Ints, cells: Ints) -> Iterator[Ints]:
         """After each possible swap."""
@@ -188,7 +209,7 @@ class Ground:
         for pair in self._swaps(cells):
             board = self.load(placing)
             if best_swap(board, traffic, flow, pair.reshape(1, 3), np.inf):
-                after = self._placing(board)
+                after = self.placing_on(board)
                 if after.tobytes() not in seen:
                     seen.add(after.tobytes())
                     yield after

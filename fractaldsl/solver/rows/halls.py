@@ -21,7 +21,7 @@ from fractaldsl.solver.rows.frontage import Frontage
 from fractaldsl.solver.rows.gathering import Trial, tried
 from fractaldsl.solver.rows.ground import UNLIMITED, Ground
 from fractaldsl.solver.rows.outline import sized_walls, walls_round
-from fractaldsl.solver.rows.shortfall import does_not_fit, frontage_for, no_aisle_fits, waiting_in
+from fractaldsl.solver.rows.shortfall import does_not_fit, no_aisle_fits
 from fractaldsl.solver.rows.zoning import rooms_of, zones_of
 from fractaldsl.solver.search.site import Schedule
 from fractaldsl.solver.work import Work
@@ -29,8 +29,9 @@ from fractaldsl.solver.work import Work
 _ROOMINESS = (2.5, 10.0, math.inf)
 _GROWTH = (1.0, 1.15, 1.35, 1.6, 2.0, 3.0, 5.0, 10.0)
 _MOST_PATTERNS = 40
-_PRICE_OF_AN_AISLE = 0.02
-"""Doubling the number of aisles must save this share of the score."""
+_PRICE_OF_AN_AISLE = 0.05
+"""A hall's score is multiplied by its number of straight aisles to this power: twice as many must save 3.5%."""
+_NEAR_THE_BEST = 1.04
 
 
 def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
@@ -55,11 +56,12 @@ class HallSearch:
         self._shop, self._fleet, self._work, self._bodies = shop, fleet, work, bodies
         self._cells, self._areas, self._schedule = cells, areas, schedule
         self._zones = zones_of(bodies, cells)
+        self._pull = 0.2 if len(fleet.cells) > max(len(areas), 1) else 0.0
         self._failed: list[Ground] = []
         self._refusals: list[ShopError] = []
 
     def best(self, breadth: int) -> list[Trial]:
-        """The halls that hold every machine, the best first. About twice `breadth` are tried."""
+        """The better halls of those that hold every machine, the best first. About twice `breadth` are tried."""
         floor, loose = self._shop.floor, [body for body in self._bodies if not body.pinned]
         needs = needs_of(loose) if loose else None
         if floor.aisles or needs is None:
@@ -70,7 +72,8 @@ class HallSearch:
         else:
             for outline in self._outlines(needs):
                 if trials := self._laid(hall_of(floor, outline, ()), needs, breadth):
-                    return sorted(trials, key=_merit)
+                    trials.sort(key=_merit)
+                    return [trial for trial in trials if _merit(trial)[0] <= _NEAR_THE_BEST * _merit(trials[0])[0]]
         if self._failed:
             raise ShopError([does_not_fit(self._shop, self._fleet, self._failed)])
         raise self._refusals[0] if self._refusals else ShopError([no_aisle_fits(self._shop, outline, loose)])
@@ -107,7 +110,7 @@ class HallSearch:
         for number, aisles in enumerate(pattern.variants()):
             if trial := self._packed(replace(hall, aisles=aisles)):
                 fitted = True
-                yield tried(trial.ground, trial.placing, self._work, self._cells, self._schedule)
+                yield tried(trial.ground, trial.placing, self._work, self._cells, self._schedule, self._pull)
             elif number > 0 and not fitted:
                 return
 
@@ -119,11 +122,9 @@ class HallSearch:
             return None
         rooms = rooms_of(hall.outline, self._zones, self._areas)
         ground = Ground(self._shop, frontage, self._zones, rooms, UNLIMITED)
-        waiting = waiting_in(ground)
-        if frontage_for(ground, waiting) >= sum(ground.bodies[index].width for index in waiting) * (1 - 1e-5):
-            for attempt in range(20 if self._shop.floor.aisles else 1):
-                if (placing := ground.packed(attempt)) is not None:
-                    return Trial(ground, placing, 0.0)
+        for attempt in range(20 if self._shop.floor.aisles else 1):
+            if (placing := ground.packed(attempt)) is not None:
+                return Trial(ground, placing, 0.0)
         self._failed.append(ground)
         return None
 

@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.rows.bodies import rounded_up
 from fractaldsl.solver.rows.frontage import Frontage, Line, Row
 from fractaldsl.solver.rows.ground import Ground
 from fractaldsl.solver.rows.strips import grown
@@ -28,7 +29,8 @@ def plots_of(ground: Ground, placing: Ints) -> list[Plots]:
     frontage, poses = ground.frontage, ground.poses(placing)
     depth = max(body.depth + body.clearance for body in ground.bodies)
     backs = {number: _back_of(frontage, number, depth) for number in range(len(frontage.rows))}
-    reach = max(2 * ground.pitch, *(body.frontage for body in ground.bodies))
+    near, widest = rounded_up(ground.pitch / 2, frontage.metre), max(body.frontage for body in ground.bodies)
+    reach = max(3 * near, widest)
     on_rows = np.where((placing[:, :1] < 0), ground.nearest_places, placing)
     edges = [(offset * ground.tick - body.width / 2, offset * ground.tick + body.width / 2)
              for body, offset in zip(ground.bodies, on_rows[:, 1].tolist(), strict=True)]  # fmt: skip
@@ -40,14 +42,14 @@ def plots_of(ground: Ground, placing: Ints) -> list[Plots]:
         before = min([(low - end) / 2 for start, end in beside if start < low], default=math.inf)
         after = min([(start - high) / 2 for start, _ in beside if start > low], default=math.inf)
         centre_line, far_side = -row.line.half_width, -2 * row.line.half_width - backs[number ^ 1]
-        layers = (margin, centre_line, body.depth + margin), (ground.pitch / 2, centre_line, backs[number])
+        layers = (margin, centre_line, body.depth + margin), (near, centre_line, backs[number])
         boxes = [
-            row.box(low - min(max(before, 0), side), high + min(max(after, 0), side), near, far)
-            for side, near, far in (*layers, (reach, far_side, backs[number]))
+            row.box(low - min(max(before, 0), side), high + min(max(after, 0), side), front, back)
+            for side, front, back in (*layers, (reach, far_side, backs[number]))
         ]
         if not boxes[0].intersects(shape.centroid):
             # It stands back from the aisles.
-            boxes = [grown(shape, by) for by in (margin, margin + ground.pitch / 3, margin + ground.pitch)]
+            boxes = [grown(shape, by) for by in (margin, margin + near / 2, margin + 2 * near)]
         plots.append(Plots(shape, *boxes))
     return plots
 

@@ -46,7 +46,8 @@ def polish(board: Board, trips: Singles, loose: Flags) -> None:
     places = np.concatenate([plus, minus]), np.tile(np.arange(len(plus)), 2)
     matrix = csc_array((np.repeat([1.0, -1.0], len(plus)), places), shape=(count + 1, len(plus)))[:count]
     slope = _slopes(board, np.where(shared, 0.0, weights)) + 100 * _DRIFT
-    result = linprog(-gain / unit, A_eq=matrix, b_eq=-slope, bounds=np.column_stack([least, most]), method="highs-ds")
+    bounds = np.column_stack([least, most])
+    result = linprog(-gain / unit, A_eq=matrix, b_eq=-slope, bounds=bounds, method="highs-ds")  # type: ignore[call-overload]
     if result.success:
         items["offset"] += np.rint(np.clip(result.eqlin.marginals * unit, low, high)).astype(np.int64)
 

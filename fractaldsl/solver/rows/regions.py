@@ -135,7 +135,7 @@ class Regions:
                 self.shapes[other] = self._without(shape, wanted)
         self.shapes[zone] = self._union([self.shapes.get(zone, wanted), wanted])
 
-    def _cores(self, shape: BaseGeometry, necks: float = 1.0) -> list[shapely.Polygon]:
+    def _cores(self, shape: BaseGeometry, necks: float = 1.0) -> list[BaseGeometry]:
         """Its parts, shrunk so that no mere thread joins two."""
         return list(polygons_of(grown(grown(shape, 10 * self._grid), -necks * self._neck - 10 * self._grid)))
 

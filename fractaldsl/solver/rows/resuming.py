@@ -27,14 +27,14 @@ from fractaldsl.solver.rows.halls import frontage_of
 from fractaldsl.solver.rows.homes import must_mend, pinned, resumed
 from fractaldsl.solver.rows.outline import walls_round
 from fractaldsl.solver.rows.regions import Regions
-from fractaldsl.solver.rows.shortfall import frontage_for, no_aisle_fits, waiting_in
+from fractaldsl.solver.rows.shortfall import no_aisle_fits
 from fractaldsl.solver.rows.site import RowsSite, site_of
 from fractaldsl.solver.rows.tables import Rooms
 from fractaldsl.solver.rows.zoning import cells_for, given_outlines, rooms_of, zones_of
 from fractaldsl.solver.search.site import Schedule, State
 from fractaldsl.solver.work import Work
 
-_MOST_EXTENSIONS = 6
+_MOST_EXTENSIONS = 4
 
 
 def hall_round(shop: Shop, layout: Layout, bodies: Sequence[Body], *, with_aisles: bool) -> Hall:
@@ -128,24 +128,22 @@ class Resumption:
         shop = self._shop
         first = frontage_of(shop, self._hall, self._frozen)
         yield from self._fitted(first, 0, (0, 1))
-        extended = [
-            frontage_of(shop, hall, self._frozen)
-            for hall in islice(self._extended(self._hall.outline), _MOST_EXTENSIONS)
-        ]
-        for frontage in extended:
-            yield from self._fitted(frontage, 0, (0, 1))
+        extended = []
+        for hall in islice(self._extended(self._hall.outline), _MOST_EXTENSIONS):
+            extended.append(frontage_of(shop, hall, self._frozen))
+            yield from self._fitted(extended[-1], 0, (1,))
         for frontage in (first, *extended):
             yield from self._fitted(frontage, 0, (2,))
         if self._budget:
             yield from self._fitted(frontage_of(shop, self._hall, self._bodies), self._budget, (0, 1, 2))
         for outline in self._larger_outlines():
-            for hall in (hall_of(shop.floor, outline, self._hall.aisles), *islice(self._extended(outline), 3)):
+            for hall in (hall_of(shop.floor, outline, self._hall.aisles), *islice(self._extended(outline), 2)):
                 yield from self._fitted(frontage_of(shop, hall, self._frozen), 0, (1,))
 
     def _fitted(self, frontage: Frontage, budget: int, freedoms: Sequence[int]) -> Iterator[tuple[Ground, Ints]]:
         """A cell keeps to its shape (freedom 0), or if that is full takes free floor too (1), or any floor (2)."""
         own = Ground(self._shop, frontage, self._zones, self._rooms(frontage.hall.outline, set(), 0), budget)
-        waiting = waiting_in(own)
+        waiting = own.waiting
         zones = {self._zones[index] for index in waiting}
         full = {zone for zone in zones if own.packed(0, only=[i for i in waiting if self._zones[i] == zone]) is None}
         for freedom in freedoms:
@@ -189,8 +187,11 @@ class Resumption:
         docked = [
             any(abs(dock.at[side % 2] - bounds[side]) < shop.metre for dock in shop.floor.docks) for side in range(4)
         ]
-        for times in (0.5, 1, 1.5, 2, 3, 5, 8, 13):
-            for side in [side for side in (2, 3, 0, 1) if not docked[side]] or [2, 3]:
+        for times in (0.5, 1, 1.5, 2, 3, 5, 8, 13, 21, 55):
+            for side in [side for side in (2, 3, 0, 1) if not docked[side]][:2] or [2, 3]:
+                added = times * max(pitch, needs.widest) * (bounds[3 - side % 2] - bounds[1 - side % 2])
+                if added < 0.25 * needs.frontage * pitch:
+                    continue
                 west, south, east, north = (
                     tidy(value + (side == k) * (1 if k > 1 else -1) * times * max(pitch, needs.widest))
                     for k, value in enumerate(bounds)
@@ -200,7 +201,7 @@ class Resumption:
     def _no_room(self) -> Diagnostic:
         shop, unit = self._shop, self._shop.unit
         ground = Ground(shop, Frontage(self._hall, self._frozen, shop.metre), self._zones, {}, 0)
-        there, needed = frontage_for(ground, waiting_in(ground)), sum(body.width for body in self._new)
+        there, needed = ground.frontage_for(ground.waiting), sum(body.width for body in self._new)
         message = (
             f"layout {self._start.name} has no room for {listed([body.name for body in self._new])}: "
             f"{number(round(needed, 2))} {unit} of frontage is needed, "

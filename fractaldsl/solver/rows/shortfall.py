@@ -1,6 +1,5 @@
 """Why the machines do not fit, in the planner's terms."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 
 from fractaldsl.geometry.shapes import region
@@ -12,21 +11,6 @@ from fractaldsl.model.spelling import listed
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.rows.bodies import Body
 from fractaldsl.solver.rows.ground import Ground
-from fractaldsl.solver.rows.strips import Stretch, merged
-
-
-def waiting_in(ground: Ground) -> list[int]:
-    return [index for index, body in enumerate(ground.bodies) if not body.home]
-
-
-def frontage_for(ground: Ground, bodies: Sequence[int]) -> float:
-    """The length of aisle edge on which at least one of the bodies can stand."""
-    rows: dict[int, list[Stretch]] = defaultdict(list)
-    for index in {(ground.zones[i], (b := ground.bodies[i]).width, b.depth, b.clearance): i for i in bodies}.values():
-        half = ground.bodies[index].width / 2
-        for row, low, high, _ in ground.spans_of(index).tolist():
-            rows[row].append((low * ground.tick - half, high * ground.tick + half))
-    return sum(high - low for stretches in rows.values() for low, high in merged(stretches, 0.0))
 
 
 def no_aisle_fits(shop: Shop, outline: Ring, bodies: Sequence[Body]) -> Diagnostic:
@@ -42,15 +26,15 @@ def no_aisle_fits(shop: Shop, outline: Ring, bodies: Sequence[Body]) -> Diagnost
 
 def does_not_fit(shop: Shop, fleet: Fleet, grounds: Sequence[Ground]) -> Diagnostic:
     """From all the floors that were tried."""
-    waiting = waiting_in(grounds[0])
+    waiting = grounds[0].waiting
     nowhere = [index for index in waiting if not any(len(ground.spans_of(index)) for ground in grounds)]
     if nowhere:
         return _fits_nowhere(shop, fleet, grounds[0], nowhere)
-    ground = max(grounds, key=lambda ground: frontage_for(ground, waiting))
+    ground = max(grounds, key=lambda ground: ground.frontage_for(waiting))
     for zone, name in enumerate(fleet.cells):
         members, span = [index for index in waiting if ground.zones[index] == zone], _area_span(shop, name)
         if span and members and all(each.packed(0, only=members) is None for each in grounds[:3]):
-            ground = max(grounds, key=lambda ground: frontage_for(ground, members))
+            ground = max(grounds, key=lambda ground: ground.frontage_for(members))
             message = f"cell {name} does not fit its area: {_by_how_much(shop, ground, members)}"
             return Diagnostic("E631", message, span, "Enlarge its `area`, or let it take in more of an aisle's edge.")
     floor = ground.frontage.floor.area
@@ -67,7 +51,7 @@ def does_not_fit(shop: Shop, fleet: Fleet, grounds: Sequence[Ground]) -> Diagnos
 def _by_how_much(shop: Shop, ground: Ground, bodies: Sequence[int]) -> str:
     listed_bodies = [ground.bodies[index] for index in bodies]
     needed = sum(body.frontage for body in listed_bodies) - max(body.clearance for body in listed_bodies)
-    there, unit = frontage_for(ground, bodies), shop.unit
+    there, unit = ground.frontage_for(bodies), shop.unit
     text = f"they need {number(round(needed, 2))} {unit} of frontage along the aisles, and there is {number(round(there, 2))} {unit}"
     if needed > there:
         return f"{text}, {number(round(needed - there, 3))} {unit} too little"

@@ -54,7 +54,7 @@ def rows_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
         # Departments and families differ, so their order on the floor is worth more tries than that of like cells.
         wanted = count * (1 if shop.cells.organization == "fractal" or large else 3)
         for number in range(wanted + _MORE_GATHERINGS):
-            hall = halls[number % len(halls) if number >= wanted else number % min(len(halls), (wanted + 1) // 2, 4)]
+            hall = halls[number % min(len(halls), (wanted + 1) // 2 if number < wanted else len(halls))]
             step = schedule._replace(seed=derived_seed(seed, number))
             trial, regions = gathered(hall, work, cells, areas, step, spare=_SPARE[number % len(_SPARE)])
             if number >= wanted:

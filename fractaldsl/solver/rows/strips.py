@@ -54,7 +54,8 @@ class Clearing:
             sides = strips[table[:, 0].astype(np.int64)].mean(axis=1)
             middles = origin + np.outer(table[:, 1:].mean(axis=1), along) + np.outer(sides, across)
             shapely.prepare(self.shape)
-            for (number, start, end), inside in zip(gaps, shapely.contains_xy(self.shape, *middles.T), strict=True):
+            on_the_floor = np.asarray(shapely.contains_xy(self.shape, middles[:, 0], middles[:, 1]))
+            for (number, start, end), inside in zip(gaps, on_the_floor, strict=True):
                 if inside:
                     found[number].append((start, end))
         return found

@@ -82,7 +82,8 @@ def _spans(frontage: Frontage, items: Table, rooms: Rooms, tick: float) -> tuple
         for zone, listed in rooms.items()
     }
     spans: list[tuple[int, int, int, int]] = []
-    first_span, deepest = [], [0.0] * len(frontage.rows)
+    first_span: list[int] = []
+    deepest = [0.0] * len(frontage.rows)
     for (zone, depth, _, _), members in kinds.items():
         items["first_span"][members], half = len(first_span), int(items["half"][members[0]])
         for row, stretches in enumerate(frontage.stretches(frontage.bodies[members[0]])):
@@ -108,7 +109,8 @@ def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dic
 
 
 def _rows_and_cuts(frontage: Frontage) -> tuple[Table, Table]:
-    rows, cuts = np.zeros(len(frontage.rows), tables.ROW), []
+    rows = np.zeros(len(frontage.rows), tables.ROW)
+    cuts: list[tuple[float, ...]] = []
     for number, line in enumerate(frontage.lines):
         pair = rows[2 * number : 2 * number + 2]
         pair["first_cut"], pair["last_cut"], pair["stub"] = len(cuts), len(cuts) + len(line.cuts), line.half_width
@@ -126,7 +128,8 @@ def _rivals(frontage: Frontage, rows: Table, deepest: Sequence[float], tick: flo
     used = [number for number, depth in enumerate(deepest) if depth > 0]
     bands = [frontage.rows[n].box(0.0, frontage.rows[n].line.length, 0.0, deepest[n]) for n in used]
     reaches = [grown(band, clearance - SLOP * tick) for band in bands]
-    tree, rivals = shapely.STRtree(reaches), []
+    tree = shapely.STRtree(reaches)
+    rivals: list[tuple[int, int, int]] = []
     for number, band in zip(used, bands, strict=True):
         rows["first_rival"][number] = len(rivals)
         for other in sorted(tree.query(band, "intersects").tolist()):

@@ -109,7 +109,8 @@ class Comb:
 def cross_aisles(draft: Draft, lines: Sequence[Segment], wanted: Sequence[float], pitch: float) -> list[Segment]:
     """Links between neighbouring lines near the wanted positions; at an infinite one, as far out as they both go."""
     links: list[Segment] = []
-    half, used = draft.width / 2, set()
+    used: set[float] = set()
+    half = draft.width / 2
     for one, other in combinations(sorted(lines), 2):
         axis, low, high = 1 - one.axis, max(one.low, other.low) + half, min(one.high, other.high) - half
         if one.axis != other.axis or low > high or not pitch / 2 < other.level - one.level < 1.95 * pitch:

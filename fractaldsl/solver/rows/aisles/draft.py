@@ -72,7 +72,7 @@ def frames_of(outline: Ring, others: Iterable[tuple[Point, float]] = ()) -> list
     origin = float(math.floor(min(x for x, _ in outline))), float(math.floor(min(y for _, y in outline)))
     frames = []
     for total, angle in totals[:2]:
-        if total >= 0.3 * totals[0][0]:
+        if total >= 0.4 * totals[0][0]:
             dx, dy = max(groups[angle])[1]
             while dx <= 0 or abs(dy) > dx:
                 dx, dy = dy, -dx

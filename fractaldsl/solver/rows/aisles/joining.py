@@ -175,7 +175,7 @@ class _Tracks:
 
     def from_any(self, sources: Ints) -> tuple[Floats, Ints]:
         cost, previous, _ = dijkstra(self.graph, False, np.unique(sources), return_predecessors=True, min_only=True)
-        return cost, previous
+        return cost, previous.astype(np.int64)
 
     def segments(self, path: Ints) -> list[Segment]:
         found = []

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.geometry.shapes import front_middle, heading, polygons_of
 from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Hall
@@ -151,6 +152,8 @@ def frames_for(hall: Hall, standing: Sequence[Body]) -> list[Frame]:
     wholes = [body.whole(body.home) for body in standing if body.home]
     legs = [(a, b) for aisle in hall.aisles for a, b in pairwise(aisle.path) if a != b]
     others = [(heading(facing), 2 * size[0]) for _, size, facing in wholes]
+    rings = [keepout.outline for keepout in hall.keepouts if keepout.name != COLUMN]
+    others += [((b[0] - a[0], b[1] - a[1]), math.dist(a, b) / 2) for ring in rings for a, b in pairwise(ring) if a != b]
     return frames_of(hall.outline, others + [((b[0] - a[0], b[1] - a[1]), 4 * math.dist(a, b)) for a, b in legs])
 
 
@@ -176,6 +179,8 @@ def _window(survey: Survey, areas: Sequence[BaseGeometry], area: float, needs: N
     if survey.given:
         reach = survey.width / 2 + needs.reaches[0]
         floor = floor.difference(shapely.union_all([line.band(reach) for line in survey.given]))
+    # A small shop is best on one straight aisle, for which the window must be long enough.
+    area = max(area, min(0.7 * needs.frontage, 4 * needs.pitch(survey.width, needs.depths[0])) ** 2)
     if floor.area <= 1.3 * area:
         return floor
     anchors = [target.aim for target in survey.targets] or shapely.get_coordinates(floor.centroid).tolist()
@@ -184,8 +189,10 @@ def _window(survey: Survey, areas: Sequence[BaseGeometry], area: float, needs: N
         max(math.sqrt(area) / 2, 2 * needs.pitch(survey.width, needs.depths[0]) / 3),
     )
     while True:
-        sides = [_round_to(side, survey.draft.metre) for side in (x - half, y - half, x + half, y + half)]
-        inside = floor.intersection(shapely.box(*sides))
+        west, south, east, north = (
+            _round_to(side, survey.draft.metre) for side in (x - half, y - half, x + half, y + half)
+        )
+        inside = floor.intersection(shapely.box(west, south, east, north))
         if inside.area >= area:
             boxes = [grown(shape.envelope, survey.width) for shape in areas]
             return shapely.union_all([inside, *(floor.intersection(box) for box in boxes)])

@@ -14,7 +14,7 @@ from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.rows.aisles.laying import fresh_names
-from fractaldsl.solver.rows.bodies import tidy
+from fractaldsl.solver.rows.bodies import rounded_up, tidy
 from fractaldsl.solver.rows.frontage import Frontage, Line
 from fractaldsl.solver.rows.strips import Stretch, common, merged
 
@@ -28,14 +28,15 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
     for access, width in fixed:
         number = frontage.line_of[access.piece]
         stops.append((number, frontage.lines[number].offset_of(access.at), width))
-    touch, ends = frontage.network.tolerance, defaultdict(list)
+    touch = frontage.network.tolerance
+    ends: dict[int, list[float]] = defaultdict(list)
     kept = _travelled(frontage, stops)
     for number, offset, width in stops:
         kept[number].append((offset - width / 2, offset + width / 2))
         ends[number] += [offset - width / 2, offset + width / 2] if width else []
     # A dead end keeps room for one more machine, so that a growing shop needs no new aisle.
     lengths = [body.frontage for body in frontage.bodies]
-    spare = min(max(lengths), 1.3 * sum(lengths) / len(lengths))
+    spare = min(max(lengths), rounded_up(1.3 * sum(lengths) / len(lengths), frontage.metre))
     crossings, runs = _crossings(frontage, kept), []
     for number, line in enumerate(frontage.lines):
         stretches = [
@@ -58,7 +59,8 @@ def _travelled(frontage: Frontage, stops: Sequence[tuple[int, float, float]]) ->
     offsets = defaultdict(list)
     for number, offset, _ in stops:
         offsets[number].append(offset)
-    nodes, terminals, edges = len(frontage.network.junctions), [], {}
+    nodes, edges = len(frontage.network.junctions), {}
+    terminals: list[int] = []
     for number, line in enumerate(frontage.lines):
         for index, low, high, forward in line.cuts:
             piece, touch = frontage.network.pieces[index], frontage.network.level
