@@ -1,6 +1,5 @@
 """From machines in their places to a Plan. Every plan's score is found here, from its geometry alone."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +13,6 @@ from fractaldsl.solver.fleet import NO_CELL, Fleet, size_of
 from fractaldsl.solver.routing.products import routed_products
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.start import has_moved
 from fractaldsl.solver.work import Work, stop_cells
 
 Pose = tuple[Point, float]
@@ -66,33 +64,3 @@ def routed_plan(
         additions=fleet.additions,
     )
     return plan, routing
-
-
-def renumbered(shop: Shop, fleet: Fleet, poses: Sequence[Pose], cells: Sequence[int]) -> list[int]:
-    """For each machine, the one whose place it takes, among machines that nothing tells apart.
-
-    One that stands where an earlier layout had its like keeps that id. The others are numbered through the cells.
-    """
-    earlier = shop.settings.start or shop.settings.baseline
-    stood = {place.machine: place for place in earlier.places} if earlier else {}
-    named = {pin.machine for pin in shop.pins} | {name for cluster in shop.clusters for name in cluster.machines}
-    named |= {option.name for product in shop.products for step in product.route for option in step.options}
-    alike: dict[object, list[int]] = defaultdict(list)
-    for index, unit in enumerate(fleet.machines):
-        if unit.id not in named:
-            alike[replace(unit, id="", cell=cells[index] if unit.bound else NO_CELL)].append(index)
-    source = list(range(len(fleet.machines)))
-    for group in alike.values():
-        unclaimed = sorted(group, key=lambda index: (cells[index], poses[index]))
-        homeless = []
-        for index in group:
-            place = stood.get(fleet.machines[index].id)
-            there = next((each for each in unclaimed if place and not has_moved(place, *poses[each])), None)
-            if there is None:
-                homeless.append(index)
-            else:
-                source[index] = there
-                unclaimed.remove(there)
-        for index, there in zip(homeless, unclaimed, strict=True):
-            source[index] = there
-    return source

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Plan, Round
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.assemble import placed_machines, renumbered, routed_plan
+from fractaldsl.solver.assemble import placed_machines, routed_plan
 from fractaldsl.solver.baseline import measured_against, scored_baseline
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.holographic import holographic_work
+from fractaldsl.solver.naming import renamed_cells, renumbered
 from fractaldsl.solver.planning.fleets import plan_fleets
 from fractaldsl.solver.score import plan_of_layout, shortfall_warnings
 from fractaldsl.solver.search.chance import derived_seed
@@ -105,13 +106,16 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
 
 
 def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
-    arrangement, cells = site.arrangement(found.state), found.state.cells.tolist()
+    arrangement = site.arrangement(found.state)
+    regions, cells = renamed_cells(shop, arrangement.cells, found.state.cells.tolist())
     order = renumbered(shop, site.fleet, arrangement.poses, cells)
     poses, cells = [arrangement.poses[index] for index in order], [cells[index] for index in order]
     machines = placed_machines(shop, site.fleet, poses, cells)
-    plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, arrangement.cells, machines)
+    plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, regions, machines)
     if start := shop.settings.start:
         plan = replace(plan, warnings=(*shortfall_warnings(plan, routing, start), *split_cell_warnings(plan, start)))
+    if shop.cells.organization == "holographic":  # its search scored a stand-in for the work
+        return replace(plan, history=(Round(1, routing.columns, plan.score, plan.score),))
     return replace(plan, history=found.history)
 
 

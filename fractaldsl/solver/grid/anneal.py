@@ -8,24 +8,22 @@ from fractaldsl.solver.grid.moves import EMPTY, Board, Placing, Reach, change_of
 from fractaldsl.solver.reference import by_reference
 from fractaldsl.solver.search.balance import Balance, may_trade, trade
 from fractaldsl.solver.search.chance import Chance, accepts, below, fraction
-from fractaldsl.solver.search.lots import Lots
+from fractaldsl.solver.search.lots import FREE, REROUTED, Lots
 from fractaldsl.solver.search.reroute import Standing, mend, reroute, unmend
 
 _QUENCH = 0.06
 """The share of the sweeps, at the end, in which machines with little traffic settle too."""
 _QUENCH_DEPTH = 0.02
+_LOCAL = 0.3
+"""The share of the moves that go to a nearby slot, in any cell."""
+_MENDING = 0.05
+"""With targets, the share of changes of cell that are tried, since each reroutes lots."""
 
 
 class Cooling(NamedTuple):
     sweeps: int
     first: float
     last: float
-    rerouted: float
-    """The share of the lots in each sweep."""
-    local: float
-    """The share of the moves that go to a nearby slot, in any cell."""
-    mending: float
-    """With targets, the share of changes of cell that are tried, since each reroutes lots."""
 
 
 @lean_kernel
@@ -45,12 +43,14 @@ def anneal(
     slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
     slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
     quench_ratio = _QUENCH_DEPTH ** (1 / max(cooling.sweeps - slow, 1))
-    temperature = cooling.first
+    temperature, aimed = cooling.first, False
+    for lot in range(len(lots.rule)):
+        aimed |= lots.rule[lot] != FREE
     for sweep in range(cooling.sweeps):
         if halt[0]:
             return
-        _sweep(board, placing, reach, balance, lots, standing, cooling, chance, temperature)
-        reroute(lots, standing, chance, cooling.rerouted)
+        _sweep(board, placing, reach, balance, lots, standing, aimed, chance, temperature)
+        reroute(lots, standing, chance, REROUTED)
         temperature *= slow_ratio if sweep < slow else quench_ratio
 
 
@@ -62,7 +62,7 @@ def _sweep(
     balance: Balance,
     lots: Lots,
     standing: Standing,
-    cooling: Cooling,
+    aimed: bool,
     chance: Chance,
     temperature: float,
 ) -> None:
@@ -74,7 +74,7 @@ def _sweep(
         home = board.home[machine]
         if home >= 0 and home != source and below(chance, 3) == 0:
             target = home
-        elif fraction(chance) < cooling.local:
+        elif fraction(chance) < _LOCAL:
             target = board.near[source, below(chance, board.near.shape[1])]
         else:
             target = board.region_first[source] + below(chance, board.region_end[source] - board.region_first[source])
@@ -85,8 +85,8 @@ def _sweep(
         if not may_move(board, placing, machine, target):
             continue
         only_common = lots.neutral[machine] and (other == EMPTY or lots.neutral[other])
-        strands_lots = crosses and cooling.mending > 0 and not only_common
-        if strands_lots and fraction(chance) >= cooling.mending:
+        strands_lots = crosses and aimed and not only_common
+        if strands_lots and fraction(chance) >= _MENDING:
             continue
         change = change_of(reach, lots.flow, lots.both, machine, other, source, target)
         if strands_lots:

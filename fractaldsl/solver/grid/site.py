@@ -19,7 +19,8 @@ from fractaldsl.solver.search.lots import Lots
 from fractaldsl.solver.search.reroute import Standing
 from fractaldsl.solver.search.site import Arrangement, Schedule, State
 
-TUNE = {"first": 0.6, "last": 0.12, "rerouted": 0.05, "local": 0.3, "mending": 0.05}
+_HOT, _COLD, _COLD_WITH_LOTS = 0.6, 0.04, 0.12
+"""Temperatures in `Lots.heat`. Flows that follow the layout hold it fast sooner than constant ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class GridSite:
     @property
     def sweep_cost(self) -> float:
         machines = len(self.fleet.machines)
-        return machines * (0.02 + 0.0003 * machines)
+        return machines * (0.04 + 0.00035 * machines)
 
     def first_state(self, seed: int) -> State:
         board, places = self.board, self.given.places.copy()
@@ -64,15 +65,8 @@ class GridSite:
     def anneal(self, state: State, lots: Lots, schedule: Schedule) -> State:
         placing, cells = placing_of(self.board, state.places), state.cells.copy()
         reach = self.reach(state)
-        last = TUNE["last"] * lots.heat
-        cooling = Cooling(
-            schedule.sweeps,
-            max(TUNE["first"] * schedule.hot * lots.heat, last),
-            last,
-            TUNE["rerouted"],
-            TUNE["local"],
-            TUNE["mending"] if (lots.rule > 0).any() else 0.0,
-        )
+        last = _COLD_WITH_LOTS if len(lots.product) else _COLD
+        cooling = Cooling(schedule.sweeps, max(_HOT * schedule.hot, last) * lots.heat, last * lots.heat)
         standing = Standing(reach.out, placing.place, cells)
         balance, chance = balance_of(self.fleet, cells), chance_from(schedule.seed)
         anneal(self.board, placing, reach, balance, lots, standing, cooling, chance, schedule.halt)

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fractaldsl.model.shop import Effort
-from fractaldsl.solver.search.lots import REROUTED, Lots
+from fractaldsl.solver.search.lots import FREE, REROUTED, Lots
 from fractaldsl.solver.search.problem import Problem
 
 _EFFORTS: dict[Effort, float] = {"quick": 0.1, "normal": 1.0, "thorough": 6.0}
 _ENOUGH_ANNEALS = 24
-TUNE = {"length": 100.0}
 
 
 @dataclass(frozen=True)
@@ -25,27 +24,27 @@ class Shape:
 
 def budget_of(problem: Problem, effort: Effort) -> float:
     machines = problem.machines
-    seconds = min(0.006 * machines**2 + 0.5, 0.25 * machines + 0.1, 22 * (machines / 100) ** 0.6)
+    seconds = min(0.006 * machines**2 + 0.5, 0.25 * machines + 0.1, 22 * (machines / 100) ** 0.68)
     only_newcomers = 0.1 if problem.moves == 0 else 1.0
     return float(1e6 * seconds * _EFFORTS[effort] * only_newcomers)
 
 
 def sweep_cost(problem: Problem, lots: Lots) -> float:
     choices = np.diff(lots.first_choice).astype(np.float64)
-    per_step = 0.06 + 0.002 * choices + 0.008 * np.minimum(choices, 6) ** 2
+    per_step = 0.06 + 0.008 * choices + 0.0025 * np.minimum(choices, 14) ** 2
     per_product = np.add.reduceat(per_step, lots.first_step[:-1]) if len(per_step) else per_step
     return 0.1 + problem.sites[0].sweep_cost + REROUTED * float(per_product[lots.product].sum())
 
 
 def routing_cost(problem: Problem, lots: Lots) -> float:
     """Of routing and descending after an anneal."""
-    rows = problem.machines + len(np.unique(lots.product[lots.rule == 0])) + 0.7 * np.count_nonzero(lots.rule)
-    return float(1500 + 0.5 * problem.machines**2 + (min(12 * rows**1.7, 5e6) if len(lots.product) else 0))
+    rows = problem.machines + len(np.unique(lots.product[lots.rule == FREE])) + 0.7 * np.count_nonzero(lots.rule)
+    return float(1500 + 0.5 * problem.machines**2 + (min(9 * rows**1.7, 8e6) if len(lots.product) else 0))
 
 
 def shape_of(problem: Problem, budget: float, sweep: float, routing: float, together: int = 2) -> Shape:
     """Anneals long enough for the shop and to dwarf their routing, and as many as the budget pays for."""
-    whole = budget / (TUNE["length"] * problem.machines**1.5 * sweep + routing)
+    whole = budget / (100 * problem.machines**1.5 * sweep + routing)
     # A small budget is shared between the length of the anneals and their number.
     count = min(max(whole, np.sqrt(whole * _ENOUGH_ANNEALS)), budget / (5 * routing))
     generations = int(np.clip(round(np.sqrt(count / 3)), 1, 12))

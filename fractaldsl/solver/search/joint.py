@@ -3,6 +3,8 @@
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from fractaldsl.model.plan import Round
 from fractaldsl.model.shop import Settings
 from fractaldsl.solver.control import Control, Progress
@@ -15,7 +17,11 @@ from fractaldsl.solver.search.reroute import settled_lots
 from fractaldsl.solver.search.site import Schedule, State
 from fractaldsl.solver.search.workers import Halt, Workers
 
-TUNE = {"grain": 0.2, "fine": 0.1, "hot0": 0.25, "hot1": 0.6, "fresh": 0.5, "elite": 4}
+_COARSE, _FINE = 0.3, 0.15
+"""The most of a machine that one lot loads, in an anneal from scratch and in a reheat."""
+_REHEAT = (0.25, 0.75)
+"""The range of a reheat's first temperature, against that of an anneal from scratch."""
+_FEWEST_PARENTS = 4
 _POLISH_SHARE = 0.08
 _LARGE = 300
 """From this many machines on, a second routing costs more than the interchanges before it gain."""
@@ -44,7 +50,7 @@ class JointSearch:
         problem = self._problem
         self._control.progress(Progress("preparing the search"))
         first = problem.sites[0].first_state(self._seed(0))
-        lots = _lots(problem, 0, first, TUNE["grain"], 0)
+        lots = _lots(problem, 0, first, _COARSE, 0)
         sweep, routing = sweep_cost(problem, lots), routing_cost(problem, lots)
         with Workers(self._control) as workers:
             if self._control.time_limit is None:
@@ -73,7 +79,7 @@ class JointSearch:
         workers.start_clock()
         end = time.monotonic() + limit * (1 - _POLISH_SHARE)
         began, sweeps = time.monotonic(), max(int(min(0.01 * limit, 0.2) * 1e6 / sweep), 2)
-        site.anneal(first, _lots(problem, 0, first, TUNE["grain"], 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
+        site.anneal(first, _lots(problem, 0, first, _COARSE, 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
         speed = workers.count * sweeps * sweep / max(time.monotonic() - began, 1e-6)
         shape = shape_of(problem, speed * (end - time.monotonic()), sweep, routing, workers.count)
         for generation in range(shape.generations):
@@ -104,15 +110,15 @@ class JointSearch:
         progress = generation / max(shape.generations - 1, 1)
         sites = list(dict.fromkeys([found.site for found in self._found] + list(range(len(self._problem.sites)))))
         sites = sites[: max(len(sites) >> generation, 2)]
-        from_scratch = round(shape.anneals * TUNE["fresh"] * (1 - progress)) if self._found else shape.anneals
-        elite = self._found[: max(round(shape.anneals * (1 - progress) / 2), min(TUNE["elite"], shape.anneals // 2))]
+        from_scratch = round(shape.anneals * (1 - progress) / 2) if self._found else shape.anneals
+        elite = self._found[: max(round(shape.anneals * (1 - progress) / 2), min(_FEWEST_PARENTS, shape.anneals // 2))]
         attempts = []
         for number in range(shape.anneals):
             seed = self._seed(generation + 1, number)
             attempt = Attempt(self._problem, sites[number % len(sites)], None, shape.sweeps, 1.0, seed)
             if number >= from_scratch:
                 parent = elite[(number - from_scratch) % len(elite)]
-                hot = TUNE["hot0"] + (TUNE["hot1"] - TUNE["hot0"]) * (seed % 1000) / 1000
+                hot = float(np.random.default_rng(seed).uniform(*_REHEAT))
                 attempt = replace(attempt, site=parent.site, state=parent.state, hot=hot)
             attempts.append(attempt)
         return attempts
@@ -127,7 +133,7 @@ class JointSearch:
 def _attempt(attempt: Attempt, halt: Halt) -> Found:
     problem, site = attempt.problem, attempt.problem.sites[attempt.site]
     state = site.first_state(attempt.seed) if attempt.state is None else attempt.state
-    lots = _lots(problem, attempt.site, state, TUNE["grain" if attempt.state is None else "fine"], attempt.seed)
+    lots = _lots(problem, attempt.site, state, _COARSE if attempt.state is None else _FINE, attempt.seed)
     state = site.anneal(state, lots, Schedule(attempt.sweeps, attempt.hot, attempt.seed, halt.flag))
     if halt.flag[0]:  # cut off while hot
         state = site.interchange(state, lots.flow.astype(float))

@@ -16,7 +16,8 @@ FREE, CONFINED, ROAMING, BANDED = range(4)
 """A lot takes any path; stays in its given cell; stays in any one cell with room; or stays only where there is room."""
 
 STIFFNESS = 3.0
-TUNE = {"step": 0.6, "stiff": 2.0, "options": 5.0}
+_OPTIONS = 12
+"""About how many of a step's machines a rerouting looks at."""
 REROUTED = 0.05
 """The share of the lots that an annealer reroutes after each sweep."""
 _MOST_LOTS_OF_A_KIND = 24
@@ -48,6 +49,8 @@ class Lots(NamedTuple):
     price: Floats
     weight: Floats
     """For each stop, the travel that is at stake in one whole machine's load."""
+    price_step: float
+    """How far prices follow the overloads in the time that it takes to reroute every lot."""
 
     first_step: Ints
     trips: Floats
@@ -86,6 +89,8 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
     trips_at = np.bincount(work.stop, units * touching, stops)
     utilisation_at = np.bincount(work.stop, units * share, stops)
     pitch = _pitch(distances)
+    # Among dozens of like machines, brisk prices only chase the lots about.
+    agility = min(1.0, _OPTIONS / float(choices.mean())) if choices.any() else 1.0
 
     heaviest = np.zeros(len(work.demand))
     np.maximum.at(heaviest, product_of[step_of], np.where(choices[step_of] > 1, share, 0.0))
@@ -125,7 +130,8 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
         room=np.repeat(room[:, None] * (1 + 1e-9), max(work.cell_count, 1), axis=1),
         utilisation=utilisation,
         price=np.zeros(stops),
-        weight=TUNE["stiff"] * pitch * trips_at / np.maximum(utilisation_at, 0.05),
+        weight=2 * agility * pitch * trips_at / np.maximum(utilisation_at, 0.05),
+        price_step=0.6 * agility,
         first_step=work.first_step,
         trips=work.trips,
         first_choice=work.first_choice,
@@ -133,7 +139,7 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
         share=share,
         radius=_radii(distances, choices),
         neutral=work.neutral,
-        turn=np.array([0.0, 0.0, TUNE["step"]]),
+        turn=np.zeros(2),
         leave_at=np.full(2, -1, dtype=np.int64),
         option=np.zeros(most_options, dtype=np.int64),
         best=np.zeros(most_options),
@@ -157,7 +163,7 @@ def _pitch(distances: Floats) -> float:
 
 def _radii(distances: Floats, choices: Ints) -> Floats:
     sample = np.sort(distances[:: len(distances) // 40 + 1], axis=None)
-    share = TUNE["options"] / np.maximum(choices, 1)
+    share = _OPTIONS / np.maximum(choices, 1)
     return np.where(share < 1, sample[np.minimum(share * len(sample), len(sample) - 1).astype(np.int64)], np.inf)
 
 

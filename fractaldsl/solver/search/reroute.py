@@ -13,8 +13,6 @@ from fractaldsl.solver.work import Work
 
 _WINDOW = 12
 """Steps rerouted at once. A longer stretch would revisit machines without seeing its own load on them."""
-_PRICE_STEP = 0.3
-"""How far prices follow the overloads in the time that it takes to reroute every lot."""
 _HIGHEST_PRICE = 100.0
 _BARRED = 1e30
 _ANY_CELL = -1
@@ -54,7 +52,7 @@ def reroute(lots: Lots, standing: Standing, chance: Chance, share: float) -> Non
         lot = lot + 1 if lot + 1 < len(lots.product) else 0
     lots.turn[0], lots.turn[1] = lot, owed
     for stop in range(len(lots.price)):
-        price = lots.price[stop] + lots.turn[2] * share * STIFFNESS * (lots.utilisation[stop] - 1.0)
+        price = lots.price[stop] + lots.price_step * share * STIFFNESS * (lots.utilisation[stop] - 1.0)
         lots.price[stop] = min(max(price, 0.0), _HIGHEST_PRICE)
 
 
