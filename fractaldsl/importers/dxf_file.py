@@ -33,7 +33,7 @@ _OTHER_FORMATS = {
     b"version https://git-lfs": "a Git LFS pointer",
 }
 _SAVE_AGAIN = "Open the drawing in a CAD program and save it as DXF."
-_TRIM = "Save only the layers that are needed, purge unused blocks, and try that file."
+_TRIM = "Save only what is needed, with the walls on a layer of their own, purge unused blocks, and try that file."
 _MODEL_SPACE = ""
 """Stands for the ENTITIES section among the names of blocks."""
 

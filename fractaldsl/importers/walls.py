@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.geometry.shapes import polygons_of, rings_of
 from fractaldsl.geometry.wording import number, point
 from fractaldsl.importers.dxf_file import too_large
-from fractaldsl.importers.walls_gaps import TooIntricateError, doors_shut
+from fractaldsl.importers.walls_gaps import MOST_PIECES, TooIntricateError, doors_shut
 from fractaldsl.importers.walls_layer import Layer
 from fractaldsl.importers.walls_linework import Floats
 from fractaldsl.importers.walls_regions import THICKEST_WALL, Room, Walls
@@ -83,7 +83,8 @@ def _walls(source: Layer, lines: list[Floats]) -> Walls:
 
 
 def _too_intricate(source: Layer) -> ShopError:
-    return too_large(f"{source.title} has too many lines near each other to be searched for gaps", source.span)
+    limit = f"the limit is {MOST_PIECES:,} straight pieces, and fewer where they crowd within one `gap`"
+    return too_large(f"{source.title} has too many lines to be walls: {limit}", source.span)
 
 
 def _hall(source: Layer, walls: Walls, gap: float, convex: Polygon) -> tuple[Room, list[Diagnostic]]:

@@ -8,6 +8,8 @@ import shapely
 
 from fractaldsl.importers.walls_linework import Floats
 
+MOST_PIECES = 100_000
+"""Straight pieces on one layer, once they are cut where they cross."""
 _MOST_PAIRS = 20_000_000
 _CHUNK = 256
 
@@ -18,9 +20,21 @@ class TooIntricateError(Exception):
 
 def segments_of(lines: Sequence[Floats]) -> Floats:
     """Each straight piece, as its two ends."""
-    pieces = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
+    pieces = np.stack([np.concatenate([line[:-1] for line in lines]), np.concatenate([line[1:] for line in lines])], 1)
     kept: Floats = pieces[(pieces[:, 0] != pieces[:, 1]).any(axis=1)]
     return kept
+
+
+def check_crossings(segments: Floats) -> None:
+    """Raises TooIntricateError for more pieces, or more crossings of them, than walls have."""
+    if len(segments) > MOST_PIECES:
+        raise TooIntricateError
+    lines, meetings = np.asarray(shapely.linestrings(segments)), 0
+    tree = shapely.STRtree(lines)
+    for first in range(0, len(lines), _CHUNK // 8):
+        meetings += tree.query(lines[first : first + _CHUNK // 8], "crosses").shape[1]
+        if len(lines) + meetings > MOST_PIECES:  # each crossing is found twice, and makes two more pieces
+            raise TooIntricateError
 
 
 def bridges(segments: Floats, gap: float, grain: float) -> Floats:

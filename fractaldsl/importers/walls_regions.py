@@ -18,7 +18,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import polygons_of
-from fractaldsl.importers.walls_gaps import bridges, segments_of
+from fractaldsl.importers.walls_gaps import bridges, check_crossings, segments_of
 from fractaldsl.importers.walls_linework import Floats
 
 _OUTDOORS = -1
@@ -54,7 +54,9 @@ class Walls:
     def __init__(self, lines: Sequence[Floats], metre: float) -> None:
         self._metre = metre
         self._grain = 10.0 ** round(np.log10(metre) - 5)
-        drawn = self._noded(segments_of(lines))
+        segments = segments_of(lines)
+        check_crossings(segments)
+        drawn = self._noded(segments)
         slips = bridges(_segments(drawn), _SLIP * metre, self._grain) if not drawn.is_empty else ()
         self.lines = self._noded(np.concatenate([_segments(drawn), slips])) if len(slips) else drawn
         self.faces = _faces(self.lines)
@@ -120,15 +122,16 @@ class Walls:
     def _things(self) -> tuple[list[BaseGeometry], list[BaseGeometry]]:
         """Pillars, which are small and stand free, and the other lines. A row of pillars parts no rooms."""
         pieces = shapely.get_parts(self.lines)
+        bounds = shapely.bounds(pieces)
         joined: UnionFind[int] = UnionFind(range(len(pieces)))
         for one, other in shapely.STRtree(pieces).query(pieces, "intersects").T.tolist():
             joined.union(one, other)
         pillars: list[BaseGeometry] = []
         walls: list[BaseGeometry] = []
         for members in joined.to_sets():
-            thing = pieces[sorted(members)]
-            west, south, east, north = shapely.total_bounds(thing)
-            (pillars if max(east - west, north - south) <= _PILLAR * self._metre else walls).extend(thing)
+            thing = sorted(members)
+            reach = (bounds[thing, 2:].max(axis=0) - bounds[thing, :2].min(axis=0)).max()
+            (pillars if reach <= _PILLAR * self._metre else walls).extend(pieces[thing])
         return pillars, walls
 
     def loose_walls(self, floor: BaseGeometry) -> BaseGeometry:
@@ -152,7 +155,9 @@ class Walls:
 
 
 def _segments(lines: BaseGeometry) -> Floats:
-    return segments_of([shapely.get_coordinates(line) for line in shapely.get_parts(lines)])
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    segments: Floats = np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]]
+    return segments
 
 
 def _faces(lines: BaseGeometry) -> list[Polygon]:

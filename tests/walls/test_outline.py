@@ -243,6 +243,13 @@ def test_a_stray_line_far_away_does_not_upset_the_unit(tmp_path):
     assert Polygon(outline_from(tmp_path, far, shapely.LineString([(0, 0), (1, 0)])).outline).equals(far)
 
 
+def test_a_thicket_of_crossing_lines_is_refused_before_it_is_cut_up(tmp_path):
+    across = [[(0, step / 10), (30, step / 10)] for step in range(250)]
+    thicket = shapely.MultiLineString(across + [[point[::-1] for point in line] for line in across])
+    error = refusal(outline_from, tmp_path, thicket)
+    assert error.code == "E403" and "100,000" in error.message
+
+
 def test_an_unknown_layer_lists_those_that_exist(tmp_path):
     error = refusal(outline_of, factory_file(tmp_path), "WALS")
     assert re.fullmatch(r'Did you mean "WALLS"\? Layers with lines: "WALLS" \(\d+\) and "PITS" \(4\)\.', error.cure)
