@@ -55,7 +55,7 @@ def met(subject: Subject) -> Faults:
 
 
 def families(subject: Subject) -> Faults:
-    if subject.shop.cells.organization != "group" or subject.layout is not None:
+    if subject.shop.cells.organization != "group" or subject.layout is not None or not subject.cell_names:
         return
     for paths, made, neutral in _intracell(subject):
         if made.max(initial=0) + neutral < paths.quantity.sum() * (1 - EXACT):

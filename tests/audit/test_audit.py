@@ -221,7 +221,9 @@ def test_a_start_limits_the_moves_and_a_turn_is_one(rows, grid):
 
 
 def test_a_new_cell_may_be_in_pieces_only_where_the_old_machines_cannot_make_way(rows):
-    plan = with_cells(rows, [WEST], [box(20, 0, 34, 20)], [box(34, 0, 36, 20), box(38, 0, 40, 20)])
+    plan = with_cells(
+        against(rows, "coca 0.5", "coca 0"), [WEST], [box(20, 0, 34, 20)], [box(34, 0, 36, 20), box(38, 0, 40, 20)]
+    )
     assert audit(started_from(plan, rows.as_layout(), moves=0)) == []
     assert audit(started_from(plan, rows.as_layout())) == ["cell C3 is not connected"]
 
