@@ -38,12 +38,11 @@ def regions(subject: Subject) -> Faults:
     declared = subject.shop.cells.declared if subject.shop.cells.organization == "fractal" else ()
     areas = {cell.name: region([cell.area]) for cell in declared if cell.area}
     kept = set(subject.layout.cell_names if subject.layout else ())
-    # Machines that may not move can leave the free floor, and with it a new cell, in pieces.
-    may_be_in_pieces = subject.layout is not None and subject.shop.settings.moves is not None
     for name, shape in shapes.items():
         # Growing closes seams between outlines; shrinking further parts what meets only at a corner.
         joined = shape.buffer(tolerance, join_style="mitre").buffer(-2 * tolerance, join_style="mitre")
-        if not may_be_in_pieces and name not in kept and name not in areas and len(list(polygons_of(joined))) > 1:
+        # A start's machines can leave the free floor, and with it any cell, in pieces.
+        if subject.layout is None and name not in areas and len(list(polygons_of(joined))) > 1:
             yield f"cell {name} is not connected"
     names, cores = list(shapes), [shape.buffer(-tolerance, join_style="mitre") for shape in shapes.values()]
     for i, j in shapely.STRtree(cores).query(cores, "intersects").T.tolist() if cores else ():

@@ -220,12 +220,12 @@ def test_a_start_limits_the_moves_and_a_turn_is_one(rows, grid):
     assert audit(replace(plan, machines=plan.machines[:3])) == ["mill-2 of layout built is missing"]
 
 
-def test_a_new_cell_may_be_in_pieces_only_where_the_old_machines_cannot_make_way(rows):
+def test_a_new_cell_may_be_in_pieces_only_beside_a_start(rows):
     plan = with_cells(
         against(rows, "coca 0.5", "coca 0"), [WEST], [box(20, 0, 34, 20)], [box(34, 0, 36, 20), box(38, 0, 40, 20)]
     )
     assert audit(started_from(plan, rows.as_layout(), moves=0)) == []
-    assert audit(started_from(plan, rows.as_layout())) == ["cell C3 is not connected"]
+    assert "cell C3 is not connected" in audit(plan)
 
 
 def test_a_pin_wins_over_a_start(rows):
