@@ -6,6 +6,7 @@ import pytest
 from ezdxf.math import Matrix44
 
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.drawing import Index
 from fractaldsl.model.floor import Aisle, Place
 from tests.cad import edits
 from tests.cad.edits import copied, insert_of, lines_on, opened, text_of
@@ -191,6 +192,12 @@ def test_a_strange_block_among_the_machines_is_an_error(back):
         back(doc)
 
 
+def test_an_index_with_absurd_numbers_counts_as_missing():
+    layout = HALL.as_layout()
+    assert Index.from_lines(Index("m", layout, ()).lines()).layout.cells == layout.cells
+    assert Index.from_lines(Index("m", replace(layout, outline=box(0, 0, -1e300, 1)), ()).lines()) is None
+
+
 def test_damaged_drawings_give_a_layout_or_an_error(tmp_path):
-    outcomes = [fuzz(seed, tmp_path) for seed in (*range(20), 127)]
+    outcomes = [fuzz(seed, tmp_path) for seed in range(20)]
     assert set(outcomes) == {"layout", "error"}
