@@ -5,6 +5,7 @@
 
 import random
 import sys
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -57,13 +58,15 @@ def generated(seed: int, machines: int, products: int, types: int, families: int
 
 
 def with_hours_for(machines: int, shop: Shop) -> Shop:
-    """As the paper did: the fewest whole hours with which so many machines are enough."""
-    hours = 1
-    while True:
-        timed = replace(shop, types=tuple(replace(kind, available=float(hours)) for kind in shop.types))
-        if sum(need.needed for need in needs_of(timed)) <= machines:
-            return timed
-        hours += 1
+    """As the paper did: the fewest hours, in tenths, with which so many machines are enough."""
+
+    def timed(tenths: int) -> Shop:
+        return replace(shop, types=tuple(replace(kind, available=tenths / 10) for kind in shop.types))
+
+    def suffice(tenths: int) -> bool:
+        return sum(need.needed for need in needs_of(timed(tenths))) <= machines
+
+    return timed(bisect_left(range(100_000), True, lo=1, key=suffice))
 
 
 def compared(cases: Sequence[Shop], effort: str, runner: Runner) -> dict[str, Designs]:

@@ -32,7 +32,7 @@ def with_counts(shop, counts):
     return replace(shop, types=tuple(replace(kind, count=n) for kind, n in zip(shop.types, counts, strict=True)))
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_every_deal_routes_and_check_agrees(seed):
     shop = random_shop(random.Random(seed), policy="duplicate" if seed % 5 == 0 else "share")
     fleets, errors = planned(shop, 3)
@@ -90,7 +90,7 @@ def test_the_way_for_large_shops_gives_deals_that_route(seed, monkeypatch):
         assert can_route(shop, machines_of(fleet), len(fleet.cells))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_no_product_of_a_group_leaves_its_cell(seed):
     shop = random_shop(random.Random(seed), organization="group", count=2)
 

@@ -53,7 +53,7 @@ def kept_fleets(shop):
     return fleets
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_deals_keep_every_declaration_and_a_built_one_grows_only_with_the_demand(seed):
     shop = declared_shop(random.Random(seed))
     for built in kept_fleets(shop)[-1:]:

@@ -61,7 +61,7 @@ def test_names_stay_text(compared):
 
 def test_fixed_counts_pins_and_the_floor_are_kept_and_what_does_not_fit_says_why(tmp_path):
     text = SHOP.replace("machine saw", "machine saw { count 1 }") + "floor { grid 4 x 2 }\npin saw-1 at (3.5, 1.5)"
-    printed, document = study(tmp_path, "compare", "--only", "json", text=text)
+    printed, document = study(tmp_path, "compare", "--only", "json", "--method", "paper", text=text)
     designs = {design["name"]: design for design in document["designs"]}
     assert [name for name in NAMES if designs[name]["score"] is None] == ["group", *NAMES[4:]]
     assert "has no `saw`" in designs["fractal-D"]["reason"]
@@ -74,7 +74,9 @@ def test_fixed_counts_pins_and_the_floor_are_kept_and_what_does_not_fit_says_why
 
 def test_cells_that_list_their_machines_fix_the_counts_of_every_design(tmp_path):
     cells = 'cell n { machines saw, "=1+1", 2 "[red]" }\ncell s { like n }'
-    _, document = study(tmp_path, "compare", "--only", "json", text=SHOP.replace("cells { count 2 }", cells))
+    _, document = study(
+        tmp_path, "compare", "--only", "json", "--method", "paper", text=SHOP.replace("cells { count 2 }", cells)
+    )
     assert Counter(design["machines"] for design in document["designs"]) == {8: 7}
 
 
