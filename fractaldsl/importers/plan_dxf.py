@@ -19,6 +19,7 @@ from fractaldsl.model.drawing import INSUNITS, Index, block_name
 from fractaldsl.model.floor import Cell, Layout, Place, Point, Ring
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import METRES, LengthUnit, name_key
+from fractaldsl.model.wording import counted
 
 _UNMOVED = 1e-5
 """In metres: what CAD programs lose in rounding is no move."""
@@ -195,7 +196,7 @@ class _Reading:
         before = {place.machine: (place.at, place.facing) for place in self.recorded.places}
         moved = sum(before.get(place.machine, (place.at, place.facing)) != (place.at, place.facing) for place in places)
         counts = (("machine", len(places)), ("cell", len(floor.cells)), ("aisle", len(floor.aisles)))
-        found = listed([f"{number:,} {what}{'s' * (number != 1)}" for what, number in counts if number])
+        found = listed([counted(number, what) for what, number in counts if number])
         return "; ".join([f"{self.file}: {found}", *[f"{moved:,} moved or turned"] * bool(before), *self.remarks]) + "."
 
 

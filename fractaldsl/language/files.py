@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from fractaldsl.language.census import check_census
-from fractaldsl.language.parser import parse
+from fractaldsl.language.parsing.census import check_census
+from fractaldsl.language.parsing.parser import parse
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import identity, path_beside, read_source, require_file, too_large
 from fractaldsl.language.syntax import Name, Statement

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from fractaldsl.language.outline import Comment, Entry, outline
-from fractaldsl.language.parser import parse
+from fractaldsl.language.parsing.parser import parse
+from fractaldsl.language.parsing.tokens import UNITS, Token
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import too_large
-from fractaldsl.language.tokens import UNITS, Token
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.spelling import in_quotes

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from fractaldsl.language.files import Files, file_names
-from fractaldsl.language.layout_files import LayoutReader
-from fractaldsl.language.names import Names
+from fractaldsl.language.meaning.layout_files import LayoutReader
+from fractaldsl.language.meaning.names import Names
+from fractaldsl.language.meaning.resolve import resolve
+from fractaldsl.language.meaning.values import Values
 from fractaldsl.language.report import Report
-from fractaldsl.language.resolve import resolve
 from fractaldsl.language.sources import path_beside
 from fractaldsl.language.syntax import Choice, Name, Statement
-from fractaldsl.language.values import Values
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
@@ -51,13 +51,11 @@ def files_read(path: str | Path, texts: Mapping[str, str] | None = None) -> tupl
     return files.paths
 
 
-def load_layout(shop: Shop, name_or_file: str) -> Layout:
-    """One of the shop's layouts, or that in a `.shop` file, a table or a drawing. Raises `ShopError`."""
-    return shop_with_layout(shop, name_or_file)[1]
-
-
 def shop_with_layout(shop: Shop, name_or_file: str) -> tuple[Shop, Layout]:
-    """Like `load_layout`; the shop comes back with the warnings, notes and files of that reading added to its own."""
+    """One of the shop's layouts, or that in a `.shop` file, a table or a drawing. Raises `ShopError`.
+
+    The shop comes back with the warnings, notes and files of that reading added to its own.
+    """
     for layout in shop.layouts:
         if name_key(layout.name) == name_key(name_or_file):
             return shop, layout

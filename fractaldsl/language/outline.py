@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from fractaldsl.language.parser import Parsed
-from fractaldsl.language.tokens import END, Token
+from fractaldsl.language.parsing.parser import Parsed
+from fractaldsl.language.parsing.tokens import END, Token
 
 
 @dataclass

@@ -4,11 +4,11 @@ import re
 from typing import Literal, NamedTuple
 
 from fractaldsl.language.imports.fields import FIELDS
-from fractaldsl.language.parser import Parser
+from fractaldsl.language.parsing.parser import Parser
+from fractaldsl.language.parsing.syntax_errors import keywords_among
+from fractaldsl.language.parsing.tokens import Source, Token
 from fractaldsl.language.report import Report
 from fractaldsl.language.syntax import Number, Statement
-from fractaldsl.language.syntax_errors import keywords_among
-from fractaldsl.language.tokens import Source, Token
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from fractaldsl.lsp.symbols import STOPS, Symbols
 from fractaldsl.model.diagnostic import ShopError

@@ -10,6 +10,7 @@ from fractaldsl.lsp.symbols import STOPS, Mention, Symbols, covers
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.shop import MachineType, Shop
 from fractaldsl.model.units import name_key
+from fractaldsl.model.wording import figure
 from fractaldsl.solver.planning.capacity import needs_of
 
 
@@ -39,7 +40,7 @@ def about_name(mention: Mention, symbols: Symbols, shop: Shop | None) -> str | N
     elif mention.space == "product":
         for product in shop.products:
             if name_key(product.name) == mention.key:
-                lines.append(f"{_figure(product.demand)} units per {_plain(shop.period)}, {len(product.route)} steps")
+                lines.append(f"{figure(product.demand)} units per {_plain(shop.period)}, {len(product.route)} steps")
     return "\n\n".join(lines)
 
 
@@ -49,14 +50,10 @@ def _about_type(machine_type: MachineType, shop: Shop) -> list[str]:
     except ShopError:
         return []
     count = "" if machine_type.count is None else f" (the count is fixed at {machine_type.count})"
-    load = f"Load of {_plain(machine_type.name)}: {_figure(need.load)} h per {_plain(shop.period)}"
+    load = f"Load of {_plain(machine_type.name)}: {figure(need.load)} h per {_plain(shop.period)}"
     if math.isfinite(machine_type.available):
-        load += f"; one machine has {_figure(machine_type.available)} h"
+        load += f"; one machine has {figure(machine_type.available)} h"
     return [load, f"Machines needed: {need.needed}{count}"]
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
 def _plain(text: str) -> str:

@@ -9,14 +9,14 @@ from pathlib import Path
 
 from fractaldsl.check import check_shop
 from fractaldsl.language.files import Files, file_names
+from fractaldsl.language.imports.statement import with_tables
 from fractaldsl.language.load import files_read, load_shop
-from fractaldsl.language.machines import read_units
+from fractaldsl.language.meaning.machines import read_units
+from fractaldsl.language.meaning.resolve import only_block
+from fractaldsl.language.parsing.tokens import Source
 from fractaldsl.language.report import Report
-from fractaldsl.language.resolve import only_block
 from fractaldsl.language.sources import identity, path_beside, read_source
 from fractaldsl.language.syntax import Statement
-from fractaldsl.language.table_request import with_tables
-from fractaldsl.language.tokens import Source
 from fractaldsl.lsp.symbols import covers
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.shop import Shop

@@ -13,8 +13,8 @@ from pygls.uris import to_fs_path
 
 from fractaldsl import __version__
 from fractaldsl.language.formatter import format_source
+from fractaldsl.language.parsing.tokens import Source
 from fractaldsl.language.sources import identity
-from fractaldsl.language.tokens import Source
 from fractaldsl.lsp.completion import suggestions, word_start
 from fractaldsl.lsp.hover import about_keyword, about_name
 from fractaldsl.lsp.positions import Positions, file_uri

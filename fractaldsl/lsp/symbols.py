@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fractaldsl.language.names import split_id
+from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.sources import identity
 from fractaldsl.language.syntax import Choice, Name, Route, Statement
 from fractaldsl.language.vocabulary import TOP

@@ -8,6 +8,7 @@ INCLUDES = 500
 """Files included or imported by one shop."""
 TABLE_BYTES = 100 * MEGABYTE
 TABLE_ROWS = 500_000
+TABLE_CELLS = 15_000_000
 WORKBOOK_BYTES = 300 * MEGABYTE
 """A workbook once unpacked."""
 DXF_BYTES = 100 * MEGABYTE
@@ -28,6 +29,7 @@ COLUMNS = 10_000
 """Building columns."""
 SHAPE_POINTS = 2_000
 """Points of one written shape or path."""
+SLACK = 10.0
 KEEP = 100
 SPREAD = 100
 SWEEP_POINTS = 1_000
@@ -38,3 +40,5 @@ SMALLEST_NUMBER = 1e-9
 NAME_LENGTH = 200
 ERRORS = 200
 """Errors reported in one run."""
+TABLE_ERRORS = 25
+"""Those of one table."""

@@ -7,8 +7,8 @@ import re
 import time
 from collections import Counter
 
-from fractaldsl.language.grammar import keyword_terminals
-from fractaldsl.language.tokens import UNITS
+from fractaldsl.language.parsing.grammar import keyword_terminals
+from fractaldsl.language.parsing.tokens import UNITS
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from tests.language.generated import Typist, random_shop
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from fractaldsl.language.load import files_read, load_layout, load_shop, shop_with_layout
+from fractaldsl.language.load import files_read, load_shop, shop_with_layout
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError
 from tests.language.helpers import BASE, codes, diagnostics, load
@@ -95,8 +95,8 @@ def test_names_a_slip_apart(one, other, slip, tmp_path):
 
 def test_layouts_by_name_and_from_files(tmp_path):
     shop = load("shop { units ft }\n" + BASE + "cell north\nlayout Today { saw-1 at (1, 2) }")
-    assert load_layout(shop, "today") is shop.layouts[0]
-    assert "`Today`" in refusal(load_layout, shop, "tday")[0].cure
+    assert shop_with_layout(shop, "today")[1] is shop.layouts[0]
+    assert "`Today`" in refusal(shop_with_layout, shop, "tday")[0].cure
     built = write_shop(
         tmp_path, "layout built { SAW-1 at (3.048, 0 m) cell NORTH; saw-2 at (1, 2) cell east }", "a.shop"
     )
@@ -109,11 +109,13 @@ def test_layouts_by_name_and_from_files(tmp_path):
     other = write_shop(
         tmp_path, "shop { units in }\nlayout b { saw-1 at (12, 0) }\nlayout c { saw-1 at (0, 0) }", "b.shop"
     )
-    assert load_layout(shop, str(other)).places[0].at == (1, 0)
+    assert shop_with_layout(shop, str(other))[1].places[0].at == (1, 0)
     (tmp_path / "c.csv").write_text("machine,x,y\nsaw,1,1\nsaw-1,2,2\n")
-    assert [place.machine for place in load_layout(shop, str(tmp_path / "c.csv")).places] == ["saw-2", "saw-1"]
+    assert [place.machine for place in shop_with_layout(shop, str(tmp_path / "c.csv"))[1].places] == ["saw-2", "saw-1"]
     gone = write_shop(tmp_path, "layout built { mill-1 at (0, 0) }", "d.shop")
-    assert [(error.code, error.span.path) for error in refusal(load_layout, shop, str(gone))] == [("E203", str(gone))]
+    assert [(error.code, error.span.path) for error in refusal(shop_with_layout, shop, str(gone))] == [
+        ("E203", str(gone))
+    ]
 
 
 def test_an_imported_layout_takes_the_name_that_it_is_given():

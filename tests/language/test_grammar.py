@@ -11,11 +11,11 @@ from lark import Lark
 from shapely import LinearRing
 
 from fractaldsl.language.formatter import format_source
-from fractaldsl.language.grammar import grammar_text, keyword_terminals
-from fractaldsl.language.parser import Parser
+from fractaldsl.language.parsing.grammar import grammar_text, keyword_terminals
+from fractaldsl.language.parsing.parser import Parser
+from fractaldsl.language.parsing.syntax_errors import keywords_among
+from fractaldsl.language.parsing.tokens import UNITS, Source
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax_errors import keywords_among
-from fractaldsl.language.tokens import UNITS, Source
 from fractaldsl.language.vocabulary import NAMED_LINES, TOP, VOCABULARY
 from tests.language.helpers import BASE, codes
 from tests.support import EXAMPLES, ROOT

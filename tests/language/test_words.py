@@ -5,9 +5,9 @@ import unicodedata
 
 import pytest
 
-from fractaldsl.language.grammar import keyword_terminals
 from fractaldsl.language.load import load_shop
-from fractaldsl.language.tokens import UNITS
+from fractaldsl.language.parsing.grammar import keyword_terminals
+from fractaldsl.language.parsing.tokens import UNITS
 from fractaldsl.model.spelling import quoted
 from tests.language.helpers import BASE, codes, diagnostics, load
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from fractaldsl.language.load import load_layout
+from fractaldsl.language.load import shop_with_layout
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
@@ -235,7 +235,7 @@ def test_a_bare_table_is_a_layout(tmp_path):
         "saw-1,1.125,2,N\n=1+1-1,3,4\n",
     ):
         (tmp_path / "places.csv").write_text(table)
-        places = load_layout(shop, str(tmp_path / "places.csv")).places
+        places = shop_with_layout(shop, str(tmp_path / "places.csv"))[1].places
         assert [(p.machine, p.at, p.facing) for p in places] == [("saw-1", (1.125, 2), 90), ("=1+1-1", (3, 4), 270)]
 
 

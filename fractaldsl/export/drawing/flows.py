@@ -10,7 +10,6 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.font import figure
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.pen import Pen, towards
@@ -19,6 +18,7 @@ from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import Travel, measure
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.wording import rounded
 
 Stretches = dict[tuple[Point, Point], float]
 """Trips from one point straight to another."""
@@ -190,5 +190,5 @@ def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, 
     return FlowKey(
         heaviest,
         widest / pen.mm,
-        ("Trips from slot to slot, through traffic included.", f"Not drawn: fewer than {figure(floor)}."),
+        ("Trips from slot to slot, through traffic included.", f"Not drawn: fewer than {rounded(floor)}."),
     )

@@ -56,8 +56,3 @@ def shortened(text: str, width: float) -> str:
             break
         kept += character
     return kept.rstrip() + "…"
-
-
-def figure(value: float) -> str:
-    """A number for a reader: whole above 100, else to three significant digits."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value + 0.0:.3g}"

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.floor import draw_dock
 from fractaldsl.export.drawing.flows import FlowKey
-from fractaldsl.export.drawing.font import figure, shortened, text_width
+from fractaldsl.export.drawing.font import shortened, text_width
 from fractaldsl.export.drawing.machines import draw_symbol
 from fractaldsl.export.drawing.paper import Box, Sheet
 from fractaldsl.export.drawing.pen import Pen, rectangle
 from fractaldsl.export.economics import type_summaries
 from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.wording import counted, rounded
 
 TEXT = 2.2
 PADDING = 4.0
@@ -77,7 +78,7 @@ def _swatch(pen: Pen, tint: str, edge: str) -> Sample:
 
 
 def _remark(count: int, load: float, available: float, wordy: bool) -> str:
-    machines = f"{count} machine{'s' * (count != 1)}" if wordy else f"{count}×"
+    machines = counted(count, "machine") if wordy else f"{count}×"
     if not count or not 0 < available < math.inf:
         return machines
     return f"{machines} · {load / available:.0%} loaded" if wordy else f"{machines} at {load / available:.0%}"
@@ -168,7 +169,7 @@ def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey |
             west = box.west + box.width * column / 3
             width = max(flows.widest * sample / flows.heaviest, 0.18)
             pen.inked(palette.FLOW).arrow([(west, y), (west + 13 * mm, y)], width)
-            panel.text(figure(sample), west + 14.5 * mm, y, box.width / 3 - 15 * mm)
+            panel.text(rounded(sample), west + 14.5 * mm, y, box.width / 3 - 15 * mm)
         for line, note in enumerate(flows.notes):
             panel.text(note, box.west, y - (10.5 + 4 * line) * mm, box.width, palette.MUTED)
     length = _round_below((box.width - 24 * mm) * sheet.mm)
@@ -176,7 +177,7 @@ def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey |
     for part in range(parts):
         west, east = (box.west + mm + length / sheet.mm * end / parts for end in (part, part + 1))
         _swatch(pen, palette.BODY if part % 2 else palette.INK, palette.INK)(Box(west, y, east, y + 1.5 * mm))
-    for at, text in ((box.west + mm, "0"), (east, f"{figure(length)} {plan.shop.unit}")):
+    for at, text in ((box.west + mm, "0"), (east, f"{rounded(length)} {plan.shop.unit}")):
         pen.inked(palette.INK).text(text, (at, y + 4.2 * mm), TEXT * mm)
     x = box.east - 3 * mm
     pen.inked(palette.INK).arrow([(x, y), (x, y + 7 * mm)], 0.4 * mm, barb=1.1 * mm)

@@ -12,13 +12,14 @@ from fractaldsl import __version__
 from fractaldsl.export import palette
 from fractaldsl.export.drawing import legend
 from fractaldsl.export.drawing.flows import FlowKey
-from fractaldsl.export.drawing.font import NARROWING, figure, shortened, text_width
+from fractaldsl.export.drawing.font import NARROWING, shortened, text_width
 from fractaldsl.export.drawing.paper import FRAME, Box, Sheet
 from fractaldsl.export.drawing.pen import ALIGNMENTS, TEXT_STYLE, Pen, rectangle
 from fractaldsl.export.economics import change_of, handling_of
 from fractaldsl.model.drawing import INDEX_BLOCK, OWN_BLOCKS, Index, as_dxf_text
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.wording import counted, rounded
 
 SHEET = "Plan"
 _ENLARGED = 1e7
@@ -94,7 +95,7 @@ def _design(plan: Plan) -> str:
     policy, cells = plan.shop.cells, len(plan.cells)
     if policy.organization == "fractal" and cells:
         targets = f", COCA {policy.coca:g}, COCV {policy.cocv:g}" if policy.coca else ""
-        design = f"Fractal layout in {cells} cell{'s' * (cells != 1)}{targets}"
+        design = f"Fractal layout in {counted(cells, 'cell')}{targets}"
     else:
         design = "Layout without cells" if policy.organization == "fractal" else f"{policy.organization.title()} layout"
     return design + (" (search interrupted)" if plan.interrupted else "")
@@ -103,16 +104,16 @@ def _design(plan: Plan) -> str:
 def _fields(plan: Plan, sheet: Sheet) -> Iterator[tuple[str, str, str]]:
     """Six of them, each a tag, a caption and a value."""
     shop, handled, change = plan.shop, handling_of(plan), change_of(plan)
-    yield "SCORE", f"Travel per {shop.period} (score)", f"{figure(plan.score)} {shop.unit}"
+    yield "SCORE", f"Travel per {shop.period} (score)", f"{rounded(plan.score)} {shop.unit}"
     if plan.baseline is not None and change is not None:
         moves = len(plan.baseline.moves)
         share = "" if change.share is None else f"{change.share:+.1%}, "
-        yield "CHANGE", f"Against {plan.baseline.name}", f"{share}{moves} move{'s' * (moves != 1)}"
+        yield "CHANGE", f"Against {plan.baseline.name}", f"{share}{counted(moves, 'move')}"
     elif handled is not None:
-        cost = "" if handled.cost is None else f", cost {figure(handled.cost)}"
-        yield "HANDLING", f"Handling per {shop.period}", f"{figure(handled.hours)} h{cost}"
+        cost = "" if handled.cost is None else f", cost {rounded(handled.cost)}"
+        yield "HANDLING", f"Handling per {shop.period}", f"{rounded(handled.hours)} h{cost}"
     else:
-        yield "TRIPS", f"Trips per {shop.period}", figure(plan.trips)
+        yield "TRIPS", f"Trips per {shop.period}", rounded(plan.trips)
     yield "MACHINES", "Machines · products", f"{len(plan.machines):,} · {len(plan.products):,}"
     yield "UNITS", "Lengths · distances", f"{shop.unit} · {shop.floor.distance}"
     yield "SCALE", f"Scale on {sheet.paper}", sheet.scale_text

@@ -4,10 +4,11 @@ import math
 
 from fractaldsl.export.economics import Change, change_of, handling_of, intracell_share, move_cost_of, move_distance
 from fractaldsl.export.report.blocks import Block, Cell, KeyFigure, Section, Table
-from fractaldsl.export.report.figures import counted, figure, percent
+from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
 
 _COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
 

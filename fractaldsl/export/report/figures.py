@@ -2,6 +2,8 @@
 
 import math
 
+from fractaldsl.model.wording import rounded
+
 NO_VALUE = "–"
 
 
@@ -11,7 +13,7 @@ def figure(value: float | None) -> str:
         return NO_VALUE
     if abs(value) < 1e-9:
         return "0"
-    return (f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:.3g}").replace("-", "−")
+    return rounded(value).replace("-", "−")
 
 
 def percent(share: float) -> str:

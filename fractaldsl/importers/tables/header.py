@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fractaldsl.importers.tables.numbers import is_number
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, counted, fail, shown
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, shown
 from fractaldsl.importers.tables.words import NOTHING, NUMERIC, RULE, Measure, header_forms
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import closest, in_quotes, listed
+from fractaldsl.model.wording import counted
 
 HeaderRow = int | Literal["none"] | None
 """The header's row from 1, or that there is none, where the user says so."""

@@ -4,10 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import NoReturn
 
-from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
-CELL_LIMIT = 30 * limits.TABLE_ROWS
 SEARCHED_ROWS = 100
 """How far down a header may stand."""
 
@@ -69,10 +67,6 @@ def shown(text: str) -> str:
     """A cell as messages quote it."""
     text = printable(text)
     return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def fail(code: str, message: str, span: Span, cure: str) -> NoReturn:

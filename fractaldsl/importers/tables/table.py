@@ -8,12 +8,13 @@ from fractaldsl.importers.tables.column import CellFault, NumberColumn, Quantity
 from fractaldsl.importers.tables.header import Field, Heading
 from fractaldsl.importers.tables.numbers import Mark, marks_proven, spelt
 from fractaldsl.importers.tables.rows import SortedRows, overlong_rows
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, counted, fail, shown
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, shown
 from fractaldsl.importers.tables.words import NOTHING, NUMERIC, mentioned_unit, stated_unit
+from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
 
-_MOST_ERRORS = 25
 _ONCE_A_COLUMN = ("E308", "E311")
 """Faults that one line in the import block cures for every row."""
 
@@ -93,7 +94,7 @@ class Table:
 
     def report(self, diagnostic: Diagnostic) -> None:
         self._diagnostics.append(diagnostic)
-        if len(self._diagnostics) >= _MOST_ERRORS and diagnostic.is_error:
+        if len(self._diagnostics) >= limits.TABLE_ERRORS and diagnostic.is_error:
             cure = "Mend those above and run again. If whole columns are wrong, look at the import block."
             last = Diagnostic(
                 diagnostic.code, "the rest of this table was not read: too many faults", diagnostic.span, cure

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from fractaldsl.importers.tables.sheet import CELL_LIMIT, SEARCHED_ROWS, Sheet, fail, printable, too_large
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, printable, too_large
 from fractaldsl.importers.tables.words import header_forms
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, Span
@@ -41,8 +41,8 @@ def read_text(data: bytes, path: str, span: Span, headers: Collection[str], enco
             fail("E301", "the `sep=` line names a quote as the separator", span, "Correct or remove that line.")
     else:
         separator = _likeliest_separator(text[:200_000], headers)
-    if text.count(separator) > CELL_LIMIT:
-        too_large(f"the table has more than the limit of {CELL_LIMIT:,} cells", span)
+    if text.count(separator) > limits.TABLE_CELLS:
+        too_large(f"the table has more than the limit of {limits.TABLE_CELLS:,} cells", span)
     form = f"{_SEPARATORS.get(separator, repr(separator))}, {used}"
     warnings = _doubts(text, path) if encoding is None and used in (_WESTERN, "Latin-1") else ()
     return Sheet(path, _rows(text, separator, path, span), form, separator, warnings=warnings)

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from fractaldsl.importers.tables.sheet import CELL_LIMIT, SEARCHED_ROWS, Date, Sheet, Stored, fail, shown, too_large
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Date, Sheet, Stored, fail, shown, too_large
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.spelling import listed
@@ -32,7 +32,7 @@ def read_workbook(data: bytes, path: Path, span: Span, sheet: str | None) -> lis
 
 
 def _ask(path: Path, sheet: str | None) -> dict[str, Any]:
-    most = {"bytes": limits.WORKBOOK_BYTES, "rows": limits.TABLE_ROWS + SEARCHED_ROWS, "cells": CELL_LIMIT}
+    most = {"bytes": limits.WORKBOOK_BYTES, "rows": limits.TABLE_ROWS + SEARCHED_ROWS, "cells": limits.TABLE_CELLS}
     request = json.dumps({"path": str(path), "sheet": sheet, **most}).encode()
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
     try:
@@ -49,7 +49,7 @@ def _refuse(reason: str, span: Span) -> NoReturn:
     if reason == "rows":
         too_large(f"a sheet has more than the limit of {limits.TABLE_ROWS:,} rows", span)
     if reason == "cells":
-        too_large(f"the workbook has more than the limit of {CELL_LIMIT:,} cells", span)
+        too_large(f"the workbook has more than the limit of {limits.TABLE_CELLS:,} cells", span)
     if reason == "password":
         fail("E301", "the workbook is locked with a password", span, "Save a copy without the password.")
     if reason == "library":

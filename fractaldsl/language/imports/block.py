@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractaldsl.importers.tables.header import Field, HeaderRow
 from fractaldsl.importers.tables.words import UNIT_WORDS
 from fractaldsl.language.imports.fields import ALIASES, FIELDS, FILE_FIELDS, MEASURES, ORDERED_KINDS, REQUIRED
-from fractaldsl.language.table_import import ColumnChoice, TableImport
+from fractaldsl.language.imports.request import ColumnChoice, TableImport
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.spelling import did_you_mean, listed
 

@@ -2,8 +2,8 @@
 
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
+from fractaldsl.language.imports.request import TableImport
 from fractaldsl.language.syntax import Choice, Name, Number, Pair, Statement
-from fractaldsl.language.table_import import TableImport
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.spelling import closest, in_quotes
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fractaldsl.importers.tables.sheet import counted, fail, shown
+from fractaldsl.importers.tables.sheet import fail, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import (
     Renaming,
@@ -15,6 +15,7 @@ from fractaldsl.language.imports.cells import (
 )
 from fractaldsl.language.syntax import Choice, Name, Pair, Statement
 from fractaldsl.model.units import name_key
+from fractaldsl.model.wording import counted
 
 _NUMBERS = ("count", "clearance", "hours", "efficiency", "cost", "move_cost")
 _YES = frozenset(["yes", "y", "true", "x", "1", "1.0", "1,0", "common", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"])

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from fractaldsl.importers.tables.words import Measure
-from fractaldsl.language.table_import import TableKind
+from fractaldsl.language.imports.request import TableKind
 
 PRODUCT_NUMBERS: dict[str, Measure] = {
     "demand": "amount",

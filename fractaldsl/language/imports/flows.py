@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fractaldsl.importers.tables.header import Field, Heading
 from fractaldsl.importers.tables.numbers import is_number
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, counted, shown
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.importers.tables.words import NOTHING, TOTAL
 from fractaldsl.language.imports.cells import (
@@ -22,6 +22,7 @@ from fractaldsl.language.imports.cells import (
 from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.units import name_key
+from fractaldsl.model.wording import counted
 
 _CORNER = re.compile(r"|from\W*(?:to)?\W*|von\W*nach")
 _DIAGONAL = ("x", "×", "*", "\\", "/")

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
-from fractaldsl.importers.tables.sheet import counted, shown
+from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.wording import counted
 
 
 def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:

@@ -9,9 +9,9 @@ from fractaldsl.language.imports.cells import Renaming
 from fractaldsl.language.imports.equipment import read_assets, read_machines, read_places
 from fractaldsl.language.imports.flows import find_matrix, read_flows
 from fractaldsl.language.imports.products import read_products
+from fractaldsl.language.imports.request import Imported, TableImport
 from fractaldsl.language.imports.routings import read_routings
 from fractaldsl.language.syntax import Name, Statement
-from fractaldsl.language.table_import import Imported, TableImport
 
 _READERS = {
     "routings": read_routings,

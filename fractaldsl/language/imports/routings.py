@@ -6,13 +6,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 from fractaldsl.importers.tables.numbers import spelt
-from fractaldsl.importers.tables.sheet import counted, shown
+from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, needed_name, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS, STEP_NUMBERS
 from fractaldsl.language.imports.products import set_once, warn_of_twins
 from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.wording import counted
 
 _LETTERED_STEP = re.compile(r"(?:[a-z]{1,9}[ .#-]{0,2})?(\d{1,9})[ -]?([a-z]?)")
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from fractaldsl.language.parsing.tokens import UNITS, Token
 from fractaldsl.language.syntax import Choice, Name, Number, Operation, Pair, Points, Route, Statement, Value
-from fractaldsl.language.tokens import UNITS, Token
 from fractaldsl.model.diagnostic import Span
 
 Children = list[Any]

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import cast
 
 from fractaldsl.language.files import Files
+from fractaldsl.language.imports.request import ColumnChoice, TableImport, TableKind
+from fractaldsl.language.meaning.values import Fields, Values
 from fractaldsl.language.syntax import Choice, Name, Number, Statement
-from fractaldsl.language.table_import import ColumnChoice, TableImport, TableKind
-from fractaldsl.language.values import Fields, Values
 
 
 def imports_layout(statement: Statement) -> bool:

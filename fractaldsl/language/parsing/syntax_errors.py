@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fractaldsl.language.grammar import keyword_terminals
-from fractaldsl.language.tokens import END, EOF, SIGNS, UNITS, Token
-from fractaldsl.language.tree import stretch
+from fractaldsl.language.parsing.grammar import keyword_terminals
+from fractaldsl.language.parsing.tokens import END, EOF, SIGNS, UNITS, Token
+from fractaldsl.language.parsing.tree import stretch
 from fractaldsl.language.vocabulary import NAMED_LINES, TOP, VOCABULARY, example_of
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.spelling import closest, in_quotes, listed

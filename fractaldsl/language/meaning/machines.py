@@ -5,9 +5,9 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple, cast
 
+from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Statement
-from fractaldsl.language.values import HOURS, Fields, Values, given
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Size
 from fractaldsl.model.shop import Asset, MachineType

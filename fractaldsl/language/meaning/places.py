@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fractaldsl.language.floor import read_aisles
-from fractaldsl.language.names import Meaning, Names, check_name
+from fractaldsl.language.meaning.floor import read_aisles
+from fractaldsl.language.meaning.names import Meaning, Names, check_name
+from fractaldsl.language.meaning.shapes import read_shape
+from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.shapes import read_shape
 from fractaldsl.language.syntax import Name, Statement
-from fractaldsl.language.values import Fields, Values, given
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import SOUTH, Cell, Floor, Layout, Place, Ring

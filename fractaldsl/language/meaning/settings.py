@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from fractaldsl.language.names import Names
+from fractaldsl.language.meaning.names import Names
+from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Name, Number, Statement
-from fractaldsl.language.values import HOURS, Fields, Values, given
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout

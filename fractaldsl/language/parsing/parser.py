@@ -5,12 +5,10 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from fractaldsl.language.grammar import keyword_terminals
-from fractaldsl.language.recovery import Recovery
-from fractaldsl.language.report import Report
-from fractaldsl.language.stack import Stack
-from fractaldsl.language.syntax import Number, Statement
-from fractaldsl.language.tokens import (
+from fractaldsl.language.parsing.grammar import keyword_terminals
+from fractaldsl.language.parsing.recovery import Recovery
+from fractaldsl.language.parsing.stack import Stack
+from fractaldsl.language.parsing.tokens import (
     BREAK_AFTER,
     BREAK_BEFORE,
     COMMENT,
@@ -22,6 +20,8 @@ from fractaldsl.language.tokens import (
     scan,
     scan_line,
 )
+from fractaldsl.language.report import Report
+from fractaldsl.language.syntax import Number, Statement
 
 LANGUAGE_VERSION = 1
 

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from fractaldsl.language.files import Files
+from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.sources import identity, path_beside
 from fractaldsl.language.syntax import Choice, Statement
-from fractaldsl.language.values import Fields, Values, given
 from fractaldsl.model.floor import Background, Keepout, Ring
 from fractaldsl.model.units import METRES, LengthUnit
 

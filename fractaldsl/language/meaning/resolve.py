@@ -4,21 +4,21 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from fractaldsl.language.cells import read_cells
-from fractaldsl.language.drawings import Drawings
 from fractaldsl.language.files import Files
-from fractaldsl.language.floor import check_sizes, read_floor
-from fractaldsl.language.layout_files import LayoutReader
-from fractaldsl.language.machines import Traits, read_machines, read_traits, read_units
-from fractaldsl.language.merge import merge_imports
-from fractaldsl.language.names import Names, check_name, distinct
-from fractaldsl.language.places import check_pinned_clusters, read_clusters, read_pins
-from fractaldsl.language.products import check_hours, read_products, warn_of_unused_types
+from fractaldsl.language.imports.merge import merge_imports
+from fractaldsl.language.imports.statement import imports_layout, with_tables
+from fractaldsl.language.meaning.cells import read_cells
+from fractaldsl.language.meaning.drawings import Drawings
+from fractaldsl.language.meaning.floor import check_sizes, read_floor
+from fractaldsl.language.meaning.layout_files import LayoutReader
+from fractaldsl.language.meaning.machines import Traits, read_machines, read_traits, read_units
+from fractaldsl.language.meaning.names import Names, check_name, distinct
+from fractaldsl.language.meaning.places import check_pinned_clusters, read_clusters, read_pins
+from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
+from fractaldsl.language.meaning.settings import read_handling, read_scenarios, read_settings
+from fractaldsl.language.meaning.values import Fields
 from fractaldsl.language.report import Report
-from fractaldsl.language.settings import read_handling, read_scenarios, read_settings
 from fractaldsl.language.syntax import Name, Statement
-from fractaldsl.language.table_request import imports_layout, with_tables
-from fractaldsl.language.values import Fields
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop

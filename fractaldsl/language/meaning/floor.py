@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from fractaldsl.language.drawings import Drawings
-from fractaldsl.language.names import distinct
+from fractaldsl.language.meaning.drawings import Drawings
+from fractaldsl.language.meaning.names import distinct
+from fractaldsl.language.meaning.shapes import read_path, read_shape
+from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.shapes import read_path, read_shape
 from fractaldsl.language.syntax import Pair, Statement
-from fractaldsl.language.values import Fields, Values, given
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Floor, Keepout, Metric, Outside
 from fractaldsl.model.shop import Asset, MachineType
@@ -16,7 +16,6 @@ from fractaldsl.model.spelling import listed
 
 _REPEATABLE = ("keepout", "columns", "aisle", "dock", "outside")
 _AISLE_METRES = 3.0
-_MOST_SLACK = 10.0
 
 
 def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: Drawings, values: Values) -> Floor:
@@ -40,7 +39,7 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
         fields.choice("distance", metric),
         _read_grid(fields.pair("grid"), values),
         given(values.size(fields.pair("slot"), "`slot`"), (1.0, 1.0)),
-        given(values.fraction(fields.number("slack"), "`slack`", most=_MOST_SLACK), 0.0),
+        given(values.fraction(fields.number("slack"), "`slack`", most=limits.SLACK), 0.0),
         outline,
         (*keepouts, *drawings.found_keepouts),
         tuple(filter(None, (_read_columns(statement, values) for statement in block.fields("columns")))),

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fractaldsl.language.files import Files, file_names
-from fractaldsl.language.machines import read_units
-from fractaldsl.language.names import Names
-from fractaldsl.language.places import resolve_layout, written_layout
+from fractaldsl.language.imports.statement import read_rows
+from fractaldsl.language.meaning.machines import read_units
+from fractaldsl.language.meaning.names import Names
+from fractaldsl.language.meaning.places import resolve_layout, written_layout
+from fractaldsl.language.meaning.values import Values
 from fractaldsl.language.report import shown
 from fractaldsl.language.syntax import Statement
-from fractaldsl.language.table_request import read_rows
-from fractaldsl.language.values import Values
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop

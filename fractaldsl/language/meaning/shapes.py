@@ -2,8 +2,8 @@
 
 from itertools import groupby
 
+from fractaldsl.language.meaning.values import Values
 from fractaldsl.language.syntax import Points, Statement
-from fractaldsl.language.values import Values
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Point, Ring
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from lark.parsers.lalr_analysis import Shift
 
-from fractaldsl.language.grammar import shop_parser
+from fractaldsl.language.parsing.grammar import shop_parser
+from fractaldsl.language.parsing.tokens import END, EOF, Token
 from fractaldsl.language.syntax import Statement
-from fractaldsl.language.tokens import END, EOF, Token
 from fractaldsl.language.vocabulary import TOP
 
 

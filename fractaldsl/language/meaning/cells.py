@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from fractaldsl.language.names import Names
+from fractaldsl.language.meaning.names import Names
+from fractaldsl.language.meaning.shapes import read_shape
+from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.shapes import read_shape
 from fractaldsl.language.syntax import Number, Statement
-from fractaldsl.language.values import Fields, Values, given
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.shop import DESIGNS, CellPolicy, DeclaredCell, Holding, MachineType

@@ -9,13 +9,14 @@ from pathlib import Path
 from lark import Lark
 from lark.lexer import PatternStr
 
-from fractaldsl.language.tree import TreeBuilder
+from fractaldsl.language.parsing.tree import TreeBuilder
 
 
 def grammar_text() -> str:
-    here = Path(__file__)
-    installed = here.with_name("shop.lark")
-    return (installed if installed.exists() else here.parents[2] / "grammar" / "shop.lark").read_text(encoding="utf-8")
+    package = Path(__file__).parents[1]
+    installed = package / "shop.lark"
+    path = installed if installed.exists() else package.parents[1] / "grammar" / "shop.lark"
+    return path.read_text(encoding="utf-8")
 
 
 @cache

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from fractaldsl.language.names import split_id
+from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Name, Number, Route, Statement
 from fractaldsl.model import limits

@@ -1,10 +1,10 @@
 """Reports a syntax error, and finds the place from which the file makes sense again."""
 
+from fractaldsl.language.parsing.stack import Stack
+from fractaldsl.language.parsing.syntax_errors import Mistake, explain
+from fractaldsl.language.parsing.tokens import BAD, BREAK_BEFORE, END, EOF, Source, Token
 from fractaldsl.language.report import Report
-from fractaldsl.language.stack import Stack
 from fractaldsl.language.syntax import Statement
-from fractaldsl.language.syntax_errors import Mistake, explain
-from fractaldsl.language.tokens import BAD, BREAK_BEFORE, END, EOF, Source, Token
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from fractaldsl.model.spelling import closest
 from fractaldsl.model.units import name_key

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from fractaldsl.language.names import KIND_WORDS, Names
+from fractaldsl.language.meaning.names import KIND_WORDS, Names
+from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Operation, Route, Statement
-from fractaldsl.language.values import Fields, Values, given
 from fractaldsl.model import limits
 from fractaldsl.model.shop import Asset, MachineType, Option, Product, Step
 from fractaldsl.model.spelling import listed

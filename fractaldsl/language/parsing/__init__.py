@@ -1,0 +1,1 @@
+"""From text to statements, with every syntax error explained."""

@@ -1,0 +1,30 @@
+"""How counts, figures and points read in messages."""
+
+from collections.abc import Sequence
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float) -> str:
+    """A figure to about four digits, or to the unit if it is larger: 0.0125, 61.25, 5,310.5, 128,400."""
+    size = abs(value)
+    if size < 1:
+        return f"{round(value, 9) + 0.0:.3g}"
+    text = f"{value:,.{2 if size < 100 else 1 if size < 10_000 else 0}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def rounded(value: float) -> str:
+    """For a drawing or a chart, where room is short: whole from 100 up, and three digits below."""
+    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value + 0.0:.3g}"
+
+
+def number(value: float) -> str:
+    """A length or coordinate, to three decimals and as it can be typed."""
+    return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
+
+
+def point(at: Sequence[float]) -> str:
+    return f"({number(at[0])}, {number(at[1])})"
