@@ -1,16 +1,14 @@
 """`fractaldsl compare`."""
 
-from pathlib import Path
+from functools import partial
 from typing import TYPE_CHECKING
 
-from fractaldsl.cli import options, status, terminal
-from fractaldsl.cli.places import output_folder
+from fractaldsl.cli import options, terminal
 from fractaldsl.cli.shops import open_shop
-from fractaldsl.cli.study import FIGURES, figure_cells, run_study
+from fractaldsl.cli.study import FIGURES, StudyCommand, figure_cells
 
 if TYPE_CHECKING:
     from fractaldsl.studies.outcomes import Outcome
-    from fractaldsl.studies.runner import Runner
 
 
 def compare(
@@ -34,25 +32,17 @@ def compare(
     """
     shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline)
     from fractaldsl.studies.compare import compare as compared
-    from fractaldsl.studies.compare_report import comparison_answer, comparison_files
-    from fractaldsl.studies.study_files import guard_study
+    from fractaldsl.studies.outputs.compare import comparison_files
 
-    folder, kinds = output_folder(file, out, "compare"), options.kinds(only)
-    guard_study(folder, "compare", force)
+    command = StudyCommand("compare", file, out, only, jobs, time_limit, scheduler, force, quiet)
+    return command.run(partial(compared, shop), partial(comparison_files, shop), _summarise)
 
-    def study(runner: "Runner") -> tuple[dict[str, "Outcome"], list[Path]]:
-        designs = compared(shop, runner)
-        return designs, comparison_files(shop, designs).write(folder, kinds, kinds, force)
 
-    result = run_study(study, folder, jobs=jobs, time_limit=time_limit, scheduler=scheduler, quiet=quiet)
-    if result is None:
-        return status.INTERRUPTED
-    designs, written = result
-    if not quiet:
-        terminal.say(comparison_answer(designs), "bold")
-        terminal.say_table(("design", *FIGURES), [(name, *figure_cells(each)) for name, each in designs.items()])
-        for name, outcome in designs.items():
-            if outcome.plan is None:
-                terminal.say(f"{name}: {outcome.reason}")
-        terminal.say_written(folder, written)
-    return status.DONE
+def _summarise(designs: dict[str, "Outcome"]) -> None:
+    from fractaldsl.studies.outputs.compare import comparison_answer
+
+    terminal.say(comparison_answer(designs), "bold")
+    terminal.say_table(("design", *FIGURES), [(name, *figure_cells(each)) for name, each in designs.items()])
+    for name, outcome in designs.items():
+        if outcome.plan is None:
+            terminal.say(f"{name}: {outcome.reason}")

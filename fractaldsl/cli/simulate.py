@@ -1,18 +1,15 @@
 """`fractaldsl simulate`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl import api
-from fractaldsl.cli import amounts, options, status, terminal
+from fractaldsl.cli import amounts, options, terminal
 from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.places import output_folder
-from fractaldsl.cli.shops import built_layout, open_shop
-from fractaldsl.cli.study import run_study
-from fractaldsl.cli.wording import figure
+from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model import limits
+from fractaldsl.model.wording import figure
 
 if TYPE_CHECKING:
     from fractaldsl.studies.runner import Runner
@@ -60,47 +57,48 @@ def simulate(
     demand: Demand = "100%",
     replications: Replications = 10,
     periods: Periods = None,
+    method: options.Method = None,
+    effort: options.Effort = None,
     seed: options.Seed = None,
+    spread: options.Spread = None,
+    only: options.Only = None,
     jobs: options.Jobs = None,
+    time_limit: options.TimeLimit = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> int:
     """Run a fixed plan with random arrivals: flow time, work in progress, utilisation and real travel.
 
-    Without --layout it takes the last build's layout, or else the accepted one.
+    Without --layout it takes the last build's layout, or else the accepted one. With neither it designs the shop
+    first, and only then do --method, --effort, --spread and --time-limit apply.
     """
     scatter = amounts.share(variability, "--variability", least=0.0, most=10.0)
     waiting, released = amounts.hours(patience, "--patience"), amounts.share(demand, "--demand", least=0.01, most=10.0)
-    shop, given = built_layout(open_shop(file, seed=seed), file, layout)
-    folder = output_folder(file, out, "simulate")
+    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread)
+    from fractaldsl.simulation.engine import Rules
+    from fractaldsl.studies import simulate as simulations
+    from fractaldsl.studies.outputs.simulate import simulation_files
 
-    def study(runner: "Runner") -> tuple["Simulation", list[Path]]:
-        from fractaldsl.export.files import guard_files
-        from fractaldsl.simulation.engine import Rules
-        from fractaldsl.studies import simulate as studied
-        from fractaldsl.studies.simulate_files import FILES, write_simulation
+    settings = simulations.SimulationSettings(
+        Rules(scatter, waiting), replications, shop.settings.seed, periods, released
+    )
+    command = StudyCommand("simulate", file, out, only, jobs, time_limit, scheduler, force, quiet)
+    plan_with = command.fixed_plan(shop, layout)
 
-        guard_files(folder, FILES, force=force)
-        rules = Rules(scatter, waiting)
-        settings = studied.SimulationSettings(rules, replications, shop.settings.seed, periods, released)
-        found = studied.simulate(api.scored(shop, given), settings, runner)
-        return found, write_simulation(found, folder, force)
+    def study(runner: "Runner") -> "Simulation":
+        found = simulations.simulate(plan_with(runner), settings, runner)
+        report(found.warnings)
+        return found
 
-    result = run_study(study, folder, jobs=jobs, scheduler=scheduler, quiet=quiet)
-    if result is None:
-        return status.INTERRUPTED
-    report((*result[0].plan.warnings, *result[0].warnings))
-    if not quiet:
-        _summarise(result[0])
-        terminal.say_written(folder, result[1])
-    return status.DONE
+    return command.run(study, simulation_files, _summarise)
 
 
 def _summarise(study: "Simulation") -> None:
-    from fractaldsl.studies.simulate_report import busiest_first, simulation_answer, with_margin
+    from fractaldsl.studies.outputs.simulate_report import busiest_first, simulation_answer, with_margin
 
     shop, settings = study.plan.shop, study.settings
+    terminal.say(simulation_answer(study), "bold")
     usages = [
         (u.name, f"{100 * u.planned:.1f}", with_margin(u.utilisation, 100, 1)) for u in busiest_first(study.types)
     ]
@@ -115,5 +113,3 @@ def _summarise(study: "Simulation") -> None:
     terminal.say_table(("", "planned", "simulated"), rows)
     runs = f"{settings.replications} runs of {figure(study.hours)} h"
     terminal.say(f"  {runs}, variability {settings.rules.variability:g}; ± is a 95% confidence interval", "dim")
-    terminal.say()
-    terminal.say(simulation_answer(study))

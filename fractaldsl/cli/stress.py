@@ -1,26 +1,26 @@
 """`fractaldsl stress`."""
 
-from pathlib import Path
+import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl import api
-from fractaldsl.cli import options, status, terminal
+from fractaldsl.cli import options, terminal
 from fractaldsl.cli.amounts import share
-from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.places import output_folder
-from fractaldsl.cli.shops import built_layout, open_shop
-from fractaldsl.cli.study import run_study
-from fractaldsl.cli.wording import figure
+from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model import limits
+from fractaldsl.model.wording import figure
 from fractaldsl.studies.stress_cases import KINDS, Kind, StressSettings
 
 if TYPE_CHECKING:
-    from fractaldsl.studies.runner import Runner
     from fractaldsl.studies.stress import Stress
 
 Cases = Annotated[str, typer.Option("--cases", metavar="KINDS", help="The kinds of case to run, with commas.")]
+Machines = Annotated[
+    str | None,
+    typer.Option("--machines", metavar="N", help="Take down only the N busiest machines, or `all` in a large shop."),
+]
 Mixes = Annotated[
     int, typer.Option("--mixes", metavar="N", min=0, max=limits.SWEEP_POINTS, help="How many random mixes to try.")
 ]
@@ -36,40 +36,46 @@ def stress(
     layout: options.BuiltLayout = None,
     out: options.Out = None,
     cases: Cases = _EVERY_KIND,
+    machines: Machines = None,
     mixes: Mixes = 20,
     swing: Swing = "30%",
+    method: options.Method = None,
+    effort: options.Effort = None,
     seed: options.Seed = None,
+    spread: options.Spread = None,
+    only: options.Only = None,
     jobs: options.Jobs = None,
+    time_limit: options.TimeLimit = None,
     scheduler: options.Scheduler = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> int:
     """Reroute through a fixed plan for each scenario, each machine and cell down, and random mixes.
 
-    Without --layout it takes the last build's layout, or else the accepted one. Demand that cannot be met is a result,
-    not an error.
+    Demand that cannot be met is a result, not an error.
+
+    Without --layout it takes the last build's layout, or else the accepted one. With neither it designs the shop
+    first, and only then do --method, --effort, --spread and --time-limit apply.
     """
-    kinds, swung = _kinds(cases), share(swing, "--swing", least=0.0, most=1.0)
-    shop, given = built_layout(open_shop(file, seed=seed), file, layout)
-    folder = output_folder(file, out, "stress")
+    kinds, swung, most = _kinds(cases), share(swing, "--swing", least=0.0, most=1.0), _most_machines(machines)
+    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread)
+    settings = StressSettings(kinds, mixes, swung, shop.settings.seed, most)
+    from fractaldsl.studies.outputs.stress import stress_files
+    from fractaldsl.studies.stress import stress as stressed
 
-    def study(runner: "Runner") -> tuple["Stress", list[Path]]:
-        from fractaldsl.export.files import guard_files
-        from fractaldsl.studies import stress as studied
-        from fractaldsl.studies.stress_files import FILES, write_stress
+    command = StudyCommand("stress", file, out, only, jobs, time_limit, scheduler, force, quiet)
+    plan_with = command.fixed_plan(shop, layout)
+    return command.run(lambda runner: stressed(plan_with(runner), settings, runner), stress_files, _summarise)
 
-        guard_files(folder, FILES, force=force)
-        found = studied.stress(api.scored(shop, given), StressSettings(kinds, mixes, swung, shop.settings.seed), runner)
-        return found, write_stress(found, folder, force)
 
-    result = run_study(study, folder, jobs=jobs, scheduler=scheduler, quiet=quiet)
-    if result is None:
-        return status.INTERRUPTED
-    report(result[0].plan.warnings)
-    if not quiet:
-        _summarise(result[0])
-        terminal.say_written(folder, result[1])
-    return status.DONE
+def _most_machines(text: str | None) -> float | None:
+    if text is None:
+        return None
+    if text.strip().lower() == "all":
+        return math.inf
+    if not (text.strip().isdecimal() and float(text) > 0):
+        raise typer.BadParameter(f"give a whole number above 0, or all, not {text!r}", param_hint="--machines")
+    return float(text)
 
 
 def _kinds(text: str) -> tuple[Kind, ...]:
@@ -84,7 +90,7 @@ def _kinds(text: str) -> tuple[Kind, ...]:
 
 
 def _summarise(study: "Stress") -> None:
-    from fractaldsl.studies.stress_report import first_few, share_met, signed, stress_answer, title_of
+    from fractaldsl.studies.outputs.stress_report import first_few, share_met, signed, stress_answer, title_of
 
     ranked, shown = study.worst_first(), [study.base]
     for kind in KINDS:
@@ -100,8 +106,7 @@ def _summarise(study: "Stress") -> None:
         )
         for outcome in shown
     ]
+    terminal.say(stress_answer(study), "bold")
     terminal.say_table(("case", "demand met", "score", "travel", "detour", "blocked by"), rows, align="lrrrrl")
     if left := len(ranked) + 1 - len(shown):
         terminal.say(f"  and {left:,} milder", "dim")
-    terminal.say()
-    terminal.say(stress_answer(study))

@@ -1,48 +1,126 @@
-"""What the study commands share: a runner under a progress bar, and what is said after Ctrl-C."""
+"""What the study commands share: a runner under a progress bar, the writing of files, and the summary."""
 
+import time
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from fractaldsl.cli import running, terminal
-from fractaldsl.cli.wording import counted, figure
-from fractaldsl.solver.control import Control
+from fractaldsl.cli import options, running, status, terminal
+from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.shops import built_layout
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import counted, figure
+from fractaldsl.solver.control import Control, Progress
 
 if TYPE_CHECKING:
     from fractaldsl.studies.outcomes import Outcome
+    from fractaldsl.studies.outputs.files import StudyFiles
     from fractaldsl.studies.runner import Runner
 
 Result = TypeVar("Result")
 
 FIGURES = ("machines", "cost", "score", "utilisation", "intracell")
+_LONG_ENOUGH_TO_JUDGE, _LONG_WAIT = 20, 180
+"""Seconds."""
 
 
-def run_study(
-    study: Callable[["Runner"], Result],
-    folder: Path,
-    *,
-    jobs: int | None,
-    scheduler: str | None,
-    quiet: bool,
-    time_limit: float | None = None,
-) -> Result | None:
-    """Run a study, which writes its files before it returns. None if it was interrupted."""
-    from fractaldsl.studies.runner import Interrupted, Runner
+@dataclass(frozen=True)
+class StudyCommand:
+    """The flags that mean the same for every study."""
 
-    def work(control: Control) -> tuple[Result, int]:
-        with Runner(control, folder) as runner:
-            result = study(runner)
-            runner.forget()
-        return result, runner.resumed
+    name: str
+    file: Path
+    out: Path | None
+    only: str | None
+    jobs: int | None
+    time_limit: float | None
+    scheduler: str | None
+    force: bool
+    quiet: bool
 
-    try:
-        result, resumed = running.run(work, jobs=jobs, time_limit=time_limit, scheduler=scheduler, quiet=quiet).result
-    except Interrupted as stopped:
-        terminal.warn(f"Interrupted with {counted(stopped.finished, 'point')} finished. The same command resumes.")
-        return None
-    if resumed and not quiet:
-        terminal.say(f"Resumed with {counted(resumed, 'point')} from an earlier run.")
-    return result
+    def fixed_plan(self, shop: Shop, name: str | None) -> Callable[["Runner"], Plan]:
+        """How to come by the plan that a study leaves as it is. Its warnings are printed then."""
+        built = output_folder(self.file)
+        exists = name is not None or (built / "layout.shop").exists() or accepted_file(self.file).exists()
+        found = built_layout(shop, self.file, name) if exists else None
+        if found is None and not self.quiet:
+            terminal.warn(f"There is no build in {built}, so the shop is designed first.")
+
+        def plan_with(runner: "Runner") -> Plan:
+            from fractaldsl.studies.fixed_plan import plan_to_study
+
+            plan = plan_to_study(runner, *(found or (shop, None)))
+            report(plan.warnings)
+            return plan
+
+        return plan_with
+
+    def run(
+        self,
+        study: Callable[["Runner"], Result],
+        files: Callable[[Result], "StudyFiles"],
+        summarise: Callable[[Result], None],
+    ) -> int:
+        """Run the study, write its files and tell the answer. Returns the exit status."""
+        from fractaldsl.studies.outputs.files import guard_study
+        from fractaldsl.studies.runner import Interrupted, Runner
+
+        folder, kinds = output_folder(self.file, self.out, self.name), options.kinds(self.only)
+        guard_study(folder, self.name, kinds, self.force)
+
+        def work(control: Control) -> tuple[Result, list[Path], int]:
+            told = control if self.quiet else replace(control, progress=_Forecast(control.progress))
+            with Runner(told, folder) as runner:
+                result = study(runner)
+                control.progress(Progress("writing"))
+                written = files(result).write(folder, kinds, self.force)
+                runner.forget()
+            return result, written, runner.resumed
+
+        try:
+            result, written, resumed = running.run(
+                work, jobs=self.jobs, time_limit=self.time_limit, scheduler=self.scheduler, quiet=self.quiet
+            ).result
+        except Interrupted as stopped:
+            terminal.warn(f"Interrupted with {counted(stopped.finished, 'point')} finished. The same command resumes.")
+            return status.INTERRUPTED
+        if not self.quiet:
+            if resumed:
+                terminal.say(f"Resumed with {counted(resumed, 'point')} from an earlier run.")
+            summarise(result)
+            points = {path.parent for path in written if path.parent.name.startswith("point-")} - {folder}
+            terminal.say_written(folder, [path for path in written if path.parent not in points])
+            if points:
+                terminal.say("  and a folder for each point that has a plan")
+        return status.DONE
+
+
+class _Forecast:
+    """Passes progress on, and says once of each long stage how long it will take. A log shows no progress bar."""
+
+    def __init__(self, show: Callable[[Progress], None]) -> None:
+        self._show = show
+        self._told: set[str] = set()
+        self._latest = Progress("")
+        self._first: tuple[float, float] | None = None
+        """When the stage's first point ended, and the share done then. Compiling slows that one down."""
+
+    def __call__(self, progress: Progress) -> None:
+        self._show(progress)
+        before, self._latest, now = self._latest, progress, time.monotonic()
+        if progress.stage != before.stage or progress.done is None or progress.done <= (before.done or 0.0):
+            self._first = None
+        elif self._first is None:
+            self._first = now, progress.done
+        elif progress.stage not in self._told and (spent := now - self._first[0]) >= _LONG_ENOUGH_TO_JUDGE:
+            left = spent * (1 - progress.done) / (progress.done - self._first[1])
+            if left >= _LONG_WAIT:
+                self._told.add(progress.stage)
+                wait = f"{left / 60:.0f} min" if left < 7200 else f"{left / 3600:,.0f} h"
+                terminal.warn(f"About {wait} of {progress.stage} is left. Ctrl-C stops, and the same command resumes.")
 
 
 def figure_cells(outcome: "Outcome") -> list[str]:

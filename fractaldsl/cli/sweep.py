@@ -2,22 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from fractaldsl import api
-from fractaldsl.cli import options, status, terminal
-from fractaldsl.cli.places import output_folder
-from fractaldsl.cli.shops import open_shop
-from fractaldsl.cli.study import FIGURES, figure_cells, run_study
-from fractaldsl.cli.wording import figure
+from fractaldsl.cli import options, terminal
+from fractaldsl.cli.shops import open_layout, open_shop
+from fractaldsl.cli.study import FIGURES, StudyCommand, figure_cells
 from fractaldsl.model import limits
+from fractaldsl.model.wording import figure
 from fractaldsl.studies.axes import Axes, fractions, whole_numbers
 
 if TYPE_CHECKING:
-    from fractaldsl.studies.runner import Runner
     from fractaldsl.studies.sweep import Sweep
 
 Value = TypeVar("Value")
@@ -71,25 +67,14 @@ def sweep(
     )
     if moves is not None and shop.settings.start is None:
         raise typer.BadParameter("--moves needs a layout to start from: give --start too")
-    shop, given = (shop, None) if layout is None else api.with_layout(shop, layout)
+    shop, given = (shop, None) if layout is None else open_layout(shop, layout)
     axes.points(shop)  # refuses a bad sweep before the solver loads
     from fractaldsl.studies import sweep as sweeps
-    from fractaldsl.studies.study_files import guard_study
-    from fractaldsl.studies.sweep_report import sweep_files
+    from fractaldsl.studies.outputs.sweep import sweep_files
 
-    folder, kinds = output_folder(file, out, "sweep"), options.kinds(only)
-    guard_study(folder, "sweep", force)
-
-    def study(runner: "Runner") -> tuple["Sweep", list[Path]]:
-        swept = sweeps.sweep(shop, axes, runner) if given is None else sweeps.reroute(shop, given, axes, runner)
-        return swept, sweep_files(swept).write(folder, kinds, kinds or ["shop"], force)
-
-    result = run_study(study, folder, jobs=jobs, time_limit=time_limit, scheduler=scheduler, quiet=quiet)
-    if result is None:
-        return status.INTERRUPTED
-    if not quiet:
-        _say(*result, folder)
-    return status.DONE
+    study = partial(sweeps.sweep, shop, axes) if given is None else partial(sweeps.reroute, shop, given, axes)
+    command = StudyCommand("sweep", file, out, only, jobs, time_limit, scheduler, force, quiet)
+    return command.run(study, sweep_files, _summarise)
 
 
 def _axes(coca: str | None, cocv: str | None, cells: str | None, extra: str | None, seeds: str | None) -> Axes:
@@ -112,8 +97,8 @@ def _read(flag: str, text: str | None, reader: Callable[[str], list[Value]]) -> 
         raise typer.BadParameter(str(error), param_hint=flag) from None
 
 
-def _say(swept: "Sweep", written: list[Path], folder: Path) -> None:
-    from fractaldsl.studies.sweep_report import AXES, sweep_answer, varied_axes
+def _summarise(swept: "Sweep") -> None:
+    from fractaldsl.studies.outputs.sweep import AXES, sweep_answer, varied_axes
 
     axes = varied_axes(swept)
     terminal.say(sweep_answer(swept), "bold")
@@ -128,5 +113,3 @@ def _say(swept: "Sweep", written: list[Path], folder: Path) -> None:
     unmet = [(number, each) for number, each in enumerate(swept.outcomes.values(), start=1) if each.plan is None]
     for number, outcome in unmet[:3]:
         terminal.say(f"Point {number}: {outcome.reason}")
-    terminal.say_written(folder, [path for path in written if path.parent == folder])
-    terminal.say("  and a folder for each point that has a plan")

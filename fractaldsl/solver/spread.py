@@ -9,8 +9,8 @@ from fractaldsl.simulation.engine import Floor, Lot, Rules
 from fractaldsl.simulation.guides import ListGuide
 from fractaldsl.simulation.plant import Plant, Stops
 from fractaldsl.solver.arrays import Floats
-from fractaldsl.solver.plant import has_times, plant_of
 from fractaldsl.solver.routing.result import Routing
+from fractaldsl.solver.simulated import has_times, plant_of
 from fractaldsl.solver.work import Work
 
 _STEPS = 40_000

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fractaldsl.model.shop import DESIGNS, CellPolicy, Shop
 from fractaldsl.solver.planning.cells import listed_counts
+from fractaldsl.solver.planning.group import product_blocks
 from fractaldsl.studies.outcomes import Outcome, design_all, require_a_plan, with_counts
 from fractaldsl.studies.runner import Runner
 
@@ -27,9 +28,12 @@ def variants(shop: Shop) -> list[Shop]:
     # What fractal cells hold fixes the counts for every organization; the cells themselves are theirs alone.
     products = tuple(replace(product, coca=None, cocv=None) for product in shop.products)
     other = replace(with_counts(shop, listed_counts(shop)), products=products)
+    families = len(cells.declared) or count
+    if isinstance(families, int):  # the count is of fractal cells, which may outnumber the products
+        families = min(families, max(1, len(product_blocks(other))))
     return [
         replace(other, cells=CellPolicy(organization="function", span=cells.span)),
-        replace(other, cells=CellPolicy(len(cells.declared) or count, organization="group", span=cells.span)),
+        replace(other, cells=CellPolicy(families, organization="group", span=cells.span)),
         replace(other, cells=CellPolicy(organization="holographic", span=cells.span)),
         *(replace(shop, cells=replace(fractal, coca=coca, cocv=cocv)) for coca, cocv in DESIGNS.values()),
     ]

@@ -9,9 +9,9 @@ from typing import Self, TypeVar, cast
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.solver.control import Control, Progress
-from fractaldsl.studies.processes import core_count, deaf_to_interrupts, process_pool
-from fractaldsl.studies.records import Digests, from_record, to_record
-from fractaldsl.studies.store import Store
+from fractaldsl.studies.execution.processes import core_count, deaf_to_interrupts, process_pool
+from fractaldsl.studies.execution.records import Digests, from_record, to_record
+from fractaldsl.studies.execution.store import Store
 
 Point = TypeVar("Point")
 Result = TypeVar("Result")

@@ -7,13 +7,13 @@ from statistics import fmean
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import Plan
-from fractaldsl.model.spelling import quoted
+from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.simulation.engine import Rules
 from fractaldsl.simulation.guides import PlanGuide
 from fractaldsl.simulation.plant import Plant, Stops
 from fractaldsl.simulation.replication import Estimate, Replication, estimate, estimate_ratio, replicate
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.plant import has_times, plant_of
+from fractaldsl.solver.simulated import has_times, plant_of
 from fractaldsl.solver.work import stop_names, work_of
 from fractaldsl.studies.fixed_plan import fixed_plan
 from fractaldsl.studies.runner import Runner
@@ -204,9 +204,8 @@ def _usages(
 def _saturated(plan: Plan, usages: Sequence[Usage], settings: SimulationSettings) -> Iterator[Diagnostic]:
     full = sorted((usage for usage in usages if usage.planned >= _FULL), key=lambda usage: -round(usage.planned, 6))
     if full:
-        named = ", ".join(f"{quoted(usage.name)} ({usage.planned:.1%})" for usage in full[:4])
-        more = f" and {len(full) - 4} more" if len(full) > 4 else ""
-        message = f"queues do not settle at {named}{more}, so flow time depends on the length of the run"
+        named = listed([f"{quoted(usage.name)} ({usage.planned:.1%})" for usage in full], most=4)
+        message = f"queues do not settle at {named}, so flow time depends on the length of the run"
         share = math.floor(90 * settings.demand / full[0].planned) / 100
         cure = f"Random arrivals need spare hours: add a machine, or try less work with `--demand {share:g}`."
         if settings.rules.patience == math.inf:

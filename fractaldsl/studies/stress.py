@@ -28,7 +28,7 @@ class Shortfall:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Rerouted:
     case: Case
     demand: float
     """Good units of all products."""
@@ -55,14 +55,20 @@ class Outcome:
 class Stress:
     plan: Plan
     settings: StressSettings
-    base: Outcome
+    base: Rerouted
     """The work as it is."""
-    outcomes: tuple[Outcome, ...]
+    outcomes: tuple[Rerouted, ...]
 
-    def travel_change(self, outcome: Outcome) -> float | None:
+    @property
+    def machines_left_out(self) -> int:
+        """Those that have no case of their own, though others have."""
+        tried = sum(outcome.case.kind == "machine" for outcome in self.outcomes)
+        return len(self.plan.machines) - tried if tried else 0
+
+    def travel_change(self, outcome: Rerouted) -> float | None:
         return relative_change(self.base.score, outcome.score)
 
-    def worst_first(self) -> list[Outcome]:
+    def worst_first(self) -> list[Rerouted]:
         return sorted(self.outcomes, key=lambda outcome: (round(outcome.demand_met, 9), -(outcome.detour or 0.0)))
 
 
@@ -81,7 +87,7 @@ def stress(plan: Plan, settings: StressSettings, runner: Runner) -> Stress:
     return Stress(plan, settings, base, tuple(outcomes))
 
 
-def _reroute_base(plan: Plan, control: Control) -> tuple[Outcome, list[float | None]]:
+def _reroute_base(plan: Plan, control: Control) -> tuple[Rerouted, list[float | None]]:
     """The outcome, and each product's travel for a good unit; None if none is made."""
     fixed, case = fixed_plan(plan), Case("plan", "as planned")
     work, routing = _reroute(plan.shop, fixed, case, control)
@@ -90,7 +96,7 @@ def _reroute_base(plan: Plan, control: Control) -> tuple[Outcome, list[float | N
     return _outcome(plan.shop, fixed, case, work, routing, usual), usual
 
 
-def _reroute_cases(task: tuple[Plan, list[float | None], list[Case]], control: Control) -> list[Outcome]:
+def _reroute_cases(task: tuple[Plan, list[float | None], list[Case]], control: Control) -> list[Rerouted]:
     plan, usual, cases = task
     fixed = fixed_plan(plan)
     return [
@@ -117,10 +123,10 @@ def _reroute(shop: Shop, fixed: FixedPlan, case: Case, control: Control) -> tupl
 
 def _outcome(
     shop: Shop, fixed: FixedPlan, case: Case, work: Work, routing: Routing, usual: list[float | None]
-) -> Outcome:
+) -> Rerouted:
     made, travel = work.demand - routing.unmet, routing.travel_by_product(work, fixed.distances)
     short = np.flatnonzero(routing.unmet).tolist()
-    return Outcome(
+    return Rerouted(
         case=replace(case, demands=None),
         demand=float(work.demand.sum()),
         made=float(made.sum()),

@@ -1,18 +1,22 @@
 """The changes of work that a plan is put through."""
 
 import random
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.shop import Scenario, Shop
-from fractaldsl.model.spelling import quoted
+from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.model.units import name_key
 
 Kind = Literal["scenario", "machine", "cell", "mix"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+
+_LARGE_SHOP, _MACHINES_OF_A_LARGE_SHOP = 300, 20
+"""Past that many machines one routing takes seconds, and one for each machine would take hours."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class StressSettings:
     swing: float
     """In a mix, each demand is first scaled by up to this share either way."""
     seed: int
+    machines: float | None = None
+    """The most machines that go down in turn; None suits that to the size of the shop."""
 
 
 def cases_of(plan: Plan, settings: StressSettings) -> list[Case]:
@@ -41,12 +47,25 @@ def cases_of(plan: Plan, settings: StressSettings) -> list[Case]:
         raise_errors(fault for scenario in plan.shop.scenarios for fault in _strangers(plan, scenario))
         cases += [_scenario_case(plan, scenario) for scenario in plan.shop.scenarios]
     if "machine" in settings.kinds:
-        cases += [Case("machine", machine.id, (machine.id,)) for machine in plan.machines]
+        cases += [Case("machine", machine.id, (machine.id,)) for machine in _busiest(plan, settings.machines)]
     if "cell" in settings.kinds:
         cases += [Case("cell", cell.name, _machines_down(plan, (), (cell.name,))) for cell in plan.cells]
     if "mix" in settings.kinds and sum(product.demand > 0 for product in plan.shop.products) > 1:
         cases += [_mix(plan.shop, number, settings) for number in range(1, settings.mixes + 1)]
     return cases
+
+
+def _busiest(plan: Plan, most: float | None) -> list[Machine]:
+    """In the plan's order. Every type's busiest machine is chosen before any type's second."""
+    if most is None:
+        most = len(plan.machines) if len(plan.machines) <= _LARGE_SHOP else _MACHINES_OF_A_LARGE_SHOP
+    seen: Counter[str] = Counter()
+    turn = {}
+    for machine in sorted(plan.machines, key=lambda machine: -round(machine.load, 6)):
+        seen[machine.type] += 1
+        turn[machine.id] = seen[machine.type]
+    chosen = {name for rank, name in enumerate(sorted(turn, key=turn.__getitem__)) if rank < most}
+    return [machine for machine in plan.machines if machine.id in chosen]
 
 
 def _machines_down(plan: Plan, machines: Collection[str], cells: Collection[str]) -> tuple[str, ...]:
@@ -78,6 +97,6 @@ def _strangers(plan: Plan, scenario: Scenario) -> Iterator[Diagnostic]:
             if name_key(name) not in map(name_key, known):
                 message = f"scenario {quoted(scenario.name)} takes down {noun} {quoted(name)}, which this plan lacks"
                 like = [each for each in known if each.rpartition("-")[0] == name.rpartition("-")[0]] or known
-                listed = ", ".join(map(quoted, like[:8])) + (", ..." if len(like) > 8 else "")
-                cure = f"Name one that it has: {listed}." if like else f"Remove it: the plan has no {noun}s."
+                names = listed([quoted(each) for each in like], "or")
+                cure = f"Name one that it has: {names}." if like else f"Remove it: the plan has no {noun}s."
                 yield Diagnostic("E563", message, scenario.span, cure)

@@ -2,6 +2,7 @@ import csv
 
 import pytest
 
+from fractaldsl.studies import stress_cases
 from tests.robustness.shops import ROW, keys_of, study
 from tests.support import ROOT, run_cli, write_shop
 
@@ -30,6 +31,20 @@ def test_every_machine_and_cell_goes_down_in_turn(result):
     names = [each["name"] for each in result["cases"] if each["kind"] in ("machine", "cell")]
     assert names == ["saw-1", "saw-2", "mill-1", "mill-2", "west", "east"]
     assert case(result, "east")["down"] == ["saw-2", "mill-2"]
+
+
+def test_the_busiest_machines_go_down_and_the_answer_says_so(tmp_path):
+    run, document = study(tmp_path, "stress", ROW, "--cases", "machine", "--machines", "2")
+    assert [each["name"] for each in document["cases"]] == ["saw-1", "mill-1"]  # mill-2 is busier than saw-1
+    assert document["machines_left_out"] == 2
+    assert "Only the busiest 2 of 4 machines went down" in run.stdout
+
+
+@pytest.mark.parametrize(("flags", "cases"), [((), 1), (("--machines", "all"), 4)])
+def test_a_large_shop_takes_every_machine_down_only_if_asked(tmp_path, monkeypatch, flags, cases):
+    monkeypatch.setattr(stress_cases, "_LARGE_SHOP", 3)
+    monkeypatch.setattr(stress_cases, "_MACHINES_OF_A_LARGE_SHOP", 1)
+    assert len(study(tmp_path, "stress", ROW, "--cases", "machine", *flags)[1]["cases"]) == cases
 
 
 def test_a_spare_machine_down_costs_only_travel(result):
@@ -68,6 +83,24 @@ def test_demand_comes_before_targets(tmp_path):
     assert found["targets_missed"] == pytest.approx(150 - 75)
 
 
+def test_in_group_a_product_without_demand_belongs_to_a_cell_that_can_make_it(tmp_path):
+    text = """
+    machine saw
+    machine mill
+    machine press
+    product gear { demand 10; route saw -> mill }
+    product clip { demand 10; route saw -> press }
+    product new  { demand 0; route press -> saw }
+    cells { organization group; count 2 }
+    scenario launch { demand new 5 }
+    layout row {
+      saw-1 at (0.5, 0.5) cell C1; mill-1 at (1.5, 0.5) cell C1
+      saw-2 at (2.5, 0.5) cell C2; press-1 at (3.5, 0.5) cell C2
+    }
+    """
+    assert case(study(tmp_path, "stress", text, "--cases", "scenario")[1], "launch")["made"] == 25
+
+
 def test_a_shop_without_times_is_short_only_of_missing_types(tmp_path):
     text = ROW.replace(" 12 min", "").replace(" 48 min", "").replace(" 60 min", "") + SCENARIOS
     document = study(tmp_path, "stress", text)[1]
@@ -88,7 +121,9 @@ def test_names_stay_text(tmp_path):
         assert [row["name"] for row in csv.DictReader(file)] == ["as planned", "<script>x", "'=1+1", "[red]"]
 
 
-@pytest.mark.parametrize("flags", [("--cases", "robots"), ("--swing", "30"), ("--swing", "nan"), ("--mixes", "-1")])
+@pytest.mark.parametrize(
+    "flags", [("--cases", "robots"), ("--swing", "30"), ("--swing", "nan"), ("--mixes", "-1"), ("--machines", "0")]
+)
 def test_a_bad_flag_is_wrong_usage(tmp_path, flags):
     run = run_cli("stress", write_shop(tmp_path, ROW), *flags, cwd=tmp_path)
     assert run.status == 2

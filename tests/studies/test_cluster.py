@@ -9,7 +9,7 @@ import pytest
 
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.studies import cluster
-from fractaldsl.studies.store import Store
+from fractaldsl.studies.execution.store import Store
 from tests.studies.small_shop import files_in, study
 from tests.support import ROOT
 

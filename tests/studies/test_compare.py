@@ -4,8 +4,10 @@ from collections import Counter
 import pytest
 import shapely
 
+from fractaldsl.solver.planning.fleets import plan_fleets
+from fractaldsl.studies.compare import variants
 from tests.studies.small_shop import SHOP, read_json, study
-from tests.support import run_cli, write_shop
+from tests.support import run_cli, shop_from, write_shop
 
 NAMES = ["function", "group", "holographic", "fractal-A", "fractal-B", "fractal-C", "fractal-D"]
 
@@ -84,3 +86,8 @@ def test_a_shop_that_no_design_can_meet_is_an_error(tmp_path):
     write_shop(tmp_path, SHOP.replace("cost 3", "count 1"))
     run = run_cli("compare", "works.shop", "--jobs", 1, cwd=tmp_path)
     assert (run.status, "E511" in run.stderr) == (1, True)
+
+
+def test_group_has_fewer_families_where_the_cells_outnumber_the_products():
+    group = variants(shop_from(SHOP.replace("count 2", "count 4")))[NAMES.index("group")]
+    assert len(plan_fleets(group, 1)[0].cells) == 3

@@ -9,9 +9,9 @@ from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.plan import Need
 from fractaldsl.model.shop import MachineType
 from fractaldsl.solver.control import Control
-from fractaldsl.studies.records import Digests, from_record
+from fractaldsl.studies.execution.records import Digests, from_record
+from fractaldsl.studies.execution.store import FOLDER
 from fractaldsl.studies.runner import Interrupted, Runner
-from fractaldsl.studies.store import FOLDER
 from tests.studies.points import die, slow_after_the_first, square
 
 
@@ -69,7 +69,9 @@ def test_a_killed_worker_is_an_error_with_a_cure():
         runner.run("dying", die, [1, 2])
 
 
-@pytest.mark.parametrize("tag", ["builtins:dict", "fractaldsl.studies.store:Store", "fractaldsl.nowhere:Need", 7])
+@pytest.mark.parametrize(
+    "tag", ["builtins:dict", "fractaldsl.studies.execution.store:Store", "fractaldsl.nowhere:Need", 7]
+)
 def test_a_record_builds_only_our_dataclasses(tag):
     with pytest.raises(ValueError, match="not a record"):
         from_record(json.dumps([tag, {}]))

@@ -27,7 +27,7 @@ def _check_routable(rules: Rules) -> None:
     shop = rules.shop
     if shop.cells.organization == "group" and rules.cells:
         is_free = all(kind.common or kind.name in rules.planned for kind in shop.types) and not rules.tied
-        if not is_free or len(rules.cells) > len(product_blocks(rules)):
+        if not is_free or len(rules.cells) > len(product_blocks(shop)):
             plan_fleets(shop, 1)
             return
     tasks = tasks_of(rules)

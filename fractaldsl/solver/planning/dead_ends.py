@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.spelling import listed, quoted
+from fractaldsl.model.wording import counted
 from fractaldsl.solver.planning.additions import in_brief, is_small, least_loads, routable_deal
 from fractaldsl.solver.planning.capacity import covers, machines_short
 from fractaldsl.solver.planning.cells import listed_counts
@@ -38,7 +39,7 @@ def overload_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
                 count = rules.counts[pool]
                 message = (
                     f"`{quoted(pool)}` has {load:,.6g} h of work, but {hours:,.6g} h on "
-                    f"{count} machine{'s' * (count != 1)}: it needs {count + short}"
+                    f"{counted(count, 'machine')}: it needs {count + short}"
                 )
                 cure = f"{_how_to_add(rules, {pool: short})}, or give it more `hours`."
                 related = ((product.span, "its heaviest step is here"),)
@@ -140,10 +141,10 @@ def _targets_of(task: Task) -> str:
 
 def _how_to_add(rules: Rules, more: dict[str, int], before: Deal | None = None, after: Deal | None = None) -> str:
     in_cells = [name for name in more if name in listed_counts(rules.shop)]
-    counted = [
+    by_count = [
         f"{n} `{quoted(name)}` (`count {rules.counts[name] + n}`)" for name, n in more.items() if name not in in_cells
     ]
-    parts = [listed(counted, most=20)] if counted else []
+    parts = [listed(by_count, most=20)] if by_count else []
     if before is None or after is None:
         parts += [f"{more[name]} `{quoted(name)}` to the cells' `machines`" for name in in_cells]
     else:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.shop import Product, Shop
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.solver.planning.additions import routable_deal
 from fractaldsl.solver.planning.capacity import assets_by_type, loads_of, machines_short
@@ -19,7 +20,7 @@ def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
     """The rules with the machines that the families add, their deal, and the cell of each product."""
     shop = rules.shop
     types = [kind.name for kind in shop.types if not kind.common]
-    blocks = product_blocks(rules)
+    blocks = product_blocks(shop)
     rules = _with_a_product_for_each_cell(rules, len(blocks))
     members = [_member(rules, types, block) for block in blocks]
     stocks = [_stock(rules, name) for name in types]
@@ -42,16 +43,28 @@ def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
     deal = routable_deal(rules, tasks, rules.planned)
     if deal is None:
         raise ShopError([_too_few(rules, counts)])
+    families = tuple(
+        family if product.demand > 0 else _best_equipped(product, deal, len(rules.cells))
+        for product, family in zip(shop.products, families, strict=True)
+    )
     return rules.raised(deal.counts, _reason(rules)), deal, families
+
+
+def _best_equipped(product: Product, deal: Deal, cells: int) -> int:
+    """The cell that can do most steps of a product without demand, which a scenario may give some."""
+
+    def steps_in(cell: int) -> int:
+        return sum(any(o.type is not None and deal.held[o.type][cell] for o in step.options) for step in product.route)
+
+    return max(range(cells), key=steps_in)
 
 
 def _reason(rules: Rules) -> str:
     return f"each of the {len(rules.cells)} families has its own"
 
 
-def product_blocks(rules: Rules) -> list[list[int]]:
+def product_blocks(shop: Shop) -> list[list[int]]:
     """The products that visit cells, joined where they are tied to one machine or one cluster."""
-    shop = rules.shop
     anchor = {name: cluster.machines[0] for cluster in shop.clusters for name in cluster.machines}
     blocks: dict[int, list[int]] = {}
     owner: dict[str, int] = {}
@@ -74,6 +87,8 @@ def _with_a_product_for_each_cell(rules: Rules, blocks: int) -> Rules:
     if not isinstance(policy.count, int) and not policy.declared:
         return replace(rules, cells=rules.cells[: max(1, blocks)])
     message = f"the products make at most {blocks} famil{'y' if blocks == 1 else 'ies'}, for {len(rules.cells)} cells"
+    if not blocks:
+        message = f"no product with a demand visits a cell, so there are no families for {len(rules.cells)} cells"
     raise ShopError([Diagnostic("E520", message, policy.span, f"Ask for {max(1, blocks)} or fewer cells.")])
 
 

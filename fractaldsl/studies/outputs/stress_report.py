@@ -2,8 +2,9 @@
 
 from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, Block, KeyFigure, Section, Table
-from fractaldsl.export.report.figures import NO_VALUE, counted, figure
-from fractaldsl.studies.stress import Outcome, Stress
+from fractaldsl.export.report.figures import NO_VALUE, figure
+from fractaldsl.model.wording import counted
+from fractaldsl.studies.stress import Rerouted, Stress
 from fractaldsl.studies.stress_cases import Kind
 
 _BARS = 12
@@ -19,14 +20,14 @@ _COLUMN_NOTE = (
 )
 
 
-def title_of(outcome: Outcome) -> str:
+def title_of(outcome: Rerouted) -> str:
     case = outcome.case
     return {"scenario": "scenario {}", "machine": "{} down", "cell": "cell {} down"}.get(case.kind, "{}").format(
         case.name
     )
 
 
-def share_met(outcome: Outcome) -> str:
+def share_met(outcome: Rerouted) -> str:
     """Never 100% for a shortfall, however small."""
     return f"{min(outcome.demand_met, 0.999):.1%}" if outcome.shortfalls else "100%"
 
@@ -54,6 +55,9 @@ def stress_answer(study: Stress) -> str:
             sentences.append(f"{lead} is {title_of(worst)}, with {share_met(worst)} of demand met.")
     if met and round(met[0].detour or 0.0, 3) > 0:
         sentences.append(f"With all demand met, the longest detour is {signed(met[0].detour)}, for {title_of(met[0])}.")
+    if study.machines_left_out:
+        tried, total = len(study.plan.machines) - study.machines_left_out, len(study.plan.machines)
+        sentences.append(f"Only the busiest {tried:,} of {total:,} machines went down; --machines all tries each.")
     return " ".join(sentences)
 
 
@@ -88,7 +92,7 @@ def _lead(study: Stress, kind: Kind) -> str:
     }[kind]
 
 
-def _plots(outcomes: list[Outcome]) -> list[BarPlot]:
+def _plots(outcomes: list[Rerouted]) -> list[BarPlot]:
     """Each shows only the cases that have something to show."""
     unmet = [Bar(o.case.name, 100 * (1 - o.demand_met)) for o in outcomes if o.shortfalls]
     detours = [Bar(o.case.name, 100 * o.detour) for o in outcomes if o.detour and round(o.detour, 3) > 0]
@@ -100,7 +104,7 @@ def _plots(outcomes: list[Outcome]) -> list[BarPlot]:
     ]
 
 
-def _table(study: Stress, column: str, outcomes: list[Outcome]) -> Table:
+def _table(study: Stress, column: str, outcomes: list[Rerouted]) -> Table:
     header = (column, "Demand met", "Score", "Travel", "Detour", "Blocked by", "Products short")
     rows = [
         (

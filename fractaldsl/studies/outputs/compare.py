@@ -16,12 +16,13 @@ from fractaldsl.export.report.blocks import (
     Share,
     Table,
 )
-from fractaldsl.export.report.figures import counted, figure, percent
+from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import DESIGNS, Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
 from fractaldsl.studies.outcomes import Outcome, count_types, figures_of
-from fractaldsl.studies.study_files import StudyFiles, made_with, score_unit
+from fractaldsl.studies.outputs.files import StudyFiles, score_unit, search_note, search_settings
 
 _MEANINGS = {
     "function": "one department for each type",
@@ -41,7 +42,8 @@ def comparison_files(shop: Shop, designs: dict[str, Outcome]) -> StudyFiles:
         }
         for name, outcome in designs.items()
     ]
-    return StudyFiles("compare", shop, {"designs": rows}, rows, _plans(designs), lambda: _report(shop, designs))
+    document, plans = {"designs": rows}, _plans(designs)
+    return StudyFiles("compare", shop, search_settings(shop), document, rows, lambda: _report(shop, designs), plans)
 
 
 def comparison_answer(designs: dict[str, Outcome]) -> str:
@@ -100,7 +102,7 @@ def _report(shop: Shop, designs: dict[str, Outcome]) -> str:
         answer=comparison_answer(designs),
         sections=sections,
         figures=figures,
-        made=f"{made_with(shop)} Seed {shop.settings.seed}.",
+        made=f"{search_note(shop)} Seed {shop.settings.seed}.",
     )
 
 

@@ -20,13 +20,14 @@ from fractaldsl.export.report.blocks import (
     Share,
     Table,
 )
-from fractaldsl.export.report.figures import counted, figure, percent
+from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
 from fractaldsl.studies.axes import Point
 from fractaldsl.studies.outcomes import figures_of
+from fractaldsl.studies.outputs.files import StudyFiles, score_unit, search_note, search_settings
 from fractaldsl.studies.purchases import Candidate
-from fractaldsl.studies.study_files import StudyFiles, made_with, score_unit
 from fractaldsl.studies.sweep import Sweep
 
 AXES = {"coca": "COCA", "cocv": "COCV", "cells": "cells", "extra_machines": "extra machines", "seed": "seed"}
@@ -53,7 +54,8 @@ def sweep_files(sweep: Sweep) -> StudyFiles:
             for number, tried in enumerate(sweep.purchases, start=1)
         ]
     plans = {folders[point]: plan for point, plan in _plans(sweep).items()}
-    return StudyFiles("sweep", sweep.shop, document, rows, plans, lambda: _report(sweep))
+    settings = search_settings(sweep.shop)
+    return StudyFiles("sweep", sweep.shop, settings, document, rows, lambda: _report(sweep), plans, ["shop"])
 
 
 def cells_at(sweep: Sweep, point: Point) -> int | None:
@@ -140,7 +142,7 @@ def _report(sweep: Sweep) -> str:
         answer=sweep_answer(sweep),
         sections=sections,
         figures=figures,
-        made=made_with(sweep.shop),
+        made=search_note(sweep.shop),
     )
 
 

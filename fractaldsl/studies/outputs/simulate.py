@@ -1,27 +1,28 @@
-"""simulate.json, simulate.csv and the report of a simulation."""
+"""A simulation as files."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-from fractaldsl import __version__
-from fractaldsl.export.files import write_files
-from fractaldsl.export.plan_json import json_bytes
-from fractaldsl.export.tables import csv_bytes
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
+from fractaldsl.studies.outputs.files import StudyFiles
+from fractaldsl.studies.outputs.simulate_report import simulation_report
 from fractaldsl.studies.simulate import Simulation
-from fractaldsl.studies.simulate_report import simulation_report
-
-FILES = ("simulate.json", "simulate.csv", "report.html")
-_COLUMNS = ("measure", "of", "name", "planned", "mean", "low", "high")
 
 
-def write_simulation(study: Simulation, folder: Path, force: bool) -> list[Path]:
+def simulation_files(study: Simulation) -> StudyFiles:
+    settings = study.settings
+    made_with = {
+        "seed": settings.seed,
+        "replications": settings.replications,
+        "variability": settings.rules.variability,
+        "patience": settings.rules.patience,
+        "demand": settings.demand,
+    }
     rows = [
-        (*label, *((found.mean, found.low, found.high) if found else (None,) * 3)) for *label, found in _rows(study)
+        {"measure": measure, "of": of, "name": name, "planned": planned, **(_interval(found) or {})}
+        for measure, of, name, planned, found in _rows(study)
     ]
-    contents = json_bytes(_document(study)), csv_bytes(_COLUMNS, rows), simulation_report(study).encode()
-    return write_files(folder, dict(zip(FILES, contents, strict=True)), sources=study.plan.shop.files, force=force)
+    return StudyFiles("simulate", study.plan.shop, made_with, _document(study), rows, lambda: simulation_report(study))
 
 
 def _interval(found: Estimate | None) -> dict[str, float] | None:
@@ -29,19 +30,7 @@ def _interval(found: Estimate | None) -> dict[str, float] | None:
 
 
 def _document(study: Simulation) -> dict[str, Any]:
-    shop, settings = study.plan.shop, study.settings
     return {
-        "format": 1,
-        "shop": shop.title,
-        "units": {"length": shop.unit, "period": shop.period},
-        "made_with": {
-            "version": __version__,
-            "seed": settings.seed,
-            "replications": settings.replications,
-            "variability": settings.rules.variability,
-            "patience": settings.rules.patience,
-            "demand": settings.demand,
-        },
         "clock": {"period": study.period, "warm_up": study.warm_up, "measured": study.hours},
         "confidence": CONFIDENCE,
         "steady": not study.warnings,

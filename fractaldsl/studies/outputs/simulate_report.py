@@ -4,7 +4,8 @@ import math
 
 from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, Block, KeyFigure, LinePlot, Section, Series, Share, Table
-from fractaldsl.export.report.figures import NO_VALUE, counted, figure, percent
+from fractaldsl.export.report.figures import NO_VALUE, figure, percent
+from fractaldsl.model.wording import counted
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
 from fractaldsl.studies.simulate import Simulation, Usage
 

@@ -1,0 +1,1 @@
+"""What the runner stands on: workers to run points, and a record of those that are finished."""

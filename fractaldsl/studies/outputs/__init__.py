@@ -1,0 +1,1 @@
+"""What each study writes and says: its JSON, its table, its report and its answer in a sentence."""

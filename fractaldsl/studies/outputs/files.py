@@ -1,0 +1,76 @@
+"""The files of a study: a JSON document, its rows as a table, a report, and a folder for each plan that it made."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fractaldsl import __version__, api
+from fractaldsl.export.files import guard_files, write_files
+from fractaldsl.export.plan_json import json_bytes
+from fractaldsl.export.tables import csv_bytes
+from fractaldsl.export.write import plan_files
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+
+_PLAN_FOLDERS = {"compare": r"(function|group|holographic|fractal-\w)/.*", "sweep": r"point-\d+/.*"}
+
+
+@dataclass(frozen=True)
+class StudyFiles:
+    name: str
+    shop: Shop
+    made_with: Mapping[str, Any]
+    document: Mapping[str, Any]
+    rows: Sequence[Mapping[str, Any]]
+    report: Callable[[], str]
+    plans: Mapping[str, Plan] = field(default_factory=dict)
+    """By the name of their folders."""
+    plan_kinds: Collection[str] | None = None
+    """The files of each plan where none are asked for by name. None is every kind."""
+
+    def write(self, folder: Path, kinds: Collection[str] | None, force: bool) -> list[Path]:
+        """Audit every plan and write all the files, or none. None is every kind; the JSON is always written."""
+        heading = {
+            "format": 1,
+            "shop": self.shop.title,
+            "units": {"length": self.shop.unit, "period": self.shop.period},
+            "made_with": {"version": __version__, **self.made_with},
+        }
+        contents = {f"{self.name}.json": json_bytes({**heading, **self.document})}
+        if kinds is None or "csv" in kinds:
+            header = list(dict.fromkeys(key for row in self.rows for key in row))
+            contents[f"{self.name}.csv"] = csv_bytes(header, ([row.get(key) for key in header] for row in self.rows))
+        if kinds is None or "html" in kinds:
+            contents["report.html"] = self.report().encode()
+        plan_kinds = self.plan_kinds if kinds is None else kinds
+        for inside, plan in self.plans.items():
+            files = plan_files(api.audited(plan), None if plan_kinds is None else {"json", *plan_kinds})
+            contents |= {f"{inside}/{name}": content for name, content in files.items()}
+        return write_files(folder, contents, sources=self.shop.files, force=force, replaces=self._is_own)
+
+    def _is_own(self, name: str) -> bool:
+        """Whether an earlier run of this study wrote the file, which would now describe other results."""
+        plans = _PLAN_FOLDERS.get(self.name)
+        return name == f"{self.name}.csv" or (plans is not None and re.fullmatch(plans, name) is not None)
+
+
+def guard_study(folder: Path, name: str, kinds: Collection[str] | None, force: bool) -> None:
+    """Refuse before the work what would be refused after it."""
+    asked = [file for kind, file in (("csv", f"{name}.csv"), ("html", "report.html")) if kinds is None or kind in kinds]
+    guard_files(folder, [f"{name}.json", *asked], force=force)
+
+
+def search_settings(shop: Shop) -> dict[str, Any]:
+    settings = shop.settings
+    return {"method": settings.method, "effort": settings.effort, "seed": settings.seed, "targets": shop.cells.targets}
+
+
+def search_note(shop: Shop) -> str:
+    settings = shop.settings
+    return f"Method {settings.method}, effort {settings.effort}, targets read as {shop.cells.targets}."
+
+
+def score_unit(shop: Shop) -> str:
+    return f"trips × {shop.unit} per {shop.period}"
