@@ -1,6 +1,6 @@
 """From a divided floor to the arrays that the search runs on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -23,6 +23,20 @@ _MOST_SLOTS = 1500
 """Beyond this, remote slots of a loose floor are left out: memory grows with the square of their number."""
 
 
+@dataclass(frozen=True, eq=False)
+class DividedFloor:
+    tiles: Tiles
+    owner: Ints
+    """The cell of each tile."""
+    regions: tuple[Cell, ...]
+    cells: Ints
+    """The cell of each machine."""
+    homes: dict[int, Place] = field(default_factory=dict)
+    """The machines that may stay where a start layout has them."""
+    moves: int = 0
+    """What is left of the limit after the moves that cannot be avoided."""
+
+
 @dataclass(frozen=True)
 class _Slot:
     cell: int
@@ -31,17 +45,8 @@ class _Slot:
     reserved: bool = False
 
 
-def grid_site(
-    shop: Shop,
-    fleet: Fleet,
-    tiles: Tiles,
-    owner: Ints,
-    regions: tuple[Cell, ...],
-    cells: Ints,
-    pins: dict[int, Place],
-    homes: dict[int, Place],
-    moves: int,
-) -> GridSite:
+def grid_site(shop: Shop, fleet: Fleet, floor: DividedFloor, pins: dict[int, Place]) -> GridSite:
+    tiles, owner, cells, homes = floor.tiles, floor.owner, floor.cells, floor.homes
     leader, machines = cluster_leaders(shop, fleet), len(fleet.machines)
     standing, cells = pins | homes, cells[leader[:machines]]  # a cluster of two types joins one department
     slots = _lattice_slots(shop, fleet, tiles, owner, cells, standing)
@@ -76,11 +81,11 @@ def grid_site(
         next_member=_next_members(shop, fleet),
         home=np.where((size > 0) & np.isin(np.arange(machines), list(homes)), places[:machines], -1),
         size=size,
-        moves=moves,
+        moves=floor.moves,
     )
     own_poses = {machine: (int(places[machine]), place.at, place.facing) for machine, place in standing.items()}
     poses = tuple((slot.at, slot.facing) for slot in slots)
-    return GridSite(fleet, tiles.hall, regions, poses, own_poses, distance, board, leader, State(places, cells))
+    return GridSite(fleet, tiles.hall, floor.regions, poses, own_poses, distance, board, leader, State(places, cells))
 
 
 def _lattice_slots(

@@ -1,7 +1,7 @@
 """Candidate divisions of a grid into cells, for a design from scratch."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,7 @@ _SHAPES = (2.6, 5.0, None)
 _TRIES = 12
 
 
-@dataclass(frozen=True, eq=False)
-class Division:
+class Division(NamedTuple):
     owner: Ints
     """The cell of each tile, or UNOWNED."""
     cells: Ints

@@ -1,7 +1,6 @@
 """Take a start layout onto the grid: what stays, what must move, and where the newcomers find room."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import shapely
@@ -13,6 +12,7 @@ from fractaldsl.model.floor import Cell, Layout, Place, Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.fleet import Fleet, size_of
+from fractaldsl.solver.grid.boards import DividedFloor
 from fractaldsl.solver.grid.growing import Growth
 from fractaldsl.solver.grid.slicing import UNOWNED
 from fractaldsl.solver.grid.tiles import Tiles, box_outline, fixed_box, tiles_of, tiles_within
@@ -22,19 +22,7 @@ from fractaldsl.solver.start import has_moved
 from fractaldsl.solver.work import Work, dealt_cells, stop_cells
 
 
-@dataclass(frozen=True, eq=False)
-class Resumed:
-    tiles: Tiles
-    owner: Ints
-    regions: tuple[Cell, ...]
-    cells: Ints
-    homes: dict[int, Place]
-    """The machines that may stay where the layout has them."""
-    moves: int
-    """What is left of the limit after the moves that cannot be avoided."""
-
-
-def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], leader: Ints, work: Work) -> Resumed:
+def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], leader: Ints, work: Work) -> DividedFloor:
     leads = leader[: len(fleet.machines)] == np.arange(len(fleet.machines))
     first = tiles_of(shop, fleet, int(leads.sum()))
     homes, moves = _homes(shop, fleet, start, first, pins, leader)
@@ -64,7 +52,7 @@ def resume(shop: Shop, fleet: Fleet, start: Layout, pins: dict[int, Place], lead
         if not any(shapes):
             growth.fill(max(owner.shape))
         regions = tuple(_region(tiles, name, shapes[c], before == c, owner == c) for c, name in enumerate(fleet.cells))
-        resumed = Resumed(tiles, owner, regions, cells, homes, moves)
+        resumed = DividedFloor(tiles, owner, regions, cells, homes, moves)
         if connected:
             return resumed
         fallback = fallback or resumed

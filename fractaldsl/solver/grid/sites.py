@@ -14,7 +14,7 @@ from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.fleet import Fleet
-from fractaldsl.solver.grid.boards import grid_site
+from fractaldsl.solver.grid.boards import DividedFloor, grid_site
 from fractaldsl.solver.grid.fit import too_few_slots, too_large
 from fractaldsl.solver.grid.regions import Divider
 from fractaldsl.solver.grid.resuming import resume
@@ -29,15 +29,14 @@ def grid_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
     leader, machines = cluster_leaders(shop, fleet), len(fleet.machines)
     pins = _pins(shop, fleet, leader)
     if (start := shop.settings.start) is not None:
-        kept = resume(shop, fleet, start, pins, leader, work)
-        return [grid_site(shop, fleet, kept.tiles, kept.owner, kept.regions, kept.cells, pins, kept.homes, kept.moves)]
+        return [grid_site(shop, fleet, resume(shop, fleet, start, pins, leader, work), pins)]
     leads = leader[:machines] == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
     tiles = tiles_of(shop, fleet, int(leads.sum()))
     raise_errors(too_few_slots(shop, fleet, tiles))
     return [
-        grid_site(shop, fleet, tiles, found.owner, _regions(shop, fleet, tiles, found.owner), found.cells, pins, {}, 0)
-        for found in Divider(shop, fleet, tiles, pins, loose, seed).divisions(work, count)
+        grid_site(shop, fleet, DividedFloor(tiles, owner, _regions(shop, fleet, tiles, owner), cells), pins)
+        for owner, cells in Divider(shop, fleet, tiles, pins, loose, seed).divisions(work, count)
     ]
 
 

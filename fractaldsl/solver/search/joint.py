@@ -22,7 +22,7 @@ _COARSE, _FINE = 0.3, 0.15
 _REHEAT = (0.25, 0.75)
 """The range of a reheat's first temperature, against that of an anneal from scratch."""
 _FEWEST_PARENTS = 4
-_POLISH_SHARE = 0.08
+_POLISH_SHARE = 0.04
 _LARGE = 300
 """From this many machines on, a second routing costs more than the interchanges before it gain."""
 
