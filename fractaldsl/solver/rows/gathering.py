@@ -3,6 +3,7 @@
 So the flows decide how the cells lie, pins attract their own cells, and every region is known to hold its machines.
 """
 
+import threading
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -17,9 +18,11 @@ from fractaldsl.solver.search.reroute import settled_lots
 from fractaldsl.solver.search.site import Schedule
 from fractaldsl.solver.work import Work
 
-_PULLS = ((0.3, 1.0, 0.8), (0.8, 1.0, 0.75), (2.0, 2.0, 0.7), (6.0, 6.0, 0.6), (20.0, 20.0, 0.0), (200.0, 200.0, 0.0))
+_PULLS = ((0.3, 1.0, 0.85), (0.8, 1.0, 0.8), (2.0, 2.0, 0.74), (6.0, 6.0, 0.65), (20.0, 20.0, 0.0), (200.0, 200.0, 0.0))
 """Tried in turn: the pull, the heat to start from, and the solidity that the regions must have."""
 
+_FIRM = 20.0
+"""A pull that outweighs any flow."""
 _FELLOWSHIP = 0.15
 """Of the mean trips from a machine."""
 
@@ -55,6 +58,7 @@ def gathered(
     *,
     spare: float = 0.0,
     repinned: Collection[int] = (),
+    stop: threading.Event | None = None,
 ) -> tuple[Trial, Regions]:
     """With the gentlest pull that gives whole and compact regions; failing that, the attempt that came nearest.
 
@@ -63,11 +67,22 @@ def gathered(
     ground, attempts = start.ground, []
     roomy = ground.packed(schedule.seed, spare=spare) if spare else None
     placing, spare = (start.placing, 0.0) if roomy is None else (roomy, spare)
+    # Many cells, and badly scattered ones, need a firm pull; the gentle ones are not worth their time.
+    least = min(0.1 * len(set(ground.zones) - {-1, *given}) - 0.1, 5.0)
     for number, (pull, hot, solidity) in enumerate(_PULLS):
-        step = Schedule(schedule.sweeps, hot, derived_seed(schedule.seed, number), np.zeros(1, np.int64))
+        hurried = stop is not None and stop.is_set()
+        if pull < (_FIRM if hurried else least):
+            continue
+        step = Schedule(
+            min(schedule.sweeps, 300) if hurried else schedule.sweeps,
+            hot,
+            derived_seed(schedule.seed, number),
+            np.zeros(1, np.int64),
+        )
         trial = tried(ground, placing, work, cells, step, pull, spare)
         placing, regions = trial.placing, Regions(ground, trial.placing, given, repinned)
         attempts.append((trial, regions))
-        if not regions.in_pieces() and (regions.solidity() >= solidity or schedule.halt[0]):
+        if not regions.in_pieces() and regions.solidity() >= solidity:
             return trial, regions
+        least = min(5 * pull, _FIRM) if len(regions.in_pieces()) > 4 else 0.0
     return min(attempts, key=lambda attempt: len(attempt[1].in_pieces()))

@@ -32,6 +32,8 @@ _TRICKLE = 5e-4
 """Of the mean trips into a machine."""
 _WORTH_POLISHING = 5000
 """Moves in an anneal."""
+_SWAPS_AT_ONCE = 10_000
+"""Where there are more, each step of a descent is the steepest of so many."""
 
 
 class Ground:
@@ -199,7 +201,8 @@ class Ground:
     def descended(self, placing: Ints, cells: Ints, flows: Floats) -> Ints:
         board, traffic, pairs = self.load(placing), self.traffic(), self._swaps(cells)
         flow, gain = flows.astype(np.float32), 1e-7 * float(flows.max(initial=0.0)) * self.pitch
-        while best_swap(board, traffic, flow, pairs, -gain):
+        batches = np.array_split(pairs, 1 + len(pairs) // _SWAPS_AT_ONCE)
+        while sum(best_swap(board, traffic, flow, batch, -gain) for batch in batches):
             pass
         return self.placing_on(board)
 

@@ -1,8 +1,10 @@
 """Choosing among halls: each candidate is packed with the machines and searched briefly."""
 
 import math
+import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from shapely.geometry.base import BaseGeometry
 
@@ -60,7 +62,7 @@ class HallSearch:
         self._failed: list[Ground] = []
         self._refusals: list[ShopError] = []
 
-    def best(self, breadth: int) -> list[Trial]:
+    def best(self, breadth: int, stop: threading.Event) -> list[Trial]:
         """The better halls of those that hold every machine, the best first. About twice `breadth` are tried."""
         floor, loose = self._shop.floor, [body for body in self._bodies if not body.pinned]
         needs = needs_of(loose) if loose else None
@@ -71,7 +73,7 @@ class HallSearch:
                 return [trial]
         else:
             for outline in self._outlines(needs):
-                if trials := self._laid(hall_of(floor, outline, ()), needs, breadth):
+                if trials := self._laid(hall_of(floor, outline, ()), needs, breadth, stop):
                     trials.sort(key=_merit)
                     return [trial for trial in trials if _merit(trial)[0] <= _NEAR_THE_BEST * _merit(trials[0])[0]]
         if self._failed:
@@ -84,7 +86,7 @@ class HallSearch:
         else:
             yield from (sized_walls(self._shop, self._bodies, needs, growth) for growth in _GROWTH)
 
-    def _laid(self, hall: Hall, needs: Needs, breadth: int) -> list[Trial]:
+    def _laid(self, hall: Hall, needs: Needs, breadth: int, stop: threading.Event) -> list[Trial]:
         """One variant of each promising pattern, then the other variants of the best two."""
         earlier: list[tuple[object, ...]] = []
         for roominess in _ROOMINESS:
@@ -97,12 +99,13 @@ class HallSearch:
                 variants = self._trials(hall, pattern)
                 if not hopeless and (first := next(variants, None)):
                     found.append((first, variants))
-                if len(found) >= breadth or (found and self._schedule.halt[0]):
+                if len(found) >= breadth or (found and stop.is_set()):
                     break
             if found:
                 found.sort(key=lambda each: _merit(each[0]))
-                favourites = found[: 0 if self._schedule.halt[0] else 1 + (breadth > 3)]
-                return [first for first, _ in found] + [trial for _, others in favourites for trial in others]
+                favourites = found[: 1 + (breadth > 3)]
+                others = (trial for _, rest in favourites if not stop.is_set() for trial in rest)
+                return [first for first, _ in found] + list(takewhile(lambda _: not stop.is_set(), others))
         return []
 
     def _trials(self, hall: Hall, pattern: Pattern) -> Iterator[Trial]:

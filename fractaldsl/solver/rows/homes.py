@@ -93,7 +93,7 @@ def must_mend(shop: Shop) -> bool:
 
 
 def _faults(shop: Shop, start: Layout, bodies: Sequence[Body], hall: Hall) -> dict[str, str]:
-    """Machines whose leaving cures every fault, each with its own. What is as in the plant as found may stay crowded."""
+    """Machines whose leaving cures every fault, each with its own. The plant as found may stay crowded."""
     places, pins = {place.machine: place for place in start.places}, {pin.machine for pin in shop.pins}
     found = {(place.machine, place.at, place.facing) for each in shop.layouts if each != start for place in each.places}
     areas = {cell.name: region([cell.area]) for cell in shop.cells.declared if cell.area}

@@ -11,6 +11,7 @@ from itertools import pairwise
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.rows.aisles.laying import frames_for
@@ -53,9 +54,10 @@ class Regions:
         ]
 
     def solidity(self) -> float:
-        """The least share of its convex hull, within the walls, that a region fills."""
+        """The share of its convex hull, within the walls, that a region fills: midway between the mean and the least."""
         shapes = [self.shapes[zone] for zone in self._members]
-        return min((s.area / (s.convex_hull.intersection(self._walls).area or s.area) for s in shapes), default=1.0)
+        shares = [shape.area / (shape.convex_hull.intersection(self._walls).area or shape.area) for shape in shapes]
+        return (min(shares) + sum(shares) / len(shares)) / 2 if shares else 1.0
 
     def join_by_aisles(self, zones: Iterable[int]) -> None:
         """The last resort for cells in pieces: a strip of aisle, taken from whichever cells have it."""
@@ -108,25 +110,34 @@ class Regions:
             self._tidy(zone)
         for zone in drawn:
             self._go_round_keepouts(zone)
+        for zone in claims:
+            self.shapes[zone] = shapely.set_precision(shapely.set_precision(self.shapes[zone], self._grid), 0)
 
     def _union(self, shapes: Iterable[BaseGeometry]) -> BaseGeometry:
-        parts = [part for shape in shapes for part in polygons_of(shapely.make_valid(shape))]
-        return shapely.MultiPolygon(list(polygons_of(shapely.union_all(parts, grid_size=self._grid))))
+        return self._areas(shapely.union_all([self._areas(shape) for shape in shapes]))
+
+    @staticmethod
+    def _areas(shape: BaseGeometry) -> BaseGeometry:
+        """Valid, and without the lines and points that are left where shapes only touch."""
+        shape = shapely.make_valid(shape)
+        return shape if shape.geom_type.endswith("Polygon") else shapely.MultiPolygon(list(polygons_of(shape)))
 
     def _without(self, shape: BaseGeometry, taken: BaseGeometry) -> BaseGeometry:
-        return self._union([self._union([shape]).difference(taken, grid_size=self._grid)])
+        return self._areas(self._areas(shape).difference(taken))
 
     def _feet(self, zone: int) -> BaseGeometry:
         return self._union(plot.footprint for plot in self._members[zone])
 
     def _free(self, zone: int, wanted: BaseGeometry) -> BaseGeometry:
-        others = self._union(
-            shape for other, shape in self.shapes.items() if other != zone and shape.intersects(wanted)
-        )
-        return self._without(self._union([wanted]).intersection(self._walls), others)
+        free = self._areas(self._areas(wanted).intersection(self._walls))
+        others = [shape for other, shape in self.shapes.items() if other != zone]
+        for shape, near in zip(others, shapely.intersects(free.envelope, others), strict=True):
+            if near:
+                free = self._without(free, shape)
+        return free
 
     def _claim(self, zone: int, wanted: BaseGeometry) -> None:
-        self.shapes[zone] = self._union([self.shapes[zone], self._free(zone, wanted)])
+        self.shapes[zone] = self._union([self.shapes[zone], self._free(zone, wanted)]).simplify(self._grid / 100)
 
     def _take(self, zone: int, wanted: BaseGeometry) -> None:
         wanted = self._union([wanted])
@@ -153,7 +164,7 @@ class Regions:
 
     def _go_round_keepouts(self, zone: int) -> None:
         """Where a large one lies on the border, as an office does."""
-        for keepout in (region([keepout.outline]) for keepout in self._frontage.hall.keepouts):
+        for keepout in (region([each.outline]) for each in self._frontage.hall.keepouts if each.name != COLUMN):
             if keepout.area > 2 * self._metre**2 and keepout.intersects(self.shapes[zone]):
                 rest = self._without(self.shapes[zone], keepout)
                 parts = list(polygons_of(rest))

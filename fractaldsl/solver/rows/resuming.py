@@ -173,7 +173,7 @@ class Resumption:
                 yield replace(hall, aisles=aisles)
 
     def _larger_outlines(self) -> Iterator[Ring]:
-        """The floor's own if it has grown since; where the tool sizes the hall, that with a wing on a side without docks."""
+        """The floor's own, if it has grown. A hall that the tool sized grows on a side without docks."""
         shop, walls = self._shop, region([self._hall.outline])
         if shop.floor.outline:
             if (

@@ -52,7 +52,8 @@ def _by_how_much(shop: Shop, ground: Ground, bodies: Sequence[int]) -> str:
     listed_bodies = [ground.bodies[index] for index in bodies]
     needed = sum(body.frontage for body in listed_bodies) - max(body.clearance for body in listed_bodies)
     there, unit = ground.frontage_for(bodies), shop.unit
-    text = f"they need {number(round(needed, 2))} {unit} of frontage along the aisles, and there is {number(round(there, 2))} {unit}"
+    text = f"they need {number(round(needed, 2))} {unit} of frontage along the aisles, "
+    text += f"and there is {number(round(there, 2))} {unit}"
     if needed > there:
         return f"{text}, {number(round(needed - there, 3))} {unit} too little"
     return f"{text}, but too much of that is in short or shallow stretches, or in corners that two rows share"

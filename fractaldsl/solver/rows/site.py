@@ -38,7 +38,7 @@ class RowsSite:
         rows = np.bincount(self.known.places[self.ground.movable, 0].clip(0), minlength=1)
         neighbours = float(rows @ rows) / max(int(rows.sum()), 1)
         partners = min(len(self.known.places), np.count_nonzero(self.idle.flow) / max(len(self.known.places), 1) + 12)
-        return 1.0 + len(self.ground.movable) * (0.4 + 0.01 * neighbours + 0.003 * (2 + 0.2 * neighbours) * partners)
+        return 1.0 + len(self.ground.movable) * (0.5 + 0.012 * neighbours + 0.004 * (2 + 0.2 * neighbours) * partners)
 
     def first_state(self, seed: int) -> State:
         return self._state(self.ground.shuffled(self.known.places, self.idle, seed))

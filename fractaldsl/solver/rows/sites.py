@@ -1,17 +1,20 @@
 """From a shop and its fleet to candidate sites: lay aisles, try them, and gather the cells on the best."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.fleet import NO_CELL, Fleet, Unit
 from fractaldsl.solver.rows.bodies import bodies_of
-from fractaldsl.solver.rows.gathering import gathered
+from fractaldsl.solver.rows.gathering import Trial, gathered
 from fractaldsl.solver.rows.ground import UNLIMITED
 from fractaldsl.solver.rows.halls import HallSearch
 from fractaldsl.solver.rows.homes import pinned
@@ -32,8 +35,14 @@ _LARGE = 120
 _MORE_GATHERINGS = 8
 
 
-def rows_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> list[Site]:
-    """Up to `count` sites that hold every machine, the most promising first. Raises ShopError if there is none."""
+def rows_sites(
+    shop: Shop, fleet: Fleet, work: Work, seed: int, count: int, stop: threading.Event | None = None
+) -> list[Site]:
+    """Up to `count` sites that hold every machine, the most promising first. Raises ShopError if there is none.
+
+    Once `stop` is set, the first site that works is taken.
+    """
+    stop = stop or threading.Event()
     floor, effort, bodies = shop.floor, shop.settings.effort, bodies_of(shop, fleet)
     schedule = Schedule(_SWEEPS[effort], 1.0, seed, np.zeros(1, np.int64))
     if shop.settings.start:
@@ -43,31 +52,14 @@ def rows_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
     zones, areas = zones_of(bodies, cells), {cell: region(rings) for cell, rings in given_outlines(shop, fleet).items()}
     large = len(bodies) >= _LARGE
     search = HallSearch(shop, fleet, work, bodies, cells, areas, schedule._replace(sweeps=schedule.sweeps // 4))
-    halls = search.best(3 if large else _BREADTH[effort])
+    halls = search.best(3 if large else _BREADTH[effort], stop)
     if len(fleet.cells) < 2 or set(zones) <= {-1, *areas}:
-        found = [
-            (trial, areas or dict.fromkeys(range(len(fleet.cells)), region([trial.ground.frontage.hall.outline])))
-            for trial in halls
-        ]
+        whole = dict.fromkeys(range(len(fleet.cells)), region([halls[0].ground.frontage.hall.outline]))
+        found = [(trial, areas or whole) for trial in halls]
     else:
-        found, broken = [], []
         # Departments and families differ, so their order on the floor is worth more tries than that of like cells.
-        wanted = count * (1 if shop.cells.organization == "fractal" or large else 3)
-        for number in range(wanted + _MORE_GATHERINGS):
-            hall = halls[number % min(len(halls), (wanted + 1) // 2 if number < wanted else len(halls))]
-            step = schedule._replace(seed=derived_seed(seed, number))
-            trial, regions = gathered(hall, work, cells, areas, step, spare=_SPARE[number % len(_SPARE)])
-            if number >= wanted:
-                regions.join_by_aisles(regions.in_pieces())
-            if pieces := regions.in_pieces():
-                broken.append(in_pieces(shop, fleet, hall.ground, pieces[0]))
-            else:
-                found.append((trial, regions.shapes))
-            if found and number + 1 >= wanted:
-                break
-        if not found:
-            raise ShopError(broken[:1])
-        found.sort(key=lambda each: each[0].cost)
+        tries = count * (1 if shop.cells.organization == "fractal" or large else 3)
+        found = _with_regions(shop, fleet, work, halls, cells, areas, schedule, tries, stop)
     return [
         site_of(
             shop,
@@ -82,6 +74,34 @@ def rows_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
         )
         for trial, shapes in found[:count]
     ]
+
+
+def _with_regions(
+    shop: Shop,
+    fleet: Fleet,
+    work: Work,
+    halls: Sequence[Trial],
+    cells: Ints,
+    areas: dict[int, BaseGeometry],
+    schedule: Schedule,
+    tries: int,
+    stop: threading.Event,
+) -> list[tuple[Trial, dict[int, BaseGeometry]]]:
+    """The best first. If no try gives connected cells, more follow, on every hall and with strips of aisle as links."""
+    found, broken = [], []
+    for number in range(tries + _MORE_GATHERINGS):
+        hall = halls[number % min(len(halls), (tries + 1) // 2 if number < tries else len(halls))]
+        step = schedule._replace(seed=derived_seed(schedule.seed, number))
+        trial, regions = gathered(hall, work, cells, areas, step, spare=_SPARE[number % len(_SPARE)], stop=stop)
+        if number >= tries:
+            regions.join_by_aisles(regions.in_pieces())
+        if pieces := regions.in_pieces():
+            broken.append(in_pieces(shop, fleet, hall.ground, pieces[0]))
+        else:
+            found.append((trial, regions.shapes))
+        if found and (number + 1 >= tries or stop.is_set()):
+            return sorted(found, key=lambda each: each[0].cost)
+    raise ShopError(broken[:1])
 
 
 def hall_for_layout(shop: Shop, layout: Layout, machines: Sequence[Machine]) -> Hall:

@@ -78,4 +78,5 @@ def merged(stretches: list[Stretch], gap: float) -> list[Stretch]:
 
 def grown(shape: BaseGeometry, by: float) -> BaseGeometry:
     """Grown, or shrunk, with square corners."""
-    return shape.buffer(by, join_style="mitre", mitre_limit=2.0) if by else shape
+    with np.errstate(divide="ignore", invalid="ignore"):  # GEOS meets, and copes with, sides that fold back
+        return shape.buffer(by, join_style="mitre", mitre_limit=2.0) if by else shape

@@ -63,7 +63,7 @@ class Frame:
 
 
 def frames_of(outline: Ring, others: Iterable[tuple[Point, float]] = ()) -> list[Frame]:
-    """Square to the main directions of the walls, the chief one first. `others` are (direction, length) that count too."""
+    """Square to the main directions of the walls, the chief one first. Other (direction, length) count too."""
     walls = [((b[0] - a[0], b[1] - a[1]), math.dist(a, b)) for a, b in pairwise((*outline, outline[0])) if a != b]
     groups: dict[float, list[tuple[float, Point]]] = defaultdict(list)
     for (dx, dy), length in (*walls, *others):

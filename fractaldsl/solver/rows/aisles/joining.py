@@ -96,7 +96,7 @@ def _path(previous: Ints, end: int) -> Ints:
 
 
 def _squared_off(draft: Draft, laid: Sequence[Segment]) -> list[Segment]:
-    """One segment for each straight run. Where it ends at another it crosses that fully, so that corners are paved."""
+    """One segment for each straight run. One that ends at another crosses it fully, which paves the corner."""
     stretches = defaultdict(list)
     for segment in laid:
         stretches[segment.axis, segment.level].append((segment.low, segment.high))
