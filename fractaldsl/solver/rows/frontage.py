@@ -99,9 +99,10 @@ class Frontage:
 
     def way_of(self, access: Access) -> shapely.Polygon | None:
         """The floor between an aisle and something that stands back from it."""
-        if access.stub <= self.network.pieces[access.piece].aisle.width / 2 + self.network.tolerance:
+        way, tolerance = shapely.LineString([access.origin, access.at]), self.network.tolerance
+        if access.stub <= tolerance or paved(self.network.pieces[access.piece].aisle).buffer(tolerance).covers(way):
             return None
-        return shapely.LineString([access.origin, access.at]).buffer(_WAY_WIDTH * self.metre / 2, cap_style="flat")
+        return way.buffer(_WAY_WIDTH * self.metre / 2, cap_style="flat")
 
     def _floor_for(self, clearance: float) -> BaseGeometry:
         pins = [
