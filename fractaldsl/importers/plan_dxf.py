@@ -19,7 +19,7 @@ from fractaldsl.model.drawing import INSUNITS, Index, block_name
 from fractaldsl.model.floor import Cell, Layout, Place, Point, Ring
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import METRES, LengthUnit, name_key
-from fractaldsl.model.wording import counted
+from fractaldsl.model.wording import counted, point
 
 _UNMOVED = 1e-5
 """In metres: what CAD programs lose in rounding is no move."""
@@ -55,6 +55,7 @@ def read_plan_dxf(
     reading = _Reading(path.name, span, index, index.unit if index else unit)
     reading.check_size(contents)
     contents = reading.aligned(contents, declared)
+    reading.check_fixtures(contents)
     floor = reading.floor(contents, name, aisle_width * (METRES[unit] / METRES[reading.unit]))
     identifier = Identifier(reading.recorded.places, types, assets, reading.tolerance)
     places = reading.places(contents, floor.cells, identifier, type_of)
@@ -120,10 +121,19 @@ class _Reading:
         scale = METRES[drawn] / METRES[self.unit]
         digits = 9 if scale == 1 and not any(shift) else 7  # far from the origin the last ones are noise
 
-        def move(point: Point) -> Point:
-            return round(point[0] * scale - shift[0], digits) + 0.0, round(point[1] * scale - shift[1], digits) + 0.0
+        def move(at: Point) -> Point:
+            return round(at[0] * scale - shift[0], digits) + 0.0, round(at[1] * scale - shift[1], digits) + 0.0
 
         return contents.mapped(move, scale)
+
+    def check_fixtures(self, contents: Contents) -> None:
+        if self.index is None:
+            return
+        for layer, what, keyword in (("DOCKS", "docks", "dock"), ("KEEPOUTS", "keep-outs", "keepout")):
+            then, now = ([one.at for one in side.fixtures if one.layer == layer] for side in (self.index, contents))
+            if changed := _unmatched(then, now, 100 * self.tolerance) or _unmatched(now, then, 100 * self.tolerance):
+                message = f"the {what} were changed in CAD, first at {point(changed[0])}, which is not read"
+                self._warn("W459", message, f"They come from the shop: change its `{keyword}` lines.")
 
     def floor(self, contents: Contents, name: str, aisle_width: float) -> Layout:
         recorded, outline = self.recorded, outline_in(contents)
@@ -200,6 +210,13 @@ class _Reading:
         return "; ".join([f"{self.file}: {found}", *[f"{moved:,} moved or turned"] * bool(before), *self.remarks]) + "."
 
 
+def _unmatched(points: Sequence[Point], others: Sequence[Point], tolerance: float) -> list[Point]:
+    if not points or not others:
+        return list(points)
+    near, _ = shapely.STRtree(shapely.points(others)).query(shapely.points(points), "dwithin", tolerance).tolist()
+    return [points[number] for number in sorted(set(range(len(points))).difference(near))]
+
+
 class _Regions:
     def __init__(self, cells: Sequence[Cell]) -> None:
         self.names = [cell.name for cell in cells]
@@ -215,15 +232,15 @@ def _in_unit(layout: Layout, scale: float, span: Span) -> Layout:
     def length(value: float) -> float:
         return value if scale == 1 else float(f"{value * scale:.15g}")
 
-    def point(at: Point) -> Point:
+    def scaled(at: Point) -> Point:
         return length(at[0]), length(at[1])
 
     def line(points: Ring) -> Ring:
-        return tuple(map(point, points))
+        return tuple(map(scaled, points))
 
     return Layout(
         layout.name,
-        tuple(replace(place, at=point(place.at), span=span) for place in layout.places),
+        tuple(replace(place, at=scaled(place.at), span=span) for place in layout.places),
         tuple(Cell(cell.name, tuple(map(line, cell.outlines))) for cell in layout.cells),
         tuple(replace(aisle, width=length(aisle.width), path=line(aisle.path), span=span) for aisle in layout.aisles),
         layout.outline and line(layout.outline),

@@ -5,9 +5,9 @@ import json
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from fractaldsl.model.floor import Aisle, Cell, Layout, Place, Ring, Size
+from fractaldsl.model.floor import Aisle, Cell, Layout, Place, Point, Ring, Size
 from fractaldsl.model.limits import LARGEST_NUMBER, SMALLEST_NUMBER
 from fractaldsl.model.units import METRES, LengthUnit, name_key
 
@@ -31,6 +31,18 @@ class Symbol:
     size: Size
 
 
+class Fixture(NamedTuple):
+    """A dock or keep-out, by the middle of its extent. It belongs to the shop, so an edit of it gets a warning."""
+
+    layer: str
+    at: Point
+
+    @classmethod
+    def around(cls, layer: str, points: Iterable[Point]) -> "Fixture":
+        xs, ys = zip(*points, strict=True)
+        return cls(layer, ((min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2))
+
+
 @dataclass(frozen=True)
 class Index:
     """The plan as it was drawn, kept in the drawing so that edits can be told from what was left alone.
@@ -43,6 +55,7 @@ class Index:
     unit: LengthUnit
     layout: Layout
     symbols: tuple[Symbol, ...]
+    fixtures: tuple[Fixture, ...] = ()
 
     def lines(self) -> list[str]:
         """In base 64, which no CAD program takes for control codes."""
@@ -54,6 +67,7 @@ class Index:
             "cells": [(cell.name, cell.outlines) for cell in layout.cells],
             "aisles": [(aisle.name, aisle.width, aisle.path, aisle.one_way) for aisle in layout.aisles],
             "outline": layout.outline,
+            "fixtures": self.fixtures,
         }
         text = base64.b64encode(json.dumps(record, separators=(",", ":")).encode()).decode()
         return [text[start : start + _INDEX_LINE] for start in range(0, len(text), _INDEX_LINE)]
@@ -75,7 +89,8 @@ class Index:
                 Symbol(_name(b), _name(kind), (_length(w), _length(d))) for b, kind, w, d in record["symbols"]
             )
             layout = Layout("", places, cells, aisles, _points(record["outline"], 3))
-            return cls(record["unit"], layout, symbols) if record["unit"] in METRES else None
+            fixtures = tuple(Fixture(_name(layer), (_real(x), _real(y))) for layer, (x, y) in record["fixtures"])
+            return cls(record["unit"], layout, symbols, fixtures) if record["unit"] in METRES else None
         except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
             return None
 
@@ -133,13 +148,18 @@ def block_name(type_name: str) -> str:
 
 
 def as_dxf_text(text: str) -> str:
-    """Text that CAD shows as it is.
+    """Text that CAD shows as it is. LibreCAD takes `\\P` and its like for formatting even in a plain text."""
+    return re.sub(r"\\(?=[P~])|(?<=\{)\\", "＼", as_dxf_attribute(text))
 
-    `%%d`, `\\P` and `\\U+00B0` have no escape that all programs share, so the first sign becomes its full-width twin,
-    which is the same name to the language.
+
+def as_dxf_attribute(text: str) -> str:
+    """A value that CAD reads as it is.
+
+    `%%d` and `\\U+00B0` have no escape that all programs share, so the first sign becomes its full-width twin, which
+    is the same name to the language.
     """
     text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", " ", text)
-    return re.sub(r"\\(?=[UuMm]\+|[P~])|(?<=\{)\\", "＼", re.sub(r"%(?=%)", "％", text)).replace("^", "^ ")
+    return re.sub(r"\\(?=[UuMm]\+)", "＼", re.sub(r"%(?=%)", "％", text)).replace("^", "^ ")
 
 
 def from_dxf_text(text: str) -> str:

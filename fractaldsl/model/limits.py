@@ -4,6 +4,8 @@ MEGABYTE = 1_000_000
 
 SOURCE_BYTES = 5 * MEGABYTE
 """A `.shop` file and all that it includes, together."""
+STATEMENT_WORDS = 200_000
+OPEN_BRACES = 200
 INCLUDES = 500
 """Files included or imported by one shop."""
 TABLE_BYTES = 100 * MEGABYTE

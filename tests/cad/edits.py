@@ -52,7 +52,7 @@ def turn(entity, degrees):
 
 
 def transform_all(doc, matrix):
-    for entity in doc.modelspace().query("INSERT LWPOLYLINE TEXT"):
+    for entity in doc.modelspace().query("INSERT LWPOLYLINE SOLID TEXT"):
         entity.transform(matrix)
 
 

@@ -182,6 +182,14 @@ def test_what_is_lost_or_ignored_is_said(back):
     assert (codes(drawn), len(drawn.layout.places)) == (["W454", "W456", "W458"], 6)
 
 
+@pytest.mark.parametrize("query", ["SOLID[layer=='DOCKS']", "LWPOLYLINE[layer=='KEEPOUTS']"])
+@pytest.mark.parametrize("edit", [lambda entity: entity.translate(0.1, 0, 0), lambda entity: copied(entity, 2, 0)])
+def test_an_edited_dock_or_keepout_is_not_ignored_in_silence(back, query, edit):
+    doc = opened(HALL)
+    edit(doc.modelspace().query(query).first)
+    assert codes(back(doc)) == ["W459"]
+
+
 def test_a_strange_block_among_the_machines_is_an_error(back):
     doc = opened(HALL)
     doc.blocks.new("desk").add_circle((0, 0), 1)

@@ -210,3 +210,9 @@ def test_gdal_reads_it(tmp_path):
     assert blocks == [list(machine.at) for machine in machines]
     labels = [f["properties"]["Text"] for f in features if f["properties"]["Layer"] == "LABELS"]
     assert sorted(map(name_key, labels)) == sorted(name_key(machine.id) for machine in machines)
+
+
+def test_an_id_with_a_backslash_is_exact_in_its_attribute():
+    plan = grid_plan(2, 2, ["A\\Press", "{\\b}"])
+    inserts = ezdxf.read(io.StringIO(Rendering(plan).dxf().decode())).modelspace().query("*[layer=='MACHINES']")
+    assert [insert.get_attrib_text("ID") for insert in inserts] == [machine.id for machine in plan.machines]

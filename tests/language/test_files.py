@@ -166,6 +166,13 @@ def test_a_long_text_past_a_limit_is_refused_unparsed(what, piece, count, monkey
     assert (error.code, what in error.message) == ("E004", True)
 
 
+@pytest.mark.parametrize(("junk", "code"), [("a b\n", "E006"), ("a ", "E004"), ("(\n", "E004"), ("{\n", "E004")])
+def test_long_junk_is_refused_near_its_start(junk, code, monkeypatch):
+    monkeypatch.setattr(limits, "STATEMENT_WORDS", 1000)
+    last = diagnostics(junk * 1_000_000)[-1]
+    assert (last.code, max(last.span.line, last.span.column) < 3000) == (code, True)
+
+
 def test_a_huge_file_is_refused_by_its_size(tmp_path):
     with (tmp_path / "works.shop").open("wb") as file:
         file.truncate(50 * limits.SOURCE_BYTES)

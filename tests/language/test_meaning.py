@@ -5,6 +5,7 @@ import pickle
 
 import pytest
 
+from fractaldsl.check import check_shop
 from fractaldsl.language.load import load_shop
 from fractaldsl.model.floor import Aisle, Cell, ColumnLattice, Dock, Keepout, Outside, Place
 from fractaldsl.model.shop import (
@@ -141,12 +142,21 @@ def test_a_type_of_one_machine_stands_for_it():
     assert load("machine oven { count 1 }\npin oven at (0, 0)").pins[0].machine == "oven-1"
 
 
+@pytest.mark.parametrize(("demand", "expected"), [(20, []), (21, ["E201"])])
+@pytest.mark.parametrize("other", ["machine press-3", "floor { dock PRESS-3 at (0, 0) }"])
+def test_a_name_like_an_id_clashes_only_if_the_shop_has_that_machine(other, demand, expected):
+    product = f"product p {{ demand {demand}; route press 1 h -> press-3 0 h }}"
+    shop = load(f"shop {{ hours 10 }}\nmachine press\n{other}\n{product}")
+    assert [diagnostic.code for diagnostic in check_shop(shop)] == expected
+
+
 REFUSED = {
     "E201": [
         "product SHAFT { demand 1; route saw }",
         "floor { dock saw at (0, 0) }",
         "asset saw-1 { type lathe }",
-        "machine lathe-2",
+        "machine lathe-1",
+        "machine mill { count 2 }; machine mill-2",
         "cells; cells",
         "cell a; cell A",
         "layout a { saw-1 at (0, 0) }; layout a { saw-1 at (0, 0) }",

@@ -299,3 +299,36 @@ def test_limits_are_named(refused, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "t.xlsx", "a", zipfile.ZIP_DEFLATED) as book:
         book.writestr("xl/padding.xml", " " * 2 * limits.MEGABYTE)
     assert "limit of 1 MB" in refused("machines", file="t.xlsx")[0].message
+
+
+def test_leading_zeros_lost_in_one_table_are_given_back(load, tmp_path):
+    (tmp_path / "d.csv").write_text("name,demand\n47,5\n8,6\n08,7\n")
+    (tmp_path / "m.csv").write_text("name,count\n100,2\n")
+    rest = 'import products "d.csv"; import machines "m.csv"; machine "09"'
+    shop = load("routings", "product,machine\n0047,0100\n0047,9\n8,0100\n08,9\n", rest=rest)
+    assert {p.name: p.demand for p in shop.products} == {"0047": 5, "8": 6, "08": 7}
+    assert {kind.name: kind.count for kind in shop.types} == {"0100": 2, "09": None}
+    assert [warning.code for warning in shop.warnings].count("W325") == 1
+
+
+@pytest.mark.parametrize(
+    ("press", "name", "kind"),
+    [
+        ("", "press-2", "machine"),
+        ("", "press-200", "type"),
+        ("count 1", "press-2", "type"),
+        ("count 20", "press-20", "machine"),
+    ],
+)
+def test_a_name_like_an_id_is_a_type_unless_the_type_may_have_that_machine(load, press, name, kind):
+    shop = load("routings", f"product,machine,demand\na,{name},1\na,press,1\n", rest=f"machine press {{ {press} }}")
+    assert shop.products[0].route[0].options[0].kind == kind
+    assert [warning.code for warning in shop.warnings] == ["W223"] * (kind == "type")
+
+
+def test_a_matrix_without_names_is_not_taken_for_rows(refused):
+    assert "without names" in refused("flows", "0,3,1,5\n2,0,4,5\n1,1,0,5\n7,7,7,0\n")[0].message
+
+
+def test_a_header_is_repeated_in_another_case(load):
+    assert load("products", "Name,Demand\na,1\nNAME,DEMAND\nb,2\n", rest=ROUTES).products[1].demand == 2

@@ -81,7 +81,8 @@ def draw_plan(plan: Plan) -> PlanDrawing:
         moves.draw_new_places(pen.on("MOVES"), plan.baseline, bodies, lettering)
     floor.name_areas(pen, plan, ground, lettering, emphasis)
 
-    draw_sheet(doc, plan, sheet, bounds.centre, flows, Index(plan.shop.unit, plan.as_layout(), symbols))
+    index = Index(plan.shop.unit, plan.as_layout(), symbols, floor.fixtures_of(plan))
+    draw_sheet(doc, plan, sheet, bounds.centre, flows, index)
     view = bounds.grown(sheet.margin * sheet.mm)
     _open_on(doc, view, sheet.margin * sheet.mm, plan)
     return PlanDrawing(doc, plan.shop.title, sheet, view)

@@ -13,7 +13,7 @@ from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, r
 from fractaldsl.export.drawing.paper import LEGIBLE, Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
 from fractaldsl.geometry.shapes import corners, paved, region
-from fractaldsl.model.drawing import AisleLabel, as_dxf_text
+from fractaldsl.model.drawing import AisleLabel, Fixture, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
 from fractaldsl.model.plan import Plan
 
@@ -41,6 +41,11 @@ class Ground:
             shapely.union_all([shapely.Polygon(), *map(paved, hall.aisles)]),
             {cell.name: region(cell.outlines) for cell in plan.cells},
         )
+
+
+def fixtures_of(plan: Plan) -> tuple[Fixture, ...]:
+    docks = [Fixture("DOCKS", dock.at) for dock in plan.floor.docks]
+    return (*docks, *(Fixture.around("KEEPOUTS", keepout.outline) for keepout in plan.floor.keepouts))
 
 
 def draw_washes(pen: Pen, plan: Plan, ground: Ground, emphasis: float) -> None:

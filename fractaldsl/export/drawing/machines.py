@@ -12,7 +12,7 @@ from fractaldsl.export.drawing.lettering import LINE, room_for, upright
 from fractaldsl.export.drawing.paper import Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle
 from fractaldsl.geometry.shapes import corners, footprint, heading
-from fractaldsl.model.drawing import ID_TAG, Symbol, as_dxf_text, block_name
+from fractaldsl.model.drawing import ID_TAG, Symbol, as_dxf_attribute, block_name
 from fractaldsl.model.floor import SOUTH, Point, Size
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.units import name_key
@@ -83,7 +83,7 @@ def draw_machines(doc: Drawing, pen: Pen, bodies: list[Body]) -> tuple[Symbol, .
         insert = pen.space.add_blockref(symbols[kind].block, machine.at, dxfattribs=attributes)
         # Invisible, because the label shows the same.
         hidden = pen.attributes(flags=1, height=body.label_room(machine.id)[0], style=TEXT_STYLE)
-        insert.add_attrib(ID_TAG, as_dxf_text(machine.id), machine.at, dxfattribs=hidden)
+        insert.add_attrib(ID_TAG, as_dxf_attribute(machine.id), machine.at, dxfattribs=hidden)
     return tuple(symbols.values())
 
 

@@ -16,11 +16,12 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Matrix44
 
 from fractaldsl.model import limits
-from fractaldsl.model.drawing import ID_TAG, INDEX_BLOCK, OWN_BLOCKS, Index, from_dxf_text
+from fractaldsl.model.drawing import ID_TAG, INDEX_BLOCK, OWN_BLOCKS, Fixture, Index, from_dxf_text
 from fractaldsl.model.floor import Point, Size
 from fractaldsl.model.units import name_key
 
 _LINE_LAYERS = ("FLOOR", "AISLES", "CELLS")
+_FIXTURES = {"DOCKS": ("SOLID",), "KEEPOUTS": ("LWPOLYLINE", "POLYLINE", "CIRCLE")}
 _TEXT_LAYERS = ("LABELS", "AISLES", "CELLS")
 
 
@@ -55,6 +56,7 @@ class Contents:
     stands: tuple[Stand, ...]
     traces: tuple[Trace, ...]
     notes: tuple[Note, ...]
+    fixtures: tuple[Fixture, ...]
 
     def mapped(self, move: Callable[[Point], Point], scale: float) -> "Contents":
         """With every point moved, and every size scaled."""
@@ -66,6 +68,7 @@ class Contents:
             ),
             traces=tuple(trace._replace(points=tuple(map(move, trace.points))) for trace in self.traces),
             notes=tuple(note._replace(at=move(note.at)) for note in self.notes),
+            fixtures=tuple(fixture._replace(at=move(fixture.at)) for fixture in self.fixtures),
         )
 
     def notes_on(self, layer: str) -> list[Note]:
@@ -89,6 +92,7 @@ def contents_of(drawing: Drawing, machine_blocks: Mapping[str, str]) -> Contents
     stands: list[Stand] = []
     traces: list[Trace] = []
     notes: list[Note] = []
+    fixtures: list[Fixture] = []
     for entity, matrix in _entities(drawing.modelspace(), Matrix44(), machine_blocks):
         layer = entity.dxf.layer.upper()
         if isinstance(entity, Insert):
@@ -100,7 +104,9 @@ def contents_of(drawing: Drawing, machine_blocks: Mapping[str, str]) -> Contents
         elif entity.dxftype() in ("LWPOLYLINE", "POLYLINE", "LINE", "ARC", "CIRCLE") and layer in _LINE_LAYERS:
             points = _points(entity, matrix)
             traces += [Trace(layer, points)] if len(points) > 1 else []
-    return Contents(tuple(stands), tuple(traces), tuple(notes))
+        elif entity.dxftype() in _FIXTURES.get(layer, ()) and (points := _points(entity, matrix)):
+            fixtures.append(Fixture.around(layer, points))
+    return Contents(tuple(stands), tuple(traces), tuple(notes), tuple(fixtures))
 
 
 def _entities(

@@ -20,7 +20,8 @@ class SortedRows:
         held = [(column, measures[field]) for field, column in heading.columns.items()]
         self._names = [column for column, measure in held if measure == "name"]
         self._numbers = {column: measure for column, measure in held if measure in NUMERIC}
-        self._header = [] if heading.row is None else sheet.rows[heading.row]
+        top = heading.row
+        self._headers = [] if top is None else [(at, sheet.cell(top, at).casefold()) for at in heading.columns.values()]
         self._titles = {tuple(row) for row in sheet.rows[: heading.first] if any(row)}
         self._last = max((index for index, row in enumerate(sheet.rows) if sum(map(bool, row)) > 1), default=0)
         self._group_start = 0
@@ -60,8 +61,8 @@ class SortedRows:
         return "total" if self._is_total(index, filled) else None
 
     def _repeats_header(self, row: list[str]) -> bool:
-        return bool(self._header) and all(
-            row[column : column + 1] == self._header[column : column + 1] for column in self._heading.columns.values()
+        return bool(self._headers) and all(
+            column < len(row) and row[column].casefold() == cell for column, cell in self._headers
         )
 
     def _is_units(self, index: int) -> bool:

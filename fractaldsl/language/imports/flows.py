@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fractaldsl.importers.tables.header import Field, Heading
 from fractaldsl.importers.tables.numbers import is_number
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, shown
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.importers.tables.words import NOTHING, TOTAL
 from fractaldsl.language.imports.cells import (
@@ -37,6 +37,7 @@ class _Flow(NamedTuple):
 def find_matrix(sheet: Sheet, span: Span) -> tuple[Heading, list[Field]] | None:
     """A matrix has names along a row and down a column, and numbers in between."""
     rows = [index for index, row in enumerate(sheet.rows[:SEARCHED_ROWS]) if any(row)]
+    _refuse_bare_matrix(sheet)
     for place, top in enumerate(rows[:-1]):
         header = [_label(cell) for cell in sheet.rows[top]]
         if "from" in header and "to" in header:
@@ -55,6 +56,16 @@ def find_matrix(sheet: Sheet, span: Span) -> tuple[Heading, list[Field]] | None:
             fields = [Field("from", "name", span), *(Field(str(at), "amount", span) for at in columns)]
             return Heading(top, top + 1, {"from": left} | {str(at): at for at in columns}), fields
     return None
+
+
+def _refuse_bare_matrix(sheet: Sheet) -> None:
+    """Its first three columns would pass for from, to and trips, and its first row and column for names."""
+    rows = [row for row in sheet.rows if any(row)]
+    if len(rows) < 3 or any(len(row) != len(rows) or row[at] != "0" for at, row in enumerate(rows)):
+        return
+    if all(map(is_number, rows[0])):
+        cure = "Put the machines' names above the numbers and before them, and leave the corner empty."
+        fail("E306", "this is a matrix of trips without names", sheet.span(sheet.rows.index(rows[0])), cure)
 
 
 def _label(cell: str) -> str:

@@ -1,9 +1,10 @@
 """Joins what tables say to what the text says."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
+from fractaldsl.language.imports.zeros import with_leading_zeros
 from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Name, Number, Route, Statement
@@ -15,6 +16,7 @@ _MERGED = ("machine", "asset", "product")
 
 def merge_imports(statements: list[Statement], report: Report) -> list[Statement]:
     """One declaration for each imported item, where it was first named, and the types that tables only mention."""
+    statements = with_leading_zeros(statements, report)
     items: dict[tuple[str, str], Statement] = {}
     for statement in statements:
         if statement.imported and statement.keyword in _MERGED:
@@ -96,17 +98,32 @@ def _implied_types(statements: list[Statement], tables: set[str], report: Report
         field for s in statements if s.keyword == "floor" for field in s.body if field.keyword in ("dock", "outside")
     ]
     others = {s.name.key: s.name for s in [*stops, *statements] if s.keyword in ("asset", "dock", "outside")}
-    implied: dict[str, Name] = {}
+    mentioned: dict[str, Name] = {}
     for name in _mentioned(statements):
-        key = name.key
-        if name.span.path in tables and key not in types and key not in others and key not in implied:
-            if (split_id(key) or ("",))[0] not in types:
-                implied[key] = name
-            if len(implied) > limits.MACHINES:
+        if name.span.path in tables and (key := name.key) not in types and key not in others:
+            mentioned.setdefault(key, name)
+            if len(mentioned) > limits.MACHINES:
                 cure = "Check that `machine` names the right column."
                 raise report.limit("the tables name too many machine types", limits.MACHINES, name.span, cure)
+    counts = {s.name.key: s.field("count") for s in statements if s.keyword == "machine"}
+    implied = {key: name for key, name in mentioned.items() if not _is_id(key, counts, mentioned)}
+    for key, name in implied.items():
+        if kin := types.get((split_id(key) or ("",))[0]):
+            message = f"{shown(name.text)} becomes a type of its own, and is no machine of type {shown(kin.text)}"
+            cure = f"If it is one, give that type a `count` that high; if not, declare `machine {shown(name.text)[1:]}."
+            report.add("W223", message, name.span, cure, (kin.span, "the other name"))
     _warn_of_slips([*types.values(), *others.values()], list(implied.values()), report)
     return [Statement("machine", name.span, (name,), imported=True) for name in implied.values()]
+
+
+def _is_id(key: str, counts: Mapping[str, Statement | None], mentioned: Collection[str]) -> bool:
+    """Beside a type `press`, `press-2` is its second machine, but `press-200` is more likely a size of press."""
+    type_key, number = split_id(key) or ("", 0)
+    if type_key not in counts:
+        return False
+    if count := counts[type_key]:
+        return number <= count.value(Number).value
+    return number < 10 or f"{type_key}-1" in mentioned
 
 
 def _mentioned(statements: list[Statement]) -> Iterator[Name]:

@@ -76,10 +76,12 @@ class Names:
         self._meanings = {name_key(meaning.name): meaning for meaning in meanings}
 
     def check_clash(self, statement: Statement) -> None:
-        """A declared name may be one that a type would give to one of its machines."""
+        """A declared name may be the id of a machine. Those that planning adds are checked when it adds them."""
         name = statement.name
         machine_type, number = self._numbered(name.key)
         if machine_type is None or not self._has_number(machine_type, number):
+            return
+        if machine_type.count is None and (self._assets[machine_type.name] or number > 1):
             return
         if self._meanings.get(name.key, Meaning("type", "")) == Meaning("machine", name.text, machine_type.name):
             return

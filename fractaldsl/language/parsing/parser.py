@@ -22,9 +22,12 @@ from fractaldsl.language.parsing.tokens import (
 )
 from fractaldsl.language.report import Report
 from fractaldsl.language.syntax import Number, Statement
+from fractaldsl.model import limits
 
 LANGUAGE_VERSION = 1
 
+_SAMPLE = 100_000
+_NO_SHOP = "Check that this is a .shop file. A table comes in through `import`."
 _STEP_CLAUSES = ("PER", "SETUP", "SCRAP")
 _GLUED_TIMES = re.compile(r"([a-z]*?)x([-0-9.].*)?", re.IGNORECASE)
 
@@ -37,6 +40,8 @@ class Parsed(NamedTuple):
 
 
 def parse(text: str, path: str, report: Report) -> Parsed:
+    if len(text) > 3 * _SAMPLE:  # a long text that is no shop at all runs into the limit on errors here
+        Parser(Source(text[:_SAMPLE], path), Report()).parse()
     parsed = Parser(Source(text, path), report).parse()
     _check_version(parsed.statements, report)
     return parsed
@@ -82,12 +87,20 @@ class Parser:
             self._take(token, token)
 
     def _without_comments(self) -> Iterator[Token]:
-        previous = END
+        previous, length, depth = END, 0, 0
         for token in scan(self._source, self._report):
-            if token.type == COMMENT:
+            kind = token.type
+            if kind == COMMENT:
                 self._comments.append(token)
-            elif token.type != END or previous != END:
-                previous = token.type
+            elif kind != END or previous != END:
+                length = 0 if kind == END and previous not in BREAK_AFTER else length + (kind != END)
+                depth += (kind == "_OPEN") - (kind == "RBRACE")
+                if length > limits.STATEMENT_WORDS:
+                    what = "this statement has too many words and signs"
+                    raise self._report.limit(what, limits.STATEMENT_WORDS, token.span, _NO_SHOP)
+                if depth > limits.OPEN_BRACES:
+                    raise self._report.limit("too many `{` are not closed", limits.OPEN_BRACES, token.span, _NO_SHOP)
+                previous = kind
                 yield token
 
     def _classify(self, word: Token) -> None:

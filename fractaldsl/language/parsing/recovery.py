@@ -9,6 +9,8 @@ from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from fractaldsl.model.spelling import closest
 from fractaldsl.model.units import name_key
 
+_MOST_LOST = 2_000
+"""Past this many tokens in one broken statement, any name counts as lost."""
 _HANGING = ("_ARROW", "_OR", "_COMMA")
 
 
@@ -152,6 +154,9 @@ class Recovery:
 
     def _lose(self, tokens: list[Token]) -> None:
         """Note every name that these tokens might have declared, alone or run together."""
+        if len(tokens) > _MOST_LOST:
+            self._report.lost_file = True
+            return
         lost = self._report.lost_words
         for index, first in enumerate(tokens):
             lost.add(name_key(first.unquoted))
