@@ -1,7 +1,8 @@
 """What is wrong with a floor or a given layout. Loads no geometry library for a floor that is plainly sound."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from fractaldsl.geometry.areas import area_diagnostics
 from fractaldsl.geometry.plain_floor import is_plainly_sound
@@ -18,7 +19,7 @@ def floor_diagnostics(shop: Shop) -> list[Diagnostic]:
     aisles = (start.aisles if start else ()) or floor.aisles
     # A start's walls that the tool once sized may grow, so only the user's own are held against anything.
     walls = floor.outline and ((start.outline if start else None) or floor.outline)
-    found = area_diagnostics(shop)
+    found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop)]
     try:
         if not is_plainly_sound(shop, walls, aisles, pinned):
             from fractaldsl.geometry.floor_checks import hall_diagnostics
@@ -27,6 +28,23 @@ def floor_diagnostics(shop: Shop) -> list[Diagnostic]:
     except ShopError as error:
         found += error.diagnostics
     return found
+
+
+def _clusters_pinned_apart(shop: Shop) -> Iterator[Diagnostic]:
+    pin_of = {pin.machine: pin for pin in shop.pins}
+    for cluster in shop.clusters:
+        places = [pin_of.get(n) or Place(n, t, (0, 0)) for n, t in zip(cluster.machines, cluster.types, strict=True)]
+        for first, last in pairwise(i for i, name in enumerate(cluster.machines) if name in pin_of):
+            run = [_pinned(shop, place) for place in places[first : last + 1]]
+            # Generous, since the user may have turned them or staggered their fronts.
+            reach = sum(
+                math.hypot(*one.size) / 2 + max(one.clearance, other.clearance) + math.hypot(*other.size) / 2
+                for one, other in pairwise(run)
+            )
+            if math.dist(run[0].at, run[-1].at) > reach:
+                message = f"{run[0].id} and {run[-1].id} are pinned too far apart to stand together in {cluster.name}"
+                cure = "Pin only one machine of the cluster, or take one of the two out of it."
+                yield Diagnostic("E612", message, places[last].span, cure, ((cluster.span, "the cluster"),))
 
 
 def _pinned(shop: Shop, pin: Place) -> Machine:

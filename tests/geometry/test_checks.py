@@ -36,6 +36,7 @@ def told(diagnostics):
     [
         (MAIN, "pin saw-1 at (5, 12)\npin saw-2 at (7.5, 12)\npin saw-3 at (1.5, 18.5)"),
         (f"{LOOP}\ndock in at (0, 7)", ""),
+        ("", "cluster c { saw-1, saw-2, saw-3 }\npin saw-1 at (5, 5)\npin saw-3 at (10, 5)"),
         (f"{LOOP}\naisle cut {{ width 2; path (20, 4) (20, 16); one_way }}", ""),
         (f"{MAIN}\nkeepout office (0, 11) to (5, 20)\ndock stores at (5, 15)", ""),
         ("aisle wall { width 2; path (0, 1) (40, 1) }", ""),
@@ -82,6 +83,7 @@ def test_a_sound_floor_has_no_findings(floor, rest):
         ),
         (f"{LOOP}\naisle b {{ width 2; path (9, 20) (9, 15); one_way }}", "", "E607 one-way aisle b cannot be entered"),
         ("slot 3 x 3\ndistance aisle", "", "E601"),
+        ("", "cluster c { saw-1, saw-2 }\npin saw-1 at (5, 5)\npin saw-2 at (10, 5)", "E612 saw-1 and saw-2"),
         (
             "",
             "cell a { area (0, 0) to (21, 20) }\ncell b { area (20, 0) to (40, 20) }",
