@@ -28,7 +28,7 @@ class Sketch:
         }
         self.ids = [f"{name}-{n + 1}" for name, (count, *_) in self.types.items() for n in range(count)]
         self.frontage = sum(count * (width + clearance) for count, width, _, clearance in self.types.values())
-        self.floor, self.rest, self.docks = [f"aisles {self.aisle} m"], [], []
+        self.floor, self.rest, self.docks, self.taken = [f"aisles {self.aisle} m"], [], [], []
 
     def some(self, low, high):
         return round(self.chance.uniform(low, high), self.chance.choice([1, 1, 2]))
@@ -41,10 +41,12 @@ class Sketch:
 
     def add_keepout(self, x, y, width, depth):
         corners = (x, y), (x + width, y), (x + width, y + depth), (x, y + depth)
+        self.taken.append(shapely.Polygon(corners))
         self.floor.append(f"keepout k{len(self.floor)} {self.points(*corners)}")
 
     def add_aisle(self, *path, one_way=False):
         fields = f"width {self.aisle} m; path {self.points(*path)}" + "; one_way" * one_way
+        self.taken.append(shapely.LineString(path).buffer(self.aisle / 2))
         self.floor.append(f"aisle a{len(self.floor)} {{ {fields} }}")
 
     def add_dock(self, at):
@@ -97,14 +99,26 @@ def any_hall(seed):
         sketch.floor.append(f"columns 0.4 x 0.4 m at {sketch.points((6, 6))} every {chance.choice([6, 12])} x 9 m")
     for _ in range(chance.choice([0, 1, 2])):
         sketch.add_dock(shapely.LinearRing(outline).interpolate(chance.random(), normalized=True).coords[0])
-    for machine in chance.sample(sketch.ids, chance.choice([0, 0, 1, 2])):
-        sketch.add_pin(machine, (sketch.some(3, w - 3), sketch.some(3, d / 2)), chance.choice([0, 90, 270, 37]))
     if chance.random() < 0.3:
         sketch.add_cluster(chance.choice([2, 3]))
     _add_any_aisles(sketch, w, d)
+    for machine in chance.sample(sketch.ids, chance.choice([0, 0, 1, 2])):
+        _add_likely_pin(sketch, machine, shapely.Polygon(outline))
     sketch.floor += chance.choice([[]] * 6 + [["distance rectilinear"], ["distance euclidean"]])
     organization = chance.choice(["fractal"] * 5 + ["function", "group", "holographic"])
     return sketch.text(f"{sketch.cells()}; organization {organization}")
+
+
+def _add_likely_pin(sketch, machine, walls):
+    """Mostly where it has room, or few halls would get as far as the search."""
+    _, width, depth, clearance = sketch.types[machine.partition("-")[0]]
+    for _ in range(30):
+        at = sketch.some(0, walls.bounds[2]), sketch.some(0, walls.bounds[3])
+        room = shapely.Point(at).buffer(math.hypot(width, depth) / 2 + clearance)
+        if walls.covers(room) and not any(room.intersects(shape) for shape in sketch.taken):
+            break
+    sketch.taken.append(room)
+    sketch.add_pin(machine, at, sketch.chance.choice([0, 90, 270, 37]))
 
 
 def _add_any_aisles(sketch, w, d):
