@@ -1,19 +1,13 @@
-"""Damages a plan.dxf at random and reads it back: `python -m tests.fuzz.plan_dxf SECONDS [FIRST_SEED]`."""
+"""Damages a plan.dxf at random and reads it back."""
 
 import base64
-import faulthandler
 import io
 import itertools
 import math
 import random
 import re
-import sys
-import tempfile
-import time
 import warnings
-from collections import Counter
 from functools import cache
-from pathlib import Path
 
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.units import name_key
@@ -87,7 +81,7 @@ def fuzz(seed, folder):
     records = [list(record) for record in sample]
     for _ in range(chance.choice([1, 3, 10])):
         _damage(chance, records)
-    path = Path(folder) / "plan.dxf"
+    path = folder / "plan.dxf"
     path.write_text("".join(f"{code}\n{value}\n" for record in records for code, value in record), encoding="utf-8")
     try:
         with warnings.catch_warnings(action="error", category=RuntimeWarning):
@@ -100,20 +94,3 @@ def fuzz(seed, folder):
     assert all(math.isfinite(sum(place.at)) and 0 <= place.facing < 360 for place in layout.places)
     assert all(aisle.width > 0 and len(set(aisle.path)) > 1 for aisle in layout.aisles)
     return "layout"
-
-
-def main(seconds, first_seed="0"):
-    outcomes, end = Counter(), time.monotonic() + float(seconds)
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in itertools.takewhile(lambda _: time.monotonic() < end, itertools.count(int(first_seed))):
-            faulthandler.dump_traceback_later(60, exit=True)  # a hang
-            try:
-                outcomes[fuzz(seed, folder)] += 1
-            except Exception as error:
-                error.add_note(f"seed {seed}")
-                raise
-    print(dict(outcomes))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

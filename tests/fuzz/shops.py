@@ -1,11 +1,7 @@
-"""Damaged `.shop` texts, and the loop that the fuzzers of the parser and the formatter share."""
+"""Damaged `.shop` texts, for the fuzzers of the parser and the formatter."""
 
-import faulthandler
-import itertools
 import random
 import re
-import time
-from collections import Counter
 
 from fractaldsl.language.parsing.grammar import keyword_terminals
 from fractaldsl.language.parsing.tokens import UNITS
@@ -50,15 +46,3 @@ def damaged_text(rng: random.Random) -> str:
             continue
         parts[at : at + rng.choice([0, 1, 1, 4])] = new
     return "".join(parts[: rng.randrange(len(parts) + 1)] if rng.random() < 0.05 else parts)
-
-
-def run(fuzz, seconds, first_seed="0"):
-    outcomes, end = Counter(), time.monotonic() + float(seconds)
-    for seed in itertools.takewhile(lambda _: time.monotonic() < end, itertools.count(int(first_seed))):
-        faulthandler.dump_traceback_later(60, exit=True)  # a hang
-        try:
-            outcomes[fuzz(seed)] += 1
-        except Exception as error:
-            error.add_note(f"seed {seed}")
-            raise
-    print(dict(outcomes))

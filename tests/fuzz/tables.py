@@ -1,18 +1,9 @@
-"""Damages tables and imports them: `python -m tests.fuzz.tables SECONDS [SEED]`.
-
-A table must give a shop or a ShopError. Anything else stops the run, and the input is kept.
-"""
+"""Damages tables and imports them. A table must give a shop or located errors."""
 
 import io
-import itertools
 import random
-import shutil
-import sys
-import tempfile
-import time
 import zipfile
 from contextlib import suppress
-from pathlib import Path
 
 from fractaldsl.language.starter import starter_shop
 from fractaldsl.model.diagnostic import ShopError
@@ -83,8 +74,7 @@ def damaged_workbook(data, rng):
     return packed.getvalue()
 
 
-def try_one(seed, folder):
-    """Whether the table of this seed was accepted."""
+def fuzz(seed, folder):
     rng, path = random.Random(seed), folder / "table.dat"
     sample = rng.choice(list(SAMPLES.values()))
     fields = rng.choice([block(sample), block(sample, by_number=True), ""])
@@ -104,23 +94,5 @@ def try_one(seed, folder):
         shop_from(SHOP + sample.around + statement, folder)
     except ShopError as error:
         assert all(found.cure and found.span.line >= 1 and found.span.column >= 1 for found in error.diagnostics)
-        return False
-    return True
-
-
-def main(seconds, first_seed=0):
-    folder, end = Path(tempfile.mkdtemp()), time.monotonic() + seconds
-    for seed in itertools.count(first_seed):
-        try:
-            try_one(seed, folder)
-        except BaseException:
-            print(f"seed {seed} failed; its files are in {folder}")
-            raise
-        if time.monotonic() > end:
-            print(f"{seed + 1 - first_seed:,} tables, no failure")
-            break
-    shutil.rmtree(folder)
-
-
-if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+        return "error"
+    return "shop"

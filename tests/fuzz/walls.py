@@ -1,26 +1,14 @@
-"""Fuzzes the reader of architects' drawings: `python -m tests.fuzz.walls SECONDS [FIRST_SEED]`.
-
-Each seed makes a drawing of random entities, and may then damage its text. Any end but sound shapes or a located
-error is a finding, and so is a seed that takes long.
-"""
+"""Reads architects' drawings of random entities, some with damaged text: each gives sound shapes or an error."""
 
 import io
 import random
-import sys
-import tempfile
-import time
-import traceback
 import warnings
-from collections import Counter
-from itertools import count
-from pathlib import Path
 
 import shapely
 
 from fractaldsl.model.diagnostic import ShopError
 from tests.walls.drawings import SPAN, add_lines, drawing, factory_walls, keepouts_of, outline_of, placed
 
-SLOW_SECONDS = 10
 ODD_VALUES = [
     "",
     "0",
@@ -107,9 +95,9 @@ def damaged(text, chance):
     return "\n".join(lines)
 
 
-def try_seed(seed, folder):
+def fuzz(seed, folder):
     chance = random.Random(seed)
-    text, path = random_drawing(chance), Path(folder) / f"{seed}.dxf"
+    text, path = random_drawing(chance), folder / f"{seed}.dxf"
     path.write_text(damaged(text, chance) if chance.random() < 0.5 else text, encoding="utf-8")
     stated = chance.choice([None, None, "m", "ft", "mm"])
     options = {
@@ -132,24 +120,3 @@ def try_seed(seed, folder):
     for ring in filter(None, [drawn.outline, *(keepout.outline for keepout in drawn.keepouts)]):
         assert shapely.Polygon(ring).is_valid
     return "read"
-
-
-def main(seconds, first_seed=0):
-    ends, deadline = Counter(), time.monotonic() + float(seconds)
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in count(int(first_seed)):
-            started = time.process_time()
-            try:
-                ends[try_seed(seed, folder)] += 1
-                assert time.process_time() - started < SLOW_SECONDS, "too slow"
-            except Exception:
-                ends["failed"] += 1
-                print(f"seed {seed}\n{traceback.format_exc(limit=-4)}", flush=True)
-            if time.monotonic() > deadline:
-                break
-    print(dict(ends))
-    return 1 if ends["failed"] else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))

@@ -7,7 +7,7 @@ import pytest
 from fractaldsl.importers.dxf_file import open_dxf
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError
-from tests.fuzz.walls import try_seed
+from tests.fuzz.walls import fuzz
 from tests.walls.drawings import L_SHAPE, SPAN, add_lines, drawing, outline_of, saved
 
 
@@ -121,4 +121,4 @@ def test_a_changed_file_is_read_again(hall):
 
 
 def test_a_short_run_of_the_fuzzer_gives_outlines_and_located_errors(tmp_path):
-    assert {try_seed(seed, tmp_path) for seed in range(20)} == {"read", "refused"}
+    assert {fuzz(seed, tmp_path) for seed in range(20)} == {"read", "refused"}

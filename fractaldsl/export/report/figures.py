@@ -19,7 +19,3 @@ def figure(value: float | None) -> str:
 def percent(share: float) -> str:
     digits = 1 if 0.0005 < abs(share) < 0.0995 or 1.0005 < share < 1.005 else 0
     return f"{share:,.{digits}%}".replace("-", "−")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
