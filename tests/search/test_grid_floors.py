@@ -61,6 +61,13 @@ def test_any_mix_of_walls_pins_and_clusters_gives_an_audited_plan(seed):
     assert len(plan.machines) == 14
 
 
+def test_a_department_reaches_from_one_of_its_pins_to_the_other():
+    more = "cells { organization function }\nfloor { grid 4 x 3 }\npin t1-1 at (0.5, 2.5)\npin t1-2 at (3.5, 2.5)"
+    plan = api.solve(random_shop(1, (2, 2, 2, 1), more), method="paper")
+    [outline] = plan.cells[1].outlines
+    assert shapely.Polygon(outline).contains(shapely.MultiPoint([pin.at for pin in plan.shop.pins]))
+
+
 def test_a_full_floor_that_the_tool_sized_grows_for_a_new_machine():
     first = api.solve(random_shop(1, (4, 4, 4), "cells { count 2 }"), effort="quick")
     grown = api.solve(random_shop(1, (4, 4, 5), "cells { count 2 }"), effort="quick", start=first, moves=0)

@@ -8,7 +8,7 @@ from fractaldsl.solver.grid.slicing import UNOWNED, pieces
 
 
 class Growth:
-    """Changes `owner` in place. Tiles that are `held` never change owner, and only `vacant` ones count as room."""
+    """Changes `owner` and `held` in place. Tiles that are `held` never change owner, and only `vacant` ones count as room."""
 
     def __init__(self, owner: Ints, inside: Flags, vacant: Flags, held: Flags, random: np.random.Generator) -> None:
         self._owner, self._inside, self._vacant, self._held, self._random = owner, inside, vacant, held, random
@@ -21,7 +21,7 @@ class Growth:
             way = self._way(piece, rest, self._inside & (self._owner == UNOWNED))
             if way is None:
                 return
-            self._owner[way] = cell
+            self._owner[way], self._held[way] = cell, True
 
     def provide(self, needs: Ints) -> Ints:
         """Give each cell its number of vacant tiles, keeping it in one piece. Returns what each still lacks."""
@@ -62,7 +62,10 @@ class Growth:
                 return False
             # A new cell starts in the largest piece of free floor, beside the others.
             label = ndimage.label(spare)[0]
-            self._owner[self._nearest(label == np.argmax(np.bincount(label[spare])), None)] = cell
+            largest = label == np.argmax(np.bincount(label[spare]))
+            while not self._can_give(tile := self._nearest(largest, None)) and largest.sum() > 1:
+                largest[tile] = False
+            self._owner[tile] = cell
             return True
         border = ndimage.binary_dilation(region) & ~region & self._vacant & ~self._held
         if (border & free).any():
@@ -75,12 +78,16 @@ class Growth:
         # Take from a neighbour; one that had nothing to spare will grow elsewhere in its turn.
         for offered in (border & self._spare(needs), border):
             for tile in map(tuple, self._random.permutation(np.argwhere(offered))):
-                giver = self._owner == self._owner[tile]
-                before, giver[tile] = pieces(giver), False
-                if pieces(giver) <= before:
+                if self._can_give(tile):
                     self._owner[tile] = cell
                     return True
         return False
+
+    def _can_give(self, tile: tuple[int, ...]) -> bool:
+        """Whether its cell, if it has one, stays as connected without it."""
+        giver = self._owner == self._owner[tile]
+        before, giver[tile] = pieces(giver), False
+        return bool(self._owner[tile] == UNOWNED) or pieces(giver) <= before
 
     def _nearest(self, candidates: Flags, cell: int | None) -> tuple[int, int]:
         anchor = self._owner != UNOWNED if cell is None else self._owner == cell
