@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import takewhile
+from itertools import combinations, takewhile
 
 from shapely.geometry.base import BaseGeometry
 
@@ -19,7 +19,7 @@ from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.rows.aisles.combs import Needs, needs_of
 from fractaldsl.solver.rows.aisles.laying import Pattern, aisles_around, patterns_of
 from fractaldsl.solver.rows.bodies import Body
-from fractaldsl.solver.rows.frontage import Frontage
+from fractaldsl.solver.rows.frontage import Frontage, Line
 from fractaldsl.solver.rows.gathering import Trial, tried
 from fractaldsl.solver.rows.ground import UNLIMITED, Ground
 from fractaldsl.solver.rows.outline import sized_walls, walls_round
@@ -33,6 +33,7 @@ _GROWTH = (1.0, 1.15, 1.35, 1.6, 2.0, 3.0, 5.0, 10.0)
 _MOST_PATTERNS = 40
 _PRICE_OF_AN_AISLE = 0.05
 """A hall's score is multiplied by its number of straight aisles to this power: twice as many must save 3.5%."""
+_PRICE_OF_AN_OVERLAP = 0.15
 _NEAR_THE_BEST = 1.04
 
 
@@ -133,8 +134,25 @@ class HallSearch:
 
 
 def _merit(trial: Trial) -> tuple[float, int]:
-    aisles = len(trial.ground.frontage.lines)
-    return trial.cost * aisles**_PRICE_OF_AN_AISLE, aisles
+    """The score, raised for each straight aisle, each dead end beyond the two of a single aisle, and each overlap."""
+    frontage = trial.ground.frontage
+    network, docked = frontage.network, {access.piece for access in frontage.docks}
+    dead_ends = sum(
+        network.graph.degree(junction) <= 2 and piece.length > piece.aisle.width and number not in docked
+        for number, piece in enumerate(network.pieces)
+        for junction in (piece.start, piece.end)
+    )
+    overlaps = sum(_overlap(one, other) for one, other in combinations(frontage.lines, 2))
+    aisles = len(frontage.lines) + max(dead_ends - max(2 - len(docked), 0), 0)
+    return trial.cost * aisles**_PRICE_OF_AN_AISLE * (1 + _PRICE_OF_AN_OVERLAP * overlaps), aisles
+
+
+def _overlap(one: Line, other: Line) -> bool:
+    """Whether two aisles run side by side with next to nothing between them."""
+    ends = [other.point(offset) for offset in (0.0, other.length)]
+    low, high = sorted(one.offset_of(end) for end in ends)
+    aside = max(math.dist(one.point(one.offset_of(end)), end) for end in ends)
+    return aside < 3 * one.half_width and min(high, one.length) - max(low, 0.0) > one.half_width
 
 
 def _varied(patterns: Sequence[Pattern]) -> list[Pattern]:

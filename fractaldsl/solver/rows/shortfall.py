@@ -1,5 +1,6 @@
 """Why the machines do not fit, in the planner's terms."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 
 from fractaldsl.geometry.shapes import region
@@ -30,11 +31,11 @@ def does_not_fit(shop: Shop, fleet: Fleet, grounds: Sequence[Ground]) -> Diagnos
     nowhere = [index for index in waiting if not any(len(ground.spans_of(index)) for ground in grounds)]
     if nowhere:
         return _fits_nowhere(shop, fleet, grounds[0], nowhere)
-    ground = max(grounds, key=lambda ground: ground.frontage_for(waiting))
+    ground = _roomiest(grounds, waiting)
     for zone, name in enumerate(fleet.cells):
         members, span = [index for index in waiting if ground.zones[index] == zone], _area_span(shop, name)
         if span and members and all(each.packed(0, only=members) is None for each in grounds[:3]):
-            ground = max(grounds, key=lambda ground: ground.frontage_for(members))
+            ground = _roomiest(grounds, members)
             message = f"cell {name} does not fit its area: {_by_how_much(shop, ground, members)}"
             return Diagnostic("E631", message, span, "Enlarge its `area`, or let it take in more of an aisle's edge.")
     floor = ground.frontage.floor.area
@@ -48,6 +49,12 @@ def does_not_fit(shop: Shop, fleet: Fleet, grounds: Sequence[Ground]) -> Diagnos
     return Diagnostic("E631", message, shop.floor.span, f"Enlarge the floor, {aisles}, or lower the clearances.")
 
 
+def _roomiest(grounds: Sequence[Ground], bodies: Sequence[int]) -> Ground:
+    """By the frontage that is open to each of a sample of the bodies, so that stretches for small ones count less."""
+    sample = bodies[:: 1 + len(bodies) // 20]
+    return max(grounds, key=lambda ground: sum(ground.frontage_for([index]) for index in sample))
+
+
 def _by_how_much(shop: Shop, ground: Ground, bodies: Sequence[int]) -> str:
     listed_bodies = [ground.bodies[index] for index in bodies]
     needed = sum(body.frontage for body in listed_bodies) - max(body.clearance for body in listed_bodies)
@@ -56,7 +63,16 @@ def _by_how_much(shop: Shop, ground: Ground, bodies: Sequence[int]) -> str:
     text += f"and there is {number(round(there, 2))} {unit}"
     if needed > there:
         return f"{text}, {number(round(needed - there, 3))} {unit} too little"
-    return f"{text}, but too much of that is in short or shallow stretches, or in corners that two rows share"
+    narrowest_first = sorted(bodies, key=lambda index: ground.bodies[index].frontage)
+    counts = range(1, len(bodies))
+    left_out = 1 + bisect_left(
+        counts, True, key=lambda count: ground.packed(0, only=narrowest_first[count:]) is not None
+    )
+    short = sum(ground.bodies[index].frontage for index in narrowest_first[:left_out])
+    return (
+        f"{text}, but some of that is in short or shallow stretches or shared corners, "
+        f"which leaves about {number(round(short, 1))} {unit} too little"
+    )
 
 
 def _fits_nowhere(shop: Shop, fleet: Fleet, ground: Ground, nowhere: Sequence[int]) -> Diagnostic:

@@ -181,6 +181,8 @@ def _window(survey: Survey, areas: Sequence[BaseGeometry], area: float, needs: N
         floor = floor.difference(shapely.union_all([line.band(reach) for line in survey.given]))
     # A small shop is best on one straight aisle, for which the window must be long enough.
     area = max(area, min(0.7 * needs.frontage, 4 * needs.pitch(survey.width, needs.depths[0])) ** 2)
+    if not survey.given:
+        area += (len(survey.targets) - len(survey.docks)) * needs.pitch(survey.width, needs.depths[0]) ** 2
     if floor.area <= 1.3 * area:
         return floor
     anchors = [target.aim for target in survey.targets] or shapely.get_coordinates(floor.centroid).tolist()

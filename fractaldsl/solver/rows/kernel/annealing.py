@@ -34,7 +34,7 @@ def cool(
 ) -> None:
     board, traffic = by_reference(board), by_reference(traffic)
     tally = board.tally[0]
-    # Relinking looks at every pair; done this seldom, it costs no more for each machine in a large hall than in a small.
+    # Relinking looks at every pair, so the larger the hall, the more seldom it is done.
     period = min(2 + len(board.items) // 25, 12)
     locate_all(board)
     for sweep in range(cooling.sweeps):

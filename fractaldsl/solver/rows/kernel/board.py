@@ -56,7 +56,7 @@ LINK = np.dtype(
     [("spot", "i4"), ("twin", "i4"), ("out", "f4"), ("back", "f4"), ("tie", "f4"), ("paid", "f8"), ("trial", "f8")],
     align=True,
 )
-"""To another item's spot, whose link back is number `twin`. Unless an aisle is one-way, `out` has the trips both ways."""
+"""To another item's spot, whose link back is number `twin`. With no one-way aisle, `out` has both ways' trips."""
 TALLY = _table(
     "items rows "  # entries in the two journals
     "movable bound "  # peers from `bound` on are free to stand in any cell

@@ -57,7 +57,7 @@ def swap(board: Board, one: int, other: int, edge: int, closing: bool) -> bool:
 
 @inner
 def relocate(board: Board, index: int, row: int, anchor: int, wanted: int, closing: int) -> bool:
-    """Slot an item in at `anchor` and aim it at `wanted`. The gap that it leaves is closed from one side, or (0) not."""
+    """Slot an item in at `anchor` and aim it at `wanted`. Its gap is closed from one side, or (0) not at all."""
     items, rows, order = board.items, board.rows, board.order
     left = items[index].row
     rank = rank_of(order, left, index) if left >= 0 else 0

@@ -61,7 +61,7 @@ def _away(items: Table, tally: Record, chance: Chance, with_home: bool) -> int:
 
 @inner
 def _partner(board: Board, chance: Chance, index: int) -> int:
-    """An item whose place this one may want: a neighbour, a neighbour of one that it trades with, or any in its cell."""
+    """An item whose place this one may want: one near it, one near a trading partner, or any in its cell."""
     items, tally, item = board.items, board.tally[0], board.items[index]
     draw, other = below(chance, 8), index
     if draw < 5:
