@@ -46,6 +46,8 @@ def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
     possible = [point for point in alone if not alone[point].errors]
     if not possible:
         raise ShopError(planned[0].errors)
+    if (axes.coca or axes.cocv) and (start := shop.settings.start) and not any(alone[p].cells for p in possible):
+        raise _without_cells(start, "Give its machines their `cell`, or the shop `cells { count N }`.")
     strictest = _strictest(shop, possible)
     counts = {kind.name: max(alone[point].counts[kind.name] for point in strictest) for kind in shop.types}
     shops = {point: _with_machines(point.applied_to(shop), alone[point], counts) for point in possible}
@@ -70,13 +72,17 @@ def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
     """Each COCA and COCV through one layout."""
     points, fleet = axes.points(shop), fleet_of_layout(shop, layout)
     if not fleet.cells:
-        message = "the layout has no cells, so COCA and COCV have no effect on it"
-        raise ShopError([Diagnostic("E881", message, layout.span, "Give its machines their `cell`.")])
+        raise _without_cells(layout, "Give its machines their `cell`.")
     shops = [point.applied_to(shop) for point in points]
     results = runner.run("routing", _route, [(each, layout) for each in shops])
     outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
     has = Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells))
     return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
+
+
+def _without_cells(layout: Layout, cure: str) -> ShopError:
+    message = "the layout has no cells, so COCA and COCV have no effect on it"
+    return ShopError([Diagnostic("E881", message, layout.span, cure)])
 
 
 def _best_plans(runner: Runner, shops: dict[Point, Shop]) -> dict[Point, Outcome]:

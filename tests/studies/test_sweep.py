@@ -111,3 +111,10 @@ def test_a_resumed_sweep_writes_the_same_bytes(tmp_path):
     study(tmp_path, "sweep", "--coca", "0:1:0.5", out="whole")
     assert "Resumed with 5 points" in printed  # three planned, two designed
     assert files_in(tmp_path / "resumed") == files_in(tmp_path / "whole")
+
+
+def test_targets_cannot_be_swept_from_a_start_without_cells(tmp_path):
+    layout = "layout today { saw-1 at (0.5, 0.5) }"
+    write_shop(tmp_path, SHOP.replace("cells { count 2 }", layout))
+    run = run_cli("sweep", "works.shop", "--coca", "0,1", "--start", "today", "--jobs", 1, cwd=tmp_path)
+    assert (run.status, "error[E881]: the layout has no cells" in run.stderr) == (1, True)
