@@ -3,9 +3,9 @@
 from itertools import combinations
 
 from fractaldsl.geometry.rings import area_of, bounds_of, shared_area
-from fractaldsl.geometry.wording import number, point
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import number, point
 
 
 def area_diagnostics(shop: Shop) -> list[Diagnostic]:

@@ -10,12 +10,12 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
 from fractaldsl.geometry.shapes import footprint, paved, region
-from fractaldsl.geometry.wording import number, point
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Aisle, Keepout
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import number, point
 
 Kind = Literal["overlap", "clearance", "walls", "keepout", "aisle"]
 

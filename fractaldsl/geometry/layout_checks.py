@@ -7,11 +7,11 @@ from itertools import pairwise
 from fractaldsl.geometry.clashes import Obstacles
 from fractaldsl.geometry.shapes import footprint
 from fractaldsl.geometry.travel import bodies_of
-from fractaldsl.geometry.wording import number
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import number
 
 _CODES = {"overlap": "W700", "clearance": "W701", "walls": "W702", "keepout": "W703", "aisle": "W704"}
 _AS_IT_STANDS = "The layout is taken as it stands. If this is a slip, correct it; `at` is the footprint's centre."

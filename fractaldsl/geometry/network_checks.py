@@ -8,11 +8,11 @@ import shapely
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.pieces import Piece
 from fractaldsl.geometry.travel import hidden_dock
-from fractaldsl.geometry.wording import number, point
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import number, point
 
 
 def network_diagnostics(shop: Shop, hall: Hall, pins: Sequence[tuple[Place, Machine]]) -> list[Diagnostic]:

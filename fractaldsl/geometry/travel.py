@@ -10,11 +10,11 @@ import shapely
 from numpy.typing import NDArray
 
 from fractaldsl.geometry.shapes import corners, heading, region
-from fractaldsl.geometry.wording import point
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Dock, Metric, Point
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import point
 
 if TYPE_CHECKING:
     from fractaldsl.geometry.network import Access, AisleNetwork

@@ -18,6 +18,9 @@ DXF_BLOCK_DEPTH = 32
 """Blocks within blocks."""
 DXF_ENTITIES = 1_000_000
 """Entities of a drawing once its blocks are expanded."""
+DXF_POINTS = 3_000_000
+WALL_PIECES = 100_000
+"""Straight pieces on a layer of walls or keep-outs, once they are cut where they cross."""
 
 MACHINES = 5_000
 CELLS = 500

@@ -8,7 +8,7 @@ import ezdxf
 from ezdxf.math import Matrix44
 
 from fractaldsl.export.render import Rendering
-from fractaldsl.importers.plan_dxf import read_plan_dxf
+from fractaldsl.importers.drawn.read import read_plan_dxf
 from fractaldsl.model.diagnostic import Span
 
 

@@ -332,3 +332,24 @@ def test_a_matrix_without_names_is_not_taken_for_rows(refused):
 
 def test_a_header_is_repeated_in_another_case(load):
     assert load("products", "Name,Demand\na,1\nNAME,DEMAND\nb,2\n", rest=ROUTES).products[1].demand == 2
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "warns"),
+    [
+        ("mill", "mil", True),
+        ("mil", "mill", True),
+        ("saw", "swa", True),
+        ("mill", "fill", False),
+        ("VMC", "HMC", False),
+    ],
+)
+def test_slips_in_short_names(load, one, other, warns):
+    shop = load("routings", f"product,machine,demand\na,{one},1\na,{other},1\n")
+    assert [warning.code for warning in shop.warnings] == ["W223"] * warns
+
+
+def test_one_table_imported_twice_does_not_double_the_demand(load, refused):
+    table, rest = "name,spring,autumn\na,1,2\nb,1,2\n", ROUTES + 'import products "./t.csv" { demand "spring" }'
+    assert [error.code for error in refused("products", table, 'demand "spring"', rest)] == ["E201"]
+    assert load("products", table, 'demand "autumn"', rest).products[0].demand == 3

@@ -7,7 +7,7 @@ import shapely
 from shapely import affinity
 
 from fractaldsl.geometry.shapes import region
-from fractaldsl.importers.walls import read_keepouts, read_outline
+from fractaldsl.importers.walls.read import read_keepouts, read_outline
 from fractaldsl.model.diagnostic import Span
 
 SPAN = Span("works.shop", 3, 5)

@@ -1,1 +1,1 @@
-"""The parts of reading a plan.dxf back from CAD."""
+"""The way back from CAD: a plan.dxf, read as a layout."""

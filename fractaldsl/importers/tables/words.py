@@ -1,6 +1,7 @@
 """Words that tables use for units, totals and remarks, and the ways one header is spelt."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 from fractaldsl.model.units import name_key
@@ -59,6 +60,7 @@ NOTHING = frozenset({"", "-", "–", "—", "--", "NULL"})
 """What stands in a cell that has no value."""
 
 
+@lru_cache(maxsize=4096)
 def header_forms(header: str) -> tuple[str, str, str]:
     """A header as written, without its punctuation, and without its unit too: `Move_cost ($)` is `movecost`."""
     key = name_key(header)

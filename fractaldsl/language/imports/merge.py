@@ -1,9 +1,9 @@
 """Joins what tables say to what the text says."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
+from fractaldsl.language.imports.slips import warn_of_slips
 from fractaldsl.language.imports.zeros import with_leading_zeros
 from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.report import Report, shown
@@ -112,7 +112,7 @@ def _implied_types(statements: list[Statement], tables: set[str], report: Report
             message = f"{shown(name.text)} becomes a type of its own, and is no machine of type {shown(kin.text)}"
             cure = f"If it is one, give that type a `count` that high; if not, declare `machine {shown(name.text)[1:]}."
             report.add("W223", message, name.span, cure, (kin.span, "the other name"))
-    _warn_of_slips([*types.values(), *others.values()], list(implied.values()), report)
+    warn_of_slips([*types.values(), *others.values()], list(implied.values()), report)
     return [Statement("machine", name.span, (name,), imported=True) for name in implied.values()]
 
 
@@ -132,32 +132,3 @@ def _mentioned(statements: list[Statement]) -> Iterator[Name]:
             yield field.name
         elif statement.keyword == "product" and (field := statement.field("route")):
             yield from (operation.name for step in field.value(Route).steps for operation in step)
-
-
-def _warn_of_slips(declared: list[Name], implied: list[Name], report: Report) -> None:
-    """Two names are a slip apart if dropping at most one letter from each makes them equal, spaces and signs aside."""
-    owner: dict[str, Name] = {}
-    for index, name in enumerate([*declared, *implied]):
-        forms = _shortened(name.key) if len(name.key) <= limits.NAME_LENGTH else []
-        twin = next((owner[form] for form in forms if form in owner), None)
-        if twin is not None and index >= len(declared):
-            message = f"{shown(name.text)} becomes a type of its own, but is spelt much like {shown(twin.text)}"
-            cure = (
-                f"If they are one, add `rename {shown(name.text)[1:-1]} to {shown(twin.text)[1:-1]}` to the import;"
-                f" if not, declare `machine {shown(name.text)[1:]}."
-            )
-            report.add("W223", message, name.span, cure, (twin.span, "the other name"))
-        for form in forms:
-            owner.setdefault(form, name)
-
-
-def _shortened(key: str) -> list[str]:
-    """Digits and short words are left whole: `Mill 1` and `Mill 2`, or `Line A` and `Line B`, differ on purpose."""
-    words = re.findall(r"[^\W\d_]+|\d+", key)
-    forms = ["".join(word + "." * word.isdigit() for word in words)]
-    for index, word in enumerate(words):
-        if len(word) > 4 and not word.isdigit():
-            for cut in range(len(word)):
-                shorter = [*words[:index], word[:cut] + word[cut + 1 :], *words[index + 1 :]]
-                forms.append("".join(part + "." * part.isdigit() for part in shorter))
-    return forms if words else []

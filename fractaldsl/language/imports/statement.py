@@ -6,7 +6,9 @@ from typing import cast
 from fractaldsl.language.files import Files
 from fractaldsl.language.imports.request import ColumnChoice, TableImport, TableKind
 from fractaldsl.language.meaning.values import Fields, Values
+from fractaldsl.language.sources import identity
 from fractaldsl.language.syntax import Choice, Name, Number, Statement
+from fractaldsl.model.diagnostic import Span
 
 
 def imports_layout(statement: Statement) -> bool:
@@ -16,12 +18,25 @@ def imports_layout(statement: Statement) -> bool:
 def with_tables(statements: list[Statement], files: Files, values: Values) -> list[Statement]:
     """Each import of a table is followed by the declarations that its rows stand for. Layouts are read later."""
     expanded = []
+    seen: dict[object, Span] = {}
     for statement in statements:
         expanded.append(statement)
         if statement.keyword == "import" and not imports_layout(statement):
             with files.reading():
-                expanded += read_rows(statement, files.data_file(statement.name), files, values)
+                path, span = files.data_file(statement.name), statement.name.span
+                first = seen.setdefault((statement.value(Choice).word, identity(path), _asked(statement)), span)
+                if first is span:
+                    expanded += read_rows(statement, path, files, values)
+                else:  # its demands and trips would count twice
+                    files.report.declared_twice(f"the import of `{path.name}`", span, first, "Remove one.")
     return expanded
+
+
+def _asked(statement: Statement) -> frozenset[object]:
+    """What the fields of a statement say, in whatever order and place."""
+    return frozenset(
+        (field.keyword, tuple(value[0] for value in field.values), _asked(field)) for field in statement.body
+    )
 
 
 def read_rows(statement: Statement, path: Path, files: Files, values: Values) -> list[Statement]:

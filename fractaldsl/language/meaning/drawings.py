@@ -11,7 +11,7 @@ from fractaldsl.model.floor import Background, Keepout, Ring
 from fractaldsl.model.units import METRES, LengthUnit
 
 if TYPE_CHECKING:
-    from fractaldsl.importers.walls import Drawn
+    from fractaldsl.importers.walls.read import Drawn
 
 _GAP_METRES = 1.5
 
@@ -41,7 +41,7 @@ class Drawings:
         gap = given(values.length(fields.number("gap"), "`gap`"), values.converted(_GAP_METRES, "m"))
         with self._files.reading(declares=False):
             if request := self._request(fields):
-                from fractaldsl.importers.walls import read_outline
+                from fractaldsl.importers.walls.read import read_outline
 
                 path, layer, unit = request
                 span, hull = fields["from"].name.span, "hull" in fields
@@ -54,7 +54,7 @@ class Drawings:
         fields = Fields(statement, self._files.report)
         with self._files.reading(declares=False):
             if request := self._request(fields):
-                from fractaldsl.importers.walls import read_keepouts
+                from fractaldsl.importers.walls.read import read_keepouts
 
                 path, layer, unit = request
                 name, span = statement.name.text, fields["from"].name.span

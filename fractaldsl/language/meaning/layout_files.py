@@ -68,7 +68,7 @@ class LayoutReader(NamedTuple):
         return self._resolved(written_layout(chosen[0], values))
 
     def _in_drawing(self, path: Path, name: str, span: Span) -> Layout:
-        from fractaldsl.importers.plan_dxf import read_plan_dxf
+        from fractaldsl.importers.drawn.read import read_plan_dxf
 
         shop = self.shop
         drawn = read_plan_dxf(

@@ -21,7 +21,6 @@ from fractaldsl.model.units import name_key
 
 Floats = NDArray[np.float64]
 
-MOST_POINTS = 3 * limits.DXF_ENTITIES
 LETTER_WIDTH = 0.75
 """Roughly, as a share of the height."""
 _CURVES = {"LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE", "3DFACE"}
@@ -91,7 +90,9 @@ class _Flattener:
         self._drawing = drawing
         self._blocks: dict[str, Linework] = {}
         self._points = 0
-        self._refusal = too_large(f"{path.name} has more than the limit of {MOST_POINTS:,} points on its lines", span)
+        self._refusal = too_large(
+            f"{path.name} has more than the limit of {limits.DXF_POINTS:,} points on its lines", span
+        )
 
     def flatten(self, entities: Iterable[Any]) -> Linework:
         linework = Linework()
@@ -119,7 +120,7 @@ class _Flattener:
 
     def _counted(self, points: Floats) -> Floats:
         self._points += len(points)
-        if self._points > MOST_POINTS:
+        if self._points > limits.DXF_POINTS:
             raise self._refusal
         return _finite(points)
 

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from fractaldsl.importers.walls_linework import Floats
+from fractaldsl.importers.walls.linework import Floats
+from fractaldsl.model import limits
 
-MOST_PIECES = 100_000
-"""Straight pieces on one layer, once they are cut where they cross."""
 _MOST_PAIRS = 20_000_000
 _CHUNK = 256
 
@@ -27,13 +26,13 @@ def segments_of(lines: Sequence[Floats]) -> Floats:
 
 def check_crossings(segments: Floats) -> None:
     """Raises TooIntricateError for more pieces, or more crossings of them, than walls have."""
-    if len(segments) > MOST_PIECES:
+    if len(segments) > limits.WALL_PIECES:
         raise TooIntricateError
     lines, meetings = np.asarray(shapely.linestrings(segments)), 0
     tree = shapely.STRtree(lines)
     for first in range(0, len(lines), _CHUNK // 8):
         meetings += tree.query(lines[first : first + _CHUNK // 8], "crosses").shape[1]
-        if len(lines) + meetings > MOST_PIECES:  # each crossing is found twice, and makes two more pieces
+        if len(lines) + meetings > limits.WALL_PIECES:  # each crossing is found twice, and makes two more pieces
             raise TooIntricateError
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from fractaldsl.geometry.wording import point
-from fractaldsl.importers.walls_linework import LETTER_WIDTH, Floats, flattened
-from fractaldsl.importers.walls_units import breadth, unit_of
+from fractaldsl.importers.walls.linework import LETTER_WIDTH, Floats, flattened
+from fractaldsl.importers.walls.units import breadth, unit_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Background, Caption, Point
 from fractaldsl.model.spelling import closest, in_quotes, listed
 from fractaldsl.model.units import METRES, LengthUnit, name_key
+from fractaldsl.model.wording import point
 
 
 class Layer:

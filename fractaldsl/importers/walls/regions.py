@@ -18,8 +18,8 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import polygons_of
-from fractaldsl.importers.walls_gaps import bridges, check_crossings, segments_of
-from fractaldsl.importers.walls_linework import Floats
+from fractaldsl.importers.walls.gaps import bridges, check_crossings, segments_of
+from fractaldsl.importers.walls.linework import Floats
 
 _OUTDOORS = -1
 _NECK = 1.25

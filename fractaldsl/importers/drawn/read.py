@@ -1,4 +1,4 @@
-"""The way back from CAD: a plan.dxf whose machines were moved, turned, mirrored or copied, read as a layout."""
+"""Reads a plan.dxf whose machines were moved, turned, mirrored or copied."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -9,16 +9,17 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import polygons_of, rings_of
-from fractaldsl.geometry.wording import number, point
 from fractaldsl.importers.dxf_file import too_large
-from fractaldsl.importers.walls_gaps import MOST_PIECES, TooIntricateError, doors_shut
-from fractaldsl.importers.walls_layer import Layer
-from fractaldsl.importers.walls_linework import Floats
-from fractaldsl.importers.walls_regions import THICKEST_WALL, Room, Walls
+from fractaldsl.importers.walls.gaps import TooIntricateError, doors_shut
+from fractaldsl.importers.walls.layer import Layer
+from fractaldsl.importers.walls.linework import Floats
+from fractaldsl.importers.walls.regions import THICKEST_WALL, Room, Walls
+from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Background, Keepout, Ring
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import LengthUnit
+from fractaldsl.model.wording import counted, number, point
 
 _SMALL_HALL = 100.0
 """Square metres. A smaller room that is a speck of its layer is an office or a shaft, and the hall lies open."""
@@ -55,7 +56,7 @@ def read_outline(
     west, south, east, north = Polygon(ring).bounds
     note = (
         f"{source.origin_of_lines}: the outline is {how}, {number(east - west)} x {number(north - south)} {unit} "
-        f"from {point((west, south))}, {source.area(outline.area)}, with {_counted(source, keepouts)} inside."
+        f"from {point((west, south))}, {source.area(outline.area)}, with {_keepouts_in_words(source, keepouts)} inside."
     )
     return Drawn(keepouts, source.background(), note, warnings, ring)
 
@@ -71,7 +72,7 @@ def read_keepouts(
     loose = walls.loose_walls(walls.lines.envelope.buffer(source.metre).difference(solid))
     keepouts = _keepouts(source, name, solid.union(loose))
     thin = "; lines that enclose nothing count as thin walls" if loose.area > 0 else ""
-    note = f"{source.origin_of_lines}: {name} is {_counted(source, keepouts)}{thin}."
+    note = f"{source.origin_of_lines}: {name} is {_keepouts_in_words(source, keepouts)}{thin}."
     return Drawn(keepouts, source.background(), note, source.warnings)
 
 
@@ -83,7 +84,7 @@ def _walls(source: Layer, lines: list[Floats]) -> Walls:
 
 
 def _too_intricate(source: Layer) -> ShopError:
-    limit = f"the limit is {MOST_PIECES:,} straight pieces, and fewer where they crowd within one `gap`"
+    limit = f"the limit is {limits.WALL_PIECES:,} straight pieces, and fewer where they crowd within one `gap`"
     return too_large(f"{source.title} has too many lines to be walls: {limit}", source.span)
 
 
@@ -167,8 +168,8 @@ def _keepouts(source: Layer, name: str, shape: BaseGeometry) -> tuple[Keepout, .
     return tuple(Keepout(name, ring, span=source.span) for ring in _rings(source, shape))
 
 
-def _counted(source: Layer, keepouts: tuple[Keepout, ...]) -> str:
+def _keepouts_in_words(source: Layer, keepouts: tuple[Keepout, ...]) -> str:
     if not keepouts:
         return "no keep-out"
     area = source.area(sum(Polygon(keepout.outline).area for keepout in keepouts))
-    return f"{len(keepouts):,} keep-out{'s' * (len(keepouts) > 1)} of {area}"
+    return f"{counted(len(keepouts), 'keep-out')} of {area}"

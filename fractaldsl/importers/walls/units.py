@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fractaldsl.importers.walls_linework import Floats
+from fractaldsl.importers.walls.linework import Floats
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import METRES, LengthUnit

@@ -1,0 +1,1 @@
+"""Walls and keep-outs from an architect's drawing."""
