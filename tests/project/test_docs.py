@@ -103,3 +103,7 @@ def test_the_readme_leads_to_every_page():
 def test_ci_runs_the_readmes_test_command():
     [command] = re.findall(r"python -m pytest.*", read(ROOT / ".ci" / "run"))
     assert command in read(ROOT / "README.md")
+
+
+def test_the_readme_opens_with_the_example_that_it_builds():
+    assert FENCE.search(read(ROOT / "README.md"))[3] == read(EXAMPLES / "hall.shop")
