@@ -1,4 +1,4 @@
-"""The command line: one module for each command, and the only place that prints."""
+"""The command line: the only place that prints."""
 
 import logging
 import os

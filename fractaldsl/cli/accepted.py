@@ -7,13 +7,13 @@ from pathlib import Path
 from fractaldsl import api
 from fractaldsl.cli.places import accepted_file
 from fractaldsl.cli.shops import open_layout
-from fractaldsl.cli.wording import counted, figure
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted, figure
 from fractaldsl.solver.control import Control
 
 _NOT_ALLOWED = "the shop no longer allows its accepted layout"

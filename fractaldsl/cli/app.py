@@ -9,15 +9,14 @@ import typer
 
 from fractaldsl import __version__
 from fractaldsl.cli import status
-from fractaldsl.cli.terminal import say
+from fractaldsl.cli.display.terminal import say
 
 COMMANDS = (
     *("init", "check", "build", "score", "accept", "diff"),
     *("compare", "sweep", "stress", "simulate"),
     *("fmt", "lsp"),
 )
-"""Each is the function of that name in the module of that name."""
-_FOR_TYPER = (typer.Exit, typer.BadParameter)
+"""Each is the function of that name in the module of that name in `commands`."""
 
 
 def dispatch(arguments: list[str]) -> int:
@@ -39,7 +38,7 @@ def application(*names: str) -> typer.Typer:
     )
     app.callback()(_program)
     for name in names:
-        command = getattr(import_module(f"fractaldsl.cli.{name}"), name)
+        command = getattr(import_module(f"fractaldsl.cli.commands.{name}"), name)
         app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(_guarded(command))
     return app
 

@@ -8,13 +8,13 @@ from typing import Any
 
 from fractaldsl.check import check_shop
 from fractaldsl.cli import status
-from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.terminal import MOST_ROWS, emit, say, say_table
-from fractaldsl.cli.wording import counted, figure
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import MOST_ROWS, emit, say, say_table
 from fractaldsl.language.load import load_shop
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.plan import Need
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import counted, figure
 from fractaldsl.solver.planning.capacity import needs_of
 
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from fractaldsl.cli import status
-from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.summary import summarise
+from fractaldsl.cli.display.terminal import say, say_written
 from fractaldsl.cli.running import run
-from fractaldsl.cli.summary import summarise
-from fractaldsl.cli.terminal import say, say_written
 from fractaldsl.model.plan import Plan
 from fractaldsl.solver.control import Control, Progress
 

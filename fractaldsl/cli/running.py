@@ -9,9 +9,9 @@ from concurrent.futures import Executor, Future
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Generic, NamedTuple, TypeVar
 
+from fractaldsl.cli.display.terminal import is_terminal, visible, warn
 from fractaldsl.cli.status import INTERRUPTED
-from fractaldsl.cli.terminal import is_terminal, visible, warn
-from fractaldsl.cli.wording import figure
+from fractaldsl.model.wording import figure
 from fractaldsl.solver.control import Control, Progress
 
 Result = TypeVar("Result")
@@ -60,7 +60,7 @@ def run(
 def _cluster(scheduler: str | None) -> AbstractContextManager[Executor | None]:
     if scheduler is None:
         return nullcontext()
-    from fractaldsl.studies.cluster import cluster_executor
+    from fractaldsl.studies.execution.cluster import cluster_executor
 
     return cluster_executor(scheduler)
 

@@ -5,11 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from fractaldsl import api
-from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import warn
 from fractaldsl.cli.places import accepted_file, output_folder
 from fractaldsl.cli.plan_file import read_plan
-from fractaldsl.cli.running import run
-from fractaldsl.cli.terminal import warn
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
@@ -32,8 +31,8 @@ def open_layout(shop: Shop, name_or_file: str | Path) -> tuple[Shop, Layout]:
     return extended, layout
 
 
-def built_layout(shop: Shop, file: Path, given: str | None) -> tuple[Shop, Layout]:
-    """The layout of `--layout`; else the last build's; else the accepted one; else the one that a build would give."""
+def standing_layout(shop: Shop, file: Path, given: str | None, quiet: bool) -> tuple[Shop, Layout | None]:
+    """The layout of `--layout`; else the last build's; else the accepted one. None: the shop is to be designed."""
     if given is not None:
         return open_layout(shop, given)
     folder, accepted = output_folder(file), accepted_file(file)
@@ -41,11 +40,9 @@ def built_layout(shop: Shop, file: Path, given: str | None) -> tuple[Shop, Layou
         return last_build(shop, file, folder)
     if accepted.exists():
         return open_layout(shop, accepted)
-    warn(f"There is no build in {folder}, so the shop is designed first. --layout names a layout to take instead.")
-    plan, interrupted = run(lambda control: api.designed(shop, control))
-    if interrupted:
-        raise KeyboardInterrupt
-    return shop, plan.as_layout()
+    if not quiet:
+        warn(f"There is no build in {folder}, so the shop is designed first. --layout names a layout to take instead.")
+    return shop, None
 
 
 def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:

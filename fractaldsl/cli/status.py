@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fractaldsl import __version__
-from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.terminal import warn
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import warn
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
 DONE = 0

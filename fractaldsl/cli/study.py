@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from fractaldsl.cli import options, running, status, terminal
-from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.places import accepted_file, output_folder
-from fractaldsl.cli.shops import built_layout
+from fractaldsl.cli import options, running, status
+from fractaldsl.cli.display import terminal
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.places import output_folder
+from fractaldsl.cli.shops import standing_layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
@@ -43,16 +44,12 @@ class StudyCommand:
 
     def fixed_plan(self, shop: Shop, name: str | None) -> Callable[["Runner"], Plan]:
         """How to come by the plan that a study leaves as it is. Its warnings are printed then."""
-        built = output_folder(self.file)
-        exists = name is not None or (built / "layout.shop").exists() or accepted_file(self.file).exists()
-        found = built_layout(shop, self.file, name) if exists else None
-        if found is None and not self.quiet:
-            terminal.warn(f"There is no build in {built}, so the shop is designed first.")
+        shop, layout = standing_layout(shop, self.file, name, self.quiet)
 
         def plan_with(runner: "Runner") -> Plan:
             from fractaldsl.studies.fixed_plan import plan_to_study
 
-            plan = plan_to_study(runner, *(found or (shop, None)))
+            plan = plan_to_study(runner, shop, layout)
             report(plan.warnings)
             return plan
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import typer
 
 from fractaldsl.cli import status
-from fractaldsl.cli.terminal import warn
-from fractaldsl.cli.wording import counted
+from fractaldsl.cli.display.terminal import warn
 from fractaldsl.language.load import files_read
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
 
 _POLL_SECONDS = 0.2
 

@@ -10,7 +10,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.planning.fleets import fleet_of_layout, plan_fleets
 from fractaldsl.studies.axes import Axes, Point
-from fractaldsl.studies.outcomes import Outcome, count_types, design_all, require_a_plan, with_counts
+from fractaldsl.studies.outcomes import Outcome, count_types, design_all, with_counts
 from fractaldsl.studies.purchases import Purchase, purchases
 from fractaldsl.studies.runner import Runner
 from fractaldsl.studies.sharing import no_worse_for_more, shared_layouts
@@ -64,7 +64,8 @@ def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
             have[extra.type] += 1
     for point, outcome in _best_plans(runner, wanted).items():
         outcomes[point] = _explained(outcome, alone[replace(point, extra_machines=0)], counts, bought, point)
-    require_a_plan([outcomes[point] for point in points])
+    if all(outcome.plan is None for outcome in outcomes.values()):
+        raise ShopError(_why_none(outcomes[points[0]].errors, planned[0], counts))
     return Sweep(shop, {p: outcomes[p] for p in points}, dict(zip(points, planned, strict=True)), tuple(bought))
 
 
@@ -78,6 +79,16 @@ def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
     outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
     has = Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells))
     return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
+
+
+def _why_none(errors: tuple[Diagnostic, ...], first: Alone, counts: dict[str, int]) -> list[Diagnostic]:
+    """The first point's errors, which may be due to machines that a build of it would not have."""
+    if first.errors or first.counts == counts:
+        return list(errors)
+    why = (
+        f" Every point has the {sum(counts.values()):,} machines that the strictest needs: sweep less far."
+    )
+    return [replace(error, cure=error.cure + why) for error in errors]
 
 
 def _without_cells(layout: Layout, cure: str) -> ShopError:

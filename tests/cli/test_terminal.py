@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import pytest
 
-from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.terminal import say, say_table
-from fractaldsl.cli.wording import change, figure
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import say, say_table
+from fractaldsl.cli.display.wording import change
 from fractaldsl.model.diagnostic import Diagnostic, Span
+from fractaldsl.model.wording import figure
 from tests.cli.shops import Desk
 
 

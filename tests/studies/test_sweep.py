@@ -118,3 +118,9 @@ def test_targets_cannot_be_swept_from_a_start_without_cells(tmp_path):
     write_shop(tmp_path, SHOP.replace("cells { count 2 }", layout))
     run = run_cli("sweep", "works.shop", "--coca", "0,1", "--start", "today", "--jobs", 1, cwd=tmp_path)
     assert (run.status, "error[E881]: the layout has no cells" in run.stderr) == (1, True)
+
+
+def test_a_floor_too_small_for_the_strictest_point_says_so(tmp_path):
+    text = "machine a\nmachine b\nproduct p { demand 1; route a -> b }\ncells { count 2 }\nfloor { grid 3 x 1 }"
+    run = run_cli("sweep", write_shop(tmp_path, text), "--coca", "0,1", "--cocv", 0, "--jobs", 1, cwd=tmp_path)
+    assert (run.status, "the 4 machines that the strictest needs" in run.stderr) == (1, True)

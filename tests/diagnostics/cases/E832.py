@@ -2,5 +2,5 @@ from unittest import mock
 
 
 def prepare(folder):
-    with mock.patch("fractaldsl.cli.lsp.find_spec", return_value=None):
+    with mock.patch("fractaldsl.cli.commands.lsp.find_spec", return_value=None):
         yield

@@ -8,14 +8,14 @@ import typer
 
 from fractaldsl import api
 from fractaldsl.cli import options, receipts
-from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import say
 from fractaldsl.cli.places import accepted_file, output_folder
 from fractaldsl.cli.shops import last_build
-from fractaldsl.cli.terminal import say
-from fractaldsl.cli.wording import counted
 from fractaldsl.export.files import write_files
 from fractaldsl.export.manifest import digest
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.wording import counted
 
 
 def accept(

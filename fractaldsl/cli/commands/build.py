@@ -8,12 +8,12 @@ import typer
 
 from fractaldsl import api
 from fractaldsl.cli import accepted, options, receipts, status
-from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import say, warn
 from fractaldsl.cli.places import accepted_file, output_folder
 from fractaldsl.cli.results import deliver
 from fractaldsl.cli.running import Outcome, run
 from fractaldsl.cli.shops import open_shop
-from fractaldsl.cli.terminal import say, warn
 from fractaldsl.cli.watch import keep_building
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop

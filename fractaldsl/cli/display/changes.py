@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from fractaldsl.cli.display.wording import change, direction
 from fractaldsl.cli.plan_file import Stand, WrittenPlan
-from fractaldsl.cli.wording import change, counted, direction, figure, point
 from fractaldsl.model.units import METRES, name_key
+from fractaldsl.model.wording import counted, figure, point
 
 _SAME_PLACE_METRES = 1e-6
 _SAME_LOAD_HOURS = 0.005

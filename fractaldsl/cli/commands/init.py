@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from fractaldsl.cli import options
-from fractaldsl.cli.terminal import say
+from fractaldsl.cli.display.terminal import say
 from fractaldsl.export.files import write_files
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 

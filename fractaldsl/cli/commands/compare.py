@@ -3,7 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fractaldsl.cli import options, terminal
+from fractaldsl.cli import options
+from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import FIGURES, StudyCommand, figure_cells
 

@@ -10,14 +10,14 @@ from typing import Annotated
 import typer
 
 from fractaldsl.cli import options, status
-from fractaldsl.cli.diagnostics import report
-from fractaldsl.cli.terminal import say
-from fractaldsl.cli.wording import counted
+from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.terminal import say
 from fractaldsl.export.files import write_files
 from fractaldsl.language.formatter import format_source
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import read_source
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.wording import counted
 
 
 def fmt(

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable
 
-from fractaldsl.cli.terminal import emit, styled, visible
+from fractaldsl.cli.display.terminal import emit, styled, visible
 from fractaldsl.model.diagnostic import Diagnostic, Span
 
 _BEFORE, _WIDTH = 60, 110

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl.cli import amounts, options, terminal
-from fractaldsl.cli.diagnostics import report
+from fractaldsl.cli import amounts, options
+from fractaldsl.cli.display import terminal
+from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model import limits

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl.cli import options, terminal
+from fractaldsl.cli import options
 from fractaldsl.cli.amounts import share
+from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model import limits

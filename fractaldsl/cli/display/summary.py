@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 
-from fractaldsl.cli.terminal import MOST_ROWS, say, say_table
-from fractaldsl.cli.wording import change, counted, direction, figure, point
+from fractaldsl.cli.display.terminal import MOST_ROWS, say, say_table
+from fractaldsl.cli.display.wording import change, direction
 from fractaldsl.export.economics import Change, change_of, handling_of, intracell_share, type_summaries
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted, figure, point
 
 _MOST_LINES = 12
 

@@ -7,7 +7,8 @@ from fractaldsl.cli import options, status
 from fractaldsl.cli.places import output_folder
 from fractaldsl.cli.results import deliver
 from fractaldsl.cli.running import run
-from fractaldsl.cli.shops import built_layout, open_shop
+from fractaldsl.cli.shops import open_shop, standing_layout
+from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.solver.control import Control, Progress
 
@@ -16,23 +17,31 @@ def score(
     file: options.File,
     layout: options.BuiltLayout = None,
     out: options.Out = None,
+    method: options.Method = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    spread: options.Spread = None,
     baseline: options.Baseline = None,
     only: options.Only = None,
     jobs: options.Jobs = None,
+    time_limit: options.TimeLimit = None,
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> int:
     """Route the work through a given layout, moving nothing.
 
-    Without --layout it takes the last build's layout, or else the accepted one.
+    Without --layout it takes the last build's layout, or else the accepted one. With neither it designs the shop
+    first, and only then do --method, --effort, --seed, --spread and --time-limit apply.
     """
-    shop, given = built_layout(open_shop(file, baseline=baseline), file, layout)
+    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline)
+    shop, standing = standing_layout(shop, file, layout, quiet)
 
-    def route(control: Control) -> Plan:
+    def route(control: Control) -> tuple[Layout, Plan]:
+        given = standing or api.designed(shop, control).as_layout()
         control.progress(Progress("routing"))
-        return api.scored(shop, given)
+        return given, api.scored(shop, given)
 
-    plan, interrupted = run(route, jobs=jobs, quiet=quiet)
+    (given, plan), interrupted = run(route, jobs=jobs, time_limit=time_limit, quiet=quiet)
     if interrupted:
         return status.INTERRUPTED
     name = given.name if layout is None or given in shop.layouts else Path(layout).stem

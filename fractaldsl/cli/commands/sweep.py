@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from fractaldsl.cli import options, terminal
+from fractaldsl.cli import options
+from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_layout, open_shop
 from fractaldsl.cli.study import FIGURES, StudyCommand, figure_cells
 from fractaldsl.model import limits

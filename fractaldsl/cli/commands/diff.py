@@ -7,9 +7,9 @@ from typing import Annotated
 
 import typer
 
-from fractaldsl.cli.changes import Changes, changes
+from fractaldsl.cli.display.changes import Changes, changes
+from fractaldsl.cli.display.terminal import say, say_table
 from fractaldsl.cli.plan_file import read_plan
-from fractaldsl.cli.terminal import say, say_table
 
 _MOST_ROWS = 100
 """Of one table. A comment on a pull request has a limit of size."""

@@ -1,0 +1,1 @@
+"""What reaches the terminal: diagnostics, summaries and tables."""
