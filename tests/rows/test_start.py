@@ -79,6 +79,8 @@ def test_a_pin_in_another_cell_wins_and_counts_with_the_machine_that_it_ousts(bu
 
 
 def test_moves_go_first_to_the_faults_of_an_accepted_layout(built):
-    text = HALL.replace("2.5 x 1.5", "4.5 x 1.5") + layout_source(built.as_layout("accepted")).replace("language 1", "")
+    text = HALL.replace("2.5 x 1.5", "4.5 x 1.5") + layout_source(built.as_layout("accepted"), "m").replace(
+        "language 1", ""
+    )
     plan = solved(text, start="accepted", moves=4)
     assert moved(built, plan) and fractaldsl.score(plan.shop, plan).warnings == ()

@@ -168,7 +168,7 @@ class Ground:
         adrift = len(board.items) == len(self.movable)
         if (adrift or sweeps * len(self.movable) >= _WORTH_POLISHING) and not schedule.halt[0]:
             weights = traffic.trips + traffic.ties * (last_pull * self.pitch)
-            polish(board, weights / trips, self.away(self.placing_on(board)))
+            polish(board, weights.astype(np.float64) / trips, self.away(self.placing_on(board)))
         return self.placing_on(board)
 
     def _cohesion(self) -> Singles:

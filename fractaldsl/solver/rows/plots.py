@@ -43,7 +43,7 @@ def plots_of(ground: Ground, placing: Ints) -> list[Plots]:
         after = min([(start - high) / 2 for start, _ in beside if start > low], default=math.inf)
         centre_line, far_side = -row.line.half_width, -2 * row.line.half_width - backs[number ^ 1]
         layers = (margin, centre_line, body.depth + margin), (near, centre_line, backs[number])
-        boxes = [
+        boxes: list[BaseGeometry] = [
             row.box(low - min(max(before, 0), side), high + min(max(after, 0), side), front, back)
             for side, front, back in (*layers, (reach, far_side, backs[number]))
         ]

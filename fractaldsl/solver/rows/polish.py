@@ -8,14 +8,14 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
-from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.rows.kernel.board import AISLE, SLOP, Board
 
 _DRIFT = 1e-6
 """Where it costs nothing, machines slide to the low end of their aisle, which leaves the spare floor in one piece."""
 
 
-def polish(board: Board, trips: Singles, loose: Flags) -> None:
+def polish(board: Board, trips: Floats, loose: Flags) -> None:
     """Slide the loose bodies on the board, whose spots must be up to date, and leave the spots stale.
 
     `trips` are about 1 into the average machine. They are scaled up, away from the solver's tolerances.
@@ -24,7 +24,7 @@ def polish(board: Board, trips: Singles, loose: Flags) -> None:
         return
     items, spots, tick = board.items, board.spots[::3], float(board.tally["tick"][0])
     unit = float(board.tally["grain"][0])
-    count, weights = len(items), 100 * trips.astype(np.float64)
+    count, weights = len(items), 100 * trips
     shared = (spots["cut"][:, None] == spots["cut"]) & (spots["way"] == 0)
     one, other = np.nonzero(np.triu(shared & (weights + weights.T > 0), 1))
     weight = weights[one, other] + weights[other, one]
@@ -34,16 +34,14 @@ def polish(board: Board, trips: Singles, loose: Flags) -> None:
     low, high = _freedom(board, loose)
     each, ground = np.arange(count), np.full(count, count)
     # A column joins two items (or one and the ground) and has a gain and bounds.
-    columns = [
+    columns: list[tuple[Ints, Ints, Floats, Floats | float, Floats | float]] = [
         (one, other, (spots["along"][one] - spots["along"][other]) / tick, -weight, weight),
         (before, after, -room, 0.0, np.inf),
         (ground, each, low, 0.0, np.inf),
         (each, ground, -high, 0.0, np.inf),
     ]
-    plus, minus, gain, least, most = (
-        np.concatenate([np.broadcast_to(column[part], len(column[0])) for column in columns]) for part in range(5)
-    )
-    places = np.concatenate([plus, minus]), np.tile(np.arange(len(plus)), 2)
+    plus, minus, gain, least, most = np.concatenate([np.broadcast_arrays(*column) for column in columns], axis=1)
+    places = np.concatenate([plus, minus]).astype(np.int64), np.tile(np.arange(len(plus)), 2)
     matrix = csc_array((np.repeat([1.0, -1.0], len(plus)), places), shape=(count + 1, len(plus)))[:count]
     slope = _slopes(board, np.where(shared, 0.0, weights)) + 100 * _DRIFT
     bounds = np.column_stack([least, most])

@@ -54,7 +54,7 @@ class Regions:
         ]
 
     def solidity(self) -> float:
-        """The share of its convex hull, within the walls, that a region fills: midway between the mean and the least."""
+        """The share of its convex hull, within the walls, that a region fills: midway between mean and least."""
         shapes = [self.shapes[zone] for zone in self._members]
         shares = [shape.area / (shape.convex_hull.intersection(self._walls).area or shape.area) for shape in shapes]
         return (min(shares) + sum(shares) / len(shares)) / 2 if shares else 1.0

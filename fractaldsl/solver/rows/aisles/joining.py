@@ -103,8 +103,8 @@ def _squared_off(draft: Draft, laid: Sequence[Segment]) -> list[Segment]:
     runs = [Segment(*key, *each) for key in sorted(stretches) for each in merged(stretches[key], draft.touch)]
     half, squared = draft.width / 2, []
     for run in runs:
-        met = [other.level for other in runs if other.axis != run.axis and _gap(run, other.point(run.level)) <= draft.touch
-               and other.low - draft.touch <= run.level <= other.high + draft.touch]  # fmt: skip
+        others = [other for other in runs if other.axis != run.axis]
+        met = [each.level for each in others if _gap(run, _nearest(each, run.point(each.level))) <= draft.touch]
         low, high = draft.run_at(run.axis, run.level, run.low, run.high) or (run.low, run.high)
         low = max(low, min([run.low, *(level - half for level in met)]))
         high = min(high, max([run.high, *(level + half for level in met)]))
