@@ -26,9 +26,6 @@ class Piece:
     aisle: Aisle
     """The widest, where several overlap."""
 
-    def point_at(self, offset: float) -> Point:
-        return _along(self.ends, offset / self.length)
-
 
 def pieces_of(aisles: Sequence[Aisle], tolerance: float) -> tuple[tuple[Point, ...], tuple[Piece, ...]]:
     """Junctions and pieces. Every end, bend, touch and crossing is a junction; overlapping lines give one piece."""

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 import pytest
 
 from fractaldsl.model.diagnostic import ShopError
-from fractaldsl.studies import cluster
+from fractaldsl.studies.execution import cluster
 from fractaldsl.studies.execution.store import Store
 from tests.studies.small_shop import files_in, study
 from tests.support import ROOT

@@ -15,7 +15,7 @@ from fractaldsl.solver.planning.deals import even_deal, improved, trade_of, trip
 from fractaldsl.solver.planning.group import group_deal
 from fractaldsl.solver.planning.programs import routes
 from fractaldsl.solver.planning.rules import Deal, Rules
-from fractaldsl.solver.planning.settle import counted, missing_machines, settled, with_twins, without_mentions
+from fractaldsl.solver.planning.settle import first_rules, missing_machines, settled, with_twins, without_mentions
 from fractaldsl.solver.planning.start import named
 from fractaldsl.solver.planning.tasks import Task, tasks_of
 from fractaldsl.solver.planning.trial import surely_routes
@@ -72,7 +72,7 @@ def _group_fleet(rules: Rules) -> Fleet:
 
 
 def rules_of(shop: Shop) -> Rules:
-    rules = counted(shop)
+    rules = first_rules(shop)
     if missing := missing_machines(rules):
         # The machine may be one that the cells or the targets add.
         unnamed = plan_fleets(without_mentions(shop), 1)[0]

@@ -15,7 +15,7 @@ from fractaldsl.solver.planning.start import named, with_new_cells, with_start_m
 from fractaldsl.solver.planning.tasks import tasks_of
 
 
-def counted(shop: Shop) -> Rules:
+def first_rules(shop: Shop) -> Rules:
     """The machines that the load, the user and a start layout ask for, and the cells."""
     needs, assets = needs_of(shop), assets_by_type(shop)
     given = listed_counts(shop) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
