@@ -85,9 +85,7 @@ def _why_none(errors: tuple[Diagnostic, ...], first: Alone, counts: dict[str, in
     """The first point's errors, which may be due to machines that a build of it would not have."""
     if first.errors or first.counts == counts:
         return list(errors)
-    why = (
-        f" Every point has the {sum(counts.values()):,} machines that the strictest needs: sweep less far."
-    )
+    why = f" Every point has the {sum(counts.values()):,} machines that the strictest needs, so try a narrower sweep."
     return [replace(error, cure=error.cure + why) for error in errors]
 
 
