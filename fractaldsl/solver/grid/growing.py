@@ -8,7 +8,7 @@ from fractaldsl.solver.grid.slicing import UNOWNED, pieces
 
 
 class Growth:
-    """Changes `owner` and `held` in place. Tiles that are `held` never change owner, and only `vacant` ones count as room."""
+    """Changes `owner` and `held` in place. `held` tiles keep their owner, and only `vacant` ones count as room."""
 
     def __init__(self, owner: Ints, inside: Flags, vacant: Flags, held: Flags, random: np.random.Generator) -> None:
         self._owner, self._inside, self._vacant, self._held, self._random = owner, inside, vacant, held, random

@@ -65,8 +65,9 @@ class GridSite:
     def anneal(self, state: State, lots: Lots, schedule: Schedule) -> State:
         placing, cells = placing_of(self.board, state.places), state.cells.copy()
         reach = self.reach(state)
-        last = _COLD_WITH_LOTS if len(lots.product) else _COLD
-        cooling = Cooling(schedule.sweeps, max(_HOT * schedule.hot, last) * lots.heat, last * lots.heat)
+        last = max(_COLD_WITH_LOTS / lots.peak, _COLD) if len(lots.product) else _COLD
+        first = max(_HOT * schedule.hot * lots.peak**schedule.hot, last)
+        cooling = Cooling(schedule.sweeps, first * lots.heat, last * lots.heat)
         standing = Standing(reach.out, placing.place, cells)
         balance, chance = balance_of(self.fleet, cells), chance_from(schedule.seed)
         anneal(self.board, placing, reach, balance, lots, standing, cooling, chance, schedule.halt)

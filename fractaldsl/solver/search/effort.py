@@ -24,7 +24,7 @@ class Shape:
 
 def budget_of(problem: Problem, effort: Effort) -> float:
     machines = problem.machines
-    seconds = min(0.006 * machines**2 + 0.5, 0.25 * machines + 0.1, 22 * (machines / 100) ** 0.68)
+    seconds = min(0.006 * machines**2 + 0.5, 0.25 * machines + 0.1, 22 * (machines / 100) ** 0.66)
     only_newcomers = 0.1 if problem.moves == 0 else 1.0
     return float(1e6 * seconds * _EFFORTS[effort] * only_newcomers)
 
@@ -33,7 +33,9 @@ def sweep_cost(problem: Problem, lots: Lots) -> float:
     choices = np.diff(lots.first_choice).astype(np.float64)
     per_step = 0.06 + 0.008 * choices + 0.0025 * np.minimum(choices, 14) ** 2
     per_product = np.add.reduceat(per_step, lots.first_step[:-1]) if len(per_step) else per_step
-    return 0.1 + problem.sites[0].sweep_cost + REROUTED * float(per_product[lots.product].sum())
+    # Uneven traffic keeps the quiet machines moving for longer, and a move made costs more than one refused.
+    moving = problem.sites[0].sweep_cost * (1 + 0.6 * float(np.log(lots.peak)) * min(problem.machines / 500, 1))
+    return 0.1 + moving + REROUTED * float(per_product[lots.product].sum())
 
 
 def routing_cost(problem: Problem, lots: Lots) -> float:

@@ -30,6 +30,8 @@ class Lots(NamedTuple):
     """flow + its transpose."""
     heat: float
     """The unit of temperature: the mean trips into a machine, times the distance between neighbours."""
+    peak: float
+    """How many times that mean the busiest machines carry. They freeze in place at as many times the heat."""
     leader: Ints
     """For each stop, the first machine of its cluster, or itself."""
 
@@ -89,8 +91,11 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
     trips_at = np.bincount(work.stop, units * touching, stops)
     utilisation_at = np.bincount(work.stop, units * share, stops)
     pitch = _pitch(distances)
-    # Among dozens of like machines, brisk prices only chase the lots about.
-    agility = min(1.0, _OPTIONS / float(choices.mean())) if choices.any() else 1.0
+    busy = trips_at[(trips_at > 0) & (np.isfinite(work.available) | ~work.neutral)]
+    mean_trips = float(busy.mean()) if len(busy) else 1.0
+    peak = float(np.average(busy / mean_trips, weights=(busy / mean_trips) ** 3)) if len(busy) else 1.0
+    # Among dozens of machines that are alike and equally busy, brisk prices only chase the lots about.
+    agility = min(1.0, 7 * peak / float(choices.mean())) if choices.any() else 1.0
 
     heaviest = np.zeros(len(work.demand))
     np.maximum.at(heaviest, product_of[step_of], np.where(choices[step_of] > 1, share, 0.0))
@@ -119,7 +124,8 @@ def empty_lots(work: Work, leader: Ints, distances: Floats, grain: float, seed: 
     return Lots(
         flow=flow,
         both=flow + flow.T,
-        heat=float(pitch * trips_at.sum() / max(np.count_nonzero(trips_at), 1)) or 1.0,
+        heat=pitch * mean_trips,
+        peak=peak,
         leader=leader,
         product=product,
         quantity=table[:, 1].copy(),
