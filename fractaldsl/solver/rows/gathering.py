@@ -4,6 +4,7 @@ So the flows decide how the cells lie, pins attract their own cells, and every r
 """
 
 import threading
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -67,8 +68,9 @@ def gathered(
     ground, attempts = start.ground, []
     roomy = ground.packed(schedule.seed, spare=spare) if spare else None
     placing, spare = (start.placing, 0.0) if roomy is None else (roomy, spare)
-    # Many cells, and badly scattered ones, need a firm pull; the gentle ones are not worth their time.
-    least = min(0.1 * len(set(ground.zones) - {-1, *given}) - 0.1, 5.0)
+    # Many large cells, and badly scattered ones, need a firm pull; the gentle ones are not worth their time.
+    sizes = Counter(zone for zone in ground.zones if zone >= 0 and zone not in given)
+    least = min(0.1 * sum(size >= 5 for size in sizes.values()) - 0.1, 5.0)
     for number, (pull, hot, solidity) in enumerate(_PULLS):
         hurried = stop is not None and stop.is_set()
         if pull < (_FIRM if hurried else least):

@@ -9,12 +9,12 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import region
-from fractaldsl.geometry.wording import number
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout, Ring
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import number
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.rows.aisles.combs import needs_of

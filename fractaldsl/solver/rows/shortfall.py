@@ -4,11 +4,11 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from fractaldsl.geometry.shapes import region
-from fractaldsl.geometry.wording import number
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.floor import Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import number
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.rows.bodies import Body
 from fractaldsl.solver.rows.ground import Ground
