@@ -1,5 +1,6 @@
 """The whole method in order: plan the machines, prepare floors, search, route, compare with the baseline."""
 
+import threading
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import ShopError
@@ -38,7 +39,7 @@ def design(shop: Shop, control: Control | None = None, fleet: Fleet | None = Non
     work = work_of(shop, fleets[0])
     control.progress(Progress("laying out the floor"))
     placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
-    sites = _sites(shop, fleets, work)
+    sites = _sites(shop, fleets, work, control.stop)
     problem = Problem(placed_for, cluster_leaders(shop, fleets[0]), sites, settings.start, settings.moves)
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
@@ -59,11 +60,7 @@ def score_layout(shop: Shop, layout: Layout) -> Plan:
     return measured_against(plan, baseline, scored_baseline(plan, baseline)) if baseline else plan
 
 
-def _sites(shop: Shop, fleets: list[Fleet], work: Work) -> tuple[Site, ...]:
-    if shop.floor.placement == "rows":
-        from fractaldsl.solver.rows.sites import rows_sites as sites_for
-    else:
-        from fractaldsl.solver.grid.sites import grid_sites as sites_for
+def _sites(shop: Shop, fleets: list[Fleet], work: Work, stop: threading.Event) -> tuple[Site, ...]:
     settings, floors = shop.settings, _FLOORS[shop.settings.effort]
     if len(fleets[0].machines) >= _MACHINES_FOR_ONE_DEAL:
         fleets, floors = fleets[:1], 2
@@ -71,15 +68,28 @@ def _sites(shop: Shop, fleets: list[Fleet], work: Work) -> tuple[Site, ...]:
         floors = 1
     elif len(fleets) == 1 and len(fleets[0].machines) < _MACHINES_FOR_ONE_DEAL:
         floors *= 2
-    by_deal, refusals = [], []
+    by_deal: list[list[Site]] = []
+    refusals = []
     for number, fleet in enumerate(fleets):
         try:
-            by_deal.append(sites_for(shop, fleet, work, derived_seed(settings.seed, number), floors))
+            by_deal.append(_sites_for(shop, fleet, work, derived_seed(settings.seed, number), floors, stop))
         except ShopError as refusal:  # another deal may fit where this one does not
             refusals.append(refusal)
+        if by_deal and stop.is_set():
+            break
     if not by_deal:
         raise refusals[0]
     return tuple(sites[rank] for rank in range(floors) for sites in by_deal if rank < len(sites))
+
+
+def _sites_for(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int, stop: threading.Event) -> list[Site]:
+    if shop.floor.placement == "rows":
+        from fractaldsl.solver.rows.sites import rows_sites
+
+        return rows_sites(shop, fleet, work, seed, count, stop=stop)
+    from fractaldsl.solver.grid.sites import grid_sites
+
+    return grid_sites(shop, fleet, work, seed, count)
 
 
 def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:

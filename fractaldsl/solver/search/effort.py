@@ -24,7 +24,7 @@ class Shape:
 
 def budget_of(problem: Problem, effort: Effort) -> float:
     machines = problem.machines
-    seconds = min(0.006 * machines**2 + 0.5, 0.25 * machines + 0.1, 22 * (machines / 100) ** 0.66)
+    seconds = min(0.01 * machines**2 + 0.4, 0.35 * machines + 0.1, 28 * (machines / 100) ** 0.55)
     only_newcomers = 0.1 if problem.moves == 0 else 1.0
     return float(1e6 * seconds * _EFFORTS[effort] * only_newcomers)
 
@@ -46,7 +46,7 @@ def routing_cost(problem: Problem, lots: Lots) -> float:
 
 def shape_of(problem: Problem, budget: float, sweep: float, routing: float, together: int = 2) -> Shape:
     """Anneals long enough for the shop and to dwarf their routing, and as many as the budget pays for."""
-    whole = budget / (100 * problem.machines**1.5 * sweep + routing)
+    whole = budget / max(100 * problem.machines**1.5 * sweep + routing, 13 * routing)
     # A small budget is shared between the length of the anneals and their number.
     count = min(max(whole, np.sqrt(whole * _ENOUGH_ANNEALS)), budget / (5 * routing))
     generations = int(np.clip(round(np.sqrt(count / 3)), 1, 12))

@@ -138,7 +138,7 @@ def _attempt(attempt: Attempt, halt: Halt) -> Found:
     if halt.flag[0]:  # cut off while hot
         state = site.interchange(state, lots.flow.astype(float))
     prices = hourly_prices(lots, problem.work)
-    rounds = 1 if problem.machines >= _LARGE else 10
+    rounds = 1 if problem.machines >= _LARGE else 4
     return Judge(problem, halt.event).alternate(attempt.site, state, prices, most_rounds=rounds)[-1]
 
 
