@@ -81,7 +81,7 @@ class JointSearch:
         began, sweeps = time.monotonic(), max(int(min(0.01 * limit, 0.2) * 1e6 / sweep), 2)
         site.anneal(first, _lots(problem, 0, first, _COARSE, 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
         speed = workers.count * sweeps * sweep / max(time.monotonic() - began, 1e-6)
-        shape = shape_of(problem, speed * (end - time.monotonic()), sweep, routing, workers.count)
+        shape = shape_of(problem, speed * max(end - time.monotonic(), 0.0), sweep, routing, workers.count)
         for generation in range(shape.generations):
             began = time.monotonic()
             each = speed * max(end - began, 0.0) / (shape.generations - generation) / shape.anneals
