@@ -20,6 +20,8 @@ class Shape:
     anneals: int
     """In each generation."""
     sweeps: int
+    cost: float
+    """Of one anneal with its routing."""
 
 
 def budget_of(problem: Problem, effort: Effort) -> float:
@@ -52,4 +54,4 @@ def shape_of(problem: Problem, budget: float, sweep: float, routing: float, toge
     generations = int(np.clip(round(np.sqrt(count / 3)), 1, 12))
     anneals = together * max(round(count / generations / together), 1)
     each = budget / (generations * anneals)
-    return Shape(generations, anneals, max(int(max(each - routing, each / 2) / sweep), 20))
+    return Shape(generations, anneals, max(int(max(each - routing, each / 2) / sweep), 20), max(each, 1.0))

@@ -43,7 +43,6 @@ class JointSearch:
         self._problem, self._settings, self._control = problem, settings, control
         self._found: list[Found] = []
         self._history: list[Round] = []
-        self._done = 0.0
 
     def best(self) -> list[Found]:
         """As many states as `keep` asks for, the best first."""
@@ -94,13 +93,22 @@ class JointSearch:
         if workers.halted:
             return
 
+        began = time.monotonic()
+        finished: list[Found] = []
+
+        def report() -> None:
+            # A large shop has few and long anneals, so the bar also follows the clock.
+            by_clock = 1e6 * (time.monotonic() - began) * workers.count / (shape.anneals * shape.cost)
+            done = (generation + max(len(finished) / shape.anneals, min(by_clock, 0.95))) / shape.generations
+            self._control.progress(Progress("searching", done, self._found[0].score if self._found else None))
+
         def note(found: Found) -> None:
             self._keep(found)
-            self._done += 1 / (shape.generations * shape.anneals)
-            self._control.progress(Progress("searching", min(self._done, 1.0), self._found[0].score))
+            finished.append(found)
+            report()
 
-        self._control.progress(Progress("searching", self._done, self._found[0].score if self._found else None))
-        if results := workers.run(_attempt, self._attempts(shape, generation), note):
+        report()
+        if results := workers.run(_attempt, self._attempts(shape, generation), note, report):
             best = min(results, key=lambda found: found.rank)
             columns = sum(line.columns for line in best.history)
             self._history.append(Round(generation + 1, columns, best.history[0].after_routing, self._found[0].score))
@@ -111,7 +119,9 @@ class JointSearch:
         sites = list(dict.fromkeys([found.site for found in self._found] + list(range(len(self._problem.sites)))))
         sites = sites[: max(len(sites) >> generation, 2)]
         from_scratch = round(shape.anneals * (1 - progress) / 2) if self._found else shape.anneals
-        elite = self._found[: max(round(shape.anneals * (1 - progress) / 2), min(_FEWEST_PARENTS, shape.anneals // 2))]
+        elite = self._found[
+            : max(round(shape.anneals * (1 - progress) / 2), min(_FEWEST_PARENTS, shape.anneals // 2), 1)
+        ]
         attempts = []
         for number in range(shape.anneals):
             seed = self._seed(generation + 1, number)

@@ -62,7 +62,11 @@ class Workers:
         return self.halt.event.is_set()
 
     def run(
-        self, job: Callable[[Task, Halt], Result], tasks: Sequence[Task], each: Callable[[Result], None] | None = None
+        self,
+        job: Callable[[Task, Halt], Result],
+        tasks: Sequence[Task],
+        each: Callable[[Result], None] = lambda result: None,
+        meanwhile: Callable[[], None] = lambda: None,
     ) -> list[Result]:
         """Results in the order of the tasks. After a halt, those of the tasks that had begun."""
         remote = self._control.executor
@@ -76,12 +80,11 @@ class Workers:
                 try:
                     future.exception(_POLL_SECONDS)
                 except TimeoutError:
-                    continue
+                    meanwhile()
                 except BaseException:
                     if not future.cancelled():
                         raise
             if not future.cancelled():
                 results.append(future.result())
-                if each:
-                    each(results[-1])
+                each(results[-1])
         return results
