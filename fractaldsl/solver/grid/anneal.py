@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.grid.moves import EMPTY, Board, Placing, Reach, change_of, follow, may_move, move
@@ -10,6 +12,7 @@ from fractaldsl.solver.search.balance import Balance, may_trade, trade
 from fractaldsl.solver.search.chance import Chance, accepts, below, fraction
 from fractaldsl.solver.search.lots import FREE, REROUTED, Lots
 from fractaldsl.solver.search.reroute import Standing, mend, reroute, unmend
+from fractaldsl.solver.search.site import State
 
 _QUENCH = 0.06
 """The share of the sweeps, at the end, in which machines with little traffic settle too."""
@@ -37,7 +40,9 @@ def anneal(
     cooling: Cooling,
     chance: Chance,
     halt: Ints,
+    best: State,
 ) -> None:
+    """Leaves in `best` the last state or, where flows are constant and states thus compare, the best one seen."""
     board, placing, reach = by_reference(board), by_reference(placing), by_reference(reach)
     balance = by_reference(balance)
     slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
@@ -46,10 +51,16 @@ def anneal(
     temperature, aimed = cooling.first, False
     for lot in range(len(lots.rule)):
         aimed |= lots.rule[lot] != FREE
+    cost, least = 0.0, np.inf
     for sweep in range(cooling.sweeps):
-        if halt[0]:
+        cost += _sweep(board, placing, reach, balance, lots, standing, aimed, chance, temperature)
+        is_last = halt[0] != 0 or sweep == cooling.sweeps - 1
+        if is_last if len(lots.product) else cost < least:
+            least = cost
+            _copy(placing.place, best.places)
+            _copy(standing.cells, best.cells)
+        if is_last:
             return
-        _sweep(board, placing, reach, balance, lots, standing, aimed, chance, temperature)
         reroute(lots, standing, chance, REROUTED)
         temperature *= slow_ratio if sweep < slow else quench_ratio
 
@@ -65,7 +76,9 @@ def _sweep(
     aimed: bool,
     chance: Chance,
     temperature: float,
-) -> None:
+) -> float:
+    """Returns what its moves added to the cost, if flows are constant."""
+    added = 0.0
     # Slot by slot, so that one cell's rows stay in the cache.
     for source in range(len(placing.occupant)):
         machine = placing.occupant[source]
@@ -96,6 +109,14 @@ def _sweep(
                 unmend(lots)
         elif accepts(chance, change, temperature):
             _make(board, placing, reach, balance, standing.cells, machine, target)
+            added += change
+    return added
+
+
+@inner
+def _copy(source: Ints, target: Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @inner

@@ -70,8 +70,9 @@ class GridSite:
         cooling = Cooling(schedule.sweeps, first * lots.heat, last * lots.heat)
         standing = Standing(reach.out, placing.place, cells)
         balance, chance = balance_of(self.fleet, cells), chance_from(schedule.seed)
-        anneal(self.board, placing, reach, balance, lots, standing, cooling, chance, schedule.halt)
-        return State(placing.place, cells)
+        best = State(state.places.copy(), state.cells.copy())
+        anneal(self.board, placing, reach, balance, lots, standing, cooling, chance, schedule.halt, best)
+        return best
 
     def interchange(self, state: State, flows: Floats) -> State:
         if (self.leader != np.arange(len(self.leader))).any():
