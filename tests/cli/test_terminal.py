@@ -120,3 +120,18 @@ def test_check_gives_json_for_tools(desk):
     assert (run.status, error["path"]) == (1, "works.shop")
     assert line[error["column"] - 1 :][: error["length"]] == "lath"
     assert "lathe" in error["cure"]
+
+
+@pytest.mark.parametrize(("targets", "is_idle"), [("", True), ("; design B", False)])
+def test_a_cell_without_work_is_named(tmp_path, targets, is_idle):
+    text = f"""
+        machine saw {{ count 2 }}
+        machine mill {{ count 2 }}
+        product shaft {{ demand 10; route gate -> saw -> mill -> gate }}
+        cells {{ count 2{targets} }}
+        floor {{ grid 4 x 1; dock gate at (0, 0.5) }}
+        pin saw-1 at (0.5, 0.5)
+        pin mill-1 at (1.5, 0.5)
+    """
+    said = Desk(tmp_path, text).succeed("build", "--only", "json", "--effort", "quick").stdout
+    assert ("No work goes to C" in said) == is_idle

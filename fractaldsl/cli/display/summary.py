@@ -88,8 +88,19 @@ def _score(plan: Plan) -> None:
         say(f"  Handling takes {figure(handled.hours)} h per {shop.period}{money}")
     if len(plan.cells) > 1 and plan.trips and shop.cells.organization != "function":
         say(f"  {intracell_share(plan):.0%} of the demand is made inside a single cell")
+    if shop.cells.organization == "fractal" and (idle := _idle_cells(plan)):
+        say(f"  No work goes to {listed(idle, most=3)}; targets such as `design B` give every cell a share")
     if plan.alternatives:
         say(f"  Alternatives score {listed([figure(other.score) for other in plan.alternatives])}")
+
+
+def _idle_cells(plan: Plan) -> list[str]:
+    """Without targets, the least travel may leave a far cell unused."""
+    visited = {stop for product in plan.products for path in product.paths for stop in path.stops}
+    working = {machine.cell for machine in plan.machines if machine.id in visited} - {None}
+    if not working or any(product.coca for product in plan.products):
+        return []
+    return [cell.name for cell in plan.cells if cell.name not in working]
 
 
 def _against(plan: Plan, baseline: Baseline) -> None:
