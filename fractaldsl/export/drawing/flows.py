@@ -29,6 +29,8 @@ _MOST_STRETCHES = 500
 """More arrows between slots are an even texture, in which the busy ways no longer stand out."""
 _THINNEST = 0.18
 """In millimetres: a flow is not drawn thinner than a plotter's finest line."""
+_WIDEST = 7.0
+"""In millimetres: the legend has no room for a wider sample."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def _along_aisles(
     heaviest = max([*stretches.values(), *stubs.values()], default=0.0)
     if not heaviest:
         return None
-    widest = max(0.27 * min(aisle.width for aisle in plan.floor.aisles), 1.2 * pen.mm)
+    widest = min(max(0.27 * min(aisle.width for aisle in plan.floor.aisles), 1.2 * pen.mm), _WIDEST * pen.mm)
     gap, drawn = 0.25 * pen.mm, []
 
     def lane(start: Point, end: Point, trips: float) -> tuple[list[Point], float]:
@@ -146,7 +148,7 @@ def _from_machine_to_machine(
     """The heaviest flows. Those that pass other machines are paler, bow, and run beneath them."""
     flows = sorted(direct.items(), key=lambda flow: (-flow[1], flow[0]))[: max(30, min(2 * len(bodies), 150))]
     heaviest = flows[0][1]
-    widest = min(0.3 * float(np.median([min(body.size) for body in bodies])), 7 * pen.mm)
+    widest = min(0.3 * float(np.median([min(body.size) for body in bodies])), _WIDEST * pen.mm)
     ways, arrows = Ways(bodies, floor, pen.mm), []
     for (start, end), trips in reversed(flows):
         width = max(widest * trips / heaviest, _THINNEST * pen.mm)
@@ -172,7 +174,7 @@ def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, 
                 if math.dist(*leg) > 0.01 * pen.mm:
                     legs[leg] += trips / 2
     stretches = summed(legs, 0.02 * pen.mm, [body.machine.at for body in bodies])
-    heaviest, widest = max(stretches.values()), 0.17 * min(slot)
+    heaviest, widest = max(stretches.values()), min(0.17 * min(slot), _WIDEST * pen.mm)
     size_at = {body.machine.at: body.shape.bounds for body in bodies}
     floor = max(0.04 * heaviest, sorted(stretches.values())[-_MOST_STRETCHES:][0])
     drawn = []
