@@ -157,15 +157,20 @@ def test_it_runs_from_an_install_that_cannot_be_written_and_without_a_home(desk,
         ("demand 600", "demand 9e11"),
         ("grid 4 x 3", "grid 999999 x 999999"),
         ("machine saw", 'machine saw\ninclude "huge.shop"'),
+        ("grid 4 x 3", 'outline from "huge.shop" layer "WALLS"'),
+        ("machine saw", 'machine saw\nimport products "huge.csv"'),
     ],
 )
 def test_a_refusal_names_its_limit_under_a_memory_cap(desk, old, new):
     desk.edit(old, new)
-    with (desk.folder / "huge.shop").open("wb") as huge:
-        huge.truncate(3 * 2**30)
+    files = [desk.folder / "huge.shop", desk.folder / "huge.csv"]
+    for file in files:
+        with file.open("wb") as huge:
+            huge.truncate(3 * 2**30)
     cap = "import resource\nresource.setrlimit(resource.RLIMIT_AS, (2 * 2**30, 2 * 2**30))"
     run = run_after(cap, "build", "works.shop", cwd=desk.folder)
-    (desk.folder / "huge.shop").unlink()
+    for file in files:
+        file.unlink()
     assert run.returncode == 1
     assert "limit" in run.stderr
 

@@ -20,7 +20,7 @@ def study(folder, command, *flags, text=SHOP, out="out"):
     write_shop(folder, text)
     run = run_cli(command, "works.shop", "-o", out, "--jobs", 1, *flags, cwd=folder)
     assert run.status == 0, run.stderr
-    return run.stdout, read_json(folder / out / f"{command}.json")
+    return run.stdout, read_json(folder / out / ("plan.json" if command == "build" else f"{command}.json"))
 
 
 def read_json(path):

@@ -41,6 +41,7 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(scheduler
     flags = ["--coca", "0:1:0.5", "--cocv", "0,1", "--only", "json"]
     address, keep, killed = scheduler.scheduler_address, Store.keep, []
     study(tmp_path, "sweep", *flags, out="local")
+    study(tmp_path, "build", "--only", "json", out="built here")
     with ExitStack() as stack:
         workers = {}
         for name in ("one", "two"):
@@ -49,6 +50,9 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(scheduler
             stack.callback(workers[name].kill)
         scheduler.wait_for_workers(2, timeout=120)
         study(tmp_path, "sweep", *flags, "--scheduler", address, out="whole")
+        tasks_before = scheduler.scheduler.n_tasks
+        study(tmp_path, "build", "--only", "json", "--scheduler", address, out="built there")
+        assert scheduler.scheduler.n_tasks > tasks_before
 
         def kill_a_busy_worker(store, key, record):
             busy = [worker.name for worker in list(scheduler.scheduler.workers.values()) if worker.processing]
@@ -60,6 +64,7 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(scheduler
         monkeypatch.setattr(Store, "keep", kill_a_busy_worker)
         study(tmp_path, "sweep", *flags, "--scheduler", address, out="wounded")
     assert killed
+    assert files_in(tmp_path / "built here") == files_in(tmp_path / "built there")
     assert files_in(tmp_path / "local") == files_in(tmp_path / "whole") == files_in(tmp_path / "wounded")
 
 
