@@ -104,6 +104,13 @@ def notice(shop: Shop, file: Path, follows: bool) -> str:
     return f"Starting from the accepted layout in {path}: {allowed}."
 
 
+def unused_warnings(shop: Shop, file: Path) -> list[Diagnostic]:
+    if shop.settings.start is None:
+        return []
+    message = f"builds will not use {accepted_file(file).name} while the shop has a `start`"
+    return [Diagnostic("W774", message, shop.settings.span, "Remove `start` and `moves` from the `solve` block.")]
+
+
 def require_complete(plan: Plan, file: Path) -> None:
     """For `build --check`: the plan has no machine that the accepted layout lacks."""
     start = plan.shop.settings.start

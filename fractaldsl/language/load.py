@@ -17,7 +17,7 @@ from fractaldsl.language.syntax import Choice, Name, Statement
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.spelling import did_you_mean, listed
+from fractaldsl.model.spelling import did_you_mean, in_quotes, listed
 from fractaldsl.model.units import name_key
 
 
@@ -67,11 +67,19 @@ def shop_with_layout(shop: Shop, name_or_file: str) -> tuple[Shop, Layout]:
         report.add("E203", f"there is no layout named `{name_or_file}`", shop.span, cure)
         report.raise_errors()
     span = Span(name_or_file)
+    if path.suffix.lower() == ".json":
+        cure = "Name the layout.shop or the plan.dxf of that build."
+        report.add("E203", f"{path.name} is a result, and cannot be read as a layout", span, cure)
+        report.raise_errors()
     request = Statement("import", span, (Choice("layout", span), Name(path.stem, span), Name(path.name, span)))
     names = Names(shop.types, shop.assets, shop.floor, report)
     files = Files(report)
     found = LayoutReader(shop, names, files, Values(report, shop.unit)).imported(request)
-    report.raise_errors()
+    if report.errors:
+        no_block = (
+            f" For a block, put `import layout NAME {in_quotes(name_or_file)} {{ }}` in the shop, and give that name."
+        )
+        raise ShopError([replace(e, cure=e.cure + no_block * ("import block" in e.cure)) for e in report.diagnostics])
     assert found is not None
     warnings, notes = (*shop.warnings, *report.diagnostics), (*shop.notes, *files.notes)
     return replace(shop, warnings=warnings, notes=notes, files=tuple(dict.fromkeys((*shop.files, *files.paths)))), found

@@ -21,7 +21,7 @@ from fractaldsl.solver.search.paper import paper_search
 from fractaldsl.solver.search.polish import with_runners_up
 from fractaldsl.solver.search.problem import Found, Judge, Problem
 from fractaldsl.solver.search.site import Site
-from fractaldsl.solver.start import split_cell_warnings
+from fractaldsl.solver.start import new_asset_warnings, split_cell_warnings
 from fractaldsl.solver.work import Work, cluster_leaders, work_of
 
 _DEALS = {"quick": 2, "normal": 3, "thorough": 6}
@@ -123,7 +123,8 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
     machines = placed_machines(shop, site.fleet, poses, cells)
     plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, regions, machines)
     if start := shop.settings.start:
-        plan = replace(plan, warnings=(*shortfall_warnings(plan, routing, start), *split_cell_warnings(plan, start)))
+        doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start))
+        plan = replace(plan, warnings=(*shortfall_warnings(plan, routing, start), *doubts))
     if shop.cells.organization == "holographic":  # its search scored a stand-in for the work
         return replace(plan, history=(Round(1, routing.columns, plan.score, plan.score),))
     return replace(plan, history=found.history)

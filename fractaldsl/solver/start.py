@@ -23,3 +23,14 @@ def split_cell_warnings(plan: Plan, start: Layout) -> Iterator[Diagnostic]:
         if cell.name not in shapeless and pieces > before.get(cell.name, 1):
             message = f"cell {cell.name} is in {pieces} pieces: layout {start.name} leaves it no room in one"
             yield Diagnostic("W670", message, start.span, "Enlarge the floor, or design afresh with --fresh.")
+
+
+def new_asset_warnings(plan: Plan, start: Layout) -> Iterator[Diagnostic]:
+    """An asset that the layout lacks is a new machine, though it may only be a new name for one that stands there."""
+    placed, assets = {place.machine for place in start.places}, {asset.name for asset in plan.shop.assets}
+    numbered = {place.type: place for place in reversed(start.places) if place.machine not in assets}
+    for asset in plan.shop.assets:
+        if asset.name not in placed and (place := numbered.pop(asset.type, None)):
+            message = f"asset {asset.name} is placed as a new machine, beside {place.machine}"
+            cure = "If it is one of the machines that stand there, give that one its name in the layout."
+            yield Diagnostic("W671", message, place.span, cure)

@@ -174,3 +174,9 @@ def test_accept_refuses_a_layout_that_the_last_build_did_not_write(desk):
     desk.build(only="json")
     assert "E831" in desk.run("accept").stderr
     assert not desk.accepted.exists()
+
+
+def test_check_warns_if_builds_start_from_another_layout(desk):
+    desk.build_and_accept()
+    desk.edit("solve {", 'import layout old "build/works/layout.shop"\nsolve { start old;')
+    assert "W774" in desk.run("build", "--check").stderr

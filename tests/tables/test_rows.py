@@ -7,40 +7,9 @@ import pytest
 
 from fractaldsl.language.load import shop_with_layout
 from fractaldsl.model import limits
-from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
+from tests.tables.reading import ROUTES, ROUTINGS, demands, routes
 from tests.tables.saving import WORKBOOKS, save_xlsx
-
-ROUTINGS = "product,step,machine,time,demand\n"
-ROUTES = "machine saw\nproduct a { route saw }\nproduct b { route saw }\n"
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(kind, table=None, block="", rest="", file="t.csv"):
-        if table is not None:
-            (tmp_path / file).write_bytes(table if isinstance(table, bytes) else table.encode())
-        return shop_from(f'shop {{ hours 80; units min }}\n{rest}\nimport {kind} "{file}" {{ {block} }}', tmp_path)
-
-    return load
-
-
-@pytest.fixture
-def refused(load):
-    def refused(*arguments, **options):
-        with pytest.raises(ShopError) as caught:
-            load(*arguments, **options)
-        return [diagnostic for diagnostic in caught.value.diagnostics if diagnostic.is_error]
-
-    return refused
-
-
-def routes(shop):
-    return {p.name: [[(o.name, round(o.run * 60, 9)) for o in step.options] for step in p.route] for p in shop.products}
-
-
-def demands(shop):
-    return {product.name: product.demand for product in shop.products}
 
 
 def test_steps_go_by_number_not_by_row_or_text(load):

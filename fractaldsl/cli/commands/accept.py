@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from fractaldsl import api
-from fractaldsl.cli import options, receipts
+from fractaldsl.cli import accepted, options, receipts
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say
 from fractaldsl.cli.places import accepted_file, output_folder
@@ -43,9 +43,7 @@ def accept(
         real = target.resolve()
         write_files(real.parent, {real.name: new}, force=True, manifest=False)
     receipts.remember(folder, new)
-    if shop.settings.start is not None:
-        message = f"builds will not use {target.name} while the shop has a `start`"
-        report([Diagnostic("W774", message, shop.settings.span, "Remove `start` and `moves` from the `solve` block.")])
+    report(accepted.unused_warnings(shop, file))
     if quiet:
         return
     if changes:

@@ -93,6 +93,7 @@ class _Build:
 
     def check(self) -> int:
         shop = open_shop(self.file, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
+        report(accepted.unused_warnings(shop, self.file))
         shop = accepted.starting_from(shop, self.file)
         plan, interrupted = self._design(shop, follows=True)
         if interrupted:

@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from fractaldsl.importers.tables.numbers import Mark, Spelt, clock, spelt
+from fractaldsl.importers.tables.numbers import Mark, Spelt, clock, inches, spelt
 from fractaldsl.importers.tables.sheet import Date, Stored, printable, shown
 from fractaldsl.importers.tables.words import UNIT_WORDS, Measure
 from fractaldsl.model import limits
@@ -73,6 +73,8 @@ class NumberColumn:
         if self.measure in ("time", "hours") and (on_clock := clock(cell)):
             return self._duration(cell, *on_clock)
         number = None if isinstance(cell, Date) else spelt(cell)
+        if number is None and self.measure == "length" and (length := inches(cell)) is not None:
+            return Quantity(length, "in")
         units = UNIT_WORDS.get(self.measure, {})
         if number is None or (number.suffix and number.suffix not in units):
             raise self._no_number(cell)

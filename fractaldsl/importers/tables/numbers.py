@@ -20,6 +20,8 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _PATTERNS: dict[Mark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
 _PARTS = re.compile(r"([+-]?) ?[$€£¥₹]? ?([.,]?\d(?:[\d.,'’_]| (?=\d))*(?:e[+-]?\d+)?)(-?) ?(\D*)")
+_INCHES = r"""(\d+(?:\.\d+)?)??[ -]?(?:(?<![\d.])(\d+)/([1-9]\d?))? ?(?:["”]|''|in)"""
+_FEET = re.compile(rf"(?:(\d+) ?(?:['’]|ft)[ -]*)?(?:{_INCHES})?")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
 
 
@@ -81,10 +83,21 @@ def clock(cell: str) -> tuple[float, bool] | None:
     return ((days * 24 + hours) * 60 + minutes) * 60 + seconds, parts[4] is not None
 
 
+def inches(cell: str) -> float | None:
+    """Of `4'`, `6' 6"` or `2 1/2"`, which are not one number with a unit."""
+    parts = _FEET.fullmatch(_plain(cell.replace("′", "'").replace("″", '"')))
+    if parts is None or not (parts[1] or parts[3]):
+        return None
+    feet, whole, over, under = (float(part or 0) for part in parts.groups())
+    return 12 * feet + whole + over / (under or 1)
+
+
 def is_number(cell: str) -> bool:
     """A bare number or time, or one with a short unit. `5 axis mill` is a name."""
     number = spelt(cell)
-    return clock(cell) is not None if number is None else len(number.suffix) <= 7 and " " not in number.suffix
+    if number is None:
+        return clock(cell) is not None or inches(cell) is not None
+    return len(number.suffix) <= 7 and " " not in number.suffix
 
 
 def marks_proven(cells: Iterable[str]) -> set[Mark]:

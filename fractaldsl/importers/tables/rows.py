@@ -8,7 +8,17 @@ from functools import lru_cache
 from fractaldsl.importers.tables.header import Heading
 from fractaldsl.importers.tables.numbers import is_number, spelt
 from fractaldsl.importers.tables.sheet import Sheet
-from fractaldsl.importers.tables.words import NOTHING, NUMERIC, REMARK, RULE, TOTAL, TOTAL_OF, Measure, stated_unit
+from fractaldsl.importers.tables.words import (
+    NOTHING,
+    NUMERIC,
+    REMARK,
+    RULE,
+    STATISTIC,
+    TOTAL,
+    TOTAL_OF,
+    Measure,
+    stated_unit,
+)
 from fractaldsl.model.units import name_key
 
 
@@ -56,7 +66,7 @@ class SortedRows:
             return "repeated heading"
         if not self.data and self.units_row is None and self._is_units(index):
             return "units"
-        if self._is_remark(index, filled):
+        if self._is_remark(index, filled) or (not self._filled_names(index) and STATISTIC.fullmatch(filled[0].lower())):
             return "remark"
         return "total" if self._is_total(index, filled) else None
 
@@ -93,8 +103,8 @@ class SortedRows:
         """A part may be called Total: the label counts only where the row lacks a name, comes last or adds up."""
         names = self._filled_names(index)
         lacks_a_name = len(names) < len(self._names)
-        labels = [column for column, name in names.items() if _says_total(name)]
-        if labels or (len(names) < 2 and _says_total(filled[0])):
+        labels = [column for column, name in names.items() if says_total(name)]
+        if labels or (len(names) < 2 and says_total(filled[0])):
             goes_on = any(self._sheet.cell(row, column) == names[column] for row in self.data[-1:] for column in labels)
             return lacks_a_name or (not goes_on and (index >= self._last or self._adds_up(index)))
         if len(names) > 1:
@@ -127,7 +137,7 @@ class SortedRows:
 
 
 @lru_cache(maxsize=4096)
-def _says_total(cell: str) -> bool:
+def says_total(cell: str) -> bool:
     return bool(TOTAL.fullmatch(name_key(cell)))
 
 

@@ -1,7 +1,7 @@
 """A table whose columns are found and whose rows can be read, with an account of every row."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fractaldsl.importers.tables.column import CellFault, NumberColumn, Quantity, name_in
@@ -9,7 +9,8 @@ from fractaldsl.importers.tables.header import Field, Heading
 from fractaldsl.importers.tables.numbers import Mark, marks_proven, spelt
 from fractaldsl.importers.tables.rows import SortedRows, overlong_rows
 from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, shown
-from fractaldsl.importers.tables.words import NOTHING, NUMERIC, mentioned_unit, stated_unit
+from fractaldsl.importers.tables.units import Basis, basis_of, unit_column_of_fields, unit_in, unread_unit
+from fractaldsl.importers.tables.words import NOTHING, NUMERIC, header_forms, mentioned_unit, stated_unit
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.spelling import listed
@@ -17,6 +18,7 @@ from fractaldsl.model.wording import counted
 
 _ONCE_A_COLUMN = ("E308", "E311")
 """Faults that one line in the import block cures for every row."""
+_CONVERT = "Convert the numbers to s, min or h (or mm, cm, m, in or ft), and make the table say so."
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Table:
             cure = "Export it again with its rows, or remove the import."
             fail("E305", "the table has no rows of data", sheet.span(heading.row or 0), cure)
         self._refuse_shifted_rows()
+        self._basis = basis_of(self._header_of("time")) if self.has("time") and not self.has("per") else Basis()
+        self._unit_columns = unit_column_of_fields(sheet, heading, self.rows, self._fields.values())
+        self._in_unit: dict[tuple[str, str], NumberColumn] = {}
         self._numbers = {name: self._number_column(f) for name, f in self._fields.items() if f.measure in NUMERIC}
 
     def has(self, field: str) -> bool:
@@ -74,14 +79,33 @@ class Table:
             return None
         column = self._numbers[field]
         try:
-            quantity = column.read(cell)
+            quantity = self._column_in(row, field).read(cell)
         except CellFault as fault:
             self.fault(row, field, *fault.args)
             return None
         if column.measure == "time" and quantity.unit is None:
             cure = f"Give it in the import block: `{field} {self._column_as_source(field)} in min` (or `s`, or `h`)."
             self.fault(row, field, "E308", "holds times, but nothing says in what unit", cure)
-        return quantity
+        return quantity._replace(value=self._basis.time_of(quantity.value)) if field == "time" else quantity
+
+    def value_if_any(self, row: int, field: str) -> float | None:
+        """For a look at a cell, whose faults are not reported."""
+        try:
+            return self._numbers[field].read(self.text(row, field)).value
+        except CellFault:
+            return None
+
+    def totals(self) -> list[int]:
+        """The rows that were skipped as such."""
+        return self._sorted.skipped.get("total", [])
+
+    def heading_of(self, column: int) -> str:
+        """In lower case, without spaces, punctuation and unit; empty where the table has no header."""
+        return "" if self.heading.row is None else header_forms(self.sheet.cell(self.heading.row, column))[2]
+
+    def unread_columns(self) -> list[int]:
+        read = {*self.heading.columns.values(), *self._unit_columns.values()}
+        return [at for at in range(max(len(self.sheet.rows[row]) for row in self.rows)) if at not in read]
 
     def fault(self, row: int, field: str, code: str, problem: str, cure: str, see: int | None = None) -> None:
         """Report a cell. `see` is an earlier row that takes part."""
@@ -121,10 +145,8 @@ class Table:
         if skipped:
             parts.append("skipped " + ", ".join(self._rows_in_words(kind, rows) for kind, rows in skipped.items()))
         header_cells = [] if self.heading.row is None else self.sheet.rows[self.heading.row]
-        unread = [
-            shown(cell) for at, cell in enumerate(header_cells) if cell and at not in self.heading.columns.values()
-        ]
-        if unread:
+        read = {*self.heading.columns.values(), *self._unit_columns.values()}
+        if unread := [shown(cell) for at, cell in enumerate(header_cells) if cell and at not in read]:
             parts.append("did not use " + listed(unread))
         return "; ".join(parts) + "."
 
@@ -149,7 +171,27 @@ class Table:
         unit = self._numbers[field].unit if field in self._numbers else None
         source = "" if self._header_of(field).lower() == field else f" {self._column_as_source(field)}"
         empty = "" if any(self.text(row, field) for row in self.rows) else " (empty)"
-        return f"{field}{source}{f' in {unit}' if unit else ''}{empty}"
+        how = f" in {unit}" if unit else ""
+        if field in self._unit_columns:
+            how = f" in the units of column {self._unit_columns[field] + 1}"
+        if field == "time" and self._basis != Basis():
+            how = f" as pieces per {unit}" if self._basis.rate_unit else f"{how} per {self._basis.pieces:,}"
+        return f"{field}{source}{how}{empty}"
+
+    def _column_in(self, row: int, field: str) -> NumberColumn:
+        """With the unit that this row gives, if it gives one."""
+        column, given = self._numbers[field], self._fields[field].unit
+        cell = self.sheet.cell(row, self._unit_columns[field]) if field in self._unit_columns else ""
+        if cell in NOTHING:
+            return column
+        unit = unit_in(cell, column.measure)
+        if unit is None:
+            raise CellFault("E308", f"is in {shown(cell)}, which is no unit that can be read", _CONVERT)
+        if given and given != unit:
+            raise CellFault("E308", f"is in {unit}, but the import block says `in {given}`", f"Remove `in {given}`.")
+        if (field, unit) not in self._in_unit:
+            self._in_unit[field, unit] = replace(column, unit=unit, _known={})
+        return self._in_unit[field, unit]
 
     def _refuse_shifted_rows(self) -> None:
         width, rows = overlong_rows(self.sheet, self.heading, self.rows)
@@ -195,6 +237,10 @@ class Table:
         """That of the import block, else the table's own, else the shop's."""
         header, row, units_row = self._header_of(field.name), self.heading.row, self._sorted.units_row
         own = stated_unit(header, field.measure) if any(bracket in header for bracket in "([") else None
+        if field.name == "time":
+            own = self._basis.rate_unit or own
+        if row is not None and (unread := unread_unit(header, field.measure)):
+            self.fault(row, field.name, "E308", f"is in {unread}, which is no unit that can be read", _CONVERT)
         if units_row is not None and (below := stated_unit(self.text(units_row, field.name), field.measure)):
             own, row = below, units_row
         if field.unit and own and own != field.unit and row is not None:

@@ -50,6 +50,7 @@ _TOTAL = (
 )
 TOTAL = re.compile(rf"[\W_]*(?:{_TOTAL})[\W_]*")
 TOTAL_OF = re.compile(rf"(?:{_TOTAL}):? (?:for |of )?(?P<after>.+?):?|(?P<before>.+?):? (?:{_TOTAL}):?")
+STATISTIC = re.compile(r"(?:average|avg|mean|median|minimum|maximum|count|mittelwert|durchschnitt|moyenne)\W*")
 REMARK = re.compile(
     r"#+ |//|```|\* |\*\*\*|(?:notes?|source|remarks?|legend) ?:|(?:page|seite) \d+(?: ?(?:of|von|/) ?\d+)?$"
     r"|end of (?:report|list|file|data|table)|\(?\d+ (?:rows?|records?)\b"
@@ -87,7 +88,8 @@ def mentioned_unit(header: str, measure: Measure) -> str | None:
         if token in ("per", "/"):
             break
         could_be_a_word = token in ("min", "in") or (len(token) == 1 and token.isalpha())
-        ends = index > 0 and tokens[index + 1 : index + 2] in ([], ["per"], ["/"])
+        following = tokens[index + 1 : index + 2]
+        ends = following in (["per"], ["/"]) or (index > 0 and not following)
         if (unit := UNIT_WORDS.get(measure, {}).get(token)) and (ends or not could_be_a_word):
             return unit
     return None

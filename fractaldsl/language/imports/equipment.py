@@ -14,12 +14,14 @@ from fractaldsl.language.imports.cells import (
     report_empty,
 )
 from fractaldsl.language.syntax import Choice, Name, Pair, Statement
+from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 
 _NUMBERS = ("count", "clearance", "hours", "efficiency", "cost", "move_cost")
 _YES = frozenset(["yes", "y", "true", "x", "1", "1.0", "1,0", "common", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"])
 _NO = frozenset(["", *["no", "n", "false", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"]])
+_TURNS = ("rotation", "rot", "angle", "orientation", "direction", "heading", "drehung", "winkel")
 _COMPASS = {word: way for way in ("north", "east", "south", "west") for word in (way, way[0])}
 
 
@@ -52,6 +54,11 @@ def read_assets(table: Table, renaming: Renaming) -> tuple[list[Statement], str]
 
 def read_places(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
     places = []
+    for column in () if table.has("facing") else table.unread_columns():
+        if table.heading_of(column) in _TURNS:
+            message = "this column was not read, so the machines have no `facing`"
+            cure = "Head it `facing`, with north, east, south or west, or degrees counter-clockwise from east."
+            table.report(Diagnostic("W327", message, table.sheet.span(table.heading.row or 0, column), cure))
     for row, machine in _named_rows(table, "machine", renaming):
         at = _pair(table, row, "x", "y", needed=True)
         way = _COMPASS.get(name_key(table.text(row, "facing")))

@@ -24,7 +24,7 @@ from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 
-_CORNER = re.compile(r"|from\W*(?:to)?\W*|von\W*nach")
+_CORNER = re.compile(r"|from\W*(?:to)?\W*|to\W*(?:from)?\W*|von\W*nach")
 _DIAGONAL = ("x", "×", "*", "\\", "/")
 
 
@@ -85,7 +85,10 @@ def _is_total(label: str) -> bool:
 def read_flows(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
     flows: dict[tuple[str, str], _Flow] = {}
     in_place = skipped = 0.0
+    is_turned = not table.has("to") and _rows_are_destinations(table)
     for named_origin, named_destination, trips in _listed(table) if table.has("to") else _charted(table):
+        if is_turned:
+            named_origin, named_destination = named_destination, named_origin
         origin, destination = renaming.apply(named_origin), renaming.apply(named_destination)
         if origin is None or destination is None:
             skipped += trips.value
@@ -97,9 +100,21 @@ def read_flows(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
             flows[origin.key, destination.key] = _Flow(origin, destination, total)
     busy = [flow for flow in flows.values() if flow.trips.value]
     result = f"{counted(len(busy), 'flow')} of {sum(flow.trips.value for flow in busy):,.10g} trips"
+    if not table.has("to"):
+        result += " (column to row)" if is_turned else " (row to column)"
     result += f" (not counting {in_place:,.10g} from a stop to itself)" * bool(in_place)
     result += f" (not counting {skipped:,.10g} under `skip`)" * bool(skipped)
     return [_product(flow) for flow in busy + _idle(flows, busy)], result
+
+
+def _rows_are_destinations(table: Table) -> bool:
+    """`To \\ From`, or `To` under `From`. `To/From` stands in many a chart that runs the usual way."""
+    top = table.heading.row or 0
+    corner, above = _label(table.text(top, "from")), table.sheet.rows[top - 1] if top else []
+    from_is_above = {_label(cell).strip(": ") for cell in above[table.heading.columns["from"] + 1 :] if cell} == {
+        "from"
+    }
+    return from_is_above or bool(re.fullmatch(r"to ?\\ ?from", corner))
 
 
 def _idle(flows: dict[tuple[str, str], _Flow], busy: list[_Flow]) -> list[_Flow]:

@@ -6,6 +6,7 @@ from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
+from fractaldsl.language.imports.subtotals import Subtotals
 from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.wording import counted
@@ -13,16 +14,20 @@ from fractaldsl.model.wording import counted
 
 def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
     products: dict[str, tuple[Name, dict[str, Number]]] = {}
-    names = NameAbove(table, "name")
+    names, subtotals = NameAbove(table, "name"), Subtotals(table)
     others = [keyword for keyword in PRODUCT_NUMBERS if keyword != "demand" and table.has(keyword)]
     for row in table.rows:
         named = names.at(row)
         name = named and renaming.apply(named)
-        if named and not name:
+        if row in subtotals.below:
+            table.skip(row, "total")
+        elif named and not name:
             table.skip(row, "`skip`")
         elif name:
             _, numbers = products.setdefault(name.key, (name, {}))
-            if not table.is_merged(row, "demand") or (table.text(row, "name") and not table.is_merged(row, "name")):
+            if row in subtotals.above:
+                table.skip(row, "total")
+            elif not table.is_merged(row, "demand") or (table.text(row, "name") and not table.is_merged(row, "name")):
                 _add_up(numbers, "demand", number_at(table, row, "demand"))
             for keyword in others:
                 set_once(table, row, keyword, numbers)

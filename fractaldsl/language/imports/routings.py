@@ -16,6 +16,8 @@ from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.wording import counted
 
 _LETTERED_STEP = re.compile(r"(?:[a-z]{1,9}[ .#-]{0,2})?(\d{1,9})[ -]?([a-z]?)")
+_DOTTED_STEP = re.compile(r"(\d{1,9})(?:\.(\d{1,9}))?")
+_ORDER_HEADER = re.compile(r"(?:work|prod|production|shop|mfg)?order.*|[wm]o(?:no|number|id)?|job.*|.*auftrag.*|aufnr")
 
 Order = tuple[float, str]
 
@@ -77,7 +79,33 @@ def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
             # A set-up of 0 is how a table says that there is none, and must not call for a lot size.
             operation = Operation(machine, time, per, setup if setup and setup.value else None, scrap)
             routing.lines.append(_Line(order, row, operation))
+    orders = [] if numbered else [at for at in table.unread_columns() if _ORDER_HEADER.fullmatch(table.heading_of(at))]
+    for routing in routings.values():
+        if numbered:
+            routing.lines = _as_outline(table, routing.lines)
+        elif orders:
+            routing.lines = _by_work_order(table, routing.lines, orders[0])
     return list(routings.values())
+
+
+def _as_outline(table: Table, lines: list[_Line]) -> list[_Line]:
+    """Where a route has both 1.1 and 1.10, the digits after the point count on: 1.10 follows 1.9."""
+    if all(line.order[0].is_integer() for line in lines):
+        return lines
+    parts = [found for line in lines if (found := _DOTTED_STEP.fullmatch(table.text(line.row, "step")))]
+    orders = [(float(part[1]), f"{int(part[2] or 0):09}") for part in parts]
+    if len(parts) < len(lines) or len(set(orders)) <= len({line.order for line in lines}):
+        return lines
+    return [line._replace(order=order) for line, order in zip(lines, orders, strict=True)]
+
+
+def _by_work_order(table: Table, lines: list[_Line], column: int) -> list[_Line]:
+    """Without step numbers, equal routes under several orders are numbered alike, and so seen to be repeats."""
+    copies = [list(same) for _, same in groupby(lines, key=lambda line: table.sheet.cell(line.row, column))]
+    routes = [[(line.operation.name.key, _values(line.operation)) for line in copy] for copy in copies]
+    if len(copies) < 2 or len(copies[0]) < 2 or any(route != routes[0] for route in routes):
+        return lines
+    return [line._replace(order=(float(step), "")) for copy in copies for step, line in enumerate(copy)]
 
 
 def _is_heading(table: Table, row: int, next_row: int) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from fractaldsl.importers.tables.header import likeliest_header
 from fractaldsl.importers.tables.numbers import clock, is_number
 from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet
+from fractaldsl.importers.tables.units import unit_columns
 from fractaldsl.importers.tables.words import header_forms
 
 _ID = r"(?:no|nr|num|number|nummer|id|code|name)?"
@@ -83,6 +84,8 @@ def _is_numeric(sheet: Sheet, row: int, column: int) -> bool:
 
 
 def holds_its_own_unit(sheet: Sheet, row: int, column: int) -> bool:
-    """Whether the times are written as `0:02:30` or `9 min`, or a row of units stands under the header."""
+    """Whether the times are written as `0:02:30` or `9 min`, or a row or column of units goes with them."""
+    if unit_columns(sheet, row, range(row + 1, len(sheet.rows)), "time"):
+        return True
     cells = _below(sheet, row, column)
     return bool(cells) and (cells[0].strip("()[]")[-1:].isalpha() or (clock(cells[0]) or (0, False))[1])

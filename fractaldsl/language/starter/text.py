@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fractaldsl.importers.tables.files import read_sheets
 from fractaldsl.importers.tables.sheet import Sheet, fail, printable, shown
+from fractaldsl.importers.tables.units import basis_of
 from fractaldsl.importers.tables.words import mentioned_unit, stated_unit
 from fractaldsl.language.starter.guess import Guess, guess_columns, holds_its_own_unit
 from fractaldsl.model.diagnostic import Span
@@ -96,7 +97,7 @@ def _field_line(sheet: Sheet, guess: Guess, field: str) -> str:
         return f"{line} in %" if mentioned_unit(header, "fraction") else f"{line}  # TODO: add `in %` if 3 means 3%"
     if field not in ("time", "setup"):
         return line
-    unit = stated_unit(header, "time") or mentioned_unit(header, "time")
+    unit = basis_of(header).rate_unit or stated_unit(header, "time") or mentioned_unit(header, "time")
     if field == "setup" and "demand" in guess.columns and not {"lot", "transfer"} & guess.columns.keys():
         return f"setup none  # TODO: give each product a `lot`, then write: {line} in {unit or 'min'}"
     if unit:

@@ -1,0 +1,89 @@
+"""Rows of a table of demands that only sum up others. Its rows add up, so each of these would count twice."""
+
+import math
+from collections.abc import Iterator
+
+from fractaldsl.importers.tables.rows import says_total
+from fractaldsl.importers.tables.table import Table
+from fractaldsl.model.diagnostic import Diagnostic
+
+
+class Subtotals:
+    """`above` has those that head their product's rows, as in a pivot table, and `below` all others."""
+
+    def __init__(self, table: Table) -> None:
+        self._table, sheet = table, table.sheet
+        self.above: set[int] = set()
+        self.below: set[int] = set()
+        self._sum = 0.0
+        self._unread = table.unread_columns()
+        self._details = [
+            at for at in self._unread if 3 * sum(bool(sheet.cell(row, at)) for row in table.rows) >= len(table.rows)
+        ]
+        """Columns such as the customer or the month, which a sum leaves empty."""
+        if table.has("demand"):
+            for run in self._runs():
+                self._sift(run)
+            self._warn_of_doubts()
+
+    def _runs(self) -> Iterator[list[int]]:
+        """The rows of one product after another."""
+        run: list[int] = []
+        for row in self._table.rows:
+            if run and self._table.text(row, "name") not in ("", self._table.text(run[0], "name")):
+                yield run
+                run = []
+            run.append(row)
+        yield run
+
+    def _demand(self, row: int) -> float:
+        return 0.0 if self._table.is_merged(row, "demand") else self._table.value_if_any(row, "demand") or 0.0
+
+    def _is_barer(self, row: int, other: int) -> bool:
+        sheet = self._table.sheet
+        return any(sheet.cell(other, at) and not sheet.cell(row, at) for at in self._details)
+
+    def _is_labelled(self, row: int) -> bool:
+        return any(says_total(self._table.sheet.cell(row, at)) for at in self._unread)
+
+    def _sift(self, run: list[int]) -> None:
+        first, *rest = run
+        heads = rest and (self._is_labelled(first) or all(self._is_barer(first, row) for row in rest))
+        if heads and self._demand(first) and _agree(self._demand(first), sum(map(self._demand, rest))):
+            self.above.add(first)
+            run = rest
+        own, counted, previous = 0.0, 0, first
+        for row in run:
+            demand = self._demand(row)
+            adds_up = counted and demand and (_agree(demand, own) or _agree(demand, self._sum))
+            if adds_up and self._looks_like_a_sum(row, previous, counted > 1 or not _agree(demand, own)):
+                self.below.add(row)
+            else:
+                own, counted, previous, self._sum = own + demand, counted + 1, row, self._sum + demand
+
+    def _looks_like_a_sum(self, row: int, previous: int, of_several: bool) -> bool:
+        """Two of three signs, since equal demands and empty cells are common enough alone."""
+        unnamed, barer = not self._table.text(row, "name"), self._is_barer(row, previous)
+        return self._is_labelled(row) or (unnamed + barer + of_several >= 2 and (barer or not self._details))
+
+    def _warn_of_doubts(self) -> None:
+        table = self._table
+        for row in table.totals()[:1]:
+            stated = table.value_if_any(row, "demand")
+            if row > table.rows[-1] and stated and not math.isclose(stated, self._sum, rel_tol=0.01):
+                message = f"the total in row {row + 1} is {stated:,.10g}, but the demands add up to {self._sum:,.10g}"
+                self._warn(row, message, "Look for subtotals among the rows, or for rows that the export lost.")
+        unnamed = [row for row in table.rows if not table.text(row, "name") and row not in self.below]
+        last = table.rows[-1]
+        if unnamed == [last] and self._demand(last) and not any(table.sheet.cell(last, at) for at in self._details):
+            message = f"row {last + 1} has no name, and was added to the product above it"
+            self._warn(last, message, "If it is a total, call it Total; if not, give it its product's name.")
+
+    def _warn(self, row: int, message: str, cure: str) -> None:
+        self._table.report(Diagnostic("W326", message, self._table.span(row, "demand"), cure))
+
+
+def _agree(stated: float, total: float) -> bool:
+    """A sum of fractions is often shown as a whole number."""
+    is_rounded = stated.is_integer() and stated >= 20
+    return math.isclose(stated, total, rel_tol=1e-9, abs_tol=0.5 if is_rounded else 0.006)
