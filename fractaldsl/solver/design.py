@@ -14,6 +14,7 @@ from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.holographic import holographic_work
 from fractaldsl.solver.naming import renamed_cells, renumbered
 from fractaldsl.solver.planning.fleets import plan_fleets
+from fractaldsl.solver.reach import reach_warnings
 from fractaldsl.solver.score import plan_of_layout, shortfall_warnings
 from fractaldsl.solver.search.chance import derived_seed
 from fractaldsl.solver.search.joint import JointSearch
@@ -121,10 +122,16 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
     order = renumbered(shop, site.fleet, arrangement.poses, cells)
     poses, cells = [arrangement.poses[index] for index in order], [cells[index] for index in order]
     machines = placed_machines(shop, site.fleet, poses, cells)
-    plan, routing = routed_plan(shop, site.fleet, work, arrangement.hall, regions, machines)
+    hall, floor = arrangement.hall, shop.floor
+    if floor.placement == "rows" and not (floor.outline or floor.aisles or floor.slack or shop.settings.start):
+        from fractaldsl.solver.rows.outline import drawn_in
+
+        hall, regions = drawn_in(shop, hall, machines, regions)
+    plan, routing = routed_plan(shop, site.fleet, work, hall, regions, machines)
     if start := shop.settings.start:
         doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start))
         plan = replace(plan, warnings=(*shortfall_warnings(plan, routing, start), *doubts))
+    plan = replace(plan, warnings=(*plan.warnings, *reach_warnings(plan)))
     if shop.cells.organization == "holographic":  # its search scored a stand-in for the work
         return replace(plan, history=(Round(1, routing.columns, plan.score, plan.score),))
     return replace(plan, history=found.history)

@@ -153,6 +153,15 @@ def test_dimensions_print_true_lengths():
     assert printed == [f"{dimension.get_measurement():g} m" for dimension in dimensions]
 
 
+def test_a_slanted_wall_has_its_own_dimension():
+    plan = hall_plan()
+    west, south, east, north = shapely.Polygon(plan.floor.outline).bounds
+    outline = ((west, south), (east + 0.75 * (north - south), south), (east, north), (west, north))
+    drawing = recover.read(io.BytesIO(Rendering(replace(plan, floor=replace(plan.floor, outline=outline))).dxf()))[0]
+    lengths = [dimension.get_measurement() for dimension in drawing.modelspace().query("DIMENSION")]
+    assert pytest.approx(1.25 * (north - south)) in lengths
+
+
 def test_each_layer_holds_its_part():
     layers = {entity.dxf.layer for entity in read("hall").modelspace()}
     assert {"FLOOR", "KEEPOUTS", "AISLES", "DOCKS", "CELLS", "CLEARANCE", "FLOWS", "DIMENSIONS", "MOVES"} <= layers

@@ -91,3 +91,9 @@ def test_a_shop_that_no_design_can_meet_is_an_error(tmp_path):
 def test_group_has_fewer_families_where_the_cells_outnumber_the_products():
     group = variants(shop_from(SHOP.replace("count 2", "count 4")))[NAMES.index("group")]
     assert len(plan_fleets(group, 1)[0].cells) == 3
+
+
+def test_a_tie_is_called_one(tmp_path):
+    text = "machine saw\nmachine mill\nproduct a { demand 5; route saw -> mill }\nsolve { effort quick }\n"
+    printed, _ = study(tmp_path, "compare", "--only", "json", text=text)
+    assert "function travels least (as little as group, holographic" in printed

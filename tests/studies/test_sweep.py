@@ -1,10 +1,14 @@
 import threading
 from itertools import permutations
+from types import SimpleNamespace
 
 import pytest
 
 from fractaldsl.solver.control import Control
 from fractaldsl.studies.axes import Axes, fractions, whole_numbers
+from fractaldsl.studies.outcomes import Outcome
+from fractaldsl.studies.outputs.sweep import _doubts
+from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.runner import Interrupted, Runner
 from fractaldsl.studies.sweep import sweep
 from tests.studies.small_shop import SHOP, files_in, read_json, study
@@ -65,6 +69,15 @@ def test_extra_machines_are_bought_by_saving_for_cost(tmp_path):
         assert merits[0] == pytest.approx(max(merits))
         assert f"{purchase['type']}, costs" in printed
     assert "<script>alert" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_small_saving_is_not_taken_for_certain():
+    def bought(name, cost, saving):
+        return Candidate(name, cost, None, Outcome(SimpleNamespace(score=1000 - saving)), saving)
+
+    assert _doubts([bought("saw", 1, 200), bought("mill", 5, 100)]) == ""
+    said = _doubts([bought("saw", 1, 20), bought("mill", 9, 100)])
+    assert "mill saves 100 for 9" in said and "luck" in said
 
 
 def test_where_no_extra_machine_fits_the_point_says_why(tmp_path):

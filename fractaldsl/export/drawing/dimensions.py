@@ -1,20 +1,23 @@
 """Dimension lines: the hall overall, the corners of its walls, and where the aisles lie."""
 
+import math
 from itertools import pairwise
 
 import shapely
 from ezdxf.document import Drawing
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export.drawing.lettering import Lettering, room_for
 from fractaldsl.export.drawing.paper import Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen
-from fractaldsl.model.floor import Point
+from fractaldsl.model.floor import Point, Ring
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.units import LengthUnit
 
 _STYLE = "PLAN"
 _DECIMALS: dict[LengthUnit, int] = {"mm": 0, "cm": 1, "m": 2, "in": 1, "ft": 2}
 _TEXT = 2.4
+_MOST_SLANTED = 8
 
 
 def draw_dimensions(doc: Drawing, pen: Pen, plan: Plan, bounds: Box, lettering: Lettering, emphasis: float) -> None:
@@ -35,6 +38,22 @@ def draw_dimensions(doc: Drawing, pen: Pen, plan: Plan, bounds: Box, lettering: 
         _draw_chain(pen, lettering, axis, [low, high], bounds[1 - axis], -15 * step)
         if len(chain) > 2:
             _draw_chain(pen, lettering, axis, sorted(chain), bounds[3 - axis], 13 * step)
+    _draw_slanted(pen, lettering, outline, step)
+
+
+def _draw_slanted(pen: Pen, lettering: Lettering, outline: Ring, step: float) -> None:
+    """The longest walls that neither axis measures, each along its outside."""
+    hall = shapely.orient_polygons(shapely.Polygon(outline))
+    walls = [(a, b) for a, b in pairwise(hall.exterior.coords) if min(abs(a[0] - b[0]), abs(a[1] - b[1])) > 3 * step]
+    taken: BaseGeometry = hall
+    for start, end in sorted(walls, key=lambda wall: -math.dist(*wall))[:_MOST_SLANTED]:
+        line = shapely.LineString([start, end]).offset_curve(-8 * step)
+        band = line.buffer(5 * step, cap_style="flat")
+        if line.length > 40 * step and not band.intersects(taken):
+            ends = (start, end, -8 * step) if start[0] < end[0] else (end, start, 8 * step)  # text reads upright
+            pen.space.add_aligned_dim(*ends, dimstyle=_STYLE, dxfattribs=pen.attributes()).render()
+            lettering.keep_off([line.buffer(step), line.centroid.buffer(7 * step)])
+            taken = taken.union(band)
 
 
 def _square_to(axis: int, start: Point, end: Point, least: float) -> bool:

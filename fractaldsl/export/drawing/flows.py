@@ -97,7 +97,7 @@ def _along_aisles(
     if not heaviest:
         return None
     widest = min(max(0.27 * min(aisle.width for aisle in plan.floor.aisles), 1.2 * pen.mm), _WIDEST * pen.mm)
-    gap, drawn = 0.25 * pen.mm, []
+    gap, drawn, floor = 0.25 * pen.mm, [], region([plan.floor.outline]).buffer(0.5 * pen.mm)
 
     def lane(start: Point, end: Point, trips: float) -> tuple[list[Point], float]:
         width = max(widest * trips / heaviest, _THINNEST * pen.mm)
@@ -107,6 +107,8 @@ def _along_aisles(
 
     for (start, end), trips in stubs.items():
         points, width = lane(start, end, trips)
+        if not floor.covers(drawn[-1]):  # a dock's way can run along its wall
+            points = lane(end, start, trips)[0][::-1]
         barb = min(0.5 * pen.mm + 0.15 * width, 0.15 * math.dist(start, end))
         if end in fronts:
             pen.arrow(points, width, barb)

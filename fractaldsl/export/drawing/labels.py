@@ -1,6 +1,7 @@
 """Each machine's id and load: on the machine where they can be read there, else beside it."""
 
 import math
+import statistics
 from collections import defaultdict
 
 import shapely
@@ -30,6 +31,8 @@ def label_machines(pen: Pen, lettering: Lettering, bodies: list[Body], emphasis:
     ranked = sorted(height for height, _ in rooms) or [0.0]
     # Below the legible size only where even the largest sheet is too small for the plan.
     least = min(LEGIBLE * pen.mm, ranked[len(ranked) // 5])
+    if bodies and not any(body.fills_slot for body in bodies):  # long names can stand beside their machines
+        least = max(least, min(LEGIBLE * pen.mm, statistics.median(min(body.size) for body in bodies) / 6))
     # One size for most looks calmer than the largest that each machine could take.
     most = max(least, min(3.5 * emphasis * pen.mm, 1.15 * ranked[len(ranked) // 2]))
     sharing: dict[Point, list[Body]] = defaultdict(list)

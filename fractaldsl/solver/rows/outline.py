@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import front_middle, paved, region
-from fractaldsl.model.floor import Aisle, Ring, Size
+from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.shapes import footprint, front_middle, paved, region, rings_of
+from fractaldsl.model.floor import Aisle, Cell, Ring, Size
+from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.rows.aisles.combs import Needs
 from fractaldsl.solver.rows.bodies import Body, tidy
@@ -49,8 +52,7 @@ def sized_walls(shop: Shop, standing: Sequence[Body], needs: Needs, growth: floa
         depth, length = next((size for size in options if size[0] <= north - south), (depth, length))
     if growth > 1:
         depth += (growth - 1) * needs.reaches[0]
-    step = shop.metre / 2 if shop.unit not in ("in", "ft") else 0.3048 * shop.metre
-    length, depth = (math.ceil(side / step - 1e-9) * step for side in (length, depth))
+    length, depth = _whole_steps(length, shop), _whole_steps(depth, shop)
     return _rectangle(west, south, max(east, west + length), max(north, south + depth))
 
 
@@ -79,3 +81,28 @@ def _given(shop: Shop, standing: Sequence[Body], margin: float) -> list[BaseGeom
 def _rectangle(*bounds: float) -> Ring:
     west, south, east, north = map(tidy, bounds)
     return (west, south), (east, south), (east, north), (west, north)
+
+
+def drawn_in(
+    shop: Shop, hall: Hall, standing: Sequence[Machine], cells: Sequence[Cell]
+) -> tuple[Hall, tuple[Cell, ...]]:
+    """A sized hall without the floor to the east and north that the search had no use for."""
+    used = [*_given(shop, (), 0.0), *map(paved, hall.aisles)]
+    used += [grown(footprint(each.at, each.size, each.facing), each.clearance) for each in standing]
+    west, south, *sides = region([hall.outline]).bounds
+    east, north = (
+        edge if side - (edge := low + _whole_steps(high - low, shop)) > shop.floor.aisle_width else side
+        for low, high, side in zip((west, south), shapely.total_bounds(used)[2:].tolist(), sides, strict=True)
+    )
+    walls = _rectangle(west, south, east, north)
+    shapes = [region(cell.outlines).intersection(region([walls])) for cell in cells]
+    if [east, north] == sides or any(shape.geom_type != "Polygon" or shape.is_empty for shape in shapes):
+        return hall, tuple(cells)
+    clipped = (replace(cell, outlines=rings_of(shape)) for cell, shape in zip(cells, shapes, strict=True))
+    return hall_of(shop.floor, walls, hall.aisles), tuple(clipped)
+
+
+def _whole_steps(length: float, shop: Shop) -> float:
+    """Rounded up to half metres, or to feet."""
+    step = shop.metre / 2 if shop.unit not in ("in", "ft") else 0.3048 * shop.metre
+    return math.ceil(length / step - 1e-9) * step

@@ -5,10 +5,12 @@ between neighbours.
 """
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import shapely
+from shapely.errors import GEOSException
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import COLUMN
@@ -114,7 +116,14 @@ class Regions:
             self.shapes[zone] = shapely.set_precision(shapely.set_precision(self.shapes[zone], self._grid), 0)
 
     def _union(self, shapes: Iterable[BaseGeometry]) -> BaseGeometry:
-        return self._areas(shapely.union_all([self._areas(shape) for shape in shapes]))
+        return self._overlay(shapely.union_all, [self._areas(shape) for shape in shapes])
+
+    def _overlay(self, operation: Callable[..., Any], *operands: object) -> BaseGeometry:
+        """GEOS can fail on slanted edges that all but coincide, but not once they are snapped to a grid."""
+        try:
+            return self._areas(operation(*operands))
+        except GEOSException:
+            return self._areas(shapely.set_precision(operation(*operands, grid_size=self._grid / 10), 0))
 
     @staticmethod
     def _areas(shape: BaseGeometry) -> BaseGeometry:
@@ -123,13 +132,13 @@ class Regions:
         return shape if shape.geom_type.endswith("Polygon") else shapely.MultiPolygon(list(polygons_of(shape)))
 
     def _without(self, shape: BaseGeometry, taken: BaseGeometry) -> BaseGeometry:
-        return self._areas(self._areas(shape).difference(taken))
+        return self._overlay(shapely.difference, self._areas(shape), taken)
 
     def _feet(self, zone: int) -> BaseGeometry:
         return self._union(plot.footprint for plot in self._members[zone])
 
     def _free(self, zone: int, wanted: BaseGeometry) -> BaseGeometry:
-        free = self._areas(self._areas(wanted).intersection(self._walls))
+        free = self._overlay(shapely.intersection, self._areas(wanted), self._walls)
         others = [shape for other, shape in self.shapes.items() if other != zone]
         for shape, near in zip(others, shapely.intersects(free.envelope, others), strict=True):
             if near:

@@ -1,5 +1,6 @@
 """A comparison as files."""
 
+import math
 from collections.abc import Sequence
 
 from fractaldsl.export.render import plan_svg
@@ -50,8 +51,10 @@ def comparison_answer(designs: dict[str, Outcome]) -> str:
     plans = _plans(designs)
     name, lean = _least_travel(plans), _fewest_machines(plans)
     best = plans[name]
-    answer = f"{name} travels least: {figure(best.score)} with {counted(len(best.machines), 'machine')}"
-    if name != "function" and "function" in plans and plans["function"].score > best.score:
+    equals = [other for other, plan in plans.items() if other != name and _ties(plan, best)]
+    answer = f"{name} travels least{f' (as little as {listed(equals)})' * bool(equals)}: "
+    answer += f"{figure(best.score)} with {counted(len(best.machines), 'machine')}"
+    if "function" in plans and not _ties(plans["function"], best):
         answer += f", {percent(1 - best.score / plans['function'].score)} less than departments"
     saved = len(best.machines) - len(plans[lean].machines)
     if saved:
@@ -62,6 +65,10 @@ def comparison_answer(designs: dict[str, Outcome]) -> str:
     if unmet := [name for name in designs if name not in plans]:
         answer += f". {listed(unmet)} cannot be met"
     return f"{answer}."
+
+
+def _ties(one: Plan, other: Plan) -> bool:
+    return math.isclose(one.score, other.score, rel_tol=1e-7)
 
 
 def _plans(designs: dict[str, Outcome]) -> dict[str, Plan]:
@@ -79,9 +86,11 @@ def _fewest_machines(plans: dict[str, Plan]) -> str:
 def _report(shop: Shop, designs: dict[str, Outcome]) -> str:
     plans = _plans(designs)
     best, lean = _least_travel(plans), _fewest_machines(plans)
+    shortest = [name for name, plan in plans.items() if _ties(plan, plans[best])]
+    leanest = [name for name, plan in plans.items() if len(plan.machines) == len(plans[lean].machines)]
     figures = [
-        KeyFigure("Least travel", figure(plans[best].score), best),
-        KeyFigure("Fewest machines", f"{len(plans[lean].machines):,}", lean),
+        KeyFigure("Least travel", figure(plans[best].score), listed(shortest, most=3)),
+        KeyFigure("Fewest machines", f"{len(plans[lean].machines):,}", listed(leanest, most=3)),
     ]
     if baseline := plans[best].baseline:
         figures.append(KeyFigure("Baseline", figure(baseline.score), f"layout {baseline.name}"))

@@ -31,6 +31,8 @@ from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.sweep import Sweep
 
 AXES = {"coca": "COCA", "cocv": "COCV", "cells": "cells", "extra_machines": "extra machines", "seed": "seed"}
+_LUCK = 0.05
+"""The share of a score by which quick searches of one shop can differ."""
 _MOST_LINES = 8
 
 
@@ -85,11 +87,23 @@ def sweep_answer(sweep: Sweep) -> str:
         elif first.saving > 1e-6 * first.outcome.score:
             share = percent(first.saving / (first.saving + first.outcome.score))
             answer += f" The machine to buy next is {first.type}: it saves {figure(first.saving)} ({share})."
+            answer += _doubts(sweep.purchases[0])
         else:
             answer += " No one extra machine was found to save travel."
     if unmet := len(sweep.outcomes) - len(plans):
         answer += f" {counted(unmet, 'point')} cannot be met."
     return answer
+
+
+def _doubts(tried: list[Candidate]) -> str:
+    first, said = tried[0], ""
+    most = max(tried, key=lambda candidate: candidate.saving or 0.0)
+    if most is not first and most.saving:
+        said += f" That is the most for its cost of {figure(first.cost)}; {most.type} saves {figure(most.saving)}"
+        said += f" for {figure(most.cost)}."
+    if (first.saving or 0.0) < _LUCK * first.outcome.score:
+        said += " So small a saving may be the luck of the search: compare it with the spread of --seeds."
+    return said
 
 
 def _candidate(candidate: Candidate) -> dict[str, Any]:

@@ -102,7 +102,7 @@ class Comb:
             for run in runs:
                 lengths = [high - low for low, high in common([run], rows)]
                 frontage = sum(length for length in lengths if length >= 0.999 * self._needs.narrowest) / len(reaches)
-                if frontage > self._toll:
+                if frontage > self._toll and run[1] - run[0] >= self._draft.width:
                     self._lines[level].append((Segment(self._axis, level, *run), frontage))
 
 

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.model.floor import Point
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.rows.aisles.draft import Draft, Segment
 from fractaldsl.solver.rows.bodies import tidy
 from fractaldsl.solver.rows.strips import merged
@@ -24,6 +24,10 @@ _CROWDING = 3.0
 """What running through the row of another aisle multiplies the price by."""
 _PAVING_PER_STEP = 0.2
 """What a length of new aisle is worth against a length of way left between a target and the aisles."""
+_OFF_THE_AISLE = 2.0
+"""The extra price of that way where it runs over floor that is no aisle."""
+_FROM_BEHIND = 6.0
+"""The price of ending behind a machine's front, in aisle widths of way left."""
 
 
 class Target(NamedTuple):
@@ -33,6 +37,10 @@ class Target(NamedTuple):
     aim: Point
     """Where a centre line would best pass."""
     near_enough: float
+
+    def faces(self, points: Floats) -> Flags:
+        """Whether each lies before the front. A dock looks every way."""
+        return np.asarray((points - self.origin) @ np.subtract(self.aim, self.origin) >= 0)
 
 
 def joined(
@@ -64,8 +72,9 @@ def joined(
         if min(_gap(segment, target.aim) for segment in laid) <= target.near_enough and _sees(in_sight, target, laid):
             continue
         cost, previous = tracks.from_any(reached)
-        total = _PAVING_PER_STEP * cost + np.hypot(*(tracks.points - target.aim).T)
-        best = np.argsort(total, kind="stable")[:400]
+        left = np.hypot(*(tracks.points - target.aim).T)
+        total = _PAVING_PER_STEP * cost + left + _OFF_THE_AISLE * np.maximum(left - target.near_enough, 0.0)
+        best = np.argsort(total + _FROM_BEHIND * draft.width * ~target.faces(tracks.points), kind="stable")[:400]
         best = best[np.isfinite(total[best])]
         seen = shapely.covers(in_sight, shapely.linestrings([[target.origin, point] for point in tracks.points[best]]))
         if seen.any():

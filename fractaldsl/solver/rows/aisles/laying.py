@@ -38,6 +38,7 @@ class Survey:
         shapes = [body.covered(body.home) for body in standing if body.home and avoid]
         self.draft = Draft(floor.difference(frame.turned(shapely.union_all(shapes))), self.width, shop.metre)
         self.docks = [_rounded(frame.local(dock.at)) for dock in hall.docks]
+        self.dock_shares = _dock_shares(shop, hall)
         self.targets = [Target(dock, dock, self.width / 2 + self.draft.touch) for dock in self.docks]
         self.fronts: list[Segment] = []
         """The centre lines that would pass along the fronts of the standing bodies."""
@@ -71,7 +72,11 @@ class Survey:
             beside = line.low - self.width < front.high and front.low < line.high + self.width
             return line.axis == front.axis and abs(line.level - front.level) < self.width and beside
 
-        waiting, found = [front for front in self.fronts if not any(passes(line, front) for line in lines)], []
+        def serves(line: Segment, front: Segment) -> bool:
+            """One that stops short of the middle may have run into the machine's side."""
+            return passes(line, front) and line.low <= (front.low + front.high) / 2 <= line.high
+
+        waiting, found = [front for front in self.fronts if not any(serves(line, front) for line in lines)], []
         while waiting:
             runs = [(front, self.draft.run_at(front.axis, front.level, front.low, front.high)) for front in waiting]
             options = list(dict.fromkeys(Segment(front.axis, front.level, *run) for front, run in runs if run))
@@ -83,6 +88,17 @@ class Survey:
             found.append(line._replace(low=max(low, line.low), high=min(high, line.high)))
             waiting = [front for front in waiting if not passes(line, front)]
         return found
+
+
+def _dock_shares(shop: Shop, hall: Hall) -> list[float]:
+    """Each dock's share of the trips through all of them."""
+    docks_of = {step.name: (step.leave, step.back) for step in shop.floor.outside}
+    trips = {dock.name: 1e-9 for dock in hall.docks}
+    for product in shop.products:
+        for option in (option for step in product.route for option in step.options if option.type is None):
+            for name in docks_of.get(option.name, (option.name,)):
+                trips[name] += product.demand / product.transfer
+    return [each / sum(trips.values()) for each in trips.values()]
 
 
 def _rounded(point: Point) -> Point:
@@ -112,12 +128,14 @@ class Pattern:
     middle: Point
 
     def promise(self, needs: Needs) -> float:
-        """Higher for enough frontage, on both sides of few lines that run up to the docks."""
-        docks, touch = self.survey.docks, self.survey.draft.touch
-        met = sum(any(abs(dock[1 - line.axis] - line.level) < touch for line in self.lines) for dock in docks)
+        """Higher for enough frontage, on both sides of few lines that run up to the busy docks."""
+        docks, touch = zip(self.survey.docks, self.survey.dock_shares, strict=True), self.survey.draft.touch
+        met = sum(
+            share for at, share in docks if any(abs(at[1 - line.axis] - line.level) < touch for line in self.lines)
+        )
         sides = self.frontage / (2 * sum(line.length for line in self.lines))
         plenty = min(self.frontage / needs.frontage, 1.6)
-        return round(plenty * (1 + sides + 0.5 * met / max(len(docks), 1) - 0.02 * len(self.lines)), 9)
+        return round(plenty * (1 + sides + 0.5 * met - 0.02 * len(self.lines)), 9)
 
     def variants(self) -> Iterator[tuple[Aisle, ...]]:
         """With cross aisles here or there. The second has only what joining needs, and so the most frontage."""

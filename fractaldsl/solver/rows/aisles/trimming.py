@@ -74,7 +74,8 @@ def _travelled(frontage: Frontage, stops: Sequence[tuple[int, float, float]]) ->
                 for pair, permitted in (((one, other), forward), ((other, one), not forward)):
                     if permitted or not piece.one_way:
                         edges[pair] = number, start, end
-    lengths = [end - start + 1e-9 * frontage.metre for _, start, end in edges.values()]
+    # Of equal ways, the one along the lines with most stops is kept.
+    lengths = [(b - a) * (1 + 1e-7 / (1 + len(offsets[n]))) + 1e-12 * frontage.metre for n, a, b in edges.values()]
     graph = csr_array((lengths, tuple(np.array(list(edges)).T)), shape=(nodes, nodes))
     previous = dijkstra(graph, indices=terminals, return_predecessors=True)[1]
     used = np.zeros(previous.shape, np.bool_)
