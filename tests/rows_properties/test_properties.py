@@ -16,3 +16,7 @@ def test_a_hall_with_half_again_the_frontage_gives_a_plan(seed):
 @pytest.mark.parametrize("seed", [0, 2])
 def test_a_plan_can_be_improved_and_extended(seed):
     assert campaign.a_plan_can_be_started_from(seed) == "plan"
+
+
+def test_new_aisles_that_miss_the_old_ones_are_not_blamed_on_the_shop():
+    assert campaign.a_plan_can_be_started_from(70189) == "plan"

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from fractaldsl.importers.dxf_file import open_dxf
+from fractaldsl.importers.walls.regions import Walls
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError
 from tests.fuzz.walls import fuzz
@@ -122,3 +123,10 @@ def test_a_changed_file_is_read_again(hall):
 
 def test_a_short_run_of_the_fuzzer_gives_outlines_and_located_errors(tmp_path):
     assert {fuzz(seed, tmp_path) for seed in range(20)} == {"read", "refused"}
+
+
+def test_wording_an_error_does_not_search_ever_wider_gaps_in_a_tangle(tmp_path, monkeypatch):
+    gaps, largest_room = [], Walls.largest_room
+    monkeypatch.setattr(Walls, "largest_room", lambda *given: gaps.append(given[1]) or largest_room(*given))
+    assert fuzz(902764, tmp_path) == "refused"
+    assert 1 < len(gaps) < 7

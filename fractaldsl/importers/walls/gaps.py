@@ -9,7 +9,8 @@ import shapely
 from fractaldsl.importers.walls.linework import Floats
 from fractaldsl.model import limits
 
-_MOST_PAIRS = 20_000_000
+MOST_PAIRS = 20_000_000
+"""Of a corner and a wall near it."""
 _CHUNK = 256
 
 
@@ -36,14 +37,14 @@ def check_crossings(segments: Floats) -> None:
             raise TooIntricateError
 
 
-def bridges(segments: Floats, gap: float, grain: float) -> Floats:
+def bridges(segments: Floats, gap: float, grain: float, most_pairs: int = MOST_PAIRS) -> Floats:
     """The narrows up to `gap` wide: from a corner to a wall, where the circle on that diameter touches nothing else."""
     walls = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
     corners, found, pairs = np.unique(segments.reshape(-1, 2), axis=0), [], 0
     for first in range(0, len(corners), _CHUNK):
         chunk = corners[first : first + _CHUNK]
         corner, wall = walls.query(shapely.box(*(chunk - gap).T, *(chunk + gap).T))
-        if (pairs := pairs + len(wall)) > _MOST_PAIRS:
+        if (pairs := pairs + len(wall)) > most_pairs:
             raise TooIntricateError
         starts, runs = segments[wall, 0], segments[wall, 1] - segments[wall, 0]
         shares = ((chunk[corner] - starts) * runs).sum(axis=1) / (runs * runs).sum(axis=1)

@@ -21,6 +21,8 @@ from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import LengthUnit
 from fractaldsl.model.wording import counted, number, point
 
+_PAIRS_FOR_A_HINT = 400_000
+"""Wider gaps are tried several times, and only to word an error."""
 _SMALL_HALL = 100.0
 """Square metres. A smaller room that is a speck of its layer is an office or a shaft, and the hall lies open."""
 
@@ -118,7 +120,7 @@ def _room_with_wider_gaps(walls: Walls, gap: float, convex: Polygon, metre: floa
     while wider < convex.length / 2:
         wider *= 2
         try:
-            room = walls.largest_room(wider)
+            room = walls.largest_room(wider, _PAIRS_FOR_A_HINT)
         except TooIntricateError:
             return None
         if room is not None and room.openings and room.floor.area > least:

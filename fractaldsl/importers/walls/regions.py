@@ -18,7 +18,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import polygons_of
-from fractaldsl.importers.walls.gaps import bridges, check_crossings, segments_of
+from fractaldsl.importers.walls.gaps import MOST_PAIRS, bridges, check_crossings, segments_of
 from fractaldsl.importers.walls.linework import Floats
 
 _OUTDOORS = -1
@@ -70,27 +70,30 @@ class Walls:
         precision = np.maximum(shapely.length(shapes) / 1000, self._grain)
         return np.asarray(2 * shapely.length(shapely.maximum_inscribed_circle(shapes, precision)), dtype=np.float64)
 
-    def largest_room(self, gap: float) -> Room | None:
+    def largest_room(self, gap: float, most_pairs: int = MOST_PAIRS) -> Room | None:
         """To the inner face of its walls, once openings up to `gap` wide are closed."""
         if self.lines.is_empty:
             return None
         # A column near a door must not take part in closing it; a pier between two doors has to.
         pillars, walls = self._things
-        room = self._room(shapely.GeometryCollection(walls), gap) if pillars and walls else None
+        room = self._room(shapely.GeometryCollection(walls), gap, most_pairs) if pillars and walls else None
         if room is not None and room.floor.area > self.lines.convex_hull.area / 2:
             return room
-        with_piers = self._room(self.lines, gap)
+        with_piers = self._room(self.lines, gap, most_pairs)
         return with_piers if room is None or (with_piers and with_piers.floor.area > 1.2 * room.floor.area) else room
 
-    def _room(self, jambs: BaseGeometry, gap: float) -> Room | None:
-        spans = bridges(_segments(jambs), gap + 100 * self._grain, self._grain)
+    def _room(self, jambs: BaseGeometry, gap: float, most_pairs: int) -> Room | None:
+        spans = bridges(_segments(jambs), gap + 100 * self._grain, self._grain, most_pairs)
         faces = _faces(self._noded(np.concatenate([_segments(self.lines), spans])))
         if not faces:
             return None
         openings, widths = self._openings(spans, faces), self.width(faces)
-        rooms = [
-            _trimmed(room, faces, openings, widths <= THICKEST_WALL * self._metre) for room in _rooms(openings, widths)
-        ]
+        around: dict[int, list[tuple[Opening, int]]] = defaultdict(list)
+        for opening in openings:
+            for side, beyond in (opening.sides, opening.sides[::-1]):
+                around[side].append((opening, beyond))
+        thin = widths <= THICKEST_WALL * self._metre
+        rooms = [_trimmed(room, faces, around, thin) for room in _rooms(openings, widths)]
         room = max(rooms, key=lambda room: sum(faces[face].area for face in room))
         floor = max(polygons_of(shapely.union_all([faces[face] for face in sorted(room)])), key=lambda part: part.area)
         return Room(floor, tuple(o for o in openings if (o.sides[0] in room) != (o.sides[1] in room)))
@@ -177,16 +180,11 @@ def _rooms(openings: Sequence[Opening], widths: Floats) -> list[set[int]]:
 
 
 def _trimmed(
-    room: set[int], faces: Sequence[Polygon], openings: Sequence[Opening], thin: NDArray[np.bool_]
+    room: set[int], faces: Sequence[Polygon], around: dict[int, list[tuple[Opening, int]]], thin: NDArray[np.bool_]
 ) -> set[int]:
     """Without its doorways, the wall cavities behind them and its recesses: these lie beyond the inner face."""
     if len(room) == 1:
         return room
-    around: dict[int, list[tuple[Opening, int]]] = defaultdict(list)
-    for opening in openings:
-        for side, beyond in (opening.sides, opening.sides[::-1]):
-            if side in room:
-                around[side].append((opening, beyond))
     spare = {face for face in room if thin[face]} - {max(sorted(room), key=lambda face: faces[face].area)}
     dropped = {face for face in spare if len({opening.ends for opening, _ in around[face]}) == 1}
     entered = [(face, o.width) for face in sorted(spare) for o, beyond in around[face] if beyond not in room]

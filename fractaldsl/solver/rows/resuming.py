@@ -1,5 +1,6 @@
 """A site for a search that starts from a layout: its walls, aisles and cells stay, and what it lacks is fitted in."""
 
+import contextlib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -129,16 +130,17 @@ class Resumption:
         first = frontage_of(shop, self._hall, self._frozen)
         yield from self._fitted(first, 0, (0, 1))
         extended = []
-        for hall in islice(self._extended(self._hall.outline), _MOST_EXTENSIONS):
-            extended.append(frontage_of(shop, hall, self._frozen))
-            yield from self._fitted(extended[-1], 0, (1,))
+        for frontage in islice(self._extended(self._hall.outline), _MOST_EXTENSIONS):
+            extended.append(frontage)
+            yield from self._fitted(frontage, 0, (1,))
         for frontage in (first, *extended):
             yield from self._fitted(frontage, 0, (2,))
         if self._budget:
             yield from self._fitted(frontage_of(shop, self._hall, self._bodies), self._budget, (0, 1, 2))
         for outline in self._larger_outlines():
-            for hall in (hall_of(shop.floor, outline, self._hall.aisles), *islice(self._extended(outline), 2)):
-                yield from self._fitted(frontage_of(shop, hall, self._frozen), 0, (1,))
+            as_it_is = frontage_of(shop, hall_of(shop.floor, outline, self._hall.aisles), self._frozen)
+            for frontage in (as_it_is, *islice(self._extended(outline), 2)):
+                yield from self._fitted(frontage, 0, (1,))
 
     def _fitted(self, frontage: Frontage, budget: int, freedoms: Sequence[int]) -> Iterator[tuple[Ground, Ints]]:
         """A cell keeps to its shape (freedom 0), or if that is full takes free floor too (1), or any floor (2)."""
@@ -163,14 +165,15 @@ class Resumption:
                 rooms[zone] = [(zone, region([outline]).difference(others))]
         return rooms
 
-    def _extended(self, outline: Ring) -> Iterator[Hall]:
+    def _extended(self, outline: Ring) -> Iterator[Frontage]:
         """With longer or more aisles, unless the shop has its own."""
         shop, hall = self._shop, hall_of(self._shop.floor, outline, self._hall.aisles)
         patterns = [] if shop.floor.aisles else patterns_of(shop, hall, self._frozen, needs_of(self._new), (), 6.0)
         for pattern in patterns:
             aisles = next(pattern.variants(), hall.aisles)
             if aisles != hall.aisles:
-                yield replace(hall, aisles=aisles)
+                with contextlib.suppress(ShopError):  # new aisles that do not join the old are no fault of the shop's
+                    yield frontage_of(shop, replace(hall, aisles=aisles), self._frozen)
 
     def _larger_outlines(self) -> Iterator[Ring]:
         """The floor's own, if it has grown. A hall that the tool sized grows on a side without docks."""
