@@ -1,5 +1,6 @@
 """Flags whose value is a share or a time, written as in a .shop file."""
 
+import math
 import re
 
 import typer
@@ -18,8 +19,8 @@ def share(text: str, flag: str, *, least: float, most: float) -> float:
 
 
 def hours(text: str, flag: str) -> float:
-    """`2`, `2 h`, `30min` or `inf`."""
+    """`0`, `2 h`, `30min` or `inf`."""
     found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+|inf)\s*(h|min|s|)\s*", text.lower())
-    if not found:
+    if not found or (not found[2] and 0 < float(found[1]) < math.inf):
         raise typer.BadParameter(f"give a time such as 2h or 30min, or inf, not {text!r}", param_hint=flag)
     return float(found[1]) / _IN_AN_HOUR[found[2]]

@@ -12,6 +12,7 @@ from fractaldsl.cli.plan_file import read_plan
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.spelling import in_quotes
 from fractaldsl.model.units import name_key
 
 
@@ -49,13 +50,23 @@ def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
     """The layout of the last build in this folder."""
     path = folder / "layout.shop"
     message = f"there is no built layout: {path} does not exist"
-    if path.exists():
+    if (title := _built_title(folder)) not in (None, shop.title):
+        message = f"the last build in {folder} is of {in_quotes(title or '')}, not of {in_quotes(shop.title)}"
+    elif path.exists():
         shop, layout = open_layout(shop, path)
         if not _is_outdated(shop, layout, folder):
             return shop, layout
         message = f"{path} is left from an earlier build: the last one wrote only some of its files"
     cure = f"Run `fractaldsl build {file}` first, with `shop` among any --only, and with the same -o if any."
     raise ShopError([Diagnostic("E831", message, Span(str(file)), cure)])
+
+
+def _built_title(folder: Path) -> str | None:
+    """Shops in different folders that share a file name share a build folder too."""
+    try:
+        return read_plan(folder).title
+    except ShopError:
+        return None
 
 
 def _is_outdated(shop: Shop, layout: Layout, folder: Path) -> bool:

@@ -117,6 +117,8 @@ def _pieces(entry: Entry) -> list[_Piece]:
             if breaks or (previous == "_COMMA" and not in_point):
                 pieces.append(_Piece())
             text = _spelt(token, is_label=previous in ("SHEET", "LAYER") or entry.keyword in ("rename", "skip"))
+            if entry.keyword == "demand" and token.text[:1] == "+" and entry.tokens[-1].text == "%":  # stays an error
+                text = f"+{text}"
             close = previous in ("_LEFT", "SLASH") or kind in ("_COMMA", "RPAR", "SLASH")
             close = close or (text == "%" and previous == "NUMBER") or not pieces[-1].text
             space = ", " if (kind, previous) == ("UNIT", "UNIT") else "" if close else " "

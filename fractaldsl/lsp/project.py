@@ -37,7 +37,7 @@ class Project:
         """The shop if it loads, and all that `fractaldsl check` would say."""
         shop = None
         try:
-            if self._is_layout_alone():
+            if self.is_layout_alone():
                 return None, ()
             shop = load_shop(self.main, self.texts)
             return shop, (*shop.warnings, *check_shop(shop))
@@ -69,7 +69,7 @@ class Project:
                 return path_beside(name)
         return None
 
-    def _is_layout_alone(self) -> bool:
+    def is_layout_alone(self) -> bool:
         """A build's layout means nothing without its shop, so only its syntax is checked."""
         files = Files(Report(), self.texts)
         keywords = {statement.keyword for statement in files.statements_of(self.main, Span(str(self.main)))}
@@ -86,6 +86,13 @@ def main_file(path: Path, texts: Mapping[str, str], folders: Sequence[Path]) -> 
         path = reader
         seen.add(identity(path))
     return path
+
+
+def others_reading(project: Project, path: Path, folders: Sequence[Path]) -> list[Project]:
+    """The other shops that include or import this file."""
+    readers = _readers_of(path, project.texts, folders, {identity(path)})
+    mains = {identity(main): main for main in (main_file(reader, project.texts, folders) for reader in readers)}
+    return [Project(main, project.texts) for key, main in mains.items() if key != identity(project.main)]
 
 
 def _readers_of(path: Path, texts: Mapping[str, str], folders: Sequence[Path], seen: set[str]) -> Iterator[Path]:

@@ -1,19 +1,39 @@
 """Renames a thing everywhere, a type's machine ids included, or says why it cannot."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from fractaldsl.language.report import shown
+from fractaldsl.language.sources import identity
 from fractaldsl.language.syntax import Name
-from fractaldsl.lsp.project import Project, edited
+from fractaldsl.lsp.project import Project, edited, others_reading
 from fractaldsl.lsp.symbols import Mention, Symbols
-from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.diagnostic import Span, text_at
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
+
+_UNREAD = ("E0", "E1", "E3")
+"""Errors in files, syntax and tables, which leave part of a shop unread."""
 
 
 class RenameRefused(Exception):
     pass
 
 
-def rename(project: Project, symbols: Symbols, mention: Mention, new_name: str) -> list[tuple[Span, str]]:
+def rename_in_all_shops(
+    project: Project, symbols: Symbols, mention: Mention, new_name: str, folders: Sequence[Path]
+) -> list[tuple[Span, str]]:
+    """A file that several shops include must keep fitting each of them."""
+    edits = _rename(project, symbols, mention, new_name)
+    for span in {identity(span.path): span for span, _ in edits}.values():
+        for other in others_reading(project, Path(span.path), folders):
+            theirs = Symbols(other.statements)
+            if there := theirs.at(span.path, span.line, span.column):
+                edits += _rename(other, theirs, there, new_name)
+    return list({(identity(span.path), span.line, span.column): (span, text) for span, text in edits}.values())
+
+
+def _rename(project: Project, symbols: Symbols, mention: Mention, new_name: str) -> list[tuple[Span, str]]:
     """The text that replaces each place."""
     new_name = new_name.strip()
     if len(new_name) > 1 and new_name[0] == new_name[-1] == '"':
@@ -24,19 +44,23 @@ def rename(project: Project, symbols: Symbols, mention: Mention, new_name: str) 
     if key != mention.key and symbols.definition(mention._replace(key=key)):
         raise RenameRefused(f"{shown(new_name)} is already declared.")
     mentions = symbols.like(mention)
-    in_table = next((other for other in mentions if other.in_table), None)
-    if in_table is not None and not _comes_by_rename(project, mention.key):
+    before = [diagnostic for diagnostic in project.checked[1] if diagnostic.is_error]
+    if unread := next((error for error in before if error.code.startswith(_UNREAD)), None):
+        raise RenameRefused(f"Some uses may be missed until this is cured: {unread}")
+    if project.is_layout_alone():
+        raise RenameRefused("Rename it in the shop; its accepted layout follows.")
+    if in_table := next((other for other in mentions if other.in_table and not _comes_by_rename(project, other)), None):
         span = in_table.name.span
         raise RenameRefused(f"{shown(in_table.name.text)} is also in row {span.line} of {span.path}; rename it there.")
     edits = [(other.name.span, quoted(new_name + other.suffix)) for other in mentions if not other.in_table]
-    before = [diagnostic for diagnostic in project.checked[1] if diagnostic.is_error]
     after = [diagnostic for diagnostic in edited(project, edits).checked[1] if diagnostic.is_error]
     if after and not before:
         raise RenameRefused(f"This would break the shop: {after[0]}")
     return edits
 
 
-def _comes_by_rename(project: Project, key: str) -> bool:
+def _comes_by_rename(project: Project, mention: Mention) -> bool:
     """With `rename "SHIP" to shipping`, the table's rows follow the text."""
     renames = (field for statement in project.statements for field in statement.fields("rename"))
-    return any(isinstance(field.values[-1], Name) and field.values[-1].key == key for field in renames)
+    is_target = any(isinstance(field.values[-1], Name) and field.values[-1].key == mention.key for field in renames)
+    return is_target and name_key(text_at(mention.name.span)) != mention.name.key

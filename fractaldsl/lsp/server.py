@@ -19,7 +19,7 @@ from fractaldsl.lsp.completion import suggestions, word_start
 from fractaldsl.lsp.hover import about_keyword, about_name
 from fractaldsl.lsp.positions import Positions, file_uri
 from fractaldsl.lsp.project import Project, main_file
-from fractaldsl.lsp.rename import RenameRefused, rename
+from fractaldsl.lsp.rename import RenameRefused, rename_in_all_shops
 from fractaldsl.lsp.symbols import Mention, Symbols
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
@@ -50,14 +50,17 @@ class ShopServer(LanguageServer):
         encoding = self.workspace.position_encoding or types.PositionEncodingKind.Utf16
         return Positions(types.PositionEncodingKind(encoding).value)
 
+    @property
+    def folders(self) -> list[Path]:
+        return [Path(_path(folder)) for folder in self.workspace.folders]
+
     def lines(self, uri: str) -> list[str]:
         return Source(self.workspace.get_text_document(uri).source, uri).lines
 
     def project(self, uri: str) -> Project:
         if uri not in self._projects:
             texts = {_path(open_uri): document.source for open_uri, document in self._open_documents().items()}
-            folders = [Path(_path(folder)) for folder in self.workspace.folders]
-            main = main_file(Path(_path(uri)), texts, folders)
+            main = main_file(Path(_path(uri)), texts, self.folders)
             known = (project for project in self._projects.values() if project.main == main)
             self._projects[uri] = next(known, None) or Project(main, texts)
         return self._projects[uri]
@@ -190,7 +193,7 @@ def _rename(ls: ShopServer, params: types.RenameParams) -> types.WorkspaceEdit |
     if mention is None:
         return None
     try:
-        edits = rename(ls.project(params.text_document.uri), symbols, mention, params.new_name)
+        edits = rename_in_all_shops(ls.project(params.text_document.uri), symbols, mention, params.new_name, ls.folders)
     except RenameRefused as refusal:
         raise JsonRpcException(str(refusal), types.LSPErrorCodes.RequestFailed.value) from None
     changes: dict[str, list[types.TextEdit]] = defaultdict(list)

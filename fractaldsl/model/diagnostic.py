@@ -64,3 +64,8 @@ NOWHERE = Span("<shop>")
 def span_field() -> Span:
     """Where a thing was declared. Left out of comparisons, so reformatting a file leaves its model equal."""
     return field(default=NOWHERE, compare=False, repr=False, kw_only=True)
+
+
+def text_at(span: Span) -> str:
+    """As the user wrote it."""
+    return span.source_line[span.column - 1 : span.column - 1 + span.length]

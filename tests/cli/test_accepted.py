@@ -1,6 +1,7 @@
 """The accepted layout, from the first `accept` to a shop that no longer allows it."""
 
 import difflib
+import re
 
 import pytest
 
@@ -180,3 +181,14 @@ def test_check_warns_if_builds_start_from_another_layout(desk):
     desk.build_and_accept()
     desk.edit("solve {", 'import layout old "build/works/layout.shop"\nsolve { start old;')
     assert "W774" in desk.run("build", "--check").stderr
+
+
+def test_the_build_of_another_shop_is_not_accepted(desk):
+    desk.build()
+    (desk.folder / "south").mkdir()
+    (desk.folder / "south" / "works.shop").write_text(
+        re.sub(r'shop ("[^"]*" )?{', 'shop "South" {', desk.shop.read_text())
+    )
+    run = run_cli("accept", "south/works.shop", cwd=desk.folder)
+    assert run.status == 1 and 'not of "South"' in run.stderr
+    assert not (desk.folder / "south" / "works.layout.shop").exists()

@@ -180,6 +180,27 @@ def test_a_rename_that_would_change_the_shop_is_refused(editor, main, before, na
     assert reason in editor.ask("rename", main, before, newName=name)["message"]
 
 
+def test_rename_reaches_another_shop_that_shares_the_file(editor, main, machines):
+    other, text = main.with_name("other.shop"), 'include "parts/machines.shop"\nproduct p { demand 1; route lathe }\n'
+    other.write_text(text)
+    editor.show(machines)
+    changes = editor.ask("rename", machines, "machine la", newName="turn")["changes"]
+    assert applied(text, changes[other.as_uri()]) == text.replace("lathe", "turn")
+    assert applied(MACHINES, changes[machines.as_uri()]) == MACHINES.replace("lathe", "turn")
+    assert main.as_uri() in changes
+
+
+def test_a_rename_that_would_be_partial_is_refused(editor, main):
+    editor.show(main, MAIN + "product half { route lathe -> }\n")
+    assert "may be missed" in editor.ask("rename", main, "-> lat", newName="turn")["message"]
+    accepted = main.with_name("works.layout.shop")
+    editor.show(accepted)
+    assert "in the shop" in editor.ask("rename", accepted, "{ lat", newName="turn")["message"]
+    main.with_name("routings.csv").write_text(ROUTINGS + "gear,gate,\n")
+    editor.show(main, MAIN)
+    assert "row 4" in editor.ask("rename", main, "dock ga", newName="door")["message"]
+
+
 def test_formatting(editor, main):
     def edits(text):
         editor.show(main, text)

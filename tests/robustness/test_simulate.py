@@ -66,7 +66,14 @@ def test_the_seed_alone_decides_the_bytes(tmp_path):
 
 @pytest.mark.parametrize(
     "flags",
-    [("--variability", "-1"), ("--patience", "soon"), ("--demand", "0"), ("--periods", "nan"), ("--replications", "1")],
+    [
+        ("--variability", "-1"),
+        ("--patience", "soon"),
+        ("--patience", "30"),
+        ("--demand", "0"),
+        ("--periods", "nan"),
+        ("--replications", "1"),
+    ],
 )
 def test_a_bad_flag_is_wrong_usage(tmp_path, flags):
     run = run_cli("simulate", write_shop(tmp_path, ROW), *flags, cwd=tmp_path)

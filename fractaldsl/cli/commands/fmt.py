@@ -1,6 +1,7 @@
 """`fractaldsl fmt`."""
 
 import os
+import re
 import stat
 from collections.abc import Iterator
 from itertools import zip_longest
@@ -18,6 +19,9 @@ from fractaldsl.language.report import Report
 from fractaldsl.language.sources import read_source
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.wording import counted
+
+_GARBLED = re.compile(r"[^\W\x00-\x7f]{3,}")
+"""Western words seldom have three accents in a row; Cyrillic or Greek read as Western always do."""
 
 
 def fmt(
@@ -58,6 +62,9 @@ def _format(file: Path, check: bool) -> bool:
     reading = Report()
     text = read_source(file, Span(str(file)), reading)
     report(reading.diagnostics)
+    if reading.diagnostics and (garbled := _GARBLED.search(text)):
+        message = f"the file was left as it is, since {garbled[0][:20]!r} looks like text in another encoding"
+        raise ShopError([Diagnostic("E835", message, Span(str(file)), "Save it as UTF-8 in the editor that wrote it.")])
     formatted = format_source(text, str(file))
     if formatted.encode() == file.read_bytes():
         return False

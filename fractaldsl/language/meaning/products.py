@@ -1,6 +1,7 @@
 """Products and their routes."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from fractaldsl.language.meaning.names import KIND_WORDS, Names
@@ -8,6 +9,7 @@ from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Operation, Route, Statement
 from fractaldsl.model import limits
+from fractaldsl.model.diagnostic import text_at
 from fractaldsl.model.shop import Asset, MachineType, Option, Product, Step
 from fractaldsl.model.spelling import listed
 
@@ -47,9 +49,13 @@ def _read_product(statement: Statement, names: Names, values: Values) -> Product
             message = f"product {shown(name.text)} has a `setup` but neither `lot` nor `transfer`"
             report.add("E204", message, setup.span, "Say how many units one set-up serves: add `lot 200`, say.")
     transfer = given(values.amount(fields.number("transfer"), "`transfer`", positive=True), 1.0)
+    demand = fields.number("demand")
+    if demand and demand.span.path.endswith(".shop") and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text_at(demand.span)):
+        cure = f"If the point marks thousands, write `{1000 * demand.value:.0f}`; if not, write `{demand.value:g}`."
+        values.report.add("W225", f"this demand is read as {demand.value:g}", demand.span, cure)
     return Product(
         name.text,
-        given(values.amount(fields.number("demand"), "`demand`"), 0.0),
+        given(values.amount(demand, "`demand`"), 0.0),
         route,
         transfer,
         given(values.amount(fields.number("lot"), "`lot`", positive=True), transfer),

@@ -8,7 +8,7 @@ from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Name, Number, Statement
 from fractaldsl.model import limits
-from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.diagnostic import Span, text_at
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import CellPolicy, DemandChange, Handling, Product, Scenario, Settings
 from fractaldsl.model.units import METRES, name_key
@@ -106,6 +106,10 @@ def _read_demands(fields: list[Statement], known: dict[str, str], values: Values
     for field in fields:
         name, number = field.find(Name), field.value(Number)
         scales = number.unit == "%"
+        if scales and text_at(number.span).startswith(("+", "-", "−")):
+            cure = f"A percentage is a share of the usual demand: write `{max(100 + number.value, 0):g}%`."
+            report.add("E204", "a change of demand takes no sign", number.span, cure)
+            continue
         value = values.amount(number._replace(unit=None) if scales else number, "`demand`")
         if (first := seen.setdefault(name and name.key, field.span)) is not field.span:
             report.add("E202", "this demand is given twice", field.span, "Remove one.", (first, "first given here"))

@@ -120,6 +120,12 @@ def scan(source: Source, report: Report) -> Iterator[Token]:
     """The tokens of a file. A run of line breaks is one token, and comments are left where they stand."""
     depth = 0
     for number, line in enumerate(source.lines, 1):
+        if line.startswith("<<<<<<< "):
+            cure = "Keep the lines that you want between `<<<<<<<` and `>>>>>>>`, and delete the three marker lines."
+            report.add(
+                "E103", "this file has an unresolved merge conflict", Span(source.path, number, 1, 7, line), cure
+            )
+            report.raise_errors()
         last = None
         for token in scan_line(source, number, 0, len(line), report, depth):
             depth = 1 if token.type == "_LEFT" else 0 if token.type in ("RPAR", "_OPEN", "RBRACE") else depth

@@ -19,7 +19,7 @@ def cluster_executor(address: str) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
-        cure = 'Install it with `pip install "fractaldsl[cluster]"`, or leave out --scheduler to use this computer.'
+        cure = 'Run `pip install ".[cluster]"` in a clone of fractaldsl, or leave out --scheduler to use this computer.'
         raise ShopError([Diagnostic("E870", "--scheduler needs Dask, which is not installed", _FLAG, cure)]) from None
     dask: Any = distributed
     try:
