@@ -69,13 +69,11 @@ def designed(shop: Shop, control: Control) -> Plan:
 
 def _faults(plan: Plan, start: Layout) -> list[tuple[Span, str]]:
     """What still stands as in one of the shop's own layouts, the plant as found, may stay crowded or fall short."""
-    from fractaldsl.geometry.checks import layout_warnings
-
     found = {(place.machine, place.at, place.facing) for layout in plan.shop.layouts for place in layout.places}
     inherited = {place.span for place in start.places if (place.machine, place.at, place.facing) in found}
     faults = [
         warning
-        for warning in dict.fromkeys((*layout_warnings(plan.shop, plan.floor, plan.machines, start), *plan.warnings))
+        for warning in plan.warnings
         if warning.code in _BLOCKED
         or (warning.code in _CROWDED and warning.span not in inherited)
         or (warning.code in _SHORT and not inherited)

@@ -7,18 +7,21 @@ from itertools import pairwise
 from fractaldsl.geometry.areas import area_diagnostics
 from fractaldsl.geometry.plain_floor import is_plainly_sound
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Layout, Place
+from fractaldsl.model.floor import Layout, Place, Ring
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 
 
-def floor_diagnostics(shop: Shop) -> list[Diagnostic]:
-    """Everything about the walls, aisles, docks, pins and cell areas that needs no search."""
+def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]:
+    """Everything about the walls, aisles, docks, pins and cell areas that needs no search.
+
+    `walls` are for a floor that has no outline of its own.
+    """
     floor, start = shop.floor, shop.settings.start
     pinned = [_pinned(shop, pin) for pin in shop.pins]
     aisles = (start.aisles if start else ()) or floor.aisles
     # A start's walls that the tool once sized may grow, so only the user's own are held against anything.
-    walls = floor.outline and ((start.outline if start else None) or floor.outline)
+    walls = walls or (floor.outline and ((start.outline if start else None) or floor.outline))
     found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop)]
     try:
         if not is_plainly_sound(shop, walls, aisles, pinned):

@@ -3,6 +3,7 @@
 import threading
 from dataclasses import replace
 
+from fractaldsl.geometry.checks import layout_warnings
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan, Round
@@ -52,6 +53,9 @@ def design(shop: Shop, control: Control | None = None, fleet: Fleet | None = Non
         if settings.start and not settings.spread and (layout is not settings.start or plans[0].score > scored.score):
             plans = _no_worse_than_the_start(plans, problem, work)
         plans = [measured_against(plan, layout, scored) for plan in plans]
+    if start := settings.start:
+        left = layout_warnings(shop, plans[0].floor, plans[0].machines, start)
+        plans[0] = replace(plans[0], warnings=(*left, *plans[0].warnings))
     return replace(plans[0], alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
 
 

@@ -6,6 +6,7 @@ import json
 from dataclasses import replace
 
 import pytest
+import shapely
 
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say, say_table
@@ -13,6 +14,7 @@ from fractaldsl.cli.display.wording import change
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.wording import figure
 from tests.cli.shops import Desk
+from tests.walls.drawings import add_lines, drawing, saved
 
 
 def reported(capsys, line, word, message="wrong"):
@@ -135,3 +137,11 @@ def test_a_cell_without_work_is_named(tmp_path, targets, is_idle):
     """
     said = Desk(tmp_path, text).succeed("build", "--only", "json", "--effort", "quick").stdout
     assert ("No work goes to C" in said) == is_idle
+
+
+def test_a_build_says_which_outline_it_took(tmp_path):
+    document, space = drawing()
+    add_lines(space, shapely.box(0, 0, 4, 5))
+    floor = f'floor {{ slot 1 x 1; outline from "{saved(document, tmp_path).name}" layer "WALLS" }}'
+    desk = Desk(tmp_path, f"machine saw\nproduct a {{ demand 1; route saw }}\n{floor}")
+    assert "4 x 5 m" in desk.succeed("build", "--only", "json").stdout

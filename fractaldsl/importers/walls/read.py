@@ -19,7 +19,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Background, Keepout, Ring
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import LengthUnit
-from fractaldsl.model.wording import counted, number, point
+from fractaldsl.model.wording import OUTLINE_IS, counted, number, point
 
 _PAIRS_FOR_A_HINT = 400_000
 """Wider gaps are tried several times, and only to word an error."""
@@ -52,12 +52,12 @@ def read_outline(
     else:
         room, doubts = _hall(source, walls, gap, convex)
         outline, floor, warnings = Polygon(room.floor.exterior), room.floor, (*warnings, *doubts)
-        how = "the largest enclosed region"
+        how, warnings = "the largest enclosed region", (*warnings, *_island_warnings(source, room.floor))
     keepouts = _keepouts(source, source.name, outline.difference(floor).union(walls.loose_walls(floor)))
     ring = max(_rings(source, outline), key=lambda ring: Polygon(ring).area)
     west, south, east, north = Polygon(ring).bounds
     note = (
-        f"{source.origin_of_lines}: the outline is {how}, {number(east - west)} x {number(north - south)} {unit} "
+        f"{source.origin_of_lines}: {OUTLINE_IS} {how}, {number(east - west)} x {number(north - south)} {unit} "
         f"from {point((west, south))}, {source.area(outline.area)}, with {_keepouts_in_words(source, keepouts)} inside."
     )
     return Drawn(keepouts, source.background(), note, warnings, ring)
@@ -109,6 +109,16 @@ def _hall(source: Layer, walls: Walls, gap: float, convex: Polygon) -> tuple[Roo
         f"while a region of {source.area(larger.floor.area)} is {_open_at(source, larger, gap)}"
     )
     return room, [Diagnostic("W414", message, source.span, f"If that is the hall, add {_closing_gap(source, larger)}.")]
+
+
+def _island_warnings(source: Layer, floor: Polygon) -> list[Diagnostic]:
+    """A site's boundary on the layer of the walls would put the machines outdoors."""
+    island = max((Polygon(ring).area for ring in floor.interiors), default=0.0)
+    if island < max(2 * _SMALL_HALL * source.metre**2, floor.area / 12):
+        return []
+    message = f"a closed region of {source.area(island)} stands inside the outline from {source.title}, as a keep-out"
+    cure = "If that is the hall and the outline is the site's boundary, move the boundary to another layer."
+    return [Diagnostic("W416", message, source.span, cure)]
 
 
 def _room_with_wider_gaps(walls: Walls, gap: float, convex: Polygon, metre: float, least: float) -> Room | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from fractaldsl.geometry.checks import floor_diagnostics
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.fleet import NO_CELL, Fleet
@@ -14,7 +15,9 @@ def grid_diagnostics(shop: Shop) -> list[Diagnostic]:
     has_sizes = any(kind.size or kind.clearance for kind in shop.types) or any(asset.size for asset in shop.assets)
     has_shapes = floor.outline or floor.keepouts or floor.columns or floor.aisles or shop.pins
     is_plain = not (has_sizes or has_shapes or any(cell.area for cell in shop.cells.declared))
-    if floor.placement != "grid" or shop.settings.start or (is_plain and floor.grid is None):
+    start = shop.settings.start
+    pins_in_a_grid = shop.pins and floor.grid and not (floor.outline or (start and start.outline))
+    if floor.placement != "grid" or (start and not pins_in_a_grid) or (is_plain and floor.grid is None):
         return []
     try:
         rules = rules_of(shop)
@@ -25,6 +28,8 @@ def grid_diagnostics(shop: Shop) -> list[Diagnostic]:
         from fractaldsl.solver.grid.tiles import tiles_of
 
         fleet = Fleet(units, rules.cells)
-        return [*too_large(shop, fleet), *too_few_slots(shop, fleet, tiles_of(shop, fleet, len(units)))]
+        tiles = tiles_of(shop, fleet, len(units))
+        outside = floor_diagnostics(shop, tiles.hall.outline) if pins_in_a_grid else []
+        return outside + ([] if start else [*too_large(shop, fleet), *too_few_slots(shop, fleet, tiles)])
     except ShopError as error:
         return list(error.diagnostics)

@@ -45,4 +45,5 @@ def too_few_slots(shop: Shop, fleet: Fleet, tiles: Tiles) -> Iterator[Diagnostic
             slots = int((tiles.usable & tiles.within((cell.area,))).sum())
             if slots < needed:
                 message = f"cell {cell.name} needs {needed} free slots, and its area has {slots}"
-                yield Diagnostic("E672", message, cell.span, "Enlarge its `area`, or give it fewer machines.")
+                cure = "Enlarge its `area`, or list fewer `machines` in it: those that no cell lists are dealt evenly."
+                yield Diagnostic("E672", message, cell.span, cure)

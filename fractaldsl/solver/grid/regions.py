@@ -11,6 +11,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.grid.growing import Growth
+from fractaldsl.solver.grid.redealing import Redealing
 from fractaldsl.solver.grid.slicing import UNOWNED, Slicer, pieces
 from fractaldsl.solver.grid.tiles import Tiles
 from fractaldsl.solver.search.balance import balance_of, may_trade, trade
@@ -29,24 +30,26 @@ class Division(NamedTuple):
 
 
 class Divider:
-    def __init__(self, shop: Shop, fleet: Fleet, tiles: Tiles, pins: dict[int, Place], loose: Flags, seed: int) -> None:
+    def __init__(
+        self, shop: Shop, fleet: Fleet, work: Work, tiles: Tiles, pins: dict[int, Place], loose: Flags, seed: int
+    ) -> None:
         """`loose` marks the machines that each need a slot."""
         self._shop, self._fleet, self._tiles, self._loose = shop, fleet, tiles, loose
         self._pinned_tile = {machine: tile for machine, pin in pins.items() if (tile := tiles.tile_at(pin.at))}
         self._random = np.random.default_rng(seed)
-        self._dealt = dealt_cells(fleet)
+        self._work, self._dealt, self._redealing = work, dealt_cells(fleet), Redealing(shop, fleet, work)
         self._declared = declared_owner(shop, fleet, tiles)
         with_area = {cell.name for cell in shop.cells.declared if cell.area}
         self._open = [index for index, name in enumerate(fleet.cells) if name not in with_area]
 
-    def divisions(self, work: Work, count: int) -> list[Division]:
+    def divisions(self, count: int) -> list[Division]:
         if not self._open:
             return [Division(self._declared, self._dealt)]
         found: dict[bytes, Division] = {}
         floors = list(self._floors())
         for index, floor in enumerate(floors):
             wanted = -(-(count - len(found)) // (len(floors) - index))
-            for division in self._sliced(floor, work, max(wanted, not found)):
+            for division in self._sliced(floor, max(wanted, not found)):
                 found.setdefault(division.owner.tobytes(), division)
         if not found:
             found = {division.owner.tobytes(): division for division in self._grown(count)}
@@ -54,6 +57,7 @@ class Divider:
             message = (
                 f"the floor cannot be divided into {len(self._fleet.cells)} connected cells that hold their machines"
             )
+            message += " and meet the targets" * bool(self._pinned_tile and self._redealing.has_targets)
             cure = "Give the floor more slots, move the pins, or give each `cell` an `area`."
             raise ShopError([Diagnostic("E673", message, self._shop.floor.span, cure)])
         return list(found.values())[:count]
@@ -77,7 +81,7 @@ class Divider:
                 yield floor & (remoteness <= max(reach, 0.0))
         yield floor
 
-    def _sliced(self, floor: Flags, work: Work, count: int) -> list[Division]:
+    def _sliced(self, floor: Flags, count: int) -> list[Division]:
         by_flow = self._shop.cells.organization in ("function", "group")
         found: dict[bytes, Division] = {}
         for most_oblong in _SHAPES[-1:] if by_flow else _SHAPES:
@@ -86,7 +90,7 @@ class Divider:
                 if len(found) >= count or (attempt >= _TRIES * (1 + len(self._pinned_tile)) and not found):
                     break
                 order = self._random.permutation(self._open).tolist() if attempt else self._open
-                owner = self._best_order(slicer, floor, order, work) if by_flow else slicer.regions(floor, order)
+                owner = self._best_order(slicer, floor, order) if by_flow else slicer.regions(floor, order)
                 if owner is not None and (division := self._fitted_to_pins(np.maximum(owner, self._declared))):
                     found.setdefault(division.owner.tobytes(), division)
                 if len(self._open) == 1:
@@ -95,9 +99,9 @@ class Divider:
                 break
         return list(found.values())
 
-    def _best_order(self, slicer: Slicer, floor: Flags, order: list[int], work: Work) -> Ints | None:
+    def _best_order(self, slicer: Slicer, floor: Flags, order: list[int]) -> Ints | None:
         """Cells that differ trade with each other, so climb towards the order with the least travel between them."""
-        trips = _trips_between_cells(work, self._dealt, len(self._fleet.cells))
+        trips = _trips_between_cells(self._work, self._dealt, len(self._fleet.cells))
         docks = {dock.name: dock.at for dock in self._tiles.hall.docks}
         fixed = [*docks.values(), *(docks[step.leave] for step in self._shop.floor.outside)]
         best, least = None, np.inf
@@ -132,6 +136,8 @@ class Divider:
             if other is None:
                 return None
             trade(balance, cells, machine, other, cell)
+        if not self._redealing.routes(cells):
+            return None
         slots = np.bincount(owner[self._tiles.usable & (owner != UNOWNED)], minlength=len(self._fleet.cells))
         if (slots >= self._needs(cells)).all() or not self._grow(owner, cells).any():
             return Division(owner, cells)

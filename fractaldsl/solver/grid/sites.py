@@ -36,7 +36,7 @@ def grid_sites(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int) -> l
     raise_errors(too_few_slots(shop, fleet, tiles))
     return [
         grid_site(shop, fleet, DividedFloor(tiles, owner, _regions(shop, fleet, tiles, owner), cells), pins)
-        for owner, cells in Divider(shop, fleet, tiles, pins, loose, seed).divisions(work, count)
+        for owner, cells in Divider(shop, fleet, work, tiles, pins, loose, seed).divisions(count)
     ]
 
 
