@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from shapely.errors import GEOSException
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.solver.arrays import Ints
@@ -82,7 +83,13 @@ def gathered(
             np.zeros(1, np.int64),
         )
         trial = tried(ground, placing, work, cells, step, pull, spare)
-        placing, regions = trial.placing, Regions(ground, trial.placing, given, repinned)
+        placing = trial.placing
+        try:
+            regions = Regions(ground, placing, given, repinned)
+        except GEOSException:  # the next placing has other coordinates
+            if attempts or number + 1 < len(_PULLS):
+                continue
+            raise
         attempts.append((trial, regions))
         if not regions.in_pieces() and regions.solidity() >= solidity:
             return trial, regions

@@ -118,17 +118,19 @@ class Regions:
     def _union(self, shapes: Iterable[BaseGeometry]) -> BaseGeometry:
         return self._overlay(shapely.union_all, [self._areas(shape) for shape in shapes])
 
-    def _overlay(self, operation: Callable[..., Any], *operands: object) -> BaseGeometry:
-        """GEOS can fail on slanted edges that all but coincide, but not once they are snapped to a grid."""
+    def _overlay(self, operation: Callable[..., Any], *operands: Any) -> BaseGeometry:
+        """GEOS can fail on slanted edges that all but coincide, but hardly once they are snapped to a grid."""
         try:
             return self._areas(operation(*operands))
         except GEOSException:
-            return self._areas(shapely.set_precision(operation(*operands, grid_size=self._grid / 10), 0))
+            snapped = [shapely.set_precision(operand, self._grid) for operand in operands]
+            return self._areas(shapely.set_precision(operation(*snapped, grid_size=self._grid), 0))
 
     @staticmethod
     def _areas(shape: BaseGeometry) -> BaseGeometry:
         """Valid, and without the lines and points that are left where shapes only touch."""
-        shape = shapely.make_valid(shape)
+        # The default method can leave a hole outside its shell.
+        shape = shape if shape.is_valid else shapely.make_valid(shape, method="structure", keep_collapsed=False)
         return shape if shape.geom_type.endswith("Polygon") else shapely.MultiPolygon(list(polygons_of(shape)))
 
     def _without(self, shape: BaseGeometry, taken: BaseGeometry) -> BaseGeometry:
