@@ -20,3 +20,11 @@ def test_a_plan_can_be_improved_and_extended(seed):
 
 def test_new_aisles_that_miss_the_old_ones_are_not_blamed_on_the_shop():
     assert campaign.a_plan_can_be_started_from(70189) == "plan"
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [pytest.param(80330, id="families, fixed counts, no times"), pytest.param(80286, id="cluster near a column")],
+)
+def test_halls_that_once_failed_the_audit(seed):
+    assert campaign.any_hall_gives_a_plan_or_an_error(seed) in ("plan", "E521", "E635")

@@ -121,7 +121,8 @@ class FlowProgram(Linear):
             return
         for nest in dict.fromkeys((way.pool, way.type)):
             self.add(("hours", nest, cell), column, machines)
-        if machines < 1e-3 and not self.rules.least.get((way.pool, cell)):
+        is_provided = way.pool in self.rules.planned and self.rules.least.get((way.pool, cell))
+        if machines < 1e-3 and not is_provided:
             # A step with hardly any time still needs a machine.
             self.add(("present", way.pool, cell), column, 1.0)
             self.visits[way.pool, cell] += 1.0

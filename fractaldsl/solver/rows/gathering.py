@@ -66,7 +66,8 @@ def gathered(
 
     `spare` widens the machines meanwhile, so that each region gets room to move in.
     """
-    ground, attempts = start.ground, []
+    ground = start.ground
+    attempts: list[tuple[Trial, Regions]] = []
     roomy = ground.packed(schedule.seed, spare=spare) if spare else None
     placing, spare = (start.placing, 0.0) if roomy is None else (roomy, spare)
     # Many large cells, and badly scattered ones, need a firm pull; the gentle ones are not worth their time.

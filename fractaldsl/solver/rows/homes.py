@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.clashes import Obstacles
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.geometry.shapes import paved, region
+from fractaldsl.geometry.shapes import paved, region, rings_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Aisle, Layout, Place, Ring
 from fractaldsl.model.plan import Hall, Machine
@@ -139,7 +139,10 @@ class _Surroundings:
         bodies: Sequence[Body],
         places: Mapping[str, Place],
     ) -> None:
-        keepouts = hall_of(shop.floor, outline, ()).keepouts if outline else shop.floor.keepouts
+        # Walls that are yet to be sized will take in every cluster, and the columns round it.
+        reach = max((sum(body.sizes[0]) + 2 * body.frontage for body in bodies), default=0.0)
+        near = shapely.MultiPoint([place.at for place in places.values()] or [(0, 0)]).buffer(reach + shop.metre)
+        keepouts = hall_of(shop.floor, outline or rings_of(near.envelope)[0], ()).keepouts
         self.keepouts = region(keepout.outline for keepout in keepouts)
         self.walls = region([outline]) if outline else None
         self._paving, self._touch = shapely.union_all([paved(aisle) for aisle in aisles]), 1e-6 * shop.metre
