@@ -159,7 +159,7 @@ def sweeps_table(shop: Shop, runner: Runner) -> str:
     return table(["score by", *(f"{step:g}" for step in STEPS)], rows)
 
 
-def main(effort: str = "quick") -> None:
+def main(effort: str = "normal") -> None:
     cases = shops()
     with Runner(Control()) as runner:
         results = compared(cases, effort, runner)
