@@ -8,7 +8,7 @@ from fractaldsl import api
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import warn
 from fractaldsl.cli.places import accepted_file, output_folder
-from fractaldsl.cli.plan_file import read_plan
+from fractaldsl.cli.plan_file import WrittenPlan, read_plan
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
@@ -50,32 +50,33 @@ def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
     """The layout of the last build in this folder."""
     path = folder / "layout.shop"
     message = f"there is no built layout: {path} does not exist"
-    if (title := _built_title(folder)) not in (None, shop.title):
-        message = f"the last build in {folder} is of {in_quotes(title or '')}, not of {in_quotes(shop.title)}"
+    built = _written_plan(shop, folder)
+    # Shops in different folders that share a file name share a build folder too.
+    if built and built.title != shop.title:
+        message = f"the last build in {folder} is of {in_quotes(built.title)}, not of {in_quotes(shop.title)}"
     elif path.exists():
         shop, layout = open_layout(shop, path)
-        if not _is_outdated(shop, layout, folder):
+        if not (built and _is_outdated(layout, built, folder)):
             return shop, layout
         message = f"{path} is left from an earlier build: the last one wrote only some of its files"
     cure = f"Run `fractaldsl build {file}` first, with `shop` among any --only, and with the same -o if any."
     raise ShopError([Diagnostic("E831", message, Span(str(file)), cure)])
 
 
-def _built_title(folder: Path) -> str | None:
-    """Shops in different folders that share a file name share a build folder too."""
+def _written_plan(shop: Shop, folder: Path) -> WrittenPlan | None:
     try:
-        return read_plan(folder).title
+        return read_plan(folder, shop.unit)
     except ShopError:
         return None
 
 
-def _is_outdated(shop: Shop, layout: Layout, folder: Path) -> bool:
+def _is_outdated(layout: Layout, built: WrittenPlan, folder: Path) -> bool:
     """Whether a later plan.json places the machines otherwise."""
     try:
         if (folder / "plan.json").stat().st_mtime_ns <= (folder / "layout.shop").stat().st_mtime_ns:
             return False
-        planned = read_plan(folder, shop.unit).machines
-    except (OSError, ShopError):
+    except OSError:
         return False
+    planned = built.machines
     places = {name_key(place.machine): place.at for place in layout.places}
     return places.keys() != planned.keys() or any(math.dist(at, planned[key].at) > 1e-3 for key, at in places.items())

@@ -1,6 +1,6 @@
 """Renames a thing everywhere, a type's machine ids included, or says why it cannot."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from fractaldsl.language.report import shown
@@ -49,7 +49,7 @@ def _rename(project: Project, symbols: Symbols, mention: Mention, new_name: str)
         raise RenameRefused(f"Some uses may be missed until this is cured: {unread}")
     if project.is_layout_alone():
         raise RenameRefused("Rename it in the shop; its accepted layout follows.")
-    if in_table := next((other for other in mentions if other.in_table and not _comes_by_rename(project, other)), None):
+    if in_table := next(_spelt_in_tables(project, mention.key, mentions), None):
         span = in_table.name.span
         raise RenameRefused(f"{shown(in_table.name.text)} is also in row {span.line} of {span.path}; rename it there.")
     edits = [(other.name.span, quoted(new_name + other.suffix)) for other in mentions if not other.in_table]
@@ -59,8 +59,10 @@ def _rename(project: Project, symbols: Symbols, mention: Mention, new_name: str)
     return edits
 
 
-def _comes_by_rename(project: Project, mention: Mention) -> bool:
-    """With `rename "SHIP" to shipping`, the table's rows follow the text."""
+def _spelt_in_tables(project: Project, key: str, mentions: list[Mention]) -> Iterator[Mention]:
+    """Rows that hold the name itself. With `rename "SHIP" to shipping`, those that hold SHIP follow the text."""
     renames = (field for statement in project.statements for field in statement.fields("rename"))
-    is_target = any(isinstance(field.values[-1], Name) and field.values[-1].key == mention.key for field in renames)
-    return is_target and name_key(text_at(mention.name.span)) != mention.name.key
+    is_target = any(isinstance(field.values[-1], Name) and field.values[-1].key == key for field in renames)
+    for mention in mentions:
+        if mention.in_table and (not is_target or name_key(text_at(mention.name.span)) == mention.name.key):
+            yield mention

@@ -7,6 +7,7 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Baseline, Move, Plan
 from fractaldsl.solver.score import plan_of_layout
 from fractaldsl.solver.start import has_moved
+from fractaldsl.solver.work import names_in_routes
 
 
 def scored_baseline(plan: Plan, layout: Layout) -> Plan:
@@ -17,8 +18,7 @@ def scored_baseline(plan: Plan, layout: Layout) -> Plan:
     ):
         return plan
     types, ids = {place.type for place in layout.places}, {place.machine for place in layout.places}
-    options = [option for product in plan.shop.products for step in product.route for option in step.options]
-    used = {option.name for option in options}
+    used = names_in_routes(plan.shop)
     lacking = [
         place if place.cell in layout.cell_names else replace(place, cell=None)
         for place in built.places

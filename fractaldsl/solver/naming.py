@@ -9,6 +9,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.assemble import Pose
 from fractaldsl.solver.fleet import NO_CELL, Fleet
 from fractaldsl.solver.start import has_moved
+from fractaldsl.solver.work import names_in_routes
 
 
 def renamed_cells(shop: Shop, regions: tuple[Cell, ...], cells: list[int]) -> tuple[tuple[Cell, ...], list[int]]:
@@ -28,7 +29,7 @@ def renumbered(shop: Shop, fleet: Fleet, poses: Sequence[Pose], cells: Sequence[
     earlier = shop.settings.start or shop.settings.baseline
     stood = {place.machine: place for place in earlier.places} if earlier else {}
     named = {pin.machine for pin in shop.pins} | {name for cluster in shop.clusters for name in cluster.machines}
-    named |= {option.name for product in shop.products for step in product.route for option in step.options}
+    named |= names_in_routes(shop)
     alike: dict[object, list[int]] = defaultdict(list)
     for index, unit in enumerate(fleet.machines):
         if unit.id not in named:

@@ -123,3 +123,8 @@ def cluster_leaders(shop: Shop, fleet: Fleet) -> Ints:
         members = [fleet.index_of[name] for name in cluster.machines]
         leader[members] = members[0]
     return leader
+
+
+def names_in_routes(shop: Shop) -> set[str]:
+    """Every type, machine, dock and outside step that some route names."""
+    return {option.name for product in shop.products for step in product.route for option in step.options}

@@ -66,7 +66,7 @@ class SortedRows:
             return "repeated heading"
         if not self.data and self.units_row is None and self._is_units(index):
             return "units"
-        if self._is_remark(index, filled) or (not self._filled_names(index) and STATISTIC.fullmatch(filled[0].lower())):
+        if self._is_remark(index, filled):
             return "remark"
         return "total" if self._is_total(index, filled) else None
 
@@ -90,6 +90,8 @@ class SortedRows:
         return {column: name for column in self._names if (name := self._sheet.cell(index, column)) not in NOTHING}
 
     def _is_remark(self, index: int, filled: list[str]) -> bool:
+        if STATISTIC.fullmatch(filled[0].lower()) and not self._filled_names(index):
+            return True
         if REMARK.match(filled[0].lower()):
             has_numbers = any(is_number(self._sheet.cell(index, column)) for column in self._numbers)
             return len(filled) == 1 or not (has_numbers or len(self._filled_names(index)) > 1)

@@ -46,6 +46,7 @@ class Table:
         self._refuse_shifted_rows()
         self._basis = basis_of(self._header_of("time")) if self.has("time") and not self.has("per") else Basis()
         self._unit_columns = unit_column_of_fields(sheet, heading, self.rows, self._fields.values())
+        self._read = {*heading.columns.values(), *self._unit_columns.values()}
         self._in_unit: dict[tuple[str, str], NumberColumn] = {}
         self._numbers = {name: self._number_column(f) for name, f in self._fields.items() if f.measure in NUMERIC}
 
@@ -104,8 +105,7 @@ class Table:
         return "" if self.heading.row is None else header_forms(self.sheet.cell(self.heading.row, column))[2]
 
     def unread_columns(self) -> list[int]:
-        read = {*self.heading.columns.values(), *self._unit_columns.values()}
-        return [at for at in range(max(len(self.sheet.rows[row]) for row in self.rows)) if at not in read]
+        return [at for at in range(max(len(self.sheet.rows[row]) for row in self.rows)) if at not in self._read]
 
     def fault(self, row: int, field: str, code: str, problem: str, cure: str, see: int | None = None) -> None:
         """Report a cell. `see` is an earlier row that takes part."""
@@ -145,8 +145,7 @@ class Table:
         if skipped:
             parts.append("skipped " + ", ".join(self._rows_in_words(kind, rows) for kind, rows in skipped.items()))
         header_cells = [] if self.heading.row is None else self.sheet.rows[self.heading.row]
-        read = {*self.heading.columns.values(), *self._unit_columns.values()}
-        if unread := [shown(cell) for at, cell in enumerate(header_cells) if cell and at not in read]:
+        if unread := [shown(cell) for at, cell in enumerate(header_cells) if cell and at not in self._read]:
             parts.append("did not use " + listed(unread))
         return "; ".join(parts) + "."
 

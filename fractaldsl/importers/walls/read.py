@@ -51,8 +51,8 @@ def read_outline(
         outline, floor, how = convex, walls.floor_within(convex), "the convex hull"
     else:
         room, doubts = _hall(source, walls, gap, convex)
-        outline, floor, warnings = Polygon(room.floor.exterior), room.floor, (*warnings, *doubts)
-        how, warnings = "the largest enclosed region", (*warnings, *_island_warnings(source, room.floor))
+        outline, floor, how = Polygon(room.floor.exterior), room.floor, "the largest enclosed region"
+        warnings = (*warnings, *doubts, *_island_warnings(source, floor))
     keepouts = _keepouts(source, source.name, outline.difference(floor).union(walls.loose_walls(floor)))
     ring = max(_rings(source, outline), key=lambda ring: Polygon(ring).area)
     west, south, east, north = Polygon(ring).bounds

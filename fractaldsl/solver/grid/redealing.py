@@ -9,14 +9,14 @@ from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.fleet import Fleet
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.routing.streams import has_targets
-from fractaldsl.solver.work import Work, dealt_cells, stop_cells
+from fractaldsl.solver.work import Work, dealt_cells, names_in_routes, stop_cells
 
 _MOST_PROGRAMS = 200
 
 
 class Redealing:
     def __init__(self, shop: Shop, fleet: Fleet, work: Work) -> None:
-        named = {option.name for product in shop.products for step in product.route for option in step.options}
+        named = names_in_routes(shop)
         self._kinds = [
             None if unit.common else (unit.id if unit.id in named else unit.type, unit.available)
             for unit in fleet.machines

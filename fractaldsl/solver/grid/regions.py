@@ -1,6 +1,7 @@
 """Candidate divisions of a grid into cells, for a design from scratch."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,10 +38,14 @@ class Divider:
         self._shop, self._fleet, self._tiles, self._loose = shop, fleet, tiles, loose
         self._pinned_tile = {machine: tile for machine, pin in pins.items() if (tile := tiles.tile_at(pin.at))}
         self._random = np.random.default_rng(seed)
-        self._work, self._dealt, self._redealing = work, dealt_cells(fleet), Redealing(shop, fleet, work)
+        self._work, self._dealt = work, dealt_cells(fleet)
         self._declared = declared_owner(shop, fleet, tiles)
         with_area = {cell.name for cell in shop.cells.declared if cell.area}
         self._open = [index for index, name in enumerate(fleet.cells) if name not in with_area]
+
+    @cached_property
+    def _redealing(self) -> Redealing:
+        return Redealing(self._shop, self._fleet, self._work)
 
     def divisions(self, count: int) -> list[Division]:
         if not self._open:
@@ -136,7 +141,7 @@ class Divider:
             if other is None:
                 return None
             trade(balance, cells, machine, other, cell)
-        if not self._redealing.routes(cells):
+        if self._pinned_tile and not self._redealing.routes(cells):
             return None
         slots = np.bincount(owner[self._tiles.usable & (owner != UNOWNED)], minlength=len(self._fleet.cells))
         if (slots >= self._needs(cells)).all() or not self._grow(owner, cells).any():

@@ -14,7 +14,7 @@ from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.fleet import NO_CELL, Fleet
 from fractaldsl.solver.rows.bodies import Body
 from fractaldsl.solver.rows.tables import Rooms
-from fractaldsl.solver.work import dealt_cells
+from fractaldsl.solver.work import dealt_cells, names_in_routes
 
 
 def given_outlines(shop: Shop, fleet: Fleet) -> dict[int, tuple[Ring, ...]]:
@@ -33,7 +33,7 @@ def cells_for(shop: Shop, fleet: Fleet, bodies: Sequence[Body]) -> Ints:
     listed = any(cell.machines is not None for cell in shop.cells.declared)
     if shop.settings.start or listed or shop.cells.organization != "fractal" or len(fleet.cells) < 2:
         return cells
-    named = {option.name for product in shop.products for step in product.route for option in step.options}
+    named = names_in_routes(shop)
     lone = [body for body in bodies if len(body.units) == 1 and body.units[0].id not in named]
     area = sum(body.frontage * (body.depth + shop.floor.aisle_width) for body in bodies)
     across, with_area = math.sqrt(area / len(fleet.cells)), given_outlines(shop, fleet)
