@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
 from fractaldsl.importers.tables.header import Heading
@@ -123,19 +123,20 @@ class SortedRows:
 
     def _adds_up(self, index: int) -> bool:
         """Whether a number in this row is the sum of those since the last total, or of all above."""
-        groups = [
-            self.data[max(self._group_start, len(self.data) - 5000) :],
-            *([self.data] if index >= self._last else []),
-        ]
-        for column in (column for column, measure in self._numbers.items() if measure != "step"):
-            claimed = spelt(self._sheet.cell(index, column))
-            for group in groups if claimed else ():
-                numbers = [number for row in group if (number := spelt(self._sheet.cell(row, column)))]
-                for mark in (0, 1):
-                    total, stated = sum(float(number[mark] or 0) for number in numbers), claimed and claimed[mark]
-                    if stated and math.isclose(total, float(stated), rel_tol=1e-6, abs_tol=0.006):
-                        return True
-        return False
+        recent = self.data[max(self._group_start, len(self.data) - 5000) :]
+        return any(
+            adds_up(getattr(claimed, mark), (getattr(spelt(self._sheet.cell(row, column)), mark, 0) for row in group))
+            for column, measure in self._numbers.items()
+            if measure != "step" and (claimed := spelt(self._sheet.cell(index, column)))
+            for group in ([recent, self.data] if index >= self._last else [recent])
+            for mark in ("point", "comma")
+        )
+
+
+def adds_up(stated: float | None, parts: Iterable[float | None]) -> bool:
+    """The one test of every total and subtotal. A sum of fractions is often shown as a whole number."""
+    slack = 0.5 if stated and stated.is_integer() and stated >= 20 else 0.006
+    return bool(stated) and math.isclose(stated or 0, sum(filter(None, parts)), rel_tol=1e-6, abs_tol=slack)
 
 
 @lru_cache(maxsize=4096)

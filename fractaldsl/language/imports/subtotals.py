@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from fractaldsl.importers.tables.rows import says_total
+from fractaldsl.importers.tables.rows import adds_up, says_total
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.model.diagnostic import Diagnostic
 
@@ -49,14 +49,15 @@ class Subtotals:
     def _sift(self, run: list[int]) -> None:
         first, *rest = run
         heads = rest and (self._is_labelled(first) or all(self._is_barer(first, row) for row in rest))
-        if heads and self._demand(first) and _agree(self._demand(first), sum(map(self._demand, rest))):
+        if heads and adds_up(self._demand(first), map(self._demand, rest)):
             self.above.add(first)
             run = rest
         own, counted, previous = 0.0, 0, first
         for row in run:
             demand = self._demand(row)
-            adds_up = counted and demand and (_agree(demand, own) or _agree(demand, self._sum))
-            if adds_up and self._looks_like_a_sum(row, previous, counted > 1 or not _agree(demand, own)):
+            of_its_own = adds_up(demand, [own])
+            is_sum = counted and (of_its_own or adds_up(demand, [self._sum]))
+            if is_sum and self._looks_like_a_sum(row, previous, counted > 1 or not of_its_own):
                 self.below.add(row)
             else:
                 own, counted, previous, self._sum = own + demand, counted + 1, row, self._sum + demand
@@ -81,9 +82,3 @@ class Subtotals:
 
     def _warn(self, row: int, message: str, cure: str) -> None:
         self._table.report(Diagnostic("W326", message, self._table.span(row, "demand"), cure))
-
-
-def _agree(stated: float, total: float) -> bool:
-    """A sum of fractions is often shown as a whole number."""
-    is_rounded = stated.is_integer() and stated >= 20
-    return math.isclose(stated, total, rel_tol=1e-9, abs_tol=0.5 if is_rounded else 0.006)
