@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from fractaldsl.importers.tables.sheet import BlockCure
 from fractaldsl.language.files import Files, file_names
 from fractaldsl.language.meaning.layout_files import LayoutReader
 from fractaldsl.language.meaning.names import Names
@@ -76,10 +77,8 @@ def shop_with_layout(shop: Shop, name_or_file: str) -> tuple[Shop, Layout]:
     files = Files(report)
     found = LayoutReader(shop, names, files, Values(report, shop.unit)).imported(request)
     if report.errors:
-        no_block = (
-            f" For a block, put `import layout NAME {in_quotes(name_or_file)} {{ }}` in the shop, and give that name."
-        )
-        raise ShopError([replace(e, cure=e.cure + no_block * ("import block" in e.cure)) for e in report.diagnostics])
+        how = f" For a block, put `import layout NAME {in_quotes(name_or_file)} {{ }}` in the shop, and give that name."
+        raise ShopError([replace(e, cure=e.cure + how * isinstance(e.cure, BlockCure)) for e in report.diagnostics])
     assert found is not None
     warnings, notes = (*shop.warnings, *report.diagnostics), (*shop.notes, *files.notes)
     return replace(shop, warnings=warnings, notes=notes, files=tuple(dict.fromkeys((*shop.files, *files.paths)))), found

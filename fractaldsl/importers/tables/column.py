@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fractaldsl.importers.tables.numbers import Mark, Spelt, clock, inches, spelt
-from fractaldsl.importers.tables.sheet import Date, Stored, printable, shown
+from fractaldsl.importers.tables.sheet import BlockCure, Date, Stored, printable, shown
 from fractaldsl.importers.tables.words import UNIT_WORDS, Measure
 from fractaldsl.model import limits
 
@@ -105,7 +105,7 @@ class NumberColumn:
             mark = number.proves
         elif mark is None and number.is_ambiguous and not (self.point_is_likely and "." in cell):
             low, high = sorted(abs(value or 0.0) for value in (number.point, number.comma))
-            cure = "Add `decimal comma` or `decimal point` to the import block."
+            cure = BlockCure("Add `decimal comma` or `decimal point` to the import block.")
             raise CellFault("E311", f"holds {shown(cell)}, which could be {low:g} or {high:g}", cure)
         value = number.comma if mark == "comma" else number.point
         if value is None:

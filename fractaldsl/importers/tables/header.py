@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fractaldsl.importers.tables.numbers import is_number
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, shown
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, BlockCure, Sheet, fail, shown
 from fractaldsl.importers.tables.words import NOTHING, NUMERIC, RULE, Measure, header_forms
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import closest, in_quotes, listed
@@ -150,14 +150,14 @@ def _missing(sheet: Sheet, field: Field, row: int) -> Diagnostic:
     if guess:
         cure = f"Did you mean `{field.name} {in_quotes(guess)}`?"
     else:
-        cure = (
+        cure = BlockCure(
             f'Name its column in the import block, by header (`{field.name} "..."`) or by number (`{field.name} 2`). '
             f"Row {row + 1} has {listed([shown(header) for header in headers], most=12) or 'nothing'}."
         )
-    message = f"the table has no column {shown(field.headers[0])}"
+    header, message = sheet.span(row), f"the table has no column {shown(field.headers[0])}"
     if field.column is None:
-        return Diagnostic("E306", message, sheet.span(row), cure)
-    return Diagnostic("E306", message, field.span, cure, ((sheet.span(row), "the table's header"),))
+        return Diagnostic("E306", message, header, cure)
+    return Diagnostic("E306", message, field.span, cure, ((header, "the table's header"),))
 
 
 def _above_data(

@@ -24,6 +24,12 @@ class Date(str):
     __slots__ = ()
 
 
+class BlockCure(str):
+    """A cure that is a line in the import block, which a table named on the command line does not have."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Sheet:
     """Rows and columns count from 0 here and from 1 in every message. Cells are stripped of padding."""

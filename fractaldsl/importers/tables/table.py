@@ -152,9 +152,8 @@ class Table:
     def _rows_in_words(self, kind: str, rows: list[int]) -> str:
         if kind == "blank":
             return counted(len(rows), "blank row")
-        return (
-            f"{'row' if len(rows) == 1 else 'rows'} {listed([str(row + 1) for row in sorted(rows)], most=5)} ({kind})"
-        )
+        numbers = listed([str(row + 1) for row in sorted(rows)], most=5)
+        return f"{'row' if len(rows) == 1 else 'rows'} {numbers} ({kind})"
 
     def _header_of(self, field: str) -> str:
         return "" if self.heading.row is None else self.sheet.cell(self.heading.row, self.heading.columns[field])
