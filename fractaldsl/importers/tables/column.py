@@ -109,7 +109,7 @@ class NumberColumn:
             raise CellFault("E311", f"holds {shown(cell)}, which could be {low:g} or {high:g}", cure)
         value = number.comma if mark == "comma" else number.point
         if value is None:
-            cure = "Correct the cell, or change `decimal` in the import block."
+            cure = BlockCure("Correct the cell, or change `decimal` in the import block.")
             raise CellFault("E310", f"holds {shown(cell)}, which is no number with a decimal {mark}", cure)
         return value
 
