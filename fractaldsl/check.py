@@ -3,13 +3,13 @@
 from fractaldsl.geometry.checks import floor_diagnostics
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.grid.checks import grid_diagnostics
+from fractaldsl.solver.placement.grid.checks import grid_diagnostics
 from fractaldsl.solver.planning.checks import planning_diagnostics
 
 
 def check_shop(shop: Shop) -> list[Diagnostic]:
     """What is wrong with a shop that loaded: its capacity, cells, targets and floor. `shop.warnings` are left out."""
     found = [*planning_diagnostics(shop), *floor_diagnostics(shop)]
-    if not any(diagnostic.is_error for diagnostic in found):  # the slots are counted for a sound fleet and floor
+    if not any(diagnostic.is_error for diagnostic in found):  # the slots are counted for a sound allocation and floor
         found += grid_diagnostics(shop)
     return list(dict.fromkeys(found))

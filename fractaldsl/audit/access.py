@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.audit.distances import CentreLines
-from fractaldsl.audit.subject import Body, Faults, Subject
+from fractaldsl.audit.subject import Faults, Subject, Whole
 from fractaldsl.model.floor import Point
 
 
-def straight_ahead(body: Body, lines: CentreLines, tolerance: float) -> NDArray[np.complex128]:
+def straight_ahead(body: Whole, lines: CentreLines, tolerance: float) -> NDArray[np.complex128]:
     """The point ahead on the centre line of each leg whose edge the body's front is on."""
     ahead = complex(*body.ahead)
     probes = complex(*body.front) + ahead * lines.width / 2
@@ -46,7 +46,7 @@ def points(subject: Subject) -> Faults:
             yield f"the access of dock {dock.name} {fault}"
 
 
-def _is_ahead(body: Body, claimed: Point, lines: CentreLines) -> bool:
+def _is_ahead(body: Whole, claimed: Point, lines: CentreLines) -> bool:
     # A front askew by the tolerance at its ends points aside by more than that, half an aisle away.
     allowed = 2 * lines.touch * (1 + lines.width.max() / body.width)
     return bool((np.abs(straight_ahead(body, lines, 2 * lines.touch) - complex(*claimed)) <= allowed).any())

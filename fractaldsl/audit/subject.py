@@ -21,7 +21,7 @@ _SHORTFALL_WARNINGS = ("W677", "W678")
 
 
 @dataclass(frozen=True)
-class Body:
+class Whole:
     """A lone machine, or a cluster as a whole."""
 
     members: Sequence[Machine]
@@ -94,7 +94,7 @@ class Subject:
         return self.walls.difference(region(keepout.outline for keepout in self.plan.floor.keepouts))
 
     @cached_property
-    def bodies(self) -> list[Body]:
+    def bodies(self) -> list[Whole]:
         groups = [[self.named[name] for name in c.machines if name in self.named] for c in self.shop.clusters]
         clustered = {member.id for group in groups for member in group}
         groups += [[machine] for machine in self.plan.machines if machine.id not in clustered]
@@ -110,7 +110,7 @@ class Subject:
         return paths_of(self.plan, self.stops)
 
 
-def _body(members: Sequence[Machine]) -> Body:
+def _body(members: Sequence[Machine]) -> Whole:
     first = members[0]
     west, south, east, north = -first.size[1] / 2, -first.size[0] / 2, first.size[1] / 2, first.size[0] / 2
     if len(members) > 1:
@@ -118,4 +118,4 @@ def _body(members: Sequence[Machine]) -> Body:
         west, south, east, north = affinity.rotate(shapely.GeometryCollection(shapes), -first.facing, (0, 0)).bounds
     turn, middle = np.exp(1j * math.radians(first.facing)), (south + north) / 2
     centre, front = (complex(*first.at) + complex(complex(x, middle) * turn) for x in ((west + east) / 2, east))
-    return Body(members, (centre.real, centre.imag), (front.real, front.imag), north - south)
+    return Whole(members, (centre.real, centre.imag), (front.real, front.imag), north - south)

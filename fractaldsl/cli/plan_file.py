@@ -15,7 +15,7 @@ from fractaldsl.model.units import METRES, LengthUnit, name_key
 
 
 @dataclass(frozen=True)
-class Stand:
+class StoredMachine:
     """One machine of a written plan."""
 
     id: str
@@ -33,7 +33,7 @@ class WrittenPlan:
     unit: LengthUnit
     period: str
     score: float
-    machines: dict[str, Stand]
+    machines: dict[str, StoredMachine]
     """By the key of the id, so that a change of letter case is no change of machine."""
     demands: dict[str, tuple[str, float]]
     """The name and demand of each product, by the key of its name."""
@@ -93,12 +93,12 @@ def _plan(document: Any, unit: LengthUnit | None) -> WrittenPlan:
     )
 
 
-def _stand(machine: Any, scale: float) -> Stand:
+def _stand(machine: Any, scale: float) -> StoredMachine:
     x, y = (_number(value) * scale for value in machine["at"])
     cell = None if machine["cell"] is None else str(machine["cell"])
     available = math.inf if machine["available"] is None else _number(machine["available"])
     facing, load = _number(machine["facing"]), _number(machine["load"])
-    return Stand(str(machine["id"]), str(machine["type"]), cell, (x, y), facing, load, available)
+    return StoredMachine(str(machine["id"]), str(machine["type"]), cell, (x, y), facing, load, available)
 
 
 def _number(value: Any) -> float:

@@ -19,7 +19,7 @@ Result = TypeVar("Result")
 _SHOW_CURSOR = b"\x1b[?25h\n"
 
 
-class Outcome(NamedTuple, Generic[Result]):
+class Ended(NamedTuple, Generic[Result]):
     result: Result
     interrupted: bool
 
@@ -31,7 +31,7 @@ def run(
     time_limit: float | None = None,
     scheduler: str | None = None,
     quiet: bool = False,
-) -> Outcome[Result]:
+) -> Ended[Result]:
     """Do the work. A first Ctrl-C sets `control.stop` and waits for what there is; a second one quits at once."""
     stop = threading.Event()
     finished = threading.Event()
@@ -54,7 +54,7 @@ def run(
             if stop.is_set() and not told:
                 warn("Stopping. Press Ctrl-C again to quit at once.")
                 told = True
-    return Outcome(future.result(), stop.is_set())
+    return Ended(future.result(), stop.is_set())
 
 
 def _cluster(scheduler: str | None) -> AbstractContextManager[Executor | None]:

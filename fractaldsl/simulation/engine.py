@@ -14,7 +14,7 @@ Process = Generator[simpy.Event, object, None]
 
 
 @dataclass(frozen=True)
-class Rules:
+class Behaviour:
     variability: float = 1.0
     """The standard deviation of a processing time over its mean: 0 is fixed, 1 exponential."""
     patience: float = 0.0
@@ -32,14 +32,16 @@ class Lot:
     visited: Stops
 
 
-class Floor:
+class ShopFloor:
     """Lots are released in a Poisson stream. Each machine serves its own queue in order of arrival.
 
     A lot is sent on knowing the work that each machine has been sent. With no patience and no moving time, machines
     that can do the same work therefore act exactly as if they shared one queue.
     """
 
-    def __init__(self, plant: Plant, guide: Guide, rules: Rules, seed: str, on_finish: Callable[[Lot], None]) -> None:
+    def __init__(
+        self, plant: Plant, guide: Guide, rules: Behaviour, seed: str, on_finish: Callable[[Lot], None]
+    ) -> None:
         self._plant, self._guide, self._rules, self._on_finish = plant, guide, rules, on_finish
         self._rng = random.Random(seed)
         self._clock = simpy.Environment()

@@ -10,7 +10,7 @@ Stops = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Operation:
+class Visit:
     """One step, for one lot."""
 
     hours: Mapping[int, float]
@@ -20,18 +20,18 @@ class Operation:
 
 
 @dataclass(frozen=True)
-class Item:
+class Job:
     """A product."""
 
     lots_per_hour: float
     lot: float
     """Good units."""
-    route: tuple[Operation, ...]
+    route: tuple[Visit, ...]
 
 
 @dataclass(frozen=True)
 class Plant:
-    items: tuple[Item, ...]
+    items: tuple[Job, ...]
     distances: Sequence[Sequence[float]]
     period: float
     """Hours."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from scipy.special import stdtrit
 
-from fractaldsl.simulation.engine import Floor, Lot, Rules
+from fractaldsl.simulation.engine import Behaviour, Lot, ShopFloor
 from fractaldsl.simulation.guides import Guide
 from fractaldsl.simulation.plant import Plant
 
@@ -53,11 +53,11 @@ class _Tally:
 
 
 def replicate(
-    plant: Plant, guide: Guide, rules: Rules, warm_up: float, hours: float, seed: str, stop: threading.Event
+    plant: Plant, guide: Guide, rules: Behaviour, warm_up: float, hours: float, seed: str, stop: threading.Event
 ) -> Replication | None:
     """None if it was stopped."""
     tally = _Tally(plant, warm_up)
-    floor = Floor(plant, guide, rules, seed, tally.count)
+    floor = ShopFloor(plant, guide, rules, seed, tally.count)
     stride, now = 5000 / plant.steps_per_hour, 0.0
     marks: list[list[float]] = []
     busy_before: list[float] = []

@@ -8,22 +8,22 @@ from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan, Round
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.assemble import placed_machines, routed_plan
-from fractaldsl.solver.baseline import measured_against, scored_baseline
+from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.control import Control, Progress
-from fractaldsl.solver.fleet import Fleet
-from fractaldsl.solver.holographic import holographic_work
-from fractaldsl.solver.naming import renamed_cells, renumbered
-from fractaldsl.solver.planning.fleets import plan_fleets
-from fractaldsl.solver.reach import reach_warnings
+from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
+from fractaldsl.solver.evaluation.evaluator import placed_machines, routed_plan
+from fractaldsl.solver.evaluation.reach import reach_warnings
+from fractaldsl.solver.jit.random_numbers import derived_seed
+from fractaldsl.solver.placement.naming import renamed_cells, renumbered
+from fractaldsl.solver.placement.site import Site
+from fractaldsl.solver.placement.start import new_asset_warnings, split_cell_warnings
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.score import plan_of_layout, shortfall_warnings
-from fractaldsl.solver.search.chance import derived_seed
+from fractaldsl.solver.search.holographic import holographic_work
 from fractaldsl.solver.search.joint import JointSearch
 from fractaldsl.solver.search.paper import paper_search
 from fractaldsl.solver.search.polish import with_runners_up
-from fractaldsl.solver.search.problem import Found, Judge, Problem
-from fractaldsl.solver.search.site import Site
-from fractaldsl.solver.start import new_asset_warnings, split_cell_warnings
+from fractaldsl.solver.search.problem import Found, Problem, Scorer
 from fractaldsl.solver.work import Work, cluster_leaders, work_of
 
 _DEALS = {"quick": 2, "normal": 3, "thorough": 6}
@@ -33,16 +33,18 @@ _MACHINES_FOR_ONE_DEAL = 200
 """A shop this large gets too few anneals to choose among many sites, and its deals differ little."""
 
 
-def design(shop: Shop, control: Control | None = None, fleet: Fleet | None = None) -> Plan:
-    """The best plan found, with the next best as its alternatives. A given fleet takes the place of planning."""
+def design(shop: Shop, control: Control | None = None, allocation: Allocation | None = None) -> Plan:
+    """The best plan found, with the next best as its alternatives. A given allocation takes the place of planning."""
     control, settings = control or Control(), shop.settings
     control.progress(Progress("planning capacity"))
-    fleets = [fleet] if fleet else plan_fleets(shop, 1 if settings.start else _DEALS[settings.effort])
-    work = work_of(shop, fleets[0])
+    allocations = (
+        [allocation] if allocation else plan_allocations(shop, 1 if settings.start else _DEALS[settings.effort])
+    )
+    work = work_of(shop, allocations[0])
     control.progress(Progress("laying out the floor"))
     placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
-    sites = _sites(shop, fleets, work, control.stop)
-    problem = Problem(placed_for, cluster_leaders(shop, fleets[0]), sites, settings.start, settings.moves)
+    sites = _sites(shop, allocations, work, control.stop)
+    problem = Problem(placed_for, cluster_leaders(shop, allocations[0]), sites, settings.start, settings.moves)
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))
@@ -65,19 +67,19 @@ def score_layout(shop: Shop, layout: Layout) -> Plan:
     return measured_against(plan, baseline, scored_baseline(plan, baseline)) if baseline else plan
 
 
-def _sites(shop: Shop, fleets: list[Fleet], work: Work, stop: threading.Event) -> tuple[Site, ...]:
+def _sites(shop: Shop, allocations: list[Allocation], work: Work, stop: threading.Event) -> tuple[Site, ...]:
     settings, floors = shop.settings, _FLOORS[shop.settings.effort]
-    if len(fleets[0].machines) >= _MACHINES_FOR_ONE_DEAL:
-        fleets, floors = fleets[:1], 2
+    if len(allocations[0].machines) >= _MACHINES_FOR_ONE_DEAL:
+        allocations, floors = allocations[:1], 2
     if settings.method == "paper":
         floors = 1
-    elif len(fleets) == 1 and len(fleets[0].machines) < _MACHINES_FOR_ONE_DEAL:
+    elif len(allocations) == 1 and len(allocations[0].machines) < _MACHINES_FOR_ONE_DEAL:
         floors *= 2
     by_deal: list[list[Site]] = []
     refusals = []
-    for number, fleet in enumerate(fleets):
+    for number, allocation in enumerate(allocations):
         try:
-            by_deal.append(_sites_for(shop, fleet, work, derived_seed(settings.seed, number), floors, stop))
+            by_deal.append(_sites_for(shop, allocation, work, derived_seed(settings.seed, number), floors, stop))
         except ShopError as refusal:  # another deal may fit where this one does not
             refusals.append(refusal)
         if by_deal and stop.is_set():
@@ -87,21 +89,23 @@ def _sites(shop: Shop, fleets: list[Fleet], work: Work, stop: threading.Event) -
     return tuple(sites[rank] for rank in range(floors) for sites in by_deal if rank < len(sites))
 
 
-def _sites_for(shop: Shop, fleet: Fleet, work: Work, seed: int, count: int, stop: threading.Event) -> list[Site]:
+def _sites_for(
+    shop: Shop, allocation: Allocation, work: Work, seed: int, count: int, stop: threading.Event
+) -> list[Site]:
     if shop.floor.placement == "rows":
-        from fractaldsl.solver.rows.sites import rows_sites
+        from fractaldsl.solver.placement.rows.sites import rows_sites
 
-        return rows_sites(shop, fleet, work, seed, count, stop=stop)
-    from fractaldsl.solver.grid.sites import grid_sites
+        return rows_sites(shop, allocation, work, seed, count, stop=stop)
+    from fractaldsl.solver.placement.grid.sites import grid_sites
 
-    return grid_sites(shop, fleet, work, seed, count)
+    return grid_sites(shop, allocation, work, seed, count)
 
 
 def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
     settings = shop.settings
     if settings.start and settings.moves == 0:
         placed = {place.machine for place in (*settings.start.places, *shop.pins)}
-        if all(unit.id in placed for unit in problem.sites[0].fleet.machines):
+        if all(unit.id in placed for unit in problem.sites[0].allocation.machines):
             return [_standing(problem)]
     if settings.method == "paper":
         found = paper_search(problem, settings.seed, settings.keep, control)
@@ -113,7 +117,7 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
         if each.rank[:2] == found[0].rank[:2]
     ]
     if settings.spread and shop.cells.organization != "holographic":
-        from fractaldsl.solver.search.corrected import laid_out_for_spread
+        from fractaldsl.solver.search.flow_correction import laid_out_for_spread
 
         control.progress(Progress("correcting the flows", None, found[0].score))
         found = [laid_out_for_spread(shop, problem, each, control.stop) for each in found]
@@ -123,15 +127,15 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
 def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
     arrangement = site.arrangement(found.state)
     regions, cells = renamed_cells(shop, arrangement.cells, found.state.cells.tolist())
-    order = renumbered(shop, site.fleet, arrangement.poses, cells)
+    order = renumbered(shop, site.allocation, arrangement.poses, cells)
     poses, cells = [arrangement.poses[index] for index in order], [cells[index] for index in order]
-    machines = placed_machines(shop, site.fleet, poses, cells)
+    machines = placed_machines(shop, site.allocation, poses, cells)
     hall, floor = arrangement.hall, shop.floor
     if floor.placement == "rows" and not (floor.outline or floor.aisles or floor.slack or shop.settings.start):
-        from fractaldsl.solver.rows.outline import drawn_in
+        from fractaldsl.solver.placement.rows.outline import drawn_in
 
         hall, regions = drawn_in(shop, hall, machines, regions)
-    plan, routing = routed_plan(shop, site.fleet, work, hall, regions, machines)
+    plan, routing = routed_plan(shop, site.allocation, work, hall, regions, machines)
     if start := shop.settings.start:
         doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start))
         plan = replace(plan, warnings=(*shortfall_warnings(plan, routing, start), *doubts))
@@ -149,4 +153,4 @@ def _no_worse_than_the_start(plans: list[Plan], problem: Problem, work: Work) ->
 
 
 def _standing(problem: Problem) -> Found:
-    return Judge(problem).alternate(0, problem.sites[0].first_state(0), most_rounds=1)[0]
+    return Scorer(problem).alternate(0, problem.sites[0].first_state(0), most_rounds=1)[0]

@@ -12,22 +12,22 @@ from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Cell, Layout
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.assemble import placed_machines, routed_plan
-from fractaldsl.solver.fleet import Fleet
-from fractaldsl.solver.planning.fleets import fleet_of_layout
+from fractaldsl.solver.allocation import Allocation
+from fractaldsl.solver.evaluation.evaluator import placed_machines, routed_plan
+from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.work import work_of
 
 
 def plan_of_layout(shop: Shop, layout: Layout) -> Plan:
     """Its overlaps, overloads and missed targets are warnings."""
-    fleet = fleet_of_layout(shop, layout)
+    allocation = allocation_of_layout(shop, layout)
     places = {place.machine: place for place in layout.places}
-    poses = [(places[unit.id].at, places[unit.id].facing) for unit in fleet.machines]
-    machines = placed_machines(shop, fleet, poses, [unit.cell for unit in fleet.machines])
-    hall = _hall(shop, fleet, layout, machines)
+    poses = [(places[unit.id].at, places[unit.id].facing) for unit in allocation.machines]
+    machines = placed_machines(shop, allocation, poses, [unit.cell for unit in allocation.machines])
+    hall = _hall(shop, allocation, layout, machines)
     plan, routing = routed_plan(
-        shop, fleet, work_of(shop, fleet), hall, _regions(shop, fleet, layout, machines), machines
+        shop, allocation, work_of(shop, allocation), hall, _regions(shop, allocation, layout, machines), machines
     )
     warnings = (*layout_warnings(shop, hall, machines, layout), *shortfall_warnings(plan, routing, layout))
     return replace(plan, scored=layout, warnings=warnings)
@@ -48,17 +48,17 @@ def shortfall_warnings(plan: Plan, routing: Routing, layout: Layout) -> Iterator
         yield Diagnostic("W678", message, layout.span, cure)
 
 
-def _hall(shop: Shop, fleet: Fleet, layout: Layout, machines: Sequence[Machine]) -> Hall:
+def _hall(shop: Shop, allocation: Allocation, layout: Layout, machines: Sequence[Machine]) -> Hall:
     if shop.floor.placement == "rows":
-        from fractaldsl.solver.rows.sites import hall_for_layout
+        from fractaldsl.solver.placement.rows.sites import hall_for_layout
 
         return hall_for_layout(shop, layout, machines)
-    from fractaldsl.solver.grid.sites import grid_hall
+    from fractaldsl.solver.placement.grid.sites import grid_hall
 
-    return grid_hall(shop, fleet, layout)
+    return grid_hall(shop, allocation, layout)
 
 
-def _regions(shop: Shop, fleet: Fleet, layout: Layout, machines: Sequence[Machine]) -> tuple[Cell, ...]:
+def _regions(shop: Shop, allocation: Allocation, layout: Layout, machines: Sequence[Machine]) -> tuple[Cell, ...]:
     """A cell with no shape of its own is the floor that its machines take up."""
     shapes = {cell.name: (cell.area,) for cell in shop.cells.declared if cell.area} | {
         cell.name: cell.outlines for cell in layout.cells
@@ -69,4 +69,4 @@ def _regions(shop: Shop, fleet: Fleet, layout: Layout, machines: Sequence[Machin
         grown = [(m.size[0] + m.clearance, m.size[1] + m.clearance) for m in own]
         return shapely.union_all([footprint(m.at, size, m.facing) for m, size in zip(own, grown, strict=True)])
 
-    return tuple(Cell(name, shapes.get(name) or rings_of(covered(name))) for name in fleet.cells)
+    return tuple(Cell(name, shapes.get(name) or rings_of(covered(name))) for name in allocation.cells)

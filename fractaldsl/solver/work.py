@@ -1,4 +1,4 @@
-"""The routes of a shop as flat arrays over a fleet's stops, for routing and for the search kernels."""
+"""The routes of a shop as flat arrays over an allocation's stops, for routing and for the search kernels."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.model.shop import Option, Product, Shop
+from fractaldsl.solver.allocation import ANY_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.fleet import ANY_CELL, Fleet
 
 
 class Work(NamedTuple):
-    """Stops are numbered: the fleet's machines, then the docks, then the outside steps.
+    """Stops are numbered: the allocation's machines, then the docks, then the outside steps.
 
     A product owns a run of steps, and a step a run of choices. Every product of the shop is here, in order.
     """
@@ -39,17 +39,17 @@ class Work(NamedTuple):
     """Whether the targets are read as a band."""
 
 
-def stop_names(shop: Shop, fleet: Fleet) -> list[str]:
+def stop_names(shop: Shop, allocation: Allocation) -> list[str]:
     floor = shop.floor
     return (
-        [unit.id for unit in fleet.machines]
+        [unit.id for unit in allocation.machines]
         + [dock.name for dock in floor.docks]
         + [step.name for step in floor.outside]
     )
 
 
-def dealt_cells(fleet: Fleet) -> Ints:
-    return np.array([unit.cell for unit in fleet.machines], dtype=np.int64)
+def dealt_cells(allocation: Allocation) -> Ints:
+    return np.array([unit.cell for unit in allocation.machines], dtype=np.int64)
 
 
 def stop_cells(work: Work, machine_cells: Ints) -> Ints:
@@ -60,13 +60,13 @@ def stop_cells(work: Work, machine_cells: Ints) -> Ints:
     return cells
 
 
-def work_of(shop: Shop, fleet: Fleet) -> Work:
-    names = stop_names(shop, fleet)
-    fixed_stops = len(names) - len(fleet.machines)
-    neutral = [unit.common for unit in fleet.machines] + [True] * fixed_stops
+def work_of(shop: Shop, allocation: Allocation) -> Work:
+    names = stop_names(shop, allocation)
+    fixed_stops = len(names) - len(allocation.machines)
+    neutral = [unit.common for unit in allocation.machines] + [True] * fixed_stops
     stop_named = {name: stop for stop, name in enumerate(names)}
     of_type: dict[str, list[int]] = defaultdict(list)
-    for index, unit in enumerate(fleet.machines):
+    for index, unit in enumerate(allocation.machines):
         of_type[unit.type].append(index)
 
     def stops_of(option: Option) -> list[int]:
@@ -79,11 +79,11 @@ def work_of(shop: Shop, fleet: Fleet) -> Work:
         for option in product.route[step].options:
             load = product.hours_per_good_unit(step, option)
             for stop in stops_of(option):
-                if family is None or neutral[stop] or fleet.machines[stop].cell == family:
+                if family is None or neutral[stop] or allocation.machines[stop].cell == family:
                     choices[stop] = min(load, choices.get(stop, load))
         return choices
 
-    has_targets = bool(fleet.cells) and shop.cells.organization == "fractal"
+    has_targets = bool(allocation.cells) and shop.cells.organization == "fractal"
     first_step, first_choice = [0], [0]
     trips: list[float] = []
     stops: list[int] = []
@@ -92,7 +92,7 @@ def work_of(shop: Shop, fleet: Fleet) -> Work:
     for index, product in enumerate(shop.products):
         first = len(stops)
         for step, entering in enumerate(product.entering):
-            choices = choices_of(product, step, None if fleet.families is None else fleet.families[index])
+            choices = choices_of(product, step, None if allocation.families is None else allocation.families[index])
             stops.extend(choices)
             hours.extend(choices.values())
             first_choice.append(len(stops))
@@ -109,18 +109,18 @@ def work_of(shop: Shop, fleet: Fleet) -> Work:
         first_choice=np.array(first_choice, dtype=np.int64),
         stop=np.array(stops, dtype=np.int64),
         hours=np.array(hours, dtype=np.float64),
-        available=np.array([unit.available for unit in fleet.machines] + [np.inf] * fixed_stops, dtype=np.float64),
+        available=np.array([unit.available for unit in allocation.machines] + [np.inf] * fixed_stops, dtype=np.float64),
         neutral=np.array(neutral, dtype=np.bool_),
-        cell_count=len(fleet.cells),
+        cell_count=len(allocation.cells),
         band=shop.cells.targets == "band",
     )
 
 
-def cluster_leaders(shop: Shop, fleet: Fleet) -> Ints:
+def cluster_leaders(shop: Shop, allocation: Allocation) -> Ints:
     """For each stop, the first machine of its cluster, or itself."""
-    leader = np.arange(len(stop_names(shop, fleet)), dtype=np.int64)
+    leader = np.arange(len(stop_names(shop, allocation)), dtype=np.int64)
     for cluster in shop.clusters:
-        members = [fleet.index_of[name] for name in cluster.machines]
+        members = [allocation.index_of[name] for name in cluster.machines]
         leader[members] = members[0]
     return leader
 

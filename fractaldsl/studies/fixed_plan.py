@@ -7,17 +7,17 @@ from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.control import Progress
-from fractaldsl.solver.fleet import Fleet
-from fractaldsl.solver.planning.fleets import fleet_of_layout
+from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.studies.outcomes import design_all, require_a_plan
 from fractaldsl.studies.runner import Runner
 
 
 @dataclass(frozen=True, eq=False)
 class FixedPlan:
-    fleet: Fleet
+    allocation: Allocation
     distances: Floats
 
 
@@ -32,6 +32,8 @@ def plan_to_study(runner: Runner, shop: Shop, layout: Layout | None) -> Plan:
 
 
 def fixed_plan(plan: Plan) -> FixedPlan:
-    fleet = fleet_of_layout(plan.shop, plan.scored or plan.as_layout())
+    allocation = allocation_of_layout(plan.shop, plan.scored or plan.as_layout())
     machines = {machine.id: machine for machine in plan.machines}
-    return FixedPlan(fleet, measure(plan.shop, plan.floor, [machines[unit.id] for unit in fleet.machines]).matrix)
+    return FixedPlan(
+        allocation, measure(plan.shop, plan.floor, [machines[unit.id] for unit in allocation.machines]).matrix
+    )

@@ -8,12 +8,12 @@ from statistics import fmean
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.spelling import listed, quoted
-from fractaldsl.simulation.engine import Rules
+from fractaldsl.simulation.engine import Behaviour
 from fractaldsl.simulation.guides import PlanGuide
 from fractaldsl.simulation.plant import Plant, Stops
 from fractaldsl.simulation.replication import Estimate, Replication, estimate, estimate_ratio, replicate
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.simulated import has_times, plant_of
+from fractaldsl.solver.routing.simulated import has_times, plant_of
 from fractaldsl.solver.work import stop_names, work_of
 from fractaldsl.studies.fixed_plan import fixed_plan
 from fractaldsl.studies.runner import Runner
@@ -26,7 +26,7 @@ _FULL = 0.995
 
 @dataclass(frozen=True)
 class SimulationSettings:
-    rules: Rules
+    rules: Behaviour
     replications: int
     seed: int
     periods: float | None = None
@@ -48,7 +48,7 @@ class ProductResult:
 
 
 @dataclass(frozen=True)
-class Usage:
+class MachineUse:
     """Of a machine, or the mean of a type's machines."""
 
     name: str
@@ -76,8 +76,8 @@ class Simulation:
     course: tuple[float, ...]
     """Lots on the floor in each equal slice of the measured time."""
     products: tuple[ProductResult, ...]
-    machines: tuple[Usage, ...]
-    types: tuple[Usage, ...]
+    machines: tuple[MachineUse, ...]
+    types: tuple[MachineUse, ...]
     warnings: tuple[Diagnostic, ...]
     """Why the figures are not those of a steady state, if they are not."""
 
@@ -96,15 +96,15 @@ class _Model:
 
     def __init__(self, plan: Plan, demand: float) -> None:
         fixed = fixed_plan(plan)
-        work = work_of(plan.shop, fixed.fleet)
+        work = work_of(plan.shop, fixed.allocation)
         if not has_times(work):
             message = "there is nothing to simulate: no product with a demand has a time on any step"
             cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
             raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
         self.plant: Plant = plant_of(plan.shop, work, fixed.distances, demand)
-        names = stop_names(plan.shop, fixed.fleet)
+        names = stop_names(plan.shop, fixed.allocation)
         self.stop_named = {name: stop for stop, name in enumerate(names)}
-        self.types = [unit.type for unit in fixed.fleet.machines] + names[len(fixed.fleet.machines) :]
+        self.types = [unit.type for unit in fixed.allocation.machines] + names[len(fixed.allocation.machines) :]
         self.paths = [
             {tuple(self.stop_named[name] for name in path.stops): path.quantity for path in product.paths}
             for product in plan.products
@@ -164,7 +164,7 @@ def _run_length(plant: Plant, unhindered: float, periods: float | None) -> tuple
     return max(hours / 2, min(4 * unhindered, _MOST_STEPS * step)), hours
 
 
-def _replicate(task: tuple[Plan, Rules, float, float, float, str], control: Control) -> Replication | None:
+def _replicate(task: tuple[Plan, Behaviour, float, float, float, str], control: Control) -> Replication | None:
     plan, rules, demand, warm_up, hours, seed = task
     model = _Model(plan, demand)
     guide = PlanGuide(model.plant, model.paths, model.types)
@@ -184,15 +184,17 @@ def _product_result(plan: Plan, item: int, unhindered: float | None, runs: list[
 
 def _usages(
     plan: Plan, model: _Model, runs: list[Replication], demand: float
-) -> tuple[tuple[Usage, ...], tuple[Usage, ...]]:
+) -> tuple[tuple[MachineUse, ...], tuple[MachineUse, ...]]:
     """For each machine, and for each type with its machines weighed by their hours."""
 
-    def usage(name: str, ids: list[int]) -> Usage:
+    def usage(name: str, ids: list[int]) -> MachineUse:
         machines = [plan.machines[index] for index in ids]
         stops = [model.stop_named[machine.id] for machine in machines]
         weights = [machine.available if 0 < machine.available < math.inf else 1.0 for machine in machines]
         busy = [fmean([run.utilisation[stop] for stop in stops], weights) for run in runs]
-        return Usage(name, machines[0].type, demand * fmean([m.utilisation for m in machines], weights), estimate(busy))
+        return MachineUse(
+            name, machines[0].type, demand * fmean([m.utilisation for m in machines], weights), estimate(busy)
+        )
 
     of_type: dict[str, list[int]] = {}
     for index, machine in enumerate(plan.machines):
@@ -201,7 +203,7 @@ def _usages(
     return machines, tuple(usage(name, ids) for name, ids in of_type.items())
 
 
-def _saturated(plan: Plan, usages: Sequence[Usage], settings: SimulationSettings) -> Iterator[Diagnostic]:
+def _saturated(plan: Plan, usages: Sequence[MachineUse], settings: SimulationSettings) -> Iterator[Diagnostic]:
     full = sorted((usage for usage in usages if usage.planned >= _FULL), key=lambda usage: -round(usage.planned, 6))
     if full:
         named = listed([f"{quoted(usage.name)} ({usage.planned:.1%})" for usage in full], most=4)

@@ -110,14 +110,14 @@ def _reroute(shop: Shop, fixed: FixedPlan, case: Case, control: Control) -> tupl
     if case.demands is not None:
         changed = zip(shop.products, case.demands, strict=True)
         shop = replace(shop, products=tuple(replace(product, demand=demand) for product, demand in changed))
-    work = work_of(shop, fixed.fleet)
-    running = ~np.isin(work.stop, [fixed.fleet.index_of[name] for name in case.down])
+    work = work_of(shop, fixed.allocation)
+    running = ~np.isin(work.stop, [fixed.allocation.index_of[name] for name in case.down])
     left = work._replace(
         first_choice=starts(running.astype(np.int64))[work.first_choice],
         stop=work.stop[running],
         hours=work.hours[running],
     )
-    cells = stop_cells(work, dealt_cells(fixed.fleet))
+    cells = stop_cells(work, dealt_cells(fixed.allocation))
     return left, Router(left, control.stop, partial=True).route(fixed.distances, cells)
 
 

@@ -8,7 +8,7 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Addition
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.planning.fleets import fleet_of_layout, plan_fleets
+from fractaldsl.solver.planning.allocations import allocation_of_layout, plan_allocations
 from fractaldsl.studies.axes import Axes, Point
 from fractaldsl.studies.outcomes import Outcome, count_types, design_all, with_counts
 from fractaldsl.studies.purchases import Purchase, purchases
@@ -71,13 +71,13 @@ def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
 
 def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
     """Each COCA and COCV through one layout."""
-    points, fleet = axes.points(shop), fleet_of_layout(shop, layout)
-    if not fleet.cells:
+    points, allocation = axes.points(shop), allocation_of_layout(shop, layout)
+    if not allocation.cells:
         raise _without_cells(layout, "Give its machines their `cell`.")
     shops = [point.applied_to(shop) for point in points]
     results = runner.run("routing", _route, [(each, layout) for each in shops])
     outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
-    has = Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells))
+    has = Alone(count_types(unit.type for unit in allocation.machines), len(allocation.cells))
     return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
 
 
@@ -108,12 +108,12 @@ def _best_plans(runner: Runner, shops: dict[Point, Shop]) -> dict[Point, Outcome
 
 def _plan_alone(shop: Shop, control: Control) -> Alone:
     try:
-        fleet = plan_fleets(shop, 1)[0]
+        allocation = plan_allocations(shop, 1)[0]
     except ShopError as error:
         count = shop.cells.count
         cells = len(shop.cells.declared) or (count if isinstance(count, int) else 0)
         return Alone({}, cells, errors=Outcome.refused(error).errors)
-    return Alone(count_types(unit.type for unit in fleet.machines), len(fleet.cells), fleet.additions)
+    return Alone(count_types(unit.type for unit in allocation.machines), len(allocation.cells), allocation.additions)
 
 
 def _route(job: tuple[Shop, Layout], control: Control) -> Outcome:

@@ -1,4 +1,4 @@
-"""Feasibility by a program that lists every path, and the cheapest machines by trying every deal."""
+"""Feasibility by a program that lists every path, and the cheapest machines by trying every mix."""
 
 import math
 from collections import Counter
@@ -66,18 +66,18 @@ def can_route(shop, machines, cells, families=None):
     return linprog(np.zeros(columns), upper, limits, demand, np.ones(len(equal))).status == 0
 
 
-def even_deals(shop, counts, cells):
-    """Every deal of plain machines under `policy share`."""
+def even_mixes(shop, counts, cells):
+    """Every mix of plain machines under `policy share`."""
     rows = [
         [row for row in cartesian(range(n // cells, -(-n // cells) + 1), repeat=cells) if sum(row) == n] for n in counts
     ]
-    for deal in cartesian(*rows):
-        holdings = list(zip(*deal, strict=True))
+    for mix in cartesian(*rows):
+        holdings = list(zip(*mix, strict=True))
         sizes = [sum(cell) for cell in holdings]
         if max(sizes) - min(sizes) <= 1 and holdings == sorted(holdings):
             yield [
                 (None, kind.name, kind.available, cell)
-                for kind, row in zip(shop.types, deal, strict=True)
+                for kind, row in zip(shop.types, mix, strict=True)
                 for cell, count in enumerate(row)
                 for _ in range(count)
             ]
@@ -90,7 +90,7 @@ def cheaper_fleet(shop, needed, cells, cost):
         # More machines never hurt, so only the counts that cannot afford another need trying.
         if cost - min(kind.cost for kind in shop.types) <= spent < cost:
             counts = [need + more for need, more in zip(needed, extra, strict=True)]
-            if any(can_route(shop, deal, cells) for deal in even_deals(shop, counts, cells)):
+            if any(can_route(shop, mix, cells) for mix in even_mixes(shop, counts, cells)):
                 return counts
     return None
 

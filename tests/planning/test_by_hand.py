@@ -9,10 +9,10 @@ import pytest
 
 from fractaldsl.language.load import load_shop
 from fractaldsl.model.diagnostic import ShopError
-from fractaldsl.solver.fleet import NO_CELL
+from fractaldsl.solver.allocation import NO_CELL
+from fractaldsl.solver.planning.allocations import allocation_of_layout, plan_allocations
 from fractaldsl.solver.planning.capacity import needs_of
 from fractaldsl.solver.planning.checks import planning_diagnostics
-from fractaldsl.solver.planning.fleets import fleet_of_layout, plan_fleets
 from tests.support import ROOT, SHARED, shop_from, write_shop
 
 HOURS = 'shop "Works" { hours 10 h }\n'
@@ -24,23 +24,25 @@ def loaded(**hours):
     return HOURS + "".join(f"machine {name}\n" for name in hours) + f"product p {{ demand 1; route {route} }}\n"
 
 
-def fleet_of(text):
-    return plan_fleets(shop_from(text), 1)[0]
+def allocation_of(text):
+    return plan_allocations(shop_from(text), 1)[0]
 
 
-def cells_of(fleet):
-    names = (*fleet.cells, None)
-    return {unit.id: names[unit.cell] for unit in fleet.machines}
+def cells_of(allocation):
+    names = (*allocation.cells, None)
+    return {unit.id: names[unit.cell] for unit in allocation.machines}
 
 
-def holdings(fleet):
-    return ["".join(unit.type for unit in fleet.machines if unit.cell == cell) for cell in range(len(fleet.cells))]
+def holdings(allocation):
+    return [
+        "".join(unit.type for unit in allocation.machines if unit.cell == cell) for cell in range(len(allocation.cells))
+    ]
 
 
 def error_of(text):
     shop = shop_from(text)
     with pytest.raises(ShopError) as refused:
-        plan_fleets(shop, 1)
+        plan_allocations(shop, 1)
     assert planning_diagnostics(shop) == list(refused.value.diagnostics)
     return str(refused.value)
 
@@ -61,25 +63,32 @@ def test_a_load_of_exactly_three_machines_needs_three(demand, needed):
 
 
 def test_assets_come_first_with_their_own_hours():
-    fleet = fleet_of(loaded(a=45) + "asset X { type a; hours 25 h }\nasset Y { type a; hours 5 h }")
-    assert [(unit.id, unit.available) for unit in fleet.machines] == [("X", 25), ("Y", 5), ("a-3", 10), ("a-4", 10)]
+    allocation = allocation_of(loaded(a=45) + "asset X { type a; hours 25 h }\nasset Y { type a; hours 5 h }")
+    assert [(unit.id, unit.available) for unit in allocation.machines] == [
+        ("X", 25),
+        ("Y", 5),
+        ("a-3", 10),
+        ("a-4", 10),
+    ]
 
 
 def test_numbering_passes_over_an_assets_own_name():
-    fleet = fleet_of(loaded(a=30) + "asset A-2 { type a }")
-    assert [unit.id for unit in fleet.machines] == ["A-2", "a-3", "a-4"]
+    allocation = allocation_of(loaded(a=30) + "asset A-2 { type a }")
+    assert [unit.id for unit in allocation.machines] == ["A-2", "a-3", "a-4"]
 
 
 def test_idle_assets_stay():
-    fleet = fleet_of(loaded(a=1) + "asset X { type a }\nasset Y { type a }")
-    assert (fleet.needs[0].needed, len(fleet.machines)) == (1, 2)
+    allocation = allocation_of(loaded(a=1) + "asset X { type a }\nasset Y { type a }")
+    assert (allocation.needs[0].needed, len(allocation.machines)) == (1, 2)
 
 
 def test_an_alternative_takes_what_a_fixed_count_cannot():
-    fleet = fleet_of(HOURS + "machine a { count 1 }\nmachine b\nproduct p { demand 1; route a 20 h or b 50 h }")
+    allocation = allocation_of(
+        HOURS + "machine a { count 1 }\nmachine b\nproduct p { demand 1; route a 20 h or b 50 h }"
+    )
     # Half of the demand fits a; the other half is 25 h on b.
-    assert Counter(unit.type for unit in fleet.machines) == {"a": 1, "b": 3}
-    assert [(addition.type, addition.count) for addition in fleet.additions] == [("b", 2)]
+    assert Counter(unit.type for unit in allocation.machines) == {"a": 1, "b": 3}
+    assert [(addition.type, addition.count) for addition in allocation.additions] == [("b", 2)]
 
 
 @pytest.mark.parametrize(
@@ -91,20 +100,20 @@ def test_an_alternative_takes_what_a_fixed_count_cannot():
     ],
 )
 def test_auto_count(hours, cells):
-    assert len(fleet_of(loaded(**hours)).cells) == cells
+    assert len(allocation_of(loaded(**hours)).cells) == cells
 
 
 def test_ids_run_through_the_cells():
-    fleet = fleet_of(loaded(a=30, b=10) + "cells { count 2; policy duplicate }")
-    assert list(cells_of(fleet).values()) == ["C1", "C1", "C2", "C2", "C1", "C2"]
-    assert [(addition.type, addition.count) for addition in fleet.additions] == [("a", 1), ("b", 1)]
+    allocation = allocation_of(loaded(a=30, b=10) + "cells { count 2; policy duplicate }")
+    assert list(cells_of(allocation).values()) == ["C1", "C1", "C2", "C2", "C1", "C2"]
+    assert [(addition.type, addition.count) for addition in allocation.additions] == [("a", 1), ("b", 1)]
 
 
 def test_types_that_trade_share_a_cell():
     text = "machine a; machine b; machine c; machine d\ncells { count 2 }\n"
     text += "product p { demand 9; route a -> b }\nproduct q { demand 9; route c -> d }\n"
-    fleets = plan_fleets(shop_from(text + "product r { demand 1; route b -> c }"), 5)
-    assert [sorted(holdings(fleet)) for fleet in fleets[:2]] == [["ab", "cd"], ["ad", "bc"]]
+    allocations = plan_allocations(shop_from(text + "product r { demand 1; route b -> c }"), 5)
+    assert [sorted(holdings(allocation)) for allocation in allocations[:2]] == [["ab", "cd"], ["ad", "bc"]]
 
 
 @pytest.mark.parametrize(("cost", "bought"), [(1, "a"), (9, "b")])
@@ -112,8 +121,8 @@ def test_the_cheaper_of_two_cures_is_bought(cost, bought):
     text = HOURS + f"machine a {{ cost {cost} }}; machine b {{ cost 5 }}; machine c {{ count 2 }}\n"
     text += "product p { demand 1; route c 1 h -> a 1 h or b 1 h }\ncells { count 2; coca 1; cocv 0 }\n"
     # Each cell must make half of p, so it needs an a or a b.
-    assert not fleet_of(text).additions
-    assert [addition.type for addition in fleet_of(text + "cluster both { a-1, b-1 }").additions] == [bought]
+    assert not allocation_of(text).additions
+    assert [addition.type for addition in allocation_of(text + "cluster both { a-1, b-1 }").additions] == [bought]
 
 
 def test_fixed_counts_fail_with_the_block_the_cure_and_the_highest_coca():
@@ -127,50 +136,50 @@ def test_fixed_counts_fail_with_the_block_the_cure_and_the_highest_coca():
 
 def test_cell_sizes_suit_their_areas():
     cells = "cell w { area (0, 0) to (1, 2) }\ncell e { area (1, 0) to (3, 2) }"
-    for fleet in plan_fleets(shop_from(loaded(a=20, b=10, c=10, d=10, e=10) + cells), 3):
-        assert [len(held) for held in holdings(fleet)] == [2, 4]
+    for allocation in plan_allocations(shop_from(loaded(a=20, b=10, c=10, d=10, e=10) + cells), 3):
+        assert [len(held) for held in holdings(allocation)] == [2, 4]
 
 
 def test_pins_and_clusters_bind():
     cells = "cell w { area (0, 0) to (2, 2) }\ncell e { area (2, 0) to (4, 2) }\n"
-    fleet = fleet_of(loaded(a=20, b=20) + cells + "pin a-1 at (3.5, 0.5)\ncluster both { a-1, b-1 }")
-    assert cells_of(fleet) == {"a-1": "e", "a-2": "w", "b-1": "e", "b-2": "w"}
-    assert [unit.id for unit in fleet.machines if unit.bound] == ["a-1", "b-1"]
+    allocation = allocation_of(loaded(a=20, b=20) + cells + "pin a-1 at (3.5, 0.5)\ncluster both { a-1, b-1 }")
+    assert cells_of(allocation) == {"a-1": "e", "a-2": "w", "b-1": "e", "b-2": "w"}
+    assert [unit.id for unit in allocation.machines if unit.bound] == ["a-1", "b-1"]
 
 
 def test_a_pin_may_name_a_machine_that_the_targets_add():
     text = loaded(a=5, b=5) + "pin a-2 at (0.5, 0.5)\ncells { count 2; "
-    assert "a-2" in fleet_of(text + "design D }").index_of
+    assert "a-2" in allocation_of(text + "design D }").index_of
     assert "there is no `a-2`" in error_of(text + "design A }")
 
 
 def test_listed_machines_are_numbered_through_the_cells():
     cells = "cell n { machines a, b }\ncell s { machines 2 a, X }\ncell t { like n }\nasset X { type b }"
-    fleet = fleet_of(loaded(a=5, b=5) + cells)
-    assert cells_of(fleet) == {"a-1": "n", "a-2": "s", "a-3": "s", "a-4": "t", "X": "s", "b-2": "n", "b-3": "t"}
-    assert all(unit.bound for unit in fleet.machines)
+    allocation = allocation_of(loaded(a=5, b=5) + cells)
+    assert cells_of(allocation) == {"a-1": "n", "a-2": "s", "a-3": "s", "a-4": "t", "X": "s", "b-2": "n", "b-3": "t"}
+    assert all(unit.bound for unit in allocation.machines)
 
 
 def test_alike_cells_get_the_fewest_machines_that_make_them_so():
-    assert holdings(fleet_of(loaded(a=30, b=10) + "cell n\ncell s { like n }")) == ["aab", "aab"]
-    three = fleet_of(loaded(a=40, b=10, c=20) + "cell n\ncell s { like n }\ncell t")
+    assert holdings(allocation_of(loaded(a=30, b=10) + "cell n\ncell s { like n }")) == ["aab", "aab"]
+    three = allocation_of(loaded(a=40, b=10, c=20) + "cell n\ncell s { like n }\ncell t")
     assert holdings(three) == ["ac", "ac", "aab"]
 
 
 def test_departments_and_no_cells():
     text = loaded(a=20, b=10).replace("machine b", "machine b { common }")
-    assert cells_of(fleet_of(text + "cells { organization function }")) == {"a-1": "a", "a-2": "a", "b-1": "b"}
+    assert cells_of(allocation_of(text + "cells { organization function }")) == {"a-1": "a", "a-2": "a", "b-1": "b"}
     for cells in ("organization holographic; policy duplicate; count 2", "count none"):
-        assert [unit.cell for unit in fleet_of(text + f"cells {{ {cells} }}").machines] == [NO_CELL] * 3
+        assert [unit.cell for unit in allocation_of(text + f"cells {{ {cells} }}").machines] == [NO_CELL] * 3
 
 
 def test_families_follow_the_routings():
     routes = ["a 4 h -> b 4 h", "c 6 h -> d 6 h", "b 4 h -> oven 1 h -> a 4 h", "d 6 h -> c 3 h -> oven 1 h"]
     text = HOURS + "machine a; machine b; machine c; machine d; machine oven { common }\n"
     text += "".join(f"product p{n} {{ demand 1; route {route} }}\n" for n, route in enumerate(routes))
-    fleet = fleet_of(text + "cells { organization group; count 2 }")
-    assert fleet.families == (0, 1, 0, 1)
-    assert [held.replace("oven", "") for held in holdings(fleet)] == ["ab", "cdd"]
+    allocation = allocation_of(text + "cells { organization group; count 2 }")
+    assert allocation.families == (0, 1, 0, 1)
+    assert [held.replace("oven", "") for held in holdings(allocation)] == ["ab", "cdd"]
 
 
 def test_a_built_group_layout_gets_no_machines_while_some_families_fit_it():
@@ -179,8 +188,8 @@ def test_a_built_group_layout_gets_no_machines_while_some_families_fit_it():
     text += "product p { demand 1; route a 4 h -> b 1 h }\nproduct q { demand 1; route a 5 h }\n"
     text += "product r { demand 1; route a 6 h -> b 1 h }\nproduct s { demand 1; route a 3 h }\n"
     text += "layout today { a-1 at (0.5, 0.5) cell w; b-1 at (1.5, 0.5) cell w; a-2 at (2.5, 0.5) cell e }"
-    fleet = fleet_of(text)
-    assert (len(fleet.machines), fleet.families) == (3, (0, 1, 0, 1))
+    allocation = allocation_of(text)
+    assert (len(allocation.machines), allocation.families) == (3, (0, 1, 0, 1))
 
 
 TODAY = """
@@ -193,8 +202,8 @@ solve { start today }
 
 def test_a_start_layout_keeps_its_machines_and_grows_by_the_next_free_id():
     kept = {"a-1": "C2", "a-3": "C1", "b-1": "C2", "b-2": "C1"}
-    assert cells_of(fleet_of(loaded(a=1, b=1) + TODAY)) == kept
-    grown = cells_of(fleet_of(loaded(a=25, b=1) + TODAY))
+    assert cells_of(allocation_of(loaded(a=1, b=1) + TODAY)) == kept
+    grown = cells_of(allocation_of(loaded(a=25, b=1) + TODAY))
     assert grown.pop("a-2") in ("C1", "C2")
     assert grown == kept
 
@@ -202,14 +211,14 @@ def test_a_start_layout_keeps_its_machines_and_grows_by_the_next_free_id():
 def test_a_new_machine_goes_where_it_serves_best():
     text = loaded(a=25, c=1, b=1) + TODAY.replace("; b-2", "; c-1 at (2.5, 0.5) cell WHERE; b-2")
     for cell in ("C1", "C2"):
-        assert cells_of(fleet_of(text.replace("WHERE", cell)))["a-2"] == cell
+        assert cells_of(allocation_of(text.replace("WHERE", cell)))["a-2"] == cell
 
 
 @pytest.mark.parametrize("cells", ["cells { count 3 }", "cell C2; cell C1; cell C3 { like C1 }"])
 def test_one_more_cell_gets_new_machines(cells):
-    fleet = fleet_of(loaded(a=1, b=1) + TODAY + cells)
-    assert [machine for machine, cell in cells_of(fleet).items() if cell == "C3"] == ["a-2", "b-3"]
-    assert len(fleet.machines) == 6
+    allocation = allocation_of(loaded(a=1, b=1) + TODAY + cells)
+    assert [machine for machine, cell in cells_of(allocation).items() if cell == "C3"] == ["a-2", "b-3"]
+    assert len(allocation.machines) == 6
 
 
 def test_a_count_below_the_layouts_names_its_machines():
@@ -222,9 +231,9 @@ def test_a_scored_layout_takes_its_cells_from_shapes():
     shop = shop_from(
         loaded(a=99, b=1) + "layout today { cell w (0, 0) to (1, 1); a-2 at (0.5, 0.5); b-1 at (1.5, 0.5) }"
     )
-    assert cells_of(fleet_of_layout(shop, shop.layouts[0])) == {"a-2": "w", "b-1": None}
+    assert cells_of(allocation_of_layout(shop, shop.layouts[0])) == {"a-2": "w", "b-1": None}
     with pytest.raises(ShopError, match="has no `b`"):
-        fleet_of_layout(shop, replace(shop.layouts[0], places=shop.layouts[0].places[:1]))
+        allocation_of_layout(shop, replace(shop.layouts[0], places=shop.layouts[0].places[:1]))
 
 
 def test_check_needs_no_solver_for_ordinary_shops(tmp_path):
@@ -244,5 +253,5 @@ def test_check_needs_no_solver_for_ordinary_shops(tmp_path):
 @pytest.mark.shared
 def test_ft10_needs_one_more_machine_for_design_d():
     shop = load_shop(SHARED / "shops" / "ft10.shop")
-    (fleet, *_) = plan_fleets(replace(shop, cells=replace(shop.cells, coca=0.75, cocv=0.25)), 1)
-    assert [(addition.type, addition.count) for addition in fleet.additions] == [("m10", 1)]
+    (allocation, *_) = plan_allocations(replace(shop, cells=replace(shop.cells, coca=0.75, cocv=0.25)), 1)
+    assert [(addition.type, addition.count) for addition in allocation.additions] == [("m10", 1)]

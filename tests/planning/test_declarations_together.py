@@ -1,4 +1,4 @@
-"""Random mixes of areas, twins, pins, clusters and start layouts: a deal that keeps them all, or an error."""
+"""Random mixes of areas, twins, pins, clusters and start layouts: a mix that keeps them all, or an error."""
 
 import random
 from collections import Counter
@@ -9,8 +9,8 @@ import pytest
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.shop import Cluster, DeclaredCell
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.planning.checks import planning_diagnostics
-from fractaldsl.solver.planning.fleets import plan_fleets
 from tests.planning.oracle import can_route, machines_of, random_shop
 
 
@@ -32,35 +32,35 @@ def declared_shop(chance):
     return replace(shop, cells=policy, pins=pins, clusters=clusters)
 
 
-def kept_fleets(shop):
+def kept_allocations(shop):
     errors = [found for found in planning_diagnostics(shop) if found.is_error]
     if errors:
         with pytest.raises(ShopError):
-            plan_fleets(shop, 2)
+            plan_allocations(shop, 2)
         return []
-    fleets = plan_fleets(shop, 2)
-    for fleet in fleets:
-        assert can_route(shop, machines_of(fleet), len(fleet.cells), fleet.families)
-        cell_of = {unit.id: unit.cell for unit in fleet.machines}
-        held = [Counter(u.type for u in fleet.machines if u.cell == cell and not u.common) for cell in range(3)]
+    allocations = plan_allocations(shop, 2)
+    for allocation in allocations:
+        assert can_route(shop, machines_of(allocation), len(allocation.cells), allocation.families)
+        cell_of = {unit.id: unit.cell for unit in allocation.machines}
+        held = [Counter(u.type for u in allocation.machines if u.cell == cell and not u.common) for cell in range(3)]
         for cell, declared in enumerate(shop.cells.declared):
-            assert declared.like is None or fleet.families or held[cell] == held[0]
+            assert declared.like is None or allocation.families or held[cell] == held[0]
             inside = [pin for pin in shop.pins if declared.area and pin.at[0] // 3 == cell]
             assert all(cell_of[pin.machine] == cell for pin in inside)
         assert all(len({cell_of[name] for name in cluster.machines}) == 1 for cluster in shop.clusters)
-        counts = Counter(unit.type for unit in fleet.machines)
+        counts = Counter(unit.type for unit in allocation.machines)
         assert all(kind.count in (None, counts[kind.name]) for kind in shop.types)
-    return fleets
+    return allocations
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_deals_keep_every_declaration_and_a_built_one_grows_only_with_the_demand(seed):
+def test_mixes_keep_every_declaration_and_a_built_one_grows_only_with_the_demand(seed):
     shop = declared_shop(random.Random(seed))
-    for built in kept_fleets(shop)[-1:]:
+    for built in kept_allocations(shop)[-1:]:
         names = (*built.cells, None)
         start = Layout("built", tuple(Place(u.id, u.type, (0.5, 0.5), cell=names[u.cell]) for u in built.machines))
         again = replace(shop, settings=replace(shop.settings, start=start))
-        assert [machines_of(fleet) for fleet in kept_fleets(again)] == [machines_of(built)]
+        assert [machines_of(allocation) for allocation in kept_allocations(again)] == [machines_of(built)]
         busier = replace(again, products=tuple(replace(p, demand=1.5 * p.demand) for p in shop.products))
-        for grown in kept_fleets(busier):
+        for grown in kept_allocations(busier):
             assert set(machines_of(built)) <= set(machines_of(grown))

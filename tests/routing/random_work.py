@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.optimize import linprog
 
-from fractaldsl.solver.fleet import ANY_CELL, NO_CELL
+from fractaldsl.solver.allocation import ANY_CELL, NO_CELL
 from fractaldsl.solver.work import Work
 
 

@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from fractaldsl.solver.fleet import ANY_CELL
+from fractaldsl.solver.allocation import ANY_CELL
 from fractaldsl.solver.routing import pieces
 from fractaldsl.solver.routing.bound import LowerBound
 from fractaldsl.solver.routing.router import Router

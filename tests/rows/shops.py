@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import fractaldsl
-from fractaldsl.solver.planning.fleets import plan_fleets
-from fractaldsl.solver.rows.sites import rows_sites
+from fractaldsl.solver.placement.rows.sites import rows_sites
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.work import work_of
 from tests.support import shop_from
 
@@ -27,8 +27,8 @@ def solved(text, **settings):
 def site_for(text, **settings):
     shop = shop_from(text)
     shop = replace(shop, settings=replace(shop.settings, **settings))
-    fleet = plan_fleets(shop, 1)[0]
-    return shop, rows_sites(shop, fleet, work_of(shop, fleet), 1, 1)[0]
+    allocation = plan_allocations(shop, 1)[0]
+    return shop, rows_sites(shop, allocation, work_of(shop, allocation), 1, 1)[0]
 
 
 def poses(plan):

@@ -10,16 +10,16 @@ import pytest
 
 from fractaldsl.geometry.shapes import footprint
 from fractaldsl.geometry.travel import measure
-from fractaldsl.solver.assemble import placed_machines
-from fractaldsl.solver.compiled import lean_kernel
-from fractaldsl.solver.reference import by_reference
-from fractaldsl.solver.rows.kernel.clashes import clashing
-from fractaldsl.solver.rows.kernel.costs import change, conclude, link_up, locate_all
-from fractaldsl.solver.rows.kernel.costs import measure as measure_spots
-from fractaldsl.solver.rows.kernel.edits import moved_after
-from fractaldsl.solver.rows.kernel.proposals import RETURN, propose
-from fractaldsl.solver.rows.polish import polish
-from fractaldsl.solver.search.chance import chance_from
+from fractaldsl.solver.evaluation.evaluator import placed_machines
+from fractaldsl.solver.jit.compiled import lean_kernel
+from fractaldsl.solver.jit.random_numbers import rng_from
+from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.rows.kernel.collisions import colliding
+from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, link_up, locate_all
+from fractaldsl.solver.placement.rows.kernel.costs import measure as measure_spots
+from fractaldsl.solver.placement.rows.kernel.edits import moved_after
+from fractaldsl.solver.placement.rows.kernel.proposals import RETURN, propose
+from fractaldsl.solver.placement.rows.polish import polish
 from tests.rows.shops import MACHINES, site_for, solved
 
 ROUND = """
@@ -44,14 +44,14 @@ def round_hall(distance="aisle", one_way=""):
 
 
 @lean_kernel
-def attempt(board, traffic, flow, chance, kind, relink):
+def attempt(board, traffic, flow, rng, kind, relink):
     """Make a move if it is possible, and return its price."""
     board, traffic = by_reference(board), by_reference(traffic)
     if relink:
         locate_all(board)
         link_up(board, traffic, flow, 0.0, 0.0)
-    price = change(board) if propose(board, chance, kind) else np.inf
-    if clashing(board) >= 0 or moved_after(board.items, board.tally[0]) > board.tally[0].budget:
+    price = change(board) if propose(board, rng, kind) else np.inf
+    if colliding(board) >= 0 or moved_after(board.items, board.tally[0]) > board.tally[0].budget:
         price = np.inf
     conclude(board, price < np.inf)
     return price
@@ -60,24 +60,24 @@ def attempt(board, traffic, flow, chance, kind, relink):
 def drawn(shop, site, placing):
     state = site.known._replace(places=placing)
     arrangement = site.arrangement(state)
-    machines = placed_machines(shop, site.fleet, arrangement.poses, state.cells.tolist())
+    machines = placed_machines(shop, site.allocation, arrangement.poses, state.cells.tolist())
     return machines, measure(shop, arrangement.hall, machines).matrix
 
 
 def some_flows(stops):
-    chance = np.random.default_rng(5)
-    return (chance.integers(1, 9, (stops, stops)) * (chance.random((stops, stops)) < 0.5)).astype(np.float32)
+    rng = np.random.default_rng(5)
+    return (rng.integers(1, 9, (stops, stops)) * (rng.random((stops, stops)) < 0.5)).astype(np.float32)
 
 
 def walk(shop, site, kinds, steps):
     """Yields the machines after each move, whose price has been checked."""
-    ground, chance, made = site.ground, chance_from(3), Counter()
+    ground, rng, made = site.ground, rng_from(3), Counter()
     board, traffic = ground.load(site.known.places), ground.traffic()
     matrix = drawn(shop, site, site.known.places)[1]
     flow = some_flows(len(matrix))
     for step in range(steps):
         kind, before = kinds[step % len(kinds)], (flow * matrix).sum()
-        price = attempt(board, traffic, flow, chance, kind, step == 0)
+        price = attempt(board, traffic, flow, rng, kind, step == 0)
         if price < np.inf:
             made[kind] += 1
             machines, matrix = drawn(shop, site, ground.placing_on(board))

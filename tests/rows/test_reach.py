@@ -5,7 +5,7 @@ import shapely
 from shapely.errors import GEOSException
 
 from fractaldsl.geometry.shapes import front_middle, paved, region
-from fractaldsl.solver.rows.regions import Regions
+from fractaldsl.solver.placement.rows.regions import Regions
 from tests.rows.shops import MACHINES, solved
 
 THROUGH = MACHINES + "product part { demand 200; route a -> saw -> mill -> b }\n"

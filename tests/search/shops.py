@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linprog
 
-from fractaldsl.solver.grid.sites import grid_sites
-from fractaldsl.solver.planning.fleets import plan_fleets
+from fractaldsl.solver.placement.grid.sites import grid_sites
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.work import work_of
 from tests.support import shop_from
 
@@ -38,9 +38,9 @@ def with_settings(shop, **settings):
 
 
 def site_and_work(shop):
-    fleet = plan_fleets(shop, 1)[0]
-    work = work_of(shop, fleet)
-    return grid_sites(shop, fleet, work, 1, 1)[0], work
+    allocation = plan_allocations(shop, 1)[0]
+    work = work_of(shop, allocation)
+    return grid_sites(shop, allocation, work, 1, 1)[0], work
 
 
 def least_travel(shop, places):

@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from fractaldsl.solver.grid.moves import change_of, follow, may_move, move, placing_of
-from fractaldsl.solver.search.lots import STIFFNESS
-from fractaldsl.solver.search.reroute import Standing, mend, settled_lots, unmend
-from fractaldsl.solver.search.site import Schedule, State
+from fractaldsl.solver.placement.grid.moves import change_of, follow, may_move, move, occupancy_of
+from fractaldsl.solver.placement.site import Schedule, State
+from fractaldsl.solver.portions.portions import STIFFNESS
+from fractaldsl.solver.portions.reroute import Standing, mend, settled_portions, unmend
 from tests.search.shops import random_shop, site_and_work
 
 FLOORS = {
@@ -26,31 +26,36 @@ FLOORS = {
 def prepared(more, stops=(), counts=(3, 2, 2, 1)):
     site, work = site_and_work(random_shop(3, counts, more, stops=stops))
     state = site.first_state(1)
-    return site, work, state, settled_lots(work, site.leader, site.distances(state), state.cells, 0.2, 1)
+    return site, work, state, settled_portions(work, site.leader, site.distances(state), state.cells, 0.2, 1)
 
 
-def annealed(site, state, lots):
-    return site.anneal(state, lots, Schedule(300, 1.0, 5, np.zeros(1, dtype=np.int64)))
+def annealed(site, state, portions):
+    return site.anneal(state, portions, Schedule(300, 1.0, 5, np.zeros(1, dtype=np.int64)))
 
 
-def paths_of(lots, work):
-    for lot, (low, high) in enumerate(itertools.pairwise(lots.first)):
-        yield lots.product[lot], lots.quantity[lot], lots.path[low:high], work.stop[lots.path[low:high]]
+def paths_of(portions, work):
+    for portion, (low, high) in enumerate(itertools.pairwise(portions.first)):
+        yield (
+            portions.product[portion],
+            portions.quantity[portion],
+            portions.path[low:high],
+            work.stop[portions.path[low:high]],
+        )
 
 
 @pytest.mark.parametrize("floor", FLOORS)
 def test_the_change_of_every_swap_and_relocation(floor):
-    site, _, state, lots = prepared(*FLOORS[floor])
-    board, placing, reach = site.board, placing_of(site.board, state.places), site.reach(state)
+    site, _, state, portions = prepared(*FLOORS[floor])
+    board, placing, reach = site.board, occupancy_of(site.board, state.places), site.reach(state)
 
     def travel():
-        return (lots.flow * site.distances(State(placing.place, state.cells))).sum()
+        return (portions.flow * site.distances(State(placing.place, state.cells))).sum()
 
     tried = 0
     for machine, target in itertools.product(np.flatnonzero(board.movable), range(len(board.cell))):
         if may_move(board, placing, machine, target):
             source, other, before = placing.place[machine], placing.occupant[target], travel()
-            change = change_of(reach, lots.flow, lots.both, machine, other, source, target)
+            change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
             move(board, placing, machine, target)
             follow(reach, board, machine, target)
             follow(reach, board, other, source)
@@ -78,27 +83,27 @@ def test_interchange_takes_the_steepest_step_each_time(floor):
 
 
 @pytest.mark.parametrize("floor", FLOORS)
-def test_flows_and_loads_follow_the_lots_through_an_anneal(floor):
-    site, work, state, lots = prepared(*FLOORS[floor])
-    annealed(site, state, lots)
-    flow, load = np.zeros(lots.flow.shape), np.zeros(len(work.available))
-    for product, quantity, choices, stops in paths_of(lots, work):
+def test_flows_and_loads_follow_the_portions_through_an_anneal(floor):
+    site, work, state, portions = prepared(*FLOORS[floor])
+    annealed(site, state, portions)
+    flow, load = np.zeros(portions.flow.shape), np.zeros(len(work.available))
+    for product, quantity, choices, stops in paths_of(portions, work):
         np.add.at(load, stops, quantity * work.hours[choices])
         trips = work.trips[work.first_step[product] + 1 : work.first_step[product + 1]]
         np.add.at(flow, (site.leader[stops[:-1]], site.leader[stops[1:]]), quantity * trips)
     np.fill_diagonal(flow, 0)
-    assert set(lots.product) == set(range(len(work.demand)))
-    assert lots.flow == pytest.approx(flow, abs=1e-2)
-    assert lots.both == pytest.approx(flow + flow.T, abs=1e-2)
-    assert lots.utilisation == pytest.approx(load / work.available, abs=1e-9)
+    assert set(portions.product) == set(range(len(work.demand)))
+    assert portions.flow == pytest.approx(flow, abs=1e-2)
+    assert portions.both == pytest.approx(flow + flow.T, abs=1e-2)
+    assert portions.utilisation == pytest.approx(load / work.available, abs=1e-9)
 
 
 @pytest.mark.parametrize("reading", ["minimum", "band"])
-def test_lots_meet_the_targets_after_an_anneal(reading):
-    site, work, state, lots = prepared(f"cells {{ count 2; design C; targets {reading} }}", counts=(3, 3, 2, 4))
-    cells = annealed(site, state, lots).cells
+def test_portions_meet_the_targets_after_an_anneal(reading):
+    site, work, state, portions = prepared(f"cells {{ count 2; design C; targets {reading} }}", counts=(3, 3, 2, 4))
+    cells = annealed(site, state, portions).cells
     inside = np.zeros((len(work.demand), 2))
-    for product, quantity, _, stops in paths_of(lots, work):
+    for product, quantity, _, stops in paths_of(portions, work):
         if len(set(cells[stops])) == 1:
             inside[product, cells[stops[0]]] += quantity / work.demand[product]
     # Design C with two cells: from 0.5 x 0.5 / 2 to 0.5 x 1.5 / 2 of the demand in each.
@@ -109,22 +114,22 @@ def test_lots_meet_the_targets_after_an_anneal(reading):
         assert (np.minimum(inside, 0.375).sum(axis=1) >= 0.5 - 1e-9).all()
 
 
-def test_the_change_of_mending_lots_after_a_change_of_cell():
-    site, work, state, lots = prepared("cells { count 2; design D }", counts=(3, 3, 2, 4))
+def test_the_change_of_mending_portions_after_a_change_of_cell():
+    site, work, state, portions = prepared("cells { count 2; design D }", counts=(3, 3, 2, 4))
     distances = site.distances(state)
 
     def cost():
-        pressure = np.maximum(lots.price + STIFFNESS * (lots.utilisation - 1), 0)
-        return (lots.flow * distances).sum() + (lots.weight * pressure**2).sum() / (2 * STIFFNESS)
+        pressure = np.maximum(portions.price + STIFFNESS * (portions.utilisation - 1), 0)
+        return (portions.flow * distances).sum() + (portions.weight * pressure**2).sum() / (2 * STIFFNESS)
 
     traded = next(each.cells for each in site.neighbours(state) if (each.cells[:3] != state.cells[:3]).any())
-    before, paths = cost(), lots.path.copy()
-    change = mend(lots, Standing(distances.astype(np.float32), np.arange(len(distances)), traded))
-    assert (lots.path != paths).any()
+    before, paths = cost(), portions.path.copy()
+    change = mend(portions, Standing(distances.astype(np.float32), np.arange(len(distances)), traded))
+    assert (portions.path != paths).any()
     # A route that comes back to a machine pays a little more than the sum of its steps.
     assert change == pytest.approx(cost() - before, abs=0.01 * before)
-    for lot, (_, _, _, stops) in enumerate(paths_of(lots, work)):
-        assert lots.cell[lot] < 0 or set(traded[stops]) == {lots.cell[lot]}
-    unmend(lots)
-    assert (lots.path == paths).all()
+    for portion, (_, _, _, stops) in enumerate(paths_of(portions, work)):
+        assert portions.cell[portion] < 0 or set(traded[stops]) == {portions.cell[portion]}
+    unmend(portions)
+    assert (portions.path == paths).all()
     assert cost() == pytest.approx(before)

@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fractaldsl.solver.fleet import ANY_CELL
+from fractaldsl.solver.allocation import ANY_CELL
 from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.spread import shortest_paths, spread_flows
+from fractaldsl.solver.search.spread import shortest_paths, spread_flows
 from tests.routing.random_work import make_work, random_case, travel_of
 from tests.support import shop_from
 

@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 import shapely
 
-from fractaldsl.solver.planning.fleets import plan_fleets
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.studies.compare import variants
 from tests.studies.small_shop import SHOP, read_json, study
 from tests.support import run_cli, shop_from, write_shop
@@ -90,7 +90,7 @@ def test_a_shop_that_no_design_can_meet_is_an_error(tmp_path):
 
 def test_group_has_fewer_families_where_the_cells_outnumber_the_products():
     group = variants(shop_from(SHOP.replace("count 2", "count 4")))[NAMES.index("group")]
-    assert len(plan_fleets(group, 1)[0].cells) == 3
+    assert len(plan_allocations(group, 1)[0].cells) == 3
 
 
 def test_a_tie_is_called_one(tmp_path):

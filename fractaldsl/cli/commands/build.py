@@ -12,7 +12,7 @@ from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say, warn
 from fractaldsl.cli.places import accepted_file, output_folder
 from fractaldsl.cli.results import deliver
-from fractaldsl.cli.running import Outcome, run
+from fractaldsl.cli.running import Ended, run
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.watch import keep_building
 from fractaldsl.model.plan import Plan
@@ -104,7 +104,7 @@ class _Build:
             say(accepted.verdict(plan, self.file))
         return status.DONE
 
-    def _design(self, shop: Shop, follows: bool) -> Outcome[Plan]:
+    def _design(self, shop: Shop, follows: bool) -> Ended[Plan]:
         return run(
             lambda control: (accepted if follows else api).designed(shop, control),
             jobs=self.jobs,

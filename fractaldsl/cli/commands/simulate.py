@@ -77,12 +77,12 @@ def simulate(
     scatter = amounts.share(variability, "--variability", least=0.0, most=10.0)
     waiting, released = amounts.hours(patience, "--patience"), amounts.share(demand, "--demand", least=0.01, most=10.0)
     shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread)
-    from fractaldsl.simulation.engine import Rules
+    from fractaldsl.simulation.engine import Behaviour
     from fractaldsl.studies import simulate as simulations
     from fractaldsl.studies.outputs.simulate import simulation_files
 
     settings = simulations.SimulationSettings(
-        Rules(scatter, waiting), replications, shop.settings.seed, periods, released
+        Behaviour(scatter, waiting), replications, shop.settings.seed, periods, released
     )
     command = StudyCommand("simulate", file, out, only, jobs, time_limit, scheduler, force, quiet)
     plan_with = command.fixed_plan(shop, layout)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fractaldsl.cli.display.wording import change, direction
-from fractaldsl.cli.plan_file import Stand, WrittenPlan
+from fractaldsl.cli.plan_file import StoredMachine, WrittenPlan
 from fractaldsl.model.units import METRES, name_key
 from fractaldsl.model.wording import counted, figure, point
 
@@ -14,7 +14,7 @@ _SAME_PLACE_METRES = 1e-6
 _SAME_LOAD_HOURS = 0.005
 
 
-class Section(NamedTuple):
+class Difference(NamedTuple):
     title: str
     header: tuple[str, ...]
     align: str
@@ -23,7 +23,7 @@ class Section(NamedTuple):
 
 class Changes(NamedTuple):
     headlines: list[str]
-    sections: list[Section]
+    sections: list[Difference]
     """Only those that have rows."""
 
 
@@ -39,13 +39,15 @@ def changes(old: WrittenPlan, new: WrittenPlan) -> Changes:
         if name_key(before.cell or "") != name_key(after.cell or "")
     ]
     sections = [
-        Section("Added", ("Machine", "Type", "Cell", "Place"), "llll", added),
-        Section("Removed", ("Machine", "Type", "Cell", "Place"), "llll", removed),
-        Section("Moved", ("Machine", "From", "To", f"Distance ({new.unit})"), "lllr", moved),
-        Section("Changed cell", ("Machine", "From", "To"), "lll", regrouped),
-        Section("Demands", ("Product", "Before", "After"), "lrr", list(_demands(old, new))),
-        Section("Loads by type", ("Type", "Machines", "Load (h)", "Utilisation"), "lrrr", list(_type_loads(old, new))),
-        Section("Loads by machine", ("Machine", "Load (h)", "Utilisation"), "lrr", list(_machine_loads(pairs))),
+        Difference("Added", ("Machine", "Type", "Cell", "Place"), "llll", added),
+        Difference("Removed", ("Machine", "Type", "Cell", "Place"), "llll", removed),
+        Difference("Moved", ("Machine", "From", "To", f"Distance ({new.unit})"), "lllr", moved),
+        Difference("Changed cell", ("Machine", "From", "To"), "lll", regrouped),
+        Difference("Demands", ("Product", "Before", "After"), "lrr", list(_demands(old, new))),
+        Difference(
+            "Loads by type", ("Type", "Machines", "Load (h)", "Utilisation"), "lrrr", list(_type_loads(old, new))
+        ),
+        Difference("Loads by machine", ("Machine", "Load (h)", "Utilisation"), "lrr", list(_machine_loads(pairs))),
     ]
     period = new.period if old.period == new.period else f"{old.period}, then per {new.period}"
     headlines = [
@@ -55,20 +57,20 @@ def changes(old: WrittenPlan, new: WrittenPlan) -> Changes:
     return Changes(headlines, [section for section in sections if section.rows])
 
 
-def _has_moved(before: Stand, after: Stand, tolerance: float) -> bool:
+def _has_moved(before: StoredMachine, after: StoredMachine, tolerance: float) -> bool:
     turn = (after.facing - before.facing + 180) % 360 - 180
     return math.dist(before.at, after.at) > tolerance or abs(turn) > 1e-6
 
 
-def _pose(machine: Stand) -> str:
+def _pose(machine: StoredMachine) -> str:
     return f"{point(machine.at)} {direction(machine.facing)}"
 
 
-def _standing(machine: Stand) -> tuple[str, ...]:
+def _standing(machine: StoredMachine) -> tuple[str, ...]:
     return machine.id, machine.type, machine.cell or "none", _pose(machine)
 
 
-def _move(before: Stand, after: Stand) -> tuple[str, ...]:
+def _move(before: StoredMachine, after: StoredMachine) -> tuple[str, ...]:
     return after.id, _pose(before), _pose(after), figure(math.dist(before.at, after.at))
 
 
@@ -80,7 +82,7 @@ def _demands(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:
 
 
 def _type_loads(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:
-    fleets: dict[str, tuple[list[Stand], list[Stand]]] = defaultdict(lambda: ([], []))
+    fleets: dict[str, tuple[list[StoredMachine], list[StoredMachine]]] = defaultdict(lambda: ([], []))
     for side, plan in enumerate((old, new)):
         for machine in plan.machines.values():
             fleets[name_key(machine.type)][side].append(machine)
@@ -89,27 +91,27 @@ def _type_loads(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]
             yield (after or before)[0].type, _then(str(len(before)), str(len(after))), *_load_columns(before, after)
 
 
-def _machine_loads(pairs: list[tuple[Stand, Stand]]) -> Iterator[tuple[str, ...]]:
+def _machine_loads(pairs: list[tuple[StoredMachine, StoredMachine]]) -> Iterator[tuple[str, ...]]:
     for before, after in sorted(pairs, key=lambda pair: -abs(pair[1].load - pair[0].load)):
         if _load_differs([before], [after]):
             yield after.id, *_load_columns([before], [after])
 
 
-def _load(machines: list[Stand]) -> float:
+def _load(machines: list[StoredMachine]) -> float:
     return sum(machine.load for machine in machines)
 
 
-def _utilisation(machines: list[Stand]) -> str:
+def _utilisation(machines: list[StoredMachine]) -> str:
     available = sum(machine.available for machine in machines)
     return f"{_load(machines) / available:.0%}" if 0 < available < math.inf else "-"
 
 
-def _load_differs(before: list[Stand], after: list[Stand]) -> bool:
+def _load_differs(before: list[StoredMachine], after: list[StoredMachine]) -> bool:
     same_hours = [machine.available for machine in before] == [machine.available for machine in after]
     return abs(_load(after) - _load(before)) > _SAME_LOAD_HOURS or not same_hours
 
 
-def _load_columns(before: list[Stand], after: list[Stand]) -> tuple[str, str]:
+def _load_columns(before: list[StoredMachine], after: list[StoredMachine]) -> tuple[str, str]:
     return _then(figure(_load(before)), figure(_load(after))), _then(_utilisation(before), _utilisation(after))
 
 

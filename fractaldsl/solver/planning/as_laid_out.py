@@ -8,13 +8,13 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Product, Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
-from fractaldsl.solver.fleet import NO_CELL, Fleet
+from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.planning.areas import cells_of_places, indices_by_key
 from fractaldsl.solver.planning.capacity import needs_of
 from fractaldsl.solver.planning.roster import roster
 
 
-def laid_out_fleet(shop: Shop, layout: Layout) -> Fleet:
+def laid_out_allocation(shop: Shop, layout: Layout) -> Allocation:
     raise_errors(_lacks(shop, layout))
     ids: dict[str, list[str]] = defaultdict(list)
     for place in layout.places:
@@ -32,7 +32,7 @@ def laid_out_fleet(shop: Shop, layout: Layout) -> Fleet:
         for unit in units
         if unit.id in names
     )
-    return Fleet(machines, cells, needs_of(shop))
+    return Allocation(machines, cells, needs_of(shop))
 
 
 def _lacks(shop: Shop, layout: Layout) -> list[Diagnostic]:

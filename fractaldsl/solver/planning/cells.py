@@ -9,9 +9,9 @@ from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.shop import Holding, Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
-from fractaldsl.solver.fleet import NO_CELL
+from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.planning.areas import cell_at, declared_areas, indices_by_key, slots_in
-from fractaldsl.solver.planning.rules import Rules
+from fractaldsl.solver.planning.givens import Givens
 from fractaldsl.solver.planning.start import named, start_cells
 
 _SMALLEST_AUTO_CELL = 5
@@ -60,88 +60,88 @@ def listed_counts(shop: Shop) -> dict[str, int]:
     return dict(counts)
 
 
-def with_cells(rules: Rules) -> Rules:
+def with_cells(givens: Givens) -> Givens:
     """Fix the cells that holdings, a start layout, pins in declared areas and clusters decide."""
-    shop, start = rules.shop, rules.shop.settings.start
-    fixed = start_cells(rules, start) if start else {}
+    shop, start = givens.shop, givens.shop.settings.start
+    fixed = start_cells(givens, start) if start else {}
     if shop.cells.organization == "function":
-        return replace(rules, fixed={u.id: rules.cells.index(u.type) for u in rules.unit_named.values()})
-    if not rules.cells:
-        return rules
-    areas, index = declared_areas(shop), indices_by_key(rules.cells)
+        return replace(givens, fixed={u.id: givens.cells.index(u.type) for u in givens.unit_named.values()})
+    if not givens.cells:
+        return givens
+    areas, index = declared_areas(shop), indices_by_key(givens.cells)
     pinned = {pin.machine: index[name_key(name)] for pin in shop.pins if (name := cell_at(areas, pin.at))}
     if holdings_of(shop):
-        fixed = _as_listed(rules, fixed)
-        _check_pins(rules, fixed, pinned)
+        fixed = _as_listed(givens, fixed)
+        _check_pins(givens, fixed, pinned)
     rooms = {cell: slots_in(shop.floor, declared.area) for cell, declared in enumerate(shop.cells.declared)}
     return replace(
-        rules,
-        fixed=_with_clusters(rules, fixed | pinned, pinned),
-        twins=_twins(shop) if rules.balanced else (),
+        givens,
+        fixed=_with_clusters(givens, fixed | pinned, pinned),
+        twins=_twins(shop) if givens.balanced else (),
         rooms={cell: slots for cell, slots in rooms.items() if slots < float("inf")},
     )
 
 
-def _as_listed(rules: Rules, start: dict[str, int]) -> dict[str, int]:
+def _as_listed(givens: Givens, start: dict[str, int]) -> dict[str, int]:
     """Named machines go where they are named, a start layout's stay if they can, and the rest are numbered through."""
     fixed: dict[str, int] = {}
     vacant: dict[str, list[int]] = defaultdict(list)
-    for cell, holdings in enumerate(holdings_of(rules.shop)):
+    for cell, holdings in enumerate(holdings_of(givens.shop)):
         for holding in holdings:
             if holding.machine is not None and holding.machine not in fixed:
                 fixed[holding.machine] = cell
             else:
                 vacant[holding.type] += [cell] * holding.count
     for name, cells in vacant.items():
-        for unit in rules.machines[name]:
+        for unit in givens.machines[name]:
             if unit.id not in fixed and start.get(unit.id) in cells:
                 fixed[unit.id] = start[unit.id]
                 cells.remove(start[unit.id])
-        fixed.update(zip([unit.id for unit in rules.machines[name] if unit.id not in fixed], cells, strict=False))
+        fixed.update(zip([unit.id for unit in givens.machines[name] if unit.id not in fixed], cells, strict=False))
     errors = []
-    for name, units in rules.machines.items():
+    for name, units in givens.machines.items():
         left = [unit.id for unit in units if unit.id not in fixed]
         if left and not units[0].common:
             message = f"the cells list their machines, but none holds {named(left)}"
             cure = f"Add `{quoted(name)}` to the `machines` of a cell, or mark the type `common`."
-            errors.append(Diagnostic("E502", message, rules.shop.type_named[name].span, cure))
+            errors.append(Diagnostic("E502", message, givens.shop.type_named[name].span, cure))
     raise_errors(errors)
     return start | fixed
 
 
-def _check_pins(rules: Rules, fixed: dict[str, int], pinned: dict[str, int]) -> None:
+def _check_pins(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]) -> None:
     errors = []
-    for pin in rules.shop.pins:
+    for pin in givens.shop.pins:
         cell = pinned.get(pin.machine)
-        if cell is not None and not rules.shop.type_named[pin.type].common and fixed[pin.machine] != cell:
-            holder = quoted(rules.cells[fixed[pin.machine]])
+        if cell is not None and not givens.shop.type_named[pin.type].common and fixed[pin.machine] != cell:
+            holder = quoted(givens.cells[fixed[pin.machine]])
             message = (
                 f"`{quoted(pin.machine)}` belongs to cell `{holder}`, "
-                f"but is pinned in the area of `{quoted(rules.cells[cell])}`"
+                f"but is pinned in the area of `{quoted(givens.cells[cell])}`"
             )
             cure = "Move the pin, or name the machine by its id in the `machines` of the cell where it stands."
             errors.append(Diagnostic("E503", message, pin.span, cure))
     raise_errors(errors)
 
 
-def _with_clusters(rules: Rules, fixed: dict[str, int], pinned: dict[str, int]) -> dict[str, int]:
+def _with_clusters(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]) -> dict[str, int]:
     """A cluster follows those of its machines that have a cell. Only a start layout's may be made to change."""
     errors = []
-    for cluster in rules.shop.clusters:
+    for cluster in givens.shop.clusters:
         known = [name for name in cluster.machines if name in fixed]
-        listed = holdings_of(rules.shop)
-        firm = [name for name in known if name in pinned or (listed and not rules.unit_named[name].common)]
+        listed = holdings_of(givens.shop)
+        firm = [name for name in known if name in pinned or (listed and not givens.unit_named[name].common)]
         cells = list(dict.fromkeys(fixed[name] for name in firm))
         if len(cells) > 1:
             message = (
                 f"cluster `{quoted(cluster.name)}` must stand in one cell, "
-                f"but its machines belong to {named([rules.cells[cell] for cell in cells])}"
+                f"but its machines belong to {named([givens.cells[cell] for cell in cells])}"
             )
             cure = "Machines are numbered through the cells: cluster those of one cell, or name them in its `machines`."
             errors.append(Diagnostic("E504", message, cluster.span, cure))
         elif known:
-            home = next((fixed[name] for name in (*firm, *known) if fixed[name] != NO_CELL), NO_CELL)
-            fixed |= dict.fromkeys(cluster.machines, home)
+            own_cell = next((fixed[name] for name in (*firm, *known) if fixed[name] != NO_CELL), NO_CELL)
+            fixed |= dict.fromkeys(cluster.machines, own_cell)
     raise_errors(errors)
     return fixed
 

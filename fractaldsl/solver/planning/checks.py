@@ -4,10 +4,10 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.solver.planning.additions import with_least_machines
-from fractaldsl.solver.planning.deals import even_deal
-from fractaldsl.solver.planning.fleets import check_cells_filled, first_deal, plan_fleets, rules_of
+from fractaldsl.solver.planning.allocations import check_cells_filled, first_mix, givens_of, plan_allocations
+from fractaldsl.solver.planning.givens import Givens
 from fractaldsl.solver.planning.group import product_blocks
-from fractaldsl.solver.planning.rules import Rules
+from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.settle import with_twins
 from fractaldsl.solver.planning.tasks import tasks_of
 from fractaldsl.solver.planning.trial import surely_routes
@@ -16,36 +16,36 @@ from fractaldsl.solver.planning.trial import surely_routes
 def planning_diagnostics(shop: Shop) -> list[Diagnostic]:
     """Solves a linear program only where fixed counts or cells leave a doubt that the work can be routed."""
     try:
-        rules = rules_of(shop)
-        _check_routable(rules)
+        givens = givens_of(shop)
+        _check_routable(givens)
     except ShopError as error:
         return list(error.diagnostics)
-    return [*_ignored_targets(rules), *_ignored_cells(shop)]
+    return [*_ignored_targets(givens), *_ignored_cells(shop)]
 
 
-def _check_routable(rules: Rules) -> None:
-    shop = rules.shop
-    if shop.cells.organization == "group" and rules.cells:
-        is_free = all(kind.common or kind.name in rules.planned for kind in shop.types) and not rules.tied
-        if not is_free or len(rules.cells) > len(product_blocks(shop)):
-            plan_fleets(shop, 1)
+def _check_routable(givens: Givens) -> None:
+    shop = givens.shop
+    if shop.cells.organization == "group" and givens.cells:
+        is_free = all(kind.common or kind.name in givens.planned for kind in shop.types) and not givens.tied
+        if not is_free or len(givens.cells) > len(product_blocks(shop)):
+            plan_allocations(shop, 1)
             return
-    tasks = tasks_of(rules)
-    least = with_twins(with_least_machines(rules, tasks))
-    deal = even_deal(least)
-    if not surely_routes(least, tasks, deal, unlimited=least.planned):
-        first_deal(rules, tasks)
+    tasks = tasks_of(givens)
+    least = with_twins(with_least_machines(givens, tasks))
+    mix = even_mix(least)
+    if not surely_routes(least, tasks, mix, unlimited=least.planned):
+        first_mix(givens, tasks)
     elif shop.cells.organization == "fractal":
         try:
-            check_cells_filled(least, deal)
+            check_cells_filled(least, mix)
         except ShopError:  # unless the targets add machines
-            first_deal(rules, tasks)
+            first_mix(givens, tasks)
 
 
-def _ignored_targets(rules: Rules) -> list[Diagnostic]:
-    shop = rules.shop
+def _ignored_targets(givens: Givens) -> list[Diagnostic]:
+    shop = givens.shop
     aimed = next((product for product in shop.products if shop.targets_of(product)[0] > 0), None)
-    if aimed is None or (rules.cells and shop.cells.organization == "fractal"):
+    if aimed is None or (givens.cells and shop.cells.organization == "fractal"):
         return []
     why = "there are no cells"
     if shop.cells.organization != "fractal":

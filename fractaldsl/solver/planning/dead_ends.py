@@ -7,16 +7,16 @@ from dataclasses import replace
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.model.wording import counted
-from fractaldsl.solver.planning.additions import in_brief, is_small, least_loads, routable_deal
+from fractaldsl.solver.planning.additions import in_brief, is_small, least_loads, routable_mix
 from fractaldsl.solver.planning.capacity import covers, machines_short
 from fractaldsl.solver.planning.cells import listed_counts
-from fractaldsl.solver.planning.deals import even_deal
+from fractaldsl.solver.planning.givens import Givens, Mix
+from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.programs import highest_coca, overloads
-from fractaldsl.solver.planning.rules import Deal, Rules
 from fractaldsl.solver.planning.tasks import Task
 
 
-def overload_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
+def overload_errors(givens: Givens, tasks: list[Task]) -> list[Diagnostic]:
     """Types with a fixed count, and single machines, that cannot carry the steps that have no alternative."""
     loads: dict[str, float] = defaultdict(float)
     heaviest: dict[str, tuple[float, Task]] = {}
@@ -29,27 +29,27 @@ def overload_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
     errors = []
     for pool, load in loads.items():
         product = heaviest[pool][1].product
-        if pool in rules.tied and not covers(hours := rules.unit_named[pool].available, load):
+        if pool in givens.tied and not covers(hours := givens.unit_named[pool].available, load):
             message = f"the steps that name `{quoted(pool)}` take {load:,.6g} h, but it has {hours:,.6g} h"
-            cure = f"Give it more `hours`, or let a step use any `{quoted(rules.unit_named[pool].type)}`."
+            cure = f"Give it more `hours`, or let a step use any `{quoted(givens.unit_named[pool].type)}`."
             errors.append(Diagnostic("E510", message, product.span, cure))
-        elif pool in rules.counts and pool not in rules.planned:
-            hours = sum(unit.available for unit in rules.machines[pool])
-            if short := machines_short(load, hours, rules.shop.type_named[pool].available):
-                count = rules.counts[pool]
+        elif pool in givens.counts and pool not in givens.planned:
+            hours = sum(unit.available for unit in givens.machines[pool])
+            if short := machines_short(load, hours, givens.shop.type_named[pool].available):
+                count = givens.counts[pool]
                 message = (
                     f"`{quoted(pool)}` has {load:,.6g} h of work, but {hours:,.6g} h on "
                     f"{counted(count, 'machine')}: it needs {count + short}"
                 )
-                cure = f"{_how_to_add(rules, {pool: short})}, or give it more `hours`."
+                cure = f"{_how_to_add(givens, {pool: short})}, or give it more `hours`."
                 related = ((product.span, "its heaviest step is here"),)
-                errors.append(Diagnostic("E511", message, rules.shop.type_named[pool].span, cure, related))
+                errors.append(Diagnostic("E511", message, givens.shop.type_named[pool].span, cure, related))
     return errors
 
 
-def target_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
+def target_errors(givens: Givens, tasks: list[Task]) -> list[Diagnostic]:
     """Targets that no number of machines can meet. Each kind is reported once, for the first product."""
-    cells, band = len(rules.cells), rules.shop.cells.targets == "band"
+    cells, band = len(givens.cells), givens.shop.cells.targets == "band"
     confined: list[Diagnostic] = []
     tied: dict[str, Diagnostic] = {}
     for task in (task for task in tasks if task.coca > 0):
@@ -79,32 +79,32 @@ def target_errors(rules: Rules, tasks: list[Task]) -> list[Diagnostic]:
     return [*confined, *tied.values()]
 
 
-def unroutable(rules: Rules, tasks: list[Task]) -> Diagnostic:
+def unroutable(givens: Givens, tasks: list[Task]) -> Diagnostic:
     """The product, type and cell that block, the machines that would cure it, and the highest COCA that can be met."""
-    even, brief = even_deal(rules), in_brief(rules, tasks)
+    even, brief = even_mix(givens), in_brief(givens, tasks)
     untargeted = [replace(task, coca=0.0) for task in tasks]
-    aimed = any(task.coca > 0 for task in tasks) and routable_deal(rules, untargeted, rules.planned) is not None
+    aimed = any(task.coca > 0 for task in tasks) and routable_mix(givens, untargeted, givens.planned) is not None
     if not aimed:
         tasks = brief = untargeted
-    cured = routable_deal(rules, tasks, rules.counts)
-    fixed = [name for name in rules.counts if name not in rules.planned]
-    more = {name: cured.counts[name] - rules.counts[name] for name in fixed} if cured else {}
+    cured = routable_mix(givens, tasks, givens.counts)
+    fixed = [name for name in givens.counts if name not in givens.planned]
+    more = {name: cured.counts[name] - givens.counts[name] for name in fixed} if cured else {}
     more = {name: count for name, count in more.items() if count}
-    cures = [_how_to_add(rules, more, even, cured)] if more else []
+    cures = [_how_to_add(givens, more, even, cured)] if more else []
     if not aimed:
-        return _too_few_hours(rules, tasks, more, cures)
-    shareable = [f"`{quoted(name)}`" for name in more if not rules.shop.type_named[name].common]
+        return _too_few_hours(givens, tasks, more, cures)
+    shareable = [f"`{quoted(name)}`" for name in more if not givens.shop.type_named[name].common]
     if shareable:
         cures.append(f"mark {listed(shareable)} `common`")
-    coca = math.floor(1000 * highest_coca(rules, brief, even, is_small(rules, tasks)) + 1e-3) / 1000
+    coca = math.floor(1000 * highest_coca(givens, brief, even, is_small(givens, tasks)) + 1e-3) / 1000
     if not cures:
         cures = ["No machines cure this. Let the steps that name one machine use their type, use `targets minimum`"]
     cure = f"{', or '.join([*cures, 'lower COCA'])}: the highest COCA that can be met is {coca:g}."
-    message, span, related = _blockage(rules, tasks, even, list(more))
+    message, span, related = _blockage(givens, tasks, even, list(more))
     return Diagnostic("E514", message, span, cure, related)
 
 
-def _too_few_hours(rules: Rules, tasks: list[Task], more: dict[str, int], cures: list[str]) -> Diagnostic:
+def _too_few_hours(givens: Givens, tasks: list[Task], more: dict[str, int], cures: list[str]) -> Diagnostic:
     choosing = [task for task in tasks if any(len(step) > 1 for step in task.steps)] or tasks
     task = next((t for t in choosing if any(way.type in more for step in t.steps for way in step)), choosing[0])
     message = f"the work does not fit the machines' hours, however `{quoted(task.product.name)}` uses its alternatives"
@@ -113,25 +113,27 @@ def _too_few_hours(rules: Rules, tasks: list[Task], more: dict[str, int], cures:
 
 
 def _blockage(
-    rules: Rules, tasks: list[Task], even: Deal, lacking: list[str]
+    givens: Givens, tasks: list[Task], even: Mix, lacking: list[str]
 ) -> tuple[str, Span, tuple[tuple[Span, str], ...]]:
-    aimed, hours = [task for task in tasks if task.coca > 0], rules.hours(even)
+    aimed, hours = [task for task in tasks if task.coca > 0], givens.hours(even)
     if not lacking:
         task = next((t for t in aimed if any(w.pool != w.type for s in t.local_steps for w in s)), aimed[0])
         return f"{_targets_of(task)} cannot be met by any machines in these cells", task.product.span, ()
-    least, short = least_loads(rules, tasks), overloads(rules, in_brief(rules, tasks), even) or {}
+    least, short = least_loads(givens, tasks), overloads(givens, in_brief(givens, tasks), even) or {}
     name = min(lacking, key=lambda name: (min(hours[name][:-1]) > 0, name not in least))
-    cell = min(rules.homes, key=lambda cell: (hours[name][cell] > 0, -short.get((name, cell), 0.0), hours[name][cell]))
+    cell = min(
+        givens.choices, key=lambda cell: (hours[name][cell] > 0, -short.get((name, cell), 0.0), hours[name][cell])
+    )
     users = [task for task in aimed if any(way.type == name for step in task.steps for way in step)] or aimed
     task = least[name][1] if name in least else max(users, key=lambda task: task.sure_hours.get(name, 0.0))
-    where, has = f"cell `{quoted(rules.cells[cell])}`", hours[name][cell]
+    where, has = f"cell `{quoted(givens.cells[cell])}`", hours[name][cell]
     if has == 0:
-        why = f"{where} has no `{quoted(name)}` ({rules.counts[name]} for {len(rules.cells)} cells)"
+        why = f"{where} has no `{quoted(name)}` ({givens.counts[name]} for {len(givens.cells)} cells)"
     elif name in least and not covers(has, least[name][0]):
         why = f"{where} must work {least[name][0]:,.5g} h on `{quoted(name)}`, and has {has:,.5g} h"
     else:
         why = f"the {has:,.5g} h of `{quoted(name)}` in {where} are too few for its share"
-    related = ((rules.shop.type_named[name].span, "the type that blocks"),)
+    related = ((givens.shop.type_named[name].span, "the type that blocks"),)
     return f"{_targets_of(task)} cannot be met: {why}", task.product.span, related
 
 
@@ -139,16 +141,16 @@ def _targets_of(task: Task) -> str:
     return f"COCA {task.coca:g} and COCV {task.cocv:g} for `{quoted(task.product.name)}`"
 
 
-def _how_to_add(rules: Rules, more: dict[str, int], before: Deal | None = None, after: Deal | None = None) -> str:
-    in_cells = [name for name in more if name in listed_counts(rules.shop)]
+def _how_to_add(givens: Givens, more: dict[str, int], before: Mix | None = None, after: Mix | None = None) -> str:
+    in_cells = [name for name in more if name in listed_counts(givens.shop)]
     by_count = [
-        f"{n} `{quoted(name)}` (`count {rules.counts[name] + n}`)" for name, n in more.items() if name not in in_cells
+        f"{n} `{quoted(name)}` (`count {givens.counts[name] + n}`)" for name, n in more.items() if name not in in_cells
     ]
     parts = [listed(by_count, most=20)] if by_count else []
     if before is None or after is None:
         parts += [f"{more[name]} `{quoted(name)}` to the cells' `machines`" for name in in_cells]
     else:
-        for cell, where in enumerate(rules.cells):
+        for cell, where in enumerate(givens.cells):
             gains = {name: after.held[name][cell] - before.held[name][cell] for name in in_cells}
             if machines := [f"{gain} `{quoted(name)}`" for name, gain in gains.items() if gain > 0]:
                 parts.append(f"{listed(machines, most=20)} to cell `{quoted(where)}`")

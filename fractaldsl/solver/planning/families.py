@@ -20,7 +20,7 @@ class Member:
 
     loads: tuple[tuple[int, float], ...]
     """The index of each type that it visits, and the hours on it."""
-    home: int | None = None
+    own_cell: int | None = None
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ def best_families(members: list[Member], stocks: list[Stock], cells: int) -> lis
 
     Seed and effort play no part, so that the families of a built layout can be found again.
     """
-    chance = random.Random(1)
+    rng = random.Random(1)
     moves = min(_MOST_MOVES, 500 + 500 * len(members))
     restarts = max(1, min(3, _MOST_MOVES // 3 // moves))
-    results = [_Split(members, stocks, cells, chance).anneal(moves * (cells > 1), chance) for _ in range(restarts)]
+    results = [_Split(members, stocks, cells, rng).anneal(moves * (cells > 1), rng) for _ in range(restarts)]
     return min(results)[1]
 
 
@@ -56,8 +56,8 @@ def families_that_fit(members: list[Member], stocks: list[Stock], cells: int) ->
     program = Linear()
     seats = []
     for member in members:
-        homes = range(cells) if member.home is None else (member.home,)
-        equipped = [cell for cell in homes if all(stocks[index].counts[cell] for index, _ in member.loads)]
+        own_cells = range(cells) if member.own_cell is None else (member.own_cell,)
+        equipped = [cell for cell in own_cells if all(stocks[index].counts[cell] for index, _ in member.loads)]
         seats.append({cell: program.column(0, 1, whole=True) for cell in equipped})
         program.require([(column, 1.0) for column in seats[-1].values()], 1, 1)
         for (index, load), (cell, column) in product(member.loads, seats[-1].items()):
@@ -68,7 +68,7 @@ def families_that_fit(members: list[Member], stocks: list[Stock], cells: int) ->
 
 
 class _Split:
-    def __init__(self, members: list[Member], stocks: list[Stock], cells: int, chance: random.Random) -> None:
+    def __init__(self, members: list[Member], stocks: list[Stock], cells: int, rng: random.Random) -> None:
         self.members, self.stocks, self.cells = members, stocks, cells
         self.loads = [[0.0] * cells for _ in stocks]
         self.visits = [[0] * cells for _ in stocks]
@@ -80,45 +80,45 @@ class _Split:
         self.weight = self.guide = 0.0
         # Without a limit on size, the fewest machines often means one family and some single products.
         self.largest = math.inf
-        self.family = self._around_seeds(chance)
+        self.family = self._around_seeds(rng)
         for member, cell in enumerate(self.family):
             self._shift(member, cell, 1)
         self.largest = 2 * sum(self.sizes) / cells
         self.weight += sum(max(0.0, size - self.largest) for size in self.sizes)
 
-    def _around_seeds(self, chance: random.Random) -> list[int]:
+    def _around_seeds(self, rng: random.Random) -> list[int]:
         """Each member joins the random seed whose route is most like its own."""
-        free = [index for index, member in enumerate(self.members) if member.home is None]
-        seeds = {member.home: index for index, member in enumerate(self.members) if member.home is not None}
+        free = [index for index, member in enumerate(self.members) if member.own_cell is None]
+        seeds = {member.own_cell: index for index, member in enumerate(self.members) if member.own_cell is not None}
         open_cells = [cell for cell in range(self.cells) if cell not in seeds]
-        seeds.update(zip(open_cells, chance.sample(free, len(free)), strict=False))
+        seeds.update(zip(open_cells, rng.sample(free, len(free)), strict=False))
         types = [{index for index, _ in member.loads} for member in self.members]
-        homes = {index: member.home for index, member in enumerate(self.members) if member.home is not None}
-        homes |= {index: cell for cell, index in seeds.items()}
+        own_cells = {index: member.own_cell for index, member in enumerate(self.members) if member.own_cell is not None}
+        own_cells |= {index: cell for cell, index in seeds.items()}
         return [
-            homes[index]
-            if index in homes
-            else max(seeds, key=lambda c: len(own & types[seeds[c]]) / len(own | types[seeds[c]]) + chance.random() / 9)
+            own_cells[index]
+            if index in own_cells
+            else max(seeds, key=lambda c: len(own & types[seeds[c]]) / len(own | types[seeds[c]]) + rng.random() / 9)
             for index, own in enumerate(types)
         ]
 
-    def anneal(self, moves: int, chance: random.Random) -> tuple[float, list[int]]:
-        free = [index for index, member in enumerate(self.members) if member.home is None]
+    def anneal(self, moves: int, rng: random.Random) -> tuple[float, list[int]]:
+        free = [index for index, member in enumerate(self.members) if member.own_cell is None]
         best = (self.weight, list(self.family))
         for move in range(moves if free else 0):
             heat = 0.6 * 0.05 ** (move / moves)
-            one = chance.choice(free)
+            one = rng.choice(free)
             source = self.family[one]
-            if chance.random() < 0.5 and self.population[source] > 1:
-                changes = [(one, chance.randrange(self.cells))]
+            if rng.random() < 0.5 and self.population[source] > 1:
+                changes = [(one, rng.randrange(self.cells))]
             else:
-                other = chance.choice(free)
+                other = rng.choice(free)
                 changes = [(one, self.family[other]), (other, source)]
             if changes[0][1] == source:
                 continue
             before = self.weight + self.guide
             undo = [(member, self._move(member, cell)) for member, cell in changes]
-            if self.weight + self.guide - before > -heat * math.log(1 - chance.random()):
+            if self.weight + self.guide - before > -heat * math.log(1 - rng.random()):
                 for member, cell in undo:
                     self._move(member, cell)
             elif self.weight < best[0] - 1e-9:

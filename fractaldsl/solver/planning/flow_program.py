@@ -7,11 +7,11 @@ type in a cell, and the whole type are nested sets, so the work fits if it fits 
 import math
 from collections import defaultdict
 
-from fractaldsl.solver.fleet import NO_CELL
+from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.planning.capacity import TOLERANCE
+from fractaldsl.solver.planning.givens import Givens
 from fractaldsl.solver.planning.linear import Linear
-from fractaldsl.solver.planning.rules import Rules
-from fractaldsl.solver.planning.tasks import Task, Way
+from fractaldsl.solver.planning.tasks import Choice, Task
 
 _MOST_CROSSING_COLUMNS = 60_000
 
@@ -19,12 +19,12 @@ _MOST_CROSSING_COLUMNS = 60_000
 class FlowProgram(Linear):
     """Holds the work. Machines are then supplied to it, as constants or as columns."""
 
-    def __init__(self, rules: Rules, tasks: list[Task], coca_range: tuple[float, float] | None = None) -> None:
+    def __init__(self, givens: Givens, tasks: list[Task], coca_range: tuple[float, float] | None = None) -> None:
         """With a `coca_range`, each COCA at or above its top is replaced by one column, which is maximised."""
         super().__init__()
-        self.rules = rules
-        self.places = range(NO_CELL, len(rules.cells))
-        self.band = rules.shop.cells.targets == "band"
+        self.givens = givens
+        self.places = range(NO_CELL, len(givens.cells))
+        self.band = givens.shop.cells.targets == "band"
         self.coca = None if coca_range is None else self.column(*coca_range, cost=-1.0)
         self.most_hours: dict[str, float] = defaultdict(float)
         for task in tasks:
@@ -53,12 +53,12 @@ class FlowProgram(Linear):
 
     def _scale(self, name: str) -> float:
         """Hours are counted in machines, which keeps the solver's tolerance meaningful."""
-        available = self.rules.shop.type_named[name].available
+        available = self.givens.shop.type_named[name].available
         return available if available < math.inf else self.most_hours[name] or 1.0
 
     def _meet_demand(self, task: Task, coca_is_free: bool) -> None:
-        if task.home is not None:
-            self._pass(task, self.one, task.home)
+        if task.own_cell is not None:
+            self._pass(task, self.one, task.own_cell)
         elif task.coca == 0:
             self._pass(task, self.one, None)
         else:
@@ -72,7 +72,7 @@ class FlowProgram(Linear):
                 self._pass(task, rest, None)
 
     def _meet_targets(self, task: Task, coca_is_free: bool) -> list[int]:
-        cells = len(self.rules.cells)
+        cells = len(self.givens.cells)
         low, high = task.shares(cells)
         if self.coca is not None and coca_is_free:
             inside, scale = [self.column() for _ in range(cells)], (self.coca, 1 / task.coca)
@@ -93,7 +93,7 @@ class FlowProgram(Linear):
 
     def _cross_cells(self, task: Task, rest: int) -> None:
         """Under a band the rest may not stay in one cell: for each cell, every unit has a step elsewhere."""
-        leaving: list[list[tuple[int, float]]] = [[(rest, -1.0)] for _ in self.rules.cells]
+        leaving: list[list[tuple[int, float]]] = [[(rest, -1.0)] for _ in self.givens.cells]
         for step in task.steps:
             stops = [(way, cell) for way in step for cell in (self.places if way.local else (None,))]
             for (way, cell), column in zip(stops, self._split(rest, len(stops)), strict=True):
@@ -111,7 +111,7 @@ class FlowProgram(Linear):
         self.require([(share, -1.0), *((column, 1.0) for column in columns)])
         return columns
 
-    def _load(self, way: Way, column: int, cell: int | None) -> None:
+    def _load(self, way: Choice, column: int, cell: int | None) -> None:
         if way.type is None:
             return
         self.pools[way.pool] = way.type
@@ -121,7 +121,7 @@ class FlowProgram(Linear):
             return
         for nest in dict.fromkeys((way.pool, way.type)):
             self.add(("hours", nest, cell), column, machines)
-        is_provided = way.pool in self.rules.planned and self.rules.least.get((way.pool, cell))
+        is_provided = way.pool in self.givens.planned and self.givens.least.get((way.pool, cell))
         if machines < 1e-3 and not is_provided:
             # A step with hardly any time still needs a machine.
             self.add(("present", way.pool, cell), column, 1.0)

@@ -6,61 +6,63 @@ from dataclasses import replace
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Product, Shop
 from fractaldsl.model.spelling import listed, quoted
-from fractaldsl.solver.planning.additions import routable_deal
+from fractaldsl.solver.planning.additions import routable_mix
 from fractaldsl.solver.planning.capacity import assets_by_type, loads_of, machines_short
 from fractaldsl.solver.planning.families import Member, Stock, best_families, families_that_fit
-from fractaldsl.solver.planning.rules import Deal, Rules
+from fractaldsl.solver.planning.givens import Givens, Mix
 from fractaldsl.solver.planning.tasks import tasks_of
 
 _MOST_SEATS = 2_500
 """Products times cells, up to which an integer program fits families to cells that already have machines."""
 
 
-def group_deal(rules: Rules) -> tuple[Rules, Deal, tuple[int, ...]]:
-    """The rules with the machines that the families add, their deal, and the cell of each product."""
-    shop = rules.shop
+def group_mix(givens: Givens) -> tuple[Givens, Mix, tuple[int, ...]]:
+    """The givens with the machines that the families add, their mix, and the cell of each product."""
+    shop = givens.shop
     types = [kind.name for kind in shop.types if not kind.common]
     blocks = product_blocks(shop)
-    rules = _with_a_product_for_each_cell(rules, len(blocks))
-    members = [_member(rules, types, block) for block in blocks]
-    stocks = [_stock(rules, name) for name in types]
+    givens = _with_a_product_for_each_cell(givens, len(blocks))
+    members = [_member(givens, types, block) for block in blocks]
+    stocks = [_stock(givens, name) for name in types]
     is_equipped = (
-        bool(rules.fixed) and (rules.kept or not rules.planned) and len(members) * len(rules.cells) <= _MOST_SEATS
+        bool(givens.fixed) and (givens.kept or not givens.planned) and len(members) * len(givens.cells) <= _MOST_SEATS
     )
-    chosen = families_that_fit(members, stocks, len(rules.cells)) if is_equipped else None
-    chosen = chosen or best_families(members, stocks, len(rules.cells))
-    if not rules.fixed and not shop.cells.declared:
+    chosen = families_that_fit(members, stocks, len(givens.cells)) if is_equipped else None
+    chosen = chosen or best_families(members, stocks, len(givens.cells))
+    if not givens.fixed and not shop.cells.declared:
         order = list(dict.fromkeys(chosen))
         chosen = [order.index(cell) for cell in chosen]
     cell_of = {product: cell for block, cell in zip(blocks, chosen, strict=True) for product in block}
     families = tuple(cell_of.get(product, 0) for product in range(len(shop.products)))
-    tasks, wanted = tasks_of(rules, families), _wanted(rules, families)
-    counts = {name: sum(wanted[name, cell] for cell in rules.homes) + rules.count_seated()[name][-1] for name in types}
+    tasks, wanted = tasks_of(givens, families), _wanted(givens, families)
+    counts = {
+        name: sum(wanted[name, cell] for cell in givens.choices) + givens.count_seated()[name][-1] for name in types
+    }
     # With machines that differ, the sums above are only a guess, and a program finds the counts.
-    if not rules.kits:
-        planned = {name: count for name, count in counts.items() if name in rules.planned}
-        rules = replace(rules, least=wanted).raised(planned, _reason(rules))
-    deal = routable_deal(rules, tasks, rules.planned)
-    if deal is None:
-        raise ShopError([_too_few(rules, counts)])
+    if not givens.kits:
+        planned = {name: count for name, count in counts.items() if name in givens.planned}
+        givens = replace(givens, least=wanted).raised(planned, _reason(givens))
+    mix = routable_mix(givens, tasks, givens.planned)
+    if mix is None:
+        raise ShopError([_too_few(givens, counts)])
     families = tuple(
-        family if product.demand > 0 else _best_equipped(product, deal, len(rules.cells))
+        family if product.demand > 0 else _best_equipped(product, mix, len(givens.cells))
         for product, family in zip(shop.products, families, strict=True)
     )
-    return rules.raised(deal.counts, _reason(rules)), deal, families
+    return givens.raised(mix.counts, _reason(givens)), mix, families
 
 
-def _best_equipped(product: Product, deal: Deal, cells: int) -> int:
+def _best_equipped(product: Product, mix: Mix, cells: int) -> int:
     """The cell that can do most steps of a product without demand, which a scenario may give some."""
 
     def steps_in(cell: int) -> int:
-        return sum(any(o.type is not None and deal.held[o.type][cell] for o in step.options) for step in product.route)
+        return sum(any(o.type is not None and mix.held[o.type][cell] for o in step.options) for step in product.route)
 
     return max(range(cells), key=steps_in)
 
 
-def _reason(rules: Rules) -> str:
-    return f"each of the {len(rules.cells)} families has its own"
+def _reason(givens: Givens) -> str:
+    return f"each of the {len(givens.cells)} families has its own"
 
 
 def product_blocks(shop: Shop) -> list[list[int]]:
@@ -80,64 +82,64 @@ def product_blocks(shop: Shop) -> list[list[int]]:
     return list(blocks.values())
 
 
-def _with_a_product_for_each_cell(rules: Rules, blocks: int) -> Rules:
-    policy = rules.shop.cells
-    if len(rules.cells) <= max(1, blocks) or rules.kept:
-        return rules
+def _with_a_product_for_each_cell(givens: Givens, blocks: int) -> Givens:
+    policy = givens.shop.cells
+    if len(givens.cells) <= max(1, blocks) or givens.kept:
+        return givens
     if not isinstance(policy.count, int) and not policy.declared:
-        return replace(rules, cells=rules.cells[: max(1, blocks)])
-    message = f"the products make at most {blocks} famil{'y' if blocks == 1 else 'ies'}, for {len(rules.cells)} cells"
+        return replace(givens, cells=givens.cells[: max(1, blocks)])
+    message = f"the products make at most {blocks} famil{'y' if blocks == 1 else 'ies'}, for {len(givens.cells)} cells"
     if not blocks:
-        message = f"no product with a demand visits a cell, so there are no families for {len(rules.cells)} cells"
+        message = f"no product with a demand visits a cell, so there are no families for {len(givens.cells)} cells"
     raise ShopError([Diagnostic("E520", message, policy.span, f"Ask for {max(1, blocks)} or fewer cells.")])
 
 
-def _member(rules: Rules, types: list[str], block: list[int]) -> Member:
-    products = [rules.shop.products[index] for index in block]
+def _member(givens: Givens, types: list[str], block: list[int]) -> Member:
+    products = [givens.shop.products[index] for index in block]
     loads = loads_of(products)
-    homes = (rules.fixed.get(step.options[0].name, -1) for product in products for step in product.route)
+    own_cells = (givens.fixed.get(step.options[0].name, -1) for product in products for step in product.route)
     return Member(
         tuple((index, loads[name]) for index, name in enumerate(types) if name in loads),
-        next((home for home in homes if home >= 0), None),
+        next((own_cell for own_cell in own_cells if own_cell >= 0), None),
     )
 
 
-def _stock(rules: Rules, name: str) -> Stock:
-    kind, fixed = rules.shop.type_named[name], name not in rules.planned
-    placed = [rules.placed.get((name, cell), []) for cell in rules.homes]
-    free = [unit.available for unit in rules.machines[name] if unit.id not in rules.fixed]
-    owned = rules.counts[name] if fixed else len(assets_by_type(rules.shop)[name])
+def _stock(givens: Givens, name: str) -> Stock:
+    kind, fixed = givens.shop.type_named[name], name not in givens.planned
+    placed = [givens.placed.get((name, cell), []) for cell in givens.choices]
+    free = [unit.available for unit in givens.machines[name] if unit.id not in givens.fixed]
+    owned = givens.counts[name] if fixed else len(assets_by_type(givens.shop)[name])
     return Stock(
         available=sum(free) / len(free) if free and len(set(free)) > 1 else (free or [kind.available])[0],
         counts=[len(units) for units in placed],
         hours=[sum(unit.available for unit in units) for units in placed],
         total=max(owned, sum(map(len, placed))),
         fixed=fixed,
-        cost=kind.cost / (max(other.cost for other in rules.shop.types) or 1.0),
+        cost=kind.cost / (max(other.cost for other in givens.shop.types) or 1.0),
     )
 
 
-def _wanted(rules: Rules, families: tuple[int, ...]) -> dict[tuple[str, int], int]:
+def _wanted(givens: Givens, families: tuple[int, ...]) -> dict[tuple[str, int], int]:
     """The machines of each type that each cell needs for its family."""
     products = defaultdict(list)
-    for product, cell in zip(rules.shop.products, families, strict=True):
+    for product, cell in zip(givens.shop.products, families, strict=True):
         if product.demand > 0:
             products[cell].append(product)
-    loads, wanted = [loads_of(products[cell]) for cell in rules.homes], {}
-    for name in (kind.name for kind in rules.shop.types if not kind.common):
-        stock = _stock(rules, name)
+    loads, wanted = [loads_of(products[cell]) for cell in givens.choices], {}
+    for name in (kind.name for kind in givens.shop.types if not kind.common):
+        stock = _stock(givens, name)
         for cell, load in enumerate(loads):
             short = machines_short(load.get(name, 0.0), stock.hours[cell], stock.available)
             wanted[name, cell] = max(stock.counts[cell] + short, name in load)
     return wanted
 
 
-def _too_few(rules: Rules, counts: dict[str, int]) -> Diagnostic:
-    short = [name for name, count in counts.items() if name not in rules.planned and count > rules.counts[name]]
-    message = f"no split into {len(rules.cells)} families was found that the machines allow"
+def _too_few(givens: Givens, counts: dict[str, int]) -> Diagnostic:
+    short = [name for name, count in counts.items() if name not in givens.planned and count > givens.counts[name]]
+    message = f"no split into {len(givens.cells)} families was found that the machines allow"
     if not short:
         cure = "Ask for fewer cells, or leave more counts and cells to be planned."
-        return Diagnostic("E521", message, rules.shop.cells.span, cure)
-    needs = listed([f"{counts[name]} `{quoted(name)}` (there are {rules.counts[name]})" for name in short])
+        return Diagnostic("E521", message, givens.shop.cells.span, cure)
+    needs = listed([f"{counts[name]} `{quoted(name)}` (there are {givens.counts[name]})" for name in short])
     cure = "Raise those counts, mark those types `common`, or ask for fewer cells."
-    return Diagnostic("E521", f"{message}: the best needs {needs}", rules.shop.type_named[short[0]].span, cure)
+    return Diagnostic("E521", f"{message}: the best needs {needs}", givens.shop.type_named[short[0]].span, cure)

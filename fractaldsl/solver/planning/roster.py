@@ -9,7 +9,7 @@ from fractaldsl.model.floor import Dock, Outside
 from fractaldsl.model.shop import Asset, MachineType, Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
-from fractaldsl.solver.fleet import NO_CELL, Unit
+from fractaldsl.solver.allocation import NO_CELL, Unit
 from fractaldsl.solver.planning.capacity import assets_by_type
 
 

@@ -1,4 +1,4 @@
-"""From a shop to the rules that every deal of its machines must keep."""
+"""From a shop to the givens that every mix of its machines must keep."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -9,28 +9,28 @@ from fractaldsl.model.spelling import quoted
 from fractaldsl.solver.planning.capacity import assets_by_type, needs_of
 from fractaldsl.solver.planning.cells import cell_names, holdings_of, listed_counts, with_cells
 from fractaldsl.solver.planning.dead_ends import overload_errors, target_errors
-from fractaldsl.solver.planning.deals import even_deal
-from fractaldsl.solver.planning.rules import Rules, check_machine_limit
+from fractaldsl.solver.planning.givens import Givens, check_machine_limit
+from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.start import named, with_new_cells, with_start_machines
 from fractaldsl.solver.planning.tasks import tasks_of
 
 
-def first_rules(shop: Shop) -> Rules:
+def first_givens(shop: Shop) -> Givens:
     """The machines that the load, the user and a start layout ask for, and the cells."""
     needs, assets = needs_of(shop), assets_by_type(shop)
     given = listed_counts(shop) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
     counts = {need.type: max(given.get(need.type, need.needed), len(assets[need.type])) for need in needs}
     check_machine_limit(shop, counts)
     balanced = shop.cells.organization == "fractal" and not holdings_of(shop)
-    rules = Rules(shop, needs, counts, frozenset(counts.keys() - given.keys()), balanced=balanced)
+    givens = Givens(shop, needs, counts, frozenset(counts.keys() - given.keys()), balanced=balanced)
     if shop.settings.start is not None:
-        rules = with_start_machines(rules, shop.settings.start)
-    return replace(rules, cells=cell_names(shop, rules.counts)).with_policy()
+        givens = with_start_machines(givens, shop.settings.start)
+    return replace(givens, cells=cell_names(shop, givens.counts)).with_policy()
 
 
-def missing_machines(rules: Rules) -> list[tuple[str, str, Span]]:
+def missing_machines(givens: Givens) -> list[tuple[str, str, Span]]:
     """The id, type and place of each machine that is named, but not among those counted."""
-    return [mention for mention in _mentions(rules.shop) if mention[0] not in rules.unit_named]
+    return [mention for mention in _mentions(givens.shop) if mention[0] not in givens.unit_named]
 
 
 def _mentions(shop: Shop) -> Iterator[tuple[str, str, Span]]:
@@ -62,40 +62,40 @@ def without_mentions(shop: Shop) -> Shop:
     return replace(shop, pins=(), clusters=(), products=products, cells=replace(shop.cells, declared=cells))
 
 
-def settled(rules: Rules) -> Rules:
+def settled(givens: Givens) -> Givens:
     """With the cells that are given; raises the errors that sums alone can find."""
-    raise_errors(_no_such_machine(rules, *mention) for mention in missing_machines(rules))
-    rules = with_cells(rules)
-    if rules.balanced:
-        rules = with_new_cells(rules)
-    rules = with_twins(rules.with_policy())
-    tasks = tasks_of(rules)
-    raise_errors([*overload_errors(rules, tasks), *target_errors(rules, tasks)])
-    return rules
+    raise_errors(_no_such_machine(givens, *mention) for mention in missing_machines(givens))
+    givens = with_cells(givens)
+    if givens.balanced:
+        givens = with_new_cells(givens)
+    givens = with_twins(givens.with_policy())
+    tasks = tasks_of(givens)
+    raise_errors([*overload_errors(givens, tasks), *target_errors(givens, tasks)])
+    return givens
 
 
-def with_twins(rules: Rules) -> Rules:
+def with_twins(givens: Givens) -> Givens:
     """Add what cells need to be `like` each other."""
-    if not rules.twins:
-        return rules
-    counts: Mapping[str, int] = even_deal(rules).counts
-    alike = "; ".join(" and ".join(rules.cells[cell] for cell in twins) for twins in rules.twins)
-    span = next(cell.span for cell in rules.shop.cells.declared if cell.like is not None)
+    if not givens.twins:
+        return givens
+    counts: Mapping[str, int] = even_mix(givens).counts
+    alike = "; ".join(" and ".join(givens.cells[cell] for cell in twins) for twins in givens.twins)
+    span = next(cell.span for cell in givens.shop.cells.declared if cell.like is not None)
     raise_errors(
         Diagnostic(
             "E505",
-            f"cells that are alike ({alike}) cannot share {rules.counts[name]} `{quoted(name)}` equally",
+            f"cells that are alike ({alike}) cannot share {givens.counts[name]} `{quoted(name)}` equally",
             span,
             f"Give `{quoted(name)}` `count {count}`, leave its count to be planned, or mark it `common`.",
         )
         for name, count in counts.items()
-        if count > rules.counts[name] and name not in rules.planned
+        if count > givens.counts[name] and name not in givens.planned
     )
-    return rules.raised(counts, f"so that cells are alike: {alike}").with_policy()
+    return givens.raised(counts, f"so that cells are alike: {alike}").with_policy()
 
 
-def _no_such_machine(rules: Rules, machine: str, name: str, span: Span) -> Diagnostic:
-    ids = [unit.id for unit in rules.machines[name]]
+def _no_such_machine(givens: Givens, machine: str, name: str, span: Span) -> Diagnostic:
+    ids = [unit.id for unit in givens.machines[name]]
     message = f"there is no `{quoted(machine)}`: the shop has {named(ids if len(ids) < 4 else ids[:1])}"
     if len(ids) >= 4:
         message += f" to `{quoted(ids[-1])}`"

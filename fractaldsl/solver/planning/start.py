@@ -8,85 +8,85 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.model.units import name_key
-from fractaldsl.solver.fleet import NO_CELL
+from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.planning.areas import cells_of_places, indices_by_key
 from fractaldsl.solver.planning.capacity import assets_by_type
-from fractaldsl.solver.planning.rules import Rules
+from fractaldsl.solver.planning.givens import Givens
 
 FRESH = "or build with `--fresh` to lay the shop out anew"
 
 
-def with_start_machines(rules: Rules, start: Layout) -> Rules:
+def with_start_machines(givens: Givens, start: Layout) -> Givens:
     """The layout's counts are minimums."""
     places: dict[str, list[Place]] = defaultdict(list)
     for place in start.places:
         places[place.type].append(place)
-    assets, counts, errors = assets_by_type(rules.shop), {}, []
+    assets, counts, errors = assets_by_type(givens.shop), {}, []
     for name, found in places.items():
         machines = named([place.machine for place in found])
-        if name not in rules.counts:
+        if name not in givens.counts:
             message = f"the start layout has {machines}, but the shop has no type `{quoted(name)}`"
             cure = f"Declare the type again, remove those lines from the layout, {FRESH}."
             errors.append(Diagnostic("E751", message, found[0].span, cure))
             continue
         counts[name] = len({place.machine for place in found} | {asset.name for asset in assets[name]})
-        if name not in rules.planned and counts[name] > rules.counts[name]:
+        if name not in givens.planned and counts[name] > givens.counts[name]:
             absent = " and the assets that it lacks" * (counts[name] > len(found))
             message = (
-                f"`{quoted(name)}` is fixed at {rules.counts[name]}, but the start layout's {machines}{absent} "
+                f"`{quoted(name)}` is fixed at {givens.counts[name]}, but the start layout's {machines}{absent} "
                 f"make {counts[name]}"
             )
             cure = f"Allow {counts[name]}, remove the machines that go from the layout, {FRESH}."
             related = ((found[-1].span, "in the layout"),)
-            errors.append(Diagnostic("E751", message, rules.shop.type_named[name].span, cure, related))
+            errors.append(Diagnostic("E751", message, givens.shop.type_named[name].span, cure, related))
     raise_errors(errors)
     kept = {name: [place.machine for place in found] for name, found in places.items()}
-    return replace(rules, kept=kept).raised(counts, None)
+    return replace(givens, kept=kept).raised(counts, None)
 
 
-def start_cells(rules: Rules, start: Layout) -> dict[str, int]:
+def start_cells(givens: Givens, start: Layout) -> dict[str, int]:
     """The cell of each of the layout's machines; nothing if either the layout or the shop has no cells.
 
     A machine in no cell joins that of its nearest neighbour, unless it is common.
     """
-    names, index = cells_of_places(rules.shop, start), indices_by_key(rules.cells)
-    if not rules.cells or not any(names.values()):
+    names, index = cells_of_places(givens.shop, start), indices_by_key(givens.cells)
+    if not givens.cells or not any(names.values()):
         return {}
     strays = [place for place in start.places if (name := names[place.machine]) and name_key(name) not in index]
     if strays:
         gone = named(list(dict.fromkeys(names[place.machine] or "" for place in strays)))
         message = (
             f"the start layout has {named([place.machine for place in strays])} in {gone}, "
-            f"but the shop's cells are {named(list(rules.cells))}"
+            f"but the shop's cells are {named(list(givens.cells))}"
         )
         cure = f"Give the shop the layout's cells, change those machines' cells in the layout, {FRESH}."
         raise ShopError([Diagnostic("E752", message, strays[0].span, cure)])
     members = [place for place in start.places if names[place.machine]]
     for place in start.places:
-        if not names[place.machine] and not rules.shop.type_named[place.type].common:
+        if not names[place.machine] and not givens.shop.type_named[place.type].common:
             nearest = min(members, key=lambda member: math.dist(member.at, place.at))
             names[place.machine] = names[nearest.machine]
     return {machine: NO_CELL if name is None else index[name_key(name)] for machine, name in names.items()}
 
 
-def with_new_cells(rules: Rules) -> Rules:
+def with_new_cells(givens: Givens) -> Givens:
     """A cell that the layout lacks, and that is `like` no other, gets what each of the layout's cells has."""
-    old = sorted({rules.fixed.get(name, NO_CELL) for ids in rules.kept.values() for name in ids} - {NO_CELL})
-    alike = {cell for twins in rules.twins for cell in twins}
-    start = rules.shop.settings.start
+    old = sorted({givens.fixed.get(name, NO_CELL) for ids in givens.kept.values() for name in ids} - {NO_CELL})
+    alike = {cell for twins in givens.twins for cell in twins}
+    start = givens.shop.settings.start
     drawn = indices_by_key(start.cell_names if start else ())
-    new = [c for c, name in enumerate(rules.cells) if c not in old and c not in alike and name_key(name) not in drawn]
+    new = [c for c, name in enumerate(givens.cells) if c not in old and c not in alike and name_key(name) not in drawn]
     if not old or not new:
-        return rules
-    held = rules.count_seated()
-    types = [kind.name for kind in rules.shop.types if kind.name in rules.planned and not kind.common]
+        return givens
+    held = givens.count_seated()
+    types = [kind.name for kind in givens.shop.types if kind.name in givens.planned and not kind.common]
     wanted = {name: min(held[name][cell] for cell in old) for name in types}
     if not any(wanted.values()):
         wanted = {name: held[name][old[0]] for name in types}
     least = {(name, cell): count for name, count in wanted.items() for cell in new}
     counts = {name: sum(held[name]) + sum(max(0, n - held[name][cell]) for cell in new) for name, n in wanted.items()}
-    reason = f"to equip the new cell{'s' * (len(new) > 1)} {listed([rules.cells[cell] for cell in new])}"
-    return replace(rules, least=least).raised(counts, reason)
+    reason = f"to equip the new cell{'s' * (len(new) > 1)} {listed([givens.cells[cell] for cell in new])}"
+    return replace(givens, least=least).raised(counts, reason)
 
 
 def named(names: list[str]) -> str:

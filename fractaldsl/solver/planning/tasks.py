@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fractaldsl.model.shop import Product, Shop
-from fractaldsl.solver.planning.rules import Rules
+from fractaldsl.solver.planning.givens import Givens
 
 
-class Way(NamedTuple):
+class Choice(NamedTuple):
     """One way to do a step."""
 
     pool: str
@@ -26,11 +26,11 @@ class Task:
     """A product with a demand, or several that are made to split over the cells alike."""
 
     product: Product
-    steps: tuple[tuple[Way, ...], ...]
+    steps: tuple[tuple[Choice, ...], ...]
     coca: float
     """0 where there are no targets."""
     cocv: float
-    home: int | None = None
+    own_cell: int | None = None
     """The cell that it may not leave."""
     bundled: bool = False
 
@@ -39,7 +39,7 @@ class Task:
         return self.coca * (1 - self.cocv) / cells, self.coca * (1 + self.cocv) / cells
 
     @cached_property
-    def local_steps(self) -> tuple[tuple[Way, ...], ...]:
+    def local_steps(self) -> tuple[tuple[Choice, ...], ...]:
         return tuple(step for step in self.steps if any(way.local for way in step))
 
     @cached_property
@@ -52,9 +52,9 @@ class Task:
         return dict(hours)
 
 
-def tasks_of(rules: Rules, families: tuple[int, ...] | None = None) -> list[Task]:
-    shop, tasks = rules.shop, []
-    has_targets = bool(rules.cells) and shop.cells.organization == "fractal"
+def tasks_of(givens: Givens, families: tuple[int, ...] | None = None) -> list[Task]:
+    shop, tasks = givens.shop, []
+    has_targets = bool(givens.cells) and shop.cells.organization == "fractal"
     for index, product in enumerate(shop.products):
         if product.demand > 0:
             steps = tuple(_ways(shop, product, step) for step in range(len(product.route)))
@@ -64,9 +64,9 @@ def tasks_of(rules: Rules, families: tuple[int, ...] | None = None) -> list[Task
     return tasks
 
 
-def _ways(shop: Shop, product: Product, step: int) -> tuple[Way, ...]:
+def _ways(shop: Shop, product: Product, step: int) -> tuple[Choice, ...]:
     return tuple(
-        Way(
+        Choice(
             option.name,
             option.type,
             option.type is not None and not shop.type_named[option.type].common,
@@ -92,7 +92,7 @@ def bundled(tasks: list[Task], most: int) -> list[Task]:
 
 
 def _merged(tasks: list[Task]) -> Task:
-    steps: dict[tuple[str, ...], tuple[Way, ...]] = {}
+    steps: dict[tuple[str, ...], tuple[Choice, ...]] = {}
     for task in tasks:
         for step in task.steps:
             key = tuple(way.pool for way in step)

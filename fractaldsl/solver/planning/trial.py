@@ -1,19 +1,19 @@
-"""A quick proof that a deal can be routed, by building a routing. Where it fails, a linear program must decide."""
+"""A quick proof that a mix can be routed, by building a routing. Where it fails, a linear program must decide."""
 
 import math
 from collections import defaultdict
 from collections.abc import Collection
 
 from fractaldsl.solver.planning.capacity import TOLERANCE, covers
-from fractaldsl.solver.planning.rules import Deal, Rules
+from fractaldsl.solver.planning.givens import Givens, Mix
 from fractaldsl.solver.planning.tasks import Task
 
 Hours = dict[str, list[float]]
 
 
-def surely_routes(rules: Rules, tasks: list[Task], deal: Deal, unlimited: Collection[str] = ()) -> bool:
+def surely_routes(givens: Givens, tasks: list[Task], mix: Mix, unlimited: Collection[str] = ()) -> bool:
     """Try every step on its first alternative. The `unlimited` types are taken to have all the machines they want."""
-    hours = rules.hours(deal) | {name: [math.inf] * len(rules.cells) + [0.0] for name in unlimited}
+    hours = givens.hours(mix) | {name: [math.inf] * len(givens.cells) + [0.0] for name in unlimited}
     loads: dict[str, float] = defaultdict(float)
     tied: dict[str, float] = defaultdict(float)
     for task in tasks:
@@ -22,22 +22,22 @@ def surely_routes(rules: Rules, tasks: list[Task], deal: Deal, unlimited: Collec
                 loads[way.type] += way.hours
                 if way.pool != way.type:
                     tied[way.pool] += way.hours
-                    if way.local and (task.home is not None or (task.coca > 0 and len(rules.cells) > 1)):
+                    if way.local and (task.own_cell is not None or (task.coca > 0 and len(givens.cells) > 1)):
                         return False
     totals = {name: math.inf if name in unlimited else sum(hours[name]) for name in loads}
     if not all(covers(totals[name], load) for name, load in loads.items()):
         return False
-    if not all(covers(rules.unit_named[name].available, load) for name, load in tied.items()):
+    if not all(covers(givens.unit_named[name].available, load) for name, load in tied.items()):
         return False
-    aimed = [task for task in tasks if task.coca > 0 or task.home is not None]
+    aimed = [task for task in tasks if task.coca > 0 or task.own_cell is not None]
     if not aimed:
         return True
     hours = {name: [each * (1 + TOLERANCE) for each in row] for name, row in hours.items()}
-    seats = rules.fixed | {unit.id: cell for kit, cell in zip(rules.kits, deal.seats, strict=True) for unit in kit}
+    seats = givens.fixed | {unit.id: cell for kit, cell in zip(givens.kits, mix.seats, strict=True) for unit in kit}
     for name, load in tied.items():
-        hours[rules.unit_named[name].type][seats[name]] -= load
-    band = rules.shop.cells.targets == "band"
-    return any(_cells_hold(aimed, hours, len(rules.cells), band, even) for even in (True, False))
+        hours[givens.unit_named[name].type][seats[name]] -= load
+    band = givens.shop.cells.targets == "band"
+    return any(_cells_hold(aimed, hours, len(givens.cells), band, even) for even in (True, False))
 
 
 def _cells_hold(tasks: list[Task], hours: Hours, cells: int, band: bool, even: bool) -> bool:
@@ -46,8 +46,8 @@ def _cells_hold(tasks: list[Task], hours: Hours, cells: int, band: bool, even: b
     works = [_first_hours(task) for task in tasks]
     inside = [_inside(task, band, even) for task in tasks]
     for task, work, share in zip(tasks, works, inside, strict=True):
-        if task.home is not None:
-            shares = [float(cell == task.home) for cell in range(cells)]
+        if task.own_cell is not None:
+            shares = [float(cell == task.own_cell) for cell in range(cells)]
         elif share > cells * task.shares(cells)[1] + TOLERANCE:
             return False
         else:
@@ -60,7 +60,7 @@ def _cells_hold(tasks: list[Task], hours: Hours, cells: int, band: bool, even: b
     for task, work, share in sorted(zip(tasks, works, inside, strict=True), key=lambda item: -sum(item[1].values())):
         low, high = task.shares(cells)
         wanted = share - low * cells
-        if not even and task.home is None and wanted > TOLERANCE:
+        if not even and task.own_cell is None and wanted > TOLERANCE:
             rooms = [
                 min([high - low, *(_room(left[name][cell], hours[name][cell], load) for name, load in work.items())])
                 for cell in range(cells)
@@ -74,7 +74,7 @@ def _cells_hold(tasks: list[Task], hours: Hours, cells: int, band: bool, even: b
 
 def _inside(task: Task, band: bool, even: bool) -> float:
     """The share of the demand to make inside cells."""
-    if task.home is not None:
+    if task.own_cell is not None:
         return 1.0
     if not band:
         return task.coca

@@ -59,7 +59,7 @@ def head_start(dual: SoftDual, program: Program, target_rows: int) -> HeadStart:
     if early.any():
         settled = _settle(dual, program, early, samples, rng)
         stream = streams.stream[settled.paths.heads]
-        missed = np.where(early, dual.mixer.missed(sums(stream, settled.share, len(samples))), 0.0)
+        missed = np.where(early, dual.splitter.missed(sums(stream, settled.share, len(samples))), 0.0)
         left = program.share - sums(streams.product[stream], settled.share, len(size))
         room = program.room - settled.loads(streams, len(program.room))
         program = program._replace(share=np.where(left > DUST, left, 0.0), aimed=program.aimed & ~early, room=room)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fractaldsl.solver.allocation import ANY_CELL, NO_CELL
 from fractaldsl.solver.arrays import Floats, Ints
-from fractaldsl.solver.compiled import helper, kernel
-from fractaldsl.solver.fleet import ANY_CELL, NO_CELL
+from fractaldsl.solver.jit.compiled import helper, kernel
 from fractaldsl.solver.routing.streams import Streams, starts
 
 

@@ -6,14 +6,16 @@ import numpy as np
 
 from fractaldsl.model.plan import Path, RoutedProduct
 from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import ANY_CELL, NO_CELL, Allocation
 from fractaldsl.solver.arrays import Ints
-from fractaldsl.solver.fleet import ANY_CELL, NO_CELL, Fleet
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.work import Work, stop_names
 
 
-def routed_products(shop: Shop, fleet: Fleet, work: Work, routing: Routing, cells: Ints) -> tuple[RoutedProduct, ...]:
-    names = np.array(stop_names(shop, fleet), dtype=object)
+def routed_products(
+    shop: Shop, allocation: Allocation, work: Work, routing: Routing, cells: Ints
+) -> tuple[RoutedProduct, ...]:
+    names = np.array(stop_names(shop, allocation), dtype=object)
     paths: dict[int, list[Path]] = defaultdict(list)
     inside: dict[int, float] = defaultdict(float)
     for product, quantity, choices in routing.paths:

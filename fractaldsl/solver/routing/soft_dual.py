@@ -7,9 +7,9 @@ from scipy.sparse.csgraph import connected_components
 
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.master import Program
-from fractaldsl.solver.routing.mixing import Mixer
 from fractaldsl.solver.routing.pricing import Pricing
 from fractaldsl.solver.routing.soft_paths import SoftPaths
+from fractaldsl.solver.routing.splitting import Splitter
 from fractaldsl.solver.routing.streams import OPEN, sums
 
 _MARGIN = 0.002
@@ -26,7 +26,7 @@ class SoftDual:
         self.prices = np.where(self._limited, prices, 0.0)
         trips = np.add.reduceat(work.trips, work.first_step[:-1]).max()
         self._penalty = 4 * (trips or 1.0) * max(distances.max(), slot)
-        self.mixer = Mixer(program, self._penalty)
+        self.splitter = Splitter(program, self._penalty)
         self._aim = _loads_to_aim_at(program)
         self._stride = _price_strides(program)
         loaded = streams.load > 0
@@ -43,7 +43,7 @@ class SoftDual:
             nonlocal seen
             seen = point.copy()
             self.paths.spread(point * stride)
-            cost, self.shares = self.mixer.mix(self.paths.costs, softness)
+            cost, self.shares = self.splitter.split(self.paths.costs, softness)
             flow = self.paths.flow * self.shares[streams.stream]
             loads = np.where(self._limited, sums(streams.stop, streams.load * flow, len(stride)), 0.0)
             return float((point * stride * self._aim).sum() - cost), (self._aim - loads) * stride
@@ -67,7 +67,7 @@ class SoftDual:
         costs = np.full(len(self._program.streams.product), np.inf)
         costs[self._live] = Pricing(self._program.streams, self._live, self._distances, self.prices).costs
         refund = (self.prices * np.where(self._limited, self._program.room, 0.0)).sum()
-        return self.mixer.mix(costs, 1e-6 * self._slot)[0] - float(refund)
+        return self.splitter.split(costs, 1e-6 * self._slot)[0] - float(refund)
 
     def allowance(self, overload: float, missed: float) -> float:
         """How far below `bound` a routing with this much overload and these missed targets could score."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fractaldsl.solver.arrays import Floats, Ints
-from fractaldsl.solver.compiled import helper, kernel
+from fractaldsl.solver.jit.compiled import helper, kernel
 from fractaldsl.solver.routing.pricing import follows
 from fractaldsl.solver.routing.streams import Streams, starts
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fractaldsl.solver.allocation import ANY_CELL, NO_CELL
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.fleet import ANY_CELL, NO_CELL
 from fractaldsl.solver.work import Work
 
 OPEN = -1

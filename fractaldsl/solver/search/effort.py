@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fractaldsl.model.shop import Effort
-from fractaldsl.solver.search.lots import FREE, REROUTED, Lots
+from fractaldsl.solver.portions.portions import FREE, REROUTED, Portions
 from fractaldsl.solver.search.problem import Problem
 
 _EFFORTS: dict[Effort, float] = {"quick": 0.1, "normal": 1.0, "thorough": 6.0}
@@ -31,19 +31,23 @@ def budget_of(problem: Problem, effort: Effort) -> float:
     return float(1e6 * seconds * _EFFORTS[effort] * only_newcomers)
 
 
-def sweep_cost(problem: Problem, lots: Lots) -> float:
-    choices = np.diff(lots.first_choice).astype(np.float64)
+def sweep_cost(problem: Problem, portions: Portions) -> float:
+    choices = np.diff(portions.first_choice).astype(np.float64)
     per_step = 0.06 + 0.008 * choices + 0.0025 * np.minimum(choices, 14) ** 2
-    per_product = np.add.reduceat(per_step, lots.first_step[:-1]) if len(per_step) else per_step
+    per_product = np.add.reduceat(per_step, portions.first_step[:-1]) if len(per_step) else per_step
     # Uneven traffic keeps the quiet machines moving for longer, and a move made costs more than one refused.
-    moving = problem.sites[0].sweep_cost * (1 + 0.6 * float(np.log(lots.peak)) * min(problem.machines / 500, 1))
-    return 0.1 + moving + REROUTED * float(per_product[lots.product].sum())
+    moving = problem.sites[0].sweep_cost * (1 + 0.6 * float(np.log(portions.peak)) * min(problem.machines / 500, 1))
+    return 0.1 + moving + REROUTED * float(per_product[portions.product].sum())
 
 
-def routing_cost(problem: Problem, lots: Lots) -> float:
+def routing_cost(problem: Problem, portions: Portions) -> float:
     """Of routing and descending after an anneal."""
-    rows = problem.machines + len(np.unique(lots.product[lots.rule == FREE])) + 0.7 * np.count_nonzero(lots.rule)
-    return float(1500 + 0.5 * problem.machines**2 + (min(9 * rows**1.7, 8e6) if len(lots.product) else 0))
+    rows = (
+        problem.machines
+        + len(np.unique(portions.product[portions.rule == FREE]))
+        + 0.7 * np.count_nonzero(portions.rule)
+    )
+    return float(1500 + 0.5 * problem.machines**2 + (min(9 * rows**1.7, 8e6) if len(portions.product) else 0))
 
 
 def shape_of(problem: Problem, budget: float, sweep: float, routing: float, together: int = 2) -> Shape:

@@ -8,17 +8,17 @@ import numpy as np
 from fractaldsl.model.plan import Round
 from fractaldsl.model.shop import Settings
 from fractaldsl.solver.control import Control, Progress
-from fractaldsl.solver.search.chance import derived_seed
+from fractaldsl.solver.jit.random_numbers import derived_seed
+from fractaldsl.solver.placement.site import Schedule, State
+from fractaldsl.solver.portions.portions import Portions, hourly_prices
+from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, sweep_cost
-from fractaldsl.solver.search.lots import Lots, hourly_prices
 from fractaldsl.solver.search.polish import polished
-from fractaldsl.solver.search.problem import Found, Judge, Problem, best_distinct
-from fractaldsl.solver.search.reroute import settled_lots
-from fractaldsl.solver.search.site import Schedule, State
+from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
 
 _COARSE, _FINE = 0.3, 0.15
-"""The most of a machine that one lot loads, in an anneal from scratch and in a reheat."""
+"""The most of a machine that one portion loads, in an anneal from scratch and in a reheat."""
 _REHEAT = (0.25, 0.75)
 """The range of a reheat's first temperature, against that of an anneal from scratch."""
 _FEWEST_PARENTS = 4
@@ -49,17 +49,17 @@ class JointSearch:
         problem = self._problem
         self._control.progress(Progress("preparing the search"))
         first = problem.sites[0].first_state(self._seed(0))
-        lots = _lots(problem, 0, first, _COARSE, 0)
-        sweep, routing = sweep_cost(problem, lots), routing_cost(problem, lots)
+        portions = _portions(problem, 0, first, _COARSE, 0)
+        sweep, routing = sweep_cost(problem, portions), routing_cost(problem, portions)
         with Workers(self._control) as workers:
             if self._control.time_limit is None:
                 budget = budget_of(problem, self._settings.effort)
                 self._evolve(workers, shape_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))
             else:
-                budget = self._evolve_in_time(workers, first, lots, sweep, routing)
+                budget = self._evolve_in_time(workers, first, portions, sweep, routing)
             if problem.start is not None or not self._found or any(self._found[0].shortfall):
                 # Never worse than the start; and the deal as planned is known to meet the targets.
-                self._keep(Judge(problem, workers.halt.event).route(0, first)[0])
+                self._keep(Scorer(problem, workers.halt.event).route(0, first)[0])
             for found in polished(problem, self._found, budget * _POLISH_SHARE, routing, workers):
                 self._keep(found)
         history = self._history or [Round(1, 0, self._found[0].score, self._found[0].score)]
@@ -70,15 +70,19 @@ class JointSearch:
         for generation in range(shape.generations):
             self._breed(workers, shape, generation)
 
-    def _evolve_in_time(self, workers: Workers, first: State, lots: Lots, sweep: float, routing: float) -> float:
+    def _evolve_in_time(
+        self, workers: Workers, first: State, portions: Portions, sweep: float, routing: float
+    ) -> float:
         """Returns the budget that the time turned out to buy."""
         problem, site, limit = self._problem, self._problem.sites[0], self._control.time_limit or 0.0
         # Compiling is not searching, so it comes before the clock starts.
-        site.interchange(site.anneal(first, lots, Schedule(1, 1.0, 0, workers.halt.flag)), lots.flow.astype(float))
+        site.interchange(
+            site.anneal(first, portions, Schedule(1, 1.0, 0, workers.halt.flag)), portions.flow.astype(float)
+        )
         workers.start_clock()
         end = time.monotonic() + limit * (1 - _POLISH_SHARE)
         began, sweeps = time.monotonic(), max(int(min(0.01 * limit, 0.2) * 1e6 / sweep), 2)
-        site.anneal(first, _lots(problem, 0, first, _COARSE, 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
+        site.anneal(first, _portions(problem, 0, first, _COARSE, 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
         speed = workers.count * sweeps * sweep / max(time.monotonic() - began, 1e-6)
         shape = shape_of(problem, speed * max(end - time.monotonic(), 0.0), sweep, routing, workers.count)
         for generation in range(shape.generations):
@@ -143,14 +147,16 @@ class JointSearch:
 def _attempt(attempt: Attempt, halt: Halt) -> Found:
     problem, site = attempt.problem, attempt.problem.sites[attempt.site]
     state = site.first_state(attempt.seed) if attempt.state is None else attempt.state
-    lots = _lots(problem, attempt.site, state, _COARSE if attempt.state is None else _FINE, attempt.seed)
-    state = site.anneal(state, lots, Schedule(attempt.sweeps, attempt.hot, attempt.seed, halt.flag))
+    portions = _portions(problem, attempt.site, state, _COARSE if attempt.state is None else _FINE, attempt.seed)
+    state = site.anneal(state, portions, Schedule(attempt.sweeps, attempt.hot, attempt.seed, halt.flag))
     if halt.flag[0]:  # cut off while hot
-        state = site.interchange(state, lots.flow.astype(float))
-    prices = hourly_prices(lots, problem.work)
+        state = site.interchange(state, portions.flow.astype(float))
+    prices = hourly_prices(portions, problem.work)
     rounds = 1 if problem.machines >= _LARGE else 4
-    return Judge(problem, halt.event).alternate(attempt.site, state, prices, most_rounds=rounds)[-1]
+    return Scorer(problem, halt.event).alternate(attempt.site, state, prices, most_rounds=rounds)[-1]
 
 
-def _lots(problem: Problem, site: int, state: State, grain: float, seed: int) -> Lots:
-    return settled_lots(problem.work, problem.leader, problem.sites[site].distances(state), state.cells, grain, seed)
+def _portions(problem: Problem, site: int, state: State, grain: float, seed: int) -> Portions:
+    return settled_portions(
+        problem.work, problem.leader, problem.sites[site].distances(state), state.cells, grain, seed
+    )

@@ -4,8 +4,8 @@ import itertools
 from dataclasses import dataclass, replace
 
 from fractaldsl.solver.control import Control, Progress
-from fractaldsl.solver.search.chance import derived_seed
-from fractaldsl.solver.search.problem import Found, Judge, Problem, best_distinct
+from fractaldsl.solver.jit.random_numbers import derived_seed
+from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
 
 
@@ -38,5 +38,5 @@ def paper_search(problem: Problem, seed: int, keep: int, control: Control) -> li
 
 def _run(run: _Run, halt: Halt) -> list[Found]:
     state = run.problem.sites[run.site].first_state(run.seed)
-    rounds = Judge(run.problem, halt.event).alternate(run.site, state, fresh=True)
+    rounds = Scorer(run.problem, halt.event).alternate(run.site, state, fresh=True)
     return [replace(found, history=rounds[-1].history) for found in rounds]

@@ -5,9 +5,9 @@ import threading
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from fractaldsl.solver.placement.site import State
 from fractaldsl.solver.routing.bound import LowerBound
-from fractaldsl.solver.search.problem import Found, Judge, Problem, best_distinct
-from fractaldsl.solver.search.site import State
+from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
 
 _POLISHED = 2
@@ -36,12 +36,12 @@ def polished(problem: Problem, best: list[Found], budget: float, routing: float,
 
 def with_runners_up(problem: Problem, best: list[Found], count: int, stop: threading.Event) -> list[Found]:
     """Where every search ends in the same few states, the next best are a move away from them."""
-    judge = Judge(problem, stop)
+    scorer = Scorer(problem, stop)
     for rank in range(count):
         if rank < len(best) < count and not stop.is_set():
             found, most = best[rank], max(2000 // problem.machines, 2 * count)
             states = itertools.islice(problem.sites[found.site].neighbours(found.state), most)
-            near = [replace(judge.route(found.site, state)[0], history=found.history) for state in states]
+            near = [replace(scorer.route(found.site, state)[0], history=found.history) for state in states]
             # Only worse ones, so that asking for more plans does not change the first.
             best = best_distinct([*best, *(each for each in near if each.rank > best[0].rank)], count)
     return best
@@ -49,14 +49,14 @@ def with_runners_up(problem: Problem, best: list[Found], count: int, stop: threa
 
 def _descend(descent: _Descent, halt: Halt) -> Found:
     problem, found, left = descent.problem, descent.found, descent.budget
-    judge, bound, site = Judge(problem, halt.event), LowerBound(problem.work), problem.sites[found.site]
+    scorer, bound, site = Scorer(problem, halt.event), LowerBound(problem.work), problem.sites[found.site]
     bounding = 100 + 10 * site.sweep_cost + 0.01 * problem.machines**2 + 0.05 * len(problem.work.stop)
     while left > 10 * descent.routing and not halt.flag[0]:
         states = list(itertools.islice(site.neighbours(found.state), int(left / 2 / bounding)))
         left -= len(states) * bounding
         for state in _promising(problem, bound, found, states, halt):
             left -= descent.routing
-            tried = judge.route(found.site, state, found.prices)[0]
+            tried = scorer.route(found.site, state, found.prices)[0]
             if tried.rank < found.rank:
                 found = tried
                 break
@@ -78,11 +78,11 @@ def _exhaust(problem: Problem, best: Found, halt: Halt) -> Found:
         for state in itertools.islice(near, _MOST_STATES):
             if seen.setdefault(state.places.tobytes(), state) is state:
                 wave.append(state)
-    judge = Judge(problem, halt.event)
+    scorer = Scorer(problem, halt.event)
     for state in itertools.islice(
         _promising(problem, LowerBound(problem.work), best, seen.values(), halt), _MOST_ROUTINGS
     ):
-        best = min(best, judge.route(best.site, state, best.prices)[0], key=lambda found: found.rank)
+        best = min(best, scorer.route(best.site, state, best.prices)[0], key=lambda found: found.rank)
     return best
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Round
 from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.placement.site import Site, State
+from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.search.site import Site, State
-from fractaldsl.solver.start import has_moved
 from fractaldsl.solver.work import Work, stop_cells
 
 
@@ -27,12 +27,12 @@ class Problem:
 
     @property
     def machines(self) -> int:
-        return len(self.sites[0].fleet.machines)
+        return len(self.sites[0].allocation.machines)
 
     def moved(self, site: int, state: State) -> int:
         if self.start is None:
             return 0
-        index_of, poses = self.sites[site].fleet.index_of, self.sites[site].arrangement(state).poses
+        index_of, poses = self.sites[site].allocation.index_of, self.sites[site].arrangement(state).poses
         known = (place for place in self.start.places if place.machine in index_of)
         return sum(has_moved(place, *poses[index_of[place.machine]]) for place in known)
 
@@ -54,7 +54,7 @@ class Found:
         return (*(float(f"{value:.9g}") for value in (*self.shortfall, self.score)), self.moved)
 
 
-class Judge:
+class Scorer:
     """Routes states for one task, keeping its columns from each to the next."""
 
     def __init__(self, problem: Problem, stop: threading.Event | None = None) -> None:

@@ -7,7 +7,7 @@ from fractaldsl.export.report.blocks import Bar, BarPlot, Block, KeyFigure, Line
 from fractaldsl.export.report.figures import NO_VALUE, figure, percent
 from fractaldsl.model.wording import counted
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
-from fractaldsl.studies.simulate import Simulation, Usage
+from fractaldsl.studies.simulate import MachineUse, Simulation
 
 _BARS = 15
 
@@ -65,7 +65,7 @@ def simulation_report(study: Simulation) -> str:
     )
 
 
-def busiest_first(usages: tuple[Usage, ...]) -> list[Usage]:
+def busiest_first(usages: tuple[MachineUse, ...]) -> list[MachineUse]:
     return sorted(usages, key=lambda usage: -usage.utilisation.mean)
 
 

@@ -1,0 +1,53 @@
+"""Which machines a design has, and which cell each belongs to."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from fractaldsl.model.floor import Size
+from fractaldsl.model.plan import Addition, Need
+from fractaldsl.model.shop import Shop
+
+NO_CELL = -1
+"""The cell of a machine in none: a path through it is never intracell."""
+ANY_CELL = -2
+"""To routing, the cell of a `common` machine, a dock or an outside step: a visit leaves no cell."""
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One machine, not yet placed."""
+
+    id: str
+    type: str
+    available: float
+    size: Size | None
+    clearance: float
+    move_cost: float | None
+    common: bool
+    cell: int
+    """An index into `Allocation.cells`, or NO_CELL. A common machine is dealt to a cell too, so that it has room."""
+    bound: bool = False
+    """Whether it must stay in that cell. One that is not bound may leave it: a common machine for any
+    cell, another only as the odd machine of its type, so that the type's counts still differ by at most one."""
+
+
+@dataclass(frozen=True)
+class Allocation:
+    machines: tuple[Unit, ...]
+    """In the order of `Plan.machines`."""
+    cells: tuple[str, ...]
+    """Names; empty where any machine stands anywhere. In `function` they are the departments."""
+    needs: tuple[Need, ...] = ()
+    additions: tuple[Addition, ...] = ()
+    families: tuple[int, ...] | None = None
+    """In `group`, the cell that each product may not leave."""
+
+    @cached_property
+    def index_of(self) -> dict[str, int]:
+        return {unit.id: index for index, unit in enumerate(self.machines)}
+
+
+def size_of(shop: Shop, unit: Unit, facing: float) -> Size:
+    """A machine with no size of its own fills its slot, also when it is turned a quarter."""
+    width, depth = shop.floor.slot
+    return unit.size or ((depth, width) if facing % 180 == 0 else (width, depth))

@@ -1,0 +1,1 @@
+"""Judging a layout: its routing, its costs and what it violates."""

@@ -1,0 +1,1 @@
+"""Compiling and caching kernels, and random numbers for them."""

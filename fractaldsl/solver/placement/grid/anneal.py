@@ -1,0 +1,131 @@
+"""The joint search on a grid: Metropolis moves, with some portions rerouted after each sweep."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
+from fractaldsl.solver.jit.random_numbers import Rng, accepts, below, fraction
+from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.balance import Balance, may_trade, trade
+from fractaldsl.solver.placement.grid.moves import EMPTY, Occupancy, Reach, Slots, change_of, follow, may_move, move
+from fractaldsl.solver.placement.site import State
+from fractaldsl.solver.portions.portions import FREE, REROUTED, Portions
+from fractaldsl.solver.portions.reroute import Standing, mend, reroute, unmend
+
+_QUENCH = 0.06
+"""The share of the sweeps, at the end, in which machines with little traffic settle too."""
+_QUENCH_DEPTH = 0.02
+_LOCAL = 0.3
+"""The share of the moves that go to a nearby slot, in any cell."""
+_MENDING = 0.05
+"""With targets, the share of changes of cell that are tried, since each reroutes portions."""
+
+
+class Temperatures(NamedTuple):
+    sweeps: int
+    first: float
+    last: float
+
+
+@lean_kernel
+def anneal(
+    board: Slots,
+    placing: Occupancy,
+    reach: Reach,
+    balance: Balance,
+    portions: Portions,
+    standing: Standing,
+    cooling: Temperatures,
+    rng: Rng,
+    halt: Ints,
+    best: State,
+) -> None:
+    """Leaves in `best` the last state or, where flows are constant and states thus compare, the best one seen."""
+    board, placing, reach = by_reference(board), by_reference(placing), by_reference(reach)
+    balance = by_reference(balance)
+    slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
+    slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
+    quench_ratio = _QUENCH_DEPTH ** (1 / max(cooling.sweeps - slow, 1))
+    temperature, aimed = cooling.first, False
+    for portion in range(len(portions.rule)):
+        aimed |= portions.rule[portion] != FREE
+    cost, least = 0.0, np.inf
+    for sweep in range(cooling.sweeps):
+        cost += _sweep(board, placing, reach, balance, portions, standing, aimed, rng, temperature)
+        is_last = halt[0] != 0 or sweep == cooling.sweeps - 1
+        if is_last if len(portions.product) else cost < least:
+            least = cost
+            _copy(placing.place, best.places)
+            _copy(standing.cells, best.cells)
+        if is_last:
+            return
+        reroute(portions, standing, rng, REROUTED)
+        temperature *= slow_ratio if sweep < slow else quench_ratio
+
+
+@inlined
+def _sweep(
+    board: Slots,
+    placing: Occupancy,
+    reach: Reach,
+    balance: Balance,
+    portions: Portions,
+    standing: Standing,
+    aimed: bool,
+    rng: Rng,
+    temperature: float,
+) -> float:
+    """Returns what its moves added to the cost, if flows are constant."""
+    added = 0.0
+    # Slot by slot, so that one cell's rows stay in the cache.
+    for source in range(len(placing.occupant)):
+        machine = placing.occupant[source]
+        if machine == EMPTY or not board.movable[machine]:
+            continue
+        home = board.home[machine]
+        if home >= 0 and home != source and below(rng, 3) == 0:
+            target = home
+        elif fraction(rng) < _LOCAL:
+            target = board.near[source, below(rng, board.near.shape[1])]
+        else:
+            target = board.region_first[source] + below(rng, board.region_end[source] - board.region_first[source])
+        other, cell = placing.occupant[target], board.cell[target]
+        crosses = cell != board.cell[source]
+        if crosses and not may_trade(balance, standing.cells, machine, other, cell):
+            continue
+        if not may_move(board, placing, machine, target):
+            continue
+        only_common = portions.neutral[machine] and (other == EMPTY or portions.neutral[other])
+        strands_portions = crosses and aimed and not only_common
+        if strands_portions and fraction(rng) >= _MENDING:
+            continue
+        change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
+        if strands_portions:
+            _make(board, placing, reach, balance, standing.cells, machine, target)
+            if not accepts(rng, change + mend(portions, standing), temperature):
+                _make(board, placing, reach, balance, standing.cells, machine, source)
+                unmend(portions)
+        elif accepts(rng, change, temperature):
+            _make(board, placing, reach, balance, standing.cells, machine, target)
+            added += change
+    return added
+
+
+@inner
+def _copy(source: Ints, target: Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
+@inner
+def _make(
+    board: Slots, placing: Occupancy, reach: Reach, balance: Balance, cells: Ints, machine: int, target: int
+) -> None:
+    source, other = placing.place[machine], placing.occupant[target]
+    if board.cell[source] != board.cell[target]:
+        trade(balance, cells, machine, other, board.cell[target])
+    move(board, placing, machine, target)
+    follow(reach, board, machine, target)
+    follow(reach, board, other, source)

@@ -1,0 +1,154 @@
+"""From a divided floor to the arrays that the search runs on."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.travel import measure
+from fractaldsl.model.floor import SOUTH, Cell, Place, Point
+from fractaldsl.model.plan import Machine
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import NO_CELL, Allocation, size_of
+from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.placement.grid.moves import Slots
+from fractaldsl.solver.placement.grid.site import GridSite
+from fractaldsl.solver.placement.grid.tiles import Tiles
+from fractaldsl.solver.placement.site import State
+from fractaldsl.solver.work import cluster_leaders
+
+_NEAR = 32
+_MOST_SLOTS = 1500
+"""Beyond this, remote slots of a loose floor are left out: memory grows with the square of their number."""
+
+
+@dataclass(frozen=True, eq=False)
+class DividedFloor:
+    tiles: Tiles
+    owner: Ints
+    """The cell of each tile."""
+    regions: tuple[Cell, ...]
+    cells: Ints
+    """The cell of each machine."""
+    homes: dict[int, Place] = field(default_factory=dict)
+    """The machines that may stay where a start layout has them."""
+    moves: int = 0
+    """What is left of the limit after the moves that cannot be avoided."""
+
+
+@dataclass(frozen=True)
+class _Slot:
+    cell: int
+    at: Point
+    facing: float
+    reserved: bool = False
+
+
+def grid_site(shop: Shop, allocation: Allocation, floor: DividedFloor, pins: dict[int, Place]) -> GridSite:
+    tiles, owner, cells, homes = floor.tiles, floor.owner, floor.cells, floor.homes
+    leader, machines = cluster_leaders(shop, allocation), len(allocation.machines)
+    standing, cells = pins | homes, cells[leader[:machines]]  # a cluster of two types joins one department
+    slots = _lattice_slots(shop, allocation, tiles, owner, cells, standing)
+    vacant = {(slot.cell, slot.at): index for index, slot in enumerate(slots)}
+    slot_of: dict[int, int] = {}
+    for machine, place in standing.items():
+        if leader[machine] == machine:
+            slot_of[machine] = vacant.pop((int(cells[machine]), place.at), len(slots))
+            if slot_of[machine] == len(slots):
+                # Off the lattice. Only machines that fill a slot are sure to fit where another stood.
+                reserved = machine in pins or any(unit.size for unit in allocation.machines)
+                slots.append(_Slot(int(cells[machine]), place.at, place.facing, reserved))
+    order = np.argsort([slot.cell for slot in slots], kind="stable")
+    slots, renumbered = [slots[index] for index in order], np.argsort(order)
+
+    places = np.concatenate([np.full(machines, -1), len(slots) + np.arange(len(leader) - machines)]).astype(np.int64)
+    places[list(slot_of)] = renumbered[list(slot_of.values())]
+    places = places[leader]
+    size = np.bincount(leader[:machines], minlength=machines)
+    distance = _distances(shop, allocation, tiles, slots)
+    slot_cells = np.array([slot.cell for slot in slots], dtype=np.int64)
+    overlap_first, overlapping = _overlaps(tiles, slots, pins)
+    board = Slots(
+        cell=slot_cells,
+        region_first=np.searchsorted(slot_cells, slot_cells, side="left"),
+        region_end=np.searchsorted(slot_cells, slot_cells, side="right"),
+        near=_nearest(distance[: len(slots), : len(slots)]),
+        overlap_first=overlap_first,
+        overlapping=overlapping,
+        reserved=np.array([slot.reserved for slot in slots], dtype=np.bool_),
+        movable=(size > 0) & ~np.isin(np.arange(machines), list(pins)),
+        next_member=_next_members(shop, allocation),
+        home=np.where((size > 0) & np.isin(np.arange(machines), list(homes)), places[:machines], -1),
+        size=size,
+        moves=floor.moves,
+    )
+    own_poses = {machine: (int(places[machine]), place.at, place.facing) for machine, place in standing.items()}
+    poses = tuple((slot.at, slot.facing) for slot in slots)
+    return GridSite(
+        allocation, tiles.hall, floor.regions, poses, own_poses, distance, board, leader, State(places, cells)
+    )
+
+
+def _lattice_slots(
+    shop: Shop, allocation: Allocation, tiles: Tiles, owner: Ints, cells: Ints, standing: dict[int, Place]
+) -> list[_Slot]:
+    slots = []
+    most = max(_MOST_SLOTS, 1.5 * len(cells))
+    in_use = (tiles.usable & (owner != NO_CELL)).sum() if allocation.cells else tiles.usable.sum()
+    anchors = [dock.at for dock in tiles.hall.docks] + [place.at for place in standing.values()]
+    for cell in range(len(allocation.cells)) or [NO_CELL]:
+        centres = tiles.centres[tiles.usable & (owner == cell)]
+        if in_use > most:
+            focus = np.mean(anchors, axis=0) if anchors else tiles.centres[tiles.usable].mean(axis=0)
+            kept = np.argsort(np.abs(centres - focus).sum(axis=1), kind="stable")
+            centres = centres[np.sort(kept[: int(most * (cells == cell).mean()) + 1])]
+        slots += [_Slot(cell, (x, y), SOUTH) for x, y in centres.tolist()]
+    if shop.floor.distance == "aisle" and tiles.hall.aisles:
+        lines = shapely.MultiLineString([aisle.path for aisle in tiles.hall.aisles])
+        may_turn = all(unit.size is None for unit in allocation.machines) or (
+            tiles.slot[0] == tiles.slot[1] and not any(unit.clearance for unit in allocation.machines)
+        )
+        slots = [replace(slot, facing=_towards(lines, slot.at, may_turn)) for slot in slots]
+    return slots
+
+
+def _towards(lines: BaseGeometry, at: Point, may_turn: bool) -> float:
+    """The point of the compass that faces the nearest aisle; only north or south unless machines may turn."""
+    east, north = shapely.get_coordinates(shapely.shortest_line(shapely.Point(at), lines))[1] - at
+    if may_turn and abs(east) > abs(north):
+        return 0.0 if east > 0 else 180.0
+    return 90.0 if north > 0 else SOUTH
+
+
+def _distances(shop: Shop, allocation: Allocation, tiles: Tiles, slots: list[_Slot]) -> Floats:
+    stand_ins = [
+        Machine(f"slot {index + 1} at {slot.at}", "", None, slot.at, size, slot.facing, 0.0)
+        for index, slot in enumerate(slots)
+        for size in [size_of(shop, allocation.machines[0], slot.facing)]
+    ]
+    return np.ascontiguousarray(measure(replace(shop, clusters=()), tiles.hall, stand_ins).matrix)
+
+
+def _nearest(distance: Floats) -> Ints:
+    ranked = np.argsort(distance + distance.T, axis=1, kind="stable")
+    return np.ascontiguousarray(ranked[:, 1 : _NEAR + 1] if len(distance) > 1 else ranked)
+
+
+def _overlaps(tiles: Tiles, slots: list[_Slot], pins: dict[int, Place]) -> tuple[Ints, Ints]:
+    """Pins are left out: the slots that they cover are already gone."""
+    x, y = np.array([slot.at for slot in slots]).reshape(-1, 2).T
+    width, depth = np.array(tiles.slot) - tiles.tolerance
+    pinned = {pin.at for pin in pins.values()}
+    unpinned = np.array([slot.at not in pinned for slot in slots], dtype=np.bool_)
+    overlap = (np.abs(x[:, None] - x) < width) & (np.abs(y[:, None] - y) < depth) & unpinned & unpinned[:, None]
+    np.fill_diagonal(overlap, False)
+    return np.concatenate([[0], np.cumsum(overlap.sum(axis=1))]), np.ascontiguousarray(np.nonzero(overlap)[1])
+
+
+def _next_members(shop: Shop, allocation: Allocation) -> Ints:
+    following = np.full(len(allocation.machines), -1, dtype=np.int64)
+    for cluster in shop.clusters:
+        members = [allocation.index_of[name] for name in cluster.machines]
+        following[members[:-1]] = members[1:]
+    return following

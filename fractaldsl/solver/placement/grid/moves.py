@@ -1,0 +1,152 @@
+"""The one move on a grid: a machine goes to another slot, and whatever stood there takes the slot it left."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Flags, Ints, Singles
+from fractaldsl.solver.jit.compiled import inlined, inner
+
+EMPTY = -1
+
+
+class Slots(NamedTuple):
+    """What never changes in a search. Places are the slots, then one for each dock and outside step."""
+
+    cell: Ints
+    """For each slot, the cell whose region holds it, or NO_CELL."""
+    region_first: Ints
+    region_end: Ints
+    """The slots of one region are consecutive: for each slot, the first of them and the one after the last."""
+    near: Ints
+    """For each slot, the nearest other slots of any region."""
+    overlap_first: Ints
+    overlapping: Ints
+    """Slots that overlap each other, which happens where a start layout stands off the lattice."""
+    reserved: Flags
+    """For each slot, whether only the machine that stood there may have it."""
+    movable: Flags
+    """For each machine; a cluster moves as its first machine."""
+    next_member: Ints
+    """For each machine, the next of its cluster, or -1."""
+    home: Ints
+    """For each machine, its slot in the start layout, or -1 if it moves free of charge."""
+    size: Ints
+    """For each machine, how many machines move with it, itself included."""
+    moves: int
+    """How many machines may be away from home."""
+
+
+class Occupancy(NamedTuple):
+    """What a search changes."""
+
+    place: Ints
+    """For each stop."""
+    occupant: Ints
+    """For each slot, a machine or EMPTY."""
+    away: Ints
+    """One number: the machines that are away from home."""
+
+
+def occupancy_of(board: Slots, places: Ints) -> Occupancy:
+    machines = np.flatnonzero(board.size > 0)
+    occupant = np.full(len(board.cell), EMPTY, dtype=np.int64)
+    occupant[places[machines]] = machines
+    away = (board.home >= 0) & (board.home != places[: len(board.home)])
+    return Occupancy(places.copy(), occupant, np.array([board.size[away].sum()], dtype=np.int64))
+
+
+@inner
+def may_move(board: Slots, placing: Occupancy, machine: int, target: int) -> bool:
+    """Whether the slots and the limit on moves allow it. Cells are the caller's concern."""
+    source, other = placing.place[machine], placing.occupant[target]
+    if source == target or (other != EMPTY and not board.movable[other]):
+        return False
+    if (
+        placing.away[0] + _more_away(board, machine, source, target) + _more_away(board, other, target, source)
+        > board.moves
+    ):
+        return False
+    return _fits(board, placing, machine, target, other, source) and (
+        other == EMPTY or _fits(board, placing, other, source, machine, target)
+    )
+
+
+@inner
+def _more_away(board: Slots, machine: int, source: int, target: int) -> int:
+    if machine == EMPTY:
+        return 0
+    more: int = board.size[machine] * (int(board.home[machine] == source) - int(board.home[machine] == target))
+    return more
+
+
+@inner
+def _fits(board: Slots, placing: Occupancy, machine: int, slot: int, successor: int, vacated: int) -> bool:
+    at_home = board.home[machine] == slot
+    if board.reserved[slot] and not at_home:
+        return False
+    for index in range(board.overlap_first[slot], board.overlap_first[slot + 1]):
+        beside = board.overlapping[index]
+        neighbour = successor if beside == vacated else placing.occupant[beside]
+        # An overlap that the start layout brought is taken as it stands.
+        if neighbour != EMPTY and not (at_home and board.home[neighbour] == beside):
+            return False
+    return True
+
+
+@inner
+def move(board: Slots, placing: Occupancy, machine: int, target: int) -> None:
+    source, other = placing.place[machine], placing.occupant[target]
+    placing.away[0] += _more_away(board, machine, source, target) + _more_away(board, other, target, source)
+    placing.occupant[target], placing.occupant[source] = machine, other
+    while machine >= 0:
+        placing.place[machine], machine = target, board.next_member[machine]
+    while other >= 0:
+        placing.place[other], other = source, board.next_member[other]
+
+
+class Reach(NamedTuple):
+    """Distances in the form that makes a move's cost one pass along a few rows."""
+
+    toward: Singles
+    """By place q and place p, the distance from p to q."""
+    out: Singles
+    """By place and stop, the distance from the place to where the stop now is."""
+    skew: Singles
+    """The way back less `out`; empty where distances are symmetric."""
+
+
+@inlined
+def change_of(reach: Reach, flow: Singles, both: Singles, machine: int, other: int, source: int, target: int) -> float:
+    """What the move adds to the score."""
+    out, total = reach.out, np.float32(0.0)
+    a, p, q, stops = np.uint64(machine), np.uint64(source), np.uint64(target), np.uint64(out.shape[1])
+    if other == EMPTY:
+        for k in range(stops):
+            total += both[a, k] * (out[q, k] - out[p, k])
+    else:
+        b = np.uint64(other)
+        for k in range(stops):
+            total += (both[a, k] - both[b, k]) * (out[q, k] - out[p, k])
+        # The sum took the pair's own distance away twice; it only changes direction.
+        total += both[a, b] * (out[p, b] + out[q, a])
+    if len(reach.skew):
+        for k in range(stops):
+            arriving = both[a, k] - flow[a, k]
+            if other != EMPTY:
+                arriving -= both[other, k] - flow[other, k]
+            total += arriving * (reach.skew[q, k] - reach.skew[p, k])
+    return float(total)
+
+
+@inner
+def follow(reach: Reach, board: Slots, machine: int, place: int) -> None:
+    """Bring the distances up to date with a machine's new place."""
+    toward, out, skew = reach.toward, reach.out, reach.skew
+    while machine >= 0:
+        stop, here = np.uint64(machine), np.uint64(place)
+        for there in range(np.uint64(len(out))):
+            out[there, stop] = toward[here, there]
+        for there in range(np.uint64(len(skew))):
+            skew[there, stop] = toward[there, here] - toward[here, there]
+        machine = board.next_member[machine]

@@ -1,0 +1,129 @@
+"""A grid with its cell regions, as the search sees it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fractaldsl.model.floor import Cell, Point
+from fractaldsl.model.plan import Hall
+from fractaldsl.solver.allocation import Allocation
+from fractaldsl.solver.arrays import Floats, Ints, Singles
+from fractaldsl.solver.jit.random_numbers import rng_from
+from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
+from fractaldsl.solver.placement.grid.anneal import Temperatures, anneal
+from fractaldsl.solver.placement.grid.interchange import interchange
+from fractaldsl.solver.placement.grid.moves import Reach, Slots, may_move, move, occupancy_of
+from fractaldsl.solver.placement.site import Arrangement, Schedule, State
+from fractaldsl.solver.portions.portions import Portions
+from fractaldsl.solver.portions.reroute import Standing
+
+_HOT, _COLD, _COLD_WITH_PORTIONS = 0.6, 0.04, 0.12
+"""Temperatures in `Portions.heat`. Flows that follow the layout hold it fast sooner than constant ones."""
+
+
+@dataclass(frozen=True, eq=False)
+class GridSite:
+    allocation: Allocation
+    hall: Hall
+    regions: tuple[Cell, ...]
+    poses: tuple[tuple[Point, float], ...]
+    """The centre and facing of a machine in each slot."""
+    own_poses: dict[int, tuple[int, Point, float]]
+    """Pinned machines and those of the start layout: their slot, and exactly how they stand in it."""
+    distance: Floats
+    """From each place to each place."""
+    board: Slots
+    leader: Ints
+    given: State
+    """Places that are settled before the search, -1 for the others, and the cells as dealt."""
+
+    @property
+    def sweep_cost(self) -> float:
+        machines = len(self.allocation.machines)
+        return machines * (0.04 + 0.00035 * machines)
+
+    def first_state(self, seed: int) -> State:
+        board, places = self.board, self.given.places.copy()
+        random = np.random.default_rng(seed)
+        taken = board.reserved.copy()
+
+        def take(slot: int) -> None:
+            taken[slot] = True
+            taken[board.overlapping[board.overlap_first[slot] : board.overlap_first[slot + 1]]] = True
+
+        for slot in places[: len(board.size)]:
+            if slot >= 0:
+                take(slot)
+        for machine in np.flatnonzero((places[: len(board.size)] < 0) & (board.size > 0)):
+            cell = self.given.cells[machine]
+            places[machine] = random.choice(np.flatnonzero(~taken & ((board.cell == cell) | (cell < 0))))
+            take(places[machine])
+        return State(places[self.leader], self.given.cells)
+
+    def anneal(self, state: State, portions: Portions, schedule: Schedule) -> State:
+        placing, cells = occupancy_of(self.board, state.places), state.cells.copy()
+        reach = self.reach(state)
+        last = max(_COLD_WITH_PORTIONS / portions.peak, _COLD) if len(portions.product) else _COLD
+        first = max(_HOT * schedule.hot * portions.peak**schedule.hot, last)
+        cooling = Temperatures(schedule.sweeps, first * portions.heat, last * portions.heat)
+        standing = Standing(reach.out, placing.place, cells)
+        balance, rng = balance_of(self.allocation, cells), rng_from(schedule.seed)
+        best = State(state.places.copy(), state.cells.copy())
+        anneal(self.board, placing, reach, balance, portions, standing, cooling, rng, schedule.halt, best)
+        return best
+
+    def interchange(self, state: State, flows: Floats) -> State:
+        if (self.leader != np.arange(len(self.leader))).any():
+            flows, by_machine = np.zeros_like(flows), flows
+            np.add.at(flows, np.ix_(self.leader, self.leader), by_machine)
+        flows = np.where(np.eye(len(flows), dtype=np.bool_), 0.0, flows)
+        placing = occupancy_of(self.board, state.places)
+        scratch = np.zeros((len(self.board.size), len(self.board.cell)))
+        least_gain = 1e-11 * float(flows.sum() * self.distance.max(initial=0.0))
+        interchange(self.board, placing, self.distance, flows, scratch, least_gain)
+        return State(placing.place, state.cells)
+
+    def neighbours(self, state: State) -> Iterator[State]:
+        board, placing = self.board, occupancy_of(self.board, state.places)
+        balance = balance_of(self.allocation, state.cells)
+        for machine in np.flatnonzero(board.movable).tolist():
+            source = int(state.places[machine])
+            region = range(board.region_first[source], board.region_end[source])
+            for target in dict.fromkeys([*board.near[source].tolist(), *region]):
+                other, cell = int(placing.occupant[target]), int(board.cell[target])
+                crosses = cell != board.cell[source]
+                if 0 <= other < machine or not may_move(board, placing, machine, target):
+                    continue
+                if crosses and not may_trade(balance, state.cells, machine, other, cell):
+                    continue
+                moved, cells = occupancy_of(board, state.places), state.cells.copy()
+                move(board, moved, machine, target)
+                if crosses:
+                    trade(balance._replace(counts=balance.counts.copy()), cells, machine, other, cell)
+                yield State(moved.place, cells)
+
+    def distances(self, state: State) -> Floats:
+        return self.distance[np.ix_(state.places, state.places)]
+
+    def arrangement(self, state: State) -> Arrangement:
+        poses = []
+        for machine, slot in enumerate(state.places[: len(self.allocation.machines)].tolist()):
+            own = self.own_poses.get(machine)
+            poses.append(own[1:] if own is not None and own[0] == slot else self.poses[slot])
+        return Arrangement(self.hall, self.regions, tuple(poses))
+
+    def reach(self, state: State) -> Reach:
+        out = np.ascontiguousarray(self._toward[state.places].T)
+        if self._symmetric:
+            return Reach(self._toward, out, np.zeros((0, 0), dtype=np.float32))
+        return Reach(self._toward, out, np.ascontiguousarray(self._toward[:, state.places] - out))
+
+    @cached_property
+    def _toward(self) -> Singles:
+        return np.ascontiguousarray(self.distance.T, dtype=np.float32)
+
+    @cached_property
+    def _symmetric(self) -> bool:
+        return bool(np.array_equal(self._toward, self._toward.T))

@@ -1,0 +1,51 @@
+"""Hand out the names that the search has shuffled, so that a plan reads in order and shows no needless move."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fractaldsl.model.floor import Cell
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.evaluation.evaluator import Pose
+from fractaldsl.solver.placement.start import has_moved
+from fractaldsl.solver.work import names_in_routes
+
+
+def renamed_cells(shop: Shop, regions: tuple[Cell, ...], cells: list[int]) -> tuple[tuple[Cell, ...], list[int]]:
+    """Cells that the tool named are numbered from west to east. Returns the regions and each machine's cell."""
+    if shop.cells.declared or shop.settings.start or shop.cells.organization != "fractal":
+        return regions, cells
+    order = sorted(range(len(regions)), key=lambda cell: min(map(min, regions[cell].outlines), default=()))
+    renamed = tuple(Cell(named.name, regions[cell].outlines) for named, cell in zip(regions, order, strict=True))
+    return renamed, [cell if cell == NO_CELL else order.index(cell) for cell in cells]
+
+
+def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells: Sequence[int]) -> list[int]:
+    """For each machine, the one whose place it takes, among machines that nothing tells apart.
+
+    One that stands where an earlier layout had its like keeps that id. The others are numbered through the cells.
+    """
+    earlier = shop.settings.start or shop.settings.baseline
+    stood = {place.machine: place for place in earlier.places} if earlier else {}
+    named = {pin.machine for pin in shop.pins} | {name for cluster in shop.clusters for name in cluster.machines}
+    named |= names_in_routes(shop)
+    alike: dict[object, list[int]] = defaultdict(list)
+    for index, unit in enumerate(allocation.machines):
+        if unit.id not in named:
+            alike[replace(unit, id="", cell=cells[index] if unit.bound else NO_CELL)].append(index)
+    source = list(range(len(allocation.machines)))
+    for group in alike.values():
+        unclaimed = sorted(group, key=lambda index: (cells[index], poses[index]))
+        homeless = []
+        for index in group:
+            place = stood.get(allocation.machines[index].id)
+            there = next((each for each in unclaimed if place and not has_moved(place, *poses[each])), None)
+            if there is None:
+                homeless.append(index)
+            else:
+                source[index] = there
+                unclaimed.remove(there)
+        for index, there in zip(homeless, unclaimed, strict=True):
+            source[index] = there
+    return source

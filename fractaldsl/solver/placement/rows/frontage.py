@@ -1,0 +1,158 @@
+"""The rows of a hall: both edges of each straight run of aisle, and where along them a machine can stand."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import networkx as nx
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.network import Access, AisleNetwork
+from fractaldsl.geometry.shapes import paved, region
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Hall
+from fractaldsl.solver.placement.rows.bodies import Body, tidy
+from fractaldsl.solver.placement.rows.strips import TOUCH, Clearing, Stretch, common, grown
+
+_WAY_WIDTH = 1.0
+"""Metres kept clear from a dock, or from a machine off the aisles, to its access point."""
+
+
+@dataclass
+class Line:
+    """A straight run of centre line of one width."""
+
+    origin: Point
+    along: Point
+    length: float
+    half_width: float
+    usable: bool
+    """Whether traffic can both reach it and leave it."""
+    cuts: list[tuple[int, float, float, bool]] = field(default_factory=list)
+    """Its pieces in order: the number, where it begins and ends, and whether it points the same way."""
+
+    def point(self, offset: float) -> Point:
+        return self.origin[0] + self.along[0] * offset, self.origin[1] + self.along[1] * offset
+
+    def offset_of(self, point: Point) -> float:
+        return (point[0] - self.origin[0]) * self.along[0] + (point[1] - self.origin[1]) * self.along[1]
+
+
+@dataclass(frozen=True)
+class Row:
+    line: Line
+    away: Point
+    """From the aisle into the row."""
+
+    @property
+    def facing(self) -> float:
+        return tidy(math.degrees(math.atan2(-self.away[1], -self.away[0]))) % 360.0
+
+    def point(self, offset: float, back: float = 0.0) -> Point:
+        """So far along the aisle's edge, and so far back from it."""
+        (x, y), reach = self.line.point(offset), self.line.half_width + back
+        return x + self.away[0] * reach, y + self.away[1] * reach
+
+    def box(self, low: float, high: float, near: float, far: float) -> shapely.Polygon:
+        return shapely.Polygon(
+            [self.point(low, near), self.point(high, near), self.point(high, far), self.point(low, far)]
+        )
+
+    def clear(self, clearing: Clearing, depths: Sequence[float]) -> list[list[Stretch]]:
+        """For each depth, the stretches of the row that lie so deep on that floor."""
+        strips = np.array([(0.0, depth) for depth in depths])
+        found = clearing.stretches(self.point(0.0), self.line.along, self.away, strips)
+        return [common(stretches, [(0.0, self.line.length)]) for stretches in found]
+
+
+class Frontage:
+    """Rows 2k and 2k + 1 are the left and right edges of line k. Pinned bodies count as part of the floor."""
+
+    def __init__(self, hall: Hall, bodies: Sequence[Body], metre: float) -> None:
+        self.hall, self.bodies, self.metre = hall, bodies, metre
+        self.network = AisleNetwork(hall, metre)
+        self.docks = [self.network.access(dock.at) for dock in hall.docks]
+        self.homes = {i: self.network.machine_access(*b.whole(b.home)) for i, b in enumerate(bodies) if b.home}
+        fixed = self.docks + [self.homes[index] for index, body in enumerate(bodies) if body.pinned]
+        self.lines = _lines_of(self.network, _usable(self.network, [*fixed, *self.homes.values()]), metre)
+        self.rows = [Row(ln, (-side * ln.along[1], side * ln.along[0])) for ln in self.lines for side in (1, -1)]
+        self.line_of = {cut[0]: number for number, line in enumerate(self.lines) for cut in line.cuts}
+        self.floor = open_floor(hall)
+        ways = [way for access in fixed if (way := self.way_of(access)) is not None]
+        self._paving = shapely.union_all([*map(paved, hall.aisles), *ways])
+        self._clear: dict[tuple[float, float], list[list[Stretch]]] = {}
+        depths: dict[float, list[float]] = defaultdict(list)
+        for clearance, depth in sorted({(body.clearance, body.depth) for body in bodies if not body.pinned}):
+            depths[clearance].append(depth)
+        for clearance, listed in depths.items():
+            clearing = Clearing(self._floor_for(clearance), metre)
+            closed: list[list[Stretch]] = [[] for _ in listed]
+            found = [row.clear(clearing, listed) if row.line.usable else closed for row in self.rows]
+            self._clear |= {(clearance, depth): [each[k] for each in found] for k, depth in enumerate(listed)}
+
+    def stretches(self, body: Body) -> list[list[Stretch]]:
+        """For each row, the stretches that are deep enough for the body, whatever its width."""
+        return self._clear[body.clearance, body.depth]
+
+    def way_of(self, access: Access) -> shapely.Polygon | None:
+        """The floor between an aisle and something that stands back from it."""
+        way, tolerance = shapely.LineString([access.origin, access.at]), self.network.tolerance
+        if access.stub <= tolerance or paved(self.network.pieces[access.piece].aisle).buffer(tolerance).covers(way):
+            return None
+        return way.buffer(_WAY_WIDTH * self.metre / 2, cap_style="flat")
+
+    def _floor_for(self, clearance: float) -> BaseGeometry:
+        pins = [
+            grown(shape, max(clearance, unit.clearance))
+            for body in self.bodies
+            if body.pinned and body.home
+            for unit, shape in zip(body.units, body.footprints(body.home), strict=True)
+        ]
+        return grown(self.floor, -clearance).difference(shapely.union_all([self._paving, *pins]))
+
+
+def open_floor(hall: Hall) -> BaseGeometry:
+    return region([hall.outline]).difference(region(keepout.outline for keepout in hall.keepouts))
+
+
+def _usable(network: AisleNetwork, stops: Sequence[Access]) -> list[bool]:
+    """The pieces of the part that can be driven round: the one with most of the given stops, else the longest."""
+    parts = sorted(nx.strongly_connected_components(network.graph), key=min)
+    part_of = {junction: number for number, part in enumerate(parts) for junction in part}
+    inside = [part_of[p.start] if part_of[p.start] == part_of[p.end] else -1 for p in network.pieces]
+    worth = np.zeros((len(parts) + 1, 2))
+    for access in stops:
+        worth[inside[access.piece], 0] += 1
+    for part, piece in zip(inside, network.pieces, strict=True):
+        worth[part, 1] += piece.length
+    main = max(range(len(parts)), key=lambda part: tuple(worth[part]))
+    return [part == main for part in inside]
+
+
+def _lines_of(network: AisleNetwork, usable: Sequence[bool], metre: float) -> list[Line]:
+    runs = []
+    for number, piece in enumerate(network.pieces):
+        (x, y), (to_x, to_y) = piece.ends
+        dx, dy = (to_x - x) / piece.length, (to_y - y) / piece.length
+        way = 1 if (dx if abs(dx) > 0.01 else dy) > 0 else -1
+        runs.append((min(way * (dx * px + dy * py) for px, py in piece.ends), number, way))
+    lines: list[Line] = []
+    ending_at: dict[int, list[Line]] = defaultdict(list)
+    for _, number, way in sorted(runs):
+        piece = network.pieces[number]
+        (low, high), (first, last) = piece.ends[::way], (piece.start, piece.end)[::way]
+        for line in ending_at[first]:
+            straight = all(math.dist(line.point(line.offset_of(end)), end) < TOUCH * metre / 2 for end in (low, high))
+            if straight and (line.half_width, line.usable) == (piece.aisle.width / 2, usable[number]):
+                break
+        else:
+            line = Line(low, (1.0, 0.0), 0.0, piece.aisle.width / 2, usable[number])
+            lines.append(line)
+        line.length = math.dist(line.origin, high)
+        line.along = (high[0] - line.origin[0]) / line.length, (high[1] - line.origin[1]) / line.length
+        line.cuts.append((number, line.offset_of(low), line.length, way > 0))
+        ending_at[last].append(line)
+    return lines

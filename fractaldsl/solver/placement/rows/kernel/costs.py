@@ -1,0 +1,194 @@
+"""Distances between items, and what a move changes. Only the pairs that trade are looked at."""
+
+import math
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Floats, Singles
+from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
+from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.rows.kernel.board import (
+    AISLE,
+    BEFORE,
+    GIVEN,
+    HOME,
+    RECTILINEAR,
+    Board,
+    Record,
+    Traffic,
+)
+from fractaldsl.solver.placement.rows.kernel.edits import close_journal
+
+
+@inner
+def _locate(board: Board, index: int) -> None:
+    rows, cuts, spots, tally, item = board.rows, board.cuts, board.spots, board.tally[0], board.items[index]
+    if item.row == HOME:
+        spots[3 * index] = spots[3 * index + GIVEN]
+        return
+    spot, row, along = spots[3 * index], rows[item.row], item.offset * tally.tick
+    back = 0.0 if tally.metric == AISLE else item.depth / 2
+    spot.x, spot.y = row.x + row.ux * along + row.nx * back, row.y + row.uy * along + row.ny * back
+    number = row.first_cut
+    while number + 1 < row.last_cut and cuts[number].high < along:
+        number += 1
+    cut = cuts[number]
+    spot.cut, spot.low_junction, spot.high_junction, spot.way = number, cut.low_junction, cut.high_junction, cut.way
+    spot.along, spot.stub = along, row.stub
+    down, up = along - cut.low, cut.high - along
+    spot.out_low = np.inf if cut.way > 0 and down > tally.level else row.stub + down
+    spot.in_low = np.inf if cut.way < 0 and down > tally.level else row.stub + down
+    spot.out_high = np.inf if cut.way < 0 and up > tally.level else row.stub + up
+    spot.in_high = np.inf if cut.way > 0 and up > tally.level else row.stub + up
+
+
+@inlined
+def _by_junctions(source: Record, target: Record, between: Floats) -> float:
+    low, high = np.uint64(source.low_junction), np.uint64(source.high_junction)
+    first, second = np.uint64(target.low_junction), np.uint64(target.high_junction)
+    way: float = _least(
+        _least(source.out_low + between[low, first], source.out_high + between[high, first]) + target.in_low,
+        _least(source.out_low + between[low, second], source.out_high + between[high, second]) + target.in_high,
+    )
+    return way
+
+
+@inner
+def _least(one: float, other: float) -> float:
+    """`min` also provides for NaN, which is slower."""
+    return one if one < other else other
+
+
+@inner
+def _distance(source: Record, target: Record, between: Floats, tally: Record) -> float:
+    way: float
+    if tally.metric != AISLE:
+        east, north = abs(source.x - target.x), abs(source.y - target.y)
+        way = east + north if tally.metric == RECTILINEAR else math.sqrt(east * east + north * north)
+    elif source.cut == target.cut and source.way * (target.along - source.along) >= -tally.level:
+        way = source.stub + target.stub + abs(target.along - source.along)
+    else:
+        way = _by_junctions(source, target, between)
+    return way
+
+
+@inner
+def _price_links(board: Board, index: int) -> float:
+    """Price an item's links as things stand, and return its share of what that adds."""
+    spots, links, between, tally = board.spots, board.links[index], board.between, board.tally[0]
+    mine, total = spots[3 * index], 0.0
+    if tally.metric == AISLE and not tally.one_way and not board.items[index].tied:
+        # Most of a search is spent in this loop.
+        cut, along, stub = mine.cut, mine.along, mine.stub
+        for number in range(np.uint64(board.items[index].degree)):
+            link = links[number]
+            theirs = spots[np.uint64(link.spot)]
+            if theirs.cut == cut:
+                cost = link.out * (stub + theirs.stub + abs(theirs.along - along))
+            else:
+                cost = link.out * _by_junctions(mine, theirs, between)
+            link.trial = cost
+            total += (cost - link.paid) * theirs.share
+        return total
+    for number in range(np.uint64(board.items[index].degree)):
+        link = links[number]
+        theirs = spots[np.uint64(link.spot)]
+        cost = link.tie * ((mine.x - theirs.x) ** 2 + (mine.y - theirs.y) ** 2)
+        if link.out > 0:
+            cost += link.out * _distance(mine, theirs, between, tally)
+        if tally.one_way and link.back > 0:
+            cost += link.back * _distance(theirs, mine, between, tally)
+        link.trial = cost
+        total += (cost - link.paid) * theirs.share
+    return total
+
+
+@inner
+def locate_all(board: Board) -> None:
+    for index in range(len(board.items)):
+        _locate(board, index)
+        board.spots[3 * index].share = 1.0
+
+
+@inner
+def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: float) -> None:
+    """List who trades with whom, leaving out flows up to `least`, and price each pair."""
+    items, links, trips, one_way = board.items, board.links, traffic.trips, board.tally[0].one_way
+    for index in range(len(items)):
+        items[index].degree = items[index].tied = 0
+        for other in range(len(items)):
+            trips[index, other] = 0.0
+    for source in range(len(flow)):
+        for target in range(len(flow)):
+            if flow[source, target] > least and source != target:
+                trips[traffic.leave[source], traffic.arrive[target]] += flow[source, target]
+    for index in range(len(items)):
+        item = items[index]
+        for other in range(index + 1, len(items)):
+            out, back, tie = trips[index, other], trips[other, index], traffic.ties[index, other] * pull
+            if out + back + tie > 0:
+                mine, theirs = links[index, item.degree], links[other, items[other].degree]
+                mine.spot, mine.twin, theirs.spot, theirs.twin = 3 * other, items[other].degree, 3 * index, item.degree
+                mine.out, theirs.out = (out, back) if one_way else (out + back, out + back)
+                mine.back, theirs.back, mine.tie, theirs.tie = back, out, tie, tie
+                item.degree += 1
+                items[other].degree += 1
+                item.tied |= tie > 0
+                items[other].tied |= tie > 0
+        _price_links(board, index)
+        for number in range(item.degree):
+            links[index, number].paid = links[index, number].trial
+
+
+@inner
+def change(board: Board) -> float:
+    """What the move that is being tried adds to the cost. `conclude` must follow."""
+    items, spots, tally, total = board.items, board.spots, board.tally[0], 0.0
+    for entry in range(tally.items):
+        index = items[entry].journal
+        item = items[index]
+        item.moving = item.row != item.was_row or item.offset != item.was_offset
+        if item.moving:
+            spots[3 * index + BEFORE] = spots[3 * index]
+            _locate(board, index)
+            spots[3 * index].share = 0.5
+    for entry in range(tally.items):
+        if items[items[entry].journal].moving:
+            total += _price_links(board, items[entry].journal)
+    return total
+
+
+@inner
+def conclude(board: Board, keep: bool) -> None:
+    """Keep the move that was being tried, which must have been priced, or take it back."""
+    items, links, tally = board.items, board.links, board.tally[0]
+    for entry in range(tally.items):
+        index = items[entry].journal
+        if items[index].moving and keep:
+            board.spots[3 * index].share = 1.0
+            for number in range(items[index].degree):
+                link = links[index, number]
+                link.paid = links[link.spot // 3, link.twin].paid = link.trial
+        elif items[index].moving:
+            board.spots[3 * index] = board.spots[3 * index + BEFORE]
+        items[index].moving = 0
+    close_journal(board, keep)
+
+
+@inner
+def fill_distances(board: Board, traffic: Traffic, matrix: Singles | Floats) -> None:
+    spots, tally = board.spots, board.tally[0]
+    for source in range(len(matrix)):
+        leave = traffic.leave[source]
+        for target in range(len(matrix)):
+            arrive = traffic.arrive[target]
+            way = _distance(spots[3 * leave], spots[3 * arrive], board.between, tally)
+            matrix[source, target] = 0.0 if leave == arrive or source == target else way
+
+
+@lean_kernel
+def measure(board: Board, traffic: Traffic, matrix: Floats) -> None:
+    """Find every item's spot, and the distance from each stop to each."""
+    board, traffic = by_reference(board), by_reference(traffic)
+    locate_all(board)
+    fill_distances(board, traffic, matrix)

@@ -1,0 +1,30 @@
+"""Pairwise interchange for fixed flows, as in the 1997 procedure."""
+
+from fractaldsl.solver.arrays import Ints, Singles
+from fractaldsl.solver.jit.compiled import lean_kernel
+from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.rows.kernel.board import Board, Traffic
+from fractaldsl.solver.placement.rows.kernel.collisions import colliding
+from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, link_up, locate_all
+from fractaldsl.solver.placement.rows.kernel.edits import moved_after
+from fractaldsl.solver.placement.rows.kernel.moves import swap
+
+
+@lean_kernel
+def best_swap(board: Board, traffic: Traffic, flow: Singles, pairs: Ints, most: float) -> bool:
+    """Of these swaps (item, item, edge), make the one that adds least to the cost, if that is less than `most`."""
+    board, traffic = by_reference(board), by_reference(traffic)
+    tally, best, least = board.tally[0], -1, most
+    locate_all(board)
+    link_up(board, traffic, flow, 0.0, 0.0)
+    for turn in range(len(pairs) + 1):
+        final = turn == len(pairs)
+        number = best if final else turn
+        if number < 0:
+            break
+        if swap(board, pairs[number, 0], pairs[number, 1], pairs[number, 2], False):
+            cost = change(board)
+            if cost < least and moved_after(board.items, tally) <= tally.budget and colliding(board) < 0:
+                best, least = number, cost
+        conclude(board, final)
+    return best >= 0

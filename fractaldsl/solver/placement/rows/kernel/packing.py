@@ -1,0 +1,67 @@
+"""Finding any placing at all: first fit, then letting an item that fits nowhere oust others."""
+
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.jit.compiled import inner, lean_kernel
+from fractaldsl.solver.jit.random_numbers import Rng, below
+from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.rows.kernel.board import OUT, Board
+from fractaldsl.solver.placement.rows.kernel.collisions import colliding
+from fractaldsl.solver.placement.rows.kernel.edits import close_journal, moved_after, shift_to
+from fractaldsl.solver.placement.rows.kernel.moves import place_of, relocate
+
+_TRIES_IN_A_SPAN = 24
+
+
+@lean_kernel
+def pack(board: Board, waiting: Ints, count: int, patience: int, rng: Rng) -> bool:
+    """Place the first `count` items of `waiting`, the last of them first. Fails after `patience` oustings."""
+    board = by_reference(board)
+    items, tally = board.items, board.tally[0]
+    while count > 0:
+        index = waiting[count - 1]
+        item = items[index]
+        first, last = board.first_span[item.first_span], board.first_span[item.first_span + len(board.rows)]
+        placed = _fit(board, index, first, last, -1, -1, rng)
+        count -= placed
+        while not placed:
+            patience -= 1
+            if patience < 0:
+                return False
+            one = items[below(rng, tally.movable)].peer
+            if items[one].row == OUT or (items[one].half > item.half and below(rng, 4) > 0):
+                continue
+            row, other = place_of(items[one])[0], -1
+            if board.rows[row].count > 0 and below(rng, 3) == 0 and count < 4 + len(items) // 8:
+                other = board.order[row, below(rng, board.rows[row].count)]
+            first, last = board.first_span[item.first_span + row], board.first_span[item.first_span + row + 1]
+            placed = _fit(board, index, first, last, one, other, rng)
+            if placed:
+                waiting[count - 1] = one
+                if other >= 0 and other != one:
+                    waiting[count] = other
+                    count += 1
+    return True
+
+
+@inner
+def _fit(board: Board, index: int, first: int, last: int, one: int, other: int, rng: Rng) -> bool:
+    """Put an item into one of a run of spans, as near its low end as it will go, ousting up to two others."""
+    items, tally = board.items, board.tally[0]
+    start = below(rng, max(last - first, 1))
+    for turn in range(last - first):
+        span = board.spans[first + (start + turn) % (last - first)]
+        tries = min((span.high - span.low) // tally.grain + 1, _TRIES_IN_A_SPAN)
+        for step in range(tries + 1):
+            offset = span.low + (span.high - span.low) * step // tries
+            for ousted in (one, other):
+                if ousted >= 0:
+                    shift_to(board, ousted, OUT, items[ousted].offset)
+            fits = (
+                relocate(board, index, span.row, offset + (step == tries), offset, 0)
+                and moved_after(items, tally) <= tally.budget
+                and colliding(board) < 0
+            )
+            close_journal(board, fits)
+            if fits:
+                return True
+    return False

@@ -1,0 +1,108 @@
+"""Walls for a shop that has none: a rectangle round all that is given, and large enough for the rest."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.shapes import footprint, front_middle, paved, region, rings_of
+from fractaldsl.model.floor import Aisle, Cell, Ring, Size
+from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.placement.rows.aisles.combs import Needs
+from fractaldsl.solver.placement.rows.bodies import Body, tidy
+from fractaldsl.solver.placement.rows.strips import grown
+
+_ELBOW_ROOM = 1.2
+"""Frontage for each length that is needed. With less, the search could hardly move a machine."""
+_PROPORTION = 1.5
+
+
+def walls_round(shop: Shop, aisles: Sequence[Aisle], standing: Sequence[Body], needs: Needs | None) -> Ring:
+    """Round aisles and their rows, or round machines that all have their places and aisles yet to be laid."""
+    shapes = _given(shop, standing, 0.0 if aisles else shop.floor.aisle_width)
+    for aisle in aisles:
+        shapes.append(paved(aisle))
+        if needs:
+            rows = paved(Aisle(aisle.name, aisle.width + 2 * needs.depths[0], aisle.path))
+            shapes.append(grown(rows, needs.reaches[0] - needs.depths[0] if not shop.floor.docks else 0.0))
+            shapes.append(paved(Aisle(aisle.name, aisle.width + 2 * needs.reaches[0], aisle.path)))
+    west, south, east, north = shapely.total_bounds(shapes or [shapely.Point(0, 0).buffer(shop.metre)]).tolist()
+    return _rectangle(west, south, east, north)
+
+
+def sized_walls(shop: Shop, standing: Sequence[Body], needs: Needs, growth: float) -> Ring:
+    """For aisles that the tool lays. The hall grows east and north, but not past docks that face each other."""
+    shapes = _given(shop, standing, 0.0)
+    blocked = [region([each.outline]) for each in shop.floor.keepouts] + [b.covered(b.home) for b in standing if b.home]
+    lost = sum(shape.area for shape in blocked) * 2 / needs.pitch(shop.floor.aisle_width, needs.depths[0])
+    frontage = (needs.frontage * _ELBOW_ROOM + lost) * (1 + shop.floor.slack) * growth
+    options = [_hall_with(count, frontage, needs, shop) for count in range(1, 200)]
+    length, depth = min(options, key=lambda size: abs(math.log(size[0] / size[1] / _PROPORTION)))
+    west, south, east, north = shapely.total_bounds(shapes).tolist() if shapes else (0.0, 0.0, 0.0, 0.0)
+    # Coordinates near the origin were surely measured from the hall's corner.
+    west, south = (0.0 if 0 < low < size else low for low, size in ((west, length), (south, depth)))
+    xs, ys = ([dock.at[axis] for dock in shop.floor.docks] for axis in (0, 1))
+    if max(xs, default=west) >= east > west + length / 2 and growth < 2:
+        length, depth = next((size for size in options if size[0] <= east - west), (length, depth))
+    elif max(ys, default=south) >= north > south + depth / 2 and growth < 2:
+        depth, length = next((size for size in options if size[0] <= north - south), (depth, length))
+    if growth > 1:
+        depth += (growth - 1) * needs.reaches[0]
+    length, depth = _whole_steps(length, shop), _whole_steps(depth, shop)
+    return _rectangle(west, south, max(east, west + length), max(north, south + depth))
+
+
+def _hall_with(count: int, frontage: float, needs: Needs, shop: Shop) -> Size:
+    """With so many aisles side by side, and cross aisles between them."""
+    width, depth = shop.floor.aisle_width, needs.depths[0 if count < 3 else 1]
+    pitch = needs.pitch(width, depth if depth < 0.8 * needs.depths[0] else needs.depths[0])
+    length = frontage / (2 * count)
+    crossings = max(1, round(length / (3 * pitch)) - 1) if count > 1 else 0
+    length = max(length + 2 * needs.clearance, needs.widest) + crossings * width
+    return length, (count - 1) * pitch + width + 2 * needs.reaches[0]
+
+
+def _given(shop: Shop, standing: Sequence[Body], margin: float) -> list[BaseGeometry]:
+    shapes: list[BaseGeometry] = [shapely.Point(dock.at) for dock in shop.floor.docks]
+    shapes += [region([keepout.outline]) for keepout in shop.floor.keepouts]
+    shapes += [region([cell.area]) for cell in shop.cells.declared if cell.area]
+    for body in standing:
+        if body.home:
+            at, (_, depth), facing = body.whole(body.home)
+            shapes.append(grown(body.covered(body.home), max(body.clearance, margin)))
+            shapes.append(shapely.Point(front_middle(at, (0.0, depth + 2 * shop.floor.aisle_width), facing)))
+    return shapes
+
+
+def _rectangle(*bounds: float) -> Ring:
+    west, south, east, north = map(tidy, bounds)
+    return (west, south), (east, south), (east, north), (west, north)
+
+
+def drawn_in(
+    shop: Shop, hall: Hall, standing: Sequence[Machine], cells: Sequence[Cell]
+) -> tuple[Hall, tuple[Cell, ...]]:
+    """A sized hall without the floor to the east and north that the search had no use for."""
+    used = [*_given(shop, (), 0.0), *map(paved, hall.aisles)]
+    used += [grown(footprint(each.at, each.size, each.facing), each.clearance) for each in standing]
+    west, south, *sides = region([hall.outline]).bounds
+    east, north = (
+        edge if side - (edge := low + _whole_steps(high - low, shop)) > shop.floor.aisle_width else side
+        for low, high, side in zip((west, south), shapely.total_bounds(used)[2:].tolist(), sides, strict=True)
+    )
+    walls = _rectangle(west, south, east, north)
+    shapes = [region(cell.outlines).intersection(region([walls])) for cell in cells]
+    if [east, north] == sides or any(shape.geom_type != "Polygon" or shape.is_empty for shape in shapes):
+        return hall, tuple(cells)
+    clipped = (replace(cell, outlines=rings_of(shape)) for cell, shape in zip(cells, shapes, strict=True))
+    return hall_of(shop.floor, walls, hall.aisles), tuple(clipped)
+
+
+def _whole_steps(length: float, shop: Shop) -> float:
+    """Rounded up to half metres, or to feet."""
+    step = shop.metre / 2 if shop.unit not in ("in", "ft") else 0.3048 * shop.metre
+    return math.ceil(length / step - 1e-9) * step

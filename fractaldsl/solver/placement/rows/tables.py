@@ -1,0 +1,207 @@
+"""From shapes to the kernels' tables: after this the search needs only intervals."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.network import Access
+from fractaldsl.geometry.shapes import heading
+from fractaldsl.model.floor import Point
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import NO_CELL
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.placement.rows.bodies import Body
+from fractaldsl.solver.placement.rows.frontage import Frontage
+from fractaldsl.solver.placement.rows.kernel import board as tables
+from fractaldsl.solver.placement.rows.kernel.board import GIVEN, HOME, OUT, SLOP, TICKS_PER_METRE, Board, Record, Table
+from fractaldsl.solver.placement.rows.strips import Clearing, Stretch, common, grown
+
+Rooms = Mapping[int, Sequence[tuple[int, BaseGeometry]]]
+"""For each zone, the pieces of floor that one of its bodies may stand wholly inside, each with its cell.
+A zone that is not listed may stand anywhere."""
+
+_METRICS = {"aisle": tables.AISLE, "rectilinear": tables.RECTILINEAR, "euclidean": tables.EUCLIDEAN}
+
+
+def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms) -> Board:
+    """Bodies with a home stand there, and the others are OUT. Scratch tables are left empty."""
+    tick, bodies = shop.metre / TICKS_PER_METRE, frontage.bodies
+    items = np.zeros(len(bodies) + len(frontage.docks), tables.ITEM)
+    items["row"], items["zone"] = HOME, -1
+    for item, body, zone in zip(items, bodies, zones, strict=False):
+        item["half"], item["clearance"] = round(body.width / 2 / tick), round(body.clearance / tick)
+        item["depth"], item["zone"], item["row"] = body.depth, zone, HOME if body.home else OUT
+        item["weight"] = len(body.machines) if body.home and not body.pinned else 0
+    tally = np.zeros(1, tables.TALLY)
+    tally["tick"], tally["level"], tally["metric"] = tick, frontage.network.level, _METRICS[shop.floor.distance]
+    tally["one_way"] = shop.floor.distance == "aisle" and any(piece.one_way for piece in frontage.network.pieces)
+    tally["grain"] = _grain(shop, bodies)
+    _list_peers(items, tally[0], [index for index, body in enumerate(bodies) if not body.pinned])
+    spans, first_span, deepest = _spans(frontage, items, rooms, tick)
+    rows, cuts = _rows_and_cuts(frontage)
+    rivals = _rivals(frontage, rows, deepest, tick)
+    spots = _given_spots(frontage, items, cuts, shop.floor.distance == "aisle", tick)
+    _line_up(frontage, items, spans, first_span, tick)
+    return Board(
+        items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
+        np.ascontiguousarray(frontage.network.between), spots, np.zeros((0, 0), tables.LINK), tally,
+    )  # fmt: skip
+
+
+def _grain(shop: Shop, bodies: Sequence[Body]) -> int:
+    """The smallest step of a slide, in ticks: a round length well under a machine's width."""
+    usual = float(np.median([body.width for body in bodies] or [shop.metre])) / shop.metre
+    step = 0.0254 if shop.unit in ("in", "ft") else 0.05
+    return max(1, round(step * 10 ** math.floor(math.log10(usual / 0.8)) * TICKS_PER_METRE))
+
+
+def _list_peers(items: Table, tally: Record, movable: list[int]) -> None:
+    zones = items["zone"]
+    movable.sort(key=lambda index: (zones[index] < 0, zones[index]))
+    items["peer"][: len(movable)] = movable
+    tally["movable"], tally["bound"] = len(movable), np.count_nonzero(zones[movable] >= 0)
+    for zone in np.unique(zones[movable]).tolist():
+        ranks = np.flatnonzero(zones[movable] == zone) if zone >= 0 else np.arange(len(movable))
+        items["first_peer"][zones == zone], items["last_peer"][zones == zone] = ranks[0], ranks[-1] + 1
+
+
+def _spans(frontage: Frontage, items: Table, rooms: Rooms, tick: float) -> tuple[Table, Ints, list[float]]:
+    """Also the depth of the deepest body that fits each row."""
+    kinds: dict[tuple[int, float, float, float], list[int]] = defaultdict(list)
+    for index, body in enumerate(frontage.bodies):
+        if not body.pinned:
+            kinds[int(items["zone"][index]), body.depth, body.width, body.clearance].append(index)
+    inside = {
+        zone: [
+            (cell, _within(frontage, shape, sorted({k[1] for k in kinds if k[0] == zone}))) for cell, shape in listed
+        ]
+        for zone, listed in rooms.items()
+    }
+    spans: list[tuple[int, int, int, int]] = []
+    first_span: list[int] = []
+    deepest = [0.0] * len(frontage.rows)
+    for (zone, depth, _, _), members in kinds.items():
+        items["first_span"][members], half = len(first_span), int(items["half"][members[0]])
+        for row, stretches in enumerate(frontage.stretches(frontage.bodies[members[0]])):
+            first_span.append(len(spans))
+            parts = [(NO_CELL, stretches)]
+            if zone in inside and stretches:
+                parts = [(cell, common(stretches, within[depth][row])) for cell, within in inside[zone]]
+            for cell, found in parts:
+                for start, end in found:
+                    low, high = round(start / tick) + half, round(end / tick) - half
+                    if low <= high + SLOP:
+                        spans.append((row, low, max(low, high), cell))
+                        deepest[row] = max(deepest[row], depth)
+    return np.array(spans, tables.SPAN), np.array([*first_span, len(spans)], np.int64), deepest
+
+
+def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dict[float, list[list[Stretch]]]:
+    clearing = Clearing(shape, frontage.metre)
+    edges = shapely.linestrings([[row.point(0.0), row.point(row.line.length)] for row in frontage.rows])
+    near = shapely.dwithin(edges, shape.envelope, 0.001 * frontage.metre)
+    found = [row.clear(clearing, depths) if close else None for row, close in zip(frontage.rows, near, strict=True)]
+    return {depth: [each[k] if each else [] for each in found] for k, depth in enumerate(depths)}
+
+
+def _rows_and_cuts(frontage: Frontage) -> tuple[Table, Table]:
+    rows = np.zeros(len(frontage.rows), tables.ROW)
+    cuts: list[tuple[float, ...]] = []
+    for number, line in enumerate(frontage.lines):
+        pair = rows[2 * number : 2 * number + 2]
+        pair["first_cut"], pair["last_cut"], pair["stub"] = len(cuts), len(cuts) + len(line.cuts), line.half_width
+        for index, low, high, forward in line.cuts:
+            piece, way = frontage.network.pieces[index], 1 if forward else -1
+            cuts.append((*(piece.start, piece.end)[::way], way * piece.one_way, low, high))
+    for record, row in zip(rows, frontage.rows, strict=True):
+        (record["x"], record["y"]), (record["nx"], record["ny"]) = row.point(0.0), row.away
+        record["ux"], record["uy"] = row.line.along
+    return rows, np.array(cuts, tables.CUT)
+
+
+def _rivals(frontage: Frontage, rows: Table, deepest: Sequence[float], tick: float) -> Table:
+    clearance = max((body.clearance for body in frontage.bodies if not body.pinned), default=0.0)
+    used = [number for number, depth in enumerate(deepest) if depth > 0]
+    bands = [frontage.rows[n].box(0.0, frontage.rows[n].line.length, 0.0, deepest[n]) for n in used]
+    reaches = [grown(band, clearance - SLOP * tick) for band in bands]
+    tree = shapely.STRtree(reaches)
+    rivals: list[tuple[int, int, int]] = []
+    for number, band in zip(used, bands, strict=True):
+        rows["first_rival"][number] = len(rivals)
+        for other in sorted(tree.query(band, "intersects").tolist()):
+            shared = shapely.get_coordinates(band.intersection(reaches[other])).tolist()
+            if used[other] != number and shared:
+                offsets = [frontage.rows[number].line.offset_of(point) / tick for point in shared]
+                rivals.append((used[other], math.floor(min(offsets)), math.ceil(max(offsets))))
+        rows["last_rival"][number] = len(rivals)
+    return np.array(rivals, tables.RIVAL)
+
+
+def _given_spots(frontage: Frontage, items: Table, cuts: Table, by_aisle: bool, tick: float) -> Table:
+    """The spots of homes and docks. Also notes the place on a row that is nearest to each."""
+    given: dict[int, tuple[Access, Point]] = {
+        len(frontage.bodies) + number: (access, access.origin) for number, access in enumerate(frontage.docks)
+    }
+    for index, access in frontage.homes.items():
+        body = frontage.bodies[index]
+        given[index] = access, access.origin if by_aisle or not body.home else body.whole(body.home)[0]
+    cut_of = {cut[0]: (number, cut[3]) for number, cut in enumerate(c for line in frontage.lines for c in line.cuts)}
+    spots, level = np.zeros(3 * len(items), tables.SPOT), frontage.network.level
+    for index, (access, (x, y)) in given.items():
+        number, forward = cut_of[access.piece]
+        low_junction, high_junction, way, low, high = cuts[number].tolist()
+        along = low + access.offset if forward else high - access.offset
+        runs = (along - low, high - along) * 2
+        ways = [
+            math.inf if barred and run > level else access.stub + run
+            for run, barred in zip(runs, (way > 0, way < 0, way < 0, way > 0), strict=True)
+        ]
+        spots[3 * index + GIVEN] = (number, low_junction, high_junction, way, along, access.stub, *ways, x, y, 1.0)
+        row = 2 * frontage.line_of[access.piece]
+        away = frontage.rows[row].away
+        on_the_right = (access.origin[0] - access.at[0]) * away[0] + (access.origin[1] - access.at[1]) * away[1] < 0
+        items["home_row"][index], items["home_offset"][index] = row + on_the_right, round(along / tick)
+    return spots
+
+
+def _line_up(frontage: Frontage, items: Table, spans: Table, first_span: Ints, tick: float) -> None:
+    """A body whose home is a proper place on a row joins that row, so that it can be pushed."""
+    last: dict[int, Record] = {}
+    for index in sorted(frontage.homes, key=lambda index: items["home_offset"][index]):
+        body, item = frontage.bodies[index], items[index]
+        if body.pinned or not body.home:
+            continue
+        number, offset = int(item["home_row"]), int(item["home_offset"])
+        row, before = frontage.rows[number], last.get(number)
+        proper = body.poses(row.point(offset * tick), row.facing)
+        exact = all(
+            math.dist(at, home) < SLOP * tick and math.dist(heading(facing), heading(turned)) < 1e-7
+            for (at, facing), (home, turned) in zip(proper, body.home, strict=True)
+        )
+        mine = spans[first_span[item["first_span"] + number] : first_span[item["first_span"] + number + 1]]
+        room = before is None or offset - before["home_offset"] + SLOP >= (
+            item["half"] + before["half"] + max(item["clearance"], before["clearance"])
+        )
+        if exact and room and ((mine["low"] - SLOP <= offset) & (offset <= mine["high"] + SLOP)).any():
+            item["in_line"], item["row"], item["offset"], last[number] = 1, number, offset, item
+
+
+def _boxes(frontage: Frontage, items: Table) -> Table:
+    """The footprints of bodies that stand on no row but may move, and their ways to the aisles."""
+    boxes = []
+    for index, access in frontage.homes.items():
+        body = frontage.bodies[index]
+        if body.pinned or not body.home or items["in_line"][index]:
+            continue
+        for unit, (width, depth), (at, facing) in zip(body.units, body.sizes, body.home, strict=True):
+            east, north = heading(facing)
+            boxes.append((index, *at, -north, east, width / 2, depth / 2, unit.clearance))
+        if frontage.way_of(access) is not None:
+            (x, y), (to_x, to_y), stub = access.origin, access.at, access.stub
+            way = (to_x - x) / stub, (to_y - y) / stub
+            boxes.append((index, (x + to_x) / 2, (y + to_y) / 2, *way, stub / 2, 0.01 * frontage.metre, -1.0))
+    return np.array(boxes, tables.BOX)

@@ -1,0 +1,79 @@
+"""Which cell each body belongs to, and which floor that leaves it."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.shapes import region
+from fractaldsl.model.floor import Point, Ring
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.units import name_key
+from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.placement.rows.bodies import Body
+from fractaldsl.solver.placement.rows.tables import Rooms
+from fractaldsl.solver.work import dealt_cells, names_in_routes
+
+
+def given_outlines(shop: Shop, allocation: Allocation) -> dict[int, tuple[Ring, ...]]:
+    """By cell: its shapes in the start layout, else its declared area."""
+    start, declared = shop.settings.start, shop.cells.declared if shop.cells.organization == "fractal" else ()
+    known = {name_key(cell.name): (cell.area,) for cell in declared if cell.area}
+    outlines = known | {name_key(cell.name): cell.outlines for cell in (start.cells if start else ()) if cell.outlines}
+    return {cell: outlines[name_key(name)] for cell, name in enumerate(allocation.cells) if name_key(name) in outlines}
+
+
+def cells_for(shop: Shop, allocation: Allocation, bodies: Sequence[Body]) -> Ints:
+    """The deal, but with each pinned machine exchanged for its like in a cell that can lie round it."""
+    cells = dealt_cells(allocation)
+    for body in bodies:
+        cells[list(body.machines)] = cells[body.machines[0]]
+    listed = any(cell.machines is not None for cell in shop.cells.declared)
+    if shop.settings.start or listed or shop.cells.organization != "fractal" or len(allocation.cells) < 2:
+        return cells
+    named = names_in_routes(shop)
+    lone = [body for body in bodies if len(body.units) == 1 and body.units[0].id not in named]
+    area = sum(body.frontage * (body.depth + shop.floor.aisle_width) for body in bodies)
+    across, with_area = math.sqrt(area / len(allocation.cells)), given_outlines(shop, allocation)
+
+    def twins_of(body: Body) -> dict[int, int]:
+        unit, found = body.units[0], {int(cells[body.machines[0]]): body.machines[0]}
+        for other in lone if body in lone and cells[body.machines[0]] not in with_area else ():
+            alike = (other.units[0].type, other.units[0].available) == (unit.type, unit.available)
+            if alike and not other.pinned and cells[other.machines[0]] not in with_area:
+                found.setdefault(int(cells[other.machines[0]]), other.machines[0])
+        return found
+
+    anchors: dict[int, list[Point]] = {}
+    pins = [(body, body.home[0][0]) for body in bodies if body.home and not _roams(body)]
+    for body, at in sorted(pins, key=lambda pin: len(twins_of(pin[0]))):
+        twins, own = twins_of(body), body.machines[0]
+        cell = min(twins, key=lambda cell: max((math.dist(at, each) for each in anchors.get(cell, ())), default=across))
+        cells[own], cells[twins[cell]] = cell, cells[own]
+        anchors.setdefault(cell, []).append(at)
+    return cells
+
+
+def _roams(body: Body) -> bool:
+    return all(unit.common and not unit.bound for unit in body.units)
+
+
+def zones_of(bodies: Sequence[Body], cells: Ints) -> list[int]:
+    """A body's cell, or -1 if it may stand in any. Common machines stay in a cell that has no others."""
+    staffed = {int(cells[body.machines[0]]) for body in bodies if not _roams(body)}
+    return [
+        -1 if _roams(body) and cells[body.machines[0]] in staffed else int(cells[body.machines[0]]) for body in bodies
+    ]
+
+
+def rooms_of(outline: Ring, zones: Sequence[int], shapes: Mapping[int, BaseGeometry]) -> Rooms:
+    """A cell with a shape keeps to it, and one without keeps out of all shapes."""
+    if not shapes:
+        return {}
+    rest = region([outline]).difference(shapely.union_all(list(shapes.values())))
+    rooms = {zone: [(zone, shapes.get(zone, rest))] for zone in set(zones)}
+    if -1 in rooms:
+        rooms[-1] = [*shapes.items(), (NO_CELL, rest)]
+    return rooms

@@ -1,0 +1,189 @@
+"""The allocations that a search may place: the same machines, dealt to the cells in different ways."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.planning.additions import in_brief, is_small, reasons_for, routable_mix, with_least_machines
+from fractaldsl.solver.planning.as_laid_out import laid_out_allocation
+from fractaldsl.solver.planning.cells import listed_counts
+from fractaldsl.solver.planning.dead_ends import unroutable
+from fractaldsl.solver.planning.givens import Givens, Mix
+from fractaldsl.solver.planning.group import group_mix
+from fractaldsl.solver.planning.mixes import even_mix, improved, trade_of, trips_inside
+from fractaldsl.solver.planning.programs import routes
+from fractaldsl.solver.planning.settle import first_givens, missing_machines, settled, with_twins, without_mentions
+from fractaldsl.solver.planning.start import named
+from fractaldsl.solver.planning.tasks import Task, tasks_of
+from fractaldsl.solver.planning.trial import surely_routes
+
+_PROGRAMS_PER_MIX = 12
+"""How often a linear program may be asked whether a change to a mix still routes."""
+
+
+def plan_allocations(shop: Shop, count: int) -> list[Allocation]:
+    """Up to `count` distinct mixes of the same machines, the best guess first. Each can be routed."""
+    givens = givens_of(shop)
+    if shop.cells.organization == "group" and givens.cells:
+        return [_group_allocation(givens)]
+    tasks = tasks_of(givens)
+    givens, mix = first_mix(givens, tasks)
+    return [_allocation(givens, each) for each in _good_mixes(givens, tasks, mix, count)]
+
+
+def allocation_of_layout(shop: Shop, layout: Layout) -> Allocation:
+    """The machines and cells of a layout as it stands."""
+    allocation = laid_out_allocation(shop, layout)
+    if shop.cells.organization == "group" and allocation.cells:
+        cells = replace(shop.cells, count=None)
+        with suppress(ShopError):
+            (planned,) = plan_allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=layout)), 1)
+            # Where no families fit its cells, the work is routed freely.
+            if _cell_names(planned) == _cell_names(allocation):
+                return replace(allocation, families=_families_among(planned, allocation.cells))
+    return allocation
+
+
+def _cell_names(allocation: Allocation) -> dict[str, str | None]:
+    return {unit.id: (*allocation.cells, None)[unit.cell] for unit in allocation.machines}
+
+
+def _families_among(allocation: Allocation, cells: tuple[str, ...]) -> tuple[int, ...] | None:
+    if allocation.families is None or sorted(cells) != sorted(allocation.cells):
+        return None
+    return tuple(cells.index(allocation.cells[cell]) for cell in allocation.families)
+
+
+def _group_allocation(givens: Givens) -> Allocation:
+    """A start layout that has room for the families of a fresh plan keeps them: it was most likely built for them."""
+    shop = givens.shop
+    if givens.kept and givens.fixed:
+        cells = replace(shop.cells, count=len(givens.cells))
+        with suppress(ShopError):
+            (fresh,) = plan_allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=None)), 1)
+            known, even = _families_among(fresh, givens.cells), even_mix(givens)
+            if known and routes(givens, tasks_of(givens, known), even):
+                return replace(_allocation(givens, even), families=known)
+    givens, mix, families = group_mix(givens)
+    return replace(_allocation(givens, mix), families=families)
+
+
+def givens_of(shop: Shop) -> Givens:
+    givens = first_givens(shop)
+    if missing := missing_machines(givens):
+        # The machine may be one that the cells or the targets add.
+        unnamed = plan_allocations(without_mentions(shop), 1)[0]
+        wanted = {name for _, name, _ in missing}
+        counts = {name: sum(unit.type == name for unit in unnamed.machines) for name in givens.counts if name in wanted}
+        givens = givens.raised(counts, {addition.type: addition.reason for addition in unnamed.additions})
+    return settled(givens)
+
+
+def first_mix(givens: Givens, tasks: list[Task]) -> tuple[Givens, Mix]:
+    """A mix that routes, and the givens with the machines that it adds."""
+    givens = with_twins(with_least_machines(givens, tasks))
+    mix = routable_mix(givens, tasks, givens.planned)
+    if mix is None:
+        raise ShopError([unroutable(givens, tasks)])
+    givens = givens.raised(mix.counts, reasons_for(givens, tasks))
+    check_cells_filled(givens, mix)
+    return givens, mix
+
+
+def check_cells_filled(givens: Givens, mix: Mix) -> None:
+    start = givens.shop.settings.start
+    empty = [
+        name
+        for cell, name in enumerate(givens.cells)
+        if not any(row[cell] for row in mix.held.values()) and not (start and name in start.cell_names)
+    ]
+    if empty and givens.counts:
+        message = f"no machine is left for {named(empty)}: the shop has {sum(mix.counts.values())} in all"
+        cure = "Ask for fewer cells, or for more machines with `count` or `policy duplicate`."
+        raise ShopError([Diagnostic("E507", message, givens.shop.cells.span, cure)])
+
+
+def _good_mixes(givens: Givens, tasks: list[Task], first: Mix, count: int) -> list[Mix]:
+    if len(givens.cells) < 2 or all(name in givens.fixed for name in givens.unit_named):
+        return [first]
+    trade, even, small = trade_of(givens.shop), even_mix(givens), is_small(givens, tasks)
+    aimed = any(task.coca > 0 for task in tasks)
+    brief, programs_left = in_brief(givens, tasks), 0
+    known: dict[object, bool] = {_pattern(givens, first): True}
+
+    def can_route(mix: Mix) -> bool:
+        nonlocal programs_left
+        pattern = _pattern(givens, mix)
+        if aimed and pattern not in known:
+            if programs_left <= 0:
+                return False
+            programs_left -= 1
+            known[pattern] = surely_routes(givens, tasks, mix) or routes(givens, brief, mix)
+        return known.get(pattern, True)
+
+    found: dict[object, Mix] = {}
+    for seed in range(2 * count + 1 if small else count):
+        programs_left = _PROGRAMS_PER_MIX if small else 1
+        mix = improved(givens, trade, even if even.counts == first.counts else first, seed)
+        if not can_route(mix):
+            mix = improved(givens, trade, first, seed, can_route) if small else first
+        found.setdefault(_pattern(givens, mix), mix)
+    best = sorted(found.values(), key=lambda mix: -trips_inside(trade, mix.held))
+    for seed in range(2 * count * small):
+        # Where all searches end alike, the next best are the mixes a few random changes away.
+        if len(found) < count:
+            programs_left = 1
+            mix = improved(givens, {name: {} for name in trade}, best[0], seed + 1)
+            if _pattern(givens, mix) not in found and can_route(mix):
+                found[_pattern(givens, mix)] = mix
+    return sorted(found.values(), key=lambda mix: -trips_inside(trade, mix.held))[:count]
+
+
+def _pattern(givens: Givens, mix: Mix) -> object:
+    """What two mixes share if they differ only in the names of cells that nothing tells apart."""
+    cells = [
+        (tuple(row[cell] for row in mix.held.values()), tuple(k for k, seat in enumerate(mix.seats) if seat == cell))
+        for cell in givens.choices
+    ]
+    return tuple(cells if givens.fixed or givens.shop.cells.declared else sorted(cells))
+
+
+def _allocation(givens: Givens, mix: Mix) -> Allocation:
+    shop, start = givens.shop, givens.shop.settings.start
+    cell_of = givens.fixed | {unit.id: cell for kit, cell in zip(givens.kits, mix.seats, strict=True) for unit in kit}
+    seated, along = givens.count_seated(mix.seats), _along_the_floor(start)
+    for name, units in givens.machines.items():
+        vacant = [c for c in (*range(len(givens.cells)), NO_CELL) for _ in range(mix.held[name][c] - seated[name][c])]
+        plain = sorted((unit.id for unit in units if unit.id not in cell_of), key=lambda id: along.get(id, len(along)))
+        cell_of.update(zip(plain, vacant, strict=True))
+    bound = {name for cluster in shop.clusters for name in cluster.machines}
+    bound |= {pin.machine for pin in shop.pins if pin.machine in givens.fixed and givens.shop.cells.declared}
+    in_cells = listed_counts(shop)
+    machines = tuple(
+        replace(
+            unit,
+            cell=cell_of[unit.id],
+            bound=bool(givens.cells)
+            and (
+                unit.id in bound
+                or unit.type in in_cells
+                or shop.cells.organization == "function"
+                or (not unit.common and (not givens.balanced or bool(givens.twins)))
+            ),
+        )
+        for unit in givens.unit_named.values()
+    )
+    return Allocation(machines, givens.cells, givens.needs, givens.additions)
+
+
+def _along_the_floor(start: Layout | None) -> dict[str, int]:
+    """The rank of each machine along a layout's longer side, so that a layout without cells is cut into strips."""
+    points = [place.at for place in start.places] if start else []
+    if start is None or not points:
+        return {}
+    extents = [max(values) - min(values) for values in zip(*points, strict=True)]
+    order = sorted(start.places, key=lambda place: place.at if extents[0] >= extents[1] else place.at[::-1])
+    return {place.machine: rank for rank, place in enumerate(order)}

@@ -1,0 +1,1 @@
+"""The annealer's stand-in for routing: portions of demand, each on one path."""

@@ -1,0 +1,195 @@
+"""The annealer's stand-in for routing: each product is cut into portions, and each portion takes one path.
+
+Loads are held by an augmented Lagrangian: a machine at utilisation u with price p costs
+weight x max(0, p + STIFFNESS x (u - 1))^2 / (2 x STIFFNESS), and prices follow the overloads.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
+from fractaldsl.solver.work import Work
+
+FREE, CONFINED, ROAMING, BANDED = range(4)
+"""A portion takes any path; stays in its given cell; stays in any one cell with room; or stays only where there is room."""
+
+STIFFNESS = 3.0
+_OPTIONS = 12
+"""About how many of a step's machines a rerouting looks at."""
+REROUTED = 0.05
+"""The share of the portions that an annealer reroutes after each sweep."""
+_MOST_PORTIONS_OF_A_KIND = 24
+
+
+class Portions(NamedTuple):
+    flow: Singles
+    """Trips from stop to stop. A cluster's trips are all booked on its leader, and the diagonal stays 0."""
+    both: Singles
+    """flow + its transpose."""
+    heat: float
+    """The unit of temperature: the mean trips into a machine, times the distance between neighbours."""
+    peak: float
+    """How many times that mean the busiest machines carry. They freeze in place at as many times the heat."""
+    leader: Ints
+    """For each stop, the first machine of its cluster, or itself."""
+
+    product: Ints
+    quantity: Floats
+    rule: Ints
+    cell: Ints
+    """The cell whose target the portion counts towards, or -1."""
+    first: Ints
+    """Portion k's path is path[first[k]:first[k + 1]]."""
+    path: Ints
+    """A choice of `Work` for each step."""
+    room: Floats
+    """By product and cell, what ROAMING and BANDED portions may still add."""
+
+    utilisation: Floats
+    price: Floats
+    weight: Floats
+    """For each stop, the travel that is at stake in one whole machine's load."""
+    price_step: float
+    """How far prices follow the overloads in the time that it takes to reroute every portion."""
+
+    first_step: Ints
+    trips: Floats
+    first_choice: Ints
+    stop: Ints
+    share: Floats
+    """For each choice, the utilisation that one good unit adds."""
+    radius: Floats
+    """For each step, the distance within which a few of its choices lie. Rerouting looks no farther."""
+    neutral: Flags
+
+    turn: Floats
+    """The next portion to reroute, and the steps of rerouting that are owed."""
+    leave_at: Ints
+    """A step, or -1, at which the path being looked for must be outside a cell; and that cell."""
+    option: Ints
+    best: Floats
+    came_from: Ints
+    """Scratch: the choices looked at, the least cost up to each, and the one before it on that way."""
+    trial: Ints
+    saved: Ints
+    """Scratch: the path being tried, and `path` before a change of cells."""
+
+
+def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, seed: int) -> Portions:
+    """Portions with no paths yet, none of which puts more than `grain` of a machine on one step if that can be helped."""
+    stops = len(work.available)
+    step_of = np.repeat(np.arange(len(work.trips)), np.diff(work.first_choice))
+    product_of = np.repeat(np.arange(len(work.demand)), np.diff(work.first_step))
+    share = work.hours / work.available[work.stop]
+    choices = np.diff(work.first_choice)
+
+    # Spread evenly over the choices, which is all that is known before routing.
+    units = (work.demand[product_of] / np.maximum(choices, 1))[step_of]
+    touching = (work.trips + np.append(work.trips[1:], 0.0))[step_of] / 2
+    trips_at = np.bincount(work.stop, units * touching, stops)
+    utilisation_at = np.bincount(work.stop, units * share, stops)
+    pitch = _pitch(distances)
+    busy = trips_at[(trips_at > 0) & (np.isfinite(work.available) | ~work.neutral)]
+    mean_trips = float(busy.mean()) if len(busy) else 1.0
+    peak = float(np.average(busy / mean_trips, weights=(busy / mean_trips) ** 3)) if len(busy) else 1.0
+    # Among dozens of machines that are alike and equally busy, brisk prices only chase the portions about.
+    agility = min(1.0, 7 * peak / float(choices.mean())) if choices.any() else 1.0
+
+    heaviest = np.zeros(len(work.demand))
+    np.maximum.at(heaviest, product_of[step_of], np.where(choices[step_of] > 1, share, 0.0))
+    has_choice = np.bincount(product_of, choices > 1, len(work.demand)) > 0
+    cuts = [
+        cut
+        for p in np.flatnonzero(has_choice & (work.demand > 0)).tolist()
+        for cut in _cut(work, p, heaviest[p] / grain)
+    ]
+    table = np.array(cuts, dtype=np.float64).reshape(-1, 4)[np.random.default_rng(seed).permutation(len(cuts))]
+    product, rule, cell = (table[:, column].astype(np.int64) for column in (0, 2, 3))
+    first = np.concatenate([[0], np.cumsum(np.diff(work.first_step)[product])]).astype(np.int64)
+
+    # Products with one possible path are constant flows and loads.
+    fixed = np.flatnonzero(~has_choice[product_of] & (choices == 1))
+    utilisation = np.zeros(stops)
+    np.add.at(utilisation, work.stop[work.first_choice[fixed]], (units * share)[work.first_choice[fixed]])
+    legs = fixed[work.trips[fixed] > 0]
+    flow = np.zeros((stops, stops), dtype=np.float32)
+    ends = tuple(leader[work.stop[work.first_choice[steps]]] for steps in (legs - 1, legs))
+    np.add.at(flow, ends, work.demand[product_of[legs]] * work.trips[legs])
+    np.fill_diagonal(flow, 0.0)
+
+    most_options = np.diff(work.first_choice[work.first_step]).max(initial=0) + 3
+    room = 2 * work.coca * work.cocv * work.demand / max(work.cell_count, 1)
+    return Portions(
+        flow=flow,
+        both=flow + flow.T,
+        heat=pitch * mean_trips,
+        peak=peak,
+        leader=leader,
+        product=product,
+        quantity=table[:, 1].copy(),
+        rule=rule,
+        cell=cell,
+        first=first,
+        path=np.full(first[-1], -1, dtype=np.int64),
+        room=np.repeat(room[:, None] * (1 + 1e-9), max(work.cell_count, 1), axis=1),
+        utilisation=utilisation,
+        price=np.zeros(stops),
+        weight=2 * agility * pitch * trips_at / np.maximum(utilisation_at, 0.05),
+        price_step=0.6 * agility,
+        first_step=work.first_step,
+        trips=work.trips,
+        first_choice=work.first_choice,
+        stop=work.stop,
+        share=share,
+        radius=_radii(distances, choices),
+        neutral=work.neutral,
+        turn=np.zeros(2),
+        leave_at=np.full(2, -1, dtype=np.int64),
+        option=np.zeros(most_options, dtype=np.int64),
+        best=np.zeros(most_options),
+        came_from=np.zeros(most_options, dtype=np.int64),
+        trial=np.zeros(np.diff(work.first_step).max(initial=1), dtype=np.int64),
+        saved=np.zeros(first[-1], dtype=np.int64),
+    )
+
+
+def hourly_prices(portions: Portions, work: Work) -> Floats:
+    """The portions' prices as routing counts them: travel for an hour."""
+    return portions.price * portions.weight / work.available
+
+
+def _pitch(distances: Floats) -> float:
+    """The usual distance from a stop to its nearest neighbour."""
+    nearest = np.where(distances > 0, distances, np.inf).min(axis=1, initial=np.inf)
+    nearest = nearest[np.isfinite(nearest)]
+    return float(np.median(nearest)) if len(nearest) else 1.0
+
+
+def _radii(distances: Floats, choices: Ints) -> Floats:
+    sample = np.sort(distances[:: len(distances) // 40 + 1], axis=None)
+    share = _OPTIONS / np.maximum(choices, 1)
+    return np.where(share < 1, sample[np.minimum(share * len(sample), len(sample) - 1).astype(np.int64)], np.inf)
+
+
+def _cut(work: Work, product: int, portions_per_unit: float) -> list[tuple[int, float, int, int]]:
+    """A product's portions as (product, quantity, rule, cell). Any paths that obey their rules meet the targets."""
+    demand, coca, cocv = work.demand[product], work.coca[product], work.cocv[product]
+
+    def pieces(quantity: float, rule: int, cell: int = -1, groups: int = 1) -> list[tuple[int, float, int, int]]:
+        if quantity <= 1e-9 * demand:
+            return []
+        count = groups * min(max(math.ceil(quantity / groups * portions_per_unit), 1), _MOST_PORTIONS_OF_A_KIND)
+        return [(product, quantity / count, rule, cell)] * count
+
+    if coca == 0:
+        return pieces(demand, FREE)
+    cells = work.cell_count
+    lowest = coca * (1 - cocv) * demand / cells
+    portions = [portion for cell in range(cells) for portion in pieces(lowest, CONFINED, cell)]
+    rest = demand - cells * lowest
+    if work.band:
+        optional = min(rest, 2 * coca * cocv * demand)
+        return portions + pieces(optional, BANDED, groups=2 * cells) + pieces(rest - optional, BANDED)
+    return portions + pieces(coca * cocv * demand, ROAMING, groups=cells) + pieces((1 - coca) * demand, FREE)

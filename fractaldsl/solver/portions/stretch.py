@@ -1,0 +1,157 @@
+"""The cheapest path for a stretch of one portion's route, and the booking of its loads and trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fractaldsl.solver.arrays import Ints, Singles
+from fractaldsl.solver.jit.compiled import inlined, inner
+from fractaldsl.solver.portions.portions import STIFFNESS, Portions
+
+BARRED = 1e30
+UNCONFINED = -1
+EVERYWHERE, NEARBY = -2, -1
+"""Where a new path is looked for: among all choices, or near the present path; a stop's number says near that stop."""
+
+
+class Standing(NamedTuple):
+    """Where the stops stand now: the distance from a to b is reach[row[a], b]."""
+
+    reach: Singles
+    row: Ints
+    cells: Ints
+    """For each machine."""
+
+
+@inner
+def only_cell(portions: Portions, standing: Standing, steps: int) -> int:
+    """The cell that the trial path stays in, or -1."""
+    cell = -1
+    for step in range(steps):
+        stop = portions.stop[portions.trial[step]]
+        if not portions.neutral[stop]:
+            if standing.cells[stop] < 0 or (cell >= 0 and standing.cells[stop] != cell):
+                return -1
+            cell = standing.cells[stop]
+    return cell
+
+
+@inner
+def _load_cost(portions: Portions, choice: int, quantity: float) -> float:
+    stop = portions.stop[choice]
+    before = portions.price[stop] + STIFFNESS * (portions.utilisation[stop] - 1.0)
+    after = max(before + STIFFNESS * quantity * portions.share[choice], 0.0)
+    before = max(before, 0.0)
+    cost: float = portions.weight[stop] * (after * after - before * before) * (0.5 / STIFFNESS)
+    return cost
+
+
+@inner
+def present_cost(portions: Portions, standing: Standing, portion: int, begin: int, end: int) -> float:
+    """What a stretch of the portion's present path costs, while it is not booked."""
+    start, first_step, quantity = (
+        portions.first[portion],
+        portions.first_step[portions.product[portion]],
+        portions.quantity[portion],
+    )
+    cost = 0.0
+    for step in range(begin, end):
+        cost += _load_cost(portions, portions.path[start + step], quantity)
+    for step in range(max(begin, 1), min(end + 1, portions.first[portion + 1] - start)):
+        source, target = portions.stop[portions.path[start + step - 1]], portions.stop[portions.path[start + step]]
+        cost += quantity * portions.trips[first_step + step] * standing.reach[standing.row[source], target]
+    return cost
+
+
+@inner
+def cheapest(
+    portions: Portions, standing: Standing, portion: int, begin: int, end: int, cell: int, around: int
+) -> float:
+    """Put the cheapest stretch inside `cell` into `trial`, and return its cost."""
+    start, first_step, quantity = (
+        portions.first[portion],
+        portions.first_step[portions.product[portion]],
+        portions.quantity[portion],
+    )
+    reach, row, stops = standing.reach, standing.row, portions.stop
+    option, best, came_from = portions.option, portions.best, portions.came_from
+    low, high = 0, 0
+    if begin > 0:
+        option[0], best[0], high = portions.path[start + begin - 1], 0.0, 1
+    for step in range(begin, min(end + 1, portions.first[portion + 1] - start)):
+        trips, previous, low = quantity * portions.trips[first_step + step], low, high
+        if step == end:
+            option[low], high = portions.path[start + end], low + 1
+        else:
+            high = _list_options(portions, standing, first_step + step, portions.path[start + step], cell, around, low)
+            if high == low:
+                return BARRED
+        for here in range(low, high):
+            least, source, stop = 0.0 if step == 0 else BARRED, np.int64(-1), np.uint64(stops[option[here]])
+            for there in range(np.uint64(previous), np.uint64(low)):
+                cost = best[there] + trips * reach[np.uint64(row[np.uint64(stops[np.uint64(option[there])])]), stop]
+                if cost < least:
+                    least, source = cost, np.int64(there)
+            best[here], came_from[here] = (
+                least + (_load_cost(portions, option[here], quantity) if step < end else 0.0),
+                source,
+            )
+
+    last = low
+    for here in range(low, high):
+        if best[here] < best[last]:
+            last = here
+    total: float = best[last]
+    if start + end < portions.first[portion + 1]:
+        last = came_from[last]
+    for step in range(end - 1, begin - 1, -1):
+        portions.trial[step], last = option[last], came_from[last]
+    return total
+
+
+@inlined
+def _list_options(
+    portions: Portions, standing: Standing, step: int, present: int, cell: int, around: int, count: int
+) -> int:
+    """Append the choices that are worth a look to `portions.option`, which holds `count` already."""
+    option, stops, reach = portions.option, portions.stop, standing.reach
+    radius = np.inf if around == EVERYWHERE else portions.radius[step]
+    centre = np.uint64(standing.row[max(around if around >= 0 else stops[present], 0)])
+    must_leave = step == portions.leave_at[0]
+    for choice in range(np.uint64(portions.first_choice[step]), np.uint64(portions.first_choice[step + 1])):
+        stop = np.uint64(stops[choice])
+        wanted = (reach[centre, stop] <= radius) | (np.int64(choice) == present)
+        if must_leave:
+            wanted = not portions.neutral[stop] and standing.cells[stop] != portions.leave_at[1]
+        elif cell >= 0:
+            wanted = portions.neutral[stop] or standing.cells[stop] == cell if wanted else False
+        option[count] = choice
+        count += wanted
+    return count
+
+
+@inner
+def adopt(portions: Portions, portion: int, begin: int, end: int) -> None:
+    for step in range(begin, end):
+        portions.path[portions.first[portion] + step] = portions.trial[step]
+
+
+@inner
+def book(portions: Portions, portion: int, begin: int, end: int, sign: float) -> None:
+    """Add or remove the loads of a stretch, and the trips into, within and out of it."""
+    start, first_step, quantity = (
+        portions.first[portion],
+        portions.first_step[portions.product[portion]],
+        sign * portions.quantity[portion],
+    )
+    for step in range(begin, end):
+        choice = portions.path[start + step]
+        portions.utilisation[portions.stop[choice]] += quantity * portions.share[choice]
+    for step in range(max(begin, 1), min(end + 1, portions.first[portion + 1] - start)):
+        source = portions.leader[portions.stop[portions.path[start + step - 1]]]
+        target = portions.leader[portions.stop[portions.path[start + step]]]
+        if source != target:
+            trips = quantity * portions.trips[first_step + step]
+            portions.flow[source, target] += trips
+            portions.both[source, target] += trips
+            portions.both[target, source] += trips
