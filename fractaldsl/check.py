@@ -1,6 +1,6 @@
 """Every check that needs no search, in one place."""
 
-from fractaldsl.geometry.checks import floor_diagnostics
+from fractaldsl.floor_checks.floor import floor_diagnostics
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.placement.grid.checks import grid_diagnostics

@@ -17,7 +17,6 @@ from fractaldsl.model.floor import Place, Point
 from fractaldsl.model.plan import Machine, Plan
 
 Faults = Iterator[str]
-_SHORTFALL_WARNINGS = ("W677", "W678")
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Subject:
     @property
     def may_fall_short(self) -> bool:
         """Whether overloads and missed targets are the given layout's doing. A start must then have warned."""
-        warned = any(warning.code in _SHORTFALL_WARNINGS for warning in self.plan.warnings)
+        warned = any(violation.kind.falls_short for violation in self.plan.violations)
         return self.plan.scored is not None or (self.layout is not None and warned)
 
     @cached_property

@@ -7,8 +7,9 @@ from pathlib import Path
 from fractaldsl import api
 from fractaldsl.cli.places import accepted_file
 from fractaldsl.cli.shops import open_layout
+from fractaldsl.geometry.rings import covers
 from fractaldsl.model import limits
-from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, StartError, raise_errors
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -21,14 +22,6 @@ _WAYS_OUT = (
     "Build with --moves N to let N machines move, with --start LAYOUT to begin from another layout, "
     "or with --fresh to design anew; then accept the result."
 )
-
-
-_BLOCKED = {"W702", "W703", "W704", "W705"}
-"""A wall, keep-out or aisle is where a machine or an aisle stands."""
-_CROWDED = {"W700", "W701", "W707"}
-"""Machines stand too near, or a cluster too far apart."""
-_SHORT = {"W677", "W678"}
-"""The work overloads a machine, or misses its targets."""
 
 
 def starting_from(shop: Shop, file: Path) -> Shop:
@@ -45,7 +38,7 @@ def starting_from(shop: Shop, file: Path) -> Shop:
         raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, Span(str(path)), cure)]) from None
     # A layout's walls and aisles replace the floor's, which here would hide a change to the shop.
     outline = floor.outline or (None if floor.grid else layout.outline)
-    layout = replace(layout, name="accepted", outline=outline, aisles=floor.aisles or layout.aisles)
+    layout = replace(layout, name="accepted", accepted=True, outline=outline, aisles=floor.aisles or layout.aisles)
     return replace(shop, settings=replace(shop.settings, start=layout, moves=shop.settings.moves or 0))
 
 
@@ -59,7 +52,7 @@ def designed(shop: Shop, control: Control) -> Plan:
         plan = api.designed(shop, control)
     except ShopError as error:
         raise_errors(check_shop(replace(shop, settings=replace(shop.settings, start=None, moves=None))))
-        if any("--fresh" in diagnostic.cure for diagnostic in error.diagnostics):
+        if isinstance(error, StartError):
             raise
         raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, start.span, _WAYS_OUT)]) from None
     if faults := _faults(plan, start)[: limits.ERRORS]:
@@ -72,24 +65,22 @@ def _faults(plan: Plan, start: Layout) -> list[tuple[Span, str]]:
     found = {(place.machine, place.at, place.facing) for layout in plan.shop.layouts for place in layout.places}
     inherited = {place.span for place in start.places if (place.machine, place.at, place.facing) in found}
     faults = [
-        warning
-        for warning in plan.warnings
-        if warning.code in _BLOCKED
-        or (warning.code in _CROWDED and warning.span not in inherited)
-        or (warning.code in _SHORT and not inherited)
+        each.warning
+        for each in plan.violations
+        if each.kind.nature == "blocked"
+        or (each.kind.nature == "crowded" and each.span not in inherited)
+        or (each.kind.falls_short and not inherited)
     ]
     return [(fault.span, fault.message) for fault in faults] + [*_outside_their_areas(plan, start)]
 
 
 def _outside_their_areas(plan: Plan, start: Layout) -> Iterator[tuple[Span, str]]:
     """A start keeps its cells, so the solver does not notice that a cell's `area` has changed."""
-    import shapely
-
-    areas = {cell.name: shapely.Polygon(cell.area) for cell in plan.shop.cells.declared if cell.area}
+    areas = {cell.name: cell.area for cell in plan.shop.cells.declared if cell.area}
     spans = {place.machine: place.span for place in start.places}
     for machine in plan.machines:
         area = areas.get(machine.cell or "")
-        if area and machine.id in spans and not area.intersects(shapely.Point(machine.at)):
+        if area and machine.id in spans and not covers(area, machine.at):
             yield spans[machine.id], f"{machine.id} is outside the area of cell {machine.cell}"
 
 

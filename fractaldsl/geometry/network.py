@@ -43,6 +43,7 @@ class AisleNetwork:
 
     def __init__(self, hall: Hall, metre: float) -> None:
         self.hall = hall
+        self._known: dict[tuple[Point, Size, float], Access] = {}
         self.tolerance = min(0.0015 * metre, *(aisle.width / 100 for aisle in hall.aisles))
         """Lines this near each other touch, and a front this near an aisle's edge is on it."""
         self.level = self.tolerance / 150
@@ -96,6 +97,11 @@ class AisleNetwork:
 
     def machine_access(self, at: Point, size: Size, facing: float) -> Access:
         """Straight ahead for a front on an aisle's edge, else as for any point."""
+        if (at, size, facing) not in self._known:
+            self._known[at, size, facing] = self._machine_access(at, size, facing)
+        return self._known[at, size, facing]
+
+    def _machine_access(self, at: Point, size: Size, facing: float) -> Access:
         front, (east, north) = front_middle(at, size, facing), heading(facing)
         runs = self._legs[:, 1] - self._legs[:, 0]
         lengths = np.hypot(*runs.T)

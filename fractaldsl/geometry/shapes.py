@@ -1,9 +1,10 @@
 """The shapes of machines and aisles, as shapely polygons."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
+import numpy as np
 import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
@@ -19,6 +20,17 @@ _LONGEST_MITRE = 5.0
 
 def footprint(at: Point, size: Size, facing: float) -> Polygon:
     return Polygon(corners(at, size, facing))
+
+
+def enclosing(rectangles: Sequence[tuple[Point, Size, float]]) -> tuple[Point, Size, float]:
+    """The smallest rectangle round these that faces as the first does. Each is a centre, a size and a facing."""
+    first, _, facing = rectangles[0]
+    east, north = heading(facing)
+    axes = np.array([(-north, east), (east, north)])
+    local = (np.array([corners(*each) for each in rectangles]).reshape(-1, 2) - first) @ axes.T
+    low, high = local.min(axis=0), local.max(axis=0)
+    (x, y), (width, depth) = (first + (low + high) / 2 @ axes).tolist(), (high - low).tolist()
+    return (x, y), (width, depth), facing
 
 
 def paved(aisle: Aisle) -> Polygon:

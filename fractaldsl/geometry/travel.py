@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from fractaldsl.geometry.shapes import corners, heading, region
+from fractaldsl.geometry.shapes import enclosing, region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Dock, Metric, Point
 from fractaldsl.model.plan import Hall, Machine
@@ -52,17 +52,16 @@ class Travel:
         return list(dict.fromkeys([start, (end[0], start[1]), end] if self.metric == "rectilinear" else [start, end]))
 
 
-def measure(shop: Shop, hall: Hall, machines: Sequence[Machine]) -> Travel:
+def measure(shop: Shop, hall: Hall, machines: Sequence[Machine], network: "AisleNetwork | None" = None) -> Travel:
     """Raises ShopError if aisle distances are asked for and some stop cannot be reached from another."""
     bodies, body_of = bodies_of(shop, machines)
     dock_spot = {dock.name: len(bodies) + index for index, dock in enumerate(hall.docks)}
     spots_of = {name: (spot, spot) for name, spot in (*body_of.items(), *dock_spot.items())}
     spots_of |= {step.name: (dock_spot[step.leave], dock_spot[step.back]) for step in shop.floor.outside}
     centres = [body.at for body in bodies] + [dock.at for dock in hall.docks]
-    network: AisleNetwork | None = None
     accesses: list[Access] = []
     if shop.floor.distance == "aisle":
-        network = _network(shop, hall)
+        network = network if network and network.pieces else _network(shop, hall)
         accesses = [network.machine_access(body.at, body.size, body.facing) for body in bodies]
         accesses += [network.access(dock.at) for dock in hall.docks]
         between = network.distances(accesses)
@@ -90,23 +89,13 @@ def bodies_of(shop: Shop, machines: Sequence[Machine]) -> tuple[list[Machine], d
     for cluster in shop.clusters:
         if members := [named[name] for name in cluster.machines if name in named]:
             body_of |= {member.id: len(bodies) for member in members}
-            bodies.append(_whole(members))
+            at, size, _ = enclosing([(member.at, member.size, member.facing) for member in members])
+            bodies.append(replace(members[0], at=at, size=size))
     for machine in machines:
         if machine.id not in body_of:
             body_of[machine.id] = len(bodies)
             bodies.append(machine)
     return bodies, {machine.id: body_of[machine.id] for machine in machines}
-
-
-def _whole(members: Sequence[Machine]) -> Machine:
-    """The smallest rectangle round the members that faces as the first does."""
-    first = members[0]
-    east, north = heading(first.facing)
-    axes = np.array([(-north, east), (east, north)])
-    local = (np.array([corners(m.at, m.size, m.facing) for m in members]).reshape(-1, 2) - first.at) @ axes.T
-    low, high = local.min(axis=0), local.max(axis=0)
-    (x, y), (width, depth) = (first.at + (low + high) / 2 @ axes).tolist(), (high - low).tolist()
-    return replace(first, at=(x, y), size=(width, depth))
 
 
 def _network(shop: Shop, hall: Hall) -> "AisleNetwork":

@@ -50,11 +50,15 @@ class ShopError(Exception):
         return "\n".join(f"{diagnostic}\n  {diagnostic.cure}" for diagnostic in self.diagnostics)
 
 
-def raise_errors(diagnostics: Iterable[Diagnostic]) -> tuple[Diagnostic, ...]:
+class StartError(ShopError):
+    """The start layout is at fault, and the cure says how to do without it."""
+
+
+def raise_errors(diagnostics: Iterable[Diagnostic], error: type[ShopError] = ShopError) -> tuple[Diagnostic, ...]:
     """Raise if any of the diagnostics is an error; otherwise hand back the warnings."""
     found = tuple(diagnostics)
     if any(diagnostic.is_error for diagnostic in found):
-        raise ShopError(found)
+        raise error(found)
     return found
 
 

@@ -10,6 +10,8 @@ Ring = tuple[Point, ...]
 """A simple polygon without its closing point."""
 Size = tuple[float, float]
 """Width along the front, then depth."""
+Pose = tuple[Point, float]
+"""A centre and a facing."""
 Metric = Literal["rectilinear", "euclidean", "aisle"]
 
 SOUTH = 270.0
@@ -130,6 +132,8 @@ class Layout:
     cells: tuple[Cell, ...] = ()
     aisles: tuple[Aisle, ...] = ()
     outline: Ring | None = None
+    accepted: bool = False
+    """Whether it is the shop's accepted layout, which has to be free of faults."""
     span: Span = span_field()
 
     @property

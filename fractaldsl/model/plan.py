@@ -4,10 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Aisle, Cell, Dock, Keepout, Layout, Place, Point, Ring, Size
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import Shop, Traits
+from fractaldsl.model.violation import Violation
 
 
 @dataclass(frozen=True)
@@ -21,18 +23,26 @@ class Hall:
 
 
 @dataclass(frozen=True)
-class Machine:
+class Unplaced(Traits):
+    """A machine before it has a place."""
+
     id: str
     type: str
+
+    def placed(self, at: Point, facing: float, slot: Size, cell: str | None = None) -> "Machine":
+        """One with no size of its own fills its slot, also when it is turned a quarter."""
+        size = self.size or (slot[::-1] if facing % 180 == 0 else slot)
+        traits: dict[str, Any] = self.traits | {"size": size}
+        return Machine(self.id, self.type, cell, at, facing, **traits)
+
+
+@dataclass(frozen=True)
+class Machine(Unplaced):
     cell: str | None
     at: Point
-    size: Size
     facing: float
-    available: float
-    """Infinite where the shop declares no hours."""
+    size: Size = field(kw_only=True)
     load: float = 0.0
-    clearance: float = 0.0
-    move_cost: float | None = None
     access: Point | None = None
     """Where it meets an aisle's centre line; set only with aisle distances."""
 
@@ -112,6 +122,25 @@ class Baseline:
 
 
 @dataclass(frozen=True)
+class Objective:
+    """What the search minimised: the sum of named terms, all in one unit."""
+
+    terms: tuple[tuple[str, float], ...]
+    unit: str
+    bound: float
+    """No routing through this layout has a lower total."""
+
+    @property
+    def total(self) -> float:
+        return sum(value for _, value in self.terms)
+
+
+def comparable(score: float) -> float:
+    """Without the noise of the last digits, so that two routings of equal worth tie."""
+    return float(f"{score:.9g}")
+
+
+@dataclass(frozen=True)
 class Plan:
     shop: Shop = field(repr=False)
     """With the settings that made this plan."""
@@ -133,6 +162,9 @@ class Plan:
     alternatives: tuple["Plan", ...] = field(default=(), repr=False)
     """The next best plans, when `keep` asks for them."""
     interrupted: bool = False
+    objective: Objective | None = None
+    violations: tuple[Violation, ...] = ()
+    """What a given layout brings with it. Each has its line among the warnings."""
 
     @cached_property
     def trips_between(self) -> dict[tuple[str, str], float]:

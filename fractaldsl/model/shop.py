@@ -1,9 +1,9 @@
 """A shop as the user declared it: defaults filled in, and every name spelt as in its declaration."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from fractaldsl.model.diagnostic import Diagnostic, Span, span_field
 from fractaldsl.model.floor import Floor, Layout, Place, Ring, Size
@@ -18,31 +18,38 @@ DESIGNS = {"A": (0.0, 1.0), "B": (0.25, 0.75), "C": (0.5, 0.5), "D": (0.75, 0.25
 """COCA and COCV of the paper's four designs."""
 
 
-@dataclass(frozen=True)
-class MachineType:
-    name: str
-    count: int | None = None
-    """None: planned."""
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What a machine is like. A type hands these to its assets, and either to the machines of a plan."""
+
     available: float = math.inf
     """Hours x efficiency of one machine; infinite where no hours are declared."""
     size: Size | None = None
     clearance: float = 0.0
-    cost: float = 1.0
     move_cost: float | None = None
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """As keywords, for making another record with the same traits."""
+        return {trait.name: getattr(self, trait.name) for trait in fields(Traits)}
+
+
+@dataclass(frozen=True)
+class MachineType(Traits):
+    name: str
+    count: int | None = None
+    """None: planned."""
+    cost: float = 1.0
     common: bool = False
     span: Span = span_field()
 
 
 @dataclass(frozen=True)
-class Asset:
-    """A machine that exists. What it does not set is already taken from its type."""
+class Asset(Traits):
+    """A machine that exists."""
 
     name: str
     type: str
-    available: float = math.inf
-    size: Size | None = None
-    clearance: float = 0.0
-    move_cost: float | None = None
     span: Span = span_field()
 
 
@@ -68,6 +75,16 @@ class Step:
     scrap: float = 0.0
 
 
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """The carrying of a product from one step to its successor. Steps are indices into the route."""
+
+    step: int
+    successor: int
+    trips: float
+    """For one good unit."""
+
+
 @dataclass(frozen=True)
 class Product:
     name: str
@@ -88,6 +105,10 @@ class Product:
             units /= 1.0 - step.scrap
             backwards.append(units)
         return tuple(reversed(backwards))
+
+    @cached_property
+    def legs(self) -> tuple[Leg, ...]:
+        return tuple(Leg(step, step + 1, units / self.transfer) for step, units in enumerate(self.entering[1:]))
 
     def hours_per_good_unit(self, step: int, option: Option) -> float:
         return self.entering[step] * (option.run + option.setup / self.lot)

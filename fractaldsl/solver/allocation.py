@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from fractaldsl.model.floor import Size
-from fractaldsl.model.plan import Addition, Need
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.plan import Addition, Need, Unplaced
 
 NO_CELL = -1
 """The cell of a machine in none: a path through it is never intracell."""
@@ -14,15 +12,9 @@ ANY_CELL = -2
 
 
 @dataclass(frozen=True)
-class Unit:
-    """One machine, not yet placed."""
+class Unit(Unplaced):
+    """One machine of an allocation."""
 
-    id: str
-    type: str
-    available: float
-    size: Size | None
-    clearance: float
-    move_cost: float | None
     common: bool
     cell: int
     """An index into `Allocation.cells`, or NO_CELL. A common machine is dealt to a cell too, so that it has room."""
@@ -45,9 +37,3 @@ class Allocation:
     @cached_property
     def index_of(self) -> dict[str, int]:
         return {unit.id: index for index, unit in enumerate(self.machines)}
-
-
-def size_of(shop: Shop, unit: Unit, facing: float) -> Size:
-    """A machine with no size of its own fills its slot, also when it is turned a quarter."""
-    width, depth = shop.floor.slot
-    return unit.size or ((depth, width) if facing % 180 == 0 else (width, depth))

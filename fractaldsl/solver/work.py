@@ -1,6 +1,7 @@
 """The routes of a shop as flat arrays over an allocation's stops, for routing and for the search kernels."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ class Work(NamedTuple):
     """Product p has the steps first_step[p] to first_step[p + 1]."""
     trips: Floats
     """For each step, the trips that arrive at it for one good unit; 0 for a route's first."""
+    source: Ints
+    """For each step, the step that those trips come from; itself for a route's first."""
     first_choice: Ints
     """Step s has the choices first_choice[s] to first_choice[s + 1]."""
     stop: Ints
@@ -86,17 +89,22 @@ def work_of(shop: Shop, allocation: Allocation) -> Work:
     has_targets = bool(allocation.cells) and shop.cells.organization == "fractal"
     first_step, first_choice = [0], [0]
     trips: list[float] = []
+    sources: list[int] = []
     stops: list[int] = []
     hours: list[float] = []
     targets = []
     for index, product in enumerate(shop.products):
         first = len(stops)
-        for step, entering in enumerate(product.entering):
+        for step in range(len(product.route)):
             choices = choices_of(product, step, None if allocation.families is None else allocation.families[index])
             stops.extend(choices)
             hours.extend(choices.values())
             first_choice.append(len(stops))
-            trips.append(entering / product.transfer if step else 0.0)
+            sources.append(len(trips))
+            trips.append(0.0)
+        for leg in product.legs:
+            arrival = first_step[-1] + leg.successor
+            sources[arrival], trips[arrival] = first_step[-1] + leg.step, leg.trips
         first_step.append(len(trips))
         aimed = has_targets and product.demand > 0 and not all(neutral[stop] for stop in stops[first:])
         targets.append(shop.targets_of(product) if aimed else (0.0, 1.0))
@@ -106,6 +114,7 @@ def work_of(shop: Shop, allocation: Allocation) -> Work:
         cocv=np.array([cocv for _, cocv in targets], dtype=np.float64),
         first_step=np.array(first_step, dtype=np.int64),
         trips=np.array(trips, dtype=np.float64),
+        source=np.array(sources, dtype=np.int64),
         first_choice=np.array(first_choice, dtype=np.int64),
         stop=np.array(stops, dtype=np.int64),
         hours=np.array(hours, dtype=np.float64),
@@ -116,12 +125,11 @@ def work_of(shop: Shop, allocation: Allocation) -> Work:
     )
 
 
-def cluster_leaders(shop: Shop, allocation: Allocation) -> Ints:
-    """For each stop, the first machine of its cluster, or itself."""
-    leader = np.arange(len(stop_names(shop, allocation)), dtype=np.int64)
-    for cluster in shop.clusters:
-        members = [allocation.index_of[name] for name in cluster.machines]
-        leader[members] = members[0]
+def leaders_of(together: Iterable[Sequence[int]], stops: int) -> Ints:
+    """For each stop, the first of the machines that it is placed together with, or itself."""
+    leader = np.arange(stops, dtype=np.int64)
+    for members in together:
+        leader[list(members)] = members[0]
     return leader
 
 

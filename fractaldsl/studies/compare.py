@@ -27,7 +27,7 @@ def variants(shop: Shop) -> list[Shop]:
     shop = replace(shop, settings=settings, cells=fractal)
     # What fractal cells hold fixes the counts for every organization; the cells themselves are theirs alone.
     products = tuple(replace(product, coca=None, cocv=None) for product in shop.products)
-    other = replace(with_counts(shop, listed_counts(shop)), products=products)
+    other = replace(with_counts(shop, listed_counts(shop.cells)), products=products)
     families = len(cells.declared) or count
     if isinstance(families, int):  # the count is of fractal cells, which may outnumber the products
         families = min(families, max(1, len(product_blocks(other))))

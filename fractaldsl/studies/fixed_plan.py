@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 from fractaldsl import api
-from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.control import Progress
+from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.studies.outcomes import design_all, require_a_plan
 from fractaldsl.studies.runner import Runner
@@ -32,8 +32,6 @@ def plan_to_study(runner: Runner, shop: Shop, layout: Layout | None) -> Plan:
 
 
 def fixed_plan(plan: Plan) -> FixedPlan:
-    allocation = allocation_of_layout(plan.shop, plan.scored or plan.as_layout())
-    machines = {machine.id: machine for machine in plan.machines}
-    return FixedPlan(
-        allocation, measure(plan.shop, plan.floor, [machines[unit.id] for unit in allocation.machines]).matrix
-    )
+    layout = plan.scored or plan.as_layout()
+    evaluator = Evaluator(plan.shop, allocation_of_layout(plan.shop, layout), plan.floor)
+    return FixedPlan(evaluator.allocation, evaluator.travel(evaluator.machines_in(layout)).matrix)

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field, replace
 
-from fractaldsl.model.plan import Addition, Plan
+from fractaldsl.model.plan import Addition, Plan, comparable
 from fractaldsl.model.shop import Holding, Shop
 from fractaldsl.solver.planning.cells import listed_counts
 from fractaldsl.studies.outcomes import Outcome, count_types, design_all, with_counts
@@ -64,7 +64,7 @@ def purchases(runner: Runner, plan: Plan, count: int) -> list[Purchase]:
 
 
 def _merit(candidate: Candidate) -> tuple[bool, float, float]:
-    saving = float(f"{candidate.saving or 0.0:.9g}")
+    saving = comparable(candidate.saving or 0.0)
     return candidate.saving is not None, max(0.0, saving) / max(candidate.cost, 1e-9), saving
 
 
@@ -77,7 +77,7 @@ def _candidates(plan: Plan) -> list[Candidate]:
             if stop in type_of:
                 trips[type_of[stop]] += flow
     kinds = sorted(shop.types, key=lambda kind: -trips[kind.name] / counts[kind.name] / max(kind.cost, 1e-9))
-    listed = listed_counts(shop)
+    listed = listed_counts(shop.cells)
     return [
         Candidate(kind.name, kind.cost, _neediest_cell(plan, kind.name) if kind.name in listed else None)
         for kind in kinds[:MOST_CANDIDATES]

@@ -15,8 +15,6 @@ from fractaldsl.studies.purchases import Purchase, purchases
 from fractaldsl.studies.runner import Runner
 from fractaldsl.studies.sharing import no_worse_for_more, shared_layouts
 
-_MISSED_TARGETS = "W678"
-
 
 @dataclass(frozen=True)
 class Alone:
@@ -118,7 +116,7 @@ def _plan_alone(shop: Shop, control: Control) -> Alone:
 
 def _route(job: tuple[Shop, Layout], control: Control) -> Outcome:
     plan = api.scored(*job)
-    missed = tuple(warning for warning in plan.warnings if warning.code == _MISSED_TARGETS)
+    missed = tuple(each.warning for each in plan.violations if each.kind.nature == "off_target")
     # The score of a routing that misses its targets would pass for theirs.
     return Outcome(None, missed) if missed else Outcome(plan)
 

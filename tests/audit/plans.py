@@ -41,11 +41,13 @@ def rows_plan():
     hall = hall_of(shop.floor, shop.floor.outline, [aisle((0, 10), (40, 10))])
     hall = replace(hall, docks=(replace(hall.docks[0], access=(0, 10)),))
     machines = (
-        Machine("saw-1", "saw", "C1", (5, 12), (2, 2), 270, 100, 25, 0.5, access=(5, 10)),
-        Machine("saw-2", "saw", "C2", (25, 12), (2, 2), 270, 100, 25, 0.5, access=(25, 10)),
-        Machine("mill-1", "mill", "C1", (9, 12), (4, 2), 270, 100, 50, 1, access=(9, 10)),
-        Machine("mill-2", "mill", "C2", (25, 8), (4, 2), 90, 100, 50, 1, access=(25, 10)),
-        Machine("oven-1", "oven", None, (30, 4), (2, 2), 90, 100, access=(30, 10)),
+        Machine("saw-1", "saw", "C1", (5, 12), 270, size=(2, 2), available=100, load=25, clearance=0.5, access=(5, 10)),
+        Machine(
+            "saw-2", "saw", "C2", (25, 12), 270, size=(2, 2), available=100, load=25, clearance=0.5, access=(25, 10)
+        ),
+        Machine("mill-1", "mill", "C1", (9, 12), 270, size=(4, 2), available=100, load=50, clearance=1, access=(9, 10)),
+        Machine("mill-2", "mill", "C2", (25, 8), 90, size=(4, 2), available=100, load=50, clearance=1, access=(25, 10)),
+        Machine("oven-1", "oven", None, (30, 4), 90, size=(2, 2), available=100, access=(30, 10)),
     )
     paths = tuple(Path(40, ("in", f"saw-{n}", f"mill-{n}", "oven-1"), (5, 4, 4)) for n in (1, 2))
     score = 5 * (6 + 5 + 1) + 4 * (1 + 4 + 1) + 4 * (1 + 21 + 5) + 5 * (6 + 25 + 1) + 4 * 2 + 4 * (1 + 5 + 5)
@@ -62,7 +64,8 @@ def grid_plan():
         "mill-2": ("C2", 2.5, 1.5),
     }
     machines = tuple(
-        Machine(name, name[:-2], cell, (x, y), (1, 1), 270, float("inf")) for name, (cell, x, y) in places.items()
+        Machine(name, name[:-2], cell, (x, y), 270, size=(1, 1), available=float("inf"))
+        for name, (cell, x, y) in places.items()
     )
     cells = Cell("C1", (box(0, 0, 2, 2),)), Cell("C2", (box(2, 0, 3, 2),))
     products = (RoutedProduct("gear", 10, 0, 1, 1.0, (Path(10, ("saw-1", "mill-1"), (10,)),)),)

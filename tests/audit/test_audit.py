@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 from fractaldsl.audit.audit import audit
-from fractaldsl.model.diagnostic import NOWHERE, Diagnostic
 from fractaldsl.model.floor import Cell
 from fractaldsl.model.plan import Path
+from fractaldsl.model.violation import Kind, Violation
 from tests.audit.plans import (
     against,
     grid_plan,
@@ -207,7 +207,7 @@ def test_scoring_moves_nothing_and_still_counts_right(untidy):
 def test_a_start_keeps_its_faults_but_must_warn_of_missed_targets(untidy):
     plan = started_from(untidy, untidy.as_layout(), moves=1)
     assert all("target" in fault for fault in audit(plan)) and audit(plan)
-    plan = replace(plan, warnings=(Diagnostic("W678", "a target is missed", NOWHERE, ""),))
+    plan = replace(plan, violations=(Violation(Kind("missed", "off_target", "W678"), "a target", "is missed"),))
     assert audit(plan) == audit(moved(plan, "mill-2", (34, 8))) == []
     assert "mill-1 overlaps saw-1" in audit(moved(plan, "mill-1", (10, 12)))
 

@@ -47,7 +47,11 @@ def grid_plan(columns=4, rows=3, names=("saw", "lathe", "mill"), products=6):
         counts[name] += 1
         cell = "C1" if column < columns // 2 else "C2"
         at = column + 0.5, row + 0.5
-        machines.append(Machine(f"{name}-{counts[name]}", name, cell, at, (1.0, 1.0), 270.0, 80.0, 40.0 + slot % 37))
+        machines.append(
+            Machine(
+                f"{name}-{counts[name]}", name, cell, at, 270.0, size=(1.0, 1.0), available=80.0, load=40.0 + slot % 37
+            )
+        )
     chance = random.Random(1)
     ids = [machine.id for machine in machines]
     work = tuple(routed(f"p{n}", chance.randint(5, 90), *chance.sample(ids, 4)) for n in range(products))
@@ -78,7 +82,18 @@ def hall_plan(unit="m", scale=1.0, origin=(0.0, 0.0)):
         ("oven-1", None, (35, 9.3), 217.0),
     ]
     machines = tuple(
-        Machine(name, kind, cell, at(*spot), sizes[kind], facing, 80.0, 60.0, 0.5 * scale, 900.0)
+        Machine(
+            name,
+            kind,
+            cell,
+            at(*spot),
+            facing,
+            size=sizes[kind],
+            available=80.0,
+            load=60.0,
+            clearance=0.5 * scale,
+            move_cost=900.0,
+        )
         for name, cell, spot, facing in stands
         for kind in [name.rpartition("-")[0]]
     )

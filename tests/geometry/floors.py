@@ -22,7 +22,7 @@ def aisle(*path, width=2, one_way=False, name="main"):
 
 
 def machine(name, at, facing=270, size=(2, 2)):
-    return Machine(name, "any", None, at, size, facing, math.inf)
+    return Machine(name, "any", None, at, facing, size=size, available=math.inf)
 
 
 def shop_with(*, clusters=(), unit="m", outline=box(0, 0, 40, 30), distance="aisle", **floor):  # noqa: B008

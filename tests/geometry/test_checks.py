@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import pytest
 
-from fractaldsl.geometry.checks import floor_diagnostics, layout_warnings
-from fractaldsl.geometry.floor_checks import hall_diagnostics
+from fractaldsl.floor_checks.floor import floor_diagnostics
+from fractaldsl.floor_checks.hall import hall_diagnostics
+from fractaldsl.floor_checks.plain_floor import is_plainly_sound
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.geometry.plain_floor import is_plainly_sound
 from fractaldsl.model.floor import Dock, Keepout, Place
-from fractaldsl.model.plan import Machine
+from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.rules.scene import HallShapes
+from fractaldsl.solver.evaluation.violations import broken_rules
 from tests.geometry.floors import aisle, box
 from tests.support import shop_from, write_shop
 
@@ -112,12 +114,20 @@ def warnings_of(shop, moved=()):
     layout = shop.layouts[0]
     machines = [
         Machine(
-            p.machine, p.type, None, (30, 12) if p.machine in moved else p.at, (2, 2), p.facing, math.inf, clearance=0.5
+            p.machine,
+            p.type,
+            None,
+            (30, 12) if p.machine in moved else p.at,
+            p.facing,
+            size=(2, 2),
+            available=math.inf,
+            clearance=0.5,
         )
         for p in layout.places
     ]
     hall = hall_of(shop.floor, shop.floor.outline, layout.aisles or shop.floor.aisles)
-    return layout_warnings(shop, hall, machines, layout)
+    plan = Plan(shop, hall, (), tuple(machines), (), 0, 0)
+    return [violation.warning for violation in broken_rules(plan, HallShapes(shop, hall), layout)]
 
 
 @pytest.mark.parametrize(
@@ -168,7 +178,9 @@ def test_the_quick_proof_passes_no_floor_that_the_full_checks_fault():
         )
         floor = replace(base.floor, outline=walls, keepouts=keepouts, aisles=aisles, docks=(Dock("in", spot()),))
         shop = replace(base, floor=floor, pins=pins)
-        pinned = [Machine(p.machine, "saw", None, p.at, (2, 2), p.facing, 1, clearance=0.5) for p in pins]
+        pinned = [
+            Machine(p.machine, "saw", None, p.at, p.facing, size=(2, 2), available=1, clearance=0.5) for p in pins
+        ]
         if is_plainly_sound(shop, walls, aisles, pinned):
             proven += 1
             assert hall_diagnostics(shop, walls, aisles, pinned) == []
@@ -182,7 +194,7 @@ def test_a_plain_floor_loads_no_geometry_library(tmp_path):
         f"{WORK}floor {{ outline (0, 0) to (40, 20); dock in at (0, 5); {MAIN} }}\n{cells}\npin saw-1 at (5, 12)",
     )
     code = (
-        "import sys; from fractaldsl.language.load import load_shop; from fractaldsl.geometry.checks import *;"
+        "import sys; from fractaldsl.language.load import load_shop; from fractaldsl.floor_checks.floor import *;"
         "print(floor_diagnostics(load_shop(sys.argv[1])), {'numpy', 'shapely', 'networkx'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "[] set()"

@@ -27,7 +27,9 @@ from tests.support import SHARED
 def test_defaults():
     shop = load(BASE)
     assert (shop.title, shop.period, shop.unit, shop.handling) == ("works", "period", "m", None)
-    assert shop.types[0] == MachineType("saw", None, math.inf, None, 0, 1, None, False)
+    assert shop.types[0] == MachineType(
+        "saw", None, available=math.inf, size=None, clearance=0, cost=1, move_cost=None, common=False
+    )
     assert (shop.cells.count, shop.cells.policy, shop.cells.coca, shop.cells.cocv) == (None, "share", 0, 1)
     assert (shop.floor.placement, shop.floor.distance, shop.settings) == ("grid", "rectilinear", Settings())
 
@@ -40,7 +42,10 @@ def test_an_asset_takes_from_its_type_and_a_type_from_the_shop():
         asset A2 { size 4 x 2; efficiency 100%; clearance 0; type LATHE }
     """)
     assert shop.types[0].available == 60
-    assert shop.assets == (Asset("A1", "lathe", 90, (3, 2), 1, 9), Asset("A2", "lathe", 80, (4, 2), 0, 9))
+    assert shop.assets == (
+        Asset("A1", "lathe", available=90, size=(3, 2), clearance=1, move_cost=9),
+        Asset("A2", "lathe", available=80, size=(4, 2), clearance=0, move_cost=9),
+    )
     assert (shop.floor.placement, shop.floor.distance) == ("rows", "aisle")
 
 

@@ -83,7 +83,7 @@ def even_mixes(shop, counts, cells):
             ]
 
 
-def cheaper_fleet(shop, needed, cells, cost):
+def cheaper_allocation(shop, needed, cells, cost):
     """Counts that cost less than this beyond the needed ones and can be routed, if there are any."""
     for extra in cartesian(*(range(math.ceil(cost / kind.cost)) for kind in shop.types)):
         spent = sum(n * kind.cost for n, kind in zip(extra, shop.types, strict=True))
@@ -103,11 +103,17 @@ def random_shop(chance, *, plain=False, **policy):
 
     types = tuple(
         MachineType(
-            name, chance.randint(2, 4) if odd(0.25) else None, 10.0, cost=chance.randint(1, 3), common=odd(0.15)
+            name,
+            chance.randint(2, 4) if odd(0.25) else None,
+            available=10.0,
+            cost=chance.randint(1, 3),
+            common=odd(0.15),
         )
         for name in "abc"
     )
-    assets = tuple(Asset(f"old {kind.name}", kind.name, chance.choice([4.0, 10.0, 16.0])) for kind in types if odd(0.3))
+    assets = tuple(
+        Asset(f"old {kind.name}", kind.name, available=chance.choice([4.0, 10.0, 16.0])) for kind in types if odd(0.3)
+    )
 
     def option():
         hours = chance.choice([0, 1, 2, 3, 5, 7]) / 10

@@ -23,7 +23,7 @@ def two_cells(saw="saw", mill="mill", part="shaft", coca=0.5):
     """)
     stands = [(saw, 1, "C1", 1, 6), (saw, 2, "C2", 7, 4), (mill, 1, "C1", 3, 50), (mill, 2, "C2", 5, 0)]
     machines = tuple(
-        Machine(f"{name}-{number}", name, cell, (x, 1), (2, 2), 270, 80, load, move_cost=500)
+        Machine(f"{name}-{number}", name, cell, (x, 1), 270, size=(2, 2), available=80, load=load, move_cost=500)
         for name, number, cell, x, load in stands
     )
     paths = Path(60, (f"{saw}-1", f"{mill}-1"), (60,)), Path(40, (f"{saw}-2", f"{mill}-1"), (40,))

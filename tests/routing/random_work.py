@@ -13,6 +13,7 @@ def make_work(products, available, *, neutral=None, cell_count=0, band=False):
     """`products` holds (demand, coca, cocv, steps); a step is (trips, {stop: hours})."""
     steps = [step for product in products for step in product[3]]
     return Work(
+        source=np.maximum(np.arange(len(steps)) - 1, 0),
         demand=np.array([product[0] for product in products], dtype=float),
         coca=np.array([product[1] for product in products], dtype=float),
         cocv=np.array([product[2] for product in products], dtype=float),

@@ -10,7 +10,6 @@ import pytest
 
 from fractaldsl.geometry.shapes import footprint
 from fractaldsl.geometry.travel import measure
-from fractaldsl.solver.evaluation.evaluator import placed_machines
 from fractaldsl.solver.jit.compiled import lean_kernel
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.jit.reference import by_reference
@@ -60,7 +59,9 @@ def attempt(board, traffic, flow, rng, kind, relink):
 def drawn(shop, site, placing):
     state = site.known._replace(places=placing)
     arrangement = site.arrangement(state)
-    machines = placed_machines(shop, site.allocation, arrangement.poses, state.cells.tolist())
+    machines = [
+        unit.placed(*pose, (1, 1)) for unit, pose in zip(site.allocation.machines, arrangement.poses, strict=True)
+    ]
     return machines, measure(shop, arrangement.hall, machines).matrix
 
 

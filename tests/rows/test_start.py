@@ -1,11 +1,11 @@
 """Searching from a layout."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
 import fractaldsl
-from fractaldsl.export.layout_source import layout_source
 from fractaldsl.geometry.shapes import region
 from tests.rows.shops import MACHINES, moved, poses, solved
 from tests.support import shop_from
@@ -79,8 +79,6 @@ def test_a_pin_in_another_cell_wins_and_counts_with_the_machine_that_it_ousts(bu
 
 
 def test_moves_go_first_to_the_faults_of_an_accepted_layout(built):
-    text = HALL.replace("2.5 x 1.5", "4.5 x 1.5") + layout_source(built.as_layout("accepted"), "m").replace(
-        "language 1", ""
-    )
-    plan = solved(text, start="accepted", moves=4)
+    shop, start = shop_from(HALL.replace("2.5 x 1.5", "4.5 x 1.5")), replace(built.as_layout(), accepted=True)
+    plan = fractaldsl.solve(replace(shop, settings=replace(shop.settings, start=start)), effort="quick", moves=4)
     assert moved(built, plan) and fractaldsl.score(plan.shop, plan).warnings == ()

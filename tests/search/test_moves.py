@@ -95,7 +95,7 @@ def test_flows_and_loads_follow_the_portions_through_an_anneal(floor):
     assert set(portions.product) == set(range(len(work.demand)))
     assert portions.flow == pytest.approx(flow, abs=1e-2)
     assert portions.both == pytest.approx(flow + flow.T, abs=1e-2)
-    assert portions.utilisation == pytest.approx(load / work.available, abs=1e-9)
+    assert portions.loads.utilisation == pytest.approx(load / work.available, abs=1e-9)
 
 
 @pytest.mark.parametrize("reading", ["minimum", "band"])
@@ -119,8 +119,8 @@ def test_the_change_of_mending_portions_after_a_change_of_cell():
     distances = site.distances(state)
 
     def cost():
-        pressure = np.maximum(portions.price + STIFFNESS * (portions.utilisation - 1), 0)
-        return (portions.flow * distances).sum() + (portions.weight * pressure**2).sum() / (2 * STIFFNESS)
+        pressure = np.maximum(portions.loads.price + STIFFNESS * (portions.loads.utilisation - 1), 0)
+        return (portions.flow * distances).sum() + (portions.loads.weight * pressure**2).sum() / (2 * STIFFNESS)
 
     traded = next(each.cells for each in site.neighbours(state) if (each.cells[:3] != state.cells[:3]).any())
     before, paths = cost(), portions.path.copy()

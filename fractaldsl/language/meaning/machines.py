@@ -2,33 +2,27 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
-from typing import NamedTuple, cast
+from dataclasses import dataclass, replace
+from typing import cast
 
 from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Size
-from fractaldsl.model.shop import Asset, MachineType
+from fractaldsl.model.shop import Asset, MachineType, Traits
 from fractaldsl.model.units import METRES, LengthUnit
 
 _LIKELY_METRES = (0.02, 300.0)
 """A machine's side beyond these suggests the wrong unit."""
 
 
-class Traits(NamedTuple):
+@dataclass(frozen=True)
+class Declared(Traits):
     """What an asset takes from its type, and a type from the shop, unless it says otherwise."""
 
     hours: float = math.inf
     efficiency: float = 1.0
-    size: Size | None = None
-    clearance: float = 0.0
-    move_cost: float | None = None
-
-    @property
-    def available(self) -> float:
-        return self.hours * self.efficiency
 
 
 def read_units(shop: Statement, report: Report) -> Values:
@@ -44,16 +38,21 @@ def read_units(shop: Statement, report: Report) -> Values:
     return Values(report, cast(LengthUnit, length.word if length else "m"), time.word if time else None)
 
 
-def read_traits(fields: Fields, inherited: Traits, values: Values) -> Traits:
+def read_traits(fields: Fields, inherited: Declared, values: Values) -> Declared:
     hours = values.time(fields.number("hours"), "`hours`", positive=True, bare="h")
     if hours is None and "hours" in fields:
         values.report.lost_words.add("hours")
-    return Traits(
-        given(hours, inherited.hours),
-        given(values.fraction(fields.number("efficiency"), "`efficiency`", positive=True), inherited.efficiency),
-        _read_size(fields, values) or inherited.size,
-        given(values.length(fields.number("clearance"), "`clearance`"), inherited.clearance),
-        given(values.amount(fields.number("move_cost"), "`move_cost`"), inherited.move_cost),
+    hours = given(hours, inherited.hours)
+    efficiency = given(
+        values.fraction(fields.number("efficiency"), "`efficiency`", positive=True), inherited.efficiency
+    )
+    return Declared(
+        hours,
+        efficiency,
+        available=hours * efficiency,
+        size=_read_size(fields, values) or inherited.size,
+        clearance=given(values.length(fields.number("clearance"), "`clearance`"), inherited.clearance),
+        move_cost=given(values.amount(fields.number("move_cost"), "`move_cost`"), inherited.move_cost),
     )
 
 
@@ -71,11 +70,11 @@ def _read_size(fields: Fields, values: Values) -> Size | None:
 
 
 def read_machines(
-    statements: list[Statement], shop: Traits, values: Values
+    statements: list[Statement], shop: Declared, values: Values
 ) -> tuple[tuple[MachineType, ...], tuple[Asset, ...]]:
     report = values.report
     types: dict[str, MachineType] = {}
-    traits: dict[str, Traits] = {}
+    traits: dict[str, Declared] = {}
     for statement in statements:
         if statement.keyword == "machine":
             fields, key = Fields(statement, report), statement.name.key
@@ -88,32 +87,23 @@ def read_machines(
     return _with_assets(list(types.values()), assets, report), tuple(assets)
 
 
-def _read_type(fields: Fields, traits: Traits, values: Values) -> MachineType:
-    name = fields.statement.name
-    return MachineType(
-        name.text,
-        values.whole(fields.number("count"), "`count`"),
-        traits.available,
-        traits.size,
-        traits.clearance,
-        given(values.amount(fields.number("cost"), "`cost`"), 1.0),
-        traits.move_cost,
-        "common" in fields,
-        span=name.span,
-    )
+def _read_type(fields: Fields, traits: Declared, values: Values) -> MachineType:
+    name, count = fields.statement.name, values.whole(fields.number("count"), "`count`")
+    cost = given(values.amount(fields.number("cost"), "`cost`"), 1.0)
+    return MachineType(name.text, count, cost, "common" in fields, span=name.span, **traits.traits)
 
 
 def _read_asset(
-    statement: Statement, types: dict[str, MachineType], traits: dict[str, Traits], values: Values
+    statement: Statement, types: dict[str, MachineType], traits: dict[str, Declared], values: Values
 ) -> Asset | None:
     report, name = values.report, statement.name
     fields = Fields(statement, report)
     fields.require("type")
     type_name = fields.name("type")
-    own = read_traits(fields, traits.get(type_name.key, Traits()) if type_name else Traits(), values)
+    own = read_traits(fields, traits.get(type_name.key, Declared()) if type_name else Declared(), values)
     if type_name is not None and type_name.key in types:
         machine_type = types[type_name.key].name
-        return Asset(name.text, machine_type, own.available, own.size, own.clearance, own.move_cost, span=name.span)
+        return Asset(name.text, machine_type, span=name.span, **own.traits)
     if type_name is not None:
         cure = f"Declare it, like `machine {shown(type_name.text)[1:]}."
         report.unknown("machine type", type_name, [machine_type.name for machine_type in types.values()], cure)

@@ -11,7 +11,7 @@ from fractaldsl.language.meaning.cells import read_cells
 from fractaldsl.language.meaning.drawings import Drawings
 from fractaldsl.language.meaning.floor import check_sizes, read_floor
 from fractaldsl.language.meaning.layout_files import LayoutReader
-from fractaldsl.language.meaning.machines import Traits, read_machines, read_traits, read_units
+from fractaldsl.language.meaning.machines import Declared, read_machines, read_traits, read_units
 from fractaldsl.language.meaning.names import Names, check_name, distinct
 from fractaldsl.language.meaning.places import check_pinned_clusters, read_clusters, read_pins
 from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
@@ -29,7 +29,9 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     report, top = files.report, Span(str(path))
     header = Fields(only_block("shop", statements, top, report), report)
     values = read_units(header.statement, report)
-    statements = merge_imports(with_tables(statements, files, values), report)
+    statements = with_tables(statements, files, values)
+    imports_routes = any(statement.imported and statement.field("route") for statement in statements)
+    statements = merge_imports(statements, report)
     all_of: dict[str, list[Statement]] = defaultdict(list)
     for statement in statements:
         all_of[statement.keyword].append(statement)
@@ -37,7 +39,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     floor_block = only_block("floor", all_of["floor"], top, report)
     stops = [*all_of["machine"], *all_of["asset"], *floor_block.fields("dock"), *floor_block.fields("outside")]
     stops = distinct(stops, report)
-    types, assets = read_machines(stops, read_traits(header, Traits(), values), values)
+    types, assets = read_machines(stops, read_traits(header, Declared(), values), values)
     sized = any(machine.size for machine in types) or any(asset.size for asset in assets)
     floor = read_floor(floor_block, stops, sized, Drawings(floor_block, files, values), values)
     names = Names(types, assets, floor, report)
@@ -72,7 +74,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         handling=read_handling(handling, values) if all_of["handling"] else None,
         scenarios=read_scenarios(distinct(all_of["scenario"], report), products, cells, names, values),
     )
-    _check_whole(shop, report)
+    _check_whole(shop, report, imports_routes)
     return shop
 
 
@@ -101,13 +103,13 @@ def _read_layouts(statements: list[Statement], reader: LayoutReader) -> tuple[La
     return tuple(layouts)
 
 
-def _check_whole(shop: Shop, report: Report) -> None:
+def _check_whole(shop: Shop, report: Report, imports_routes: bool) -> None:
     check_hours(shop.products, shop.types, shop.assets, report)
     check_sizes(shop.floor, shop.types, shop.assets, report)
     check_pinned_clusters(shop.clusters, shop.pins, shop.floor, report)
     if report.errors:
         return
-    if not shop.types and any(warning.code == "W222" for warning in report.diagnostics):
+    if not shop.types and imports_routes:
         cure = "Import a table of `products`, or write demands like `product NAME { demand 100 }`."
         report.add("E213", "no routing has a demand, so this shop has no machines", shop.span, cure)
     elif not shop.types:

@@ -5,8 +5,9 @@ from dataclasses import replace
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Baseline, Move, Plan
+from fractaldsl.model.spelling import listed
+from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.placement.start import has_moved
-from fractaldsl.solver.score import plan_of_layout
 from fractaldsl.solver.work import names_in_routes
 
 
@@ -24,7 +25,8 @@ def scored_baseline(plan: Plan, layout: Layout) -> Plan:
         for place in built.places
         if (place.type in used and place.type not in types) or (place.machine in used and place.machine not in ids)
     ]
-    return plan_of_layout(plan.shop, replace(layout, places=(*layout.places, *lacking)))
+    layout = replace(layout, places=(*layout.places, *lacking))
+    return Evaluator.of_layout(plan.shop, layout).score(layout)
 
 
 def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
@@ -40,8 +42,8 @@ def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
     warnings = plan.warnings
     overloaded = [machine.id for machine in scored.machines if machine.utilisation > 1 + 1e-6]
     if overloaded and scored is not plan:
-        message = f"the baseline {layout.name} cannot do this work: it overloads {', '.join(overloaded[:5])}"
+        message = f"the baseline {layout.name} cannot do this work: it overloads {listed(overloaded, most=5)}"
         cure = "Its score is that of the routing with the least overload, so read the comparison with care."
-        warnings += (Diagnostic("W679", message + (" and more" if overloaded[5:] else ""), layout.span, cure),)
+        warnings += (Diagnostic("W679", message, layout.span, cure),)
     baseline = Baseline(layout.name, scored.score, scored.trips, moves, added, removed)
     return replace(plan, baseline=baseline, warnings=warnings)

@@ -1,66 +1,95 @@
-"""From machines in their places to a Plan. Every plan's score is found here, from its geometry alone."""
+"""The one judge of a layout. Every plan, built or scored, is measured and routed here, from its geometry alone."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
-from fractaldsl.geometry.travel import measure
-from fractaldsl.model.floor import Cell, Point
+from fractaldsl.geometry.shapes import footprint, rings_of
+from fractaldsl.geometry.travel import Travel, measure
+from fractaldsl.model.floor import Cell, Layout, Ring
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.allocation import NO_CELL, Allocation, size_of
+from fractaldsl.model.units import name_key
+from fractaldsl.rules.scene import HallShapes
+from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.evaluation.costs import objective_of
+from fractaldsl.solver.evaluation.violations import broken_rules, shortfalls
+from fractaldsl.solver.placement.sites import hall_under
+from fractaldsl.solver.planning.allocations import allocation_of_layout
+from fractaldsl.solver.planning.areas import cell_shapes, cells_of_places
 from fractaldsl.solver.routing.products import routed_products
-from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.work import Work, stop_cells
-
-Pose = tuple[Point, float]
+from fractaldsl.solver.work import Work, stop_cells, work_of
 
 
-def placed_machines(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells: Sequence[int]) -> list[Machine]:
-    return [
-        Machine(
-            id=unit.id,
-            type=unit.type,
-            cell=None if cell == NO_CELL else allocation.cells[cell],
-            at=at,
-            size=size_of(shop, unit, facing),
-            facing=facing,
-            available=unit.available,
-            clearance=unit.clearance,
-            move_cost=unit.move_cost,
+class Evaluator:
+    """Judges layouts of the same machines in one hall. One thread may use it at a time.
+
+    Its first routing starts from an empty pool, so a new Evaluator always gives the same plan for the same layout.
+    It then keeps its paths and its ways to the aisles, which makes a small edit quick.
+    """
+
+    def __init__(self, shop: Shop, allocation: Allocation, hall: Hall, work: Work | None = None) -> None:
+        self.shop, self.allocation, self.hall = shop, allocation, hall
+        self.work = work_of(shop, allocation) if work is None else work
+        self._floor, self._router = HallShapes(shop, hall), Router(self.work)
+
+    @classmethod
+    def of_layout(cls, shop: Shop, layout: Layout) -> "Evaluator":
+        """For the machines, cells, walls and aisles of this layout."""
+        allocation = allocation_of_layout(shop, layout)
+        return cls(shop, allocation, hall_under(shop, allocation, layout))
+
+    def score(self, layout: Layout) -> Plan:
+        """The work routed through the layout as it stands."""
+        machines = self.machines_in(layout)
+        shapes = cell_shapes(self.shop.cells, layout)
+        cells = tuple(
+            Cell(name, shapes.get(name_key(name)) or _covered(machines, name)) for name in self.allocation.cells
         )
-        for unit, (at, facing), cell in zip(allocation.machines, poses, cells, strict=True)
-    ]
+        return replace(self.judge(machines, cells, layout), scored=layout)
+
+    def machines_in(self, layout: Layout) -> list[Machine]:
+        places, cells = {place.machine: place for place in layout.places}, cells_of_places(self.shop, layout)
+        spelt, slot = {name_key(name): name for name in self.allocation.cells}, self.shop.floor.slot
+        return [
+            unit.placed(places[unit.id].at, places[unit.id].facing, slot, spelt.get(name_key(cells[unit.id] or "")))
+            for unit in self.allocation.machines
+        ]
+
+    def travel(self, machines: Sequence[Machine]) -> Travel:
+        return measure(self.shop, self.hall, machines, self._floor.network)
+
+    def judge(self, machines: Sequence[Machine], cells: tuple[Cell, ...], given: Layout | None) -> Plan:
+        """The search keeps the rules, so violations are looked for only in what a `given` layout brought."""
+        shop, allocation, travel = self.shop, self.allocation, self.travel(machines)
+        indices = [NO_CELL if machine.cell is None else allocation.cells.index(machine.cell) for machine in machines]
+        cell_of_stop = stop_cells(self.work, np.array(indices, dtype=np.int64))
+        routing = self._router.route(travel.matrix, cell_of_stop)
+        docks = tuple(replace(dock, access=travel.access.get(dock.name)) for dock in self.hall.docks)
+        plan = Plan(
+            shop=shop,
+            floor=replace(self.hall, docks=docks),
+            cells=cells,
+            machines=tuple(
+                replace(machine, load=load, access=travel.access.get(machine.id))
+                for machine, load in zip(machines, routing.loads.tolist(), strict=False)
+            ),
+            products=routed_products(shop, allocation, self.work, routing, cell_of_stop),
+            score=routing.score,
+            routing_bound=routing.bound,
+            needs=allocation.needs,
+            additions=allocation.additions,
+        )
+        found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
+        warnings = tuple(violation.warning for violation in found)
+        return replace(plan, objective=objective_of(plan), violations=found, warnings=warnings)
 
 
-def routed_plan(
-    shop: Shop,
-    allocation: Allocation,
-    work: Work,
-    hall: Hall,
-    regions: tuple[Cell, ...],
-    machines: Sequence[Machine],
-) -> tuple[Plan, Routing]:
-    """Routed from an empty pool, so that scoring the same layout again gives the same plan."""
-    travel = measure(shop, hall, machines)
-    indices = [NO_CELL if machine.cell is None else allocation.cells.index(machine.cell) for machine in machines]
-    cells = stop_cells(work, np.array(indices, dtype=np.int64))
-    routing = Router(work).route(travel.matrix, cells, fresh=True)
-    loads = routing.loads[: len(machines)].tolist()
-    plan = Plan(
-        shop=shop,
-        floor=replace(hall, docks=tuple(replace(dock, access=travel.access.get(dock.name)) for dock in hall.docks)),
-        cells=regions,
-        machines=tuple(
-            replace(machine, load=load, access=travel.access.get(machine.id))
-            for machine, load in zip(machines, loads, strict=True)
-        ),
-        products=routed_products(shop, allocation, work, routing, cells),
-        score=routing.score,
-        routing_bound=routing.bound,
-        needs=allocation.needs,
-        additions=allocation.additions,
-    )
-    return plan, routing
+def _covered(machines: Sequence[Machine], cell: str) -> tuple[Ring, ...]:
+    """A cell with no shape of its own is the floor that its machines take up."""
+    own = [machine for machine in machines if machine.cell == cell]
+    shapes = [footprint(m.at, (m.size[0] + m.clearance, m.size[1] + m.clearance), m.facing) for m in own]
+    return rings_of(shapely.union_all(shapes))

@@ -3,6 +3,8 @@
 import contextlib
 import hashlib
 import inspect
+import numbers
+import pickle
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -10,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.extending import is_jitted
+
+from fractaldsl.solver.jit import reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -54,7 +58,21 @@ def _cached(function: Callable[..., Any], **options: object) -> Any:
     compiled = _compiled(function, **options)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled.enable_caching()
+        _rebuild_when_damaged(compiled._cache)
     return compiled
+
+
+def _rebuild_when_damaged(stored: Any) -> None:
+    """A full disk or a power cut can leave an empty index, which numba takes for an error."""
+    load = stored.load_overload
+
+    def load_or_forget(*key: Any) -> Any:
+        try:
+            return load(*key)
+        except (EOFError, ValueError, pickle.UnpicklingError):
+            return stored.flush()
+
+    stored.load_overload = load_or_forget
 
 
 def _compiled(function: Callable[..., Any], **options: Any) -> Any:
@@ -68,8 +86,20 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 
 @cache
 def _digest(module_name: str) -> str:
-    """A hash of a module's source and of every module that it takes compiled functions from, by `from` imports."""
+    """A hash of all that a module's kernels are made of: its source, and what it takes by `from` imports."""
     module = sys.modules[module_name]
-    callees = {value.py_func.__module__ for value in vars(module).values() if is_jitted(value)} - {module_name}
-    text = inspect.getsource(module) + "".join(_digest(name) for name in sorted(callees))
-    return hashlib.sha256(text.encode()).hexdigest()[:10]
+    parts = [inspect.getsource(each) for each in (module, reference, sys.modules[__name__])]
+    for name, value in vars(module).items():
+        if is_jitted(value) and value.py_func.__module__ != module_name:
+            parts.append(_digest(value.py_func.__module__))
+        elif isinstance(value, numbers.Number):  # compiled in as a constant
+            parts.append(f"{name} {value}")
+        elif isinstance(value, type) and issubclass(value, tuple):  # its fields are compiled in as positions
+            parts.append(_fields(value))
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:10]
+
+
+def _fields(record: Any) -> str:
+    return str(
+        {name: _fields(kind) for name, kind in record.__annotations__.items()} if hasattr(record, "_fields") else ""
+    )

@@ -34,13 +34,16 @@ class _ReferenceAttributes(AttributeTemplate):
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         fields = reference.target.fields
-        return reference.target[fields.index(name)] if name in fields else None
+        field = reference.target[fields.index(name)] if name in fields else None
+        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
 def _load_field(context: Any, builder: Any, reference: _Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
-    value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, index))
-    return imputils.impl_ret_borrowed(context, builder, reference.target[index], value)
+    address, field = cgutils.gep_inbounds(builder, pointer, 0, index), reference.target[index]
+    if isinstance(field, types.BaseNamedTuple):
+        return address
+    return imputils.impl_ret_borrowed(context, builder, field, builder.load(address))
 
 
 def _on_the_stack(typing_context: Any, target: Any) -> Any:

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fractaldsl.model.floor import Cell
+from fractaldsl.model.floor import Cell, Pose
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
-from fractaldsl.solver.evaluation.evaluator import Pose
 from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.work import names_in_routes
 

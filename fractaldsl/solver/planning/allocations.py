@@ -1,4 +1,4 @@
-"""The allocations that a search may place: the same machines, dealt to the cells in different ways."""
+"""Planning from start to end: count the machines, settle what is given, add what the targets need, deal to cells."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -7,21 +7,18 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
-from fractaldsl.solver.planning.additions import in_brief, is_small, reasons_for, routable_mix, with_least_machines
+from fractaldsl.solver.planning.additions import reasons_for, routable_mix, with_least_machines
 from fractaldsl.solver.planning.as_laid_out import laid_out_allocation
+from fractaldsl.solver.planning.candidates import good_mixes
 from fractaldsl.solver.planning.cells import listed_counts
 from fractaldsl.solver.planning.dead_ends import unroutable
 from fractaldsl.solver.planning.givens import Givens, Mix
 from fractaldsl.solver.planning.group import group_mix
-from fractaldsl.solver.planning.mixes import even_mix, improved, trade_of, trips_inside
+from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.programs import routes
 from fractaldsl.solver.planning.settle import first_givens, missing_machines, settled, with_twins, without_mentions
 from fractaldsl.solver.planning.start import named
 from fractaldsl.solver.planning.tasks import Task, tasks_of
-from fractaldsl.solver.planning.trial import surely_routes
-
-_PROGRAMS_PER_MIX = 12
-"""How often a linear program may be asked whether a change to a mix still routes."""
 
 
 def plan_allocations(shop: Shop, count: int) -> list[Allocation]:
@@ -31,7 +28,7 @@ def plan_allocations(shop: Shop, count: int) -> list[Allocation]:
         return [_group_allocation(givens)]
     tasks = tasks_of(givens)
     givens, mix = first_mix(givens, tasks)
-    return [_allocation(givens, each) for each in _good_mixes(givens, tasks, mix, count)]
+    return [_allocation(givens, each) for each in good_mixes(givens, tasks, mix, count)]
 
 
 def allocation_of_layout(shop: Shop, layout: Layout) -> Allocation:
@@ -106,51 +103,6 @@ def check_cells_filled(givens: Givens, mix: Mix) -> None:
         raise ShopError([Diagnostic("E507", message, givens.shop.cells.span, cure)])
 
 
-def _good_mixes(givens: Givens, tasks: list[Task], first: Mix, count: int) -> list[Mix]:
-    if len(givens.cells) < 2 or all(name in givens.fixed for name in givens.unit_named):
-        return [first]
-    trade, even, small = trade_of(givens.shop), even_mix(givens), is_small(givens, tasks)
-    aimed = any(task.coca > 0 for task in tasks)
-    brief, programs_left = in_brief(givens, tasks), 0
-    known: dict[object, bool] = {_pattern(givens, first): True}
-
-    def can_route(mix: Mix) -> bool:
-        nonlocal programs_left
-        pattern = _pattern(givens, mix)
-        if aimed and pattern not in known:
-            if programs_left <= 0:
-                return False
-            programs_left -= 1
-            known[pattern] = surely_routes(givens, tasks, mix) or routes(givens, brief, mix)
-        return known.get(pattern, True)
-
-    found: dict[object, Mix] = {}
-    for seed in range(2 * count + 1 if small else count):
-        programs_left = _PROGRAMS_PER_MIX if small else 1
-        mix = improved(givens, trade, even if even.counts == first.counts else first, seed)
-        if not can_route(mix):
-            mix = improved(givens, trade, first, seed, can_route) if small else first
-        found.setdefault(_pattern(givens, mix), mix)
-    best = sorted(found.values(), key=lambda mix: -trips_inside(trade, mix.held))
-    for seed in range(2 * count * small):
-        # Where all searches end alike, the next best are the mixes a few random changes away.
-        if len(found) < count:
-            programs_left = 1
-            mix = improved(givens, {name: {} for name in trade}, best[0], seed + 1)
-            if _pattern(givens, mix) not in found and can_route(mix):
-                found[_pattern(givens, mix)] = mix
-    return sorted(found.values(), key=lambda mix: -trips_inside(trade, mix.held))[:count]
-
-
-def _pattern(givens: Givens, mix: Mix) -> object:
-    """What two mixes share if they differ only in the names of cells that nothing tells apart."""
-    cells = [
-        (tuple(row[cell] for row in mix.held.values()), tuple(k for k, seat in enumerate(mix.seats) if seat == cell))
-        for cell in givens.choices
-    ]
-    return tuple(cells if givens.fixed or givens.shop.cells.declared else sorted(cells))
-
-
 def _allocation(givens: Givens, mix: Mix) -> Allocation:
     shop, start = givens.shop, givens.shop.settings.start
     cell_of = givens.fixed | {unit.id: cell for kit, cell in zip(givens.kits, mix.seats, strict=True) for unit in kit}
@@ -161,7 +113,7 @@ def _allocation(givens: Givens, mix: Mix) -> Allocation:
         cell_of.update(zip(plain, vacant, strict=True))
     bound = {name for cluster in shop.clusters for name in cluster.machines}
     bound |= {pin.machine for pin in shop.pins if pin.machine in givens.fixed and givens.shop.cells.declared}
-    in_cells = listed_counts(shop)
+    in_cells = listed_counts(shop.cells)
     machines = tuple(
         replace(
             unit,

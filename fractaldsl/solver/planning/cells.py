@@ -1,12 +1,14 @@
 """The cells of a shop, and the machines whose cell the user has chosen."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count as counting
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
-from fractaldsl.model.shop import Holding, Shop
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import CellPolicy, Holding, MachineType
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
 from fractaldsl.solver.allocation import NO_CELL
@@ -17,17 +19,18 @@ from fractaldsl.solver.planning.start import named, start_cells
 _SMALLEST_AUTO_CELL = 5
 
 
-def auto_cell_count(shop: Shop, counts: dict[str, int]) -> int:
+def auto_cell_count(types: Sequence[MachineType], counts: dict[str, int]) -> int:
     """The mean count of the types that are not common, rounded half up, then lowered until cells hold five."""
-    own = [counts[kind.name] for kind in shop.types if not kind.common]
+    own = [counts[kind.name] for kind in types if not kind.common]
     mean = (2 * sum(own) + len(own)) // (2 * len(own)) if own else 1
     return max(1, min(mean, sum(own) // _SMALLEST_AUTO_CELL))
 
 
-def cell_names(shop: Shop, counts: dict[str, int]) -> tuple[str, ...]:
-    policy, start = shop.cells, shop.settings.start
+def cell_names(
+    policy: CellPolicy, types: Sequence[MachineType], start: Layout | None, counts: dict[str, int]
+) -> tuple[str, ...]:
     if policy.organization == "function":
-        return tuple(kind.name for kind in shop.types)
+        return tuple(kind.name for kind in types)
     if policy.organization == "holographic":
         return ()
     if policy.declared:
@@ -39,22 +42,22 @@ def cell_names(shop: Shop, counts: dict[str, int]) -> tuple[str, ...]:
     if not isinstance(count, int):
         if found or (start and count is None and policy.organization == "fractal"):
             return found
-        count = min(auto_cell_count(shop, counts), limits.CELLS)
+        count = min(auto_cell_count(types, counts), limits.CELLS)
     taken = indices_by_key(found)
     fresh = (name for number in counting(len(found) + 1) if name_key(name := f"C{number}") not in taken)
     return (*found[:count], *(next(fresh) for _ in range(count - len(found))))
 
 
-def holdings_of(shop: Shop) -> list[tuple[Holding, ...]]:
+def holdings_of(policy: CellPolicy) -> list[tuple[Holding, ...]]:
     """What each cell holds, where the cells say so and the organization heeds them."""
-    if shop.cells.organization in ("function", "holographic"):
+    if policy.organization in ("function", "holographic"):
         return []
-    return [cell.machines or () for cell in shop.cells.declared] * any(c.machines for c in shop.cells.declared)
+    return [cell.machines or () for cell in policy.declared] * any(cell.machines for cell in policy.declared)
 
 
-def listed_counts(shop: Shop) -> dict[str, int]:
+def listed_counts(policy: CellPolicy) -> dict[str, int]:
     counts: Counter[str] = Counter()
-    for holdings in holdings_of(shop):
+    for holdings in holdings_of(policy):
         for holding in holdings:
             counts[holding.type] += holding.count
     return dict(counts)
@@ -68,16 +71,16 @@ def with_cells(givens: Givens) -> Givens:
         return replace(givens, fixed={u.id: givens.cells.index(u.type) for u in givens.unit_named.values()})
     if not givens.cells:
         return givens
-    areas, index = declared_areas(shop), indices_by_key(givens.cells)
+    areas, index = declared_areas(shop.cells), indices_by_key(givens.cells)
     pinned = {pin.machine: index[name_key(name)] for pin in shop.pins if (name := cell_at(areas, pin.at))}
-    if holdings_of(shop):
+    if holdings_of(shop.cells):
         fixed = _as_listed(givens, fixed)
         _check_pins(givens, fixed, pinned)
     rooms = {cell: slots_in(shop.floor, declared.area) for cell, declared in enumerate(shop.cells.declared)}
     return replace(
         givens,
         fixed=_with_clusters(givens, fixed | pinned, pinned),
-        twins=_twins(shop) if givens.balanced else (),
+        twins=_twins(shop.cells) if givens.balanced else (),
         rooms={cell: slots for cell, slots in rooms.items() if slots < float("inf")},
     )
 
@@ -86,7 +89,7 @@ def _as_listed(givens: Givens, start: dict[str, int]) -> dict[str, int]:
     """Named machines go where they are named, a start layout's stay if they can, and the rest are numbered through."""
     fixed: dict[str, int] = {}
     vacant: dict[str, list[int]] = defaultdict(list)
-    for cell, holdings in enumerate(holdings_of(givens.shop)):
+    for cell, holdings in enumerate(holdings_of(givens.shop.cells)):
         for holding in holdings:
             if holding.machine is not None and holding.machine not in fixed:
                 fixed[holding.machine] = cell
@@ -129,7 +132,7 @@ def _with_clusters(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]
     errors = []
     for cluster in givens.shop.clusters:
         known = [name for name in cluster.machines if name in fixed]
-        listed = holdings_of(givens.shop)
+        listed = holdings_of(givens.shop.cells)
         firm = [name for name in known if name in pinned or (listed and not givens.unit_named[name].common)]
         cells = list(dict.fromkeys(fixed[name] for name in firm))
         if len(cells) > 1:
@@ -146,8 +149,8 @@ def _with_clusters(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]
     return fixed
 
 
-def _twins(shop: Shop) -> tuple[tuple[int, ...], ...]:
-    declared = shop.cells.declared
+def _twins(policy: CellPolicy) -> tuple[tuple[int, ...], ...]:
+    declared = policy.declared
     index = indices_by_key([cell.name for cell in declared])
     group = list(range(len(declared)))
     for cell, like in enumerate(cell.like for cell in declared):

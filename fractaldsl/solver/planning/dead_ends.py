@@ -142,7 +142,7 @@ def _targets_of(task: Task) -> str:
 
 
 def _how_to_add(givens: Givens, more: dict[str, int], before: Mix | None = None, after: Mix | None = None) -> str:
-    in_cells = [name for name in more if name in listed_counts(givens.shop)]
+    in_cells = [name for name in more if name in listed_counts(givens.shop.cells)]
     by_count = [
         f"{n} `{quoted(name)}` (`count {givens.counts[name] + n}`)" for name, n in more.items() if name not in in_cells
     ]

@@ -45,6 +45,8 @@ class Linear:
         """The best values found, or None if none were."""
         import highspy
 
+        from fractaldsl.solver.highs import run
+
         program = highspy.HighsLp()
         program.num_col_, program.num_row_ = len(self.costs), len(self.rows)
         program.col_cost_, program.col_lower_, program.col_upper_ = self.costs, self.lower, self.upper
@@ -69,7 +71,7 @@ class Linear:
             solver.setOptionValue("solver", "ipm")
             solver.setOptionValue("run_crossover", "choose")
         solver.passModel(program)
-        solver.run()
+        run(solver)
         status = highspy.HighsModelStatus
         solved = solver.getModelStatus() in (status.kOptimal, status.kSolutionLimit)
         feasible = solver.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

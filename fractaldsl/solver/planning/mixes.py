@@ -3,10 +3,9 @@
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Mapping
 
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import Product
 from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.planning.givens import Givens, Held, Mix
 
@@ -131,13 +130,13 @@ def _seat_singles(givens: Givens, held: Held, clusters: tuple[int, ...]) -> tupl
     return tuple(seats[kit] for kit in range(len(givens.kits)))
 
 
-def trade_of(shop: Shop) -> Trade:
-    trade: Trade = {kind.name: defaultdict(float) for kind in shop.types}
-    for product in shop.products:
-        for step, (before, after) in enumerate(pairwise(product.route), start=1):
-            one, other = before.options[0].type, after.options[0].type
+def trade_of(types: Iterable[str], products: Iterable[Product]) -> Trade:
+    trade: Trade = {name: defaultdict(float) for name in types}
+    for product in products:
+        for leg in product.legs:
+            one, other = (product.route[step].options[0].type for step in (leg.step, leg.successor))
             if one is not None and other is not None and one != other:
-                trips = product.demand * product.entering[step] / product.transfer
+                trips = product.demand * leg.trips
                 trade[one][other] += trips
                 trade[other][one] += trips
     return trade

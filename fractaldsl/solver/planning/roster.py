@@ -6,7 +6,7 @@ from itertools import count as counting
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Dock, Outside
-from fractaldsl.model.shop import Asset, MachineType, Shop
+from fractaldsl.model.shop import Asset, MachineType, Shop, Traits
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
 from fractaldsl.solver.allocation import NO_CELL, Unit
@@ -42,11 +42,9 @@ def _machines(kind: MachineType, assets: list[Asset], count: int, kept: Iterable
     ids = (name for number in counting(len(assets) + 1) if name_key(name := f"{kind.name}-{number}") not in taken)
     while len(assets) + len(numbered) < count:
         numbered.add(next(ids))
-    own = [Unit(a.name, kind.name, a.available, a.size, a.clearance, a.move_cost, kind.common, NO_CELL) for a in assets]
-    return own + [
-        Unit(name, kind.name, kind.available, kind.size, kind.clearance, kind.move_cost, kind.common, NO_CELL)
-        for name in sorted(numbered, key=_by_number)
-    ]
+    named: list[tuple[str, Traits]] = [(asset.name, asset) for asset in assets]
+    named += [(name, kind) for name in sorted(numbered, key=_by_number)]
+    return [Unit(name, kind.name, kind.common, NO_CELL, **declared.traits) for name, declared in named]
 
 
 def _by_number(name: str) -> tuple[int, str]:

@@ -18,14 +18,14 @@ from fractaldsl.solver.planning.tasks import tasks_of
 def first_givens(shop: Shop) -> Givens:
     """The machines that the load, the user and a start layout ask for, and the cells."""
     needs, assets = needs_of(shop), assets_by_type(shop)
-    given = listed_counts(shop) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
+    given = listed_counts(shop.cells) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
     counts = {need.type: max(given.get(need.type, need.needed), len(assets[need.type])) for need in needs}
     check_machine_limit(shop, counts)
-    balanced = shop.cells.organization == "fractal" and not holdings_of(shop)
+    balanced = shop.cells.organization == "fractal" and not holdings_of(shop.cells)
     givens = Givens(shop, needs, counts, frozenset(counts.keys() - given.keys()), balanced=balanced)
     if shop.settings.start is not None:
         givens = with_start_machines(givens, shop.settings.start)
-    return replace(givens, cells=cell_names(shop, givens.counts)).with_policy()
+    return replace(givens, cells=cell_names(shop.cells, shop.types, shop.settings.start, givens.counts)).with_policy()
 
 
 def missing_machines(givens: Givens) -> list[tuple[str, str, Span]]:
@@ -40,7 +40,7 @@ def _mentions(shop: Shop) -> Iterator[tuple[str, str, Span]]:
     for product in shop.products:
         options = (option for step in product.route for option in step.options if option.kind == "machine")
         yield from ((option.name, option.type or "", option.span) for option in options)
-    if holdings_of(shop):
+    if holdings_of(shop.cells):
         for cell in shop.cells.declared:
             yield from ((held.machine, held.type, cell.span) for held in cell.machines or () if held.machine)
 

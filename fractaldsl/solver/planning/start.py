@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
-from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
+from fractaldsl.model.diagnostic import Diagnostic, StartError, raise_errors
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.model.units import name_key
@@ -39,7 +39,7 @@ def with_start_machines(givens: Givens, start: Layout) -> Givens:
             cure = f"Allow {counts[name]}, remove the machines that go from the layout, {FRESH}."
             related = ((found[-1].span, "in the layout"),)
             errors.append(Diagnostic("E751", message, givens.shop.type_named[name].span, cure, related))
-    raise_errors(errors)
+    raise_errors(errors, StartError)
     kept = {name: [place.machine for place in found] for name, found in places.items()}
     return replace(givens, kept=kept).raised(counts, None)
 
@@ -60,7 +60,7 @@ def start_cells(givens: Givens, start: Layout) -> dict[str, int]:
             f"but the shop's cells are {named(list(givens.cells))}"
         )
         cure = f"Give the shop the layout's cells, change those machines' cells in the layout, {FRESH}."
-        raise ShopError([Diagnostic("E752", message, strays[0].span, cure)])
+        raise StartError([Diagnostic("E752", message, strays[0].span, cure)])
     members = [place for place in start.places if names[place.machine]]
     for place in start.places:
         if not names[place.machine] and not givens.shop.type_named[place.type].common:

@@ -13,7 +13,7 @@ from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.work import Work
 
 FREE, CONFINED, ROAMING, BANDED = range(4)
-"""A portion takes any path; stays in its given cell; stays in any one cell with room; or stays only where there is room."""
+"""A portion takes any path; stays in its given cell; in any one cell with room; or only where there is room."""
 
 STIFFNESS = 3.0
 _OPTIONS = 12
@@ -21,6 +21,43 @@ _OPTIONS = 12
 REROUTED = 0.05
 """The share of the portions that an annealer reroutes after each sweep."""
 _MOST_PORTIONS_OF_A_KIND = 24
+
+
+class Routes(NamedTuple):
+    """What portions read of `Work`."""
+
+    first_step: Ints
+    trips: Floats
+    first_choice: Ints
+    stop: Ints
+    neutral: Flags
+    share: Floats
+    """For each choice, the utilisation that one good unit adds."""
+    radius: Floats
+    """For each step, the distance within which a few of its choices lie. Rerouting looks no farther."""
+
+
+class Loads(NamedTuple):
+    utilisation: Floats
+    price: Floats
+    weight: Floats
+    """For each stop, the travel that is at stake in one whole machine's load."""
+    price_step: float
+    """How far prices follow the overloads in the time that it takes to reroute every portion."""
+
+
+class Scratch(NamedTuple):
+    turn: Floats
+    """The next portion to reroute, and the steps of rerouting that are owed."""
+    leave_at: Ints
+    """A step, or -1, at which the path being looked for must be outside a cell; and that cell."""
+    option: Ints
+    best: Floats
+    came_from: Ints
+    """The choices looked at, the least cost up to each, and the one before it on that way."""
+    trial: Ints
+    saved: Ints
+    """The path being tried, and `Portions.path` before a change of cells."""
 
 
 class Portions(NamedTuple):
@@ -34,51 +71,23 @@ class Portions(NamedTuple):
     """How many times that mean the busiest machines carry. They freeze in place at as many times the heat."""
     leader: Ints
     """For each stop, the first machine of its cluster, or itself."""
-
     product: Ints
     quantity: Floats
     rule: Ints
     cell: Ints
     """The cell whose target the portion counts towards, or -1."""
     first: Ints
-    """Portion k's path is path[first[k]:first[k + 1]]."""
     path: Ints
-    """A choice of `Work` for each step."""
+    """A choice of `Work` for each step. Portion k's path is path[first[k]:first[k + 1]]."""
     room: Floats
     """By product and cell, what ROAMING and BANDED portions may still add."""
-
-    utilisation: Floats
-    price: Floats
-    weight: Floats
-    """For each stop, the travel that is at stake in one whole machine's load."""
-    price_step: float
-    """How far prices follow the overloads in the time that it takes to reroute every portion."""
-
-    first_step: Ints
-    trips: Floats
-    first_choice: Ints
-    stop: Ints
-    share: Floats
-    """For each choice, the utilisation that one good unit adds."""
-    radius: Floats
-    """For each step, the distance within which a few of its choices lie. Rerouting looks no farther."""
-    neutral: Flags
-
-    turn: Floats
-    """The next portion to reroute, and the steps of rerouting that are owed."""
-    leave_at: Ints
-    """A step, or -1, at which the path being looked for must be outside a cell; and that cell."""
-    option: Ints
-    best: Floats
-    came_from: Ints
-    """Scratch: the choices looked at, the least cost up to each, and the one before it on that way."""
-    trial: Ints
-    saved: Ints
-    """Scratch: the path being tried, and `path` before a change of cells."""
+    routes: Routes
+    loads: Loads
+    scratch: Scratch
 
 
 def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, seed: int) -> Portions:
-    """Portions with no paths yet, none of which puts more than `grain` of a machine on one step if that can be helped."""
+    """With no paths yet. None puts more than `grain` of a machine on one step, if that can be helped."""
     stops = len(work.available)
     step_of = np.repeat(np.arange(len(work.trips)), np.diff(work.first_choice))
     product_of = np.repeat(np.arange(len(work.demand)), np.diff(work.first_step))
@@ -87,7 +96,7 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
 
     # Spread evenly over the choices, which is all that is known before routing.
     units = (work.demand[product_of] / np.maximum(choices, 1))[step_of]
-    touching = (work.trips + np.append(work.trips[1:], 0.0))[step_of] / 2
+    touching = (work.trips + np.bincount(work.source, work.trips, len(work.trips)))[step_of] / 2
     trips_at = np.bincount(work.stop, units * touching, stops)
     utilisation_at = np.bincount(work.stop, units * share, stops)
     pitch = _pitch(distances)
@@ -115,12 +124,15 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     np.add.at(utilisation, work.stop[work.first_choice[fixed]], (units * share)[work.first_choice[fixed]])
     legs = fixed[work.trips[fixed] > 0]
     flow = np.zeros((stops, stops), dtype=np.float32)
-    ends = tuple(leader[work.stop[work.first_choice[steps]]] for steps in (legs - 1, legs))
+    ends = tuple(leader[work.stop[work.first_choice[steps]]] for steps in (work.source[legs], legs))
     np.add.at(flow, ends, work.demand[product_of[legs]] * work.trips[legs])
     np.fill_diagonal(flow, 0.0)
 
     most_options = np.diff(work.first_choice[work.first_step]).max(initial=0) + 3
     room = 2 * work.coca * work.cocv * work.demand / max(work.cell_count, 1)
+    option, came_from = np.zeros((2, most_options), dtype=np.int64)
+    trial, saved = (np.zeros(size, dtype=np.int64) for size in (np.diff(work.first_step).max(initial=1), first[-1]))
+    weight, radius = 2 * agility * pitch * trips_at / np.maximum(utilisation_at, 0.05), _radii(distances, choices)
     return Portions(
         flow=flow,
         both=flow + flow.T,
@@ -134,30 +146,15 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
         first=first,
         path=np.full(first[-1], -1, dtype=np.int64),
         room=np.repeat(room[:, None] * (1 + 1e-9), max(work.cell_count, 1), axis=1),
-        utilisation=utilisation,
-        price=np.zeros(stops),
-        weight=2 * agility * pitch * trips_at / np.maximum(utilisation_at, 0.05),
-        price_step=0.6 * agility,
-        first_step=work.first_step,
-        trips=work.trips,
-        first_choice=work.first_choice,
-        stop=work.stop,
-        share=share,
-        radius=_radii(distances, choices),
-        neutral=work.neutral,
-        turn=np.zeros(2),
-        leave_at=np.full(2, -1, dtype=np.int64),
-        option=np.zeros(most_options, dtype=np.int64),
-        best=np.zeros(most_options),
-        came_from=np.zeros(most_options, dtype=np.int64),
-        trial=np.zeros(np.diff(work.first_step).max(initial=1), dtype=np.int64),
-        saved=np.zeros(first[-1], dtype=np.int64),
+        routes=Routes(work.first_step, work.trips, work.first_choice, work.stop, work.neutral, share, radius),
+        loads=Loads(utilisation, np.zeros(stops), weight, 0.6 * agility),
+        scratch=Scratch(np.zeros(2), np.full(2, -1), option, np.zeros(len(option)), came_from, trial, saved),
     )
 
 
 def hourly_prices(portions: Portions, work: Work) -> Floats:
     """The portions' prices as routing counts them: travel for an hour."""
-    return portions.price * portions.weight / work.available
+    return portions.loads.price * portions.loads.weight / work.available
 
 
 def _pitch(distances: Floats) -> float:

@@ -28,8 +28,8 @@ def only_cell(portions: Portions, standing: Standing, steps: int) -> int:
     """The cell that the trial path stays in, or -1."""
     cell = -1
     for step in range(steps):
-        stop = portions.stop[portions.trial[step]]
-        if not portions.neutral[stop]:
+        stop = portions.routes.stop[portions.scratch.trial[step]]
+        if not portions.routes.neutral[stop]:
             if standing.cells[stop] < 0 or (cell >= 0 and standing.cells[stop] != cell):
                 return -1
             cell = standing.cells[stop]
@@ -38,48 +38,39 @@ def only_cell(portions: Portions, standing: Standing, steps: int) -> int:
 
 @inner
 def _load_cost(portions: Portions, choice: int, quantity: float) -> float:
-    stop = portions.stop[choice]
-    before = portions.price[stop] + STIFFNESS * (portions.utilisation[stop] - 1.0)
-    after = max(before + STIFFNESS * quantity * portions.share[choice], 0.0)
+    stop = portions.routes.stop[choice]
+    before = portions.loads.price[stop] + STIFFNESS * (portions.loads.utilisation[stop] - 1.0)
+    after = max(before + STIFFNESS * quantity * portions.routes.share[choice], 0.0)
     before = max(before, 0.0)
-    cost: float = portions.weight[stop] * (after * after - before * before) * (0.5 / STIFFNESS)
+    cost: float = portions.loads.weight[stop] * (after * after - before * before) * (0.5 / STIFFNESS)
     return cost
 
 
 @inner
-def present_cost(portions: Portions, standing: Standing, portion: int, begin: int, end: int) -> float:
+def present_cost(portions: Portions, standing: Standing, index: int, begin: int, end: int) -> float:
     """What a stretch of the portion's present path costs, while it is not booked."""
-    start, first_step, quantity = (
-        portions.first[portion],
-        portions.first_step[portions.product[portion]],
-        portions.quantity[portion],
-    )
-    cost = 0.0
+    routes, start, quantity = portions.routes, portions.first[index], portions.quantity[index]
+    first_step, cost = routes.first_step[portions.product[index]], 0.0
     for step in range(begin, end):
         cost += _load_cost(portions, portions.path[start + step], quantity)
-    for step in range(max(begin, 1), min(end + 1, portions.first[portion + 1] - start)):
-        source, target = portions.stop[portions.path[start + step - 1]], portions.stop[portions.path[start + step]]
-        cost += quantity * portions.trips[first_step + step] * standing.reach[standing.row[source], target]
+    for step in range(max(begin, 1), min(end + 1, portions.first[index + 1] - start)):
+        source, target = routes.stop[portions.path[start + step - 1]], routes.stop[portions.path[start + step]]
+        cost += quantity * routes.trips[first_step + step] * standing.reach[standing.row[source], target]
     return cost
 
 
 @inner
-def cheapest(
-    portions: Portions, standing: Standing, portion: int, begin: int, end: int, cell: int, around: int
-) -> float:
+def cheapest(portions: Portions, standing: Standing, index: int, begin: int, end: int, cell: int, around: int) -> float:
     """Put the cheapest stretch inside `cell` into `trial`, and return its cost."""
-    start, first_step, quantity = (
-        portions.first[portion],
-        portions.first_step[portions.product[portion]],
-        portions.quantity[portion],
-    )
-    reach, row, stops = standing.reach, standing.row, portions.stop
-    option, best, came_from = portions.option, portions.best, portions.came_from
+    start, quantity = portions.first[index], portions.quantity[index]
+    first_step = portions.routes.first_step[portions.product[index]]
+    reach, row, stops = standing.reach, standing.row, portions.routes.stop
+    option, best, came_from = portions.scratch.option, portions.scratch.best, portions.scratch.came_from
     low, high = 0, 0
     if begin > 0:
         option[0], best[0], high = portions.path[start + begin - 1], 0.0, 1
-    for step in range(begin, min(end + 1, portions.first[portion + 1] - start)):
-        trips, previous, low = quantity * portions.trips[first_step + step], low, high
+    for step in range(begin, min(end + 1, portions.first[index + 1] - start)):
+        trips, previous, low = quantity * portions.routes.trips[first_step + step], low, high
         if step == end:
             option[low], high = portions.path[start + end], low + 1
         else:
@@ -102,10 +93,10 @@ def cheapest(
         if best[here] < best[last]:
             last = here
     total: float = best[last]
-    if start + end < portions.first[portion + 1]:
+    if start + end < portions.first[index + 1]:
         last = came_from[last]
     for step in range(end - 1, begin - 1, -1):
-        portions.trial[step], last = option[last], came_from[last]
+        portions.scratch.trial[step], last = option[last], came_from[last]
     return total
 
 
@@ -113,45 +104,44 @@ def cheapest(
 def _list_options(
     portions: Portions, standing: Standing, step: int, present: int, cell: int, around: int, count: int
 ) -> int:
-    """Append the choices that are worth a look to `portions.option`, which holds `count` already."""
-    option, stops, reach = portions.option, portions.stop, standing.reach
-    radius = np.inf if around == EVERYWHERE else portions.radius[step]
+    """Append the choices that are worth a look to `portions.scratch.option`, which holds `count` already."""
+    option, stops, reach = portions.scratch.option, portions.routes.stop, standing.reach
+    radius = np.inf if around == EVERYWHERE else portions.routes.radius[step]
     centre = np.uint64(standing.row[max(around if around >= 0 else stops[present], 0)])
-    must_leave = step == portions.leave_at[0]
-    for choice in range(np.uint64(portions.first_choice[step]), np.uint64(portions.first_choice[step + 1])):
+    must_leave = step == portions.scratch.leave_at[0]
+    for choice in range(
+        np.uint64(portions.routes.first_choice[step]), np.uint64(portions.routes.first_choice[step + 1])
+    ):
         stop = np.uint64(stops[choice])
         wanted = (reach[centre, stop] <= radius) | (np.int64(choice) == present)
         if must_leave:
-            wanted = not portions.neutral[stop] and standing.cells[stop] != portions.leave_at[1]
+            wanted = not portions.routes.neutral[stop] and standing.cells[stop] != portions.scratch.leave_at[1]
         elif cell >= 0:
-            wanted = portions.neutral[stop] or standing.cells[stop] == cell if wanted else False
+            wanted = portions.routes.neutral[stop] or standing.cells[stop] == cell if wanted else False
         option[count] = choice
         count += wanted
     return count
 
 
 @inner
-def adopt(portions: Portions, portion: int, begin: int, end: int) -> None:
+def adopt(portions: Portions, index: int, begin: int, end: int) -> None:
     for step in range(begin, end):
-        portions.path[portions.first[portion] + step] = portions.trial[step]
+        portions.path[portions.first[index] + step] = portions.scratch.trial[step]
 
 
 @inner
-def book(portions: Portions, portion: int, begin: int, end: int, sign: float) -> None:
+def book(portions: Portions, index: int, begin: int, end: int, sign: float) -> None:
     """Add or remove the loads of a stretch, and the trips into, within and out of it."""
-    start, first_step, quantity = (
-        portions.first[portion],
-        portions.first_step[portions.product[portion]],
-        sign * portions.quantity[portion],
-    )
+    start, quantity = portions.first[index], sign * portions.quantity[index]
+    first_step = portions.routes.first_step[portions.product[index]]
     for step in range(begin, end):
         choice = portions.path[start + step]
-        portions.utilisation[portions.stop[choice]] += quantity * portions.share[choice]
-    for step in range(max(begin, 1), min(end + 1, portions.first[portion + 1] - start)):
-        source = portions.leader[portions.stop[portions.path[start + step - 1]]]
-        target = portions.leader[portions.stop[portions.path[start + step]]]
+        portions.loads.utilisation[portions.routes.stop[choice]] += quantity * portions.routes.share[choice]
+    for step in range(max(begin, 1), min(end + 1, portions.first[index + 1] - start)):
+        source = portions.leader[portions.routes.stop[portions.path[start + step - 1]]]
+        target = portions.leader[portions.routes.stop[portions.path[start + step]]]
         if source != target:
-            trips = quantity * portions.trips[first_step + step]
+            trips = quantity * portions.routes.trips[first_step + step]
             portions.flow[source, target] += trips
             portions.both[source, target] += trips
             portions.both[target, source] += trips

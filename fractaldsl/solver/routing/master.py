@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
+from fractaldsl.solver.highs import run
 from fractaldsl.solver.routing.pieces import DUST, LONG_ROUTE, NO_PIECES, Cutter, Pieces, Shares
 from fractaldsl.solver.routing.streams import OPEN, Streams, cell_limits, owners, sums
 from fractaldsl.solver.work import Work
@@ -117,7 +118,7 @@ class Master:
         highs, interior = self._highs, not len(self.values) and self.rows > _INTERIOR_ROWS
         highs.setOptionValue("presolve", "on" if interior else "off")
         highs.setOptionValue("solver", "ipx" if interior else "simplex")
-        highs.run()
+        run(highs)
         for easing in (1e-9, 1e-7, 1e-5):
             if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 break
@@ -128,7 +129,7 @@ class Master:
             highs.setOptionValue("presolve", "off")
             highs.setOptionValue("solver", "simplex")
             highs.clearSolver()
-            highs.run()
+            run(highs)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             raise RuntimeError(f"the routing program ended as {highs.getModelStatus().name}")
         solution = highs.getSolution()

@@ -4,7 +4,7 @@ Softness is a length. A way that is longer by that much gets 1/e as much flow.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,31 +21,35 @@ _TRUSTED = 1e-70
 """A sum of weights below this may have lost terms, and is done again in logarithms."""
 
 
+class _Softness(NamedTuple):
+    distances: Floats
+    nearness: Floats
+    length: float
+    end_heat: Floats
+
+
 class SoftPaths:
     """After `spread`, `costs` holds each stream's soft minimum and `flow` the share of its stream at each node."""
 
     def __init__(self, streams: Streams, which: Ints, distances: Floats, softness: float) -> None:
-        self._streams, self._which, self._distances, self._softness = streams, which, distances, softness
-        self._nearness = np.exp(
-            -distances / softness, where=distances < _FAINT * softness, out=np.zeros_like(distances)
-        )
+        self._streams, self._which = streams, which
+        nearness = np.exp(-distances / softness, where=distances < _FAINT * softness, out=np.zeros_like(distances))
         last_trips = streams.trips[streams.first_layer[1:] - 1]
         # A route of one step has no trips of its own to be soft by.
-        self._end_heat = softness * np.where(last_trips > 0, last_trips, last_trips.mean() or 1.0)
+        end_heat = softness * np.where(last_trips > 0, last_trips, last_trips.mean() or 1.0)
+        self._soft = _Softness(distances, nearness, softness, end_heat)
         self.costs = np.full(len(streams.product), np.inf)
-        self.flow, self._reach, self._weight, self._total = np.zeros((4, len(streams.stop)))
+        self._labels = np.zeros((4, len(streams.stop)))
+        self._reach, self.flow = self._labels[0], self._labels[3]
 
     def spread(self, prices: Floats) -> None:
-        labels = self._reach, self._weight, self._total, self.flow
-        ground = self._distances, self._nearness, self._softness, self._end_heat
-        _spread(self._streams, self._which, prices, *ground, *labels, self.costs)
+        _spread(self._streams, self._which, prices, self._soft, self._labels, self.costs)
 
     def sample(self, which: Ints, rng: np.random.Generator) -> Ints:
         """The nodes of a random path of each of these streams, end to end."""
         first = starts(self._streams.first_layer[which + 1] - self._streams.first_layer[which])
         nodes = np.empty(first[-1], dtype=np.int64)
-        ground = self._distances, self._softness, self._end_heat
-        _sample(self._streams, which, *ground, self._reach, rng.random(len(nodes)), first, nodes)
+        _sample(self._streams, which, self._soft, self._reach, rng.random(len(nodes)), first, nodes)
         return nodes
 
 
@@ -75,21 +79,10 @@ def _odds(
 
 
 @kernel
-def _spread(
-    streams: Streams,
-    which: Ints,
-    prices: Floats,
-    distances: Floats,
-    nearness: Floats,
-    softness: float,
-    end_heat: Floats,
-    reach: Floats,
-    weight: Floats,
-    total: Floats,
-    flow: Floats,
-    costs: Floats,
-) -> None:
+def _spread(streams: Streams, which: Ints, prices: Floats, soft: _Softness, labels: Floats, costs: Floats) -> None:
     """A pass forward for the soft cost of reaching each node, then one backward for the flows."""
+    distances, nearness, softness, end_heat = soft
+    reach, weight, total, flow = labels[0], labels[1], labels[2], labels[3]
     first_node, stop, history, node_cell = streams.first_node, streams.stop, streams.history, streams.node_cell
     odds = np.empty(len(stop))
     for stream in which:
@@ -157,16 +150,9 @@ def _spread(
 
 @kernel
 def _sample(
-    streams: Streams,
-    which: Ints,
-    distances: Floats,
-    softness: float,
-    end_heat: Floats,
-    reach: Floats,
-    draws: Floats,
-    first: Ints,
-    nodes: Ints,
+    streams: Streams, which: Ints, soft: _Softness, reach: Floats, draws: Floats, first: Ints, nodes: Ints
 ) -> None:
+    distances, _, softness, end_heat = soft
     odds = np.empty(len(reach))
     for index in range(len(which)):
         stream = which[index]

@@ -32,9 +32,9 @@ def budget_of(problem: Problem, effort: Effort) -> float:
 
 
 def sweep_cost(problem: Problem, portions: Portions) -> float:
-    choices = np.diff(portions.first_choice).astype(np.float64)
+    choices = np.diff(portions.routes.first_choice).astype(np.float64)
     per_step = 0.06 + 0.008 * choices + 0.0025 * np.minimum(choices, 14) ** 2
-    per_product = np.add.reduceat(per_step, portions.first_step[:-1]) if len(per_step) else per_step
+    per_product = np.add.reduceat(per_step, portions.routes.first_step[:-1]) if len(per_step) else per_step
     # Uneven traffic keeps the quiet machines moving for longer, and a move made costs more than one refused.
     moving = problem.sites[0].sweep_cost * (1 + 0.6 * float(np.log(portions.peak)) * min(problem.machines / 500, 1))
     return 0.1 + moving + REROUTED * float(per_product[portions.product].sum())

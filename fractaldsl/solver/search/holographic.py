@@ -14,7 +14,7 @@ def holographic_work(work: Work) -> Work:
     stops = [tuple(choices.tolist()) for choices in np.split(work.stop, work.first_choice[1:-1])]
     trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
     for step in np.flatnonzero(trips):
-        between[stops[step - 1], stops[step]] += trips[step]
+        between[stops[work.source[step]], stops[step]] += trips[step]
     legs: list[tuple[tuple[int, ...], tuple[int, ...], float]] = []
     for (sources, targets), flow in between.items():
         if sources != targets:
@@ -28,6 +28,7 @@ def holographic_work(work: Work) -> Work:
         cocv=np.ones(len(legs)),
         first_step=2 * np.arange(len(legs) + 1, dtype=np.int64),
         trips=np.tile([0.0, 1.0], len(legs)),
+        source=np.repeat(2 * np.arange(len(legs), dtype=np.int64), 2),
         first_choice=np.cumsum([0, *map(len, steps)], dtype=np.int64),
         stop=stop,
         hours=np.zeros(len(stop)),

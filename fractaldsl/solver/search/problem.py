@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.plan import Round
+from fractaldsl.model.plan import Round, comparable
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.placement.site import Site, State
 from fractaldsl.solver.placement.start import has_moved
@@ -51,7 +51,7 @@ class Found:
     @property
     def rank(self) -> tuple[float, ...]:
         """Lower is better. Rounding lets fewer moves decide between scores that differ only by noise."""
-        return (*(float(f"{value:.9g}") for value in (*self.shortfall, self.score)), self.moved)
+        return (*(comparable(value) for value in (*self.shortfall, self.score)), self.moved)
 
 
 class Scorer:

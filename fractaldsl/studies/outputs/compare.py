@@ -1,6 +1,5 @@
 """A comparison as files."""
 
-import math
 from collections.abc import Sequence
 
 from fractaldsl.export.render import plan_svg
@@ -18,7 +17,7 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import figure, percent
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.model.shop import DESIGNS, Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
@@ -68,7 +67,7 @@ def comparison_answer(designs: dict[str, Outcome]) -> str:
 
 
 def _ties(one: Plan, other: Plan) -> bool:
-    return math.isclose(one.score, other.score, rel_tol=1e-7)
+    return comparable(one.score) == comparable(other.score)
 
 
 def _plans(designs: dict[str, Outcome]) -> dict[str, Plan]:
@@ -76,11 +75,11 @@ def _plans(designs: dict[str, Outcome]) -> dict[str, Plan]:
 
 
 def _least_travel(plans: dict[str, Plan]) -> str:
-    return min(plans, key=lambda name: (float(f"{plans[name].score:.9g}"), len(plans[name].machines)))
+    return min(plans, key=lambda name: (comparable(plans[name].score), len(plans[name].machines)))
 
 
 def _fewest_machines(plans: dict[str, Plan]) -> str:
-    return min(plans, key=lambda name: (len(plans[name].machines), float(f"{plans[name].score:.9g}")))
+    return min(plans, key=lambda name: (len(plans[name].machines), comparable(plans[name].score)))
 
 
 def _report(shop: Shop, designs: dict[str, Outcome]) -> str:

@@ -21,7 +21,7 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import figure, percent
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.axes import Point
@@ -121,7 +121,7 @@ def _plans(sweep: Sweep) -> dict[Point, Plan]:
 
 
 def _extremes(plans: dict[Point, Plan]) -> tuple[Point, Point]:
-    rounded = {point: float(f"{plan.score:.9g}") for point, plan in plans.items()}
+    rounded = {point: comparable(plan.score) for point, plan in plans.items()}
     return min(rounded, key=rounded.__getitem__), max(rounded, key=rounded.__getitem__)
 
 

@@ -29,22 +29,20 @@ class Temperatures(NamedTuple):
     last: float
 
 
+class Grid(NamedTuple):
+    """All that a move reads and changes."""
+
+    board: Slots
+    placing: Occupancy
+    reach: Reach
+    balance: Balance
+    standing: Standing
+
+
 @lean_kernel
-def anneal(
-    board: Slots,
-    placing: Occupancy,
-    reach: Reach,
-    balance: Balance,
-    portions: Portions,
-    standing: Standing,
-    cooling: Temperatures,
-    rng: Rng,
-    halt: Ints,
-    best: State,
-) -> None:
+def anneal(grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt: Ints, best: State) -> None:
     """Leaves in `best` the last state or, where flows are constant and states thus compare, the best one seen."""
-    board, placing, reach = by_reference(board), by_reference(placing), by_reference(reach)
-    balance = by_reference(balance)
+    placing, standing, held = grid.placing, grid.standing, by_reference(grid)
     slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
     slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
     quench_ratio = _QUENCH_DEPTH ** (1 / max(cooling.sweeps - slow, 1))
@@ -53,7 +51,7 @@ def anneal(
         aimed |= portions.rule[portion] != FREE
     cost, least = 0.0, np.inf
     for sweep in range(cooling.sweeps):
-        cost += _sweep(board, placing, reach, balance, portions, standing, aimed, rng, temperature)
+        cost += _sweep(held, portions, standing, aimed, rng, temperature)
         is_last = halt[0] != 0 or sweep == cooling.sweeps - 1
         if is_last if len(portions.product) else cost < least:
             least = cost
@@ -66,18 +64,9 @@ def anneal(
 
 
 @inlined
-def _sweep(
-    board: Slots,
-    placing: Occupancy,
-    reach: Reach,
-    balance: Balance,
-    portions: Portions,
-    standing: Standing,
-    aimed: bool,
-    rng: Rng,
-    temperature: float,
-) -> float:
+def _sweep(grid: Grid, portions: Portions, standing: Standing, aimed: bool, rng: Rng, temperature: float) -> float:
     """Returns what its moves added to the cost, if flows are constant."""
+    board, placing, reach, balance = grid.board, grid.placing, grid.reach, grid.balance
     added = 0.0
     # Slot by slot, so that one cell's rows stay in the cache.
     for source in range(len(placing.occupant)):
@@ -97,18 +86,18 @@ def _sweep(
             continue
         if not may_move(board, placing, machine, target):
             continue
-        only_common = portions.neutral[machine] and (other == EMPTY or portions.neutral[other])
+        only_common = portions.routes.neutral[machine] and (other == EMPTY or portions.routes.neutral[other])
         strands_portions = crosses and aimed and not only_common
         if strands_portions and fraction(rng) >= _MENDING:
             continue
         change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
         if strands_portions:
-            _make(board, placing, reach, balance, standing.cells, machine, target)
+            _make(grid, machine, target)
             if not accepts(rng, change + mend(portions, standing), temperature):
-                _make(board, placing, reach, balance, standing.cells, machine, source)
+                _make(grid, machine, source)
                 unmend(portions)
         elif accepts(rng, change, temperature):
-            _make(board, placing, reach, balance, standing.cells, machine, target)
+            _make(grid, machine, target)
             added += change
     return added
 
@@ -120,12 +109,11 @@ def _copy(source: Ints, target: Ints) -> None:
 
 
 @inner
-def _make(
-    board: Slots, placing: Occupancy, reach: Reach, balance: Balance, cells: Ints, machine: int, target: int
-) -> None:
+def _make(grid: Grid, machine: int, target: int) -> None:
+    board, placing, reach = grid.board, grid.placing, grid.reach
     source, other = placing.place[machine], placing.occupant[target]
     if board.cell[source] != board.cell[target]:
-        trade(balance, cells, machine, other, board.cell[target])
+        trade(grid.balance, grid.standing.cells, machine, other, board.cell[target])
     move(board, placing, machine, target)
     follow(reach, board, machine, target)
     follow(reach, board, other, source)

@@ -6,17 +6,19 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.shapes import footprint
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import SOUTH, Cell, Place, Point
-from fractaldsl.model.plan import Machine
+from fractaldsl.model.plan import Unplaced
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.allocation import NO_CELL, Allocation, size_of
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.rules.tables import RuleTables
+from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.placement.grid.moves import Slots
 from fractaldsl.solver.placement.grid.site import GridSite
 from fractaldsl.solver.placement.grid.tiles import Tiles
 from fractaldsl.solver.placement.site import State
-from fractaldsl.solver.work import cluster_leaders
+from fractaldsl.solver.work import leaders_of
 
 _NEAR = 32
 _MOST_SLOTS = 1500
@@ -45,9 +47,12 @@ class _Slot:
     reserved: bool = False
 
 
-def grid_site(shop: Shop, allocation: Allocation, floor: DividedFloor, pins: dict[int, Place]) -> GridSite:
+def grid_site(
+    shop: Shop, allocation: Allocation, tables: RuleTables, floor: DividedFloor, pins: dict[int, Place]
+) -> GridSite:
     tiles, owner, cells, homes = floor.tiles, floor.owner, floor.cells, floor.homes
-    leader, machines = cluster_leaders(shop, allocation), len(allocation.machines)
+    machines = len(allocation.machines)
+    leader = leaders_of(tables.together, machines + len(shop.floor.docks) + len(shop.floor.outside))
     standing, cells = pins | homes, cells[leader[:machines]]  # a cluster of two types joins one department
     slots = _lattice_slots(shop, allocation, tiles, owner, cells, standing)
     vacant = {(slot.cell, slot.at): index for index, slot in enumerate(slots)}
@@ -76,9 +81,9 @@ def grid_site(shop: Shop, allocation: Allocation, floor: DividedFloor, pins: dic
         near=_nearest(distance[: len(slots), : len(slots)]),
         overlap_first=overlap_first,
         overlapping=overlapping,
-        reserved=np.array([slot.reserved for slot in slots], dtype=np.bool_),
+        allowed=_allowed(tables, tiles, slots, leader),
         movable=(size > 0) & ~np.isin(np.arange(machines), list(pins)),
-        next_member=_next_members(shop, allocation),
+        next_member=_next_members(tables),
         home=np.where((size > 0) & np.isin(np.arange(machines), list(homes)), places[:machines], -1),
         size=size,
         moves=floor.moves,
@@ -122,10 +127,10 @@ def _towards(lines: BaseGeometry, at: Point, may_turn: bool) -> float:
 
 
 def _distances(shop: Shop, allocation: Allocation, tiles: Tiles, slots: list[_Slot]) -> Floats:
+    like = Unplaced("", "", size=allocation.machines[0].size)
     stand_ins = [
-        Machine(f"slot {index + 1} at {slot.at}", "", None, slot.at, size, slot.facing, 0.0)
+        replace(like, id=f"slot {index + 1} at {slot.at}").placed(slot.at, slot.facing, tiles.slot)
         for index, slot in enumerate(slots)
-        for size in [size_of(shop, allocation.machines[0], slot.facing)]
     ]
     return np.ascontiguousarray(measure(replace(shop, clusters=()), tiles.hall, stand_ins).matrix)
 
@@ -146,9 +151,20 @@ def _overlaps(tiles: Tiles, slots: list[_Slot], pins: dict[int, Place]) -> tuple
     return np.concatenate([[0], np.cumsum(overlap.sum(axis=1))]), np.ascontiguousarray(np.nonzero(overlap)[1])
 
 
-def _next_members(shop: Shop, allocation: Allocation) -> Ints:
-    following = np.full(len(allocation.machines), -1, dtype=np.int64)
-    for cluster in shop.clusters:
-        members = [allocation.index_of[name] for name in cluster.machines]
-        following[members[:-1]] = members[1:]
+def _allowed(tables: RuleTables, tiles: Tiles, slots: list[_Slot], leader: Ints) -> Flags:
+    """Floor that is barred to all machines has no slots to begin with."""
+    allowed = np.tile(np.array([not slot.reserved for slot in slots], dtype=np.bool_), (len(tables.machines), 1))
+    for barred in tables.barred:
+        shape = barred.shape(tiles.hall) if barred.machines else None
+        for machine in barred.machines or ():
+            placed = (tables.machines[machine].placed(slot.at, slot.facing, tiles.slot) for slot in slots)
+            cores = [footprint(m.at, m.size, m.facing).buffer(-tiles.tolerance, join_style="mitre") for m in placed]
+            allowed[leader[machine]] &= ~shapely.dwithin(shape, cores, barred.with_gap * tables.gap[machine])
+    return allowed
+
+
+def _next_members(tables: RuleTables) -> Ints:
+    following = np.full(len(tables.machines), -1, dtype=np.int64)
+    for members in tables.together:
+        following[list(members[:-1])] = members[1:]
     return following

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fractaldsl.geometry.checks import floor_diagnostics
+from fractaldsl.floor_checks.floor import floor_diagnostics
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
@@ -24,11 +24,12 @@ def grid_diagnostics(shop: Shop) -> list[Diagnostic]:
         units = tuple(replace(unit, cell=givens.fixed.get(unit.id, NO_CELL)) for unit in givens.unit_named.values())
         if is_plain and floor.grid and floor.grid[0] * floor.grid[1] >= len(units):
             return []  # without loading numpy and shapely
+        from fractaldsl.rules.registry import rule_tables
         from fractaldsl.solver.placement.grid.fit import too_few_slots, too_large
         from fractaldsl.solver.placement.grid.tiles import tiles_of
 
         allocation = Allocation(units, givens.cells)
-        tiles = tiles_of(shop, allocation, len(units))
+        tiles = tiles_of(shop, rule_tables(shop, units), len(units))
         outside = floor_diagnostics(shop, tiles.hall.outline) if pins_in_a_grid else []
         return outside + ([] if start else [*too_large(shop, allocation), *too_few_slots(shop, allocation, tiles)])
     except ShopError as error:

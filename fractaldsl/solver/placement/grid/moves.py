@@ -23,8 +23,8 @@ class Slots(NamedTuple):
     overlap_first: Ints
     overlapping: Ints
     """Slots that overlap each other, which happens where a start layout stands off the lattice."""
-    reserved: Flags
-    """For each slot, whether only the machine that stood there may have it."""
+    allowed: Flags
+    """By machine and slot, whether it may go there. Its home is always open to it."""
     movable: Flags
     """For each machine; a cluster moves as its first machine."""
     next_member: Ints
@@ -83,7 +83,7 @@ def _more_away(board: Slots, machine: int, source: int, target: int) -> int:
 @inner
 def _fits(board: Slots, placing: Occupancy, machine: int, slot: int, successor: int, vacated: int) -> bool:
     at_home = board.home[machine] == slot
-    if board.reserved[slot] and not at_home:
+    if not (at_home or board.allowed[machine, slot]):
         return False
     for index in range(board.overlap_first[slot], board.overlap_first[slot + 1]):
         beside = board.overlapping[index]

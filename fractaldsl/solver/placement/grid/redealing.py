@@ -33,7 +33,12 @@ class Redealing:
             return True
         pattern = self._pattern(cells)
         if pattern not in self._known and len(self._known) * max(len(cells) // 25, 1) <= _MOST_PROGRAMS:
-            anywhere = 1 - np.eye(len(self._work.available))
-            routing = Router(self._work).route(anywhere, stop_cells(self._work, cells), rough=True)
-            self._known[pattern] = not routing.overload and not routing.missed
+            self._known[pattern] = meets_targets(self._work, cells)
         return self._known.get(pattern, False)
+
+
+def meets_targets(work: Work, cells: Ints) -> bool:
+    if not has_targets(work).any():
+        return True
+    routing = Router(work).route(1 - np.eye(len(work.available)), stop_cells(work, cells), rough=True)
+    return not (routing.overload or routing.missed)

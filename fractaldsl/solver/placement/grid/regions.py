@@ -66,7 +66,8 @@ class Divider:
         if not found:
             found = {division.owner.tobytes(): division for division in self._grown(count)}
         if not found:
-            message = f"the floor cannot be divided into {len(self._allocation.cells)} connected cells that hold their machines"
+            cells = len(self._allocation.cells)
+            message = f"the floor cannot be divided into {cells} connected cells that hold their machines"
             message += " and meet the targets" * bool(self._pinned_tile and self._redealing.has_targets)
             cure = "Give the floor more slots, move the pins, or give each `cell` an `area`."
             raise ShopError([Diagnostic("E673", message, self._shop.floor.span, cure)])
@@ -190,4 +191,4 @@ def _trips_between_cells(work: Work, cells: Ints, count: int) -> Floats:
     shares = np.zeros((len(choices), count + len(group) - len(cells)))
     np.add.at(shares, (np.repeat(np.arange(len(choices)), choices), group[work.stop]), 1 / np.repeat(choices, choices))
     trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
-    return np.asarray(shares[:-1].T @ (shares[1:] * trips[1:, None]))
+    return np.asarray(shares[work.source].T @ (shares * trips[:, None]))

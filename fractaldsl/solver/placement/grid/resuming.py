@@ -4,34 +4,38 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import footprint, region, rings_of
-from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.geometry.shapes import region, rings_of
+from fractaldsl.model.diagnostic import Diagnostic, StartError
 from fractaldsl.model.floor import Cell, Layout, Place, Ring
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.allocation import Allocation, size_of
+from fractaldsl.model.units import name_key
+from fractaldsl.rules.scene import HallShapes
+from fractaldsl.rules.tables import RuleTables
+from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.placement.balance import balance_of
 from fractaldsl.solver.placement.grid.boards import DividedFloor
 from fractaldsl.solver.placement.grid.growing import Growth
+from fractaldsl.solver.placement.grid.redealing import meets_targets
 from fractaldsl.solver.placement.grid.slicing import UNOWNED
 from fractaldsl.solver.placement.grid.tiles import Tiles, box_outline, fixed_box, tiles_of, tiles_within
-from fractaldsl.solver.placement.start import has_moved
-from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.work import Work, dealt_cells, stop_cells
+from fractaldsl.solver.placement.start import evicted, has_moved, moves_left
+from fractaldsl.solver.planning.areas import cell_shapes
+from fractaldsl.solver.work import Work, dealt_cells, leaders_of
 
 
 def resume(
-    shop: Shop, allocation: Allocation, start: Layout, pins: dict[int, Place], leader: Ints, work: Work
+    shop: Shop, allocation: Allocation, start: Layout, pins: dict[int, Place], tables: RuleTables, work: Work
 ) -> DividedFloor:
-    leads = leader[: len(allocation.machines)] == np.arange(len(allocation.machines))
-    first = tiles_of(shop, allocation, int(leads.sum()))
-    homes, moves = _homes(shop, allocation, start, first, pins, leader)
+    leader = leaders_of(tables.together, len(allocation.machines))
+    leads = leader == np.arange(len(leader))
+    first = tiles_of(shop, tables, int(leads.sum()))
+    homes, moves = _homes(shop, tables, start, first, pins, leader)
     loose = leads & ~np.isin(np.arange(len(leads)), [*homes, *pins])
-    fallback, room = None, 0
-    for tiles in _floors(shop, allocation, start, first, int(loose.sum())):
-        shapes = _shapes(shop, allocation, start)
+    fallback, room, known = None, 0, cell_shapes(shop.cells, start)
+    shapes = [known.get(name_key(name), ()) for name in allocation.cells]
+    for tiles in _floors(shop, tables, start, first, int(loose.sum())):
         cells, standing = dealt_cells(allocation), homes | pins
         owner, held = _owners(tiles, shapes, cells, standing)
         vacant = tiles.usable.copy()
@@ -65,59 +69,40 @@ def resume(
             f"layout {start.name} leaves no room: the machines need {int(loose.sum())} free slots, and it has {room}"
         )
         cure = "Enlarge the floor's `grid` or `outline`, or design afresh with --fresh."
-        raise ShopError([Diagnostic("E676", message, shop.floor.span, cure)])
+        raise StartError([Diagnostic("E676", message, shop.floor.span, cure)])
     return fallback
 
 
 def _homes(
-    shop: Shop, allocation: Allocation, start: Layout, tiles: Tiles, pins: dict[int, Place], leader: Ints
+    shop: Shop, tables: RuleTables, start: Layout, tiles: Tiles, pins: dict[int, Place], leader: Ints
 ) -> tuple[dict[int, Place], int]:
-    def body(machine: int, place: Place) -> BaseGeometry:
-        whole = footprint(place.at, size_of(shop, allocation.machines[machine], place.facing), place.facing)
-        return whole.buffer(-tiles.tolerance)
-
-    places = {
-        allocation.index_of[place.machine]: place for place in start.places if place.machine in allocation.index_of
-    }
-    walls = shapely.Polygon(tiles.hall.outline)
-    keepouts = region(keepout.outline for keepout in tiles.hall.keepouts)
-    newly_pinned = [m for m, pin in pins.items() if m not in places or has_moved(places[m], pin.at, pin.facing)]
-    pinned = shapely.union_all([body(machine, pins[machine]) for machine in newly_pinned])
+    index_of = {machine.id: index for index, machine in enumerate(tables.machines)}
+    places = {index_of[place.machine]: place for place in start.places if place.machine in index_of}
+    standing = {m: tables.machines[m].placed(p.at, p.facing, tiles.slot) for m, p in (pins | places | pins).items()}
+    reasons = evicted(HallShapes(shop, tiles.hall), start, standing, pins, tables.barred)
     homes: dict[int, Place] = {}
     forced: list[tuple[Place, str]] = []
     for machine, place in sorted(places.items(), key=lambda item: leader[item[0]] != item[0]):
-        head = homes.get(int(leader[machine]))
+        head, reason = homes.get(int(leader[machine])), reasons.get(place.machine)
         if machine in pins:
-            reason = "is pinned elsewhere" if machine in newly_pinned else None
+            reason = "is pinned elsewhere" if has_moved(place, pins[machine].at, pins[machine].facing) else None
         elif leader[machine] != machine:
             reason = None if head and tiles.tile_at(head.at) == tiles.tile_at(place.at) else "must join its cluster"
-        elif not walls.covers(body(machine, place)):
-            reason = "is outside the walls"
-        elif keepouts.intersects(body(machine, place)):
-            reason = "stands on a keep-out"
-        else:
-            reason = "is in a pin's way" if pinned.intersects(body(machine, place)) else None
         if reason:
             forced.append((place, reason))
         elif machine not in pins:
             homes[machine] = place
-    limit = shop.settings.moves
-    if limit is not None and len(forced) > limit:
-        named = ", ".join(f"{place.machine} {reason}" for place, reason in forced)
-        message = f"layout {start.name} no longer holds without moves: {named}"
-        cure = f"Allow them with --moves {len(forced)}, or design afresh with --fresh."
-        raise ShopError([Diagnostic("E675", message, forced[0][0].span, cure)])
-    return homes, len(allocation.machines) if limit is None else limit - len(forced)
+    return homes, moves_left(start, shop.settings.moves, forced, "E675")
 
 
-def _floors(shop: Shop, allocation: Allocation, start: Layout, first: Tiles, newcomers: int) -> Iterator[Tiles]:
+def _floors(shop: Shop, tables: RuleTables, start: Layout, first: Tiles, newcomers: int) -> Iterator[Tiles]:
     """The layout's floor, then larger ones: the shop's own or, if the tool sizes it, one with more slots."""
     yield first
     floor = shop.floor
     if floor.outline or floor.grid:
-        outline = floor.outline or box_outline(shop, allocation, (0, 0, *(floor.grid or (0, 0))))
+        outline = floor.outline or box_outline(shop, tables, (0, 0, *(floor.grid or (0, 0))))
         if shapely.Polygon(outline).covers(shapely.Polygon(first.hall.outline)):
-            yield tiles_within(shop, allocation, outline, floor.grid)
+            yield tiles_within(shop, tables, outline, floor.grid)
         return
     west, south, east, north = fixed_box(shop, start)
     slots = np.argwhere(first.usable) + first.corner
@@ -128,14 +113,7 @@ def _floors(shop: Shop, allocation: Allocation, start: Layout, first: Tiles, new
         boxes = [(west, south, east + more, north), (west, south, east, north + more)]
         boxes += [(west - more, south, east, north), (west, south - more, east, north)]
         for box in [*boxes, (west - more, south - more, east + more, north + more)]:
-            yield tiles_within(shop, allocation, box_outline(shop, allocation, box), None)
-
-
-def _shapes(shop: Shop, allocation: Allocation, start: Layout) -> list[tuple[Ring, ...]]:
-    known = {cell.name: (cell.area,) for cell in shop.cells.declared if cell.area} | {
-        cell.name: cell.outlines for cell in start.cells
-    }
-    return [known.get(name, ()) for name in allocation.cells]
+            yield tiles_within(shop, tables, box_outline(shop, tables, box), None)
 
 
 def _shape_owner(tiles: Tiles, shapes: list[tuple[Ring, ...]]) -> Ints:
@@ -175,15 +153,8 @@ def _seat_newcomers(
         welcoming = np.flatnonzero((spare > 0) & (unit.common | (of_type < of_type[own])))
         for cell in (*welcoming, own):
             cells[machine] = cell
-            if cell == own or _meets_targets(work, cells):
+            if cell == own or meets_targets(work, cells):
                 break
-
-
-def _meets_targets(work: Work, cells: Ints) -> bool:
-    if not work.coca.any():
-        return True
-    routing = Router(work).route(np.zeros((len(work.available),) * 2), stop_cells(work, cells), rough=True)
-    return not (routing.overload or routing.missed)
 
 
 def _region(tiles: Tiles, name: str, shape: tuple[Ring, ...], before: Flags, after: Flags) -> Cell:

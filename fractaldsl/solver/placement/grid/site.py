@@ -12,7 +12,7 @@ from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats, Ints, Singles
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
-from fractaldsl.solver.placement.grid.anneal import Temperatures, anneal
+from fractaldsl.solver.placement.grid.anneal import Grid, Temperatures, anneal
 from fractaldsl.solver.placement.grid.interchange import interchange
 from fractaldsl.solver.placement.grid.moves import Reach, Slots, may_move, move, occupancy_of
 from fractaldsl.solver.placement.site import Arrangement, Schedule, State
@@ -47,7 +47,7 @@ class GridSite:
     def first_state(self, seed: int) -> State:
         board, places = self.board, self.given.places.copy()
         random = np.random.default_rng(seed)
-        taken = board.reserved.copy()
+        taken = np.zeros(len(board.cell), dtype=np.bool_)
 
         def take(slot: int) -> None:
             taken[slot] = True
@@ -56,9 +56,10 @@ class GridSite:
         for slot in places[: len(board.size)]:
             if slot >= 0:
                 take(slot)
-        for machine in np.flatnonzero((places[: len(board.size)] < 0) & (board.size > 0)):
-            cell = self.given.cells[machine]
-            places[machine] = random.choice(np.flatnonzero(~taken & ((board.cell == cell) | (cell < 0))))
+        waiting = np.flatnonzero((places[: len(board.size)] < 0) & (board.size > 0))
+        for machine in waiting[np.argsort(board.allowed[waiting].sum(axis=1), kind="stable")]:
+            cell, free = self.given.cells[machine], ~taken & board.allowed[machine]
+            places[machine] = random.choice(np.flatnonzero(free & ((board.cell == cell) | (cell < 0))))
             take(places[machine])
         return State(places[self.leader], self.given.cells)
 
@@ -71,7 +72,7 @@ class GridSite:
         standing = Standing(reach.out, placing.place, cells)
         balance, rng = balance_of(self.allocation, cells), rng_from(schedule.seed)
         best = State(state.places.copy(), state.cells.copy())
-        anneal(self.board, placing, reach, balance, portions, standing, cooling, rng, schedule.halt, best)
+        anneal(Grid(self.board, placing, reach, balance, standing), portions, cooling, rng, schedule.halt, best)
         return best
 
     def interchange(self, state: State, flows: Floats) -> State:

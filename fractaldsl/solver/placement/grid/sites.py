@@ -12,6 +12,8 @@ from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.floor import Cell, Layout, Place
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.registry import rule_tables
+from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.placement.grid.boards import DividedFloor, grid_site
@@ -20,44 +22,44 @@ from fractaldsl.solver.placement.grid.regions import Divider
 from fractaldsl.solver.placement.grid.resuming import resume
 from fractaldsl.solver.placement.grid.tiles import Tiles, box_outline, fixed_box, tiles_of
 from fractaldsl.solver.placement.site import Site
-from fractaldsl.solver.work import Work, cluster_leaders
+from fractaldsl.solver.work import Work, leaders_of
 
 
 def grid_sites(shop: Shop, allocation: Allocation, work: Work, seed: int, count: int) -> list[Site]:
     """Up to `count` sites that differ in their cell regions."""
     raise_errors(too_large(shop, allocation))
-    leader, machines = cluster_leaders(shop, allocation), len(allocation.machines)
-    pins = _pins(shop, allocation, leader)
+    tables, machines = rule_tables(shop, allocation.machines), len(allocation.machines)
+    leader, pins = leaders_of(tables.together, machines), _pins(tables)
     if (start := shop.settings.start) is not None:
-        return [grid_site(shop, allocation, resume(shop, allocation, start, pins, leader, work), pins)]
-    leads = leader[:machines] == np.arange(machines)
+        return [grid_site(shop, allocation, tables, resume(shop, allocation, start, pins, tables, work), pins)]
+    leads = leader == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
-    tiles = tiles_of(shop, allocation, int(leads.sum()))
+    tiles = tiles_of(shop, tables, int(leads.sum()))
     raise_errors(too_few_slots(shop, allocation, tiles))
     return [
-        grid_site(shop, allocation, DividedFloor(tiles, owner, _regions(shop, allocation, tiles, owner), cells), pins)
+        grid_site(
+            shop, allocation, tables, DividedFloor(tiles, owner, _regions(shop, allocation, tiles, owner), cells), pins
+        )
         for owner, cells in Divider(shop, allocation, work, tiles, pins, loose, seed).divisions(count)
     ]
 
 
 def grid_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
-    """The floor under a layout that is taken as it stands."""
-    floor = shop.floor
+    floor, tables = shop.floor, rule_tables(shop, allocation.machines)
     box = (0, 0, *floor.grid) if floor.grid else fixed_box(shop, layout)
-    return hall_of(
-        floor, layout.outline or floor.outline or box_outline(shop, allocation, box), layout.aisles or floor.aisles
-    )
+    outline = layout.outline or floor.outline or box_outline(shop, tables, box)
+    return hall_of(floor, outline, layout.aisles or floor.aisles)
 
 
-def _pins(shop: Shop, allocation: Allocation, leader: Ints) -> dict[int, Place]:
+def _pins(tables: RuleTables) -> dict[int, Place]:
     """A cluster shares one slot, so a pin on any of its machines holds them all."""
-    own = {allocation.index_of[pin.machine]: pin for pin in shop.pins}
-    of_leader = {int(leader[machine]): pin for machine, pin in own.items()}
-    return {
-        machine: own.get(machine) or replace(of_leader[int(leader[machine])], machine=unit.id, type=unit.type)
-        for machine, unit in enumerate(allocation.machines)
-        if leader[machine] in of_leader
-    }
+    pins = dict(tables.fixed)
+    for members in tables.together:
+        for pin in [pin for machine, pin in tables.fixed.items() if machine in members][-1:]:
+            pins = {
+                m: replace(pin, machine=tables.machines[m].id, type=tables.machines[m].type) for m in members
+            } | pins
+    return dict(sorted(pins.items()))
 
 
 def _regions(shop: Shop, allocation: Allocation, tiles: Tiles, owner: Ints) -> tuple[Cell, ...]:

@@ -18,7 +18,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout, Point, Ring, Size
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.allocation import Allocation, size_of
+from fractaldsl.rules.tables import RuleTables, barred_floor
 from fractaldsl.solver.arrays import Flags, Floats
 
 _MOST_OBLONG = 1.7
@@ -67,23 +67,23 @@ class Tiles:
         return scaled if walls.covers(scaled) else scaled.intersection(walls)
 
 
-def tiles_of(shop: Shop, allocation: Allocation, places: int) -> Tiles:
+def tiles_of(shop: Shop, tables: RuleTables, places: int) -> Tiles:
     """The user's floor or the start layout's, or else the tightest near-square one with this many places."""
     floor, start = shop.floor, shop.settings.start
     outline = floor.outline if start is None or start.outline is None else start.outline
     if outline is not None:
-        return tiles_within(shop, allocation, outline, floor.grid if outline is floor.outline else None)
+        return tiles_within(shop, tables, outline, floor.grid if outline is floor.outline else None)
     if floor.grid is not None:
-        return tiles_within(shop, allocation, box_outline(shop, allocation, (0, 0, *floor.grid)), None)
+        return tiles_within(shop, tables, box_outline(shop, tables, (0, 0, *floor.grid)), None)
     wanted = math.ceil(places * (1 + floor.slack) - 1e-9) - len(shop.pins)
     for box in _boxes(max(wanted + len(shop.pins), 1), floor.slot, fixed_box(shop, start)):
-        tiles = tiles_within(shop, allocation, box_outline(shop, allocation, box), None)
+        tiles = tiles_within(shop, tables, box_outline(shop, tables, box), None)
         if tiles.usable.sum() >= wanted:
             return tiles
     raise AssertionError("the boxes never end")
 
 
-def tiles_within(shop: Shop, allocation: Allocation, outline: Ring, grid: tuple[int, int] | None) -> Tiles:
+def tiles_within(shop: Shop, tables: RuleTables, outline: Ring, grid: tuple[int, int] | None) -> Tiles:
     floor, start = shop.floor, shop.settings.start
     low = np.floor(np.min(outline, axis=0) / floor.slot + 1e-9)
     columns, rows = np.ceil(np.max(outline, axis=0) / floor.slot - 1e-9) - low
@@ -94,34 +94,32 @@ def tiles_within(shop: Shop, allocation: Allocation, outline: Ring, grid: tuple[
     corner = (int(low[0]), int(low[1]))
     centres = _centres(corner, (int(columns), int(rows)), floor.slot)
     half = np.array(floor.slot) / 2 - 1e-6 * min(floor.slot)
-    squares, padded = _squares(centres, half), _squares(centres, half + wall_margin(shop, allocation))
+    squares, padded = _squares(centres, half), _squares(centres, half + wall_margin(shop, tables))
     walls = shapely.Polygon(outline)
-    blocked = region(keepout.outline for keepout in hall.keepouts)
-    aisles = shapely.union_all([paved(aisle) for aisle in hall.aisles])
+    for_all = [each for each in tables.barred if each.machines is None]
+    blocked, aisles = (barred_floor(for_all, hall, with_gap=with_gap) for with_gap in (True, False))
     shapely.prepare([walls, blocked, aisles])
     usable = shapely.covers(walls, padded) & ~shapely.intersects(blocked, padded) & ~shapely.intersects(aisles, squares)
-    gap = max((unit.clearance for unit in allocation.machines), default=0.0)
-    largest_size = np.max([(0.0, 0.0), *(unit.size or floor.slot for unit in allocation.machines)], axis=0)
+    gap = max(tables.gap, default=0.0)
+    largest_size = np.max([(0.0, 0.0), *(unit.size or floor.slot for unit in tables.machines)], axis=0)
     largest = _squares(centres, np.minimum(half, largest_size / 2 * (1 - 1e-6)))
-    for pin in shop.pins:
-        body = footprint(
-            pin.at, size_of(shop, allocation.machines[allocation.index_of[pin.machine]], pin.facing), pin.facing
-        )
+    for index, pin in tables.fixed.items():
+        body = footprint(pin.at, tables.machines[index].placed(pin.at, pin.facing, floor.slot).size, pin.facing)
         usable &= ~shapely.dwithin(body, largest, gap) & ~shapely.intersects(shapely.Point(pin.at), squares)
     if grid is not None:
         usable &= ((centres > 0) & (centres < np.multiply(grid, floor.slot))).all(axis=-1)
     return Tiles(hall, floor.slot, corner, shapely.intersects(walls, squares), usable)
 
 
-def wall_margin(shop: Shop, allocation: Allocation) -> Floats:
+def wall_margin(shop: Shop, tables: RuleTables) -> Floats:
     """How far a slot must stand from a wall, east-west and north-south, for any machine to keep its clearance."""
     slot = np.array(shop.floor.slot)
-    short = [unit.clearance - (slot - (unit.size or slot)) / 2 for unit in allocation.machines]
+    short = [gap - (slot - (unit.size or slot)) / 2 for unit, gap in zip(tables.machines, tables.gap, strict=True)]
     return np.asarray(np.max([np.zeros(2), *short], axis=0))
 
 
-def box_outline(shop: Shop, allocation: Allocation, box: Box) -> Ring:
-    margin = wall_margin(shop, allocation)
+def box_outline(shop: Shop, tables: RuleTables, box: Box) -> Ring:
+    margin = wall_margin(shop, tables)
     west, south = (np.multiply(box[:2], shop.floor.slot) - margin).round(9).tolist()
     east, north = (np.multiply(box[2:], shop.floor.slot) + margin).round(9).tolist()
     return ((west, south), (east, south), (east, north), (west, north))

@@ -6,18 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import corners, footprint, heading
-from fractaldsl.model.floor import Point, Size
+from fractaldsl.geometry.shapes import enclosing, footprint, heading
+from fractaldsl.model.floor import Point, Pose, Size
 from fractaldsl.model.plan import Machine
-from fractaldsl.model.shop import Shop
+from fractaldsl.rules.tables import Barred, RuleTables
 from fractaldsl.solver.allocation import Allocation, Unit
-
-Pose = tuple[Point, float]
-"""A centre and a facing."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +21,9 @@ class Body:
     machines: tuple[int, ...]
     """Indices into the allocation, in the order in which they stand."""
     units: tuple[Unit, ...]
+    gaps: tuple[float, ...]
+    """The least gap round each."""
+    barred: tuple[Barred, ...] = ()
     home: tuple[Pose, ...] | None = None
     """Where a pin or a start layout has each of them."""
     pinned: bool = False
@@ -35,7 +34,7 @@ class Body:
 
     @cached_property
     def _lefts(self) -> tuple[float, ...]:
-        gaps = [max(one.clearance, other.clearance) for one, other in pairwise(self.units)]
+        gaps = map(max, pairwise(self.gaps))
         return tuple(accumulate((size[0] + gap for size, gap in zip(self.sizes, gaps, strict=False)), initial=0.0))
 
     @cached_property
@@ -48,7 +47,7 @@ class Body:
 
     @cached_property
     def clearance(self) -> float:
-        return max(unit.clearance for unit in self.units)
+        return max(self.gaps)
 
     @property
     def frontage(self) -> float:
@@ -91,22 +90,11 @@ class Body:
 
     def whole(self, poses: Sequence[Pose]) -> tuple[Point, Size, float]:
         """The centre, size and facing of the rectangle that distances are measured to."""
-        first, facing = poses[0]
-        if len(poses) == 1:
-            return first, self.sizes[0], facing
-        east, north = heading(facing)
-        axes = np.array([(-north, east), (east, north)])
-        points = [corners(at, size, turned) for (at, turned), size in zip(poses, self.sizes, strict=True)]
-        local = (np.array(points).reshape(-1, 2) - first) @ axes.T
-        low, high = local.min(axis=0), local.max(axis=0)
-        (x, y), (width, depth) = (first + (low + high) / 2 @ axes).tolist(), (high - low).tolist()
-        return (x, y), (width, depth), facing
+        rectangles = [(at, size, facing) for (at, facing), size in zip(poses, self.sizes, strict=True)]
+        return enclosing(rectangles) if len(poses) > 1 else rectangles[0]
 
     def as_machines(self, poses: Sequence[Pose]) -> list[Machine]:
-        return [
-            Machine(unit.id, unit.type, None, at, size, facing, unit.available, clearance=unit.clearance)
-            for unit, size, (at, facing) in zip(self.units, self.sizes, poses, strict=True)
-        ]
+        return [unit.placed(*pose, (1.0, 1.0)) for unit, pose in zip(self.units, poses, strict=True)]
 
     def fixed_at(self, poses: tuple[Pose, ...]) -> "Body":
         return replace(self, home=poses, pinned=True)
@@ -123,13 +111,15 @@ def rounded_up(length: float, metre: float) -> float:
     return tidy(math.ceil(length / step) * step)
 
 
-def bodies_of(shop: Shop, allocation: Allocation) -> list[Body]:
+def bodies_of(allocation: Allocation, tables: RuleTables) -> list[Body]:
     """In the order of their first machines, with no homes yet."""
-    groups = {
-        members[0]: members
-        for cluster in shop.clusters
-        if (members := tuple(allocation.index_of[name] for name in cluster.machines if name in allocation.index_of))
-    }
-    followers = {member for members in groups.values() for member in members[1:]}
-    listed = [groups.get(index, (index,)) for index in range(len(allocation.machines)) if index not in followers]
-    return [Body(members, tuple(allocation.machines[member] for member in members)) for members in listed]
+    groups = {members[0]: members for members in tables.together}
+    followers = {member for members in tables.together for member in members[1:]}
+
+    def body(members: tuple[int, ...]) -> Body:
+        barred = tuple(each for each in tables.barred if any(map(each.bars, members)))
+        return Body(
+            members, tuple(allocation.machines[m] for m in members), tuple(tables.gap[m] for m in members), barred
+        )
+
+    return [body(groups.get(index, (index,))) for index in range(len(allocation.machines)) if index not in followers]

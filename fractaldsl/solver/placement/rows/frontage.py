@@ -14,6 +14,7 @@ from fractaldsl.geometry.network import Access, AisleNetwork
 from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Hall
+from fractaldsl.rules.tables import Barred, barred_floor
 from fractaldsl.solver.placement.rows.bodies import Body, tidy
 from fractaldsl.solver.placement.rows.strips import TOUCH, Clearing, Stretch, common, grown
 
@@ -81,21 +82,20 @@ class Frontage:
         self.rows = [Row(ln, (-side * ln.along[1], side * ln.along[0])) for ln in self.lines for side in (1, -1)]
         self.line_of = {cut[0]: number for number, line in enumerate(self.lines) for cut in line.cuts}
         self.floor = open_floor(hall)
-        ways = [way for access in fixed if (way := self.way_of(access)) is not None]
-        self._paving = shapely.union_all([*map(paved, hall.aisles), *ways])
-        self._clear: dict[tuple[float, float], list[list[Stretch]]] = {}
-        depths: dict[float, list[float]] = defaultdict(list)
-        for clearance, depth in sorted({(body.clearance, body.depth) for body in bodies if not body.pinned}):
-            depths[clearance].append(depth)
-        for clearance, listed in depths.items():
-            clearing = Clearing(self._floor_for(clearance), metre)
+        self._ways = [way for access in fixed if (way := self.way_of(access)) is not None]
+        self._clear: dict[tuple[float, tuple[Barred, ...], float], list[list[Stretch]]] = {}
+        depths: dict[tuple[float, tuple[Barred, ...]], set[float]] = defaultdict(set)
+        for body in (body for body in bodies if not body.pinned):
+            depths[body.clearance, body.barred].add(body.depth)
+        for kind, (*listed,) in depths.items():
+            clearing = Clearing(self._floor_for(*kind), metre)
             closed: list[list[Stretch]] = [[] for _ in listed]
             found = [row.clear(clearing, listed) if row.line.usable else closed for row in self.rows]
-            self._clear |= {(clearance, depth): [each[k] for each in found] for k, depth in enumerate(listed)}
+            self._clear |= {(*kind, depth): [each[k] for each in found] for k, depth in enumerate(listed)}
 
     def stretches(self, body: Body) -> list[list[Stretch]]:
         """For each row, the stretches that are deep enough for the body, whatever its width."""
-        return self._clear[body.clearance, body.depth]
+        return self._clear[body.clearance, body.barred, body.depth]
 
     def way_of(self, access: Access) -> shapely.Polygon | None:
         """The floor between an aisle and something that stands back from it."""
@@ -104,14 +104,16 @@ class Frontage:
             return None
         return way.buffer(_WAY_WIDTH * self.metre / 2, cap_style="flat")
 
-    def _floor_for(self, clearance: float) -> BaseGeometry:
+    def _floor_for(self, clearance: float, barred: Sequence[Barred]) -> BaseGeometry:
         pins = [
-            grown(shape, max(clearance, unit.clearance))
+            grown(shape, max(clearance, gap))
             for body in self.bodies
             if body.pinned and body.home
-            for unit, shape in zip(body.units, body.footprints(body.home), strict=True)
+            for gap, shape in zip(body.gaps, body.footprints(body.home), strict=True)
         ]
-        return grown(self.floor, -clearance).difference(shapely.union_all([self._paving, *pins]))
+        floor = region([self.hall.outline]).difference(barred_floor(barred, self.hall, with_gap=True))
+        taken = shapely.union_all([barred_floor(barred, self.hall, with_gap=False), *self._ways, *pins])
+        return grown(floor, -clearance).difference(taken)
 
 
 def open_floor(hall: Hall) -> BaseGeometry:

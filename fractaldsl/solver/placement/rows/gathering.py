@@ -9,7 +9,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from shapely.errors import GEOSException
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.solver.arrays import Ints
@@ -85,12 +84,7 @@ def gathered(
         )
         trial = tried(ground, placing, work, cells, step, pull, spare)
         placing = trial.placing
-        try:
-            regions = Regions(ground, placing, given, repinned)
-        except GEOSException:  # the next placing has other coordinates
-            if attempts or number + 1 < len(_PULLS):
-                continue
-            raise
+        regions = Regions(ground, placing, given, repinned)
         attempts.append((trial, regions))
         if not regions.in_pieces() and regions.solidity() >= solidity:
             return trial, regions

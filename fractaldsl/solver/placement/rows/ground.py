@@ -3,17 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
+from fractaldsl.model.floor import Pose
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.jit.random_numbers import rng_from
-from fractaldsl.solver.placement.rows.bodies import Pose
+from fractaldsl.solver.jit.records import table
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.kernel.annealing import Cooling, cool
-from fractaldsl.solver.placement.rows.kernel.board import HOME, LINK, OUT, SLOP, Board, Table, Traffic
+from fractaldsl.solver.placement.rows.kernel.board import (
+    HOME,
+    OUT,
+    SLOP,
+    Board,
+    Link,
+    Traffic,
+)
 from fractaldsl.solver.placement.rows.kernel.costs import measure
 from fractaldsl.solver.placement.rows.kernel.interchange import best_swap
 from fractaldsl.solver.placement.rows.kernel.packing import pack
@@ -23,8 +32,6 @@ from fractaldsl.solver.placement.rows.tables import Rooms, board_of
 from fractaldsl.solver.placement.site import Schedule
 from fractaldsl.solver.portions.portions import Portions
 from fractaldsl.solver.portions.reroute import Standing
-
-UNLIMITED = 10**9
 
 _HOT, _COLD, _FROZEN = 0.8, 0.015, 1e-5
 """Temperatures, as multiples of the mean trips into a machine times the mean frontage of one."""
@@ -71,7 +78,7 @@ class Ground:
         items = self._board.items[: len(self.bodies)]
         return np.column_stack([items["home_row"], items["home_offset"]])
 
-    def spans_of(self, index: int) -> Table:
+    def spans_of(self, index: int) -> Any:
         board = self._board
         first = board.items["first_span"][index]
         return board.spans[board.first_span[first] : board.first_span[first + len(board.rows)]]
@@ -91,7 +98,7 @@ class Ground:
         tally["moved"] = items["weight"][: len(placing)][self.away(placing)].sum()
         if budget is not None:
             tally["budget"] = budget
-        links = np.empty((count, count), LINK)
+        links = table(Link, (count, count))
         return board._replace(items=items, rows=rows, order=order, spots=board.spots.copy(), links=links, tally=tally)
 
     def traffic(self, ties: Singles | None = None) -> Traffic:

@@ -21,11 +21,12 @@ from fractaldsl.solver.placement.rows.aisles.laying import Pattern, aisles_aroun
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.frontage import Frontage, Line
 from fractaldsl.solver.placement.rows.gathering import Trial, tried
-from fractaldsl.solver.placement.rows.ground import UNLIMITED, Ground
+from fractaldsl.solver.placement.rows.ground import Ground
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
 from fractaldsl.solver.placement.rows.shortfall import does_not_fit, no_aisle_fits
 from fractaldsl.solver.placement.rows.zoning import rooms_of, zones_of
 from fractaldsl.solver.placement.site import Schedule
+from fractaldsl.solver.placement.start import UNLIMITED
 from fractaldsl.solver.work import Work
 
 _ROOMINESS = (2.5, 10.0, math.inf)

@@ -9,7 +9,11 @@ from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.placement.rows.kernel.board import AISLE, SLOP, Board
+from fractaldsl.solver.placement.rows.kernel.board import (
+    AISLE,
+    SLOP,
+    Board,
+)
 
 _DRIFT = 1e-6
 """Where it costs nothing, machines slide to the low end of their aisle, which leaves the spare floor in one piece."""

@@ -10,22 +10,23 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import region
-from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, StartError
 from fractaldsl.model.floor import Layout, Ring
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import number
+from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.placement.rows.aisles.combs import needs_of
 from fractaldsl.solver.placement.rows.aisles.laying import aisles_around, patterns_of
-from fractaldsl.solver.placement.rows.bodies import Body, tidy
+from fractaldsl.solver.placement.rows.bodies import Body, bodies_of, tidy
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.gathering import Trial, gathered
 from fractaldsl.solver.placement.rows.ground import Ground
 from fractaldsl.solver.placement.rows.halls import frontage_of
-from fractaldsl.solver.placement.rows.homes import must_mend, pinned, resumed
+from fractaldsl.solver.placement.rows.homes import resumed
 from fractaldsl.solver.placement.rows.outline import walls_round
 from fractaldsl.solver.placement.rows.regions import Regions
 from fractaldsl.solver.placement.rows.shortfall import no_aisle_fits
@@ -33,6 +34,7 @@ from fractaldsl.solver.placement.rows.site import RowsSite, site_of
 from fractaldsl.solver.placement.rows.tables import Rooms
 from fractaldsl.solver.placement.rows.zoning import cells_for, given_outlines, rooms_of, zones_of
 from fractaldsl.solver.placement.site import Schedule, State
+from fractaldsl.solver.placement.start import must_mend
 from fractaldsl.solver.work import Work
 
 _MOST_EXTENSIONS = 4
@@ -51,17 +53,15 @@ def hall_round(shop: Shop, layout: Layout, bodies: Sequence[Body], *, with_aisle
 
 
 class Resumption:
-    def __init__(
-        self, shop: Shop, start: Layout, allocation: Allocation, work: Work, bodies: Sequence[Body], schedule: Schedule
-    ) -> None:
+    def __init__(self, shop: Shop, start: Layout, allocation: Allocation, work: Work, schedule: Schedule) -> None:
         self._shop, self._start, self._allocation, self._work, self._schedule = shop, start, allocation, work, schedule
-        outline, aisles = start.outline or shop.floor.outline, start.aisles or shop.floor.aisles
-        self._bodies, self._budget = resumed(shop, start, pinned(shop, bodies, outline, aisles), outline, aisles)
+        tables = rule_tables(shop, allocation.machines)
+        self._bodies, self._budget = resumed(shop, start, tables, bodies_of(allocation, tables))
         self._frozen = [body.fixed_at(body.home) if body.home else body for body in self._bodies]
         self._cells = cells_for(shop, allocation, self._bodies)
         self._zones = zones_of(self._bodies, self._cells)
         self._given = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
-        if must_mend(shop):
+        if must_mend(shop.settings):
             self._adopt_areas()
         self._new = [body for body in self._bodies if not body.home]
         self._hall = hall_round(shop, start, self._bodies, with_aisles=True)
@@ -101,7 +101,7 @@ class Resumption:
             if len(scattered) == _MOST_EXTENSIONS:
                 break
         if not scattered:
-            raise ShopError([self._no_room()])
+            raise StartError([self._no_room()])
         return self._site(*scattered[0])
 
     def _site(self, ground: Ground, placing: Ints, shapes: Mapping[int, BaseGeometry]) -> RowsSite:

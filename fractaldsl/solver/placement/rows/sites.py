@@ -9,14 +9,14 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.geometry.shapes import region
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.allocation import NO_CELL, Allocation, Unit
+from fractaldsl.rules.registry import rule_tables
+from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.rows.bodies import bodies_of
 from fractaldsl.solver.placement.rows.gathering import Trial, gathered
-from fractaldsl.solver.placement.rows.ground import UNLIMITED
 from fractaldsl.solver.placement.rows.halls import HallSearch
 from fractaldsl.solver.placement.rows.homes import pinned
 from fractaldsl.solver.placement.rows.resuming import Resumption, hall_round
@@ -24,6 +24,7 @@ from fractaldsl.solver.placement.rows.shortfall import in_pieces
 from fractaldsl.solver.placement.rows.site import site_of
 from fractaldsl.solver.placement.rows.zoning import cells_for, given_outlines, zones_of
 from fractaldsl.solver.placement.site import Schedule, Site, State
+from fractaldsl.solver.placement.start import UNLIMITED
 from fractaldsl.solver.work import Work
 
 _SWEEPS = {"quick": 400, "normal": 2000, "thorough": 8000}
@@ -43,11 +44,12 @@ def rows_sites(
     Once `stop` is set, the first site that works is taken.
     """
     stop = stop or threading.Event()
-    floor, effort, bodies = shop.floor, shop.settings.effort, bodies_of(shop, allocation)
+    floor, effort = shop.floor, shop.settings.effort
     schedule = Schedule(_SWEEPS[effort], 1.0, seed, np.zeros(1, np.int64))
     if shop.settings.start:
-        return [Resumption(shop, shop.settings.start, allocation, work, bodies, schedule._replace(sweeps=400)).site()]
-    bodies = pinned(shop, bodies, floor.outline, floor.aisles)
+        return [Resumption(shop, shop.settings.start, allocation, work, schedule._replace(sweeps=400)).site()]
+    tables = rule_tables(shop, allocation.machines)
+    bodies = pinned(shop, tables, bodies_of(allocation, tables), floor.outline, floor.aisles)
     cells = cells_for(shop, allocation, bodies)
     zones, areas = (
         zones_of(bodies, cells),
@@ -107,11 +109,8 @@ def _with_regions(
     raise ShopError(broken[:1])
 
 
-def hall_for_layout(shop: Shop, layout: Layout, machines: Sequence[Machine]) -> Hall:
-    """The hall that a layout is scored in. What neither it nor the floor has is made to suit the machines."""
-    units = tuple(Unit(m.id, m.type, m.available, m.size, m.clearance, m.move_cost, False, NO_CELL) for m in machines)
-    bodies = [
-        body.fixed_at(tuple((machines[index].at, machines[index].facing) for index in body.machines))
-        for body in bodies_of(shop, Allocation(units, ()))
-    ]
-    return hall_round(shop, layout, bodies, with_aisles=shop.floor.distance == "aisle")
+def rows_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
+    poses = {place.machine: (place.at, place.facing) for place in layout.places}
+    bodies = bodies_of(allocation, rule_tables(shop, allocation.machines))
+    standing = [body.fixed_at(tuple(poses[unit.id] for unit in body.units)) for body in bodies]
+    return hall_round(shop, layout, standing, with_aisles=shop.floor.distance == "aisle")

@@ -14,29 +14,48 @@ from fractaldsl.model.floor import Point
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.jit.records import Table, table
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.frontage import Frontage
-from fractaldsl.solver.placement.rows.kernel import board as tables
-from fractaldsl.solver.placement.rows.kernel.board import GIVEN, HOME, OUT, SLOP, TICKS_PER_METRE, Board, Record, Table
+from fractaldsl.solver.placement.rows.kernel.board import (
+    AISLE,
+    EUCLIDEAN,
+    GIVEN,
+    HOME,
+    OUT,
+    RECTILINEAR,
+    SLOP,
+    TICKS_PER_METRE,
+    Board,
+    Cut,
+    HomeBox,
+    Item,
+    Link,
+    Range,
+    Rival,
+    RowEdge,
+    Spot,
+    Tally,
+)
 from fractaldsl.solver.placement.rows.strips import Clearing, Stretch, common, grown
 
 Rooms = Mapping[int, Sequence[tuple[int, BaseGeometry]]]
 """For each zone, the pieces of floor that one of its bodies may stand wholly inside, each with its cell.
 A zone that is not listed may stand anywhere."""
 
-_METRICS = {"aisle": tables.AISLE, "rectilinear": tables.RECTILINEAR, "euclidean": tables.EUCLIDEAN}
+_METRICS = {"aisle": AISLE, "rectilinear": RECTILINEAR, "euclidean": EUCLIDEAN}
 
 
 def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms) -> Board:
     """Bodies with a home stand there, and the others are OUT. Scratch tables are left empty."""
     tick, bodies = shop.metre / TICKS_PER_METRE, frontage.bodies
-    items = np.zeros(len(bodies) + len(frontage.docks), tables.ITEM)
+    items = table(Item, len(bodies) + len(frontage.docks))
     items["row"], items["zone"] = HOME, -1
     for item, body, zone in zip(items, bodies, zones, strict=False):
         item["half"], item["clearance"] = round(body.width / 2 / tick), round(body.clearance / tick)
         item["depth"], item["zone"], item["row"] = body.depth, zone, HOME if body.home else OUT
         item["weight"] = len(body.machines) if body.home and not body.pinned else 0
-    tally = np.zeros(1, tables.TALLY)
+    tally = table(Tally, 1)
     tally["tick"], tally["level"], tally["metric"] = tick, frontage.network.level, _METRICS[shop.floor.distance]
     tally["one_way"] = shop.floor.distance == "aisle" and any(piece.one_way for piece in frontage.network.pieces)
     tally["grain"] = _grain(shop, bodies)
@@ -48,7 +67,7 @@ def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms)
     _line_up(frontage, items, spans, first_span, tick)
     return Board(
         items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
-        np.ascontiguousarray(frontage.network.between), spots, np.zeros((0, 0), tables.LINK), tally,
+        np.ascontiguousarray(frontage.network.between), spots, table(Link, (0, 0)), tally,
     )  # fmt: skip
 
 
@@ -59,7 +78,7 @@ def _grain(shop: Shop, bodies: Sequence[Body]) -> int:
     return max(1, round(step * 10 ** math.floor(math.log10(usual / 0.8)) * TICKS_PER_METRE))
 
 
-def _list_peers(items: Table, tally: Record, movable: list[int]) -> None:
+def _list_peers(items: Table[Item], tally: Tally, movable: list[int]) -> None:
     zones = items["zone"]
     movable.sort(key=lambda index: (zones[index] < 0, zones[index]))
     items["peer"][: len(movable)] = movable
@@ -69,12 +88,12 @@ def _list_peers(items: Table, tally: Record, movable: list[int]) -> None:
         items["first_peer"][zones == zone], items["last_peer"][zones == zone] = ranks[0], ranks[-1] + 1
 
 
-def _spans(frontage: Frontage, items: Table, rooms: Rooms, tick: float) -> tuple[Table, Ints, list[float]]:
+def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) -> tuple[Table[Range], Ints, list[float]]:
     """Also the depth of the deepest body that fits each row."""
-    kinds: dict[tuple[int, float, float, float], list[int]] = defaultdict(list)
+    kinds: dict[tuple[int, float, float, float, object], list[int]] = defaultdict(list)
     for index, body in enumerate(frontage.bodies):
         if not body.pinned:
-            kinds[int(items["zone"][index]), body.depth, body.width, body.clearance].append(index)
+            kinds[int(items["zone"][index]), body.depth, body.width, body.clearance, body.barred].append(index)
     inside = {
         zone: [
             (cell, _within(frontage, shape, sorted({k[1] for k in kinds if k[0] == zone}))) for cell, shape in listed
@@ -84,7 +103,7 @@ def _spans(frontage: Frontage, items: Table, rooms: Rooms, tick: float) -> tuple
     spans: list[tuple[int, int, int, int]] = []
     first_span: list[int] = []
     deepest = [0.0] * len(frontage.rows)
-    for (zone, depth, _, _), members in kinds.items():
+    for (zone, depth, *_), members in kinds.items():
         items["first_span"][members], half = len(first_span), int(items["half"][members[0]])
         for row, stretches in enumerate(frontage.stretches(frontage.bodies[members[0]])):
             first_span.append(len(spans))
@@ -97,7 +116,7 @@ def _spans(frontage: Frontage, items: Table, rooms: Rooms, tick: float) -> tuple
                     if low <= high + SLOP:
                         spans.append((row, low, max(low, high), cell))
                         deepest[row] = max(deepest[row], depth)
-    return np.array(spans, tables.SPAN), np.array([*first_span, len(spans)], np.int64), deepest
+    return table(Range, spans), np.array([*first_span, len(spans)], np.int64), deepest
 
 
 def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dict[float, list[list[Stretch]]]:
@@ -108,8 +127,8 @@ def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dic
     return {depth: [each[k] if each else [] for each in found] for k, depth in enumerate(depths)}
 
 
-def _rows_and_cuts(frontage: Frontage) -> tuple[Table, Table]:
-    rows = np.zeros(len(frontage.rows), tables.ROW)
+def _rows_and_cuts(frontage: Frontage) -> tuple[Table[RowEdge], Table[Cut]]:
+    rows = table(RowEdge, len(frontage.rows))
     cuts: list[tuple[float, ...]] = []
     for number, line in enumerate(frontage.lines):
         pair = rows[2 * number : 2 * number + 2]
@@ -120,10 +139,10 @@ def _rows_and_cuts(frontage: Frontage) -> tuple[Table, Table]:
     for record, row in zip(rows, frontage.rows, strict=True):
         (record["x"], record["y"]), (record["nx"], record["ny"]) = row.point(0.0), row.away
         record["ux"], record["uy"] = row.line.along
-    return rows, np.array(cuts, tables.CUT)
+    return rows, table(Cut, cuts)
 
 
-def _rivals(frontage: Frontage, rows: Table, deepest: Sequence[float], tick: float) -> Table:
+def _rivals(frontage: Frontage, rows: Table[RowEdge], deepest: Sequence[float], tick: float) -> Table[Rival]:
     clearance = max((body.clearance for body in frontage.bodies if not body.pinned), default=0.0)
     used = [number for number, depth in enumerate(deepest) if depth > 0]
     bands = [frontage.rows[n].box(0.0, frontage.rows[n].line.length, 0.0, deepest[n]) for n in used]
@@ -138,10 +157,10 @@ def _rivals(frontage: Frontage, rows: Table, deepest: Sequence[float], tick: flo
                 offsets = [frontage.rows[number].line.offset_of(point) / tick for point in shared]
                 rivals.append((used[other], math.floor(min(offsets)), math.ceil(max(offsets))))
         rows["last_rival"][number] = len(rivals)
-    return np.array(rivals, tables.RIVAL)
+    return table(Rival, rivals)
 
 
-def _given_spots(frontage: Frontage, items: Table, cuts: Table, by_aisle: bool, tick: float) -> Table:
+def _given_spots(frontage: Frontage, items: Table[Item], cuts: Table[Cut], by_aisle: bool, tick: float) -> Table[Spot]:
     """The spots of homes and docks. Also notes the place on a row that is nearest to each."""
     given: dict[int, tuple[Access, Point]] = {
         len(frontage.bodies) + number: (access, access.origin) for number, access in enumerate(frontage.docks)
@@ -150,7 +169,7 @@ def _given_spots(frontage: Frontage, items: Table, cuts: Table, by_aisle: bool, 
         body = frontage.bodies[index]
         given[index] = access, access.origin if by_aisle or not body.home else body.whole(body.home)[0]
     cut_of = {cut[0]: (number, cut[3]) for number, cut in enumerate(c for line in frontage.lines for c in line.cuts)}
-    spots, level = np.zeros(3 * len(items), tables.SPOT), frontage.network.level
+    spots, level = table(Spot, 3 * len(items)), frontage.network.level
     for index, (access, (x, y)) in given.items():
         number, forward = cut_of[access.piece]
         low_junction, high_junction, way, low, high = cuts[number].tolist()
@@ -168,9 +187,9 @@ def _given_spots(frontage: Frontage, items: Table, cuts: Table, by_aisle: bool, 
     return spots
 
 
-def _line_up(frontage: Frontage, items: Table, spans: Table, first_span: Ints, tick: float) -> None:
+def _line_up(frontage: Frontage, items: Table[Item], spans: Table[Range], first_span: Ints, tick: float) -> None:
     """A body whose home is a proper place on a row joins that row, so that it can be pushed."""
-    last: dict[int, Record] = {}
+    last: dict[int, Item] = {}
     for index in sorted(frontage.homes, key=lambda index: items["home_offset"][index]):
         body, item = frontage.bodies[index], items[index]
         if body.pinned or not body.home:
@@ -190,18 +209,18 @@ def _line_up(frontage: Frontage, items: Table, spans: Table, first_span: Ints, t
             item["in_line"], item["row"], item["offset"], last[number] = 1, number, offset, item
 
 
-def _boxes(frontage: Frontage, items: Table) -> Table:
+def _boxes(frontage: Frontage, items: Table[Item]) -> Table[HomeBox]:
     """The footprints of bodies that stand on no row but may move, and their ways to the aisles."""
     boxes = []
     for index, access in frontage.homes.items():
         body = frontage.bodies[index]
         if body.pinned or not body.home or items["in_line"][index]:
             continue
-        for unit, (width, depth), (at, facing) in zip(body.units, body.sizes, body.home, strict=True):
+        for gap, (width, depth), (at, facing) in zip(body.gaps, body.sizes, body.home, strict=True):
             east, north = heading(facing)
-            boxes.append((index, *at, -north, east, width / 2, depth / 2, unit.clearance))
+            boxes.append((index, *at, -north, east, width / 2, depth / 2, gap))
         if frontage.way_of(access) is not None:
             (x, y), (to_x, to_y), stub = access.origin, access.at, access.stub
             way = (to_x - x) / stub, (to_y - y) / stub
             boxes.append((index, (x + to_x) / 2, (y + to_y) / 2, *way, stub / 2, 0.01 * frontage.metre, -1.0))
-    return np.array(boxes, tables.BOX)
+    return table(HomeBox, boxes)

@@ -8,20 +8,20 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.model.floor import Point, Ring
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import CellPolicy, Shop
 from fractaldsl.model.units import name_key
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.tables import Rooms
+from fractaldsl.solver.planning.areas import cell_shapes
 from fractaldsl.solver.work import dealt_cells, names_in_routes
 
 
 def given_outlines(shop: Shop, allocation: Allocation) -> dict[int, tuple[Ring, ...]]:
     """By cell: its shapes in the start layout, else its declared area."""
-    start, declared = shop.settings.start, shop.cells.declared if shop.cells.organization == "fractal" else ()
-    known = {name_key(cell.name): (cell.area,) for cell in declared if cell.area}
-    outlines = known | {name_key(cell.name): cell.outlines for cell in (start.cells if start else ()) if cell.outlines}
+    policy = shop.cells if shop.cells.organization == "fractal" else CellPolicy()
+    outlines = cell_shapes(policy, shop.settings.start)
     return {cell: outlines[name_key(name)] for cell, name in enumerate(allocation.cells) if name_key(name) in outlines}
 
 

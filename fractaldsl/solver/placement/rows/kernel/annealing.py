@@ -6,7 +6,10 @@ from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.jit.compiled import lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, accepts
 from fractaldsl.solver.jit.reference import by_reference
-from fractaldsl.solver.placement.rows.kernel.board import Board, Traffic
+from fractaldsl.solver.placement.rows.kernel.board import (
+    Board,
+    Traffic,
+)
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
 from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, fill_distances, link_up, locate_all
 from fractaldsl.solver.placement.rows.kernel.edits import moved_after

@@ -4,15 +4,10 @@ An item is a machine, a cluster or a dock. It stands on a row, with its centre s
 where a pin or a start layout put it. Ticks are whole numbers, so that machines that just fit do fit.
 """
 
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Annotated, NamedTuple
 
 from fractaldsl.solver.arrays import Floats, Ints, Singles
-
-Table = NDArray[Any]
-Record = Any
+from fractaldsl.solver.jit.records import Record, Table
 
 HOME, OUT = -1, -2
 """In place of a row: standing where it was given; not placed yet."""
@@ -26,62 +21,151 @@ NOW, BEFORE, GIVEN = range(3)
 """The three spots of an item."""
 
 
-def _table(whole: str, real: str = "") -> np.dtype[np.void]:
-    return np.dtype([(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()], align=True)
+class Item(Record):
+    row: int
+    offset: int
+    half: int
+    clearance: int
+    first_span: int  # plus a row, it indexes Board.first_span
+    touched: int
+    moving: int
+    was_row: int
+    was_offset: int
+    degree: int
+    tied: int
+    home_row: int  # the nearest place on a row, and home itself if `in_line`
+    home_offset: int
+    in_line: int
+    weight: int  # the moves that it costs to leave home
+    zone: int  # -1 if it may stand in any cell
+    first_peer: int
+    last_peer: int
+    peer: int  # a list that is kept here: the movable items by zone
+    journal: int  # and another: the touched ones
+    depth: float
 
 
-ITEM = _table(
-    "row offset half clearance first_span "  # first_span + row indexes Board.first_span
-    "touched moving was_row was_offset degree tied "
-    "home_row home_offset "  # the nearest place on a row; home itself if `in_line`
-    "in_line weight "  # weight: the moves that it costs to leave home; 0 without one
-    "zone first_peer last_peer "  # zone -1: free to stand in any cell
-    "peer journal",  # two lists of items that are kept here: the movable ones by zone, and the touched ones
-    "depth",
-)
-ROW = _table("count touched was_count journal first_cut last_cut first_rival last_rival", "x y ux uy nx ny stub")
-"""Rows 2k and 2k + 1 face each other and share their offsets. (x, y) is on the edge; u runs along it, n away."""
-SPAN = _table("row low high cell")
-"""Offsets at which an item's centre may stand, and the cell whose floor that is."""
-CUT = _table("low_junction high_junction way", "low high")
-"""A piece of aisle between two junctions. `way` is 1 or -1 where it is one-way."""
-RIVAL = _table("row low high")
-"""Another row whose items may collide with those that reach into this stretch."""
-BOX = _table("owner", "x y ux uy half_width half_depth clearance")
-"""Floor that an item takes up while it is at HOME. A way to an aisle has a negative clearance: any may touch it."""
-SPOT = _table("cut low_junction high_junction way", "along stub out_low out_high in_low in_high x y share")
-"""Where distances are measured from: `out_low` is the way from the front to the cut's low junction, and so on.
-`share` is a half while the item is moving, since a pair that moves at both ends is priced twice."""
-LINK = np.dtype(
-    [("spot", "i4"), ("twin", "i4"), ("out", "f4"), ("back", "f4"), ("tie", "f4"), ("paid", "f8"), ("trial", "f8")],
-    align=True,
-)
-"""To another item's spot, whose link back is number `twin`. With no one-way aisle, `out` has both ways' trips."""
-TALLY = _table(
-    "items rows "  # entries in the two journals
-    "movable bound "  # peers from `bound` on are free to stand in any cell
-    "moved budget metric one_way grain",
-    "tick level",
-)
+class RowEdge(Record):
+    """Rows 2k and 2k + 1 face each other and share their offsets. (x, y) is on the edge; u runs along it, n away."""
+
+    count: int
+    touched: int
+    was_count: int
+    journal: int
+    first_cut: int
+    last_cut: int
+    first_rival: int
+    last_rival: int
+    x: float
+    y: float
+    ux: float
+    uy: float
+    nx: float
+    ny: float
+    stub: float
+
+
+class Range(Record):
+    """Offsets at which an item's centre may stand, and the cell whose floor that is."""
+
+    row: int
+    low: int
+    high: int
+    cell: int
+
+
+class Cut(Record):
+    """A piece of aisle between two junctions."""
+
+    low_junction: int
+    high_junction: int
+    way: int  # 1 or -1 where it is one-way
+    low: float
+    high: float
+
+
+class Rival(Record):
+    """Another row whose items may collide with those that reach into this stretch."""
+
+    row: int
+    low: int
+    high: int
+
+
+class HomeBox(Record):
+    """Floor that an item takes up at HOME. A way to an aisle has a negative clearance: any may touch it."""
+
+    owner: int
+    x: float
+    y: float
+    ux: float
+    uy: float
+    half_width: float
+    half_depth: float
+    clearance: float
+
+
+class Spot(Record):
+    """Where distances are measured from: `out_low` is the way from the front to the cut's low junction, and so on."""
+
+    cut: int
+    low_junction: int
+    high_junction: int
+    way: int
+    along: float
+    stub: float
+    out_low: float
+    out_high: float
+    in_low: float
+    in_high: float
+    x: float
+    y: float
+    share: float  # a half while it moves, since a pair that moves at both ends is priced twice
+
+
+class Link(Record):
+    """To another item's spot, whose link back is number `twin`. With no one-way aisle, `out` has both ways' trips."""
+
+    spot: Annotated[int, "i4"]
+    twin: Annotated[int, "i4"]
+    out: Annotated[float, "f4"]
+    back: Annotated[float, "f4"]
+    tie: Annotated[float, "f4"]
+    paid: float
+    trial: float
+
+
+class Tally(Record):
+    items: int  # entries in the two journals
+    rows: int
+    movable: int
+    bound: int  # peers from here on may stand in any cell
+    moved: int
+    budget: int
+    metric: int
+    one_way: int
+    grain: int
+    tick: float
+    level: float
 
 
 class Board(NamedTuple):
-    items: Table
-    rows: Table
+    items: Table[Item]
+    rows: Table[RowEdge]
     order: Ints
     """For each row its items by offset; below them, the same before the move that is being tried."""
-    spans: Table
+    spans: Table[Range]
     first_span: Ints
-    cuts: Table
-    rivals: Table
-    boxes: Table
+    cuts: Table[Cut]
+    rivals: Table[Rival]
+    boxes: Table[HomeBox]
     between: Floats
     """From each junction to each."""
-    spots: Table
+    spots: Table[Spot]
     """Item i has the spots 3 i + NOW, BEFORE and GIVEN."""
-    links: Table
+    links: Table[Link]
     """For each item, those that it trades with."""
-    tally: Table
+    tally: Table[Tally]
 
 
 class Traffic(NamedTuple):

@@ -1,7 +1,7 @@
 """Collisions that pushing along a row cannot see: with other rows, and with machines that stand on none."""
 
 from fractaldsl.solver.jit.compiled import inner
-from fractaldsl.solver.placement.rows.kernel.board import HOME, SLOP, Board, Record
+from fractaldsl.solver.placement.rows.kernel.board import HOME, SLOP, Board, HomeBox, Item, RowEdge
 from fractaldsl.solver.placement.rows.kernel.edits import at_home
 
 Box = tuple[float, float, float, float, float, float, float]
@@ -9,14 +9,14 @@ Box = tuple[float, float, float, float, float, float, float]
 
 
 @inner
-def _box_on(row: Record, item: Record, tick: float) -> Box:
+def _box_on(row: RowEdge, item: Item, tick: float) -> Box:
     along, back = item.offset * tick, item.depth / 2
     x, y = row.x + row.ux * along + row.nx * back, row.y + row.uy * along + row.ny * back
     return x, y, row.ux, row.uy, item.half * tick, back, item.clearance * tick
 
 
 @inner
-def _box_of(box: Record) -> Box:
+def _box_of(box: HomeBox) -> Box:
     return box.x, box.y, box.ux, box.uy, box.half_width, box.half_depth, box.clearance
 
 

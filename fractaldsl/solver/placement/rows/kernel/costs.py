@@ -6,6 +6,7 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Floats, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
+from fractaldsl.solver.jit.records import Table
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.board import (
     AISLE,
@@ -14,7 +15,9 @@ from fractaldsl.solver.placement.rows.kernel.board import (
     HOME,
     RECTILINEAR,
     Board,
-    Record,
+    Link,
+    Spot,
+    Tally,
     Traffic,
 )
 from fractaldsl.solver.placement.rows.kernel.edits import close_journal
@@ -43,7 +46,7 @@ def _locate(board: Board, index: int) -> None:
 
 
 @inlined
-def _by_junctions(source: Record, target: Record, between: Floats) -> float:
+def _by_junctions(source: Spot, target: Spot, between: Floats) -> float:
     low, high = np.uint64(source.low_junction), np.uint64(source.high_junction)
     first, second = np.uint64(target.low_junction), np.uint64(target.high_junction)
     way: float = _least(
@@ -60,7 +63,7 @@ def _least(one: float, other: float) -> float:
 
 
 @inner
-def _distance(source: Record, target: Record, between: Floats, tally: Record) -> float:
+def _distance(source: Spot, target: Spot, between: Floats, tally: Tally) -> float:
     way: float
     if tally.metric != AISLE:
         east, north = abs(source.x - target.x), abs(source.y - target.y)
@@ -75,7 +78,8 @@ def _distance(source: Record, target: Record, between: Floats, tally: Record) ->
 @inner
 def _price_links(board: Board, index: int) -> float:
     """Price an item's links as things stand, and return its share of what that adds."""
-    spots, links, between, tally = board.spots, board.links[index], board.between, board.tally[0]
+    spots, between, tally = board.spots, board.between, board.tally[0]
+    links: Table[Link] = board.links[index]  # type: ignore[assignment]
     mine, total = spots[3 * index], 0.0
     if tally.metric == AISLE and not tally.one_way and not board.items[index].tied:
         # Most of a search is spent in this loop.

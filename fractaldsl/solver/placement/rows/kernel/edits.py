@@ -2,18 +2,19 @@
 
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.jit.compiled import inner
-from fractaldsl.solver.placement.rows.kernel.board import HOME, NOWHERE, SLOP, Board, Record, Table
+from fractaldsl.solver.jit.records import Table
+from fractaldsl.solver.placement.rows.kernel.board import HOME, NOWHERE, SLOP, Board, Item, Tally
 
 
 @inner
-def apart(one: Record, other: Record) -> int:
+def apart(one: Item, other: Item) -> int:
     """The least distance between the centres of neighbours."""
     ticks: int = one.half + other.half + max(one.clearance, other.clearance)
     return ticks
 
 
 @inner
-def at_home(item: Record, row: int, offset: int) -> bool:
+def at_home(item: Item, row: int, offset: int) -> bool:
     return bool(row == HOME or (item.in_line != 0 and row == item.home_row and offset == item.home_offset))
 
 
@@ -80,7 +81,7 @@ def shift_to(board: Board, index: int, row: int, offset: int) -> None:
 
 
 @inner
-def allowed(board: Board, item: Record, wanted: int, way: int) -> int:
+def allowed(board: Board, item: Item, wanted: int, way: int) -> int:
     """The nearest offset at which the item may stand on its row: on either side (way 0), or only on one."""
     spans, first_span, found, least = board.spans, board.first_span, NOWHERE, -NOWHERE
     for index in range(first_span[item.first_span + item.row], first_span[item.first_span + item.row + 1]):
@@ -129,7 +130,7 @@ def settle(board: Board, pivot: int) -> bool:
 
 
 @inner
-def moved_after(items: Table, tally: Record) -> int:
+def moved_after(items: Table[Item], tally: Tally) -> int:
     """How many machines have left home once the move is made."""
     moved: int = tally.moved
     for entry in range(tally.items):

@@ -3,14 +3,20 @@
 import numpy as np
 
 from fractaldsl.solver.jit.compiled import inlined, inner
-from fractaldsl.solver.placement.rows.kernel.board import HOME, OUT, SLOP, Board, Record
+from fractaldsl.solver.placement.rows.kernel.board import (
+    HOME,
+    OUT,
+    SLOP,
+    Board,
+    Item,
+)
 from fractaldsl.solver.placement.rows.kernel.edits import aim, apart, at_home, rank_at, rank_of, settle, shift_to
 
 _LONGEST_CHAIN = 6
 
 
 @inner
-def place_of(item: Record) -> tuple[int, int]:
+def place_of(item: Item) -> tuple[int, int]:
     """Its row and offset; for one that stands on no row, the nearest."""
     return (item.row, item.offset) if item.row >= 0 else (item.home_row, item.home_offset)
 

@@ -2,7 +2,8 @@
 
 from fractaldsl.solver.jit.compiled import inlined, inner
 from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
-from fractaldsl.solver.placement.rows.kernel.board import NOWHERE, Board, Record, Table
+from fractaldsl.solver.jit.records import Table
+from fractaldsl.solver.placement.rows.kernel.board import NOWHERE, Board, Item, Tally
 from fractaldsl.solver.placement.rows.kernel.edits import apart, at_home, rank_at, rank_of
 from fractaldsl.solver.placement.rows.kernel.moves import cross, place_of, relocate, send_home, slide, swap
 
@@ -11,7 +12,7 @@ SWAP, BESIDE, ANYWHERE, SLIDE, CROSS, RETURN = range(6)
 
 
 @inlined
-def draw_kind(tally: Record, rng: Rng) -> int:
+def draw_kind(tally: Tally, rng: Rng) -> int:
     if tally.moved > 0 and fraction(rng) < (0.6 if tally.moved + 2 > tally.budget else 0.1):
         return RETURN
     draw = fraction(rng)
@@ -48,7 +49,7 @@ def propose(board: Board, rng: Rng, kind: int) -> bool:
 
 
 @inner
-def _away(items: Table, tally: Record, rng: Rng, with_home: bool) -> int:
+def _away(items: Table[Item], tally: Tally, rng: Rng, with_home: bool) -> int:
     """An item that is not at home, or -1."""
     first = below(rng, tally.movable)
     for step in range(tally.movable):

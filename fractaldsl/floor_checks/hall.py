@@ -1,24 +1,19 @@
 """Checks on pins, docks and the user's aisles, against the walls and keep-outs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import shapely
 
-from fractaldsl.geometry.clashes import Obstacles
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.travel import no_aisles, stranded_dock
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Aisle, Ring
 from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Shop
-
-_PIN_CURES = {
-    "overlap": "Move one of the pins; `at` is the footprint's centre.",
-    "clearance": "Move the pin, or lower the `clearance`.",
-    "walls": "Move the pin inside; `at` is the footprint's centre.",
-    "keepout": "Move the pin or the keep-out; `at` is the footprint's centre.",
-    "aisle": "Move the pin to the aisle's edge, or move the aisle; `at` is the footprint's centre.",
-}
+from fractaldsl.rules.aisles import TOO_WIDE, aisle_violations
+from fractaldsl.rules.registry import violations_in
+from fractaldsl.rules.scene import HallShapes, Scene
 
 
 def hall_diagnostics(
@@ -26,13 +21,13 @@ def hall_diagnostics(
 ) -> list[Diagnostic]:
     floor = shop.floor
     hall = hall_of(floor, walls or _room_for_all(shop, pinned, aisles), aisles)
-    obstacles = Obstacles(shop, hall)
-    found = list(_pin_clashes(shop, obstacles, pinned))
+    shapes = HallShapes(shop, hall)
+    found = list(_pin_errors(Scene(shapes, pinned)))
     if aisles == floor.aisles:
-        found += _aisle_clashes(obstacles, aisles)
+        found += _aisle_diagnostics(shapes)
     if floor.distance == "aisle":
         if aisles:
-            from fractaldsl.geometry.network_checks import network_diagnostics
+            from fractaldsl.floor_checks.network import network_diagnostics
 
             clashing = {diagnostic.span for diagnostic in found}
             clear = [(pin, m) for pin, m in zip(shop.pins, pinned, strict=True) if pin.span not in clashing]
@@ -55,21 +50,16 @@ def _room_for_all(shop: Shop, pinned: list[Machine], aisles: tuple[Aisle, ...]) 
     return (west, south), (east, south), (east, north), (west, north)
 
 
-def _pin_clashes(shop: Shop, obstacles: Obstacles, pinned: list[Machine]) -> Iterator[Diagnostic]:
-    span_of = {pin.machine: pin.span for pin in shop.pins}
-    for clash in obstacles.machine_clashes(pinned) if pinned else ():
-        related = ((span_of[clash.other], "the other pin"),) if clash.other else clash.related
-        yield Diagnostic(
-            "E610", f"pinned {clash.name} {clash.what}", span_of[clash.name], _PIN_CURES[clash.kind], related
-        )
+def _pin_errors(scene: Scene) -> Iterator[Diagnostic]:
+    span_of = {pin.machine: pin.span for pin in scene.shop.pins}
+    for each in violations_in(scene) if scene.machines else ():
+        if cure := each.kind.pin_cure:
+            related = ((span_of[each.other], "the other pin"),) if each.other else each.related
+            yield Diagnostic("E610", f"pinned {each.name} {each.what}", span_of[each.name], cure, related)
 
 
-def _aisle_clashes(obstacles: Obstacles, aisles: tuple[Aisle, ...]) -> Iterator[Diagnostic]:
-    for aisle in aisles:
-        for clash in obstacles.aisle_clashes(aisle):
-            message = f"aisle {aisle.name} {clash.what}"
-            cure = "Move or narrow the aisle; its `path` is the centre line, and half its width lies to each side."
-            if clash.kind == "clearance":
-                yield Diagnostic("W605", message, aisle.span, cure)
-            else:
-                yield Diagnostic("E604", message, aisle.span, cure, clash.related)
+def _aisle_diagnostics(shapes: HallShapes) -> Iterator[Diagnostic]:
+    cure = "Move or narrow the aisle; its `path` is the centre line, and half its width lies to each side."
+    for aisle in shapes.hall.aisles:
+        for each in aisle_violations(shapes, aisle):
+            yield replace(each.warning, code="W605" if each.kind == TOO_WIDE else "E604", cure=cure)

@@ -1,14 +1,14 @@
-"""What is wrong with a floor or a given layout. Loads no geometry library for a floor that is plainly sound."""
+"""What is wrong with a floor. Loads no geometry library for a floor that is plainly sound."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
-from fractaldsl.geometry.areas import area_diagnostics
-from fractaldsl.geometry.plain_floor import is_plainly_sound
+from fractaldsl.floor_checks.areas import area_diagnostics
+from fractaldsl.floor_checks.plain_floor import is_plainly_sound
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Layout, Place, Ring
-from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.floor import Place, Ring
+from fractaldsl.model.plan import Machine, Unplaced
 from fractaldsl.model.shop import Shop
 
 
@@ -25,7 +25,7 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop)]
     try:
         if not is_plainly_sound(shop, walls, aisles, pinned):
-            from fractaldsl.geometry.floor_checks import hall_diagnostics
+            from fractaldsl.floor_checks.hall import hall_diagnostics
 
             found += hall_diagnostics(shop, walls, aisles, pinned)
     except ShopError as error:
@@ -52,14 +52,4 @@ def _clusters_pinned_apart(shop: Shop) -> Iterator[Diagnostic]:
 
 def _pinned(shop: Shop, pin: Place) -> Machine:
     declared = next((asset for asset in shop.assets if asset.name == pin.machine), None) or shop.type_named[pin.type]
-    size = declared.size or shop.floor.slot
-    if declared.size is None and pin.facing % 180 == 0:  # it fills its slot whichever way it faces
-        size = size[1], size[0]
-    return Machine(pin.machine, pin.type, pin.cell, pin.at, size, pin.facing, math.inf, clearance=declared.clearance)
-
-
-def layout_warnings(shop: Shop, hall: Hall, machines: Sequence[Machine], layout: Layout) -> list[Diagnostic]:
-    """The faults of the layout's own aisles, and of those machines that stand as it has them."""
-    from fractaldsl.geometry.layout_checks import standing_warnings
-
-    return standing_warnings(shop, hall, machines, layout)
+    return Unplaced(pin.machine, pin.type, **declared.traits).placed(pin.at, pin.facing, shop.floor.slot)

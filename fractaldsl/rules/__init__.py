@@ -1,0 +1,1 @@
+"""Where machines may stand: one module for each kind of rule, listed in `registry`."""

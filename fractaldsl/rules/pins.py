@@ -1,0 +1,9 @@
+"""`pin`: a machine stands where it is pinned."""
+
+from fractaldsl.model.shop import Shop
+from fractaldsl.rules.tables import RuleTables
+
+
+def constrain(shop: Shop, tables: RuleTables) -> None:
+    index_of = {machine.id: index for index, machine in enumerate(tables.machines)}
+    tables.fixed |= {index_of[pin.machine]: pin for pin in shop.pins if pin.machine in index_of}

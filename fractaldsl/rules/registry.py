@@ -1,0 +1,34 @@
+"""Every placement rule. A rule is a module with `constrain`, `violations` or both, and has its line here."""
+
+from collections.abc import Sequence
+
+from fractaldsl.model.plan import Unplaced
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.violation import Violation
+from fractaldsl.rules import access, aisles, clearances, clusters, keepouts, pins, walls
+from fractaldsl.rules.scene import Scene
+from fractaldsl.rules.tables import RuleTables
+
+CONSTRAINTS = [clearances.constrain, keepouts.constrain, aisles.constrain, pins.constrain, clusters.constrain]
+CHECKS = [
+    clearances.violations,
+    walls.violations,
+    keepouts.violations,
+    aisles.violations,
+    access.violations,
+    clusters.violations,
+]
+
+
+def rule_tables(shop: Shop, machines: Sequence[Unplaced]) -> RuleTables:
+    tables = RuleTables(machines, [0.0] * len(machines))
+    for constrain in CONSTRAINTS:
+        constrain(shop, tables)
+    return tables
+
+
+def violations_in(scene: Scene) -> list[Violation]:
+    """In the order of the machines. Of a pair, the later one is named."""
+    order = {machine.id: index for index, machine in enumerate(scene.machines)}
+    found = (violation for check in CHECKS for violation in check(scene))
+    return sorted(found, key=lambda violation: order[violation.name])

@@ -1,0 +1,55 @@
+"""A hall with machines in their places, as the rules look at it."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import number
+
+if TYPE_CHECKING:
+    from fractaldsl.geometry.network import AisleNetwork
+
+
+class HallShapes:
+    """The walls, keep-outs and aisles of a hall, ready for many layouts."""
+
+    def __init__(self, shop: Shop, hall: Hall) -> None:
+        self.shop, self.hall, self.walls = shop, hall, region([hall.outline])
+        self.keepouts = shapely.STRtree([region([keepout.outline]) for keepout in hall.keepouts])
+        self.aisles = shapely.STRtree([paved(aisle) for aisle in hall.aisles])
+
+    @cached_property
+    def network(self) -> "AisleNetwork | None":
+        """None unless distances run along aisles."""
+        if self.shop.floor.distance != "aisle" or not self.hall.aisles:
+            return None
+        from fractaldsl.geometry.network import AisleNetwork
+
+        return AisleNetwork(self.hall, self.shop.metre)
+
+    def tolerance(self, *sizes: float) -> float:
+        return min((0.0015 * self.shop.metre, *(size / 100 for size in sizes)))
+
+
+class Scene:
+    def __init__(self, floor: HallShapes, machines: Sequence[Machine]) -> None:
+        self.floor, self.shop, self.hall, self.machines = floor, floor.shop, floor.hall, machines
+        # A hair stricter than the audit, so that what passes here passes there.
+        self.tolerance = 0.9 * floor.tolerance(*(min(machine.size) for machine in machines))
+        rings = np.array([corners(machine.at, machine.size, machine.facing) for machine in machines])
+        self.shapes = np.asarray(shapely.polygons(rings.reshape(-1, 4, 2)))
+        self.cores = shapely.buffer(self.shapes, -self.tolerance, join_style="mitre")
+        """The footprints less the tolerance: what touches a core overlaps the machine."""
+
+    def length(self, value: float) -> str:
+        return f"{number(value)} {self.shop.unit}"
+
+    def under(self, things: shapely.STRtree) -> dict[int, int]:
+        """For each machine that stands on any of the things, the first of them."""
+        return dict(sorted(things.query(self.cores, "intersects").T.tolist(), reverse=True))

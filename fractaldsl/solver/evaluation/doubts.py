@@ -1,0 +1,55 @@
+"""Warnings about a designed plan that only the planner can cure: badly served pins and docks, split cells."""
+
+import math
+from collections.abc import Iterator
+
+from fractaldsl.geometry.shapes import front_middle, heading, polygons_of, region
+from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.wording import figure, point
+
+_FAR = 2.0
+"""In aisle widths."""
+
+
+def reach_warnings(plan: Plan) -> Iterator[Diagnostic]:
+    shop, machines = plan.shop, {machine.id: machine for machine in plan.machines}
+    clustered = {name for cluster in shop.clusters for name in cluster.machines}
+    for pin in shop.pins:
+        machine = machines.get(pin.machine)
+        if machine is None or machine.access is None or machine.id in clustered:
+            continue
+        (x, y), (east, north) = front_middle(machine.at, machine.size, machine.facing), heading(machine.facing)
+        if (machine.access[0] - x) * east + (machine.access[1] - y) * north < -0.01 * shop.metre:
+            message = f"the nearest aisle lies behind the front of {machine.id}, so its travel is measured through it"
+            cure = "Pin it facing an aisle, with room for one before it."
+            yield Diagnostic("W637", message, pin.span, cure)
+    for dock in () if shop.floor.aisles or shop.settings.start else plan.floor.docks:
+        if dock.access and (gap := math.dist(dock.at, dock.access)) > _FAR * shop.floor.aisle_width:
+            width, end = f"{figure(shop.floor.aisle_width)} {shop.unit}", point(dock.access)
+            message = f"no aisle {width} wide could be led to dock {dock.name}: the nearest is at {end}, "
+            cure = "If a door or passage is narrower than that, lower `aisles`, or draw the aisles yourself."
+            yield Diagnostic("W638", f"{message}{figure(gap)} {shop.unit} away", dock.span, cure)
+
+
+def split_cell_warnings(plan: Plan, start: Layout) -> Iterator[Diagnostic]:
+    """Cells that had to take free floor wherever it was. One that came with machines and no shape had no choice."""
+    shapeless = set(start.cell_names) - {cell.name for cell in start.cells}
+    before = {cell.name: len(list(polygons_of(region(cell.outlines)))) for cell in start.cells}
+    for cell in plan.cells:
+        pieces = len(list(polygons_of(region(cell.outlines))))
+        if cell.name not in shapeless and pieces > before.get(cell.name, 1):
+            message = f"cell {cell.name} is in {pieces} pieces: layout {start.name} leaves it no room in one"
+            yield Diagnostic("W670", message, start.span, "Enlarge the floor, or design afresh with --fresh.")
+
+
+def new_asset_warnings(plan: Plan, start: Layout) -> Iterator[Diagnostic]:
+    """An asset that the layout lacks is a new machine, though it may only be a new name for one that stands there."""
+    placed, assets = {place.machine for place in start.places}, {asset.name for asset in plan.shop.assets}
+    numbered = {place.type: place for place in reversed(start.places) if place.machine not in assets}
+    for asset in plan.shop.assets:
+        if asset.name not in placed and (place := numbered.pop(asset.type, None)):
+            message = f"asset {asset.name} is placed as a new machine, beside {place.machine}"
+            cure = "If it is one of the machines that stand there, give that one its name in the layout."
+            yield Diagnostic("W671", message, place.span, cure)
