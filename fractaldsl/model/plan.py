@@ -1,5 +1,6 @@
 """A finished design: where each machine stands and how the work flows."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import Any
 
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Aisle, Cell, Dock, Keepout, Layout, Place, Point, Ring, Size
+from fractaldsl.model.outlook import Outlook
 from fractaldsl.model.shop import Shop, Traits
 from fractaldsl.model.violation import Violation
 
@@ -43,6 +45,8 @@ class Machine(Unplaced):
     facing: float
     size: Size = field(kw_only=True)
     load: float = 0.0
+    limit: float = math.inf
+    """The hours that routing was allowed to put on it, by `max_load` and `loads`."""
     access: Point | None = None
     """Where it meets an aisle's centre line; set only with aisle distances."""
 
@@ -119,6 +123,43 @@ class Baseline:
     """Machines that the baseline lacks."""
     removed: tuple[str, ...] = ()
     """Machines that only the baseline has."""
+    carried: tuple["Carried", ...] = ()
+
+
+@dataclass(frozen=True)
+class VehicleUse:
+    """One period's work of one kind of vehicle. Trips that go nowhere are left out."""
+
+    name: str
+    trips: float
+    loaded: float
+    empty: float
+    """Distances. The empty one is that of first come, first served."""
+    hours: float
+    """(loaded + empty) / speed + trips x pickup."""
+    cost: float | None
+    """Of those hours."""
+    needed: int | None
+    """None where a vehicle has no hours."""
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """The loaded trips of one period on a straight stretch of aisle, both ways together."""
+
+    aisle: str
+    ends: tuple[Point, Point]
+    trips: float
+
+
+@dataclass(frozen=True)
+class Carried:
+    """Loaded trips, with the distance that they cover."""
+
+    vehicle: str | None
+    """None: the legs that name none, which `handling` serves."""
+    distance: float
+    trips: float
 
 
 @dataclass(frozen=True)
@@ -163,6 +204,13 @@ class Plan:
     """The next best plans, when `keep` asks for them."""
     interrupted: bool = False
     objective: Objective | None = None
+    carried: tuple[Carried, ...] = ()
+    """`score` and `trips` by vehicle; empty where the shop declares none."""
+    vehicles: tuple[VehicleUse, ...] = ()
+    traffic: tuple[Traffic, ...] = ()
+    """Only with aisle distances."""
+    outlook: Outlook | None = None
+    """None where a queue never settles or nothing is timed."""
     violations: tuple[Violation, ...] = ()
     """What a given layout brings with it. Each has its line among the warnings."""
 

@@ -12,6 +12,7 @@ from fractaldsl.model.units import METRES, LengthUnit
 Method = Literal["joint", "paper"]
 Effort = Literal["quick", "normal", "thorough"]
 Organization = Literal["fractal", "function", "group", "holographic"]
+Loads = Literal["free", "balanced", "even"]
 Reading = Literal["minimum", "band"]
 
 DESIGNS = {"A": (0.0, 1.0), "B": (0.25, 0.75), "C": (0.5, 0.5), "D": (0.75, 0.25)}
@@ -27,6 +28,15 @@ class Traits:
     size: Size | None = None
     clearance: float = 0.0
     move_cost: float | None = None
+    max_load: float = 1.0
+    """The share of `available` that may be planned. The rest is there to work off queues."""
+    holds: int | None = None
+    """The places of a store, whose `available` is that many times its hours. None for a machine."""
+
+    @property
+    def plannable(self) -> float:
+        """Hours."""
+        return self.available * self.max_load
 
     @property
     def traits(self) -> dict[str, Any]:
@@ -66,6 +76,8 @@ class Option:
     """Hours for one unit."""
     setup: float = 0.0
     """Hours for one lot."""
+    stores: bool = False
+    """Whether it is a store. `run` is then how long each arriving load stays."""
     span: Span = span_field()
 
 
@@ -73,6 +85,9 @@ class Option:
 class Step:
     options: tuple[Option, ...]
     scrap: float = 0.0
+    transfer: float | None = None
+    """For the leg that leaves this step; None is the product's. Read both through `Product.legs`."""
+    vehicle: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +98,8 @@ class Leg:
     successor: int
     trips: float
     """For one good unit."""
+    vehicle: str | None = None
+    """None: the shop's `handling`."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +112,7 @@ class Product:
     coca: float | None = None
     """None: that of `cells`. Read both targets through `Shop.targets_of`."""
     cocv: float | None = None
+    vehicle: str | None = None
     span: Span = span_field()
 
     @cached_property
@@ -108,9 +126,15 @@ class Product:
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
-        return tuple(Leg(step, step + 1, units / self.transfer) for step, units in enumerate(self.entering[1:]))
+        return tuple(
+            Leg(index, index + 1, units / (step.transfer or self.transfer), step.vehicle or self.vehicle)
+            for index, (step, units) in enumerate(zip(self.route, self.entering[1:], strict=False))
+        )
 
     def hours_per_good_unit(self, step: int, option: Option) -> float:
+        if option.stores:  # loads at a route's first step are those that will leave it
+            arriving = self.legs[step - 1].trips if step else self.entering[0] / (self.route[0].transfer or self.transfer)
+            return arriving * option.run
         return self.entering[step] * (option.run + option.setup / self.lot)
 
 
@@ -140,7 +164,8 @@ class CellPolicy:
     policy: Literal["share", "duplicate"] = "share"
     coca: float = 0.0
     cocv: float = 1.0
-    targets: Reading = "minimum"
+    targets: Loads = Literal["free", "balanced", "even"]
+Reading = "minimum"
     organization: Organization = "fractal"
     declared: tuple[DeclaredCell, ...] = ()
     span: Span = span_field()
@@ -183,6 +208,19 @@ class Handling:
         return score / self.speed + trips * self.pickup
 
 
+@dataclass(frozen=True, kw_only=True)
+class Vehicle(Handling):
+    name: str
+    needs: float = 0.0
+    """The width of the narrowest aisle that it can use."""
+    available: float = math.inf
+    """Hours x efficiency of one vehicle."""
+    max_load: float = 1.0
+    count: int | None = None
+    """None: as many as are needed."""
+    span: Span = span_field()
+
+
 @dataclass(frozen=True)
 class DemandChange:
     product: str | None
@@ -217,6 +255,10 @@ class Shop:
     settings: Settings = field(default_factory=Settings)
     handling: Handling | None = None
     scenarios: tuple[Scenario, ...] = ()
+    vehicles: tuple[Vehicle, ...] = ()
+    loads: Loads = "free"
+    """How far a machine may be filled while its twins have room."""
+    currency: str | None = None
     warnings: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """What was read from each table and drawing, a sentence each."""
