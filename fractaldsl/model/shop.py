@@ -133,8 +133,8 @@ class Product:
 
     def hours_per_good_unit(self, step: int, option: Option) -> float:
         if option.stores:  # loads at a route's first step are those that will leave it
-            arriving = self.legs[step - 1].trips if step else self.entering[0] / (self.route[0].transfer or self.transfer)
-            return arriving * option.run
+            leaving = self.entering[0] / (self.route[0].transfer or self.transfer)
+            return (self.legs[step - 1].trips if step else leaving) * option.run
         return self.entering[step] * (option.run + option.setup / self.lot)
 
 
@@ -164,8 +164,7 @@ class CellPolicy:
     policy: Literal["share", "duplicate"] = "share"
     coca: float = 0.0
     cocv: float = 1.0
-    targets: Loads = Literal["free", "balanced", "even"]
-Reading = "minimum"
+    targets: Reading = "minimum"
     organization: Organization = "fractal"
     declared: tuple[DeclaredCell, ...] = ()
     span: Span = span_field()
