@@ -9,8 +9,10 @@ from typing import Any
 from fractaldsl.check import check_shop
 from fractaldsl.cli import status
 from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.cli.display.sample import sample_document, say_sample
 from fractaldsl.cli.display.terminal import MOST_ROWS, emit, say, say_table
-from fractaldsl.language.load import load_shop
+from fractaldsl.language.imports.sample import Sample
+from fractaldsl.language.load import load_with_sample
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.plan import Need
 from fractaldsl.model.shop import Shop
@@ -20,10 +22,11 @@ from fractaldsl.solver.planning.capacity import needs_of
 
 def tell_findings(file: Path, as_json: bool, quiet: bool) -> int:
     shop: Shop | None = None
+    sample: Sample | None = None
     needs: Sequence[Need] = ()
     found: list[Diagnostic] = []
     try:
-        shop = load_shop(file)
+        shop, sample = load_with_sample(file)
         found += shop.warnings
         found += check_shop(shop)
         needs = needs_of(shop)
@@ -32,21 +35,24 @@ def tell_findings(file: Path, as_json: bool, quiet: bool) -> int:
     found = list(dict.fromkeys(found))
     errors = sum(diagnostic.is_error for diagnostic in found)
     if as_json:
-        emit(json.dumps(_document(shop, needs, found, errors), indent=2), sys.stdout)
+        document = _document(shop, needs, found, errors) | {"sample": sample and sample_document(sample)}
+        emit(json.dumps(document, indent=2), sys.stdout)
     else:
         report(found)
         if not quiet:
             if shop is not None:
-                _describe(shop, needs)
+                _describe(shop, needs, sample)
             tally = f"{counted(errors, 'error')}, {counted(len(found) - errors, 'warning')}"
             say(f"{file}: {tally}" if found else f"{file}: no errors or warnings", "bold")
     return status.WRONG_INPUT if errors else status.DONE
 
 
-def _describe(shop: Shop, needs: Sequence[Need]) -> None:
+def _describe(shop: Shop, needs: Sequence[Need], sample: Sample | None) -> None:
     say(f"{shop.title}: {counted(len(shop.types), 'machine type')}, {counted(len(shop.products), 'product')}", "bold")
     for note in shop.notes:
         say(f"  {note}")
+    if sample:
+        say_sample(sample)
     if needs:
         if len(needs) > MOST_ROWS:
             needs = sorted(needs, key=lambda need: -need.load)

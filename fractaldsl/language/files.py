@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from fractaldsl.language.imports.request import Imported
 from fractaldsl.language.parsing.census import check_census
 from fractaldsl.language.parsing.parser import parse
 from fractaldsl.language.report import Report
@@ -20,6 +21,7 @@ class Files:
     def __init__(self, report: Report, texts: Mapping[str, str] | None = None) -> None:
         self.report = report
         self.notes: list[str] = []
+        self.tables: list[Imported] = []
         self._texts = {identity(path): text for path, text in (texts or {}).items()}
         self._named: dict[str, str] = {}
         self._characters = 0

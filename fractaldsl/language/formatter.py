@@ -16,6 +16,7 @@ from fractaldsl.model.spelling import in_quotes
 WIDTH = 100
 _INDENT = "  "
 _ALWAYS_SPREAD = ("product", "floor", "layout")
+_OF_LABELS = ("rename", "skip", "where")
 _SPELLING = {"_ARROW": "->", "_TIMES": "x", "A": "A", "B": "B", "C": "C", "D": "D"}
 
 
@@ -116,7 +117,7 @@ def _pieces(entry: Entry) -> list[_Piece]:
             breaks = kind in ("_ARROW", "_OR") or (kind, previous) == ("_LEFT", "RPAR")
             if breaks or (previous == "_COMMA" and not in_point):
                 pieces.append(_Piece())
-            text = _spelt(token, is_label=previous in ("SHEET", "LAYER") or entry.keyword in ("rename", "skip"))
+            text = _spelt(token, is_label=previous in ("SHEET", "LAYER") or entry.keyword in _OF_LABELS)
             if entry.keyword == "demand" and token.text[:1] == "+" and entry.tokens[-1].text == "%":  # stays an error
                 text = f"+{text}"
             close = previous in ("_LEFT", "SLASH") or kind in ("_COMMA", "RPAR", "SLASH")

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from fractaldsl.importers.tables.sheet import BlockCure
 from fractaldsl.language.files import Files, file_names
+from fractaldsl.language.imports.loads import warn_of_loads
+from fractaldsl.language.imports.sample import Sample, sample_of
 from fractaldsl.language.meaning.layout_files import LayoutReader
 from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.resolve import resolve
@@ -24,11 +26,22 @@ from fractaldsl.model.units import name_key
 
 def load_shop(path: str | Path, texts: Mapping[str, str] | None = None) -> Shop:
     """`texts` stands in for the files that it names, such as an editor's unsaved ones. Raises `ShopError`."""
+    return _load(path, texts)[0]
+
+
+def load_with_sample(path: str | Path) -> tuple[Shop, Sample | None]:
+    """With one of the products that tables speak of, if there are any."""
+    shop, files = _load(path, None)
+    return shop, sample_of(shop, files.tables)
+
+
+def _load(path: str | Path, texts: Mapping[str, str] | None) -> tuple[Shop, Files]:
     files = Files(Report(), texts)
     with _collector_paused():
         shop = resolve(files.with_includes(Path(path)), Path(path), files)
     files.report.raise_errors()
-    return replace(shop, warnings=files.report.diagnostics, notes=tuple(files.notes), files=files.paths)
+    warn_of_loads(shop, files.tables, files.report)
+    return replace(shop, warnings=files.report.diagnostics, notes=tuple(files.notes), files=files.paths), files
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 from pathlib import Path
 
@@ -25,6 +26,8 @@ _SIGNATURES = {
     b"{\\rtf": "rich text",
     b"\x1f\x8b": "compressed",
 }
+_RESIDUE = re.compile(r"\x1b\[[\d;]*m|(?<=[ -~])\0(?=[\r\n]|\Z)")
+"""A terminal's colour codes, and the single zero that ends a string. A run of zeros is a damaged file."""
 _SAVE_AS_TEXT = "A .shop file is plain text: save it as UTF-8. A table comes in through `import`."
 
 
@@ -87,6 +90,7 @@ def _decoded(content: bytes, path: Path, span: Span, report: Report) -> str:
         if not encoding.startswith("utf-8"):
             raise _not_text(f"`{path}` is binary, or damaged {encoding.upper()}", span) from None
         text = _windows_1252(content, path, span, report)
+    text = _RESIDUE.sub("", text)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise _not_text(f"`{path}` is a binary file: line {line} holds a zero byte", span)

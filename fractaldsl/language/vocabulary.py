@@ -130,6 +130,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ('sheet "2027"', "The sheet of a workbook."),
         ('rename "SHIP" to shipping', "Reads one name as another."),
         ('skip "KIT"', "Leaves out the rows with this name."),
+        ('where "Status" is "Released", "Active"', "Keeps only the rows that pass; also `is not` and `is empty`."),
         ("decimal comma", "The table's decimal mark: `comma` or `point`."),
     ),
 }

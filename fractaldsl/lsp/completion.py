@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from fractaldsl.language.imports.fields import FIELDS
+from fractaldsl.language.imports.fields import FIELDS, WORD_SETTINGS
 from fractaldsl.language.parsing.parser import Parser
 from fractaldsl.language.parsing.syntax_errors import keywords_among
 from fractaldsl.language.parsing.tokens import Source, Token
@@ -70,6 +70,8 @@ def suggestions(text_before: str, symbols: Symbols) -> list[Suggestion]:
     if block == "import" and not statement:
         fields = next(fields for kind, fields in FIELDS.items() if kind == outer[-1][1].key)
         found += [Suggestion(field, "field") for field in fields]
+    elif block == "import" and len(statement) == 1 and statement[0].key in WORD_SETTINGS:
+        found += [Suggestion(word, "keyword") for word in WORD_SETTINGS[statement[0].key]]
     elif "WORD" in expected:
         found += _names(block, statement, symbols)
     return found

@@ -15,6 +15,7 @@ CELLS = [
     *("", " ", "-", "x", "0", "-1", "1,200", "1.200", "1e400", "9" * 400, "1e-320", "(5)", "5-", "٣", "²", ".", ","),
     *("0:02:30", "2:30", "99999999999:59:59", "85%", "3 ft", "$", "Total", "Total saw", "#N/A", "Page 1", "-----"),
     *('="', '=""', "'=", '"', "\n", "\u200b", "4711.0", "north", "from", "to", "name", "(min)", "a" * 300, "saw"),
+    *("Status", "Obsolete", "Plant", "Jan", "Feb", "Step 1", "Step 2", "pcs/h", "per lot", "Run unit", "mm:ss"),
 ]
 BYTES = [
     b'"',
@@ -32,6 +33,8 @@ BYTES = [
     b"9999999",
 ]
 OPTIONS = ["", "", "", "decimal comma", "header 2", "header none", 'skip "saw"', 'encoding "utf-7"', 'encoding "hex"']
+OPTIONS += ['where 1 is not "saw"', "where 2 is not empty", "last_row 3", "hidden skip", "ignore 2", "demand 2, 3"]
+OPTIONS += ["basis 4", "fixed 5", "machine 3, 2; time 4, 5 in min", "time 4, 5 in s"]
 MATRIX = [["", "saw", "Fräse", "Total"], ["saw", 0, 12.5, 12.5], ["Fräse", 3, "", 3]]
 
 
@@ -86,9 +89,8 @@ def fuzz(seed, folder):
     else:
         data = as_text(rows, rng.choice(",;\t| ")).encode(rng.choice(["utf-8", "utf-16", "cp1252"]), "replace")
         path.write_bytes(damaged_bytes(data, rng) if rng.random() < 0.3 else data)
-    if sample.statement == "routings":
-        with suppress(ShopError):
-            starter_shop(path, folder)
+    with suppress(ShopError):
+        starter_shop(path, folder)
     try:
         statement = f'import {sample.statement} "{path.name}" {{\n{fields}\n{rng.choice(OPTIONS)}\n}}'
         shop_from(SHOP + sample.around + statement, folder)

@@ -1,5 +1,7 @@
 """What a table became, in plain values."""
 
+from fractaldsl.solver.planning.capacity import needs_of
+
 ROUTINGS = "product,step,machine,time,demand\n"
 ROUTES = "machine saw\nproduct a { route saw }\nproduct b { route saw }\n"
 
@@ -10,3 +12,11 @@ def routes(shop):
 
 def demands(shop):
     return {product.name: product.demand for product in shop.products}
+
+
+def loads(shop):
+    return {need.type: round(need.load, 6) for need in needs_of(shop)}
+
+
+def table_warnings(shop):
+    return [warning.code for warning in shop.warnings if warning.code.startswith("W3")]

@@ -11,7 +11,7 @@ def as_text(rows, separator=",", line_end="\n", quoting=csv.QUOTE_MINIMAL):
     return text.getvalue()
 
 
-def save_xlsx(path, sheets, merges=(), formats=None):
+def save_xlsx(path, sheets, merges=(), formats=None, hidden=()):
     import openpyxl
 
     book = openpyxl.Workbook()
@@ -24,10 +24,12 @@ def save_xlsx(path, sheets, merges=(), formats=None):
             sheet.merge_cells(start_row=top + 1, end_row=bottom + 1, start_column=column + 1, end_column=column + 1)
         for cell, code in (formats or {}).items():
             sheet[cell].number_format = code
+        for row in hidden:
+            sheet.row_dimensions[row + 1].hidden = True
     book.save(path)
 
 
-def save_xls(path, sheets, merges=()):
+def save_xls(path, sheets, merges=(), hidden=()):
     import xlwt
 
     book, clock = xlwt.Workbook(), xlwt.easyxf(num_format_str="[h]:mm:ss")
@@ -35,6 +37,8 @@ def save_xls(path, sheets, merges=()):
         sheet = book.add_sheet(name, cell_overwrite_ok=True)
         for top, bottom, column in merges:
             sheet.merge(top, bottom, column, column)
+        for row in hidden:
+            sheet.row(row).hidden = True
         for r, row in enumerate(rows):
             for c, cell in enumerate(row):
                 if isinstance(cell, datetime.timedelta):
@@ -46,14 +50,14 @@ def save_xls(path, sheets, merges=()):
     book.save(path)
 
 
-def save_ods(path, sheets, merges=()):
+def save_ods(path, sheets, merges=(), hidden=()):
     from odf import opendocument, table, text
 
     book = opendocument.OpenDocumentSpreadsheet()
     for name, rows in sheets.items():
         sheet = table.Table(name=name)
         for r, row in enumerate(rows):
-            line = table.TableRow()
+            line = table.TableRow(visibility="filter") if r in hidden else table.TableRow()
             for c, cell in enumerate(row):
                 covered = any(top < r <= bottom and c == column for top, bottom, column in merges)
                 made = table.CoveredTableCell() if covered else _ods_cell(table, cell)

@@ -7,12 +7,9 @@ from fractaldsl.language.starter.text import starter_shop
 from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
 from tests.tables.reading import ROUTES, ROUTINGS, demands, routes
+from tests.tables.reading import table_warnings as codes
 
 BY_CUSTOMER = "name,customer,demand\n"
-
-
-def codes(shop):
-    return [warning.code for warning in shop.warnings if warning.code.startswith("W3")]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
 def init(
     table: Annotated[
-        Path | None, typer.Argument(metavar="[TABLE]", readable=False, help="A table of routings to import.")
+        Path | None, typer.Argument(metavar="[TABLE]", readable=False, help="Routings, flows or demands; or a drawing.")
     ] = None,
     out: Annotated[
         Path | None,
@@ -22,9 +22,9 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Overwrite a file of that name.")] = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Start a shop, from nothing or from a routing table.
+    """Start a shop, from nothing, from a table or from a drawing of the hall.
 
-    It is written to works.shop, or to a file named after the table.
+    It is written to works.shop, or to a file named after the table or drawing.
     """
     from fractaldsl.language.starter import starter_shop
 

@@ -6,14 +6,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fractaldsl.importers.tables.numbers import Mark, Spelt, clock, inches, spelt
-from fractaldsl.importers.tables.sheet import BlockCure, Date, Stored, printable, shown
+from fractaldsl.importers.tables.sheet import BlockCure, Date, HoursAndMinutes, Stored, printable, shown
 from fractaldsl.importers.tables.words import UNIT_WORDS, Measure
 from fractaldsl.model import limits
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|[A-ZÀ-Ý/0]+[!?]|#{2,})|Err:\d+")
 _ROUNDED_AWAY = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
 _WHOLE = re.compile(r"(\d+)[.,]00?")
-_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 
 
 class CellFault(Exception):
@@ -62,6 +62,10 @@ class NumberColumn:
     point_is_likely: bool
     """Whether `1.250` is a decimal when nothing else tells."""
     marks_percentages: bool
+    clock_header: str | None
+    """`min` under a header that says mm:ss, and `h` under one that says hh:mm."""
+    unit_is_stated: bool
+    """By the table or the block, and not just by the shop."""
     _known: dict[tuple[str, type], Quantity] = dataclasses.field(default_factory=dict)
 
     def read(self, cell: str) -> Quantity:
@@ -93,11 +97,20 @@ class NumberColumn:
         return CellFault("E310", f"holds {shown(cell)}, which is not {wanted.get(self.measure, 'a number')}", cure)
 
     def _duration(self, cell: str, seconds: float, has_seconds: bool) -> Quantity:
-        if not has_seconds and self.unit != "h":
-            cure = f"Write times as h:mm:ss; or, if these are hours and minutes, say `{self.field} in h`."
+        stated = self.unit if self.unit_is_stated or self.unit == "h" else None
+        first_part = self.clock_header or stated
+        if not has_seconds and first_part not in ("h", "min"):
+            cure = f"Say `{self.field} in h` for hours and minutes, or `{self.field} in min` for minutes and seconds."
             raise CellFault("E311", f"holds {shown(cell)}: hours and minutes, or minutes and seconds?", cure)
+        if self.clock_header == "min" and isinstance(cell, HoursAndMinutes) and not seconds % 60:
+            seconds /= 60
+        elif self.clock_header == "min" and has_seconds and seconds >= 3600 and not seconds % 60:
+            cure = "A spreadsheet takes a typed 2:30 for hours. Write it as 0:02:30, or correct the header."
+            raise CellFault("E311", f"holds {shown(cell)}, which is hours, under a header that says minutes", cure)
+        elif first_part == "min" and not has_seconds:
+            seconds /= 60
         unit = self.unit or "s"
-        return Quantity(seconds / _SECONDS[unit], unit)
+        return Quantity(seconds / SECONDS[unit], unit)
 
     def _value(self, cell: str, number: Spelt) -> float:
         mark = self.mark

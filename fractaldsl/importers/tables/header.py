@@ -15,7 +15,7 @@ from fractaldsl.model.wording import counted
 HeaderRow = int | Literal["none"] | None
 """The header's row from 1, or that there is none, where the user says so."""
 
-_COMMON_HEADERS = re.compile(
+COMMON_HEADERS = re.compile(
     "product|part(no|number)?|item|material|name|machine|workcent(er|re)|resource|type|asset|id|description|step|op"
     "|operation|from|to|cell"
 )
@@ -26,6 +26,7 @@ class Field:
     """A column that is wanted."""
 
     name: str
+    """Where a field has several columns, the later ones are `demand#2` and so on."""
     measure: Measure
     span: Span
     required: bool = False
@@ -36,6 +37,10 @@ class Field:
     """Headers that serve when none has the field's own name."""
     position: int | None = None
     """Its number in a table that has no header, for kinds that have a usual order."""
+
+    @property
+    def keyword(self) -> str:
+        return self.name.partition("#")[0]
 
     @property
     def headers(self) -> tuple[str, ...]:
@@ -108,14 +113,30 @@ def _row_with_headers(sheet: Sheet, fields: Sequence[Field], filled: list[int]) 
         return sum(field.must_exist for field in found), len(found), sum(map(bool, sheet.rows[index]))
 
     best = max(filled, key=merit)
-    return best if merit(best)[0] else None
+    needed = merit(best)[0]
+    # Of two tables the upper is meant, however wide the lower is.
+    for index in filled[: filled.index(best)]:
+        is_header = merit(index)[0] == needed and merit(index)[1] > 1
+        if needed and is_header and any(is_number(cell) for row in sheet.rows[index + 1 : best] for cell in row):
+            return index
+    return best if needed else None
+
+
+def column_of(sheet: Sheet, heading: Heading, field: Field) -> int:
+    """Of a column that is named in the block, but not read."""
+    if heading.row is None and not isinstance(field.column, int):
+        cure = f"Give the column by its number: `{field.keyword} 2`."
+        fail("E306", f"the table has no header, and so no column {shown(field.headers[0])}", field.span, cure)
+    return _under(sheet, [field], heading.row or 0).columns[field.name]
 
 
 def _check_width(sheet: Sheet, fields: Sequence[Field]) -> None:
     width = max(map(len, sheet.rows))
     for field in fields:
         if isinstance(field.column, int) and not 1 <= field.column <= width:
-            cure = f'Columns count from 1. A header that is a number goes in quotes: `{field.name} "{field.column}"`.'
+            cure = (
+                f'Columns count from 1. A header that is a number goes in quotes: `{field.keyword} "{field.column}"`.'
+            )
             fail(
                 "E306", f"there is no column {field.column}: the table has {counted(width, 'column')}", field.span, cure
             )
@@ -134,8 +155,8 @@ def _under(sheet: Sheet, fields: Sequence[Field], row: int) -> Heading:
             columns[field.name] = places[0]
         elif places:
             numbers = listed([str(place + 1) for place in places])
-            message = f"columns {numbers} have the same header, so either could be `{field.name}`"
-            cure = f"Give the column by its number: `{field.name} {places[0] + 1}`."
+            message = f"columns {numbers} have the same header, so either could be `{field.keyword}`"
+            cure = f"Give the column by its number: `{field.keyword} {places[0] + 1}`."
             errors.append(Diagnostic("E306", message, sheet.span(row, places[1]), cure))
         elif field.must_exist:
             errors.append(_missing(sheet, field, row))
@@ -148,10 +169,11 @@ def _missing(sheet: Sheet, field: Field, row: int) -> Diagnostic:
     headers = [cell for cell in sheet.rows[row] if cell]
     guess = closest(field.headers[0], headers)
     if guess:
-        cure = f"Did you mean `{field.name} {in_quotes(guess)}`?"
+        cure = f"Did you mean `{field.keyword} {in_quotes(guess)}`?"
     else:
         cure = BlockCure(
-            f'Name its column in the import block, by header (`{field.name} "..."`) or by number (`{field.name} 2`). '
+            f'Name its column in the import block, by header (`{field.keyword} "..."`) '
+            f"or by number (`{field.keyword} 2`). "
             f"Row {row + 1} has {listed([shown(header) for header in headers], most=12) or 'nothing'}."
         )
     header, message = sheet.span(row), f"the table has no column {shown(field.headers[0])}"
@@ -187,7 +209,7 @@ def _above_data(
 def _is_header(sheet: Sheet, row: int, below: list[int], numeric: list[int]) -> bool:
     """Words above numbers make a header, and so do the usual words. A faulty first row of data does not."""
     cells = sheet.rows[row]
-    if sum(bool(_COMMON_HEADERS.fullmatch(header_forms(cell)[2])) for cell in cells) >= min(2, len(cells)):
+    if sum(bool(COMMON_HEADERS.fullmatch(header_forms(cell)[2])) for cell in cells) >= min(2, len(cells)):
         return True
     votes = []
     for column, cell in enumerate(cells):

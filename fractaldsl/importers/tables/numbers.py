@@ -22,7 +22,7 @@ _PATTERNS: dict[Mark, re.Pattern[str]] = {"point": _pattern(".", ","), "comma": 
 _PARTS = re.compile(r"([+-]?) ?[$€£¥₹]? ?([.,]?\d(?:[\d.,'’_]| (?=\d))*(?:e[+-]?\d+)?)(-?) ?(\D*)")
 _INCHES = r"""(\d+(?:\.\d+)?)??[ -]?(?:(?<![\d.])(\d+)/([1-9]\d?))? ?(?:["”]|''|in)"""
 _FEET = re.compile(rf"(?:(\d+) ?(?:['’]|ft)[ -]*)?(?:{_INCHES})?")
-_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d(?:[.,]\d+$)?)(?::([0-5]?\d(?:[.,]\d+)?))?")
 
 
 class Spelt(NamedTuple):
@@ -98,6 +98,24 @@ def is_number(cell: str) -> bool:
     if number is None:
         return clock(cell) is not None or inches(cell) is not None
     return len(number.suffix) <= 7 and " " not in number.suffix
+
+
+def mark_of_whole_numbers(cells: Iterable[str], separator: str | None) -> Mark | None:
+    """The decimal mark that makes `1,500` beside `800` a whole number too, where the other reading has no support.
+
+    A format with three decimals would write `800,000`, and one without would write `1,5`.
+    """
+    numbers = {cell: number for cell in set(cells) if not isinstance(cell, Stored) and (number := spelt(cell))}
+    doubtful = [number for number in numbers.values() if number.is_ambiguous]
+    plain = [abs(number.point or 0) for number in numbers.values() if not number.is_ambiguous]
+    marks: set[Mark] = {"point" if abs(n.point or 0) > abs(n.comma or 0) else "comma" for n in doubtful}
+    if len(marks) != 1 or not 0 < max(plain, default=0) < 1000:
+        return None
+    mark = marks.pop()
+    if separator == ",":
+        return mark if mark == "point" else None
+    ends_in_zero = any(getattr(number, mark) % 10 == 0 for number in doubtful)
+    return mark if ends_in_zero and (separator, mark) != (";", "point") else None
 
 
 def marks_proven(cells: Iterable[str]) -> set[Mark]:

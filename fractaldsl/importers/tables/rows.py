@@ -25,20 +25,21 @@ from fractaldsl.model.units import name_key
 class SortedRows:
     """Every row of a sheet is in `data`, or in `skipped` under what it is, or is the header."""
 
-    def __init__(self, sheet: Sheet, heading: Heading, measures: Mapping[str, Measure]) -> None:
+    def __init__(self, sheet: Sheet, heading: Heading, measures: Mapping[str, Measure], end: int) -> None:
+        """From the row `end` on, nothing is looked at."""
         self._sheet, self._heading = sheet, heading
-        held = [(column, measures[field]) for field, column in heading.columns.items()]
+        held = [(heading.columns[field], measure) for field, measure in measures.items()]
         self._names = [column for column, measure in held if measure == "name"]
         self._numbers = {column: measure for column, measure in held if measure in NUMERIC}
         top = heading.row
         self._headers = [] if top is None else [(at, sheet.cell(top, at).casefold()) for at in heading.columns.values()]
         self._titles = {tuple(row) for row in sheet.rows[: heading.first] if any(row)}
-        self._last = max((index for index, row in enumerate(sheet.rows) if sum(map(bool, row)) > 1), default=0)
+        self._last = max((index for index, row in enumerate(sheet.rows[:end]) if sum(map(bool, row)) > 1), default=0)
         self._group_start = 0
         self.data: list[int] = []
         self.skipped: dict[str, list[int]] = defaultdict(list)
         self.units_row: int | None = None
-        for index in range(len(sheet.rows)):
+        for index in range(end):
             if index != heading.row:
                 self._sort(index)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.spelling import in_quotes
 
 SEARCHED_ROWS = 100
 """How far down a header may stand."""
@@ -14,6 +15,12 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 class Stored(str):
     """A number that a workbook holds as a number. Its decimal mark is a point, whatever the text cells use."""
+
+    __slots__ = ()
+
+
+class HoursAndMinutes(Stored):
+    """A time that a workbook shows as `2:30`. Whoever typed it may have meant minutes and seconds."""
 
     __slots__ = ()
 
@@ -46,10 +53,19 @@ class Sheet:
     marks_percentages: bool = True
     """Whether a cell that shows 3% is known to do so, or is just 0.03."""
     warnings: tuple[Diagnostic, ...] = ()
+    hidden: frozenset[int] = frozenset()
+    """Rows that a filter or the user has hidden."""
 
     def cell(self, row: int, column: int) -> str:
         cells = self.rows[row]
         return cells[column] if column < len(cells) else ""
+
+    def column_as_source(self, header: int | None, column: int) -> str:
+        """As an import block names it: by its header if that is its alone, else by its number."""
+        text = "" if header is None else self.cell(header, column)
+        if header is None or not text or [cell.lower() for cell in self.rows[header]].count(text.lower()) > 1:
+            return str(column + 1)
+        return in_quotes(printable(text))
 
     @property
     def _joint(self) -> str:

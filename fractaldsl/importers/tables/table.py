@@ -1,15 +1,18 @@
 """A table whose columns are found and whose rows can be read, with an account of every row."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from fractaldsl.importers.tables.basis import Basis, basis_of
+from fractaldsl.importers.tables.choice import Chooser, RowChoice, rows_in_words
 from fractaldsl.importers.tables.column import CellFault, NumberColumn, Quantity, name_in
 from fractaldsl.importers.tables.header import Field, Heading
-from fractaldsl.importers.tables.numbers import Mark, marks_proven, spelt
+from fractaldsl.importers.tables.numbers import Mark, mark_of_whole_numbers, marks_proven, spelt
 from fractaldsl.importers.tables.rows import SortedRows, overlong_rows
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, fail, shown
-from fractaldsl.importers.tables.units import Basis, basis_of, unit_column_of_fields, unit_in, unread_unit
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, shown
+from fractaldsl.importers.tables.units import UnitColumns, clock_in, unit_in, unread_unit
 from fractaldsl.importers.tables.words import NOTHING, NUMERIC, header_forms, mentioned_unit, stated_unit
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
@@ -32,26 +35,87 @@ class Conventions:
 class Table:
     """Faults in cells are collected, and the cell counts as empty; `finish` raises them."""
 
-    def __init__(self, sheet: Sheet, heading: Heading, fields: Sequence[Field], conventions: Conventions) -> None:
+    def __init__(
+        self, sheet: Sheet, heading: Heading, fields: Sequence[Field], conventions: Conventions, choice: RowChoice
+    ) -> None:
         self.sheet, self.heading, self._conventions = sheet, heading, conventions
         self._fields = {field.name: field for field in fields if field.name in heading.columns}
-        self._sorted = SortedRows(sheet, heading, {name: field.measure for name, field in self._fields.items()})
         self._diagnostics = list(sheet.warnings)
         self._reported: set[tuple[str, str]] = set()
         self._line = (-1, "")
-        self.rows = self._sorted.data
-        if not self.rows:
-            cure = "Export it again with its rows, or remove the import."
-            fail("E305", "the table has no rows of data", sheet.span(heading.row or 0), cure)
+        chooser = Chooser(sheet, heading, choice, self.report)
+        self.tested_columns = chooser.columns
+        """Those that `where` looks at."""
+        self._sorted = self._sorted_rows(chooser)
+        self.all_rows = self._sorted.data
+        """With those that are `left_out`, which still count in totals and name the rows below them."""
         self._refuse_shifted_rows()
-        self._basis = basis_of(self._header_of("time")) if self.has("time") and not self.has("per") else Basis()
-        self._unit_columns = unit_column_of_fields(sheet, heading, self.rows, self._fields.values())
-        self._read = {*heading.columns.values(), *self._unit_columns.values()}
+        self.left_out = chooser.left_out(self.all_rows, heading.columns[next(iter(self._fields))])
+        for row, reason in self.left_out.items():
+            self.skip(row, reason)
+        self.rows = [row for row in self.all_rows if row not in self.left_out]
+        self._refuse_no_rows(choice)
+        self.rows_of: dict[str, list[int]] = defaultdict(list)
+        """By the key of a product's name, as its reader has met them."""
+        self.units = UnitColumns(sheet, heading, self.rows, self._fields.values())
+        self._read = {*heading.columns.values(), *self.units.of_field.values()}
         self._in_unit: dict[tuple[str, str], NumberColumn] = {}
+        self._bases = {name: self._basis(name) for name in self.family("time")}
         self._numbers = {name: self._number_column(f) for name, f in self._fields.items() if f.measure in NUMERIC}
+
+    def _sorted_rows(self, chooser: Chooser) -> SortedRows:
+        # A route that is laid out across may be short, so its later machines are no names that a row must have.
+        measures = {n: f.measure for n, f in self._fields.items() if f.measure != "name" or n == f.keyword}
+        end, reason = chooser.end([self.heading.columns[n] for n, measure in measures.items() if measure in NUMERIC])
+        rows = SortedRows(self.sheet, self.heading, measures, end)
+        if below := [row for row in range(end, len(self.sheet.rows)) if row != self.heading.row]:
+            rows.skipped[reason] = below
+        return rows
+
+    def _refuse_no_rows(self, choice: RowChoice) -> None:
+        if self.rows:
+            return
+        message, span = "the table has no rows of data", self.sheet.span(self.heading.row or 0)
+        cure = "Export it again with its rows, or remove the import."
+        if self.all_rows and choice.conditions:
+            message, span = "no row of the table passes every `where`", choice.conditions[0].column.span
+            cure = " ".join(
+                f"Column {self.as_source(at)} holds {listed([*map(shown, self.values(at, self.all_rows))], most=8)}."
+                for at in dict.fromkeys(self.tested_columns)
+            )
+        raise ShopError([*self._diagnostics, Diagnostic("E305", message, span, cure)])
+
+    def _basis(self, time: str) -> Basis:
+        basis = basis_of(self._header_of(time))
+        return Basis(for_a_lot=basis.for_a_lot) if self.has(time.replace("time", "per")) else basis
+
+    def basis(self, time: str) -> Basis:
+        """What the header says that a time is for."""
+        return self._bases.get(time, Basis())
 
     def has(self, field: str) -> bool:
         return field in self._fields
+
+    def family(self, keyword: str) -> list[str]:
+        """The fields for each of the columns that one line of the block names."""
+        return [name for name, field in self._fields.items() if field.keyword == keyword]
+
+    def unit_of(self, field: str) -> str | None:
+        return self._numbers[field].unit
+
+    def header(self, column: int) -> str:
+        return "" if self.heading.row is None else self.sheet.cell(self.heading.row, column)
+
+    def as_source(self, column: int) -> str:
+        """A column as an import block names it."""
+        return self.sheet.column_as_source(self.heading.row, column)
+
+    def values(self, column: int, rows: Sequence[int] | None = None) -> list[str]:
+        """The different cells of a column."""
+        return list(dict.fromkeys(self.sheet.cell(row, column) for row in rows or self.rows))
+
+    def cells_read(self, row: int) -> dict[int, str]:
+        return {column: cell for column in sorted(self._read) if (cell := self.sheet.cell(row, column))}
 
     def text(self, row: int, field: str) -> str:
         """Empty where the cell has no value, or the table no such column."""
@@ -74,20 +138,24 @@ class Table:
             self.fault(row, field, *fault.args)
             return None
 
-    def quantity(self, row: int, field: str) -> Quantity | None:
+    def quantity(self, row: int, field: str, basis: Basis | None = None) -> Quantity | None:
+        """`basis` is the row's own word on a time, which beats the header's and the block's."""
         cell = self.text(row, field)
         if not cell:
             return None
         column = self._numbers[field]
         try:
-            quantity = self._column_in(row, field).read(cell)
+            reader = self._with_unit(field, basis.unit) if basis and basis.unit else self._column_in(row, field)
+            quantity = reader.read(cell)
         except CellFault as fault:
             self.fault(row, field, *fault.args)
             return None
         if column.measure == "time" and quantity.unit is None:
-            cure = f"Give it in the import block: `{field} {self._column_as_source(field)} in min` (or `s`, or `h`)."
+            line = f"{column.field} {', '.join(map(self._column_as_source, self.family(column.field)))}"
+            cure = f"Give it in the import block: `{line} in min` (or `s`, or `h`)."
             self.fault(row, field, "E308", "holds times, but nothing says in what unit", cure)
-        return quantity._replace(value=self._basis.time_of(quantity.value)) if field == "time" else quantity
+        basis = basis or self._bases.get(field)
+        return quantity._replace(value=basis.time_of(quantity.value)) if basis else quantity
 
     def value_if_any(self, row: int, field: str) -> float | None:
         """For a look at a cell, whose faults are not reported."""
@@ -102,7 +170,7 @@ class Table:
 
     def heading_of(self, column: int) -> str:
         """In lower case, without spaces, punctuation and unit; empty where the table has no header."""
-        return "" if self.heading.row is None else header_forms(self.sheet.cell(self.heading.row, column))[2]
+        return header_forms(self.header(column))[2]
 
     def unread_columns(self) -> list[int]:
         return [at for at in range(max(len(self.sheet.rows[row]) for row in self.rows)) if at not in self._read]
@@ -145,41 +213,43 @@ class Table:
         if skipped:
             parts.append("skipped " + ", ".join(self._rows_in_words(kind, rows) for kind, rows in skipped.items()))
         header_cells = [] if self.heading.row is None else self.sheet.rows[self.heading.row]
-        if unread := [shown(cell) for at, cell in enumerate(header_cells) if cell and at not in self._read]:
+        looked_at = {*self._read, *self.tested_columns}
+        if unread := [shown(cell) for at, cell in enumerate(header_cells) if cell and at not in looked_at]:
             parts.append("did not use " + listed(unread))
         return "; ".join(parts) + "."
 
     def _rows_in_words(self, kind: str, rows: list[int]) -> str:
         if kind == "blank":
             return counted(len(rows), "blank row")
-        numbers = listed([str(row + 1) for row in sorted(rows)], most=5)
-        return f"{'row' if len(rows) == 1 else 'rows'} {numbers} ({kind})"
+        return f"{rows_in_words(rows)} ({kind})"
 
     def _header_of(self, field: str) -> str:
-        return "" if self.heading.row is None else self.sheet.cell(self.heading.row, self.heading.columns[field])
+        return self.header(self.heading.columns[field])
 
     def _column_as_source(self, field: str) -> str:
         return shown(self._header_of(field)) if self._header_of(field) else str(self.heading.columns[field] + 1)
 
     def _column_in_words(self, field: str) -> str:
         header = self._header_of(field)
-        return f"column {self.heading.columns[field] + 1} ({shown(header) if header else field})"
+        return f"column {self.heading.columns[field] + 1} ({shown(header) if header else self._fields[field].keyword})"
 
     def _field_in_words(self, field: str) -> str:
         unit = self._numbers[field].unit if field in self._numbers else None
         source = "" if self._header_of(field).lower() == field else f" {self._column_as_source(field)}"
         empty = "" if any(self.text(row, field) for row in self.rows) else " (empty)"
         how = f" in {unit}" if unit else ""
-        if field in self._unit_columns:
-            how = f" in the units of column {self._unit_columns[field] + 1}"
-        if field == "time" and self._basis != Basis():
-            how = f" as pieces per {unit}" if self._basis.rate_unit else f"{how} per {self._basis.pieces:,}"
-        return f"{field}{source}{how}{empty}"
+        if field in self.units.of_field:
+            how = f" in the units of column {self.units.of_field[field] + 1}"
+        if (basis := self.basis(field)).is_rate or basis.pieces > 1:
+            how = f" as pieces per {unit}" if basis.is_rate else f"{how} per {basis.pieces:,}"
+        if field in self._bases and self.has(field.replace("time", "basis")):
+            how = " as its basis says"
+        return f"{self._fields[field].keyword}{source}{how}{empty}"
 
     def _column_in(self, row: int, field: str) -> NumberColumn:
         """With the unit that this row gives, if it gives one."""
         column, given = self._numbers[field], self._fields[field].unit
-        cell = self.sheet.cell(row, self._unit_columns[field]) if field in self._unit_columns else ""
+        cell = self.sheet.cell(row, self.units.of_field[field]) if field in self.units.of_field else ""
         if cell in NOTHING:
             return column
         unit = unit_in(cell, column.measure)
@@ -187,12 +257,18 @@ class Table:
             raise CellFault("E308", f"is in {shown(cell)}, which is no unit that can be read", _CONVERT)
         if given and given != unit:
             raise CellFault("E308", f"is in {unit}, but the import block says `in {given}`", f"Remove `in {given}`.")
+        if column.unit_is_stated and column.unit != unit and mentioned_unit(self._header_of(field), column.measure):
+            problem = f"is in {unit} by column {self.units.of_field[field] + 1}, but in {column.unit} by its header"
+            raise CellFault("E308", problem, "Correct whichever of the two is wrong.")
+        return self._with_unit(field, unit)
+
+    def _with_unit(self, field: str, unit: str) -> NumberColumn:
         if (field, unit) not in self._in_unit:
-            self._in_unit[field, unit] = replace(column, unit=unit, _known={})
+            self._in_unit[field, unit] = replace(self._numbers[field], unit=unit, unit_is_stated=True, _known={})
         return self._in_unit[field, unit]
 
     def _refuse_shifted_rows(self) -> None:
-        width, rows = overlong_rows(self.sheet, self.heading, self.rows)
+        width, rows = overlong_rows(self.sheet, self.heading, self.all_rows) if self.all_rows else (0, [])
         for row in rows:
             message = (
                 f"row {row + 1} has {len(self.sheet.rows[row])} cells, but the table has {counted(width, 'column')}"
@@ -202,21 +278,37 @@ class Table:
         self.finish()
 
     def _number_column(self, field: Field) -> NumberColumn:
-        unit, stated = self._unit(field), self._conventions.decimal
+        own_unit, stated = self._unit(field), self._conventions.decimal
+        unit = own_unit or {"time": self._conventions.time_unit, "hours": "h", "angle": "deg"}.get(field.measure)
         marks = self._marks[field.name] or set().union(*self._marks.values()) or self._marks_of_other_columns
         mark = stated or (next(iter(marks)) if len(marks) == 1 else None)
+        if mark is None and not marks and field.measure in ("amount", "money"):
+            cells = (self.text(row, name) for name in self.family(field.keyword) for row in self.all_rows)
+            mark = mark_of_whole_numbers(cells, self.sheet.separator)
         # Between commas a point is a decimal mark, unless the column is one where thousands are usual.
         runs_to_thousands = field.measure in ("amount", "money", "hours") or unit in ("mm", "s")
         point_is_likely = self.sheet.separator == "," and not marks and not runs_to_thousands
+        units_row = self._sorted.units_row
+        clock = clock_in(
+            self._header_of(field.name) + ("" if units_row is None else f" {self.text(units_row, field.name)}")
+        )
         return NumberColumn(
-            field.name, field.measure, unit, mark, stated is not None, point_is_likely, self.sheet.marks_percentages
+            field.keyword,
+            field.measure,
+            unit,
+            mark,
+            mark_is_stated=stated is not None,
+            point_is_likely=point_is_likely,
+            marks_percentages=self.sheet.marks_percentages,
+            clock_header=clock,
+            unit_is_stated=own_unit is not None,
         )
 
     @cached_property
     def _marks(self) -> dict[str, set[Mark]]:
         """The decimal marks that each column of numbers proves. Step 10.1 is no decimal, and proves nothing."""
         return {
-            name: set() if field.measure == "step" else marks_proven(self.text(row, name) for row in self.rows)
+            name: set() if field.measure == "step" else marks_proven(self.text(row, name) for row in self.all_rows)
             for name, field in self._fields.items()
             if field.measure in NUMERIC
         }
@@ -232,11 +324,10 @@ class Table:
         return marks
 
     def _unit(self, field: Field) -> str | None:
-        """That of the import block, else the table's own, else the shop's."""
+        """That of the import block, else the table's own."""
         header, row, units_row = self._header_of(field.name), self.heading.row, self._sorted.units_row
         own = stated_unit(header, field.measure) if any(bracket in header for bracket in "([") else None
-        if field.name == "time":
-            own = self._basis.rate_unit or own
+        own = self.basis(field.name).unit or own
         if row is not None and (unread := unread_unit(header, field.measure)):
             self.fault(row, field.name, "E308", f"is in {unread}, which is no unit that can be read", _CONVERT)
         if units_row is not None and (below := stated_unit(self.text(units_row, field.name), field.measure)):
@@ -244,5 +335,4 @@ class Table:
         if field.unit and own and own != field.unit and row is not None:
             problem = f"is in {own}, but the import block says `in {field.unit}`"
             self.fault(row, field.name, "E308", problem, "Correct whichever of the two is wrong.")
-        usual = {"time": self._conventions.time_unit, "hours": "h", "angle": "deg"}.get(field.measure)
-        return field.unit or own or mentioned_unit(header, field.measure) or usual
+        return field.unit or own or mentioned_unit(header, field.measure)

@@ -12,9 +12,9 @@ Measure = Literal["name", "step", "amount", "money", "time", "hours", "length", 
 NUMERIC: frozenset[Measure] = frozenset({"step", "amount", "money", "time", "hours", "length", "fraction", "angle"})
 
 _TIMES = {
-    "s": "s sec secs second seconds sek",
-    "min": "min mins minute minutes minuten",
-    "h": "h hr hrs hour hours std stunden",
+    "s": "s sec secs second seconds sek sekunde sekunden seconde secondes",
+    "min": "min mins minute minutes minuten mn",
+    "h": "h hr hrs hour hours std stunde stunden heure heures",
 }
 _LENGTHS = {
     "mm": "mm millimetre millimetres millimeter millimeters",
@@ -59,6 +59,14 @@ REMARK = re.compile(
 RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
 NOTHING = frozenset({"", "-", "–", "—", "--", "NULL"})
 """What stands in a cell that has no value."""
+YES = frozenset(["yes", "y", "true", "x", "1", "1.0", "1,0", "ja", "j", "wahr", "oui", "o", "vrai", "si", "sí", "✓"])
+NO = frozenset(["", "no", "n", "false", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"])
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> str:
+    """In lower case, and with spaces where `runTime_2` has none."""
+    return name_key(re.sub(r"(?<=[a-z])(?=[A-Z\d])|_", " ", text))
 
 
 @lru_cache(maxsize=4096)

@@ -6,13 +6,23 @@ import sys
 from pathlib import Path
 from typing import Any, NoReturn
 
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Date, Sheet, Stored, fail, shown, too_large
+from fractaldsl.importers.tables.sheet import (
+    SEARCHED_ROWS,
+    Date,
+    HoursAndMinutes,
+    Sheet,
+    Stored,
+    fail,
+    shown,
+    too_large,
+)
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.spelling import listed
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PATIENCE_SECONDS = 300
+_CELLS = {"date": Date, "number": Stored, "h:mm": HoursAndMinutes}
 
 
 def is_workbook(data: bytes) -> bool:
@@ -61,12 +71,12 @@ def _refuse(reason: str, span: Span) -> NoReturn:
 def _sheet(found: dict[str, Any], path: str, marks_percentages: bool) -> Sheet:
     rows = found["rows"]
     for row in rows:
-        row[:] = [cell if isinstance(cell, str) else (Date if cell[0] == "date" else Stored)(cell[1]) for cell in row]
+        row[:] = [cell if isinstance(cell, str) else _CELLS[cell[0]](cell[1]) for cell in row]
     merged = set()
     for (top, column), (bottom, _) in found["merged"]:
         for below in range(top + 1, min(bottom + 1, len(rows))):
             if column < len(rows[below]):
                 rows[below][column] = rows[top][column]
                 merged.add((below, column))
-    name = found["name"]
-    return Sheet(path, rows, f"sheet {shown(name)}", None, name, frozenset(merged), marks_percentages)
+    name, hidden = found["name"], frozenset(found["hidden"])
+    return Sheet(path, rows, f"sheet {shown(name)}", None, name, frozenset(merged), marks_percentages, hidden=hidden)

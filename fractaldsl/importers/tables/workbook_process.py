@@ -4,6 +4,7 @@ A damaged file can make the library panic, abort or ask for all memory, which no
 This file runs as a script, so it imports nothing of ours.
 
 The library gives an empty cell for `#N/A` and 0.03 for `3%`. Such cells are rewritten as text before it sees them.
+Nor does it tell which rows are hidden.
 """
 
 import datetime
@@ -14,15 +15,19 @@ import sys
 import zipfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 Merge = tuple[tuple[int, int], tuple[int, int]]
 
 MEMORY_BYTES = 1_500_000_000
-PERCENTAGE = "\ue000"
-"""Put before the number of a cell that shows a percentage."""
+FORMATTED = "\ue000"
+"""Stands between the number of a cell and what its format makes of it: `%`, `h:mm`, or a space and a unit."""
 
+IS_FORMATTED = re.compile(rf"[-+.\deE]+{FORMATTED}[%\w: ]+")
+SHOWN_UNIT = re.compile(r"%|s|sec|sek|mins?|minutes|minuten|h|hrs?|hours|heures|std|stunden|mm|cm")
+XLSX_ROW = re.compile(r"<(?:\w+:)?row(\s[^<>]*)?>")
+XLS_SHEET_OR_ROW = re.compile(rb"\x09\x08\x10\x00\x00\x06\x10\x00|\x08\x02\x10\x00(..).{10}(.)", re.DOTALL)
 XLSX_CELL = re.compile(r"<(?P<ns>(?:\w+:)?)c(?P<attributes>\s[^<>]*)(?<!/)>(?P<body>.{0,9000}?)</(?P=ns)c>", re.DOTALL)
 XLSX_VALUE = re.compile(r"<(?:\w+:)?v>([^<]+)<")
 ODS_CELL = re.compile(r'<table:table-cell\s[^<>]*value-type="(?:error|percentage)"[^<>]*>')
@@ -32,21 +37,66 @@ XLS_ERROR = re.compile(rb"(\x05\x02\x08\x00.{6})[\x00\x07\x0f\x17\x1d\x24\x2a]\x
 XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02(\x00.\x00\x00\x00\xff\xff)", re.DOTALL)
 
 
+class Arrangement(NamedTuple):
+    merged: list[Merge]
+    hidden: list[int]
+
+
 class Refusal(Exception):
     """Carries the reason, as the caller knows it."""
 
 
-def percentage_styles(styles: bytes) -> set[str]:
+def meaning_of_format(code: str) -> str | None:
+    """`_%` only leaves a space, and `"%"` only writes the sign: neither multiplies by 100."""
+    written = r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]'
+    active = re.sub(written, "", code.lower()).split(";")[0].strip()
+    if "%" in active:
+        return "%"
+    if re.fullmatch(r"\[?hh?\]?:mm", active):
+        return "h:mm"
+    words = "".join(map("".join, re.findall(written, code.lower().split(";")[0]))).strip(" .")
+    return f" {words}" if SHOWN_UNIT.fullmatch(words) and re.fullmatch(r"[0#?,. ]+|general", active) else None
+
+
+def telling_styles(styles: bytes) -> dict[str, str]:
     root = ElementTree.fromstring(styles)
-    formats = {"9", "10"} | {
-        entry.get("numFmtId", "")
-        for entry in root.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", entry.get("formatCode", ""))
-    }
-    return {str(index) for index, xf in enumerate(root.iterfind("{*}cellXfs/{*}xf")) if xf.get("numFmtId") in formats}
+    formats: dict[str | None, str | None] = {"9": "%", "10": "%", "20": "h:mm"}
+    for entry in root.iterfind("{*}numFmts/{*}numFmt"):
+        formats[entry.get("numFmtId")] = meaning_of_format(entry.get("formatCode", ""))
+    used = (formats.get(xf.get("numFmtId")) for xf in root.iterfind("{*}cellXfs/{*}xf"))
+    return {str(index): meaning for index, meaning in enumerate(used) if meaning}
 
 
-def xlsx_made_plain(xml: str, percentages: set[str]) -> str:
+def xlsx_sheet_names(source: zipfile.ZipFile) -> dict[str, str]:
+    """By the name of the file that holds the sheet."""
+    links = ElementTree.fromstring(source.read("xl/_rels/workbook.xml.rels"))
+    files = {link.get("Id"): link.get("Target", "").rpartition("/")[2] for link in links}
+    sheets = ElementTree.fromstring(source.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
+    return {files[link]: s.get("name", "") for s in sheets for key, link in s.items() if key.endswith("}id")}
+
+
+def xlsx_hidden_rows(xml: str) -> list[int]:
+    hidden, row = [], 0
+    for attributes in XLSX_ROW.findall(xml) if "hidden=" in xml else ():
+        stated = re.search(r"""\sr=["'](\d+)""", attributes)
+        row = int(stated[1]) if stated else row + 1
+        if re.search(r"""\shidden=["'](?:1|true)""", attributes):
+            hidden.append(row - 1)
+    return hidden
+
+
+def xls_hidden_rows(data: bytes) -> list[list[int]]:
+    """For each worksheet, in order."""
+    sheets: list[list[int]] = []
+    for record in XLS_SHEET_OR_ROW.finditer(data):
+        if record[1] is None:
+            sheets.append([])
+        elif sheets and record[2][0] & 0x20:
+            sheets[-1].append(int.from_bytes(record[1], "little"))
+    return sheets
+
+
+def xlsx_made_plain(xml: str, styles: dict[str, str]) -> str:
     def plain(cell: re.Match[str]) -> str:
         ns, attributes, body = cell.groups()
         kind = re.search(r'\st="(\w+)"', attributes)
@@ -57,63 +107,67 @@ def xlsx_made_plain(xml: str, percentages: set[str]) -> str:
             text = value[1] if value else "#N/A"
         elif value is None and f"<{ns}f" in body:
             text = "#UNCALCULATED!"
-        elif value and style and style[1] in percentages:
-            text = PERCENTAGE + value[1]
+        elif value and style and style[1] in styles:
+            text = value[1] + FORMATTED + styles[style[1]]
         else:
             return cell[0]
         return f'<{ns}c{attributes.replace(kind[0], "") if kind else attributes} t="str"><{ns}v>{text}</{ns}v></{ns}c>'
 
-    suspect = percentages or re.search(r't="e"|<(?:\w+:)?f[ >]', xml)
+    suspect = styles or re.search(r't="e"|<(?:\w+:)?f[ >]', xml)
     return XLSX_CELL.sub(plain, xml) if suspect else xml
 
 
 def ods_made_plain(xml: str) -> str:
     def plain(cell: re.Match[str]) -> str:
         value = re.search(r'office:value="([^"]*)"', cell[0])
-        text = PERCENTAGE + value[1] if value and '"error"' not in cell[0] else "#ERROR!"
+        text = f"{value[1]}{FORMATTED}%" if value and '"error"' not in cell[0] else "#ERROR!"
         rest = ODS_VALUE.sub("", cell[0]).removeprefix("<table:table-cell")
         return f'<table:table-cell office:value-type="string" office:string-value="{text}"{rest}'
 
     return ODS_CELL.sub(plain, xml)
 
 
-def ods_merges(xml: bytes) -> dict[str, list[Merge]]:
+def ods_arrangements(xml: bytes) -> dict[str, Arrangement]:
     """The library reports merged cells for Excel's formats only."""
     table = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
-    merges: dict[str, list[Merge]] = {}
-    found: list[Merge] = []
-    row = 0
+    sheets: dict[str, Arrangement] = {}
+    found, row = Arrangement([], []), 0
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag == table + "table-row":
-            column = 0
+            column, repeats = 0, int(element.get(table + "number-rows-repeated", 1))
             for cell in element:
                 if (height := int(cell.get(table + "number-rows-spanned", 1))) > 1:
-                    found.append(((row, column), (row + height - 1, column)))
+                    found.merged.append(((row, column), (row + height - 1, column)))
                 column += int(cell.get(table + "number-columns-repeated", 1))
-            row += int(element.get(table + "number-rows-repeated", 1))
+            if element.get(table + "visibility", "visible") != "visible":
+                found.hidden.extend(range(row, row + min(repeats, 1000)))
+            row += repeats
             element.clear()
         elif element.tag == table + "table":
-            merges[element.get(table + "name", "")], found, row = found, [], 0
-    return merges
+            sheets[element.get(table + "name", "")], found, row = found, Arrangement([], []), 0
+    return sheets
 
 
-def repacked(data: bytes, most_bytes: int) -> tuple[bytes, dict[str, list[Merge]]]:
-    packed, merges = io.BytesIO(), {}
+def repacked(data: bytes, most_bytes: int) -> tuple[bytes, dict[str, Arrangement]]:
+    packed, sheets = io.BytesIO(), {}
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(packed, "w") as target:
         if sum(member.file_size for member in source.infolist()) > most_bytes:
             raise Refusal("unpacked")
-        names = source.namelist()
-        percentages = percentage_styles(source.read("xl/styles.xml")) if "xl/styles.xml" in names else set()
+        styles = telling_styles(source.read("xl/styles.xml")) if "xl/styles.xml" in source.namelist() else {}
         for member in source.infolist():
             with source.open(member) as stream:
                 content = stream.read(member.file_size)  # no more than the size that was checked
             if member.filename == "content.xml":
-                merges = ods_merges(content) if b"number-rows-spanned" in content else {}
+                if b"number-rows-spanned" in content or b"table:visibility" in content:
+                    sheets = ods_arrangements(content)
                 content = ods_made_plain(content.decode()).encode()
-            elif re.fullmatch(r"xl/worksheets/[^/]+\.xml", member.filename):
-                content = xlsx_made_plain(content.decode(), percentages).encode()
+            elif file := re.fullmatch(r"xl/worksheets/([^/]+\.xml)", member.filename):
+                xml = content.decode()
+                if hidden := xlsx_hidden_rows(xml):
+                    sheets[xlsx_sheet_names(source).get(file[1], "")] = Arrangement([], hidden)
+                content = xlsx_made_plain(xml, styles).encode()
             target.writestr(member.filename, content)
-    return packed.getvalue(), merges
+    return packed.getvalue(), sheets
 
 
 def xls_errors_as_booleans(data: bytes) -> bytes:
@@ -121,12 +175,19 @@ def xls_errors_as_booleans(data: bytes) -> bytes:
     return XLS_FORMULA_ERROR.sub(b"\\1\x01\\2", XLS_ERROR.sub(b"\\1\x01\x00", data))
 
 
+def formatted(number: str, meaning: str) -> list[str]:
+    value = float(number)
+    if meaning == "h:mm":
+        return [meaning, encoded(datetime.timedelta(days=value))[1]]
+    return ["number", f"{value * 100:.13g}%" if meaning == "%" else f"{value:.15g}{meaning}"]
+
+
 def encoded(value: object) -> str | list[str]:
     """Text as it is; anything else as its kind and its text."""
     if isinstance(value, str) and (long := ODS_DURATION.fullmatch(value)):  # left as text from 24 hours up
         value = datetime.timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(value, str):
-        return ["number", f"{float(value[1:]) * 100:.13g}%"] if value.startswith(PERCENTAGE) else value.strip()
+        return formatted(*value.split(FORMATTED)) if IS_FORMATTED.fullmatch(value) else value.strip()
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -146,11 +207,13 @@ def read(request: dict[str, Any]) -> dict[str, Any]:
     zipped = data.startswith(b"PK")
     if not zipped and "EncryptedPackage".encode("utf-16-le") in data:
         raise Refusal("password")
-    data, merges = repacked(data, request["bytes"]) if zipped else (data, {})
+    data, arranged = repacked(data, request["bytes"]) if zipped else (data, {})
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     marked = data if zipped else xls_errors_as_booleans(data)
     twin = None if marked == data else CalamineWorkbook.from_filelike(io.BytesIO(marked))
     listed = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    if not zipped:
+        arranged = {e.name: Arrangement([], rows) for e, rows in zip(listed, xls_hidden_rows(data), strict=False)}
     if request["sheet"] is None:
         names = [entry.name for entry in listed if entry.visible == SheetVisibleEnum.Visible]
     else:
@@ -162,12 +225,13 @@ def read(request: dict[str, Any]) -> dict[str, Any]:
         cells += height * width
         if height > request["rows"] or cells > request["cells"]:
             raise Refusal("rows" if height > request["rows"] else "cells")
-        rows = sheet.to_python(skip_empty_area=False)
+        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         if twin:
             for row, other in zip(rows, twin.get_sheet_by_name(name).to_python(skip_empty_area=False), strict=False):
                 row[:] = ["#ERROR!" if a == "" and isinstance(b, bool) else a for a, b in zip(row, other, strict=False)]
-        merged = sheet.merged_cell_ranges or merges.get(name, [])
-        sheets.append({"name": name, "rows": [[encoded(cell) for cell in row] for row in rows], "merged": merged})
+        merged, hidden = arranged.get(name, ([], []))
+        rows = [[encoded(cell) for cell in row] for row in rows]
+        sheets.append({"name": name, "rows": rows, "merged": sheet.merged_cell_ranges or merged, "hidden": hidden})
     return {"sheets": sheets, "names": [entry.name for entry in listed]}
 
 

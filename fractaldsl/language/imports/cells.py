@@ -1,11 +1,15 @@
 """Cells as the values of declarations, and the block's `rename` and `skip`."""
 
+import math
+
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
+from fractaldsl.importers.tables.words import NO, YES
 from fractaldsl.language.imports.request import TableImport
 from fractaldsl.language.syntax import Choice, Name, Number, Pair, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.spelling import closest, in_quotes
+from fractaldsl.model.units import name_key
 
 
 def name_at(table: Table, row: int, field: str) -> Name | None:
@@ -24,8 +28,21 @@ def number_at(table: Table, row: int, field: str) -> Number | None:
     return None if quantity is None else Number(quantity.value, quantity.unit, table.span(row, field))
 
 
+def demand_at(table: Table, row: int) -> Number | None:
+    """The sum of its columns, such as the months."""
+    parts = [number for field in table.family("demand") if (number := number_at(table, row, field))]
+    return parts[0]._replace(value=math.fsum(part.value for part in parts)) if parts else None
+
+
+def flag_at(table: Table, row: int, field: str) -> bool:
+    word = name_key(table.text(row, field))
+    if word not in YES and word not in NO:
+        table.fault(row, field, "E310", f"holds {shown(word)}, which is neither yes nor no", "Write yes or no.")
+    return word in YES
+
+
 def report_empty(table: Table, row: int, field: str) -> None:
-    table.fault(row, field, "E312", "is empty", f"Fill in the row's `{field}`, or delete the row.")
+    table.fault(row, field, "E312", "is empty", f"Fill in the row's `{field.partition('#')[0]}`, or delete the row.")
 
 
 def field_of(keyword: str, value: Name | Choice | Number | Pair) -> Statement:
@@ -43,13 +60,17 @@ class NameAbove:
         self._table, self._field = table, field
         self._cell = ""
         self._name: Name | None = None
+        self._row = -1
 
     def at(self, row: int) -> Name | None:
-        cell = self._table.text(row, self._field)
-        if not cell and not self._cell:
-            report_empty(self._table, row, self._field)
-        elif cell and cell != self._cell and cell not in ('"', "〃"):
-            self._cell, self._name = cell, name_at(self._table, row, self._field)
+        """The name may also stand on a row that `where` has left out."""
+        table, field, seen, self._row = self._table, self._field, self._row, row
+        above = (other for other in range(row, seen, -1) if other == row or other in table.left_out)
+        source = next((other for other in above if table.text(other, field) not in ("", '"', "〃")), None)
+        if source is None and not self._cell:
+            report_empty(table, row, field)
+        elif source is not None and table.text(source, field) != self._cell:
+            self._cell, self._name = table.text(source, field), name_at(table, source, field)
         return self._name
 
 

@@ -8,6 +8,7 @@ from fractaldsl.language.imports.cells import (
     Renaming,
     declaration,
     field_of,
+    flag_at,
     name_at,
     needed_name,
     number_at,
@@ -19,8 +20,6 @@ from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 
 _NUMBERS = ("count", "clearance", "hours", "efficiency", "cost", "move_cost")
-_YES = frozenset(["yes", "y", "true", "x", "1", "1.0", "1,0", "common", "ja", "wahr", "oui", "vrai", "si", "sí", "✓"])
-_NO = frozenset(["", *["no", "n", "false", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"]])
 _TURNS = ("rotation", "rot", "angle", "orientation", "direction", "heading", "drehung", "winkel")
 _COMPASS = {word: way for way in ("north", "east", "south", "west") for word in (way, way[0])}
 
@@ -29,13 +28,8 @@ def read_machines(table: Table, renaming: Renaming) -> tuple[list[Statement], st
     statements = []
     for row, name in _named_rows(table, "name", renaming):
         body = _measurements(table, row)
-        common = name_key(table.text(row, "common"))
-        if common in _YES:
+        if flag_at(table, row, "common"):
             body.append(Statement("common", table.span(row, "common"), imported=True))
-        elif common not in _NO:
-            table.fault(
-                row, "common", "E310", f"holds {shown(common)}, which is neither yes nor no", "Write yes or no."
-            )
         statements.append(declaration("machine", name, body))
     return statements, counted(len(statements), "machine type")
 

@@ -22,7 +22,7 @@ _EQUIPMENT: dict[str, Measure] = {
     "move_cost": "money",
 }
 
-MEASURES: Mapping[TableKind, Mapping[str, Measure]] = {
+_FOUND_BY_NAME: Mapping[TableKind, Mapping[str, Measure]] = {
     "routings": {"product": "name", "step": "step", "machine": "name", **STEP_NUMBERS, **PRODUCT_NUMBERS},
     "products": {"name": "name", **PRODUCT_NUMBERS},
     "machines": {"name": "name", "count": "amount", **_EQUIPMENT, "cost": "money", "common": "flag"},
@@ -30,6 +30,18 @@ MEASURES: Mapping[TableKind, Mapping[str, Measure]] = {
     "flows": {"from": "name", "to": "name", "trips": "amount"},
     "layout": {"machine": "name", "x": "length", "y": "length", "facing": "angle", "cell": "name"},
 }
+NAMED_ONLY: Mapping[TableKind, Mapping[str, Measure]] = {
+    "routings": {"basis": "flag", "fixed": "flag"},
+}
+"""Read only where the block names the column. Every new field goes here, so that no old table changes its meaning."""
+
+MEASURES: Mapping[TableKind, Mapping[str, Measure]] = {
+    kind: {**fields, **NAMED_ONLY.get(kind, {})} for kind, fields in _FOUND_BY_NAME.items()
+}
+OF_A_STEP = ("machine", "step", *STEP_NUMBERS, "basis", "fixed")
+"""Where a row holds a whole route, each of these has a column for each step."""
+SEVERAL: Mapping[TableKind, tuple[str, ...]] = {"routings": ("demand", *OF_A_STEP), "products": ("demand",)}
+"""The fields that may have more than one column."""
 REQUIRED: Mapping[TableKind, tuple[str, ...]] = {
     "routings": ("product", "machine"),
     "products": ("name",),
@@ -48,6 +60,10 @@ ALIASES: Mapping[tuple[TableKind, str], tuple[str, ...]] = {
 
 ORDERED_KINDS = ("flows", "layout")
 """Without a header, their columns are taken in the order of `MEASURES`."""
-FILE_FIELDS = ("header", "encoding")
+WORD_SETTINGS = {"hidden": ("read", "skip"), "alternatives": ("yes",)}
+_SETTINGS = ("header", "last_row", "hidden", "encoding", "ignore")
+"""Lines of the block that are written like fields, but name no column to read."""
 
-FIELDS: Mapping[TableKind, tuple[str, ...]] = {kind: (*fields, *FILE_FIELDS) for kind, fields in MEASURES.items()}
+FIELDS: Mapping[TableKind, tuple[str, ...]] = {
+    kind: (*fields, *_SETTINGS, *(["alternatives"] if kind == "routings" else [])) for kind, fields in MEASURES.items()
+}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
-from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, number_at
+from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, demand_at, field_of, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.imports.subtotals import Subtotals
 from fractaldsl.language.syntax import Name, Number, Statement
@@ -28,7 +28,8 @@ def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], st
             if row in subtotals.above:
                 table.skip(row, "total")
             elif not table.is_merged(row, "demand") or (table.text(row, "name") and not table.is_merged(row, "name")):
-                _add_up(numbers, "demand", number_at(table, row, "demand"))
+                _add_up(numbers, "demand", demand_at(table, row))
+                table.rows_of[name.key].append(row)
             for keyword in others:
                 set_once(table, row, keyword, numbers)
     warn_of_twins(table, (name for name, _ in products.values()))
@@ -60,14 +61,15 @@ def _add_up(numbers: dict[str, Number], key: str, number: Number | None) -> None
         numbers[key] = number if earlier is None else earlier._replace(value=earlier.value + number.value)
 
 
-def set_once(table: Table, row: int, keyword: str, numbers: dict[str, Number], owner: str = "product") -> None:
+def set_once(table: Table, row: int, field: str, numbers: dict[str, Number], owner: str = "product") -> None:
     """Take a number that may be repeated on many rows, but must be the same on each."""
-    number = number_at(table, row, keyword)
+    keyword = field.partition("#")[0]
+    number = demand_at(table, row) if keyword == "demand" else number_at(table, row, field)
     earlier = number and numbers.setdefault(keyword, number)
     if number and earlier and abs(_plain(earlier) - _plain(number)) > 1e-12:
         problem = f"gives this {owner} a second `{keyword}`: {number.value:g} after {earlier.value:g}"
         cure = f"A {owner} has one `{keyword}`. Make its rows agree, or write `{keyword} none` to leave the column out."
-        table.fault(row, keyword, "E315", problem, cure, see=earlier.span.line - 1)
+        table.fault(row, field, "E315", problem, cure, see=earlier.span.line - 1)
 
 
 def _plain(number: Number) -> float:

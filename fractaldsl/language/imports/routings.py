@@ -1,4 +1,4 @@
-"""`import routings`: a row for each step of each product."""
+"""`import routings`: a row for each step of each product, or for a whole route."""
 
 import re
 from dataclasses import dataclass, field
@@ -8,9 +8,11 @@ from typing import NamedTuple
 from fractaldsl.importers.tables.numbers import spelt
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
-from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, needed_name, number_at
+from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS, STEP_NUMBERS
+from fractaldsl.language.imports.operations import machines_in, operation_at, slots_of
 from fractaldsl.language.imports.products import set_once, warn_of_twins
+from fractaldsl.language.imports.ties import Numbered, warn_of_ties
 from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.wording import counted
@@ -26,6 +28,8 @@ class _Line(NamedTuple):
     order: Order
     row: int
     operation: Operation
+    slot: str
+    """Tells the steps of one row apart."""
 
 
 @dataclass
@@ -35,8 +39,11 @@ class _Routing:
     numbers: dict[str, Number] = field(default_factory=dict)
 
 
-def read_routings(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
+def read_routings(table: Table, renaming: Renaming, alternatives_are_meant: bool) -> tuple[list[Statement], str]:
     routings = _gather(table, renaming)
+    if table.has("step") and not alternatives_are_meant and len(slots_of(table)) == 1:
+        routes = {r.name: [Numbered(one.order, one.row, one.operation.name.key) for one in r.lines] for r in routings}
+        warn_of_ties(table, routes)
     warn_of_twins(table, (routing.name for routing in routings))
     statements, steps, repeats = [], 0, []
     for routing in routings:
@@ -60,6 +67,7 @@ def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
     routings: dict[str, _Routing] = {}
     products = NameAbove(table, "product")
     numbered = any(table.text(row, "step") for row in table.rows)
+    slots = slots_of(table)
     product_numbers = [keyword for keyword in PRODUCT_NUMBERS if table.has(keyword)]
     for row, next_row in zip(table.rows, [*table.rows[1:], None], strict=True):
         product = products.at(row)
@@ -68,17 +76,15 @@ def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
         routing = routings.get(product.key) or routings.setdefault(product.key, _Routing(product))
         for keyword in product_numbers:
             set_once(table, row, keyword, routing.numbers)
-        if next_row is not None and _is_heading(table, row, next_row):
+        table.rows_of[product.key].append(row)
+        if next_row is not None and not slots[1:] and _is_heading(table, row, next_row):
             continue
-        named = needed_name(table, row, "machine")
-        machine = named and renaming.apply(named)
-        if named and not machine:
-            table.skip(row, "`skip`")
-        elif machine and (order := _order(table, row) if numbered else (row, "")):
-            time, per, setup, scrap = (number_at(table, row, keyword) for keyword in STEP_NUMBERS)
-            # A set-up of 0 is how a table says that there is none, and must not call for a lot size.
-            operation = Operation(machine, time, per, setup if setup and setup.value else None, scrap)
-            routing.lines.append(_Line(order, row, operation))
+        for slot, named in machines_in(table, row, slots):
+            machine, step = renaming.apply(named), f"step{slot}" if table.has(f"step{slot}") else "step"
+            if not machine and not slots[1:]:
+                table.skip(row, "`skip`")
+            elif machine and (order := _order(table, row, step) if numbered else (float(len(routing.lines)), "")):
+                routing.lines.append(_Line(order, row, operation_at(table, row, slot, machine), slot))
     orders = [] if numbered else [at for at in table.unread_columns() if _ORDER_HEADER.fullmatch(table.heading_of(at))]
     for routing in routings.values():
         if numbered:
@@ -90,7 +96,7 @@ def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
 
 def _as_outline(table: Table, lines: list[_Line]) -> list[_Line]:
     """Where a route has both 1.1 and 1.10, the digits after the point count on: 1.10 follows 1.9."""
-    if all(line.order[0].is_integer() for line in lines):
+    if table.has("step#2") or all(line.order[0].is_integer() for line in lines):
         return lines
     parts = [found for line in lines if (found := _DOTTED_STEP.fullmatch(table.text(line.row, "step")))]
     orders = [(float(part[1]), f"{int(part[2] or 0):09}") for part in parts]
@@ -118,16 +124,16 @@ def _is_heading(table: Table, row: int, next_row: int) -> bool:
     )
 
 
-def _order(table: Table, row: int) -> Order | None:
+def _order(table: Table, row: int, field: str) -> Order | None:
     """0010 and `Op 10` are step 10, and 10A comes after it."""
-    cell = table.text(row, "step")
+    cell = table.text(row, field)
     number = spelt(cell)
     if (number is None or number.suffix) and (lettered := _LETTERED_STEP.fullmatch(cell.lower())):
         return float(lettered[1]), lettered[2]
     if not cell:
         cure = "Give every row a step number; or write `step none` to take the steps in the order of the rows."
-        table.fault(row, "step", "E312", "is empty", cure)
-    quantity = table.quantity(row, "step")
+        table.fault(row, field, "E312", "is empty", cure)
+    quantity = table.quantity(row, field)
     return None if quantity is None else (quantity.value, "")
 
 
@@ -171,7 +177,7 @@ def _step(table: Table, lines: list[_Line]) -> tuple[Operation, ...]:
     scraps: dict[str, Number] = {}
     for line in lines:
         if line.operation.scrap:
-            set_once(table, line.row, "scrap", scraps, "step")
+            set_once(table, line.row, f"scrap{line.slot}", scraps, "step")
     *others, last = (line.operation._replace(scrap=None) for line in lines)
     return (*others, last._replace(scrap=scraps.get("scrap")))
 

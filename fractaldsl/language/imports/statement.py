@@ -1,13 +1,14 @@
 """Turns an `import` statement into a request for a table, and the table into statements."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import cast
 
 from fractaldsl.language.files import Files
-from fractaldsl.language.imports.request import ColumnChoice, TableImport, TableKind
+from fractaldsl.language.imports.request import Column, ColumnChoice, TableImport, TableKind, Where
 from fractaldsl.language.meaning.values import Fields, Values
 from fractaldsl.language.sources import identity
-from fractaldsl.language.syntax import Choice, Name, Number, Statement
+from fractaldsl.language.syntax import Choice, Name, Number, Statement, Value
 from fractaldsl.model.diagnostic import Span
 
 
@@ -51,11 +52,12 @@ def read_rows(statement: Statement, path: Path, files: Files, values: Values) ->
     report.extend(imported.diagnostics)
     report.lost_file |= report.errors > errors
     files.notes.append(imported.note)
+    files.tables.append(imported)
     return imported.statements
 
 
 def _request(statement: Statement, path: Path, values: Values) -> TableImport:
-    fields = Fields(statement, values.report, ("column", "rename", "skip"))
+    fields = Fields(statement, values.report, ("column", "rename", "skip", "where"))
     names = _names(statement)
     renames = [_names(field) for field in statement.fields("rename")]
     return TableImport(
@@ -69,6 +71,7 @@ def _request(statement: Statement, path: Path, values: Values) -> TableImport:
         tuple(name for field in statement.fields("skip") for name in _names(field)),
         fields.choice("decimal", None),
         values.time_unit,
+        tuple(_where(field, values) for field in statement.fields("where")),
     )
 
 
@@ -76,9 +79,20 @@ def _names(statement: Statement) -> list[Name]:
     return [value for value in statement.values if isinstance(value, Name)]
 
 
+def _columns(written: Sequence[Value], values: Values) -> tuple[Column, ...]:
+    return tuple(
+        Column(value.text if isinstance(value, Name) else values.whole(value, "a column's number") or 0, value.span)
+        for value in written
+        if isinstance(value, Name | Number)
+    )
+
+
 def _column(field: Statement, values: Values) -> ColumnChoice:
-    name, *header = _names(field)
-    number, unit = field.find(Number), field.field("in")
-    column = header[0].text if header else values.whole(number, "a column's number")
-    span = (header[0] if header else number or name).span
-    return ColumnChoice(name, column, unit.value(Choice).word if unit else None, span)
+    unit = field.field("in")
+    return ColumnChoice(field.name, _columns(field.values[1:], values), unit.value(Choice).word if unit else None)
+
+
+def _where(field: Statement, values: Values) -> Where:
+    column, *rest = field.values
+    negated = any(isinstance(value, Choice) and value.word == "not" for value in rest)
+    return Where(_columns([column], values)[0], tuple(value for value in rest if isinstance(value, Name)), negated)

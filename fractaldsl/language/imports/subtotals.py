@@ -15,10 +15,12 @@ class Subtotals:
         self._table, sheet = table, table.sheet
         self.above: set[int] = set()
         self.below: set[int] = set()
-        self._sum = 0.0
+        self._sum, self._demands = 0.0, table.family("demand")
         self._unread = table.unread_columns()
         self._details = [
-            at for at in self._unread if 3 * sum(bool(sheet.cell(row, at)) for row in table.rows) >= len(table.rows)
+            at
+            for at in self._unread
+            if 3 * sum(bool(sheet.cell(row, at)) for row in table.all_rows) >= len(table.all_rows)
         ]
         """Columns such as the customer or the month, which a sum leaves empty."""
         if table.has("demand"):
@@ -29,7 +31,7 @@ class Subtotals:
     def _runs(self) -> Iterator[list[int]]:
         """The rows of one product after another."""
         run: list[int] = []
-        for row in self._table.rows:
+        for row in self._table.all_rows:
             if run and self._table.text(row, "name") not in ("", self._table.text(run[0], "name")):
                 yield run
                 run = []
@@ -37,7 +39,10 @@ class Subtotals:
         yield run
 
     def _demand(self, row: int) -> float:
-        return 0.0 if self._table.is_merged(row, "demand") else self._table.value_if_any(row, "demand") or 0.0
+        return 0.0 if self._table.is_merged(row, "demand") else self._stated(row)
+
+    def _stated(self, row: int) -> float:
+        return sum(self._table.value_if_any(row, field) or 0.0 for field in self._demands)
 
     def _is_barer(self, row: int, other: int) -> bool:
         sheet = self._table.sheet
@@ -70,15 +75,20 @@ class Subtotals:
     def _warn_of_doubts(self) -> None:
         table = self._table
         for row in table.totals()[:1]:
-            stated = table.value_if_any(row, "demand")
-            if row > table.rows[-1] and stated and not math.isclose(stated, self._sum, rel_tol=0.01):
+            stated = self._stated(row)
+            if row > table.all_rows[-1] and stated and not self._is_near_a_sum(stated):
                 message = f"the total in row {row + 1} is {stated:,.10g}, but the demands add up to {self._sum:,.10g}"
                 self._warn(row, message, "Look for subtotals among the rows, or for rows that the export lost.")
-        unnamed = [row for row in table.rows if not table.text(row, "name") and row not in self.below]
-        last = table.rows[-1]
+        unnamed = [row for row in table.all_rows if not table.text(row, "name") and row not in self.below]
+        last = table.all_rows[-1]
         if unnamed == [last] and self._demand(last) and not any(table.sheet.cell(last, at) for at in self._details):
             message = f"row {last + 1} has no name, and was added to the product above it"
             self._warn(last, message, "If it is a total, call it Total; if not, give it its product's name.")
+
+    def _is_near_a_sum(self, stated: float) -> bool:
+        """Below a filter, a total may be that of the rows that show."""
+        hidden = sum(map(self._demand, self._table.sheet.hidden.intersection(self._table.all_rows)))
+        return any(math.isclose(stated, total, rel_tol=0.01) for total in (self._sum, self._sum - hidden))
 
     def _warn(self, row: int, message: str, cure: str) -> None:
         self._table.report(Diagnostic("W326", message, self._table.span(row, "demand"), cure))

@@ -4,11 +4,17 @@ import os
 from importlib import resources
 from pathlib import Path
 
+from fractaldsl.importers.tables.basis import basis_of
 from fractaldsl.importers.tables.files import read_sheets
 from fractaldsl.importers.tables.sheet import Sheet, fail, printable, shown
-from fractaldsl.importers.tables.units import basis_of
 from fractaldsl.importers.tables.words import mentioned_unit, stated_unit
-from fractaldsl.language.starter.guess import Guess, guess_columns, holds_its_own_unit
+from fractaldsl.language.formatter import format_source
+from fractaldsl.language.imports.across import line_for, step_columns
+from fractaldsl.language.imports.fields import OF_A_STEP
+from fractaldsl.language.imports.headers import suggests
+from fractaldsl.language.starter.guess import Guess, guess_columns, holds_its_own_unit, rivals_of_machine
+from fractaldsl.language.starter.hall import floor_text, is_drawing
+from fractaldsl.language.starter.kinds import other_import
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.spelling import in_quotes, listed
 
@@ -22,7 +28,7 @@ _MISSING = {
 _SHOP = """\
 language 1
 
-# Started from {file}. Each line marked TODO needs something that the table does not say.
+# Started from {file}. Each line marked TODO needs something that the file does not say.
 # `fractaldsl check` then tells what was read from it.
 
 shop {title} {{
@@ -44,21 +50,33 @@ _MACHINES = """\
 
 
 def starter_shop(table: Path | None, folder: Path) -> str:
-    """A small shop that builds; or one that imports the routing table from where the file will stand."""
+    """A small shop that builds; or one that reads the table or drawing from where the file will stand."""
     if table is None:
         return resources.files(__package__).joinpath("first.shop").read_text(encoding="utf-8")
+    top = _SHOP.format(file=printable(table.name), title=in_quotes(printable(table.stem)))
+    source = in_quotes(_relative(table, folder))
+    rest = floor_text(table, source) if is_drawing(table) else _table_text(table, source)
+    return format_source(f"{top}\n{rest}", str(table))
+
+
+def _table_text(table: Path, source: str) -> str:
     span = Span(str(table))
     sheets = read_sheets(table, span)
     filled = [sheet for sheet in sheets if any(map(any, sheet.rows[:100]))]
     if not filled:
         fail("E305", "the table is empty", span, "Export it again.")
     sheet, guess = max(((sheet, guess_columns(sheet)) for sheet in filled), key=lambda pair: len(pair[1].columns))
-    source = in_quotes(_relative(table, folder)) + (f" sheet {in_quotes(sheet.name or '')}" if len(sheets) > 1 else "")
-    block = "".join(f"  {line}\n" for line in _import_lines(sheet, guess))
-    parts = [
-        _SHOP.format(file=printable(table.name), title=in_quotes(printable(table.stem))),
-        f"{_columns_left(sheet, guess)}import routings {source} {{\n{block}}}\n",
-    ]
+    source += f" sheet {in_quotes(sheet.name or '')}" if len(sheets) > 1 else ""
+    if other := other_import(sheet, guess, source):
+        return other
+    across = {} if guess.header is None else step_columns(sheet, guess.header)
+    if "machine" in guess.columns and "time" not in across:
+        across = {}
+    if across:
+        kept = {field: column for field, column in guess.columns.items() if field not in OF_A_STEP}
+        guess = guess._replace(columns=kept | {field: columns[0] for field, columns in across.items()})
+    block = "".join(f"  {line}\n" for line in _import_lines(sheet, guess, across))
+    parts = [f"{_columns_left(sheet, guess, across)}import routings {source} {{\n{block}}}\n"]
     if "demand" not in guess.columns:
         lot = "setup" in guess.columns and not {"lot", "transfer"} & guess.columns.keys()
         product = _first_name(sheet, guess, "product")
@@ -74,30 +92,33 @@ def _relative(table: Path, folder: Path) -> str:
         return table.resolve().as_posix()
 
 
-def _import_lines(sheet: Sheet, guess: Guess) -> list[str]:
+def _import_lines(sheet: Sheet, guess: Guess, across: dict[str, list[int]]) -> list[str]:
     lines = []
     spare = (column + 1 for column in range(len(guess.columns) + 2) if column not in guess.columns.values())
     for field in _FIELDS:
         if field in guess.columns:
-            lines.append(_field_line(sheet, guess, field))
+            lines.append(_field_line(sheet, guess, field, across.get(field, [guess.columns[field]])))
         elif field in ("product", "machine"):
             lines.append(f"{field} {next(spare)}  # {_MISSING[field]}")
-        elif field in _MISSING:
+        elif field in _MISSING and not (across and field == "step"):
             example = "3" if guess.header is None else '"Column"'
             lines.append(f"# {field} {example}{' in min' * (field == 'time')}: {_MISSING[field]}")
     return lines
 
 
-def _field_line(sheet: Sheet, guess: Guess, field: str) -> str:
-    row, column = guess.header or 0, guess.columns[field]
-    header = sheet.cell(row, column)
-    unique = [cell.lower() for cell in sheet.rows[row]].count(header.lower()) == 1
-    line = f"{field} {in_quotes(printable(header)) if unique else column + 1}"
+def _field_line(sheet: Sheet, guess: Guess, field: str, columns: list[int]) -> str:
+    row, column = guess.header or 0, columns[0]
+    header, line = sheet.cell(row, column), line_for(sheet, row, field, columns)
+    if field == "machine" and not columns[1:] and (rivals := rivals_of_machine(sheet, row, column)) is not None:
+        others = f", or is it {listed([shown(sheet.cell(row, at)) for at in rivals], 'or')}" if rivals else ""
+        return f"{line}  # TODO: does this column name the machine or work centre{others}?"
+    if field == "lot" and suggests(header, "batch") is not None:
+        return f"{line}  # TODO: is each time for a piece? If it is for a batch, write `per` for `lot`"
     if field == "scrap":
         return f"{line} in %" if mentioned_unit(header, "fraction") else f"{line}  # TODO: add `in %` if 3 means 3%"
     if field not in ("time", "setup"):
         return line
-    unit = basis_of(header).rate_unit or stated_unit(header, "time") or mentioned_unit(header, "time")
+    unit = basis_of(header).unit or stated_unit(header, "time") or mentioned_unit(header, "time")
     if field == "setup" and "demand" in guess.columns and not {"lot", "transfer"} & guess.columns.keys():
         return f"setup none  # TODO: give each product a `lot`, then write: {line} in {unit or 'min'}"
     if unit:
@@ -105,13 +126,14 @@ def _field_line(sheet: Sheet, guess: Guess, field: str) -> str:
     return line if holds_its_own_unit(sheet, row, column) else f"{line} in min  # TODO: is the unit s, min or h?"
 
 
-def _columns_left(sheet: Sheet, guess: Guess) -> str:
+def _columns_left(sheet: Sheet, guess: Guess, across: dict[str, list[int]]) -> str:
     if guess.header is None:
         row = max(sheet.rows[:20], key=lambda cells: sum(map(bool, cells)))
         lines = "".join(f"#   {column}: {shown(cell)}\n" for column, cell in enumerate(row[:40], 1))
         return f"# The table has no header, so its columns go by number. One of its rows holds:\n{lines}"
     cells = enumerate(sheet.rows[guess.header])
-    left = [shown(cell) for column, cell in cells if cell and column not in guess.columns.values()]
+    used = {*guess.columns.values(), *(column for columns in across.values() for column in columns)}
+    left = [shown(cell) for column, cell in cells if cell and column not in used]
     return f"# Columns that are not used: {listed(left, most=30)}.\n" if left else ""
 
 

@@ -1,0 +1,83 @@
+"""The headers that plants give their columns, in English, German and French. They serve guesses and warnings only."""
+
+import re
+
+from fractaldsl.importers.tables.numbers import is_number
+from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet
+from fractaldsl.importers.tables.words import NOTHING, header_forms
+
+ID = r"(?:no|nr|num|number|nummer|id|code|name)?"
+_OF = r"(?:code|n|no|réf|référence|numéro)?(?:de|du|d)?"
+_TIME = r"(?:time|hours|hrs|minutes|mins?|zeit)"
+_KIND = rf"(?:type|group|gruppe)?{ID}"
+SUGGESTING = {
+    "product": (
+        rf"{_OF}(?:product|part|item|material|article|artikel|teile?|sku|sach|produkt|produit|pièce){ID}|pn|matnr",
+        rf"(?:job|route|routing|assembly|family|model|référence|réf|gamme){ID}|(?:product|part|item).*",
+    ),
+    "step": (
+        rf"(?:step|op|oper|operation|opr|routing)?(?:seq|sequence){ID}|(?:step|op|oper|operation|opr){ID}|vornr"
+        rf"|{_OF}(?:étape|phase|séquence|opération)|schritt|(?:reihen|arbeits)?folge",
+        rf"(?:vorgang|vorgangs|arbeitsgang|avo|ag|activity|order|line|pos){ID}",
+    ),
+    "machine": (
+        rf"{_OF}(?:machine|workcent(?:er|re)|workctr|wrkctr|wc|arbeitsplatz|maschinen?|stnfam){_KIND}|arbpl"
+        r"|(?:poste|centre)de(?:charge|travail)",
+        rf"(?:ress?ource|workstation|station|equipment|mach|poste|anlage|betriebsmittel){_KIND}",
+        rf"(?:process|operation|opération|activity|arbeitsgang|tool){_KIND}",
+        rf"(?:location|department|dept|abteilung|atelier|kostenstelle){_KIND}",
+    ),
+    "setup": (
+        rf"(?:std|standard)?(?:setup|changeover|rüst|ruest)(?:{_TIME}.*)?|stime|tr|rüsten"
+        r"|(?:tempsde)?(?:réglage|préparation)",
+        r"(?:setup|changeover).*",
+    ),
+    "time": (
+        rf"(?:std|standard)?(?:run|cycle|process|processing|machine|unit|piece|stück|p|op|operation){_TIME}.*|run|cycle"
+        r"|(?:bearbeitungs|takt|zyklus|lauf|maschinen)zeit.*|temps(?:de|d)?(?:cycle|unitaire|exécution|opératoire|usinage).*",
+        rf"(?:std|standard|batch|lot|chargen|vorgabe)?{_TIME}(?:(?:per|pro|je|/).*)?|duration|te|ct|run.*|labou?r{_TIME}"
+        r"|dauer|durée.*|temps(?:(?:par|/).*)?|(?:prod|production)?standard",
+    ),
+    "per": (
+        r"per|base(?:qty|quantity)|basismenge|bmsch|(?:quantité|qté)debase|cavities|nutzen|empreintes"
+        r"|(?:pieces|pcs|parts|qty|teile|stück|stk|pièces)(?:per|pro|je|par|/)(?:cycle|shot|stroke|hub|takt|zyklus)",
+    ),
+    "scrap": (r"scrap.*|ausschuss.*|(?:tauxde)?rebuts?",),
+    "demand": (
+        r".*demand.*|(?:annual|yearly|monthly|weekly)(?:qty|quantity|volume)|volume|forecast|.*bedarf|besoins?|jahresmenge",
+    ),
+    "lot": (r"lot(?:size|qty|quantity)|losgrösse|losgroesse|tailled[eu]lot|lot|los",),
+    "batch": (
+        r"(?:batch|load)(?:size|qty|quantity)|batch|chargen(?:grösse|menge)|tailledela(?:charge|fournée)"
+        r"|(?:pieces|pcs|parts|qty|teile|stück|stk|pièces)(?:per|pro|je|par|/)(?:batch|load|charge|fournée)",
+    ),
+    "transfer": (r"transfer.*|(?:qty|units)per(?:trip|pallet|container|bin)",),
+    "from": (r"(?:from|von|de|source|origin|quelle|origine)(?:machine|workcent(?:er|re)|station)?",),
+    "to": (r"(?:to|nach|vers|à|destination|target|senke|ziel)(?:machine|workcent(?:er|re)|station)?",),
+    "trips": (r"(?:trips|loads|moves|flow|fahrten|transporte|trajets|voyages).*",),
+    "quantity": (r"(?:order)?(?:qty|quantity)|units|pcs|pieces|menge|stückzahl|anzahl|quantité|qté",),
+}
+"""For each thing that a column may hold, the headers that suggest it, the surest first."""
+
+
+def suggests(header: str, field: str) -> int | None:
+    """How surely, from 0 down. `Operations/Work Center` and `routing.workcenter` go by their last part too."""
+    whole, last = (header_forms(text)[2].replace("%", "") for text in (header, re.split(r"[/.:>](?=.)", header)[-1]))
+    # In `Run/Part` the slash means "per".
+    is_a_path = last != whole and not any(
+        re.fullmatch(rank, whole) for rank in (*SUGGESTING["time"], *SUGGESTING["setup"])
+    )
+    forms = (whole, last) if is_a_path else (whole,)
+    ranks = (rank for rank, pattern in enumerate(SUGGESTING[field]) for form in forms if re.fullmatch(pattern, form))
+    return next(ranks, None)
+
+
+def cells_below(sheet: Sheet, row: int, column: int) -> list[str]:
+    rows = range(row + 1, min(len(sheet.rows), row + SEARCHED_ROWS))
+    return [cell for below in rows if (cell := sheet.cell(below, column)) not in NOTHING]
+
+
+def holds_numbers(sheet: Sheet, row: int, column: int, *, or_nothing: bool = False) -> bool:
+    cells = cells_below(sheet, row, column)
+    numbers = sum(is_number(re.sub(r"(?i)^op\W?", "", cell)) for cell in cells)
+    return 2 * numbers >= len(cells) if cells else or_nothing

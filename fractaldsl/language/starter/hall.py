@@ -1,0 +1,52 @@
+"""The start of a shop whose floor is in a drawing."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+from fractaldsl.importers.tables.sheet import printable
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.spelling import in_quotes, listed
+from fractaldsl.model.units import name_key
+
+_WALLS = re.compile(r"wall|wand|wände|mauer|\bmurs?\b|muro|墙|outline|umriss|contour")
+_FLOOR = """\
+# Layers with lines: {layers}.
+floor {{
+  outline from {file} layer {layer}{todo}
+}}
+
+# TODO: these machines and this product are invented. Put in your own, or import them from tables.
+machine saw {{ size 2 x 1.5 m }}
+machine lathe {{ size 3 x 1.5 m }}
+
+product shaft {{
+  demand 100
+  route saw 2 min -> lathe 9 min
+}}
+"""
+
+
+def is_drawing(path: Path) -> bool:
+    return path.suffix.lower() in (".dxf", ".dwg")
+
+
+def floor_text(path: Path, source: str) -> str:
+    """The walls are on a layer that is named so; failing that, on the one that spreads widest."""
+    import numpy as np
+
+    from fractaldsl.importers.walls.linework import flattened
+
+    drawing = flattened(path, Span(str(path)))
+    lines = defaultdict(list)
+    for stroke in drawing.linework.strokes:
+        lines[stroke.layer].append(stroke.points)
+    if not lines:
+        cure = "Draw the walls in model space, and bind any external references."
+        raise ShopError([Diagnostic("E410", f"{path.name} is a drawing, but has no lines", Span(str(path)), cure)])
+    spread = {layer: float(np.ptp(np.concatenate(points), axis=0).prod()) for layer, points in lines.items()}
+    layers = sorted(spread, key=lambda layer: (name_key(layer) in drawing.hidden, -spread[layer]))
+    walls = [layer for layer in layers if _WALLS.search(name_key(layer).replace("_", " "))]
+    todo = "" if len(walls) == 1 else "  # TODO: which layers hold the walls? This one is only a guess"
+    names = listed([in_quotes(printable(layer)) for layer in layers], most=30)
+    return _FLOOR.format(layers=names, file=source, layer=in_quotes(printable((walls or layers)[0])), todo=todo)
