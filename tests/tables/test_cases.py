@@ -91,6 +91,12 @@ def test_init_takes_a_table_of_demands_for_one(tmp_path):
     assert loads(shop_from(text + more, tmp_path)) == {"saw": 40}
 
 
+def test_init_takes_a_list_of_machines_for_one(tmp_path):
+    (tmp_path / "t.csv").write_text("Machine,Count\nsaw,1\nmill,2\n")
+    shop = shop_from(starter_shop(tmp_path / "t.csv", tmp_path), tmp_path)
+    assert {kind.name: kind.count for kind in shop.types} == {"saw": 1, "mill": 2}
+
+
 @pytest.mark.parametrize(("layer", "is_a_guess"), [("A-WALL", False), ("Aussenwand", False), ("0", True)])
 def test_init_takes_the_floor_from_a_drawing(layer, is_a_guess, tmp_path):
     drawing = ezdxf.new(units=6)
@@ -108,6 +114,7 @@ def test_init_takes_the_floor_from_a_drawing(layer, is_a_guess, tmp_path):
         ("Artikel;AG;Kostenstelle;Arbeitsplatz;Zeit je Charge [min];Chargengröße;Bedarf\na;10;K1;saw;20;10;5", None),
         ("Code article;Phase;Atelier;Poste de charge;Temps unitaire (s);Besoin\na;10;H1;saw;120;5", None),
         ("item.code,routing.work_center,routing.minutes,demand\na,saw,2,5", None),
+        ("Item,Work Center,Machine Minutes,Demand\na,saw,2,5", None),
         ("Part,Department,Run (min),Demand\na,saw,2,5", "does this column name the machine"),
         ("Part,Machine,Run (min),Batch size,Demand\na,saw,2,10,5", "is each time for a piece"),
     ],

@@ -39,6 +39,8 @@ def two_steps(headers, saw, oven):
         ("Rüstzeit;Stückzeit;Einheit Stückzeit;Einheit Rüstzeit", "0;2;min;Std", "1;0.6;min;Std", "time 7; setup 6"),
         ("Unité réglage;Unité cycle;Réglage;Temps de cycle", "heures;s;0;120", "heures;s;1;36", "time 9; setup 8"),
         ("setup;time;wait;Wait UoM;Run UoM;Setup UoM", "0;2;9;h;min;h", "1;0.6;9;h;min;h", ""),
+        ("setup;time;Unit 1;Unit 2", "0;2;h;min", "1;0.6;h;min", ""),
+        ("Rüstzeit;Bearbeitungszeit;ME Bearb.;ME Rüst", "0;2;MIN;H", "1;0.6;MIN;H", "time 7; setup 6"),
         ("Zeit [min:sek]", "2:00", "1:12", 'time "Zeit"'),
         ("time", "2:00", "1:12", "time in min"),
         ("time (hh:mm);per", "0:02;1", "2:00;100", "time in min"),
@@ -72,6 +74,8 @@ def cured(load, kind, file):
     [
         ("Fixzeit", "2;nein", "120;ja"),
         ("Temps fixe", "2;", "120;X"),
+        ("Batch operation", "2;N", "120;Y"),
+        ("Fixed/Variable", "2;V", "120;F"),
         ("Bezug", "30;Stk/h", "2;Std/Los"),
         ("Base", "2;par pièce", "120;par lot"),
         ("Std Format", "30;PH", "0.02;HP"),
@@ -110,6 +114,7 @@ def test_rows_of_an_old_version_are_named_with_their_line(load, saved, header, o
         "name;janv. 27;févr. 27;mars 27;Total\na;1;2;4;7\nb;3;;;3",
         "name;KW 01;KW 02\na;3;4\nb;1;2",
         "name;2027-01;2027-02\na;3;4\nb;1;2",
+        "name;Type;demand\na;Actual;50\nb;Forecast;3\na;Forecast;7",
         "name;Menge\na;7\nb;3",
         "name;Werk;demand\na;1000;7\nb;1000;3\na;2000;50",
     ],
@@ -128,6 +133,7 @@ def test_demands_are_named_with_their_line(load, saved, table):
         ("Revision;Plant;Status", "B;1000;Released", "B;1000;Released"),
         ("Batch size;UoM;Fixed", "50;EA;No", "50;EA;No"),
         ("Valid from;Shift;Base qty", "2024-01-01;AM;1", "2025-06-01;PM;1"),
+        ("Lot tracking;Class;Rework of", "Y;L;", "N;F;lot"),
         ("Location;Description", "Hall A;Cut", "Hall B;Load"),
     ],
 )

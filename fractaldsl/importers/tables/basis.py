@@ -37,8 +37,12 @@ _CODES = {
     "sp": Basis(unit="s"),
     "ph": Basis(is_rate=True, unit="h"),
     "pm": Basis(is_rate=True, unit="min"),
+    "u": Basis(),
+    "v": Basis(),
+    "f": Basis(for_a_lot=True),
+    "l": Basis(for_a_lot=True),
 }
-"""As ERP systems abbreviate hours a piece, pieces an hour and so on."""
+"""As ERP systems abbreviate hours a piece, pieces an hour and so on; and unit, variable, fixed and lot."""
 
 
 def basis_of(header: str) -> Basis:

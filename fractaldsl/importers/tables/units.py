@@ -18,7 +18,7 @@ _UNREAD: dict[Measure, re.Pattern[str]] = {
     ),
     "length": re.compile(r"[(\[](?:in )?(dm|km|yd|yards?)[)\]]"),
 }
-_UNIT_HEADER = re.compile(r"units?\b|uo ?m|einheit|unité|unidad|^(?:me|um|un|u/m|vge ?\d+)\W*$")
+_UNIT_HEADER = re.compile(r"units?\b|uo ?m|einheit|unité|unidad|\bme\b|^(?:um|un|u/m|vge ?\d+)\W*$")
 _CLOCKS = {"min": r"(?<![:\w])(?:mm?|min) ?: ?(?:ss?|se[ck])\b", "h": r"\b(?:hh?|hrs?|std) ?: ?(?:mm?|min)\b(?!:)"}
 _FILLER = re.compile(
     r"\(.*?\)|\[.*?\]|\b(?:units?|uo ?m|u/m|um|me|of|meas|measure|code|unités?|unidad|de|du|d|für|for|time|temps)\b"
@@ -91,6 +91,10 @@ class UnitColumns:
                 self.of_field[alike[owner].name] = column
             elif owner is None and not self._follows_an_unread_column(column):
                 offered.append(column)
+        waiting = [column for column in sorted(alike) if alike[column].name not in self.of_field]
+        if len(offered) == len(waiting) > 1 and offered[-1] - offered[0] == len(offered) - 1:
+            # A block of numbers and a block of units go together in order.
+            self.of_field |= {alike[column].name: units for column, units in zip(waiting, offered, strict=True)}
         for column, field in alike.items():
             beside = _beside(column, alike, offered)
             is_the_only_one = len(offered) == 1 and not field.unit

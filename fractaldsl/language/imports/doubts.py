@@ -12,7 +12,7 @@ from fractaldsl.importers.tables.numbers import is_number
 from fractaldsl.importers.tables.sheet import BlockCure, printable, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.importers.tables.units import unit_in
-from fractaldsl.importers.tables.words import NO, NOTHING, YES
+from fractaldsl.importers.tables.words import NO, NOTHING, YES, words_of
 from fractaldsl.language.imports.across import line_for, period_columns, step_columns, step_lines
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.imports.headers import ID, holds_numbers, suggests
@@ -27,6 +27,7 @@ _VERSION = re.compile(
 )
 _BEGINS = re.compile(r"(?:valid|effective|gültig|valide?)(?:from|date|ab|du|dès)|datuv")
 _OF_A_PLAN = re.compile("version|s[cz][eé]nario")
+_KIND_OF_FIGURE = re.compile("forecast|actuals?|budget|plan|stock|ist|soll|prognose|bestand|prévision|réel|réalisé")
 _ENDS = re.compile(r"(?:valid|effective|gültig|valide?)(?:to|until|thru|bis|jusqu.*|au)|expir.*|findevalidité")
 _STATE = re.compile(r".*(?:status|statut|state|état|zustand)")
 _DEAD = re.compile(
@@ -37,11 +38,12 @@ _DEAD = re.compile(
 _MARKS_THE_DEAD = re.compile(rf"(?:is)?(?:{_DEAD.pattern}|delet.*|lösch.*|loekz|lvorm|suppression)(?:flag|indicator)?")
 _MARKS_THE_LIVE = re.compile(r"(?:is)?(?:active|aktiv|actif|released|freigegeben|valid|gültig|valide|current|approved)")
 _FIXED = re.compile(
-    r"(?:is)?(?:fixed|fix|fixe|fest).*|.*(?:fixed|fixe?)|(?:per|pro|je|par)(?:order|lot|batch|los|auftrag)"
+    r"(?!.*(?:track|control|pflicht|suivi|split))"
+    r".*(?:\bfix|\bfest|\bbatch|\bcharge|forfait|losgrössenun|mengenun|(?:per|pro|je|par) (?:order|lot|los|auftrag))"
 )
 _BASIS = re.compile(
     r"(?:time|run|rate|std|standard|prod|zeit|temps)?(?:basis|base|format|bezug|per)(?:code)?|basedetemps"
-    r"|(?:time|rate|run)(?:type|code)"
+    r"|(?:time|rate|run)(?:type|code)|zeitart|fix(?:ed|e)?/?variabe?le?"
 )
 _OF_MANY = re.compile(
     r"(?:x ?)?1[,. ]?000(?: \w+)?|100 \w+|k ?pcs|thousands?|tsd\.?|tausend|milliers?|dozens?|doz|dz|dutzend|douzaines?"
@@ -140,7 +142,8 @@ class _Look:
                 yield _Doubt(column, what, 'Head it with the name of its numbers, as in "Run unit" for "Run".')
         for column in self._unread if table.has("time") else ():
             heading, values, source = table.heading_of(column), set(self._values[column]), table.as_source(column)
-            if self._wants("fixed") and _FIXED.fullmatch(heading) and values <= YES | NO and values & YES:
+            is_flag = values <= YES | NO and values & YES and (values != {"1"} or "fix" in heading)
+            if self._wants("fixed") and is_flag and _FIXED.match(words_of(table.header(column))):
                 what = "it seems to mark times that are for a whole lot, and each was read as the time of one piece"
                 yield _Doubt(column, what, f"Add `fixed {source}` to the import block.")
             elif self._wants("basis") and self._is_a_basis(column):
@@ -157,7 +160,10 @@ class _Look:
         differs = any(basis and basis not in as_read for basis in bases)
         if _BASIS.fullmatch(self._table.heading_of(column)) and not any(map(is_number, cells)):
             return differs or (len(cells) > 1 and not all(bases))
-        return differs and 2 * sum(map(bool, bases)) > len(bases)
+        # A bare `lot` here and there may be anything; `per lot` is no accident.
+        is_plain = "" not in self._values[column] or any(re.search(r"\w[\W_]+\w", cell) for cell in cells)
+        is_spelt_out = any(len(cell) > 2 for cell in cells) or (len(cells) > 1 and all(len(c) == 2 for c in cells))
+        return differs and is_plain and is_spelt_out and 2 * sum(map(bool, bases)) > len(bases)
 
     def _is_a_batch(self, column: int) -> bool:
         """A batch size that is the same for all steps of a product is more likely its lot."""
@@ -197,7 +203,8 @@ class _Look:
     def _with_versions(self, column: int) -> str | None:
         heading = self._table.heading_of(column)
         if self._kind == "products":  # orders for one product differ in their states and dates, and do add up
-            return self._varying(column, filled_only=True) if _OF_A_PLAN.search(heading) else None
+            kinds = [value for value in self._values[column] if _KIND_OF_FIGURE.fullmatch(value)]
+            return self._varying(column, filled_only=True) if _OF_A_PLAN.search(heading) or kinds[1:] else None
         if self._kind != "routings":
             return None
         if _ENDS.fullmatch(heading):

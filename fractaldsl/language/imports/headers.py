@@ -4,7 +4,7 @@ import re
 
 from fractaldsl.importers.tables.numbers import is_number
 from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet
-from fractaldsl.importers.tables.words import NOTHING, header_forms
+from fractaldsl.importers.tables.words import NOTHING, header_forms, mentioned_unit
 
 ID = r"(?:no|nr|num|number|nummer|id|code|name)?"
 _OF = r"(?:code|n|no|réf|référence|numéro)?(?:de|du|d)?"
@@ -39,7 +39,8 @@ SUGGESTING = {
         r"|dauer|durée.*|temps(?:(?:par|/).*)?|(?:prod|production)?standard",
     ),
     "per": (
-        r"per|base(?:qty|quantity)|basismenge|bmsch|(?:quantité|qté)debase|cavities|nutzen|empreintes"
+        r"per|(?:.*base|.*per|process)(?:qty|quantity)|(?:basis|bezugs)menge|bmsch|(?:quantité|qté)de(?:base|référence)"
+        r"|cavities|nutzen|empreintes"
         r"|(?:pieces|pcs|parts|qty|teile|stück|stk|pièces)(?:per|pro|je|par|/)(?:cycle|shot|stroke|hub|takt|zyklus)",
     ),
     "scrap": (r"scrap.*|ausschuss.*|(?:tauxde)?rebuts?",),
@@ -67,7 +68,9 @@ def suggests(header: str, field: str) -> int | None:
     is_a_path = last != whole and not any(
         re.fullmatch(rank, whole) for rank in (*SUGGESTING["time"], *SUGGESTING["setup"])
     )
-    forms = (whole, last) if is_a_path else (whole,)
+    forms: tuple[str, ...] = (whole, last) if is_a_path else (whole,)
+    if mentioned_unit(header, "time"):  # `Machine Hours` is a time, and no machine
+        forms = (header_forms(header)[1], *(forms if field in ("time", "setup") else ()))
     ranks = (rank for rank, pattern in enumerate(SUGGESTING[field]) for form in forms if re.fullmatch(pattern, form))
     return next(ranks, None)
 

@@ -27,8 +27,7 @@ def warn_of_ties(table: Table, routes: Mapping[Name, list[Numbered]]) -> None:
         for name, route in routes.items()
     }
     tied = {name: routes[name] for name, steps in machines.items() if steps.total() > len(steps)}
-    ever_counts = any(len(steps) > 1 for steps in machines.values())
-    unordered = [name for name in tied if _gives_no_order(machines[name], ever_counts)]
+    unordered = [name for name in tied if _gives_no_order(machines[name])]
     if unordered:
         name, *others = unordered
         order, rows = max(sorted(machines[name].items()), key=lambda step: step[1])
@@ -51,11 +50,11 @@ def warn_of_ties(table: Table, routes: Mapping[Name, list[Numbered]]) -> None:
             return
 
 
-def _gives_no_order(machines: Counter[tuple[float, str]], ever_counts: bool) -> bool:
+def _gives_no_order(machines: Counter[tuple[float, str]]) -> bool:
     """Systems fill in 0, or one default, where nobody has numbered the steps."""
     most = max(machines.values())
-    mostly_one = most > 2 and most > 2 * (len(machines) - 1)
-    return not ever_counts or machines[0.0, ""] > 1 or mostly_one
+    mostly_one = most > 2 * (len(machines) - 1)
+    return machines[0.0, ""] > 1 or mostly_one
 
 
 def _second_start(route: list[Numbered]) -> int | None:

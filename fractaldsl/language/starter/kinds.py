@@ -1,4 +1,4 @@
-"""The start of a shop from a table that holds no routings: a from-to chart, a list of flows, or demands."""
+"""The start of a shop from a table that holds no routings: a from-to chart, a list of flows, demands or machines."""
 
 from fractaldsl.importers.tables.sheet import Sheet, printable
 from fractaldsl.language.imports.across import line_for, period_columns, step_columns
@@ -25,6 +25,11 @@ import products {source} {{
 # or declare the machines, and type a line for each product:
 #   product {product} {{ route saw 2 min -> lathe 9 min }}
 """
+_MACHINES = """\
+# TODO: the table seems to list types of machine. Name its other columns as in `count "Qty"`, and add the products:
+#   import routings "routings.csv" {{ product "Part"; machine "Work Center"; time "Run" in min }}
+import machines {source} {{ {name} }}
+"""
 
 
 def other_import(sheet: Sheet, routings: Guess, source: str) -> str | None:
@@ -41,7 +46,18 @@ def other_import(sheet: Sheet, routings: Guess, source: str) -> str | None:
         return None
     if find_matrix(sheet, Span(sheet.path)):
         return _FLOWS.format(source=source, block="")
-    return _demands(sheet, routings, source)
+    return _demands(sheet, routings, source) or _machines(sheet, routings, source)
+
+
+def _machines(sheet: Sheet, routings: Guess, source: str) -> str | None:
+    """Machines that are each named once, and nothing else that a routing has."""
+    header, columns = routings
+    if header is None or columns.keys() != {"machine"} or step_columns(sheet, header):
+        return None
+    names = cells_below(sheet, header, columns["machine"])
+    if len(set(names)) < len(names):
+        return None
+    return _MACHINES.format(source=source, name=line_for(sheet, header, "name", [columns["machine"]]))
 
 
 def _demands(sheet: Sheet, routings: Guess, source: str) -> str | None:
