@@ -7,14 +7,11 @@ from pathlib import Path
 from fractaldsl.language.imports.request import Imported
 from fractaldsl.language.parsing.census import check_census
 from fractaldsl.language.parsing.parser import parse
-from fractaldsl.language.report import Report
+from fractaldsl.language.report import PastLimitError, Report
 from fractaldsl.language.sources import identity, path_beside, read_source, require_file, too_large
 from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError, Span
-
-_FINAL = ("E004", "E006")
-"""After one of these nothing more is read."""
 
 
 class Files:
@@ -37,12 +34,10 @@ class Files:
         try:
             yield
         except ShopError as error:
-            if any(diagnostic.code == "E006" for diagnostic in error.diagnostics):
-                raise
             self.report.extend(error.diagnostics)
             self.report.lost_file |= declares
-            if any(diagnostic.code in _FINAL for diagnostic in error.diagnostics):
-                self.report.raise_errors()
+            if isinstance(error, PastLimitError):
+                raise PastLimitError(self.report.diagnostics) from None
 
     def note(self, path: Path, span: Span) -> None:
         self._named.setdefault(identity(path), str(path))

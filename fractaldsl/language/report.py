@@ -11,6 +11,10 @@ _GUESSING_BUDGET = 100_000
 """Names compared for "did you mean" in one run: a large, very wrong input must still be refused quickly."""
 
 
+class PastLimitError(ShopError):
+    """The input is too large, or has too many errors, so nothing more of it is read."""
+
+
 class Report:
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}
@@ -31,7 +35,7 @@ class Report:
             if diagnostic.is_error and self.errors == limits.ERRORS:
                 message = f"stopped here, after {limits.ERRORS} errors"
                 stop = Diagnostic("E006", message, diagnostic.span, "Cure those above, then run again.")
-                raise ShopError([*self.diagnostics, stop])
+                raise PastLimitError([*self.diagnostics, stop])
             self._found[diagnostic] = None
             self.errors += diagnostic.is_error
 
@@ -52,7 +56,7 @@ class Report:
     def limit(self, what: str, most: int, span: Span, cure: str) -> ShopError:
         """The refusal to raise at once: nothing more is read of an input that is past a limit."""
         self.add("E004", f"{what}; the limit is {most:,}", span, cure)
-        return ShopError(self.diagnostics)
+        return PastLimitError(self.diagnostics)
 
     def unknown(self, what: str, name: Name, known: Collection[str], cure: str) -> None:
         if self.may_be_lost(name.key):
