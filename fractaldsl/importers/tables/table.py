@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from fractaldsl.importers.tables.basis import Basis, basis_of
-from fractaldsl.importers.tables.choice import Chooser, RowChoice, rows_in_words
+from fractaldsl.importers.tables.choice import Chooser, RowChoice
 from fractaldsl.importers.tables.column import CellFault, NumberColumn, Quantity, name_in
 from fractaldsl.importers.tables.header import Field, Heading
-from fractaldsl.importers.tables.numbers import Mark, mark_of_whole_numbers, marks_proven, spelt
+from fractaldsl.importers.tables.marks import Marks
+from fractaldsl.importers.tables.numbers import Mark
 from fractaldsl.importers.tables.rows import SortedRows, overlong_rows
-from fractaldsl.importers.tables.sheet import SEARCHED_ROWS, Sheet, shown
+from fractaldsl.importers.tables.sheet import Sheet, shown
 from fractaldsl.importers.tables.units import UnitColumns, clock_in, unit_in, unread_unit
 from fractaldsl.importers.tables.words import NOTHING, NUMERIC, header_forms, mentioned_unit, stated_unit
 from fractaldsl.model import limits
@@ -39,7 +39,7 @@ class Table:
         self, sheet: Sheet, heading: Heading, fields: Sequence[Field], conventions: Conventions, choice: RowChoice
     ) -> None:
         self.sheet, self.heading, self._conventions = sheet, heading, conventions
-        self._fields = {field.name: field for field in fields if field.name in heading.columns}
+        self.fields = {field.name: field for field in fields if field.name in heading.columns}
         self._diagnostics = list(sheet.warnings)
         self._reported: set[tuple[str, str]] = set()
         self._line = (-1, "")
@@ -47,25 +47,28 @@ class Table:
         self.tested_columns = chooser.columns
         """Those that `where` looks at."""
         self._sorted = self._sorted_rows(chooser)
+        self.skipped = self._sorted.skipped
         self.all_rows = self._sorted.data
         """With those that are `left_out`, which still count in totals and name the rows below them."""
         self._refuse_shifted_rows()
-        self.left_out = chooser.left_out(self.all_rows, heading.columns[next(iter(self._fields))])
+        self.left_out = chooser.left_out(self.all_rows, heading.columns[next(iter(self.fields))])
         for row, reason in self.left_out.items():
             self.skip(row, reason)
         self.rows = [row for row in self.all_rows if row not in self.left_out]
         self._refuse_no_rows(choice)
         self.rows_of: dict[str, list[int]] = defaultdict(list)
         """By the key of a product's name, as its reader has met them."""
-        self.units = UnitColumns(sheet, heading, self.rows, self._fields.values())
-        self._read = {*heading.columns.values(), *self.units.of_field.values()}
+        self.units = UnitColumns(sheet, heading, self.rows, self.fields.values())
+        self.read_columns = {*heading.columns.values(), *self.units.of_field.values()}
         self._in_unit: dict[tuple[str, str], NumberColumn] = {}
         self._bases = {name: self._basis(name) for name in self.family("time")}
-        self._numbers = {name: self._number_column(f) for name, f in self._fields.items() if f.measure in NUMERIC}
+        numeric = [field for field in self.fields.values() if field.measure in NUMERIC]
+        marks = Marks(sheet, heading, self.all_rows, numeric)
+        self.numbers = {field.name: self._number_column(field, marks) for field in numeric}
 
     def _sorted_rows(self, chooser: Chooser) -> SortedRows:
         # A route that is laid out across may be short, so its later machines are no names that a row must have.
-        measures = {n: f.measure for n, f in self._fields.items() if f.measure != "name" or n == f.keyword}
+        measures = {n: f.measure for n, f in self.fields.items() if f.measure != "name" or n == f.keyword}
         end, reason = chooser.end([self.heading.columns[n] for n, measure in measures.items() if measure in NUMERIC])
         rows = SortedRows(self.sheet, self.heading, measures, end)
         if below := [row for row in range(end, len(self.sheet.rows)) if row != self.heading.row]:
@@ -94,14 +97,11 @@ class Table:
         return self._bases.get(time, Basis())
 
     def has(self, field: str) -> bool:
-        return field in self._fields
+        return field in self.fields
 
     def family(self, keyword: str) -> list[str]:
         """The fields for each of the columns that one line of the block names."""
-        return [name for name, field in self._fields.items() if field.keyword == keyword]
-
-    def unit_of(self, field: str) -> str | None:
-        return self._numbers[field].unit
+        return [name for name, field in self.fields.items() if field.keyword == keyword]
 
     def header(self, column: int) -> str:
         return "" if self.heading.row is None else self.sheet.cell(self.heading.row, column)
@@ -115,7 +115,7 @@ class Table:
         return list(dict.fromkeys(self.sheet.cell(row, column) for row in rows or self.rows))
 
     def cells_read(self, row: int) -> dict[int, str]:
-        return {column: cell for column in sorted(self._read) if (cell := self.sheet.cell(row, column))}
+        return {column: cell for column in sorted(self.read_columns) if (cell := self.sheet.cell(row, column))}
 
     def text(self, row: int, field: str) -> str:
         """Empty where the cell has no value, or the table no such column."""
@@ -143,7 +143,7 @@ class Table:
         cell = self.text(row, field)
         if not cell:
             return None
-        column = self._numbers[field]
+        column = self.numbers[field]
         try:
             reader = self._with_unit(field, basis.unit) if basis and basis.unit else self._column_in(row, field)
             quantity = reader.read(cell)
@@ -160,20 +160,16 @@ class Table:
     def value_if_any(self, row: int, field: str) -> float | None:
         """For a look at a cell, whose faults are not reported."""
         try:
-            return self._numbers[field].read(self.text(row, field)).value
+            return self.numbers[field].read(self.text(row, field)).value
         except CellFault:
             return None
-
-    def totals(self) -> list[int]:
-        """The rows that were skipped as such."""
-        return self._sorted.skipped.get("total", [])
 
     def heading_of(self, column: int) -> str:
         """In lower case, without spaces, punctuation and unit; empty where the table has no header."""
         return header_forms(self.header(column))[2]
 
     def unread_columns(self) -> list[int]:
-        return [at for at in range(max(len(self.sheet.rows[row]) for row in self.rows)) if at not in self._read]
+        return [at for at in range(max(len(self.sheet.rows[row]) for row in self.rows)) if at not in self.read_columns]
 
     def fault(self, row: int, field: str, code: str, problem: str, cure: str, see: int | None = None) -> None:
         """Report a cell. `see` is an earlier row that takes part."""
@@ -195,33 +191,11 @@ class Table:
 
     def skip(self, row: int, kind: str) -> None:
         """Put a row of data down as not used, for the account."""
-        self._sorted.skipped[kind].append(row)
+        self.skipped[kind].append(row)
 
     def finish(self) -> list[Diagnostic]:
         """Raise the errors, or hand back the warnings."""
         return list(raise_errors(self._diagnostics))
-
-    def account(self, result: str, list_fields: bool = True) -> str:
-        """What was read and what was not, in a sentence."""
-        skipped = self._sorted.skipped
-        used = len(self.sheet.rows) - (self.heading.row is not None) - sum(map(len, skipped.values()))
-        header = "no header" if self.heading.row is None else f"header in row {self.heading.row + 1}"
-        comma = ", decimal comma" if any(column.mark == "comma" for column in self._numbers.values()) else ""
-        parts = [f"{self.sheet.path}: {result} from {counted(used, 'row')} ({self.sheet.form}, {header}{comma})"]
-        if list_fields:
-            parts.append("read " + listed([self._field_in_words(name) for name in self._fields], most=20))
-        if skipped:
-            parts.append("skipped " + ", ".join(self._rows_in_words(kind, rows) for kind, rows in skipped.items()))
-        header_cells = [] if self.heading.row is None else self.sheet.rows[self.heading.row]
-        looked_at = {*self._read, *self.tested_columns}
-        if unread := [shown(cell) for at, cell in enumerate(header_cells) if cell and at not in looked_at]:
-            parts.append("did not use " + listed(unread))
-        return "; ".join(parts) + "."
-
-    def _rows_in_words(self, kind: str, rows: list[int]) -> str:
-        if kind == "blank":
-            return counted(len(rows), "blank row")
-        return f"{rows_in_words(rows)} ({kind})"
 
     def _header_of(self, field: str) -> str:
         return self.header(self.heading.columns[field])
@@ -231,24 +205,11 @@ class Table:
 
     def _column_in_words(self, field: str) -> str:
         header = self._header_of(field)
-        return f"column {self.heading.columns[field] + 1} ({shown(header) if header else self._fields[field].keyword})"
-
-    def _field_in_words(self, field: str) -> str:
-        unit = self._numbers[field].unit if field in self._numbers else None
-        source = "" if self._header_of(field).lower() == field else f" {self._column_as_source(field)}"
-        empty = "" if any(self.text(row, field) for row in self.rows) else " (empty)"
-        how = f" in {unit}" if unit else ""
-        if field in self.units.of_field:
-            how = f" in the units of column {self.units.of_field[field] + 1}"
-        if (basis := self.basis(field)).is_rate or basis.pieces > 1:
-            how = f" as pieces per {unit}" if basis.is_rate else f"{how} per {basis.pieces:,}"
-        if field in self._bases and self.has(field.replace("time", "basis")):
-            how = " as its basis says"
-        return f"{self._fields[field].keyword}{source}{how}{empty}"
+        return f"column {self.heading.columns[field] + 1} ({shown(header) if header else self.fields[field].keyword})"
 
     def _column_in(self, row: int, field: str) -> NumberColumn:
         """With the unit that this row gives, if it gives one."""
-        column, given = self._numbers[field], self._fields[field].unit
+        column, given = self.numbers[field], self.fields[field].unit
         cell = self.sheet.cell(row, self.units.of_field[field]) if field in self.units.of_field else ""
         if cell in NOTHING:
             return column
@@ -264,7 +225,7 @@ class Table:
 
     def _with_unit(self, field: str, unit: str) -> NumberColumn:
         if (field, unit) not in self._in_unit:
-            self._in_unit[field, unit] = replace(self._numbers[field], unit=unit, unit_is_stated=True, _known={})
+            self._in_unit[field, unit] = replace(self.numbers[field], unit=unit, unit_is_stated=True, _known={})
         return self._in_unit[field, unit]
 
     def _refuse_shifted_rows(self) -> None:
@@ -277,17 +238,12 @@ class Table:
             self.report(Diagnostic("E303", message, self.sheet.span(row, width), cure))
         self.finish()
 
-    def _number_column(self, field: Field) -> NumberColumn:
+    def _number_column(self, field: Field, marks: Marks) -> NumberColumn:
         own_unit, stated = self._unit(field), self._conventions.decimal
         unit = own_unit or {"time": self._conventions.time_unit, "hours": "h", "angle": "deg"}.get(field.measure)
-        marks = self._marks[field.name] or set().union(*self._marks.values()) or self._marks_of_other_columns
-        mark = stated or (next(iter(marks)) if len(marks) == 1 else None)
-        if mark is None and not marks and field.measure in ("amount", "money"):
-            cells = (self.text(row, name) for name in self.family(field.keyword) for row in self.all_rows)
-            mark = mark_of_whole_numbers(cells, self.sheet.separator)
         # Between commas a point is a decimal mark, unless the column is one where thousands are usual.
         runs_to_thousands = field.measure in ("amount", "money", "hours") or unit in ("mm", "s")
-        point_is_likely = self.sheet.separator == "," and not marks and not runs_to_thousands
+        point_is_likely = self.sheet.separator == "," and not marks.proven(field) and not runs_to_thousands
         units_row = self._sorted.units_row
         clock = clock_in(
             self._header_of(field.name) + ("" if units_row is None else f" {self.text(units_row, field.name)}")
@@ -296,32 +252,13 @@ class Table:
             field.keyword,
             field.measure,
             unit,
-            mark,
+            stated or marks.of(field),
             mark_is_stated=stated is not None,
             point_is_likely=point_is_likely,
             marks_percentages=self.sheet.marks_percentages,
             clock_header=clock,
             unit_is_stated=own_unit is not None,
         )
-
-    @cached_property
-    def _marks(self) -> dict[str, set[Mark]]:
-        """The decimal marks that each column of numbers proves. Step 10.1 is no decimal, and proves nothing."""
-        return {
-            name: set() if field.measure == "step" else marks_proven(self.text(row, name) for row in self.all_rows)
-            for name, field in self._fields.items()
-            if field.measure in NUMERIC
-        }
-
-    @cached_property
-    def _marks_of_other_columns(self) -> set[Mark]:
-        rows = self.rows[:SEARCHED_ROWS]
-        marks: set[Mark] = set()
-        for column in range(len(self.sheet.rows[rows[0]])):
-            cells = [cell for row in rows if (cell := self.sheet.cell(row, column))]
-            if column not in self.heading.columns.values() and all((n := spelt(c)) and not n.suffix for c in cells):
-                marks |= marks_proven(cells)
-        return marks
 
     def _unit(self, field: Field) -> str | None:
         """That of the import block, else the table's own."""

@@ -30,6 +30,8 @@ def number_at(table: Table, row: int, field: str) -> Number | None:
 
 def demand_at(table: Table, row: int) -> Number | None:
     """The sum of its columns, such as the months."""
+    if not table.has("demand#2"):
+        return number_at(table, row, "demand")
     parts = [number for field in table.family("demand") if (number := number_at(table, row, field))]
     return parts[0]._replace(value=math.fsum(part.value for part in parts)) if parts else None
 

@@ -134,7 +134,7 @@ class _Look:
         for column, measure in table.units.unclaimed.items():
             fields = ("time", "setup") if measure == "time" else ("width", "depth", "x", "y")
             in_use = {
-                table.unit_of(field) for field in fields if table.has(field) and field not in table.units.of_field
+                table.numbers[field].unit for field in fields if table.has(field) and field not in table.units.of_field
             }
             held = {unit_in(cell, measure) for cell in self._values.get(column, ())} - {None}
             if in_use and held - in_use:
@@ -156,7 +156,7 @@ class _Look:
     def _is_a_basis(self, column: int) -> bool:
         cells = [cell for cell in self._cells[column] if cell not in NOTHING]
         bases = [basis_in(cell) for cell in cells]
-        as_read = (Basis(), Basis(unit=self._table.unit_of("time")), self._table.basis("time"))
+        as_read = (Basis(), Basis(unit=self._table.numbers["time"].unit), self._table.basis("time"))
         differs = any(basis and basis not in as_read for basis in bases)
         if _BASIS.fullmatch(self._table.heading_of(column)) and not any(map(is_number, cells)):
             return differs or (len(cells) > 1 and not all(bases))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from fractaldsl.importers.tables.account import account_of
 from fractaldsl.importers.tables.files import read_sheets, sheet_that_fits
 from fractaldsl.importers.tables.header import Field, Heading, column_of, find_heading
 from fractaldsl.importers.tables.sheet import Sheet
@@ -57,7 +58,7 @@ def read_table(request: TableImport) -> Imported:
     if request.kind == "layout":
         name = request.name or Name(request.path.stem, request.span)
         statements = [Statement("layout", request.span, (name,), statements, imported=True)]
-    warnings, note = table.finish(), table.account(result, list_fields=fields is block.fields)
+    warnings, note = table.finish(), account_of(table, result, list_fields=fields is block.fields)
     has_routes, rows_of = request.kind == "routings", partial(_rows_of, table)
     return Imported(sheet.path, statements, warnings, note, rows_of, has_routes, block.alternatives_are_meant)
 

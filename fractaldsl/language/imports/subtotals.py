@@ -74,7 +74,7 @@ class Subtotals:
 
     def _warn_of_doubts(self) -> None:
         table = self._table
-        for row in table.totals()[:1]:
+        for row in table.skipped.get("total", [])[:1]:
             stated = self._stated(row)
             if row > table.all_rows[-1] and stated and not self._is_near_a_sum(stated):
                 message = f"the total in row {row + 1} is {stated:,.10g}, but the demands add up to {self._sum:,.10g}"
