@@ -62,6 +62,11 @@ class Operation(NamedTuple):
     setup: Number | None = None
     scrap: Number | None = None
     """Only on the last operation of a step."""
+    transfer: Number | None = None
+    by: Name | None = None
+    """Both for the leg that leaves the step."""
+    takes: tuple["Statement", ...] = ()
+    """The components after `with`: each a name, perhaps with a quantity."""
 
 
 class Route(NamedTuple):

@@ -17,9 +17,17 @@ def _usages(*lines: tuple[str, str]) -> dict[str, Usage]:
 
 _HOURS = ("hours 80 h", "Working time of one machine in a period.")
 _EFFICIENCY = ("efficiency 85%", "The share of the hours that may be loaded.")
+_MAX_LOAD = ("max_load 90%", "The share of the available hours that may be planned; the rest works off queues.")
+_HANDLING = (
+    ("speed 70 m/min", "The speed of travel."),
+    ("pickup 40 s", "The time to pick up and set down once."),
+    ("cost 45", "The cost of an hour of handling."),
+)
 _ONE_MACHINE = (
     _HOURS,
     _EFFICIENCY,
+    _MAX_LOAD,
+    ("holds 24", "Makes it a store with so many places. A step's time there is how long each load stays."),
     ("size 3 x 2 m", "The footprint: width along the front, then depth."),
     ("clearance 0.8 m", "No other machine, wall or keep-out comes nearer than this."),
     ("move_cost 4000", "The price of moving one machine."),
@@ -46,6 +54,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("layout today { lathe-1 at (4, 2.5) }", "A whole arrangement, as found or as built."),
         ("solve { effort thorough }", "How to search."),
         ("handling { speed 70 m/min }", "Turns trips and distance into hours and money."),
+        ("vehicle forklift { speed 90 m/min }", "A carrier, which products and steps name with `by`."),
         ("scenario peak { demand 130% }", "A change in the work, for `fractaldsl stress`."),
         ('include "machines.shop"', "Reads another file, once."),
         ('import routings "routings.csv" { product "Part No" }', "Reads a table, or a layout."),
@@ -54,6 +63,10 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("period week", "The label of the planning period."),
         _HOURS,
         _EFFICIENCY,
+        _MAX_LOAD,
+        ("loads balanced", "How far a machine may be filled while its twins have room: `free`, `balanced` or `even`."),
+        ('currency "EUR"', "The label of all money."),
+        ("bought from receiving", "The dock or store that components without a route come from."),
         ("units m, min", "The units of bare lengths and times."),
     ),
     "machine": _usages(
@@ -67,6 +80,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("demand 1200", "Good units in a period."),
         ("route saw 2 min -> lathe 9 min setup 30 min or mill 6 min", "The steps, in order."),
         ("transfer 20", "Units in one trip."),
+        ("by forklift", "The vehicle for all its legs."),
         ("lot 200", "Units for one set-up."),
         *_TARGETS,
     ),
@@ -117,10 +131,14 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("start today", "Searches from this layout."),
         ("moves 8", "At most this many machines of the start move."),
     ),
-    "handling": _usages(
-        ("speed 70 m/min", "The speed of travel."),
-        ("pickup 40 s", "The time to pick up and set down once."),
-        ("cost 45", "The cost of an hour of handling."),
+    "handling": _usages(*_HANDLING),
+    "vehicle": _usages(
+        *_HANDLING,
+        ("needs 3 m", "The narrowest aisle that it can use."),
+        ("count 2", "How many there are; otherwise as many as are needed."),
+        ("hours 80 h", "Working time of one vehicle in a period."),
+        _EFFICIENCY,
+        _MAX_LOAD,
     ),
     "scenario": _usages(
         ("demand shaft 130%", "A percentage scales a demand, or all; a plain number replaces one."),

@@ -17,6 +17,8 @@ from fractaldsl.model.spelling import continues_word, quoted
 _NAMES_AFTER = {
     ("asset", "type"): ("machine",),
     ("product", "route"): ("machine", "asset", "dock", "outside"),
+    ("product", "by"): ("vehicle",),
+    ("shop", "bought"): ("dock", "machine"),
     ("cell", "machines"): ("machine", "asset"),
     ("cell", "like"): ("cell",),
     ("outside", "leave"): ("dock",),
@@ -27,7 +29,7 @@ _NAMES_AFTER = {
     ("import", "rename"): ("machine", "asset", "dock", "outside"),
 }
 _TIME_FIELDS = ("route", "hours", "pickup")
-_LENGTH_FIELDS = ("size", "clearance", "slot", "aisles", "width", "columns")
+_LENGTH_FIELDS = ("size", "clearance", "slot", "aisles", "width", "columns", "needs")
 _TIMES, _LENGTHS = ("min", "h", "s"), ("m", "mm", "cm", "ft", "in")
 _MOST_IDS = 50
 
@@ -81,7 +83,7 @@ def _units(statement: list[Token]) -> tuple[str, ...]:
     keyword, kinds = statement[0].key, [token.type for token in statement]
     if kinds[-1] != "NUMBER" or keyword == "speed":
         return _LENGTHS + _TIMES
-    if kinds[-2] in ("FACING", "PER", "SCRAP"):
+    if kinds[-2] in ("FACING", "PER", "SCRAP", "TRANSFER"):
         return ("deg",) if kinds[-2] == "FACING" else ()
     if keyword in _LENGTH_FIELDS or "_LEFT" in kinds or kinds[-2] == "GAP":
         return _LENGTHS
@@ -96,6 +98,9 @@ def _names(block: str, statement: list[Token], symbols: Symbols) -> list[Suggest
         return _machine_ids(symbols)
     if (block, keyword) in ((TOP, "pin"), ("scenario", "down")):
         return _machine_ids(symbols)
+    clauses = [token.type for token in statement if token.type in ("BY", "WITH", "_ARROW", "_OR")]
+    if keyword == "route" and clauses[-1:] in (["BY"], ["WITH"]):
+        return _declared(symbols, "vehicle" if clauses[-1] == "BY" else "product")
     keywords = _NAMES_AFTER.get((block, keyword), ())
     found = _declared(symbols, *keywords)
     if "machine" in keywords:

@@ -22,9 +22,14 @@ _DECLARES = {
     (TOP, "layout"): "layout",
     (TOP, "cluster"): "cluster",
     (TOP, "scenario"): "scenario",
+    (TOP, "vehicle"): "vehicle",
 }
 _REFERS = {
     ("asset", "type"): STOPS,
+    ("shop", "bought"): STOPS,
+    ("product", "by"): "vehicle",
+    ("with", "holding"): "product",
+    ("components", "holding"): "product",
     ("machines", "holding"): STOPS,
     ("outside", "leave"): STOPS,
     ("outside", "return"): STOPS,
@@ -92,10 +97,13 @@ def _mentions(statements: list[Statement], block: str, in_table: bool) -> Iterat
         elif place in _DECLARES and names:
             yield Mention(_DECLARES[place], names[0].key, names[0], statement, tabled)
         elif place in _REFERS:
-            space = "cell" if statement.find(Choice) else _REFERS[place]
+            space = "cell" if statement.keyword == "down" and statement.find(Choice) else _REFERS[place]
             yield from (Mention(space, name.key, name, None, tabled) for name in names)
         elif route := statement.find(Route):
-            yield from (Mention(STOPS, one.name.key, one.name, None, tabled) for step in route.steps for one in step)
+            for one in (one for step in route.steps for one in step):
+                yield Mention(STOPS, one.name.key, one.name, None, tabled)
+                yield from [Mention("vehicle", one.by.key, one.by, None, tabled)] if one.by else ()
+                yield from _mentions(list(one.takes), "with", tabled)
         yield from _mentions(statement.body, statement.keyword, tabled)
 
 

@@ -63,6 +63,8 @@ class Path:
     """A machine id, dock or outside step for each step of the route."""
     trips: tuple[float, ...]
     """One number for each leg."""
+    into: tuple[str, int] | None = None
+    """The assembly that it feeds, and the step, counted from 1. It then has one more stop: the machine there."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ class RoutedProduct:
     intracell: float
     """The share of the demand made on paths that stay in one cell."""
     paths: tuple[Path, ...]
+    used: float = 0.0
+    """The part of the demand that assemblies take."""
 
 
 @dataclass(frozen=True)

@@ -102,17 +102,36 @@ class Leg:
     """None: the shop's `handling`."""
 
 
+@dataclass(frozen=True, slots=True)
+class Component:
+    """A line of a product's bill of materials."""
+
+    product: str
+    quantity: float
+    """For each unit that enters the step."""
+    step: int | None
+    """An index into the parent's route; None in a phantom, which has none."""
+    span: Span = span_field()
+
+
 @dataclass(frozen=True)
 class Product:
     name: str
     demand: float
+    """Its own and `used` together. Change demands through `bill.with_demands`."""
     route: tuple[Step, ...]
+    """Empty for a phantom, and for a bought part that travels nowhere."""
     transfer: float = 1.0
     lot: float = 1.0
     coca: float | None = None
     """None: that of `cells`. Read both targets through `Shop.targets_of`."""
     cocv: float | None = None
     vehicle: str | None = None
+    components: tuple[Component, ...] = ()
+    used: float = 0.0
+    """The part of `demand` that assemblies take."""
+    bought: bool = False
+    """Whether it has no route of its own. `route` is then the one stop that `bought from` names, if any."""
     span: Span = span_field()
 
     @cached_property

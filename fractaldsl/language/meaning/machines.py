@@ -46,10 +46,13 @@ def read_traits(fields: Fields, inherited: Declared, values: Values) -> Declared
     efficiency = given(
         values.fraction(fields.number("efficiency"), "`efficiency`", positive=True), inherited.efficiency
     )
+    holds = given(values.whole(fields.number("holds"), "`holds`"), inherited.holds)
     return Declared(
         hours,
         efficiency,
-        available=hours * efficiency,
+        available=hours * (efficiency if holds is None else holds),
+        holds=holds,
+        max_load=given(values.fraction(fields.number("max_load"), "`max_load`", positive=True), inherited.max_load),
         size=_read_size(fields, values) or inherited.size,
         clearance=given(values.length(fields.number("clearance"), "`clearance`"), inherited.clearance),
         move_cost=given(values.amount(fields.number("move_cost"), "`move_cost`"), inherited.move_cost),
@@ -103,6 +106,9 @@ def _read_asset(
     own = read_traits(fields, traits.get(type_name.key, Declared()) if type_name else Declared(), values)
     if type_name is not None and type_name.key in types:
         machine_type = types[type_name.key].name
+        if own.holds and not types[type_name.key].holds:
+            message = f"{shown(name.text)} has `holds`, but its type {shown(machine_type)} is no store"
+            report.add("E208", message, fields["holds"].span, "Give the type `holds` too, or remove it here.")
         return Asset(name.text, machine_type, span=name.span, **own.traits)
     if type_name is not None:
         cure = f"Declare it, like `machine {shown(type_name.text)[1:]}."

@@ -62,8 +62,16 @@ def distinct(statements: Iterable[Statement], report: Report) -> list[Statement]
 
 
 class Names:
-    def __init__(self, types: Sequence[MachineType], assets: Sequence[Asset], floor: Floor, report: Report) -> None:
+    def __init__(
+        self,
+        types: Sequence[MachineType],
+        assets: Sequence[Asset],
+        floor: Floor,
+        report: Report,
+        vehicles: Iterable[str] = (),
+    ) -> None:
         self._report = report
+        self._vehicles = {name_key(name): name for name in vehicles}
         self._types = {name_key(machine_type.name): machine_type for machine_type in types}
         self._assets: dict[str, list[str]] = defaultdict(list)
         for asset in assets:
@@ -92,6 +100,15 @@ class Names:
     def stop(self, name: Name) -> Meaning | None:
         """What a step of a route names."""
         return self._meanings.get(name.key) or self._look_up(name, "machine, dock or outside step", any_number=False)
+
+    def is_store(self, meaning: Meaning) -> bool:
+        return meaning.type is not None and self._types[name_key(meaning.type)].holds is not None
+
+    def vehicle(self, name: Name | None) -> str | None:
+        if name is not None and name.key not in self._vehicles:
+            cure = f"Declare it, like `vehicle {shown(name.text)[1:-1]} {{ speed 90 m/min }}`."
+            self._report.unknown("vehicle", name, self._vehicles.values(), cure)
+        return self._vehicles.get(name.key) if name else None
 
     def type_or_machine(self, name: Name, *, any_number: bool = False) -> Meaning | None:
         meaning = self._meanings.get(name.key) or self._look_up(name, "machine", any_number)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from fractaldsl.language.meaning.bills import component_keys, with_bills
 from fractaldsl.language.meaning.names import KIND_WORDS, Names
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
@@ -14,26 +15,28 @@ from fractaldsl.model.shop import Asset, MachineType, Option, Product, Step
 from fractaldsl.model.spelling import listed
 
 
-def read_products(statements: list[Statement], names: Names, values: Values) -> tuple[Product, ...]:
+def read_products(
+    statements: list[Statement], names: Names, bought_from: Option | None, values: Values
+) -> tuple[Product, ...]:
     report = values.report
     if len(statements) > limits.PRODUCTS:
         what, span = f"the shop has {len(statements):,} products", statements[limits.PRODUCTS].span
         raise report.limit(what, limits.PRODUCTS, span, "Merge products that share a route, or drop the smallest.")
-    products, steps = [], 0
+    products, steps, parts = [], 0, component_keys(statements)
     for statement in statements:
-        products.append(_read_product(statement, names, values))
+        products.append(_read_product(statement, statement.name.key in parts, names, values))
         steps += len(products[-1].route)
         if steps > limits.STEPS:
             cure = "Merge products that share a route, or drop the smallest."
             raise report.limit(f"this makes {steps:,} steps in all routes", limits.STEPS, statement.span, cure)
     _warn_of_untimed_steps(statements, products, report)
-    return tuple(products)
+    return with_bills(statements, products, bought_from, values) if parts else tuple(products)
 
 
-def _read_product(statement: Statement, names: Names, values: Values) -> Product:
+def _read_product(statement: Statement, is_component: bool, names: Names, values: Values) -> Product:
     report, name = values.report, statement.name
     fields = Fields(statement, report)
-    if not report.lost_file:
+    if not report.lost_file and not is_component:
         fields.require("demand")
         fields.require("route", "route saw 2 min -> lathe 9 min")
     written = fields["route"].value(Route).steps if "route" in fields else ()
@@ -43,10 +46,16 @@ def _read_product(statement: Statement, names: Names, values: Values) -> Product
     route = tuple(_read_step(operations, names, values) for operations in written)
     if math.prod(1 - step.scrap for step in route) < 1 / limits.LARGEST_NUMBER:
         report.add("E205", "next to nothing survives this route's scrap", fields["route"].span, "Lower the `scrap`.")
+    for leaving in (step[-1] for step in written[-1:] if not is_component):
+        for span in (clause.span for clause in (leaving.transfer, leaving.by) if clause):
+            cure = "`transfer` and `by` are for the leg that leaves a step: move this to the step before."
+            report.add("W224", "this has no effect: no leg leaves the last step", span, cure)
     if "lot" not in fields and "transfer" not in fields and not statement.damaged and not report.lost_file:
         setups = (operation.setup for operations in written for operation in operations)
         if setup := next((setup for setup in setups if setup and setup.value > 0), None):
             message = f"product {shown(name.text)} has a `setup` but neither `lot` nor `transfer`"
+            if any(step.transfer for step in route):
+                message = f"product {shown(name.text)} has a `setup` but no `lot`, and its `transfer` differs by leg"
             report.add("E204", message, setup.span, "Say how many units one set-up serves: add `lot 200`, say.")
     transfer = given(values.amount(fields.number("transfer"), "`transfer`", positive=True), 1.0)
     demand = fields.number("demand")
@@ -61,6 +70,7 @@ def _read_product(statement: Statement, names: Names, values: Values) -> Product
         given(values.amount(fields.number("lot"), "`lot`", positive=True), transfer),
         values.fraction(fields.number("coca"), "`coca`"),
         values.fraction(fields.number("cocv"), "`cocv`"),
+        names.vehicle(fields.name("by")),
         span=name.span,
     )
 
@@ -82,7 +92,13 @@ def _read_step(operations: tuple[Operation, ...], names: Names, values: Values) 
         cure = "Write less than `100%`." if written.unit else "Did you mean `1%`?"
         report.add("E205", "with all of it scrapped, no good unit is ever made", written.span, cure)
         scrap = 0.0
-    return Step(tuple(options.values()), scrap)
+    transfers, vehicles = ([each for one in operations if (each := getattr(one, word))] for word in ("transfer", "by"))
+    for first, *others in filter(None, (transfers, vehicles)):
+        for other in (other for other in others if text_at(other.span) != text_at(first.span)):
+            cure = "Give it once: it holds for all the alternatives."
+            report.add("E202", "this is given twice for one step", other.span, cure, (first.span, "first given here"))
+    transfer = values.amount(next(iter(transfers), None), "`transfer`", positive=True)
+    return Step(tuple(options.values()), scrap, transfer, names.vehicle(next(iter(vehicles), None)))
 
 
 def _read_option(operation: Operation, names: Names, values: Values) -> Option | None:
@@ -100,7 +116,13 @@ def _read_option(operation: Operation, names: Names, values: Values) -> Option |
         message = f"{shown(meaning.name)} is {KIND_WORDS[meaning.kind]}, so its time loads nothing"
         report.add("W224", message, name.span, "Remove the time, or declare a machine for this work.")
         run = setup = 0.0
-    return Option(meaning.kind, meaning.name, meaning.type, run, setup, span=name.span)
+    stores = names.is_store(meaning)
+    for clause in filter(None, (operation.per, operation.setup) if stores else ()):
+        cure = "A time at a store is how long each arriving load stays: write just that, like `rack 16 h`."
+        report.add(
+            "E208", f"{shown(meaning.name)} is a store, which takes neither `per` nor `setup`", clause.span, cure
+        )
+    return Option(meaning.kind, meaning.name, meaning.type, run, setup, stores, span=name.span)
 
 
 def _warn_of_untimed_steps(statements: list[Statement], products: list[Product], report: Report) -> None:
@@ -108,7 +130,9 @@ def _warn_of_untimed_steps(statements: list[Statement], products: list[Product],
     in_table: dict[str, list[tuple[Product, Operation]]] = {}
     for statement, product in zip(statements, products, strict=True):
         route = statement.field("route")
-        machines = {option.span for step in product.route for option in step.options if option.type}
+        machines = {
+            option.span for step in product.route for option in step.options if option.type and not option.stores
+        }
         steps = route.value(Route).steps if route else ()
         untimed = [one for step in steps for one in step if not (one.time or one.setup) and one.name.span in machines]
         if route and untimed and any(option.run or option.setup for step in product.route for option in step.options):

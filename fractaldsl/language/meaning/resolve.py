@@ -7,6 +7,7 @@ from pathlib import Path
 from fractaldsl.language.files import Files
 from fractaldsl.language.imports.merge import merge_imports
 from fractaldsl.language.imports.statement import imports_layout, with_tables
+from fractaldsl.language.meaning.bills import read_bought_from
 from fractaldsl.language.meaning.cells import read_cells
 from fractaldsl.language.meaning.drawings import Drawings
 from fractaldsl.language.meaning.floor import check_sizes, read_floor
@@ -15,8 +16,9 @@ from fractaldsl.language.meaning.machines import Declared, read_machines, read_t
 from fractaldsl.language.meaning.names import Names, check_name, distinct
 from fractaldsl.language.meaning.places import check_pinned_clusters, read_clusters, read_pins
 from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
-from fractaldsl.language.meaning.settings import read_handling, read_scenarios, read_settings
+from fractaldsl.language.meaning.settings import read_scenarios, read_settings
 from fractaldsl.language.meaning.values import Fields
+from fractaldsl.language.meaning.vehicles import read_handling, read_vehicle, warn_of_unused_vehicles
 from fractaldsl.language.report import Report
 from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model.diagnostic import Span
@@ -39,18 +41,21 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     floor_block = only_block("floor", all_of["floor"], top, report)
     stops = [*all_of["machine"], *all_of["asset"], *floor_block.fields("dock"), *floor_block.fields("outside")]
     stops = distinct(stops, report)
-    types, assets = read_machines(stops, read_traits(header, Declared(), values), values)
+    usual = read_traits(header, Declared(), values)
+    types, assets = read_machines(stops, usual, values)
+    vehicles = tuple(read_vehicle(statement, usual, values) for statement in distinct(all_of["vehicle"], report))
     sized = any(machine.size for machine in types) or any(asset.size for asset in assets)
     floor = read_floor(floor_block, stops, sized, Drawings(floor_block, files, values), values)
-    names = Names(types, assets, floor, report)
+    names = Names(types, assets, floor, report, (vehicle.name for vehicle in vehicles))
     for stop in stops:
         names.check_clash(stop)
 
-    products = read_products(distinct(all_of["product"], report), names, values)
+    bought_from = read_bought_from(header.name("bought"), names, report)
+    products = read_products(distinct(all_of["product"], report), names, bought_from, values)
     cells_block = only_block("cells", all_of["cells"], all_of["cell"][0].span if all_of["cell"] else top, report)
     cells = read_cells(cells_block, distinct(all_of["cell"], report), types, names, values)
-    title, period = header.statement.find(Name), header.name("period")
-    for label in filter(None, (title, period)):
+    title, period, currency = header.statement.find(Name), header.name("period"), header.name("currency")
+    for label in filter(None, (title, period, currency)):
         check_name(label, report)
     shop = Shop(
         title.text if title else path.stem,
@@ -61,6 +66,9 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         values.unit,
         cells,
         floor,
+        vehicles=vehicles,
+        loads=header.choice("loads", "free"),
+        currency=currency.text if currency else None,
         span=header.statement.span,
     )
     layouts = _read_layouts(statements, LayoutReader(shop, names, files, values))
@@ -119,3 +127,4 @@ def _check_whole(shop: Shop, report: Report, imports_routes: bool) -> None:
         report.add("W228", "this shop has no products, so nothing flows", shop.span, cure)
     else:
         warn_of_unused_types(shop.products, shop.types, report)
+        warn_of_unused_vehicles(shop.products, shop.vehicles, report)

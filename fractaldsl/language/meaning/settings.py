@@ -1,17 +1,17 @@
-"""The `solve`, `handling` and `scenario` blocks."""
+"""The `solve` and `scenario` blocks."""
 
 import re
 from collections.abc import Sequence
 
 from fractaldsl.language.meaning.names import Names
-from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
+from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Name, Number, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span, text_at
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.shop import CellPolicy, DemandChange, Handling, Product, Scenario, Settings
-from fractaldsl.model.units import METRES, name_key
+from fractaldsl.model.shop import CellPolicy, DemandChange, Product, Scenario, Settings
+from fractaldsl.model.units import name_key
 
 
 def read_settings(block: Statement, layouts: Sequence[Layout], values: Values) -> Settings:
@@ -44,27 +44,6 @@ def _layout_named(name: Name | None, layouts: Sequence[Layout], report: Report) 
         cure = 'Name a `layout` block, or give a file a name: `import layout today "positions.csv"`.'
         report.unknown("layout", name, [layout.name for layout in layouts], cure)
     return layout
-
-
-def read_handling(block: Statement, values: Values) -> Handling | None:
-    fields = Fields(block, values.report)
-    fields.require("speed")
-    speed = _read_speed(fields["speed"], values) if "speed" in fields else None
-    pickup, cost = values.time(fields.number("pickup"), "`pickup`"), values.amount(fields.number("cost"), "`cost`")
-    return None if speed is None else Handling(speed, given(pickup, 0.0), cost)
-
-
-def _read_speed(field: Statement, values: Values) -> float | None:
-    """In the shop's length unit in an hour."""
-    number = field.value(Number)
-    amount = values.amount(number, "`speed`", positive=True)
-    length, time = [unit.word for unit in field.values if isinstance(unit, Choice)] or (values.unit, values.time_unit)
-    metres: dict[str | None, float] = {"km": 1000.0, **{str(unit): size for unit, size in METRES.items()}}
-    if length not in metres or time not in HOURS:
-        cure = "Write it like `70 m/min` or `1.2 m/s`."
-        values.report.add("E206", "a speed needs a unit of length over one of time", number.span, cure)
-        return None
-    return None if amount is None else amount * (metres[length] / metres[values.unit]) * round(1 / HOURS[time])
 
 
 def read_scenarios(

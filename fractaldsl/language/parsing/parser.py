@@ -28,7 +28,7 @@ LANGUAGE_VERSION = 1
 
 _SAMPLE = 100_000
 _NO_SHOP = "Check that this is a .shop file. A table comes in through `import`."
-_STEP_CLAUSES = ("PER", "SETUP", "SCRAP")
+_STEP_CLAUSES = ("PER", "SETUP", "SCRAP", "TRANSFER", "BY", "WITH")
 _GLUED_TIMES = re.compile(r"([a-z]*?)x([-0-9.].*)?", re.IGNORECASE)
 
 
@@ -143,7 +143,7 @@ class Parser:
 
     def _check_clause(self, clause: Token, statement: list[Token]) -> None:
         for earlier in reversed(statement):
-            if earlier.type in ("_ARROW", "_OR"):
+            if earlier.type in ("_ARROW", "_OR", "ROUTE"):
                 return
             if earlier.type == clause.type:
                 message = f"`{clause.key}` is given twice"

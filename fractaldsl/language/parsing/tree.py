@@ -96,4 +96,5 @@ class TreeBuilder:
         if not rest:
             return Operation(name, time)
         # The parser has already reported a clause that is given twice.
-        return Operation(name, time, **{clause.keyword: clause.value(Number) for clause in rest})
+        clauses = {clause.keyword: clause.values[0] for clause in rest if clause.values}
+        return Operation(name, time, takes=tuple(part for clause in rest for part in clause.body), **clauses)
