@@ -274,6 +274,8 @@ class Shop:
     handling: Handling | None = None
     scenarios: tuple[Scenario, ...] = ()
     vehicles: tuple[Vehicle, ...] = ()
+    max_load: float = 1.0
+    """That of the `shop` block. Types and assets have their own."""
     loads: Loads = "free"
     """How far a machine may be filled while its twins have room."""
     currency: str | None = None

@@ -67,6 +67,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         cells,
         floor,
         vehicles=vehicles,
+        max_load=usual.max_load,
         loads=header.choice("loads", "free"),
         currency=currency.text if currency else None,
         span=header.statement.span,
