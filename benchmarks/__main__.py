@@ -7,7 +7,7 @@ import sys
 
 from rich.console import Console
 
-NAMES = ("grid", "qap", "scale", "rows", "imports", "check", "experiment")
+NAMES = ("grid", "qap", "scale", "rows", "imports", "check", "experiment", "release")
 
 
 def main() -> int:

@@ -1,10 +1,12 @@
 """What every benchmark shares."""
 
 import csv
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from dataclasses import dataclass
@@ -14,6 +16,8 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
+RELEASE = "a549842"
+"""The commit of release 0.1.0."""
 
 
 @dataclass(frozen=True)
@@ -43,19 +47,41 @@ class Build:
     plan: dict[str, Any]
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
-def build(shop: Path, *flags: str) -> Build:
-    """A whole `fractaldsl build` in a process of its own."""
+@cache
+def release_source() -> Path:
+    """The tree of release 0.1.0. It is unpacked once, and keeps its compiled search from run to run."""
+    folder = ROOT / "build" / f"release-{RELEASE}"
+    if not folder.is_dir():
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+        folder.parent.mkdir(exist_ok=True)
+        unpacked = Path(tempfile.mkdtemp(dir=folder.parent))
+        with tarfile.open(fileobj=io.BytesIO(archive)) as tree:
+            tree.extractall(unpacked, filter="data")
+        unpacked.rename(folder)
+    return folder
+
+
+def python(*arguments: str | Path, release: bool = False, **options: Any) -> subprocess.Popen[bytes]:
+    """Start a Python in which `fractaldsl` is today's code, or the release's."""
+    environment = os.environ | {"PYTHONPATH": str(release_source() if release else ROOT)}
+    return subprocess.Popen([sys.executable, "-P", *map(str, arguments)], env=environment, **options)
+
+
+def build(shop: Path, *flags: str, release: bool = False) -> Build:
+    """A whole `fractaldsl build` in a process of its own, by today's code or by the release."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "fractaldsl", "build", str(shop), "--quiet", "-o", folder, *flags]
-        began = time.perf_counter()
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        command = ["-m", "fractaldsl", "build", str(shop), "--quiet", "-o", folder, *flags]
+        with python(*command, release=release, stderr=subprocess.DEVNULL) as process:
+            began = time.perf_counter()
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         if status:
             raise RuntimeError(f"{' '.join(command)} failed")
-        return Build(json.loads((Path(folder) / "plan.json").read_bytes()), seconds, usage.ru_maxrss / 1024)
+        plan = json.loads((Path(folder) / "plan.json").read_bytes())
+        return Build(plan, seconds, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 
 
 def table(path: Path, key: str) -> dict[str, dict[str, str]]:

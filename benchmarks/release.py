@@ -1,0 +1,42 @@
+"""Today's code beside release 0.1.0, on the release's examples and the shared shops: score and processor time."""
+
+from pathlib import Path
+from statistics import mean
+
+from benchmarks.support import SHARED, Figure, build, release_source
+
+_PEER = "release 0.1.0"
+_LARGEST = ("fab", "fixed-108", "generated-100", "generated-1000")
+_SEEDS = range(1, 6)
+
+
+def run(quick: bool) -> list[Figure]:
+    examples = release_source() / "examples"
+    shops = [*sorted(examples.rglob("*.shop")), *sorted((SHARED / "shops").glob("*.shop"))]
+    flags = ("--effort", "quick" if quick else "normal", "--jobs", "1")
+    for name in ("first.shop", "hall.shop", "brownfield/pumps.shop"):  # compiling is not what is measured
+        for release in (False, True):
+            build(examples / name, "--effort", "quick", release=release)
+    return [figure for shop in shops if not (quick and shop.stem in _LARGEST) for figure in _compared(shop, flags)]
+
+
+def _compared(shop: Path, flags: tuple[str, ...]) -> list[Figure]:
+    ours, theirs = build(shop, *flags), build(shop, *flags, release=True)
+    score, peer = ours.plan["score"], theirs.plan["score"]
+    in_time = ours.cpu_seconds <= 1.1 * theirs.cpu_seconds
+    return [
+        Figure(shop.stem, score, peer, _PEER, "score", "at most 1", True)
+        if score <= peer * (1 + 1e-9)
+        else _over_seeds(shop, flags),
+        Figure(f"build {shop.stem}", ours.cpu_seconds, theirs.cpu_seconds, _PEER, "s", "at most 1.10", in_time),
+    ]
+
+
+def _over_seeds(shop: Path, flags: tuple[str, ...]) -> Figure:
+    """One seed says little once the order of random draws has changed."""
+    ours, peer = (
+        mean(build(shop, *flags, "--seed", str(n), "--only", "json", release=release).plan["score"] for n in _SEEDS)
+        for release in (False, True)
+    )
+    name = f"{shop.stem}, mean of {len(_SEEDS)} seeds"
+    return Figure(name, ours, peer, _PEER, "score", "at most 1.005", ours <= 1.005 * peer)
