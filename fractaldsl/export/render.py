@@ -5,11 +5,12 @@ from functools import cached_property
 from fractaldsl.export.drawing.document import draw_plan, dxf_bytes
 from fractaldsl.export.drawing.marks import Picture, sheet_pictures
 from fractaldsl.export.drawing.paper import Box
+from fractaldsl.export.drawing.svg import svg_text
 from fractaldsl.model.plan import Plan
 
 
 class Rendering:
-    """Draws the plan once. Each renderer's library is imported only if its format is asked for."""
+    """Draws the plan once. The PDF library is imported only if that format is asked for."""
 
     def __init__(self, plan: Plan) -> None:
         self._drawing = draw_plan(plan)
@@ -27,13 +28,9 @@ class Rendering:
         return pdf_bytes(self._drawing.title, self._pictures[1].window, self._pictures)
 
     def sheet_svg(self) -> str:
-        from fractaldsl.export.drawing.svg import svg_text
-
         return svg_text(self._drawing.title, self._pictures[1].window, self._pictures, sized=True)
 
     def plan_svg(self) -> str:
-        from fractaldsl.export.drawing.svg import svg_text
-
         plan, view = self._pictures[0], self._drawing.view
         low, high = plan.placing([view[:2], view[2:]])
         page = Box(*low, *high)

@@ -30,5 +30,5 @@ def point(at: Sequence[float]) -> str:
     return f"({number(at[0])}, {number(at[1])})"
 
 
-OUTLINE_IS = "the outline is"
-"""Marks the one note about the input that every build repeats, since a wrong outline spoils the whole plan."""
+class OutlineNote(str):
+    """The one note about the input that every build repeats, since a wrong outline spoils the whole plan."""

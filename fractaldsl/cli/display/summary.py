@@ -8,7 +8,7 @@ from fractaldsl.export.economics import Change, change_of, handling_of, intracel
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.spelling import listed
-from fractaldsl.model.wording import OUTLINE_IS, counted, figure, point
+from fractaldsl.model.wording import OutlineNote, counted, figure, point
 
 _MOST_LINES = 12
 
@@ -20,7 +20,7 @@ def summarise(plan: Plan) -> None:
         f"{shop.title}: {counted(len(plan.machines), 'machine')}{cells}, {counted(len(shop.products), 'product')}",
         "bold",
     )
-    for note in (note for note in shop.notes if OUTLINE_IS in note):
+    for note in (note for note in shop.notes if isinstance(note, OutlineNote)):
         say(f"  {note}")
     say()
     _machines(plan)

@@ -3,11 +3,11 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from arabic_reshaper import ArabicReshaper
 from fontTools.pens.basePen import BasePen
 from fontTools.ttLib import TTFont
 
@@ -21,6 +21,7 @@ _FOLDERS = (
     *("/System/Library/Fonts", "/Library/Fonts", "~/Library/Fonts"),
     *("%WINDIR%/Fonts", "%LOCALAPPDATA%/Microsoft/Windows/Fonts"),
 )
+_ARABIC = ArabicReshaper({"delete_harakat": False, "support_ligatures": False, "support_zwj": False})
 _FIRST_CHOICE = re.compile(r"notosans.*regular|droidsansfallback|msyh\.|yugothr|malgun\.|hiragino|arial ?uni|wqy", re.I)
 
 
@@ -86,21 +87,10 @@ def in_writing_order(text: str) -> str:
     kinds = "".join("R" if unicodedata.bidirectional(c) in ("R", "AL") else "x" if c.isalnum() else " " for c in text)
     for stretch in re.finditer(r"R( *R)*", kinds):
         start, end = stretch.span()
-        text = text[:start] + "".join(_joined(text[start:end]))[::-1] + text[end:]
+        text = text[:start] + _joined(text[start:end])[::-1] + text[end:]
     return text
 
 
-def _joined(word: str) -> Iterator[str]:
-    """Arabic letters in the forms that they take beside their neighbours."""
-    for before, letter, after in zip(" " + word, word, word[1:] + " ", strict=False):
-        back = bool(_form(before, "INITIAL") and _form(letter, "FINAL"))
-        ahead = bool(_form(letter, "INITIAL") and _form(after, "FINAL"))
-        yield _form(letter, ("ISOLATED", "INITIAL", "FINAL", "MEDIAL")[2 * back + ahead]) or letter
-
-
-def _form(letter: str, form: str) -> str | None:
-    try:
-        shape = unicodedata.lookup(f"{unicodedata.name(letter)} {form} FORM")
-    except (KeyError, ValueError):
-        return None
-    return shape if in_font(shape) else None
+def _joined(word: str) -> str:
+    """Arabic letters in the forms that they take beside their neighbours, where the font has those."""
+    return "".join(form if in_font(form) else unicodedata.normalize("NFKC", form) for form in _ARABIC.reshape(word))

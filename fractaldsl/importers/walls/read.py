@@ -19,7 +19,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Background, Keepout, Ring
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import LengthUnit
-from fractaldsl.model.wording import OUTLINE_IS, counted, number, point
+from fractaldsl.model.wording import OutlineNote, counted, number, point
 
 _PAIRS_FOR_A_HINT = 400_000
 """Wider gaps are tried several times, and only to word an error."""
@@ -56,8 +56,8 @@ def read_outline(
     keepouts = _keepouts(source, source.name, outline.difference(floor).union(walls.loose_walls(floor)))
     ring = max(_rings(source, outline), key=lambda ring: Polygon(ring).area)
     west, south, east, north = Polygon(ring).bounds
-    note = (
-        f"{source.origin_of_lines}: {OUTLINE_IS} {how}, {number(east - west)} x {number(north - south)} {unit} "
+    note = OutlineNote(
+        f"{source.origin_of_lines}: the outline is {how}, {number(east - west)} x {number(north - south)} {unit} "
         f"from {point((west, south))}, {source.area(outline.area)}, with {_keepouts_in_words(source, keepouts)} inside."
     )
     return Drawn(keepouts, source.background(), note, warnings, ring)
