@@ -27,7 +27,16 @@ class Alert:
     text: str
 
 
-Cell = str | float | Share | Alert | None
+@dataclass(frozen=True)
+class Link:
+    """A table cell that leads to another page."""
+
+    text: str
+    href: str
+    """A path from the report's folder, with `/` between its parts and nothing quoted."""
+
+
+Cell = str | float | Share | Alert | Link | None
 
 
 @dataclass(frozen=True)
@@ -101,6 +110,8 @@ class PlanFigure:
     svg: str
     """From `export.render.plan_svg`: the one thing that the page takes as markup."""
     note: str = ""
+    href: str = ""
+    """Where the caption leads, written as a `Link`'s is."""
 
 
 @dataclass(frozen=True)
