@@ -282,6 +282,13 @@ def test_thousands_among_whole_numbers(load, refused, table, demand):
         assert refused("products", table, rest=ROUTES)[0].code == "E311"
 
 
+def test_thousands_as_text_among_a_workbooks_numbers(load, refused, tmp_path):
+    for name, other in (("whole.xlsx", 800), ("parts.xlsx", 2.5)):
+        save_xlsx(tmp_path / name, {"S": [["name", "demand"], ["a", "1,200"], ["b", other]]})
+    assert demands(load("products", rest=ROUTES, file="whole.xlsx")) == {"a": 1200, "b": 800}
+    assert refused("products", rest=ROUTES, file="parts.xlsx")[0].code == "E311"
+
+
 @pytest.mark.parametrize(
     "table",
     [

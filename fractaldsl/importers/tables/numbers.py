@@ -105,11 +105,11 @@ def mark_of_whole_numbers(cells: Iterable[str], separator: str | None) -> Mark |
 
     A format with three decimals would write `800,000`, and one without would write `1,5`.
     """
-    numbers = {cell: number for cell in set(cells) if not isinstance(cell, Stored) and (number := spelt(cell))}
-    doubtful = [number for number in numbers.values() if number.is_ambiguous]
-    plain = [abs(number.point or 0) for number in numbers.values() if not number.is_ambiguous]
+    numbers = {number for cell in cells if (number := spelt(cell))}
+    doubtful = [number for number in numbers if number.is_ambiguous]
+    plain = [abs(number.point or 0.0) for number in numbers if not number.is_ambiguous]
     marks: set[Mark] = {"point" if abs(n.point or 0) > abs(n.comma or 0) else "comma" for n in doubtful}
-    if len(marks) != 1 or not 0 < max(plain, default=0) < 1000:
+    if len(marks) != 1 or not 0 < max(plain, default=0) < 1000 or any(value % 1 for value in plain):
         return None
     mark = marks.pop()
     if separator == ",":
