@@ -53,6 +53,7 @@ def _describe(shop: Shop, needs: Sequence[Need], sample: Sample | None) -> None:
         say(f"  {note}")
     if sample:
         say_sample(sample)
+    _components(shop)
     if needs:
         if len(needs) > MOST_ROWS:
             needs = sorted(needs, key=lambda need: -need.load)
@@ -61,6 +62,30 @@ def _describe(shop: Shop, needs: Sequence[Need], sample: Sample | None) -> None:
         say()
         say_table(("Type", "Load (h)", "Needed", "Count"), rows)
     say()
+
+
+def _components(shop: Shop) -> None:
+    parts = {part.product for product in shop.products for part in product.components}
+    if not parts:
+        return
+    kinds = {
+        product.name: "bought" if product.bought else "made" if product.route else "phantom"
+        for product in shop.products
+    }
+    listed = sorted(
+        (each for each in shop.products if each.name in parts), key=lambda each: (each.bought, -each.demand)
+    )
+    say()
+    say_table(
+        ("Component", "Is", "Used", "Demand"),
+        [(p.name, kinds[p.name], figure(p.used), figure(p.demand)) for p in listed],
+        "llrr",
+    )
+    if bought := [each for each in listed if each.bought]:
+        where = (
+            f"from {bought[0].route[0].options[0].name}" if bought[0].route else "with no travel (see `bought from`)"
+        )
+        say(f"  {counted(len(bought), 'component')} without a route: bought in, {where}")
 
 
 def _document(shop: Shop | None, needs: Sequence[Need], found: list[Diagnostic], errors: int) -> dict[str, Any]:
@@ -82,6 +107,10 @@ def _document(shop: Shop | None, needs: Sequence[Need], found: list[Diagnostic],
             for diagnostic in found
         ],
         "read": list(shop.notes) if shop else [],
+        "demands": [
+            {"product": product.name, "demand": product.demand, "used": product.used, "bought": product.bought}
+            for product in (shop.products if shop else ())
+        ],
         "capacity": [
             {"type": need.type, "load": need.load, "needed": need.needed, "count": counts[need.type]} for need in needs
         ],

@@ -1,10 +1,15 @@
 """A plan in hours and money. Every output takes these figures from here, so that all agree."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fractaldsl.model.plan import Machine, Move, Plan
-from fractaldsl.model.shop import Handling
+from fractaldsl.model.plan import Carried, Machine, Move, Plan
+from fractaldsl.model.shop import Handling, Shop
+from fractaldsl.model.units import name_key
+from fractaldsl.model.wording import figure
+
+_PERIODS_IN_A_YEAR = {"week": 52, "month": 12, "quarter": 4}
 
 
 @dataclass(frozen=True)
@@ -45,33 +50,54 @@ class TypeSummary:
         return self.load / self.available if self.available else 0.0
 
 
+def money(shop: Shop, amount: float) -> str:
+    return f"{figure(amount)} {shop.currency}" if shop.currency else figure(amount)
+
+
+def per_year(shop: Shop, amount: float) -> float | None:
+    """From an amount for one period, where that is a week, a month or a quarter."""
+    periods = _PERIODS_IN_A_YEAR.get(name_key(shop.period))
+    return None if periods is None else amount * periods
+
+
 def handling_of(plan: Plan) -> Handled | None:
-    handling = plan.shop.handling
-    return None if handling is None else _handled(handling, plan.score, plan.trips)
+    """That of the `handling` block's own legs."""
+    own = [each for each in _carried(plan.carried, plan.score, plan.trips) if each.vehicle is None]
+    return _handled(plan.shop, own) if plan.shop.handling else None
+
+
+def carrying_of(plan: Plan) -> Handled | None:
+    """That of all loaded trips, by any vehicle. Savings and payback go by this."""
+    return _handled(plan.shop, _carried(plan.carried, plan.score, plan.trips))
 
 
 def change_of(plan: Plan) -> Change | None:
-    baseline, handling = plan.baseline, plan.shop.handling
+    baseline, shop = plan.baseline, plan.shop
     if baseline is None:
         return None
-    # Two routings of one layout differ in their last digits, which must not read as a saving.
-    same = math.isclose(plan.score, baseline.score, rel_tol=1e-9)
-    score = 0.0 if same else plan.score - baseline.score
-    trips = 0.0 if math.isclose(plan.trips, baseline.trips, rel_tol=1e-9) else plan.trips - baseline.trips
-    handled = None if handling is None else _handled(handling, score, trips)
-    cost = None if handled is None else handled.cost
+    before, after = _handled(shop, _carried(baseline.carried, baseline.score, baseline.trips)), carrying_of(plan)
+    hours = _difference(before.hours, after.hours) if before and after else None
+    cost = None
+    if before and after and before.cost is not None and after.cost is not None:
+        cost = _difference(before.cost, after.cost)
+    score = _difference(baseline.score, plan.score)
     prices = {move.machine: move_cost_of(plan, move) for move in baseline.moves}
     unpriced = tuple(machine for machine, price in prices.items() if price is None)
     move_cost = None if unpriced else math.fsum(price or 0.0 for price in prices.values())
     return Change(
         score=score,
         share=score / baseline.score if baseline.score else None,
-        hours=None if handled is None else handled.hours,
+        hours=hours,
         cost=cost,
         move_cost=move_cost,
         unpriced=unpriced,
         payback=move_cost / -cost if move_cost is not None and cost is not None and cost < 0 else None,
     )
+
+
+def _difference(before: float, after: float) -> float:
+    """Two routings of one layout differ in their last digits, which must not read as a saving."""
+    return 0.0 if math.isclose(before, after, rel_tol=1e-9) else after - before
 
 
 def move_cost_of(plan: Plan, move: Move) -> float | None:
@@ -103,6 +129,15 @@ def type_summaries(plan: Plan) -> list[TypeSummary]:
     ]
 
 
-def _handled(handling: Handling, score: float, trips: float) -> Handled:
-    hours = handling.hours(score, trips)
-    return Handled(hours, None if handling.cost is None else hours * handling.cost)
+def _carried(by_vehicle: Sequence[Carried], score: float, trips: float) -> Sequence[Carried]:
+    return by_vehicle or [Carried(None, score, trips)]
+
+
+def _handled(shop: Shop, carried: Sequence[Carried]) -> Handled | None:
+    """Legs with neither a vehicle nor a `handling` block have no time, and are left out."""
+    carriers: dict[str | None, Handling | None] = {None: shop.handling, **{each.name: each for each in shop.vehicles}}
+    parts = [(by.hours(each.distance, each.trips), by.cost) for each in carried if (by := carriers[each.vehicle])]
+    if not parts and shop.handling is None:
+        return None
+    costs = [hours * cost for hours, cost in parts if cost is not None]
+    return Handled(math.fsum(hours for hours, _ in parts), math.fsum(costs) if len(costs) == len(parts) else None)

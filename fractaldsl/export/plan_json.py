@@ -2,13 +2,16 @@
 
 import json
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from fractaldsl import __version__
 from fractaldsl.export.economics import change_of, handling_of, move_cost_of, move_distance, type_summaries
+from fractaldsl.geometry.floor_use import aisle_area
 from fractaldsl.model.floor import Place, Point, Ring
-from fractaldsl.model.plan import Hall, Machine, Plan, RoutedProduct
+from fractaldsl.model.plan import Hall, Machine, Path, Plan, RoutedProduct, Traffic
 
 Document = dict[str, Any]
 
@@ -19,7 +22,7 @@ def plan_document(plan: Plan) -> Document:
     document: Document = {
         "format": 1,
         "shop": shop.title,
-        "units": {"length": shop.unit, "period": shop.period},
+        "units": {"length": shop.unit, "period": shop.period} | ({"currency": shop.currency} if shop.currency else {}),
         "made_with": {
             "version": __version__,
             "method": settings.method,
@@ -33,7 +36,7 @@ def plan_document(plan: Plan) -> Document:
         "score": plan.score,
         "routing_bound": plan.routing_bound,
         "trips": plan.trips,
-        "floor": _floor(plan.floor),
+        "floor": _floor(plan.floor, plan.traffic),
         "cells": [{"name": cell.name, "outlines": [_points(ring) for ring in cell.outlines]} for cell in plan.cells],
         "machines": [_machine(machine) for machine in plan.machines],
         "products": [_product(product) for product in plan.products],
@@ -41,6 +44,10 @@ def plan_document(plan: Plan) -> Document:
         "additions": [asdict(addition) for addition in plan.additions],
         "history": [asdict(entry) for entry in plan.history],
     }
+    document["outlook"] = plan.outlook and asdict(plan.outlook)
+    document["vehicles"] = [asdict(use) for use in plan.vehicles]
+    if goal := plan.objective:
+        document["objective"] = {"total": goal.total, "unit": goal.unit, "bound": goal.bound, "terms": dict(goal.terms)}
     if handled := handling_of(plan):
         document["handling"] = asdict(handled)
     if baseline := _baseline(plan):
@@ -91,14 +98,19 @@ def _access(point: Point | None) -> Document:
     return {} if point is None else {"access": list(point)}
 
 
-def _floor(hall: Hall) -> Document:
+def _floor(hall: Hall, traffic: Sequence[Traffic]) -> Document:
+    busiest: dict[str, float] = defaultdict(float)
+    for stretch in traffic:
+        busiest[stretch.aisle] = max(busiest[stretch.aisle], stretch.trips)
     return {
         "outline": _points(hall.outline),
         "keepouts": [{"name": keepout.name, "outline": _points(keepout.outline)} for keepout in hall.keepouts],
         "aisles": [
             {"name": aisle.name, "width": aisle.width, "path": _points(aisle.path), "one_way": aisle.one_way}
+            | {"busiest": busiest[aisle.name]}
             for aisle in hall.aisles
         ],
+        "aisle_area": aisle_area(hall),
         "docks": [{"name": dock.name, "at": list(dock.at), **_access(dock.access)} for dock in hall.docks],
     }
 
@@ -114,6 +126,8 @@ def _machine(machine: Machine) -> Document:
         "clearance": machine.clearance,
         "available": machine.available if math.isfinite(machine.available) else None,
         "load": machine.load,
+        "limit": machine.limit if math.isfinite(machine.limit) else None,
+        **({"holds": machine.holds} if machine.holds else {}),
         **_access(machine.access),
     }
 
@@ -122,11 +136,17 @@ def _product(product: RoutedProduct) -> Document:
     return {
         "name": product.name,
         "demand": product.demand,
+        "used": product.used,
         "coca": product.coca,
         "cocv": product.cocv,
         "intracell": product.intracell,
-        "paths": [{"quantity": p.quantity, "stops": list(p.stops), "trips": list(p.trips)} for p in product.paths],
+        "paths": [_path(path) for path in product.paths],
     }
+
+
+def _path(path: Path) -> Document:
+    into = {"into": {"product": path.into[0], "step": path.into[1]}} if path.into else {}
+    return {"quantity": path.quantity, "stops": list(path.stops), "trips": list(path.trips), **into}
 
 
 def _place(place: Place) -> Document:

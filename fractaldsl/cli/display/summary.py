@@ -2,11 +2,15 @@
 
 from collections import Counter, defaultdict
 
+from fractaldsl.cli.display.running_costs import say_handling, say_outlook, say_stores, say_vehicles
 from fractaldsl.cli.display.terminal import MOST_ROWS, say, say_table
 from fractaldsl.cli.display.wording import change, direction
-from fractaldsl.export.economics import Change, change_of, handling_of, intracell_share, type_summaries
+from fractaldsl.export.economics import Change, carrying_of, change_of, intracell_share, money, per_year, type_summaries
+from fractaldsl.geometry.floor_use import aisle_area
+from fractaldsl.geometry.rings import area_of
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import OutlineNote, counted, figure, point
 
@@ -27,6 +31,7 @@ def summarise(plan: Plan) -> None:
     _cells(plan)
     say()
     _score(plan)
+    say_vehicles(plan)
     if plan.baseline is not None:
         say()
         _against(plan, plan.baseline)
@@ -83,11 +88,13 @@ def _holdings(types: Counter[str], room: int = 60) -> str:
 def _score(plan: Plan) -> None:
     shop = plan.shop
     say(f"Score {figure(plan.score)} {shop.unit} per {shop.period}, in {figure(plan.trips)} trips", "bold green")
-    if plan.routing_bound < plan.score * (1 - 1e-6):
+    if plan.routing_bound < plan.score * (1 - 1e-6) and not shop.vehicles:  # with them, distance is not what is least
         say(f"  No routing through this layout scores below {figure(plan.routing_bound)}")
-    if handled := handling_of(plan):
-        money = "" if handled.cost is None else f", costing {figure(handled.cost)}"
-        say(f"  Handling takes {figure(handled.hours)} h per {shop.period}{money}")
+    say_handling(plan)
+    say_outlook(plan)
+    say_stores(plan)
+    if area := aisle_area(plan.floor):
+        say(f"  Aisles take {figure(area)} {shop.unit}², {area / area_of(plan.floor.outline):.0%} of the floor")
     if len(plan.cells) > 1 and plan.trips and shop.cells.organization != "function":
         say(f"  {intracell_share(plan):.0%} of the demand is made inside a single cell")
     if shop.cells.organization == "fractal" and (idle := _idle_cells(plan)):
@@ -106,34 +113,40 @@ def _idle_cells(plan: Plan) -> list[str]:
 
 
 def _against(plan: Plan, baseline: Baseline) -> None:
-    difference, handled = change_of(plan), handling_of(plan)
+    difference, handled = change_of(plan), carrying_of(plan)
     assert difference is not None
     say(f"Against the layout {baseline.name}", "bold")
     say(f"  Score {change(baseline.score, plan.score)}")
     if handled and difference.hours is not None:
         say(f"  Handling hours {change(handled.hours - difference.hours, handled.hours)}")
     if handled and handled.cost is not None and difference.cost is not None:
-        say(f"  Handling cost {change(handled.cost - difference.cost, handled.cost)}")
+        year, currency = (
+            per_year(plan.shop, abs(difference.cost)),
+            f" in {plan.shop.currency}" * bool(plan.shop.currency),
+        )
+        yearly = f", {money(plan.shop, year)} {'less' if difference.cost < 0 else 'more'} a year" if year else ""
+        say(f"  Handling cost{currency} {change(handled.cost - difference.cost, handled.cost)}{yearly}")
     for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
         if machines:
             say(f"  {word} {listed(machines)}")
     if not baseline.moves:
         say("  No machine moves")
         return
-    say(f"  {counted(len(baseline.moves), 'move')}{_payback(difference, plan.shop.period)}")
+    say(f"  {counted(len(baseline.moves), 'move')}{_payback(difference, plan.shop)}")
     say()
     rows = [(move.machine, _pose(move.before), _pose(move.after)) for move in baseline.moves]
     say_table(("Machine", "From", "To"), rows, "lll", _MOST_LINES)
 
 
-def _payback(difference: Change, period: str) -> str:
+def _payback(difference: Change, shop: Shop) -> str:
+    period = shop.period
     if difference.move_cost is None:
         return (
             ""
             if difference.cost is None
             else f"; a payback needs a move_cost for {listed(difference.unpriced, most=3)}"
         )
-    price = f", costing {figure(difference.move_cost)}"
+    price = f", costing {money(shop, difference.move_cost)}"
     if difference.payback is not None:
         return f"{price}; payback in {figure(difference.payback)} periods" + (
             f" of one {period}" if period != "period" else ""

@@ -1,0 +1,81 @@
+"""What it takes to run a plan, in the terminal: handling, vehicles, stores and flow time."""
+
+from collections import defaultdict
+
+from fractaldsl.cli.display.terminal import say, say_table
+from fractaldsl.export.economics import handling_of, money, per_year, type_summaries
+from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted, figure
+
+_FULL, _ROOM = 0.999, 0.95
+"""Of a machine's limit: at it, and far enough below it for balancing to help."""
+
+
+def with_year(shop: Shop, amount: float) -> str:
+    year = per_year(shop, amount)
+    return money(shop, amount) + ("" if year is None else f" ({money(shop, year)} a year)")
+
+
+def say_handling(plan: Plan) -> None:
+    shop = plan.shop
+    if (handled := handling_of(plan)) and (handled.hours or not plan.vehicles):
+        price = "" if handled.cost is None else f", costing {with_year(shop, handled.cost)}"
+        say(f"  Handling takes {figure(handled.hours)} h per {shop.period}{price}")
+
+
+def say_outlook(plan: Plan) -> None:
+    if outlook := plan.outlook:
+        longest = sorted((*outlook.machines, *outlook.vehicles), key=lambda queue: -queue.queue)[:1]
+        where = "".join(f"; the longest queue is at {queue.name}" for queue in longest if queue.queue > 0.005)
+        say(f"  A lot takes {figure(outlook.flow_time)} h, with {figure(outlook.work_in_progress)} in progress{where}")
+    if full := _filled_beside_twins(plan):
+        are = "is full while its" if len(full) == 1 else "are full while their"
+        never = ", so queues never settle" if outlook is None else ""
+        say(
+            f"  {listed(full, most=3)} {are} twins have room{never}: add `loads balanced` to the `shop` block", "yellow"
+        )
+    elif outlook is None and (full := [machine.id for machine in plan.machines if machine.utilisation >= _FULL]):
+        say(f"  Queues at {listed(full, most=3)} never settle: leave room with `max_load 90%`", "yellow")
+
+
+def _filled_beside_twins(plan: Plan) -> list[str]:
+    twins: dict[str, list[Machine]] = defaultdict(list)
+    for machine in plan.machines if plan.shop.loads == "free" else ():
+        twins[machine.type].append(machine)
+    return [
+        machine.id
+        for alike in twins.values()
+        if any(each.load < _ROOM * each.plannable for each in alike)
+        for machine in alike
+        if machine.load >= _FULL * machine.plannable
+    ]
+
+
+def say_vehicles(plan: Plan) -> None:
+    shop = plan.shop
+    if not plan.vehicles:
+        return
+    counts = {vehicle.name: vehicle.count for vehicle in shop.vehicles}
+    rows = [
+        (
+            use.name,
+            *(figure(value) for value in (use.trips, use.loaded, use.empty, use.hours)),
+            "-" if use.cost is None else money(shop, use.cost),
+            ("-" if use.needed is None else str(use.needed)) + (f" of {counts[use.name]}" if counts[use.name] else ""),
+        )
+        for use in plan.vehicles
+    ]
+    say()
+    say_table(("Vehicle", "Trips", f"Loaded ({shop.unit})", f"Empty ({shop.unit})", "Hours", "Cost", "Needed"), rows)
+    costs = [use.cost for use in plan.vehicles if use.cost is not None]
+    if len(costs) == len(plan.vehicles):
+        say(f"  Vehicles cost {with_year(shop, sum(costs))}, empty travel included")
+
+
+def say_stores(plan: Plan) -> None:
+    for kind in type_summaries(plan):
+        if places := sum(machine.holds or 0 for machine in plan.machines if machine.type == kind.type):
+            held = figure(places * kind.utilisation)
+            say(f"  {kind.type} holds {held} loads on average, in {counted(places, 'place')}")
