@@ -5,7 +5,7 @@ import errno
 import os
 import shutil
 import sys
-import tempfile
+import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -113,8 +113,8 @@ def _apply(folder: Path, steps: list[tuple[str, bytes | None]]) -> None:
     """Put each content in its place (None removes the file), or leave the folder as it was."""
     for leftover in folder.glob(f"{_STAGE}*"):  # of a run that was killed
         shutil.rmtree(leftover, ignore_errors=True)
-    with tempfile.TemporaryDirectory(prefix=_STAGE, dir=folder, ignore_cleanup_errors=True) as stage:
-        changes = [_Change(folder / name, content, Path(stage, str(n))) for n, (name, content) in enumerate(steps)]
+    with _stage_in(folder) as stage:
+        changes = [_Change(folder / name, content, stage / str(n)) for n, (name, content) in enumerate(steps)]
         begun: list[_Change] = []
         try:
             for change in changes:
@@ -128,6 +128,17 @@ def _apply(folder: Path, steps: list[tuple[str, bytes | None]]) -> None:
                 for parent in Path(name).parents[:-1]:
                     with contextlib.suppress(OSError):
                         (folder / parent).rmdir()  # only if it is empty
+
+
+@contextlib.contextmanager
+def _stage_in(folder: Path) -> Iterator[Path]:
+    """An ordinary folder. One from tempfile is its owner's alone, and on Windows the files would keep that."""
+    stage = folder / f"{_STAGE}{uuid.uuid4().hex[:8]}"
+    stage.mkdir()
+    try:
+        yield stage
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
 
 
 class _Change:

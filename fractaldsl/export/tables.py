@@ -1,4 +1,4 @@
-"""The CSV tables of a plan."""
+"""The tables of a plan, and their form as CSV."""
 
 import codecs
 import csv
@@ -13,18 +13,20 @@ from fractaldsl.model.plan import Baseline, Plan
 
 Value = str | float | None
 Rows = Iterator[Sequence[Value]]
+Table = tuple[Sequence[str], Sequence[Sequence[Value]]]
+"""A header and its rows."""
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def plan_tables(plan: Plan) -> dict[str, bytes]:
-    tables = {
-        "machines.csv": csv_bytes(_MACHINES, _machines(plan)),
-        "routes.csv": csv_bytes(_ROUTES, _routes(plan)),
-        "from_to.csv": csv_bytes(("from", "to", "trips"), _from_to(plan)),
+def plan_tables(plan: Plan) -> dict[str, Table]:
+    tables: dict[str, Table] = {
+        "machines": (_MACHINES, list(_machines(plan))),
+        "routes": (_ROUTES, list(_routes(plan))),
+        "from_to": (("from", "to", "trips"), list(_from_to(plan))),
     }
     if plan.baseline is not None:
-        tables["moves.csv"] = csv_bytes(_MOVES, _moves(plan, plan.baseline))
+        tables["moves"] = (_MOVES, list(_moves(plan, plan.baseline)))
     return tables
 
 

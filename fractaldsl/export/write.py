@@ -7,7 +7,7 @@ from pathlib import Path
 from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.layout_source import layout_source
 from fractaldsl.export.plan_json import json_bytes, plan_document
-from fractaldsl.export.tables import plan_tables
+from fractaldsl.export.tables import csv_bytes, plan_tables
 from fractaldsl.model.plan import Plan
 
 _FILES = {
@@ -18,6 +18,7 @@ _FILES = {
     "pdf": ("plan.pdf",),
     "html": ("report.html",),
     "csv": ("machines.csv", "routes.csv", "from_to.csv", "moves.csv"),
+    "xlsx": ("tables.xlsx",),
 }
 FORMATS = tuple(_FILES)
 
@@ -52,7 +53,11 @@ def plan_files(plan: Plan, only: Collection[str] | None = None) -> dict[str, byt
     if "layout.shop" in names:
         files["layout.shop"] = layout_source(plan.as_layout(), plan.shop.unit).encode()
     if "machines.csv" in names:
-        files |= plan_tables(plan)
+        files |= {f"{name}.csv": csv_bytes(*table) for name, table in plan_tables(plan).items()}
+    if "tables.xlsx" in names:
+        from fractaldsl.export.workbook import workbook_bytes
+
+        files["tables.xlsx"] = workbook_bytes(plan_tables(plan))
     if {"plan.dxf", "plan.svg", "plan.pdf", "report.html"}.intersection(names):
         files |= _pictures(plan, names)
     return {name: files[name] for name in names if name in files}

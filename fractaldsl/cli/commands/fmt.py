@@ -1,5 +1,6 @@
 """`fractaldsl fmt`."""
 
+import glob
 import os
 import re
 import stat
@@ -32,7 +33,7 @@ def fmt(
     quiet: options.Quiet = False,
 ) -> int:
     """Put .shop files in the canonical form."""
-    files = list(dict.fromkeys(file for path in paths for file in _shop_files(path)))
+    files = list(dict.fromkeys(file for given in paths for path in _expanded(given) for file in _shop_files(path)))
     changed = failed = 0
     for file in files:
         try:
@@ -46,6 +47,12 @@ def fmt(
     if not quiet and (len(files) > changed + failed or not files):
         say(f"{counted(len(files) - changed - failed, 'file')} already formatted")
     return status.WRONG_INPUT if failed else status.DONE
+
+
+def _expanded(path: Path) -> list[Path]:
+    """The shells of Windows leave wildcards to the program. A name that exists is no pattern."""
+    matches = [] if os.path.lexists(path) else glob.glob(str(path).replace("[", "[[]"), recursive=True)  # noqa: PTH207
+    return sorted(map(Path, matches)) or [path]
 
 
 def _shop_files(path: Path) -> Iterator[Path]:
@@ -66,7 +73,10 @@ def _format(file: Path, check: bool) -> bool:
         message = f"the file was left as it is, since {garbled[0][:20]!r} looks like text in another encoding"
         raise ShopError([Diagnostic("E835", message, Span(str(file)), "Save it as UTF-8 in the editor that wrote it.")])
     formatted = format_source(text, str(file))
-    if formatted.encode() == file.read_bytes():
+    content = file.read_bytes()
+    if 0 < content.count(b"\r\n") == content.count(b"\n"):  # as git checks a file out on Windows
+        formatted = formatted.replace("\n", "\r\n")
+    if formatted.encode() == content:
         return False
     if check:
         raise ShopError([_unformatted(file, text, formatted)])
@@ -78,7 +88,7 @@ def _format(file: Path, check: bool) -> bool:
 
 
 def _unformatted(file: Path, text: str, formatted: str) -> Diagnostic:
-    span, reason = Span(str(file)), "it should be plain UTF-8, with LF line ends and one at the end"
+    span, reason = Span(str(file)), "it should be plain UTF-8, with one kind of line end, and one at the end"
     for number, (line, wanted) in enumerate(zip(text.splitlines(), formatted.splitlines(), strict=False), start=1):
         if line != wanted:
             column = next(n for n, (one, other) in enumerate(zip_longest(line, wanted), start=1) if one != other)

@@ -30,6 +30,8 @@ def draw_sheet(doc: Drawing, plan: Plan, sheet: Sheet, centre: Point, flows: Flo
     space = doc.paperspace(SHEET)
     space.page_setup(size=(sheet.width, sheet.height), margins=(0, 0, 0, 0), units="mm", scale=(1, 1))
     space.dxf.extmin, space.dxf.extmax = (0, 0, 0), (sheet.width, sheet.height, 0)
+    for layout in doc.layouts:
+        layout.dxf.layout_flags = 0  # each has its own PSLTSCALE, which overrides that of the header
     window = sheet.window
     size, attributes = (window.width, window.height), {"layer": "VIEWPORTS"}
     space.add_viewport(window.centre, size, centre, window.height * sheet.mm, dxfattribs=attributes)
