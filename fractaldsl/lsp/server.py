@@ -9,7 +9,7 @@ from typing import Any
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
-from pygls.uris import to_fs_path
+from pygls.uris import to_fs_path, uri_scheme
 
 from fractaldsl import __version__
 from fractaldsl.language.formatter import format_source
@@ -25,6 +25,8 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
 _PAUSE = 0.15
 """Seconds without typing before a check."""
+_CHECKED = ("file", "untitled")
+"""Other schemes, such as git, show an old version of a file, whose includes and tables are out of reach."""
 _WATCHED = "**/*.{shop,csv,tsv,txt,xlsx,xlsm,xls,ods,dxf}"
 _KINDS = {
     "keyword": types.CompletionItemKind.Keyword,
@@ -93,7 +95,7 @@ class ShopServer(LanguageServer):
         async with self._checking:
             if change != self._changes:
                 return
-            projects = [self.project(uri) for uri in self._open_documents()]
+            projects = [self.project(uri) for uri in self._open_documents() if uri_scheme(uri) in _CHECKED]
             found = await asyncio.to_thread(lambda: [one for project in projects for one in project.checked[1]])
             if change == self._changes:
                 self._publish(found)
@@ -123,8 +125,8 @@ class ShopServer(LanguageServer):
 
 
 def _path(uri: str) -> str:
-    """A text that was never saved has an address but no path."""
-    return to_fs_path(uri) or uri
+    """A text that was never saved, or an old version from git, has an address but no path."""
+    return (to_fs_path(uri) if uri_scheme(uri) == "file" else None) or uri
 
 
 def _watch_files(ls: ShopServer, params: types.InitializedParams) -> None:

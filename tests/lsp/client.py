@@ -70,7 +70,10 @@ class Editor:
 
     def diagnostics(self, path):
         """The next that are published for a file."""
-        message = self._wait_for(lambda message: message.get("params", {}).get("uri") == path.as_uri())
+        return self.diagnostics_at(path.as_uri())
+
+    def diagnostics_at(self, uri):
+        message = self._wait_for(lambda message: message.get("params", {}).get("uri") == uri)
         return message["params"]["diagnostics"]
 
     def ask(self, method, path, before, **more):

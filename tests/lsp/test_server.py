@@ -209,3 +209,14 @@ def test_formatting(editor, main):
     assert applied("MACHINE saw{count 2} #🔧", edits("MACHINE saw{count 2} #🔧")) == "machine saw { count 2 }  #🔧\n"
     assert edits("machine saw\n") == []
     assert edits("machine saw {") is None
+
+
+def test_an_old_version_from_git_is_not_taken_for_the_file(editor, tmp_path):
+    path = tmp_path / "works.shop"
+    old = {"uri": path.as_uri().replace("file://", "git:") + "?%7B%22ref%22%3A%22~%22%7D"}
+    editor.show(path, "machine a\nmachine b\nproduct p { demand 1; route a -> b }\n")
+    text = 'include "gone.shop"\n'
+    editor.notify("textDocument/didOpen", {"textDocument": old | {"languageId": "shop", "version": 1, "text": text}})
+    assert editor.diagnostics_at(old["uri"]) == []
+    editor.notify("textDocument/didClose", {"textDocument": old})
+    assert editor.diagnostics(path) == []
