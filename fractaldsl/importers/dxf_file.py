@@ -17,7 +17,10 @@ from ezdxf.audit import AuditError
 from ezdxf.document import Drawing
 from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.tagger import binary_tags_loader
+from ezdxf.lldxf.types import DXFTag
 
+from fractaldsl.importers.dxf_encoding import in_its_own_encoding, unescaped
+from fractaldsl.importers.dxf_shown import drop_spline_frames
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
@@ -44,7 +47,9 @@ def open_dxf(path: Path, span: Span) -> Drawing:
     _check_format(data, path, span)
     try:
         with quiet_library():
-            return _load(data, path, span)
+            drawing = _load(data, path, span)
+            drop_spline_frames(drawing)
+            return drawing
     except ShopError:
         raise
     except MemoryError:
@@ -101,19 +106,7 @@ def _plain(data: bytes) -> bytes:
         data = data.replace(b"\r", b"\n")
     if re.search(rb"SECTION[ \t]+\r?\n", data[:4096]):
         data = b"\n".join(line.rstrip() for line in data.split(b"\n"))
-    return data if data.isascii() else _in_its_own_encoding(data)
-
-
-def _in_its_own_encoding(data: bytes) -> bytes:
-    """From R2007 on a DXF is UTF-8, and before that in its code page. Editors and some CAD programs mix them up."""
-    version = re.search(rb"\$ACADVER\s+1\s+(AC\d{4})", data[:4096])
-    is_modern = version is not None and version[1] >= b"AC1021"
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        has_utf8 = re.search(rb"[\xc2-\xef][\x80-\xbf]", data)
-        return data.decode("cp1252", errors="replace").encode() if is_modern and not has_utf8 else data
-    return data if is_modern else re.sub(r"[^\0-\x7f]", lambda c: f"\\U+{min(ord(c[0]), 0xFFFD):04X}", text).encode()
+    return data if data.isascii() else in_its_own_encoding(data)
 
 
 def _check_format(data: bytes, path: Path, span: Span) -> None:
@@ -128,8 +121,8 @@ def _check_format(data: bytes, path: Path, span: Span) -> None:
 def _load(data: bytes, path: Path, span: Span) -> Drawing:
     # Blocks are checked on the bare tags: that is quick, and the library's own audit hangs on the worst of them.
     if data.startswith(_BINARY_DXF):
-        _check_blocks(binary_tags_loader(data), path, span)
-        drawing = Drawing.load(binary_tags_loader(data))
+        _check_blocks(_binary_tags(data), path, span)
+        drawing = Drawing.load(_binary_tags(data))
         drawing.audit()
         return drawing
     _check_blocks(recover.bytes_loader(io.BytesIO(data)), path, span)
@@ -138,6 +131,12 @@ def _load(data: bytes, path: Path, span: Span) -> Drawing:
         if error.code == AuditError.INVALID_FLOATING_POINT_VALUE:  # the repair reads 3,5 as 3
             raise damaged(path, span, error.message.removeprefix("recovered ").rpartition(" as ")[0])
     return drawing
+
+
+def _binary_tags(data: bytes) -> Iterator[DXFTag]:
+    """The library decodes escapes only in text files."""
+    for tag in binary_tags_loader(data, errors="replace"):
+        yield DXFTag(tag.code, unescaped(tag.value)) if isinstance(tag.value, str) else tag
 
 
 def _check_blocks(tags: Iterable[Any], path: Path, span: Span) -> None:

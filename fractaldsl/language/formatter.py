@@ -109,7 +109,7 @@ def _one_list(block: list[Entry | Comment]) -> list[Entry | Comment]:
 def _pieces(entry: Entry) -> list[_Piece]:
     pieces = [_Piece()]
     tokens = entry.tokens
-    previous, in_point = "", False
+    previous, in_point, in_layers = "", False, False
     for index, token in enumerate(tokens):
         kind = token.type
         needless = kind == "_COMMA" and not in_point and (previous in ("RPAR", "UNIT") or index == len(tokens) - 1)
@@ -117,7 +117,9 @@ def _pieces(entry: Entry) -> list[_Piece]:
             breaks = kind in ("_ARROW", "_OR") or (kind, previous) == ("_LEFT", "RPAR")
             if breaks or (previous == "_COMMA" and not in_point):
                 pieces.append(_Piece())
-            text = _spelt(token, is_label=previous in ("SHEET", "LAYER") or entry.keyword in _OF_LABELS)
+            is_label = previous in ("SHEET", "LAYER") or (in_layers and previous == "_COMMA")
+            in_layers = is_label or (in_layers and kind == "_COMMA")
+            text = _spelt(token, is_label=is_label or entry.keyword in _OF_LABELS)
             if entry.keyword == "demand" and token.text[:1] == "+" and entry.tokens[-1].text == "%":  # stays an error
                 text = f"+{text}"
             close = previous in ("_LEFT", "SLASH") or kind in ("_COMMA", "RPAR", "SLASH")

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 from ezdxf.math import Matrix44
+from ezdxf.xclip import XClip
 
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.drawing import Index
@@ -209,3 +210,20 @@ def test_an_index_with_absurd_numbers_counts_as_missing():
 def test_damaged_drawings_give_a_layout_or_an_error(tmp_path):
     outcomes = [fuzz(seed, tmp_path) for seed in range(20)]
     assert set(outcomes) == {"layout", "error"}
+
+
+@pytest.mark.parametrize("how", ["shown", "layer off", "frozen block", "clipped block"])
+def test_a_machine_that_cad_does_not_show_is_left_out(back, how):
+    doc = opened(HALL)
+    doc.layers.get("MACHINES").freeze()
+    ideas, copy = doc.layers.add("IDEAS"), copied(insert_of(doc, HALL.machines[0].id), 0, 50)
+    doc.modelspace().move_to_layout(copy, doc.blocks.new("IDEA"))
+    group = doc.modelspace().add_blockref("IDEA", (0, 0), {"layer": "IDEAS"})
+    XClip(group).set_block_clipping_path([(-100, -100), (100, 40 if how == "clipped block" else 100)])
+    if how == "layer off":
+        copy.dxf.layer = "0"
+        ideas.off()
+    elif how == "frozen block":
+        ideas.freeze()
+    drawn = back(doc)
+    assert (len(changes(drawn)), codes(drawn)) == ((1, []) if how == "shown" else (0, ["W460"]))

@@ -62,11 +62,11 @@ def factory_file(folder, door=1.2, units=4):
 
 
 def outline_of(path, layer="WALLS", unit="m", drawing_unit=None, gap=1.5, hull=False):
-    return read_outline(path, layer, unit=unit, drawing_unit=drawing_unit, gap=gap, hull=hull, span=SPAN)
+    return read_outline(path, [layer], unit=unit, drawing_unit=drawing_unit, gap=gap, hull=hull, span=SPAN)
 
 
 def keepouts_of(path, layer="WALLS", drawing_unit=None):
-    return read_keepouts(path, layer, name="pit", unit="m", drawing_unit=drawing_unit, span=SPAN)
+    return read_keepouts(path, [layer], name="pit", unit="m", drawing_unit=drawing_unit, span=SPAN)
 
 
 def blocked(drawn):

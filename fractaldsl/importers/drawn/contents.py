@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import ezdxf.bbox
 import ezdxf.path
+import shapely
 from ezdxf.document import Drawing
 from ezdxf.entities.dxfgfx import DXFGraphic
 from ezdxf.entities.insert import Insert
@@ -14,7 +16,9 @@ from ezdxf.entities.mtext import MText
 from ezdxf.entities.text import Text
 from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Matrix44
+from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.importers.dxf_shown import LayerStates, window_of
 from fractaldsl.model import limits
 from fractaldsl.model.drawing import ID_TAG, INDEX_BLOCK, OWN_BLOCKS, Fixture, Index, from_dxf_text
 from fractaldsl.model.floor import Point, Size
@@ -23,6 +27,7 @@ from fractaldsl.model.units import name_key
 _LINE_LAYERS = ("FLOOR", "AISLES", "CELLS")
 _FIXTURES = {"DOCKS": ("SOLID",), "KEEPOUTS": ("LWPOLYLINE", "POLYLINE", "CIRCLE")}
 _TEXT_LAYERS = ("LABELS", "AISLES", "CELLS")
+_OWN_LAYERS = ("MACHINES", *_LINE_LAYERS, *_FIXTURES, *_TEXT_LAYERS)
 
 
 class Stand(NamedTuple):
@@ -57,6 +62,8 @@ class Contents:
     traces: tuple[Trace, ...]
     notes: tuple[Note, ...]
     fixtures: tuple[Fixture, ...]
+    unshown: int = 0
+    """The machines that CAD does not show, which are not among the stands."""
 
     def mapped(self, move: Callable[[Point], Point], scale: float) -> "Contents":
         """With every point moved, and every size scaled."""
@@ -93,9 +100,14 @@ def contents_of(drawing: Drawing, machine_blocks: Mapping[str, str]) -> Contents
     traces: list[Trace] = []
     notes: list[Note] = []
     fixtures: list[Fixture] = []
-    for entity, matrix in _entities(drawing.modelspace(), Matrix44(), machine_blocks):
+    states, unshown = LayerStates.of(drawing), 0
+    # Our own layers are read even when they are switched off, as people do to see the others.
+    states = LayerStates(*(keys - {name_key(layer) for layer in _OWN_LAYERS} for keys in states))
+    for entity, matrix, is_shown in _entities(drawing.modelspace(), Matrix44(), machine_blocks, states):
         layer = entity.dxf.layer.upper()
-        if isinstance(entity, Insert):
+        if not is_shown:
+            unshown += isinstance(entity, Insert)
+        elif isinstance(entity, Insert):
             stands.append(_stand(entity, matrix))
             if len(stands) > limits.MACHINES:
                 break
@@ -106,26 +118,48 @@ def contents_of(drawing: Drawing, machine_blocks: Mapping[str, str]) -> Contents
             traces += [Trace(layer, points)] if len(points) > 1 else []
         elif entity.dxftype() in _FIXTURES.get(layer, ()) and (points := _points(entity, matrix)):
             fixtures.append(Fixture.around(layer, points))
-    return Contents(tuple(stands), tuple(traces), tuple(notes), tuple(fixtures))
+    return Contents(tuple(stands), tuple(traces), tuple(notes), tuple(fixtures), unshown)
 
 
 def _entities(
-    entities: Iterable[DXFGraphic], matrix: Matrix44, machine_blocks: Mapping[str, str]
-) -> Iterator[tuple[DXFGraphic, Matrix44]]:
-    """Arrays and the user's own blocks are opened; an insert that comes out is meant as a machine."""
+    entities: Iterable[DXFGraphic],
+    matrix: Matrix44,
+    machine_blocks: Mapping[str, str],
+    states: LayerStates,
+    outer_layer: str = "0",
+) -> Iterator[tuple[DXFGraphic, Matrix44, bool]]:
+    """Each with whether CAD shows it. Arrays and the user's own blocks are opened; other inserts are machines."""
     for entity in entities:
+        if not isinstance(entity, DXFGraphic):
+            continue
+        layer = outer_layer if entity.dxf.layer == "0" else name_key(entity.dxf.layer)
+        is_visible = not entity.dxf.invisible
         if not isinstance(entity, Insert):
-            if isinstance(entity, DXFGraphic):
-                yield entity, matrix
+            yield entity, matrix, is_visible
         elif not entity.dxf.name.upper().startswith(OWN_BLOCKS):
             block = entity.block()
             known = block_key(entity.dxf.name) in machine_blocks
             is_group = not known and block is not None and any(isinstance(part, Insert) for part in block)
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 if known or (entity.dxf.layer.upper() == "MACHINES" and not is_group):
-                    yield copy, matrix
+                    yield copy, matrix, is_visible and layer not in states.hidden
                 elif block is not None and is_group:
-                    yield from _entities(block, copy.matrix44() * matrix, machine_blocks)
+                    window, is_thawed = window_of(entity), is_visible and layer not in states.frozen
+                    for part, inner, is_shown in _entities(block, Matrix44(), machine_blocks, states, layer):
+                        is_shown = is_shown and is_thawed and _is_within(part, inner, window)
+                        yield part, inner * copy.matrix44() * matrix, is_shown
+
+
+def _is_within(entity: DXFGraphic, matrix: Matrix44, window: BaseGeometry | None) -> bool:
+    """A machine counts by its centre, and anything else by any part of its box."""
+    if window is None:
+        return True
+    if isinstance(entity, Insert):
+        points = [entity.matrix44().transform((0, 0, 0))]
+    else:
+        box = ezdxf.bbox.extents([entity], fast=True)
+        points = list(box.cube_vertices()) if box.has_data else []
+    return window.intersects(shapely.MultiPoint([_point(matrix.transform(at)) for at in points]).convex_hull)
 
 
 def _point(vector: Iterable[float]) -> Point:

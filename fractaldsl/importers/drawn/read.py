@@ -97,6 +97,12 @@ class _Reading:
         return ShopError([Diagnostic(code, f"{self.file} {message}", self.span, cure)])
 
     def check_size(self, contents: Contents) -> None:
+        if contents.unshown and not contents.stands:
+            raise self._error("E450", "shows no machine: all are hidden or clipped", "Have CAD show them, and save.")
+        if contents.unshown:
+            message = f"left out {counted(contents.unshown, 'machine')} that CAD does not show"
+            cure = "If they belong to the layout, thaw or switch on their layer, or remove the clip from their block."
+            self._warn("W460", message, cure)
         if not contents.stands:
             cure = "Start from the plan.dxf of a build, and keep its machines as blocks: do not explode them."
             raise self._error("E450", "holds no machine: there is no block on layer MACHINES", cure)

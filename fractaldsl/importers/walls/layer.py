@@ -1,7 +1,8 @@
-"""One layer of an architect's drawing, in the shop's unit, and the words that messages use for it."""
+"""The layers that a statement names in an architect's drawing, in the shop's unit, and the words for them."""
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,25 +14,35 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Background, Caption, Point
 from fractaldsl.model.spelling import closest, in_quotes, listed
 from fractaldsl.model.units import METRES, LengthUnit, name_key
-from fractaldsl.model.wording import point
+from fractaldsl.model.wording import counted, point
 
 
 class Layer:
-    """`lines` lie near the origin, where arithmetic is exact; adding `shift` puts them back."""
+    """One layer, or several as one. `lines` lie near the origin, where arithmetic is exact; `shift` puts them back."""
 
     def __init__(
-        self, path: Path, name: str, unit: LengthUnit, stated: LengthUnit | None, span: Span, *, is_building: bool
+        self,
+        path: Path,
+        names: Sequence[str],
+        unit: LengthUnit,
+        stated: LengthUnit | None,
+        span: Span,
+        *,
+        is_building: bool,
     ) -> None:
-        self._drawing, self._file, self._key = flattened(path, span), path.name, name_key(name)
+        self._drawing, self._file = flattened(path, span), path.name
         self.unit, self.metre, self.span = unit, 1 / METRES[unit], span
         strokes = [stroke for stroke in self._drawing.linework.strokes if np.ptp(stroke.points, axis=0).any()]
         self._counts = Counter(stroke.layer for stroke in strokes)
-        spellings = [layer for layer in self._counts if name_key(layer) == self._key]
-        self.name = spellings[0] if spellings else name
-        self.title = f"layer {in_quotes(self.name)} of {self._file}"
-        lines = [stroke.points for stroke in strokes if stroke.layer in spellings]
-        if not lines:
-            raise ShopError([self._empty()])
+        spellings = {name_key(layer): layer for layer in reversed(self._counts)}
+        if missing := [name for name in names if name_key(name) not in spellings]:
+            raise ShopError(map(self._empty, missing))
+        self.names = list(dict.fromkeys(spellings[name_key(name)] for name in names))
+        self._named = f"layer {', '.join(map(in_quotes, self.names))}"
+        self.title = f"{self._named} of {self._file}"
+        own = {layer for layer in self._counts if spellings[name_key(layer)] in self.names}
+        lines = [stroke.points for stroke in strokes if stroke.layer in own]
+        self._others = [stroke for stroke in strokes if stroke.layer not in own]
         # A few columns say little about a drawing's size, and a sheet's frame says little about the building's.
         sizes = [breadth(lines)] if is_building else [breadth([stroke.points for stroke in strokes]), breadth(lines)]
         self._drawn_in = unit_of(self._file, stated, self._drawing.insunits, sizes, unit, span)
@@ -42,7 +53,23 @@ class Layer:
 
     @property
     def origin_of_lines(self) -> str:
-        return f"{self._file}, layer {in_quotes(self.name)}, in {self._drawn_in.name} ({self._drawn_in.source})"
+        return f"{self._file}, {self._named}, in {self._drawn_in.name} ({self._drawn_in.source})"
+
+    @property
+    def left_out(self) -> str:
+        """The end of a note, where the layer holds more than CAD shows."""
+        count = self._unshown(self.names)
+        return f" Frozen or clipped blocks hide or cut {counted(count, 'line')}, as they do in CAD." if count else ""
+
+    def with_one_more(self, gap: float) -> str | None:
+        """The `layer` clause with that other layer added which has the most ends at the ends of these lines."""
+        if not self._others:
+            return None
+        ends = shapely.STRtree(shapely.points([line[end] for line in self.lines for end in (0, -1)]))
+        theirs = np.array([stroke.points[end] for stroke in self._others for end in (0, -1)]) * self._scale - self.shift
+        near = ends.query_nearest(shapely.points(theirs), max(gap, 0.01 * self.metre), all_matches=False)[0]
+        meeting = Counter(self._others[index // 2].layer for index in near)
+        return f"{self._named}, {in_quotes(meeting.most_common(1)[0][0])}" if meeting else None
 
     @property
     def layers_in_use(self) -> str:
@@ -56,27 +83,33 @@ class Layer:
         unit: LengthUnit = "ft" if self.unit in ("ft", "in") else "m"
         return f"{value * (METRES[self.unit] / METRES[unit]) ** 2:,.1f} {unit}²"
 
-    def _unread(self) -> list[str]:
-        unread = self._drawing.linework.unread.items()
-        return [f"{count:,} {kind}" for (layer, kind), count in unread if name_key(layer) == self._key]
+    def _unshown(self, names: Sequence[str]) -> int:
+        unshown, keys = self._drawing.linework.unshown.items(), set(map(name_key, names))
+        return sum(count for layer, count in unshown if name_key(layer) in keys)
+
+    def _unread(self, names: Sequence[str]) -> list[str]:
+        unread, keys = self._drawing.linework.unread.items(), set(map(name_key, names))
+        return [f"{count:,} {kind}" for (layer, kind), count in unread if name_key(layer) in keys]
 
     def _unread_warning(self) -> list[Diagnostic]:
-        if not (unread := self._unread()):
+        if not (unread := self._unread(self.names)):
             return []
         message = f"{self.title} has entities that give no lines, and they are left out: {listed(unread)}"
         return [
             Diagnostic("W415", message, self.span, "If they are walls, bind or explode them in CAD and save again.")
         ]
 
-    def _empty(self) -> Diagnostic:
-        unread, guess = self._unread(), closest(self.name, self._counts)
-        known = unread or any(name_key(layer) == self._key for layer in self._drawing.layers)
+    def _empty(self, name: str) -> Diagnostic:
+        unread, unshown, guess = self._unread([name]), self._unshown([name]), closest(name, self._counts)
+        known = unread or unshown or name_key(name) in map(name_key, self._drawing.layers)
         message = (
-            f"{self.title} has no lines in model space"
+            f"layer {in_quotes(name)} of {self._file} has no lines in model space"
             if known
-            else f"{self._file} has no layer {in_quotes(self.name)}"
+            else f"{self._file} has no layer {in_quotes(name)}"
         )
         cures = [f"Did you mean {in_quotes(guess)}?"] if guess else []
+        if unshown:
+            cures.append("Its lines are in blocks that are clipped or on a frozen layer: have CAD show them, and save.")
         references = [kind for _, kind in self._drawing.linework.unread if kind.startswith("external")]
         if unread or references:
             cures.append(f"The drawing holds {listed(unread or references)}: bind or explode that in CAD.")

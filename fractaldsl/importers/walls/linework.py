@@ -13,8 +13,10 @@ from ezdxf import path as curves
 from ezdxf.document import Drawing
 from ezdxf.math import Matrix44, Vec3
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.importers.dxf_file import open_dxf, quiet_library, too_large
+from fractaldsl.importers.dxf_shown import LayerStates, window_of
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.units import name_key
@@ -49,6 +51,8 @@ class Linework:
     lettering: list[Lettering] = field(default_factory=list)
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
     """By layer and kind, what may be walls but gave no lines."""
+    unshown: Counter[str] = field(default_factory=Counter)
+    """By layer, the lines that a frozen or clipped insert hides or cuts."""
 
 
 @dataclass(frozen=True)
@@ -74,20 +78,20 @@ def flattened(path: Path, span: Span) -> Flattened:
     found = _recent.get(key)
     if found is None:
         drawing = open_dxf(path, span)
+        states = LayerStates.of(drawing)
         with quiet_library(), np.errstate(all="ignore"):
-            linework = _Flattener(drawing, path, span).flatten(drawing.modelspace())
-        hidden = frozenset(name_key(layer.dxf.name) for layer in drawing.layers if layer.is_off() or layer.is_frozen())
+            linework = _Flattener(drawing, states.frozen, path, span).flatten(drawing.modelspace())
         units = drawing.header.get("$INSUNITS", 0)
         layers = tuple(layer.dxf.name for layer in drawing.layers)
-        found = Flattened(linework, units if isinstance(units, int) else 0, hidden, layers)
+        found = Flattened(linework, units if isinstance(units, int) else 0, states.hidden, layers)
         _recent.clear()
         _recent[key] = found
     return found
 
 
 class _Flattener:
-    def __init__(self, drawing: Drawing, path: Path, span: Span) -> None:
-        self._drawing = drawing
+    def __init__(self, drawing: Drawing, frozen: frozenset[str], path: Path, span: Span) -> None:
+        self._drawing, self._frozen = drawing, frozen
         self._blocks: dict[str, Linework] = {}
         self._points = 0
         self._refusal = too_large(
@@ -132,6 +136,12 @@ class _Flattener:
         if block.name not in self._blocks:
             self._blocks[block.name] = self.flatten(block)
         inner, base = self._blocks[block.name], Vec3(block.base_point).vec2
+        # Within a block, layer 0 stands for the layer of the outer insert.
+        is_frozen = name_key(layer) in self._frozen and (layer != "0" or insert.get_layout().is_any_layout)
+        if is_frozen:
+            inner = _only_on(inner, layer)
+        if (window := window_of(insert)) is not None:
+            inner = _clipped(inner, window)
 
         def layer_of(own: str) -> str:
             return layer if own == "0" else own
@@ -143,7 +153,35 @@ class _Flattener:
                 linework.lettering.append(Lettering(layer_of(own), text, self._counted((frame - base) @ axes + shift)))
         for (own, kind), count in inner.unread.items():
             linework.unread[layer_of(own), kind] += count
-        linework.lettering += self.flatten(a for a in insert.attribs if not a.is_invisible).lettering
+        for own, count in inner.unshown.items():
+            linework.unshown[layer_of(own)] += count
+        if not is_frozen:
+            linework.lettering += self.flatten(a for a in insert.attribs if not a.is_invisible).lettering
+
+
+def _only_on(block: Linework, frozen: str) -> Linework:
+    """What is left of a block on a frozen layer: the lines of that very layer, which a shop may still name."""
+    kept = ("0", name_key(frozen))
+    return Linework(
+        [stroke for stroke in block.strokes if name_key(stroke.layer) in kept],
+        unread=Counter({key: count for key, count in block.unread.items() if name_key(key[0]) in kept}),
+        unshown=block.unshown + Counter(layer for layer, _ in block.strokes if name_key(layer) not in kept),
+    )
+
+
+def _clipped(block: Linework, window: BaseGeometry) -> Linework:
+    lettering = [text for text in block.lettering if shapely.intersects_xy(window, *text.frame[0])]
+    shown = Linework([], lettering, block.unread, block.unshown.copy())
+    for stroke in block.strokes:
+        line = shapely.LineString(stroke.points)
+        if window.covers(line):
+            shown.strokes.append(stroke)
+            continue
+        shown.unshown[stroke.layer] += 1
+        if window.intersects(line):
+            pieces = shapely.get_parts(shapely.line_merge(window.intersection(line)))
+            shown.strokes += [Stroke(stroke.layer, shapely.get_coordinates(piece)) for piece in pieces]
+    return shown
 
 
 def _finite(points: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A hall's outline and keep-outs, and the plan's background, from an architect's drawing."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,10 +40,17 @@ class Drawn:
 
 
 def read_outline(
-    path: Path, layer: str, *, unit: LengthUnit, drawing_unit: LengthUnit | None, gap: float, hull: bool, span: Span
+    path: Path,
+    layers: Sequence[str],
+    *,
+    unit: LengthUnit,
+    drawing_unit: LengthUnit | None,
+    gap: float,
+    hull: bool,
+    span: Span,
 ) -> Drawn:
     """The largest region that the layer encloses, or its convex hull; what stands inside it is a keep-out."""
-    source = Layer(path, layer, unit, drawing_unit, span, is_building=True)
+    source = Layer(path, layers, unit, drawing_unit, span, is_building=True)
     walls, warnings = _walls(source, doors_shut(source.lines, source.metre)), source.warnings
     convex = walls.lines.convex_hull
     if not isinstance(convex, Polygon) or walls.width([convex])[0] <= THICKEST_WALL * source.metre:
@@ -53,28 +61,29 @@ def read_outline(
         room, doubts = _hall(source, walls, gap, convex)
         outline, floor, how = Polygon(room.floor.exterior), room.floor, "the largest enclosed region"
         warnings = (*warnings, *doubts, *_island_warnings(source, floor))
-    keepouts = _keepouts(source, source.name, outline.difference(floor).union(walls.loose_walls(floor)))
+    keepouts = _keepouts(source, source.names[0], outline.difference(floor).union(walls.loose_walls(floor)))
     ring = max(_rings(source, outline), key=lambda ring: Polygon(ring).area)
     west, south, east, north = Polygon(ring).bounds
     note = OutlineNote(
         f"{source.origin_of_lines}: the outline is {how}, {number(east - west)} x {number(north - south)} {unit} "
         f"from {point((west, south))}, {source.area(outline.area)}, with {_keepouts_in_words(source, keepouts)} inside."
+        f"{source.left_out}"
     )
     return Drawn(keepouts, source.background(), note, warnings, ring)
 
 
 def read_keepouts(
-    path: Path, layer: str, *, name: str, unit: LengthUnit, drawing_unit: LengthUnit | None, span: Span
+    path: Path, layers: Sequence[str], *, name: str, unit: LengthUnit, drawing_unit: LengthUnit | None, span: Span
 ) -> Drawn:
     """All that the layer encloses, and its other lines as thin walls."""
-    source = Layer(path, layer, unit, drawing_unit, span, is_building=False)
+    source = Layer(path, layers, unit, drawing_unit, span, is_building=False)
     unclosed = [line for line in source.lines if len(line) > 3 and math.dist(line[0], line[-1]) <= 1.5 * source.metre]
     walls = _walls(source, [*source.lines, *(line[[-1, 0]] for line in unclosed)])
     solid = shapely.union_all(walls.faces) if walls.faces else Polygon()
     loose = walls.loose_walls(walls.lines.envelope.buffer(source.metre).difference(solid))
     keepouts = _keepouts(source, name, solid.union(loose))
     thin = "; lines that enclose nothing count as thin walls" if loose.area > 0 else ""
-    note = f"{source.origin_of_lines}: {name} is {_keepouts_in_words(source, keepouts)}{thin}."
+    note = f"{source.origin_of_lines}: {name} is {_keepouts_in_words(source, keepouts)}{thin}.{source.left_out}"
     return Drawn(keepouts, source.background(), note, source.warnings)
 
 
@@ -159,6 +168,8 @@ def _not_enclosed(source: Layer, gap: float, room: Room | None, larger: Room | N
     if larger is not None:
         message += f": it is {_open_at(source, larger, gap)}"
         cures.append(f"add {_closing_gap(source, larger)}")
+    if clause := source.with_one_more(gap):
+        cures.append(f"name every layer that has walls (`{clause}`)")
     cures += ["add `hull` to take the convex hull"] * has_hull + ["name another layer"]
     return Diagnostic("E413", message, source.span, f"{listed(cures, 'or')}. {source.layers_in_use}")
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 from fractaldsl.language.files import Files
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.sources import identity, path_beside
-from fractaldsl.language.syntax import Choice, Statement
+from fractaldsl.language.syntax import Choice, Name, Statement
 from fractaldsl.model.floor import Background, Keepout, Ring
 from fractaldsl.model.units import METRES, LengthUnit
 
@@ -37,41 +37,42 @@ class Drawings:
         )
 
     def outline(self, statement: Statement) -> Ring | None:
-        values, fields = self._values, Fields(statement, self._files.report)
+        values, fields = self._values, Fields(statement, self._files.report, ["layer"])
         gap = given(values.length(fields.number("gap"), "`gap`"), values.converted(_GAP_METRES, "m"))
         with self._files.reading(declares=False):
             if request := self._request(fields):
                 from fractaldsl.importers.walls.read import read_outline
 
-                path, layer, unit = request
+                path, layers, unit = request
                 span, hull = fields["from"].name.span, "hull" in fields
-                walls = read_outline(path, layer, unit=values.unit, drawing_unit=unit, gap=gap, hull=hull, span=span)
+                walls = read_outline(path, layers, unit=values.unit, drawing_unit=unit, gap=gap, hull=hull, span=span)
                 self._keep(path, walls)
                 return walls.outline
         return None
 
     def keepouts(self, statement: Statement) -> None:
-        fields = Fields(statement, self._files.report)
+        fields = Fields(statement, self._files.report, ["layer"])
         with self._files.reading(declares=False):
             if request := self._request(fields):
                 from fractaldsl.importers.walls.read import read_keepouts
 
-                path, layer, unit = request
+                path, layers, unit = request
                 name, span = statement.name.text, fields["from"].name.span
                 self._keep(
-                    path, read_keepouts(path, layer, name=name, unit=self._values.unit, drawing_unit=unit, span=span)
+                    path, read_keepouts(path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span)
                 )
 
-    def _request(self, fields: Fields) -> tuple[Path, str, LengthUnit | None] | None:
+    def _request(self, fields: Fields) -> tuple[Path, list[str], LengthUnit | None] | None:
         fields.require("layer", 'layer "WALLS"')
-        layer = fields.name("layer")
+        clauses = fields.statement.fields("layer")
+        layers = [value.text for clause in clauses for value in clause.values if isinstance(value, Name)]
         path = self._files.data_file(fields["from"].name)
         unit = fields["in"].value(Choice) if "in" in fields else self._units.get(identity(path))
         if unit is not None and unit.word not in METRES:
             cure = "A length takes `mm`, `cm`, `m`, `in` or `ft`."
             self._files.report.add("E206", f"a drawing cannot be in `{unit.word}`", unit.span, cure)
             return None
-        return None if layer is None else (path, layer.text, cast(LengthUnit, unit.word) if unit else None)
+        return (path, layers, cast(LengthUnit, unit.word) if unit else None) if layers else None
 
     def _keep(self, path: Path, drawn: "Drawn") -> None:
         self.found_keepouts += drawn.keepouts
