@@ -15,6 +15,7 @@ from fractaldsl.model.diagnostic import Diagnostic as Diagnostic
 from fractaldsl.model.diagnostic import ShopError as ShopError
 from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.floor import Layout
+from fractaldsl.model.pins import with_held_pins
 from fractaldsl.model.plan import Plan as Plan
 from fractaldsl.model.shop import Effort, Method
 from fractaldsl.model.shop import Shop as Shop
@@ -99,6 +100,7 @@ def designed(shop: Shop, control: Control) -> Plan:
     """Check, design and audit a shop whose settings are final."""
     from fractaldsl.check import check_shop
 
+    shop = with_held_pins(shop)
     warnings = raise_errors(check_shop(shop))
     from fractaldsl.solver.design import design
 

@@ -46,7 +46,7 @@ Only = Annotated[
         "--only",
         metavar="KINDS",
         callback=_known_kinds,
-        help="Write just these, with commas: json,dxf,shop,svg,pdf,html,csv.",
+        help="Write just these, with commas: json,dxf,shop,svg,pdf,html,csv,xlsx.",
     ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite inputs and files that were edited by hand.")]

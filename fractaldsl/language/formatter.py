@@ -16,7 +16,7 @@ from fractaldsl.model.spelling import in_quotes
 WIDTH = 100
 _INDENT = "  "
 _ALWAYS_SPREAD = ("product", "floor", "layout")
-_OF_LABELS = ("rename", "skip", "where")
+_OF_LABELS = ("rename", "skip", "where", "drawing", "revision", "date", "author")
 _SPELLING = {"_ARROW": "->", "_TIMES": "x", "A": "A", "B": "B", "C": "C", "D": "D"}
 
 
@@ -113,6 +113,7 @@ def _pieces(entry: Entry) -> list[_Piece]:
     for index, token in enumerate(tokens):
         kind = token.type
         needless = kind == "_COMMA" and not in_point and (previous in ("RPAR", "UNIT") or index == len(tokens) - 1)
+        needless = needless and entry.keyword != "space"
         if not needless:
             breaks = kind in ("_ARROW", "_OR") or (kind, previous) == ("_LEFT", "RPAR")
             if breaks or (previous == "_COMMA" and not in_point):

@@ -30,12 +30,16 @@ _ONE_MACHINE = (
     ("holds 24", "Makes it a store with so many places. A step's time there is how long each load stays."),
     ("size 3 x 2 m", "The footprint: width along the front, then depth."),
     ("clearance 0.8 m", "No other machine, wall or keep-out comes nearer than this."),
+    ("space front 1.2 m, back 0.8 m", "Free floor along a side: `front`, `back`, `left` or `right`."),
+    ("pallets 2", "Places for so many loads, near the machine and an aisle."),
+    ("feed left", "Work enters at this corner of the front, and leaves at the other."),
     ("move_cost 4000", "The price of moving one machine."),
 )
 _TARGETS = (
     ("coca 0.75", "The least share of a product that is made inside single cells."),
     ("cocv 0.25", "How far that share may depart from an even spread over the cells."),
 )
+_DEMAND = ("demand shaft 130%", "A percentage scales a demand, or all; a plain number replaces one.")
 _AISLE = ("aisle main { width 3 m; path (0, 9) (40, 9) }", "An aisle, by its centre line.")
 _OUTLINE = ("outline (0, 0) to (40, 20)", "The walls.")
 
@@ -50,11 +54,13 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("cell north { machines 2 lathe, mill }", "One cell, by name."),
         ("floor { grid 6 x 4 }", "The walls, aisles, docks and what is in the way."),
         ("pin oven-1 at (30, 5) facing north", "A machine that never moves."),
+        ("keep grinder 12 m from cmm", "A rule. Also `in ZONE`, `out of ZONE` and `within 6 m of`."),
         ("cluster turning { lathe-1, lathe-2 }", "Machines that stand side by side and share a handling device."),
         ("layout today { lathe-1 at (4, 2.5) }", "A whole arrangement, as found or as built."),
         ("solve { effort thorough }", "How to search."),
         ("handling { speed 70 m/min }", "Turns trips and distance into hours and money."),
         ("vehicle forklift { speed 90 m/min }", "A carrier, which products and steps name with `by`."),
+        ("phase growth { periods 24 }", "A stretch of time with its own demands. All phases are laid out together."),
         ("scenario peak { demand 130% }", "A change in the work, for `fractaldsl stress`."),
         ('include "machines.shop"', "Reads another file, once."),
         ('import routings "routings.csv" { product "Part No" }', "Reads a table, or a layout."),
@@ -67,6 +73,10 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("loads balanced", "How far a machine may be filled while its twins have room: `free`, `balanced` or `even`."),
         ('currency "EUR"', "The label of all money."),
         ("bought from receiving", "The dock or store that components without a route come from."),
+        ('drawing "L-104"', "The drawing's number, for the title block."),
+        ("revision B", "For the title block."),
+        ('date "2027-03-01"', "For the title block."),
+        ('author "Planning"', "For the title block."),
         ("units m, min", "The units of bare lengths and times."),
     ),
     "machine": _usages(
@@ -106,6 +116,10 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("columns 0.5 x 0.5 at (6, 6) every 12 x 12", "Building columns, on a lattice."),
         _AISLE,
         ("aisles 3 m", "The width of the aisles that the tool lays."),
+        ("zone crane (0, 0) to (30, 12)", "A part of the floor that `keep` rules name."),
+        ("exit north at (20, 23) width 1.2 m", "A door for people. Its way to the aisles stays free."),
+        ("escape 35 m", "The longest walk from a machine to an exit."),
+        ("pallet 1.2 x 0.8 m", "The size of a place for one load."),
         ("dock receiving at (0, 9)", "A fixed stop for routes."),
         ("outside plating { leave shipping; return receiving }", "A step that is done elsewhere."),
         ("distance rectilinear", "How travel is measured: `rectilinear`, `euclidean` or `aisle`."),
@@ -113,6 +127,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
     "aisle": _usages(
         ("width 3 m", "The aisle's width."),
         ("path (0, 9) (40, 9)", "Its centre line."),
+        ("walkway", "For people alone: no work travels on it."),
         ("one_way", "Traffic runs only from the first point to the last."),
     ),
     "outside": _usages(
@@ -130,6 +145,8 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("baseline today", "Reports the change against this layout."),
         ("start today", "Searches from this layout."),
         ("moves 8", "At most this many machines of the start move."),
+        ("horizon 24", "Only moves that pay back within so many periods are made."),
+        ("budget 60_000", "The most that the moves may cost together."),
     ),
     "handling": _usages(*_HANDLING),
     "vehicle": _usages(
@@ -140,8 +157,9 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         _EFFICIENCY,
         _MAX_LOAD,
     ),
+    "phase": _usages(("periods 12", "How long it lasts."), _DEMAND),
     "scenario": _usages(
-        ("demand shaft 130%", "A percentage scales a demand, or all; a plain number replaces one."),
+        _DEMAND,
         ("down lathe-2", "A machine, or with `down cell` a cell, that does no work."),
     ),
     "import": _usages(

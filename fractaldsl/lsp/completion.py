@@ -19,6 +19,8 @@ _NAMES_AFTER = {
     ("product", "route"): ("machine", "asset", "dock", "outside"),
     ("product", "by"): ("vehicle",),
     ("shop", "bought"): ("dock", "machine"),
+    (TOP, "keep"): ("machine", "asset", "zone", "dock", "exit", "keepout"),
+    ("phase", "demand"): ("product",),
     ("cell", "machines"): ("machine", "asset"),
     ("cell", "like"): ("cell",),
     ("outside", "leave"): ("dock",),
@@ -29,7 +31,19 @@ _NAMES_AFTER = {
     ("import", "rename"): ("machine", "asset", "dock", "outside"),
 }
 _TIME_FIELDS = ("route", "hours", "pickup")
-_LENGTH_FIELDS = ("size", "clearance", "slot", "aisles", "width", "columns", "needs")
+_LENGTH_FIELDS = (
+    "size",
+    "clearance",
+    "slot",
+    "aisles",
+    "width",
+    "columns",
+    "needs",
+    "space",
+    "escape",
+    "pallet",
+    "keep",
+)
 _TIMES, _LENGTHS = ("min", "h", "s"), ("m", "mm", "cm", "ft", "in")
 _MOST_IDS = 50
 

@@ -10,7 +10,7 @@ from fractaldsl.language.vocabulary import TOP
 from fractaldsl.model.diagnostic import Span
 
 STOPS = "stop"
-"""The set of names that types, assets, docks and outside steps share."""
+"""The names of types, assets, docks and outside steps, and of the zones, exits and keep-outs that rules name too."""
 
 _DECLARES = {
     (TOP, "machine"): STOPS,
@@ -23,6 +23,10 @@ _DECLARES = {
     (TOP, "cluster"): "cluster",
     (TOP, "scenario"): "scenario",
     (TOP, "vehicle"): "vehicle",
+    (TOP, "phase"): "phase",
+    ("floor", "zone"): STOPS,
+    ("floor", "exit"): STOPS,
+    ("floor", "keepout"): STOPS,
 }
 _REFERS = {
     ("asset", "type"): STOPS,
@@ -38,6 +42,8 @@ _REFERS = {
     ("layout", "place"): STOPS,
     ("scenario", "down"): STOPS,
     ("scenario", "demand"): "product",
+    ("phase", "demand"): "product",
+    **{(clause, "members"): STOPS for clause in ("keep", "in", "out", "from", "within")},
     ("cell", "like"): "cell",
     ("layout", "cell"): "cell",
     ("place", "cell"): "cell",

@@ -56,6 +56,34 @@ class Dock:
 
 
 @dataclass(frozen=True)
+class Zone:
+    """A named part of the floor, for rules to refer to: the union of its outlines."""
+
+    name: str
+    outlines: tuple[Ring, ...]
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Exit:
+    """A door for people."""
+
+    name: str
+    at: Point
+    width: float
+    access: Point | None = None
+    """Where its way meets the centre line of an aisle or a walkway; set only in a plan."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Escape:
+    length: float
+    """The longest walk from a machine's front to an exit."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
 class Outside:
     """A step done elsewhere: work leaves by one dock and comes back by another."""
 
@@ -98,6 +126,12 @@ class Floor:
     docks: tuple[Dock, ...] = ()
     outside: tuple[Outside, ...] = ()
     background: Background = field(default=Background(), repr=False)
+    walkways: tuple[Aisle, ...] = ()
+    """Aisles for people alone. They are not among `aisles`, so no work travels on them."""
+    zones: tuple[Zone, ...] = ()
+    exits: tuple[Exit, ...] = ()
+    escape: Escape | None = None
+    pallet: Size = (1.2, 0.8)
     span: Span = span_field()
     """The `grid` or `outline` field if there is one, else the `floor` block, else the file's first line."""
 
@@ -132,6 +166,7 @@ class Layout:
     cells: tuple[Cell, ...] = ()
     aisles: tuple[Aisle, ...] = ()
     outline: Ring | None = None
+    walkways: tuple[Aisle, ...] = ()
     accepted: bool = False
     """Whether it is the shop's accepted layout, which has to be free of faults."""
     span: Span = span_field()

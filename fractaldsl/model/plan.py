@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from fractaldsl.model.diagnostic import Diagnostic
-from fractaldsl.model.floor import Aisle, Cell, Dock, Keepout, Layout, Place, Point, Ring, Size
+from fractaldsl.model.floor import Aisle, Cell, Dock, Exit, Keepout, Layout, Place, Point, Ring, Size, Zone
 from fractaldsl.model.outlook import Outlook
 from fractaldsl.model.shop import Shop, Traits
 from fractaldsl.model.violation import Violation
@@ -22,6 +22,9 @@ class Hall:
     keepouts: tuple[Keepout, ...] = ()
     aisles: tuple[Aisle, ...] = ()
     docks: tuple[Dock, ...] = ()
+    walkways: tuple[Aisle, ...] = ()
+    zones: tuple[Zone, ...] = ()
+    exits: tuple[Exit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Machine(Unplaced):
     """The hours that routing was allowed to put on it, by `max_load` and `loads`."""
     access: Point | None = None
     """Where it meets an aisle's centre line; set only with aisle distances."""
+    access_out: Point | None = None
+    """With `feed`, the same for the corner where work leaves; `access` is then that where it enters."""
+    pallet_places: tuple[Ring, ...] = ()
+    escape: float | None = None
+    """The walk from its front to the nearest exit; None where there is no exit."""
 
     @property
     def utilisation(self) -> float:
@@ -167,6 +175,16 @@ class Carried:
 
 
 @dataclass(frozen=True)
+class RuleMargin:
+    """How a plan stands to one `keep` or `escape`."""
+
+    text: str
+    holds: bool
+    margin: float
+    """A length, negative where the rule is broken."""
+
+
+@dataclass(frozen=True)
 class Objective:
     """What the search minimised: the sum of named terms, all in one unit."""
 
@@ -208,6 +226,9 @@ class Plan:
     """The next best plans, when `keep` asks for them."""
     interrupted: bool = False
     objective: Objective | None = None
+    rules: tuple[RuleMargin, ...] = ()
+    longest_escape: tuple[Point, ...] = ()
+    """The corners of the longest walk to an exit."""
     carried: tuple[Carried, ...] = ()
     """`score` and `trips` by vehicle; empty where the shop declares none."""
     vehicles: tuple[VehicleUse, ...] = ()
@@ -235,4 +256,5 @@ class Plan:
 
     def as_layout(self, name: str = "built") -> Layout:
         places = tuple(Place(m.id, m.type, m.at, m.facing, m.cell) for m in self.machines)
-        return Layout(name, places, self.cells, self.floor.aisles, self.floor.outline, span=self.shop.span)
+        hall = self.floor
+        return Layout(name, places, self.cells, hall.aisles, hall.outline, hall.walkways, span=self.shop.span)

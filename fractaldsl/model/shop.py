@@ -19,6 +19,19 @@ DESIGNS = {"A": (0.0, 1.0), "B": (0.25, 0.75), "C": (0.5, 0.5), "D": (0.75, 0.25
 """COCA and COCV of the paper's four designs."""
 
 
+@dataclass(frozen=True)
+class Space:
+    """The depth of free floor along each side. Left and right are those of someone who looks at the front."""
+
+    front: float = 0.0
+    back: float = 0.0
+    left: float = 0.0
+    right: float = 0.0
+
+    def __bool__(self) -> bool:
+        return any((self.front, self.back, self.left, self.right))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Traits:
     """What a machine is like. A type hands these to its assets, and either to the machines of a plan."""
@@ -32,6 +45,10 @@ class Traits:
     """The share of `available` that may be planned. The rest is there to work off queues."""
     holds: int | None = None
     """The places of a store, whose `available` is that many times its hours. None for a machine."""
+    space: Space = Space()
+    pallets: int = 0
+    feed: Literal["left", "right"] | None = None
+    """The corner of the front where work enters. It leaves at the other."""
 
     @property
     def plannable(self) -> float:
@@ -51,6 +68,8 @@ class MachineType(Traits):
     """None: planned."""
     cost: float = 1.0
     common: bool = False
+    priced: bool = False
+    """Whether `cost` was stated."""
     span: Span = span_field()
 
 
@@ -199,6 +218,35 @@ class Cluster:
 
 
 @dataclass(frozen=True)
+class Named:
+    """What a name in a rule or a bare pin stands for."""
+
+    kind: Literal["type", "machine", "dock", "exit", "zone", "keepout", "wall"]
+    name: str
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Keep:
+    kind: Literal["in", "out", "apart", "near"]
+    machines: tuple[Named, ...]
+    others: tuple[Named, ...]
+    """Zones, for `in` and `out`. A machine must be in one of them, or out of all."""
+    length: float
+    text: str
+    """The rule in its canonical form."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class TitleBlock:
+    drawing: str | None = None
+    revision: str | None = None
+    date: str | None = None
+    author: str | None = None
+
+
+@dataclass(frozen=True)
 class Settings:
     """The `solve` block, after any flags."""
 
@@ -210,6 +258,9 @@ class Settings:
     baseline: Layout | None = None
     start: Layout | None = None
     moves: int | None = None
+    horizon: float | None = None
+    """Periods within which moves must pay back."""
+    budget: float | None = None
     span: Span = span_field()
 
 
@@ -258,6 +309,14 @@ class Scenario:
 
 
 @dataclass(frozen=True)
+class Phase:
+    name: str
+    periods: float
+    demands: tuple[DemandChange, ...] = ()
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
 class Shop:
     title: str
     types: tuple[MachineType, ...]
@@ -279,6 +338,11 @@ class Shop:
     loads: Loads = "free"
     """How far a machine may be filled while its twins have room."""
     currency: str | None = None
+    keeps: tuple[Keep, ...] = ()
+    held: tuple[Named, ...] = ()
+    """Bare pins. They join `pins` once the start layout is known: see `pins.with_held_pins`."""
+    title_block: TitleBlock = TitleBlock()
+    phases: tuple[Phase, ...] = ()
     warnings: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """What was read from each table and drawing, a sentence each."""

@@ -10,12 +10,12 @@ from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Pair, Statement
 from fractaldsl.model import limits
-from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Floor, Keepout, Metric, Outside
+from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Escape, Exit, Floor, Keepout, Metric, Outside, Zone
 from fractaldsl.model.shop import Asset, MachineType
 from fractaldsl.model.spelling import listed
 
-_REPEATABLE = ("keepout", "columns", "aisle", "dock", "outside")
-_AISLE_METRES = 3.0
+_REPEATABLE = ("keepout", "columns", "aisle", "dock", "outside", "zone", "exit")
+_AISLE_METRES, _EXIT_METRES, _PALLET_METRES = 3.0, 1.2, (1.2, 0.8)
 
 
 def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: Drawings, values: Values) -> Floor:
@@ -32,7 +32,13 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
             drawings.keepouts(statement)
         elif ring := read_shape(statement, values):
             keepouts.append(Keepout(statement.name.text, ring, span=statement.name.span))
-    docks = _read_docks(stops, values)
+    docks, (aisles, walkways) = _read_docks(stops, values), read_aisles(block, values)
+    zones = [_read_zone(statement, drawings, values) for statement in distinct(block.fields("zone"), report)]
+    exits = tuple(_read_exit(statement, values) for statement in distinct(block.fields("exit"), report))
+    escape = values.length(fields.number("escape"), "`escape`", positive=True)
+    if escape is not None and not exits and not block.damaged:
+        report.add("E204", "`escape` needs an exit", fields["escape"].span, "Add one, like `exit north at (20, 23)`.")
+    pallet = values.converted(_PALLET_METRES[0], "m"), values.converted(_PALLET_METRES[1], "m")
     aisle_width = values.length(fields.number("aisles"), "`aisles`", positive=True)
     floor = Floor(
         placement,
@@ -43,28 +49,49 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
         outline,
         (*keepouts, *drawings.found_keepouts),
         tuple(filter(None, (_read_columns(statement, values) for statement in block.fields("columns")))),
-        read_aisles(block, values),
+        aisles,
         given(aisle_width, values.converted(_AISLE_METRES, "m")),
         tuple(docks.values()),
         tuple(filter(None, (_read_outside(stop, docks, report) for stop in stops if stop.keyword == "outside"))),
         drawings.background,
+        walkways,
+        tuple(zones),
+        exits,
+        None if escape is None else Escape(escape, span=fields["escape"].span),
+        given(values.size(fields.pair("pallet"), "`pallet`"), pallet),
         span=(fields.get("grid") or walls or block).span,
     )
     _warn_of_idle_fields(fields, floor, report)
     return floor
 
 
-def read_aisles(block: Statement, values: Values) -> tuple[Aisle, ...]:
-    aisles = []
+def read_aisles(block: Statement, values: Values) -> tuple[tuple[Aisle, ...], tuple[Aisle, ...]]:
+    """Those for work, then the walkways."""
+    aisles: list[Aisle] = []
+    walkways: list[Aisle] = []
     for statement in distinct(block.fields("aisle"), values.report):
         fields, name = Fields(statement, values.report), statement.name
         fields.require("width")
         fields.require("path")
         width = values.length(fields.number("width"), "`width`", positive=True)
         path = read_path(fields.get("path"), values)
+        fields.exclude("walkway", "one_way", "People walk both ways: remove `one_way`.")
         if width is not None and path is not None:
-            aisles.append(Aisle(name.text, width, path, "one_way" in fields, span=name.span))
-    return tuple(aisles)
+            aisle = Aisle(name.text, width, path, "one_way" in fields, span=name.span)
+            (walkways if "walkway" in fields else aisles).append(aisle)
+    return tuple(aisles), tuple(walkways)
+
+
+def _read_zone(statement: Statement, drawings: Drawings, values: Values) -> Zone:
+    rings = drawings.zone(statement) if statement.field("from") else [read_shape(statement, values)]
+    return Zone(statement.name.text, tuple(filter(None, rings)), span=statement.name.span)
+
+
+def _read_exit(statement: Statement, values: Values) -> Exit:
+    fields, name = Fields(statement, values.report), statement.name
+    fields.require("at", "at (20, 23)")
+    width = given(values.length(fields.number("width"), "`width`", positive=True), values.converted(_EXIT_METRES, "m"))
+    return Exit(name.text, given(values.point(fields.pair("at")), (0.0, 0.0)), width, span=name.span)
 
 
 def _read_grid(pair: Pair | None, values: Values) -> tuple[int, int] | None:
@@ -142,3 +169,12 @@ def check_sizes(floor: Floor, types: Sequence[MachineType], assets: Sequence[Ass
         message = f"{subject} {'has' if len(lacking) == 1 else 'have'} no `size`, though other machines do"
         cure = "Give every machine a size, like `size 3 x 2 m`; or use equal slots, like `floor { slot 5 x 5 m }`."
         report.add("E212", message, lacking[0].span, cure)
+
+
+def check_grid(floor: Floor, machines: Sequence[MachineType | Asset], report: Report) -> None:
+    """What has no meaning among equal slots."""
+    for machine in machines if floor.placement == "grid" and not report.may_be_lost("size") else ():
+        if word := "space" if machine.space else "pallets" if machine.pallets else "feed" if machine.feed else None:
+            cure = "Remove it, or place the machines in rows: give each a `size`, and leave out `grid` and `slot`."
+            report.add("E208", f"{shown(machine.name)} has `{word}`, which a grid cannot heed", machine.span, cure)
+            return

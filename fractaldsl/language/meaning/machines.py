@@ -10,9 +10,10 @@ from fractaldsl.language.report import Report, shown
 from fractaldsl.language.syntax import Choice, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Size
-from fractaldsl.model.shop import Asset, MachineType, Traits
+from fractaldsl.model.shop import Asset, MachineType, Space, Traits
 from fractaldsl.model.units import METRES, LengthUnit
 
+_MOST_PALLETS = 12
 _LIKELY_METRES = (0.02, 300.0)
 """A machine's side beyond these suggests the wrong unit."""
 
@@ -52,11 +53,31 @@ def read_traits(fields: Fields, inherited: Declared, values: Values) -> Declared
         efficiency,
         available=hours * (efficiency if holds is None else holds),
         holds=holds,
+        space=_read_space(fields.get("space"), inherited.space, values),
+        pallets=given(_read_pallets(fields, values), inherited.pallets),
+        feed=fields.choice("feed", inherited.feed),
         max_load=given(values.fraction(fields.number("max_load"), "`max_load`", positive=True), inherited.max_load),
         size=_read_size(fields, values) or inherited.size,
         clearance=given(values.length(fields.number("clearance"), "`clearance`"), inherited.clearance),
         move_cost=given(values.amount(fields.number("move_cost"), "`move_cost`"), inherited.move_cost),
     )
+
+
+def _read_space(field: Statement | None, inherited: Space, values: Values) -> Space:
+    """A side that is not named keeps what it inherits."""
+    if field is None:
+        return inherited
+    sides = Fields(field, values.report)
+    lengths = {side.keyword: values.length(sides.number(side.keyword), "a `space`") for side in field.body}
+    return replace(inherited, **{side: length for side, length in lengths.items() if length is not None})
+
+
+def _read_pallets(fields: Fields, values: Values) -> int | None:
+    count = values.whole(fields.number("pallets"), "`pallets`", least=0)
+    if count is not None and count > _MOST_PALLETS:
+        cure = "For more, declare a store: a type with `holds`."
+        raise values.report.limit(f"this machine has {count:,} pallets", _MOST_PALLETS, fields["pallets"].span, cure)
+    return count
 
 
 def _read_size(fields: Fields, values: Values) -> Size | None:
@@ -93,7 +114,7 @@ def read_machines(
 def _read_type(fields: Fields, traits: Declared, values: Values) -> MachineType:
     name, count = fields.statement.name, values.whole(fields.number("count"), "`count`")
     cost = given(values.amount(fields.number("cost"), "`cost`"), 1.0)
-    return MachineType(name.text, count, cost, "common" in fields, span=name.span, **traits.traits)
+    return MachineType(name.text, count, cost, "common" in fields, "cost" in fields, span=name.span, **traits.traits)
 
 
 def _read_asset(

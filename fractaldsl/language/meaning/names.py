@@ -101,6 +101,14 @@ class Names:
         """What a step of a route names."""
         return self._meanings.get(name.key) or self._look_up(name, "machine, dock or outside step", any_number=False)
 
+    def is_machine(self, name: Name) -> bool:
+        """Whether it is a type, or has the form of a machine's id."""
+        meaning = self._meanings.get(name.key)
+        return meaning.type is not None if meaning else self._numbered(name.key)[0] is not None
+
+    def of_machines(self) -> list[str]:
+        return [meaning.name for meaning in self._meanings.values() if meaning.type]
+
     def is_store(self, meaning: Meaning) -> bool:
         return meaning.type is not None and self._types[name_key(meaning.type)].holds is not None
 
@@ -175,7 +183,7 @@ class Names:
         return None
 
     def _report_unknown(self, name: Name, what: str) -> None:
-        known = [meaning.name for meaning in self._meanings.values() if meaning.type or what != "machine"]
+        known = self.of_machines() if what == "machine" else [meaning.name for meaning in self._meanings.values()]
         parts = split_id(name.key)
         if parts is not None:
             if self._report.may_be_lost(parts[0]):

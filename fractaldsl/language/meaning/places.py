@@ -12,19 +12,24 @@ from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import SOUTH, Cell, Floor, Layout, Place, Ring
-from fractaldsl.model.shop import CellPolicy, Cluster
+from fractaldsl.model.shop import CellPolicy, Cluster, Named
 from fractaldsl.model.spelling import did_you_mean
 from fractaldsl.model.units import name_key
 
 
-def read_pins(statements: list[Statement], names: Names, values: Values) -> tuple[Place, ...]:
+def read_pins(statements: list[Statement], names: Names, values: Values) -> tuple[tuple[Place, ...], tuple[Named, ...]]:
+    """Those with a place, then the bare ones."""
     pins: list[Place] = []
+    held: list[Named] = []
     seen: dict[str, Span] = {}
     for statement in statements:
-        place, meaning = _read_place(statement, values), names.machine(statement.name)
-        if meaning is not None and _is_first(meaning, place.span, seen, "pinned", values.report):
-            pins.append(replace(place, machine=meaning.name, type=meaning.type or ""))
-    return tuple(pins)
+        place, meaning = _read_place(statement, values) if statement.body else None, names.machine(statement.name)
+        if meaning is not None and _is_first(meaning, statement.name.span, seen, "pinned", values.report):
+            if place is None:
+                held.append(Named("machine", meaning.name, span=statement.name.span))
+            else:
+                pins.append(replace(place, machine=meaning.name, type=meaning.type or ""))
+    return tuple(pins), tuple(held)
 
 
 def read_clusters(statements: list[Statement], names: Names, report: Report) -> tuple[Cluster, ...]:
@@ -86,7 +91,8 @@ def written_layout(statement: Statement, values: Values) -> Layout:
         report.add("E204", message, statement.name.span, "List every machine, like `lathe-1 at (4, 2.5)`.")
     cells = tuple(Cell(name, tuple(rings)) for name, rings in regions.values())
     outline = read_shape(fields.get("outline"), values)
-    return Layout(statement.name.text, places, cells, read_aisles(statement, values), outline, span=statement.name.span)
+    aisles, walkways = read_aisles(statement, values)
+    return Layout(statement.name.text, places, cells, aisles, outline, walkways, span=statement.name.span)
 
 
 def resolve_layout(layout: Layout, names: Names, cells: CellPolicy, report: Report, *, by_type: bool = False) -> Layout:

@@ -10,20 +10,21 @@ from fractaldsl.language.imports.statement import imports_layout, with_tables
 from fractaldsl.language.meaning.bills import read_bought_from
 from fractaldsl.language.meaning.cells import read_cells
 from fractaldsl.language.meaning.drawings import Drawings
-from fractaldsl.language.meaning.floor import check_sizes, read_floor
+from fractaldsl.language.meaning.floor import check_grid, check_sizes, read_floor
+from fractaldsl.language.meaning.keeps import read_keeps
 from fractaldsl.language.meaning.layout_files import LayoutReader
 from fractaldsl.language.meaning.machines import Declared, read_machines, read_traits, read_units
 from fractaldsl.language.meaning.names import Names, check_name, distinct
 from fractaldsl.language.meaning.places import check_pinned_clusters, read_clusters, read_pins
 from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
-from fractaldsl.language.meaning.settings import read_scenarios, read_settings
+from fractaldsl.language.meaning.settings import read_phases, read_scenarios, read_settings
 from fractaldsl.language.meaning.values import Fields
 from fractaldsl.language.meaning.vehicles import read_handling, read_vehicle, warn_of_unused_vehicles
 from fractaldsl.language.report import Report
 from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import Shop, TitleBlock
 
 
 def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
@@ -74,9 +75,15 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     )
     layouts = _read_layouts(statements, LayoutReader(shop, names, files, values))
     handling = only_block("handling", all_of["handling"], top, report)
+    pins, held = read_pins(all_of["pin"], names, values)
+    labels = {word: label.text for word in ("drawing", "revision", "date", "author") if (label := header.name(word))}
     shop = replace(
         shop,
-        pins=read_pins(all_of["pin"], names, values),
+        pins=pins,
+        held=held,
+        keeps=read_keeps(all_of["keep"], floor, names, values),
+        title_block=TitleBlock(**labels),
+        phases=read_phases(distinct(all_of["phase"], report), products, values),
         clusters=read_clusters(distinct(all_of["cluster"], report), names, report),
         layouts=layouts,
         settings=read_settings(only_block("solve", all_of["solve"], top, report), layouts, values),
@@ -115,6 +122,7 @@ def _read_layouts(statements: list[Statement], reader: LayoutReader) -> tuple[La
 def _check_whole(shop: Shop, report: Report, imports_routes: bool) -> None:
     check_hours(shop.products, shop.types, shop.assets, report)
     check_sizes(shop.floor, shop.types, shop.assets, report)
+    check_grid(shop.floor, [*shop.types, *shop.assets], report)
     check_pinned_clusters(shop.clusters, shop.pins, shop.floor, report)
     if report.errors:
         return

@@ -1,4 +1,4 @@
-"""The `solve` and `scenario` blocks."""
+"""The `solve`, `scenario` and `phase` blocks."""
 
 import re
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from fractaldsl.language.syntax import Choice, Name, Number, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span, text_at
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.shop import CellPolicy, DemandChange, Product, Scenario, Settings
+from fractaldsl.model.shop import CellPolicy, DemandChange, Phase, Product, Scenario, Settings
 from fractaldsl.model.units import name_key
 
 
@@ -25,6 +25,8 @@ def read_settings(block: Statement, layouts: Sequence[Layout], values: Values) -
         _layout_named(fields.name("baseline"), layouts, values.report),
         _layout_named(fields.name("start"), layouts, values.report),
         values.whole(fields.number("moves"), "`moves`", least=0),
+        values.amount(fields.number("horizon"), "`horizon`", positive=True),
+        values.amount(fields.number("budget"), "`budget`"),
         span=block.span,
     )
 
@@ -51,6 +53,18 @@ def read_scenarios(
 ) -> tuple[Scenario, ...]:
     known = {name_key(product.name): product.name for product in products} if statements else {}
     return tuple(_read_scenario(statement, known, cells, names, values) for statement in statements)
+
+
+def read_phases(statements: list[Statement], products: Sequence[Product], values: Values) -> tuple[Phase, ...]:
+    known, phases = {name_key(product.name): product.name for product in products} if statements else {}, []
+    for statement in statements:
+        fields, name = Fields(statement, values.report, ("demand",)), statement.name
+        fields.require("periods")
+        periods = given(values.amount(fields.number("periods"), "`periods`", positive=True), 1.0)
+        phases.append(
+            Phase(name.text, periods, _read_demands(statement.fields("demand"), known, values), span=name.span)
+        )
+    return tuple(phases)
 
 
 def _read_scenario(

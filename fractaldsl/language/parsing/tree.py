@@ -32,6 +32,9 @@ class TreeBuilder:
     def column(self, children: Children) -> Statement:
         return self._statement("column", children[0].span, children)
 
+    def apart(self, children: Children) -> Statement:
+        return self._statement("from", children[1].span, [children[0], children[2]])
+
     def members(self, children: Children) -> Statement:
         return self._statement("members", children[0].span, children)
 
