@@ -39,6 +39,7 @@ def starting_from(shop: Shop, file: Path) -> Shop:
     # A layout's walls and aisles replace the floor's, which here would hide a change to the shop.
     outline = floor.outline or (None if floor.grid else layout.outline)
     layout = replace(layout, name="accepted", accepted=True, outline=outline, aisles=floor.aisles or layout.aisles)
+    layout = replace(layout, walkways=tuple({each.name: each for each in (*layout.walkways, *floor.walkways)}.values()))
     return replace(shop, settings=replace(shop.settings, start=layout, moves=shop.settings.moves or 0))
 
 

@@ -13,7 +13,8 @@ _COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
 def layout_source(layout: Layout, unit: LengthUnit) -> str:
     """Lengths carry their unit, so the text means the same in a shop whose `units` have changed since."""
     floor = [] if layout.outline is None else [f"outline {_points(layout.outline, unit)}"]
-    floor += [_aisle(aisle, unit) for aisle in layout.aisles]
+    floor += [_aisle(aisle, unit, ["one_way"] * aisle.one_way) for aisle in layout.aisles]
+    floor += [_aisle(walkway, unit, ["walkway"]) for walkway in layout.walkways]
     cells = [f"cell {quoted(cell.name)} {_points(ring, unit)}" for cell in layout.cells for ring in cell.outlines]
     places = [_place(place, unit) for place in sorted(layout.places, key=lambda place: natural_order(place.machine))]
     body = "\n".join("".join(f"  {line}\n" for line in group) for group in (floor, cells, places) if group)
@@ -39,9 +40,9 @@ def _points(points: Ring, unit: LengthUnit) -> str:
     return " ".join(_point(point, unit) for point in points)
 
 
-def _aisle(aisle: Aisle, unit: LengthUnit) -> str:
+def _aisle(aisle: Aisle, unit: LengthUnit, marks: list[str]) -> str:
     fields = [f"width {_number(aisle.width)} {unit}", f"path {_points(aisle.path, unit)}"]
-    return f"aisle {quoted(aisle.name)} {{ {'; '.join([*fields, 'one_way'] if aisle.one_way else fields)} }}"
+    return f"aisle {quoted(aisle.name)} {{ {'; '.join([*fields, *marks])} }}"
 
 
 def _place(place: Place, unit: LengthUnit) -> str:

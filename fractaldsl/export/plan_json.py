@@ -46,6 +46,7 @@ def plan_document(plan: Plan) -> Document:
     }
     document["outlook"] = plan.outlook and asdict(plan.outlook)
     document["vehicles"] = [asdict(use) for use in plan.vehicles]
+    document["rules"] = [asdict(rule) for rule in plan.rules]
     if goal := plan.objective:
         document["objective"] = {"total": goal.total, "unit": goal.unit, "bound": goal.bound, "terms": dict(goal.terms)}
     if handled := handling_of(plan):
@@ -107,8 +108,12 @@ def _floor(hall: Hall, traffic: Sequence[Traffic]) -> Document:
         "keepouts": [{"name": keepout.name, "outline": _points(keepout.outline)} for keepout in hall.keepouts],
         "aisles": [
             {"name": aisle.name, "width": aisle.width, "path": _points(aisle.path), "one_way": aisle.one_way}
-            | {"busiest": busiest[aisle.name]}
-            for aisle in hall.aisles
+            | {"walkway": aisle in hall.walkways, "busiest": busiest[aisle.name]}
+            for aisle in (*hall.aisles, *hall.walkways)
+        ],
+        "zones": [{"name": zone.name, "outlines": [_points(ring) for ring in zone.outlines]} for zone in hall.zones],
+        "exits": [
+            {"name": door.name, "at": list(door.at), "width": door.width, **_access(door.access)} for door in hall.exits
         ],
         "aisle_area": aisle_area(hall),
         "docks": [{"name": dock.name, "at": list(dock.at), **_access(dock.access)} for dock in hall.docks],
@@ -129,6 +134,10 @@ def _machine(machine: Machine) -> Document:
         "limit": machine.limit if math.isfinite(machine.limit) else None,
         **({"holds": machine.holds} if machine.holds else {}),
         **_access(machine.access),
+        **({"access_out": list(machine.access_out)} if machine.access_out else {}),
+        "space": asdict(machine.space),
+        "pallets": [_points(ring) for ring in machine.pallet_places],
+        "escape": machine.escape,
     }
 
 

@@ -1,5 +1,6 @@
-"""Walls and keep-outs that come from an architect's drawing. The reader is loaded only if a shop has any."""
+"""Walls, keep-outs and zones that come from an architect's drawing. The reader is loaded only if a shop has any."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -47,10 +48,17 @@ class Drawings:
                 span, hull = fields["from"].name.span, "hull" in fields
                 walls = read_outline(path, layers, unit=values.unit, drawing_unit=unit, gap=gap, hull=hull, span=span)
                 self._keep(path, walls)
+                self.found_keepouts += walls.keepouts
                 return walls.outline
         return None
 
     def keepouts(self, statement: Statement) -> None:
+        self.found_keepouts += self._enclosed(statement)
+
+    def zone(self, statement: Statement) -> list[Ring | None]:
+        return [piece.outline for piece in self._enclosed(statement)]
+
+    def _enclosed(self, statement: Statement) -> Sequence[Keepout]:
         fields = Fields(statement, self._files.report, ["layer"])
         with self._files.reading(declares=False):
             if request := self._request(fields):
@@ -58,9 +66,10 @@ class Drawings:
 
                 path, layers, unit = request
                 name, span = statement.name.text, fields["from"].name.span
-                self._keep(
-                    path, read_keepouts(path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span)
-                )
+                drawn = read_keepouts(path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span)
+                self._keep(path, drawn)
+                return drawn.keepouts
+        return ()
 
     def _request(self, fields: Fields) -> tuple[Path, list[str], LengthUnit | None] | None:
         fields.require("layer", 'layer "WALLS"')
@@ -75,7 +84,6 @@ class Drawings:
         return (path, layers, cast(LengthUnit, unit.word) if unit else None) if layers else None
 
     def _keep(self, path: Path, drawn: "Drawn") -> None:
-        self.found_keepouts += drawn.keepouts
         self._backgrounds.setdefault(identity(path), drawn.background)
         self._files.notes.append(drawn.note)
         self._files.report.extend(drawn.warnings)

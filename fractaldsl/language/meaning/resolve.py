@@ -76,7 +76,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     layouts = _read_layouts(statements, LayoutReader(shop, names, files, values))
     handling = only_block("handling", all_of["handling"], top, report)
     pins, held = read_pins(all_of["pin"], names, values)
-    labels = {word: label.text for word in ("drawing", "revision", "date", "author") if (label := header.name(word))}
+    labels = {word: name.text for word in ("drawing", "revision", "date", "author") if (name := header.name(word))}
     shop = replace(
         shop,
         pins=pins,
