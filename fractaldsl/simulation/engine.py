@@ -1,6 +1,7 @@
 """The shop floor in motion, on simpy."""
 
 import random
+from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
@@ -8,7 +9,8 @@ from itertools import accumulate
 import simpy
 
 from fractaldsl.simulation.guides import Guide
-from fractaldsl.simulation.plant import Plant, Stops
+from fractaldsl.simulation.plant import Plant, Stops, Use, Visit
+from fractaldsl.simulation.resources import Bin, Driven, Station, Vehicles
 
 Process = Generator[simpy.Event, object, None]
 
@@ -30,10 +32,13 @@ class Lot:
     finished: float
     intended: Stops
     visited: Stops
+    into: Use | None
+    short: float
+    """The hours that it waited for components."""
 
 
 class ShopFloor:
-    """Lots are released in a Poisson stream. Each machine serves its own queue in order of arrival.
+    """Lots are released in a Poisson stream, and order their components then. Each queue is served in order of arrival.
 
     A lot is sent on knowing the work that each machine has been sent. With no patience and no moving time, machines
     that can do the same work therefore act exactly as if they shared one queue.
@@ -45,10 +50,10 @@ class ShopFloor:
         self._plant, self._guide, self._rules, self._on_finish = plant, guide, rules, on_finish
         self._rng = random.Random(seed)
         self._clock = simpy.Environment()
-        self._machines = [simpy.Resource(self._clock) for _ in plant.distances]
+        self._stations = [Station(plant.places.get(stop, 1)) for stop in range(len(plant.distances))]
+        self._vehicles = {n: Vehicles(fleet, fleet.count) for n, fleet in enumerate(plant.fleets) if fleet.count}
+        self._bins: dict[tuple[int, Use, int], Bin] = defaultdict(lambda: Bin(self._clock))
         self._booked_until = [0.0] * len(plant.distances)
-        self._busy_until = [0.0] * len(plant.distances)
-        self._work_begun = [0.0] * len(plant.distances)
         self._open = True
         # The hours spent on the floor so far are now x those present - their releases + the stays that have ended.
         self._present = [0] * len(plant.items)
@@ -65,46 +70,96 @@ class ShopFloor:
 
     def busy_hours(self) -> list[float]:
         """So far, for each stop."""
-        now = self._clock.now
-        return [work - max(end - now, 0.0) for work, end in zip(self._work_begun, self._busy_until, strict=True)]
+        return [station.busy_hours(self._clock.now) for station in self._stations]
+
+    def waited_hours(self) -> list[float]:
+        """For each stop, the hours that the lots which have come so far wait there."""
+        return [station.waited for station in self._stations]
+
+    def driven(self) -> list[Driven]:
+        """For each fleet that has a count."""
+        return [vehicles.driven(self._clock.now) for vehicles in self._vehicles.values()]
 
     def lot_hours(self) -> list[float]:
         """For each item, the hours that its lots have spent on the floor so far."""
         return [stays + present * self._clock.now for stays, present in zip(self._stays, self._present, strict=True)]
 
     def _release(self) -> Process:
-        rates = list(accumulate(item.lots_per_hour for item in self._plant.items))
+        rates = list(accumulate(item.released for item in self._plant.items))
         while True:
             yield self._clock.timeout(self._rng.expovariate(rates[-1]))
             if not self._open:
                 return
             self._clock.process(self._make(self._rng.choices(range(len(rates)), cum_weights=rates)[0]))
 
-    def _make(self, item: int) -> Process:
-        clock, released = self._clock, self._clock.now
+    def _make(self, item: int, into: Use | None = None, bench: int = 0) -> Process:
+        """With `into`, the lot is for that assembly at the machine `bench`."""
+        clock, job, released, short = self._clock, self._plant.items[item], self._clock.now, 0.0
         self._present[item] += 1
         self._stays[item] -= released
-        intended = self._guide.intend(item, self._rng)
+        intended = self._guide.intend(item, self._rng, into, bench)
+        kits = self._order_components(item, intended)
         visited: list[int] = []
-        for operation in self._plant.items[item].route:
-            stop = self._choose(self._guide.candidates(item, intended, visited))
-            moving = self._plant.moving_time(visited[-1], stop) if visited else 0.0
-            hours = operation.hours[stop] * self._luck()
+        for step, visit in enumerate(job.steps if into else job.route):
+            is_bound = step in kits or step == len(job.route)  # to where the components go
+            stop = intended[step] if is_bound else self._choose(self._guide.candidates(item, intended, visited))
+            moving = self._move(job.steps[step - 1], visit, visited[-1], stop) if visited else 0.0
+            hours = visit.hours.get(stop, 0.0) * self._luck()
             visited.append(stop)
-            if hours:
+            if hours and stop not in self._plant.places:
                 self._booked_until[stop] = max(self._booked_until[stop], clock.now + moving) + hours
             if moving:
                 yield clock.timeout(moving)
+            came = clock.now
+            for parts, number in kits.get(step, ()):
+                if arrival := parts.arrival_of(number):
+                    yield arrival
+            short += clock.now - came
             if hours:
-                turn = self._machines[stop].request()
-                yield turn
-                self._work_begun[stop] += hours
-                self._busy_until[stop] = clock.now + hours
-                yield clock.timeout(hours)
-                self._machines[stop].release(turn)
+                yield clock.timeout(self._work(visit, stop, hours) - clock.now)
+        if into:
+            self._bins[item, into, bench].receive()
         self._present[item] -= 1
         self._stays[item] += clock.now
-        self._on_finish(Lot(item, released, clock.now, intended, tuple(visited)))
+        self._on_finish(Lot(item, released, clock.now, intended, tuple(visited), into, short))
+
+    def _order_components(self, item: int, path: Stops) -> dict[int, list[tuple[Bin, int]]]:
+        """For each assembling step, its bins and the delivery to each that completes this lot's share."""
+        kits: dict[int, list[tuple[Bin, int]]] = {}
+        for step, component, lots in self._plant.items[item].takes:
+            if self._guide.supplies(component, (item, step), path[step]):
+                parts = self._bins[component, (item, step), path[step]]
+                for _ in range(parts.reserve(lots)):
+                    self._clock.process(self._make(component, (item, step), path[step]))
+                kits.setdefault(step, []).append((parts, parts.ordered))
+        return kits
+
+    def _work(self, visit: Visit, stop: int, hours: float) -> float:
+        station = self._stations[stop]
+        if stop not in self._plant.places:
+            return station.serve(self._clock.now, hours)
+        done = station.serve(self._clock.now, hours, self._whole(visit.loads))
+        self._booked_until[stop] = station.free_at
+        return done
+
+    def _move(self, left: Visit, visit: Visit, origin: int, stop: int) -> float:
+        """Hours until the lot is there. It goes with its first load; any others follow while it is worked on."""
+        driving, now = self._plant.moving_time(visit, origin, stop), self._clock.now
+        if visit.vehicle not in self._vehicles or origin == stop:
+            return driving
+        vehicles, trips = self._vehicles[visit.vehicle], self._whole(visit.trips)
+        there = vehicles.call(now, origin)
+        if trips:
+            vehicles.carry(now, origin, stop)
+        if trips > 1:
+            span = max(left.hours.get(origin, 0.0), visit.hours.get(stop, 0.0))
+            self._clock.process(self._follow(vehicles, origin, stop, trips - 1, span))
+        return there - now + driving
+
+    def _follow(self, vehicles: Vehicles, origin: int, stop: int, trips: int, span: float) -> Process:
+        for _ in range(trips):
+            yield self._clock.timeout(span / trips * self._rng.expovariate(1.0))
+            vehicles.carry(self._clock.now, origin, stop)
 
     def _choose(self, candidates: Sequence[int]) -> int:
         booked, now = self._booked_until, self._clock.now
@@ -117,3 +172,7 @@ class ShopFloor:
         """A gamma variate with mean 1."""
         variance = self._rules.variability**2
         return self._rng.gammavariate(1 / variance, variance) if variance > 1e-12 else 1.0
+
+    def _whole(self, mean: float) -> int:
+        """One of the two whole numbers around it."""
+        return int(mean + self._rng.random())

@@ -2,16 +2,19 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate
 from typing import Protocol
 
-from fractaldsl.simulation.plant import Plant, Stops
+from fractaldsl.simulation.plant import PlannedPath, Plant, Stops, Use
 
 
 class Guide(Protocol):
-    def intend(self, item: int, rng: random.Random) -> Stops:
-        """The path that a new lot would take if no machine were busy."""
+    def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
+        """The path that a new lot would take if no machine were busy. With `into`, it ends at `bench`."""
+
+    def supplies(self, item: int, into: Use, bench: int) -> bool:
+        """Whether it has such a path. Routing leaves out those that would carry next to nothing."""
 
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]: ...
 
@@ -19,19 +22,28 @@ class Guide(Protocol):
 class PlanGuide:
     """The planned machine, unless the lot has left its planned path; then those of that type, from the nearest on."""
 
-    def __init__(self, plant: Plant, paths: Sequence[Mapping[Stops, float]], types: Sequence[str]) -> None:
-        """`paths` has each item's planned quantities, and `types` the type of each stop."""
+    def __init__(self, plant: Plant, paths: Iterable[PlannedPath], types: Sequence[str]) -> None:
+        """`types` has the type of each stop."""
         self._plant = plant
-        self._paths = [(list(planned), list(accumulate(planned.values()))) for planned in paths]
+        by_end: dict[tuple[int, Use | None, int], list[PlannedPath]] = defaultdict(list)
+        for path in paths:
+            by_end[path.item, path.into, path.stops[-1] if path.into else 0].append(path)
+        self._paths = {
+            end: ([path.stops for path in planned], list(accumulate(path.lots_per_hour for path in planned)))
+            for end, planned in by_end.items()
+        }
         alike: dict[str, list[int]] = defaultdict(list)
         for stop, name in enumerate(types):
             alike[name].append(stop)
         self._alike = [alike[name] for name in types]
         self._by_distance: dict[tuple[int, int], list[int]] = {}
 
-    def intend(self, item: int, rng: random.Random) -> Stops:
-        paths, totals = self._paths[item]
+    def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
+        paths, totals = self._paths[item, into, bench]
         return rng.choices(paths, cum_weights=totals)[0]
+
+    def supplies(self, item: int, into: Use, bench: int) -> bool:
+        return (item, into, bench) in self._paths
 
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
         planned = intended[len(visited)]
@@ -44,13 +56,16 @@ class PlanGuide:
 
 
 class ListGuide:
-    """Keeps each lot to a few listed paths, the earlier ones preferred."""
+    """Keeps each lot to a few listed paths, the earlier ones preferred. None of them leads to an assembly."""
 
     def __init__(self, paths: Sequence[Sequence[Stops]]) -> None:
         self._paths = paths
 
-    def intend(self, item: int, rng: random.Random) -> Stops:
+    def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
         return self._paths[item][0]
+
+    def supplies(self, item: int, into: Use, bench: int) -> bool:
+        return False
 
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
         behind, step = tuple(visited), len(visited)

@@ -4,13 +4,14 @@ import math
 import statistics
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from scipy.special import stdtrit
 
 from fractaldsl.simulation.engine import Behaviour, Lot, ShopFloor
 from fractaldsl.simulation.guides import Guide
 from fractaldsl.simulation.plant import Plant
+from fractaldsl.simulation.resources import Driven
 
 CONFIDENCE = 0.95
 _SLICES = 20
@@ -24,10 +25,20 @@ class Replication:
     lots: tuple[int, ...]
     flow_hours: tuple[float, ...]
     """Of all those lots together."""
+    short_hours: tuple[float, ...]
+    """The part of those in which they waited for components."""
+    sold: tuple[int, ...]
+    """Those of `lots` that no assembly ordered."""
+    sold_hours: float
+    """The flow hours of all of those."""
     present: tuple[float, ...]
     """The mean number of lots on the floor."""
     utilisation: tuple[float, ...]
     """By stop."""
+    queues: tuple[float, ...]
+    """By stop, the mean number of lots that wait."""
+    driven: tuple[Driven, ...]
+    """In an hour, by each fleet that has a count."""
     detours: float
     """The lots' travel beyond that of their intended paths, in an hour."""
     diverted: float | None
@@ -40,13 +51,18 @@ class _Tally:
     def __init__(self, plant: Plant, start: float) -> None:
         self._plant, self._start = plant, start
         self.lots, self.flow_hours = [0] * len(plant.items), [0.0] * len(plant.items)
+        self.short_hours, self.sold, self.sold_hours = [0.0] * len(plant.items), [0] * len(plant.items), 0.0
         self.detours, self.steps, self.diverted = 0.0, 0, 0
 
     def count(self, lot: Lot) -> None:
         if lot.finished >= self._start:
             self.lots[lot.item] += 1
             self.flow_hours[lot.item] += lot.finished - lot.released
-            self.steps += len(lot.visited)
+            self.short_hours[lot.item] += lot.short
+            if lot.into is None:
+                self.sold[lot.item] += 1
+                self.sold_hours += lot.finished - lot.released
+            self.steps += len(self._plant.items[lot.item].route)
             if lot.visited != lot.intended:
                 self.detours += self._plant.travel(lot.item, lot.visited) - self._plant.travel(lot.item, lot.intended)
                 self.diverted += sum(map(int.__ne__, lot.visited, lot.intended))
@@ -58,9 +74,8 @@ def replicate(
     """None if it was stopped."""
     tally = _Tally(plant, warm_up)
     floor = ShopFloor(plant, guide, rules, seed, tally.count)
-    stride, now = 5000 / plant.steps_per_hour, 0.0
+    stride, now = 5000 / plant.events_per_hour, 0.0
     marks: list[list[float]] = []
-    busy_before: list[float] = []
     for number in range(_SLICES + 1):
         end = warm_up + hours * number / _SLICES
         while now < end:
@@ -69,12 +84,22 @@ def replicate(
             now = min(now + stride, end)
             floor.run(now)
         marks.append(floor.lot_hours())
-        busy_before = busy_before or floor.busy_hours()
+        if number == 0:
+            busy, waited, driven = floor.busy_hours(), floor.waited_hours(), floor.driven()
+
+    def hourly(before: Sequence[float], after: Sequence[float]) -> tuple[float, ...]:
+        return tuple((end - start) / hours for start, end in zip(before, after, strict=True))
+
     return Replication(
         lots=tuple(tally.lots),
         flow_hours=tuple(tally.flow_hours),
-        present=tuple((after - before) / hours for before, after in zip(marks[0], marks[-1], strict=True)),
-        utilisation=tuple((end - start) / hours for start, end in zip(busy_before, floor.busy_hours(), strict=True)),
+        short_hours=tuple(tally.short_hours),
+        sold=tuple(tally.sold),
+        sold_hours=tally.sold_hours,
+        present=hourly(marks[0], marks[-1]),
+        utilisation=hourly(busy, floor.busy_hours()),
+        queues=hourly(waited, floor.waited_hours()),
+        driven=tuple(Driven(*hourly(astuple(a), astuple(b))) for a, b in zip(driven, floor.driven(), strict=True)),
         detours=tally.detours / hours,
         diverted=tally.diverted / tally.steps if tally.steps else None,
         course=tuple((sum(marks[n + 1]) - sum(marks[n])) * _SLICES / hours for n in range(_SLICES)),

@@ -1,6 +1,7 @@
 """A finished plan back in the solver's terms, for the studies that change the work and never the plan."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from fractaldsl import api
 from fractaldsl.model.floor import Layout
@@ -19,6 +20,8 @@ from fractaldsl.studies.runner import Runner
 class FixedPlan:
     allocation: Allocation
     distances: Floats
+    own_distances: Mapping[str, Floats] = field(default_factory=dict)
+    """Of the vehicles that cannot use every aisle."""
 
 
 def plan_to_study(runner: Runner, shop: Shop, layout: Layout | None) -> Plan:

@@ -2,24 +2,31 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 
+import numpy as np
+
+from fractaldsl.model.bill import own_demands
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.outlook import Outlook
+from fractaldsl.model.plan import Plan, VehicleUse
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.simulation.engine import Behaviour
 from fractaldsl.simulation.guides import PlanGuide
-from fractaldsl.simulation.plant import Plant, Stops
+from fractaldsl.simulation.outlook import unhindered_times
+from fractaldsl.simulation.plant import Plant
 from fractaldsl.simulation.replication import Estimate, Replication, estimate, estimate_ratio, replicate
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.routing.simulated import has_times, plant_of
-from fractaldsl.solver.work import stop_names, work_of
+from fractaldsl.solver.evaluation.outlook import outlook_of
+from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.studies.fixed_plan import fixed_plan
 from fractaldsl.studies.runner import Runner
 
 _USUAL_STEPS, _MOST_STEPS = 30_000, 1_000_000
 """Unless a length is given, the lots of one replication do about this many steps in the measured time."""
+_FEWEST_RELEASES = 1_000
+"""It also sees this many lots released, for one lot of an assembly may set off thousands of steps."""
 _FULL = 0.995
 """From this utilisation on, a queue does not settle in any run of reasonable length."""
 
@@ -45,6 +52,8 @@ class ProductResult:
     flow_time: Estimate | None
     work_in_progress: Estimate
     """Lots."""
+    short: Estimate | None
+    """The part of the flow time in which an assembly waits for components. None for any other product."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,25 @@ class MachineUse:
     type: str
     planned: float
     utilisation: Estimate
+    queue: Estimate
+    """Lots that wait there; for a type, at all its machines."""
+
+
+@dataclass(frozen=True)
+class FleetUse:
+    """Of one kind of vehicle. Trips and distances are for a period."""
+
+    name: str
+    count: int
+    planned: VehicleUse
+    """At the demand that was released."""
+    planned_utilisation: float
+    trips: Estimate
+    loaded: Estimate
+    empty: Estimate
+    utilisation: Estimate
+    wait: Estimate | None
+    """From a lot's call until a vehicle is there."""
 
 
 @dataclass(frozen=True)
@@ -78,13 +106,17 @@ class Simulation:
     products: tuple[ProductResult, ...]
     machines: tuple[MachineUse, ...]
     types: tuple[MachineUse, ...]
+    vehicles: tuple[FleetUse, ...]
+    outlook: Outlook | None
+    """What the formulas give at the demand that was released."""
     warnings: tuple[Diagnostic, ...]
     """Why the figures are not those of a steady state, if they are not."""
 
     @property
     def demand(self) -> float:
         """Good units released in a period."""
-        return self.settings.demand * sum(product.demand for product in self.plan.products)
+        made = (product for product in self.plan.shop.products if product.route)
+        return self.settings.demand * sum(own_demands(made).values())
 
     @property
     def planned_travel(self) -> float:
@@ -95,36 +127,32 @@ class _Model:
     """A plan as the simulation takes it."""
 
     def __init__(self, plan: Plan, demand: float) -> None:
-        fixed = fixed_plan(plan)
-        work = work_of(plan.shop, fixed.allocation)
-        if not has_times(work):
+        self.fixed = fixed = fixed_plan(plan)
+        self.timed = TimedShop(plan.shop, fixed.allocation, demand)
+        if not self.timed.has_times:
             message = "there is nothing to simulate: no product with a demand has a time on any step"
             cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
             raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
-        self.plant: Plant = plant_of(plan.shop, work, fixed.distances, demand)
-        names = stop_names(plan.shop, fixed.allocation)
-        self.stop_named = {name: stop for stop, name in enumerate(names)}
-        self.types = [unit.type for unit in fixed.allocation.machines] + names[len(fixed.allocation.machines) :]
-        self.paths = [
-            {tuple(self.stop_named[name] for name in path.stops): path.quantity for path in product.paths}
-            for product in plan.products
-        ]
+        self.plant = self.timed.plant(fixed.distances, fixed.own_distances, plan)
+        self.paths = self.timed.paths(plan)
+        self.types = [unit.type for unit in fixed.allocation.machines]
+        self.types += list(self.timed.stop_named)[len(self.types) :]
 
-    def unhindered(self, item: int) -> float | None:
-        paths = self.paths[item]
-        return fmean([self._hours_on(item, stops) for stops in paths], list(paths.values())) if paths else None
-
-    def _hours_on(self, item: int, stops: Stops) -> float:
-        working = sum(step.hours[stop] for step, stop in zip(self.plant.items[item].route, stops, strict=True))
-        return working + sum(map(self.plant.moving_time, stops, stops[1:]))
+    def unhindered(self) -> tuple[float, list[float | None]]:
+        """The mean flow time if no lot queued: of all that no assembly ordered, and of each item."""
+        hours, lots = unhindered_times(self.plant, self.paths), np.array([path.lots_per_hour for path in self.paths])
+        items = [path.item for path in self.paths]
+        total, made = (np.bincount(items, each, len(self.plant.items)).tolist() for each in (lots * hours, lots))
+        usual = np.average(hours, weights=lots * [path.into is None for path in self.paths])
+        return float(usual), [time / count if count else None for time, count in zip(total, made, strict=True)]
 
 
 def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simulation:
-    """Raises ShopError if no step has a time."""
+    """Raises ShopError if no step has a time, or if a run would see hardly a lot."""
     model = _Model(plan, settings.demand)
     plant = model.plant
-    unhindered = [model.unhindered(item) for item in range(len(plant.items))]
-    usual = fmean([hours or 0.0 for hours in unhindered], [item.lots_per_hour for item in plant.items])
+    _refuse_an_avalanche(plan, plant)
+    usual, unhindered = model.unhindered()
     warm_up, hours = _run_length(plant, usual, settings.periods)
     tasks = [
         (plan, settings.rules, settings.demand, warm_up, hours, f"{settings.seed} {number}")
@@ -134,7 +162,11 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
     sizes = [item.lot for item in plant.items]
     machines, types = _usages(plan, model, runs, settings.demand)
     diverted = [run.diverted for run in runs if run.diverted is not None]
-    saturated = list(_saturated(plan, machines if settings.rules.patience == math.inf else types, settings))
+    vehicles = tuple(_fleet_uses(plan, plant, runs, settings.demand))
+    saturated = [
+        *_saturated(plan, machines if settings.rules.patience == math.inf else types, settings),
+        *_too_few(plan, vehicles),
+    ]
     return Simulation(
         plan=plan,
         settings=settings,
@@ -142,26 +174,38 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
         warm_up=warm_up,
         hours=hours,
         unhindered=usual,
-        flow_time=estimate_ratio([sum(run.flow_hours) for run in runs], [sum(run.lots) for run in runs]),
+        flow_time=estimate_ratio([run.sold_hours for run in runs], [sum(run.sold) for run in runs]),
         work_in_progress=estimate([sum(run.present) for run in runs]),
         units_in_progress=estimate([_dot(run.present, sizes) for run in runs]),
-        output=estimate([_dot(run.lots, sizes) * plant.period / hours for run in runs]),
+        output=estimate([_dot(run.sold, sizes) * plant.period / hours for run in runs]),
         # Adding only the detours to the plan's score leaves out the noise of how many lots happened to come.
         travel=estimate([plan.score * settings.demand + run.detours * plant.period for run in runs]),
         diverted=estimate(diverted) if diverted else None,
         course=tuple(map(fmean, zip(*(run.course for run in runs), strict=True))),
-        products=tuple(_product_result(plan, item, unhindered[item], runs) for item in range(len(sizes))),
+        products=tuple(_product_result(plan, plant, item, unhindered[item], runs) for item in range(len(sizes))),
         machines=machines,
         types=types,
+        vehicles=vehicles,
+        outlook=outlook_of(plan, model.timed, model.fixed.distances, model.fixed.own_distances),
         warnings=tuple(saturated or _unsettled(plan, runs, hours / plant.period)),
     )
 
 
 def _run_length(plant: Plant, unhindered: float, periods: float | None) -> tuple[float, float]:
     """Hours of warm-up and of measuring. A long route needs time for its first lots to come through."""
-    step = 1 / plant.steps_per_hour
-    hours = periods * plant.period if periods else min(max(_USUAL_STEPS * step, 10 * unhindered), _MOST_STEPS * step)
-    return max(hours / 2, min(4 * unhindered, _MOST_STEPS * step)), hours
+    longest, usual = _MOST_STEPS / plant.events_per_hour, max(_USUAL_STEPS / plant.steps_per_hour, 10 * unhindered)
+    if any(item.takes for item in plant.items):
+        usual = max(usual, _FEWEST_RELEASES / sum(item.released for item in plant.items))
+    hours = periods * plant.period if periods else min(usual, longest)
+    return max(hours / 2, min(4 * unhindered, longest)), hours
+
+
+def _refuse_an_avalanche(plan: Plan, plant: Plant) -> None:
+    steps = plant.events_per_hour / sum(item.released for item in plant.items)
+    if steps > _MOST_STEPS / 10:
+        message = f"the lots are too unequal to simulate: one of them sets off {steps:,.0f} steps and trips on average"
+        cure = "State the `transfer` of each product and component: it is one unit by default."
+        raise ShopError([Diagnostic("E564", message, plan.shop.span, cure)])
 
 
 def _replicate(task: tuple[Plan, Behaviour, float, float, float, str], control: Control) -> Replication | None:
@@ -175,11 +219,14 @@ def _dot(amounts: Sequence[float], sizes: Sequence[float]) -> float:
     return sum(amount * size for amount, size in zip(amounts, sizes, strict=True))
 
 
-def _product_result(plan: Plan, item: int, unhindered: float | None, runs: list[Replication]) -> ProductResult:
+def _product_result(
+    plan: Plan, plant: Plant, item: int, unhindered: float | None, runs: list[Replication]
+) -> ProductResult:
     lots = [run.lots[item] for run in runs]
     flow_time = estimate_ratio([run.flow_hours[item] for run in runs], lots)
     present = estimate([run.present[item] for run in runs])
-    return ProductResult(plan.products[item].name, sum(lots), unhindered, flow_time, present)
+    short = estimate_ratio([run.short_hours[item] for run in runs], lots) if plant.items[item].takes else None
+    return ProductResult(plan.products[item].name, sum(lots), unhindered, flow_time, present, short)
 
 
 def _usages(
@@ -189,18 +236,48 @@ def _usages(
 
     def usage(name: str, ids: list[int]) -> MachineUse:
         machines = [plan.machines[index] for index in ids]
-        stops = [model.stop_named[machine.id] for machine in machines]
+        stops = [model.timed.stop_named[machine.id] for machine in machines]
         weights = [machine.available if 0 < machine.available < math.inf else 1.0 for machine in machines]
         busy = [fmean([run.utilisation[stop] for stop in stops], weights) for run in runs]
-        return MachineUse(
-            name, machines[0].type, demand * fmean([m.utilisation for m in machines], weights), estimate(busy)
-        )
+        planned = demand * fmean([machine.utilisation for machine in machines], weights)
+        queue = estimate([sum(run.queues[stop] for stop in stops) for run in runs])
+        return MachineUse(name, machines[0].type, planned, estimate(busy), queue)
 
     of_type: dict[str, list[int]] = {}
     for index, machine in enumerate(plan.machines):
         of_type.setdefault(machine.type, []).append(index)
     machines = tuple(usage(machine.id, [index]) for index, machine in enumerate(plan.machines))
     return machines, tuple(usage(name, ids) for name, ids in of_type.items())
+
+
+def _fleet_uses(plan: Plan, plant: Plant, runs: list[Replication], demand: float) -> Iterator[FleetUse]:
+    uses = {use.name: use for use in plan.vehicles}
+    counted = [(fleet, fleet.count) for fleet in plant.fleets if fleet.count]
+    for number, (fleet, count) in enumerate(counted):
+        if (use := uses.get(fleet.name)) and use.trips:
+            use = replace(use, trips=use.trips * demand, loaded=use.loaded * demand, empty=use.empty * demand)
+            driven = [run.driven[number] for run in runs]
+            yield FleetUse(
+                name=fleet.name,
+                count=count,
+                planned=use,
+                planned_utilisation=fleet.handling.hours(use.loaded + use.empty, use.trips) / plant.period / count,
+                trips=estimate([each.trips * plant.period for each in driven]),
+                loaded=estimate([each.loaded * plant.period for each in driven]),
+                empty=estimate([each.empty * plant.period for each in driven]),
+                utilisation=estimate([each.busy for each in driven]),
+                wait=estimate_ratio([each.waited for each in driven], [each.calls for each in driven]),
+            )
+
+
+def _too_few(plan: Plan, fleets: Sequence[FleetUse]) -> Iterator[Diagnostic]:
+    declared = {vehicle.name: vehicle.span for vehicle in plan.shop.vehicles}
+    for fleet in fleets:
+        if fleet.planned_utilisation >= _FULL:
+            named = f"{quoted(fleet.name)} ({fleet.planned_utilisation:.1%})"
+            message = f"the queue for vehicle {named} does not settle, so flow time depends on the length of the run"
+            enough = math.ceil(fleet.planned_utilisation * fleet.count / 0.9)
+            yield Diagnostic("W561", message, declared[fleet.name], f"Give it `count {enough}`, or larger loads.")
 
 
 def _saturated(plan: Plan, usages: Sequence[MachineUse], settings: SimulationSettings) -> Iterator[Diagnostic]:
@@ -211,7 +288,8 @@ def _saturated(plan: Plan, usages: Sequence[MachineUse], settings: SimulationSet
         share = math.floor(90 * settings.demand / full[0].planned) / 100
         cure = f"Random arrivals need spare hours: add a machine, or try less work with `--demand {share:g}`."
         if settings.rules.patience == math.inf:
-            cure += " A finite --patience lets lots use the other machines of a type."
+            balance = ", and `loads balanced` plans for that" * (plan.shop.loads == "free")
+            cure += f" A finite --patience lets lots use the other machines of a type{balance}."
         yield Diagnostic("W561", message, plan.shop.type_named[full[0].type].span, cure)
 
 

@@ -1,13 +1,14 @@
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from fractaldsl.solver.allocation import ANY_CELL
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.search.spread import shortest_paths, spread_flows
-from tests.routing.random_work import make_work, random_case, travel_of
+from fractaldsl.solver.work import work_of
+from tests.routing.random_work import random_case, travel_of
 from tests.support import shop_from
 
 
@@ -25,12 +26,19 @@ def test_the_shortest_paths_are_the_head_of_all_paths(seed):
 
 def trips_to_machines(spread, hours):
     """100 units go from a dock to one of three machines, at 1, 2 and 3 m, with 100 hours each."""
-    shop = shop_from("machine mill\nproduct gear { demand 100; route mill }")
-    shop = replace(shop, settings=replace(shop.settings, spread=spread))
-    work = make_work([(100, 0, 1, [(0, {3: 0}), (1, dict.fromkeys(range(3), hours))])], [100, 100, 100, np.inf])
+    shop = shop_from(f"""
+        shop "Works" {{ hours 100 h }}
+        machine mill {{ count 3 }}
+        product gear {{ demand 100; route in -> mill {hours} h }}
+        floor {{ dock in at (0, 0) }}
+        cells {{ count none }}
+        solve {{ spread {spread} }}
+    """)
+    (allocation,) = plan_allocations(shop, 1)
+    work = work_of(shop, allocation)
     distances = np.abs(np.subtract.outer([1.0, 2, 3, 0], [1, 2, 3, 0]))
     routing = Router(work).route(distances, np.array([0, 0, 0, ANY_CELL]))
-    return spread_flows(shop, work, distances, routing)[3, :3]
+    return spread_flows(shop, work, distances, routing, allocation)[3, :3]
 
 
 def test_lots_overflow_to_the_second_path_as_in_an_ordered_mm2_queue():

@@ -1,5 +1,6 @@
 """`fractaldsl simulate`."""
 
+import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -96,21 +97,36 @@ def simulate(
 
 
 def _summarise(study: "Simulation") -> None:
-    from fractaldsl.studies.outputs.simulate_report import busiest_first, simulation_answer, with_margin
+    from fractaldsl.studies.outputs import simulate_report as words
+    from fractaldsl.studies.outputs.simulate_report import with_margin
 
-    shop, settings = study.plan.shop, study.settings
-    terminal.say(simulation_answer(study), "bold")
+    shop, settings, outlook = study.plan.shop, study.settings, study.outlook
+    terminal.say(words.simulation_answer(study), "bold")
     usages = [
-        (u.name, f"{100 * u.planned:.1f}", with_margin(u.utilisation, 100, 1)) for u in busiest_first(study.types)
+        (u.name, f"{100 * u.planned:.1f}", with_margin(u.utilisation, 100, 1), with_margin(u.queue))
+        for u in words.busiest_first(study.types)
     ]
-    terminal.say_table(("utilisation, %", "planned", "simulated"), usages, most=_TYPES_SHOWN)
+    terminal.say_table(("utilisation, %", "planned", "simulated", "lots waiting"), usages, most=_TYPES_SHOWN)
+    for fleet in study.vehicles:
+        terminal.say()
+        terminal.say_table(
+            (f"{fleet.count:,} x {fleet.name}", "planned", "simulated"), words.vehicle_rows(study, fleet)
+        )
     terminal.say()
     rows = [
-        ("flow time, h", figure(study.unhindered), with_margin(study.flow_time)),
-        ("lots in progress", "", with_margin(study.work_in_progress)),
+        ("flow time, h", figure(outlook.flow_time) if outlook else "endless", with_margin(study.flow_time)),
+        (
+            "lots in progress",
+            figure(outlook.work_in_progress) if outlook else "endless",
+            with_margin(study.work_in_progress),
+        ),
         (f"travel, {shop.unit} per {shop.period}", figure(study.planned_travel), with_margin(study.travel)),
         (f"units per {shop.period}", figure(study.demand), with_margin(study.output)),
     ]
     terminal.say_table(("", "planned", "simulated"), rows)
     runs = f"{settings.replications} runs of {figure(study.hours)} h"
     terminal.say(f"  {runs}, variability {settings.rules.variability:g}; ± is a 95% confidence interval", "dim")
+    if (settings.rules.patience, settings.rules.variability) != (math.inf, 1):
+        terminal.say(
+            "  the planned flow time and lots are the outlook's, for --patience inf and --variability 1", "dim"
+        )

@@ -8,25 +8,30 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.simulation.engine import Behaviour, Lot, ShopFloor
 from fractaldsl.simulation.guides import ListGuide
 from fractaldsl.simulation.plant import Plant, Stops
+from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.routing.result import Routing
-from fractaldsl.solver.routing.simulated import has_times, plant_of
+from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.solver.work import Work
 
 _STEPS = 40_000
 """The length of the simulation, in steps done by all lots together."""
 
 
-def spread_flows(shop: Shop, work: Work, distances: Floats, routing: Routing) -> Floats:
+def spread_flows(
+    shop: Shop, work: Work, distances: Floats, routing: Routing, allocation: Allocation | None = None
+) -> Floats:
     """Trips from each stop to each other. Where nothing can queue, lots keep to the routing."""
-    if not has_times(work) or routing.unmet.any():
+    timed = TimedShop(shop, allocation or plan_allocations(shop, 1)[0])
+    if not timed.has_times or routing.unmet.any():
         return routing.flows(work)
     count = shop.settings.spread or 1
     paths = [
         shortest_paths(work, product, distances, count) if demand else [] for product, demand in enumerate(work.demand)
     ]
     flows = np.zeros_like(distances)
-    for product, taken in enumerate(_lots_by_path(plant_of(shop, work, distances), paths, shop.settings.seed)):
+    for product, taken in enumerate(_lots_by_path(timed.plant(distances), paths, shop.settings.seed)):
         trips = work.trips[work.first_step[product] + 1 : work.first_step[product + 1]] * work.demand[product]
         for path, lots in taken.items():
             stops = np.array(path)

@@ -9,6 +9,7 @@ from typing import Any
 from fractaldsl import __version__, api
 from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.plan_json import json_bytes
+from fractaldsl.export.report.blocks import Cell, Table
 from fractaldsl.export.tables import csv_bytes
 from fractaldsl.export.write import plan_files
 from fractaldsl.model.plan import Plan
@@ -60,6 +61,12 @@ def guard_study(folder: Path, name: str, kinds: Collection[str] | None, force: b
     """Refuse before the work what would be refused after it."""
     asked = [file for kind, file in (("csv", f"{name}.csv"), ("html", "report.html")) if kinds is None or kind in kinds]
     guard_files(folder, [f"{name}.json", *asked], force=force)
+
+
+def table_of(columns: Mapping[str, Sequence[Cell]], note: str = "", best: int | None = None) -> Table:
+    """From its columns by heading. One with no value is left out."""
+    filled = {heading: cells for heading, cells in columns.items() if any(cell is not None for cell in cells)}
+    return Table(tuple(filled), list(zip(*filled.values(), strict=True)), note=note, best=best)
 
 
 def search_settings(shop: Shop) -> dict[str, Any]:

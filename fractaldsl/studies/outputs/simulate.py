@@ -6,7 +6,7 @@ from typing import Any
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import StudyFiles
 from fractaldsl.studies.outputs.simulate_report import simulation_report
-from fractaldsl.studies.simulate import Simulation
+from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation
 
 
 def simulation_files(study: Simulation) -> StudyFiles:
@@ -30,6 +30,7 @@ def _interval(found: Estimate | None) -> dict[str, float] | None:
 
 
 def _document(study: Simulation) -> dict[str, Any]:
+    outlook = study.outlook
     return {
         "clock": {"period": study.period, "warm_up": study.warm_up, "measured": study.hours},
         "confidence": CONFIDENCE,
@@ -37,6 +38,7 @@ def _document(study: Simulation) -> dict[str, Any]:
         "unhindered_time": study.unhindered,
         "flow_time": _interval(study.flow_time),
         "work_in_progress": _interval(study.work_in_progress),
+        "outlook": outlook and {"flow_time": outlook.flow_time, "work_in_progress": outlook.work_in_progress},
         "units_in_progress": _interval(study.units_in_progress),
         "output": _interval(study.output),
         "planned_travel": study.planned_travel,
@@ -50,15 +52,34 @@ def _document(study: Simulation) -> dict[str, Any]:
                 "unhindered_time": product.unhindered,
                 "flow_time": _interval(product.flow_time),
                 "work_in_progress": _interval(product.work_in_progress),
+                "waiting_for_components": _interval(product.short),
             }
             for product in study.products
         ],
-        "types": [{"name": u.name, "planned": u.planned, "utilisation": _interval(u.utilisation)} for u in study.types],
-        "machines": [
-            {"id": u.name, "type": u.type, "planned": u.planned, "utilisation": _interval(u.utilisation)}
-            for u in study.machines
+        "types": [{"name": usage.name, **_usage(usage)} for usage in study.types],
+        "machines": [{"id": usage.name, "type": usage.type, **_usage(usage)} for usage in study.machines],
+        "vehicles": [
+            {
+                "name": fleet.name,
+                "count": fleet.count,
+                "planned": fleet.planned_utilisation,
+                **{measure: _interval(found) for measure, _, found in _fleet_rows(fleet)},
+            }
+            for fleet in study.vehicles
         ],
     }
+
+
+def _usage(usage: MachineUse) -> dict[str, Any]:
+    return {"planned": usage.planned, "utilisation": _interval(usage.utilisation), "queue": _interval(usage.queue)}
+
+
+def _fleet_rows(fleet: FleetUse) -> Iterator[tuple[str, float | None, Estimate | None]]:
+    yield "utilisation", fleet.planned_utilisation, fleet.utilisation
+    yield "trips", fleet.planned.trips, fleet.trips
+    yield "loaded", fleet.planned.loaded, fleet.loaded
+    yield "empty", fleet.planned.empty, fleet.empty
+    yield "wait", None, fleet.wait
 
 
 def _rows(study: Simulation) -> Iterator[tuple[Any, ...]]:
@@ -72,6 +93,12 @@ def _rows(study: Simulation) -> Iterator[tuple[Any, ...]]:
     for product in study.products:
         yield "flow_time", "product", product.name, product.unhindered, product.flow_time
         yield "work_in_progress", "product", product.name, None, product.work_in_progress
+        if product.short:
+            yield "waiting_for_components", "product", product.name, None, product.short
     for kind, usages in (("type", study.types), ("machine", study.machines)):
         for usage in usages:
             yield "utilisation", kind, usage.name, usage.planned, usage.utilisation
+            yield "queue", kind, usage.name, None, usage.queue
+    for fleet in study.vehicles:
+        for measure, planned, found in _fleet_rows(fleet):
+            yield measure, "vehicle", fleet.name, planned, found

@@ -3,12 +3,25 @@
 import math
 
 from fractaldsl.export.report import study_report
-from fractaldsl.export.report.blocks import Bar, BarPlot, Block, KeyFigure, LinePlot, Section, Series, Share, Table
+from fractaldsl.export.report.blocks import (
+    Bar,
+    BarPlot,
+    Block,
+    Cell,
+    KeyFigure,
+    LinePlot,
+    Section,
+    Series,
+    Share,
+    Table,
+)
 from fractaldsl.export.report.figures import NO_VALUE, figure, percent
 from fractaldsl.model.wording import counted
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
-from fractaldsl.studies.simulate import MachineUse, Simulation
+from fractaldsl.studies.outputs.files import table_of
+from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation
 
+_OUTLOOK_ASSUMES = "The outlook is by queueing formulas, for --patience inf and --variability 1."
 _BARS = 15
 
 
@@ -43,15 +56,19 @@ def simulation_answer(study: Simulation) -> str:
 
 
 def simulation_report(study: Simulation) -> str:
-    shop = study.plan.shop
+    shop, outlook = study.plan.shop, study.outlook
 
     def key(label: str, found: Estimate | None, unit: str) -> KeyFigure:
         mean, sign, margin = with_margin(found).partition(" ± ")
         return KeyFigure(label, mean, f"{sign}{margin} {unit}".strip())
 
     figures = [
-        key("Flow time", study.flow_time, "hours"),
-        key("Work in progress", study.work_in_progress, "lots"),
+        key("Flow time", study.flow_time, f"hours; outlook {figure(outlook.flow_time)}" if outlook else "hours"),
+        key(
+            "Work in progress",
+            study.work_in_progress,
+            f"lots; outlook {figure(outlook.work_in_progress)}" if outlook else "lots",
+        ),
         key("Travel", study.travel, f"{shop.unit} per {shop.period}; planned {figure(study.planned_travel)}"),
         key("Output", study.output, f"units per {shop.period}; demand {figure(study.demand)}"),
     ]
@@ -59,7 +76,7 @@ def simulation_report(study: Simulation) -> str:
         title=shop.title,
         subject="Simulation",
         answer=simulation_answer(study),
-        sections=[_queues(study), _products(study), _machines(study), _assumptions(study)],
+        sections=[_queues(study), _products(study), _machines(study), *_vehicles(study), _assumptions(study)],
         figures=figures,
         made=f"Seed {study.settings.seed}.",
     )
@@ -75,7 +92,9 @@ def _queues(study: Simulation) -> Section:
     course = Series("Lots", [(study.warm_up + (n + 0.5) * step, lots) for n, lots in enumerate(study.course)])
     settled = "The mean of all replications. A level line means that the queues have settled."
     blocks: list[Block] = [f"{w.message[0].upper()}{w.message[1:]}. {w.cure}".replace("`", "") for w in study.warnings]
+    waiting = sorted((u for u in study.types if u.queue.mean), key=lambda usage: -usage.queue.mean)[:_BARS]
     blocks += [
+        BarPlot("Lots waiting, by type", "", [Bar(u.name, u.queue.mean, error=u.queue.margin) for u in waiting]),
         BarPlot(
             "Utilisation by type", "%", bars, f"The {_BARS} busiest of {len(types)}." if len(types) > _BARS else ""
         ),
@@ -85,19 +104,54 @@ def _queues(study: Simulation) -> Section:
 
 
 def _products(study: Simulation) -> Section:
-    header = ("Product", "Flow time, h", "With no waiting, h", "Lots in progress", "Lots simulated")
-    products = sorted(study.products, key=lambda product: -product.flow_time.mean if product.flow_time else 0.0)
-    rows = [(p.name, with_margin(p.flow_time), p.unhindered, with_margin(p.work_in_progress), p.lots) for p in products]
-    return Section("Products", [Table(header, rows)])
+    expected = {product.name: product.flow_time for product in study.outlook.products} if study.outlook else {}
+    made = (product for product in study.products if product.unhindered is not None)
+    products = sorted(made, key=lambda product: -product.flow_time.mean if product.flow_time else 0.0)
+    columns: dict[str, list[Cell]] = {
+        "Product": [p.name for p in products],
+        "Flow time, h": [with_margin(p.flow_time) for p in products],
+        "Outlook, h": [expected.get(p.name) for p in products] if expected else [],
+        "With no waiting, h": [p.unhindered for p in products],
+        "Waits for components, h": [with_margin(p.short) for p in products] if any(p.short for p in products) else [],
+        "Lots in progress": [with_margin(p.work_in_progress) for p in products],
+        "Lots simulated": [p.lots for p in products],
+    }
+    return Section("Products", [table_of(columns)])
 
 
 def _machines(study: Simulation) -> Section:
-    rows = [
-        (u.name, Share(u.planned), Share(u.utilisation.mean), percent(u.utilisation.margin)) for u in study.machines
-    ]
+    columns: dict[str, list[Cell]] = {
+        "Machine": [u.name for u in study.machines],
+        "Lots waiting": [with_margin(u.queue) for u in study.machines],
+        "Outlook": [machine.queue for machine in study.outlook.machines] if study.outlook else [],
+        "Planned use": [Share(u.planned) for u in study.machines],
+        "Simulated use": [Share(u.utilisation.mean) for u in study.machines],
+        "±": [percent(u.utilisation.margin) for u in study.machines],
+    }
     diverted = percent(study.diverted.mean) if study.diverted else "None"
     lead = f"{diverted} of all steps were done on another machine than the planned one."
-    return Section("Machines", [lead, Table(("Machine", "Planned", "Simulated", "±"), rows)])
+    return Section("Machines", [lead, table_of(columns)])
+
+
+def vehicle_rows(study: Simulation, fleet: FleetUse) -> list[tuple[str, str, str]]:
+    """What is measured, its planned value and its simulated one."""
+    shop, planned = study.plan.shop, fleet.planned
+    expected = {each.name: 60 * each.wait for each in study.outlook.vehicles} if study.outlook else {}
+    return [
+        ("wait for one, min", figure(expected.get(fleet.name)), with_margin(fleet.wait, 60)),
+        ("utilisation, %", f"{100 * fleet.planned_utilisation:.1f}", with_margin(fleet.utilisation, 100, 1)),
+        (f"loaded, {shop.unit} per {shop.period}", figure(planned.loaded), with_margin(fleet.loaded)),
+        (f"empty, {shop.unit} per {shop.period}", figure(planned.empty), with_margin(fleet.empty)),
+    ]
+
+
+def _vehicles(study: Simulation) -> list[Section]:
+    lead = "Calls are served in order, by the vehicle that has been free the longest. The wait includes its way there."
+    tables = [
+        Table(("", "Planned", "Simulated"), vehicle_rows(study, fleet), f"{fleet.count:,} × {fleet.name}")
+        for fleet in study.vehicles
+    ]
+    return [Section("Vehicles", [lead, *tables])] if tables else []
 
 
 def _assumptions(study: Simulation) -> Section:
@@ -110,6 +164,12 @@ def _assumptions(study: Simulation) -> Section:
     else:
         choice = "A lot takes its planned machine if that is free, or else the nearest of that type to be free first."
     moves = "Moves take the time that the shop's handling gives." if shop.handling else "Moves take no time."
+    if shop.vehicles:
+        moves = f"A move takes the time that its vehicle needs. Where it names none: {moves[0].lower()}{moves[1:]}"
+    kits = (
+        "A lot of an assembly orders its components when it is released, and waits for them at the planned machine. "
+        "The shop's flow time and output are those of the lots that no assembly ordered."
+    )
     return Section(
         "What was simulated",
         [
@@ -119,5 +179,7 @@ def _assumptions(study: Simulation) -> Section:
             f"machine with fewer works that much slower. Each of {counted(settings.replications, 'replication')} was "
             f"measured for {figure(study.hours)} h after a warm-up of {figure(study.warm_up)} h. Each ± is a "
             f"{CONFIDENCE:.0%} confidence interval over the replications.",
+            *([kits] if any(product.short for product in study.products) else []),
+            _OUTLOOK_ASSUMES if study.outlook else "There is no outlook: on the planned paths, a queue never settles.",
         ],
     )

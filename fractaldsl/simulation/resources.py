@@ -1,0 +1,113 @@
+"""What lots wait for. Each serves in order of arrival, so a lot learns on arriving when it will be done."""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+import simpy
+
+from fractaldsl.simulation.plant import Fleet
+
+
+class Station:
+    """A machine, or a store with several places."""
+
+    def __init__(self, places: int) -> None:
+        self._places, self._work = places, 0.0
+        self._taken_until: list[float] = []
+        self.waited = 0.0
+        """Hours, of all lots so far."""
+
+    @property
+    def free_at(self) -> float:
+        return self._taken_until[0] if len(self._taken_until) == self._places else 0.0
+
+    def serve(self, now: float, hours: float, loads: int = 1) -> float:
+        """When the last load is done. A lot that shares another's load waits as long, but takes no place."""
+        start = max(now, self.free_at)
+        for _ in range(loads):
+            start = max(now, self.free_at)
+            reuses = self._taken_until and (self._taken_until[0] <= start)
+            (heapq.heapreplace if reuses else heapq.heappush)(self._taken_until, start + hours)
+        self._work += hours * loads
+        self.waited += start - now
+        return start + hours
+
+    def busy_hours(self, now: float) -> float:
+        """So far, of a mean place."""
+        return (self._work - sum(max(end - now, 0.0) for end in self._taken_until)) / self._places
+
+
+@dataclass(frozen=True)
+class Driven:
+    """What a fleet has done so far."""
+
+    trips: float
+    loaded: float
+    empty: float
+    busy: float
+    """Hours of a mean vehicle."""
+    calls: float
+    """Moves of lots."""
+    waited: float
+    """Hours from those calls until a vehicle was there."""
+
+
+class Vehicles:
+    """The one that has been free the longest comes, empty, from where it set down its last load."""
+
+    def __init__(self, fleet: Fleet, count: int) -> None:
+        self._fleet, self._count = fleet, count
+        self._free: list[tuple[float, int]] = []
+        """When and where, for those that have made a trip."""
+        self._trips = self._loaded = self._empty = self._work = self._calls = self._waited = 0.0
+
+    def call(self, now: float, origin: int) -> float:
+        """When the next vehicle can be there."""
+        start, empty = self._next(now, origin)
+        there = start + empty / self._fleet.handling.speed
+        self._calls += 1
+        self._waited += there - now
+        return there
+
+    def carry(self, now: float, origin: int, destination: int) -> None:
+        (start, empty), loaded = self._next(now, origin), self._fleet.distances.item(origin, destination)
+        hours = self._fleet.handling.hours(empty + loaded, trips=1.0)
+        book = heapq.heapreplace if len(self._free) == self._count else heapq.heappush
+        book(self._free, (start + hours, destination))
+        self._trips += 1
+        self._loaded += loaded
+        self._empty += empty
+        self._work += hours
+
+    def driven(self, now: float) -> Driven:
+        busy = (self._work - sum(max(end - now, 0.0) for end, _ in self._free)) / self._count
+        return Driven(self._trips, self._loaded, self._empty, busy, self._calls, self._waited)
+
+    def _next(self, now: float, origin: int) -> tuple[float, float]:
+        free_at, stands_at = self._free[0] if len(self._free) == self._count else (now, origin)
+        return max(now, free_at), self._fleet.distances.item(stands_at, origin)
+
+
+class Bin:
+    """One component at the machine that takes it. Amounts are lots, counted from the start."""
+
+    def __init__(self, clock: simpy.Environment) -> None:
+        self._clock, self._needed, self._arrived = clock, 0.0, 0
+        self._arrivals: dict[int, simpy.Event] = {}
+        self.ordered = 0
+
+    def reserve(self, lots: float) -> int:
+        """How many more lots must be made. The assembly has its share once `ordered` of them have arrived."""
+        self._needed += lots
+        before, self.ordered = self.ordered, math.ceil(self._needed - 1e-6)
+        return self.ordered - before
+
+    def arrival_of(self, number: int) -> simpy.Event | None:
+        """None if it has come."""
+        return self._arrivals.setdefault(number, self._clock.event()) if number > self._arrived else None
+
+    def receive(self) -> None:
+        self._arrived += 1
+        if awaited := self._arrivals.pop(self._arrived, None):
+            awaited.succeed()
