@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from fractaldsl.audit import access, cells, floor, flows, machines, placement, targets
+from fractaldsl.audit import access, cells, floor, flows, limits, machines, placement, targets, vehicles
 from fractaldsl.audit.subject import Subject
 from fractaldsl.model.plan import Plan
 
@@ -33,6 +33,12 @@ _STAGES = (
         flows.trips,
         flows.loads,
         flows.score,
+        limits.kept,
+        limits.levelled,
+        vehicles.carried,
+        vehicles.used,
+        vehicles.objective,
+        vehicles.traffic,
         targets.reported,
         targets.met,
         targets.families,

@@ -14,9 +14,10 @@ Floats = NDArray[np.float64]
 class CentreLines:
     """The straight legs of a plan's aisles, in arrays of complex numbers."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, needs: float = 0.0) -> None:
         aisles = subject.plan.floor.aisles
-        legs = [(aisle, a, b) for aisle in aisles for a, b in pairwise(aisle.path) if a != b]
+        wide = [aisle for aisle in aisles if aisle.width >= needs * (1 - 1e-9)]
+        legs = [(aisle, a, b) for aisle in wide for a, b in pairwise(aisle.path) if a != b]
         self.touch = min([0.0015 * subject.shop.metre, *(aisle.width / 100 for aisle in aisles)])
         """Lines this near each other are joined."""
         self.shapes = np.array([shapely.LineString([a, b]) for _, a, b in legs], dtype=object)
@@ -28,15 +29,18 @@ class CentreLines:
         self.one_way = [aisle.one_way for aisle, _, _ in legs]
 
 
-def distance_bounds(subject: Subject) -> tuple[Floats, Floats]:
-    """The least and the most that each distance can be. They differ only where a millimetre decides."""
+def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False) -> tuple[Floats, Floats]:
+    """The least and the most that each distance can be. They differ only where a millimetre decides.
+
+    `needs` closes the narrower aisles. An `empty` run starts where work arrives, and ends where work leaves.
+    """
     floor, bodies = subject.plan.floor, subject.bodies
     docks = [dock.at for dock in floor.docks]
     if subject.shop.floor.distance == "aisle":
         origins = np.array([body.front for body in bodies] + docks).reshape(-1, 2)
         points = np.array([b.members[0].access for b in bodies] + [d.access for d in floor.docks]).reshape(-1, 2)
         stubs = np.linalg.norm(origins - points, axis=1)
-        bounds = [along + stubs[:, None] + stubs for along in _along_aisles(CentreLines(subject), points)]
+        bounds = [along + stubs[:, None] + stubs for along in _along_aisles(CentreLines(subject, needs), points)]
     else:
         centres = np.array([body.centre for body in bodies] + docks).reshape(-1, 2)
         order = 1 if subject.shop.floor.distance == "rectilinear" else 2
@@ -46,12 +50,15 @@ def distance_bounds(subject: Subject) -> tuple[Floats, Floats]:
     leaving = spot | {step.name: spot[step.back] for step in subject.shop.floor.outside}
     arriving = spot | {step.name: spot[step.leave] for step in subject.shop.floor.outside}
     rows, columns = (np.array([side[stop] for stop in subject.stops], dtype=np.int64) for side in (leaving, arriving))
-    free = (rows[:, None] == columns) | np.eye(len(rows), dtype=np.bool_)
+    rows, columns = (columns, rows) if empty else (rows, columns)
+    free = (rows[:, None] == columns) | (np.eye(len(rows), dtype=np.bool_) & (not empty))
     low, high = (np.where(free, 0.0, bound[np.ix_(rows, columns)]) for bound in bounds)
     return low, high
 
 
 def _along_aisles(lines: CentreLines, points: Floats) -> tuple[Floats, Floats]:
+    if not len(lines.shapes):
+        return (np.full((len(points),) * 2, np.inf),) * 2
     tree = shapely.STRtree(lines.shapes)
     one, other = tree.query(lines.shapes, "intersects")
     meetings = shapely.get_coordinates(shapely.intersection(lines.shapes[one], lines.shapes[other]))

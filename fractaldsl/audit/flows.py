@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fractaldsl.audit.distances import distance_bounds
+from fractaldsl.audit.distances import Floats, distance_bounds
 from fractaldsl.audit.subject import Faults, Subject
 
 EXACT = 1e-6
@@ -37,7 +37,10 @@ def demand_met(subject: Subject) -> Faults:
         name, demand, made = paths.product.name, paths.product.demand, paths.quantity.sum()
         if not (paths.quantity >= 0).all():
             yield f"a path of {name} has a negative quantity"
-        if not math.isclose(made, demand, rel_tol=EXACT, abs_tol=1e-9) or paths.routed.demand != demand:
+        if (
+            not math.isclose(made, demand if paths.product.route else 0.0, rel_tol=EXACT, abs_tol=1e-9)
+            or paths.routed.demand != demand
+        ):
             yield f"{name} has a demand of {demand:.9g}, but makes {made:.9g} and reports {paths.routed.demand:.9g}"
 
 
@@ -59,17 +62,23 @@ def loads(subject: Subject) -> Faults:
             yield f"{machine.id} is overloaded: {load:.9g} h of {machine.available:.9g} h"
 
 
+def travelled(subject: Subject, chart: Floats, needs: float, *, empty: bool = False) -> tuple[float, float]:
+    """The least and the most that these trips may be reported to cover."""
+    used, rounding = chart > 0, chart.sum() * subject.tolerance / 1000
+    if not used.any():
+        return -1e-9, 1e-9
+    low, high = (float(chart[used] @ bound[used]) for bound in distance_bounds(subject, needs, empty=empty))
+    return low * (1 - EXACT) - rounding, high * (1 + EXACT) + rounding
+
+
 def score(subject: Subject) -> Faults:
     plan = subject.plan
-    chart = np.zeros((len(subject.stops), len(subject.stops)))
-    for paths in subject.paths:
-        np.add.at(chart, (paths.stops[:, :-1], paths.stops[:, 1:]), paths.trips)
-    used = chart > 0
-    low, high = (float(chart[used] @ bound[used]) for bound in distance_bounds(subject))
-    rounding = chart.sum() * subject.tolerance / 1000
+    needs = {vehicle.name: vehicle.needs for vehicle in plan.shop.vehicles}
+    parts = [travelled(subject, chart, needs.get(name or "", 0.0)) for name, chart in subject.charts.items()]
+    low, high = (sum(side) for side in zip(*parts, strict=True))
     if math.isinf(low):
         yield "a path runs between stops that the aisles do not connect"
-    elif not low * (1 - EXACT) - rounding <= plan.score <= high * (1 + EXACT) + rounding:
-        yield f"the score is given as {plan.score:.9g}, but the paths add up to {low:.9g}"
-    if not plan.routing_bound <= plan.score * (1 + EXACT) + rounding:
+    elif not low <= plan.score <= high:
+        yield f"the score is given as {plan.score:.9g}, but the paths add up to {(low + high) / 2:.9g}"
+    if not plan.routing_bound <= plan.score * (1 + EXACT) + 1e-9:
         yield f"the routing bound of {plan.routing_bound:.9g} is above the score of {plan.score:.9g}"

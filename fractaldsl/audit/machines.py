@@ -30,6 +30,8 @@ def as_declared(subject: Subject) -> Faults:
             yield f"{machine.id} does not have its declared clearance"
         if not math.isclose(machine.available, declared.available):
             yield f"{machine.id} does not have its declared hours"
+        if (machine.max_load, machine.holds) != (declared.max_load, declared.holds):
+            yield f"{machine.id} does not have its declared max_load or places"
 
 
 def counts(subject: Subject) -> Faults:

@@ -22,6 +22,9 @@ class Paths:
     """For one good unit; infinite where the step does not allow the stop."""
     trips: NDArray[np.float64]
     """For each leg."""
+    vehicles: list[str | None]
+    first_hours: NDArray[np.float64]
+    """For each step, those of one good unit on its first alternative."""
 
 
 def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
@@ -36,13 +39,18 @@ def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
         visited = np.array(rows, dtype=np.int64).reshape(len(rows), len(product.route))
         quantity = np.array([path.quantity for path in routed.paths], dtype=np.float64)
         entering = 1 / np.cumprod([1 - step.scrap for step in reversed(product.route)])[::-1]
-        hours = np.full(visited.shape, np.inf)
-        for rank in range(max(len(step.options) for step in product.route)):
+        transfer = np.array([step.transfer or product.transfer for step in product.route])
+        arriving = entering / np.append(transfer[:1], transfer[:-1])
+        hours, first_hours = np.full(visited.shape, np.inf), np.zeros(0)
+        for rank in range(max((len(step.options) for step in product.route), default=0)):
             options = [step.options[min(rank, len(step.options) - 1)] for step in product.route]
             types = [type_number[option.name] if option.kind == "type" else -2 for option in options]
             named = [-2 if option.kind == "type" else stop_number.get(option.name, -2) for option in options]
             each = entering * [option.run + option.setup / product.lot for option in options]
+            each = np.where([option.stores for option in options], arriving * [o.run for o in options], each)
+            first_hours = first_hours if rank else each
             hours = np.where((type_at[visited] == types) | (visited == named), np.minimum(hours, each), hours)
-        trips = quantity[:, None] * entering[1:] / product.transfer
-        found.append(Paths(product, routed, quantity, visited, hours, trips))
+        trips = quantity[:, None] * arriving[1:]
+        vehicles = [step.vehicle or product.vehicle for step in product.route[:-1]]
+        found.append(Paths(product, routed, quantity, visited, hours, trips, vehicles, first_hours))
     return found

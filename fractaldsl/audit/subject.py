@@ -108,6 +108,16 @@ class Subject:
     def paths(self) -> list[Paths]:
         return paths_of(self.plan, self.stops)
 
+    @cached_property
+    def charts(self) -> dict[str | None, NDArray[np.float64]]:
+        """For each vehicle, and for the legs that name none, the trips from each stop to each other."""
+        names = [None, *(vehicle.name for vehicle in self.shop.vehicles)]
+        charts = np.zeros((len(names), len(self.stops), len(self.stops)))
+        for paths in self.paths:
+            carrier = np.array([names.index(name) for name in paths.vehicles], dtype=np.int64)
+            np.add.at(charts, (carrier, paths.stops[:, :-1], paths.stops[:, 1:]), paths.trips)
+        return dict(zip(names, charts * (1 - np.eye(len(self.stops))), strict=True))
+
 
 def _body(members: Sequence[Machine]) -> Whole:
     first = members[0]

@@ -19,7 +19,7 @@ def _intracell(subject: Subject) -> Iterator[tuple[Paths, NDArray[np.float64], f
     for stop, machine in enumerate(subject.plan.machines):
         if not subject.shop.type_named[machine.type].common:
             cell_at[stop] = _NO_CELL if machine.cell is None else number[machine.cell]
-    for paths in subject.paths:
+    for paths in (paths for paths in subject.paths if paths.product.route):
         visited = cell_at[paths.stops]
         highest = visited.max(axis=1)
         inside = (highest >= 0) & ((visited == highest[:, None]) | (visited == _NEUTRAL)).all(axis=1)

@@ -1,5 +1,6 @@
 """The aisles as a network: where a machine or dock joins it, and the shortest permitted ways through it."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fractaldsl.geometry.links import links_from, reached
-from fractaldsl.geometry.pieces import pieces_of
+from fractaldsl.geometry.pieces import Piece, pieces_of
 from fractaldsl.geometry.shapes import front_middle, heading
 from fractaldsl.geometry.sight import Floats, Sight, nearest_points
 from fractaldsl.model.floor import Point, Size
@@ -49,12 +50,33 @@ class AisleNetwork:
         self.level = self.tolerance / 150
         """So short a step against a one-way aisle is allowed: the two points are level but for rounding."""
         self.junctions, self.pieces = pieces_of(hall.aisles, self.tolerance)
-        self._runs_allowed = [(piece.start, piece.end, piece.length) for piece in self.pieces]
-        self._runs_allowed += [(piece.end, piece.start, piece.length) for piece in self.pieces if not piece.one_way]
+        self.needs = 0.0
+        """Aisles narrower than this are closed."""
+        self._narrowed: dict[float, AisleNetwork] = {}
         self._lines = np.array([piece.ends for piece in self.pieces], dtype=np.float64).reshape(-1, 2, 2)
         legs = [(leg, aisle.width) for aisle in hall.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]]
         self._legs = np.array([leg for leg, _ in legs], dtype=np.float64).reshape(-1, 2, 2)
         self._half_widths = np.array([width / 2 for _, width in legs])
+
+    def admits(self, piece: Piece, needs: float) -> bool:
+        return piece.aisle.width >= needs * (1 - 1e-9)
+
+    def for_width(self, needs: float) -> "AisleNetwork":
+        """With the same pieces and accesses, for a vehicle that needs aisles so wide. Itself if all of them are."""
+        if all(self.admits(piece, needs) for piece in self.pieces):
+            return self
+        if needs not in self._narrowed:
+            narrowed = self._narrowed[needs] = copy.copy(self)
+            narrowed.needs = needs
+            for cached in ("graph", "_all_pairs"):
+                vars(narrowed).pop(cached, None)
+        return self._narrowed[needs]
+
+    @property
+    def _runs_allowed(self) -> list[tuple[int, int, float]]:
+        pieces = [piece for piece in self.pieces if self.admits(piece, self.needs)]
+        back = [(piece.end, piece.start, piece.length) for piece in pieces if not piece.one_way]
+        return [(piece.start, piece.end, piece.length) for piece in pieces] + back
 
     @cached_property
     def graph(self) -> "nx.DiGraph[int]":
@@ -76,6 +98,11 @@ class AisleNetwork:
     def between(self) -> Floats:
         """From each junction to each; infinite where no permitted way leads."""
         return self._all_pairs[0]
+
+    @property
+    def came_from(self) -> NDArray[np.int32]:
+        """On the way from each junction to each, the last junction before its end."""
+        return self._all_pairs[1]
 
     @cached_property
     def _all_pairs(self) -> tuple[Floats, NDArray[np.int32]]:
@@ -129,7 +156,7 @@ class AisleNetwork:
 
     def distances(self, accesses: Sequence[Access]) -> Floats:
         """From each origin to each: two stubs and the way between them. Infinite where there is none; 0 to itself."""
-        ends, leaving, arriving = self._runs(accesses)
+        ends, leaving, arriving = self.runs(accesses)
         to_junction = (leaving[:, :, None] + self.between[ends]).min(axis=1)
         matrix: Floats = np.minimum(*(to_junction[:, ends[:, end]] + arriving[:, end] for end in (0, 1)))
         pieces = np.array([access.piece for access in accesses], dtype=np.int64)
@@ -138,23 +165,27 @@ class AisleNetwork:
             here = np.flatnonzero(pieces == piece)
             ahead = offsets[here] - offsets[here, None]
             direct = np.where(self.pieces[piece].one_way & (ahead < -self.level), np.inf, np.abs(ahead))
+            if not self.admits(self.pieces[piece], self.needs):
+                direct[direct > self.level] = np.inf
             matrix[np.ix_(here, here)] = np.minimum(matrix[np.ix_(here, here)], direct)
         stubs = np.array([access.stub for access in accesses])
         matrix += stubs[:, None] + stubs
         np.fill_diagonal(matrix, 0.0)
         return matrix
 
-    def _runs(self, accesses: Sequence[Access]) -> tuple[NDArray[np.int64], Floats, Floats]:
+    def runs(self, accesses: Sequence[Access]) -> tuple[NDArray[np.int64], Floats, Floats]:
         """For each access: its piece's two junctions, the run to each of them, and the run from each of them."""
         pieces = [self.pieces[access.piece] for access in accesses]
         ends = np.array([(piece.start, piece.end) for piece in pieces], dtype=np.int64).reshape(-1, 2)
         runs = np.array([(a.offset, p.length - a.offset) for a, p in zip(accesses, pieces, strict=True)]).reshape(-1, 2)
+        closed = np.array([not self.admits(piece, self.needs) for piece in pieces], dtype=np.bool_)
+        runs[closed[:, None] & (runs > self.level)] = np.inf
         barred = np.array([piece.one_way for piece in pieces], dtype=np.bool_)[:, None] & (runs > self.level)
         return ends, np.where(barred & [True, False], np.inf, runs), np.where(barred & [False, True], np.inf, runs)
 
     def way(self, source: Access, target: Access) -> list[Point]:
         """The corners of the shortest permitted way, from origin to origin. One must exist."""
-        ends, leaving, arriving = self._runs([source, target])
+        ends, leaving, arriving = self.runs([source, target])
         lengths = leaving[0][:, None] + self.between[np.ix_(ends[0], ends[1])] + arriving[1]
         ahead = target.offset - source.offset
         direct = source.piece == target.piece and (ahead >= -self.level or not self.pieces[source.piece].one_way)
@@ -163,6 +194,6 @@ class AisleNetwork:
             leave, arrive = divmod(int(lengths.argmin()), 2)
             first, passed = ends[0, leave], [int(ends[1, arrive])]
             while passed[-1] != first:
-                passed.append(int(self._all_pairs[1][first, passed[-1]]))
+                passed.append(int(self.came_from[first, passed[-1]]))
         points = [source.origin, source.at, *(self.junctions[j] for j in reversed(passed)), target.at, target.origin]
         return [points[0], *(after for before, after in pairwise(points) if math.dist(before, after) > self.level)]

@@ -46,7 +46,7 @@ def pieces_of(aisles: Sequence[Aisle], tolerance: float) -> tuple[tuple[Point, .
         cuts = [(0.0, first), *(cut for cut in shares if 0 < cut[0] < 1), (1.0, last)]
         for (low, start), (high, end) in pairwise(cuts):
             if start != end and high > low:
-                run = _along(leg, low), _along(leg, high)
+                run = along(leg, low), along(leg, high)
                 piece = Piece(start, end, run, (high - low) * length, aisle.one_way, aisle)
                 key = frozenset((start, end))
                 pieces[key] = _overlaid(pieces[key], piece) if key in pieces else piece
@@ -84,6 +84,6 @@ def _share(leg: tuple[Point, Point], point: Point) -> float:
     return ((point[0] - ax) * (bx - ax) + (point[1] - ay) * (by - ay)) / ((bx - ax) ** 2 + (by - ay) ** 2)
 
 
-def _along(leg: tuple[Point, Point], share: float) -> Point:
+def along(leg: tuple[Point, Point], share: float) -> Point:
     (ax, ay), (bx, by) = leg
     return (bx, by) if share == 1 else (ax + (bx - ax) * share, ay + (by - ay) * share)

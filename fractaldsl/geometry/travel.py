@@ -1,7 +1,7 @@
 """Distances and ways between the stops of a shop whose machines have their places."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from fractaldsl.geometry.shapes import enclosing, region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
-from fractaldsl.model.floor import Dock, Metric, Point
-from fractaldsl.model.plan import Hall, Machine
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.floor import Aisle, Dock, Metric, Point
+from fractaldsl.model.plan import Hall, Machine, Traffic
+from fractaldsl.model.shop import Shop, Vehicle
 from fractaldsl.model.wording import point
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 class Travel:
     """A stop is left and reached at a spot. A cluster's machines share one; an outside step uses its docks'."""
 
-    matrix: NDArray[np.float64]
-    """From each stop to each: the machines as given, then the docks, then the outside steps."""
+    between: NDArray[np.float64]
+    """From each spot to each."""
     metric: Metric
     spots_of: dict[str, tuple[int, int]]
     """For each stop, where work arrives at it and where work leaves it."""
@@ -33,6 +33,54 @@ class Travel:
     network: "AisleNetwork | None" = None
     accesses: Sequence["Access"] = ()
     outside: frozenset[str] = frozenset()
+    _narrowed: dict[float, "Travel"] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def matrix(self) -> NDArray[np.float64]:
+        """From each stop to each: the machines as given, then the docks, then the outside steps."""
+        arrive, leave = self._spots
+        matrix = self.between[np.ix_(leave, arrive)]
+        np.fill_diagonal(matrix, 0.0)
+        return matrix
+
+    @cached_property
+    def empty(self) -> NDArray[np.float64]:
+        """From where a load is set down at each stop to where one is picked up at each."""
+        return self.between[np.ix_(*self._spots)]
+
+    @property
+    def _spots(self) -> NDArray[np.int64]:
+        return np.array(list(self.spots_of.values()), dtype=np.int64).reshape(-1, 2).T
+
+    def for_width(self, needs: float) -> "Travel":
+        """On the aisles that are so wide; infinite where they offer no way. Itself if none is narrower."""
+        network = self.network and self.network.for_width(needs)
+        if network is None or network is self.network:
+            return self
+        if needs not in self._narrowed:
+            self._narrowed[needs] = replace(self, between=network.distances(self.accesses), network=network)
+        return self._narrowed[needs]
+
+    def by(self, vehicle: Vehicle | None) -> "Travel":
+        return self.for_width(vehicle.needs) if vehicle else self
+
+    def aisle_at(self, stop: str, *, leaving: bool = False) -> Aisle:
+        """Only with aisle distances."""
+        assert self.network is not None
+        return self.network.pieces[self.accesses[self.spots_of[stop][leaving]].piece].aisle
+
+    def traffic(self, flows: Sequence[tuple[float, NDArray[np.float64]]]) -> tuple[Traffic, ...]:
+        """Of matrices of trips between stops, each with the width that they need. Empty without aisle distances."""
+        if self.network is None:
+            return ()
+        from fractaldsl.geometry.traffic import Runs, runs_of, traffic_of
+
+        (arrive, leave), runs = self._spots, list[Runs]()
+        for needs, trips in flows:
+            source, target = np.nonzero(trips)
+            network = self.network.for_width(needs)
+            runs += runs_of(network, self.accesses, leave[source], arrive[target], trips[source, target])
+        return traffic_of(self.network, runs)
 
     @cached_property
     def access(self) -> dict[str, Point]:
@@ -74,11 +122,8 @@ def measure(shop: Shop, hall: Hall, machines: Sequence[Machine], network: "Aisle
         x, y = np.array(centres, dtype=np.float64).reshape(-1, 2).T
         east, north = np.abs(x[:, None] - x), np.abs(y[:, None] - y)
         between = east + north if shop.floor.distance == "rectilinear" else np.hypot(east, north)
-    arrive, leave = np.array(list(spots_of.values()), dtype=np.int64).reshape(-1, 2).T
-    matrix = between[np.ix_(leave, arrive)]
-    np.fill_diagonal(matrix, 0.0)
     outside = frozenset(step.name for step in shop.floor.outside)
-    return Travel(matrix, shop.floor.distance, spots_of, centres, network, accesses, outside)
+    return Travel(between, shop.floor.distance, spots_of, centres, network, accesses, outside)
 
 
 def bodies_of(shop: Shop, machines: Sequence[Machine]) -> tuple[list[Machine], dict[str, int]]:

@@ -5,11 +5,18 @@ from collections.abc import Sequence
 from fractaldsl.model.plan import Unplaced
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Violation
-from fractaldsl.rules import access, aisles, clearances, clusters, keepouts, pins, walls
+from fractaldsl.rules import access, aisles, clearances, clusters, keepouts, pins, vehicles, walls
 from fractaldsl.rules.scene import Scene
 from fractaldsl.rules.tables import RuleTables
 
-CONSTRAINTS = [clearances.constrain, keepouts.constrain, aisles.constrain, pins.constrain, clusters.constrain]
+CONSTRAINTS = [
+    clearances.constrain,
+    keepouts.constrain,
+    aisles.constrain,
+    pins.constrain,
+    clusters.constrain,
+    vehicles.constrain,
+]
 CHECKS = [
     clearances.violations,
     walls.violations,

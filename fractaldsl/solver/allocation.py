@@ -33,6 +33,8 @@ class Allocation:
     additions: tuple[Addition, ...] = ()
     families: tuple[int, ...] | None = None
     """In `group`, the cell that each product may not leave."""
+    limits: tuple[float, ...] = ()
+    """The hours that the search may put on each machine. Empty: all that are plannable."""
 
     @cached_property
     def index_of(self) -> dict[str, int]:

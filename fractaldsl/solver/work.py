@@ -1,7 +1,7 @@
 """The routes of a shop as flat arrays over an allocation's stops, for routing and for the search kernels."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,20 @@ import numpy as np
 from fractaldsl.model.shop import Option, Product, Shop
 from fractaldsl.solver.allocation import ANY_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
+from fractaldsl.solver.carriers import Tariff, carriers_of
+
+NO_VEHICLE = -1
+_LEAST_RATE = 1e-6
+"""Against the dearest carrier's. One that costs nothing still takes the shorter way."""
+
+
+class Haul(NamedTuple):
+    """What sets a leg's lengths apart from the plain distances."""
+
+    needs: float = 0.0
+    """The width of the narrowest aisle that it can use."""
+    pickup: float = 0.0
+    """The length that costs as much as picking up. 0 where no choice of machines could spare that."""
 
 
 class Work(NamedTuple):
@@ -18,6 +32,7 @@ class Work(NamedTuple):
     """
 
     demand: Floats
+    """0 for a product with no route."""
     coca: Floats
     """For each product; 0 where it has no targets."""
     cocv: Floats
@@ -25,6 +40,12 @@ class Work(NamedTuple):
     """Product p has the steps first_step[p] to first_step[p + 1]."""
     trips: Floats
     """For each step, the trips that arrive at it for one good unit; 0 for a route's first."""
+    weight: Floats
+    """Those trips, weighed by what their vehicle costs for a length. Search and routing minimise weight x length."""
+    vehicle: Ints
+    """For each step, what brings them: an index into the shop's vehicles, or NO_VEHICLE."""
+    haul: Ints
+    """For each step, an index into `hauls`."""
     source: Ints
     """For each step, the step that those trips come from; itself for a route's first."""
     first_choice: Ints
@@ -34,12 +55,26 @@ class Work(NamedTuple):
     hours: Floats
     """For each choice, the load that one good unit puts on its stop."""
     available: Floats
-    """For each stop; infinite where nothing limits it."""
+    """For each stop; infinite where it has no hours."""
+    limit: Floats
+    """For each stop, the hours that routing may put on it."""
     neutral: Flags
     """For each stop, whether a visit to it leaves no cell."""
     cell_count: int
     band: bool
     """Whether the targets are read as a band."""
+    hauls: tuple[Haul, ...] = (Haul(),)
+    rate: float = 1.0
+    """What a weight x length of 1 is in the unit of the objective."""
+
+    def within(self, limits: Sequence[float]) -> "Work":
+        """With these limits for the machines."""
+        return self._replace(limit=np.append(limits, self.limit[len(limits) :]))
+
+    @property
+    def by_distance(self) -> "Work":
+        """With every trip counting alike."""
+        return self._replace(weight=self.trips, hauls=tuple(Haul(haul.needs) for haul in self.hauls))
 
 
 def stop_names(shop: Shop, allocation: Allocation) -> list[str]:
@@ -63,65 +98,97 @@ def stop_cells(work: Work, machine_cells: Ints) -> Ints:
     return cells
 
 
-def work_of(shop: Shop, allocation: Allocation) -> Work:
-    names = stop_names(shop, allocation)
-    fixed_stops = len(names) - len(allocation.machines)
-    neutral = [unit.common for unit in allocation.machines] + [True] * fixed_stops
-    stop_named = {name: stop for stop, name in enumerate(names)}
-    of_type: dict[str, list[int]] = defaultdict(list)
-    for index, unit in enumerate(allocation.machines):
-        of_type[unit.type].append(index)
+class _Step(NamedTuple):
+    choices: dict[int, float]
+    """The load of one good unit on each stop."""
+    source: int
+    trips: float = 0.0
+    vehicle: str | None = None
 
-    def stops_of(option: Option) -> list[int]:
-        if option.kind == "type":
-            return of_type[option.name]
-        return [stop_named[option.name]] if option.name in stop_named else []
 
-    def choices_of(product: Product, step: int, family: int | None) -> dict[int, float]:
+class _Stops:
+    def __init__(self, shop: Shop, allocation: Allocation, down: Collection[str]) -> None:
+        names, self._allocation = stop_names(shop, allocation), allocation
+        self.fixed = len(names) - len(allocation.machines)
+        self.neutral = [unit.common for unit in allocation.machines] + [True] * self.fixed
+        self._named = {name: [stop] for stop, name in enumerate(names) if name not in down}
+        self._of_type: dict[str, list[int]] = defaultdict(list)
+        for index, unit in enumerate(allocation.machines):
+            self._of_type[unit.type] += [] if unit.id in down else [index]
+
+    def choices(self, product: Product, step: int, family: int | None) -> dict[int, float]:
         choices: dict[int, float] = {}
         for option in product.route[step].options:
             load = product.hours_per_good_unit(step, option)
-            for stop in stops_of(option):
-                if family is None or neutral[stop] or allocation.machines[stop].cell == family:
+            for stop in self._of(option):
+                if family is None or self.neutral[stop] or self._allocation.machines[stop].cell == family:
                     choices[stop] = min(load, choices.get(stop, load))
         return choices
 
+    def _of(self, option: Option) -> list[int]:
+        return (self._of_type if option.kind == "type" else self._named).get(option.name, [])
+
+
+def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> Work:
+    """The machines that are `down` keep their numbers, and no step may choose them."""
+    stops, steps = _Stops(shop, allocation, down), list[_Step]()
     has_targets = bool(allocation.cells) and shop.cells.organization == "fractal"
-    first_step, first_choice = [0], [0]
-    trips: list[float] = []
-    sources: list[int] = []
-    stops: list[int] = []
-    hours: list[float] = []
-    targets = []
+    first_step, demands, targets = [0], [], []
     for index, product in enumerate(shop.products):
-        first = len(stops)
-        for step in range(len(product.route)):
-            choices = choices_of(product, step, None if allocation.families is None else allocation.families[index])
-            stops.extend(choices)
-            hours.extend(choices.values())
-            first_choice.append(len(stops))
-            sources.append(len(trips))
-            trips.append(0.0)
+        first, family = len(steps), None if allocation.families is None else allocation.families[index]
+        steps += [_Step(stops.choices(product, step, family), first + step) for step in range(len(product.route))]
         for leg in product.legs:
-            arrival = first_step[-1] + leg.successor
-            sources[arrival], trips[arrival] = first_step[-1] + leg.step, leg.trips
-        first_step.append(len(trips))
-        aimed = has_targets and product.demand > 0 and not all(neutral[stop] for stop in stops[first:])
-        targets.append(shop.targets_of(product) if aimed else (0.0, 1.0))
-    return Work(
-        demand=np.array([product.demand for product in shop.products], dtype=np.float64),
+            arrival = first + leg.successor
+            steps[arrival] = _Step(steps[arrival].choices, first + leg.step, leg.trips, leg.vehicle)
+        first_step.append(len(steps))
+        demands.append(product.demand if product.route else 0.0)
+        local = not all(stops.neutral[stop] for step in steps[first:] for stop in step.choices)
+        targets.append(shop.targets_of(product) if has_targets and product.demand > 0 and local else (0.0, 1.0))
+    trips, endless = np.array([step.trips for step in steps], dtype=np.float64), [np.inf] * stops.fixed
+    limits = allocation.limits or [unit.plannable for unit in allocation.machines]
+    work = Work(
+        demand=np.array(demands, dtype=np.float64),
         coca=np.array([coca for coca, _ in targets], dtype=np.float64),
         cocv=np.array([cocv for _, cocv in targets], dtype=np.float64),
         first_step=np.array(first_step, dtype=np.int64),
-        trips=np.array(trips, dtype=np.float64),
-        source=np.array(sources, dtype=np.int64),
-        first_choice=np.array(first_choice, dtype=np.int64),
-        stop=np.array(stops, dtype=np.int64),
-        hours=np.array(hours, dtype=np.float64),
-        available=np.array([unit.available for unit in allocation.machines] + [np.inf] * fixed_stops, dtype=np.float64),
-        neutral=np.array(neutral, dtype=np.bool_),
+        trips=trips,
+        weight=trips,
+        vehicle=np.full(len(steps), NO_VEHICLE, dtype=np.int64),
+        haul=np.zeros(len(steps), dtype=np.int64),
+        source=np.array([step.source for step in steps], dtype=np.int64),
+        first_choice=np.cumsum([0, *(len(step.choices) for step in steps)], dtype=np.int64),
+        stop=np.array([stop for step in steps for stop in step.choices], dtype=np.int64),
+        hours=np.array([hours for step in steps for hours in step.choices.values()], dtype=np.float64),
+        available=np.array([unit.available for unit in allocation.machines] + endless, dtype=np.float64),
+        limit=np.array([*limits, *endless], dtype=np.float64),
+        neutral=np.array(stops.neutral, dtype=np.bool_),
         cell_count=len(allocation.cells),
         band=shop.cells.targets == "band",
+    )
+    return _with_vehicles(work, shop, steps) if shop.vehicles else work
+
+
+def _with_vehicles(work: Work, shop: Shop, steps: list[_Step]) -> Work:
+    """Weights add up to the trips, so that what the search reports is of the size of a score."""
+    tariffs = carriers_of(shop).tariffs
+    dearest = max(tariff.per_length for tariff in tariffs.values()) or 1.0
+    number = {vehicle.name: index for index, vehicle in enumerate(shop.vehicles)}
+    needs = {vehicle.name: vehicle.needs for vehicle in shop.vehicles if shop.floor.distance == "aisle"}
+    hauls, haul, rates = {Haul(): 0}, [], []
+    for step in steps:
+        tariff = tariffs[step.vehicle] if step.trips else Tariff(0.0)
+        rates.append(max(tariff.per_length, _LEAST_RATE * dearest))
+        may_stay = not step.choices.keys().isdisjoint(steps[step.source].choices)
+        kind = Haul(needs.get(step.vehicle or "", 0.0), tariff.per_trip / rates[-1] if may_stay else 0.0)
+        haul.append(hauls.setdefault(kind, len(hauls)))
+    trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
+    rate = float(np.average(rates, weights=trips)) if trips.any() else dearest
+    return work._replace(
+        weight=work.trips * rates / rate,
+        vehicle=np.array([number.get(step.vehicle or "", NO_VEHICLE) for step in steps], dtype=np.int64),
+        haul=np.array(haul, dtype=np.int64),
+        hauls=tuple(hauls),
+        rate=rate,
     )
 
 

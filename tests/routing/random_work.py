@@ -19,6 +19,10 @@ def make_work(products, available, *, neutral=None, cell_count=0, band=False):
         cocv=np.array([product[2] for product in products], dtype=float),
         first_step=np.cumsum([0] + [len(product[3]) for product in products]),
         trips=np.array([trips for trips, _ in steps], dtype=float),
+        weight=np.array([trips for trips, _ in steps], dtype=float),
+        vehicle=np.full(len(steps), -1),
+        haul=np.zeros(len(steps), dtype=np.int64),
+        limit=np.array(available, dtype=float),
         first_choice=np.cumsum([0] + [len(choices) for _, choices in steps]),
         stop=np.array([stop for _, choices in steps for stop in choices], dtype=np.int64),
         hours=np.array([hours for _, choices in steps for hours in choices.values()], dtype=float),
@@ -86,7 +90,7 @@ class Listing:
 
     def __init__(self, work, distances, cells, *, partial=False, paths=None):
         self.costs, self.rows, self.equations = [], [], []
-        loads = [{} for _ in work.available]
+        loads = [{} for _ in work.limit]
         for product, demand in enumerate(work.demand):
             steps = range(work.first_step[product], work.first_step[product + 1])
             options = [range(work.first_choice[step], work.first_choice[step + 1]) for step in steps]
@@ -110,7 +114,7 @@ class Listing:
             self.equations.append((total, demand))
             if work.coca[product] > 0:
                 self.add_targets(work, product, inside)
-        for load, available in zip(loads, work.available, strict=True):
+        for load, available in zip(loads, work.limit, strict=True):
             if np.isfinite(available):
                 self.rows.append((load if partial else load | {self.variable(hard=1): -1}, available))
 

@@ -64,7 +64,7 @@ def test_one_router_stays_exact_as_layouts_and_cells_change(seed, reading):
 def test_the_scale_of_the_data_changes_nothing(seed, length, units, time, reading):
     work, distances, cells = random_case(seed, **READINGS[reading])
     plain = Router(work).route(distances, cells)
-    work = work._replace(demand=work.demand * units, hours=work.hours * time, available=work.available * units * time)
+    work = work._replace(demand=work.demand * units, hours=work.hours * time, limit=work.limit * units * time)
     scaled = Router(work).route(distances * length, cells)
     found = [scaled.score / length / units, scaled.missed / units, scaled.overload / units / time]
     assert found == close([plain.score, plain.missed, plain.overload])

@@ -45,5 +45,5 @@ def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
         message = f"the baseline {layout.name} cannot do this work: it overloads {listed(overloaded, most=5)}"
         cure = "Its score is that of the routing with the least overload, so read the comparison with care."
         warnings += (Diagnostic("W679", message, layout.span, cure),)
-    baseline = Baseline(layout.name, scored.score, scored.trips, moves, added, removed)
+    baseline = Baseline(layout.name, scored.score, scored.trips, moves, added, removed, scored.carried)
     return replace(plan, baseline=baseline, warnings=warnings)

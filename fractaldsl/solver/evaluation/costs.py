@@ -1,19 +1,29 @@
 """The named terms of what a plan is judged by. A new term is a function here, listed in TERMS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from fractaldsl.model.plan import Objective, Plan
+from fractaldsl.solver.carriers import Carriers, Tariff, carriers_of
 
 
-def travel(plan: Plan) -> float | None:
-    return plan.score
+def travel(plan: Plan, carriers: Carriers) -> Iterator[tuple[str, float]]:
+    if not plan.shop.vehicles:
+        yield "travel", plan.score
 
 
-TERMS: dict[str, Callable[[Plan], float | None]] = {"travel": travel}
-"""Each gives None where it does not apply to the plan."""
+def loaded_trips(plan: Plan, carriers: Carriers) -> Iterator[tuple[str, float]]:
+    for carried in plan.carried:
+        tariff = carriers.tariffs.get(carried.vehicle, Tariff())
+        name = f"by {carried.vehicle}" if carried.vehicle else "handling"
+        yield name, carried.distance * tariff.per_length + carried.trips * tariff.per_trip
 
 
-def objective_of(plan: Plan) -> Objective:
-    terms = tuple((name, value) for name, term in TERMS.items() if (value := term(plan)) is not None)
-    gap = plan.score - plan.routing_bound
-    return Objective(terms, plan.shop.unit, sum(value for _, value in terms) - gap)
+TERMS: tuple[Callable[[Plan, Carriers], Iterator[tuple[str, float]]], ...] = (travel, loaded_trips)
+"""Each gives the terms that apply to the plan, in the unit of the carriers."""
+
+
+def objective_of(plan: Plan, gap: float) -> Objective:
+    """`gap` is how much less the best routing could come to."""
+    carriers = carriers_of(plan.shop)
+    terms = tuple(each for term in TERMS for each in term(plan, carriers))
+    return Objective(terms, carriers.unit, max(sum(value for _, value in terms) - gap, 0.0))

@@ -14,13 +14,15 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.units import name_key
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.evaluation.costs import objective_of
+from fractaldsl.solver.evaluation.routed import PlanRouter
+from fractaldsl.solver.evaluation.vehicles import Haulage, too_few_vehicles
 from fractaldsl.solver.evaluation.violations import broken_rules, shortfalls
 from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.planning.areas import cell_shapes, cells_of_places
 from fractaldsl.solver.routing.products import routed_products
-from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import Work, stop_cells, work_of
 
 
@@ -34,7 +36,7 @@ class Evaluator:
     def __init__(self, shop: Shop, allocation: Allocation, hall: Hall, work: Work | None = None) -> None:
         self.shop, self.allocation, self.hall = shop, allocation, hall
         self.work = work_of(shop, allocation) if work is None else work
-        self._floor, self._router = HallShapes(shop, hall), Router(self.work)
+        self._floor, self._router = HallShapes(shop, hall), PlanRouter(shop, allocation, self.work)
 
     @classmethod
     def of_layout(cls, shop: Shop, layout: Layout) -> "Evaluator":
@@ -62,30 +64,40 @@ class Evaluator:
     def travel(self, machines: Sequence[Machine]) -> Travel:
         return measure(self.shop, self.hall, machines, self._floor.network)
 
+    def distances(self, travel: Travel) -> Floats:
+        """As routing takes them: one matrix, or one for each haul where some aisle is too narrow for a vehicle."""
+        each = [travel.for_width(haul.needs) for haul in self.work.hauls]
+        return travel.matrix if all(one is travel for one in each) else np.stack([one.matrix for one in each])
+
     def judge(self, machines: Sequence[Machine], cells: tuple[Cell, ...], given: Layout | None) -> Plan:
         """The search keeps the rules, so violations are looked for only in what a `given` layout brought."""
         shop, allocation, travel = self.shop, self.allocation, self.travel(machines)
         indices = [NO_CELL if machine.cell is None else allocation.cells.index(machine.cell) for machine in machines]
-        cell_of_stop = stop_cells(self.work, np.array(indices, dtype=np.int64))
-        routing = self._router.route(travel.matrix, cell_of_stop)
+        machine_cells = np.array(indices, dtype=np.int64)
+        work, routing, score, bound = self._router.route(self.distances(travel), machine_cells)
+        haulage = Haulage(shop, travel, work, routing)
         docks = tuple(replace(dock, access=travel.access.get(dock.name)) for dock in self.hall.docks)
         plan = Plan(
             shop=shop,
             floor=replace(self.hall, docks=docks),
             cells=cells,
             machines=tuple(
-                replace(machine, load=load, access=travel.access.get(machine.id))
-                for machine, load in zip(machines, routing.loads.tolist(), strict=False)
+                replace(machine, load=load, limit=min(limit, machine.plannable), access=travel.access.get(machine.id))
+                for machine, load, limit in zip(machines, routing.loads.tolist(), work.limit.tolist(), strict=False)
             ),
-            products=routed_products(shop, allocation, self.work, routing, cell_of_stop),
-            score=routing.score,
-            routing_bound=routing.bound,
+            products=routed_products(shop, allocation, work, routing, stop_cells(work, machine_cells)),
+            score=score,
+            routing_bound=bound,
             needs=allocation.needs,
             additions=allocation.additions,
+            carried=haulage.carried(),
+            vehicles=haulage.uses(),
+            traffic=haulage.traffic(),
         )
         found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
-        warnings = tuple(violation.warning for violation in found)
-        return replace(plan, objective=objective_of(plan), violations=found, warnings=warnings)
+        warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan))
+        objective = objective_of(plan, (routing.score - routing.bound) * work.rate)
+        return replace(plan, objective=objective, violations=found, warnings=warnings)
 
 
 def _covered(machines: Sequence[Machine], cell: str) -> tuple[Ring, ...]:

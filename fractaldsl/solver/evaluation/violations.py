@@ -14,8 +14,10 @@ from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.routing.result import Routing
 
 _MORE_HOURS = "Add a machine of its type, give it more `hours`, or lower the demand."
+_MORE_ROOM = "Expect long queues there. Add a machine of its type, give it more `hours`, or raise its `max_load`."
 _LOWER_COCA = "The work is routed as near to them as it can be. Lower `coca`, or give each cell the types it lacks."
 OVERLOADED = Kind("overloaded", "overloaded", "W677", _MORE_HOURS)
+ABOVE_MAX_LOAD = Kind("above max_load", "overloaded", "W682", _MORE_ROOM)
 OFF_TARGET = Kind("missed targets", "off_target", "W678", _LOWER_COCA)
 
 
@@ -36,10 +38,14 @@ def broken_rules(plan: Plan, floor: HallShapes, layout: Layout) -> Iterator[Viol
 
 def shortfalls(plan: Plan, routing: Routing, layout: Layout) -> Iterator[Violation]:
     spans = {place.machine: place.span for place in layout.places}
-    for machine in plan.machines if routing.overload else ():
+    for machine in plan.machines:
+        span = spans.get(machine.id, layout.span)
         if machine.load > machine.available * (1 + 1e-6):
             what = f"is overloaded: {machine.load:,.1f} h of work in {machine.available:,.1f} h"
-            yield Violation(OVERLOADED, machine.id, what, span=spans.get(machine.id, layout.span))
+            yield Violation(OVERLOADED, machine.id, what, span=span)
+        elif machine.load > machine.plannable * (1 + 1e-6):
+            what = f"is loaded to {machine.utilisation:.1%}, above its `max_load` of {100 * machine.max_load:.4g}%"
+            yield Violation(ABOVE_MAX_LOAD, machine.id, what, span=span)
     missing = [product.name for product, missed in zip(plan.products, routing.missed_by_product, strict=True) if missed]
     if missing:
         what = f"cannot meet the targets of {listed(missing, most=5)}"

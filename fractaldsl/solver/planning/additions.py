@@ -37,10 +37,10 @@ def with_least_machines(givens: Givens, tasks: list[Task]) -> Givens:
     for name, (load, task) in least_loads(givens, tasks).items():
         if name not in givens.planned:
             continue
-        free_hours = (unit.available for unit in givens.machines[name] if unit.id not in givens.fixed)
-        longest = max(givens.shop.type_named[name].available, max(free_hours, default=0.0))
+        free_hours = (unit.plannable for unit in givens.machines[name] if unit.id not in givens.fixed)
+        longest = max(givens.shop.type_named[name].plannable, max(free_hours, default=0.0))
         for cell in givens.choices:
-            hours = sum(unit.available for unit in givens.placed.get((name, cell), ()))
+            hours = sum(unit.plannable for unit in givens.placed.get((name, cell), ()))
             count = max(1, held[name][cell] + machines_short(load, hours, longest))
             least[name, cell] = max(count, least.get((name, cell), 0))
         counts[name] = held[name][-1] + sum(least[name, cell] for cell in givens.choices)

@@ -14,6 +14,7 @@ from fractaldsl.solver.planning.cells import listed_counts
 from fractaldsl.solver.planning.dead_ends import unroutable
 from fractaldsl.solver.planning.givens import Givens, Mix
 from fractaldsl.solver.planning.group import group_mix
+from fractaldsl.solver.planning.levelling import limits_of
 from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.programs import routes
 from fractaldsl.solver.planning.settle import first_givens, missing_machines, settled, with_twins, without_mentions
@@ -22,7 +23,16 @@ from fractaldsl.solver.planning.tasks import Task, tasks_of
 
 
 def plan_allocations(shop: Shop, count: int) -> list[Allocation]:
-    """Up to `count` distinct mixes of the same machines, the best guess first. Each can be routed."""
+    """Up to `count` distinct mixes of the same machines, the best guess first. Each can be routed.
+
+    All have the limits of the first, so that no mix wins the search by forcing its limits up.
+    """
+    allocations = _allocations(shop, count)
+    limits = limits_of(shop, allocations[0])
+    return [replace(allocation, limits=limits) for allocation in allocations]
+
+
+def _allocations(shop: Shop, count: int) -> list[Allocation]:
     givens = givens_of(shop)
     if shop.cells.organization == "group" and givens.cells:
         return [_group_allocation(givens)]
@@ -37,7 +47,7 @@ def allocation_of_layout(shop: Shop, layout: Layout) -> Allocation:
     if shop.cells.organization == "group" and allocation.cells:
         cells = replace(shop.cells, count=None)
         with suppress(ShopError):
-            (planned,) = plan_allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=layout)), 1)
+            (planned,) = _allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=layout)), 1)
             # Where no families fit its cells, the work is routed freely.
             if _cell_names(planned) == _cell_names(allocation):
                 return replace(allocation, families=_families_among(planned, allocation.cells))
@@ -60,7 +70,7 @@ def _group_allocation(givens: Givens) -> Allocation:
     if givens.kept and givens.fixed:
         cells = replace(shop.cells, count=len(givens.cells))
         with suppress(ShopError):
-            (fresh,) = plan_allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=None)), 1)
+            (fresh,) = _allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=None)), 1)
             known, even = _families_among(fresh, givens.cells), even_mix(givens)
             if known and routes(givens, tasks_of(givens, known), even):
                 return replace(_allocation(givens, even), families=known)
@@ -72,7 +82,7 @@ def givens_of(shop: Shop) -> Givens:
     givens = first_givens(shop)
     if missing := missing_machines(givens):
         # The machine may be one that the cells or the targets add.
-        unnamed = plan_allocations(without_mentions(shop), 1)[0]
+        unnamed = _allocations(without_mentions(shop), 1)[0]
         wanted = {name for _, name, _ in missing}
         counts = {name: sum(unit.type == name for unit in unnamed.machines) for name in givens.counts if name in wanted}
         givens = givens.raised(counts, {addition.type: addition.reason for addition in unnamed.additions})

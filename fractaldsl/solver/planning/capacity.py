@@ -17,8 +17,8 @@ def needs_of(shop: Shop) -> tuple[Need, ...]:
     needs = []
     for machine_type in shop.types:
         load = loads.get(machine_type.name, 0.0)
-        own_hours = [asset.available for asset in assets[machine_type.name]]
-        needs.append(Need(machine_type.name, load, _fewest(load, own_hours, machine_type.available)))
+        own_hours = [asset.plannable for asset in assets[machine_type.name]]
+        needs.append(Need(machine_type.name, load, _fewest(load, own_hours, machine_type.plannable)))
     return tuple(needs)
 
 

@@ -2,9 +2,11 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, Span
+from fractaldsl.model.shop import Traits
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.model.wording import counted
 from fractaldsl.solver.planning.additions import in_brief, is_small, least_loads, routable_mix
@@ -29,19 +31,20 @@ def overload_errors(givens: Givens, tasks: list[Task]) -> list[Diagnostic]:
     errors = []
     for pool, load in loads.items():
         product = heaviest[pool][1].product
-        if pool in givens.tied and not covers(hours := givens.unit_named[pool].available, load):
+        if pool in givens.tied and not covers(hours := givens.unit_named[pool].plannable, load):
             message = f"the steps that name `{quoted(pool)}` take {load:,.6g} h, but it has {hours:,.6g} h"
-            cure = f"Give it more `hours`, or let a step use any `{quoted(givens.unit_named[pool].type)}`."
+            message += _within_max_load([unit := givens.unit_named[pool]])
+            cure = f"Give it {_more_hours([unit])}, or let a step use any `{quoted(unit.type)}`."
             errors.append(Diagnostic("E510", message, product.span, cure))
         elif pool in givens.counts and pool not in givens.planned:
-            hours = sum(unit.available for unit in givens.machines[pool])
-            if short := machines_short(load, hours, givens.shop.type_named[pool].available):
+            hours = sum(unit.plannable for unit in givens.machines[pool])
+            if short := machines_short(load, hours, givens.shop.type_named[pool].plannable):
                 count = givens.counts[pool]
                 message = (
                     f"`{quoted(pool)}` has {load:,.6g} h of work, but {hours:,.6g} h on "
-                    f"{counted(count, 'machine')}: it needs {count + short}"
+                    f"{counted(count, 'machine')}{_within_max_load(givens.machines[pool])}: it needs {count + short}"
                 )
-                cure = f"{_how_to_add(givens, {pool: short})}, or give it more `hours`."
+                cure = f"{_how_to_add(givens, {pool: short})}, or give it {_more_hours(givens.machines[pool])}."
                 related = ((product.span, "its heaviest step is here"),)
                 errors.append(Diagnostic("E511", message, givens.shop.type_named[pool].span, cure, related))
     return errors
@@ -108,7 +111,8 @@ def _too_few_hours(givens: Givens, tasks: list[Task], more: dict[str, int], cure
     choosing = [task for task in tasks if any(len(step) > 1 for step in task.steps)] or tasks
     task = next((t for t in choosing if any(way.type in more for step in t.steps for way in step)), choosing[0])
     message = f"the work does not fit the machines' hours, however `{quoted(task.product.name)}` uses its alternatives"
-    cure = f"{cures[0]}, or give more `hours`." if cures else "Give the machines that the routes name more `hours`."
+    hours = _more_hours(givens.unit_named.values())
+    cure = f"{cures[0]}, or give {hours}." if cures else f"Give the machines that the routes name {hours}."
     return Diagnostic("E515", message, task.product.span, cure)
 
 
@@ -133,8 +137,20 @@ def _blockage(
         why = f"{where} must work {least[name][0]:,.5g} h on `{quoted(name)}`, and has {has:,.5g} h"
     else:
         why = f"the {has:,.5g} h of `{quoted(name)}` in {where} are too few for its share"
+    why += _within_max_load(givens.machines[name]) if has else ""
     related = ((givens.shop.type_named[name].span, "the type that blocks"),)
     return f"{_targets_of(task)} cannot be met: {why}", task.product.span, related
+
+
+def _within_max_load(machines: Iterable[Traits]) -> str:
+    shares = {machine.max_load for machine in machines}
+    if shares <= {1.0}:
+        return ""
+    return f" within `max_load {100 * min(shares):.4g}%`" if len(shares) == 1 else " within `max_load`"
+
+
+def _more_hours(machines: Iterable[Traits]) -> str:
+    return "more `hours` or a higher `max_load`" if _within_max_load(machines) else "more `hours`"
 
 
 def _targets_of(task: Task) -> str:

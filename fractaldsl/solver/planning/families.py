@@ -27,7 +27,7 @@ class Member:
 class Stock:
     """What there is of one type."""
 
-    available: float
+    plannable: float
     """The hours of one more."""
     counts: Sequence[int]
     """The machines that each cell has whatever its family."""
@@ -139,9 +139,9 @@ class _Split:
             visits[cell] += sign
             self.weight += 0.001 * (visits[cell] > 0)
             hours = self.loads[index][cell] = self.loads[index][cell] + sign * load if visits[cell] else 0.0
-            short = machines_short(hours, stock.hours[cell], stock.available) if hours > 0 else 0
+            short = machines_short(hours, stock.hours[cell], stock.plannable) if hours > 0 else 0
             # A nearly idle last machine is close to being saved, which the count alone does not show.
-            guide = 0.5 * math.sqrt(max(0.0, (hours - stock.hours[cell]) / stock.available - short + 1)) if short else 0
+            guide = 0.5 * math.sqrt(max(0.0, (hours - stock.hours[cell]) / stock.plannable - short + 1)) if short else 0
             self.guide += guide - self.guides[index][cell]
             self.guides[index][cell] = guide
             change = max(stock.counts[cell] + short, visits[cell] > 0) - self.machines[index][cell]

@@ -51,9 +51,13 @@ class FlowProgram(Linear):
         if (pool, cell) in self.visits:
             self.add(("present", pool, cell), column, -count * self.visits[pool, cell])
 
+    def widen(self, pool: str, name: str, cell: int, column: int, hours: float) -> None:
+        """Give machines that are already supplied a column of more hours."""
+        self.add(("hours", pool, cell), column, -hours / self._scale(name))
+
     def _scale(self, name: str) -> float:
         """Hours are counted in machines, which keeps the solver's tolerance meaningful."""
-        available = self.givens.shop.type_named[name].available
+        available = self.givens.shop.type_named[name].plannable
         return available if available < math.inf else self.most_hours[name] or 1.0
 
     def _meet_demand(self, task: Task, coca_is_free: bool) -> None:

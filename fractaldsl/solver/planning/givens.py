@@ -81,7 +81,7 @@ class Givens:
             (unit,)
             for unit in self.unit_named.values()
             if unit.id not in clustered
-            and (unit.id in self.tied or unit.available != self.shop.type_named[unit.type].available)
+            and (unit.id in self.tied or unit.plannable != self.shop.type_named[unit.type].plannable)
         ]
         return tuple(kit for kit in (*clusters, *singles) if kit[0].id not in self.fixed)
 
@@ -136,8 +136,8 @@ class Givens:
             hours[name] = [0.0] * len(row)
             for cell in range(NO_CELL, len(self.cells)):
                 units = seated.get((name, cell), [])
-                plain = [self.shop.type_named[name].available] * (row[cell] - len(units))
-                hours[name][cell] = sum(plain) + sum(unit.available for unit in units)
+                plain = [self.shop.type_named[name].plannable] * (row[cell] - len(units))
+                hours[name][cell] = sum(plain) + sum(unit.plannable for unit in units)
         return hours
 
 

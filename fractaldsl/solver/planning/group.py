@@ -107,12 +107,12 @@ def _member(givens: Givens, types: list[str], block: list[int]) -> Member:
 def _stock(givens: Givens, name: str) -> Stock:
     kind, fixed = givens.shop.type_named[name], name not in givens.planned
     placed = [givens.placed.get((name, cell), []) for cell in givens.choices]
-    free = [unit.available for unit in givens.machines[name] if unit.id not in givens.fixed]
+    free = [unit.plannable for unit in givens.machines[name] if unit.id not in givens.fixed]
     owned = givens.counts[name] if fixed else len(assets_by_type(givens.shop)[name])
     return Stock(
-        available=sum(free) / len(free) if free and len(set(free)) > 1 else (free or [kind.available])[0],
+        plannable=sum(free) / len(free) if free and len(set(free)) > 1 else (free or [kind.plannable])[0],
         counts=[len(units) for units in placed],
-        hours=[sum(unit.available for unit in units) for units in placed],
+        hours=[sum(unit.plannable for unit in units) for units in placed],
         total=max(owned, sum(map(len, placed))),
         fixed=fixed,
         cost=kind.cost / (max(other.cost for other in givens.shop.types) or 1.0),
@@ -129,7 +129,7 @@ def _wanted(givens: Givens, families: tuple[int, ...]) -> dict[tuple[str, int], 
     for name in (kind.name for kind in givens.shop.types if not kind.common):
         stock = _stock(givens, name)
         for cell, load in enumerate(loads):
-            short = machines_short(load.get(name, 0.0), stock.hours[cell], stock.available)
+            short = machines_short(load.get(name, 0.0), stock.hours[cell], stock.plannable)
             wanted[name, cell] = max(stock.counts[cell] + short, name in load)
     return wanted
 

@@ -120,13 +120,13 @@ def _seat_singles(givens: Givens, held: Held, clusters: tuple[int, ...]) -> tupl
     """Machines with their own hours take the dealt places, the longest first, where their type has the fewest hours."""
     taken, seats = givens.count_seated(clusters), dict(enumerate(clusters))
     hours: dict[tuple[str, int], float] = defaultdict(float)
-    for kit in sorted(range(len(clusters), len(givens.kits)), key=lambda kit: -givens.kits[kit][0].available):
+    for kit in sorted(range(len(clusters), len(givens.kits)), key=lambda kit: -givens.kits[kit][0].plannable):
         unit = givens.kits[kit][0]
         row, used = held[unit.type], taken[unit.type]
         vacant = [cell for cell in (*givens.choices, NO_CELL) if used[cell] < row[cell]]
         seats[kit] = min(vacant, key=lambda cell: (hours[unit.type, cell], row[cell]))
         used[seats[kit]] += 1
-        hours[unit.type, seats[kit]] += unit.available
+        hours[unit.type, seats[kit]] += unit.plannable
     return tuple(seats[kit] for kit in range(len(givens.kits)))
 
 

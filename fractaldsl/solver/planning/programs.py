@@ -24,7 +24,7 @@ def overloads(givens: Givens, tasks: list[Task], mix: Mix) -> dict[tuple[str, in
         for cell in givens.choices:
             # Overload is put on the types that can grow, where there is a choice.
             slack[name, cell] = program.column(cost=1.0 if name in givens.planned else 1e3)
-            program.supply(name, name, cell, slack[name, cell], givens.shop.type_named[name].available)
+            program.supply(name, name, cell, slack[name, cell], givens.shop.type_named[name].plannable)
     values = program.solve()
     if values is None:
         return None
@@ -60,7 +60,7 @@ def highest_coca(givens: Givens, tasks: list[Task], even: Mix, may_deal: bool) -
             _supply_mix(program, even)
             for name in (name for name in givens.counts if name in givens.planned):
                 for cell in givens.choices:
-                    program.supply(name, name, cell, program.column(), givens.shop.type_named[name].available)
+                    program.supply(name, name, cell, program.column(), givens.shop.type_named[name].plannable)
         values = program.solve()
         if values is not None and program.coca is not None:
             return max(0.0, values[program.coca])
@@ -68,9 +68,9 @@ def highest_coca(givens: Givens, tasks: list[Task], even: Mix, may_deal: bool) -
 
 
 def _supply_unit(program: FlowProgram, unit: Unit, cell: int, column: int) -> None:
-    program.supply(unit.type, unit.type, cell, column, unit.available)
+    program.supply(unit.type, unit.type, cell, column, unit.plannable)
     if unit.id in program.givens.tied:
-        program.supply(unit.id, unit.type, cell, column, unit.available)
+        program.supply(unit.id, unit.type, cell, column, unit.plannable)
 
 
 def _supply_mix(program: FlowProgram, mix: Mix) -> None:
@@ -80,7 +80,7 @@ def _supply_mix(program: FlowProgram, mix: Mix) -> None:
             units = seated.get((name, cell), [])
             for unit in units:
                 _supply_unit(program, unit, cell, program.one)
-            available = program.givens.shop.type_named[name].available
+            available = program.givens.shop.type_named[name].plannable
             program.supply(name, name, cell, program.one, available, row[cell] - len(units))
 
 
@@ -133,7 +133,7 @@ class _MixColumns:
         )
         for cell in program.places if homeless else givens.choices:
             column = program.column(whole=True)
-            program.supply(name, name, cell, column, kind.available)
+            program.supply(name, name, cell, column, kind.plannable)
             self.terms[name, cell].append((column, 1.0))
             if givens.least.get((name, cell)) and name in givens.planned:
                 program.require(self.terms[name, cell], givens.least[name, cell], math.inf)

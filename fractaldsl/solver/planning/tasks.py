@@ -56,7 +56,7 @@ def tasks_of(givens: Givens, families: tuple[int, ...] | None = None) -> list[Ta
     shop, tasks = givens.shop, []
     has_targets = bool(givens.cells) and shop.cells.organization == "fractal"
     for index, product in enumerate(shop.products):
-        if product.demand > 0:
+        if product.demand > 0 and product.route:
             steps = tuple(_ways(shop, product, step) for step in range(len(product.route)))
             local = any(way.local for step in steps for way in step)
             coca, cocv = shop.targets_of(product) if has_targets and local else (0.0, 1.0)

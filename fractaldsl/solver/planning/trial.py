@@ -27,7 +27,7 @@ def surely_routes(givens: Givens, tasks: list[Task], mix: Mix, unlimited: Collec
     totals = {name: math.inf if name in unlimited else sum(hours[name]) for name in loads}
     if not all(covers(totals[name], load) for name, load in loads.items()):
         return False
-    if not all(covers(givens.unit_named[name].available, load) for name, load in tied.items()):
+    if not all(covers(givens.unit_named[name].plannable, load) for name, load in tied.items()):
         return False
     aimed = [task for task in tasks if task.coca > 0 or task.own_cell is not None]
     if not aimed:

@@ -1,6 +1,6 @@
 """The annealer's stand-in for routing: each product is cut into portions, and each portion takes one path.
 
-Loads are held by an augmented Lagrangian: a machine at utilisation u with price p costs
+Loads are held by an augmented Lagrangian: a machine that is filled to the share u of its limit with price p costs
 weight x max(0, p + STIFFNESS x (u - 1))^2 / (2 x STIFFNESS), and prices follow the overloads.
 """
 
@@ -88,19 +88,19 @@ class Portions(NamedTuple):
 
 def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, seed: int) -> Portions:
     """With no paths yet. None puts more than `grain` of a machine on one step, if that can be helped."""
-    stops = len(work.available)
-    step_of = np.repeat(np.arange(len(work.trips)), np.diff(work.first_choice))
+    stops = len(work.limit)
+    step_of = np.repeat(np.arange(len(work.weight)), np.diff(work.first_choice))
     product_of = np.repeat(np.arange(len(work.demand)), np.diff(work.first_step))
-    share = work.hours / work.available[work.stop]
+    share = work.hours / _hours_of(work)[work.stop]
     choices = np.diff(work.first_choice)
 
     # Spread evenly over the choices, which is all that is known before routing.
     units = (work.demand[product_of] / np.maximum(choices, 1))[step_of]
-    touching = (work.trips + np.bincount(work.source, work.trips, len(work.trips)))[step_of] / 2
+    touching = (work.weight + np.bincount(work.source, work.weight, len(work.weight)))[step_of] / 2
     trips_at = np.bincount(work.stop, units * touching, stops)
     utilisation_at = np.bincount(work.stop, units * share, stops)
     pitch = _pitch(distances)
-    busy = trips_at[(trips_at > 0) & (np.isfinite(work.available) | ~work.neutral)]
+    busy = trips_at[(trips_at > 0) & (np.isfinite(work.limit) | ~work.neutral)]
     mean_trips = float(busy.mean()) if len(busy) else 1.0
     peak = float(np.average(busy / mean_trips, weights=(busy / mean_trips) ** 3)) if len(busy) else 1.0
     # Among dozens of machines that are alike and equally busy, brisk prices only chase the portions about.
@@ -122,10 +122,10 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     fixed = np.flatnonzero(~has_choice[product_of] & (choices == 1))
     utilisation = np.zeros(stops)
     np.add.at(utilisation, work.stop[work.first_choice[fixed]], (units * share)[work.first_choice[fixed]])
-    legs = fixed[work.trips[fixed] > 0]
+    legs = fixed[work.weight[fixed] > 0]
     flow = np.zeros((stops, stops), dtype=np.float32)
     ends = tuple(leader[work.stop[work.first_choice[steps]]] for steps in (work.source[legs], legs))
-    np.add.at(flow, ends, work.demand[product_of[legs]] * work.trips[legs])
+    np.add.at(flow, ends, work.demand[product_of[legs]] * work.weight[legs])
     np.fill_diagonal(flow, 0.0)
 
     most_options = np.diff(work.first_choice[work.first_step]).max(initial=0) + 3
@@ -146,7 +146,7 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
         first=first,
         path=np.full(first[-1], -1, dtype=np.int64),
         room=np.repeat(room[:, None] * (1 + 1e-9), max(work.cell_count, 1), axis=1),
-        routes=Routes(work.first_step, work.trips, work.first_choice, work.stop, work.neutral, share, radius),
+        routes=Routes(work.first_step, work.weight, work.first_choice, work.stop, work.neutral, share, radius),
         loads=Loads(utilisation, np.zeros(stops), weight, 0.6 * agility),
         scratch=Scratch(np.zeros(2), np.full(2, -1), option, np.zeros(len(option)), came_from, trial, saved),
     )
@@ -154,7 +154,12 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
 
 def hourly_prices(portions: Portions, work: Work) -> Floats:
     """The portions' prices as routing counts them: travel for an hour."""
-    return portions.loads.price * portions.loads.weight / work.available
+    return portions.loads.price * portions.loads.weight / _hours_of(work)
+
+
+def _hours_of(work: Work) -> Floats:
+    """A machine that may take no work is full after hardly any."""
+    return np.maximum(work.limit, 1e-6 * work.available)
 
 
 def _pitch(distances: Floats) -> float:

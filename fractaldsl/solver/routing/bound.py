@@ -3,6 +3,7 @@
 import numpy as np
 
 from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.routing.lengths import lengths_of
 from fractaldsl.solver.routing.pricing import Pricing
 from fractaldsl.solver.routing.streams import streams_of
 from fractaldsl.solver.work import Work
@@ -12,13 +13,13 @@ class LowerBound:
     """For many layouts of one shop. It ignores the targets, which can only raise the score."""
 
     def __init__(self, work: Work) -> None:
-        self._available = work.available
-        self._streams = streams_of(work._replace(cell_count=0), np.zeros(len(work.available), dtype=np.int64))
+        self._work = work
+        self._streams = streams_of(work._replace(cell_count=0), np.zeros(len(work.limit), dtype=np.int64))
         self._every = np.arange(len(self._streams.product))
 
     def __call__(self, distances: Floats, prices: Floats) -> float:
         """No routing without overload scores less: each product pays for its hours, and all hours are refunded."""
-        limited = np.isfinite(self._available)
+        limited = np.isfinite(self._work.limit)
         prices = np.where(limited, np.maximum(prices, 0.0), 0.0)
-        costs = Pricing(self._streams, self._every, np.require(distances, np.float64, ["C", "W"]), prices).costs
-        return float(costs.sum() - (prices[limited] * self._available[limited]).sum())
+        costs = Pricing(self._streams, self._every, lengths_of(self._work, distances), prices).costs
+        return float(costs.sum() - (prices[limited] * self._work.limit[limited]).sum())

@@ -71,7 +71,7 @@ def head_start(dual: SoftDual, program: Program, target_rows: int) -> HeadStart:
 def _heaviness(program: Program) -> Floats:
     """For each stream, the most machines that its product's whole demand would fill at one step."""
     streams = program.streams
-    hours = program.work.available[streams.stop]
+    hours = program.work.limit[streams.stop]
     filled = np.divide(streams.load, hours, out=np.zeros(len(hours)), where=hours > 0)
     filled = np.minimum(np.maximum.reduceat(filled, streams.first_node[:-1]), np.diff(streams.first_node))
     heaviest: Floats = np.maximum.reduceat(filled, streams.first_layer[:-1])

@@ -48,9 +48,9 @@ def _with_settled(
     """The solution of the whole program, and its overload and missed targets as a share of all hours and demand."""
     work, streams = program.work, program.streams
     shares, missed = own.shares.plus(start.settled), own.missed + start.missed * (start.missed > TOLERANCE)
-    loads = shares.loads(streams, len(distances))
+    loads = shares.loads(streams, len(work.limit))
     excess = loads - program.room
-    overload, units = float(excess[excess > TOLERANCE * work.available].sum()), float((missed * work.demand).sum())
+    overload, units = float(excess[excess > TOLERANCE * work.limit].sum()), float((missed * work.demand).sum())
     travel = shares.travel(streams, distances)
     gap = travel if own.unmet.any() else max(travel - bound + dual.allowance(overload, units), 0.0)
     if start.program is program:  # else the master's bound holds only for the paths that were settled

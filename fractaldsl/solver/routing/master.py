@@ -169,7 +169,7 @@ class Master:
     def _add_demand_and_capacity(self) -> None:
         work, _, share, _, room, _ = self.program
         self._demand_row = self._add_rows(share > 0, share, share)
-        self._hours = np.where(np.isfinite(room) & (work.available > 0), work.available, 1.0)
+        self._hours = np.where(np.isfinite(room) & (work.limit > 0), work.limit, 1.0)
         self._load_row = self._add_rows(np.isfinite(room), -np.inf, room / self._hours)
 
     def _add_targets(self) -> None:

@@ -40,8 +40,8 @@ class Pieces(NamedTuple):
 
     def travel(self, streams: Streams, distances: Floats) -> Floats:
         """The score of each piece, were the whole demand to take it."""
-        stops = streams.stop[self.nodes]
-        legs = streams.trips[streams.layer[self.nodes]] * distances[np.roll(stops, 1), stops]
+        stops, layers = streams.stop[self.nodes], streams.layer[self.nodes]
+        legs = streams.trips[layers] * distances[streams.row[layers] + np.roll(stops, 1), stops]
         legs[self.first[:-1]] = 0.0
         return sums(owners(self.first), legs, len(self.first) - 1)
 

@@ -33,7 +33,7 @@ class Pool:
 
     def solve(self, program: Program, distances: Floats, prices: Floats | None, rough: bool) -> Solution:
         if prices is None:
-            prices = self._last.solution.prices if self._last else np.zeros(len(distances))
+            prices = self._last.solution.prices if self._last else np.zeros(len(program.room))
         prices = np.maximum(prices, 0.0, dtype=np.float64)
         patience = ROUGH if rough else FINAL
         solution: Solution | None = None

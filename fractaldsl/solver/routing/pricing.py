@@ -50,7 +50,7 @@ def _label(
             for node in range(low, high):
                 reach[node] = 0.0 if is_first else np.inf
             for source in range(low if is_first else before, low):
-                cost, origin = reach[source], stop[source]
+                cost, origin = reach[source], streams.row[layer] + stop[source]
                 if streams.consecutive[layer] and not leaves:
                     # Unsigned indices need no check for wrapping, so that this loop vectorises.
                     row, column, target = np.uint64(origin), np.uint64(stop[low]), np.uint64(low)
@@ -83,7 +83,9 @@ def _trace(
                 if after >= 0:
                     if streams.leaves[stream] and not follows(history[node], node_cell[after], history[after]):
                         continue
-                    cost += travel * streams.trips[layer + 1] * distances[stop[node], stop[after]]
+                    cost += (
+                        travel * streams.trips[layer + 1] * distances[streams.row[layer + 1] + stop[node], stop[after]]
+                    )
                 if cost < least:
                     best, least = node, cost
             nodes[first[index] + layer - streams.first_layer[stream]] = after = best

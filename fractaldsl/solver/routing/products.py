@@ -33,6 +33,7 @@ def routed_products(
             float(work.cocv[index]),
             min(inside[index] / product.demand, 1.0) if product.demand else 0.0,
             tuple(paths[index]),
+            product.used,
         )
         for index, product in enumerate(shop.products)
     )

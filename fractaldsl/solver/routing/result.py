@@ -33,6 +33,7 @@ class PathTable(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Routing:
     score: float
+    """Weight x length, which without vehicles is trips x distance."""
     bound: float
     """No routing of this layout scores less. It equals `score` when this one is optimal."""
     columns: int
@@ -41,7 +42,7 @@ class Routing:
     prices: Floats
     """For each stop, the travel that one more hour there would save."""
     overload: float
-    """Hours beyond those available, over all machines. Infinite if a step has no machine at all."""
+    """Hours beyond the limits, over all machines. Infinite if a step has no machine at all."""
     missed_by_product: Floats
     """Good units by which each product misses its targets."""
     unmet: Floats
@@ -51,6 +52,10 @@ class Routing:
     @property
     def missed(self) -> float:
         return float(self.missed_by_product.sum())
+
+    @property
+    def falls_short(self) -> bool:
+        return bool(self.overload or self.missed)
 
     @cached_property
     def paths(self) -> tuple[RoutedPath, ...]:
@@ -66,21 +71,31 @@ class Routing:
         return tuple(sorted(found.values(), key=lambda path: (path.product, -path.quantity)))
 
     def flows(self, work: Work) -> Floats:
-        """Trips from each stop to each other stop."""
-        count = len(work.available)
-        origins, destinations, trips = self._legs(work)
-        flows = sums(origins * count + destinations, trips, count * count).reshape(count, count)
-        np.fill_diagonal(flows, 0.0)
-        return flows
+        """Weighed trips from each stop to each other stop."""
+        return self._chart(work, work.weight)
+
+    def trips_by(self, work: Work, vehicle: int) -> Floats:
+        """One vehicle's trips from each stop to each other stop."""
+        return self._chart(work, np.where(work.vehicle == vehicle, work.trips, 0.0))
 
     def travel_by_product(self, work: Work, distances: Floats) -> Floats:
-        origins, destinations, trips = self._legs(work)
+        """Trips x distance, from one matrix or from one for each haul."""
+        origins, destinations, steps, quantity = self._legs(work)
+        each = np.broadcast_to(distances, (len(work.hauls), *distances.shape[-2:]))
+        lengths = np.where(work.trips[steps] > 0, each[work.haul[steps], origins, destinations], 0.0)
         product = self.table.product[owners(self.table.first)]
-        return sums(product, trips * distances[origins, destinations], len(work.demand))
+        return sums(product, work.trips[steps] * quantity * lengths, len(work.demand))
 
-    def _legs(self, work: Work) -> tuple[Ints, Ints, Floats]:
-        """The leg that arrives at each step of each path. That of a first step has no trips."""
+    def _chart(self, work: Work, per_unit: Floats) -> Floats:
+        count = len(work.limit)
+        origins, destinations, steps, quantity = self._legs(work)
+        chart = sums(origins * count + destinations, per_unit[steps] * quantity, count * count).reshape(count, count)
+        np.fill_diagonal(chart, 0.0)
+        return chart
+
+    def _legs(self, work: Work) -> tuple[Ints, Ints, Ints, Floats]:
+        """The ends, step and good units of the leg that arrives at each step of each path. A first has no trips."""
         table = self.table
         stops = work.stop[table.choices]
         steps = np.searchsorted(work.first_choice, table.choices, side="right") - 1
-        return np.roll(stops, 1), stops, work.trips[steps] * table.quantity[owners(table.first)]
+        return np.roll(stops, 1), stops, steps, table.quantity[owners(table.first)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.routing.generation import TOLERANCE, Solution
+from fractaldsl.solver.routing.lengths import lengths_of
 from fractaldsl.solver.routing.master import Program
 from fractaldsl.solver.routing.pieces import NO_SHARES, Shares, whole_paths
 from fractaldsl.solver.routing.pool import Pool
@@ -34,15 +35,16 @@ class Router:
     ) -> Routing:
         """The routing with the least overload, then the least missed targets, then the least travel.
 
+        `distances` is one matrix, or one for each of the work's hauls.
         `cells` comes from `stop_cells`. With `fresh`, the result depends on no earlier call. `prices` is a guess at the
         result's. `rough` lets a large shop stop sooner, within about a percent of the optimum.
         """
-        work, distances = self._work, np.require(distances, np.float64, ["C", "W"])
+        work, distances = self._work, lengths_of(self._work, distances)
         if fresh:
             self._pool = Pool(self._stop)
         if self._cells is None or (self._aimed.any() and not np.array_equal(cells, self._cells)):
             self._cells, self._streams = cells.copy(), streams_of(work, cells)
-        streams, no_prices = self._streams, np.zeros(len(distances))
+        streams, no_prices = self._streams, np.zeros(len(work.limit))
 
         alone = np.flatnonzero(~self._decided[streams.product])
         nodes = Pricing(streams, alone, distances, no_prices).paths(alone)
@@ -50,7 +52,7 @@ class Router:
         nothing = np.zeros(len(work.demand))
         solution = Solution(NO_SHARES, no_prices, nothing, nothing, gap=0.0, columns=0)
         if self._decided.any():
-            room = work.available - direct.loads(streams, len(distances))
+            room = work.limit - direct.loads(streams, len(work.limit))
             program = Program(work, streams, self._decided.astype(np.float64), self._aimed, room, self._partial)
             solution = self._pool.solve(program, distances, prices, rough)
         return self._routing(direct, solution, distances)
@@ -62,9 +64,9 @@ class Router:
         routed = sums(product, share, len(work.demand))
         unmet = np.where(routed > 0, solution.unmet, 1.0)
         shares = Shares(paths, share * (1 - unmet[product]) / routed[product])  # what was dust goes to the rest
-        loads, score = shares.loads(streams, len(distances)), shares.travel(streams, distances)
-        excess = loads - work.available
-        overload = float(excess[excess > TOLERANCE * work.available].sum())
+        loads, score = shares.loads(streams, len(work.limit)), shares.travel(streams, distances)
+        excess = loads - work.limit
+        overload = float(excess[excess > TOLERANCE * work.limit].sum())
         return Routing(
             score=score,
             bound=max(score - solution.gap, 0.0),
@@ -86,5 +88,5 @@ def _sort_products(work: Work, partial: bool) -> tuple[Flags, Flags]:
         return (np.bincount(product_of[where], minlength=len(work.demand)) > 0) & (work.demand > 0)
 
     stranded = with_a_step(choices == 0)
-    competes = with_a_step(owners(work.first_choice)[(work.hours > 0) & np.isfinite(work.available[work.stop])])
+    competes = with_a_step(owners(work.first_choice)[(work.hours > 0) & np.isfinite(work.limit[work.stop])])
     return stranded, ~stranded & (has_targets(work) | (competes & (with_a_step(choices > 1) | partial)))

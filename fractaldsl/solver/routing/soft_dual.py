@@ -24,7 +24,7 @@ class SoftDual:
         self._program, self._distances, self._slot, self._live = program, distances, slot, program.live_streams
         self._limited = np.isfinite(program.room)
         self.prices = np.where(self._limited, prices, 0.0)
-        trips = np.add.reduceat(work.trips, work.first_step[:-1]).max()
+        trips = np.add.reduceat(work.weight, work.first_step[:-1][np.diff(work.first_step) > 0]).max()
         self._penalty = 4 * (trips or 1.0) * max(distances.max(), slot)
         self.splitter = Splitter(program, self._penalty)
         self._aim = _loads_to_aim_at(program)

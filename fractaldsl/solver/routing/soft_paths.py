@@ -64,7 +64,9 @@ def _odds(
     for node in range(low, high):
         cost = reach[node]
         if after >= 0:
-            cost += streams.trips[layer + 1] * distances[streams.stop[node], streams.stop[after]]
+            cost += (
+                streams.trips[layer + 1] * distances[streams.row[layer + 1] + streams.stop[node], streams.stop[after]]
+            )
             if leaves and not follows(streams.history[node], streams.node_cell[after], streams.history[after]):
                 cost = np.inf
         odds[node - low] = cost
@@ -91,10 +93,10 @@ def _spread(streams: Streams, which: Ints, prices: Floats, soft: _Softness, labe
             reach[node] = prices[stop[node]] * streams.load[node]
         for layer in range(first + 1, last + 1):
             before, low, high = first_node[layer - 1], first_node[layer], first_node[layer + 1]
-            trips = streams.trips[layer]
+            trips, base = streams.trips[layer], streams.row[layer]
             if low - before == 1 and not leaves:
                 for node in range(low, high):
-                    reach[node] = reach[before] + trips * distances[stop[before], stop[node]]
+                    reach[node] = reach[before] + trips * distances[base + stop[before], stop[node]]
                     reach[node] += prices[stop[node]] * streams.load[node]
                 continue
             heat, least = softness * trips, np.inf
@@ -106,13 +108,13 @@ def _spread(streams: Streams, which: Ints, prices: Floats, soft: _Softness, labe
                 share = math.exp((least - reach[source]) / heat) if reach[source] < least + _FAINT * heat else 0.0
                 weight[source] = share
                 if share > 0.0 and streams.consecutive[layer] and not leaves:
-                    row, column, target = np.uint64(stop[source]), np.uint64(stop[low]), np.uint64(low)
+                    row, column, target = np.uint64(base + stop[source]), np.uint64(stop[low]), np.uint64(low)
                     for step in range(np.uint64(high - low)):
                         total[target + step] += share * nearness[row, column + step]
                 elif share > 0.0:
                     for node in range(low, high):
                         if not leaves or follows(history[source], node_cell[node], history[node]):
-                            total[node] += share * nearness[stop[source], stop[node]]
+                            total[node] += share * nearness[base + stop[source], stop[node]]
             for node in range(low, high):
                 if total[node] > _TRUSTED:
                     reach[node] = least - heat * math.log(total[node])
@@ -125,6 +127,7 @@ def _spread(streams: Streams, which: Ints, prices: Floats, soft: _Softness, labe
             flow[node] = odds[node - first_node[last]]
         for layer in range(last, first, -1):
             before, low, high = first_node[layer - 1], first_node[layer], first_node[layer + 1]
+            base = streams.row[layer]
             if low - before == 1:
                 flow[before] = 1.0
                 continue
@@ -133,13 +136,13 @@ def _spread(streams: Streams, which: Ints, prices: Floats, soft: _Softness, labe
             for source in range(before, low):
                 drawn = 0.0
                 if weight[source] > 0.0 and streams.consecutive[layer] and not leaves:
-                    row, column = np.uint64(stop[source]), np.uint64(stop[low])
+                    row, column = np.uint64(base + stop[source]), np.uint64(stop[low])
                     for step in range(np.uint64(high - low)):
                         drawn += odds[step] * nearness[row, column + step]
                 elif weight[source] > 0.0:
                     for node in range(low, high):
                         if not leaves or follows(history[source], node_cell[node], history[node]):
-                            drawn += odds[node - low] * nearness[stop[source], stop[node]]
+                            drawn += odds[node - low] * nearness[base + stop[source], stop[node]]
                 flow[source] = weight[source] * drawn
             for node in range(low, high):
                 if total[node] <= _TRUSTED and flow[node] > 1e-20:

@@ -25,7 +25,9 @@ class Streams(NamedTuple):
     """For each stream, whether its paths must leave a cell. Only then does `history` limit the legs."""
     first_layer: Ints
     trips: Floats
-    """For each layer, the trips that arrive at it."""
+    """For each layer, the weighed trips that arrive at it."""
+    row: Ints
+    """For each layer, the row of the lengths at which those of its haul begin."""
     first_node: Ints
     consecutive: Flags
     """For each layer, whether its stops are consecutive numbers, which lets the kernels read distances in runs."""
@@ -93,7 +95,8 @@ def streams_of(work: Work, cells: Ints) -> Streams:
         cell=cell[new_stream],
         leaves=(cell[new_stream] == OPEN) & has_targets(work)[product] & work.band,
         first_layer=np.append(layer[new_stream], len(first_node) - 1),
-        trips=(work.trips[step] * demand)[new_layer],
+        trips=(work.weight[step] * demand)[new_layer],
+        row=work.haul[step[new_layer]] * len(work.limit),
         first_node=first_node,
         consecutive=np.bincount(layer[breaks], minlength=len(first_node) - 1) == 0,
         choice=choice,

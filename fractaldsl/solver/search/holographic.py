@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from fractaldsl.solver.work import Work
+from fractaldsl.solver.work import NO_VEHICLE, Haul, Work
 
 
 def holographic_work(work: Work) -> Work:
@@ -12,7 +12,7 @@ def holographic_work(work: Work) -> Work:
     flow from the nearest of the type before. Both count half, so that the trips add up to the real ones."""
     between: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = defaultdict(float)
     stops = [tuple(choices.tolist()) for choices in np.split(work.stop, work.first_choice[1:-1])]
-    trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
+    trips = work.weight * np.repeat(work.demand, np.diff(work.first_step))
     for step in np.flatnonzero(trips):
         between[stops[work.source[step]], stops[step]] += trips[step]
     legs: list[tuple[tuple[int, ...], tuple[int, ...], float]] = []
@@ -28,6 +28,10 @@ def holographic_work(work: Work) -> Work:
         cocv=np.ones(len(legs)),
         first_step=2 * np.arange(len(legs) + 1, dtype=np.int64),
         trips=np.tile([0.0, 1.0], len(legs)),
+        weight=np.tile([0.0, 1.0], len(legs)),
+        vehicle=np.full(len(steps), NO_VEHICLE, dtype=np.int64),
+        haul=np.zeros(len(steps), dtype=np.int64),
+        hauls=(Haul(),),
         source=np.repeat(2 * np.arange(len(legs), dtype=np.int64), 2),
         first_choice=np.cumsum([0, *map(len, steps)], dtype=np.int64),
         stop=stop,

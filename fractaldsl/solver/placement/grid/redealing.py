@@ -18,7 +18,7 @@ class Redealing:
     def __init__(self, shop: Shop, allocation: Allocation, work: Work) -> None:
         named = names_in_routes(shop)
         self._kinds = [
-            None if unit.common else (unit.id if unit.id in named else unit.type, unit.available)
+            None if unit.common else (unit.id if unit.id in named else unit.type, unit.plannable)
             for unit in allocation.machines
         ]
         self._work, self.has_targets = work, bool(has_targets(work).any())

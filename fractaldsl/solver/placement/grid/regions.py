@@ -190,5 +190,5 @@ def _trips_between_cells(work: Work, cells: Ints, count: int) -> Floats:
     choices = np.diff(work.first_choice)
     shares = np.zeros((len(choices), count + len(group) - len(cells)))
     np.add.at(shares, (np.repeat(np.arange(len(choices)), choices), group[work.stop]), 1 / np.repeat(choices, choices))
-    trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
+    trips = work.weight * np.repeat(work.demand, np.diff(work.first_step))
     return np.asarray(shares[work.source].T @ (shares * trips[:, None]))

@@ -1,0 +1,92 @@
+"""What the vehicles carry, how many that takes, what it costs, and the traffic in the aisles."""
+
+import math
+
+import numpy as np
+import shapely
+
+from fractaldsl.audit.flows import EXACT, travelled
+from fractaldsl.audit.subject import Faults, Subject
+
+
+def _differ(one: float, other: float) -> bool:
+    return not math.isclose(one, other, rel_tol=EXACT, abs_tol=1e-9)
+
+
+def carried(subject: Subject) -> Faults:
+    needs = {vehicle.name: vehicle.needs for vehicle in subject.shop.vehicles}
+    reported = {each.vehicle: (each.distance, each.trips) for each in subject.plan.carried}
+    for name, chart in subject.charts.items() if needs else ():
+        (distance, trips), (low, high) = reported.get(name, (0, 0)), travelled(subject, chart, needs.get(name or "", 0))
+        if _differ(trips, chart.sum()) or not low <= distance <= high:
+            yield f"the loaded trips of {name or 'the legs with no vehicle'} do not follow from the paths"
+
+
+def used(subject: Subject) -> Faults:
+    if [use.name for use in subject.plan.vehicles] != [vehicle.name for vehicle in subject.shop.vehicles]:
+        yield "the plan's vehicles are not the shop's"
+        return
+    loaded = {each.vehicle: each.distance for each in subject.plan.carried}
+    for vehicle, use in zip(subject.shop.vehicles, subject.plan.vehicles, strict=True):
+        chart = subject.charts[vehicle.name]
+        returns = np.einsum("hi,jk->ij", chart.sum(axis=0, keepdims=True), chart.sum(axis=1, keepdims=True))
+        low, high = travelled(subject, returns / (chart.sum() or 1.0), vehicle.needs, empty=True)
+        if _differ(use.trips, chart.sum()) or _differ(use.loaded, loaded.get(use.name, 0.0)):
+            yield f"{use.name} reports other loaded trips than it carries"
+        if not low <= use.empty <= high:
+            yield f"{use.name} reports {use.empty:.9g} of empty travel, but its trips give {(low + high) / 2:.9g}"
+        hours, each = (use.loaded + use.empty) / vehicle.speed + use.trips * vehicle.pickup, vehicle.available
+        if _differ(use.hours, hours) or _differ(use.cost or 0.0, hours * (vehicle.cost or 0.0)):
+            yield f"the hours or the cost of {use.name} do not follow from its travel"
+        share = hours / (each * vehicle.max_load)
+        if each < math.inf and (use.needed is None or not share * (1 - EXACT) <= use.needed < share + 1):
+            yield f"{use.name} has work for {share:.6g} vehicles, but {use.needed} are said to be needed"
+
+
+def objective(subject: Subject) -> Faults:
+    plan, shop = subject.plan, subject.shop
+    if plan.objective is None:
+        return
+    terms = dict(plan.objective.terms)
+    if not plan.objective.bound <= plan.objective.total * (1 + EXACT) + 1e-9:
+        yield f"the objective's bound of {plan.objective.bound:.9g} is above its total"
+    if not shop.vehicles and _differ(terms.get("travel", plan.score), plan.score):
+        yield "the objective's travel is not the score"
+    named = {vehicle.name: vehicle for vehicle in shop.vehicles}
+    for each in plan.carried:
+        carrier = named[each.vehicle] if each.vehicle else shop.handling or shop.vehicles[0]
+        hours = each.distance / carrier.speed + each.trips * carrier.pickup
+        term = f"by {each.vehicle}" if each.vehicle else "handling"
+        if _differ(terms.get(term, 0.0), hours if plan.objective.unit == "h" else hours * (carrier.cost or 0.0)):
+            yield f"the objective's term `{term}` does not follow from the loaded trips"
+
+
+def traffic(subject: Subject) -> Faults:
+    """Every stretch lies on its aisle, and with the ways to and from the aisles they make up the score."""
+    plan = subject.plan
+    if not plan.traffic:
+        return
+    lines: dict[str, list[shapely.LineString]] = {}
+    for aisle in plan.floor.aisles:
+        lines.setdefault(aisle.name, []).append(shapely.LineString(aisle.path))
+    aisles = {name: shapely.MultiLineString(parts) for name, parts in lines.items()}
+    own = [[aisles.get(stretch.aisle)] for stretch in plan.traffic]
+    ends = shapely.points(np.array([stretch.ends for stretch in plan.traffic]))
+    if not shapely.dwithin(np.array(own, dtype=object), ends, subject.tolerance).all():
+        yield "a stretch of traffic does not lie on its aisle"
+    along = sum(stretch.trips * math.dist(*stretch.ends) for stretch in plan.traffic)
+    total, trips = along + _to_and_from_aisles(subject), sum(chart.sum() for chart in subject.charts.values())
+    if abs(total - plan.score) > EXACT * plan.score + trips * subject.tolerance:
+        yield f"the traffic in the aisles adds up to {total:.9g}, but the score is {plan.score:.9g}"
+
+
+def _to_and_from_aisles(subject: Subject) -> float:
+    spots = {m.id: (body.front, m.access) for body in subject.bodies for m in body.members}
+    spots |= {dock.name: (dock.at, dock.access) for dock in subject.plan.floor.docks}
+    place = {m.id: body.name for body in subject.bodies for m in body.members}
+    leaving = place | {step.name: step.back for step in subject.shop.floor.outside}
+    arriving = place | {step.name: step.leave for step in subject.shop.floor.outside}
+    starts, ends = ([side.get(stop, stop) for stop in subject.stops] for side in (leaving, arriving))
+    stub = {name: math.dist(origin, access or origin) for name, (origin, access) in spots.items()}
+    both = np.add.outer([stub[name] for name in starts], [stub[name] for name in ends])
+    return float((sum(subject.charts.values()) * both * (np.array(starts)[:, None] != np.array(ends))).sum())

@@ -1,0 +1,89 @@
+"""`needs`: a machine that a wide vehicle serves stands at an aisle which that vehicle can get to.
+
+A given layout is not held to this. Routing measures each vehicle's own ways, and names a stop that has none.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.links import links_from, reached
+from fractaldsl.geometry.shapes import paved
+from fractaldsl.model.bill import deliveries_of
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Hall
+from fractaldsl.model.shop import Shop, Step
+from fractaldsl.rules.tables import Barred, RuleTables
+
+
+def widths_needed(shop: Shop) -> dict[str, float]:
+    """For each type, machine, dock and outside step that a route names, the widest vehicle that comes to it."""
+    needs, widths = {vehicle.name: vehicle.needs for vehicle in shop.vehicles}, defaultdict[str, float](float)
+    for vehicle, steps in _legs(shop) if any(needs.values()) else ():
+        for option in (option for step in steps for option in step.options if needs.get(vehicle or "")):
+            widths[option.name] = max(widths[option.name], needs[vehicle or ""])
+    return dict(widths)
+
+
+def _legs(shop: Shop) -> Iterator[tuple[str | None, tuple[Step, Step]]]:
+    products = shop.products
+    for product in (product for product in products if product.demand > 0):
+        yield from ((leg.vehicle, (product.route[leg.step], product.route[leg.successor])) for leg in product.legs)
+    for each in (each for each in deliveries_of(products) if products[each.parent].demand > 0):
+        yield each.vehicle, (products[each.component].route[-1], products[each.parent].route[each.step])
+
+
+def constrain(shop: Shop, tables: RuleTables) -> None:
+    widths = widths_needed(shop) if shop.floor.distance == "aisle" else {}
+    served: dict[float, set[int]] = defaultdict(set)
+    for index, machine in enumerate(tables.machines):
+        served[max(widths.get(machine.type, 0.0), widths.get(machine.id, 0.0))].add(index)
+    for needs in sorted(served.keys() - {0.0}):
+        docks = frozenset(name for name, width in widths.items() if width >= needs)
+        shape = partial(_out_of_reach, needs, docks, shop.floor.placement == "grid", shop.metre)
+        tables.barred.append(Barred(shape, frozenset(served[needs])))
+
+
+def _out_of_reach(needs: float, docks: frozenset[str], on_grid: bool, metre: float, hall: Hall) -> BaseGeometry:
+    """In rows, the edges of the other aisles; on a grid, the floor that is nearest to them."""
+    from fractaldsl.geometry.network import AisleNetwork
+
+    if not any(aisle.width < needs for aisle in hall.aisles):
+        return shapely.Polygon()
+    network = AisleNetwork(hall, metre)
+    wide = [piece for piece in network.pieces if network.admits(piece, needs)]
+    if not wide:  # barring everything would hide the cause
+        return shapely.Polygon()
+    links = links_from(pair for piece in wide for pair in ((piece.start, piece.end), (piece.end, piece.start)))
+    at_docks = [network.pieces[network.access(dock.at).piece] for dock in hall.docks if dock.name in docks]
+    joined = max(
+        (reached(links, piece.start) for piece in wide),
+        key=lambda part: (
+            sum(p.start in part or p.end in part for p in at_docks),
+            sum(p.length for p in wide if p.start in part),
+        ),
+    )
+    usable = [piece for piece in wide if piece.start in joined]
+    others = [piece for piece in network.pieces if piece not in usable]
+    if on_grid:
+        return _nearer_to([p.ends for p in others], [p.ends for p in usable], 0.25 * metre, hall)
+    edges = (paved(replace(p.aisle, path=p.ends, width=p.aisle.width + 0.02 * metre)) for p in others)
+    return shapely.union_all(list(edges))
+
+
+def _nearer_to(
+    lines: list[tuple[Point, Point]], rivals: list[tuple[Point, Point]], step: float, hall: Hall
+) -> BaseGeometry:
+    own, other = (
+        set(map(tuple, shapely.get_coordinates(shapely.MultiLineString(each).segmentize(step)).round(6).tolist()))
+        for each in (lines, rivals)
+    )
+    points = [*sorted(own - other), *sorted(other)]
+    nearest = shapely.voronoi_polygons(
+        shapely.MultiPoint(points), extend_to=shapely.Polygon(hall.outline), ordered=True
+    )
+    return shapely.union_all(shapely.make_valid(shapely.get_parts(nearest)[: len(own - other)]))

@@ -1,0 +1,94 @@
+"""What the vehicles do in a routed layout: loaded and empty travel, hours, and how many it takes."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from fractaldsl.geometry.travel import Travel
+from fractaldsl.model.diagnostic import Diagnostic, raise_errors
+from fractaldsl.model.plan import Carried, Plan, Traffic, VehicleUse
+from fractaldsl.model.shop import Shop, Vehicle
+from fractaldsl.model.spelling import quoted
+from fractaldsl.model.wording import counted, figure, number
+from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.routing.result import Routing
+from fractaldsl.solver.work import NO_VEHICLE, Work
+
+
+class Haulage:
+    """The loaded trips between different stops, by vehicle."""
+
+    def __init__(self, shop: Shop, travel: Travel, work: Work, routing: Routing) -> None:
+        self._shop, self._travel = shop, travel
+        numbered: list[tuple[int, Vehicle | None]] = [(NO_VEHICLE, None), *enumerate(shop.vehicles)]
+        self._flows = [(vehicle, routing.trips_by(work, index)) for index, vehicle in numbered]
+        raise_errors(
+            error for vehicle, flows in self._flows if vehicle and (error := self._unreachable(vehicle, flows))
+        )
+
+    def carried(self) -> tuple[Carried, ...]:
+        return tuple(
+            Carried(vehicle.name if vehicle else None, self._loaded(vehicle, flows), float(flows.sum()))
+            for vehicle, flows in self._flows
+            if vehicle or (self._shop.vehicles and flows.any())
+        )
+
+    def uses(self) -> tuple[VehicleUse, ...]:
+        return tuple(self._use(vehicle, flows) for vehicle, flows in self._flows if vehicle)
+
+    def traffic(self) -> tuple[Traffic, ...]:
+        return self._travel.traffic([(vehicle.needs if vehicle else 0.0, flows) for vehicle, flows in self._flows])
+
+    def _loaded(self, vehicle: Vehicle | None, flows: Floats) -> float:
+        used = flows > 0
+        return float(flows[used] @ self._travel.by(vehicle).matrix[used])
+
+    def _empty_trips(self, flows: Floats) -> Floats:
+        """First come, first served: the next load waits at any stop in the proportion in which loads do."""
+        return np.outer(flows.sum(axis=0), flows.sum(axis=1)) / (flows.sum() or 1.0)
+
+    def _use(self, vehicle: Vehicle, flows: Floats) -> VehicleUse:
+        trips, loaded, returns = float(flows.sum()), self._loaded(vehicle, flows), self._empty_trips(flows)
+        empty = float(returns[returns > 0] @ self._travel.by(vehicle).empty[returns > 0])
+        hours, each = vehicle.hours(loaded + empty, trips), vehicle.available * vehicle.max_load
+        needed = math.ceil(hours / each * (1 - 1e-9)) if each < math.inf else None
+        cost = None if vehicle.cost is None else hours * vehicle.cost
+        return VehicleUse(vehicle.name, trips, loaded, empty, hours, cost, needed)
+
+    def _unreachable(self, vehicle: Vehicle, flows: Floats) -> Diagnostic | None:
+        """Names the stop with the most trips that cannot be made."""
+        travel, unit = self._travel.by(vehicle), self._shop.unit
+        if travel is self._travel:
+            return None
+        stuck = np.where(np.isinf(travel.matrix), flows, 0.0)
+        if not stuck.any():
+            stuck = np.where(np.isinf(travel.empty), self._empty_trips(flows), 0.0)
+        if not stuck.any():
+            return None
+        names, missing = list(travel.spots_of), np.isinf(travel.matrix)
+        source, target = divmod(int(stuck.argmax()), len(names))
+        ends = [(source, travel.aisle_at(names[source], leaving=True)), (target, travel.aisle_at(names[target]))]
+        ends.sort(key=lambda end: (end[1].width >= vehicle.needs, -missing[end[0]].sum() - missing[:, end[0]].sum()))
+        (stop, aisle), (other, _) = ends
+        needs = f"{number(vehicle.needs)} {unit}"
+        why, widen = f"no way {needs} wide joins it to {names[other]}", "the aisles between them"
+        if aisle.width < vehicle.needs:
+            why = f"it needs {needs}, and aisle {aisle.name} there is {number(aisle.width)} {unit} wide"
+            widen = "that aisle"
+        message = f"vehicle `{quoted(vehicle.name)}` cannot reach {names[stop]}: {why}"
+        cure = f"Widen {widen}, move {names[stop]} to a wider one, or carry those legs `by` another vehicle."
+        related = ((aisle.span, "the aisle"),) if aisle in self._shop.floor.aisles else ()
+        return Diagnostic("E680", message, vehicle.span, cure, related)
+
+
+def too_few_vehicles(plan: Plan) -> Iterator[Diagnostic]:
+    for vehicle, use in zip(plan.shop.vehicles, plan.vehicles, strict=True):
+        if vehicle.count is not None and use.needed is not None and use.needed > vehicle.count:
+            hours = figure(vehicle.count * vehicle.available * vehicle.max_load)
+            message = (
+                f"`{quoted(vehicle.name)}` has {figure(use.hours)} h of driving and loading, but {hours} h on "
+                f"{counted(vehicle.count, 'vehicle')}: it needs {use.needed}"
+            )
+            cure = f"Give it `count {use.needed}` or more `hours`, or carry more at a time with `transfer`."
+            yield Diagnostic("W681", message, vehicle.span, cure)
