@@ -34,13 +34,13 @@ def test_limits_follow_from_the_mean_utilisation(loads, saw, mill):
 
 
 def test_a_tied_step_raises_its_own_type_and_no_other():
-    tied = "product a { demand 80; route saw-1 1 h } product b { demand 40; route saw 1 h -> mill 90 min }"
+    tied = "product a { demand 80; route saw-1 1 h }; product b { demand 40; route saw 1 h -> mill 90 min }"
     assert limits(scored(LINE.format(loads="even", products=tied))) == pytest.approx([80, 80, 30, 30])
 
 
 def test_the_types_concerned_rise_by_one_fraction():
     """The saws need 2/3 of the way from 60 to 90 h, and the mills only 1/6 of that from 30 h."""
-    tied = "product a { demand 80; route saw-1 1 h -> mill-1 30 min } product b { demand 40; route saw 1 h -> mill 30 min }"
+    tied = "product a { demand 80; route saw-1 1 h -> mill-1 30 min }; product b { demand 40; route saw 1 h -> mill 30 min }"
     assert limits(scored(LINE.format(loads="even", products=tied))) == pytest.approx([80, 80, 70, 70])
 
 

@@ -65,7 +65,7 @@ def test_the_search_keeps_machines_where_their_vehicle_can_go(grid):
     """The dock lies at the mouth of the narrow aisles, which would hold the machines nearest to it."""
     text = f"""
     vehicle fork {{ speed 1 m/s; needs 3 m }}
-    machine a {{ size 2 x 2 }} machine b {{ size 2 x 2 }} machine c {{ size 2 x 2 }} machine d {{ size 2 x 2 }}
+    machine a {{ size 2 x 2 }}; machine b {{ size 2 x 2 }}; machine c {{ size 2 x 2 }}; machine d {{ size 2 x 2 }}
     product p {{ demand 10; by fork; route in -> a -> in -> b -> in -> c -> in -> d -> in }}
     cells {{ count none }}
     floor {{
