@@ -39,14 +39,14 @@ class Travel:
     def matrix(self) -> NDArray[np.float64]:
         """From each stop to each: the machines as given, then the docks, then the outside steps."""
         arrive, leave = self._spots
-        matrix = self.between[np.ix_(leave, arrive)]
+        matrix: NDArray[np.float64] = self.between[np.ix_(leave, arrive)]
         np.fill_diagonal(matrix, 0.0)
         return matrix
 
     @cached_property
     def empty(self) -> NDArray[np.float64]:
         """From where a load is set down at each stop to where one is picked up at each."""
-        return self.between[np.ix_(*self._spots)]
+        return np.asarray(self.between[np.ix_(*self._spots)])
 
     @property
     def _spots(self) -> NDArray[np.int64]:

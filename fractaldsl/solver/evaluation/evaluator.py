@@ -16,6 +16,7 @@ from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.evaluation.costs import objective_of
+from fractaldsl.solver.evaluation.outlook import outlook_of
 from fractaldsl.solver.evaluation.routed import PlanRouter
 from fractaldsl.solver.evaluation.vehicles import Haulage, too_few_vehicles
 from fractaldsl.solver.evaluation.violations import broken_rules, shortfalls
@@ -23,6 +24,7 @@ from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.planning.areas import cell_shapes, cells_of_places
 from fractaldsl.solver.routing.products import routed_products
+from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.solver.work import Work, stop_cells, work_of
 
 
@@ -37,6 +39,7 @@ class Evaluator:
         self.shop, self.allocation, self.hall = shop, allocation, hall
         self.work = work_of(shop, allocation) if work is None else work
         self._floor, self._router = HallShapes(shop, hall), PlanRouter(shop, allocation, self.work)
+        self._timed = TimedShop(shop, allocation)
 
     @classmethod
     def of_layout(cls, shop: Shop, layout: Layout) -> "Evaluator":
@@ -97,7 +100,9 @@ class Evaluator:
         found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
         warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan))
         objective = objective_of(plan, (routing.score - routing.bound) * work.rate)
-        return replace(plan, objective=objective, violations=found, warnings=warnings)
+        own = {vehicle.name: travel.by(vehicle).matrix for vehicle in shop.vehicles if travel.by(vehicle) is not travel}
+        outlook = outlook_of(plan, self._timed, travel.matrix, own)
+        return replace(plan, objective=objective, outlook=outlook, violations=found, warnings=warnings)
 
 
 def _covered(machines: Sequence[Machine], cell: str) -> tuple[Ring, ...]:

@@ -46,7 +46,7 @@ class Haulage:
 
     def _empty_trips(self, flows: Floats) -> Floats:
         """First come, first served: the next load waits at any stop in the proportion in which loads do."""
-        return np.outer(flows.sum(axis=0), flows.sum(axis=1)) / (flows.sum() or 1.0)
+        return np.outer(flows.sum(axis=0) / (flows.sum() or 1.0), flows.sum(axis=1))
 
     def _use(self, vehicle: Vehicle, flows: Floats) -> VehicleUse:
         trips, loaded, returns = float(flows.sum()), self._loaded(vehicle, flows), self._empty_trips(flows)

@@ -64,7 +64,7 @@ class _Levelling:
             rise = self._common_rise(in_brief(self._givens, self._tasks), low, most)
             if rise is None:  # targets that no limits could meet raise none
                 rise = self._common_rise(self._untargeted, low, most) or {}
-            level = [part_way(*ends, rise.get(g, 0.0)) for *ends, g in zip(level, most, self._groups, strict=True)]
+            level = [part_way(a, b, rise.get(g, 0.0)) for a, b, g in zip(level, most, self._groups, strict=True)]
         return [
             part_way(unit.plannable, unit.available, beyond[group]) if group in beyond else limit
             for unit, group, limit in zip(self._units, self._groups, level, strict=True)

@@ -15,7 +15,7 @@ def lengths_of(work: Work, distances: Floats) -> Floats:
     if distances.ndim == 2 and len(work.hauls) == 1:
         return np.require(distances, np.float64, ["C", "W"])
     pickups = np.array([haul.pickup for haul in work.hauls])[:, None, None] * (1 - np.eye(count))
-    lengths = (distances + pickups).reshape(-1, count)
+    lengths: Floats = (distances + pickups).reshape(-1, count)
     missing = np.isinf(lengths)
     lengths[missing] = _NO_WAY * (lengths.max(where=~missing, initial=0.0) or 1.0)
     return lengths
