@@ -7,7 +7,7 @@ from typing import Any
 from fractaldsl import api
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import warn
-from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.places import accepted_file, other_owner, output_folder
 from fractaldsl.cli.plan_file import WrittenPlan, read_plan
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
@@ -52,7 +52,9 @@ def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
     message = f"there is no built layout: {path} does not exist"
     built = _written_plan(shop, folder)
     # Shops in different folders that share a file name share a build folder too.
-    if built and built.title != shop.title:
+    if other := other_owner(file, folder):
+        message = f"the last build in {folder} is of {other}, not of {file}"
+    elif built and built.title != shop.title:  # a folder of release 0.1.0 names no owner
         message = f"the last build in {folder} is of {in_quotes(built.title)}, not of {in_quotes(shop.title)}"
     elif path.exists():
         shop, layout = open_layout(shop, path)

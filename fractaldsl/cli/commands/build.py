@@ -10,7 +10,7 @@ from fractaldsl import api
 from fractaldsl.cli import accepted, options, receipts, status
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say, warn
-from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.places import accepted_file, folder_to_write, mark_owner, output_folder
 from fractaldsl.cli.results import deliver
 from fractaldsl.cli.running import Ended, run
 from fractaldsl.cli.shops import open_shop
@@ -48,7 +48,18 @@ def build(
     settings: dict[str, Any] = {"method": method, "effort": effort, "seed": seed, "keep": keep, "spread": spread}
     settings |= {"baseline": baseline, "start": start, "moves": moves}
     kinds = options.kinds(only)
-    job = _Build(file, output_folder(file, out), settings, fresh, kinds, time_limit, jobs, scheduler, force, quiet)
+    job = _Build(
+        file,
+        output_folder(file, out) if check else folder_to_write(file, out),
+        settings,
+        fresh,
+        kinds,
+        time_limit,
+        jobs,
+        scheduler,
+        force,
+        quiet,
+    )
     once = job.check if check else job.write
     if watch:
         return keep_building(once, file, [accepted_file(file), *(Path(name) for name in (start, baseline) if name)])
@@ -87,6 +98,8 @@ class _Build:
             warn(f"Interrupted. The best plan so far is in {self.folder / 'interrupted'}.")
             return status.INTERRUPTED
         ending = deliver(plan, self.folder, self.only, self.force, self.quiet)
+        if self.folder == output_folder(self.file):
+            mark_owner(self.file, self.folder)
         if lock is not None:
             receipts.remember(self.folder, lock, replacing=follows)
         return ending

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fractaldsl import api
 from fractaldsl.cli import options, status
-from fractaldsl.cli.places import output_folder
+from fractaldsl.cli.places import folder_to_write
 from fractaldsl.cli.results import deliver
 from fractaldsl.cli.running import run
 from fractaldsl.cli.shops import open_shop, standing_layout
@@ -45,4 +45,4 @@ def score(
     if interrupted:
         return status.INTERRUPTED
     name = given.name if layout is None or given in shop.layouts else Path(layout).stem
-    return deliver(plan, output_folder(file, out, f"score-{name}"), options.kinds(only), force, quiet)
+    return deliver(plan, folder_to_write(file, out, f"score-{name}"), options.kinds(only), force, quiet)

@@ -11,7 +11,7 @@ from fractaldsl.geometry.rings import area_of
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.spelling import listed
+from fractaldsl.model.spelling import in_quotes, listed
 from fractaldsl.model.wording import OutlineNote, counted, figure, point
 
 _MOST_LINES = 12
@@ -115,7 +115,7 @@ def _idle_cells(plan: Plan) -> list[str]:
 def _against(plan: Plan, baseline: Baseline) -> None:
     difference, handled = change_of(plan), carrying_of(plan)
     assert difference is not None
-    say(f"Against the layout {baseline.name}", "bold")
+    say(f"Against {in_quotes(baseline.name)}", "bold")
     say(f"  Score {change(baseline.score, plan.score)}")
     if handled and difference.hours is not None:
         say(f"  Handling hours {change(handled.hours - difference.hours, handled.hours)}")
