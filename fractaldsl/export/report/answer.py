@@ -2,11 +2,21 @@
 
 import math
 
-from fractaldsl.export.economics import Change, change_of, handling_of, intracell_share, move_cost_of, move_distance
-from fractaldsl.export.report.blocks import Block, Cell, KeyFigure, Section, Table
-from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.export.economics import (
+    Change,
+    carrying_of,
+    change_of,
+    intracell_share,
+    money,
+    move_cost_of,
+    move_distance,
+    per_year,
+)
+from fractaldsl.export.report.blocks import Block, Cell, KeyFigure, Pick, Section, Table
+from fractaldsl.export.report.figures import figure, in_currency, percent, periods, place, signed
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 
@@ -45,57 +55,69 @@ def _price(plan: Plan, baseline: Baseline, change: Change) -> str:
     moves = f"{counted(count, 'machine')} {'moves' if count == 1 else 'move'}"
     if change.payback is None:
         return f"{moves}."
-    return f"{moves}, which pays back in {_periods(plan, change.payback)}."
-
-
-def _periods(plan: Plan, count: float) -> str:
-    period = plan.shop.period
-    if period.lower() in ("period", "shift", "day", "week", "month", "quarter", "year"):
-        return f"{figure(count)} {period}{'s' * (figure(count) != '1')}"
-    return f"{figure(count)} × {period}"
+    return f"{moves}, which pays back in {periods(plan.shop.period, change.payback)}."
 
 
 def key_figures(plan: Plan) -> list[KeyFigure]:
-    shop, handled, change = plan.shop, handling_of(plan), change_of(plan)
+    shop, handled, change = plan.shop, carrying_of(plan), change_of(plan)
     per = f"per {shop.period}"
     figures = [KeyFigure("Score", f"{figure(plan.score)} {shop.unit}", f"in {figure(plan.trips)} trips {per}")]
     needed = sum(need.needed for need in plan.needs)
-    timed = [machine for machine in plan.machines if 0 < machine.available < math.inf]
+    timed = [machine for machine in plan.machines if 0 < machine.available < math.inf and machine.holds is None]
     figures.append(
         KeyFigure("Machines", f"{len(plan.machines):,}", f"the load needs {needed:,}" * bool(needed and timed))
     )
     if timed:
         mean = sum(machine.load for machine in timed) / sum(machine.available for machine in timed)
         figures.append(KeyFigure("Utilisation", percent(mean), f"at most {percent(max(m.utilisation for m in timed))}"))
+    if outlook := plan.outlook:
+        lots = f"with {figure(outlook.work_in_progress)} lots in progress"
+        figures.append(KeyFigure("Flow time", f"{figure(outlook.flow_time)} h", lots))
     if any(machine.cell for machine in plan.machines):
         figures.append(KeyFigure("Made in one cell", percent(intracell_share(plan)), "of all units"))
     if handled:
-        cost = "" if handled.cost is None else f", costing {figure(handled.cost)}"
+        cost = "" if handled.cost is None else f", costing {money(shop, handled.cost)}{_yearly(shop, handled.cost)}"
         figures.append(KeyFigure("Handling", f"{figure(handled.hours)} h", f"{per}{cost}"))
+    if fleet := [use for use in plan.vehicles if use.needed]:
+        kinds = listed([f"{use.needed} × {use.name}" for use in fleet], most=3)
+        figures.append(KeyFigure("Vehicles", f"{sum(use.needed or 0 for use in fleet):,}", kinds))
     if change and change.payback is not None and change.move_cost:
         figures.append(
-            KeyFigure("Payback", _periods(plan, change.payback), f"the moves cost {figure(change.move_cost)}")
+            KeyFigure(
+                "Payback",
+                periods(plan.shop.period, change.payback),
+                f"the moves cost {money(plan.shop, change.move_cost or 0.0)}",
+            )
         )
     return figures
 
 
+def _yearly(shop: Shop, amount: float) -> str:
+    year = per_year(shop, amount)
+    return "" if year is None else f" ({money(shop, year)} a year)"
+
+
 def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
-    unit, handled = plan.shop.unit, handling_of(plan)
+    unit, handled = plan.shop.unit, carrying_of(plan)
     totals = [(f"Travel ({unit})", plan.score, change.score), ("Trips", plan.trips, plan.trips - baseline.trips)]
     if handled and change.hours is not None:
         totals.append(("Handling hours", handled.hours, change.hours))
     if handled and handled.cost is not None and change.cost is not None:
-        totals.append(("Handling cost", handled.cost, change.cost))
-    rows: list[list[Cell]] = [
-        [name, now - by, now, f"{'+' * (round(by, 4) > 0)}{figure(round(by, 4))}"] for name, now, by in totals
-    ]
+        totals.append((in_currency(plan.shop, "Handling cost"), handled.cost, change.cost))
+    rows: list[list[Cell]] = [[name, now - by, now, signed(by)] for name, now, by in totals]
     blocks: list[Block] = [Table([f"Per {plan.shop.period}", baseline.name, "This plan", "Change"], rows)]
     if baseline.moves:
         moves: list[list[Cell]] = [
-            [move.machine, _where(move.before), _where(move.after), move_distance(move), move_cost_of(plan, move)]
+            [
+                Pick("machine", move.machine),
+                _where(move.before),
+                _where(move.after),
+                move_distance(move),
+                move_cost_of(plan, move),
+            ]
             for move in baseline.moves
         ]
-        header = ["Machine", "From", "To", f"Distance ({unit})", "Cost"]
+        header = ["Machine", "From", "To", f"Distance ({unit})", in_currency(plan.shop, "Cost")]
         blocks.append(Table(header, moves, "Moves", _payback(plan, change)))
     if baseline.added:
         blocks.append(f"New machines: {listed(baseline.added, most=30)}.")
@@ -104,19 +126,18 @@ def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
     return Section("Change and moves", blocks)
 
 
-def _where(place: Place) -> str:
-    x, y = (f"{round(value, 2) + 0.0:.12g}" for value in place.at)
-    cell = f", in {place.cell}" if place.cell else ""
-    return f"({x}, {y}) facing {_COMPASS.get(place.facing) or f'{place.facing:.4g}°'}{cell}"
+def _where(stand: Place) -> str:
+    cell = f", in {stand.cell}" if stand.cell else ""
+    return f"{place(stand.at)} facing {_COMPASS.get(stand.facing) or f'{stand.facing:.4g}°'}{cell}"
 
 
 def _payback(plan: Plan, change: Change) -> str:
     if change.unpriced:
         return f"For a payback, give a move_cost to {listed(change.unpriced)}."
-    cost = f"The moves cost {figure(change.move_cost)}"
+    cost = f"The moves cost {money(plan.shop, change.move_cost or 0.0)}"
     if change.cost is None:
         return f"{cost}. For a payback, give the shop a handling block with a cost."
     if change.payback is None:
         return f"{cost} and save no handling, so they do not pay back."
-    saving = f"{figure(-change.cost)} per {plan.shop.period}"
-    return f"{cost} and save {saving}: they pay back in {_periods(plan, change.payback)}."
+    saving = f"{money(plan.shop, -change.cost)} per {plan.shop.period}{_yearly(plan.shop, -change.cost)}"
+    return f"{cost} and save {saving}: they pay back in {periods(plan.shop.period, change.payback)}."

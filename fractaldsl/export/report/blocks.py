@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,17 @@ class Link:
     """A path from the report's folder, with `/` between its parts and nothing quoted."""
 
 
-Cell = str | float | Share | Alert | Link | None
+@dataclass(frozen=True)
+class Pick:
+    """A table cell that picks a machine or a product on the page's plan."""
+
+    kind: Literal["machine", "product"]
+    text: str
+    depth: int = 0
+    """How far it is indented."""
+
+
+Cell = str | float | Share | Alert | Link | Pick | None
 
 
 @dataclass(frozen=True)
@@ -119,6 +130,7 @@ class PlanExplorer:
     """A plan to zoom into, with its products and machines to pick. A page holds at most one."""
 
     svg: str
+    """Shown where scripts do not run, as in a mail's preview."""
     data: dict[str, object]
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from fractaldsl.export.report.blocks import Alert, BarPlot, HeatMap, LinePlot, Series, Table
+from fractaldsl.export.report.blocks import Alert, BarPlot, HeatMap, LinePlot, Link, Series, Table
 from fractaldsl.export.report.figures import figure
 
 WIDTH, HEIGHT = 520, 300
@@ -111,7 +111,7 @@ def heat_levels(heat: HeatMap) -> list[list[int]]:
 
 def flush_right(table: Table) -> list[bool]:
     def is_figure(cell: object) -> bool:
-        text = cell.text if isinstance(cell, Alert) else str(cell)
+        text = cell.text if isinstance(cell, Alert | Link) else str(cell)
         return cell is None or isinstance(cell, int | float) or bool(_FIGURE_AS_TEXT.fullmatch(text))
 
     columns = range(len(table.header))

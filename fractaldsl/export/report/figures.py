@@ -2,6 +2,8 @@
 
 import math
 
+from fractaldsl.model.floor import Point
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import rounded
 
 NO_VALUE = "–"
@@ -14,6 +16,25 @@ def figure(value: float | None) -> str:
     if abs(value) < 1e-9:
         return "0"
     return rounded(value).replace("-", "−")
+
+
+def signed(value: float) -> str:
+    return "+" * (round(value, 4) > 0) + figure(round(value, 4))
+
+
+def place(at: Point) -> str:
+    x, y = (f"{round(value, 2) + 0.0:.12g}" for value in at)
+    return f"({x}, {y})"
+
+
+def periods(period: str, count: float) -> str:
+    if period.lower() in ("period", "shift", "day", "week", "month", "quarter", "year"):
+        return f"{figure(count)} {period}{'s' * (figure(count) != '1')}"
+    return f"{figure(count)} × {period}"
+
+
+def in_currency(shop: Shop, heading: str) -> str:
+    return f"{heading} ({shop.currency})" if shop.currency else heading
 
 
 def percent(share: float) -> str:

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from fractaldsl.export.report.blocks import HeatMap, LinePlot, Section, Series, Table
-from fractaldsl.export.report.explorer import Legs
+from fractaldsl.export.report.details import Legs
 from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.plan import Plan
 

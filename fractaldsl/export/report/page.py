@@ -1,7 +1,10 @@
 """The page that every report fills."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
+from graphlib import TopologicalSorter
+from importlib.resources import files
 from itertools import groupby
 
 import jinja2
@@ -20,6 +23,9 @@ from fractaldsl.export.report.blocks import (
 from fractaldsl.export.report.figures import figure, percent
 
 _PICTURES = (LinePlot, BarPlot, PlanFigure)
+_PACKAGE = "fractaldsl.export.report"
+_VIEWER = files(_PACKAGE) / "viewer"
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.*)";\n', re.MULTILINE)
 
 
 def study_report(
@@ -33,10 +39,19 @@ def study_report(
     """`title` is the shop's, `subject` the question, `answer` a sentence or two, and `made` the settings used."""
     explorable = any(isinstance(block, PlanExplorer) for section in sections for block in section.blocks)
     page = _templates().get_template("page.html")
+    script = _viewer_script() if explorable else ""
     html = page.render(
-        title=title, subject=subject, answer=answer, sections=sections, figures=figures, made=made, script=explorable
+        title=title, subject=subject, answer=answer, sections=sections, figures=figures, made=made, script=script
     )
     return html.encode("utf-8", "replace").decode()
+
+
+@cache
+def _viewer_script() -> str:
+    """The viewer's modules as one, each after those that it imports, since a report is a single file."""
+    sources = {file.name: file.read_text("utf-8") for file in _VIEWER.iterdir() if file.name.endswith(".js")}
+    order = TopologicalSorter({name: _IMPORT.findall(sources[name]) for name in sorted(sources)}).static_order()
+    return "".join(_IMPORT.sub("", sources[name]) for name in order)
 
 
 def _runs(blocks: Sequence[Block]) -> list[tuple[bool, list[Block]]]:
@@ -56,7 +71,7 @@ def _is_small_table(block: Block) -> bool:
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("fractaldsl.export.report"),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(_PACKAGE, folder) for folder in ("templates", "viewer")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -2,11 +2,15 @@
 
 from fractaldsl.export.economics import change_of
 from fractaldsl.export.report.answer import answer_of, change_section, key_figures
-from fractaldsl.export.report.blocks import Block, Cell, LinePlot, Section, Series, Table
-from fractaldsl.export.report.explorer import Legs, explorer_of
+from fractaldsl.export.report.bills import assemblies_section
+from fractaldsl.export.report.blocks import Block, Cell, LinePlot, PlanExplorer, Section, Series, Table
+from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import figure
 from fractaldsl.export.report.flow_sections import from_to_section, intensity_section
+from fractaldsl.export.report.outlook import outlook_section
 from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.scene import floor_of, scene_of
+from fractaldsl.export.report.traffic import traffic_section
 from fractaldsl.export.report.work_sections import products_section, utilisation_section
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.plan import Plan
@@ -17,14 +21,21 @@ _LISTED_ROUNDS = 30
 
 def plan_report(plan: Plan, svg: str) -> str:
     legs = Legs(plan, measure(plan.shop, plan.floor, plan.machines))
-    sections = [Section("Plan", [explorer_of(plan, svg, legs)])]
+    data = {"floor": floor_of(plan), "scene": scene_of(plan), "details": details_of(plan, legs)}
+    sections = [Section("Plan", [PlanExplorer(svg, dict(data))])]
     if plan.baseline and (change := change_of(plan)):
         sections.append(change_section(plan, plan.baseline, change))
     if plan.warnings:
         sections.append(_warnings_section(plan))
+    if plan.outlook:
+        sections.append(outlook_section(plan, plan.outlook))
+    if plan.vehicles or plan.traffic:
+        sections.append(traffic_section(plan))
     if plan.trips_between:
         sections += [from_to_section(plan, legs), intensity_section(plan, legs)]
     sections += [utilisation_section(plan), products_section(plan, legs)]
+    if any(product.components for product in plan.shop.products):
+        sections.append(assemblies_section(plan))
     if plan.history:
         sections.append(_history_section(plan))
     subject = "Layout plan" if plan.scored is None else f"Score of the layout “{plan.scored.name}”"
@@ -38,24 +49,27 @@ def _warnings_section(plan: Plan) -> Section:
 
 
 def _history_section(plan: Plan) -> Section:
-    rounds = plan.history
+    rounds, unit = plan.history, plan.objective.unit if plan.objective else plan.shop.unit
     series = [
         Series("after routing", [(entry.round, entry.after_routing) for entry in rounds]),
         Series("after re-layout", [(entry.round, entry.after_layout) for entry in rounds]),
     ]
     rows: list[list[Cell]] = [[e.round, e.columns, e.after_routing, e.after_layout] for e in rounds[-_LISTED_ROUNDS:]]
     note = f"The last {len(rows)} of {len(rounds):,} rounds; plan.json has all." * (len(rounds) > len(rows))
-    blocks: list[Block] = [Table(["Round", "Paths generated", "After routing", "After re-layout"], rows, note=note)]
+    header = ["Round", "Paths generated", f"After routing ({unit})", f"After re-layout ({unit})"]
+    blocks: list[Block] = [Table(header, rows, note=note)]
     if len(rounds) > 1:
-        blocks.insert(0, LinePlot("Score in each round", "round", f"score ({plan.shop.unit})", series))
+        blocks.insert(0, LinePlot("Score in each round", "round", f"score ({unit})", series))
     return Section("History of the search", blocks)
 
 
 def _made(plan: Plan) -> str:
     shop, settings = plan.shop, plan.shop.settings
     made = f"The score is trips times {shop.floor.distance} distance, summed over every leg of every path."
+    if shop.vehicles:
+        made += " With vehicles, the search minimised the loaded trips' cost, or their hours where a cost is missing."
     if plan.routing_bound < plan.score * (1 - 1e-6):
-        made += f" No routing through this layout scores below {figure(plan.routing_bound)}."
+        made += f" No routing through this layout scores below {figure(plan.routing_bound)} {shop.unit}."
     if plan.scored is None:
         made += f" Organization {shop.cells.organization}, method {settings.method}, effort {settings.effort}"
         made += f", seed {settings.seed}."

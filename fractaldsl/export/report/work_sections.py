@@ -4,13 +4,14 @@ import math
 from collections import Counter, defaultdict
 
 from fractaldsl.export.economics import type_summaries
-from fractaldsl.export.report.blocks import Alert, Block, Cell, Section, Share, Table
-from fractaldsl.export.report.explorer import Legs
+from fractaldsl.export.report.blocks import Alert, Block, Cell, Pick, Section, Share, Table
+from fractaldsl.export.report.details import Legs, limit_of
 from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.plan import Machine, Plan, RoutedProduct
 from fractaldsl.model.spelling import listed
 
 _LISTED_PRODUCTS = 100
+_COCA = "COCA, the coefficient of cell autonomy, is the share of a product that must be made inside single cells."
 _ROUNDING = 1e-5
 """Of a demand: a target missed by less is met."""
 
@@ -19,25 +20,47 @@ def utilisation_section(plan: Plan) -> Section:
     busiest: dict[str, Machine] = {}
     for machine in sorted(plan.machines, key=lambda machine: -machine.utilisation):
         busiest.setdefault(machine.type, machine)
-    summaries = type_summaries(plan)
+    summaries = [summary for summary in type_summaries(plan) if plan.shop.type_named[summary.type].holds is None]
+    limited = any(_has_limit(machine) for machine in plan.machines if machine.holds is None)
     blocks: list[Block] = []
     if any(0 < summary.available < math.inf for summary in summaries):
         rows: list[list[Cell]] = []
         for s in summaries:
             top = busiest.get(s.type) if math.isfinite(s.available) else None
-            use: list[Cell] = [Share(s.utilisation), top.id, Share(top.utilisation)] if top else [None] * 3
-            rows.append([s.type, s.needed, s.used, s.load, s.available, *use])
+            use: list[Cell] = [None] * 4
+            if top:
+                use = [Share(s.utilisation), Pick("machine", top.id), Share(top.utilisation), percent(limit_of(top))]
+            rows.append([s.type, s.needed, s.used, s.load, s.available, *use[: 3 + limited]])
         header = ["Type", "Needed", "Used", "Load (h)", "Available (h)", "Utilisation", "Busiest", "Its utilisation"]
-        blocks.append(Table(header, rows, f"Machines and their hours per {plan.shop.period}"))
+        note = f"No machine is planned above its limit, which follows from max_load and “loads {plan.shop.loads}”."
+        title = f"Machines and their hours per {plan.shop.period}"
+        blocks.append(Table(header + ["Its limit"] * limited, rows, title, note * limited))
     else:
         note = "The shop gives no working hours, so no machine has a utilisation."
         blocks.append(Table(["Type", "Machines"], [[s.type, s.used] for s in summaries], "Machines", note))
+    if stores := [machine for machine in plan.machines if machine.holds]:
+        blocks.append(_stores(stores))
     if plan.additions:
         added: list[list[Cell]] = [[addition.type, addition.count, addition.reason] for addition in plan.additions]
         blocks.append(Table(["Type", "Added", "Why"], added, "Machines beyond those that the load needs"))
     if cells := _cells(plan):
         blocks.append(Table(["Cell", "Machines", "Utilisation", "Holds"], cells, "Cells"))
     return Section("Utilisation", blocks)
+
+
+def _has_limit(machine: Machine) -> bool:
+    return limit_of(machine) < 1 - 1e-9
+
+
+def _stores(stores: list[Machine]) -> Table:
+    rows: list[list[Cell]] = [
+        [Pick("machine", store.id), Share(store.utilisation), store.holds, store.utilisation * (store.holds or 0)]
+        if math.isfinite(store.available)
+        else [Pick("machine", store.id), None, store.holds, None]
+        for store in stores
+    ]
+    note = "These are means over the period: at times a store will be fuller."
+    return Table(["Store", "Full", "Places", "Places taken"], rows, "Stores", note)
 
 
 def _cells(plan: Plan) -> list[list[Cell]]:
@@ -47,7 +70,7 @@ def _cells(plan: Plan) -> list[list[Cell]]:
             members.setdefault(machine.cell, []).append(machine)
     rows: list[list[Cell]] = []
     for name, machines in members.items():
-        timed = [machine for machine in machines if 0 < machine.available < math.inf]
+        timed = [machine for machine in machines if 0 < machine.available < math.inf and machine.holds is None]
         use = Share(sum(m.load for m in timed) / sum(m.available for m in timed)) if timed else None
         counts = Counter(machine.type for machine in machines)
         holds = [name if count == 1 else f"{count} × {name}" for name, count in counts.items()]
@@ -65,7 +88,12 @@ def products_section(plan: Plan, legs: Legs) -> Section:
     header += ["COCA asked", "COCV asked", "In a cell, asked", "In a cell, made", "Targets"] * bool(asked)
     rows = []
     for product in products[:_LISTED_PRODUCTS]:
-        row: list[Cell] = [product.name, product.demand, len(product.paths), legs.travel_of[product.name]]
+        row: list[Cell] = [
+            Pick("product", product.name),
+            product.demand,
+            len(product.paths),
+            legs.travel_of[product.name],
+        ]
         row += [Share(product.intracell) if product.paths else None] * bool(targets.cells)
         rows.append(row + (targets.columns(product) if asked else []))
     note = f"The first {len(rows)} of {len(products):,} products; routes.csv has all." * (len(products) > len(rows))
@@ -73,13 +101,12 @@ def products_section(plan: Plan, legs: Legs) -> Section:
     if not targets.cells:
         return Section("Products", [table])
     if not asked:
-        lead = "No product has a COCA target, so each takes its shortest way, inside a cell or not."
+        lead = f"{_COCA} No product has such a target, so each takes its shortest way, inside a cell or not."
     else:
         missed = sum(not targets.met(product) for product in asked)
         lead = f"Products with targets: {len(asked):,}. " + (f"Missed: {missed:,}. " if missed else "All are met. ")
         lead += f"They are read as a {plan.shop.cells.targets}. "
-        lead += "COCA is the share of a product to be made inside single cells; "
-        lead += "COCV is how unevenly the cells may share it."
+        lead += f"{_COCA} COCV, the coefficient of cell variation, is how unevenly the cells may share that part."
     return Section("Products and targets", [lead, table])
 
 
@@ -94,7 +121,8 @@ class _Targets:
         made: dict[str | None, float] = defaultdict(float)
         anywhere = 0.0
         for path in product.paths:
-            cells = {self._cell_of[stop] for stop in path.stops if stop in self._cell_of}
+            own_stops = path.stops[:-1] if path.into else path.stops
+            cells = {self._cell_of[stop] for stop in own_stops if stop in self._cell_of}
             if len(cells) == 1:
                 made[cells.pop()] += path.quantity
             elif not cells:

@@ -1,0 +1,108 @@
+"""The data behind the plan's picks: who travels where, and along which way. `viewer/types.d.ts` names its parts."""
+
+import math
+from collections import defaultdict
+from itertools import pairwise
+
+from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.export.report.scene import flat, short
+from fractaldsl.geometry.travel import Travel
+from fractaldsl.model.outlook import ProductOutlook, QueueOutlook
+from fractaldsl.model.plan import Machine, Plan, RoutedProduct
+
+Facts = list[tuple[str, str]]
+
+
+class Legs:
+    """The distance between any two stops of a plan."""
+
+    def __init__(self, plan: Plan, travel: Travel) -> None:
+        self.travel = travel
+        self.number = {name: index for index, name in enumerate(travel.spots_of)}
+        self.travel_of = {product.name: self._travel(product) for product in plan.products}
+        """Each product's part of the score."""
+
+    def distance(self, source: str, target: str) -> float:
+        return float(self.travel.matrix[self.number[source], self.number[target]])
+
+    def _travel(self, product: RoutedProduct) -> float:
+        legs = (leg for path in product.paths for leg in zip(pairwise(path.stops), path.trips, strict=True))
+        return sum(trips * self.distance(*ends) for ends, trips in legs)
+
+
+def details_of(plan: Plan, legs: Legs) -> dict[str, object]:
+    """Stops and products are named once and then numbered, which keeps the page of a large shop small."""
+    number, outlook, hours = legs.number, plan.outlook, _hours(plan)
+    queues = {queue.name: queue for queue in outlook.machines} if outlook else {}
+    return {
+        "stops": list(number),
+        "machines": [{"facts": _machine_facts(m, queues.get(m.id)), "hours": hours[m.id]} for m in plan.machines],
+        "products": _products(plan, legs),
+        "ways": [
+            [number[source], number[target], short(trips), flat(plan.shop, legs.travel.way(source, target))]
+            for (source, target), trips in plan.trips_between.items()
+        ],
+    }
+
+
+def limit_of(machine: Machine) -> float:
+    """As a share of its hours."""
+    return min(machine.limit / machine.available, machine.max_load) if 0 < machine.available < math.inf else 1.0
+
+
+def _products(plan: Plan, legs: Legs) -> list[dict[str, object]]:
+    index_of = {product.name: index for index, product in enumerate(plan.products)}
+    bills = {product.name: product.components for product in plan.shop.products}
+    times = {each.name: each for each in plan.outlook.products} if plan.outlook else {}
+    return [
+        {
+            "name": product.name,
+            "facts": _product_facts(plan, product, legs.travel_of[product.name], times.get(product.name)),
+            "paths": [
+                [short(path.quantity), [legs.number[stop] for stop in path.stops], path.into and index_of[path.into[0]]]
+                for path in product.paths
+            ],
+            "parts": [[index_of[part.product], short(part.quantity)] for part in bills.get(product.name, ())],
+        }
+        for product in plan.products
+    ]
+
+
+def _product_facts(plan: Plan, product: RoutedProduct, travel: float, times: ProductOutlook | None) -> Facts:
+    facts = [("Demand", f"{figure(product.demand)} per {plan.shop.period}")]
+    facts += [("Taken by assemblies", figure(product.used))] * bool(product.used)
+    facts.append(("Travel", f"{figure(travel)} {plan.shop.unit}"))
+    facts += [("Made in one cell", percent(product.intracell))] * bool(plan.cells and product.paths)
+    if times:
+        facts += [("Flow time", f"{figure(times.flow_time)} h"), ("Of that, waiting", f"{figure(times.waiting)} h")]
+    return facts
+
+
+def _machine_facts(machine: Machine, queue: QueueOutlook | None) -> Facts:
+    facts = [("Type", machine.type), *([("Cell", machine.cell)] if machine.cell else [])]
+    if machine.holds:
+        facts.append(("Places", figure(machine.holds)))
+        facts += [("Full", percent(machine.utilisation))] * math.isfinite(machine.available)
+    elif math.isfinite(machine.available):
+        facts.append(("Load", f"{figure(machine.load)} of {figure(machine.available)} h"))
+        facts.append(("Utilisation", percent(machine.utilisation)))
+        facts += [("Limit", percent(limit_of(machine)))] * (limit_of(machine) < 1 - 1e-9)
+    if queue and queue.queue:
+        facts += [("Wait of a lot", f"{figure(queue.wait)} h"), ("Lots waiting", figure(queue.queue))]
+    return facts
+
+
+def _hours(plan: Plan) -> dict[str, list[tuple[int, float]]]:
+    """For each machine, the products that load it, and by how many hours."""
+    declared = {product.name: product for product in plan.shop.products}
+    type_of = {machine.id: machine.type for machine in plan.machines}
+    hours: dict[str, dict[int, float]] = {machine.id: defaultdict(float) for machine in plan.machines}
+    for index, routed in enumerate(plan.products):
+        if (product := declared.get(routed.name)) is None:
+            continue
+        for path in routed.paths:
+            for step, stop in enumerate(path.stops[: len(product.route)]):
+                options = [o for o in product.route[step].options if o.name in (stop, type_of.get(stop))]
+                if stop in hours and options:
+                    hours[stop][index] += path.quantity * min(product.hours_per_good_unit(step, o) for o in options)
+    return {name: [(index, short(load)) for index, load in loads.items() if load] for name, loads in hours.items()}

@@ -1,0 +1,120 @@
+"""What the plan viewer draws, in the floor's coordinates. `viewer/types.d.ts` names its parts."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+from fractaldsl.export.drawing.machines import bodies_of
+from fractaldsl.export.palette import cell_colours
+from fractaldsl.geometry.rings import Box, bounds_of, corners, front_middle
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+
+_MOST_ARCS = 400
+"""Without aisles each pair of stops has a line of its own, and more would blacken the plan."""
+
+
+def short(value: float) -> float:
+    return float(f"{value:.6g}")
+
+
+def flat(shop: Shop, points: Iterable[Point]) -> list[float]:
+    """x, y, x, y and so on, to about a centimetre."""
+    digits = {"mm": None, "cm": 1}.get(shop.unit, 2)
+    return [round(value, digits) for point in points for value in point]
+
+
+def floor_of(plan: Plan) -> dict[str, object]:
+    """What stays when machines move."""
+    shop, hall, bounds = plan.shop, plan.floor, _bounds(plan)
+    background = shop.floor.background
+    return {
+        "unit": shop.unit,
+        "period": shop.period,
+        "metre": shop.metre,
+        "bounds": bounds,
+        "alongAisles": shop.floor.distance == "aisle",
+        "outline": flat(shop, hall.outline),
+        "lines": [flat(shop, line) for line in background.lines if line and _meets(bounds_of(line), bounds)],
+        "captions": [
+            {"text": caption.text, "at": caption.at, "height": caption.height, "rotation": caption.rotation}
+            for caption in background.captions
+            if _meets((*caption.at, *caption.at), bounds)
+        ],
+        "keepouts": [{"name": each.name, "outline": flat(shop, each.outline)} for each in hall.keepouts],
+        "aisles": [
+            {"name": aisle.name, "width": aisle.width, "path": flat(shop, aisle.path), "oneWay": aisle.one_way}
+            for aisle in hall.aisles
+        ],
+        "docks": [{"name": dock.name, "at": dock.at} for dock in hall.docks],
+        "cells": [
+            {"name": cell.name, "outlines": [flat(shop, ring) for ring in cell.outlines], **colour._asdict()}
+            for colours in [cell_colours(plan)]
+            for cell in plan.cells
+            for colour in [colours[cell.name]]
+        ],
+    }
+
+
+def scene_of(plan: Plan) -> dict[str, object]:
+    """The machines, with their flows, moves and broken rules."""
+    baseline, ids = plan.baseline, {machine.id for machine in plan.machines}
+    return {
+        "machines": [
+            {
+                "id": machine.id,
+                "at": machine.at,
+                "facing": machine.facing,
+                "size": size,
+                "cell": machine.cell,
+                "clearance": machine.clearance,
+                "use": round(machine.utilisation, 4) if machine.available < math.inf else None,
+            }
+            for machine, size in bodies_of(plan)
+        ],
+        "flows": _stretches(plan) if plan.shop.floor.distance == "aisle" else _arcs(plan),
+        "moves": [
+            {"id": move.machine, "at": move.before.at, "facing": move.before.facing}
+            for move in (baseline.moves if baseline else ())
+        ],
+        "added": baseline.added if baseline else (),
+        "faults": [
+            {"text": f"{each.name} {each.what}", "machines": [name for name in (each.name, each.other) if name in ids]}
+            for each in plan.violations
+        ],
+    }
+
+
+def _stretches(plan: Plan) -> list[list[float]]:
+    """The traffic along the aisles, and between each machine and its aisle."""
+    served: dict[str, float] = defaultdict(float)
+    for (source, target), trips in plan.trips_between.items():
+        served[source] += trips
+        served[target] += trips
+    lines = [(each.trips, each.ends) for each in plan.traffic]
+    lines += [(served[m.id], (front_middle(m.at, m.size, m.facing), m.access)) for m in plan.machines if m.access]
+    lines += [(served[dock.name], (dock.at, dock.access)) for dock in plan.floor.docks if dock.access]
+    return [[round(trips, 3), *flat(plan.shop, ends)] for trips, ends in lines if trips]
+
+
+def _arcs(plan: Plan) -> list[list[float]]:
+    docks = {dock.name: dock.at for dock in plan.floor.docks}
+    centres = docks | {machine.id: machine.at for machine in plan.machines}
+    leaving = centres | {step.name: docks[step.back] for step in plan.shop.floor.outside}
+    arriving = centres | {step.name: docks[step.leave] for step in plan.shop.floor.outside}
+    busiest = heapq.nlargest(_MOST_ARCS, plan.trips_between.items(), key=lambda flow: flow[1])
+    return [[round(trips, 3), *flat(plan.shop, (leaving[a], arriving[b]))] for (a, b), trips in busiest]
+
+
+def _bounds(plan: Plan) -> Box:
+    """A given layout may stand outside the walls, and so may the old place of a machine."""
+    points = [*plan.floor.outline, *(dock.at for dock in plan.floor.docks)]
+    points += [corner for machine in plan.machines for corner in corners(machine.at, machine.size, machine.facing)]
+    points += [move.before.at for move in plan.baseline.moves] if plan.baseline else []
+    return bounds_of(points)
+
+
+def _meets(one: Box, other: Box) -> bool:
+    return one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3]

@@ -1,0 +1,130 @@
+/** @import { Paper } from "./paper.js" */
+/** @import { Flat, Floor, Point } from "./types" */
+import { figure, svg } from "./dom.js";
+import { arrowhead, through } from "./paper.js";
+
+/**
+ * All that stays when machines move, from the bottom of the stack to its top.
+ * @param {Floor} floor
+ * @param {Paper} paper
+ */
+export function* floorShapes(floor, paper) {
+  yield svg("path", { class: "ground", d: paper.ring(floor.outline) });
+  for (const { name, outlines, tint } of floor.cells) {
+    yield svg(
+      "path",
+      { class: "cell", d: outlines.map((ring) => paper.ring(ring)).join(""), fill: tint },
+      svg("title", {}, name),
+    );
+  }
+  for (const aisle of floor.aisles) yield* aisleShapes(aisle, floor.unit, paper);
+  yield svg("path", { class: "background", d: floor.lines.map((line) => paper.line(line)).join("") });
+  for (const { text, at, height, rotation } of floor.captions) {
+    const transform = `translate(${paper.point(at).join(" ")}) rotate(${-rotation})`;
+    yield svg("text", { class: "caption", transform, "font-size": height * paper.scale }, text);
+  }
+  for (const { name, outline } of floor.keepouts) {
+    yield svg("path", { class: "keepout", d: paper.ring(outline) }, svg("title", {}, name));
+    yield* areaName(name, outline, paper);
+  }
+  yield svg("path", { class: "walls", d: paper.ring(floor.outline) });
+  yield* extent(floor, paper);
+}
+
+/**
+ * Docks, which lie over the flows.
+ * @param {Floor} floor
+ * @param {Paper} paper
+ */
+export function* doorShapes(floor, paper) {
+  for (const { name, at } of floor.docks) {
+    const [x, y] = paper.point(at);
+    yield svg("path", { class: "dock", d: `M${x - 7} ${y}l7 -7l7 7l-7 7Z` });
+    yield doorName(name, [x, y], paper, "dock-name");
+  }
+}
+
+/**
+ * Outside the nearest edge of the plan, and along it.
+ * @param {string} name
+ * @param {Point} at
+ * @param {Paper} paper
+ * @param {string} kind
+ */
+function doorName(name, [x, y], paper, kind) {
+  const upright = Math.min(x, paper.width - x) < Math.min(y, paper.height - y);
+  const outward = (upright ? x < paper.width / 2 : y < paper.height / 2) ? -16 : 16;
+  const transform = `translate(${x} ${y}) rotate(${upright ? -90 : 0})`;
+  return svg("text", { class: kind, transform, y: outward, "font-size": 14 }, name);
+}
+
+/**
+ * @param {Floor["aisles"][number]} aisle
+ * @param {string} unit
+ * @param {Paper} paper
+ */
+function* aisleShapes({ name, width, path, oneWay }, unit, paper) {
+  const points = paper.points(path);
+  const d = through(points) + (String(points[0]) === String(points.at(-1)) ? "Z" : "");
+  const title = svg("title", {}, `${name}, ${figure(width)} ${unit}${oneWay ? ", one way" : ""}`);
+  yield svg("path", { class: "aisle", d, "stroke-width": width * paper.scale }, title);
+  if (!oneWay) return;
+  const heads = points
+    .slice(1)
+    .map(([x, y], leg) =>
+      arrowhead(points[leg], [(x + points[leg][0]) / 2, (y + points[leg][1]) / 2], 0.8 * width * paper.scale),
+    );
+  yield svg("path", { class: "one-way", d: heads.join("") });
+}
+
+/**
+ * In the middle of an area, if there is room for it.
+ * @param {string} name
+ * @param {Flat} outline
+ * @param {Paper} paper
+ */
+function* areaName(name, outline, paper) {
+  const [left, top, right, bottom] = boxOf(paper.points(outline));
+  const size = Math.min(13, (bottom - top) / 2, (right - left) / (0.65 * name.length));
+  if (size > 6)
+    yield svg("text", { class: "area-name", x: (left + right) / 2, y: (top + bottom) / 2, "font-size": size }, name);
+}
+
+/** @param {Point[]} points */
+function boxOf(points) {
+  return points.reduce(
+    ([left, top, right, bottom], [x, y]) => [
+      Math.min(left, x),
+      Math.min(top, y),
+      Math.max(right, x),
+      Math.max(bottom, y),
+    ],
+    [Infinity, Infinity, -Infinity, -Infinity],
+  );
+}
+
+/**
+ * The hall's length and depth, which give the plan its scale.
+ * @param {Floor} floor
+ * @param {Paper} paper
+ */
+function* extent(floor, paper) {
+  const [left, top, right, bottom] = boxOf(paper.points(floor.outline));
+  const [x, y] = [paper.width - 16, paper.height - 16];
+  yield svg("path", {
+    class: "extent",
+    d: `M${left} ${y - 4}v8m0 -4H${right}m0 -4v8M${x - 4} ${top}h8m-4 0V${bottom}m-4 0h8`,
+  });
+  /** @type {[number, string][]} */
+  const sides = [
+    [right - left, `translate(${(left + right) / 2} ${y})`],
+    [bottom - top, `translate(${x} ${(top + bottom) / 2}) rotate(-90)`],
+  ];
+  for (const [length, transform] of sides) {
+    yield svg(
+      "text",
+      { class: "area-name", transform, y: 8, "font-size": 12 },
+      `${figure(length / paper.scale)} ${floor.unit}`,
+    );
+  }
+}
