@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fractaldsl.model.floor import Cell, Place
 from fractaldsl.model.plan import Baseline, Hall, Machine, Move, Path, Plan, Round, RoutedProduct
+from fractaldsl.model.shop import Component
 from fractaldsl.model.spelling import in_quotes
 from tests.export.plans import box
 from tests.support import shop_from
@@ -38,3 +39,17 @@ def moved(plan):
     mill = plan.machines[2]
     move = Move(mill.id, Place(mill.id, mill.type, (5, 1), 90), Place(mill.id, mill.type, mill.at))
     return replace(plan, baseline=Baseline("today", 400, 100, (move,)))
+
+
+def with_bill(plan, levels):
+    """The shaft takes a0 and b0, each of those a1 and b1, and so on: 2 ** levels lines. a0 is made on mill-2."""
+    (shaft,) = plan.shop.products
+
+    def takes(level):
+        return tuple(Component(f"{side}{level}", 2, 1) for side in "ab") if level < levels else ()
+
+    parts = [replace(shaft, name=f"{side}{n}", components=takes(n + 1)) for n in range(levels) for side in "ab"]
+    shop = replace(plan.shop, products=(replace(shaft, components=takes(0)), *parts))
+    routed = [RoutedProduct(part.name, 200, 0, 1, 0, (), 200) for part in parts]
+    routed[0] = replace(routed[0], paths=(Path(200, ("saw-2", "mill-2", "mill-1"), (200, 200), ("shaft", 2)),))
+    return replace(plan, shop=shop, products=(*plan.products, *routed))

@@ -1,31 +1,23 @@
 """The report in headless Chromium."""
 
-import shutil
+from dataclasses import replace
 
 import pytest
 
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, HeatMap, KeyFigure, LinePlot, Section, Series, Table
-from tests.report.plans import moved, two_cells
+from tests.report.browser import browser as browser
+from tests.report.browser import centre, touch
+from tests.report.plans import moved, two_cells, with_bill
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 NAMES = {"saw": "=1+1", "mill": "[red]", "part": '</script><script>document.title="x"</script><img src=x>&amp;'}
-
-playwright = pytest.importorskip("playwright.sync_api")
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM)
 
 
 @pytest.fixture
 def show(browser, tmp_path):
     """Opens a page, and fails the test if it logs an error or asks for anything."""
-    page, trouble, path = browser.new_page(), [], tmp_path / "report.html"
+    page, trouble, path = browser.new_page(has_touch=True), [], tmp_path / "report.html"
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("console", lambda message: trouble.append(message.text))
     page.on("request", lambda ask: ask.url == path.as_uri() or ask.url.startswith("data:") or trouble.append(ask.url))
@@ -41,12 +33,7 @@ def show(browser, tmp_path):
 
 
 def report(plan):
-    return plan_report(plan, plan_svg(plan))
-
-
-def centre(page, selector):
-    box = page.locator(selector).bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    return plan_report(plan, "")
 
 
 def test_a_product_shows_its_paths_between_its_machines(show):
@@ -54,9 +41,11 @@ def test_a_product_shows_its_paths_between_its_machines(show):
     page.select_option("#pick-product", label="shaft")
     assert "saw-2 → mill-1\n40" in page.inner_text("#picked")
     assert page.locator(".machine.visited").count() == 3
-    ends = [centre(page, f'.machine[data-id="{name}"]') for name in ("saw-1", "mill-1")]
-    between = [(a + b) / 2 for a, b in zip(*ends, strict=True)]
-    assert centre(page, ".ways path >> nth=0") == pytest.approx(between, abs=2)
+    saw, mill = (centre(page, f'.machine[data-id="{name}"]')[0] for name in ("saw-1", "mill-1"))
+    assert saw < centre(page, ".way >> nth=0")[0] < centre(page, ".way .head >> nth=0")[0] < mill
+    assert sorted(page.locator(".stop").all_text_contents()) == ["1", "1", "2"]
+    page.click("button.path >> nth=1")
+    assert page.locator(".way").count() == 1
     page.keyboard.press("Escape")
     assert page.locator(".ways path").count() == 0
 
@@ -89,7 +78,7 @@ def test_zoom_and_pan(show):
 
 
 def test_names_stay_text_in_a_plan(show):
-    page = show(report(moved(two_cells(**NAMES))))
+    page = show(plan_report(plan := moved(two_cells(**NAMES)), plan_svg(plan)))
     page.select_option("#pick-product", index=1)
     assert page.inner_text("#picked h3") == NAMES["part"]
     assert "=1+1-1 → [red]-1" in page.inner_text("#picked")
@@ -117,3 +106,58 @@ def test_print_hides_the_tools_and_fits_the_paper(show):
     page.set_viewport_size({"width": 688, "height": 1000})  # A4 less its margins
     assert not page.is_visible(".tools")
     assert page.evaluate("document.documentElement.scrollWidth") <= 688
+
+
+def test_the_plan_is_zoomed_and_panned_by_keyboard_and_by_fingers(show):
+    page, mill = show(report(two_cells())), '.machine[data-id="mill-1"]'
+    page.focus("#plan")
+    whole = page.locator(mill).bounding_box()["width"]
+    page.keyboard.press("+")
+    x, _ = centre(page, mill)
+    page.keyboard.press("ArrowRight")
+    assert centre(page, mill)[0] < x - 20
+    page.keyboard.press("0")
+    x, y = centre(page, "#plan")
+    touch(page, [(x - 40, y), (x + 40, y)], [(x - 80, y), (x + 80, y)])
+    assert page.locator(mill).bounding_box()["width"] == pytest.approx(2 * whole, rel=0.1)
+
+
+def test_back_keeps_the_pick_in_step_with_the_address(show):
+    page = show(report(moved(two_cells())))
+    page.select_option("#pick-product", "shaft")
+    page.click("td a.pick:text-is('mill-1') >> nth=0")
+    page.wait_for_selector("#picked h3:text-is('mill-1')")
+    assert page.is_visible(".move .was")
+    assert "old place" in page.inner_text(".key")
+    page.go_back()
+    assert page.url.endswith("#product=shaft")
+    assert [page.input_value("#pick-product"), page.input_value("#pick-machine")] == ["shaft", ""]
+    assert page.inner_text("#picked h3") == "shaft"
+    page.go_back()
+    assert page.locator("#picked h3").count() == 0
+
+
+def test_the_rest_of_a_list_opens(show):
+    plan = two_cells()
+    page = show(report(replace(plan, products=(replace(plan.products[0], paths=plan.products[0].paths * 5),))))
+    page.select_option("#pick-product", "shaft")
+    page.press("text=and 2 more", "Enter")
+    assert page.locator("button.path").count() == 10
+
+
+def test_on_a_phone_no_column_is_out_of_sight(show):
+    page = show(report(moved(two_cells())))
+    page.set_viewport_size({"width": 360, "height": 740})
+    edges = page.evaluate("[...document.querySelectorAll('.table td')].map((td) => td.getBoundingClientRect().right)")
+    assert len(edges) > 50
+    assert max(edges) <= 360 == page.evaluate("document.documentElement.scrollWidth")
+
+
+def test_a_bill_unfolds_on_demand_and_its_flows_converge(show):
+    page = show(report(with_bill(two_cells(), levels=40)))
+    page.select_option("#pick-product", "shaft")
+    assert page.locator(".way.feeds").count() == 2
+    assert page.locator("#picked .branch").count() == 2
+    page.locator("#picked summary").first.press("Enter")
+    page.wait_for_selector("#picked .branch .branch")
+    assert page.locator("#picked .branch").count() == 4

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, HeatMap, LinePlot, Section, Series, Table
 from fractaldsl.export.report.charts import round_ticks
+from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
+from fractaldsl.model.plan import RuleMargin, Traffic, VehicleUse
 from tests.export.plans import grid_plan
-from tests.report.plans import moved, two_cells
+from tests.report.plans import moved, two_cells, with_bill
 
 
 def rows_of(page):
@@ -91,3 +93,49 @@ def test_an_axis_spans_its_values(values):
     slack = (ticks[1] - ticks[0]) * 1e-6
     assert len(ticks) <= 7
     assert ticks[0] - slack <= min(values) <= max(values) <= ticks[-1] + slack
+
+
+def test_a_plain_shop_has_a_short_report():
+    assert re.findall("<h2>(.*)</h2>", plan_report(two_cells(), "")) == [
+        "Plan",
+        "From-to chart",
+        "Distance and intensity",
+        "Utilisation",
+        "Products and targets",
+        "History of the search",
+    ]
+
+
+def test_waiting_vehicles_limits_stores_rules_and_money():
+    plan = moved(two_cells())
+    saw, store, mill, idle = plan.machines
+    queues = QueueOutlook("saw-1", 0.5, 1, 2), QueueOutlook("mill-1", 2, 3, 4)
+    plan = replace(
+        plan,
+        shop=replace(plan.shop, currency="EUR"),
+        machines=(saw, replace(store, holds=10, available=800, load=200), replace(mill, limit=60), idle),
+        outlook=Outlook(8, 6, (ProductOutlook("shaft", 8, 6, 6),), queues),
+        vehicles=(VehicleUse("cart", 100, 280, 120, 5, 150, 1),),
+        traffic=(Traffic("main", ((0, 0), (3, 4)), 70),),
+        rules=(RuleMargin("keep saw 3 m from mill", False, -3),),
+    )
+    page = plan_report(plan, "")
+    assert "The longest is that for mill-1, with 75% of all waiting." in page
+    assert "save 120 EUR per week (6,240 EUR a year)" in page
+    rows = rows_of(page)
+    assert ["mill-1", "75%", "2", "3", "4"] in rows
+    assert ["shaft", "8", "75%", "6"] in rows
+    assert ["cart", "1", "–", "5", "150", "100", "280", "120"] in rows
+    assert ["main", "70", "(0, 0) to (3, 4)", "5"] in rows
+    assert ["mill", "–", "2", "50", "160", "31%", "mill-1", "62%", "75%"] in rows
+    assert ["saw-2", "25%", "10", "2.5"] in rows
+    assert ["keep saw 3 m from mill", "broken", "−3"] in rows
+
+
+def test_a_deep_and_shared_bill_is_unfolded_only_as_far_as_can_be_read():
+    page = plan_report(with_bill(two_cells(), levels=1000), "")
+    tree = rows_of(page[page.index("<h2>Assemblies") : page.index("<h2>History")])[1:]
+    assert tree[0] == ["a0", "2", "step 2, mill", "100", ""]
+    assert (tree[5][0], tree[5][-1]) == ("a5", "has 2 components")
+    assert (tree[-1][0], tree[-1][-1]) == ("b1", "unfolded above")
+    assert len(tree) == 22

@@ -36,7 +36,10 @@ def details_of(plan: Plan, legs: Legs) -> dict[str, object]:
     queues = {queue.name: queue for queue in outlook.machines} if outlook else {}
     return {
         "stops": list(number),
-        "machines": [{"facts": _machine_facts(m, queues.get(m.id)), "hours": hours[m.id]} for m in plan.machines],
+        "machines": [
+            {"facts": _machine_facts(machine, queues.get(machine.id), plan.shop.unit), "hours": hours[machine.id]}
+            for machine in plan.machines
+        ],
         "products": _products(plan, legs),
         "ways": [
             [number[source], number[target], short(trips), flat(plan.shop, legs.travel.way(source, target))]
@@ -78,7 +81,7 @@ def _product_facts(plan: Plan, product: RoutedProduct, travel: float, times: Pro
     return facts
 
 
-def _machine_facts(machine: Machine, queue: QueueOutlook | None) -> Facts:
+def _machine_facts(machine: Machine, queue: QueueOutlook | None, unit: str) -> Facts:
     facts = [("Type", machine.type), *([("Cell", machine.cell)] if machine.cell else [])]
     if machine.holds:
         facts.append(("Places", figure(machine.holds)))
@@ -87,6 +90,8 @@ def _machine_facts(machine: Machine, queue: QueueOutlook | None) -> Facts:
         facts.append(("Load", f"{figure(machine.load)} of {figure(machine.available)} h"))
         facts.append(("Utilisation", percent(machine.utilisation)))
         facts += [("Limit", percent(limit_of(machine)))] * (limit_of(machine) < 1 - 1e-9)
+    if machine.escape is not None:
+        facts.append(("Walk to an exit", f"{figure(machine.escape)} {unit}"))
     if queue and queue.queue:
         facts += [("Wait of a lot", f"{figure(queue.wait)} h"), ("Lots waiting", figure(queue.queue))]
     return facts

@@ -3,7 +3,7 @@
 from fractaldsl.export.economics import change_of
 from fractaldsl.export.report.answer import answer_of, change_section, key_figures
 from fractaldsl.export.report.bills import assemblies_section
-from fractaldsl.export.report.blocks import Block, Cell, LinePlot, PlanExplorer, Section, Series, Table
+from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, PlanExplorer, Section, Series, Table
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import figure
 from fractaldsl.export.report.flow_sections import from_to_section, intensity_section
@@ -27,6 +27,8 @@ def plan_report(plan: Plan, svg: str) -> str:
         sections.append(change_section(plan, plan.baseline, change))
     if plan.warnings:
         sections.append(_warnings_section(plan))
+    if plan.rules:
+        sections.append(_rules_section(plan))
     if plan.outlook:
         sections.append(outlook_section(plan, plan.outlook))
     if plan.vehicles or plan.traffic:
@@ -46,6 +48,13 @@ def _warnings_section(plan: Plan) -> Section:
     rows: list[list[Cell]] = [[warning.code, warning.message] for warning in plan.warnings[:_LISTED_WARNINGS]]
     note = f"The first {len(rows)} of {len(plan.warnings):,}." * (len(plan.warnings) > len(rows))
     return Section("Warnings", [Table(["Code", "What was found"], rows, note=note)])
+
+
+def _rules_section(plan: Plan) -> Section:
+    tightest = sorted(plan.rules, key=lambda rule: rule.margin)
+    rows: list[list[Cell]] = [[rule.text, "holds" if rule.holds else Alert("broken"), rule.margin] for rule in tightest]
+    note = "The tightest come first. A margin below zero is by how much the rule is broken."
+    return Section("Rules", [Table(["Rule", "State", f"Margin ({plan.shop.unit})"], rows, note=note)])
 
 
 def _history_section(plan: Plan) -> Section:

@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from fractaldsl.export.drawing.machines import bodies_of
 from fractaldsl.export.palette import cell_colours
 from fractaldsl.geometry.rings import Box, bounds_of, corners, front_middle
-from fractaldsl.model.floor import Point
+from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.violation import Violation
 
 _MOST_ARCS = 400
 """Without aisles each pair of stops has a line of its own, and more would blacken the plan."""
@@ -44,9 +45,12 @@ def floor_of(plan: Plan) -> dict[str, object]:
             if _meets((*caption.at, *caption.at), bounds)
         ],
         "keepouts": [{"name": each.name, "outline": flat(shop, each.outline)} for each in hall.keepouts],
-        "aisles": [
-            {"name": aisle.name, "width": aisle.width, "path": flat(shop, aisle.path), "oneWay": aisle.one_way}
-            for aisle in hall.aisles
+        "aisles": [_aisle(shop, aisle) for aisle in hall.aisles],
+        "walkways": [_aisle(shop, walkway) for walkway in hall.walkways],
+        "zones": [{"name": zone.name, "outlines": [flat(shop, ring) for ring in zone.outlines]} for zone in hall.zones],
+        "exits": [
+            {"name": door.name, "at": door.at, "width": door.width, "access": door.access or door.at}
+            for door in hall.exits
         ],
         "docks": [{"name": dock.name, "at": dock.at} for dock in hall.docks],
         "cells": [
@@ -70,6 +74,7 @@ def scene_of(plan: Plan) -> dict[str, object]:
                 "size": size,
                 "cell": machine.cell,
                 "clearance": machine.clearance,
+                "space": (space.front, space.back, space.left, space.right) if (space := machine.space) else None,
                 "use": round(machine.utilisation, 4) if machine.available < math.inf else None,
             }
             for machine, size in bodies_of(plan)
@@ -80,11 +85,29 @@ def scene_of(plan: Plan) -> dict[str, object]:
             for move in (baseline.moves if baseline else ())
         ],
         "added": baseline.added if baseline else (),
-        "faults": [
-            {"text": f"{each.name} {each.what}", "machines": [name for name in (each.name, each.other) if name in ids]}
-            for each in plan.violations
-        ],
+        "pallets": [flat(plan.shop, ring) for machine in plan.machines for ring in machine.pallet_places],
+        "escape": flat(plan.shop, plan.longest_escape),
+        "faults": [_fault(plan, violation, ids) for violation in plan.violations],
     }
+
+
+def _aisle(shop: Shop, aisle: Aisle) -> dict[str, object]:
+    return {"name": aisle.name, "width": aisle.width, "path": flat(shop, aisle.path), "oneWay": aisle.one_way}
+
+
+def _fault(plan: Plan, violation: Violation, ids: set[str]) -> dict[str, object]:
+    """One that concerns no machine is marked on the aisle or exit whose line it names."""
+    machines, hall = [name for name in (violation.name, violation.other) if name in ids], plan.floor
+    at = None
+    if not machines:
+        spots = {door.span: door.at for door in hall.exits}
+        spots |= {aisle.span: _middle(*aisle.path[:2]) for aisle in (*hall.aisles, *hall.walkways)}
+        at = spots.get(violation.span)
+    return {"text": f"{violation.name} {violation.what}", "machines": machines, "at": at}
+
+
+def _middle(one: Point, other: Point) -> Point:
+    return (one[0] + other[0]) / 2, (one[1] + other[1]) / 2
 
 
 def _stretches(plan: Plan) -> list[list[float]]:

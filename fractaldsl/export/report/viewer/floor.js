@@ -1,5 +1,5 @@
 /** @import { Paper } from "./paper.js" */
-/** @import { Flat, Floor, Point } from "./types" */
+/** @import { Aisle, Flat, Floor, Point } from "./types" */
 import { figure, svg } from "./dom.js";
 import { arrowhead, through } from "./paper.js";
 
@@ -17,7 +17,18 @@ export function* floorShapes(floor, paper) {
       svg("title", {}, name),
     );
   }
-  for (const aisle of floor.aisles) yield* aisleShapes(aisle, floor.unit, paper);
+  for (const walkway of floor.walkways) yield* aisleShapes(walkway, "walkway", floor.unit, paper);
+  for (const aisle of floor.aisles) yield* aisleShapes(aisle, "aisle", floor.unit, paper);
+  for (const { at, access, width } of floor.exits) {
+    yield svg("path", { class: "exit-way", d: paper.line([...at, ...access]), "stroke-width": width * paper.scale });
+  }
+  for (const { name, outlines } of floor.zones) {
+    yield svg("path", { class: "zone", d: outlines.map((ring) => paper.ring(ring)).join("") });
+    for (const ring of outlines) {
+      const [x, y] = paper.points(ring).reduce((best, each) => (each[0] + each[1] < best[0] + best[1] ? each : best));
+      yield svg("text", { class: "zone-name", x: x + 5, y: y + 10, "font-size": 12 }, name);
+    }
+  }
   yield svg("path", { class: "background", d: floor.lines.map((line) => paper.line(line)).join("") });
   for (const { text, at, height, rotation } of floor.captions) {
     const transform = `translate(${paper.point(at).join(" ")}) rotate(${-rotation})`;
@@ -32,7 +43,7 @@ export function* floorShapes(floor, paper) {
 }
 
 /**
- * Docks, which lie over the flows.
+ * Docks and exits, which lie over the flows.
  * @param {Floor} floor
  * @param {Paper} paper
  */
@@ -41,6 +52,11 @@ export function* doorShapes(floor, paper) {
     const [x, y] = paper.point(at);
     yield svg("path", { class: "dock", d: `M${x - 7} ${y}l7 -7l7 7l-7 7Z` });
     yield doorName(name, [x, y], paper, "dock-name");
+  }
+  for (const { name, at } of floor.exits) {
+    const [x, y] = paper.point(at);
+    yield svg("rect", { class: "exit", x: x - 6, y: y - 6, width: 12, height: 12 });
+    yield doorName(`exit ${name}`, [x, y], paper, "exit-name");
   }
 }
 
@@ -59,15 +75,16 @@ function doorName(name, [x, y], paper, kind) {
 }
 
 /**
- * @param {Floor["aisles"][number]} aisle
+ * @param {Aisle} aisle
+ * @param {string} kind
  * @param {string} unit
  * @param {Paper} paper
  */
-function* aisleShapes({ name, width, path, oneWay }, unit, paper) {
+function* aisleShapes({ name, width, path, oneWay }, kind, unit, paper) {
   const points = paper.points(path);
   const d = through(points) + (String(points[0]) === String(points.at(-1)) ? "Z" : "");
   const title = svg("title", {}, `${name}, ${figure(width)} ${unit}${oneWay ? ", one way" : ""}`);
-  yield svg("path", { class: "aisle", d, "stroke-width": width * paper.scale }, title);
+  yield svg("path", { class: kind, d, "stroke-width": width * paper.scale }, title);
   if (!oneWay) return;
   const heads = points
     .slice(1)

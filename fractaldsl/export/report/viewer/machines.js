@@ -37,6 +37,18 @@ function front([width, depth], paper) {
 }
 
 /**
+ * @param {Machine} machine
+ * @param {Paper} paper
+ */
+function spaces({ size, space }, paper) {
+  if (!space) return [];
+  const [w, d, front, back, left, right] = [...size, ...space].map((length) => length * paper.scale);
+  const ends = `M${-w / 2} ${d / 2}h${w}v${front}h${-w}ZM${-w / 2} ${-d / 2}h${w}v${-back}h${-w}Z`;
+  const sides = `M${-w / 2} ${-d / 2}v${d}h${-left}v${-d}ZM${w / 2} ${-d / 2}v${d}h${right}v${-d}Z`;
+  return [svg("path", { class: "space", d: ends + sides })];
+}
+
+/**
  * Its name and load: level, unless turning them gains much.
  * @param {Machine} machine
  * @param {Paper} paper
@@ -46,8 +58,8 @@ function machineLabel({ id, size, facing, use }, paper) {
   const [length, lines] = [0.62 * Math.max([...id].length, 4) + 0.6, use === null ? 1.8 : 3];
   const turn = 270 - facing;
   const [level, steep] = [
-    { font: Math.min(width / length, depth / lines, 17), angle: turn },
-    { font: Math.min(depth / length, width / lines, 17), angle: turn + 90 },
+    { font: Math.min(width / length, depth / lines, 28), angle: turn },
+    { font: Math.min(depth / length, width / lines, 28), angle: turn + 90 },
   ]
     .map(({ font, angle }) => ({ font, angle: ((((angle + 90) % 180) + 180) % 180) - 90 }))
     .sort((one, other) => Math.abs(one.angle) - Math.abs(other.angle));
@@ -84,11 +96,16 @@ export class MachineLayer {
    * @param {Paper} paper
    */
   draw(machine, paper) {
-    const { id, size, facing, use } = machine;
-    const [known, look] = [this.#drawn.get(id), String([size, facing, use, paper.scale])];
+    const { id, size, space, facing, use } = machine;
+    const [known, look] = [this.#drawn.get(id), String([size, space, facing, use, paper.scale])];
     const shape = known?.shape ?? this.group.appendChild(svg("g", { class: "machine", "data-id": id }));
     if (known?.look !== look)
-      shape.replaceChildren(rectangle(size, paper, "body"), front(size, paper), machineLabel(machine, paper));
+      shape.replaceChildren(
+        ...spaces(machine, paper),
+        rectangle(size, paper, "body"),
+        front(size, paper),
+        machineLabel(machine, paper),
+      );
     if (shape.getAttribute("transform") !== paper.placing(machine))
       shape.setAttribute("transform", paper.placing(machine));
     this.#drawn.set(id, { shape, look });

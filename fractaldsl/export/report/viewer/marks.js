@@ -25,9 +25,22 @@ export function* flowShapes(floor, scene, paper) {
       { d: through(points), "stroke-width": width },
       svg("title", {}, `${figure(trips)} trips per ${floor.period}`),
     );
-    if (!floor.alongAisles)
-      yield svg("path", { class: "head", d: arrowhead(points[8], points[9], 1.6 * width + 0.25 * widest) });
+    if (floor.alongAisles) continue;
+    // In the last gap before its end, since machines hide the arc.
+    const share = (3 * widest) / (Math.hypot(to[0] - from[0], to[1] - from[1]) || 1);
+    const tip = Math.round(points.length * Math.max(1 - share, 0.58));
+    yield svg("path", { class: "head", d: arrowhead(points[tip - 2], points[tip - 1], 1.2 * width + 0.3 * widest) });
   }
+}
+
+/**
+ * Places for pallets, and the longest walk to an exit.
+ * @param {Scene} scene
+ * @param {Paper} paper
+ */
+export function* roomShapes({ pallets, escape: walk }, paper) {
+  if (pallets.length) yield svg("path", { class: "pallet", d: pallets.map((ring) => paper.ring(ring)).join("") });
+  if (walk.length) yield svg("path", { class: "escape", d: paper.line(walk) });
 }
 
 /**
@@ -71,19 +84,19 @@ export function* moveShapes(scene, named, paper) {
 export function* faultShapes(scene, named, paper) {
   /** @type {Map<string, number>} */
   const signs = new Map();
-  for (const [index, { text, machines: ids }] of scene.faults.entries()) {
+  for (const [index, { text, machines: ids, at }] of scene.faults.entries()) {
     const machines = ids.flatMap((id) => named.get(id) ?? []);
-    if (!machines.length) continue;
-    const [first] = machines;
+    const first = machines[0] ?? (at && { id: String(at), at });
+    if (!first) continue;
     const before = signs.get(first.id) ?? 0;
     signs.set(first.id, before + 1);
-    const [[x, y], side] = [paper.point(first.at), Math.min(...first.size) * paper.scale];
-    const radius = Math.min(0.25 * side, 11);
-    const transform = `translate(${x - side / 2 + 2.1 * radius * before} ${y - side / 2}) scale(${radius / 10})`;
+    const [x, y] = machines.length ? paper.corner(machines[0], 1) : paper.point(first.at);
+    const radius = machines.length ? Math.min(0.25 * Math.min(...first.size) * paper.scale, 11) : 11;
+    const transform = `translate(${x - 2.1 * radius * before} ${y}) scale(${radius / 10})`;
     yield svg(
       "g",
       { class: "fault" },
-      svg("path", { d: through(machines.map(({ at }) => paper.point(at))) }),
+      ...(machines.length > 1 ? [svg("path", { d: through(machines.map(({ at }) => paper.point(at))) })] : []),
       svg("g", { transform }, svg("title", {}, text), svg("circle", { r: 10 }), svg("text", {}, String(index + 1))),
     );
   }
@@ -112,6 +125,11 @@ export function legendEntries(floor, scene) {
   const entries = [
     [true, "front", "machine and its front"],
     [most, "flow", `trips: the widest is ${figure(most)} per ${floor.period}`],
+    [scene.machines.some(({ space }) => space), "space", "working space"],
+    [scene.pallets.length, "pallet", "pallet"],
+    [floor.zones.length, "zone", "zone"],
+    [floor.walkways.length || floor.exits.length, "walkway", "for people only"],
+    [scene.escape.length, "escape", "longest walk to an exit"],
     [scene.moves.length, "was", "old place, with an arrow to the new"],
     [scene.moves.length, "moved", "moved"],
     [scene.added.length, "added", "new"],

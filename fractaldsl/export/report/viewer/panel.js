@@ -1,6 +1,6 @@
 // What is written about a pick.
 
-/** @import { Details, Path, Pick, Product } from "./types" */
+/** @import { Details, Path, Pick, Product, Scene } from "./types" */
 import { addressOf } from "./address.js";
 import { button, figure, html } from "./dom.js";
 
@@ -38,6 +38,18 @@ export function someOf(entries, row, shown = LISTED) {
   };
   const more = button(`and ${figure(rest.length)} more`, open, { class: "more" });
   return [...entries.slice(0, shown).map(row), more];
+}
+
+/**
+ * The broken rules, numbered as on the plan.
+ * @param {Scene} scene
+ */
+export function faultList({ faults }) {
+  const rows = someOf([...faults.entries()], ([index, { text, machines }]) => {
+    const words = machines.length ? html("a", { href: addressOf({ kind: "machine", name: machines[0] }) }, text) : text;
+    return html("p", { class: "broken-rule" }, html("b", {}, String(index + 1)), words);
+  });
+  return faults.length ? [html("h4", {}, "Broken rules"), ...rows] : [];
 }
 
 /**

@@ -30,6 +30,17 @@ export class Paper {
     return [x / this.scale + this.west, this.north - y / this.scale];
   }
 
+  /**
+   * Where a machine's signs go: its upper left corner, or with `side` 1 its upper right.
+   * @param {Pose & { size: Point }} body
+   * @returns {Point}
+   */
+  corner({ at, facing, size }, side = -1) {
+    const [east, north] = heading(facing).map(Math.abs);
+    const [width, depth] = [size[0] * north + size[1] * east, size[0] * east + size[1] * north];
+    return this.point([at[0] + (side * width) / 2, at[1] + depth / 2]);
+  }
+
   /** @param {Flat} flat */
   points(flat) {
     return Array.from({ length: flat.length / 2 }, (_, at) => this.point([flat[2 * at], flat[2 * at + 1]]));
@@ -66,8 +77,8 @@ export function through(points) {
  * @returns {Point[]}
  */
 export function arc([x0, y0], [x1, y1], bend = 0.18) {
-  return Array.from({ length: 17 }, (_, index) => {
-    const along = index / 16;
+  return Array.from({ length: 41 }, (_, index) => {
+    const along = index / 40;
     const aside = 2 * bend * along * (1 - along);
     return [x0 + (x1 - x0) * along - (y1 - y0) * aside, y0 + (y1 - y0) * along + (x1 - x0) * aside];
   });

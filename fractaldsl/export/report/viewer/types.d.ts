@@ -10,6 +10,13 @@ export interface Pose {
   facing: number;
 }
 
+export interface Aisle {
+  name: string;
+  width: number;
+  path: Flat;
+  oneWay: boolean;
+}
+
 export interface Floor {
   unit: string;
   period: string;
@@ -20,7 +27,10 @@ export interface Floor {
   lines: Flat[];
   captions: { text: string; at: Point; height: number; rotation: number }[];
   keepouts: { name: string; outline: Flat }[];
-  aisles: { name: string; width: number; path: Flat; oneWay: boolean }[];
+  aisles: Aisle[];
+  walkways: Aisle[];
+  zones: { name: string; outlines: Flat[] }[];
+  exits: { name: string; at: Point; width: number; access: Point }[];
   docks: { name: string; at: Point }[];
   cells: { name: string; outlines: Flat[]; tint: string; edge: string }[];
 }
@@ -31,6 +41,7 @@ export interface Machine extends Pose {
   size: Point;
   cell: string | null;
   clearance: number;
+  space: [front: number, back: number, left: number, right: number] | null;
   use: number | null;
 }
 
@@ -40,7 +51,9 @@ export interface Scene {
   /** Where each moved machine stood before. */
   moves: (Pose & { id: string })[];
   added: string[];
-  faults: { text: string; machines: string[] }[];
+  pallets: Flat[];
+  escape: Flat;
+  faults: { text: string; machines: string[]; at: Point | null }[];
 }
 
 export type Path = [units: number, stops: number[], into: number | null];

@@ -4,7 +4,7 @@ import { Camera } from "./camera.js";
 import { button, fill, html, svg } from "./dom.js";
 import { doorShapes, floorShapes } from "./floor.js";
 import { MachineLayer } from "./machines.js";
-import { clearanceShape, faultShapes, flowShapes, legendEntries, moveShapes } from "./marks.js";
+import { clearanceShape, faultShapes, flowShapes, legendEntries, moveShapes, roomShapes } from "./marks.js";
 import { machinePanel, productPanel } from "./panel.js";
 import { Paper } from "./paper.js";
 import { feedersOf, machineTrace, pathTrace } from "./traces.js";
@@ -31,6 +31,7 @@ export class Viewer extends EventTarget {
   #layers = {
     floor: layer("floor"),
     flows: layer("flows"),
+    room: layer("room"),
     clearances: layer("clearances"),
     machines: this.machines.group,
     moves: layer("moves"),
@@ -92,6 +93,7 @@ export class Viewer extends EventTarget {
       scene.faults.flatMap(({ machines }) => machines),
     );
     fill(this.#layers.flows, flowShapes(this.floor, scene, this.paper));
+    fill(this.#layers.room, roomShapes(scene, this.paper));
     fill(this.#layers.moves, moveShapes(scene, this.named, this.paper));
     fill(this.#layers.faults, faultShapes(scene, this.named, this.paper));
     fill(this.#legend, legendEntries(this.floor, scene));

@@ -40,7 +40,7 @@ export function* wayShapes({ legs, stops }, { floor, details, named, paper, pixe
   );
   const gap = Math.min(
     5 * pixel,
-    floor.aisles.reduce((least, { width }) => Math.min(least, width * paper.scale), Infinity) / 10,
+    floor.aisles.reduce((least, { width }) => Math.min(least, width * paper.scale), Infinity) / 15,
   );
   for (const leg of legs) {
     const corners = paper.points(cornersOf.get(`${leg.from} ${leg.to}`) ?? []);
@@ -69,12 +69,12 @@ export function* wayShapes({ legs, stops }, { floor, details, named, paper, pixe
     const [name, machine] = [details.stops[stop], named.get(details.stops[stop])];
     const at = machine?.at ?? floor.docks.find((dock) => dock.name === name)?.at;
     if (!at) continue;
-    const [[x, y], inset] = [paper.point(at), machine ? (Math.min(...machine.size) * paper.scale) / 2 : 12 * pixel];
+    const [x, y] = machine ? paper.corner(machine) : paper.point(at).map((value) => value - 13 * pixel);
     for (const [index, step] of [...steps]
       .sort((one, other) => one - other)
       .slice(0, LANES)
       .entries()) {
-      const transform = `translate(${x + inset + 17 * pixel * index} ${y - inset}) scale(${0.9 * pixel})`;
+      const transform = `translate(${x + 17 * pixel * index} ${y}) scale(${0.9 * pixel})`;
       const colour = step === 1 ? "first" : `step${(step - 2) % LANES}`;
       yield svg("g", { class: `stop ${colour}`, transform }, svg("circle", { r: 10 }), svg("text", {}, String(step)));
     }
