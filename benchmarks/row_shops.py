@@ -39,8 +39,8 @@ def one_aisle_shop(widths: list[float], flows: list[list[float]], sides: int, un
     return "\n".join(lines) + "\n", 2 * sum(flows[one][other] for one, other in pairs)
 
 
-def invented_hall(machines: int, seed: int = 1) -> str:
-    """Ten types in cells of about fifteen machines, in a hall with two docks and building columns."""
+def _invented_work(machines: int, seed: int, docks: bool = True) -> list[str]:
+    """Ten types in cells of about fifteen machines."""
     chance, each = random.Random(seed), machines // 10
     lines = ['shop "Invented hall" { hours 80 h }', f"cells {{ count {max(machines // 15, 2)} }}"]
     for number in range(10):
@@ -51,7 +51,14 @@ def invented_hall(machines: int, seed: int = 1) -> str:
     units = [sum(demand for demand, route in zip(demands, routes, strict=True) if kind in route) for kind in range(10)]
     for number, (demand, route) in enumerate(zip(demands, routes, strict=True)):
         steps = " -> ".join(f"t{kind} {0.85 * 80 * 60 * each / units[kind]:.4f} min" for kind in route)
-        lines.append(f"product p{number} {{ demand {demand}; transfer 10; route in -> {steps} -> out }}")
+        steps = f"in -> {steps} -> out" if docks else steps
+        lines.append(f"product p{number} {{ demand {demand}; transfer 10; route {steps} }}")
+    return lines
+
+
+def invented_hall(machines: int, seed: int = 1) -> str:
+    """A rectangle with two docks and building columns."""
+    lines = _invented_work(machines, seed)
     depth = round((machines * 32 / 1.6) ** 0.5)
     length = round(1.6 * depth)
     lines += [
@@ -62,3 +69,35 @@ def invented_hall(machines: int, seed: int = 1) -> str:
         "}",
     ]
     return "\n".join(lines) + "\n"
+
+
+_OUTLINES = {
+    "rectangle": ((0, 0), (1, 0), (1, 1), (0, 1)),
+    "L": ((0, 0), (1, 0), (1, 0.55), (0.55, 0.55), (0.55, 1), (0, 1)),
+    "U": ((0, 0), (1, 0), (1, 1), (0.67, 1), (0.67, 0.5), (0.33, 0.5), (0.33, 1), (0, 1)),
+}
+_FILLED = {"rectangle": 1.0, "L": 0.7975, "U": 0.83}
+
+
+def shaped_hall(shape: str, machines: int, docks: bool, seed: int, scale: float = 1.0) -> str:
+    """A rectangle, an L or a U with 30 m² for each machine, its sides then multiplied by `scale`."""
+    depth = scale * (machines * 30 / 1.5 / _FILLED[shape]) ** 0.5
+
+    def point(x: float, y: float) -> str:
+        return f"({x * 1.5 * depth:.1f}, {y * depth:.1f})"
+
+    floor = [f"outline {' '.join(point(*corner) for corner in _OUTLINES[shape])}"]
+    floor += [f"dock in at {point(0, 0.3)}", f"dock out at {point(*((1, 0.2) if seed % 2 else (0.6, 0)))}"] * docks
+    return "\n".join([*_invented_work(machines, seed, docks), "floor {", *floor, "}", ""])
+
+
+HALLS = (
+    ("rectangle", 30, True, 1),
+    ("L", 30, False, 2),
+    ("U", 40, True, 3),
+    ("rectangle", 50, False, 4),
+    ("L", 60, True, 5),
+    ("U", 80, False, 6),
+    ("rectangle", 120, True, 8),
+    ("L", 300, True, 7),
+)
