@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fractaldsl.floor_checks.areas import area_diagnostics
+from fractaldsl.floor_checks.lengths import length_diagnostics
 from fractaldsl.floor_checks.plain_floor import is_plainly_sound
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Place, Ring
@@ -17,6 +18,8 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
 
     `walls` are for a floor that has no outline of its own.
     """
+    if beyond_the_limits := length_diagnostics(shop):
+        return beyond_the_limits
     floor, start = shop.floor, shop.settings.start
     pinned = [_pinned(shop, pin) for pin in shop.pins]
     aisles = (start.aisles if start else ()) or floor.aisles

@@ -39,6 +39,12 @@ KEEP = 100
 SPREAD = 100
 SWEEP_POINTS = 1_000
 
+LONGEST_METRES = 100_000.0
+"""Any length, and the whole floor from side to side."""
+SHORTEST_METRES = 0.001
+"""A side of a machine on rows, or the width of an aisle."""
+FARTHEST_METRES = 100_000_000.0
+"""A coordinate. Survey grids stay below this."""
 LARGEST_NUMBER = 1e12
 SMALLEST_NUMBER = 1e-9
 """Of those that must be above zero."""

@@ -1,9 +1,9 @@
 """The whole method in order: plan the machines, prepare floors, search, route, compare with the baseline."""
 
-import threading
+from collections.abc import Callable
 from dataclasses import replace
 
-from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan, Round, comparable
 from fractaldsl.model.shop import Shop
@@ -13,9 +13,10 @@ from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
 from fractaldsl.solver.evaluation.doubts import new_asset_warnings, reach_warnings, split_cell_warnings
 from fractaldsl.solver.evaluation.evaluator import Evaluator
+from fractaldsl.solver.jit.clock import running_clock
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
-from fractaldsl.solver.placement.site import Site
+from fractaldsl.solver.placement.site import Schedule, Site
 from fractaldsl.solver.placement.sites import sites_for
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.search.holographic import holographic_work
@@ -23,18 +24,26 @@ from fractaldsl.solver.search.joint import JointSearch
 from fractaldsl.solver.search.paper import paper_search
 from fractaldsl.solver.search.polish import with_runners_up
 from fractaldsl.solver.search.problem import Found, Problem, Scorer
+from fractaldsl.solver.search.race import Race
+from fractaldsl.solver.search.workers import Halt
 from fractaldsl.solver.work import Work, leaders_of, work_of
 
 _MIXES = {"quick": 2, "normal": 3, "thorough": 6}
 _FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
 """For each mix."""
+_FIRST_FLOOR_PLANS = {"quick": 9, "normal": 24, "thorough": 48}
 _MACHINES_FOR_ONE_MIX = 200
 """A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
 
 
 def design(shop: Shop, control: Control | None = None, allocation: Allocation | None = None) -> Plan:
     """The best plan found, with the next best as its alternatives. A given allocation takes the place of planning."""
-    control, settings = control or Control(), shop.settings
+    with running_clock(control or Control()) as timed:
+        return _design(shop, timed, allocation)
+
+
+def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan:
+    settings = shop.settings
     control.progress(Progress("planning capacity"))
     allocations = (
         [allocation] if allocation else plan_allocations(shop, 1 if settings.start else _MIXES[settings.effort])
@@ -42,18 +51,16 @@ def design(shop: Shop, control: Control | None = None, allocation: Allocation | 
     work = work_of(shop, allocations[0])
     control.progress(Progress("laying out the floor"))
     placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
-    sites = _sites(shop, allocations, work, control.stop)
-    problem = Problem(
-        placed_for,
-        leaders_of(rule_tables(shop, allocations[0].machines).together, len(work.available)),
-        sites,
-        settings.start,
-        settings.moves,
-    )
+    leader = leaders_of(rule_tables(shop, allocations[0].machines).together, len(work.available))
+    problem = Problem(placed_for, leader, (), settings.start, settings.moves)
+    if shop.floor.placement == "rows" and not settings.start:
+        problem = _with_floor_plans(shop, allocations, problem, control)
+    else:
+        problem = replace(problem, sites=_sites(shop, allocations, work, control.is_over))
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))
-    plans = [_plan(shop, work, sites[each.site], each) for each in found[: 1 if interrupted else None]]
+    plans = [_plan(shop, work, problem.sites[each.site], each) for each in found[: 1 if interrupted else None]]
     plans.sort(key=lambda plan: comparable(plan.objective.total if plan.objective else plan.score))
     if layout := settings.baseline or settings.start:
         scored = scored_baseline(plans[0], layout)
@@ -69,7 +76,24 @@ def score_layout(shop: Shop, layout: Layout) -> Plan:
     return measured_against(plan, baseline, scored_baseline(plan, baseline)) if baseline else plan
 
 
-def _sites(shop: Shop, allocations: list[Allocation], work: Work, stop: threading.Event) -> tuple[Site, ...]:
+def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Problem, control: Control) -> Problem:
+    from fractaldsl.solver.placement.rows.sites import floor_plans
+
+    settings, machines = shop.settings, len(allocations[0].machines)
+    count = _FIRST_FLOOR_PLANS[settings.effort] // (1 if machines < _MACHINES_FOR_ONE_MIX else 2)
+    mixes = allocations if machines < _MACHINES_FOR_ONE_MIX else allocations[:1]
+    plans = floor_plans(shop, mixes, problem.work, count, lambda: control.is_over(0.2))
+    if not (plans[0].has_open_aisles or plans[0].has_open_cells):
+        sites = (plan.enclosed(Schedule(0, 0.0, 0, Halt().flag)) for plan in plans)
+        return replace(problem, sites=tuple(site for site in sites if not isinstance(site, Diagnostic)))
+    if settings.method == "paper":  # it runs from random layouts, on one floor
+        brief = replace(control, time_limit=None if control.time_limit is None else control.time_limit / 4)
+        return replace(problem, sites=(Race(problem, plans, replace(settings, effort="quick"), brief).winners()[0][0],))
+    winners = Race(problem, plans, settings, control).winners()
+    return replace(problem, sites=tuple(site for site, _ in winners), leads=tuple(state for _, state in winners))
+
+
+def _sites(shop: Shop, allocations: list[Allocation], work: Work, hurried: Callable[[], bool]) -> tuple[Site, ...]:
     settings, floors = shop.settings, _FLOORS[shop.settings.effort]
     if len(allocations[0].machines) >= _MACHINES_FOR_ONE_MIX:
         allocations, floors = allocations[:1], 2
@@ -81,10 +105,10 @@ def _sites(shop: Shop, allocations: list[Allocation], work: Work, stop: threadin
     refusals = []
     for number, allocation in enumerate(allocations):
         try:
-            by_mix.append(sites_for(shop, allocation, work, derived_seed(settings.seed, number), floors, stop))
+            by_mix.append(sites_for(shop, allocation, work, derived_seed(settings.seed, number), floors))
         except ShopError as refusal:  # another mix may fit where this one does not
             refusals.append(refusal)
-        if by_mix and stop.is_set():
+        if by_mix and hurried():
             break
     if not by_mix:
         raise refusals[0]

@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 import fractaldsl
-from fractaldsl.solver.placement.rows.sites import rows_sites
+from fractaldsl.solver.placement.rows.sites import floor_plans, resumed_site
+from fractaldsl.solver.placement.site import Schedule
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.work import work_of
 from tests.support import shop_from
@@ -28,7 +31,11 @@ def site_for(text, **settings):
     shop = shop_from(text)
     shop = replace(shop, settings=replace(shop.settings, **settings))
     allocation = plan_allocations(shop, 1)[0]
-    return shop, rows_sites(shop, allocation, work_of(shop, allocation), 1, 1)[0]
+    work = work_of(shop, allocation)
+    if shop.settings.start:
+        return shop, resumed_site(shop, shop.settings.start, allocation, work, 1)
+    plan = floor_plans(shop, [allocation], work, 1, lambda: False)[0]
+    return shop, plan.enclosed(Schedule(400, 1.0, 1, np.zeros(1, np.int64)))
 
 
 def poses(plan):

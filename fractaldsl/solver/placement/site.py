@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Cell, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.allocation import Allocation
@@ -67,3 +68,37 @@ class Site(Protocol):
         """From each stop to each stop."""
 
     def arrangement(self, state: State) -> Arrangement: ...
+
+
+class Enclosed(Site, Protocol):
+    @property
+    def known(self) -> State:
+        """The state that its regions were drawn round."""
+
+
+class FloorPlan(Protocol):
+    """A floor with its machines in place, before its aisles and its cells' borders are fixed. It pickles."""
+
+    @property
+    def site(self) -> Site:
+        """As it stands, with no borders."""
+
+    @property
+    def state(self) -> State: ...
+
+    @property
+    def has_open_aisles(self) -> bool: ...
+
+    @property
+    def has_open_cells(self) -> bool: ...
+
+    def altered(self, seed: int) -> "FloorPlan | None":
+        """With a small change to its aisles, and the machines about where they were. None if none leaves them room."""
+
+    def annealed(self, schedule: Schedule) -> "FloorPlan": ...
+
+    def surcharge(self) -> float:
+        """What its score is multiplied by, so that more aisles have to earn their floor."""
+
+    def enclosed(self, schedule: Schedule, *, insist: bool = False) -> Enclosed | Diagnostic:
+        """With a connected region round each cell. To `insist` is to give up travel, and good shapes, for that."""

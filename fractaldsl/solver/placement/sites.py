@@ -1,7 +1,5 @@
 """The choice between the grid and the rows. Each is loaded only for a shop that uses it."""
 
-import threading
-
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
@@ -10,14 +8,12 @@ from fractaldsl.solver.placement.site import Site
 from fractaldsl.solver.work import Work
 
 
-def sites_for(
-    shop: Shop, allocation: Allocation, work: Work, seed: int, count: int, stop: threading.Event
-) -> list[Site]:
-    """Up to `count` floors, with their cell regions, that hold every machine."""
-    if shop.floor.placement == "rows":
-        from fractaldsl.solver.placement.rows.sites import rows_sites
+def sites_for(shop: Shop, allocation: Allocation, work: Work, seed: int, count: int) -> list[Site]:
+    """Up to `count` floors, with their cell regions, that hold every machine: on the grid, or from a start layout."""
+    if shop.floor.placement == "rows" and shop.settings.start:
+        from fractaldsl.solver.placement.rows.sites import resumed_site
 
-        return rows_sites(shop, allocation, work, seed, count, stop=stop)
+        return [resumed_site(shop, shop.settings.start, allocation, work, seed)]
     from fractaldsl.solver.placement.grid.sites import grid_sites
 
     return grid_sites(shop, allocation, work, seed, count)

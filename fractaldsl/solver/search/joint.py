@@ -12,7 +12,7 @@ from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.portions.portions import Portions, hourly_prices
 from fractaldsl.solver.portions.reroute import settled_portions
-from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, sweep_cost
+from fractaldsl.solver.search.effort import LEFT_AFTER_A_RACE, Shape, budget_of, routing_cost, shape_of, sweep_cost
 from fractaldsl.solver.search.polish import polished
 from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
@@ -52,8 +52,10 @@ class JointSearch:
         portions = _portions(problem, 0, first, _COARSE, 0)
         sweep, routing = sweep_cost(problem, portions), routing_cost(problem, portions)
         with Workers(self._control) as workers:
+            for site, lead in enumerate(problem.leads):
+                self._keep(Scorer(problem, workers.halt.event).route(site, lead)[0])
             if self._control.time_limit is None:
-                budget = budget_of(problem, self._settings.effort)
+                budget = budget_of(problem, self._settings.effort) * (LEFT_AFTER_A_RACE if problem.leads else 1)
                 self._evolve(workers, shape_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))
             else:
                 budget = self._evolve_in_time(workers, first, portions, sweep, routing)
@@ -74,12 +76,12 @@ class JointSearch:
         self, workers: Workers, first: State, portions: Portions, sweep: float, routing: float
     ) -> float:
         """Returns the budget that the time turned out to buy."""
-        problem, site, limit = self._problem, self._problem.sites[0], self._control.time_limit or 0.0
-        # Compiling is not searching, so it comes before the clock starts.
+        problem, site = self._problem, self._problem.sites[0]
+        # Compiling is not searching, so it comes before the speed is measured.
         site.interchange(
             site.anneal(first, portions, Schedule(1, 1.0, 0, workers.halt.flag)), portions.flow.astype(float)
         )
-        workers.start_clock()
+        limit = workers.seconds_left
         end = time.monotonic() + limit * (1 - _POLISH_SHARE)
         began, sweeps = time.monotonic(), max(int(min(0.01 * limit, 0.2) * 1e6 / sweep), 2)
         site.anneal(first, _portions(problem, 0, first, _COARSE, 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
@@ -123,6 +125,7 @@ class JointSearch:
         sites = list(dict.fromkeys([found.site for found in self._found] + list(range(len(self._problem.sites)))))
         sites = sites[: max(len(sites) >> generation, 2)]
         from_scratch = round(shape.anneals * (1 - progress) / 2) if self._found else shape.anneals
+        from_scratch = 0 if self._problem.leads else from_scratch
         elite = self._found[
             : max(round(shape.anneals * (1 - progress) / 2), min(_FEWEST_PARENTS, shape.anneals // 2), 1)
         ]
@@ -132,7 +135,7 @@ class JointSearch:
             attempt = Attempt(self._problem, sites[number % len(sites)], None, shape.sweeps, 1.0, seed)
             if number >= from_scratch:
                 parent = elite[(number - from_scratch) % len(elite)]
-                hot = float(np.random.default_rng(seed).uniform(*_REHEAT))
+                hot = float(np.random.default_rng(seed).uniform(*_REHEAT)) * (0.6 if self._problem.leads else 1)
                 attempt = replace(attempt, site=parent.site, state=parent.state, hot=hot)
             attempts.append(attempt)
         return attempts

@@ -27,7 +27,6 @@ def paper_search(problem: Problem, seed: int, keep: int, control: Control) -> li
     control.progress(Progress("routing and interchanging"))
     sites, numbers = len(problem.sites), itertools.count()
     with Workers(control) as workers:
-        workers.start_clock()
         while not best or (control.time_limit is not None and not workers.halted):
             batch = itertools.islice(numbers, sites if control.time_limit is None else 4 * workers.count)
             runs = [_Run(problem, number % sites, derived_seed(seed, number)) for number in batch]

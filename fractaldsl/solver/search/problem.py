@@ -24,6 +24,8 @@ class Problem:
     sites: tuple[Site, ...]
     start: Layout | None = None
     moves: int | None = None
+    leads: tuple[State, ...] = ()
+    """For each site, a good state to go on from, if floor plans have raced."""
 
     @property
     def machines(self) -> int:

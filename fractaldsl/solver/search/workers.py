@@ -1,8 +1,8 @@
 """Runs a search's tasks on every core, and stops them when asked to or when time is up."""
 
+import math
 import os
 import threading
-import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -36,12 +36,15 @@ class Halt:
 
 
 class Workers:
-    def __init__(self, control: Control) -> None:
+    def __init__(self, control: Control, share: float = 1.0) -> None:
+        """They halt once this `share` of the time limit has passed."""
         self._control = control
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         self.count = control.jobs or cores or 1
         self.halt = Halt()
-        self.deadline: float | None = None
+        self._since = control.clock()
+        began = self._since if control.began is None else control.began
+        self._deadline = math.inf if control.time_limit is None else began + share * control.time_limit
         self._threads = ThreadPoolExecutor(self.count)
 
     def __enter__(self) -> Self:
@@ -51,13 +54,18 @@ class Workers:
         self.halt.set()
         self._threads.shutdown(cancel_futures=True)
 
-    def start_clock(self) -> None:
-        if self._control.time_limit is not None:
-            self.deadline = time.monotonic() + self._control.time_limit
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - self._control.clock(), 0.0)
+
+    @property
+    def share_used(self) -> float:
+        """Of the time that was left when they started."""
+        return 1 - self.seconds_left / max(self._deadline - self._since, 1e-9)
 
     @property
     def halted(self) -> bool:
-        if self._control.stop.is_set() or (self.deadline is not None and time.monotonic() >= self.deadline):
+        if self._control.stop.is_set() or self.seconds_left == 0:
             self.halt.set()
         return self.halt.event.is_set()
 

@@ -78,7 +78,7 @@ class Frontage:
         self.docks = [self.network.access(dock.at) for dock in hall.docks]
         self.homes = {i: self.network.machine_access(*b.whole(b.home)) for i, b in enumerate(bodies) if b.home}
         fixed = self.docks + [self.homes[index] for index, body in enumerate(bodies) if body.pinned]
-        self.lines = _lines_of(self.network, _usable(self.network, [*fixed, *self.homes.values()]), metre)
+        self.lines = lines_of(self.network, _usable(self.network, [*fixed, *self.homes.values()]), metre)
         self.rows = [Row(ln, (-side * ln.along[1], side * ln.along[0])) for ln in self.lines for side in (1, -1)]
         self.line_of = {cut[0]: number for number, line in enumerate(self.lines) for cut in line.cuts}
         self.floor = open_floor(hall)
@@ -134,7 +134,7 @@ def _usable(network: AisleNetwork, stops: Sequence[Access]) -> list[bool]:
     return [part == main for part in inside]
 
 
-def _lines_of(network: AisleNetwork, usable: Sequence[bool], metre: float) -> list[Line]:
+def lines_of(network: AisleNetwork, usable: Sequence[bool], metre: float) -> list[Line]:
     runs = []
     for number, piece in enumerate(network.pieces):
         (x, y), (to_x, to_y) = piece.ends

@@ -1,5 +1,6 @@
 """One hall with its rows, as the kernels see it. A placing is an array of (row, offset), one for each body."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -25,7 +26,7 @@ from fractaldsl.solver.placement.rows.kernel.board import (
 )
 from fractaldsl.solver.placement.rows.kernel.costs import measure
 from fractaldsl.solver.placement.rows.kernel.interchange import best_swap
-from fractaldsl.solver.placement.rows.kernel.packing import pack
+from fractaldsl.solver.placement.rows.kernel.packing import cram, pack
 from fractaldsl.solver.placement.rows.polish import polish
 from fractaldsl.solver.placement.rows.strips import Stretch, merged
 from fractaldsl.solver.placement.rows.tables import Rooms, board_of
@@ -61,6 +62,12 @@ class Ground:
         self._arrive = np.array(stops + [dock[step.leave] for step in shop.floor.outside], np.int64)
         self._leave = np.array(stops + [dock[step.back] for step in shop.floor.outside], np.int64)
 
+    def with_zones(self, zones: Sequence[int]) -> "Ground":
+        """With the bodies drawn to other cells. Where they may stand does not change."""
+        ground = copy.copy(self)
+        ground.zones = zones
+        return ground
+
     @property
     def leaders(self) -> Ints:
         """For each stop, the first machine of its cluster, or itself."""
@@ -83,12 +90,11 @@ class Ground:
         first = board.items["first_span"][index]
         return board.spans[board.first_span[first] : board.first_span[first + len(board.rows)]]
 
-    def load(self, placing: Ints, *, budget: int | None = None, spare: float = 0.0) -> Board:
-        """Fresh tables for one task. `spare` widens every body by that share."""
+    def load(self, placing: Ints, *, budget: int | None = None) -> Board:
+        """Fresh tables for one task."""
         board, count = self._board, len(self._board.items)
         items, rows, tally = board.items.copy(), board.rows.copy(), board.tally.copy()
         items["row"][: len(placing)], items["offset"][: len(placing)] = placing.T
-        items["clearance"] += round(spare * self.pitch / self.tick) // tally["grain"] * tally["grain"]
         standing = np.lexsort((items["offset"], items["row"]))
         standing = standing[items["row"][standing] >= 0]
         on = items["row"][standing]
@@ -133,7 +139,7 @@ class Ground:
         gaps = sorted(self.bodies[index].clearance for index in bodies)[: max(len(bodies) - len(stretches), 0)]
         return (sum(self.bodies[index].width for index in bodies) + sum(gaps)) * (1 - 1e-5) <= sum(stretches)
 
-    def packed(self, seed: int, *, only: Sequence[int] | None = None, spare: float = 0.0) -> Ints | None:
+    def packed(self, seed: int, *, only: Sequence[int] | None = None) -> Ints | None:
         """Every body without a home (or only some) placed anyhow; None if no way is found."""
         waiting = list(self.waiting if only is None else only)
         room = {index: float(np.sum((spans := self.spans_of(index))["high"] - spans["low"] + 1)) for index in waiting}
@@ -141,9 +147,35 @@ class Ground:
             return None
         waiting.sort(key=lambda index: -room[index])
         queue = np.array(waiting + [0] * (len(self.bodies) + 8), np.int64)
-        board = self.load(self.homes, spare=spare)
+        board = self.load(self.homes)
         fits = pack(board, queue, len(waiting), min(500 * len(waiting), 2000 + 60 * len(waiting)), rng_from(seed))
         return self.placing_on(board) if fits else None
+
+    def crammed(self, seed: int, wanted: Ints | None = None, patience: int = 0) -> tuple[Ints, float]:
+        """With as many bodies as will go, near where they are `wanted`; and the share of their floor that is lacking.
+
+        The deepest go first, so that they share rows. `patience` is the exchanges to try for each body.
+        """
+        board, bodies = self.load(self.homes), self.bodies
+        bulk = np.array([body.frontage * (body.depth + self.pitch / 2) for body in bodies])
+        waiting = sorted(self.waiting, key=lambda index: (-bodies[index].depth, -bodies[index].width))
+        wanted = np.ascontiguousarray(self.homes if wanted is None else wanted)
+        cram(board, np.array(waiting, np.int64), wanted, bulk, patience * len(waiting), rng_from(seed))
+        placing = self.placing_on(board)
+        return placing, float(bulk[placing[:, 0] == OUT].sum() / bulk.sum())
+
+    def places_like(self, other: "Ground", placing: Ints) -> Ints:
+        """For a placing in another hall, the nearest places in this one, facing the same way if that is near."""
+        old, rows = other._board.rows[placing[:, 0].clip(0)], self._board.rows
+        along = placing[:, 1] * other.tick
+        east = (old["x"] + old["ux"] * along)[:, None] - rows["x"]
+        north = (old["y"] + old["uy"] * along)[:, None] - rows["y"]
+        offsets = (east * rows["ux"] + north * rows["uy"]).clip(0, [row.line.length for row in self.frontage.rows])
+        turned = 1 - np.outer(old["nx"], rows["nx"]) - np.outer(old["ny"], rows["ny"])
+        gaps = np.hypot(east - offsets * rows["ux"], north - offsets * rows["uy"]) + self.pitch * turned
+        nearest = gaps.argmin(axis=1)
+        places = np.column_stack([nearest, np.rint(offsets[np.arange(len(nearest)), nearest] / self.tick)])
+        return np.where(placing[:, :1] < 0, placing, places.astype(np.int64))
 
     def shuffled(self, placing: Ints, portions: Portions, seed: int) -> Ints:
         """After many moves made blindly, none of which takes another machine from its home."""
@@ -163,10 +195,9 @@ class Ground:
         schedule: Schedule,
         *,
         pull: float = 0.0,
-        spare: float = 0.0,
     ) -> Ints:
         """A `pull` of 1 draws a machine at the rim of its cell inwards about as hard as an average one's work does."""
-        board = self.load(placing, spare=spare)
+        board = self.load(placing)
         trips = float(portions.flow.sum()) / max(int(np.count_nonzero(portions.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
         traffic, stops = self.traffic(self._cohesion() if pull else None), len(self._leave)
@@ -186,7 +217,7 @@ class Ground:
         return self.placing_on(board)
 
     def _cohesion(self) -> Singles:
-        zones = self._board.items["zone"]
+        zones = np.array([*self.zones, *[-1] * len(self.frontage.docks)])
         together = (zones[:, None] == zones) & (zones >= 0)
         size = np.maximum(together.sum(axis=1), 1)
         return np.asarray(together / (size**1.5 * self.pitch**2 / 2), np.float32)

@@ -1,41 +1,44 @@
-"""Choosing among halls: each candidate is packed with the machines and searched briefly."""
+"""Halls whose aisles hold every machine. Which ones are tried depends on neither the seed nor the cells' count."""
 
 import math
-import threading
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import combinations, takewhile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from random import Random
 
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Ring
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.placement.rows.aisles.combs import Needs, needs_of
 from fractaldsl.solver.placement.rows.aisles.laying import Pattern, aisles_around, patterns_of
-from fractaldsl.solver.placement.rows.bodies import Body
-from fractaldsl.solver.placement.rows.frontage import Frontage, Line
-from fractaldsl.solver.placement.rows.gathering import Trial, tried
+from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
+from fractaldsl.solver.placement.rows.bodies import Body, bodies_of
+from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.ground import Ground
+from fractaldsl.solver.placement.rows.homes import pinned
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
-from fractaldsl.solver.placement.rows.shortfall import does_not_fit, no_aisle_fits
-from fractaldsl.solver.placement.rows.zoning import rooms_of, zones_of
-from fractaldsl.solver.placement.site import Schedule
+from fractaldsl.solver.placement.rows.zoning import cells_for, given_outlines, rooms_of, zones_of
 from fractaldsl.solver.placement.start import UNLIMITED
-from fractaldsl.solver.work import Work
 
 _ROOMINESS = (2.5, 10.0, math.inf)
 _GROWTH = (1.0, 1.15, 1.35, 1.6, 2.0, 3.0, 5.0, 10.0)
-_MOST_PATTERNS = 40
-_PRICE_OF_AN_AISLE = 0.05
-"""A hall's score is multiplied by its number of straight aisles to this power: twice as many must save 3.5%."""
-_PRICE_OF_AN_OVERLAP = 0.15
-_NEAR_THE_BEST = 1.04
+_MOST_PATTERNS = 24
+_VARIANTS = 4
+"""Of one pattern."""
+_NEARLY = 0.06
+"""A hall that leaves out less than this share of the machines is worth packing with more care."""
+_HOPELESS = 0.3
+_SQUEEZES = 300
+"""Changes to the aisles of a hall that is too tight, for a shop of up to 60 machines."""
 
 
 def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
@@ -46,118 +49,152 @@ def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
     return Frontage(hall, bodies, shop.metre)
 
 
-class HallSearch:
-    def __init__(
-        self,
-        shop: Shop,
-        allocation: Allocation,
-        work: Work,
-        bodies: Sequence[Body],
-        cells: Ints,
-        areas: Mapping[int, BaseGeometry],
-        schedule: Schedule,
-    ) -> None:
-        self._shop, self._allocation, self._work, self._bodies = shop, allocation, work, bodies
-        self._cells, self._areas, self._schedule = cells, areas, schedule
-        self._zones = zones_of(bodies, cells)
-        self._pull = 0.2 if len(allocation.cells) > max(len(areas), 1) else 0.0
-        self._failed: list[Ground] = []
-        self._refusals: list[ShopError] = []
+@dataclass(frozen=True)
+class Packing:
+    """A hall with as many of the machines as went in."""
 
-    def best(self, breadth: int, stop: threading.Event) -> list[Trial]:
-        """The better halls of those that hold every machine, the best first. About twice `breadth` are tried."""
-        floor, loose = self._shop.floor, [body for body in self._bodies if not body.pinned]
+    skeleton: Skeleton | None
+    """None where the aisles are not the search's to change."""
+    ground: Ground
+    placing: Ints
+    left_out: float
+    """The share of the floor that the machines need which they did not get."""
+
+
+@dataclass(frozen=True)
+class Tenants:
+    """What has to go into a hall."""
+
+    shop: Shop
+    allocation: Allocation
+    bodies: Sequence[Body]
+    cells: Ints
+    areas: Mapping[int, BaseGeometry]
+
+    @classmethod
+    def of(cls, shop: Shop, allocation: Allocation) -> "Tenants":
+        tables = rule_tables(shop, allocation.machines)
+        bodies = pinned(shop, tables, bodies_of(allocation, tables), shop.floor.outline, shop.floor.aisles)
+        areas = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
+        return cls(shop, allocation, bodies, cells_for(shop, allocation, bodies), areas)
+
+    def ground_in(self, hall: Hall) -> Ground:
+        """With no borders but those of the declared areas. Raises ShopError if a dock or a pin cannot be reached."""
+        zones = zones_of(self.bodies, self.cells)
+        anywhere = len(self.allocation.cells)
+        open_zones = [zone if zone in self.areas or (zone < 0 and self.areas) else anywhere for zone in zones]
+        rooms = rooms_of(hall.outline, open_zones, self.areas)
+        frontage = frontage_of(self.shop, hall, self.bodies)
+        return Ground(self.shop, frontage, open_zones, rooms, UNLIMITED).with_zones(zones)
+
+
+class HallSearch:
+    def __init__(self, tenants: Tenants, hurried: Callable[[], bool] = lambda: False) -> None:
+        self._tenants, self._shop, self._hurried = tenants, tenants.shop, hurried
+        self.failed: list[Packing] = []
+        self.refusals: list[ShopError] = []
+        self.outline: Ring = ()
+        """The last that was tried."""
+
+    def fitting(self, count: int, *, squeeze: bool = True) -> list[Packing]:
+        """Up to `count` halls. If no usual pattern of aisles holds the machines, tighter ones are searched for."""
+        floor, bodies = self._shop.floor, self._tenants.bodies
+        loose = [body for body in bodies if not body.pinned]
         needs = needs_of(loose) if loose else None
         if floor.aisles or needs is None:
-            outline = floor.outline or walls_round(self._shop, floor.aisles, self._bodies, needs)
-            aisles = floor.aisles or aisles_around(self._shop, hall_of(floor, outline, ()), self._bodies)
-            if aisles and (trial := self._packed(hall_of(floor, outline, aisles))):
-                return [trial]
-        else:
-            for outline in self._outlines(needs):
-                if trials := self._laid(hall_of(floor, outline, ()), needs, breadth, stop):
-                    trials.sort(key=_merit)
-                    return [trial for trial in trials if _merit(trial)[0] <= _NEAR_THE_BEST * _merit(trials[0])[0]]
-        if self._failed:
-            raise ShopError([does_not_fit(self._shop, self._allocation, self._failed)])
-        raise self._refusals[0] if self._refusals else ShopError([no_aisle_fits(self._shop, outline, loose)])
+            self.outline = floor.outline or walls_round(self._shop, floor.aisles, bodies, needs)
+            aisles = floor.aisles or aisles_around(self._shop, hall_of(floor, self.outline, ()), bodies)
+            packing = self._packed(hall_of(floor, self.outline, aisles), None, attempts=20) if aisles else None
+            return [packing] if packing else []
+        for outline in self._outlines(needs):
+            self.outline = outline
+            if found := self._laid(hall_of(floor, self.outline, ()), needs, count):
+                return found
+        return self._squeezed(hall_of(floor, self.outline, ()), needs) if squeeze else []
 
     def _outlines(self, needs: Needs) -> Iterator[Ring]:
         if self._shop.floor.outline:
             yield self._shop.floor.outline
         else:
-            yield from (sized_walls(self._shop, self._bodies, needs, growth) for growth in _GROWTH)
+            yield from (sized_walls(self._shop, self._tenants.bodies, needs, growth) for growth in _GROWTH)
 
-    def _laid(self, hall: Hall, needs: Needs, breadth: int, stop: threading.Event) -> list[Trial]:
-        """One variant of each promising pattern, then the other variants of the best two."""
+    def _patterns(self, hall: Hall, needs: Needs, roominess: float) -> list[Pattern]:
+        areas = list(self._tenants.areas.values())
+        return patterns_of(self._shop, hall, self._tenants.bodies, needs, areas, roominess)
+
+    def _laid(self, hall: Hall, needs: Needs, count: int) -> list[Packing]:
         earlier: list[tuple[object, ...]] = []
+        found: list[Packing] = []
         for roominess in _ROOMINESS:
-            patterns = patterns_of(self._shop, hall, self._bodies, needs, list(self._areas.values()), roominess)
-            if earlier == (earlier := [pattern.lines for pattern in patterns]) and patterns:
+            patterns = self._patterns(hall, needs, roominess)
+            if found or (earlier == (earlier := [pattern.lines for pattern in patterns]) and patterns):
                 break
-            found = []
             for pattern in _varied(patterns)[: _MOST_PATTERNS if self._shop.floor.outline else 8]:
-                hopeless = pattern.frontage < 0.6 * needs.frontage and len(self._failed) >= 4
-                variants = self._trials(hall, pattern)
-                if not hopeless and (first := next(variants, None)):
-                    found.append((first, variants))
-                if len(found) >= breadth or (found and stop.is_set()):
-                    break
-            if found:
-                found.sort(key=lambda each: _merit(each[0]))
-                favourites = found[: 1 + (breadth > 3)]
-                others = (trial for _, rest in favourites if not stop.is_set() for trial in rest)
-                return [first for first, _ in found] + list(takewhile(lambda _: not stop.is_set(), others))
-        return []
+                if pattern.frontage < 0.6 * needs.frontage and len(self.failed) >= 4:
+                    continue
+                for packing in islice(self._variants(pattern, needs), _VARIANTS if count > 12 else 3):
+                    found.append(packing)
+                    if len(found) >= count or self._hurried():
+                        return found
+        return found
 
-    def _trials(self, hall: Hall, pattern: Pattern) -> Iterator[Trial]:
-        fitted = False
-        for number, aisles in enumerate(pattern.variants()):
-            if trial := self._packed(replace(hall, aisles=aisles)):
-                fitted = True
-                yield tried(trial.ground, trial.placing, self._work, self._cells, self._schedule, self._pull)
-            elif number > 0 and not fitted:
+    def _variants(self, pattern: Pattern, needs: Needs) -> Iterator[Packing]:
+        """The first has the most frontage, so the others are not tried if it is far too small."""
+        for number, lines in enumerate(pattern.variants()):
+            skeleton = Skeleton(pattern.survey, needs, lines)
+            if packing := self._packed(skeleton.hall, skeleton):
+                yield packing
+            elif number == 0 and self.failed and self.failed[-1].left_out > _NEARLY:
                 return
 
-    def _packed(self, hall: Hall) -> Trial | None:
+    def _squeezed(self, hall: Hall, needs: Needs) -> list[Packing]:
+        """Rows too shallow for some of the machines, and then a climb from the halls that came nearest."""
+        if min((each.left_out for each in self.failed), default=0.0) > 1.5 * _HOPELESS:
+            return []
+        for shallow in needs.shallower():
+            patterns = sorted(self._patterns(hall, shallow, math.inf), key=lambda pattern: -pattern.frontage)
+            for pattern in patterns[:6]:
+                for lines in islice(pattern.variants(), 1):
+                    skeleton = Skeleton(pattern.survey, needs, lines)
+                    if packing := self._packed(skeleton.hall, skeleton):
+                        return [packing]
+        chance, steps = Random(0), round(_SQUEEZES * min(1.0, 60 / len(self._tenants.bodies)) ** 0.5)
+        for step in range(steps):
+            self.failed.sort(key=lambda each: each.left_out)
+            del self.failed[12:]
+            left = 1 - step / steps
+            if not self.failed or self.failed[0].left_out > _HOPELESS * left**2 + 0.03:
+                break
+            parent = chance.choice(self.failed[: 1 + round(7 * left**2)])
+            points = [at for poses in parent.ground.poses(parent.placing) for at, _ in poses]
+            altered = parent.skeleton.altered(chance, points) if parent.skeleton else None
+            if altered and (packing := self._packed(altered.hall, altered, parent if step % 2 else None)):
+                return [packing]
+        return []
+
+    def _packed(
+        self, hall: Hall, skeleton: Skeleton | None, like: Packing | None = None, attempts: int = 1
+    ) -> Packing | None:
         try:
-            frontage = frontage_of(self._shop, hall, self._bodies)
+            ground = self._tenants.ground_in(hall)
         except ShopError as refusal:
-            self._refusals.append(refusal)
+            self.refusals.append(refusal)
             return None
-        rooms = rooms_of(hall.outline, self._zones, self._areas)
-        ground = Ground(self._shop, frontage, self._zones, rooms, UNLIMITED)
-        for attempt in range(20 if self._shop.floor.aisles else 1):
-            if (placing := ground.packed(attempt)) is not None:
-                return Trial(ground, placing, 0.0)
-        self._failed.append(ground)
-        return None
-
-
-def _merit(trial: Trial) -> tuple[float, int]:
-    """The score, raised for each straight aisle, each dead end beyond the two of a single aisle, and each overlap."""
-    frontage = trial.ground.frontage
-    network, docked = frontage.network, {access.piece for access in frontage.docks}
-    dead_ends = sum(
-        network.graph.degree(junction) <= 2 and piece.length > piece.aisle.width and number not in docked
-        for number, piece in enumerate(network.pieces)
-        for junction in (piece.start, piece.end)
-    )
-    overlaps = sum(_overlap(one, other) for one, other in combinations(frontage.lines, 2))
-    aisles = len(frontage.lines) + max(dead_ends - max(2 - len(docked), 0), 0)
-    return trial.cost * aisles**_PRICE_OF_AN_AISLE * (1 + _PRICE_OF_AN_OVERLAP * overlaps), aisles
-
-
-def _overlap(one: Line, other: Line) -> bool:
-    """Whether two aisles run side by side with next to nothing between them."""
-    ends = [other.point(offset) for offset in (0.0, other.length)]
-    low, high = sorted(one.offset_of(end) for end in ends)
-    aside = max(math.dist(one.point(one.offset_of(end)), end) for end in ends)
-    return aside < 3 * one.half_width and min(high, one.length) - max(low, 0.0) > one.half_width
+        wanted = ground.places_like(like.ground, like.placing) if like else None
+        placing, left_out = ground.crammed(0, wanted)
+        nearest = min((each.left_out for each in self.failed), default=1.0)
+        if 0 < left_out < nearest + _NEARLY:
+            placing, left_out = ground.crammed(len(self.failed), placing, patience=20)
+        for attempt in range(attempts if 0 < left_out < (1.0 if attempts > 1 else min(nearest, _NEARLY)) else 0):
+            if (whole := ground.packed(attempt)) is not None:
+                return Packing(skeleton, ground, whole, 0.0)
+        if left_out:
+            self.failed.append(Packing(skeleton, ground, placing, left_out))
+        return None if left_out else Packing(skeleton, ground, placing, 0.0)
 
 
 def _varied(patterns: Sequence[Pattern]) -> list[Pattern]:
     """In order of promise, but with the best of every direction near the front."""
     leaders = {(pattern.survey.frame, pattern.lines[0].axis): pattern for pattern in reversed(patterns)}
-    front = [p for p in patterns if p in patterns[:2] or any(p is leader for leader in leaders.values())]
+    front = [p for p in patterns if p in patterns[:1] or any(p is leader for leader in leaders.values())]
     return front + [pattern for pattern in patterns if not any(pattern is each for each in front)]

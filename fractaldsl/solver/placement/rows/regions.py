@@ -35,7 +35,7 @@ class Regions:
         self._frontage, self._given = ground.frontage, given
         self._metre, self._walls = ground.frontage.metre, region([ground.frontage.hall.outline])
         self._grid = 10.0 ** math.floor(math.log10(1.01e-6 * self._metre))
-        self._neck = min([0.3 * self._metre, *(min(size) / 4 for body in ground.bodies for size in body.sizes)])
+        self._neck = min([0.55 * self._metre, *(0.45 * min(size) for body in ground.bodies for size in body.sizes)])
         self._members: dict[int, list[Plots]] = {}
         self.shapes = dict(given)
         plots, away = plots_of(ground, placing), ground.away(placing)
@@ -49,11 +49,10 @@ class Regions:
         guests = [plot for zone, plot in zip(ground.zones, plots, strict=True) if zone < 0]
         self._draw(self._with_guests(guests))
 
-    def in_pieces(self) -> list[int]:
-        hair = 0.003 * self._metre / self._neck
-        return [
-            zone for zone in self._members if any(len(self._cores(self.shapes[zone], by)) > 1 for by in (0.5, hair))
-        ]
+    def in_pieces(self, *, thin: bool = False) -> list[int]:
+        """The cells that are not connected, or (unless that may be `thin`) only by a neck."""
+        widths = 0.25 if thin else 0.95, 0.003 * self._metre / self._neck
+        return [zone for zone in self._members if any(len(self._cores(self.shapes[zone], by)) > 1 for by in widths)]
 
     def solidity(self) -> float:
         """The share of its convex hull, within the walls, that a region fills: midway between mean and least."""
@@ -68,11 +67,11 @@ class Regions:
             feet = [plot.footprint for plot in self._members[zone]]
             held = [
                 next((each for each in feet if core.intersects(each)), None)
-                for core in self._cores(self.shapes[zone], 0.5)
+                for core in self._cores(self.shapes[zone], 0.95)
             ]
             stops = [network.access((each.centroid.x, each.centroid.y)) for each in held if each is not None]
             ways = [shapely.LineString(network.way(one, other)) for one, other in pairwise(stops)]
-            self._take(zone, self._union(grown(way, 2 * self._neck) for way in ways).intersection(self._walls))
+            self._take(zone, self._union(grown(way, 1.1 * self._neck) for way in ways).intersection(self._walls))
 
     def _with_guests(self, guests: Sequence[Plots]) -> dict[int, list[Plots]]:
         """A body that may stand in any cell joins that of its nearest neighbour."""

@@ -86,10 +86,8 @@ class Resumption:
         ]
         for ground, placing in self._fittings():
             if self._new and self._allocation.cells:
-                start = Trial(ground, placing, 0.0)
-                trial, regions = gathered(
-                    start, self._work, self._cells, self._given, self._schedule, repinned=repinned
-                )
+                start = Trial(ground, placing, self._cells)
+                trial, regions = gathered(start, self._work, self._given, self._schedule, repinned=repinned)
                 placing = trial.placing
             else:
                 regions = Regions(ground, placing, self._given, repinned)
@@ -170,7 +168,7 @@ class Resumption:
         shop, hall = self._shop, hall_of(self._shop.floor, outline, self._hall.aisles)
         patterns = [] if shop.floor.aisles else patterns_of(shop, hall, self._frozen, needs_of(self._new), (), 6.0)
         for pattern in patterns:
-            aisles = next(pattern.variants(), hall.aisles)
+            aisles = pattern.survey.paved(next(pattern.variants(), ()))
             if aisles != hall.aisles:
                 with contextlib.suppress(ShopError):  # new aisles that do not join the old are no fault of the shop's
                     yield frontage_of(shop, replace(hall, aisles=aisles), self._frozen)

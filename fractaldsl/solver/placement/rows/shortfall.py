@@ -1,20 +1,27 @@
 """Why the machines do not fit, in the planner's terms."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.model.diagnostic import Diagnostic, Span
-from fractaldsl.model.floor import Ring
+from fractaldsl.model.floor import Floor, Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
-from fractaldsl.model.wording import number
+from fractaldsl.model.wording import number, point
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.ground import Ground
+from fractaldsl.solver.placement.rows.halls import Packing
+from fractaldsl.solver.placement.rows.kernel.board import OUT
+from fractaldsl.solver.placement.rows.widths import with_aisles_for_vehicles
+
+_MOST_CORNERS = 24
+"""Of an outline that a message spells out."""
 
 
-def no_aisle_fits(shop: Shop, outline: Ring, bodies: Sequence[Body]) -> Diagnostic:
+def no_aisle_fits(shop: Shop, outline: Ring, bodies: Sequence[Body], larger: Floor | None = None) -> Diagnostic:
     unit, width = shop.unit, shop.floor.aisle_width
     west, south, east, north = region([outline]).bounds
     row = f" with a row {number(min(b.depth + b.clearance for b in bodies))} {unit} deep beside it" if bodies else ""
@@ -22,31 +29,65 @@ def no_aisle_fits(shop: Shop, outline: Ring, bodies: Sequence[Body]) -> Diagnost
         f"no aisle {number(width)} {unit} wide{row} fits on the floor, "
         f"which measures {number(east - west)} x {number(north - south)} {unit}"
     )
-    return Diagnostic("E632", message, shop.floor.span, "Check the outline and its unit, or ask for narrower `aisles`.")
+    cure = "Check the outline and its unit, or ask for narrower `aisles`." + _tried(shop, larger)
+    return Diagnostic("E632", message, shop.floor.span, cure)
 
 
-def does_not_fit(shop: Shop, allocation: Allocation, grounds: Sequence[Ground]) -> Diagnostic:
-    """From all the floors that were tried."""
+def _tried(shop: Shop, larger: Floor | None) -> str:
+    if larger is None or larger.outline is None:
+        return ""
+    west, south, east, north = region([larger.outline]).bounds
+    lines = [f"`outline {' '.join(map(point, larger.outline))}`"] if len(larger.outline) <= _MOST_CORNERS else []
+    lines += [f"`dock {new.name} at {point(new.at)}`" for new in larger.docks if new not in shop.floor.docks]
+    lines += [f"`path {' '.join(map(point, aisle.path))}` for aisle {aisle.name}" for aisle in larger.aisles]
+    size = f"{number(east - west)} x {number(north - south)} {shop.unit}"
+    written = f": {', '.join(lines)}" if lines else ""
+    return f" A hall of this shape that measures {size} was tried and is large enough{written}."
+
+
+def does_not_fit(
+    shop: Shop, allocation: Allocation, packings: Sequence[Packing], larger: Callable[[], Floor | None]
+) -> Diagnostic:
+    """From the floors that were tried, the one that came nearest first."""
+    grounds = [each.ground for each in packings]
     waiting = grounds[0].waiting
     nowhere = [index for index in waiting if not any(len(ground.spans_of(index)) for ground in grounds)]
     if nowhere:
-        return _fits_nowhere(shop, allocation, grounds[0], nowhere)
-    ground = _roomiest(grounds, waiting)
+        refusal = _fits_nowhere(shop, allocation, grounds[0], nowhere)
+        return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger())}")
     for zone, name in enumerate(allocation.cells):
-        members, span = [index for index in waiting if ground.zones[index] == zone], _area_span(shop, name)
+        members, span = [index for index in waiting if grounds[0].zones[index] == zone], _area_span(shop, name)
         if span and members and all(each.packed(0, only=members) is None for each in grounds[:3]):
             ground = _roomiest(grounds, members)
             message = f"cell {name} does not fit its area: {_by_how_much(shop, ground, members)}"
             return Diagnostic("E631", message, span, "Enlarge its `area`, or let it take in more of an aisle's edge.")
+    ground = grounds[0]
     floor = ground.frontage.floor.area
     area = sum(body.frontage * (body.depth + (body.clearance + shop.floor.aisle_width) / 2) for body in ground.bodies)
-    message = f"the machines do not fit: {_by_how_much(shop, ground, waiting)}"
+    if shop.floor.aisles:
+        message = f"the machines do not fit: {_by_how_much(shop, ground, waiting)}"
+    else:  # other walls get other aisles, so the frontage that these lack says little
+        placed = int((packings[0].placing[ground.body_of, 0] != OUT).sum())
+        message = f"the machines do not fit: the best aisles found hold {placed} of the {len(ground.body_of)}"
     if area > floor:
         message += (
             f"; with aisles they take about {area:,.0f} {shop.unit}², and the floor has {floor:,.0f} {shop.unit}²"
         )
-    aisles = "add or lengthen an `aisle`" if shop.floor.aisles else "ask for narrower `aisles`"
-    return Diagnostic("E631", message, shop.floor.span, f"Enlarge the floor, {aisles}, or lower the clearances.")
+    cures = ["Enlarge the floor"]
+    if shop.floor.aisles:
+        cures.append("add or lengthen an `aisle`")
+    elif with_aisles_for_vehicles(shop) is shop:
+        cures.append("ask for narrower `aisles`")
+    else:
+        cures.append("use a vehicle that `needs` less width")
+    cures += ["lower the clearances"] * any(body.clearance for body in ground.bodies)
+    cures += ["free a pin"] * bool(shop.pins)
+    cures += ["shrink the cells' `area`s"] * any(cell.area for cell in shop.cells.declared)
+    return Diagnostic("E631", message, shop.floor.span, _one_of(cures) + _tried(shop, larger()))
+
+
+def _one_of(cures: Sequence[str]) -> str:
+    return f"{', '.join(cures[:-1])}, or {cures[-1]}."
 
 
 def _roomiest(grounds: Sequence[Ground], bodies: Sequence[int]) -> Ground:
@@ -108,5 +149,10 @@ def in_pieces(shop: Shop, allocation: Allocation, ground: Ground, zone: int) -> 
     message = f"cell {allocation.cells[zone]} cannot be made one connected region"
     if pins:
         message += f" round pinned {listed([pin.machine for pin in pins])}"
-    cure = "Give the cells their `area`s or `machines`, free a pin, enlarge the floor, or say `cells { count none }`."
+    cures = (
+        ["Give the cells their `area`s"] if shop.cells.organization == "fractal" else ["Choose another `organization`"]
+    )
+    cures += ["free a pin"] * bool(shop.pins) + ["enlarge the floor"]
+    cures += ["ask for fewer cells"] * (shop.cells.organization != "function")
+    cure = _one_of(cures)
     return Diagnostic("E633", message, pins[0].span if pins else shop.cells.span, cure)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from fractaldsl.solver.placement.rows.aisles.draft import Draft, Segment
@@ -27,6 +27,13 @@ class Needs:
     def pitch(self, width: float, depth: float) -> float:
         """From one centre line to the next, with two rows back to back between them."""
         return width + 2 * depth + self.clearance
+
+    def shallower(self) -> list["Needs"]:
+        """For tight halls, where deep machines stand back to back with shallow ones, and shallow ones by walls."""
+        deep, _, usual = self.depths
+        options = [((deep + usual) / 2, 0), ((deep + usual) / 2, 1), (usual, 0), (usual, 1), (0.85 * usual, 2)]
+        found = [replace(self, depths=(depth,) * 3, reaches=self.reaches[wall:]) for depth, wall in options]
+        return [each for each in dict.fromkeys(found) if each != self]
 
 
 def needs_of(bodies: Sequence[Body]) -> Needs:

@@ -56,9 +56,14 @@ class Survey:
         ]
 
     def aisles(self, lines: Sequence[Segment], row_depth: float) -> tuple[Aisle, ...]:
+        return self.paved(self.joined(lines, row_depth))
+
+    def joined(self, lines: Sequence[Segment], row_depth: float) -> list[Segment]:
         """The lines that can be joined up, led to every dock and standing body."""
         lines = [*self.given, *lines]
-        segments = joined(self.draft, lines + self._past_fronts(lines), self.targets, self.in_sight, row_depth)
+        return joined(self.draft, lines + self._past_fronts(lines), self.targets, self.in_sight, row_depth)
+
+    def paved(self, segments: Sequence[Segment]) -> tuple[Aisle, ...]:
         for given in self.given:
             segments = [part for segment in segments for part in _without(segment, given, self.draft.touch)]
         paths = [(self.frame.world(each.point(each.low)), self.frame.world(each.point(each.high))) for each in segments]
@@ -137,8 +142,8 @@ class Pattern:
         plenty = min(self.frontage / needs.frontage, 1.6)
         return round(plenty * (1 + sides + 0.5 * met - 0.02 * len(self.lines)), 9)
 
-    def variants(self) -> Iterator[tuple[Aisle, ...]]:
-        """With cross aisles here or there. The second has only what joining needs, and so the most frontage."""
+    def variants(self) -> Iterator[tuple[Segment, ...]]:
+        """With cross aisles here or there. The first has only what joining needs, and so the most frontage."""
         axis = self.lines[0].axis
         low, high = min(line.low for line in self.lines), max(line.high for line in self.lines)
         docks, middle = [dock[axis] for dock in self.survey.docks], self.middle[axis]
@@ -147,19 +152,12 @@ class Pattern:
         spaced = [_round_to(low + (high - low) * k / blocks, self.survey.draft.metre / 2) for k in range(1, blocks)]
         ends = [-math.inf, math.inf]
         seen = set()
-        for wanted in (
-            inner + spaced,
-            [],
-            inner + ends,
-            inner + ends + spaced,
-            [*docks, middle],
-            inner + spaced + ends[:1],
-        ):
+        for wanted in ([], inner + ends + spaced, inner + spaced, inner + ends, [*docks, middle]):
             links = tuple(cross_aisles(self.survey.draft, self.lines, wanted, self.pitch))
             if links not in seen:
                 seen.add(links)
-                if aisles := self.survey.aisles((*self.lines, *links), (self.pitch - self.survey.width) / 2):
-                    yield aisles
+                if lines := self.survey.joined((*self.lines, *links), (self.pitch - self.survey.width) / 2):
+                    yield tuple(lines)
 
 
 def _round_to(value: float, step: float) -> float:

@@ -1,8 +1,8 @@
 """Finding any placing at all: first fit, then letting an item that fits nowhere oust others."""
 
-from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.compiled import inner, lean_kernel
-from fractaldsl.solver.jit.random_numbers import Rng, below
+from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.board import OUT, Board
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
@@ -21,7 +21,7 @@ def pack(board: Board, waiting: Ints, count: int, patience: int, rng: Rng) -> bo
         index = waiting[count - 1]
         item = items[index]
         first, last = board.first_span[item.first_span], board.first_span[item.first_span + len(board.rows)]
-        placed = _fit(board, index, first, last, -1, -1, rng)
+        placed = _fit(board, index, first, last, -1, -1, below(rng, max(last - first, 1)))
         count -= placed
         while not placed:
             patience -= 1
@@ -34,7 +34,7 @@ def pack(board: Board, waiting: Ints, count: int, patience: int, rng: Rng) -> bo
             if board.rows[row].count > 0 and below(rng, 3) == 0 and count < 4 + len(items) // 8:
                 other = board.order[row, below(rng, board.rows[row].count)]
             first, last = board.first_span[item.first_span + row], board.first_span[item.first_span + row + 1]
-            placed = _fit(board, index, first, last, one, other, rng)
+            placed = _fit(board, index, first, last, one, other, below(rng, max(last - first, 1)))
             if placed:
                 waiting[count - 1] = one
                 if other >= 0 and other != one:
@@ -43,11 +43,44 @@ def pack(board: Board, waiting: Ints, count: int, patience: int, rng: Rng) -> bo
     return True
 
 
+@lean_kernel
+def cram(board: Board, waiting: Ints, wanted: Ints, bulk: Floats, patience: int, rng: Rng) -> None:
+    """Place as many of `waiting` as will go: where they are `wanted`, else in the first row with room.
+
+    Then, `patience` times, one that is left out takes the place of one that is hardly bulkier.
+    """
+    board = by_reference(board)
+    items, tally, count = board.items, board.tally[0], 0
+    for index in waiting:
+        row, offset = wanted[index, 0], wanted[index, 1]
+        if row >= 0:
+            close_journal(board, relocate(board, index, row, offset, offset, 0) and colliding(board) < 0)
+    for index in waiting:
+        first = items[index].first_span
+        if items[index].row == OUT and not _fit(
+            board, index, board.first_span[first], board.first_span[first + len(board.rows)], -1, -1, 0
+        ):
+            waiting[count] = index
+            count += 1
+    while count > 0 and patience > 0:
+        patience -= 1
+        turn, one = below(rng, count), items[below(rng, tally.movable)].peer
+        index, row = waiting[turn], items[one].row
+        if row < 0 or bulk[one] > bulk[index] * (1 + 0.3 * fraction(rng) ** 3):
+            continue
+        first = items[index].first_span + row
+        if _fit(board, index, board.first_span[first], board.first_span[first + 1], one, -1, below(rng, 8)):
+            first, waiting[turn] = items[one].first_span, one
+            last = board.first_span[first + len(board.rows)]
+            if _fit(board, one, board.first_span[first], last, -1, -1, below(rng, 64)):
+                count -= 1
+                waiting[turn] = waiting[count]
+
+
 @inner
-def _fit(board: Board, index: int, first: int, last: int, one: int, other: int, rng: Rng) -> bool:
+def _fit(board: Board, index: int, first: int, last: int, one: int, other: int, start: int) -> bool:
     """Put an item into one of a run of spans, as near its low end as it will go, ousting up to two others."""
     items, tally = board.items, board.tally[0]
-    start = below(rng, max(last - first, 1))
     for turn in range(last - first):
         span = board.spans[first + (start + turn) % (last - first)]
         tries = min((span.high - span.low) // tally.grain + 1, _TRIES_IN_A_SPAN)

@@ -1,0 +1,156 @@
+"""The centre lines of the aisles that the tool lays, and the small changes that the search makes to them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from random import Random
+
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Hall
+from fractaldsl.solver.placement.rows.aisles.combs import Needs
+from fractaldsl.solver.placement.rows.aisles.draft import Segment
+from fractaldsl.solver.placement.rows.aisles.laying import Survey
+from fractaldsl.solver.placement.rows.bodies import tidy
+
+_TRIES = 30
+
+
+@dataclass(frozen=True)
+class Skeleton:
+    """Straight lines that are joined to each other and to every dock and pinned machine."""
+
+    survey: Survey
+    needs: Needs
+    lines: tuple[Segment, ...]
+
+    @property
+    def hall(self) -> Hall:
+        return replace(self.survey.hall, aisles=self.survey.paved(self.lines))
+
+    def altered(self, chance: Random, busy: Sequence[Point]) -> "Skeleton | None":
+        """With one aisle shifted, added, lengthened or removed. New ones start near one of the `busy` points."""
+        sketch = _Sketch(self, chance, [self.survey.frame.local(point) for point in busy])
+        changes: list[Callable[[], list[Segment]]] = [
+            sketch.shifted, sketch.all_shifted, sketch.added, sketch.lengthened, sketch.removed, sketch.replaced,
+        ]  # fmt: skip
+        for change in chance.choices(changes, (9, 1, 4, 2, 2, 3), k=_TRIES):
+            lines = change()
+            if lines and self._crowding(lines) <= self._crowding(self.lines):
+                joined = tuple(self.survey.joined(lines, self.needs.reaches[0]))
+                if joined and joined != self.lines and self._crowding(joined) <= self._crowding(self.lines):
+                    return replace(self, lines=joined)
+        return None
+
+    def _crowding(self, lines: Sequence[Segment]) -> int:
+        """The pairs that run side by side with no room for a row between them, or that meet in a dog-leg."""
+        width = self.survey.width
+        return sum(
+            one.axis == other.axis
+            and 0 < abs(one.level - other.level) < width + self.needs.depths[-1]
+            and min(one.high, other.high) > max(one.low, other.low)
+            for one, other in combinations(lines, 2)
+        )
+
+
+class _Sketch:
+    """Each change gives lines that lie on the floor but need not be joined, or none if it cannot be made."""
+
+    def __init__(self, skeleton: Skeleton, chance: Random, busy: Sequence[Point]) -> None:
+        self._lines, self._needs, self._survey = list(skeleton.lines), skeleton.needs, skeleton.survey
+        self._draft, self._half = skeleton.survey.draft, skeleton.survey.width / 2
+        self._chance, self._busy = chance, busy
+
+    def shifted(self) -> list[Segment]:
+        line = self._chance.choice(self._lines)
+        return self._moved({line: self._level_near(line.axis, line.level, line)})
+
+    def all_shifted(self) -> list[Segment]:
+        """A line with all the parallel ones on one side of it, or on both."""
+        line, side = self._chance.choice(self._lines), self._chance.choice((-1, 0, 1))
+        by = self._level_near(line.axis, line.level, line) - line.level
+        fellows = [each for each in self._lines if each.axis == line.axis and side * (each.level - line.level) >= 0]
+        return self._moved({each: tidy(each.level + by) for each in fellows})
+
+    def added(self, lines: Sequence[Segment] | None = None) -> list[Segment]:
+        """From the aisles on either side of a point, or on to the walls."""
+        lines, chance = self._lines if lines is None else lines, self._chance
+        axis, at = chance.randrange(2), chance.choice(self._busy)
+        if chance.random() < 0.4:
+            at = chance.uniform(*self._draft.bounds[0]), chance.uniform(*self._draft.bounds[1])
+        level = self._level_near(axis, at[1 - axis], None)
+        line = self._clipped(Segment(axis, level, at[axis] - self._half, at[axis] + self._half))
+        if line is None:
+            return []
+        for way in (-1, 1):
+            for _ in range(chance.choice((1, 1, 2, len(lines)))):
+                line = self._run_on(line, way, lines)
+        return [*lines, line] if line.length > 2 * self._half else []
+
+    def lengthened(self) -> list[Segment]:
+        line = self._chance.choice(self._lines)
+        longer = self._run_on(line, self._chance.choice((-1, 1)), self._lines)
+        return [longer if each == line else each for each in self._lines] if longer != line else []
+
+    def removed(self) -> list[Segment]:
+        """A whole line, or its part between two crossings."""
+        line = self._chance.choice(self._lines)
+        rest = [each for each in self._lines if each != line]
+        if self._chance.random() < 0.5:
+            return rest
+        at, crossings = self._chance.uniform(line.low, line.high), self._crossings(line, rest)
+        before = max((each for each in crossings if each < at), default=-math.inf)
+        after = min((each for each in crossings if each > at), default=math.inf)
+        parts = line._replace(high=before + self._half), line._replace(low=after - self._half)
+        return rest + [part for part in parts if part.length > 2.01 * self._half]
+
+    def replaced(self) -> list[Segment]:
+        return self.added(self.removed())
+
+    def _crossings(self, line: Segment, others: Sequence[Segment]) -> list[float]:
+        """Where lines across it pass its level, also beyond its ends."""
+        return [each.level for each in others if each.axis != line.axis and each.low <= line.level <= each.high]
+
+    def _run_on(self, line: Segment, way: int, others: Sequence[Segment]) -> Segment:
+        """To the next aisle across it, or else to the wall."""
+        low, high = self._draft.run_at(*line) or (line.low, line.high)
+        ends = [each + way * self._half for each in self._crossings(line, others)]
+        if way > 0:
+            return line._replace(high=tidy(min([high, *(end for end in ends if end > line.high + self._draft.touch)])))
+        return line._replace(low=tidy(max([low, *(end for end in ends if end < line.low - self._draft.touch)])))
+
+    def _level_near(self, axis: int, level: float, moving: Segment | None) -> float:
+        """In line with a dock or an aisle, a whole number of rows from a wall or an aisle, or just a step aside."""
+        chance, needs, half = self._chance, self._needs, self._half
+        if chance.random() < 0.3:
+            step = self._draft.metre / 10
+            return tidy(step * round((level + chance.gauss(0, half) * chance.choice((0.2, 0.6, 2))) / step))
+        levels = [dock[1 - axis] for dock in self._survey.docks]
+        for face, side in self._draft.faces[axis][:24]:
+            levels += [face + side * (half + reach) for reach in (0.0, needs.reaches[0], chance.choice(needs.reaches))]
+        for other in self._lines:
+            if other.axis == axis and other != moving:
+                one, two = chance.choices(needs.depths, k=2)
+                pitch = 2 * half + (one + two + needs.clearance if chance.random() < 0.85 else one)
+                levels += [other.level, other.level - pitch, other.level + pitch]
+        levels = [each for each in dict.fromkeys(map(tidy, levels)) if each != level]
+        nearness = [1 / (half + abs(each - level)) ** 2 for each in levels]
+        return chance.choices(levels, nearness)[0] if levels else level
+
+    def _moved(self, levels: dict[Segment, float]) -> list[Segment]:
+        """Lines that ended at a moved one follow it."""
+        lines, reach = [], self._half + self._draft.touch
+        for line in self._lines:
+            low, high = line.low, line.high
+            for old, level in levels.items():
+                if old.axis != line.axis and old.low <= line.level <= old.high:
+                    low = level - self._half if abs(line.low - old.level) <= reach else low
+                    high = level + self._half if abs(line.high - old.level) <= reach else high
+            lines.append(self._clipped(Segment(line.axis, levels.get(line, line.level), tidy(low), tidy(high))))
+        return [line for line in lines if line]
+
+    def _clipped(self, line: Segment) -> Segment | None:
+        """Its longest part that lies on the floor."""
+        runs = self._draft.runs(line.axis, [line.level])[0]
+        parts = [line._replace(low=max(low, line.low), high=min(high, line.high)) for low, high in runs]
+        return max((part for part in parts if part.length > self._half), key=lambda part: part.length, default=None)

@@ -1,0 +1,167 @@
+"""Floor plans race: the poor ones drop out, and the best are changed a little and annealed again, round after round.
+
+The winners then get borders round their cells, and go on to the joint search.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.plan import comparable
+from fractaldsl.model.shop import Settings
+from fractaldsl.solver.control import Control, Progress
+from fractaldsl.solver.jit.random_numbers import derived_seed
+from fractaldsl.solver.placement.site import FloorPlan, Schedule, Site, State
+from fractaldsl.solver.portions.reroute import settled_portions
+from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
+from fractaldsl.solver.search.problem import Problem, Scorer
+from fractaldsl.solver.search.workers import Halt, Workers
+
+_RACE, _FOR_CELLS_ALONE = 1.0, 0.5
+"""Of the effort's budget: with aisles to choose, and without."""
+_OF_A_TIME_LIMIT = 0.65
+_ABREAST = 4
+"""Tasks in a round. It is not the number of cores, which must not change the result."""
+_REHEAT = (0.15, 0.6)
+_UNALTERED = 0.15
+"""The share of tasks that keep their aisles."""
+_NEAR_THE_BEST = 1.015
+_FINALISTS = 4
+_LAST_RESORTS = 12
+
+
+@dataclass(frozen=True)
+class _Runner:
+    plan: FloorPlan
+    shortfall: tuple[float, ...]
+    score: float
+    surcharge: float
+    family: int
+    """The first floor plan that it descends from."""
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return *map(comparable, (*self.shortfall, self.score * self.surcharge)), comparable(self.surcharge)
+
+
+@dataclass(frozen=True)
+class _Lap:
+    problem: Problem
+    plan: FloorPlan
+    family: int
+    alter: bool
+    sweeps: int
+    hot: float
+    seed: int
+
+
+@dataclass(frozen=True)
+class _Finish:
+    runner: _Runner
+    site: Site
+    state: State
+
+
+class Race:
+    def __init__(self, problem: Problem, plans: Sequence[FloorPlan], settings: Settings, control: Control) -> None:
+        """The problem's own sites are not used."""
+        self._problem, self._plans, self._settings, self._control = problem, plans, settings, control
+        self._runners: list[_Runner] = []
+        site, state = plans[0].site, plans[0].state
+        first = replace(problem, sites=(site,))
+        portions = settled_portions(problem.work, problem.leader, site.distances(state), state.cells, 0.15, 0)
+        self._machines, self._sweep = first.machines, sweep_cost(first, portions)
+        self._upkeep = 15_000 + 250 * self._machines + routing_cost(first, portions) + 40 * self._sweep
+        """Estimated microseconds of a lap besides its anneal."""
+        self._budget = budget_of(first, settings.effort) * (_RACE if plans[0].has_open_aisles else _FOR_CELLS_ALONE)
+
+    def winners(self) -> list[tuple[Site, State]]:
+        """The best first. Raises ShopError if no floor plan can be given connected cells."""
+        with Workers(self._control, _OF_A_TIME_LIMIT) as workers:
+            if self._control.time_limit is not None:
+                self._budget = 0.5e6 * workers.seconds_left * workers.count
+            sweeps = self._race(workers)
+        with Workers(self._control, 0.9) as workers:
+            finishes = sorted(self._finish(workers, sweeps), key=lambda each: each.runner.rank)
+        best = finishes[0].runner
+        near = [each for each in finishes if each.runner.surcharge <= best.surcharge * _NEAR_THE_BEST]
+        return [(each.site, each.state) for each in near]
+
+    def _race(self, workers: Workers) -> int:
+        """Returns the sweeps of a lap."""
+        # A larger budget is shared between the length of the laps and their number.
+        whole = self._budget / (self._upkeep + 25 * self._machines * self._sweep)
+        laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, 3 * _ABREAST)
+        sweeps = max(int((self._budget / laps - self._upkeep) / self._sweep), 150)
+        spent, brief = len(self._plans) // 2, max(sweeps // 3, 150)
+        first = [self._lap(plan, number, False, brief, 1.0, (0, number)) for number, plan in enumerate(self._plans)]
+        self._keep(workers.run(_run, first) or [_run(first[0], workers.halt)])
+        timed = self._control.time_limit is not None
+        abreast = max(_ABREAST, 2 * workers.count) if timed else _ABREAST
+        while not workers.halted and (done := workers.share_used if timed else spent / laps) < 1:
+            self._control.progress(Progress("comparing floor plans", done, self._runners[0].score))
+            self._keep(workers.run(_run, self._round(done, spent, abreast, sweeps)))
+            spent += abreast
+        return sweeps
+
+    def _round(self, done: float, spent: int, count: int, sweeps: int) -> list[_Lap]:
+        """At first the best of several families go on, and in the end the best of all."""
+        families = list({each.family: each for each in reversed(self._runners)}.values())
+        families.sort(key=lambda each: each.rank)
+        parents = families[: 4 if done < 0.35 else 2] if done < 0.7 else self._runners[:1] * 3 + self._runners[1:2]
+        laps = []
+        for number in range(count):
+            parent, chance = parents[number % len(parents)], np.random.default_rng(self._seed(1, spent + number))
+            alter = parent.plan.has_open_aisles and chance.random() > _UNALTERED
+            hot = float(chance.uniform(*_REHEAT)) * (1.3 - 0.6 * done)
+            laps.append(self._lap(parent.plan, parent.family, alter, sweeps, hot, (2, spent + number)))
+        return laps
+
+    def _finish(self, workers: Workers, sweeps: int) -> list[_Finish]:
+        self._control.progress(Progress("drawing the cells", None, self._runners[0].score))
+        count = 2 if self._settings.effort == "quick" or self._machines >= 120 else _FINALISTS
+        finalists = [each for each in self._runners[:count] if each.shortfall == self._runners[0].shortfall]
+        laps = [self._lap(each.plan, each.family, False, sweeps, 1.0, (3, n)) for n, each in enumerate(finalists)]
+        results = workers.run(_enclose, laps)
+        for number in range(_LAST_RESORTS):
+            if finishes := [each for each in results if isinstance(each, _Finish)]:
+                return finishes
+            runner = self._runners[number * 5 % len(self._runners)]
+            lap = self._lap(runner.plan, runner.family, number > 2, max(sweeps, 400), 1.0, (4, number))
+            results.append(_enclose(lap, workers.halt, insist=bool(results)))
+        if isinstance(results[-1], _Finish):
+            return [results[-1]]
+        raise ShopError([each for each in results if isinstance(each, Diagnostic)][:1])
+
+    def _lap(self, plan: FloorPlan, family: int, alter: bool, sweeps: int, hot: float, task: tuple[int, int]) -> _Lap:
+        return _Lap(self._problem, plan, family, alter, sweeps, hot, self._seed(*task))
+
+    def _keep(self, runners: Sequence[_Runner]) -> None:
+        """The best few, and the best of each family."""
+        ranked = sorted([*self._runners, *runners], key=lambda each: each.rank)
+        heads = {each.family: each for each in reversed(ranked)}
+        self._runners = [each for n, each in enumerate(ranked) if n < _FINALISTS or heads[each.family] is each]
+
+    def _seed(self, *task: int) -> int:
+        return derived_seed(self._settings.seed, 1000, *task)
+
+
+def _run(lap: _Lap, halt: Halt) -> _Runner:
+    plan = (lap.plan.altered(lap.seed) if lap.alter else None) or lap.plan
+    plan = plan.annealed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag))
+    return _judged(lap, plan, plan.site, plan.state, halt)
+
+
+def _enclose(lap: _Lap, halt: Halt, insist: bool = False) -> _Finish | Diagnostic:
+    plan = (lap.plan.altered(lap.seed) if lap.alter else None) or lap.plan
+    site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), insist=insist)
+    if isinstance(site, Diagnostic):
+        return site
+    return _Finish(_judged(lap, plan, site, site.known, halt), site, site.known)
+
+
+def _judged(lap: _Lap, plan: FloorPlan, site: Site, state: State, halt: Halt) -> _Runner:
+    found = Scorer(replace(lap.problem, sites=(site,)), halt.event).route(0, state)[0]
+    return _Runner(plan, found.rank[:2], found.score, plan.surcharge(), lap.family)
