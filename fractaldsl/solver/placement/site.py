@@ -72,7 +72,7 @@ class Site(Protocol):
 
 class Enclosed(Site, Protocol):
     @property
-    def known(self) -> State:
+    def lead(self) -> State:
         """The state that its regions were drawn round."""
 
 

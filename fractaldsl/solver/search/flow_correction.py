@@ -19,7 +19,7 @@ def laid_out_for_spread(shop: Shop, problem: Problem, found: Found, stop: thread
     for _ in range(_ROUNDS):
         if stop.is_set():
             break
-        flows = spread_flows(shop, problem.work, site.distances(found.state), routing)
+        flows = spread_flows(shop, problem.work, site.distances(found.state), routing, site.allocation)
         state = site.interchange(found.state, flows)
         if np.array_equal(state.places, found.state.places):
             break

@@ -159,7 +159,7 @@ def _enclose(lap: _Lap, halt: Halt, insist: bool = False) -> _Finish | Diagnosti
     site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), insist=insist)
     if isinstance(site, Diagnostic):
         return site
-    return _Finish(_judged(lap, plan, site, site.known, halt), site, site.known)
+    return _Finish(_judged(lap, plan, site, site.lead, halt), site, site.lead)
 
 
 def _judged(lap: _Lap, plan: FloorPlan, site: Site, state: State, halt: Halt) -> _Runner:

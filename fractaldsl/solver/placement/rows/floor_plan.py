@@ -33,6 +33,7 @@ _PRICE_OF_PAVING = 0.08
 _PRICE_OF_AN_AISLE = 0.02
 """And by the number of straight aisles and dead ends to this one: twice as many must save 1.4%."""
 _PRICE_OF_AN_OVERLAP = 0.15
+_PRICE_OF_A_DOCK_ASIDE = 0.01
 _PULL = 0.6
 """On a cell's machines while aisles are compared, unless they can be dealt afresh."""
 
@@ -140,10 +141,12 @@ def may_regroup(tenants: Tenants, work: Work) -> bool:
 
 
 def _surcharge(hall: Hall, metre: float) -> float:
-    """For the floor that aisles take, for each straight aisle and dead end, and for each overlap."""
+    """For the aisles' floor, each straight aisle and dead end, for overlaps, and for docks off the centre lines."""
     network = AisleNetwork(hall, metre)
     lines = lines_of(network, [True] * len(network.pieces), metre)
-    docked = {network.access(dock.at).piece for dock in hall.docks}
+    docks = [network.access(dock.at) for dock in hall.docks]
+    docked = {access.piece for access in docks}
+    aside = sum(min(access.stub / network.pieces[access.piece].aisle.width, 1.0) for access in docks)
     dead_ends = sum(
         network.graph.degree(junction) <= 2 and piece.length > piece.aisle.width and number not in docked
         for number, piece in enumerate(network.pieces)
@@ -152,7 +155,8 @@ def _surcharge(hall: Hall, metre: float) -> float:
     aisles = len(lines) + max(dead_ends - max(2 - len(docked), 0), 0)
     overlaps = sum(_overlap(one, other) for one, other in combinations(lines, 2))
     paving = shapely.union_all([paved(aisle) for aisle in hall.aisles]).area / metre**2
-    return float(paving**_PRICE_OF_PAVING * aisles**_PRICE_OF_AN_AISLE * (1 + _PRICE_OF_AN_OVERLAP * overlaps))
+    flaws = _PRICE_OF_AN_OVERLAP * overlaps + _PRICE_OF_A_DOCK_ASIDE * aside
+    return float(paving**_PRICE_OF_PAVING * aisles**_PRICE_OF_AN_AISLE * (1 + flaws))
 
 
 def _overlap(one: Line, other: Line) -> bool:

@@ -40,6 +40,10 @@ class RowsSite:
         partners = min(len(self.known.places), np.count_nonzero(self.idle.flow) / max(len(self.known.places), 1) + 12)
         return 1.0 + len(self.ground.movable) * (0.5 + 0.012 * neighbours + 0.004 * (2 + 0.2 * neighbours) * partners)
 
+    @property
+    def lead(self) -> State:
+        return self._state(self.known.places)
+
     def first_state(self, seed: int) -> State:
         return self._state(self.ground.shuffled(self.known.places, self.idle, seed))
 
