@@ -61,10 +61,14 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))
     plans = [_plan(shop, work, problem.sites[each.site], each) for each in found[: 1 if interrupted else None]]
-    plans.sort(key=lambda plan: comparable(plan.objective.total if plan.objective else plan.score))
+    plans.sort(key=lambda plan: comparable(_total(plan)))
     if layout := settings.baseline or settings.start:
         scored = scored_baseline(plans[0], layout)
-        if settings.start and not settings.spread and (layout is not settings.start or plans[0].score > scored.score):
+        if (
+            settings.start
+            and not settings.spread
+            and (layout is not settings.start or _total(plans[0]) > _total(scored))
+        ):
             plans = _no_worse_than_the_start(plans, problem, work)
         plans = [measured_against(plan, layout, scored) for plan in plans]
     return replace(plans[0], alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
@@ -164,8 +168,12 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
 def _no_worse_than_the_start(plans: list[Plan], problem: Problem, work: Work) -> list[Plan]:
     """The search compares large shops by rough routings, so its gain may not survive the exact one."""
     plan = _plan(plans[0].shop, work, problem.sites[0], _standing(problem))
-    is_better = plan.score < plans[0].score and _shortfalls(plan) <= _shortfalls(plans[0])
+    is_better = _total(plan) < _total(plans[0]) and _shortfalls(plan) <= _shortfalls(plans[0])
     return [plan, *plans[:-1]] if is_better else plans
+
+
+def _total(plan: Plan) -> float:
+    return plan.objective.total if plan.objective else plan.score
 
 
 def _standing(problem: Problem) -> Found:

@@ -19,7 +19,7 @@ from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
 from fractaldsl.solver.search.problem import Problem, Scorer
 from fractaldsl.solver.search.workers import Halt, Workers
 
-_RACE, _FOR_CELLS_ALONE = 1.0, 0.5
+_RACE, _FOR_CELLS_ALONE = 0.9, 0.5
 """Of the effort's budget: with aisles to choose, and without."""
 _OF_A_TIME_LIMIT = 0.65
 _ABREAST = 4

@@ -92,7 +92,7 @@ class RowsFloorPlan:
             return 1.0
         with _SURVEYING:
             hall = self.site.arrangement(self.state).hall
-        return _surcharge(hall, self.tenants.shop.metre)
+        return _surcharge(hall, self.tenants.shop.metre) * (1 + self.trial.ground.frontage.blocked_ways())
 
     def enclosed(self, schedule: Schedule, *, insist: bool = False) -> RowsSite | Diagnostic:
         tenants, trial = self.tenants, self.trial

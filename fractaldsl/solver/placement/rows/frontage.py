@@ -104,6 +104,19 @@ class Frontage:
             return None
         return way.buffer(_WAY_WIDTH * self.metre / 2, cap_style="flat")
 
+    def blocked_ways(self) -> int:
+        """How often the straight way from a dock or a pinned body to its aisle runs through another pinned body."""
+        pins = {
+            i: grown(b.covered(b.home), -TOUCH * self.metre) for i, b in enumerate(self.bodies) if b.pinned and b.home
+        }
+        ways = [(-1, access) for access in self.docks] + [(index, self.homes[index]) for index in pins]
+        return sum(
+            index != owner and shape.intersects(shapely.LineString([access.origin, access.at]))
+            for owner, access in ways
+            if pins and self.way_of(access) is not None
+            for index, shape in pins.items()
+        )
+
     def _floor_for(self, clearance: float, barred: Sequence[Barred]) -> BaseGeometry:
         pins = [
             grown(shape, max(clearance, gap))

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.vehicles import widths_needed
 
 
 def with_aisles_for_vehicles(shop: Shop) -> Shop:
     """All aisles are laid as wide as the widest vehicle in use needs."""
-    used = {leg.vehicle for product in shop.products for leg in product.legs}
-    width = max([shop.floor.aisle_width, *(vehicle.needs for vehicle in shop.vehicles if vehicle.name in used)])
+    width = max([shop.floor.aisle_width, *widths_needed(shop).values()])
     return shop if width == shop.floor.aisle_width else replace(shop, floor=replace(shop.floor, aisle_width=width))

@@ -41,7 +41,7 @@ def cells_for(shop: Shop, allocation: Allocation, bodies: Sequence[Body]) -> Int
     def twins_of(body: Body) -> dict[int, int]:
         unit, found = body.units[0], {int(cells[body.machines[0]]): body.machines[0]}
         for other in lone if body in lone and cells[body.machines[0]] not in with_area else ():
-            alike = (other.units[0].type, other.units[0].available) == (unit.type, unit.available)
+            alike = (other.units[0].type, other.units[0].plannable) == (unit.type, unit.plannable)
             if alike and not other.pinned and cells[other.machines[0]] not in with_area:
                 found.setdefault(int(cells[other.machines[0]]), other.machines[0])
         return found
