@@ -70,8 +70,10 @@ def with_hours_for(machines: int, shop: Shop) -> Shop:
 
 
 def compared(cases: Sequence[Shop], effort: str, runner: Runner) -> dict[str, Designs]:
-    results = {shop.title: compare(configured(shop, effort=effort), runner) for shop in cases}
-    return {title: {name: o.plan for name, o in designs.items() if o.plan} for title, designs in results.items()}
+    results = {shop.title: compare(configured(shop, effort=effort), runner, [shop.settings.seed]) for shop in cases}
+    return {
+        title: {name: d.shown.plan for name, d in designs.items() if d.shown.plan} for title, designs in results.items()
+    }
 
 
 def run(quick: bool) -> list[Figure]:

@@ -1,9 +1,17 @@
-"""Flags whose value is a share or a time, written as in a .shop file."""
+"""Flags whose value is a share or a time, written as in a .shop file, or a list of values."""
 
 import math
 import re
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
 
 import typer
+
+from fractaldsl.model import limits
+from fractaldsl.studies.axes import whole_numbers
+
+Value = TypeVar("Value")
 
 _IN_AN_HOUR = {"": 1, "h": 1, "min": 60, "s": 3600}
 
@@ -24,3 +32,16 @@ def hours(text: str, flag: str) -> float:
     if not found or (not found[2] and 0 < float(found[1]) < math.inf):
         raise typer.BadParameter(f"give a time such as 2h or 30min, or inf, not {text!r}", param_hint=flag)
     return float(found[1]) / _IN_AN_HOUR[found[2]]
+
+
+def listed_values(flag: str, text: str | None, reader: Callable[[str], list[Value]]) -> list[Value]:
+    try:
+        return [] if text is None else reader(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error), param_hint=flag) from None
+
+
+def seed_values(seeds: str | None, seed: int | None) -> list[int]:
+    if seeds is not None and seed is not None:
+        raise typer.BadParameter("give --seed or --seeds, not both")
+    return listed_values("--seeds", seeds, partial(whole_numbers, least=0, most=limits.LARGEST_NUMBER, counts_from=1))

@@ -1,7 +1,7 @@
 """What the study commands share: a runner under a progress bar, the writing of files, and the summary."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
-FIGURES = ("machines", "cost", "score", "utilisation", "intracell")
 _LONG_ENOUGH_TO_JUDGE, _LONG_WAIT = 20, 180
 """Seconds."""
 
@@ -120,15 +119,19 @@ class _Forecast:
                 terminal.warn(f"About {wait} of {progress.stage} is left. Ctrl-C stops, and the same command resumes.")
 
 
-def figure_cells(outcome: "Outcome") -> list[str]:
-    """The FIGURES of one design, for a table."""
-    from fractaldsl.studies.outcomes import figures_of
+def figure_columns(outcomes: Sequence["Outcome"], *, with_flow_time: bool = False) -> dict[str, list[str]]:
+    """The figures of some designs, by heading. Flow time and vehicles are there only if some design has them."""
+    from fractaldsl.studies.outcomes import figures_of, running_figures_of
 
-    values, cells = figures_of(outcome), []
-    for name in FIGURES:
-        value = values[name]
-        if value is None:
-            cells.append("not met" if name == "score" else "-")
-        else:
-            cells.append(f"{value:.0%}" if name in ("utilisation", "intracell") else figure(value))
-    return cells
+    values = [figures_of(outcome) | running_figures_of(outcome) for outcome in outcomes]
+
+    def column(name: str, spelt: Callable[[float], str] = figure, missing: str = "-") -> list[str]:
+        return [missing if (value := each[name]) is None else spelt(value) for each in values]
+
+    columns = {"machines": column("machines"), "cost": column("cost"), "score": column("score", missing="not met")}
+    if with_flow_time or any(each["flow_time"] for each in values):
+        times = zip(column("flow_time"), outcomes, strict=True)
+        columns["flow time, h"] = ["endless" if text == "-" and each.is_timed else text for text, each in times]
+    if any(each["vehicles"] for each in values):
+        columns["vehicles"] = column("vehicles")
+    return columns | {name: column(name, "{:.0%}".format) for name in ("utilisation", "intracell")}

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal, DecimalException
 from itertools import product
-from typing import NoReturn
+from typing import NoReturn, get_args
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import Loads, Shop
+from fractaldsl.studies.load_limits import with_limits
+
+LOADS: tuple[Loads, ...] = get_args(Loads)
+"""From the loosest to the strictest."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,8 @@ class Point:
     """None: as the shop has it."""
     extra_machines: int
     seed: int
+    loads: Loads
+    max_load: float
 
     def is_looser_than(self, other: "Point") -> bool:
         """Under `targets minimum`, whether a routing that meets the other's targets meets these."""
@@ -28,6 +34,7 @@ class Point:
     def applied_to(self, shop: Shop) -> Shop:
         count = shop.cells.count if self.cells is None else self.cells
         cells = replace(shop.cells, coca=self.coca, cocv=self.cocv, count=count)
+        shop = with_limits(shop, self.loads, self.max_load)
         return replace(shop, cells=cells, settings=replace(shop.settings, seed=self.seed, keep=1))
 
 
@@ -40,16 +47,19 @@ class Axes:
     cells: Sequence[int] = ()
     extra_machines: Sequence[int] = ()
     seeds: Sequence[int] = ()
+    loads: Sequence[Loads] = ()
+    max_load: Sequence[float] = ()
 
     def points(self, shop: Shop) -> list[Point]:
         self._check_against(shop)
         coca, cocv = self.coca or (shop.cells.coca,), self.cocv or (shop.cells.cocv,)
         extras, seeds = self.extra_machines or (0,), self.seeds or (shop.settings.seed,)
         cells: Sequence[int | None] = self.cells or (None,)
-        size = math.prod(map(len, (coca, cocv, cells, extras, seeds)))
+        loads, max_load = self.loads or (shop.loads,), self.max_load or (shop.max_load,)
+        size = math.prod(map(len, (coca, cocv, cells, extras, seeds, loads, max_load)))
         if max(size, *extras) > limits.SWEEP_POINTS:
             _refuse_size(max(size, *extras))
-        return [Point(*values) for values in product(coca, cocv, cells, extras, seeds)]
+        return [Point(*values) for values in product(coca, cocv, cells, extras, seeds, loads, max_load)]
 
     def _check_against(self, shop: Shop) -> None:
         policy, problem = shop.cells, None
@@ -64,6 +74,11 @@ class Axes:
         if problem:
             cure = "Leave out that axis, or give the shop `cells { count N }` with the `fractal` organization."
             raise ShopError([Diagnostic("E881", problem, policy.span, cure)])
+        if (self.loads or self.max_load) and all(each.available == math.inf for each in (*shop.types, *shop.assets)):
+            message = "load limits have no effect in a shop without hours"
+            raise ShopError(
+                [Diagnostic("E881", message, shop.span, "Leave out that axis, or give the shop its `hours`.")]
+            )
 
 
 def fractions(text: str) -> list[float]:
@@ -72,6 +87,21 @@ def fractions(text: str) -> list[float]:
     if not 0 <= values[0] <= values[-1] <= 1:
         raise ValueError("each value must be from 0 to 1, or from 0% to 100%")
     return [float(value) + 0.0 for value in values]
+
+
+def load_shares(text: str) -> list[float]:
+    values = fractions(text)
+    if values[0] < 0.01:
+        raise ValueError("each value must be from 1% to 100%")
+    return values
+
+
+def kinds_of_loads(text: str) -> list[Loads]:
+    """`free,balanced`, or `all`."""
+    words = {word.strip().lower() for word in text.split(",")}
+    if unknown := sorted(words - {*LOADS, "all"}):
+        raise ValueError(f"{unknown[0]!r} is no kind of loads; choose from {', '.join(LOADS)}, or write all")
+    return [loads for loads in LOADS if words & {loads, "all"}]
 
 
 def whole_numbers(text: str, least: int, most: float, counts_from: int | None = None) -> list[int]:

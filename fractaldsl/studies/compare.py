@@ -1,7 +1,10 @@
 """The same work under each organization: the paper's Table 8, for one shop."""
 
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
 
+from fractaldsl.model.plan import comparable
 from fractaldsl.model.shop import DESIGNS, CellPolicy, Shop
 from fractaldsl.solver.planning.cells import listed_counts
 from fractaldsl.solver.planning.group import product_blocks
@@ -11,11 +14,43 @@ from fractaldsl.studies.runner import Runner
 NAMES = ("function", "group", "holographic", *(f"fractal-{letter}" for letter in DESIGNS))
 
 
-def compare(shop: Shop, runner: Runner) -> dict[str, Outcome]:
-    """Each design by name, all at the shop's effort and seed."""
-    outcomes = design_all(runner, "comparing designs", variants(shop))
+@dataclass(frozen=True)
+class Design:
+    """One organization, searched once with each seed."""
+
+    outcomes: tuple[Outcome, ...]
+
+    @property
+    def met(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.plan]
+
+    @property
+    def shown(self) -> Outcome:
+        """That of the first seed with a plan, so that a build can give it again."""
+        return (self.met or self.outcomes)[0]
+
+
+def compare(shop: Shop, runner: Runner, seeds: Sequence[int]) -> dict[str, Design]:
+    """Each design by name, all at the shop's effort and load limits."""
+    shops = [replace(each, settings=replace(each.settings, seed=seed)) for each in variants(shop) for seed in seeds]
+    outcomes = design_all(runner, "comparing designs", shops)
     require_a_plan(outcomes)
-    return dict(zip(NAMES, outcomes, strict=True))
+    return {name: Design(tuple(outcomes[n * len(seeds) : (n + 1) * len(seeds)])) for n, name in enumerate(NAMES)}
+
+
+def leaders(figures: Mapping[str, Sequence[float]]) -> list[str]:
+    """The design with the lowest mean over its seeds, and after it those that luck alone may have put behind it.
+
+    Such a one overlaps the first, or its mean is no farther off than the seeds of either are apart.
+    """
+    means = {name: comparable(fmean(values)) for name, values in figures.items()}
+    first, *rest = sorted(means, key=means.__getitem__)
+
+    def is_close(name: str) -> bool:
+        spread = max(max(figures[each]) - min(figures[each]) for each in (first, name))
+        return comparable(min(figures[name])) <= comparable(max(figures[first])) or means[name] - means[first] <= spread
+
+    return [first, *filter(is_close, rest)]
 
 
 def variants(shop: Shop) -> list[Shop]:

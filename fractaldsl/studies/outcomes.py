@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fractaldsl import api
-from fractaldsl.export.economics import handling_of, intracell_share
+from fractaldsl.export.economics import carrying_of, handling_of, intracell_share
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -26,6 +26,22 @@ class Outcome:
     @property
     def score(self) -> float:
         return math.inf if self.plan is None else self.plan.score
+
+    @property
+    def minimised(self) -> float:
+        """The score or, in a shop with vehicles, what the search minimised in its place."""
+        plan = self.plan
+        return plan.objective.total if plan and plan.objective and plan.carried else self.score
+
+    @property
+    def flow_time(self) -> float:
+        """Infinite without an outlook."""
+        return self.plan.outlook.flow_time if self.plan and self.plan.outlook else math.inf
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether anything can queue."""
+        return self.plan is not None and any(machine.utilisation for machine in self.plan.machines)
 
     @property
     def reason(self) -> str:
@@ -83,3 +99,16 @@ def figures_of(outcome: Outcome) -> dict[str, float | None]:
         None if handled is None else handled.cost,
     )
     return dict(zip(names, values, strict=True))
+
+
+def running_figures_of(outcome: Outcome) -> dict[str, float | None]:
+    """What it takes to run the plan. Each is None where the plan does not tell."""
+    plan = outcome.plan
+    outlook, carrying = plan and plan.outlook, plan and carrying_of(plan)
+    needed = [use.needed for use in plan.vehicles] if plan else []
+    return {
+        "flow_time": outlook.flow_time if outlook else None,
+        "work_in_progress": outlook.work_in_progress if outlook else None,
+        "vehicles": sum(filter(None, needed)) if needed and None not in needed else None,
+        "carrying_cost": carrying.cost if carrying else None,
+    }

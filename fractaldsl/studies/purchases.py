@@ -77,11 +77,12 @@ def _candidates(plan: Plan) -> list[Candidate]:
             if stop in type_of:
                 trips[type_of[stop]] += flow
     kinds = sorted(shop.types, key=lambda kind: -trips[kind.name] / counts[kind.name] / max(kind.cost, 1e-9))
-    listed = listed_counts(shop.cells)
-    return [
-        Candidate(kind.name, kind.cost, _neediest_cell(plan, kind.name) if kind.name in listed else None)
-        for kind in kinds[:MOST_CANDIDATES]
-    ]
+    return [candidate_of(plan, kind.name) for kind in kinds[:MOST_CANDIDATES]]
+
+
+def candidate_of(plan: Plan, name: str) -> Candidate:
+    cell = _neediest_cell(plan, name) if name in listed_counts(plan.shop.cells) else None
+    return Candidate(name, plan.shop.type_named[name].cost, cell)
 
 
 def _neediest_cell(plan: Plan, name: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
+from typing import TypeVar
 
 from fractaldsl.audit.audit import audit
 from fractaldsl.model.diagnostic import ShopError
@@ -10,15 +11,17 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.design import design, score_layout
-from fractaldsl.studies.axes import Point
+from fractaldsl.studies.axes import LOADS, Point
 from fractaldsl.studies.outcomes import Outcome
 from fractaldsl.studies.runner import Runner
+
+Value = TypeVar("Value")
 
 _ROUNDING = 1e-9
 
 
 def shared_layouts(runner: Runner, shops: dict[Point, Shop], own: dict[Point, Outcome]) -> dict[Point, Outcome]:
-    """Each point takes any layout of a neighbour in COCA and COCV that serves it better, until none does.
+    """Each point takes any layout of a neighbour in targets or load limits that serves it better, until none does.
 
     A layout that meets strict targets meets looser ones, so in the end no looser point scores worse.
     """
@@ -30,8 +33,8 @@ def shared_layouts(runner: Runner, shops: dict[Point, Shop], own: dict[Point, Ou
         results = runner.run("trying each other's layouts", _reroute, jobs)
         changed = set()
         for (point, _, plan), (_, _, inherits), result in zip(trials, jobs, results, strict=True):
-            must = inherits and plan.score < best[point].score
-            if result.score < best[point].score * (1 if must else 1 - _ROUNDING):
+            must = inherits and Outcome(plan).minimised < best[point].minimised
+            if result.minimised < best[point].minimised * (1 if must else 1 - _ROUNDING):
                 best[point] = result.of(shops[point])
                 changed.add(point)
     return best
@@ -43,23 +46,29 @@ def no_worse_for_more(runner: Runner, trials: list[tuple[Shop, Outcome, Outcome]
     Where more machines scored worse, the search runs again from the smaller layout, if that has room for them.
     """
     jobs = {
-        index: (shop, fewer.plan)
+        index: (shop, fewer.plan, 0 if shop.settings.start else None)
         for index, (shop, own, fewer) in enumerate(trials)
-        if fewer.plan is not None and own.score > fewer.score
+        if fewer.plan is not None and own.minimised > fewer.minimised
     }
-    grown = dict(zip(jobs, runner.run("adding to the smaller layout", _grow, list(jobs.values())), strict=True))
+    again = dict(zip(jobs, grown(runner, list(jobs.values())), strict=True))
     return [
-        grown[index].of(shop) if index in grown and grown[index].score < own.score else own
-        for index, (shop, own, _) in enumerate(trials)
+        again[index] if index in again and again[index].minimised < own.minimised else own
+        for index, (_, own, _) in enumerate(trials)
     ]
 
 
-def _grow(job: tuple[Shop, Plan], control: Control) -> Outcome:
-    shop, smaller = job
+def grown(runner: Runner, jobs: list[tuple[Shop, Plan, int | None]]) -> list[Outcome]:
+    """Each shop designed from a plan with fewer machines, with at most so many moves. No plan where it has no room."""
+    outcomes = runner.run("adding to the smaller layout", _grow, jobs)
+    return [outcome.of(shop) for outcome, (shop, _, _) in zip(outcomes, jobs, strict=True)]
+
+
+def _grow(job: tuple[Shop, Plan, int | None], control: Control) -> Outcome:
+    shop, smaller, moves = job
     start = smaller.as_layout()
     if shop.floor.placement == "grid" and shop.settings.start is None:
         start = replace(start, outline=None)  # a grid that the tool has sized may grow
-    settings = replace(shop.settings, start=start, moves=0 if shop.settings.start else None, baseline=None)
+    settings = replace(shop.settings, start=start, moves=moves, baseline=None)
     try:
         plan = _as_designed(shop, design(replace(shop, settings=settings), control))
     except ShopError:
@@ -75,12 +84,19 @@ def _as_designed(shop: Shop, theirs: Plan) -> Plan:
 
 
 def _neighbours(points: list[Point]) -> dict[Point, list[Point]]:
-    def around(values: list[float]) -> dict[float, list[float]]:
+    def around(values: list[Value]) -> dict[Value, list[Value]]:
         return {value: values[max(0, at - 1) : at + 2] for at, value in enumerate(values)}
 
     coca, cocv = around(sorted({p.coca for p in points})), around(sorted({p.cocv for p in points}))
     known = set(points)
     near = {p: [replace(p, coca=a, cocv=b) for a, b in product(coca[p.coca], cocv[p.cocv])] for p in points}
+    loads, max_load = (
+        around([each for each in LOADS if any(p.loads == each for p in points)]),
+        around(sorted({p.max_load for p in points})),
+    )
+    for point in points:
+        near[point] += [replace(point, loads=each) for each in loads[point.loads]]
+        near[point] += [replace(point, max_load=each) for each in max_load[point.max_load]]
     return {point: [other for other in near[point] if other in known and other != point] for point in points}
 
 
@@ -90,10 +106,10 @@ def _trials(
     for point, shop in shops.items():
         mine = best[point].plan
         seen = [] if mine is None else [mine.as_layout()]
-        for other in sorted(neighbours[point], key=lambda other: best[other].score):
+        for other in sorted(neighbours[point], key=lambda other: best[other].minimised):
             plan = best[other].plan
             if plan is not None and other in changed:
-                beats_mine = _may_inherit(shop, point, other) and plan.score < best[point].score
+                beats_mine = _may_inherit(shop, point, other) and best[other].minimised < best[point].minimised
                 if beats_mine or plan.as_layout() not in seen:
                     seen.append(plan.as_layout())
                     yield point, other, plan
@@ -101,17 +117,22 @@ def _trials(
 
 def _may_inherit(shop: Shop, point: Point, other: Point) -> bool:
     """Whether the other point's routing, too, meets this point's targets."""
-    return shop.cells.targets == "minimum" and point.is_looser_than(other)
+    same_limits = (point.loads, point.max_load) == (other.loads, other.max_load)
+    return same_limits and shop.cells.targets == "minimum" and point.is_looser_than(other)
 
 
 def _reroute(job: tuple[Shop, Plan, bool], control: Control) -> Outcome:
     """Another point's plan under this shop's targets; nothing if its cells cannot meet them."""
     shop, theirs, may_inherit = job
     plan = _as_designed(shop, theirs)
-    if may_inherit and plan.score > theirs.score:  # by rounding, or because a large shop's routing stops short
+    if may_inherit and Outcome(plan).minimised > Outcome(theirs).minimised:
+        # That is by rounding, or because a large shop's routing stops short.
         products = tuple(
             replace(old, coca=new.coca, cocv=new.cocv) for old, new in zip(theirs.products, plan.products, strict=True)
         )
         bound = min(plan.routing_bound, theirs.score)
-        plan = replace(plan, machines=theirs.machines, products=products, score=theirs.score, routing_bound=bound)
+        objective = theirs.objective
+        if objective and plan.objective:
+            objective = replace(objective, bound=min(plan.objective.bound, objective.total))
+        plan = replace(theirs, shop=shop, products=products, routing_bound=bound, objective=objective)
     return Outcome(None if audit(plan) else plan)

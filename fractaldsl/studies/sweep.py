@@ -1,4 +1,4 @@
-"""A plan at each point of a grid of targets, cell counts, extra machines and seeds, all from the same machines."""
+"""A plan at each point of a grid of targets, load limits, cells, extra machines and seeds, all from the same machines."""
 
 from dataclasses import dataclass, replace
 
@@ -9,9 +9,10 @@ from fractaldsl.model.plan import Addition
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.planning.allocations import allocation_of_layout, plan_allocations
-from fractaldsl.studies.axes import Axes, Point
+from fractaldsl.studies.axes import LOADS, Axes, Point
 from fractaldsl.studies.outcomes import Outcome, count_types, design_all, with_counts
-from fractaldsl.studies.purchases import Purchase, purchases
+from fractaldsl.studies.purchases import Candidate, Purchase, purchases
+from fractaldsl.studies.relief import relief
 from fractaldsl.studies.runner import Runner
 from fractaldsl.studies.sharing import no_worse_for_more, shared_layouts
 
@@ -34,6 +35,9 @@ class Sweep:
     purchases: tuple[Purchase, ...] = ()
     layout: Layout | None = None
     """Where the sweep only reroutes."""
+    relieved: Point | None = None
+    relief: tuple[Candidate, ...] = ()
+    """One more machine at that point, the type that gives the shortest flow time first."""
 
 
 def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
@@ -64,16 +68,30 @@ def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
         outcomes[point] = _explained(outcome, alone[replace(point, extra_machines=0)], counts, bought, point)
     if all(outcome.plan is None for outcome in outcomes.values()):
         raise ShopError(_why_none(outcomes[points[0]].errors, planned[0], counts))
-    return Sweep(shop, {p: outcomes[p] for p in points}, dict(zip(points, planned, strict=True)), tuple(bought))
+    swept = Sweep(shop, {p: outcomes[p] for p in points}, dict(zip(points, planned, strict=True)), tuple(bought))
+    return _with_relief(swept, axes, runner)
+
+
+def _with_relief(swept: Sweep, axes: Axes, runner: Runner) -> Sweep:
+    """At the quickest point with the fewest extra machines, or at the most level one if no queues settle."""
+    plans = {point: each.plan for point, each in swept.outcomes.items() if each.plan and each.is_timed}
+
+    def rank(point: Point) -> tuple[int, float, int, float]:
+        return point.extra_machines, swept.outcomes[point].flow_time, -LOADS.index(point.loads), point.max_load
+
+    point = min(plans, key=rank, default=None)
+    if point is None or not (axes.loads or axes.max_load or (axes.extra_machines and plans[point].outlook)):
+        return swept
+    return replace(swept, relieved=point, relief=tuple(relief(runner, plans[point])))
 
 
 def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
-    """Each COCA and COCV through one layout."""
+    """Each pair of targets and of load limits through one layout."""
     points, allocation = axes.points(shop), allocation_of_layout(shop, layout)
-    if not allocation.cells:
+    if (axes.coca or axes.cocv) and not allocation.cells:
         raise _without_cells(layout, "Give its machines their `cell`.")
     shops = [point.applied_to(shop) for point in points]
-    results = runner.run("routing", _route, [(each, layout) for each in shops])
+    results = runner.run("routing", _route, [(each, layout, bool(axes.max_load)) for each in shops])
     outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
     has = Alone(count_types(unit.type for unit in allocation.machines), len(allocation.cells))
     return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
@@ -114,21 +132,23 @@ def _plan_alone(shop: Shop, control: Control) -> Alone:
     return Alone(count_types(unit.type for unit in allocation.machines), len(allocation.cells), allocation.additions)
 
 
-def _route(job: tuple[Shop, Layout], control: Control) -> Outcome:
-    plan = api.scored(*job)
-    missed = tuple(each.warning for each in plan.violations if each.kind.nature == "off_target")
-    # The score of a routing that misses its targets would pass for theirs.
+def _route(job: tuple[Shop, Layout, bool], control: Control) -> Outcome:
+    shop, layout, limits_vary = job
+    plan, natures = api.scored(shop, layout), ("off_target", "overloaded") if limits_vary else ("off_target",)
+    missed = tuple(each.warning for each in plan.violations if each.kind.nature in natures)
+    # The score of a routing that misses its targets or limits would pass for theirs.
     return Outcome(None, missed) if missed else Outcome(plan)
 
 
 def _strictest(shop: Shop, points: list[Point]) -> list[Point]:
     """The points whose machines serve all the others, the strictest first. A band can be hard to meet anywhere."""
-    ordered = sorted(points, key=lambda point: (-point.coca, point.cocv, -(point.cells or 0)))
+    ordered = sorted(points, key=lambda point: (-point.coca, point.cocv, -(point.cells or 0), point.max_load))
     if shop.cells.targets == "band" or shop.cells.organization != "fractal":
         return ordered
     kept: list[Point] = []
     for point in ordered:
-        if not any(point.cells == other.cells and point.is_looser_than(other) for other in kept):
+        alike = (other for other in kept if other.cells == point.cells and other.max_load <= point.max_load)
+        if not any(map(point.is_looser_than, alike)):
             kept.append(point)
     return kept
 

@@ -7,7 +7,7 @@ import pytest
 from fractaldsl.solver.control import Control
 from fractaldsl.studies.axes import Axes, fractions, whole_numbers
 from fractaldsl.studies.outcomes import Outcome
-from fractaldsl.studies.outputs.sweep import _doubts
+from fractaldsl.studies.outputs.sweep_words import _doubts
 from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.runner import Interrupted, Runner
 from fractaldsl.studies.sweep import sweep

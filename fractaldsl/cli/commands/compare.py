@@ -1,15 +1,29 @@
 """`fractaldsl compare`."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from fractaldsl.cli import options
+import typer
+
+from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_shop
-from fractaldsl.cli.study import FIGURES, StudyCommand, figure_cells
+from fractaldsl.cli.study import StudyCommand, figure_columns
+from fractaldsl.studies.load_limits import with_limits
 
 if TYPE_CHECKING:
-    from fractaldsl.studies.outcomes import Outcome
+    from fractaldsl.studies.compare import Design
+
+Seeds = Annotated[
+    str | None, typer.Option("--seeds", metavar="N", help="Seeds 1 to N; or VALUES. By default three, from --seed on.")
+]
+Loads = Annotated[
+    Literal["free", "balanced", "even"] | None,
+    typer.Option("--loads", case_sensitive=False, help="The `loads` of every design."),
+]
+MaxLoad = Annotated[str | None, typer.Option("--max-load", metavar="SHARE", help="The `max_load` of every design.")]
+
+_USUAL_SEEDS = 3
 
 
 def compare(
@@ -18,6 +32,9 @@ def compare(
     method: options.Method = None,
     effort: options.Effort = None,
     seed: options.Seed = None,
+    seeds: Seeds = None,
+    loads: Loads = None,
+    max_load: MaxLoad = None,
     spread: options.Spread = None,
     baseline: options.Baseline = None,
     only: options.Only = None,
@@ -29,21 +46,32 @@ def compare(
 ) -> int:
     """Set function, group, holographic and fractal A to D side by side.
 
-    Every design gets the same search, and keeps your floor, pins, docks and fixed counts.
+    Every design gets the same searches and load limits, and keeps your floor, pins, docks and fixed counts.
     """
-    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline)
+    asked = amounts.seed_values(seeds, seed)
+    limit = None if max_load is None else amounts.share(max_load, "--max-load", least=0.01, most=1.0)
+    shop = open_shop(
+        file, method=method, effort=effort, seed=asked[0] if asked else seed, spread=spread, baseline=baseline
+    )
+    shop, tried = with_limits(shop, loads, limit), asked or range(shop.settings.seed, shop.settings.seed + _USUAL_SEEDS)
     from fractaldsl.studies.compare import compare as compared
     from fractaldsl.studies.outputs.compare import comparison_files
 
     command = StudyCommand("compare", file, out, only, jobs, time_limit, scheduler, force, quiet)
-    return command.run(partial(compared, shop), partial(comparison_files, shop), _summarise)
+    return command.run(partial(compared, shop, seeds=tried), partial(comparison_files, shop, tried), _summarise)
 
 
-def _summarise(designs: dict[str, "Outcome"]) -> None:
-    from fractaldsl.studies.outputs.compare import comparison_answer
+def _summarise(designs: dict[str, "Design"]) -> None:
+    from fractaldsl.studies.outputs.compare_words import comparison_answer, seeds_of, spread
 
     terminal.say(comparison_answer(designs), "bold")
-    terminal.say_table(("design", *FIGURES), [(name, *figure_cells(each)) for name, each in designs.items()])
-    for name, outcome in designs.items():
-        if outcome.plan is None:
-            terminal.say(f"{name}: {outcome.reason}")
+    columns = {"design": list(designs)}
+    for heading, cells in figure_columns([design.shown for design in designs.values()]).items():
+        columns[heading] = cells
+        if heading == "score" and seeds_of(designs) > 1:
+            scores = ([outcome.score for outcome in design.met] for design in designs.values())
+            columns[f"over {seeds_of(designs)} seeds"] = [spread(each) if each else "-" for each in scores]
+    terminal.say_table(tuple(columns), list(zip(*columns.values(), strict=True)))
+    for name, design in designs.items():
+        if not design.met:
+            terminal.say(f"{name}: {design.shown.reason}")

@@ -1,23 +1,21 @@
 """`fractaldsl sweep`."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from fractaldsl.cli import options
+from fractaldsl.cli.amounts import listed_values, seed_values
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_layout, open_shop
-from fractaldsl.cli.study import FIGURES, StudyCommand, figure_cells
+from fractaldsl.cli.study import StudyCommand, figure_columns
 from fractaldsl.model import limits
 from fractaldsl.model.wording import figure
-from fractaldsl.studies.axes import Axes, fractions, whole_numbers
+from fractaldsl.studies.axes import Axes, fractions, kinds_of_loads, load_shares, whole_numbers
 
 if TYPE_CHECKING:
     from fractaldsl.studies.sweep import Sweep
-
-Value = TypeVar("Value")
 
 Coca = Annotated[str | None, typer.Option("--coca", metavar="VALUES", help="Such as 0.5, or 0,0.5,1, or 0:1:0.2.")]
 Cocv = Annotated[str | None, typer.Option("--cocv", metavar="VALUES", help="Written like --coca.")]
@@ -25,6 +23,10 @@ Cells = Annotated[str | None, typer.Option("--cells", metavar="VALUES", help="Co
 Extra = Annotated[
     str | None, typer.Option("--extra-machines", metavar="N", help="Buy 0 to N machines, the best first; or VALUES.")
 ]
+Loads = Annotated[
+    str | None, typer.Option("--loads", metavar="KINDS", help="Any of free, balanced and even, with commas; or all.")
+]
+MaxLoad = Annotated[str | None, typer.Option("--max-load", metavar="VALUES", help="Such as 80%,90%, or 0.7:1:0.1.")]
 Seeds = Annotated[str | None, typer.Option("--seeds", metavar="N", help="Seeds 1 to N; or VALUES, such as 4:8.")]
 Layout = Annotated[
     str | None, typer.Option("--layout", metavar="LAYOUT", help="Only reroute, through this layout: a name or a file.")
@@ -35,6 +37,8 @@ def sweep(
     file: options.File,
     coca: Coca = None,
     cocv: Cocv = None,
+    loads: Loads = None,
+    max_load: MaxLoad = None,
     cells: Cells = None,
     extra_machines: Extra = None,
     seeds: Seeds = None,
@@ -54,15 +58,27 @@ def sweep(
     force: options.Force = False,
     quiet: options.Quiet = False,
 ) -> int:
-    """Show what COCA, COCV, the count of cells or more machines do to the score.
+    """Show what COCA, COCV, load limits, the count of cells or more machines do to travel and flow time.
 
     Each point gets a layout of its own, all with the machines that the strictest point needs.
     """
-    axes = _axes(coca, cocv, cells, extra_machines, seeds)
-    if seeds is not None and seed is not None:
-        raise typer.BadParameter("give --seed or --seeds, not both")
+    axes = Axes(
+        listed_values("--coca", coca, fractions),
+        listed_values("--cocv", cocv, fractions),
+        listed_values("--cells", cells, partial(whole_numbers, least=1, most=limits.CELLS)),
+        listed_values(
+            "--extra-machines", extra_machines, partial(whole_numbers, least=0, most=limits.MACHINES, counts_from=0)
+        ),
+        seed_values(seeds, seed),
+        listed_values("--loads", loads, kinds_of_loads),
+        listed_values("--max-load", max_load, load_shares),
+    )
+    if not any(vars(axes).values()):
+        raise typer.BadParameter(
+            "name what to vary: --coca, --cocv, --loads, --max-load, --cells, --extra-machines or --seeds"
+        )
     if layout is not None and (axes.cells or axes.extra_machines or axes.seeds or start or moves is not None):
-        raise typer.BadParameter("--layout moves and adds nothing, so only --coca and --cocv can vary with it")
+        raise typer.BadParameter("--layout moves and adds nothing, so only targets and load limits can vary with it")
     shop = open_shop(
         file, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline, start=start, moves=moves
     )
@@ -78,36 +94,16 @@ def sweep(
     return command.run(study, sweep_files, _summarise)
 
 
-def _axes(coca: str | None, cocv: str | None, cells: str | None, extra: str | None, seeds: str | None) -> Axes:
-    axes = Axes(
-        _read("--coca", coca, fractions),
-        _read("--cocv", cocv, fractions),
-        _read("--cells", cells, partial(whole_numbers, least=1, most=limits.CELLS)),
-        _read("--extra-machines", extra, partial(whole_numbers, least=0, most=limits.MACHINES, counts_from=0)),
-        _read("--seeds", seeds, partial(whole_numbers, least=0, most=limits.LARGEST_NUMBER, counts_from=1)),
-    )
-    if not any(vars(axes).values()):
-        raise typer.BadParameter("name what to vary: --coca, --cocv, --cells, --extra-machines or --seeds")
-    return axes
-
-
-def _read(flag: str, text: str | None, reader: Callable[[str], list[Value]]) -> list[Value]:
-    try:
-        return [] if text is None else reader(text)
-    except ValueError as error:
-        raise typer.BadParameter(str(error), param_hint=flag) from None
-
-
 def _summarise(swept: "Sweep") -> None:
-    from fractaldsl.studies.outputs.sweep import AXES, sweep_answer, varied_axes
+    from fractaldsl.studies.outputs.sweep_words import AXES, bare_value, limits_vary, sweep_answer, varied_axes
 
-    axes = varied_axes(swept)
     terminal.say(sweep_answer(swept), "bold")
-    rows = [
-        (str(number), *(f"{getattr(point, axis):.12g}" for axis in axes), *figure_cells(outcome))
-        for number, (point, outcome) in enumerate(swept.outcomes.items(), start=1)
-    ]
-    terminal.say_table(("point", *(AXES[axis] for axis in axes), *FIGURES), rows)
+    columns = {
+        "point": [str(number + 1) for number in range(len(swept.outcomes))],
+        **{AXES[axis]: [bare_value(axis, getattr(p, axis)) for p in swept.outcomes] for axis in varied_axes(swept)},
+        **figure_columns(list(swept.outcomes.values()), with_flow_time=limits_vary(swept)),
+    }
+    terminal.say_table(tuple(columns), list(zip(*columns.values(), strict=True)))
     for number, (best, *_) in enumerate(swept.purchases, start=1):
         if best.saving is not None:
             terminal.say(f"Extra machine {number}: {best.type}, costs {figure(best.cost)}, saves {figure(best.saving)}")

@@ -1,6 +1,7 @@
 """A comparison as files."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import study_report
@@ -8,21 +9,39 @@ from fractaldsl.export.report.blocks import (
     Alert,
     Bar,
     BarPlot,
-    Block,
     Cell,
     KeyFigure,
+    Link,
     PlanFigure,
     Section,
-    Share,
     Table,
 )
-from fractaldsl.export.report.figures import figure, percent
-from fractaldsl.model.plan import Plan, comparable
+from fractaldsl.export.report.figures import figure
+from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import DESIGNS, Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
-from fractaldsl.studies.outcomes import Outcome, count_types, figures_of
-from fractaldsl.studies.outputs.files import StudyFiles, score_unit, search_note, search_settings
+from fractaldsl.studies.compare import Design, leaders
+from fractaldsl.studies.outcomes import Outcome, count_types, figures_of, running_figures_of
+from fractaldsl.studies.outputs.compare_words import (
+    Designs,
+    comparison_answer,
+    flow_times_of,
+    plans_of,
+    scores_of,
+    seeds_of,
+    spread,
+)
+from fractaldsl.studies.outputs.files import (
+    TARGETS_MEAN,
+    StudyFiles,
+    flow_time_cell,
+    score_unit,
+    search_note,
+    search_settings,
+    shares,
+    table_of,
+)
 
 _MEANINGS = {
     "function": "one department for each type",
@@ -32,112 +51,121 @@ _MEANINGS = {
 }
 
 
-def comparison_files(shop: Shop, designs: dict[str, Outcome]) -> StudyFiles:
-    rows = [
-        {
-            "name": name,
-            **figures_of(outcome),
-            "cells": None if outcome.plan is None else len(outcome.plan.cells),
-            **({"plan": None, "reason": outcome.reason} if outcome.plan is None else {"plan": f"{name}/plan.json"}),
-        }
-        for name, outcome in designs.items()
+def comparison_files(shop: Shop, seeds: Sequence[int], designs: Designs) -> StudyFiles:
+    rows = [_row(name, design) for name, design in designs.items()]
+    by_seed = [
+        row | {"by_seed": [_searched(seed, outcome) for seed, outcome in zip(seeds, design.outcomes, strict=True)]}
+        for row, design in zip(rows, designs.values(), strict=True)
     ]
-    document, plans = {"designs": rows}, _plans(designs)
-    return StudyFiles("compare", shop, search_settings(shop), document, rows, lambda: _report(shop, designs), plans)
+    made_with = search_settings(shop) | {"seeds": list(seeds), "loads": shop.loads, "max_load": shop.max_load}
+    document = {"designs": by_seed, "least_travel": leaders(scores_of(designs))}
+    return StudyFiles(
+        "compare", shop, made_with, document, rows, lambda: _report(shop, seeds, designs), plans_of(designs)
+    )
 
 
-def comparison_answer(designs: dict[str, Outcome]) -> str:
-    plans = _plans(designs)
-    name, lean = _least_travel(plans), _fewest_machines(plans)
-    best = plans[name]
-    equals = [other for other, plan in plans.items() if other != name and _ties(plan, best)]
-    answer = f"{name} travels least{f' (as little as {listed(equals)})' * bool(equals)}: "
-    answer += f"{figure(best.score)} with {counted(len(best.machines), 'machine')}"
-    if "function" in plans and not _ties(plans["function"], best):
-        answer += f", {percent(1 - best.score / plans['function'].score)} less than departments"
-    saved = len(best.machines) - len(plans[lean].machines)
-    if saved:
-        more = f"{percent(plans[lean].score / best.score - 1)} more" if best.score else figure(plans[lean].score)
-        answer += f". With {counted(saved, 'machine')} fewer, {lean} travels {more}"
-    elif len(plans) > 1:
-        answer += ". No design has fewer machines"
-    if unmet := [name for name in designs if name not in plans]:
-        answer += f". {listed(unmet)} cannot be met"
-    return f"{answer}."
+def _row(name: str, design: Design) -> dict[str, Any]:
+    shown, scores = design.shown, [outcome.score for outcome in design.met]
+    return {
+        "name": name,
+        **figures_of(shown),
+        "cells": None if shown.plan is None else len(shown.plan.cells),
+        "plan": None if shown.plan is None else f"{name}/plan.json",
+        **running_figures_of(shown),
+        "score_low": min(scores, default=None),
+        "score_high": max(scores, default=None),
+        **({} if shown.plan else {"reason": shown.reason}),
+    }
 
 
-def _ties(one: Plan, other: Plan) -> bool:
-    return comparable(one.score) == comparable(other.score)
+def _searched(seed: int, outcome: Outcome) -> dict[str, float | None]:
+    figures = figures_of(outcome) | running_figures_of(outcome)
+    return {"seed": seed, **{key: figures[key] for key in ("score", "flow_time", "machines", "vehicles")}}
 
 
-def _plans(designs: dict[str, Outcome]) -> dict[str, Plan]:
-    return {name: outcome.plan for name, outcome in designs.items() if outcome.plan is not None}
-
-
-def _least_travel(plans: dict[str, Plan]) -> str:
-    return min(plans, key=lambda name: (comparable(plans[name].score), len(plans[name].machines)))
-
-
-def _fewest_machines(plans: dict[str, Plan]) -> str:
-    return min(plans, key=lambda name: (len(plans[name].machines), comparable(plans[name].score)))
-
-
-def _report(shop: Shop, designs: dict[str, Outcome]) -> str:
-    plans = _plans(designs)
-    best, lean = _least_travel(plans), _fewest_machines(plans)
-    shortest = [name for name, plan in plans.items() if _ties(plan, plans[best])]
-    leanest = [name for name, plan in plans.items() if len(plan.machines) == len(plans[lean].machines)]
-    figures = [
-        KeyFigure("Least travel", figure(plans[best].score), listed(shortest, most=3)),
-        KeyFigure("Fewest machines", f"{len(plans[lean].machines):,}", listed(leanest, most=3)),
-    ]
-    if baseline := plans[best].baseline:
+def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
+    plans, scores, times = plans_of(designs), scores_of(designs), flow_times_of(designs)
+    fewest = min(len(plan.machines) for plan in plans.values())
+    leanest = [name for name, plan in plans.items() if len(plan.machines) == fewest]
+    figures = [_lowest("Least travel", scores, score_unit(shop))]
+    figures += [_lowest("Shortest flow time", times, "hours")] if times else []
+    figures.append(KeyFigure("Fewest machines", f"{fewest:,}", listed(leanest, most=3)))
+    if baseline := plans[leaders(scores)[0]].baseline:
         figures.append(KeyFigure("Baseline", figure(baseline.score), f"layout {baseline.name}"))
-    unmet = [(name, outcome.reason) for name, outcome in designs.items() if outcome.plan is None]
+    machines = [Bar(name, len(plan.machines), marked=name in leanest) for name, plan in plans.items()]
+    bars = [_bars("Travel", score_unit(shop), {name: scores[name] for name in plans})]
+    bars += [_bars("Flow time", "hours", times)] if times else []
+    unmet = [(name, design.shown.reason) for name, design in designs.items() if not design.met]
     pictures = [
-        PlanFigure(name, plan_svg(plan), f"{counted(len(plan.machines), 'machine')}, score {figure(plan.score)}")
+        PlanFigure(
+            name, plan_svg(plan), f"{counted(len(plan.machines), 'machine')}, score {figure(plan.score)}", _page(name)
+        )
         for name, plan in plans.items()
     ]
     sections = [
-        Section("The designs", [_table(shop, designs, best), *_bars(shop, plans, best, lean)]),
+        Section("The designs", [_table(shop, designs), *bars, BarPlot("Machines", "of all types", machines)]),
         *([Section("Designs that cannot be met", [Table(("Design", "Why"), unmet)])] if unmet else []),
         Section("Plans", pictures),
         Section("Machines of each type", [_machine_table(shop, plans)]),
     ]
+    searched = f"Seed{'s' * (len(seeds) > 1)} {listed([str(seed) for seed in seeds])}."
     return study_report(
         title=shop.title,
         subject="Comparison of organizations",
         answer=comparison_answer(designs),
         sections=sections,
         figures=figures,
-        made=f"{search_note(shop)} Seed {shop.settings.seed}.",
+        made=f"{search_note(shop)} {searched} In every design, loads {shop.loads} and max load {shop.max_load:.0%}.",
     )
 
 
-def _table(shop: Shop, designs: dict[str, Outcome], best: str) -> Table:
-    columns = {"machines": "Machines", "cost": "Their cost", "score": "Score"}
-    if shop.handling is not None:
-        columns["handling_hours"] = "Handling hours"
-        if shop.handling.cost is not None:
-            columns["handling_cost"] = "Handling cost"
-    rows = []
-    for name, outcome in designs.items():
-        values = figures_of(outcome)
-        plain: list[Cell] = [values[key] for key in columns]
-        if outcome.plan is None:
-            plain[2] = Alert("not met")
-        shares = (None if share is None else Share(share) for share in (values["utilisation"], values["intracell"]))
-        rows.append((name, _MEANINGS[name], *plain, *shares))
-    note = f"The score is {score_unit(shop)}. Intracell is the share of all demand that is made inside single cells."
-    header = ("Design", "What it is", *columns.values(), "Utilisation", "Intracell")
-    return Table(header, rows, note=note, best=list(designs).index(best))
+def _page(name: str) -> str:
+    return f"{name}/report.html"
 
 
-def _bars(shop: Shop, plans: dict[str, Plan], best: str, lean: str) -> list[Block]:
-    fewest = len(plans[lean].machines)
-    travel = [Bar(name, plan.score, marked=name == best) for name, plan in plans.items()]
-    machines = [Bar(name, len(plan.machines), marked=len(plan.machines) == fewest) for name, plan in plans.items()]
-    return [BarPlot("Travel", score_unit(shop), travel), BarPlot("Machines", "of all types", machines)]
+def _lowest(label: str, figures: dict[str, list[float]], unit: str) -> KeyFigure:
+    ahead = leaders(figures)
+    return KeyFigure(label, figure(min(min(figures[name]) for name in ahead)), f"{unit}; {listed(ahead, 'or', most=3)}")
+
+
+def _bars(title: str, unit: str, figures: dict[str, list[float]]) -> BarPlot:
+    ahead = leaders(figures)
+    bars = [
+        Bar(name, (min(each) + max(each)) / 2, spread(each), (max(each) - min(each)) / 2, name in ahead)
+        for name, each in figures.items()
+    ]
+    return BarPlot(
+        title, unit, bars, "Each line runs from the best seed to the worst." * any(bar.error for bar in bars)
+    )
+
+
+def _table(shop: Shop, designs: Designs) -> Table:
+    shown = [design.shown for design in designs.values()]
+    values = [figures_of(outcome) | running_figures_of(outcome) for outcome in shown]
+    money, seeds = f", {shop.currency}" if shop.currency else "", seeds_of(designs)
+    plain = {"machines": "Machines", "vehicles": "Vehicles"}
+    if any(kind.cost != 1 for kind in shop.types):
+        plain["cost"] = "Cost of machines"
+    if not shop.vehicles:
+        plain["handling_hours"] = "Handling hours"
+    plain["carrying_cost"] = f"Handling cost{money}"
+    columns: dict[str, list[Cell]] = {
+        "Design": [Link(name, _page(name)) if design.met else name for name, design in designs.items()],
+        "Score": [outcome.score if outcome.plan else Alert("not met") for outcome in shown],
+        f"Over {seeds} seeds": [
+            spread([outcome.score for outcome in design.met]) if design.met and seeds > 1 else None
+            for design in designs.values()
+        ],
+        "Flow time, h": [flow_time_cell(outcome) for outcome in shown],
+        **{heading: [each[key] for each in values] for key, heading in plain.items()},
+        "Utilisation": shares(each["utilisation"] for each in values),
+        "Intracell": shares(each["intracell"] for each in values),
+        "What it is": [_MEANINGS[name] for name in designs],
+    }
+    note = f"The score is {score_unit(shop)}. " + "Single figures are those of the first seed's plan. " * (seeds > 1)
+    note += f"Intracell is the share of all demand that is made inside single cells. {TARGETS_MEAN}"
+    first, *close = leaders(scores_of(designs))
+    return table_of(columns, note, None if close else list(designs).index(first))
 
 
 def _machine_table(shop: Shop, plans: dict[str, Plan]) -> Table:

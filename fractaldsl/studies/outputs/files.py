@@ -1,7 +1,8 @@
 """The files of a study: a JSON document, its rows as a table, a report, and a folder for each plan that it made."""
 
+import math
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,17 @@ from typing import Any
 from fractaldsl import __version__, api
 from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.plan_json import json_bytes
-from fractaldsl.export.report.blocks import Cell, Table
+from fractaldsl.export.report.blocks import Alert, Cell, Share, Table
 from fractaldsl.export.tables import csv_bytes
 from fractaldsl.export.write import plan_files
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
+from fractaldsl.studies.outcomes import Outcome
 
+TARGETS_MEAN = (
+    "COCA is the share of each product that must be made inside single cells. "
+    "COCV is how unevenly the cells may share that work: 0 is equally, 1 in any way."
+)
 _PLAN_FOLDERS = {"compare": r"(function|group|holographic|fractal-\w)/.*", "sweep": r"point-\d+/.*"}
 
 
@@ -30,6 +36,8 @@ class StudyFiles:
     """By the name of their folders."""
     plan_kinds: Collection[str] | None = None
     """The files of each plan where none are asked for by name. None is every kind."""
+    reported: Collection[str] = ()
+    """The plans that the report links to. They get a report of their own whenever it is written."""
 
     def write(self, folder: Path, kinds: Collection[str] | None, force: bool) -> list[Path]:
         """Audit every plan and write all the files, or none. None is every kind; the JSON is always written."""
@@ -47,7 +55,8 @@ class StudyFiles:
             contents["report.html"] = self.report().encode()
         plan_kinds = self.plan_kinds if kinds is None else kinds
         for inside, plan in self.plans.items():
-            files = plan_files(api.audited(plan), None if plan_kinds is None else {"json", *plan_kinds})
+            linked = ["html"] if "report.html" in contents and inside in self.reported else []
+            files = plan_files(api.audited(plan), None if plan_kinds is None else {"json", *linked, *plan_kinds})
             contents |= {f"{inside}/{name}": content for name, content in files.items()}
         return write_files(folder, contents, sources=self.shop.files, force=force, replaces=self._is_own)
 
@@ -67,6 +76,16 @@ def table_of(columns: Mapping[str, Sequence[Cell]], note: str = "", best: int | 
     """From its columns by heading. One with no value is left out."""
     filled = {heading: cells for heading, cells in columns.items() if any(cell is not None for cell in cells)}
     return Table(tuple(filled), list(zip(*filled.values(), strict=True)), note=note, best=best)
+
+
+def flow_time_cell(outcome: Outcome) -> Cell:
+    if outcome.flow_time < math.inf:
+        return outcome.flow_time
+    return Alert("endless") if outcome.is_timed else None
+
+
+def shares(values: Iterable[float | None]) -> list[Cell]:
+    return [None if value is None else Share(value) for value in values]
 
 
 def search_settings(shop: Shop) -> dict[str, Any]:

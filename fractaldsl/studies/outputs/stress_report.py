@@ -1,8 +1,11 @@
 """A stress study in words, and its report."""
 
+from collections.abc import Iterator
+
 from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, Block, KeyFigure, Section, Table
 from fractaldsl.export.report.figures import NO_VALUE, figure
+from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.stress import Rerouted, Stress
 from fractaldsl.studies.stress_cases import Kind
@@ -48,17 +51,42 @@ def stress_answer(study: Stress) -> str:
         sentences.append(f"All demand is met in every case, of {len(ranked):,}.")
     else:
         sentences.append(f"All demand is met in {len(met):,} of {counted(len(ranked), 'case')}.")
-        # That nothing is made with a shop's only cell down is no news.
-        worst = next((o for o in ranked if len(o.case.down) < len(study.plan.machines)), ranked[0])
-        if worst.shortfalls:
-            lead = "The worst" if worst is ranked[0] else "Short of losing every machine, the worst"
-            sentences.append(f"{lead} is {title_of(worst)}, with {share_met(worst)} of demand met.")
+        sentences += _worst_findings(study, ranked)
     if met and round(met[0].detour or 0.0, 3) > 0:
         sentences.append(f"With all demand met, the longest detour is {signed(met[0].detour)}, for {title_of(met[0])}.")
     if study.machines_left_out:
         tried, total = len(study.plan.machines) - study.machines_left_out, len(study.plan.machines)
         sentences.append(f"Only the busiest {tried:,} of {total:,} machines went down; --machines all tries each.")
     return " ".join(sentences)
+
+
+def _worst_findings(study: Stress, ranked: list[Rerouted]) -> Iterator[str]:
+    """The worst case, and then what it would hide: the worst scenario, and the single machine that matters most."""
+    short = [outcome for outcome in ranked if outcome.shortfalls]
+    # That nothing is made with a shop's only cell down is no news.
+    news = [o for o in short if o.case.kind != "cell" or len(o.case.down) < len(study.plan.machines)]
+    if not news:
+        yield "Only the loss of every machine leaves any unmet."
+        return
+    lead = "The worst" if news[0].demand_met <= short[0].demand_met else "Short of losing every machine, the worst"
+    yield f"{lead} is {_finding(news[0])}."
+    for kind, of_its_kind in (("machine", "single machine"), ("scenario", "scenario")):
+        worst = next((outcome for outcome in news if outcome.case.kind == kind), news[0])
+        if worst is not news[0]:
+            yield f"The worst {of_its_kind} is {_finding(worst).removeprefix('scenario ')}."
+    alone = [o.case.name for o in news if o.case.kind == "machine" and _stopped(o) > _stopped(study.base)]
+    first = next((outcome.case.name for outcome in news if outcome.case.kind == "machine"), None)
+    if alone and alone != [first]:
+        yield f"Some product stops altogether without {listed(alone, 'or', most=4)}."
+
+
+def _stopped(outcome: Rerouted) -> set[str]:
+    return {each.product for each in outcome.shortfalls if each.made <= 1e-9 * each.demand}
+
+
+def _finding(outcome: Rerouted) -> str:
+    said, stopped = f"{title_of(outcome)}, with {share_met(outcome)} of demand met", sorted(_stopped(outcome))
+    return f"{said} and no {listed(stopped, 'or', most=3)} made" if stopped and outcome.made else said
 
 
 def stress_report(study: Stress) -> str:

@@ -1,0 +1,92 @@
+"""What a comparison found, in words."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.model.plan import Plan, comparable
+from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
+from fractaldsl.studies.compare import Design, leaders
+
+Designs = dict[str, Design]
+
+
+def plans_of(designs: Designs) -> dict[str, Plan]:
+    return {name: design.shown.plan for name, design in designs.items() if design.shown.plan}
+
+
+def scores_of(designs: Designs) -> dict[str, list[float]]:
+    """Those with fewer machines first, which decides a tie."""
+    plans = plans_of(designs)
+    names = sorted(plans, key=lambda name: len(plans[name].machines))
+    return {name: [outcome.score for outcome in designs[name].met] for name in names}
+
+
+def flow_times_of(designs: Designs) -> dict[str, list[float]]:
+    """Of the designs whose queues settle with every seed."""
+    times = {name: [outcome.flow_time for outcome in design.met] for name, design in designs.items()}
+    return {name: hours for name, hours in times.items() if hours and max(hours) < math.inf}
+
+
+def seeds_of(designs: Designs) -> int:
+    return len(next(iter(designs.values())).outcomes)
+
+
+def spread(values: Sequence[float]) -> str:
+    ends = ("endless" if end == math.inf else figure(end) for end in (min(values), max(values)))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def comparison_answer(designs: Designs) -> str:
+    sentences = [*_travel(designs), *_flow_time(designs)]
+    if unmet := [name for name, design in designs.items() if not design.met]:
+        sentences.append(f"{listed(unmet)} cannot be met.")
+    if seeds_of(designs) == 1 and len(unmet) < len(designs) - 1:
+        sentences.append("One seed does not show how much of a difference is luck.")
+    return " ".join(sentences)
+
+
+def _travel(designs: Designs) -> list[str]:
+    plans, scores = plans_of(designs), scores_of(designs)
+    first, *close = ahead = leaders(scores)
+    theirs = [score for name in ahead for score in scores[name]]
+    machines = {name: len(plan.machines) for name, plan in plans.items()}
+    usual = fmean(theirs)
+    if close and comparable(min(theirs)) < comparable(max(theirs)):
+        said = f"No design clearly travels least: {listed(ahead)} are within the spread of "
+        said += f"{counted(seeds_of(designs), 'seed')}, at {spread(theirs)}"
+    else:
+        said = f"{first} travels least{f' (as little as {listed(close)})' * bool(close)}: "
+        said += f"{spread(theirs)} with {counted(machines[first], 'machine')}"
+    if "function" in plans and "function" not in ahead:
+        said += f", {percent(1 - usual / fmean(scores['function']))} less than departments"
+    sentences, fewest = [f"{said}."], min(machines[name] for name in ahead)
+    if len({machines[name] for name in ahead}) > 1:
+        leanest = [name for name in ahead if machines[name] == fewest]
+        sentences.append(
+            f"Of those, {listed(leanest)} need{'s' * (len(leanest) == 1)} the fewest machines, {fewest:,}."
+        )
+    lean = min(plans, key=lambda name: (machines[name], comparable(fmean(scores[name]))))
+    if saved := fewest - machines[lean]:
+        more = f"{percent(fmean(scores[lean]) / usual - 1)} more" if usual else spread(scores[lean])
+        sentences.append(f"With {counted(saved, 'machine')} fewer, {lean} travels {more}.")
+    elif len(plans) > 1 and len(sentences) == 1:
+        sentences.append("No design has fewer machines.")
+    return sentences
+
+
+def _flow_time(designs: Designs) -> list[str]:
+    timed, times = [name for name, design in designs.items() if design.shown.is_timed], flow_times_of(designs)
+    endless, sentences = [name for name in timed if name not in times], []
+    if times:
+        ahead = leaders(times)
+        hours = spread([each for name in ahead for each in times[name]])
+        where = "every design" if len(ahead) == len(timed) > 1 else listed(ahead)
+        sentences.append(f"Flow time is {'alike' if where == 'every design' else 'shortest'} in {where}: {hours} h.")
+    if endless:
+        free = any(plan.shop.loads == "free" for plan in plans_of(designs).values())
+        cure = "--loads balanced" if free else "a lower --max-load"
+        sentences.append(f"Queues may never settle in {listed(endless) if times else 'any design'}: try {cure}.")
+    return sentences
