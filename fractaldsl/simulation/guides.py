@@ -1,5 +1,6 @@
 """Where a lot may go next, best first. The engine takes the first of these at which the wait is short enough."""
 
+import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -25,6 +26,7 @@ class PlanGuide:
     def __init__(self, plant: Plant, paths: Iterable[PlannedPath], types: Sequence[str]) -> None:
         """`types` has the type of each stop."""
         self._plant = plant
+        self._confined = any(fleet.distances.max() == math.inf for fleet in plant.fleets)
         by_end: dict[tuple[int, Use | None, int], list[PlannedPath]] = defaultdict(list)
         for path in paths:
             by_end[path.item, path.into, path.stops[-1] if path.into else 0].append(path)
@@ -52,7 +54,14 @@ class PlanGuide:
             self._by_distance[origin, alike[0]] = sorted(alike, key=self._plant.distances[origin].__getitem__)
         able = self._plant.items[item].route[len(visited)].hours
         nearest = list(filter(able.__contains__, self._by_distance[origin, alike[0]]))
+        if self._confined:
+            nearest = [stop for stop in nearest if self._can_stand_in(item, len(visited), planned, stop)]
         return nearest if visited and origin != intended[len(visited) - 1] else [planned, *nearest]
+
+    def _can_stand_in(self, item: int, step: int, planned: int, stop: int) -> bool:
+        """Whether the vehicles that bring and fetch the lot get there, and back."""
+        ways = map(self._plant.distances_for, self._plant.items[item].steps[max(step, 1) : step + 2])
+        return all(way.item(planned, stop) + way.item(stop, planned) < math.inf for way in ways)
 
 
 class ListGuide:

@@ -127,7 +127,7 @@ def _vehicle_waits(fleet: Fleet, steps: Steps, legs: Ints) -> Floats | None:
     ends, end = np.unique(steps.stop[legs], return_inverse=True)
     starts, start = np.unique(steps.origin[legs], return_inverse=True)
     stands_at = np.bincount(end, trips) / trips.sum()
-    empty = fleet.distances[np.ix_(ends, starts)] / fleet.handling.speed
+    empty = fleet.empty[np.ix_(ends, starts)] / fleet.handling.speed
     coming, loaded = (stands_at @ empty)[start], steps.moving[legs]
     work = trips @ (coming + loaded)
     if not 0 < (busy := work / fleet.count) < _FULL:

@@ -78,6 +78,8 @@ class Fleet:
     name: str
     handling: Handling
     distances: Floats
+    empty: Floats
+    """From where it sets down at a stop to where it picks up at one. Both are infinite where it has no way."""
     count: int | None = None
     """None: they never run out, and are always at hand."""
 

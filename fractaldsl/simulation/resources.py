@@ -85,8 +85,10 @@ class Vehicles:
         return Driven(self._trips, self._loaded, self._empty, busy, self._calls, self._waited)
 
     def _next(self, now: float, origin: int) -> tuple[float, float]:
-        free_at, stands_at = self._free[0] if len(self._free) == self._count else (now, origin)
-        return max(now, free_at), self._fleet.distances.item(stands_at, origin)
+        if len(self._free) < self._count:
+            return now, 0.0
+        free_at, stands_at = self._free[0]
+        return max(now, free_at), self._fleet.empty.item(stands_at, origin)
 
 
 class Bin:

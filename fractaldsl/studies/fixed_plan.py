@@ -1,9 +1,9 @@
 """A finished plan back in the solver's terms, for the studies that change the work and never the plan."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from fractaldsl import api
+from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -19,9 +19,9 @@ from fractaldsl.studies.runner import Runner
 @dataclass(frozen=True, eq=False)
 class FixedPlan:
     allocation: Allocation
+    travel: Travel
     distances: Floats
-    own_distances: Mapping[str, Floats] = field(default_factory=dict)
-    """Of the vehicles that cannot use every aisle."""
+    """As routing takes them."""
 
 
 def plan_to_study(runner: Runner, shop: Shop, layout: Layout | None) -> Plan:
@@ -37,4 +37,5 @@ def plan_to_study(runner: Runner, shop: Shop, layout: Layout | None) -> Plan:
 def fixed_plan(plan: Plan) -> FixedPlan:
     layout = plan.scored or plan.as_layout()
     evaluator = Evaluator(plan.shop, allocation_of_layout(plan.shop, layout), plan.floor)
-    return FixedPlan(evaluator.allocation, evaluator.travel(evaluator.machines_in(layout)).matrix)
+    travel = evaluator.travel(evaluator.machines_in(layout))
+    return FixedPlan(evaluator.allocation, travel, evaluator.distances(travel))

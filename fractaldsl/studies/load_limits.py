@@ -13,8 +13,8 @@ def with_limits(shop: Shop, loads: Loads | None, max_load: float | None) -> Shop
     if max_load is None or max_load == shop.max_load:
         return replace(shop, loads=loads or shop.loads)
 
-    def limited(all_of: tuple[Limited, ...]) -> tuple[Limited, ...]:
-        return tuple(replace(one, max_load=max_load) if one.max_load == shop.max_load else one for one in all_of)
+    def limited(all_of: tuple[Limited, ...], share: float = max_load) -> tuple[Limited, ...]:
+        return tuple(replace(one, max_load=share) if one.max_load == shop.max_load else one for one in all_of)
 
     return replace(
         shop,

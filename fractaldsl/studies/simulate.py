@@ -133,7 +133,7 @@ class _Model:
             message = "there is nothing to simulate: no product with a demand has a time on any step"
             cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
             raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
-        self.plant = self.timed.plant(fixed.distances, fixed.own_distances, plan)
+        self.plant = self.timed.plant_of(plan, fixed.travel)
         self.paths = self.timed.paths(plan)
         self.types = [unit.type for unit in fixed.allocation.machines]
         self.types += list(self.timed.stop_named)[len(self.types) :]
@@ -186,7 +186,7 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
         machines=machines,
         types=types,
         vehicles=vehicles,
-        outlook=outlook_of(plan, model.timed, model.fixed.distances, model.fixed.own_distances),
+        outlook=outlook_of(plan, model.timed, model.fixed.travel),
         warnings=tuple(saturated or _unsettled(plan, runs, hours / plant.period)),
     )
 

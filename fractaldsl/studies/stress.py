@@ -4,10 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fractaldsl.model.bill import with_demands
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.control import Control
+from fractaldsl.solver.planning.levelling import limits_of
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.routing.streams import starts
@@ -34,7 +36,8 @@ class Rerouted:
     """Good units of all products."""
     made: float
     score: float
-    routing_bound: float
+    routing_bound: float | None
+    """None with vehicles, where routing minimises their cost and not the score."""
     usual_score: float
     """What the same output travels at the plan's travel for a unit of each product."""
     targets_missed: float
@@ -107,18 +110,21 @@ def _reroute_cases(task: tuple[Plan, list[float | None], list[Case]], control: C
 
 
 def _reroute(shop: Shop, fixed: FixedPlan, case: Case, control: Control) -> tuple[Work, Routing]:
+    """Within the limits of `loads` if that costs neither output nor targets, and else up to `max_load`."""
     if case.demands is not None:
-        changed = zip(shop.products, case.demands, strict=True)
-        shop = replace(shop, products=tuple(replace(product, demand=demand) for product, demand in changed))
-    work = work_of(shop, fixed.allocation)
-    running = ~np.isin(work.stop, [fixed.allocation.index_of[name] for name in case.down])
-    left = work._replace(
-        first_choice=starts(running.astype(np.int64))[work.first_choice],
-        stop=work.stop[running],
-        hours=work.hours[running],
-    )
-    cells = stop_cells(work, dealt_cells(fixed.allocation))
-    return left, Router(left, control.stop, partial=True).route(fixed.distances, cells)
+        own = {product.name: demand for product, demand in zip(shop.products, case.demands, strict=True)}
+        shop = replace(shop, products=with_demands(shop.products, own))
+    allocation = fixed.allocation
+    work = work_of(shop, allocation, case.down)
+    cells = stop_cells(work, dealt_cells(allocation))
+    if shop.loads != "free":
+        level = work.within(
+            np.minimum(limits_of(shop, allocation, case.down), work.limit[: len(allocation.machines)]).tolist()
+        )
+        routing = Router(level, control.stop, partial=True).route(fixed.distances, cells)
+        if not (routing.unmet.any() or routing.missed) or np.array_equal(level.limit, work.limit):
+            return level, routing
+    return work, Router(work, control.stop, partial=True).route(fixed.distances, cells)
 
 
 def _outcome(
@@ -130,8 +136,8 @@ def _outcome(
         case=replace(case, demands=None),
         demand=float(work.demand.sum()),
         made=float(made.sum()),
-        score=routing.score,
-        routing_bound=routing.bound,
+        score=float(travel.sum()) if shop.vehicles else routing.score,
+        routing_bound=None if shop.vehicles else routing.bound,
         usual_score=float(sum(travel[p] if each is None else each * made[p] for p, each in enumerate(usual))),
         targets_missed=routing.missed,
         shortfalls=tuple(Shortfall(shop.products[p].name, float(work.demand[p]), float(made[p])) for p in short),
@@ -141,7 +147,7 @@ def _outcome(
 
 def _blocking_types(shop: Shop, work: Work, loads: Floats, short: list[int]) -> tuple[str, ...]:
     """Those of the steps that have no machine left, or else of the steps whose machines are all full."""
-    has_room = (loads < work.available * (1 - 1e-6))[work.stop] | (work.hours == 0)
+    has_room = (loads < work.limit * (1 - 1e-6))[work.stop] | (work.hours == 0)
     rooms, choices = np.diff(starts(has_room.astype(np.int64))[work.first_choice]), np.diff(work.first_choice)
     blocking: set[str | None] = set()
     for product in short:

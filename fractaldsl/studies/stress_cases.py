@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from fractaldsl.model.bill import own_demands
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.shop import Scenario, Shop
@@ -26,7 +27,7 @@ class Case:
     down: tuple[str, ...] = ()
     """Machine ids."""
     demands: tuple[float, ...] | None = None
-    """For each product; None leaves them as they are."""
+    """Each product's own, without what assemblies take; None leaves them as they are."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def cases_of(plan: Plan, settings: StressSettings) -> list[Case]:
         cases += [Case("machine", machine.id, (machine.id,)) for machine in _busiest(plan, settings.machines)]
     if "cell" in settings.kinds:
         cases += [Case("cell", cell.name, _machines_down(plan, (), (cell.name,))) for cell in plan.cells]
-    if "mix" in settings.kinds and sum(product.demand > 0 for product in plan.shop.products) > 1:
+    if "mix" in settings.kinds and sum(map(bool, own_demands(plan.shop.products).values())) > 1:
         cases += [_mix(plan.shop, number, settings) for number in range(1, settings.mixes + 1)]
     return cases
 
@@ -74,7 +75,7 @@ def _machines_down(plan: Plan, machines: Collection[str], cells: Collection[str]
 
 
 def _scenario_case(plan: Plan, scenario: Scenario) -> Case:
-    demands = {product.name: product.demand for product in plan.shop.products}
+    demands = own_demands(plan.shop.products)
     for change in scenario.demands:
         for name in demands if change.product is None else (change.product,):
             demands[name] = change.value * (demands[name] if change.scales else 1.0)
@@ -85,8 +86,9 @@ def _scenario_case(plan: Plan, scenario: Scenario) -> Case:
 def _mix(shop: Shop, number: int, settings: StressSettings) -> Case:
     """The same number of units in all, so that only the mix changes."""
     rng = random.Random(f"mix {settings.seed} {number}")
-    drawn = [product.demand * rng.uniform(1 - settings.swing, 1 + settings.swing) for product in shop.products]
-    scale = sum(product.demand for product in shop.products) / sum(drawn)
+    usual = own_demands(shop.products).values()
+    drawn = [demand * rng.uniform(1 - settings.swing, 1 + settings.swing) for demand in usual]
+    scale = sum(usual) / sum(drawn)
     return Case("mix", f"mix {number}", demands=tuple(demand * scale for demand in drawn))
 
 

@@ -1,4 +1,4 @@
-"""A plan at each point of a grid of targets, load limits, cells, extra machines and seeds, all from the same machines."""
+"""A plan at each point of a grid of targets, load limits, cells, extra machines and seeds, from the same machines."""
 
 from dataclasses import dataclass, replace
 

@@ -84,3 +84,32 @@ def test_a_bad_flag_is_wrong_usage(tmp_path, flags):
 def test_the_docs_give_every_key(tmp_path):
     page = (ROOT / "docs" / "robustness.md").read_text(encoding="utf-8")
     assert {key for key in keys_of(study(tmp_path, "simulate", ROW, *SHORT)[1]) if f"`{key}`" not in page} == set()
+
+
+CARRIED = """
+shop "Carried" { hours 100 h }
+vehicle cart { speed 20 m/h; pickup 3 min }
+machine saw
+machine rack { holds 3; hours 200 h }
+machine mill
+product gear { demand 1000; transfer 10; by cart; route saw 3 min -> rack 4 h -> mill 2 min }
+layout row { saw-1 at (0.5, 0.5); rack-1 at (4.5, 0.5); mill-1 at (10.5, 0.5) }
+"""
+
+
+def test_vehicles_and_stores_run_as_planned_beside_the_outlook(tmp_path):
+    # 100 trips of 4 m and 100 of 6 m. Empty, a quarter each go 4, 0, 10 and 6 m. That is 110 h, so two carts.
+    run, document = study(tmp_path, "simulate", CARRIED, "--patience", "inf", "--periods", "8")
+    (cart,) = document["vehicles"]
+    assert (cart["count"], cart["planned"], document["clock"]["period"]) == (2, pytest.approx(0.55), 100)
+    assert holds(cart["loaded"], 1000)
+    assert cart["empty"]["mean"] == pytest.approx(1000, rel=0.1)
+    assert holds(document["types"][1]["utilisation"], 400 / 600)
+    assert document["flow_time"]["mean"] == pytest.approx(document["outlook"]["flow_time"], rel=0.1)
+    assert "2 x cart" in run.stdout
+
+
+def test_too_few_vehicles_never_catch_up(tmp_path):
+    run, document = study(tmp_path, "simulate", CARRIED.replace("pickup 3 min", "pickup 3 min; count 1"), *SHORT)
+    assert "the queue for vehicle cart (110.0%) does not settle" in run.stderr
+    assert (document["steady"], document["outlook"]) == (False, None)

@@ -133,3 +133,23 @@ def test_a_bad_flag_is_wrong_usage(tmp_path, flags):
 def test_the_docs_give_every_key(result):
     page = (ROOT / "docs" / "robustness.md").read_text(encoding="utf-8")
     assert {key for key in keys_of(result) if f"`{key}`" not in page} == set()
+
+
+def test_the_answer_names_what_the_worst_case_would_hide(tmp_path):
+    text = ROW.replace("mill 60 min", "mill 60 min -> oven 1 min").replace(
+        "  saw-2 ", "  oven-1 at (4.5, 0.5) cell east\n  saw-2 "
+    )
+    text += "machine oven\nscenario peak { demand 170% }"
+    answer = study(tmp_path, "stress", text, "--mixes", "0")[0].stdout.splitlines()[0]
+    assert "The worst is oven-1 down, with 66.7% of demand met and no pin made." in answer
+    assert "The worst scenario is peak, with 91.8% of demand met." in answer
+
+
+def test_balanced_loads_hold_while_they_cost_no_output_and_max_load_always(tmp_path):
+    text = ROW.replace("hours 100 h", "hours 100 h; max_load 80%; loads even")
+    document = study(tmp_path, "stress", text, "--cases", "machine")[1]
+    # Each saw does half of the units, and its mill is 1 m or 2 m away.
+    assert document["base"]["score"] == pytest.approx(75 + 2 * 75)
+    down = {case["name"]: case for case in document["cases"]}
+    assert (down["saw-2"]["demand_met"], down["mill-2"]["made"]) == (1, pytest.approx(100))
+    assert down["mill-2"]["blocked_by"] == ["mill"]

@@ -80,7 +80,7 @@ def test_a_large_store_neither_overflows_nor_queues():
 
 
 def cart(count, speed=100.0):
-    return (Fleet("cart", Handling(speed, pickup=0.1), DISTANCES, count),)
+    return (Fleet("cart", Handling(speed, pickup=0.1), DISTANCES, DISTANCES, count),)
 
 
 def test_one_vehicle_is_mg1_and_its_empty_travel_that_of_first_come_first_served():

@@ -1,11 +1,12 @@
 import csv
+import re
 from collections import Counter
 
 import pytest
 import shapely
 
 from fractaldsl.solver.planning.allocations import plan_allocations
-from fractaldsl.studies.compare import variants
+from fractaldsl.studies.compare import leaders, variants
 from tests.studies.small_shop import SHOP, read_json, study
 from tests.support import run_cli, shop_from, write_shop
 
@@ -15,7 +16,7 @@ NAMES = ["function", "group", "holographic", "fractal-A", "fractal-B", "fractal-
 @pytest.fixture(scope="module")
 def compared(tmp_path_factory):
     folder = tmp_path_factory.mktemp("compare")
-    printed, document = study(folder, "compare", "--only", "html,csv,shop")
+    printed, document = study(folder, "compare", "--only", "html,csv,shop", "--seeds", 2)
     plans = {design["name"]: read_json(folder / "out" / design["plan"]) for design in document["designs"]}
     return folder / "out", printed, document["designs"], plans
 
@@ -63,7 +64,7 @@ def test_names_stay_text(compared):
 
 def test_fixed_counts_pins_and_the_floor_are_kept_and_what_does_not_fit_says_why(tmp_path):
     text = SHOP.replace("machine saw", "machine saw { count 1 }") + "floor { grid 4 x 2 }\npin saw-1 at (3.5, 1.5)"
-    printed, document = study(tmp_path, "compare", "--only", "json", "--method", "paper", text=text)
+    printed, document = study(tmp_path, "compare", "--only", "json", "--seeds", 1, "--method", "paper", text=text)
     designs = {design["name"]: design for design in document["designs"]}
     assert [name for name in NAMES if designs[name]["score"] is None] == ["group", *NAMES[4:]]
     assert "has no `saw`" in designs["fractal-D"]["reason"]
@@ -77,7 +78,15 @@ def test_fixed_counts_pins_and_the_floor_are_kept_and_what_does_not_fit_says_why
 def test_cells_that_list_their_machines_fix_the_counts_of_every_design(tmp_path):
     cells = 'cell n { machines saw, "=1+1", 2 "[red]" }\ncell s { like n }'
     _, document = study(
-        tmp_path, "compare", "--only", "json", "--method", "paper", text=SHOP.replace("cells { count 2 }", cells)
+        tmp_path,
+        "compare",
+        "--only",
+        "json",
+        "--seeds",
+        1,
+        "--method",
+        "paper",
+        text=SHOP.replace("cells { count 2 }", cells),
     )
     assert Counter(design["machines"] for design in document["designs"]) == {8: 7}
 
@@ -95,5 +104,39 @@ def test_group_has_fewer_families_where_the_cells_outnumber_the_products():
 
 def test_a_tie_is_called_one(tmp_path):
     text = "machine saw\nmachine mill\nproduct a { demand 5; route saw -> mill }\nsolve { effort quick }\n"
-    printed, _ = study(tmp_path, "compare", "--only", "json", text=text)
+    printed, _ = study(tmp_path, "compare", "--only", "json", "--method", "paper", text=text)
+    assert "over 3 seeds" in printed
     assert "function travels least (as little as group, holographic" in printed
+
+
+def test_each_design_shows_its_seeds_and_links_to_its_report(compared):
+    folder, printed, designs, plans = compared
+    for design in designs:
+        scores = [each["score"] for each in design["by_seed"]]
+        assert [each["seed"] for each in design["by_seed"]] == [1, 2]
+        assert (design["score"], design["score_low"], design["score_high"]) == (scores[0], min(scores), max(scores))
+        assert design["flow_time"] == (plans[design["name"]]["outlook"] or {}).get("flow_time")
+    assert "over 2 seeds" in printed
+    links = set(re.findall(r'href="([^"#:]+)"', (folder / "report.html").read_text(encoding="utf-8")))
+    assert links == {f"{name}/report.html" for name in NAMES}
+    assert all((folder / link).is_file() for link in links)
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [([105, 106, 107], ["a"]), ([101.5, 110, 111], ["a", "b"]), ([103, 103.5, 120], ["a", "b"]), ([90, 91], ["b"])],
+)
+def test_no_winner_is_named_inside_the_spread(other, expected):
+    assert leaders({"a": [100, 101, 102], "b": other}) == expected
+
+
+def test_all_designs_have_the_same_load_limits_and_count_their_vehicles(tmp_path):
+    text = SHOP.replace("demand 600;", "demand 600; by cart;") + "vehicle cart { speed 20 m/h }"
+    flags = "--loads even --max-load 80% --seeds 1 --method paper --only json"
+    printed, document = study(tmp_path, "compare", *flags.split(), text=text)
+    for design in document["designs"]:
+        plan = read_json(tmp_path / "out" / design["plan"])
+        assert max(machine["limit"] for machine in plan["machines"]) <= 64 + 1e-6
+        assert design["vehicles"] == plan["vehicles"][0]["needed"] > 0
+        assert design["flow_time"] == plan["outlook"]["flow_time"]
+    assert "flow time, h  vehicles" in printed

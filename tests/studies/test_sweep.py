@@ -28,6 +28,8 @@ def test_values_are_read_exactly():
         "",
         *(f"--coca={text}" for text in ("", "x", "nan", "1.5", "-0.1", "0:1", "1:0:0.5", "0:1:0", "0:1:1:1", "1e9999")),
         "--cells 0",
+        "--loads level",
+        "--max-load 0",
         "--cells 1.5",
         "--seeds 2 --seed 1",
         "--seeds 2 --layout today",
@@ -137,3 +139,51 @@ def test_a_floor_too_small_for_the_strictest_point_says_so(tmp_path):
     text = "machine a\nmachine b\nproduct p { demand 1; route a -> b }\ncells { count 2 }\nfloor { grid 3 x 1 }"
     run = run_cli("sweep", write_shop(tmp_path, text), "--coca", "0,1", "--cocv", 0, "--jobs", 1, cwd=tmp_path)
     assert (run.status, "the 4 machines that the strictest needs" in run.stderr) == (1, True)
+
+
+TWINS = """
+shop "Twins" { hours 100 h }
+machine saw
+machine mill { count 2 }
+product gear { demand 120; route saw 15 min -> mill 1 h }
+layout today { saw-1 at (0.5, 0.5); mill-1 at (1.5, 0.5); mill-2 at (3.5, 0.5) }
+cells { count none }
+solve { effort quick }
+"""
+
+
+def twins_flow_time(*loads):
+    """Jackson's, with 1.2 lots an hour and these utilisations of the mills."""
+    return sum(load / (1 - load) for load in (0.3, *loads)) / 1.2
+
+
+def test_lower_limits_trade_travel_for_flow_time(tmp_path):
+    flags = "--layout today --loads all --max-load 50%,90%,1"
+    printed, document = study(tmp_path, "sweep", *flags.split(), text=TWINS)
+    points = {(point["loads"], point["max_load"]): point for point in document["points"]}
+    near = {("free", 0.9): 0.9, ("balanced", 0.9): 0.7, ("balanced", 1): 0.6 + 0.4 / 3, ("even", 1): 0.6}
+    for limits, load in near.items():
+        assert points[limits]["score"] == pytest.approx(100 * load + 300 * (1.2 - load))
+        assert points[limits]["flow_time"] == pytest.approx(twins_flow_time(load, 1.2 - load))
+    assert (points["free", 1]["score"], points["free", 1]["flow_time"]) == (pytest.approx(160), None)
+    assert points["even", 0.5]["score"] is None
+    assert "at loads free and max load 100% the queues never settle" in printed
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert 'href="point-002/report.html"' in report and (tmp_path / "out" / "point-002" / "report.html").is_file()
+
+
+def test_a_sweep_of_limits_names_the_machine_that_shortens_flow_time_most(tmp_path):
+    printed, document = study(tmp_path, "sweep", "--loads", "free,even", "--only", "json", text=TWINS)
+    assert document["one_more_machine"]["point"] == 2
+    mill, saw = document["one_more_machine"]["candidates"]
+    assert (mill["type"], mill["flow_time"]) == ("mill", pytest.approx(twins_flow_time(0.4, 0.4, 0.4)))
+    assert saw["flow_time"] > mill["flow_time"]
+    assert "One more mill would shorten flow time most: from 2.86 to 2.02 h" in printed
+
+
+def test_every_point_has_the_machines_of_the_lowest_max_load_and_own_limits_stay(tmp_path):
+    text = TWINS.replace("mill { count 2 }", "mill").replace("machine saw", "machine saw { max_load 40% }")
+    points = study(tmp_path, "sweep", "--max-load", "0.5,1", "--only", "json", text=text)[1]["points"]
+    assert [(point["machines"], point["machines_alone"]) for point in points] == [(4, 4), (4, 3)]
+    limits = [[m["limit"] for m in read_json(tmp_path / "out" / point["plan"])["machines"]] for point in points]
+    assert limits == [[40, 50, 50, 50], [40, 100, 100, 100]]

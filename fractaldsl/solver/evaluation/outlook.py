@@ -1,9 +1,10 @@
 """A plan's flow time and work in progress."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
+from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
 from fractaldsl.model.plan import Plan
 from fractaldsl.simulation.outlook import Queues, forecast
@@ -11,14 +12,12 @@ from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.simulated import TimedShop
 
 
-def outlook_of(
-    plan: Plan, timed: TimedShop, distances: Floats, own: Mapping[str, Floats] | None = None
-) -> Outlook | None:
-    """None where a queue never settles or nothing is timed. `own` is as for `TimedShop.plant`."""
+def outlook_of(plan: Plan, timed: TimedShop, travel: Travel | Floats, own: object = None) -> Outlook | None:
+    """None where a queue never settles or nothing is timed."""
     paths = timed.paths(plan) if timed.has_times else []
     if not paths or any(machine.load and not machine.available for machine in plan.machines):
         return None
-    plant = timed.plant(distances, own, plan)
+    plant = timed.plant_of(plan, travel) if isinstance(travel, Travel) else timed.plant(travel)
     found = forecast(plant, paths)
     if found is None:
         return None

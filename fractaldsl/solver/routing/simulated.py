@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from dataclasses import replace
 
+from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.bill import deliveries_of
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Handling, Shop, Vehicle
@@ -33,20 +34,21 @@ class TimedShop:
         self.has_times = any(any(step.hours.values()) for job in self.jobs if job.lots_per_hour for step in job.route)
         """Whether any demand takes up a machine or a store, without which nothing can queue."""
 
-    def plant(self, distances: Floats, own: Mapping[str, Floats] | None = None, plan: Plan | None = None) -> Plant:
-        """`own` has the distances of the vehicles that cannot use every aisle. Without a plan, none runs out."""
-        needed = {use.name: use.needed for use in plan.vehicles} if plan else {}
-        fleets = tuple(
-            Fleet(
-                vehicle.name,
-                self._on_the_clock(vehicle),
-                (own or {}).get(vehicle.name, distances),
-                (vehicle.count or needed.get(vehicle.name)) if plan else None,
-            )
-            for vehicle in self._shop.vehicles
-        )
+    def plant(self, distances: Floats) -> Plant:
+        """In which vehicles use every aisle and never run out."""
+        fleets = tuple(Fleet(each.name, self._on_the_clock(each), distances, distances) for each in self._shop.vehicles)
         places = {stop: unit.holds for stop, unit in enumerate(self._allocation.machines) if unit.holds}
         return Plant(self.jobs, distances, self.period, self._shop.handling, fleets, places)
+
+    def plant_of(self, plan: Plan, travel: Travel) -> Plant:
+        """With the `count` of each vehicle, or as many as the plan needs."""
+        plant = self.plant(travel.matrix)
+        fleets = tuple(
+            replace(fleet, distances=way.matrix, empty=way.empty, count=vehicle.count or use.needed)
+            for fleet, vehicle, use in zip(plant.fleets, self._shop.vehicles, plan.vehicles, strict=True)
+            for way in [travel.by(vehicle)]
+        )
+        return replace(plant, fleets=fleets)
 
     def paths(self, plan: Plan) -> list[PlannedPath]:
         return [

@@ -22,7 +22,7 @@ _STEPS = 40_000
 def spread_flows(
     shop: Shop, work: Work, distances: Floats, routing: Routing, allocation: Allocation | None = None
 ) -> Floats:
-    """Trips from each stop to each other. Where nothing can queue, lots keep to the routing."""
+    """Weighed trips from each stop to each other. Where nothing can queue, lots keep to the routing."""
     timed = TimedShop(shop, allocation or plan_allocations(shop, 1)[0])
     if not timed.has_times or routing.unmet.any():
         return routing.flows(work)
@@ -32,7 +32,7 @@ def spread_flows(
     ]
     flows = np.zeros_like(distances)
     for product, taken in enumerate(_lots_by_path(timed.plant(distances), paths, shop.settings.seed)):
-        trips = work.trips[work.first_step[product] + 1 : work.first_step[product + 1]] * work.demand[product]
+        trips = work.weight[work.first_step[product] + 1 : work.first_step[product + 1]] * work.demand[product]
         for path, lots in taken.items():
             stops = np.array(path)
             np.add.at(flows, (stops[:-1], stops[1:]), trips * lots / taken.total())
@@ -60,7 +60,7 @@ def shortest_paths(work: Work, product: int, distances: Floats, count: int) -> l
     # Row n of `travel` holds the best few ways to the layer's stop n, and `came_by` their places in the layer before.
     travel, came_by = np.zeros((len(layers[0]), 1)), []
     for step, before, stops in zip(steps[1:], layers, layers[1:], strict=False):
-        legs = work.trips[step] * distances[np.ix_(before, stops)].T
+        legs = work.weight[step] * distances[np.ix_(before, stops)].T
         ways = (legs[:, :, None] + travel).reshape(len(stops), -1)
         came_by.append(np.argsort(ways, axis=1, kind="stable")[:, :count])
         travel = np.take_along_axis(ways, came_by[-1], axis=1)

@@ -12,6 +12,7 @@ from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.plan_json import json_bytes
 from fractaldsl.export.report.blocks import Alert, Cell, Share, Table
 from fractaldsl.export.tables import csv_bytes
+from fractaldsl.export.workbook import workbook_bytes
 from fractaldsl.export.write import plan_files
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -19,7 +20,7 @@ from fractaldsl.studies.outcomes import Outcome
 
 TARGETS_MEAN = (
     "COCA is the share of each product that must be made inside single cells. "
-    "COCV is how unevenly the cells may share that work: 0 is equally, 1 in any way."
+    "COCV is how far a cell's part of that may stray from an even split."
 )
 _PLAN_FOLDERS = {"compare": r"(function|group|holographic|fractal-\w)/.*", "sweep": r"point-\d+/.*"}
 
@@ -48,9 +49,12 @@ class StudyFiles:
             "made_with": {"version": __version__, **self.made_with},
         }
         contents = {f"{self.name}.json": json_bytes({**heading, **self.document})}
+        header = list(dict.fromkeys(key for row in self.rows for key in row))
+        rows = [[row.get(key) for key in header] for row in self.rows]
         if kinds is None or "csv" in kinds:
-            header = list(dict.fromkeys(key for row in self.rows for key in row))
-            contents[f"{self.name}.csv"] = csv_bytes(header, ([row.get(key) for key in header] for row in self.rows))
+            contents[f"{self.name}.csv"] = csv_bytes(header, rows)
+        if kinds is None or "xlsx" in kinds:
+            contents[f"{self.name}.xlsx"] = workbook_bytes({self.name: (header, rows)})
         if kinds is None or "html" in kinds:
             contents["report.html"] = self.report().encode()
         plan_kinds = self.plan_kinds if kinds is None else kinds
@@ -63,12 +67,15 @@ class StudyFiles:
     def _is_own(self, name: str) -> bool:
         """Whether an earlier run of this study wrote the file, which would now describe other results."""
         plans = _PLAN_FOLDERS.get(self.name)
-        return name == f"{self.name}.csv" or (plans is not None and re.fullmatch(plans, name) is not None)
+        return name in (f"{self.name}.csv", f"{self.name}.xlsx") or (
+            plans is not None and re.fullmatch(plans, name) is not None
+        )
 
 
 def guard_study(folder: Path, name: str, kinds: Collection[str] | None, force: bool) -> None:
     """Refuse before the work what would be refused after it."""
-    asked = [file for kind, file in (("csv", f"{name}.csv"), ("html", "report.html")) if kinds is None or kind in kinds]
+    files = {"csv": f"{name}.csv", "xlsx": f"{name}.xlsx", "html": "report.html"}
+    asked = [file for kind, file in files.items() if kinds is None or kind in kinds]
     guard_files(folder, [f"{name}.json", *asked], force=force)
 
 

@@ -133,7 +133,15 @@ def _plots(outcomes: list[Rerouted]) -> list[BarPlot]:
 
 
 def _table(study: Stress, column: str, outcomes: list[Rerouted]) -> Table:
-    header = (column, "Demand met", "Score", "Travel", "Detour", "Blocked by", "Products short")
+    header = (
+        column,
+        "Demand met",
+        f"Score, {study.plan.shop.unit}",
+        "Travel",
+        "Detour",
+        "Blocked by",
+        "Products short",
+    )
     rows = [
         (
             outcome.case.name,

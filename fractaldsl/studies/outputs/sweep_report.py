@@ -124,7 +124,7 @@ def _relief(sweep: Sweep, point: Point, axes: list[str]) -> Table:
         flow_time = flow_time_cell(each.outcome) if each.outcome.plan else Alert("does not fit")
         rows.append((each.type, flow_time, each.outcome.score, each.cost))
     note = f"At {label(point, axes)}. " * bool(axes) + "The types with the longest queues were tried."
-    return Table(("One more", "Flow time, h", "Score", "Its cost"), rows, note=note)
+    return Table(("One more", "Flow time, h", f"Score, {score_unit(sweep.shop)}", "Its cost"), rows, note=note)
 
 
 def _plots(sweep: Sweep, axes: list[str]) -> Iterator[Block]:
@@ -173,7 +173,7 @@ def _purchases(sweep: Sweep) -> Iterator[Block]:
         "Chosen at the strictest point, by saving for cost. Each figure is from a search of its own, so a saving "
         "within the spread between seeds says little."
     )
-    yield Table(("Extra machine", "Type", "Cost", "Score", "Saves"), rows, note=note)
+    yield Table(("Extra machine", "Type", "Cost", f"Score, {score_unit(sweep.shop)}", "Saves"), rows, note=note)
     for number, tried in enumerate(sweep.purchases[:4], start=1):
         bars = [Bar(each.type, max(0.0, each.saving or 0.0), _saving(each), marked=each is tried[0]) for each in tried]
         yield BarPlot(f"What each type saves as extra machine {number}", score_unit(sweep.shop), bars)
@@ -204,7 +204,8 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
         "Utilisation": shares(each["utilisation"] for each in values),
         "Intracell": shares(each["intracell"] for each in values),
     }
-    note = f"The score is {score_unit(sweep.shop)}. Alone is the number of machines that the point would have in a build of its own."
+    note = f"The score is {score_unit(sweep.shop)}. "
+    note += "Alone is the number of machines that the point would have in a build of its own."
     if {"coca", "cocv"} & set(axes):
         note += f" {TARGETS_MEAN}"
     yield table_of(columns, note, points.index(extremes(plans)[0]) if plans else None)
