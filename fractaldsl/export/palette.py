@@ -22,12 +22,22 @@ FLOW_MARK = "#8f3410"
 DOCK = "#2f7fd1"
 MOVE = "#c026d3"
 OVERLOAD = "#c62828"
+STORE = "#efe6d2"
+FEED = "#0e9aa7"
+ZONE = "#6d3fc0"
+EXIT = "#12803c"
+GRID = "#2f6cad"
+MEASURE = "#b3261e"
 
 
 class CellColour(NamedTuple):
     tint: str
     edge: str
 
+
+SPACE = CellColour("#fffbe6", "#b9a23c")
+PALLET = CellColour("#ead3ac", "#86653a")
+WALKWAY = CellColour("#c5e8cf", EXIT)
 
 # Neighbours in the list differ in lightness or along the blue-yellow axis, so they stay apart for most colour-blind.
 _CELLS = (

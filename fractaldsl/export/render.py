@@ -3,9 +3,11 @@
 from functools import cached_property
 
 from fractaldsl.export.drawing.document import draw_plan, dxf_bytes
-from fractaldsl.export.drawing.marks import Picture, sheet_pictures
+from fractaldsl.export.drawing.marks import Picture, Placing, layout_picture, sheet_pictures
 from fractaldsl.export.drawing.paper import Box
+from fractaldsl.export.drawing.setting_out import SETTING_OUT, draw_setting_out
 from fractaldsl.export.drawing.svg import svg_text
+from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.plan import Plan
 
 
@@ -13,13 +15,36 @@ class Rendering:
     """Draws the plan once. The PDF library is imported only if that format is asked for."""
 
     def __init__(self, plan: Plan) -> None:
-        self._drawing = draw_plan(plan)
+        self._plan, self._drawing = plan, draw_plan(plan)
+        self._second_sheet: Placing | None = None
 
     @cached_property
     def _pictures(self) -> tuple[Picture, Picture]:
         return sheet_pictures(self._drawing.doc)
 
+    def _draw_second_sheet(self) -> Placing:
+        """Only when it is asked for: a web page needs the plan alone."""
+        self._second_sheet = self._second_sheet or Placing(*draw_setting_out(self._drawing.doc, self._plan))
+        return self._second_sheet
+
+    @cached_property
+    def _setting_out(self) -> Picture:
+        placing = self._draw_second_sheet()
+        return layout_picture(self._drawing.doc, SETTING_OUT)._replace(placing=placing)
+
+    def setting_out_pdf(self) -> bytes:
+        from fractaldsl.export.drawing.pdf import pdf_bytes
+
+        return pdf_bytes(f"{self._drawing.title}: setting out", self._setting_out.window, [self._setting_out])
+
+    def setting_out_svg(self) -> str:
+        return svg_text(
+            f"{self._drawing.title}: setting out", self._setting_out.window, [self._setting_out], sized=True
+        )
+
     def dxf(self) -> bytes:
+        if is_to_scale(self._plan):
+            self._draw_second_sheet()
         return dxf_bytes(self._drawing.doc)
 
     def pdf(self) -> bytes:

@@ -8,6 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from fractaldsl.export.economics import move_cost_of, move_distance
 from fractaldsl.export.layout_source import natural_order
+from fractaldsl.export.setting_out.grid import grid_of
+from fractaldsl.export.setting_out.schedule import chalk_lines
+from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
 
@@ -27,6 +30,10 @@ def plan_tables(plan: Plan) -> dict[str, Table]:
     }
     if plan.baseline is not None:
         tables["moves"] = (_MOVES, list(_moves(plan, plan.baseline)))
+    if plan.vehicles:
+        tables["vehicles"] = (_VEHICLES, list(_vehicles(plan)))
+    if is_to_scale(plan):
+        tables["setting_out"] = (_SETTING_OUT, list(_setting_out(plan)))
     return tables
 
 
@@ -47,24 +54,38 @@ def _cell(value: Value) -> str:
     return "" if value is None or not math.isfinite(value) else f"{value + 0.0:.15g}"
 
 
-_MACHINES = ("machine", "type", "cell", "x", "y", "facing", "width", "depth", "available", "load", "utilisation")
+_MACHINES = (
+    "machine",
+    "type",
+    "cell",
+    "x",
+    "y",
+    "facing",
+    "width",
+    "depth",
+    "available",
+    "load",
+    "utilisation",
+    "limit",
+)
 
 
 def _machines(plan: Plan) -> Rows:
     for m in sorted(plan.machines, key=lambda machine: natural_order(machine.id)):
         utilisation = m.utilisation if math.isfinite(m.available) else None
-        yield (m.id, m.type, m.cell, *m.at, m.facing, *m.size, m.available, m.load, utilisation)
+        yield (m.id, m.type, m.cell, *m.at, m.facing, *m.size, m.available, m.load, utilisation, m.limit)
 
 
-_ROUTES = ("product", "path", "quantity", "step", "stop", "cell", "trips_to_next")
+_ROUTES = ("product", "path", "quantity", "step", "stop", "cell", "trips_to_next", "into", "into_step")
 
 
 def _routes(plan: Plan) -> Rows:
     cell_of = {machine.id: machine.cell for machine in plan.machines}
     for product in plan.products:
         for number, path in enumerate(product.paths, 1):
+            into = path.into or (None, None)
             for step, (stop, trips) in enumerate(zip(path.stops, (*path.trips, None), strict=True), 1):
-                yield (product.name, number, path.quantity, step, stop, cell_of.get(stop), trips)
+                yield (product.name, number, path.quantity, step, stop, cell_of.get(stop), trips, *into)
 
 
 def _from_to(plan: Plan) -> Rows:
@@ -84,3 +105,28 @@ def _moves(plan: Plan, baseline: Baseline) -> Rows:
 
     for move in sorted(baseline.moves, key=lambda move: natural_order(move.machine)):
         yield (move.machine, *place(move.before), *place(move.after), move_distance(move), move_cost_of(plan, move))
+
+
+_VEHICLES = ("vehicle", "trips", "loaded", "empty", "hours", "cost", "needed", "count")
+
+
+def _vehicles(plan: Plan) -> Rows:
+    counts = {vehicle.name: vehicle.count for vehicle in plan.shop.vehicles}
+    for use in plan.vehicles:
+        yield (use.name, use.trips, use.loaded, use.empty, use.hours, use.cost, use.needed, counts.get(use.name))
+
+
+_SETTING_OUT = (
+    *("name", "kind", "width", "depth"),
+    *(f"{column}_{end}" for end in (1, 2) for column in ("east_of", "east", "north_of", "north", "x", "y")),
+)
+
+
+def _setting_out(plan: Plan) -> Rows:
+    grid = grid_of(plan)
+    for line in chalk_lines(plan):
+        row: list[Value] = [line.name, line.kind, line.width, line.depth]
+        for x, y in line.ends:
+            east, north = grid.offsets((x, y))
+            row += [*east, *north, round(x, 6), round(y, 6)]
+        yield row

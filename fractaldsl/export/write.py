@@ -8,19 +8,21 @@ from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.layout_source import layout_source
 from fractaldsl.export.plan_json import json_bytes, plan_document
 from fractaldsl.export.tables import csv_bytes, plan_tables
+from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.plan import Plan
 
 _FILES = {
     "json": ("plan.json",),
     "dxf": ("plan.dxf",),
     "shop": ("layout.shop",),
-    "svg": ("plan.svg",),
-    "pdf": ("plan.pdf",),
+    "svg": ("plan.svg", "setting_out.svg"),
+    "pdf": ("plan.pdf", "setting_out.pdf"),
     "html": ("report.html",),
-    "csv": ("machines.csv", "routes.csv", "from_to.csv", "moves.csv"),
+    "csv": ("machines.csv", "routes.csv", "from_to.csv", "moves.csv", "vehicles.csv", "setting_out.csv"),
     "xlsx": ("tables.xlsx",),
 }
 FORMATS = tuple(_FILES)
+_NOT_OF_EVERY_PLAN = ("moves.csv", "vehicles.csv", "setting_out.csv", "setting_out.svg", "setting_out.pdf")
 
 
 def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, force: bool = False) -> list[Path]:
@@ -40,8 +42,7 @@ def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, fo
 
 def guard_plan(folder: Path, only: Collection[str] | None = None, force: bool = False) -> None:
     """Raise before a search what `write_plan` would raise after it for an edited output."""
-    # An edited moves.csv stands in the way only of a plan with a baseline.
-    guard_files(folder, [name for name in _file_names(only) if name != "moves.csv"], force=force)
+    guard_files(folder, [name for name in _file_names(only) if name not in _NOT_OF_EVERY_PLAN], force=force)
 
 
 def plan_files(plan: Plan, only: Collection[str] | None = None) -> dict[str, bytes]:
@@ -74,6 +75,10 @@ def _pictures(plan: Plan, names: Collection[str]) -> dict[str, bytes]:
         files["plan.svg"] = rendering.sheet_svg().encode()
     if "plan.pdf" in names:
         files["plan.pdf"] = rendering.pdf()
+    if "setting_out.svg" in names and is_to_scale(plan):
+        files["setting_out.svg"] = rendering.setting_out_svg().encode()
+    if "setting_out.pdf" in names and is_to_scale(plan):
+        files["setting_out.pdf"] = rendering.setting_out_pdf()
     if "report.html" in names:
         from fractaldsl.export.report import plan_report
 

@@ -1,11 +1,69 @@
 """What a plan's floor is used for."""
 
-import shapely
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from fractaldsl.geometry.shapes import paved, region
-from fractaldsl.model.plan import Hall
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.shapes import corners, heading, paved, region
+from fractaldsl.model.floor import Aisle, Ring
+from fractaldsl.model.plan import Hall, Machine, Plan
+
+
+class FloorUse(NamedTuple):
+    """Areas that add up to the floor within the walls. What has two uses counts for the first."""
+
+    aisles: float
+    walkways: float
+    keepouts: float
+    machines: float
+    stores: float
+    working_space: float
+    """With the places of pallets."""
+    free: float
+
+
+def paving(aisles: Iterable[Aisle]) -> BaseGeometry:
+    return shapely.union_all([shapely.Polygon(), *map(paved, aisles)])
 
 
 def aisle_area(hall: Hall) -> float:
     """Within the walls, with each crossing counted once."""
-    return shapely.union_all([paved(aisle) for aisle in hall.aisles]).intersection(region([hall.outline])).area
+    return paving(hall.aisles).intersection(region([hall.outline])).area
+
+
+def working_spaces(machine: Machine) -> list[Ring]:
+    """A rectangle for each side that has a space."""
+    (x, y), (width, depth), space = machine.at, machine.size, machine.space
+    sides = ((space.front, width, depth), (space.right, depth, width), (space.back, width, depth))
+    rings = []
+    for quarter, (deep, along, through) in enumerate((*sides, (space.left, depth, width))):
+        if deep:
+            (east, north), out = heading(facing := machine.facing + 90 * quarter), (through + deep) / 2
+            rings.append(corners((x + east * out, y + north * out), (along, deep), facing))
+    return rings
+
+
+def floor_use(plan: Plan) -> FloorUse:
+    hall, machines = plan.floor, plan.machines
+    uses = (
+        paving(hall.aisles),
+        paving(hall.walkways),
+        region(keepout.outline for keepout in hall.keepouts),
+        region(corners(m.at, m.size, m.facing) for m in machines if m.holds is None),
+        region(corners(m.at, m.size, m.facing) for m in machines if m.holds is not None),
+        region(ring for m in machines for ring in (*working_spaces(m), *m.pallet_places)),
+    )
+    free, areas = region([hall.outline]), []
+    for use in uses:
+        before, free = free.area, free if use.is_empty else free.difference(use)
+        areas.append(max(before - free.area, 0.0))
+    return FloorUse._make([*areas, free.area])
+
+
+def is_to_scale(plan: Plan) -> bool:
+    """Whether the plan shows a real floor. A grid of unit slots with machines of no size is only a diagram."""
+    shop = plan.shop
+    sized = any(each.size for kind in (shop.types, shop.assets) for each in kind)
+    return sized or shop.floor.placement == "rows" or shop.floor.slot != (1.0, 1.0)

@@ -66,6 +66,7 @@ class Index:
             "places": [(place.machine, place.type, *place.at, place.facing, place.cell) for place in layout.places],
             "cells": [(cell.name, cell.outlines) for cell in layout.cells],
             "aisles": [(aisle.name, aisle.width, aisle.path, aisle.one_way) for aisle in layout.aisles],
+            "walkways": [(each.name, each.width, each.path) for each in layout.walkways],
             "outline": layout.outline,
             "fixtures": self.fixtures,
         }
@@ -88,7 +89,8 @@ class Index:
             symbols = tuple(
                 Symbol(_name(b), _name(kind), (_length(w), _length(d))) for b, kind, w, d in record["symbols"]
             )
-            layout = Layout("", places, cells, aisles, _points(record["outline"], 3))
+            walkways = tuple(Aisle(_name(n), _length(w), _points(p, 2)) for n, w, p in record.get("walkways", ()))
+            layout = Layout("", places, cells, aisles, _points(record["outline"], 3), walkways)
             fixtures = tuple(Fixture(_name(layer), (_real(x), _real(y))) for layer, (x, y) in record["fixtures"])
             return cls(record["unit"], layout, symbols, fixtures) if record["unit"] in METRES else None
         except (ValueError, LookupError, TypeError, OverflowError, RecursionError):

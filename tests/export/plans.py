@@ -8,9 +8,22 @@ import shapely
 from shapely import affinity
 
 from fractaldsl.export.drawing.font import text_width
-from fractaldsl.model.floor import Aisle, Cell, Dock, Floor, Keepout, Place
-from fractaldsl.model.plan import Baseline, Hall, Machine, Move, Need, Path, Plan, Round, RoutedProduct
-from fractaldsl.model.shop import Handling, MachineType, Shop
+from fractaldsl.model.floor import Aisle, Cell, Dock, Exit, Floor, Keepout, Place, Zone
+from fractaldsl.model.plan import (
+    Baseline,
+    Carried,
+    Hall,
+    Machine,
+    Move,
+    Need,
+    Path,
+    Plan,
+    Round,
+    RoutedProduct,
+    Traffic,
+    VehicleUse,
+)
+from fractaldsl.model.shop import Handling, MachineType, Shop, Space, TitleBlock, Vehicle
 
 HOSTILE = [
     'a/b:c*d?"e',
@@ -114,6 +127,46 @@ def hall_plan(unit="m", scale=1.0, origin=(0.0, 0.0)):
     floor = Floor("rows", "aisle", outline=outline, docks=docks, aisle_width=3 * scale)
     shop = Shop("Hall works", types, (), period="week", unit=unit, floor=floor, handling=Handling(3000, 0.01, 50))
     return Plan(shop, hall, cells, machines, work, 9000.0, 9000.0, needs=(Need("saw", 120.0, 2),))
+
+
+def signed_plan(unit="m", scale=1.0):
+    """The hall with all that a plan may show: columns, spaces, pallets, a store, a zone, exits and a vehicle."""
+    plan = hall_plan(unit, scale)
+
+    def ring(points):
+        return tuple((x * scale, y * scale) for x, y in points)
+
+    space = Space(front=1.0 * scale, back=0.8 * scale, left=1.5 * scale)
+    changes = {
+        "lathe-1": {"at": (10 * scale, 2.5 * scale), "space": space, "feed": "left"},
+        "lathe-10": {"pallet_places": (ring(box(20.4, 3.5, 21.6, 4.3)), ring(box(26.4, 3.5, 27.6, 4.3)))},
+        "saw-2": {"holds": 24, "available": 1920.0, "load": 960.0},
+    }
+    columns = [ring(box(x - 0.2, y - 0.2, x + 0.2, y + 0.2)) for x in (8, 16, 24) for y in (11, 19)]
+    hall = replace(
+        plan.floor,
+        keepouts=(*plan.floor.keepouts, *(Keepout("pillars", outline) for outline in columns)),
+        walkways=(Aisle("path", 1.2 * scale, ring([(32, 6), (32, 1.2), (38, 1.2)])),),
+        zones=(Zone("crane", (ring(box(1, 0.3, 15, 10.4)),)),),
+        exits=(Exit("south", (38 * scale, 0.0), 1.2 * scale, (38 * scale, 1.2 * scale)),),
+    )
+    shop = replace(
+        plan.shop,
+        floor=replace(plan.shop.floor, keepouts=hall.keepouts),
+        currency="EUR",
+        vehicles=(Vehicle(4500 * scale, 0.0, 40, name="forklift", count=2),),
+        title_block=TitleBlock("GW-2031-014", "C", "2031-03-04", "Works planning"),
+    )
+    return replace(
+        plan,
+        shop=shop,
+        floor=hall,
+        machines=tuple(replace(machine, **changes.get(machine.id, {})) for machine in plan.machines),
+        longest_escape=ring([(4, 4.5), (4, 6), (32, 6), (32, 1.2), (38, 1.2), (38, 0)]),
+        carried=(Carried("forklift", 9000.0 * scale, 525.0),),
+        vehicles=(VehicleUse("forklift", 525.0, 9000.0, 4500.0, 3.0, 120.0, 1),),
+        traffic=tuple(Traffic("main", ring([(a, 6), (b, 6)]), n) for a, b, n in [(0, 4, 125), (24, 29, 150)]),
+    )
 
 
 def with_baseline(plan):

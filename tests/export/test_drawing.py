@@ -24,7 +24,7 @@ from fractaldsl.geometry.shapes import footprint
 from fractaldsl.model.drawing import as_dxf_text, from_dxf_text
 from fractaldsl.model.floor import Background, Caption
 from fractaldsl.model.units import METRES, name_key
-from tests.export.plans import HOSTILE, grid_plan, hall_plan, with_baseline, word_box
+from tests.export.plans import HOSTILE, grid_plan, hall_plan, signed_plan, with_baseline, word_box
 
 
 def piled_up(count=12):
@@ -47,6 +47,7 @@ PLANS = {
     "hall": with_baseline(hall_plan()),
     "feet, far out": hall_plan("ft", 3.0, (5e6, -1e6)),
     "millimetres": hall_plan("mm", 1000.0),
+    "signed": signed_plan(),
     "piled up": piled_up(),
     "cluster": piled_up(3),
     "site": on_a_site(),

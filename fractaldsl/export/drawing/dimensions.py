@@ -1,6 +1,7 @@
 """Dimension lines: the hall overall, the corners of its walls, and where the aisles lie."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import shapely
@@ -10,7 +11,8 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.export.drawing.lettering import Lettering, room_for
 from fractaldsl.export.drawing.paper import Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen
-from fractaldsl.model.floor import Point, Ring
+from fractaldsl.geometry.rings import bounds_of, heading
+from fractaldsl.model.floor import Background, Point, Ring
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.units import LengthUnit
 
@@ -18,6 +20,33 @@ _STYLE = "PLAN"
 _DECIMALS: dict[LengthUnit, int] = {"mm": 0, "cm": 1, "m": 2, "in": 1, "ft": 2}
 _TEXT = 2.4
 _MOST_SLANTED = 8
+
+
+def clear_of(background: Background, bounds: Box, step: float) -> Box:
+    """`bounds`, widened until the chains round it miss the architect's texts and grid bubbles."""
+    size = max(bounds.width, bounds.height)
+    marks = [box for box in _marks(background) if max(box.width, box.height) < size / 4]
+    edges = list(bounds)
+    for side in range(4):
+        axis, sign = side % 2, 1 if side > 1 else -1
+        beside = [box for box in marks if box[3 - axis] > bounds[1 - axis] and box[1 - axis] < bounds[3 - axis]]
+        out = 0.0
+        for near, far in sorted(sorted(sign * (at - bounds[side]) for at in box[axis::2]) for box in beside):
+            if near < out + 21 * step and far > out + 8 * step:
+                out = far - 8 * step
+        if out < 0.4 * size:  # or else the hall is amid other drawings, and no place is clear
+            edges[side] += sign * out
+    return Box(*edges)
+
+
+def _marks(background: Background) -> Iterator[Box]:
+    for line in background.lines:
+        if len(line) > 4 and line[0] == line[-1]:
+            yield Box(*bounds_of(line))
+    for caption in background.captions:
+        (east, north), (x, y) = heading(caption.rotation), caption.at
+        spans = [(a * caption.height, b * caption.height) for a in (0, room_for(caption.text)) for b in (0, 1)]
+        yield Box(*bounds_of((x + east * a - north * b, y + north * a + east * b) for a, b in spans))
 
 
 def draw_dimensions(doc: Drawing, pen: Pen, plan: Plan, bounds: Box, lettering: Lettering, emphasis: float) -> None:

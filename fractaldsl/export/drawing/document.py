@@ -9,14 +9,16 @@ from ezdxf.document import CONST_GUID, CREATED_BY_EZDXF, WRITTEN_BY_EZDXF, Drawi
 from ezdxf.lldxf.tagwriter import TagWriter
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing import floor, machines, moves
-from fractaldsl.export.drawing.dimensions import draw_dimensions
+from fractaldsl.export.drawing import floor, machines, moves, workplaces, zones_and_exits
+from fractaldsl.export.drawing.dimensions import clear_of, draw_dimensions
 from fractaldsl.export.drawing.flows import draw_flows
 from fractaldsl.export.drawing.labels import label_machines, wanted_heights
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.paper import Box, Sheet, choose_sheet
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, true_colour
 from fractaldsl.export.drawing.sheet import draw_sheet
+from fractaldsl.export.drawing.traffic import write_traffic
+from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.geometry.shapes import corners
 from fractaldsl.model.drawing import INSUNITS, Index
 from fractaldsl.model.floor import Point
@@ -31,6 +33,14 @@ _LAYERS: dict[str, tuple[str | None, int, int]] = {
     "FLOOR": (None, 7, 35),
     "KEEPOUTS": (palette.WALL, 8, 25),
     "AISLES": ("#98a2b3", 9, 18),
+    "WALKWAYS": (palette.WALKWAY.edge, 94, 13),
+    "SPACES": (palette.SPACE.edge, 52, 13),
+    "PALLETS": (palette.PALLET.edge, 34, 13),
+    "FEED": (palette.FEED, 132, 13),
+    "ZONES": (palette.ZONE, 192, 50),
+    "EXITS": (palette.EXIT, 94, 25),
+    "ESCAPE": (palette.EXIT, 94, 70),
+    "TRAFFIC": (palette.FLOW_MARK, 24, 13),
     "CELLS": (palette.MUTED, 8, 9),
     "BORDERS": ("#98a2b3", 9, 35),
     "CLEARANCE": ("#8b95a3", 9, 13),
@@ -42,6 +52,8 @@ _LAYERS: dict[str, tuple[str | None, int, int]] = {
     "LABELS": (palette.INK, 250, 18),
     "LOADS": (palette.MUTED, 8, 13),
     "DIMENSIONS": (None, 7, 13),
+    "SETTING_OUT": (None, 7, 25),
+    "GRID": (palette.GRID, 150, 13),
     "SHEET": (None, 7, 18),
     "VIEWPORTS": (None, 7, 0),
     "INDEX": (None, 7, 0),
@@ -59,8 +71,8 @@ class PlanDrawing:
 
 
 def draw_plan(plan: Plan) -> PlanDrawing:
-    bodies, ground, bounds = machines.bodies_of(plan), floor.Ground.of(plan), _bounds(plan)
-    sheet = choose_sheet(bounds, plan.shop.unit, wanted_heights(bodies))
+    bodies, ground = machines.bodies_of(plan), floor.Ground.of(plan)
+    bounds, sheet = _on_paper(plan, wanted_heights(bodies))
     doc = _new_document(plan, sheet)
     pen, lettering, emphasis = Pen(doc.modelspace(), sheet.mm), Lettering(), sheet.emphasis
     lettering.keep_off(body.shape for body in bodies)
@@ -70,16 +82,23 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     floor.draw_background(pen.on("BACKGROUND"), plan.shop.floor.background)
     machines.draw_clearances(pen.on("CLEARANCE"), plan, ground.paving)
     floor.draw_outlines(pen, plan, ground, lettering)
+    workplaces.draw_workplaces(pen, plan, lettering)
+    zones_and_exits.draw_zones(pen.on("ZONES"), plan, lettering)
     draw_dimensions(doc, pen.on("DIMENSIONS"), plan, bounds, lettering, emphasis)
     flows = draw_flows(pen.on("FLOWS"), plan, bodies, lettering)
     if plan.baseline is not None:
         moves.draw_old_places(pen.on("MOVES"), plan.baseline, bodies, ground.inside)
     symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
+    workplaces.draw_feeds(pen.on("FEED"), plan, lettering)
     floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
+    zones_and_exits.draw_exits(pen.on("EXITS"), plan, lettering, emphasis)
     label_machines(pen.on("LABELS"), lettering, bodies, emphasis, ground.inside)
     if plan.baseline is not None:
         moves.draw_new_places(pen.on("MOVES"), plan.baseline, bodies, lettering)
+    zones_and_exits.draw_escape(pen.on("ESCAPE"), plan, lettering, emphasis)
     floor.name_areas(pen, plan, ground, lettering, emphasis)
+    zones_and_exits.name_zones(pen.on("ZONES"), plan, ground, lettering, emphasis)
+    write_traffic(pen.on("TRAFFIC"), plan, ground.paving, lettering, emphasis)
 
     index = Index(plan.shop.unit, plan.as_layout(), symbols, floor.fixtures_of(plan))
     draw_sheet(doc, plan, sheet, bounds.centre, flows, index)
@@ -103,11 +122,23 @@ def dxf_bytes(doc: Drawing) -> bytes:
     return stream.getvalue().encode()
 
 
+def _on_paper(plan: Plan, lettering: list[float]) -> tuple[Box, Sheet]:
+    """What the dimensions go round, and the sheet. The room that they need depends on its scale."""
+    bounds = plain = _bounds(plan)
+    sheet = choose_sheet(bounds, plan.shop.unit, lettering, with_areas=is_to_scale(plan))
+    for _ in range(4):
+        if (wider := clear_of(plan.shop.floor.background, plain, sheet.emphasis * sheet.mm)) == bounds:
+            break
+        bounds, sheet = wider, choose_sheet(wider, plan.shop.unit, lettering, with_areas=is_to_scale(plan))
+    return bounds, sheet
+
+
 def _bounds(plan: Plan) -> Box:
     """A given layout may stand outside the walls, and so may the old place of a machine."""
     points: list[Point] = [*plan.floor.outline, *(dock.at for dock in plan.floor.docks)]
     points += [corner for m in plan.machines for corner in corners(m.at, m.size, m.facing)]
-    points += [point for aisle in plan.floor.aisles for point in aisle.path]
+    points += [point for aisle in (*plan.floor.aisles, *plan.floor.walkways) for point in aisle.path]
+    points += [door.at for door in plan.floor.exits]
     points += [move.before.at for move in plan.baseline.moves] if plan.baseline else []
     return Box(*shapely.MultiPoint(points).bounds)
 
@@ -123,7 +154,8 @@ def _new_document(plan: Plan, sheet: Sheet) -> Drawing:
     for name, (colour, index, weight) in _LAYERS.items():
         shade = None if colour is None else true_colour(colour)
         doc.layers.add(name, color=index, true_color=shade, lineweight=weight, plot=name not in _NOT_PLOTTED)
-    doc.layers.get("CLEARANCE").dxf.linetype = "DASHED"
+    for name in ("CLEARANCE", "ZONES", "ESCAPE"):
+        doc.layers.get(name).dxf.linetype = "DASHED"
     doc.layers.get("INDEX").freeze()
     baseline = plan.baseline
     if baseline is None or not (baseline.moves or baseline.added) or len(baseline.moves) > _MOST_MOVES_SHOWN:

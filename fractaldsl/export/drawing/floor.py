@@ -1,7 +1,8 @@
 """The building: walls, keep-outs, aisles, docks, cells and the architect's background."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +13,8 @@ from fractaldsl.export import palette
 from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, room_for, spots_around, upright
 from fractaldsl.export.drawing.paper import LEGIBLE, Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
-from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.geometry.floor_use import paving, working_spaces
+from fractaldsl.geometry.shapes import corners, region
 from fractaldsl.model.drawing import AisleLabel, Fixture, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
 from fractaldsl.model.plan import Plan
@@ -30,6 +32,7 @@ class Ground:
     inside: BaseGeometry
     blocked: BaseGeometry
     paving: BaseGeometry
+    walks: BaseGeometry
     cells: dict[str, BaseGeometry]
 
     @classmethod
@@ -38,7 +41,8 @@ class Ground:
         return cls(
             region([hall.outline]),
             region(keepout.outline for keepout in hall.keepouts),
-            shapely.union_all([shapely.Polygon(), *map(paved, hall.aisles)]),
+            paving(hall.aisles),
+            paving(hall.walkways),
             {cell.name: region(cell.outlines) for cell in plan.cells},
         )
 
@@ -53,6 +57,9 @@ def draw_washes(pen: Pen, plan: Plan, ground: Ground, emphasis: float) -> None:
     colours = palette.cell_colours(plan)
     areas = [(pen.on("KEEPOUTS").inked(palette.KEEPOUT), ground.blocked)]
     areas += [(pen.on("AISLES").inked(palette.PAVING), ground.paving)]
+    areas += [(pen.on("WALKWAYS").inked(palette.WALKWAY.tint), ground.walks)]
+    spaces = region(ring for machine in plan.machines for ring in working_spaces(machine))
+    areas += [(pen.on("SPACES").inked(palette.SPACE.tint), spaces)]
     areas += [(pen.on("CELLS").inked(colours[name].tint), area) for name, area in ground.cells.items()]
     areas += [(pen.on("FLOOR").inked(palette.GROUND), ground.inside)]
     if not plan.shop.floor.background.lines:
@@ -91,6 +98,9 @@ def draw_outlines(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering) ->
         pen.on("AISLES").line(aisle.path, linetype="CENTER", lineweight=13)
         if aisle.one_way:
             _draw_direction(pen.on("AISLES").inked(palette.MUTED), aisle, lettering)
+    pen.on("BORDERS").inked(palette.WALKWAY.edge).border(ground.walks.difference(ground.paving), lineweight=13)
+    for walkway in plan.floor.walkways:
+        pen.on("WALKWAYS").line(walkway.path, linetype="CENTER")
     for keepout in plan.floor.keepouts:
         pen.on("KEEPOUTS").line(keepout.outline, closed=True)
     pen.on("FLOOR").line(plan.floor.outline, closed=True)
@@ -133,21 +143,31 @@ def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, empha
     heights = [height * pen.mm for height in np.geomspace(4.2 * emphasis, LEGIBLE, 6).tolist()]
     for name, area in ground.cells.items():
         free = area.difference(ground.paving).difference(ground.blocked)
-        if spot := _room_in(free, name, [height * _AIR for height in heights], lettering):
+        if spot := room_in(free, name, [height * _AIR for height in heights], lettering):
             spot = spot._replace(height=spot.height / _AIR)
             pen.on("CELLS").inked(colours[name].edge).solid(rectangle(*box_of(name, spot).bounds))
             lettering.write_regardless(pen.on("CELLS").inked(palette.BODY), name, spot)
     largest = {k.name: k.outline for k in sorted(plan.floor.keepouts, key=lambda k: shapely.Polygon(k.outline).area)}
     for name, ring in largest.items():
-        if spot := _room_in(region([ring]), name, heights[2:], lettering):
+        if spot := room_in(region([ring]), name, heights[2:], lettering):
             lettering.write_regardless(pen.on("KEEPOUTS"), name, spot)
-    for aisle in plan.floor.aisles:
+    name_aisles(pen.on("AISLES").inked(palette.MUTED), plan, plan.floor.aisles, ground.paving, lettering, emphasis)
+    name_aisles(pen.on("WALKWAYS"), plan, plan.floor.walkways, ground.walks, lettering, emphasis)
+
+
+def name_aisles(
+    pen: Pen, plan: Plan, aisles: Sequence[Aisle], paved: BaseGeometry, lettering: Lettering, emphasis: float
+) -> None:
+    for aisle in aisles:
         text = str(AisleLabel(aisle.name, aisle.width, plan.shop.unit, aisle.one_way))
         height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 10))
-        lettering.write(pen.on("AISLES").inked(palette.MUTED), text, _along(aisle, height), within=ground.paving)
+        if aisle.width > 2 * LINE * height or aisle in plan.floor.aisles:
+            lettering.write(pen, text, along(aisle, height), within=paved)
+        else:  # beside a narrow walkway
+            lettering.write(pen, text, along(replace(aisle, width=aisle.width + 2.4 * LINE * height), height))
 
 
-def _room_in(area: BaseGeometry, name: str, heights: list[float], lettering: Lettering) -> Spot | None:
+def room_in(area: BaseGeometry, name: str, heights: list[float], lettering: Lettering) -> Spot | None:
     """The largest lettering that has room, as near the middle as it can be."""
     if area.is_empty:
         return None
@@ -168,7 +188,7 @@ def _room_in(area: BaseGeometry, name: str, heights: list[float], lettering: Let
     return None
 
 
-def _along(aisle: Aisle, height: float) -> list[Spot]:
+def along(aisle: Aisle, height: float) -> list[Spot]:
     """Just inside either edge, from the middle of the longest leg outwards."""
     spots = []
     aside = aisle.width / 2 - 0.62 * LINE * height

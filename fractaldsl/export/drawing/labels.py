@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
+from dataclasses import replace
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -26,7 +27,11 @@ def wanted_heights(bodies: list[Body]) -> list[float]:
     return [heights[0], typical] if all(body.fills_slot for body in bodies) else [typical]
 
 
-def label_machines(pen: Pen, lettering: Lettering, bodies: list[Body], emphasis: float, floor: BaseGeometry) -> None:
+def label_machines(
+    pen: Pen, lettering: Lettering, bodies: list[Body], emphasis: float, floor: BaseGeometry, *, loads: bool = True
+) -> None:
+    if not loads:  # a machine without hours shows none
+        bodies = [body._replace(machine=replace(body.machine, available=math.inf)) for body in bodies]
     rooms = [body.label_room(body.machine.id) for body in bodies]
     ranked = sorted(height for height, _ in rooms) or [0.0]
     # Below the legible size only where even the largest sheet is too small for the plan.

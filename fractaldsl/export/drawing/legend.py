@@ -1,7 +1,7 @@
 """The panels that explain the plan: its cells, its symbols, its flows and its scale."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
 from fractaldsl.export import palette
@@ -10,14 +10,18 @@ from fractaldsl.export.drawing.flows import FlowKey
 from fractaldsl.export.drawing.font import shortened, text_width
 from fractaldsl.export.drawing.machines import draw_symbol
 from fractaldsl.export.drawing.paper import Box, Sheet
-from fractaldsl.export.drawing.pen import Pen, rectangle
+from fractaldsl.export.drawing.pen import Pen, rectangle, towards
+from fractaldsl.export.drawing.workplaces import draw_feed, draw_pallet
 from fractaldsl.export.economics import type_summaries
+from fractaldsl.geometry.floor_use import floor_use
+from fractaldsl.geometry.shapes import heading
 from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.units import METRES, LengthUnit
 from fractaldsl.model.wording import counted, rounded
 
 TEXT = 2.2
 PADDING = 4.0
-_ROW = 5.0
+_ROW, _CLOSE_ROW = 5.0, 4.1
 
 Sample = Callable[[Box], None]
 Entry = tuple[Sample | None, str, str]
@@ -29,7 +33,7 @@ class Panel:
 
     def __init__(self, pen: Pen, box: Box, heading: str) -> None:
         self.pen, self.box = pen, box.grown(-PADDING * pen.mm)
-        self.top = self.box.north
+        self.top, self.pitch = self.box.north, _ROW
         self.heading(heading)
 
     def heading(self, text: str) -> None:
@@ -42,12 +46,14 @@ class Panel:
 
     @property
     def rows_left(self) -> int:
-        return int((self.top - self.box.south) / (_ROW * self.pen.mm) + 0.2)
+        return int((self.top - self.box.south) / (self.pitch * self.pen.mm) + 0.2)
 
     def rows(self, entries: list[Entry]) -> None:
         """In more columns if need be, then a count of the rest."""
         if not entries:
             return
+        if len(entries) > 2 * self.rows_left or self.rows_left < len(entries) <= self.rows_left * _ROW // _CLOSE_ROW:
+            self.pitch = _CLOSE_ROW
         mm, most_rows = self.pen.mm, self.rows_left
         columns = math.ceil(len(entries) / most_rows)
         widest = max(text_width(f"{name}  {remark}") * TEXT + 8 * bool(sample) for sample, name, remark in entries)
@@ -58,7 +64,10 @@ class Panel:
         rows, width = math.ceil(len(entries) / columns), (self.box.width - 4 * mm * (columns - 1)) / columns
         for number, (sample, name, remark) in enumerate(entries):
             west = self.box.west + (width + 4 * mm) * (number // rows)
-            y, east = self.top - _ROW * mm * (number % rows + 0.5), west + min(width - 4 * mm * (columns > 1), 84 * mm)
+            y, east = (
+                self.top - self.pitch * mm * (number % rows + 0.5),
+                west + min(width - 4 * mm * (columns > 1), 84 * mm),
+            )
             if sample is not None:
                 sample(Box(west, y - 1.7 * mm, west + 6 * mm, y + 1.7 * mm))
                 west += 8 * mm
@@ -66,7 +75,7 @@ class Panel:
                 self.pen.inked(palette.MUTED).text(remark, (east, y), TEXT * mm, anchor="right")
                 east -= (text_width(remark) + 1) * TEXT * mm
             self.text(name, west, y, east - west)
-        self.top -= _ROW * mm * rows
+        self.top -= self.pitch * mm * rows
 
 
 def _swatch(pen: Pen, tint: str, edge: str) -> Sample:
@@ -86,12 +95,12 @@ def _remark(count: int, load: float, available: float, wordy: bool) -> str:
 
 def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
     """The cells, and the types of machine beside or below them if there is room."""
-    colours, types = palette.cell_colours(plan), type_summaries(plan)
-    heading = "Departments" if plan.shop.cells.organization == "function" else "Cells"
-    panel = Panel(pen, box, heading if colours else "Machines")
+    colours, count = palette.cell_colours(plan), len(plan.shop.types) + len(plan.vehicles)
+    title = "Departments" if plan.shop.cells.organization == "function" else "Cells"
+    panel = Panel(pen, box, title if colours else "Machines")
     if colours:
         beside = (
-            box.width > 180 * pen.mm
+            box.width > 140 * pen.mm
             and len({machine.cell for machine in plan.machines} | {*colours}) <= panel.rows_left
         )
         if beside:
@@ -99,13 +108,43 @@ def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
         _list_cells(panel, plan, colours)
         if beside:
             panel = Panel(pen, box._replace(west=box.west + 72 * pen.mm), "Machines")
-        elif 2 * (panel.rows_left - 2) < len(types):
+        elif 2 * (panel.rows_left - 2) < count:
             return
         else:
             panel.top -= 4 * pen.mm
             panel.heading("Machines")
-    wordy = len(types) <= panel.rows_left
-    panel.rows([(None, t.type, _remark(t.used, t.load, t.available, wordy)) for t in types])
+    panel.rows(list(_equipment(plan, wordy=count <= panel.rows_left and panel.box.width > 60 * pen.mm)))
+
+
+def _equipment(plan: Plan, wordy: bool) -> Iterator[Entry]:
+    places: Counter[str] = Counter()
+    for machine in plan.machines:
+        places[machine.type] += machine.holds or 0
+    for kind in type_summaries(plan):
+        if places[kind.type]:
+            full = f" · {kind.utilisation:.0%} full" if wordy and math.isfinite(kind.available) else ""
+            yield None, kind.type, counted(places[kind.type], "place") + full
+        else:
+            yield None, kind.type, _remark(kind.used, kind.load, kind.available, wordy)
+    for use in plan.vehicles:
+        needed = f"{counted(use.needed, 'vehicle')} needed" if wordy and use.needed else f"{use.needed} needed"
+        yield None, use.name, f"{rounded(use.hours)} h" if use.needed is None else needed
+
+
+def draw_areas(pen: Pen, box: Box, plan: Plan) -> None:
+    unit: LengthUnit = "ft" if plan.shop.unit in ("ft", "in") else "m"
+    use, scale = floor_use(plan), (METRES[plan.shop.unit] / METRES[unit]) ** 2
+    areas = [("Machines", use.machines), ("Working space", use.working_space), ("Aisles", use.aisles)]
+    areas += [("Walkways", use.walkways)] * bool(plan.floor.walkways) + [("Stores", use.stores)]
+    areas += [("Keep-outs", use.keepouts)] * bool(plan.floor.keepouts) + [("Free", use.free), ("Floor", sum(use))]
+    panel = Panel(pen, box, "Areas")
+    for row, (name, area) in enumerate(areas):
+        y, east = panel.top - _ROW * pen.mm * (row + 0.5), panel.box.east
+        panel.text(name, panel.box.west, y, panel.box.width)
+        pen.inked(palette.INK).text(
+            f"{rounded(round(area * scale, 1))} {unit}²", (east - 10 * pen.mm, y), TEXT * pen.mm, anchor="right"
+        )
+        pen.inked(palette.MUTED).text(f"{area / (sum(use) or 1):.0%}", (east, y), TEXT * pen.mm, anchor="right")
 
 
 def _list_cells(panel: Panel, plan: Plan, colours: dict[str, palette.CellColour]) -> None:
@@ -118,7 +157,8 @@ def _list_cells(panel: Panel, plan: Plan, colours: dict[str, palette.CellColour]
     wordy = len(groups) <= panel.rows_left and (panel.box.width > 80 * panel.pen.mm or max(map(len, colours)) < 8)
     entries: list[Entry] = []
     for name, colour, fleet in groups:
-        load, available = sum(machine.load for machine in fleet), sum(machine.available for machine in fleet)
+        working = [machine for machine in fleet if machine.holds is None]
+        load, available = sum(machine.load for machine in working), sum(machine.available for machine in working)
         entries.append((_swatch(panel.pen, *colour), name, _remark(len(fleet), load, available, wordy)))
     panel.rows(entries)
 
@@ -132,8 +172,15 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     def outline(colour: str, **style: float | str) -> Sample:
         return lambda box: pen.inked(colour).line(rectangle(*box), closed=True, **style)
 
-    def load(box: Box) -> None:
-        pen.inked(palette.MUTED).text("80%", box.centre, 2 * pen.mm)
+    def figure(text: str, colour: str) -> Sample:
+        return lambda box: pen.inked(colour).text(text, box.centre, 2 * pen.mm)
+
+    def feed(box: Box) -> None:
+        front = (box.west, box.centre[1]), (box.east, box.centre[1])
+        draw_feed(pen.inked(palette.FEED), front, 0.6 * box.height, from_left=True)
+
+    def line(colour: str, **style: float | str) -> Sample:
+        return lambda box: pen.inked(colour).line([(x, box.centre[1]) for x in box[::2]], closed=False, **style)
 
     def one_way(box: Box) -> None:
         _swatch(pen, palette.PAVING, palette.RULE)(box)
@@ -142,13 +189,31 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     dashes = 0.6 / sheet.mm  # the drawing's scale of dashes is that of model space
     yield (lambda box: draw_symbol(pen, box, box.height / 5)), "Machine and front"
     if any(math.isfinite(machine.available) for machine in plan.machines):
-        yield load, "Hours loaded"
+        yield figure("80%", palette.MUTED), "Hours loaded"
+    if any(machine.holds for machine in plan.machines):
+        yield (lambda box: draw_symbol(pen, box, box.height / 5, palette.STORE)), "Store, % full"
+    if any(machine.space for machine in plan.machines):
+        yield _swatch(pen, *palette.SPACE), "Working space"
+    if any(machine.pallet_places for machine in plan.machines):
+        yield (lambda box: draw_pallet(pen.inked(palette.PALLET.edge), tuple(rectangle(*box)))), "Pallet"
+    if any(machine.feed for machine in plan.machines):
+        yield feed, "Work in, work out"
     if any(machine.clearance for machine in plan.machines):
         yield outline(palette.MUTED, linetype="DASHED", ltscale=dashes, lineweight=13), "Clearance"
     if plan.floor.aisles:
         yield _swatch(pen, palette.PAVING, palette.RULE), "Aisle"
     if any(aisle.one_way for aisle in plan.floor.aisles):
         yield one_way, "One-way aisle"
+    if plan.traffic:
+        yield figure("120", palette.FLOW_MARK), "Trips, both ways"
+    if plan.floor.walkways:
+        yield _swatch(pen, *palette.WALKWAY), "Walkway"
+    if plan.floor.zones:
+        yield outline(palette.ZONE, linetype="DASHED", ltscale=dashes, lineweight=35), "Zone"
+    if plan.floor.exits:
+        yield line(palette.EXIT, lineweight=200), "Exit"
+    if plan.longest_escape:
+        yield line(palette.EXIT, linetype="DASHED", ltscale=dashes, lineweight=50), "Longest escape"
     if plan.floor.keepouts:
         yield _swatch(pen, palette.KEEPOUT, palette.WALL), "Keep-out, column"
     if plan.floor.docks:
@@ -159,7 +224,7 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
 
 
 def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey | None) -> None:
-    """How wide a flow is, how long a length is, and where north lies."""
+    """How wide a flow is, and the scale."""
     mm = pen.mm
     panel = Panel(pen, box, "Scale" if flows is None else f"Flows, in trips per {plan.shop.period}")
     box = panel.box
@@ -172,6 +237,12 @@ def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey |
             panel.text(rounded(sample), west + 14.5 * mm, y, box.width / 3 - 15 * mm)
         for line, note in enumerate(flows.notes):
             panel.text(note, box.west, y - (10.5 + 4 * line) * mm, box.width, palette.MUTED)
+    draw_scale(pen, box, plan, sheet)
+
+
+def draw_scale(pen: Pen, box: Box, plan: Plan, sheet: Sheet, turn: float = 0.0) -> None:
+    """How long a length is, and where north lies: so many degrees to the left of up."""
+    mm = pen.mm
     length = _round_below((box.width - 24 * mm) * sheet.mm)
     parts, y = (4 if f"{length:e}"[0] == "2" else 5), box.south + mm
     for part in range(parts):
@@ -179,9 +250,10 @@ def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey |
         _swatch(pen, palette.BODY if part % 2 else palette.INK, palette.INK)(Box(west, y, east, y + 1.5 * mm))
     for at, text in ((box.west + mm, "0"), (east, f"{rounded(length)} {plan.shop.unit}")):
         pen.inked(palette.INK).text(text, (at, y + 4.2 * mm), TEXT * mm)
-    x = box.east - 3 * mm
-    pen.inked(palette.INK).arrow([(x, y), (x, y + 7 * mm)], 0.4 * mm, barb=1.1 * mm)
-    pen.inked(palette.INK).text("N", (x, y + 9.5 * mm), TEXT * mm)
+    foot, (east, north) = (box.east - (8 if turn else 3) * mm, y), heading(90 + turn)
+    tip = foot[0] + east * 7 * mm, y + north * 7 * mm
+    pen.inked(palette.INK).arrow([foot, tip], 0.4 * mm, barb=1.1 * mm)
+    pen.inked(palette.INK).text("N", towards(foot, tip, 9.5 * mm), TEXT * mm)
 
 
 def _round_below(value: float) -> float:

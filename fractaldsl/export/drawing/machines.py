@@ -45,11 +45,11 @@ class Body(NamedTuple):
         (x, y), (east, north) = self.machine.at, heading(self.machine.facing)
         return x - east * self.bar / 2, y - north * self.bar / 2
 
-    def label_room(self, text: str) -> tuple[float, float]:
+    def label_room(self, text: str, lines: int = 1) -> tuple[float, float]:
         """The height of the largest label that fits, and its angle: level unless turning it gains much."""
         width, depth, length = self.size[0], self.size[1] - self.bar, room_for(text)
-        along = min(width / length, depth / LINE), upright(self.machine.facing + 90)
-        across = min(depth / length, width / LINE), upright(self.machine.facing)
+        along = min(width / length, depth / (LINE * lines)), upright(self.machine.facing + 90)
+        across = min(depth / length, width / (LINE * lines)), upright(self.machine.facing)
         level, steep = sorted((along, across), key=lambda room: abs(room[1]))
         return steep if steep[0] > 1.2 * level[0] else level
 
@@ -70,14 +70,14 @@ def bodies_of(plan: Plan) -> list[Body]:
 
 
 def draw_machines(doc: Drawing, pen: Pen, bodies: list[Body]) -> tuple[Symbol, ...]:
-    symbols: dict[tuple[str, Size], Symbol] = {}
+    symbols: dict[tuple[str, Size, bool], Symbol] = {}
     taken: set[str] = set()
     for number, body in enumerate(bodies, 1):
         machine = body.machine
-        if (kind := (machine.type, machine.size)) not in symbols:
+        if (kind := (machine.type, machine.size, bool(machine.holds))) not in symbols:
             name = next(name for name in _block_names(machine.type) if name_key(name) not in taken)
             taken.add(name_key(name))
-            symbols[kind] = Symbol(name, *kind)
+            symbols[kind] = Symbol(name, machine.type, machine.size)
             _define_block(doc, name, body, pen.mm)
         attributes = pen.attributes(rotation=(machine.facing - SOUTH) % 360, column_spacing=number, row_spacing=1)
         insert = pen.space.add_blockref(symbols[kind].block, machine.at, dxfattribs=attributes)
@@ -98,13 +98,18 @@ def _define_block(doc: Drawing, name: str, body: Body, mm: float) -> None:
     if body.fills_slot:
         pen.on("SLOTS").line(corners((0.0, 0.0), body.machine.size, SOUTH), closed=True)
     width, depth = body.size
-    draw_symbol(pen, Box(-width / 2, -depth / 2, width / 2, depth / 2), body.bar)
+    draw_symbol(
+        pen,
+        Box(-width / 2, -depth / 2, width / 2, depth / 2),
+        body.bar,
+        palette.STORE if body.machine.holds else palette.BODY,
+    )
     block.add_attdef(ID_TAG, (0, 0), dxfattribs={"flags": 1, "height": min(body.size) / 8, "style": TEXT_STYLE})
 
 
-def draw_symbol(pen: Pen, box: Box, bar: float) -> None:
+def draw_symbol(pen: Pen, box: Box, bar: float, colour: str = palette.BODY) -> None:
     """A machine that faces south."""
-    pen.inked(palette.BODY).solid(rectangle(*box))
+    pen.inked(colour).solid(rectangle(*box))
     pen.inked(palette.FRONT).solid(rectangle(*box._replace(north=box.south + bar)))
     pen.inked(palette.INK).line(rectangle(*box), closed=True, lineweight=25)
 

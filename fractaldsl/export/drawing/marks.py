@@ -91,8 +91,13 @@ def sheet_pictures(doc: Drawing) -> tuple[Picture, Picture]:
     (x, y, _), (east, north, *_) = viewport.center, viewport.view_center_point
     placing = Placing((x - east * scale, y - north * scale), scale)
     window = Box(x - viewport.width / 2, y - viewport.height / 2, x + viewport.width / 2, y + viewport.height / 2)
-    paper = Box(0.0, 0.0, space.dxf.paper_width, space.dxf.paper_height)
-    return _picture(doc, doc.modelspace(), window, placing), _picture(doc, space, paper, Placing())
+    return _picture(doc, doc.modelspace(), window, placing), layout_picture(doc, space.name)
+
+
+def layout_picture(doc: Drawing, name: str) -> Picture:
+    """A sheet that has no viewport."""
+    space = doc.paperspace(name)
+    return _picture(doc, space, Box(0.0, 0.0, space.dxf.paper_width, space.dxf.paper_height), Placing())
 
 
 def _picture(doc: Drawing, entities: Iterable[DXFGraphic], window: Box, placing: Placing) -> Picture:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from fractaldsl.model.units import METRES, LengthUnit
@@ -11,7 +11,9 @@ from fractaldsl.model.units import METRES, LengthUnit
 LEGIBLE = 1.8
 """The height of the smallest lettering in ISO 3098, in millimetres."""
 FRAME = 10.0
-PANELS = 4
+PANEL_WIDTH, PANEL_HEIGHT = 92.0, 54.0
+_AREAS = 54.0
+"""The width or the height of the table of areas."""
 
 _ISO = (
     ("A3", 420.0, 297.0),
@@ -28,6 +30,12 @@ _ANSI = (
     ("68 x 44 in", 1727.2, 1117.6),
 )
 _ARCHITECTS = (1, 4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192)
+
+
+class Paper(NamedTuple):
+    name: str
+    long: float
+    short: float
 
 
 class Box(NamedTuple):
@@ -75,9 +83,11 @@ class Sheet:
         return _margin(self.emphasis)
 
 
-def choose_sheet(bounds: Box, unit: LengthUnit, lettering: Sequence[float]) -> Sheet:
-    """`lettering` holds text heights in the shop's unit. The first that any paper can make legible decides."""
+def papers(unit: LengthUnit) -> list[Paper]:
+    return [Paper(*paper) for paper in (_ANSI if unit in ("ft", "in") else _ISO)]
 
+
+def choose_sheet(bounds: Box, unit: LengthUnit, lettering: Sequence[float], *, with_areas: bool) -> Sheet:
     def fill(sheet: Sheet) -> float:
         room = sheet.window.grown(-sheet.margin)
         return max(bounds.width / room.width, bounds.height / room.height) / sheet.mm
@@ -88,36 +98,54 @@ def choose_sheet(bounds: Box, unit: LengthUnit, lettering: Sequence[float]) -> S
         return min(ratio, 1 / ratio) * (1.0 if sheet.width > sheet.height else 0.8)
 
     sheets = [
-        min(_arrangements(paper, bounds, unit), key=lambda sheet: (sheet.scale, -shared(sheet)))
-        for paper in (_ANSI if unit in ("ft", "in") else _ISO)
+        min(_arrangements(paper, bounds, unit, with_areas), key=lambda sheet: (sheet.scale, -shared(sheet)))
+        for paper in papers(unit)
     ]
-    legible = ([sheet for sheet in sheets if height / sheet.mm >= LEGIBLE] for height in lettering)
-    candidates = next(filter(None, legible), [min(sheets, key=lambda sheet: sheet.scale)])[:2]
+    candidates = legible(sheets, lettering)[:2]
     return next((sheet for sheet in candidates if fill(sheet) >= 0.7), max(candidates, key=fill))
+
+
+def legible(sheets: Sequence[Sheet], lettering: Sequence[float]) -> list[Sheet]:
+    """`lettering` holds text heights in the shop's unit. The first that any sheet can make legible decides."""
+    found = ([sheet for sheet in sheets if height / sheet.mm >= LEGIBLE] for height in lettering)
+    return next(filter(None, found), [min(sheets, key=lambda sheet: sheet.scale)])
 
 
 def _margin(emphasis: float) -> float:
     return 22.0 * emphasis
 
 
-def _arrangements(paper: tuple[str, float, float], bounds: Box, unit: LengthUnit) -> Iterator[Sheet]:
-    name, long, short = paper
-    emphasis = round(max(1.0, (long / 420.0) ** 0.6), 1)
+def emphasis_on(paper: Paper) -> float:
+    return round(max(1.0, float((paper.long / 420.0) ** 0.6)), 1)
+
+
+def _arrangements(paper: Paper, bounds: Box, unit: LengthUnit, with_areas: bool) -> Iterator[Sheet]:
+    (_, long, short), emphasis = paper, emphasis_on(paper)
     for width, height, below in ((long, short, False), (long, short, True), (short, long, False)):
         frame = Box(FRAME, FRAME, width - FRAME, height - FRAME)
+        side = PANEL_WIDTH if below else PANEL_HEIGHT
+        reaches = [reach * emphasis for reach in (*[3 * side + _AREAS] * with_areas, 3 * side, 2 * side, side, 0)]
         if below:
-            window = frame._replace(south=frame.south + 54.0 * emphasis)
-            edges = [frame.west] + [frame.east - 92.0 * emphasis * n for n in reversed(range(PANELS))]
-            panels = [Box(edges[n], frame.south, edges[n + 1], window.south) for n in range(PANELS)]
+            window = frame._replace(south=frame.south + PANEL_HEIGHT * emphasis)
+            edges = [frame.west, *(frame.east - reach for reach in reaches)]
+            panels = [Box(west, frame.south, east, window.south) for west, east in pairwise(edges)]
         else:
-            window = frame._replace(east=frame.east - 92.0 * emphasis)
-            edges = [frame.north] + [frame.south + 54.0 * emphasis * n for n in reversed(range(PANELS))]
-            panels = [Box(window.east, edges[n + 1], frame.east, edges[n]) for n in range(PANELS)]
-        room = window.grown(-_margin(emphasis))
-        millimetre = 0.001 / METRES[unit]
-        least = max(bounds.width / room.width, bounds.height / room.height) / millimetre
-        scale, text = next(entry for entry in _round_scales(unit) if entry[0] >= least)
-        yield Sheet(name, width, height, window, tuple(panels), emphasis, scale, text, scale * millimetre)
+            window = frame._replace(east=frame.east - PANEL_WIDTH * emphasis)
+            edges = [frame.north, *(frame.south + reach for reach in reaches)]
+            panels = [Box(window.east, south, frame.east, north) for north, south in pairwise(edges)]
+        if panels[0].width >= 0.99 * PANEL_WIDTH * emphasis:
+            yield fitted(paper, (width, height), window, panels, bounds, unit)
+
+
+def fitted(
+    paper: Paper, size: tuple[float, float], window: Box, panels: Sequence[Box], bounds: Box, unit: LengthUnit
+) -> Sheet:
+    """At the largest round scale that shows `bounds` in the window."""
+    emphasis, millimetre = emphasis_on(paper), 0.001 / METRES[unit]
+    room = window.grown(-_margin(emphasis))
+    least = max(bounds.width / room.width, bounds.height / room.height) / millimetre
+    scale, text = next(entry for entry in _round_scales(unit) if entry[0] >= least)
+    return Sheet(paper.name, *size, window, tuple(panels), emphasis, scale, text, scale * millimetre)
 
 
 def _round_scales(unit: LengthUnit) -> Iterator[tuple[int, str]]:

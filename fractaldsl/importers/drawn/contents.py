@@ -24,9 +24,9 @@ from fractaldsl.model.drawing import ID_TAG, INDEX_BLOCK, OWN_BLOCKS, Fixture, I
 from fractaldsl.model.floor import Point, Size
 from fractaldsl.model.units import name_key
 
-_LINE_LAYERS = ("FLOOR", "AISLES", "CELLS")
+_LINE_LAYERS = ("FLOOR", "AISLES", "WALKWAYS", "CELLS")
 _FIXTURES = {"DOCKS": ("SOLID",), "KEEPOUTS": ("LWPOLYLINE", "POLYLINE", "CIRCLE")}
-_TEXT_LAYERS = ("LABELS", "AISLES", "CELLS")
+_TEXT_LAYERS = ("LABELS", "AISLES", "WALKWAYS", "CELLS")
 _OWN_LAYERS = ("MACHINES", *_LINE_LAYERS, *_FIXTURES, *_TEXT_LAYERS)
 
 

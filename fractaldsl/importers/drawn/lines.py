@@ -68,12 +68,18 @@ def _free(stem: str, taken: Iterable[str]) -> str:
 
 
 def aisles_in(
-    contents: Contents, recorded: Sequence[Aisle], unit: LengthUnit, width: float, tolerance: float
+    contents: Contents,
+    layer: str,
+    recorded: Sequence[Aisle],
+    unit: LengthUnit,
+    width: float,
+    tolerance: float,
+    others: Iterable[Aisle],
 ) -> tuple[tuple[Aisle, ...], list[str]]:
-    """One for each line on the layer, and the names of those that nothing gave a width."""
-    lines = contents.lines_on("AISLES")
+    """One for each line on the layer, and the names of those that nothing gave a width. `others` have names too."""
+    lines = contents.lines_on(layer)
     aisles = _recognised(lines, recorded, tolerance)
-    labels = [(label, note.at) for note in contents.notes_on("AISLES") if (label := AisleLabel.read(note.text))]
+    labels = [(label, note.at) for note in contents.notes_on(layer) if (label := AisleLabel.read(note.text))]
     by_name = defaultdict(list)
     for label, at in labels:
         by_name[name_key(label.name)].append((label, at))
@@ -83,9 +89,13 @@ def aisles_in(
     spare = [entry for entries in by_name.values() for entry in entries]
     guessed = []
     for number, label in _labels_of_new(lines, set(aisles), spare, unit).items():
-        taken = [aisle.name for aisle in aisles.values()]
+        taken = [aisle.name for aisle in (*aisles.values(), *others)]
         is_free = label is not None and name_key(label.name) not in map(name_key, taken)
-        aisle = Aisle(label.name if label and is_free else _free("aisle-", taken), width, lines[number])
+        aisle = Aisle(
+            label.name if label and is_free else _free(f"{layer.lower().removesuffix('s')}-", taken),
+            width,
+            lines[number],
+        )
         aisles[number] = aisle if label is None else _relabelled(aisle, label, unit)
         guessed += [aisle.name] * (label is None)
     order = {aisle.name: number for number, aisle in enumerate(recorded)}

@@ -16,13 +16,15 @@ from fractaldsl.importers.dxf_file import damaged, open_dxf, quiet_library
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.drawing import INSUNITS, Index, block_name
-from fractaldsl.model.floor import Cell, Layout, Place, Point, Ring
+from fractaldsl.model.floor import Aisle, Cell, Layout, Place, Point, Ring
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import METRES, LengthUnit, name_key
 from fractaldsl.model.wording import counted, point
 
 _UNMOVED = 1e-5
 """In metres: what CAD programs lose in rounding is no move."""
+_WALKWAY = 1.2
+"""In metres: the width of one that was drawn without a label."""
 
 
 @dataclass(frozen=True)
@@ -152,13 +154,19 @@ class _Reading:
         if gone := [cell.name for cell in recorded.cells if cell.name not in {kept.name for kept in cells}]:
             cure = "Draw a closed polyline on layer CELLS. Its machines stay in it unless another cell covers them."
             self._warn("W454", f"no outline is left of cell {listed(gone)}", cure)
-        aisles, guessed = aisles_in(contents, recorded.aisles, self.unit, aisle_width, self.tolerance)
+        aisles = self._aisles(contents, "AISLES", recorded.aisles, aisle_width, recorded.walkways)
+        walkways = self._aisles(contents, "WALKWAYS", recorded.walkways, _WALKWAY / METRES[self.unit], aisles)
+        return Layout(name, (), cells, aisles, outline, tuple(replace(each, one_way=False) for each in walkways))
+
+    def _aisles(
+        self, contents: Contents, layer: str, recorded: Sequence[Aisle], width: float, others: Sequence[Aisle]
+    ) -> tuple[Aisle, ...]:
+        aisles, guessed = aisles_in(contents, layer, recorded, self.unit, width, self.tolerance, others)
         if guessed:
-            message = (
-                f"no label gives the width of {listed(guessed)}, taken as two-way and {aisle_width:g} {self.unit} wide"
-            )
-            self._warn("W455", message, 'Write a text like "main, 3 m" or "main, 3 m, one way" on it, on layer AISLES.')
-        return Layout(name, (), cells, aisles, outline)
+            message = f"no label gives the width of {listed(guessed)}, taken as two-way and {width:g} {self.unit} wide"
+            texts = '"main, 3 m" or "main, 3 m, one way"' if layer == "AISLES" else '"path, 1.2 m"'
+            self._warn("W455", message, f"Write a text like {texts} on it, on layer {layer}.")
+        return aisles
 
     def places(
         self, contents: Contents, cells: Sequence[Cell], identifier: Identifier, type_of: Mapping[str, str]
@@ -211,7 +219,12 @@ class _Reading:
     def note(self, floor: Layout, places: Sequence[Place]) -> str:
         before = {place.machine: (place.at, place.facing) for place in self.recorded.places}
         moved = sum(before.get(place.machine, (place.at, place.facing)) != (place.at, place.facing) for place in places)
-        counts = (("machine", len(places)), ("cell", len(floor.cells)), ("aisle", len(floor.aisles)))
+        counts = (
+            ("machine", len(places)),
+            ("cell", len(floor.cells)),
+            ("aisle", len(floor.aisles)),
+            ("walkway", len(floor.walkways)),
+        )
         found = listed([counted(number, what) for what, number in counts if number])
         return "; ".join([f"{self.file}: {found}", *[f"{moved:,} moved or turned"] * bool(before), *self.remarks]) + "."
 
@@ -244,10 +257,14 @@ def _in_unit(layout: Layout, scale: float, span: Span) -> Layout:
     def line(points: Ring) -> Ring:
         return tuple(map(scaled, points))
 
+    def aisles(drawn: Sequence[Aisle]) -> tuple[Aisle, ...]:
+        return tuple(replace(aisle, width=length(aisle.width), path=line(aisle.path), span=span) for aisle in drawn)
+
     return Layout(
         layout.name,
         tuple(replace(place, at=scaled(place.at), span=span) for place in layout.places),
         tuple(Cell(cell.name, tuple(map(line, cell.outlines))) for cell in layout.cells),
-        tuple(replace(aisle, width=length(aisle.width), path=line(aisle.path), span=span) for aisle in layout.aisles),
+        aisles(layout.aisles),
         layout.outline and line(layout.outline),
+        aisles(layout.walkways),
     )

@@ -1,0 +1,221 @@
+"""The second sheet, from which the floor is marked out.
+
+It is one block in the floor's coordinates, which its layout shows at scale. Model space so stays clear for editing,
+and a program without paper space can open the block.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import shapely
+from ezdxf.document import Drawing
+
+from fractaldsl.export import palette
+from fractaldsl.export.drawing import floor, paper, title_block
+from fractaldsl.export.drawing.labels import label_machines
+from fractaldsl.export.drawing.legend import TEXT, Panel, draw_scale
+from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, spots_around, upright
+from fractaldsl.export.drawing.machines import Body
+from fractaldsl.export.drawing.paper import FRAME, LEGIBLE, Box, Sheet
+from fractaldsl.export.drawing.pen import Pen, towards
+from fractaldsl.export.drawing.schedule_panel import SchedulePanel
+from fractaldsl.export.drawing.sheet import set_up_page
+from fractaldsl.export.drawing.zones_and_exits import draw_exits
+from fractaldsl.export.setting_out.grid import Grid, grid_of
+from fractaldsl.export.setting_out.schedule import chalk_lines, in_words, on_tape
+from fractaldsl.geometry.shapes import corners, heading
+from fractaldsl.model.drawing import OWN_BLOCKS
+from fractaldsl.model.floor import Point
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.wording import point
+
+SETTING_OUT = "Setting out"
+_BUBBLE = 3.6
+"""Its radius in millimetres."""
+_MOST_FOR_SCHEDULE = 0.45
+"""Of the paper's width."""
+
+
+def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
+    """Returns where the floor's origin lies on the paper, and the millimetres for one of its units."""
+    grid, unit = grid_of(plan), plan.shop.unit
+    schedule = SchedulePanel(chalk_lines(plan), grid, unit)
+    bodies = [Body(machine, machine.size) for machine in plan.machines]
+    captions = [_caption(body, grid, plan) for body in bodies]
+    points = [*plan.floor.outline, *(at for m in plan.machines for at in corners(m.at, m.size, m.facing))]
+    reach = Box(*shapely.MultiPoint([grid.local(at) for at in points]).bounds)
+    bounds = Box(*shapely.MultiPoint([grid.on_floor((x, y)) for x in reach[::2] for y in reach[1::2]]).bounds)
+    rooms = [sorted(_room(b, lines[:n])[0] for b, lines in zip(bodies, captions, strict=True)) for n in (3, 1)]
+    wanted = [heights[len(heights) // 3] if heights else math.inf for heights in rooms]
+    sheets = [_arranged(each, bounds, plan, schedule) for each in paper.papers(unit)]
+    sheet = paper.legible([s for s in sheets if schedule.fits(s.panels[:-2])] or sheets[-1:], wanted)[0]
+
+    block = doc.blocks.new(OWN_BLOCKS + "SETTING_OUT")
+    pen = Pen(block, sheet.mm, "SETTING_OUT")
+    drawer = _Drawer(pen, plan, grid, Lettering(), sheet.emphasis, 1 / doc.header["$LTSCALE"])
+    drawer.lettering.keep_off(body.shape for body in bodies)
+    ground = floor.Ground.of(plan)
+    drawer.building(ground)
+    drawer.grid_lines(reach)
+    drawer.machines(bodies, captions, ground)
+    floor.name_aisles(
+        pen.inked(palette.MUTED), plan, plan.floor.aisles, ground.paving, drawer.lettering, sheet.emphasis
+    )
+    floor.name_aisles(
+        pen.inked(palette.MUTED), plan, plan.floor.walkways, ground.walks, drawer.lettering, sheet.emphasis
+    )
+
+    (x, y), (east, north) = sheet.window.centre, bounds.centre
+    panels = Pen(doc.blocks.new(name := OWN_BLOCKS + "SCHEDULE"), sheet.emphasis, "SHEET")
+    title_block.draw_frame(panels, sheet)
+    schedule.draw(panels, sheet.panels[:-2])
+    _draw_notes(panels, sheet, plan, grid)
+    corner = east - x * sheet.mm, north - y * sheet.mm
+    block.add_blockref(name, corner, dxfattribs={"layer": "SHEET"}).set_scale(sheet.mm)
+
+    space, origin = doc.layouts.new(SETTING_OUT), (-corner[0] / sheet.mm, -corner[1] / sheet.mm)
+    set_up_page(space, sheet)
+    space.add_blockref(block.name, origin, dxfattribs={"layer": "SETTING_OUT"}).set_scale(1 / sheet.mm)
+    title = Pen(doc.blocks.new(name := OWN_BLOCKS + "SETTING_OUT_TITLE"), sheet.emphasis, "SHEET")
+    rows = [title_block.scale_and_maker(plan, sheet), *title_block.signature(plan, 2)]
+    values = title_block.draw_title(title, sheet, plan.shop.title, f"Setting out, lengths in {unit}", rows)
+    space.add_blockref(name, (0, 0), dxfattribs={"layer": "SHEET"}).add_auto_attribs(values)
+    return origin, 1 / sheet.mm
+
+
+def _arranged(size: paper.Paper, bounds: Box, plan: Plan, schedule: SchedulePanel) -> Sheet:
+    """The panels are the columns of the schedule, then the notes and the title block, which lie under the last."""
+    emphasis = paper.emphasis_on(size)
+    frame = Box(FRAME, FRAME, size.long - FRAME, size.short - FRAME)
+    west = frame.east - max(paper.PANEL_WIDTH * emphasis, schedule.width)
+    edges = [frame.south + paper.PANEL_HEIGHT * emphasis * share for share in (0, 1, 2.1)] + [frame.north]
+    panels = [Box(west, south, frame.east, north) for south, north in pairwise(edges)][::-1]
+    while not schedule.fits(panels[:-2]) and frame.east - west + schedule.width <= _MOST_FOR_SCHEDULE * size.long:
+        panels.insert(0, frame._replace(west=west - schedule.width, east=west))
+        west -= schedule.width
+    return paper.fitted(size, (size.long, size.short), frame._replace(east=west), panels, bounds, plan.shop.unit)
+
+
+def _caption(body: Body, grid: Grid, plan: Plan) -> list[str]:
+    left = corners(body.machine.at, body.size, body.machine.facing)[0]
+    return [body.machine.id, *in_words(grid.offsets(left), plan.shop.unit, name_lines=grid.has_columns)]
+
+
+def _room(body: Body, lines: list[str]) -> tuple[float, float]:
+    return body.label_room(max(lines, key=room_for), len(lines))
+
+
+@dataclass(frozen=True)
+class _Drawer:
+    pen: Pen
+    plan: Plan
+    grid: Grid
+    lettering: Lettering
+    emphasis: float
+    dashes: float
+    """The scale that gives dashes their size on paper."""
+
+    def building(self, ground: floor.Ground) -> None:
+        pen, hall = self.pen, self.plan.floor
+        pen.inked(palette.KEEPOUT).wash(ground.blocked)
+        pen.inked(palette.WALL).border(ground.blocked)
+        pen.inked(palette.MUTED).border(ground.paving.union(ground.walks), lineweight=13)
+        for aisle in (*hall.aisles, *hall.walkways):
+            pen.inked(palette.MUTED).line(aisle.path, linetype="DASHED", ltscale=self.dashes, lineweight=13)
+        for ring in (ring for machine in self.plan.machines for ring in machine.pallet_places):
+            pen.inked(palette.PALLET.edge).line(ring, closed=True, lineweight=13)
+        pen.line(hall.outline, closed=True, lineweight=70)
+        self.lettering.keep_off([ground.inside.boundary, ground.blocked])
+        self.lettering.rather_off(shapely.LineString(aisle.path) for aisle in hall.aisles)
+
+    def grid_lines(self, reach: Box) -> None:
+        """With a bubble at the south or west end, and the bays' widths at the other."""
+        pen, step, unit = self.pen.on("GRID"), self.emphasis * self.pen.mm, self.plan.shop.unit
+        for axis, lines in enumerate(self.grid.lines):
+
+            def at(along: float, across: float, axis: int = axis) -> Point:
+                return self.grid.on_floor((across, along) if axis else (along, across))
+
+            low, high = reach[1 - axis] - 12 * step, reach[3 - axis] + 12 * step
+            bays = [b.at - a.at for a, b in pairwise(lines)]
+            radius = min([_BUBBLE * step, *(0.48 * bay for bay in bays)])
+            for name, mark in lines:
+                pen.line(ends := [at(mark, low), at(mark, high + 2 * step)], linetype="CENTER", ltscale=self.dashes)
+                self.lettering.rather_off([shapely.LineString(ends)])
+                if self.grid.has_columns:
+                    pen.line(_circle(middle := at(mark, low - radius), radius), closed=True, lineweight=25)
+                    self.lettering.write_regardless(pen, name, Spot(middle, radius * min(0.85, 1.9 / room_for(name))))
+            for (first, second), bay in zip(pairwise(lines), bays, strict=True):
+                pen.line([at(first.at, high), at(second.at, high)])
+                height = min(TEXT * step, bay / room_for(text := on_tape(bay, unit)))
+                middle = at(first.at + bay / 2, high + 0.8 * height * (-1 if axis else 1))
+                self.lettering.write_regardless(pen, text, Spot(middle, height, upright(self.grid.angle + 90 * axis)))
+            for _, mark in lines if bays else ():
+                pen.line([at(mark - step, high - step), at(mark + step, high + step)], lineweight=35)
+        if not self.grid.has_columns:
+            pen.line(_circle(self.grid.origin, 2.5 * step), closed=True, lineweight=50)
+            spots = spots_around("DATUM", self.grid.origin, (2.5 * step, 2.5 * step), 3 * step, (0.2, 2))
+            self.lettering.write(pen, "DATUM", spots)
+        floor.draw_docks(self.pen.inked(palette.MUTED), self.plan, self.lettering, self.emphasis)
+        draw_exits(self.pen.inked(palette.EXIT), self.plan, self.lettering, self.emphasis)
+
+    def machines(self, bodies: list[Body], captions: list[list[str]], ground: floor.Ground) -> None:
+        pen = self.pen
+        for body in bodies if self.grid.has_columns else ():  # lines to a datum would cross the whole hall
+            self._ties(corners(body.machine.at, body.size, body.machine.facing)[0])
+        for body in bodies:
+            ring = corners(body.machine.at, body.size, body.machine.facing)
+            pen.inked(palette.BODY).solid(ring)
+            pen.inked(palette.INK).line(ring, closed=True)
+            pen.inked(palette.INK).line(ring[:2], lineweight=70)
+            _draw_corner(pen, ring[0], ring[1], min(2.2 * self.emphasis * pen.mm, 0.25 * min(body.size)))
+        cramped = [body for body, lines in zip(bodies, captions, strict=True) if not self._write_on(body, lines)]
+        label_machines(pen.inked(palette.INK), self.lettering, cramped, 0.7 * self.emphasis, ground.inside, loads=False)
+
+    def _ties(self, corner: Point) -> None:
+        """From a corner to the two lines that it is measured from."""
+        (x, y), (east, north) = self.grid.local(corner), self.grid.offsets(corner)
+        for foot in map(self.grid.on_floor, ((x - east.length, y), (x, y - north.length))):
+            if math.dist(corner, foot) > self.pen.mm:
+                tick = [towards(foot, corner, side * self.pen.mm, side * self.pen.mm) for side in (0.7, -0.7)]
+                self.pen.inked(palette.MEASURE).line([corner, foot, *tick], lineweight=13)
+
+    def _write_on(self, body: Body, lines: list[str]) -> bool:
+        height, angle = _room(body, lines)
+        height, (x, y), (east, north) = min(height, 2.4 * self.emphasis * self.pen.mm), body.middle, heading(angle + 90)
+        spots = [Spot((x + east * r * LINE * height, y + north * r * LINE * height), height, angle) for r in (1, 0, -1)]
+        if height < LEGIBLE * self.pen.mm or not self.lettering.is_clear(max(lines, key=room_for), spots[1]):
+            return False
+        for text, spot, colour in zip(lines, spots, (palette.INK, palette.MEASURE, palette.MEASURE), strict=True):
+            self.lettering.write_regardless(self.pen.inked(colour), text, spot)
+        return True
+
+
+def _draw_corner(pen: Pen, left: Point, right: Point, size: float) -> None:
+    pen.inked(palette.MEASURE).solid([left, towards(left, right, size), towards(left, right, 0, -size)])
+
+
+def _circle(centre: Point, radius: float) -> list[Point]:
+    return [(centre[0] + radius * east, centre[1] + radius * north) for east, north in map(heading, range(0, 360, 12))]
+
+
+def _draw_notes(pen: Pen, sheet: Sheet, plan: Plan, grid: Grid) -> None:
+    panel = Panel(pen, sheet.panels[-2], "Marking out")
+    for number, note in enumerate(_notes(grid)):
+        panel.text(note, panel.box.west, panel.top - (2 + 4 * number) * pen.mm, panel.box.width)
+    draw_scale(pen, panel.box, plan, sheet, grid.angle)
+
+
+def _notes(grid: Grid) -> Iterator[str]:
+    if grid.has_columns:
+        yield "1. Chalk the grid lines through the columns' centres."
+    else:
+        yield f"1. The datum is the walls' inner corner at {point(grid.origin)}."
+        yield "    Chalk two lines from it, square to each other, as drawn."
+    yield "2. Measure square to these lines: E, W, N or S, by the arrow."
+    yield "3. Mark both corners of each front, which is drawn bold."
+    yield "    A wedge shows the left one, seen from before the machine."
+    yield "4. Check the width, and square off the depth behind it."
+    yield "5. Mark each aisle from its centre line."
