@@ -85,7 +85,7 @@ def test_each_machine_is_one_insert_of_true_size_with_its_id_twice(drawn):
         assert insert.dxf.rotation == (machine.facing - 270) % 360
         assert name_key(insert.get_attrib("ID").plain_text()) == name_key(machine.id)
         assert tuple(ezdxf.bbox.extents(insert.block().query("LWPOLYLINE")).size.vec2) == pytest.approx(machine.size)
-    assert len({insert.dxf.name.lower() for insert in inserts}) == len(plan.shop.types)
+    assert len({insert.dxf.name.lower() for insert in inserts}) == len({(m.type, m.holds) for m in plan.machines})
     labels = doc.modelspace().query("TEXT[layer=='LABELS']")
     assert sorted(name_key(label.plain_text()) for label in labels) == sorted(name_key(m.id) for m in plan.machines)
 

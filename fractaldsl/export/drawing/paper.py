@@ -133,8 +133,7 @@ def _arrangements(paper: Paper, bounds: Box, unit: LengthUnit, with_areas: bool)
             window = frame._replace(east=frame.east - PANEL_WIDTH * emphasis)
             edges = [frame.north, *(frame.south + reach for reach in reaches)]
             panels = [Box(window.east, south, frame.east, north) for north, south in pairwise(edges)]
-        if panels[0].width >= 0.99 * PANEL_WIDTH * emphasis:
-            yield fitted(paper, (width, height), window, panels, bounds, unit)
+        yield fitted(paper, (width, height), window, panels, bounds, unit)
 
 
 def fitted(
