@@ -7,10 +7,10 @@ import logging
 import re
 import stat
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ezdxf import recover
 from ezdxf.audit import AuditError
@@ -21,6 +21,7 @@ from ezdxf.lldxf.types import DXFTag
 
 from fractaldsl.importers.dxf_encoding import in_its_own_encoding, unescaped
 from fractaldsl.importers.dxf_shown import drop_spline_frames
+from fractaldsl.importers.dxf_thinning import binary_entities, thinned
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
@@ -37,19 +38,34 @@ _OTHER_FORMATS = {
 }
 _SAVE_AGAIN = "Open the drawing in a CAD program and save it as DXF."
 _TRIM = "Save only what is needed, with the walls on a layer of their own, purge unused blocks, and try that file."
+_MOST_LOADED = 250_000
+"""Entities. Each takes the library about a kilobyte and a half."""
 _MODEL_SPACE = ""
 """Stands for the ENTITIES section among the names of blocks."""
 
 
-def open_dxf(path: Path, span: Span) -> Drawing:
-    """Its blocks can be expanded safely: they do not contain themselves, and stay within the limits."""
+class Opened(NamedTuple):
+    drawing: Drawing
+    left_out: Counter[str]
+    """Of a large drawing, the entities that were not loaded, by layer."""
+
+
+def open_dxf(path: Path, span: Span, needed: Collection[str] = ()) -> Opened:
+    """The `needed` layers are whole. Blocks can be expanded safely: none contains itself or passes the limits."""
     data = _plain(_bytes_of(path, span))
     _check_format(data, path, span)
+    is_binary = data.startswith(_BINARY_DXF)
+    data, entities, left_out = (data, binary_entities(data), Counter[str]()) if is_binary else thinned(data, needed)
+    if entities > _MOST_LOADED:
+        which = (
+            "as binary DXF, which is loaded whole" if is_binary else "that are inserts, in blocks or on needed layers"
+        )
+        raise too_large(f"{path.name} has {entities:,} entities {which}, and the limit is {_MOST_LOADED:,}", span)
     try:
         with quiet_library():
             drawing = _load(data, path, span)
             drop_spline_frames(drawing)
-            return drawing
+            return Opened(drawing, left_out)
     except ShopError:
         raise
     except MemoryError:

@@ -43,7 +43,15 @@ def test_json_has_the_fixed_keys():
     assert found["units"] == {"length": "m", "period": "week"}
     assert list(found["made_with"]) == ["version", "method", "effort", "seed", "targets"]
     assert (found["organization"], found["distance"], found["score"]) == ("fractal", "rectilinear", 123.5)
-    assert found["floor"] == {"outline": [[0, 0], [4, 0], [4, 3], [0, 3]], "keepouts": [], "aisles": [], "docks": []}
+    assert found["floor"] == {
+        "outline": [[0, 0], [4, 0], [4, 3], [0, 3]],
+        "keepouts": [],
+        "aisles": [],
+        "docks": [],
+        "zones": [],
+        "exits": [],
+        "aisle_area": 0,
+    }
     assert found["cells"][0] == {"name": "C1", "outlines": [[[0, 0], [2, 0], [2, 3], [0, 3]]]}
     first = {"id": "saw-1", "type": "saw", "cell": "C1", "at": [0.5, 0.5], "size": [1, 1], "facing": 270}
     assert found["machines"][0] == first | {"clearance": 0, "available": 80, "load": 40}

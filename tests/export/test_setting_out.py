@@ -147,7 +147,7 @@ def test_the_plan_shows_each_thing_on_its_layer():
 def test_spaces_and_areas_equal_sums_by_hand():
     plan = signed_plan()
     spaces = [shapely.Polygon(ring).bounds for ring in working_spaces(plan.machines[1])]
-    assert spaces == pytest.approx([(8, 3.5, 12, 4.5), (8, 0.7, 12, 1.5), (12, 1.5, 13.5, 3.5)])  # it faces north
+    assert spaces == [pytest.approx(b) for b in [(8, 3.5, 12, 4.5), (8, 0.7, 12, 1.5), (12, 1.5, 13.5, 3.5)]]
     use = floor_use(replace(plan, machines=plan.machines[:-1]))
     assert use == pytest.approx((213, 11.16, 24.96, 31.2, 6, 10.2 + 1.92, 389.56))
 

@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import defaultdict
-from dataclasses import replace
+from collections.abc import Collection
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -28,10 +28,9 @@ def wanted_heights(bodies: list[Body]) -> list[float]:
 
 
 def label_machines(
-    pen: Pen, lettering: Lettering, bodies: list[Body], emphasis: float, floor: BaseGeometry, *, loads: bool = True
+    pen: Pen, lettering: Lettering, bodies: list[Body], emphasis: float, floor: BaseGeometry, done: Collection[str] = ()
 ) -> None:
-    if not loads:  # a machine without hours shows none
-        bodies = [body._replace(machine=replace(body.machine, available=math.inf)) for body in bodies]
+    """All but those that are `done`."""
     rooms = [body.label_room(body.machine.id) for body in bodies]
     ranked = sorted(height for height, _ in rooms) or [0.0]
     # Below the legible size only where even the largest sheet is too small for the plan.
@@ -41,14 +40,14 @@ def label_machines(
     # One size for most looks calmer than the largest that each machine could take.
     most = max(least, min(3.5 * emphasis * pen.mm, 1.15 * ranked[len(ranked) // 2]))
     sharing: dict[Point, list[Body]] = defaultdict(list)
-    for body in bodies:
+    for body in (body for body in bodies if body.machine.id not in done):
         sharing[body.machine.at].append(body)
     stacked = {
         at for at, group in sharing.items() if len(group) > 1 and _label_stack(pen, lettering, group, least, most)
     }
     cramped = []
     for body, (height, angle) in zip(bodies, rooms, strict=True):
-        if body.machine.at in stacked:
+        if body.machine.at in stacked or body.machine.id in done:
             continue
         enough = least if body.fills_slot else max(least, 0.5 * most)
         if height < enough or not _label_on(pen, lettering, body, min(height, most), angle, least):

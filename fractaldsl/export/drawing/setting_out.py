@@ -6,7 +6,7 @@ and a program without paper space can open the block.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import shapely
@@ -42,7 +42,7 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
     """Returns where the floor's origin lies on the paper, and the millimetres for one of its units."""
     grid, unit = grid_of(plan), plan.shop.unit
     schedule = SchedulePanel(chalk_lines(plan), grid, unit)
-    bodies = [Body(machine, machine.size) for machine in plan.machines]
+    bodies = [Body(replace(m, available=math.inf), m.size) for m in plan.machines]  # their labels show no load
     captions = [_caption(body, grid, plan) for body in bodies]
     points = [*plan.floor.outline, *(at for m in plan.machines for at in corners(m.at, m.size, m.facing))]
     reach = Box(*shapely.MultiPoint([grid.local(at) for at in points]).bounds)
@@ -171,8 +171,8 @@ class _Drawer:
             pen.inked(palette.INK).line(ring, closed=True)
             pen.inked(palette.INK).line(ring[:2], lineweight=70)
             _draw_corner(pen, ring[0], ring[1], min(2.2 * self.emphasis * pen.mm, 0.25 * min(body.size)))
-        cramped = [body for body, lines in zip(bodies, captions, strict=True) if not self._write_on(body, lines)]
-        label_machines(pen.inked(palette.INK), self.lettering, cramped, 0.7 * self.emphasis, ground.inside, loads=False)
+        done = {body.machine.id for body, lines in zip(bodies, captions, strict=True) if self._write_on(body, lines)}
+        label_machines(pen.inked(palette.INK), self.lettering, bodies, 0.7 * self.emphasis, ground.inside, done)
 
     def _ties(self, corner: Point) -> None:
         """From a corner to the two lines that it is measured from."""

@@ -27,7 +27,7 @@ from fractaldsl.model.units import name_key
 _LINE_LAYERS = ("FLOOR", "AISLES", "WALKWAYS", "CELLS")
 _FIXTURES = {"DOCKS": ("SOLID",), "KEEPOUTS": ("LWPOLYLINE", "POLYLINE", "CIRCLE")}
 _TEXT_LAYERS = ("LABELS", "AISLES", "WALKWAYS", "CELLS")
-_OWN_LAYERS = ("MACHINES", *_LINE_LAYERS, *_FIXTURES, *_TEXT_LAYERS)
+OWN_LAYERS = ("MACHINES", *_LINE_LAYERS, *_FIXTURES, *_TEXT_LAYERS)
 
 
 class Stand(NamedTuple):
@@ -102,7 +102,7 @@ def contents_of(drawing: Drawing, machine_blocks: Mapping[str, str]) -> Contents
     fixtures: list[Fixture] = []
     states, unshown = LayerStates.of(drawing), 0
     # Our own layers are read even when they are switched off, as people do to see the others.
-    states = LayerStates(*(keys - {name_key(layer) for layer in _OWN_LAYERS} for keys in states))
+    states = LayerStates(*(keys - {name_key(layer) for layer in OWN_LAYERS} for keys in states))
     for entity, matrix, is_shown in _entities(drawing.modelspace(), Matrix44(), machine_blocks, states):
         layer = entity.dxf.layer.upper()
         if not is_shown:

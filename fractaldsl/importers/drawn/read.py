@@ -9,7 +9,7 @@ import shapely
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.importers.drawn.alignment import alignment_of
-from fractaldsl.importers.drawn.contents import Contents, Stand, block_key, contents_of, index_of
+from fractaldsl.importers.drawn.contents import OWN_LAYERS, Contents, Stand, block_key, contents_of, index_of
 from fractaldsl.importers.drawn.identity import Identifier, Identity
 from fractaldsl.importers.drawn.lines import aisles_in, cells_in, outline_in, same_points
 from fractaldsl.importers.dxf_file import damaged, open_dxf, quiet_library
@@ -46,7 +46,7 @@ def read_plan_dxf(
     aisle_width: float,
 ) -> DrawnLayout:
     """The layout is in `unit`. `assets` gives the type of each asset, and `aisle_width` is for new aisles."""
-    drawing = open_dxf(path, span)
+    drawing = open_dxf(path, span, (*OWN_LAYERS, "SLOTS", "INDEX")).drawing
     try:
         with quiet_library():
             index = index_of(drawing)

@@ -30,7 +30,7 @@ class Layer:
         *,
         is_building: bool,
     ) -> None:
-        self._drawing, self._file = flattened(path, span), path.name
+        self._drawing, self._file = flattened(path, span, names), path.name
         self.unit, self.metre, self.span = unit, 1 / METRES[unit], span
         strokes = [stroke for stroke in self._drawing.linework.strokes if np.ptp(stroke.points, axis=0).any()]
         self._counts = Counter(stroke.layer for stroke in strokes)
@@ -57,9 +57,14 @@ class Layer:
 
     @property
     def left_out(self) -> str:
-        """The end of a note, where the layer holds more than CAD shows."""
-        count = self._unshown(self.names)
-        return f" Frozen or clipped blocks hide or cut {counted(count, 'line')}, as they do in CAD." if count else ""
+        """The end of a note, where the layer holds more than CAD shows, or the drawing more than was loaded."""
+        note, crowded = "", self._drawing.left_out
+        if count := self._unshown(self.names):
+            note += f" Frozen or clipped blocks hide or cut {counted(count, 'line')}, as they do in CAD."
+        if crowded:
+            layers = listed([in_quotes(layer) for layer, _ in crowded.most_common()], most=3)
+            note += f" The drawing is large, so its background goes without {crowded.total():,} entities on {layers}."
+        return note
 
     def with_one_more(self, gap: float) -> str | None:
         """The `layer` clause with that other layer added which has the most ends at the ends of these lines."""
@@ -73,7 +78,9 @@ class Layer:
 
     @property
     def layers_in_use(self) -> str:
-        counts = [f"{in_quotes(layer)} ({count:,})" for layer, count in self._counts.most_common()]
+        counts = [
+            f"{in_quotes(layer)} ({count:,})" for layer, count in (self._counts + self._drawing.left_out).most_common()
+        ]
         return f"Layers with lines: {listed(counts, most=20)}." if counts else "Its model space has no lines at all."
 
     def place(self, local: Point) -> str:
@@ -100,7 +107,11 @@ class Layer:
         ]
 
     def _empty(self, name: str) -> Diagnostic:
-        unread, unshown, guess = self._unread([name]), self._unshown([name]), closest(name, self._counts)
+        unread, unshown, guess = (
+            self._unread([name]),
+            self._unshown([name]),
+            closest(name, self._counts + self._drawing.left_out),
+        )
         known = unread or unshown or name_key(name) in map(name_key, self._drawing.layers)
         message = (
             f"layer {in_quotes(name)} of {self._file} has no lines in model space"

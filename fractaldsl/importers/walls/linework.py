@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -63,27 +63,29 @@ class Flattened:
     """The keys of layers that are off or frozen."""
     layers: tuple[str, ...]
     """Those in the layer table, used or not."""
+    left_out: Counter[str]
+    """Of a large drawing, the entities that were not loaded, by layer."""
 
 
 _recent: dict[tuple[object, ...], Flattened] = {}
 """The last drawing read. A shop names one several times, and an editor loads the shop at each keystroke."""
 
 
-def flattened(path: Path, span: Span) -> Flattened:
+def flattened(path: Path, span: Span, needed: Collection[str] = ()) -> Flattened:
     try:
         status = path.stat()
         key: tuple[object, ...] = (path.resolve(), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except OSError:
         key = ()  # opening it will say why
     found = _recent.get(key)
-    if found is None:
-        drawing = open_dxf(path, span)
+    if found is None or set(map(name_key, needed)).intersection(map(name_key, found.left_out)):
+        drawing, left_out = open_dxf(path, span, needed)
         states = LayerStates.of(drawing)
         with quiet_library(), np.errstate(all="ignore"):
             linework = _Flattener(drawing, states.frozen, path, span).flatten(drawing.modelspace())
         units = drawing.header.get("$INSUNITS", 0)
         layers = tuple(layer.dxf.name for layer in drawing.layers)
-        found = Flattened(linework, units if isinstance(units, int) else 0, states.hidden, layers)
+        found = Flattened(linework, units if isinstance(units, int) else 0, states.hidden, layers, left_out)
         _recent.clear()
         _recent[key] = found
     return found
