@@ -61,6 +61,8 @@ def open_dxf(path: Path, span: Span, needed: Collection[str] = ()) -> Opened:
             "as binary DXF, which is loaded whole" if is_binary else "that are inserts, in blocks or on needed layers"
         )
         raise too_large(f"{path.name} has {entities:,} entities {which}, and the limit is {_MOST_LOADED:,}", span)
+    if left_out and not needed and not entities:
+        raise too_large(f"{path.name} has {left_out.total():,} entities, and no layer small enough to look at", span)
     try:
         with quiet_library():
             drawing = _load(data, path, span)

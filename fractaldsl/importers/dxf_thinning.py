@@ -47,7 +47,7 @@ def thinned(data: bytes, needed: Collection[str]) -> Thinned:
         if not runs or runs[-1][0] != layer:
             runs.append((layer, start))
     names = {raw: unescaped(raw.decode(errors="replace").strip()) for raw in counts if raw is not None}
-    keys, room = set(map(name_key, needed)), _BACKGROUND if counts.total() > LOADED_WHOLE else LOADED_WHOLE
+    keys, room = set(map(name_key, needed)), _BACKGROUND if needed and counts.total() > LOADED_WHOLE else LOADED_WHOLE
     sizes: Counter[str] = Counter()
     for raw, name in names.items():
         sizes[name_key(name)] += counts[raw]

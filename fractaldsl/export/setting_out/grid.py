@@ -73,7 +73,9 @@ def grid_of(plan: Plan) -> Grid:
 
 def _datum(outline: Ring) -> Grid:
     """A corner of the walls that is square if any is, between the longest walls, and to the south-west."""
-    ring = [(x, y) for x, y, *_ in shapely.Polygon(outline).simplify(0).exterior.coords[:-1]] or list(outline)
+    ring = [(x, y) for x, y in shapely.get_coordinates(shapely.Polygon(outline).simplify(0)).tolist()[:-1]] or list(
+        outline
+    )
     ranked = []
     for before, corner, after in zip([ring[-1], *ring], ring, [*ring[1:], ring[0]], strict=False):
         short, long = sorted((before, after), key=lambda end: math.dist(corner, end))
