@@ -66,7 +66,7 @@ def accuracy(count: int) -> list[Figure]:
         plan = fractaldsl.solve(generated(seed), method="paper", jobs=1)
         assert any(len(product.paths) > 1 for product in plan.products)
         busiest = 0.8 + 0.1 * seed / (count - 1)
-        study = as_planned(plan, 100_000, busiest / max(machine.utilisation for machine in plan.machines))
+        study = as_planned(plan, 60_000, busiest / max(machine.utilisation for machine in plan.machines))
         assert study.outlook and study.flow_time
         errors.append(100 * abs(study.outlook.flow_time / study.flow_time.mean - 1))
         print(f"shop {seed}: outlook {study.outlook.flow_time:.1f} h, simulated {study.flow_time}", file=sys.stderr)

@@ -1,5 +1,6 @@
 """The shop floor in motion, on simpy."""
 
+import math
 import random
 from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
@@ -98,10 +99,10 @@ class ShopFloor:
         self._present[item] += 1
         self._stays[item] -= released
         intended = self._guide.intend(item, self._rng, into, bench)
-        kits = self._order_components(item, intended)
+        kits, is_patient = self._order_components(item, intended), self._rules.patience == math.inf
         visited: list[int] = []
         for step, visit in enumerate(job.steps if into else job.route):
-            is_bound = step in kits or step == len(job.route)  # to where the components go
+            is_bound = is_patient or step in kits or step == len(job.route)  # components go to the planned machine
             stop = intended[step] if is_bound else self._choose(self._guide.candidates(item, intended, visited))
             moving = self._move(job.steps[step - 1], visit, visited[-1], stop) if visited else 0.0
             hours = visit.hours.get(stop, 0.0) * self._luck()

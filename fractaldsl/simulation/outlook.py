@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.simulation.formulas import Visits, machine_waits, ratio, shared_waits, sums
+from fractaldsl.simulation.formulas import Visits, machine_waits, shared_waits
+from fractaldsl.simulation.kits import Kits
 from fractaldsl.simulation.plant import Fleet, Floats, Ints, PlannedPath, Plant
+from fractaldsl.simulation.steps import Steps
 
 _FULL = 1 - 1e-6
-_NO_FLEET = -1
 
 
 class Queues(NamedTuple):
@@ -30,48 +30,6 @@ class Forecast:
     """Both for each path."""
     stops: Queues
     fleets: Queues
-
-
-class Steps:
-    """Each step of each path, path after path, with the move that leads to it."""
-
-    def __init__(self, plant: Plant, paths: Sequence[PlannedPath]) -> None:
-        sizes = np.array([len(path.stops) for path in paths], dtype=np.int64)
-        stops = list(chain.from_iterable(path.stops for path in paths))
-        visits = list(chain.from_iterable(plant.items[path.item].steps[: len(path.stops)] for path in paths))
-        self.path: Ints = np.repeat(np.arange(len(paths)), sizes)
-        self.step: Ints = np.arange(len(stops)) - (np.cumsum(sizes) - sizes)[self.path]
-        self.lots: Floats = np.array([path.lots_per_hour for path in paths])[self.path]
-        self.stop: Ints = np.array(stops, dtype=np.int64)
-        self.origin: Ints = np.where(self.step > 0, np.roll(self.stop, 1), self.stop)
-        self.hours: Floats = np.array([visit.hours.get(stop, 0.0) for visit, stop in zip(visits, stops, strict=True)])
-        self.trips: Floats = np.array([visit.trips for visit in visits])
-        self.fleet: Ints = np.array([_NO_FLEET if visit.vehicle is None else visit.vehicle for visit in visits])
-        self.places: Floats = np.zeros(len(plant.distances))
-        """By stop; 0 for any but a store."""
-        self.places[list(plant.places)] = list(plant.places.values())
-        self.stored = self.places[self.stop] > 0
-        self.loads: Floats = np.where(self.stored, [visit.loads for visit in visits], 1.0)
-        turns = np.ceil(ratio(self.loads, self.places[self.stop]) - 1e-9)
-        self.working: Floats = self.hours * np.maximum(turns, 1.0)
-        """A lot with more loads than a store has places goes through it in turns."""
-        self.moving: Floats = np.zeros(len(stops))
-        """The hours of one loaded trip."""
-        carriers = [(plant.handling, plant.distances), *((fleet.handling, fleet.distances) for fleet in plant.fleets)]
-        for number, (handling, distances) in enumerate(carriers, start=_NO_FLEET):
-            if handling is not None:
-                legs = self.moves_of(number)
-                self.moving[legs] = distances[self.origin[legs], self.stop[legs]] / handling.speed + handling.pickup
-
-    def moves_of(self, fleet: int) -> Ints:
-        return np.flatnonzero((self.fleet == fleet) & (self.origin != self.stop))
-
-    def by_path(self, hours: Floats) -> Floats:
-        return sums(self.path, hours, 0)
-
-    def by_stop(self, each_lot: Floats) -> Floats:
-        """The sum over an hour's lots."""
-        return sums(self.stop, self.lots * each_lot, len(self.places))
 
 
 def unhindered_times(plant: Plant, paths: Sequence[PlannedPath]) -> Floats:
@@ -94,12 +52,26 @@ def forecast(plant: Plant, paths: Sequence[PlannedPath]) -> Forecast | None:
         fetching[legs], lots = waits, steps.lots[legs]
         waiting = lots @ waits
         fleets[:, number] = waiting / (lots.sum() or 1.0), waiting, waiting + lots @ steps.moving[legs]
-    on_machines = Visits(steps.lots, steps.stop, np.where(steps.stored, 0.0, steps.hours), steps.step)
-    wait = machine_waits(on_machines, len(busy)) + _store_waits(steps, busy)
+    wait = machine_waits(Visits(steps.lots, steps.stop, steps.on_machines, steps.step), len(busy))
+    wait, unhindered, short = wait + _store_waits(steps, busy), steps.moving + steps.working, np.zeros(len(fetching))
+    if any(path.into for path in paths):
+        wait, short = _with_assemblies(Kits(plant, paths, steps), steps, busy, wait, fetching + steps.moving)
     queueing = wait[steps.stop] * (steps.hours > 0)
-    unhindered = steps.moving + steps.working
     stops = Queues(wait, steps.by_stop(queueing), steps.by_stop(queueing + steps.working))
-    return Forecast(steps.by_path(unhindered + fetching + queueing), steps.by_path(unhindered), stops, Queues(*fleets))
+    return Forecast(
+        steps.by_path(unhindered + fetching + short + queueing), steps.by_path(unhindered), stops, Queues(*fleets)
+    )
+
+
+def _with_assemblies(kits: Kits, steps: Steps, busy: Floats, usual: Floats, moving: Floats) -> tuple[Floats, Floats]:
+    """The wait at each stop, and each step's wait for components. Each depends on the other, and soon settles."""
+    came_after = np.zeros(len(moving))
+    for _ in range(3):
+        wait = np.maximum(usual + kits.burst_waits(busy, came_after), usual / 4)
+        at_stop = wait[steps.stop] * (steps.hours > 0) + steps.working
+        short = kits.waits(moving + at_stop, at_stop)
+        came_after = steps.before(moving + short + at_stop) + moving + short
+    return wait, short
 
 
 def _mean_square(mean: Floats) -> Floats:

@@ -10,7 +10,6 @@ from fractaldsl.simulation.guides import ListGuide
 from fractaldsl.simulation.plant import Plant, Stops
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
-from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.solver.work import Work
@@ -19,11 +18,9 @@ _STEPS = 40_000
 """The length of the simulation, in steps done by all lots together."""
 
 
-def spread_flows(
-    shop: Shop, work: Work, distances: Floats, routing: Routing, allocation: Allocation | None = None
-) -> Floats:
+def spread_flows(shop: Shop, work: Work, distances: Floats, routing: Routing, allocation: Allocation) -> Floats:
     """Weighed trips from each stop to each other. Where nothing can queue, lots keep to the routing."""
-    timed = TimedShop(shop, allocation or plan_allocations(shop, 1)[0])
+    timed = TimedShop(shop, allocation)
     if not timed.has_times or routing.unmet.any():
         return routing.flows(work)
     count = shop.settings.spread or 1
