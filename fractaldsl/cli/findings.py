@@ -19,6 +19,8 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.solver.planning.capacity import needs_of
 
+_MOST_COMPONENTS = 40
+
 
 def tell_findings(file: Path, as_json: bool, quiet: bool) -> int:
     shop: Shop | None = None
@@ -75,12 +77,17 @@ def _components(shop: Shop) -> None:
     listed = sorted(
         (each for each in shop.products if each.name in parts), key=lambda each: (each.bought, -each.demand)
     )
+    rows = [(p.name, kinds[p.name], figure(p.used), figure(p.demand)) for p in listed]
+    columns = 4 if any(each.demand > each.used for each in listed) else 3
     say()
-    say_table(
-        ("Component", "Is", "Used", "Demand"),
-        [(p.name, kinds[p.name], figure(p.used), figure(p.demand)) for p in listed],
-        "llrr",
-    )
+    header = ("Component", "Is", "For assemblies", "With spares")[:columns]
+    say_table(header, [row[:columns] for row in rows], "llrr"[:columns], _MOST_COMPONENTS)
+    if len(rows) > _MOST_COMPONENTS:
+        say("  `check --json` lists them all, under `demands`", "dim")
+    if phantoms := [each for each in listed if kinds[each.name] == "phantom"]:
+        say(
+            f"  {counted(len(phantoms), 'phantom')}, with a bill but no route: the components go straight to the parent"
+        )
     if bought := [each for each in listed if each.bought]:
         where = (
             f"from {bought[0].route[0].options[0].name}" if bought[0].route else "with no travel (see `bought from`)"

@@ -53,10 +53,14 @@ class Files:
             require_file(path, name.span)
         return path
 
+    def text_of(self, path: Path) -> str | None:
+        """What stands in for the file, if anything does."""
+        return self._texts.get(identity(path))
+
     def statements_of(self, path: Path, span: Span) -> list[Statement]:
         """Those of one file alone."""
         self.note(path, span)
-        text = self._texts.get(identity(path))
+        text = self.text_of(path)
         text = read_source(path, span, self.report) if text is None else text
         self._characters += len(text)
         if self._characters > limits.SOURCE_BYTES:

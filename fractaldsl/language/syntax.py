@@ -1,5 +1,6 @@
 """The syntax tree: what a file or a table says, before any name is resolved or any unit converted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
@@ -72,6 +73,8 @@ class Operation(NamedTuple):
 class Route(NamedTuple):
     steps: tuple[tuple[Operation, ...], ...]
     """For each step, its alternatives."""
+    numbers: Mapping[str, int] | None = None
+    """The index of the step for each number that a table of routings gives."""
 
 
 Value = Name | Choice | Number | Pair | Points | Route

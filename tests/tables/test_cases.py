@@ -136,3 +136,9 @@ def test_check_shows_a_product_with_its_cells():
     sample = json.loads(run_cli("check", "--json", "case.shop", cwd=folder).stdout)["sample"]
     assert [step["load"] for step in sample["steps"]] == pytest.approx([11.5, 23])
     assert [row["row"] for row in sample["rows"]] == [2, 3]
+
+
+def test_a_bill_gives_the_components_their_demands(tmp_path):
+    shutil.copytree(CASES / "components-get-no-demand", tmp_path, dirs_exist_ok=True)
+    shop = shop_from((tmp_path / "case.shop").read_text() + 'import components "bom.csv"', tmp_path)
+    assert (loads(shop), shop.warnings) == ({"bench": 20, "saw": 5, "welder": 15, "lathe": 13.333333}, ())

@@ -6,6 +6,7 @@ from fractaldsl.language.formatter import format_source
 from fractaldsl.language.starter import starter_shop
 from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
+from tests.tables.reading import loads
 from tests.tables.saving import save_xlsx
 
 
@@ -62,3 +63,38 @@ def test_what_is_no_table_is_an_error(name, tmp_path):
     (tmp_path / "empty.csv").write_text("\n")
     with pytest.raises(ShopError):
         starter_shop(tmp_path / name, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "bill",
+    [
+        "Parent Item,Item,Description,Qty Per,Oper No\n1,2,x,4,20\n",
+        "Material;Komponente;Menge;Vorgang\n1;2;4;0020\n",
+        "BOM Level,Part Number,Quantity,Operation\n0,1,1,\n.1,2,4,20\n",
+        "ITEM NO.,PART NUMBER,QTY.,Op\n1,1,1,\n1.1,2,4,20\n",
+    ],
+)
+def test_several_files_make_one_shop(bill, tmp_path):
+    files = {
+        "bill.csv": bill,
+        "centres.csv": "Work Center,Qty,Hours per week\nbench,3,70\ntest,1,35\nlathe,2,70\n",
+        "items.csv": "Item No,Description\n1,trolley\n2,wheel\n",
+        "orders.csv": "Part No,Quantity\n1,60\n",
+        "ops.csv": "Part No,Op,Work Center,Run (min)\n1,10,bench,12\n1,20,test,1\n2,10,lathe,2\n",
+    }
+    for name, table in files.items():
+        (tmp_path / name).write_text(table)
+    _, shop = started([tmp_path / name for name in files], tmp_path)
+    assert (loads(shop), shop.warnings, shop.loads) == ({"bench": 12, "test": 1, "lathe": 8}, (), "balanced")
+    assert [(part.product, part.step) for part in shop.products[0].components] == [("wheel", 1)]
+    assert [(kind.count, kind.available) for kind in shop.types] == [(3, 70), (1, 35), (2, 70)]
+
+
+def test_the_sheets_of_a_workbook_make_one_shop(tmp_path):
+    sheets = {
+        "Bill": [["Assembly", "Part", "Qty"], ["a", "b", 4]],
+        "Steps": [["Part", "Machine", "Run (min)"], ["a", "bench", 6], ["b", "saw", 3]],
+        "Plan": [["Part", "Demand"], ["a", 10]],
+    }
+    save_xlsx(tmp_path / "t.xlsx", sheets)
+    assert loads(started(tmp_path / "t.xlsx", tmp_path)[1]) == {"bench": 1, "saw": 2}

@@ -4,6 +4,8 @@ from typing import Any
 
 from fractaldsl.cli.display.terminal import say, say_table
 from fractaldsl.language.imports.sample import Sample
+from fractaldsl.model.shop import Product
+from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted, figure
 
 _MOST_ROWS = 12
@@ -15,16 +17,16 @@ def say_sample(sample: Sample) -> None:
     for number, (step, load) in enumerate(zip(product.route, sample.loads, strict=True), 1):
         for rank, option in enumerate(step.options):
             scrap, hours = ("", "") if rank else (f"{figure(100 * step.scrap)}%" * bool(step.scrap), figure(load))
-            steps.append(
-                ("or" if rank else str(number), option.name, _time(option.run), _time(option.setup), scrap, hours)
-            )
-    header = ("Step", "Machine", "A piece", "A lot", "Scrap", "Load (h)")
+            times = ("", "", _time(option.run)) if option.stores else (_time(option.run), _time(option.setup), "")
+            more = ("", "", "") if rank else _leg_and_components(product, number - 1)
+            steps.append(("or" if rank else str(number), option.name, *times, scrap, hours, *more))
+    header = ("Step", "Machine", "A piece", "A lot", "A load stays", "Scrap", "Load (h)", "Transfer", "By", "Takes")
     used = [at for at in range(len(header)) if any(step[at] for step in steps)]
     sizes = {"demand": product.demand, "lot": product.lot, "transfer": product.transfer}
     numbers = ", ".join(f"{word} {figure(size)}" for word, size in sizes.items() if size != 1 or word == "demand")
     say()
     say(f"Product {product.name} as it was read: {numbers}", "bold")
-    align = "".join("l" if at == 1 else "r" for at in used)
+    align = "".join("l" if header[at] in ("Machine", "By", "Takes") else "r" for at in used)
     say_table([header[at] for at in used], [[step[at] for at in used] for step in steps], align, _MOST_ROWS)
     for path in dict.fromkeys(row.path for row in sample.rows):
         rows = [row for row in sample.rows if row.path == path]
@@ -34,6 +36,13 @@ def say_sample(sample: Sample) -> None:
             say(f"    row {row.row}: {cells}")
         if rows[_MOST_ROWS:]:
             say(f"    and {counted(len(rows) - _MOST_ROWS, 'more row')}", "dim")
+
+
+def _leg_and_components(product: Product, index: int) -> tuple[str, str, str]:
+    step = product.route[index]
+    parts = [f"{figure(part.quantity)} {part.product}" for part in product.components if part.step == index]
+    vehicle = step.vehicle or (product.vehicle if index < len(product.route) - 1 or product.used else None)
+    return figure(step.transfer) if step.transfer else "", vehicle or "", listed(parts, most=4) if parts else ""
 
 
 def _time(hours: float) -> str:
@@ -53,8 +62,11 @@ def sample_document(sample: Sample) -> dict[str, Any]:
                 "options": [{"name": one.name, "run": one.run, "setup": one.setup} for one in step.options],
                 "scrap": step.scrap,
                 "load": load,
+                "transfer": step.transfer,
+                "by": step.vehicle or product.vehicle,
+                "with": [{"product": c.product, "quantity": c.quantity} for c in product.components if c.step == at],
             }
-            for step, load in zip(product.route, sample.loads, strict=True)
+            for at, (step, load) in enumerate(zip(product.route, sample.loads, strict=True))
         ],
         "rows": [
             {"path": row.path, "row": row.row, "cells": [{"column": name, "text": cell} for name, cell in row.cells]}

@@ -4,11 +4,13 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from fractaldsl.importers.tables.column import CellFault, name_in
 from fractaldsl.importers.tables.extent import lower_tables
 from fractaldsl.importers.tables.header import Field, Heading, column_of
+from fractaldsl.importers.tables.seams import seams
 from fractaldsl.importers.tables.sheet import BlockCure, Sheet, shown
 from fractaldsl.importers.tables.words import NOTHING
 from fractaldsl.model.diagnostic import Diagnostic, Span
@@ -58,21 +60,17 @@ class Chooser:
     def __init__(self, sheet: Sheet, heading: Heading, choice: RowChoice, report: Callable[[Diagnostic], None]) -> None:
         self._sheet, self._heading, self._choice, self._report = sheet, heading, choice, report
         self.columns = [column_of(sheet, heading, condition.column) for condition in choice.conditions]
+        self._has_warned = False
 
     def end(self, numeric: Collection[int]) -> tuple[int, str]:
         """The first row that is not the table's, and why."""
         sheet = self._sheet
         if self._choice.last_row is not None:
             return min(self._choice.last_row, len(sheet.rows)), "`last_row`"
-        warned = False
         for start, header, is_alike in lower_tables(sheet, self._heading, numeric):
-            ours = max(row for row in range(start) if any(sheet.rows[row])) + 1
-            if is_alike and not warned:
-                message = f"another table seems to begin at row {start + 1}, and was read as more rows of the first"
-                cure = f"To leave it out, add `last_row {ours}` to the import block. If it belongs, delete its title."
-                self._report(Diagnostic("W330", message, sheet.span(start), BlockCure(cure)))
-                warned = True
-            elif not is_alike:
+            if is_alike:
+                self._warn_of_more(start, "")
+            else:
                 if not self._choice.header_is_stated:
                     message = f"the file holds two tables: another table begins at row {start + 1}, and was not read"
                     cure = (
@@ -83,11 +81,24 @@ class Chooser:
                 return start, "another table"
         return len(sheet.rows), ""
 
+    def warn_of_seams(self, data: list[int], repeated: Collection[int], names: Collection[int]) -> None:
+        if self._choice.last_row is None and not self._has_warned:
+            for start, sign in islice(seams(self._sheet, self._heading, data, repeated, names), 1):
+                self._warn_of_more(start, f": {sign}")
+
+    def _warn_of_more(self, start: int, sign: str) -> None:
+        if not self._has_warned:
+            ours = max(row for row in range(start) if any(self._sheet.rows[row])) + 1
+            message = f"another table seems to begin at row {start + 1}, and was read as more rows of the first{sign}"
+            cure = f"To leave it out, add `last_row {ours}` to the import block. If it belongs, delete this row."
+            self._report(Diagnostic("W330", message, self._sheet.span(start), BlockCure(cure)))
+        self._has_warned = True
+
     def left_out(self, rows: Sequence[int], names: int) -> dict[int, str]:
         """The rows that are not wanted, each with the reason. `names` is the column that names a row."""
         dropped: dict[int, str] = {}
         for condition, column in zip(self._choice.conditions, self.columns, strict=True):
-            cells = self._cells(rows, column, names)
+            cells = self._cells(rows, column, None if column == names and not condition.values else names)
             wanted = {value_key(value) for value, _ in condition.values} or {""}
             failing = (row for row, cell in cells.items() if (value_key(cell) in wanted) == condition.negated)
             dropped |= dict.fromkeys(failing, "`where`")
@@ -105,11 +116,11 @@ class Chooser:
             self._report(Diagnostic("W331", f"{message}; hidden rows were read too", self._sheet.span(hidden[0]), cure))
         return dropped
 
-    def _cells(self, rows: Sequence[int], column: int, names: int) -> dict[int, str]:
+    def _cells(self, rows: Sequence[int], column: int, names: int | None) -> dict[int, str]:
         """Where a name stands only on the first of its rows, a column filled in just that way holds for them all."""
         sheet = self._sheet
         cells = {row: sheet.cell(row, column) for row in rows}
-        if all(bool(cell) == bool(sheet.cell(row, names)) for row, cell in cells.items()):
+        if names is not None and all(bool(cell) == bool(sheet.cell(row, names)) for row, cell in cells.items()):
             above = ""
             for row, cell in cells.items():
                 cells[row] = above = cell or above

@@ -28,7 +28,7 @@ def lower_tables(sheet: Sheet, heading: Heading, numeric: Collection[int]) -> It
         filled = [cell for cell in sheet.rows[index] if cell]
         if len(filled) < 2:
             gap = gap or not filled
-            if filled and title is None and _may_be_a_title(filled[0], titles):
+            if filled and title is None and may_be_a_title(filled[0], titles):
                 title = index
             continue
         apart = gap or title is not None
@@ -49,7 +49,7 @@ def _forms(row: list[str]) -> list[str]:
     return [header_forms(cell)[1] for cell in row[: max((at + 1 for at, cell in enumerate(row) if cell), default=0)]]
 
 
-def _may_be_a_title(cell: str, titles: Collection[str]) -> bool:
+def may_be_a_title(cell: str, titles: Collection[str]) -> bool:
     """A page of a report repeats the first title, perhaps with its own number or date."""
     if REMARK.match(cell.lower()) or RULE.fullmatch(cell) or is_number(cell):
         return False

@@ -13,24 +13,33 @@ from fractaldsl.model.spelling import in_quotes, listed
 
 
 def read_sheets(
-    path: Path, span: Span, headers: Collection[str] = (), sheet: str | None = None, encoding: str | None = None
+    path: Path,
+    span: Span,
+    headers: Collection[str] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+    text: str | None = None,
 ) -> list[Sheet]:
     """The one sheet of a text file; of a workbook the named sheet, or else all that are visible."""
+    data = _bytes_of(path, span) if text is None else text.encode(errors="replace")
+    if text is None and is_workbook(data):
+        return read_workbook(data, path, span, sheet)
+    if sheet is not None:
+        fail("E304", "the file is plain text, which has no sheets", span, "Remove `sheet`.")
+    return [read_text(data, str(path), span, headers, encoding if text is None else "UTF-8")]
+
+
+def _bytes_of(path: Path, span: Span) -> bytes:
     try:
         if not path.is_file():
             fail("E301", f"{shown(str(path))} is not a file", span, "Give the path of a CSV file or a workbook.")
         if path.stat().st_size > limits.TABLE_BYTES:
             too_large(f"the file is over the limit of {limits.TABLE_BYTES // limits.MEGABYTE} MB", span)
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         fail(
             "E301", f"the file cannot be read: {error.strerror}", span, "Check its permissions, and close it elsewhere."
         )
-    if is_workbook(data):
-        return read_workbook(data, path, span, sheet)
-    if sheet is not None:
-        fail("E304", "the file is plain text, which has no sheets", span, "Remove `sheet`.")
-    return [read_text(data, str(path), span, headers, encoding)]
 
 
 def sheet_that_fits(sheets: list[Sheet], attempt: Callable[[Sheet], object], span: Span) -> Sheet:

@@ -71,6 +71,8 @@ class Table:
         measures = {n: f.measure for n, f in self.fields.items() if f.measure != "name" or n == f.keyword}
         end, reason = chooser.end([self.heading.columns[n] for n, measure in measures.items() if measure in NUMERIC])
         rows = SortedRows(self.sheet, self.heading, measures, end)
+        names = [self.heading.columns[n] for n, measure in measures.items() if measure == "name"]
+        chooser.warn_of_seams(rows.data, rows.skipped.get("repeated heading", ()), names)
         if below := [row for row in range(end, len(self.sheet.rows)) if row != self.heading.row]:
             rows.skipped[reason] = below
         return rows

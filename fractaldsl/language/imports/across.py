@@ -8,7 +8,7 @@ from dataclasses import replace
 from fractaldsl.importers.tables.header import Field, likeliest_header
 from fractaldsl.importers.tables.sheet import Date, Sheet
 from fractaldsl.importers.tables.words import header_forms, mentioned_unit, stated_unit, words_of
-from fractaldsl.language.imports.headers import SUGGESTING, holds_numbers, suggests
+from fractaldsl.language.imports.headers import holds_numbers, suggests
 from fractaldsl.model.diagnostic import ShopError
 
 _MONTH = (
@@ -19,6 +19,10 @@ _MONTH = (
 _PERIOD = re.compile(
     rf"(?:^|\W|\d){_MONTH}(?:\W|\d|$)|\b(?:19|20)\d\d\b|^\d\d?[-./]\d\d?(?:[-./]\d+)?\.?$"
     r"|\b(?:w|wk|cw|kw|week|woche|s|sem|semaine|q|t|quarter|quartal|m|month|monat|mois|p|period|periode|fy)\W?\d+\b"
+)
+_OF_ROUTINGS = (
+    *("product", "step", "machine", "setup", "time", "per", "scrap", "demand", "lot", "batch", "transfer"),
+    *("from", "to", "trips", "quantity"),
 )
 
 
@@ -71,7 +75,7 @@ def step_lines(sheet: Sheet, header: int) -> str:
 def _machines_as_headers(sheet: Sheet, header: int) -> str:
     """Beside the product there are only numbers, under headers that name no field."""
     cells = {column: cell for column, cell in enumerate(sheet.rows[header]) if cell}
-    fields = {at: field for at, cell in cells.items() for field in SUGGESTING if suggests(cell, field) is not None}
+    fields = {at: field for at, cell in cells.items() for field in _OF_ROUTINGS if suggests(cell, field) is not None}
     times = [at for at in cells if at not in fields and holds_numbers(sheet, header, at)]
     if len(times) < 2 or {"machine", "step", "time"} & {*fields.values()} or period_columns(sheet, header):
         return ""

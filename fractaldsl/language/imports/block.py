@@ -1,6 +1,6 @@
 """Checking an import block, and what it asks of the table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from fractaldsl.importers.tables.choice import Condition, RowChoice
@@ -11,6 +11,7 @@ from fractaldsl.language.imports.fields import (
     FIELDS,
     MEASURES,
     NAMED_ONLY,
+    OF_A_LEG,
     OF_A_STEP,
     ORDERED_KINDS,
     REQUIRED,
@@ -18,6 +19,7 @@ from fractaldsl.language.imports.fields import (
     WORD_SETTINGS,
 )
 from fractaldsl.language.imports.request import Column, ColumnChoice, TableImport
+from fractaldsl.language.syntax import Name
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.spelling import did_you_mean, listed
 from fractaldsl.model.units import name_key
@@ -34,7 +36,13 @@ class Block:
     """Columns that the user knows to be unused."""
     declined: frozenset[str]
     """The fields that are `none`."""
-    alternatives_are_meant: bool
+    words: Mapping[str, str]
+    """The settings that are given as a word, such as `repeats once`."""
+    top: Name | None
+
+    @property
+    def alternatives_are_meant(self) -> bool:
+        return "alternatives" in self.words
 
     @property
     def headers(self) -> list[str]:
@@ -75,7 +83,8 @@ def block_of(request: TableImport) -> Block:
         ),
         [_unread("ignore", column) for column in given["ignore"].columns] if "ignore" in given else [],
         frozenset(name for name, column in said.items() if _is_none(column)),
-        "alternatives" in given,
+        {name: str(said[name]).lower() for name in WORD_SETTINGS if name in said},
+        Name(str(said["top"]), given["top"].span) if "top" in given else None,
     )
 
 
@@ -112,7 +121,8 @@ def _uneven_steps(given: dict[str, ColumnChoice]) -> Iterator[Diagnostic]:
     steps = _steps_in_a_row(given)
     for name, choice in given.items():
         columns = len(choice.columns) or 1
-        if name in OF_A_STEP and columns != steps and not _is_none(choice.column) and (name, columns) != ("step", 1):
+        is_for_all = columns == 1 and name in ("step", *OF_A_LEG)
+        if name in (*OF_A_STEP, *OF_A_LEG) and columns != steps and not _is_none(choice.column) and not is_for_all:
             message = f"`{name}` has {counted(columns, 'column')}, but a row holds {counted(steps, 'step')}"
             cure = "Give `machine`, `time` and the other fields of a step one column each for every step in a row."
             yield Diagnostic("E307", message, choice.span, cure)
@@ -143,6 +153,8 @@ def _fault(request: TableImport, choice: ColumnChoice, given: dict[str, ColumnCh
         return "`last_row` takes the number of a row", "Write `last_row 40`."
     if name == "ignore" and choice.column is None:
         return "`ignore` needs a column", 'Write `ignore "Status"`.'
+    if name == "top" and choice.column is None:
+        return "`top` needs the name of the end item", 'Write `top "gearbox"`.'
     if name == "encoding" and choice.column is None:
         return "`encoding` needs the name of one", 'Write `encoding "Windows-1251"`.'
     measure = MEASURES[request.kind].get(name, "name")

@@ -11,6 +11,8 @@ from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.spelling import closest, in_quotes
 from fractaldsl.model.units import name_key
 
+DITTO = ('"', "〃")
+
 
 def name_at(table: Table, row: int, field: str) -> Name | None:
     text = table.name(row, field)
@@ -68,7 +70,7 @@ class NameAbove:
         """The name may also stand on a row that `where` has left out."""
         table, field, seen, self._row = self._table, self._field, self._row, row
         above = (other for other in range(row, seen, -1) if other == row or other in table.left_out)
-        source = next((other for other in above if table.text(other, field) not in ("", '"', "〃")), None)
+        source = next((other for other in above if table.text(other, field) not in ("", *DITTO)), None)
         if source is None and not self._cell:
             report_empty(table, row, field)
         elif source is not None and table.text(source, field) != self._cell:

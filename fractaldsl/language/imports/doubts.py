@@ -17,6 +17,7 @@ from fractaldsl.language.imports.across import line_for, period_columns, step_co
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.imports.headers import ID, holds_numbers, suggests
 from fractaldsl.language.imports.request import TableKind
+from fractaldsl.language.imports.years import years_in
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.spelling import in_quotes, listed
 
@@ -49,6 +50,9 @@ _OF_MANY = re.compile(
     r"(?:x ?)?1[,. ]?000(?: \w+)?|100 \w+|k ?pcs|thousands?|tsd\.?|tausend|milliers?|dozens?|doz|dz|dutzend|douzaines?"
     r"|pairs?|paare?|paires?|box(?:es)?|cartons?|kartons?|pall?ets?|paletten?|palettes"
 )
+_END_DATE = re.compile(r"(?:eff(?:ective)?)?(?:end|out|thru|stop|obsolete|disable)date|enddatum|datedefin")
+_BILL_VERSION = re.compile(rf"(?:alt(?:ernat(?:iv)?e)?)(?:bom|stückliste)|(?:bom|stücklisten)alt.*|stlal|bom{ID}")
+_BULK = re.compile(r"k?g|t|lbs?|oz|[cm]?m|m[23²³]|m?l|ltr|gal|in|ft|yd")
 _UNIT = re.compile(r".*(?:unit|uom|einheit|unité)(?:of.*|de.*)?|me|um|u/m")
 
 
@@ -65,7 +69,7 @@ def warn_of_doubts(table: Table, kind: TableKind, known: Collection[int], declin
         return
     look = _Look(table, kind, header, [at for at in table.unread_columns() if at not in known], declined)
     doubts: dict[int, _Doubt] = {}
-    for doubt in (*look.across(), *look.at_times(), *look.at_rows()):
+    for doubt in (*look.across(), *look.at_times(), *look.at_rows(), *look.at_years(), *look.at_bills()):
         doubts.setdefault(doubt.column, doubt)
     for column, what, cure in doubts.values():
         source = table.as_source(column)
@@ -196,13 +200,50 @@ class _Look:
                 keep = "" if _ENDS.fullmatch(heading) and "" in values else cells[-1]
                 yield _Doubt(column, what, self._keep_one(column, keep))
 
+    def at_years(self) -> Iterator[_Doubt]:
+        table = self._table
+        for column in self._unread if self._kind == "products" and table.has("demand") else ():
+            cells = [cell for cell in table.values(column) if cell not in NOTHING]
+            if years := years_in(table.heading_of(column), cells):
+                what = f"it spans several years, {listed(years, most=4)}, and the demands of all were added up"
+                is_whole = years[0] in cells
+                keep = self._keep_one(column, years[0]) if is_whole else "Export the rows of one period only."
+                yield _Doubt(column, what, f"{keep} To plan for each year, use `import phases`.")
+
+    def at_bills(self) -> Iterator[_Doubt]:
+        table = self._table
+        for column in self._unread if self._kind == "components" else ():
+            heading, values, source = table.heading_of(column), set(self._values[column]), table.as_source(column)
+            header, is_numeric = table.header(column), holds_numbers(table.sheet, self._header, column)
+            meant = {"quantity": ("usage", "quantity"), "per": ("per",), "step": ("joins",)}
+            for field in (field for field, signs in meant.items() if any(suggests(header, one) == 0 for one in signs)):
+                if self._wants(field) and is_numeric and values - {"", "0", "1"}:
+                    yield _Doubt(
+                        column, f"it seems to hold the `{field}`", f"Add `{field} {source}` to the import block."
+                    )
+            if (_ENDS.fullmatch(heading) or _END_DATE.fullmatch(heading)) and len(values) > 1:
+                what = "by it some rows have run out, and these were read like the rest"
+                yield _Doubt(column, what, self._keep_one(column, "" if "" in values else max(self._cells[column])))
+            elif _UNIT.fullmatch(heading) and any(map(_BULK.fullmatch, values)):
+                what = f"it holds {self._holds(column)}, and every quantity was read as so many pieces"
+                yield _Doubt(column, what, "Give each such component a `transfer` in its own unit.")
+            elif suggests(header, "scrap") == 0 and is_numeric and values - {"", "0"}:
+                what = "it seems to hold scrap, which is not in the quantities that were read"
+                yield _Doubt(column, what, "Add it to the quantities, or give it as the `scrap` of a step.")
+
     def _keep_one(self, column: int, cell: str) -> str:
         line = f"where {self._table.as_source(column)} is {in_quotes(printable(cell)) if cell else 'empty'}"
         return f"Keep the rows that count with a line like `{line}` in the import block."
 
     def _with_versions(self, column: int) -> str | None:
         heading = self._table.heading_of(column)
-        if self._kind == "products":  # orders for one product differ in their states and dates, and do add up
+        if self._kind == "components" and self._table.has("parent"):  # a revision is more likely the component's
+            is_version = _VERSION.fullmatch(heading) or _BILL_VERSION.fullmatch(heading)
+            return self._varying(column, filled_only=True) if is_version and not re.search("r[eé]v", heading) else None
+        if self._kind in (
+            "products",
+            "phases",
+        ):  # orders for one product differ in their states and dates, and do add up
             kinds = [value for value in self._values[column] if _KIND_OF_FIGURE.fullmatch(value)]
             return self._varying(column, filled_only=True) if _OF_A_PLAN.search(heading) or kinds[1:] else None
         if self._kind != "routings":
@@ -231,7 +272,7 @@ class _Look:
     def _products(self) -> dict[str, list[int]]:
         table, rows, name = self._table, defaultdict(list), ""
         for row in table.all_rows:
-            name = table.text(row, "product" if self._kind == "routings" else "name") or name
+            name = table.text(row, next(iter(table.fields))) or name
             if row not in table.left_out:
                 rows[name].append(row)
         return rows

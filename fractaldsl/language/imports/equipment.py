@@ -14,12 +14,16 @@ from fractaldsl.language.imports.cells import (
     number_at,
     report_empty,
 )
+from fractaldsl.language.imports.fields import SIDES
 from fractaldsl.language.syntax import Choice, Name, Pair, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 
-_NUMBERS = ("count", "clearance", "hours", "efficiency", "cost", "move_cost")
+_NUMBERS = ("count", "clearance", "hours", "efficiency", "cost", "move_cost", "max_load", "pallets")
+_FEEDS = dict.fromkeys(("left", "l", "links", "gauche"), "left") | dict.fromkeys(
+    ("right", "r", "rechts", "droite"), "right"
+)
 _TURNS = ("rotation", "rot", "angle", "orientation", "direction", "heading", "drehung", "winkel")
 _COMPASS = {word: way for way in ("north", "east", "south", "west") for word in (way, way[0])}
 
@@ -84,7 +88,17 @@ def _measurements(table: Table, row: int) -> list[Statement]:
         cure = f'Name its column with `{lacks} "..."`, or write `{has} none`.'
         fail("E306", f"the table has a `{has}` but no `{lacks}`", table.span(table.heading.row or row, has), cure)
     values = {"size": _pair(table, row, "width", "depth"), **{word: number_at(table, row, word) for word in _NUMBERS}}
-    return [field_of(keyword, value) for keyword, value in values.items() if value]
+    # A table says with 0 that a machine is no store.
+    values |= {"holds": holds} if (holds := number_at(table, row, "holds")) and holds.value else {}
+    body = [field_of(keyword, value) for keyword, value in values.items() if value]
+    if sides := [field_of(side, length) for side in SIDES if (length := number_at(table, row, f"space_{side}"))]:
+        body.append(Statement("space", sides[0].span, body=sides, imported=True))
+    if (feed := name_key(table.text(row, "feed"))) in _FEEDS:
+        body.append(field_of("feed", Choice(_FEEDS[feed], table.span(row, "feed"))))
+    elif feed:
+        problem = f"holds {shown(table.text(row, 'feed'))}, which is neither left nor right"
+        table.fault(row, "feed", "E310", problem, "Write left or right, or leave the cell empty.")
+    return body
 
 
 def _pair(table: Table, row: int, *fields: str, needed: bool = False) -> Pair | None:

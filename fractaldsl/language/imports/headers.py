@@ -9,6 +9,7 @@ from fractaldsl.importers.tables.words import NOTHING, header_forms, mentioned_u
 ID = r"(?:no|nr|num|number|nummer|id|code|name)?"
 _OF = r"(?:code|n|no|réf|référence|numéro)?(?:de|du|d)?"
 _TIME = r"(?:time|hours|hrs|minutes|mins?|zeit)"
+_PART = r"part|item|product|material|artikel|teile?|article"
 _KIND = rf"(?:type|group|gruppe)?{ID}"
 SUGGESTING = {
     "product": (
@@ -57,6 +58,26 @@ SUGGESTING = {
     "to": (r"(?:to|nach|vers|à|destination|target|senke|ziel)(?:machine|workcent(?:er|re)|station)?",),
     "trips": (r"(?:trips|loads|moves|flow|fahrten|transporte|trajets|voyages).*",),
     "quantity": (r"(?:order)?(?:qty|quantity)|units|pcs|pieces|menge|stückzahl|anzahl|quantité|qté",),
+    "parent": (
+        rf"(?:parent|(?:next|higher|parent|product)?ass(?:embl)?y|baugruppe|ober|vater|kopf|composé|père)(?:{_PART})?{ID}"
+        rf"|(?:{_PART})(?:parent|père|composé)|whereused|goesinto",
+    ),
+    "component": (
+        rf"(?:component|comp|child|komponenten?|unter|composant|fils)(?:{_PART})?{ID}|(?:{_PART})(?:composant|fils)|idnrk",
+    ),
+    "level": (r"(?:bom|explosion|indent|stücklisten|auflösungs)?(?:level|lvl|stufe|ebene|niveau)",),
+    "usage": (
+        r"(?:qty|quantity|usage|menge|quantité|qté)(?:per|pro|je|par|/).*|(?:per(?:assembly)?|comp(?:onent)?|unit)(?:qty|quantity)"
+        r"|usage|(?:komponenten|einsatz)menge|coefficient",
+    ),
+    "joins": (rf"(?:usedat|related)?(?:step|op|oper|operation|opération|vorgang|arbeitsgang|étape)(?:seq)?{ID}|vornr",),
+    "label": (rf"(?:{_PART})?(?:name|description|bezeichnung|benennung|kurztext|désignation|libellé|nom)",),
+    "code": (rf"(?:{_PART})?id",),
+    "count": (r"count|(?:number|no)of(?:machines|units)|machines|anzahl(?:maschinen)?|nombre.*",),
+    "hours": (r"(?:available|working|weekly|capacity)hours.*|hours(?:(?:per|/)(?:week|month|year))?|stunden|heures",),
+    "efficiency": (r"efficiency|oee|availability|nutzungsgrad|wirkungsgrad|rendement",),
+    "width": (r"width|breite|largeur",),
+    "depth": (r"depth|tiefe|profondeur", r"length|länge|longueur"),
 }
 """For each thing that a column may hold, the headers that suggest it, the surest first."""
 

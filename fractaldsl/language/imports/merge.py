@@ -3,20 +3,22 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
+from fractaldsl.language.imports.demanded import with_demand
+from fractaldsl.language.imports.naming import with_names
+from fractaldsl.language.imports.phases import with_phases
 from fractaldsl.language.imports.slips import warn_of_slips
 from fractaldsl.language.imports.zeros import with_leading_zeros
 from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Number, Route, Statement
+from fractaldsl.language.syntax import Choice, Name, Number, Route, Statement
 from fractaldsl.model import limits
-from fractaldsl.model.spelling import listed
 
 _MERGED = ("machine", "asset", "product")
 
 
 def merge_imports(statements: list[Statement], report: Report) -> list[Statement]:
     """One declaration for each imported item, where it was first named, and the types that tables only mention."""
-    statements = with_leading_zeros(statements, report)
+    statements = with_phases(with_leading_zeros(with_names(statements, report), report), report)
     items: dict[tuple[str, str], Statement] = {}
     for statement in statements:
         if statement.imported and statement.keyword in _MERGED:
@@ -39,7 +41,7 @@ def merge_imports(statements: list[Statement], report: Report) -> list[Statement
         if key not in placed:
             placed.add(key)
             merged.append(key)
-    complete = _with_demand([items[entry] if isinstance(entry, tuple) else entry for entry in merged], report)
+    complete = with_demand([items[entry] if isinstance(entry, tuple) else entry for entry in merged], report)
     return complete + _implied_types(complete, {s.span.path for s in statements if s.imported}, report)
 
 
@@ -52,7 +54,9 @@ def _from_two_tables(first: Statement, second: Statement, report: Report) -> Sta
         if field.keyword == "demand" and min(field.value(Number).value, earlier.value(Number).value) >= 0:
             total = earlier.value(Number)._replace(value=earlier.value(Number).value + field.value(Number).value)
             fields["demand"] = replace(earlier, values=(total,))
-        elif _plain(field.values) != _plain(earlier.values):
+        elif field.keyword == "components":
+            fields["components"] = _joined_bills(first.name, earlier, field, report)
+        elif _contents(field) != _contents(earlier):
             message = f"two tables give the `{field.keyword}` of {second.keyword} {shown(second.name.text)}"
             cure = "Remove it from one of them, or leave its rows out with `skip`."
             report.add("E202", message, field.span, cure, (earlier.span, "first given here"))
@@ -63,33 +67,27 @@ def _plain(value: object) -> object:
     """A value without its places, to compare."""
     if isinstance(value, Name):
         return value.key
+    if isinstance(value, Choice):
+        return value.word
     if isinstance(value, Number):
         return (value.value, value.unit)
     return [_plain(part) for part in value if isinstance(part, tuple)] if isinstance(value, tuple) else value
 
 
-def _with_demand(statements: list[Statement], report: Report) -> list[Statement]:
-    """Leave out imported routings that nobody asks for, and imported products with no demand to route."""
-    kept, unasked, unrouted = [], [], []
-    for statement in statements:
-        demand, route = statement.field("demand"), statement.field("route")
-        if statement.keyword != "product" or not statement.imported or (demand and route):
-            kept.append(statement)
-        elif route:
-            unasked.append(statement.name)
-        elif demand and demand.value(Number).value:
-            unrouted.append(statement.name)
-    report.lost_words.update(name.key for name in unrouted)
-    if unasked and not report.lost_file:
-        count = f"{len(unasked):,} routings without a demand are" if unasked[1:] else "1 routing without a demand is"
-        message = f"{count} left out: {listed([shown(name.text) for name in unasked], most=5)}"
-        cure = "To plan for one, give it a demand, in a table of products or like `product NAME { demand 100 }`."
-        report.add("W222", message, unasked[0].span, cure)
-    if unrouted and not report.lost_file:
-        message = f"there is a demand but no route for {listed([shown(name.text) for name in unrouted], most=5)}"
-        cure = "Spell each as the routings do, give it a route, or leave it out with `skip` in its import."
-        report.add("E204", message, unrouted[0].span, cure)
-    return kept
+def _joined_bills(parent: Name, first: Statement, second: Statement, report: Report) -> Statement:
+    """Lists for several end items repeat the bill of an assembly that these share; other tables may complete it."""
+    ours, theirs = (sorted(repr(_contents(line)) for line in bill.body) for bill in (first, second))
+    earlier = {line.name.key: line for line in first.body}
+    shared = next((line for line in second.body if line.name.key in earlier), None)
+    if shared and ours != theirs:
+        message = f"two tables give different bills for {shown(parent.text)}, and both list {shown(shared.name.text)}"
+        cure = "Make them agree, or leave the rows of one out with `where`."
+        report.add("E202", message, shared.span, cure, (earlier[shared.name.key].span, "first given here"))
+    return first if shared else replace(first, body=first.body + second.body)
+
+
+def _contents(field: Statement) -> object:
+    return [_plain(field.values), *((clause.keyword, _contents(clause)) for clause in field.body)]
 
 
 def _implied_types(statements: list[Statement], tables: set[str], report: Report) -> list[Statement]:

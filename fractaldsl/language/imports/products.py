@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
-from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, demand_at, field_of, number_at
+from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, demand_at, field_of, name_at, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.imports.subtotals import Subtotals
 from fractaldsl.language.syntax import Name, Number, Statement
@@ -15,6 +15,7 @@ from fractaldsl.model.wording import counted
 def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], str]:
     products: dict[str, tuple[Name, dict[str, Number]]] = {}
     names, subtotals = NameAbove(table, "name"), Subtotals(table)
+    vehicles: dict[str, Name | None] = {}
     others = [keyword for keyword in PRODUCT_NUMBERS if keyword != "demand" and table.has(keyword)]
     for row in table.rows:
         named = names.at(row)
@@ -32,11 +33,14 @@ def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], st
                 table.rows_of[name.key].append(row)
             for keyword in others:
                 set_once(table, row, keyword, numbers)
+            vehicles[name.key] = same_vehicle(table, renaming, (row, "by"), vehicles.get(name.key), "product")
     warn_of_twins(table, (name for name, _ in products.values()))
     statements = [
         declaration("product", name, [field_of(keyword, number) for keyword, number in numbers.items()])
         for name, numbers in products.values()
     ]
+    for statement in statements:
+        statement.body += [field_of("by", vehicle)] if (vehicle := vehicles[statement.name.key]) else []
     result = counted(len(products), "product")
     demands = [numbers["demand"].value for _, numbers in products.values() if "demand" in numbers]
     if len(demands) < len(products):
@@ -70,6 +74,18 @@ def set_once(table: Table, row: int, field: str, numbers: dict[str, Number], own
         problem = f"gives this {owner} a second `{keyword}`: {number.value:g} after {earlier.value:g}"
         cure = f"A {owner} has one `{keyword}`. Make its rows agree, or write `{keyword} none` to leave the column out."
         table.fault(row, field, "E315", problem, cure, see=earlier.span.line - 1)
+
+
+def same_vehicle(
+    table: Table, renaming: Renaming, cell: tuple[int, str], earlier: Name | None, owner: str
+) -> Name | None:
+    """The vehicle in a row's field, which must agree with an earlier row's."""
+    named = name_at(table, *cell) if table.text(*cell) else None
+    vehicle = named and renaming.apply(named)
+    if vehicle and earlier and vehicle.key != earlier.key:
+        problem = f"gives this {owner} a second vehicle: {shown(vehicle.text)} after {shown(earlier.text)}"
+        table.fault(*cell, "E315", problem, f"A {owner} has one. Make its rows agree.", see=earlier.span.line - 1)
+    return earlier or vehicle
 
 
 def _plain(number: Number) -> float:

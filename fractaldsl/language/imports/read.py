@@ -11,9 +11,12 @@ from fractaldsl.importers.tables.table import Conventions, Table
 from fractaldsl.language.imports.across import with_hint_of_steps
 from fractaldsl.language.imports.block import block_of
 from fractaldsl.language.imports.cells import Renaming
+from fractaldsl.language.imports.components import read_components
 from fractaldsl.language.imports.doubts import warn_of_doubts
 from fractaldsl.language.imports.equipment import read_assets, read_machines, read_places
 from fractaldsl.language.imports.flows import find_matrix, read_flows
+from fractaldsl.language.imports.naming import read_names
+from fractaldsl.language.imports.phases import read_phases
 from fractaldsl.language.imports.products import read_products
 from fractaldsl.language.imports.request import Imported, RowRead, TableImport
 from fractaldsl.language.imports.routings import read_routings
@@ -27,11 +30,13 @@ _READERS: dict[str, Callable[[Table, Renaming], tuple[list[Statement], str]]] = 
     "assets": read_assets,
     "flows": read_flows,
     "layout": read_places,
+    "names": read_names,
+    "phases": read_phases,
 }
 
 
-def read_table(request: TableImport) -> Imported:
-    """Raises ShopError if the block or any row is at fault."""
+def read_table(request: TableImport, text: str | None = None) -> Imported:
+    """`text` stands in for the file. Raises ShopError if the block or any row is at fault."""
     block = block_of(request)
     may_be_matrix = request.kind == "flows" and all(field.column is None for field in block.fields)
 
@@ -40,7 +45,7 @@ def read_table(request: TableImport) -> Imported:
         return matrix or (find_heading(sheet, block.fields, block.header, request.span), block.fields)
 
     sheets = read_sheets(
-        request.path, request.span, block.headers, request.sheet and request.sheet.text, block.encoding
+        request.path, request.span, block.headers, request.sheet and request.sheet.text, block.encoding, text
     )
     sheet = sheet_that_fits(sheets, columns_of, request.span)
     try:
@@ -52,7 +57,10 @@ def read_table(request: TableImport) -> Imported:
         ignored = {column_of(sheet, heading, field) for field in block.ignored}
         warn_of_doubts(table, request.kind, {*ignored, *table.tested_columns}, block.declined)
     renaming = Renaming(request, table)
-    readers = _READERS | {"routings": partial(read_routings, alternatives_are_meant=block.alternatives_are_meant)}
+    readers = _READERS | {
+        "routings": partial(read_routings, alternatives_are_meant=block.alternatives_are_meant),
+        "components": partial(read_components, block=block),
+    }
     statements, result = readers[request.kind](table, renaming)
     renaming.warn_of_unused()
     if request.kind == "layout":

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model.diagnostic import Diagnostic, Span
 
-TableKind = Literal["routings", "products", "machines", "assets", "flows", "layout"]
+TableKind = Literal["routings", "products", "machines", "assets", "flows", "layout", "components", "names", "phases"]
 
 
 class Column(NamedTuple):

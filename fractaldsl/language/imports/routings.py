@@ -1,6 +1,7 @@
 """`import routings`: a row for each step of each product, or for a whole route."""
 
 import re
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
@@ -8,16 +9,17 @@ from typing import NamedTuple
 from fractaldsl.importers.tables.numbers import spelt
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
-from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of
+from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, field_of, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS, STEP_NUMBERS
+from fractaldsl.language.imports.legs import leg_of, shared_transfer
 from fractaldsl.language.imports.operations import machines_in, operation_at, slots_of
 from fractaldsl.language.imports.products import set_once, warn_of_twins
+from fractaldsl.language.imports.step_numbers import LETTERED_STEP, step_key
 from fractaldsl.language.imports.ties import Numbered, warn_of_ties
 from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.wording import counted
 
-_LETTERED_STEP = re.compile(r"(?:[a-z]{1,9}[ .#-]{0,2})?(\d{1,9})[ -]?([a-z]?)")
 _DOTTED_STEP = re.compile(r"(\d{1,9})(?:\.(\d{1,9}))?")
 _ORDER_HEADER = re.compile(r"(?:work|prod|production|shop|mfg)?order.*|[wm]o(?:no|number|id)?|job.*|.*auftrag.*|aufnr")
 
@@ -37,6 +39,10 @@ class _Routing:
     name: Name
     lines: list[_Line] = field(default_factory=list)
     numbers: dict[str, Number] = field(default_factory=dict)
+    headings: list[int] = field(default_factory=list)
+    """Rows that only name the product."""
+    skipped: list[str] = field(default_factory=list)
+    """The numbers of the steps that `skip` has left out."""
 
 
 def read_routings(table: Table, renaming: Renaming, alternatives_are_meant: bool) -> tuple[list[Statement], str]:
@@ -51,7 +57,7 @@ def read_routings(table: Table, renaming: Renaming, alternatives_are_meant: bool
             continue
         lines, repeated = _without_repeats(table, routing)
         repeats += repeated
-        route = Route(tuple(_step(table, list(same)) for _, same in groupby(lines, key=lambda line: line.order)))
+        route = _route(table, renaming, routing, lines)
         steps += len(route.steps)
         body = [field_of(keyword, number) for keyword, number in routing.numbers.items()]
         body.append(Statement("route", routing.name.span, (route,), imported=True))
@@ -63,12 +69,38 @@ def read_routings(table: Table, renaming: Renaming, alternatives_are_meant: bool
     return statements, result
 
 
+def _route(table: Table, renaming: Renaming, routing: _Routing, lines: list[_Line]) -> Route:
+    """The product's own `transfer` joins its numbers."""
+    transfer, by_leg = shared_transfer(table, table.rows_of[routing.name.key])
+    if transfer := transfer or next((number_at(table, row, "transfer") for row in routing.headings), None):
+        routing.numbers["transfer"] = transfer
+    groups = [list(same) for _, same in groupby(lines, key=lambda line: line.order)]
+    steps = [_step(table, same) for same in groups]
+    for index, same in enumerate(groups if by_leg or table.has("by") else ()):
+        transfer, vehicle = leg_of(table, renaming, [(line.row, line.slot) for line in same], by_leg)
+        steps[index] = (*steps[index][:-1], steps[index][-1]._replace(transfer=transfer, by=vehicle))
+    orders = [same[0].order for same in groups]
+    # What a skipped step would have taken goes to the next one.
+    numbers = {
+        step_key(cell): min(bisect_left(orders, (float(found[1]), found[2])), len(steps) - 1)
+        for cell in routing.skipped
+        if (found := LETTERED_STEP.fullmatch(cell.lower()))
+    }
+    cells = (table.text(first.row, _step_field(table, first.slot)) for first, *_ in groups)
+    numbers |= {step_key(cell): index for index, cell in enumerate(cells) if cell}
+    return Route(tuple(steps), numbers or None)
+
+
+def _step_field(table: Table, slot: str) -> str:
+    return f"step{slot}" if table.has(f"step{slot}") else "step"
+
+
 def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
     routings: dict[str, _Routing] = {}
     products = NameAbove(table, "product")
     numbered = any(table.text(row, "step") for row in table.rows)
     slots = slots_of(table)
-    product_numbers = [keyword for keyword in PRODUCT_NUMBERS if table.has(keyword)]
+    product_numbers = [keyword for keyword in PRODUCT_NUMBERS if table.has(keyword) and keyword != "transfer"]
     for row, next_row in zip(table.rows, [*table.rows[1:], None], strict=True):
         product = products.at(row)
         if product is None:
@@ -78,9 +110,12 @@ def _gather(table: Table, renaming: Renaming) -> list[_Routing]:
             set_once(table, row, keyword, routing.numbers)
         table.rows_of[product.key].append(row)
         if next_row is not None and not slots[1:] and _is_heading(table, row, next_row):
+            routing.headings.append(row)
             continue
         for slot, named in machines_in(table, row, slots):
-            machine, step = renaming.apply(named), f"step{slot}" if table.has(f"step{slot}") else "step"
+            machine, step = renaming.apply(named), _step_field(table, slot)
+            if not machine:
+                routing.skipped.append(table.text(row, step))
             if not machine and not slots[1:]:
                 table.skip(row, "`skip`")
             elif machine and (order := _order(table, row, step) if numbered else (float(len(routing.lines)), "")):
@@ -128,7 +163,7 @@ def _order(table: Table, row: int, field: str) -> Order | None:
     """0010 and `Op 10` are step 10, and 10A comes after it."""
     cell = table.text(row, field)
     number = spelt(cell)
-    if (number is None or number.suffix) and (lettered := _LETTERED_STEP.fullmatch(cell.lower())):
+    if (number is None or number.suffix) and (lettered := LETTERED_STEP.fullmatch(cell.lower())):
         return float(lettered[1]), lettered[2]
     if not cell:
         cure = "Give every row a step number; or write `step none` to take the steps in the order of the rows."
@@ -159,6 +194,7 @@ def _without_repeats(table: Table, routing: _Routing) -> tuple[list[_Line], list
     def are_copies(same: list[_Line]) -> bool:
         others = {tuple(table.sheet.cell(line.row, column) for column in unread) for line in same}
         alike = all(_values(line.operation) == _values(same[0].operation) for line in same)
+        alike &= len({(table.text(line.row, "transfer"), table.text(line.row, "by")) for line in same} - {("", "")}) < 2
         return alike and len(others) == len(same) == len(routing.lines) // len(lines)
 
     if all(are_copies(same) for same in copies.values()):

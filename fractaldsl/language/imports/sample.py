@@ -1,9 +1,11 @@
 """One product as it was read, with the cells that it came from."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from fractaldsl.language.imports.loads import step_load
+from fractaldsl.language.imports.naming import namings, with_id
 from fractaldsl.language.imports.request import Imported, RowRead
 from fractaldsl.model.shop import Product, Shop
 
@@ -20,7 +22,12 @@ def sample_of(shop: Shop, tables: Sequence[Imported]) -> Sample | None:
     loads = [
         (product, [step_load(product, at) for at in range(len(product.route))]) for product in shop.products if tables
     ]
+    ids: dict[str, list[str]] = defaultdict(list)
+    for code, name in namings(statement for table in tables for statement in table.statements):
+        ids[name.text].append(code.text)
+        ids[with_id(name, code)].append(code.text)
     for product, hours in sorted(loads, key=lambda pair: -sum(pair[1]))[:100]:
-        if rows := [row for table in tables for row in table.rows_of(product.name)]:
+        spellings = dict.fromkeys((product.name, *ids.get(product.name, ())))
+        if rows := [row for table in tables for spelling in spellings for row in table.rows_of(spelling)]:
             return Sample(product, hours, rows)
     return None

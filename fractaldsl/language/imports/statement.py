@@ -48,7 +48,7 @@ def read_rows(statement: Statement, path: Path, files: Files, values: Values) ->
     if statement.damaged or report.errors > errors:
         report.lost_file = True
         return []
-    imported = read_table(request)
+    imported = read_table(request, files.text_of(path))
     report.extend(imported.diagnostics)
     report.lost_file |= report.errors > errors
     files.notes.append(imported.note)

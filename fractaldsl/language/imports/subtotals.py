@@ -11,7 +11,8 @@ from fractaldsl.model.diagnostic import Diagnostic
 class Subtotals:
     """`above` has those that head their product's rows, as in a pivot table, and `below` all others."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, name: str = "name") -> None:
+        self._name = name
         self._table, sheet = table, table.sheet
         self.above: set[int] = set()
         self.below: set[int] = set()
@@ -19,7 +20,7 @@ class Subtotals:
         self._unread = table.unread_columns()
         self._details = [
             at
-            for at in self._unread
+            for at in [*self._unread, *([table.heading.columns["phase"]] if table.has("phase") else [])]
             if 3 * sum(bool(sheet.cell(row, at)) for row in table.all_rows) >= len(table.all_rows)
         ]
         """Columns such as the customer or the month, which a sum leaves empty."""
@@ -32,7 +33,7 @@ class Subtotals:
         """The rows of one product after another."""
         run: list[int] = []
         for row in self._table.all_rows:
-            if run and self._table.text(row, "name") not in ("", self._table.text(run[0], "name")):
+            if run and self._table.text(row, self._name) not in ("", self._table.text(run[0], self._name)):
                 yield run
                 run = []
             run.append(row)
@@ -49,7 +50,7 @@ class Subtotals:
         return any(sheet.cell(other, at) and not sheet.cell(row, at) for at in self._details)
 
     def _is_labelled(self, row: int) -> bool:
-        return any(says_total(self._table.sheet.cell(row, at)) for at in self._unread)
+        return any(says_total(self._table.sheet.cell(row, at)) for at in {*self._unread, *self._details})
 
     def _sift(self, run: list[int]) -> None:
         first, *rest = run
@@ -69,7 +70,7 @@ class Subtotals:
 
     def _looks_like_a_sum(self, row: int, previous: int, of_several: bool) -> bool:
         """Two of three signs, since equal demands and empty cells are common enough alone."""
-        unnamed, barer = not self._table.text(row, "name"), self._is_barer(row, previous)
+        unnamed, barer = not self._table.text(row, self._name), self._is_barer(row, previous)
         return self._is_labelled(row) or (unnamed + barer + of_several >= 2 and (barer or not self._details))
 
     def _warn_of_doubts(self) -> None:
@@ -79,7 +80,7 @@ class Subtotals:
             if row > table.all_rows[-1] and stated and not self._is_near_a_sum(stated):
                 message = f"the total in row {row + 1} is {stated:,.10g}, but the demands add up to {self._sum:,.10g}"
                 self._warn(row, message, "Look for subtotals among the rows, or for rows that the export lost.")
-        unnamed = [row for row in table.all_rows if not table.text(row, "name") and row not in self.below]
+        unnamed = [row for row in table.all_rows if not table.text(row, self._name) and row not in self.below]
         last = table.all_rows[-1]
         if unnamed == [last] and self._demand(last) and not any(table.sheet.cell(last, at) for at in self._details):
             message = f"row {last + 1} has no name, and was added to the product above it"

@@ -1,15 +1,10 @@
 """Gives back the leading zeros that a spreadsheet took from the part and machine numbers of one table."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import replace
 
+from fractaldsl.language.imports.mentions import renamed
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Route, Statement
-
-_KIND_NAMED = {"product": "product", "machine": "machine", "asset": "machine", "type": "machine"}
-
-_Rename = Callable[[str, Name], Name]
+from fractaldsl.language.syntax import Name, Statement
 
 
 def with_leading_zeros(statements: list[Statement], report: Report) -> list[Statement]:
@@ -24,7 +19,7 @@ def with_leading_zeros(statements: list[Statement], report: Report) -> list[Stat
         return name
 
     for statement in statements:
-        _renamed(statement, note)
+        renamed(statement, note)
     tables = {statement.span.path for statement in statements if statement.imported}
     meant = {key: name for key, names in found.items() if (name := _meant(list(names.values()), tables))}
     if not meant:
@@ -39,7 +34,7 @@ def with_leading_zeros(statements: list[Statement], report: Report) -> list[Stat
         like = meant.get((kind, name.text.lstrip("0")))
         return name if like is None else Name(like.text, name.span)
 
-    return [_renamed(statement, respell) if statement.imported else statement for statement in statements]
+    return [renamed(statement, respell) if statement.imported else statement for statement in statements]
 
 
 def _meant(names: list[Name], tables: set[str]) -> Name | None:
@@ -49,21 +44,3 @@ def _meant(names: list[Name], tables: set[str]) -> Name | None:
     if apart or len({name.text for name in names}) == 1:
         return None
     return max(written or names, key=lambda name: len(name.text))
-
-
-def _renamed(statement: Statement, rename: _Rename) -> Statement:
-    """The statement itself, if no name in it changes."""
-    values, body = statement.values, statement.body
-    if statement.keyword == "route":
-        route = statement.value(Route).steps
-        if any(rename("machine", one.name) is not one.name for step in route for one in step):
-            steps = (tuple(one._replace(name=rename("machine", one.name)) for one in step) for step in route)
-            values = (Route(tuple(steps)),)
-    elif kind := _KIND_NAMED.get(statement.keyword):
-        values = (rename(kind, statement.name),)
-        body = [_renamed(field, rename) for field in body]
-    return (
-        statement
-        if (values, body) == (statement.values, statement.body)
-        else replace(statement, values=values, body=body)
-    )

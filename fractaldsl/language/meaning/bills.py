@@ -1,9 +1,11 @@
 """Components: those after `with`, and those that a table lists in a product's `components`."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from graphlib import CycleError
 
+from fractaldsl.language.imports.step_numbers import step_key
 from fractaldsl.language.meaning.names import KIND_WORDS, Names
 from fractaldsl.language.meaning.values import Values, given
 from fractaldsl.language.report import Report, shown
@@ -64,14 +66,30 @@ def with_bills(
             f"the assemblies need more than {limits.LARGEST_NUMBER:,.0f} of {shown(huge.name)}, which is the limit"
         )
         report.add("E205", message, huge.span, "Check the quantities in the bill: they are for one unit of the parent.")
+    _warn_of_double_demands(statements, exploded, report)
     return exploded
 
 
+def _warn_of_double_demands(statements: Sequence[Statement], products: Sequence[Product], report: Report) -> None:
+    """An ERP's list of requirements already holds what the assemblies take."""
+    doubled = [
+        (product, demand)
+        for statement, product in zip(statements, products, strict=True)
+        if (demand := statement.field("demand")) and demand.imported
+        if product.used and math.isclose(product.demand, 2 * product.used, rel_tol=1e-3)
+    ]
+    for product, demand in doubled[:1]:
+        message = f"the demand of {shown(product.name)} is just what its assemblies take, and was added to that"
+        message += f"; likewise {counted(len(doubled) - 1, 'more component')}" if doubled[1:] else ""
+        cure = "Keep only end items and spares in the table, as with `where`. If these are spares, type their `demand`."
+        report.add("W340", message, demand.span, cure)
+
+
 def _components(statement: Statement, product: Product, known: dict[str, str], values: Values) -> Iterator[Component]:
-    report = values.report
+    report, route = values.report, statement.field("route")
     for line, step in bill_lines(statement):
         name, quantity = line.name, given(values.amount(line.find(Number), "a quantity"), 1.0)
-        step = _step_of(line, product, values) if step is None else step
+        step = _step_of(line, route.value(Route) if route else None, product, report) if step is None else step
         if name.key not in known:
             cure = f"Declare it, like `product {shown(name.text)[1:]}: without a route it is bought in."
             report.unknown("product", name, known.values(), cure)
@@ -84,16 +102,20 @@ def _components(statement: Statement, product: Product, known: dict[str, str], v
             yield Component(known[name.key], quantity, step, span=name.span)
 
 
-def _step_of(line: Statement, parent: Product, values: Values) -> int | None:
-    """The step that a table's line names by its position; else the parent's first on a machine."""
-    named = line.field("step")
-    if named and parent.route and (position := values.whole(named.value(Number), "a step")):
-        if position <= len(parent.route):
-            return position - 1
-        message = f"{shown(parent.name)} has no step {position}: its route has {counted(len(parent.route), 'step')}"
-        values.report.add(
-            "E210", message, named.span, "Correct the step, or leave it empty for the first on a machine."
-        )
+def _step_of(line: Statement, route: Route | None, parent: Product, report: Report) -> int | None:
+    """The step that a table's line names, by the routings' number or else its position; or the first on a machine."""
+    if (named := line.field("step")) and route:
+        key, numbers = step_key(named.name.text), route.numbers
+        if numbers and key in numbers:
+            return numbers[key]
+        if not numbers and key.isdecimal() and len(key) < 10 and 0 < int(key) <= len(route.steps):
+            return int(key) - 1
+        if key != "0":  # how an ERP says that no step is named
+            steps = f"the steps {listed(sorted(numbers, key=numbers.__getitem__), most=12)}" if numbers else ""
+            has = steps or f"{counted(len(route.steps), 'step')}, counted from 1"
+            message = f"{shown(parent.name)} has no step {shown(named.name.text)}: its route has {has}"
+            cure = "Correct it. An empty cell, or `step none` in the import block, means the first step on a machine."
+            report.add("E210", message, named.span, cure)
     on_machines = (k for k, step in enumerate(parent.route) if any(o.type and not o.stores for o in step.options))
     return next(on_machines, 0) if parent.route else None
 

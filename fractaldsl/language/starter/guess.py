@@ -10,7 +10,7 @@ from fractaldsl.importers.tables.units import clock_in, unit_columns
 from fractaldsl.language.imports.headers import cells_below, holds_numbers, suggests
 
 ROUTING_FIELDS = ("product", "step", "machine", "setup", "time", "per", "scrap", "demand", "lot", "batch", "transfer")
-_NAMES = ("product", "machine", "from", "to")
+_NAMES = ("product", "machine", "from", "to", "parent", "component", "level", "label", "code")
 _SURE_RANKS = 2
 
 

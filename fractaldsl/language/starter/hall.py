@@ -15,15 +15,16 @@ _FLOOR = """\
 floor {{
   outline from {file} layer {layer}{todo}
 }}
-
+"""
+INVENTED_WORK = """\
 # TODO: these machines and this product are invented. Put in your own, or import them from tables.
-machine saw {{ size 2 x 1.5 m }}
-machine lathe {{ size 3 x 1.5 m }}
+machine saw { size 2 x 1.5 m }
+machine lathe { size 3 x 1.5 m }
 
-product shaft {{
+product shaft {
   demand 100
   route saw 2 min -> lathe 9 min
-}}
+}
 """
 
 

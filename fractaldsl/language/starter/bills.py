@@ -1,0 +1,62 @@
+"""The import of a table that looks like a bill of materials, or like the names that go with one."""
+
+import re
+
+from fractaldsl.importers.tables.sheet import Sheet
+from fractaldsl.language.imports.across import line_for
+from fractaldsl.language.imports.headers import cells_below, suggests
+from fractaldsl.language.starter.guess import Guess, guess_columns
+
+_FIELDS = ("parent", "component", "level", "usage", "quantity", "product", "joins", "per")
+
+
+def bill_lines(sheet: Sheet, routings: Guess) -> list[str] | None:
+    """The lines of the block; None if the table is no bill."""
+    header, found = guess_columns(sheet, _FIELDS)
+    if header is None or {"machine", "time"} <= routings.columns.keys():
+        return None
+    if "level" not in found and (outline := _outline(sheet, header)) is not None:
+        names = (at for at, cell in enumerate(sheet.rows[header]) if at != outline and suggests(cell, "product") == 0)
+        found["level"] = outline
+        found["product"] = next(names, outline + 1)
+    if "component" not in found and "product" in found:
+        found["component"] = found.pop("product")
+    elif "product" in found and not {"parent", "level"} & found.keys():
+        found["parent"] = found.pop("product")
+    if "component" not in found or not {"parent", "level"} & found.keys():
+        return None
+    columns = {field: found.get(field) for field in ("parent", "level", "component")}
+    columns |= {"quantity": found.get("usage", found.get("quantity")), "per": found.get("per")}
+    lines = [line_for(sheet, header, field, [at]) for field, at in columns.items() if at is not None]
+    if columns["quantity"] is None:
+        lines.append('# quantity "Column": TODO: without it, an assembly takes one of each')
+    if "joins" in found:
+        lines.append(f"{line_for(sheet, header, 'step', [found['joins']])}  # the parent's step that takes it")
+    if "parent" not in found and not _has_end_item(cells_below(sheet, header, found["level"])):
+        lines.append('# top "NAME": TODO: if the list has no row for its end item, name that here')
+    return lines
+
+
+def _outline(sheet: Sheet, header: int) -> int | None:
+    """A column that counts 1, 1.1, 1.2, 2, as the parts lists of CAD do."""
+    for column, cell in enumerate(sheet.rows[header]):
+        if re.fullmatch(r"(?i)(?:item|pos)\W*(?:no|nr|number)?\W*", cell):
+            cells = cells_below(sheet, header, column)
+            if any(f"{number}.1" in cells for number in cells):
+                return column
+    return None
+
+
+def _has_end_item(levels: list[str]) -> bool:
+    return levels[:1] == ["0"] or (bool(levels) and levels.count(levels[0]) == 1 and "2" not in levels[1:2])
+
+
+def name_lines(sheet: Sheet) -> list[str] | None:
+    """Ids that each come once, with their names."""
+    header, found = guess_columns(sheet, ("label", "product", "code"))
+    code = found.get("code", found.get("product"))
+    if header is None or code is None or "label" not in found:
+        return None
+    codes = cells_below(sheet, header, code)
+    lines = [line_for(sheet, header, "id", [code]), line_for(sheet, header, "name", [found["label"]])]
+    return lines if len(set(codes)) == len(codes) else None
