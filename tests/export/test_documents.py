@@ -56,7 +56,7 @@ def test_json_has_the_fixed_keys():
     first = {"id": "saw-1", "type": "saw", "cell": "C1", "at": [0.5, 0.5], "size": [1, 1], "facing": 270}
     first |= {"escape": None, "limit": None, "pallets": [], "space": {"front": 0, "back": 0, "left": 0, "right": 0}}
     assert found["machines"][0] == first | {"clearance": 0, "available": 80, "load": 40}
-    assert list(found["products"][0]) == ["name", "demand", "coca", "cocv", "intracell", "paths"]
+    assert list(found["products"][0]) == ["name", "demand", "used", "coca", "cocv", "intracell", "paths"]
     assert found["history"] == [{"round": 1, "columns": 12, "after_routing": 130, "after_layout": 123.5}]
     assert "baseline" not in found
 

@@ -48,7 +48,7 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
     reach = Box(*shapely.MultiPoint([grid.local(at) for at in points]).bounds)
     bounds = Box(*shapely.MultiPoint([grid.on_floor((x, y)) for x in reach[::2] for y in reach[1::2]]).bounds)
     rooms = [sorted(_room(b, lines[:n])[0] for b, lines in zip(bodies, captions, strict=True)) for n in (3, 1)]
-    wanted = [heights[len(heights) // 3] if heights else math.inf for heights in rooms]
+    wanted = [heights[len(heights) // 6] if heights else math.inf for heights in rooms]
     sheets = [_arranged(each, bounds, plan, schedule) for each in paper.papers(unit)]
     sheet = paper.legible([s for s in sheets if schedule.fits(s.panels[:-2])] or sheets[-1:], wanted)[0]
 
@@ -131,7 +131,7 @@ class _Drawer:
         self.lettering.rather_off(shapely.LineString(aisle.path) for aisle in hall.aisles)
 
     def grid_lines(self, reach: Box) -> None:
-        """With a bubble at the south or west end, and the bays' widths at the other."""
+        """With a bubble at the south or west end, and a chain of dimensions at the other."""
         pen, step, unit = self.pen.on("GRID"), self.emphasis * self.pen.mm, self.plan.shop.unit
         for axis, lines in enumerate(self.grid.lines):
 
@@ -139,20 +139,21 @@ class _Drawer:
                 return self.grid.on_floor((across, along) if axis else (along, across))
 
             low, high = reach[1 - axis] - 12 * step, reach[3 - axis] + 12 * step
-            bays = [b.at - a.at for a, b in pairwise(lines)]
-            radius = min([_BUBBLE * step, *(0.48 * bay for bay in bays)])
+            radius = min([_BUBBLE * step, *(0.48 * (b.at - a.at) for a, b in pairwise(lines))])
             for name, mark in lines:
                 pen.line(ends := [at(mark, low), at(mark, high + 2 * step)], linetype="CENTER", ltscale=self.dashes)
                 self.lettering.rather_off([shapely.LineString(ends)])
                 if self.grid.has_columns:
                     pen.line(_circle(middle := at(mark, low - radius), radius), closed=True, lineweight=25)
                     self.lettering.write_regardless(pen, name, Spot(middle, radius * min(0.85, 1.9 / room_for(name))))
-            for (first, second), bay in zip(pairwise(lines), bays, strict=True):
-                pen.line([at(first.at, high), at(second.at, high)])
-                height = min(TEXT * step, bay / room_for(text := on_tape(bay, unit)))
-                middle = at(first.at + bay / 2, high + 0.8 * height * (-1 if axis else 1))
+            chain = sorted([*(line.at for line in lines), *self._outer_walls(axis, 14 * step)])
+            for first, second in pairwise(chain):
+                pen.line([at(first, high), at(second, high)])
+                height = min(TEXT * step, (second - first) / room_for(text := on_tape(second - first, unit)))
+                middle = at((first + second) / 2, high + 0.9 * height * (-1 if axis else 1))
                 self.lettering.write_regardless(pen, text, Spot(middle, height, upright(self.grid.angle + 90 * axis)))
-            for _, mark in lines if bays else ():
+            for mark in chain if len(chain) > 1 else ():
+                pen.line([at(mark, high - 3 * step), at(mark, high + 2 * step)])
                 pen.line([at(mark - step, high - step), at(mark + step, high + step)], lineweight=35)
         if not self.grid.has_columns:
             pen.line(_circle(self.grid.origin, 2.5 * step), closed=True, lineweight=50)
@@ -160,6 +161,14 @@ class _Drawer:
             self.lettering.write(pen, "DATUM", spots)
         floor.draw_docks(self.pen.inked(palette.MUTED), self.plan, self.lettering, self.emphasis)
         draw_exits(self.pen.inked(palette.EXIT), self.plan, self.lettering, self.emphasis)
+
+    def _outer_walls(self, axis: int, least: float) -> set[float]:
+        """Those that run with the grid, and so far from its lines. They fix a line that has only one column."""
+        outline = [self.grid.local(corner)[axis] for corner in self.plan.floor.outline]
+        walls = {a for a, b in pairwise([*outline, outline[0]]) if abs(a - b) < 0.002 * self.plan.shop.metre}
+        lines = self.grid.lines[axis]
+        before, after = ([a for a in walls if side * (a - lines[end].at) > least] for side, end in ((-1, 0), (1, -1)))
+        return {*sorted(before)[:1], *sorted(after)[-1:]}
 
     def machines(self, bodies: list[Body], captions: list[list[str]], ground: floor.Ground) -> None:
         pen = self.pen
@@ -210,7 +219,8 @@ def _draw_notes(pen: Pen, sheet: Sheet, plan: Plan, grid: Grid) -> None:
 
 def _notes(grid: Grid) -> Iterator[str]:
     if grid.has_columns:
-        yield "1. Chalk the grid lines through the columns' centres."
+        yield "1. Chalk the grid lines through the columns' centres,"
+        yield "    square to each other. Check them against the walls."
     else:
         yield f"1. The datum is the walls' inner corner at {point(grid.origin)}."
         yield "    Chalk two lines from it, square to each other, as drawn."
