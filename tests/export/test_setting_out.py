@@ -12,6 +12,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fractaldsl
 from fractaldsl.export.drawing.marks import Words, layout_picture, sheet_pictures
 from fractaldsl.export.render import Rendering
 from fractaldsl.export.setting_out.grid import grid_of
@@ -178,3 +179,22 @@ def test_tables_give_vehicles_and_assemblies():
 
 def test_a_grid_of_unit_slots_is_not_set_out():
     assert [name for name in plan_files(grid_plan(), ["csv", "pdf"]) if "setting" in name] == []
+
+
+def test_a_wide_vehicles_flow_goes_round_a_narrow_aisle(tmp_path):
+    (path := tmp_path / "works.shop").write_text("""
+vehicle truck { speed 1 m/s; needs 3 m }
+machine saw { size 2 x 2; count 1 }
+product bar { demand 40; by truck; route in -> saw }
+floor {
+  outline (0, 0) (24, 0) (24, 14) (0, 14)
+  aisle wide { width 3; path (2, 2) (2, 12) (20, 12) (20, 2) }
+  aisle narrow { width 1.5; path (2, 2) (20, 2) }
+  dock in at (0, 4)
+}
+layout today { saw-1 at (22.5, 4) facing west }
+""")
+    space = edits.opened(fractaldsl.score(fractaldsl.load(path), "today")).modelspace()
+    heights = [y for line in space.query("LWPOLYLINE[layer=='FLOWS']") for _, y in line.vertices()]
+    assert 3 < min(heights) < 11 < max(heights)
+    assert {text.dxf.text for text in space.query("TEXT[layer=='TRAFFIC']")} == {"40"}

@@ -7,7 +7,7 @@ from itertools import accumulate
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.font import shortened, text_width
 from fractaldsl.export.drawing.paper import Box
-from fractaldsl.export.drawing.pen import Pen
+from fractaldsl.export.drawing.pen import CONTRAST, Pen
 from fractaldsl.export.setting_out.grid import Grid
 from fractaldsl.export.setting_out.schedule import ChalkLine, in_words, on_tape
 from fractaldsl.model.units import LengthUnit
@@ -43,14 +43,14 @@ class SchedulePanel:
             self._draw_column(replace(pen, mm=zoom if len(boxes) == 1 and not left_over else 1.0), box, rows)
         if left_over:
             at = boxes[-1].west + _PADDING, boxes[-1].south + _PADDING
-            pen.inked(palette.INK).text(f"and {left_over:,} more in setting_out.csv", at, _TEXT, anchor="left")
+            pen.inked(CONTRAST).text(f"and {left_over:,} more in setting_out.csv", at, _TEXT, anchor="left")
 
     def _draw_column(self, pen: Pen, box: Box, rows: list[Cells]) -> None:
         edges = [box.west + edge * pen.mm for edge in accumulate(self._widths, initial=_PADDING)]
         since_heading, pitch, gap = 0, _ROW * pen.mm, _GAP * pen.mm
         for number, row in enumerate(rows):
             y, is_heading = box.north - _PADDING * pen.mm - pitch * (number + 0.5), row in (_MACHINES, _AISLES)
-            ink = pen.inked(palette.MUTED if is_heading else palette.INK)
+            ink = pen.inked(palette.MUTED if is_heading else CONTRAST)
             for column, text in enumerate(row):
                 if text and (column == 0 or (is_heading and column > 1)):
                     ink.text(text, (edges[column], y), _TEXT * pen.mm, anchor="left")

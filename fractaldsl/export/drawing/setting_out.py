@@ -19,7 +19,7 @@ from fractaldsl.export.drawing.legend import TEXT, Panel, draw_scale
 from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, spots_around, upright
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.paper import FRAME, LEGIBLE, Box, Sheet
-from fractaldsl.export.drawing.pen import Pen, towards
+from fractaldsl.export.drawing.pen import CONTRAST, Pen, towards
 from fractaldsl.export.drawing.schedule_panel import SchedulePanel
 from fractaldsl.export.drawing.sheet import set_up_page
 from fractaldsl.export.drawing.zones_and_exits import draw_exits
@@ -181,7 +181,7 @@ class _Drawer:
             pen.inked(palette.INK).line(ring[:2], lineweight=70)
             _draw_corner(pen, ring[0], ring[1], min(2.2 * self.emphasis * pen.mm, 0.25 * min(body.size)))
         done = {body.machine.id for body, lines in zip(bodies, captions, strict=True) if self._write_on(body, lines)}
-        label_machines(pen.inked(palette.INK), self.lettering, bodies, 0.7 * self.emphasis, ground.inside, done)
+        label_machines(pen.inked(palette.MUTED), self.lettering, bodies, 0.7 * self.emphasis, ground.inside, done)
 
     def _ties(self, corner: Point) -> None:
         """From a corner to the two lines that it is measured from."""
@@ -213,7 +213,7 @@ def _circle(centre: Point, radius: float) -> list[Point]:
 def _draw_notes(pen: Pen, sheet: Sheet, plan: Plan, grid: Grid) -> None:
     panel = Panel(pen, sheet.panels[-2], "Marking out")
     for number, note in enumerate(_notes(grid)):
-        panel.text(note, panel.box.west, panel.top - (2 + 4 * number) * pen.mm, panel.box.width)
+        panel.text(note, panel.box.west, panel.top - (2 + 4 * number) * pen.mm, panel.box.width, CONTRAST)
     draw_scale(pen, panel.box, plan, sheet, grid.angle)
 
 

@@ -1,7 +1,6 @@
 """The trips on each stretch of aisle, in figures."""
 
 import math
-from itertools import groupby
 
 from shapely.geometry.base import BaseGeometry
 
@@ -15,7 +14,11 @@ from fractaldsl.model.wording import rounded
 def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry, lettering: Lettering, emphasis: float) -> None:
     """The busiest first. Stretches in a row with the same figure share one, which goes on the longest with room."""
     widths = {aisle.name: aisle.width for aisle in plan.floor.aisles}
-    runs = [list(run) for _, run in groupby(plan.traffic, key=lambda stretch: (stretch.aisle, _figure(stretch)))]
+    runs: list[list[Traffic]] = []
+    for stretch in plan.traffic:
+        if not runs or not _goes_on(runs[-1][-1], stretch, pen.mm):
+            runs.append([])
+        runs[-1].append(stretch)
     for run in sorted((run for run in runs if run[0].trips > 0), key=lambda run: -run[0].trips):
         text, width = _figure(run[0]), widths[run[0].aisle]
         height = max(LEGIBLE * pen.mm, min(2.0 * emphasis * pen.mm, width / 10))
@@ -29,6 +32,11 @@ def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry, lettering: Letteri
             for aside in asides
         ]
         lettering.write(pen, text, spots, within=paving)
+
+
+def _goes_on(before: Traffic, stretch: Traffic, tolerance: float) -> bool:
+    alike = (before.aisle, _figure(before)) == (stretch.aisle, _figure(stretch))
+    return alike and math.dist(before.ends[1], stretch.ends[0]) < tolerance
 
 
 def _figure(stretch: Traffic) -> str:
