@@ -1,9 +1,10 @@
-"""Importing routings takes time and memory in proportion to the rows."""
+"""Importing routings or a bill of materials takes time and memory in proportion to the rows."""
 
 import gc
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.support import Figure
@@ -31,16 +32,28 @@ def write_shop(folder: Path, rows: int) -> Path:
     return folder / "works.shop"
 
 
-def seconds_and_megabytes(rows: int, repeats: int) -> tuple[float, float]:
+def write_bill(folder: Path, rows: int) -> Path:
+    """An indented list of one end item, in which every other row is a shared part."""
+    lines = [
+        f"{1 + row // 2 % 4 + row % 2};{f'S{row % 499}' if row % 2 else f'P{row}'};{row % 3 + 1}\n"
+        for row in range(rows)
+    ]
+    (folder / "bill.csv").write_text("Level;Part;Qty\n" + "".join(lines))
+    shop = 'machine bench\nproduct top { demand 1; route bench }\nimport components "bill.csv" { top top }'
+    (folder / "works.shop").write_text(shop)
+    return folder / "works.shop"
+
+
+def seconds_and_megabytes(write: Callable[[Path, int], Path], rows: int, repeats: int) -> tuple[float, float]:
     """The least CPU time of some runs, and the peak of what a further one allocates."""
     with tempfile.TemporaryDirectory() as folder:
-        path, seconds = write_shop(Path(folder), rows), []
+        path, seconds = write(Path(folder), rows), []
         for _ in range(repeats):
             gc.collect()
             start = time.process_time()
-            steps = sum(len(product.route) for product in load_shop(path).products)
+            read = sum(len(product.components or product.route) for product in load_shop(path).products)
             seconds.append(time.process_time() - start)
-            assert steps == rows
+            assert read == rows
         tracemalloc.start()
         load_shop(path)
         peak = tracemalloc.get_traced_memory()[1]
@@ -50,10 +63,14 @@ def seconds_and_megabytes(rows: int, repeats: int) -> tuple[float, float]:
 
 def run(quick: bool) -> list[Figure]:
     rows = 2_000 if quick else 10_000
-    few, many = seconds_and_megabytes(rows, 3), seconds_and_megabytes(10 * rows, 3)
+    return [*_growth("import", write_shop, rows), *_growth("import of a bill", write_bill, rows)]
+
+
+def _growth(title: str, write: Callable[[Path, int], Path], rows: int) -> list[Figure]:
+    few, many = seconds_and_megabytes(write, rows, 3), seconds_and_megabytes(write, 10 * rows, 3)
     return [
         Figure(
-            f"import of {10 * rows:,} rows, {what}",
+            f"{title} of {10 * rows:,} rows, {what}",
             ours,
             peer,
             f"{rows:,} rows",

@@ -13,6 +13,8 @@ from fractaldsl.cli.display.sample import sample_document, say_sample
 from fractaldsl.cli.display.terminal import MOST_ROWS, emit, say, say_table
 from fractaldsl.language.imports.sample import Sample
 from fractaldsl.language.load import load_with_sample
+from fractaldsl.model import spelling
+from fractaldsl.model.bill import deliveries_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.plan import Need
 from fractaldsl.model.shop import Shop
@@ -93,6 +95,11 @@ def _components(shop: Shop) -> None:
             f"from {bought[0].route[0].options[0].name}" if bought[0].route else "with no travel (see `bought from`)"
         )
         say(f"  {counted(len(bought), 'component')} without a route: bought in, {where}")
+    fed = (
+        shop.products[delivery.component].name for delivery in deliveries_of(shop.products) if delivery.transfer == 1
+    )
+    if singly := list(dict.fromkeys(fed)):
+        say(f"  Carried to their assemblies one by one (see `transfer`): {spelling.listed(singly, most=5)}")
 
 
 def _document(shop: Shop | None, needs: Sequence[Need], found: list[Diagnostic], errors: int) -> dict[str, Any]:

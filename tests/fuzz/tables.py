@@ -35,6 +35,16 @@ BYTES = [
 OPTIONS = ["", "", "", "decimal comma", "header 2", "header none", 'skip "saw"', 'encoding "utf-7"', 'encoding "hex"']
 OPTIONS += ['where 1 is not "saw"', "where 2 is not empty", "last_row 3", "hidden skip", "ignore 2", "demand 2, 3"]
 OPTIONS += ["basis 4", "fixed 5", "machine 3, 2; time 4, 5 in min", "time 4, 5 in s"]
+OWN_OPTIONS = {
+    "routings": ["transfer 5", "by 3"],
+    "machines": ["holds 2; feed 1", "space_front 3 in mm; max_load 5"],
+    "components": ["parent none; level 4", "level 3; top 1", "repeats once", "quantities total; per 4"],
+}
+OTHER_KINDS = {"products": ["names", "phases"], "routings": ["phases"]}
+OTHER_BLOCKS = {
+    "names": ["id 1; name 2"],
+    "phases": ["product 1; demand 2, 3", "product 1; phase 3; demand 2; periods 2"],
+}
 MATRIX = [["", "saw", "Fräse", "Total"], ["saw", 0, 12.5, 12.5], ["Fräse", 3, "", 3]]
 
 
@@ -92,7 +102,13 @@ def fuzz(seed, folder):
     with suppress(ShopError):
         starter_shop(path, folder)
     try:
-        statement = f'import {sample.statement} "{path.name}" {{\n{fields}\n{rng.choice(OPTIONS)}\n}}'
+        option = rng.choice(OPTIONS + 3 * OWN_OPTIONS.get(sample.statement, []))
+        if "parent none" in option:
+            fields = "component 2; quantity 3"
+        statement = f'import {sample.statement} "{path.name}" {{\n{fields}\n{option}\n}}'
+        if sample.statement in OTHER_KINDS and rng.random() < 0.2:
+            kind = rng.choice(OTHER_KINDS[sample.statement])
+            statement += f'\nimport {kind} "{path.name}" {{ {rng.choice(OTHER_BLOCKS[kind])} }}'
         shop_from(SHOP + sample.around + statement, folder)
     except ShopError as error:
         assert all(found.cure and found.span.line >= 1 and found.span.column >= 1 for found in error.diagnostics)

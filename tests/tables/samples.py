@@ -66,6 +66,20 @@ SAMPLES = {
         product shaft { demand 0; route "CNC lathe" 1 min }
         """,
     ),
+    "components": Sample(
+        "components",
+        ["parent", "component", "quantity", "step"],
+        {},
+        ["Goes into", "Part No", "Usage", "Op"],
+        [["4711", "Gehäuse, groß", 1200, 1], ["4711", "shaft", 2.5, 2], ["shaft", "Gehäuse, groß", 0.25, 1]],
+        MACHINES + ROUTES.replace("route saw 2 min", "demand 9; route saw 2 min -> saw 1 min"),
+        MACHINES
+        + """
+        product "4711" { demand 9; route saw 2 min with 1200 "Gehäuse, groß" -> saw 1 min with 2.5 shaft }
+        product "Gehäuse, groß" { route "Fräse" 1 min }
+        product shaft { route "CNC lathe" 1 min with 0.25 "Gehäuse, groß" }
+        """,
+    ),
     "machines": Sample(
         "machines",
         ["name", "count", "width", "depth", "efficiency", "move_cost"],

@@ -160,6 +160,7 @@ def test_ids_get_their_names_and_namesakes_stay_apart(tmp_path):
         ("parent,component,step\npump,head,2\npump,bolt,3\n", "E210", (3,)),
         (indented("0 1 3", TREE[:3]), "E337", (4,)),
         (indented(str, [*TREE[:6], (3, "ring", 5)]), "E337", (8,)),
+        ("Level,Part,Qty\n1,head,2\n1,bolt,4\n", "E305", (2,)),
         ("Part,Qty\npump,1\nhead,2\n", "E306", (1,)),
     ],
 )
@@ -184,6 +185,10 @@ def test_a_warning_names_the_line_that_gives_the_right_demands(table, code, line
     assert (warning.code, f"`{line}`" in warning.cure) == (code, True)
     shop = load("components", table, line, PUMP)
     assert (demands(shop), codes(shop)) == (NEEDS, [])
+
+
+def test_a_slip_that_cuts_a_branch_off_is_pointed_out(load):
+    assert table_warnings(load("components", HEADER + PAIRS.replace("head,kit", "head,kit."), "", PUMP)) == ["W324"]
 
 
 def test_a_list_of_requirements_is_not_taken_for_spares_in_silence(load, tmp_path):

@@ -10,6 +10,7 @@ from fractaldsl.language.imports.block import Block
 from fractaldsl.language.imports.cells import Renaming, declaration, field_of, number_at, report_empty
 from fractaldsl.language.imports.headers import ID
 from fractaldsl.language.imports.parents import Link, is_indented, links_by_level, links_by_parent
+from fractaldsl.language.imports.products import warn_of_twins
 from fractaldsl.language.imports.step_numbers import step_key
 from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.diagnostic import Diagnostic
@@ -44,6 +45,17 @@ def read_components(table: Table, renaming: Renaming, block: Block) -> tuple[lis
             bills[parent.key].append(_Line(link._replace(parent=parent, component=component), quantity, step))
         else:
             table.skip(link.row, "`skip`")
+    if not bills and "`skip`" not in table.skipped:
+        cure = 'Check its columns. If an indented list has no row for its end item, name that: `top "gearbox"`.'
+        table.report(
+            Diagnostic(
+                "E305", "no row of the table goes into an assembly", table.span(table.rows[0], "component"), cure
+            )
+        )
+    names = {
+        name.key: name for lines in bills.values() for line in lines for name in (line.link.parent, line.link.component)
+    }
+    warn_of_twins(table, names.values())
     repeats = block.words.get("repeats")
     for key, lines in bills.items():
         once = lines if repeats == "add" and not indented else _first_listing(table, lines, indented)
