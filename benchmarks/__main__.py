@@ -7,7 +7,20 @@ import sys
 
 from rich.console import Console
 
-NAMES = ("grid", "qap", "scale", "rows", "imports", "check", "experiment", "release")
+NAMES = (
+    "grid",
+    "qap",
+    "scale",
+    "rows",
+    "imports",
+    "check",
+    "loads",
+    "queues",
+    "halls",
+    "assemblies",
+    "experiment",
+    "release",
+)
 
 
 def main() -> int:

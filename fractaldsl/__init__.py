@@ -4,10 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = ["AuditError", "Diagnostic", "Plan", "Shop", "ShopError", "__version__", "load", "score", "solve", "write"]
+__all__ = [
+    "AuditError",
+    "Diagnostic",
+    "Plan",
+    "Shop",
+    "ShopError",
+    "__version__",
+    "load",
+    "make",
+    "score",
+    "solve",
+    "write",
+]
 
 if TYPE_CHECKING:
-    from fractaldsl.api import AuditError, Diagnostic, Plan, Shop, ShopError, load, score, solve, write
+    from fractaldsl.api import AuditError, Diagnostic, Plan, Shop, ShopError, load, make, score, solve, write
 else:
 
     def __getattr__(name):

@@ -4,11 +4,12 @@ import math
 import operator
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
+from fractaldsl.language.given_rows import table_text
 from fractaldsl.language.load import load_shop, shop_with_layout
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic as Diagnostic
@@ -20,6 +21,8 @@ from fractaldsl.model.plan import Plan as Plan
 from fractaldsl.model.shop import Effort, Method
 from fractaldsl.model.shop import Shop as Shop
 from fractaldsl.solver.control import Control, Progress
+
+_NO_FILE = "<text>"
 
 AnyPath = str | os.PathLike[str]
 AnyLayout = str | os.PathLike[str] | Plan
@@ -40,6 +43,14 @@ class AuditError(Exception):
 def load(path: AnyPath) -> Shop:
     """Read a .shop file, with all that it includes and imports. Raises ShopError with every error found."""
     return load_shop(Path(path))
+
+
+def make(text: str, tables: Mapping[str, Iterable[Mapping[str, object]]] | None = None) -> Shop:
+    """A shop from text in the language, and from rows that stand in for the tables that it imports."""
+    if not isinstance(text, str):
+        raise TypeError(f"text must be a string, not {type(text).__name__}")
+    texts = {name: table_text(name, rows) for name, rows in (tables or {}).items()}
+    return load_shop(_NO_FILE, texts | {_NO_FILE: text})
 
 
 def solve(
