@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from fractaldsl.audit import access, cells, floor, flows, limits, machines, placement, targets, vehicles
+from fractaldsl.audit import access, assemblies, cells, floor, flows, limits, machines, placement, targets, vehicles
 from fractaldsl.audit.subject import Subject
 from fractaldsl.model.plan import Plan
 
@@ -30,6 +30,7 @@ _STAGES = (
         cells.policy,
         cells.departments,
         flows.demand_met,
+        assemblies.delivered,
         flows.trips,
         flows.loads,
         flows.score,

@@ -20,7 +20,8 @@ def routes_followed(subject: Subject) -> Faults:
         return
     for product, routed in zip(plan.shop.products, plan.products, strict=True):
         for path in routed.paths:
-            if len(path.stops) != len(product.route) or len(path.trips) != len(product.route) - 1:
+            stops = len(product.route) + (path.into is not None)
+            if len(path.stops) != stops or len(path.trips) != stops - 1 or not product.route:
                 yield f"a path of {product.name} does not have one stop for each step and trips for each leg"
                 return
             if not known.issuperset(path.stops):
@@ -46,8 +47,9 @@ def demand_met(subject: Subject) -> Faults:
 
 def trips(subject: Subject) -> Faults:
     for paths in subject.paths:
-        reported = np.array([path.trips for path in paths.routed.paths]).reshape(paths.trips.shape)
-        if not (np.abs(reported - paths.trips) <= EXACT * np.abs(paths.trips) + 1e-12).all():
+        expected = np.column_stack([paths.trips, paths.deliveries])
+        reported = np.array([path.trips if path.into else (*path.trips, 0) for path in paths.routed.paths])
+        if not (np.abs(reported.reshape(expected.shape) - expected) <= EXACT * np.abs(expected) + 1e-12).all():
             yield f"the trips of {paths.product.name} do not follow from its quantities, scrap and transfer"
 
 

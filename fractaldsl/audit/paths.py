@@ -23,6 +23,10 @@ class Paths:
     trips: NDArray[np.float64]
     """For each leg."""
     vehicles: list[str | None]
+    """For the leg that leaves each step, the last being a delivery."""
+    taken_at: NDArray[np.int64]
+    deliveries: NDArray[np.float64]
+    """For each path, its very last stop and the trips there: 0 unless it feeds an assembly."""
     first_hours: NDArray[np.float64]
     """For each step, those of one good unit on its first alternative."""
 
@@ -35,7 +39,7 @@ def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
     type_at[: len(plan.machines)] = [type_number[machine.type] for machine in plan.machines]
     found = []
     for product, routed in zip(plan.shop.products, plan.products, strict=True):
-        rows = [[stop_number[stop] for stop in path.stops] for path in routed.paths]
+        rows = [[stop_number[stop] for stop in path.stops[: len(product.route)]] for path in routed.paths]
         visited = np.array(rows, dtype=np.int64).reshape(len(rows), len(product.route))
         quantity = np.array([path.quantity for path in routed.paths], dtype=np.float64)
         entering = 1 / np.cumprod([1 - step.scrap for step in reversed(product.route)])[::-1]
@@ -51,6 +55,10 @@ def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
             first_hours = first_hours if rank else each
             hours = np.where((type_at[visited] == types) | (visited == named), np.minimum(hours, each), hours)
         trips = quantity[:, None] * arriving[1:]
-        vehicles = [step.vehicle or product.vehicle for step in product.route[:-1]]
-        found.append(Paths(product, routed, quantity, visited, hours, trips, vehicles, first_hours))
+        vehicles = [step.vehicle or product.vehicle for step in product.route]
+        taken_at = np.array([stop_number[path.stops[-1]] for path in routed.paths], dtype=np.int64)
+        deliveries = quantity * [path.into is not None for path in routed.paths] / transfer[-1:]
+        found.append(
+            Paths(product, routed, quantity, visited, hours, trips, vehicles, taken_at, deliveries, first_hours)
+        )
     return found

@@ -115,7 +115,8 @@ class Subject:
         charts = np.zeros((len(names), len(self.stops), len(self.stops)))
         for paths in self.paths:
             carrier = np.array([names.index(name) for name in paths.vehicles], dtype=np.int64)
-            np.add.at(charts, (carrier, paths.stops[:, :-1], paths.stops[:, 1:]), paths.trips)
+            np.add.at(charts, (carrier[:-1], paths.stops[:, :-1], paths.stops[:, 1:]), paths.trips)
+            np.add.at(charts, (carrier[-1:], paths.stops[:, -1:].ravel(), paths.taken_at), paths.deliveries)
         return dict(zip(names, charts * (1 - np.eye(len(self.stops))), strict=True))
 
 

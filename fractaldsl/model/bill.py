@@ -1,11 +1,11 @@
 """Bills of materials: what assemblies take, and the demands that follow. Nothing here unfolds the tree."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
 
-from fractaldsl.model.shop import DemandChange, Product
+from fractaldsl.model.shop import DemandChange, Product, Step
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,3 +80,14 @@ def deliveries_of(products: Sequence[Product]) -> list[Delivery]:
         for part in [products[component]]
         for last in [part.route[-1]]
     ]
+
+
+def carryings(products: Sequence[Product]) -> Iterator[tuple[Step, Step, float, str | None]]:
+    """Every leg and every delivery: the steps at its ends, its trips in a period, and its vehicle."""
+    for product in products:
+        for leg in product.legs:
+            yield product.route[leg.step], product.route[leg.successor], product.demand * leg.trips, leg.vehicle
+    for each in deliveries_of(products):
+        parent = products[each.parent]
+        trips = parent.demand * each.units / each.transfer
+        yield products[each.component].route[-1], parent.route[each.step], trips, each.vehicle

@@ -4,7 +4,6 @@ A given layout is not held to this. Routing measures each vehicle's own ways, an
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -13,28 +12,20 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.links import links_from, reached
 from fractaldsl.geometry.shapes import paved
-from fractaldsl.model.bill import deliveries_of
+from fractaldsl.model.bill import carryings
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Hall
-from fractaldsl.model.shop import Shop, Step
+from fractaldsl.model.shop import Shop
 from fractaldsl.rules.tables import Barred, RuleTables
 
 
 def widths_needed(shop: Shop) -> dict[str, float]:
     """For each type, machine, dock and outside step that a route names, the widest vehicle that comes to it."""
     needs, widths = {vehicle.name: vehicle.needs for vehicle in shop.vehicles}, defaultdict[str, float](float)
-    for vehicle, steps in _legs(shop) if any(needs.values()) else ():
-        for option in (option for step in steps for option in step.options if needs.get(vehicle or "")):
+    for source, target, trips, vehicle in carryings(shop.products) if any(needs.values()) else ():
+        for option in (*source.options, *target.options) if trips and needs.get(vehicle or "") else ():
             widths[option.name] = max(widths[option.name], needs[vehicle or ""])
     return dict(widths)
-
-
-def _legs(shop: Shop) -> Iterator[tuple[str | None, tuple[Step, Step]]]:
-    products = shop.products
-    for product in (product for product in products if product.demand > 0):
-        yield from ((leg.vehicle, (product.route[leg.step], product.route[leg.successor])) for leg in product.legs)
-    for each in (each for each in deliveries_of(products) if products[each.parent].demand > 0):
-        yield each.vehicle, (products[each.component].route[-1], products[each.parent].route[each.step])
 
 
 def constrain(shop: Shop, tables: RuleTables) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fractaldsl.model.bill import deliveries_of
+from fractaldsl.model.bill import carryings
 from fractaldsl.model.shop import Shop
 
 
@@ -28,8 +28,7 @@ def carriers_of(shop: Shop) -> Carriers:
     """
     if not shop.vehicles:
         return Carriers({None: Tariff()}, shop.unit)
-    named = {leg.vehicle for product in shop.products for leg in product.legs}
-    named |= {delivery.vehicle for delivery in deliveries_of(shop.products)}
+    named = {vehicle for *_, vehicle in carryings(shop.products)}
     declared = {None: shop.handling or shop.vehicles[0]} | {vehicle.name: vehicle for vehicle in shop.vehicles}
     used = {name: carrier for name, carrier in declared.items() if name in named} or {None: declared[None]}
     in_money = all(carrier.cost is not None for carrier in used.values())

@@ -1,17 +1,19 @@
 """The routes of a shop as flat arrays over an allocation's stops, for routing and for the search kernels."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from fractaldsl.model.bill import deliveries_of, parents_first
 from fractaldsl.model.shop import Option, Product, Shop
 from fractaldsl.solver.allocation import ANY_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.carriers import Tariff, carriers_of
 
-NO_VEHICLE = -1
+NONE = -1
+"""In place of an index."""
 _LEAST_RATE = 1e-6
 """Against the dearest carrier's. One that costs nothing still takes the shorter way."""
 
@@ -25,14 +27,41 @@ class Haul(NamedTuple):
     """The length that costs as much as picking up. 0 where no choice of machines could spare that."""
 
 
+class Bill(NamedTuple):
+    """How the products of a Work that assembles hang together. Its arrays are for each of them.
+
+    After the shop's products come those that take a component on from its last stop: a delivery has two steps, there
+    and at the assembly, and the component's spares have only the first. Their steps have the same choices as those.
+    """
+
+    products: int
+    """How many are the shop's."""
+    giver: Ints
+    part: Floats
+    """The component that it takes on, or NONE; and its share of that one's demand."""
+    parent: Ints
+    taker: Ints
+    """The assembly and the step that it delivers to, or NONE."""
+    is_root: Flags
+    """Whether its demand is asked for from outside. Of the others, as much is made as is taken."""
+    order: Ints
+    """Each after all that it takes."""
+
+    @property
+    def is_tied(self) -> Flags:
+        tied: Flags = ~self.is_root | (self.giver != NONE)
+        tied[self.parent[self.parent != NONE]] = True
+        return tied
+
+
 class Work(NamedTuple):
     """Stops are numbered: the allocation's machines, then the docks, then the outside steps.
 
-    A product owns a run of steps, and a step a run of choices. Every product of the shop is here, in order.
+    A product owns a run of steps, and a step a run of choices. The shop's products come first; `Bill` has the rest.
     """
 
     demand: Floats
-    """0 for a product with no route."""
+    """0 for a product with no route, which has one step and no choice."""
     coca: Floats
     """For each product; 0 where it has no targets."""
     cocv: Floats
@@ -43,7 +72,7 @@ class Work(NamedTuple):
     weight: Floats
     """Those trips, weighed by what their vehicle costs for a length. Search and routing minimise weight x length."""
     vehicle: Ints
-    """For each step, what brings them: an index into the shop's vehicles, or NO_VEHICLE."""
+    """For each step, what brings them: an index into the shop's vehicles, or NONE."""
     haul: Ints
     """For each step, an index into `hauls`."""
     source: Ints
@@ -66,6 +95,19 @@ class Work(NamedTuple):
     hauls: tuple[Haul, ...] = (Haul(),)
     rate: float = 1.0
     """What a weight x length of 1 is in the unit of the objective."""
+    bill: Bill | None = None
+    """None where nothing is delivered."""
+
+    @property
+    def own_demand(self) -> Floats:
+        return self.own(self.demand)
+
+    def own(self, units: Floats) -> Floats:
+        """Of an amount for each product here, what is not for assemblies, for each product of the shop."""
+        if (bill := self.bill) is None:
+            return units
+        owner = np.where(bill.giver == NONE, np.arange(len(units)), bill.giver)
+        return np.bincount(owner, units * bill.is_root, bill.products).astype(np.float64)
 
     def within(self, limits: Sequence[float]) -> "Work":
         """With these limits for the machines."""
@@ -137,6 +179,7 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
     for index, product in enumerate(shop.products):
         first, family = len(steps), None if allocation.families is None else allocation.families[index]
         steps += [_Step(stops.choices(product, step, family), first + step) for step in range(len(product.route))]
+        steps += [] if product.route else [_Step({}, first)]
         for leg in product.legs:
             arrival = first + leg.successor
             steps[arrival] = _Step(steps[arrival].choices, first + leg.step, leg.trips, leg.vehicle)
@@ -144,6 +187,8 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
         demands.append(product.demand if product.route else 0.0)
         local = not all(stops.neutral[stop] for step in steps[first:] for stop in step.choices)
         targets.append(shop.targets_of(product) if has_targets and product.demand > 0 and local else (0.0, 1.0))
+    bill = _add_deliveries(shop, steps, first_step, demands)
+    targets += [(0.0, 1.0)] * (len(demands) - len(targets))
     trips, endless = np.array([step.trips for step in steps], dtype=np.float64), [np.inf] * stops.fixed
     limits = allocation.limits or [unit.plannable for unit in allocation.machines]
     work = Work(
@@ -153,7 +198,7 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
         first_step=np.array(first_step, dtype=np.int64),
         trips=trips,
         weight=trips,
-        vehicle=np.full(len(steps), NO_VEHICLE, dtype=np.int64),
+        vehicle=np.full(len(steps), NONE, dtype=np.int64),
         haul=np.zeros(len(steps), dtype=np.int64),
         source=np.array([step.source for step in steps], dtype=np.int64),
         first_choice=np.cumsum([0, *(len(step.choices) for step in steps)], dtype=np.int64),
@@ -164,8 +209,56 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
         neutral=np.array(stops.neutral, dtype=np.bool_),
         cell_count=len(allocation.cells),
         band=shop.cells.targets == "band",
+        bill=bill,
     )
     return _with_vehicles(work, shop, steps) if shop.vehicles else work
+
+
+def _add_deliveries(shop: Shop, steps: list[_Step], first_step: list[int], demands: list[float]) -> Bill | None:
+    count, spare, takers = len(demands), dict[int, float](), defaultdict[int, list[int]](list)
+    joins = [(NONE, NONE, NONE)] * count
+
+    def take_on(giver: int, units: float, parent: int = NONE, taker: int = NONE) -> None:
+        takers[giver].append(len(demands))
+        joins.append((giver, parent, taker))
+        demands.append(units)
+        steps.append(_Step(dict.fromkeys(steps[first_step[giver + 1] - 1].choices, 0.0), len(steps)))
+
+    for each in deliveries_of(shop.products):
+        if (units := demands[each.parent] * each.units) > 0:
+            taker = first_step[each.parent] + each.step
+            take_on(each.component, units, each.parent, taker)
+            steps.append(
+                _Step(dict.fromkeys(steps[taker].choices, 0.0), len(steps) - 1, 1 / each.transfer, each.vehicle)
+            )
+            first_step.append(len(steps))
+            spare[each.component] = spare.get(each.component, demands[each.component]) - units
+    if not spare:
+        return None
+    for component, units in spare.items():
+        if units > 1e-12 * demands[component]:
+            take_on(component, units)
+            first_step.append(len(steps))
+    giver, parent, taker_of = np.array(joins, dtype=np.int64).T.copy()
+    part = np.array([0.0 if of == NONE else units / demands[of] for of, units in zip(giver, demands, strict=True)])
+    is_root = (taker_of == NONE) & ~np.isin(np.arange(len(joins)), list(spare))
+    order = [each for product in reversed(parents_first(shop.products)) for each in (product, *takers[product])]
+    return Bill(count, giver, part, parent, taker_of, is_root, np.array(order, dtype=np.int64))
+
+
+def matched(supplies: Sequence[float], wants: Sequence[float]) -> Iterator[tuple[int, int, float]]:
+    """Both in their order: the index of a supply, that of a want, and the amount. Every want is met in full."""
+    scale = sum(wants) / (sum(supplies) or 1.0)
+    given, left = 0, supplies[0] * scale if supplies else 0.0
+    for taken, want in enumerate(wants if supplies else ()):
+        dust = 1e-9 * want
+        while want > left + dust and given + 1 < len(supplies):
+            if left > dust:
+                yield given, taken, left
+                want -= left
+            given, left = given + 1, supplies[given + 1] * scale
+        yield given, taken, want
+        left -= want
 
 
 def _with_vehicles(work: Work, shop: Shop, steps: list[_Step]) -> Work:
@@ -185,7 +278,7 @@ def _with_vehicles(work: Work, shop: Shop, steps: list[_Step]) -> Work:
     rate = float(np.average(rates, weights=trips)) if trips.any() else dearest
     return work._replace(
         weight=work.trips * rates / rate,
-        vehicle=np.array([number.get(step.vehicle or "", NO_VEHICLE) for step in steps], dtype=np.int64),
+        vehicle=np.array([number.get(step.vehicle or "", NONE) for step in steps], dtype=np.int64),
         haul=np.array(haul, dtype=np.int64),
         hauls=tuple(hauls),
         rate=rate,

@@ -40,7 +40,8 @@ def test_a_tied_step_raises_its_own_type_and_no_other():
 
 def test_the_types_concerned_rise_by_one_fraction():
     """The saws need 2/3 of the way from 60 to 90 h, and the mills only 1/6 of that from 30 h."""
-    tied = "product a { demand 80; route saw-1 1 h -> mill-1 30 min }; product b { demand 40; route saw 1 h -> mill 30 min }"
+    tied = "product a { demand 80; route saw-1 1 h -> mill-1 30 min }\n"
+    tied += "product b { demand 40; route saw 1 h -> mill 30 min }"
     assert limits(scored(LINE.format(loads="even", products=tied))) == pytest.approx([80, 80, 70, 70])
 
 

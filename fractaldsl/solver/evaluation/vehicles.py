@@ -13,7 +13,7 @@ from fractaldsl.model.spelling import quoted
 from fractaldsl.model.wording import counted, figure, number
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.result import Routing
-from fractaldsl.solver.work import NO_VEHICLE, Work
+from fractaldsl.solver.work import NONE, Work
 
 
 class Haulage:
@@ -21,7 +21,7 @@ class Haulage:
 
     def __init__(self, shop: Shop, travel: Travel, work: Work, routing: Routing) -> None:
         self._shop, self._travel = shop, travel
-        numbered: list[tuple[int, Vehicle | None]] = [(NO_VEHICLE, None), *enumerate(shop.vehicles)]
+        numbered: list[tuple[int, Vehicle | None]] = [(NONE, None), *enumerate(shop.vehicles)]
         self._flows = [(vehicle, routing.trips_by(work, index)) for index, vehicle in numbered]
         raise_errors(
             error for vehicle, flows in self._flows if vehicle and (error := self._unreachable(vehicle, flows))

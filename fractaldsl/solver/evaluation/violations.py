@@ -46,7 +46,9 @@ def shortfalls(plan: Plan, routing: Routing, layout: Layout) -> Iterator[Violati
         elif machine.load > machine.plannable * (1 + 1e-6):
             what = f"is loaded to {machine.utilisation:.1%}, above its `max_load` of {100 * machine.max_load:.4g}%"
             yield Violation(ABOVE_MAX_LOAD, machine.id, what, span=span)
-    missing = [product.name for product, missed in zip(plan.products, routing.missed_by_product, strict=True) if missed]
+    missing = [
+        product.name for product, missed in zip(plan.products, routing.missed_by_product, strict=False) if missed
+    ]
     if missing:
         what = f"cannot meet the targets of {listed(missing, most=5)}"
         yield Violation(OFF_TARGET, f"the cells of layout {layout.name}", what, span=layout.span)

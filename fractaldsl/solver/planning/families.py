@@ -10,6 +10,8 @@ from fractaldsl.solver.planning.capacity import TOLERANCE, machines_short
 from fractaldsl.solver.planning.linear import Linear
 
 _MOST_MOVES = 150_000
+_ALL_DELIVERIES = 0.5
+"""What it weighs, in machines, if every component is made in another cell than its assembly."""
 _OVER_A_FIXED_COUNT = 6.0
 """What a machine that the shop may not have weighs, in machines."""
 
@@ -21,6 +23,8 @@ class Member:
     loads: tuple[tuple[int, float], ...]
     """The index of each type that it visits, and the hours on it."""
     own_cell: int | None = None
+    partners: tuple[tuple[int, float], ...] = ()
+    """The members that it feeds or is fed by, each with its share of all deliveries between members."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,7 @@ class _Split:
         self.family = self._around_seeds(rng)
         for member, cell in enumerate(self.family):
             self._shift(member, cell, 1)
+            self._part(sum(share / 2 for other, share in members[member].partners if self.family[other] != cell))
         self.largest = 2 * sum(self.sizes) / cells
         self.weight += sum(max(0.0, size - self.largest) for size in self.sizes)
 
@@ -129,7 +134,14 @@ class _Split:
         source, self.family[member] = self.family[member], cell
         self._shift(member, source, -1)
         self._shift(member, cell, 1)
+        for other, share in self.members[member].partners:
+            self._part(share * ((self.family[other] != cell) - (self.family[other] != source)))
         return source
+
+    def _part(self, share: float) -> None:
+        """Deliveries between cells decide among splits with equally many machines. The guide lets them be felt."""
+        self.weight += _ALL_DELIVERIES * share
+        self.guide += 0.1 * len(self.members) * share
 
     def _shift(self, member: int, cell: int, sign: int) -> None:
         self.population[cell] += sign

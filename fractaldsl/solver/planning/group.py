@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
+from fractaldsl.model.bill import deliveries_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Product, Shop
 from fractaldsl.model.spelling import listed, quoted
@@ -22,7 +23,7 @@ def group_mix(givens: Givens) -> tuple[Givens, Mix, tuple[int, ...]]:
     types = [kind.name for kind in shop.types if not kind.common]
     blocks = product_blocks(shop)
     givens = _with_a_product_for_each_cell(givens, len(blocks))
-    members = [_member(givens, types, block) for block in blocks]
+    members = [_member(givens, types, *each) for each in zip(blocks, _partners(shop, blocks), strict=True)]
     stocks = [_stock(givens, name) for name in types]
     is_equipped = (
         bool(givens.fixed) and (givens.kept or not givens.planned) and len(members) * len(givens.cells) <= _MOST_SEATS
@@ -94,13 +95,26 @@ def _with_a_product_for_each_cell(givens: Givens, blocks: int) -> Givens:
     raise ShopError([Diagnostic("E520", message, policy.span, f"Ask for {max(1, blocks)} or fewer cells.")])
 
 
-def _member(givens: Givens, types: list[str], block: list[int]) -> Member:
+def _partners(shop: Shop, blocks: list[list[int]]) -> list[tuple[tuple[int, float], ...]]:
+    block_of = {product: index for index, block in enumerate(blocks) for product in block}
+    trips: list[dict[int, float]] = [defaultdict(float) for _ in blocks]
+    for each in deliveries_of(shop.products):
+        one, other = block_of.get(each.component), block_of.get(each.parent)
+        if one is not None and other is not None and one != other:
+            trips[one][other] += shop.products[each.parent].demand * each.units / each.transfer
+            trips[other][one] = trips[one][other]
+    total = sum(sum(own.values()) for own in trips) / 2
+    return [tuple((other, count / total) for other, count in own.items()) for own in trips]
+
+
+def _member(givens: Givens, types: list[str], block: list[int], partners: tuple[tuple[int, float], ...]) -> Member:
     products = [givens.shop.products[index] for index in block]
     loads = loads_of(products)
     own_cells = (givens.fixed.get(step.options[0].name, -1) for product in products for step in product.route)
     return Member(
         tuple((index, loads[name]) for index, name in enumerate(types) if name in loads),
         next((own_cell for own_cell in own_cells if own_cell >= 0), None),
+        partners,
     )
 
 

@@ -3,8 +3,9 @@
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
+from fractaldsl.model.bill import carryings
 from fractaldsl.model.shop import Product
 from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.planning.givens import Givens, Held, Mix
@@ -130,15 +131,13 @@ def _seat_singles(givens: Givens, held: Held, clusters: tuple[int, ...]) -> tupl
     return tuple(seats[kit] for kit in range(len(givens.kits)))
 
 
-def trade_of(types: Iterable[str], products: Iterable[Product]) -> Trade:
+def trade_of(types: Iterable[str], products: Sequence[Product]) -> Trade:
     trade: Trade = {name: defaultdict(float) for name in types}
-    for product in products:
-        for leg in product.legs:
-            one, other = (product.route[step].options[0].type for step in (leg.step, leg.successor))
-            if one is not None and other is not None and one != other:
-                trips = product.demand * leg.trips
-                trade[one][other] += trips
-                trade[other][one] += trips
+    for source, target, trips, _ in carryings(products):
+        one, other = source.options[0].type, target.options[0].type
+        if one is not None and other is not None and one != other:
+            trade[one][other] += trips
+            trade[other][one] += trips
     return trade
 
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
-from fractaldsl.solver.work import Work
+from fractaldsl.solver.portions.links import Cut, Links, Uses, no_links
+from fractaldsl.solver.work import Bill, Work
 
 FREE, CONFINED, ROAMING, BANDED = range(4)
 """A portion takes any path; stays in its given cell; in any one cell with room; or only where there is room."""
@@ -84,6 +85,7 @@ class Portions(NamedTuple):
     routes: Routes
     loads: Loads
     scratch: Scratch
+    links: Links
 
 
 def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, seed: int) -> Portions:
@@ -109,17 +111,20 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     heaviest = np.zeros(len(work.demand))
     np.maximum.at(heaviest, product_of[step_of], np.where(choices[step_of] > 1, share, 0.0))
     has_choice = np.bincount(product_of, choices > 1, len(work.demand)) > 0
+    tied = np.zeros(len(has_choice), dtype=np.bool_) if work.bill is None else work.bill.is_tied
     cuts = [
         cut
-        for p in np.flatnonzero(has_choice & (work.demand > 0)).tolist()
+        for p in np.flatnonzero(has_choice & ~tied & (work.demand > 0)).tolist()
         for cut in _cut(work, p, heaviest[p] / grain)
     ]
-    table = np.array(cuts, dtype=np.float64).reshape(-1, 4)[np.random.default_rng(seed).permutation(len(cuts))]
+    cuts = [cuts[index] for index in np.random.default_rng(seed).permutation(len(cuts))]
+    uses = None if work.bill is None else _cut_assemblies(work, work.bill, heaviest / grain, cuts)
+    table = np.array(uses.cuts if uses else cuts, dtype=np.float64).reshape(-1, 4)
     product, rule, cell = (table[:, column].astype(np.int64) for column in (0, 2, 3))
     first = np.concatenate([[0], np.cumsum(np.diff(work.first_step)[product])]).astype(np.int64)
 
     # Products with one possible path are constant flows and loads.
-    fixed = np.flatnonzero(~has_choice[product_of] & (choices == 1))
+    fixed = np.flatnonzero(~(has_choice | tied)[product_of] & (choices == 1))
     utilisation = np.zeros(stops)
     np.add.at(utilisation, work.stop[work.first_choice[fixed]], (units * share)[work.first_choice[fixed]])
     legs = fixed[work.weight[fixed] > 0]
@@ -149,6 +154,7 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
         routes=Routes(work.first_step, work.weight, work.first_choice, work.stop, work.neutral, share, radius),
         loads=Loads(utilisation, np.zeros(stops), weight, 0.6 * agility),
         scratch=Scratch(np.zeros(2), np.full(2, -1), option, np.zeros(len(option)), came_from, trial, saved),
+        links=uses.links(first) if uses else no_links(first[-1]),
     )
 
 
@@ -175,15 +181,28 @@ def _radii(distances: Floats, choices: Ints) -> Floats:
     return np.where(share < 1, sample[np.minimum(share * len(sample), len(sample) - 1).astype(np.int64)], np.inf)
 
 
-def _cut(work: Work, product: int, portions_per_unit: float) -> list[tuple[int, float, int, int]]:
-    """A product's portions as (product, quantity, rule, cell). Any paths that obey their rules meet the targets."""
-    demand, coca, cocv = work.demand[product], work.coca[product], work.cocv[product]
+def _cut_assemblies(work: Work, bill: Bill, portions_per_unit: Floats, others: list[Cut]) -> Uses:
+    """From the end products down, so that a component has a portion for each that it feeds, and is routed after it."""
+    uses, ends = Uses(work, bill), np.diff(work.first_choice)[work.first_step[1:] - 1]
+    for product in bill.order[bill.is_tied[bill.order] & (bill.order < bill.products)][::-1].tolist():
+        wants = [use.units for use in uses.of(product)] if ends[product] > 1 else []
+        if work.coca[product] == 0 and 0 < len(wants) <= _MOST_PORTIONS_OF_A_KIND:
+            uses.add([cut for units in wants for cut in _cut(work, product, portions_per_unit[product], units)])
+        else:
+            uses.add(_cut(work, product, max(portions_per_unit[product], (len(wants) - 0.5) / work.demand[product])))
+    uses.add(others)
+    return uses
 
-    def pieces(quantity: float, rule: int, cell: int = -1, groups: int = 1) -> list[tuple[int, float, int, int]]:
+
+def _cut(work: Work, product: int, portions_per_unit: float, units: float | None = None) -> list[Cut]:
+    """Any paths that obey the rules of a product's portions meet its targets. `units` cuts only so much of it."""
+    demand, coca, cocv = units or work.demand[product], work.coca[product], work.cocv[product]
+
+    def pieces(quantity: float, rule: int, cell: int = -1, groups: int = 1) -> list[Cut]:
         if quantity <= 1e-9 * demand:
             return []
         count = groups * min(max(math.ceil(quantity / groups * portions_per_unit), 1), _MOST_PORTIONS_OF_A_KIND)
-        return [(product, quantity / count, rule, cell)] * count
+        return [Cut(product, quantity / count, rule, cell)] * count
 
     if coca == 0:
         return pieces(demand, FREE)

@@ -47,6 +47,18 @@ def _load_cost(portions: Portions, choice: int, quantity: float) -> float:
 
 
 @inner
+def _link_cost(portions: Portions, standing: Standing, place: int, choice: int) -> float:
+    """Of the deliveries at a place of a path, were it to make this choice. The other ends stay where they are."""
+    links, stop, cost = portions.links, portions.routes.stop[choice], 0.0
+    for link in range(links.first[place], links.first[place + 1]):
+        if portions.path[links.other[link]] >= 0:
+            other = portions.routes.stop[portions.path[links.other[link]]]
+            source, target = (stop, other) if links.leaves[link] else (other, stop)
+            cost += links.trips[link] * standing.reach[standing.row[source], target]
+    return cost
+
+
+@inner
 def present_cost(portions: Portions, standing: Standing, index: int, begin: int, end: int) -> float:
     """What a stretch of the portion's present path costs, while it is not booked."""
     routes, start, quantity = portions.routes, portions.first[index], portions.quantity[index]
@@ -56,6 +68,8 @@ def present_cost(portions: Portions, standing: Standing, index: int, begin: int,
     for step in range(max(begin, 1), min(end + 1, portions.first[index + 1] - start)):
         source, target = routes.stop[portions.path[start + step - 1]], routes.stop[portions.path[start + step]]
         cost += quantity * routes.trips[first_step + step] * standing.reach[standing.row[source], target]
+    for place in range(start + begin, start + end if len(portions.links.other) else 0):
+        cost += _link_cost(portions, standing, place, portions.path[place])
     return cost
 
 
@@ -87,6 +101,9 @@ def cheapest(portions: Portions, standing: Standing, index: int, begin: int, end
                 least + (_load_cost(portions, option[here], quantity) if step < end else 0.0),
                 source,
             )
+        if step < end and portions.links.first[start + step] < portions.links.first[start + step + 1]:
+            for here in range(low, high):
+                best[here] += _link_cost(portions, standing, start + step, option[here])
 
     last = low
     for here in range(low, high):
@@ -131,17 +148,28 @@ def adopt(portions: Portions, index: int, begin: int, end: int) -> None:
 
 @inner
 def book(portions: Portions, index: int, begin: int, end: int, sign: float) -> None:
-    """Add or remove the loads of a stretch, and the trips into, within and out of it."""
+    """Add or remove the loads of a stretch, the trips into, within and out of it, and its deliveries."""
     start, quantity = portions.first[index], sign * portions.quantity[index]
     first_step = portions.routes.first_step[portions.product[index]]
     for step in range(begin, end):
         choice = portions.path[start + step]
         portions.loads.utilisation[portions.routes.stop[choice]] += quantity * portions.routes.share[choice]
     for step in range(max(begin, 1), min(end + 1, portions.first[index + 1] - start)):
-        source = portions.leader[portions.routes.stop[portions.path[start + step - 1]]]
-        target = portions.leader[portions.routes.stop[portions.path[start + step]]]
-        if source != target:
-            trips = quantity * portions.routes.trips[first_step + step]
-            portions.flow[source, target] += trips
-            portions.both[source, target] += trips
-            portions.both[target, source] += trips
+        trips = quantity * portions.routes.trips[first_step + step]
+        _add_trips(portions, portions.path[start + step - 1], portions.path[start + step], trips)
+    links = portions.links
+    for place in range(start + begin, start + end if len(links.other) else 0):
+        for link in range(links.first[place], links.first[place + 1]):
+            own, other = portions.path[place], portions.path[links.other[link]]
+            if other >= 0:
+                source, target = (own, other) if links.leaves[link] else (other, own)
+                _add_trips(portions, source, target, sign * links.trips[link])
+
+
+@inlined
+def _add_trips(portions: Portions, choice: int, next_choice: int, trips: float) -> None:
+    source, target = portions.leader[portions.routes.stop[choice]], portions.leader[portions.routes.stop[next_choice]]
+    if source != target:
+        portions.flow[source, target] += trips
+        portions.both[source, target] += trips
+        portions.both[target, source] += trips

@@ -6,6 +6,7 @@ from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.lengths import lengths_of
 from fractaldsl.solver.routing.pricing import Pricing
 from fractaldsl.solver.routing.streams import streams_of
+from fractaldsl.solver.routing.trees import Trees
 from fractaldsl.solver.work import Work
 
 
@@ -21,5 +22,9 @@ class LowerBound:
         """No routing without overload scores less: each product pays for its hours, and all hours are refunded."""
         limited = np.isfinite(self._work.limit)
         prices = np.where(limited, np.maximum(prices, 0.0), 0.0)
-        costs = Pricing(self._streams, self._every, lengths_of(self._work, distances), prices).costs
+        work, lengths = self._work, lengths_of(self._work, distances)
+        if work.bill is None:
+            costs = Pricing(self._streams, self._every, lengths, prices).costs
+        else:
+            costs = Trees(work, work.bill, self._streams, work.demand > 0, lengths, 0.0).price(prices).costs
         return float(costs.sum() - (prices[limited] * self._work.limit[limited]).sum())

@@ -1,14 +1,16 @@
 """Column generation: solve the master, price paths with its duals, add those that pay, and again."""
 
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.routing.master import HARD, TARGETS, Master
 from fractaldsl.solver.routing.pieces import Shares
 from fractaldsl.solver.routing.pricing import Pricing
+from fractaldsl.solver.routing.trees import Trees
 
 TOLERANCE = 1e-7
 """Slack below this share of a machine or of a demand is rounding."""
@@ -44,6 +46,17 @@ class Solution(NamedTuple):
     columns: int
 
 
+class _Offers(NamedTuple):
+    """The best path of each stream, or where the shop assembles, the best tree of each root."""
+
+    product: Ints
+    gain: Floats
+    """What it is worth to the master, less its cost."""
+    worth: Floats
+    paths: Callable[[Ints], Ints]
+    """The nodes of some of them."""
+
+
 class Generation:
     """One solve of one master, for one layout. Travel here is only that of the master's own paths."""
 
@@ -59,11 +72,26 @@ class Generation:
         trips = np.add.reduceat(streams.trips, streams.first_layer[:-1])[self._live]
         self.scale = _PRODUCT_COST / (float(trips.mean()) * slot_length(distances) or 1.0)
 
-    def seed(self, prices: Floats) -> None:
-        """Give each stream its best path at these prices."""
-        pricing = Pricing(self.master.program.streams, self._live, self._distances, prices)
-        which = self._live[np.isfinite(pricing.costs)]
-        self.paths_added += self.master.add(pricing.paths(which), self._distances, self.scale)
+    def seed(self, prices: Floats, worth: Floats | None = None) -> None:
+        """Add the best paths at these prices for hours and, for each stream, this worth."""
+        offers = self._offers(
+            prices, np.zeros(len(self.master.program.streams.product)) if worth is None else worth, 1.0
+        )
+        self.add(offers.paths(np.flatnonzero(np.isfinite(offers.gain))))
+
+    def add(self, nodes: Ints) -> None:
+        self.paths_added += self.master.add(nodes, self._distances, self.scale)
+
+    def _offers(self, prices: Floats, worth: Floats, travel: float) -> _Offers:
+        (work, streams, share, *_), live = self.master.program, self._live
+        if work.bill is None:
+            pricing = Pricing(streams, live, self._distances, prices, travel)
+            return _Offers(
+                streams.product[live], worth[live] - pricing.costs, worth[live], lambda some: pricing.paths(live[some])
+            )
+        # The duals of the ties cancel within a whole tree, so pricing does without them.
+        trees = Trees(work, work.bill, streams, share > 0, self._distances * travel, 0.0).price(prices, worth)
+        return _Offers(trees.roots, -trees.costs, worth[np.searchsorted(streams.product, trees.roots)], trees.paths)
 
     def run(self, patience: Patience, goal: float = -np.inf) -> None:
         """Find the least overload, then the least missed targets, then the least travel. `goal` is close enough.
@@ -98,7 +126,7 @@ class Generation:
 
     def _minimise(self, slack_costs: Floats, travel: float, patience: Patience, goal: float) -> bool:
         """Returns whether the minimum was reached."""
-        master, live = self.master, self._live
+        master = self.master
         program = master.program
         master.set_costs(slack_costs, self._distances, travel)
         self.bound = spent = 0.0
@@ -106,15 +134,13 @@ class Generation:
             spent += master.rows * (master.solve() + 50)
             if not travel and master.objective <= TOLERANCE**2:
                 return True
-            pricing = Pricing(program.streams, live, self._distances, master.prices(), travel)
-            worth = master.worth(live)
-            gain = worth - pricing.costs
+            product, gain, worth, paths = self._offers(master.prices(), master.worth(), travel)
             better = np.flatnonzero(gain > 1e-7 + 1e-11 * np.abs(worth))
             if not len(better):
                 self.bound = master.objective / self.scale
                 return True
             best = np.zeros(len(program.share))
-            np.maximum.at(best, program.streams.product[live], gain)
+            np.maximum.at(best, product, gain)
             self.bound = max(self.bound, (master.objective - float((best * program.share).sum())) / self.scale)
 
             paying = bool((slack_costs * (master.slack_values > TOLERANCE)).any())
@@ -127,8 +153,8 @@ class Generation:
             added = 0
             if paying and len(better) > _RESCUERS:
                 best_few = better[np.argsort(-gain[better], kind="stable")[:_RESCUERS]]
-                added = master.add(pricing.paths(live[best_few]), self._distances, travel)
-            added = added or master.add(pricing.paths(live[better]), self._distances, travel)
+                added = master.add(paths(best_few), self._distances, travel)
+            added = added or master.add(paths(better), self._distances, travel)
             if not added:
                 return True
             self.paths_added += added

@@ -16,7 +16,7 @@ from fractaldsl.solver.routing.streams import OPEN, sums
 
 _STAGES = ((2.0, 0.08), (1.0, 0.1), (0.5, 0.14), (0.25, 0.26), (0.125, 0.42))
 """Each softness, in slots, with its share of the evaluations."""
-_SAMPLES_FOR_A_MACHINE = 50
+SAMPLES_FOR_A_MACHINE = 50
 """A path is drawn for each this-many-th of a machine that a stream fills at its heaviest step."""
 
 
@@ -47,10 +47,10 @@ def head_start(dual: SoftDual, program: Program, target_rows: int) -> HeadStart:
     """The largest products get the master's `target_rows`. The paths inside cells of the others are settled here."""
     work, streams = program.work, program.streams
     rng = np.random.default_rng(0)
-    heaviness = _heaviness(program)
-    samples = np.ceil(_SAMPLES_FOR_A_MACHINE * heaviness * dual.shares + 1e-9).astype(np.int64)
+    heavy = heaviness(program)
+    samples = np.ceil(SAMPLES_FOR_A_MACHINE * heavy * dual.shares + 1e-9).astype(np.int64)
 
-    size = sums(streams.product, heaviness * (streams.cell == OPEN), len(work.demand))
+    size = sums(streams.product, heavy * (streams.cell == OPEN), len(work.demand))
     # What is not settled of a product needs an open path, which a band may not allow.
     aimed = streams.product[program.aimed[streams.product] & (streams.cell == OPEN) & np.isfinite(dual.paths.costs)]
     early = np.zeros(len(size), dtype=np.bool_)
@@ -68,7 +68,7 @@ def head_start(dual: SoftDual, program: Program, target_rows: int) -> HeadStart:
     return HeadStart(program, dual.paths.sample(np.repeat(live, samples[live] + 1), rng), settled, missed)
 
 
-def _heaviness(program: Program) -> Floats:
+def heaviness(program: Program) -> Floats:
     """For each stream, the most machines that its product's whole demand would fill at one step."""
     streams = program.streams
     hours = program.work.limit[streams.stop]

@@ -2,6 +2,8 @@
 
 import threading
 
+import numpy as np
+
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.generation import (
     FINAL,
@@ -14,7 +16,11 @@ from fractaldsl.solver.routing.generation import (
 )
 from fractaldsl.solver.routing.head_start import HeadStart, find_prices, head_start
 from fractaldsl.solver.routing.master import Master, Program
+from fractaldsl.solver.routing.pieces import NO_PIECES, NO_SHARES
 from fractaldsl.solver.routing.soft_dual import SoftDual
+from fractaldsl.solver.routing.ties import nearest_deliveries
+from fractaldsl.solver.routing.tree_dual import TreeDual
+from fractaldsl.solver.work import NONE, Bill
 
 TARGET_ROWS = (2_000, 16_000, 128_000)
 """The most rows for targets in the master, at each try."""
@@ -25,6 +31,8 @@ _NEARLY = 0.01
 def solve_large(
     program: Program, distances: Floats, prices: Floats, rough: bool, stop: threading.Event
 ) -> tuple[Generation, Solution]:
+    if program.work.bill is not None:
+        return _solve_trees(program, program.work.bill, distances, prices, rough, stop)
     dual = SoftDual(program, distances, slot_length(distances), prices)
     find_prices(dual, program, rough, stop)
     bound, worth_a_try = dual.bound(), _NEARLY
@@ -40,6 +48,28 @@ def solve_large(
             break
         worth_a_try = shortfall / 2
     return generation, solution
+
+
+def _solve_trees(
+    program: Program, bill: Bill, distances: Floats, prices: Floats, rough: bool, stop: threading.Event
+) -> tuple[Generation, Solution]:
+    dual = TreeDual(program, bill, distances, slot_length(distances), prices)
+    find_prices(dual, program, rough, stop)
+    bound, patience = dual.bound(), ROUGH if rough else FINAL
+    generation = Generation(Master(program), distances, stop)
+    generation.add(dual.first_trees())
+    generation.seed(dual.prices, dual.worth)
+    generation.run(patience, close_enough(bound))
+    if not (generation.optimal or program.partial) and generation.master.slack_values.max(initial=0.0) > TOLERANCE:
+        # Deliveries can join any paths, so the products routed each for itself show a way that fits.
+        apart = program._replace(work=program.work._replace(bill=None), share=program.share * (bill.giver == NONE))
+        own = solve_large(apart, distances, dual.prices, rough, stop)[1].shares
+        generation.add(
+            np.append(own.paths.nodes, nearest_deliveries(program.work, bill, program.streams, own, distances))
+        )
+        generation.run(patience, close_enough(bound))
+    whole = HeadStart(program, NO_PIECES.nodes, NO_SHARES, np.zeros(len(program.share)))
+    return generation, _with_settled(generation.solution(), whole, program, distances, dual, bound)[0]
 
 
 def _with_settled(

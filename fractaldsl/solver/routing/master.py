@@ -10,6 +10,7 @@ from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.highs import run
 from fractaldsl.solver.routing.pieces import DUST, LONG_ROUTE, NO_PIECES, Cutter, Pieces, Shares
 from fractaldsl.solver.routing.streams import OPEN, Streams, cell_limits, owners, sums
+from fractaldsl.solver.routing.ties import ties_of
 from fractaldsl.solver.work import Work
 
 NO_ROW = -1
@@ -49,6 +50,11 @@ class Program(NamedTuple):
         return bool(rows + self.aimed.sum() * self.work.cell_count / 2 <= SMALL_ROWS)
 
     @property
+    def roots(self) -> Flags:
+        """The products whose share is asked for. The ties ask for that of components and deliveries."""
+        return (self.share > 0) & (True if self.work.bill is None else self.work.bill.is_root)
+
+    @property
     def live_streams(self) -> Ints:
         product = self.streams.product
         return np.flatnonzero((self.share[product] > 0) & (self.aimed[product] | (self.streams.cell == OPEN)))
@@ -73,6 +79,8 @@ class Master:
         self._cutter = Cutter(program.streams)
         self._known: set[int] = set()
         self._joint_row = np.full(len(program.streams.stop), NO_ROW)
+        self._ties = None if program.work.bill is None else ties_of(program.work, program.work.bill)
+        self._tie_row = np.full(len(program.work.stop), NO_ROW)
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
@@ -146,9 +154,9 @@ class Master:
         """For an hour at each stop, in the units of the objective."""
         return np.maximum(-self._duals[self._load_row], 0.0) / self._hours
 
-    def worth(self, which: Ints) -> Floats:
+    def worth(self) -> Floats:
         """For each stream, the cost below which a new path improves the program."""
-        worth: Floats = self._duals[self._stream_rows[which]].sum(axis=1)
+        worth: Floats = self._duals[self._stream_rows].sum(axis=1)
         return worth
 
     def shares(self) -> Shares:
@@ -168,7 +176,7 @@ class Master:
 
     def _add_demand_and_capacity(self) -> None:
         work, _, share, _, room, _ = self.program
-        self._demand_row = self._add_rows(share > 0, share, share)
+        self._demand_row = self._add_rows(self.program.roots, share, share)
         self._hours = np.where(np.isfinite(room) & (work.limit > 0), work.limit, 1.0)
         self._load_row = self._add_rows(np.isfinite(room), -np.inf, room / self._hours)
 
@@ -193,9 +201,9 @@ class Master:
         )
 
     def _add_slacks(self) -> Slacks:
-        work, _, share, aimed, room, partial = self.program
+        work, _, _, aimed, room, partial = self.program
         if partial:
-            product = np.flatnonzero(share > 0)
+            product = np.flatnonzero(self.program.roots)
             hard = self._add_slack(HARD, product, work.demand[product], 1.0, [self._demand_row[product]])
         else:
             stop = np.flatnonzero(np.isfinite(room))
@@ -229,12 +237,23 @@ class Master:
         load = streams.load[nodes] / self._hours[stops]
         load[pieces.first[:-1][is_joint[heads]]] = 0.0  # the piece before bears it
         own_rows = self._stream_rows[streams.stream[heads[opening]]].ravel()
+        tie_rows, tied, factors = self._tie_entries(pieces)
         self._add_columns(
             costs,
-            np.concatenate([self._load_row[stops], self._joint_row[heads], own_rows, self._joint_row[tails]]),
-            np.concatenate([owners(pieces.first), column, np.repeat(opening, 3), column]),
-            np.concatenate([load, np.full(len(column), -1.0), np.ones(len(own_rows) + len(column))]),
+            np.concatenate([self._load_row[stops], self._joint_row[heads], own_rows, self._joint_row[tails], tie_rows]),
+            np.concatenate([owners(pieces.first), column, np.repeat(opening, 3), column, tied]),
+            np.concatenate([load, np.full(len(column), -1.0), np.ones(len(own_rows) + len(column)), factors]),
         )
+
+    def _tie_entries(self, pieces: Pieces) -> tuple[Ints, Ints, Floats]:
+        """Rows, columns and values. A tie gets its row with the first piece that touches it."""
+        if self._ties is None:
+            return NO_PIECES.nodes, NO_PIECES.nodes, np.zeros(0)
+        own = np.delete(np.arange(len(pieces.nodes)), pieces.first[:-1][self._cutter.is_joint[pieces.heads]])
+        place, ties, factors = self._ties.of(self.program.streams.choice[pieces.nodes[own]])
+        if len(new := np.unique(ties[self._tie_row[ties] == NO_ROW])):
+            self._tie_row[new] = self._add_rows(np.ones(len(new), dtype=np.bool_), 0.0, 0.0)
+        return self._tie_row[ties], owners(pieces.first)[own[place]], factors
 
     def _add_columns(self, costs: Floats, row: Ints, column: Ints, value: Floats) -> None:
         count = len(costs)

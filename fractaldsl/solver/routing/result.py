@@ -79,12 +79,18 @@ class Routing:
         return self._chart(work, np.where(work.vehicle == vehicle, work.trips, 0.0))
 
     def travel_by_product(self, work: Work, distances: Floats) -> Floats:
-        """Trips x distance, from one matrix or from one for each haul."""
+        """Trips x distance, from one matrix or from one for each haul. A delivery counts for its component."""
         origins, destinations, steps, quantity = self._legs(work)
         each = np.broadcast_to(distances, (len(work.hauls), *distances.shape[-2:]))
         lengths = np.where(work.trips[steps] > 0, each[work.haul[steps], origins, destinations], 0.0)
         product = self.table.product[owners(self.table.first)]
-        return sums(product, work.trips[steps] * quantity * lengths, len(work.demand))
+        if work.bill is not None:
+            product = np.where(product < work.bill.products, product, work.bill.giver[product])
+        return sums(product, work.trips[steps] * quantity * lengths, len(work.own_demand))
+
+    def own_unmet(self, work: Work) -> Floats:
+        """For each product of the shop, the part of `Work.own_demand` that has no path."""
+        return work.own(self.unmet)
 
     def _chart(self, work: Work, per_unit: Floats) -> Floats:
         count = len(work.limit)

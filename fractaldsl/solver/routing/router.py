@@ -13,7 +13,7 @@ from fractaldsl.solver.routing.pool import Pool
 from fractaldsl.solver.routing.pricing import Pricing
 from fractaldsl.solver.routing.result import PathTable, Routing
 from fractaldsl.solver.routing.streams import has_targets, owners, streams_of, sums
-from fractaldsl.solver.work import Work
+from fractaldsl.solver.work import NONE, Bill, Work
 
 
 class Router:
@@ -46,12 +46,12 @@ class Router:
             self._cells, self._streams = cells.copy(), streams_of(work, cells)
         streams, no_prices = self._streams, np.zeros(len(work.limit))
 
-        alone = np.flatnonzero(~self._decided[streams.product])
+        alone = np.flatnonzero(~(self._decided | self._stranded)[streams.product])
         nodes = Pricing(streams, alone, distances, no_prices).paths(alone)
         direct = Shares(whole_paths(streams, nodes), np.ones(len(alone)))
         nothing = np.zeros(len(work.demand))
         solution = Solution(NO_SHARES, no_prices, nothing, nothing, gap=0.0, columns=0)
-        if self._decided.any():
+        if self._decided.any() and (work.bill is None or (self._decided & work.bill.is_root).any()):
             room = work.limit - direct.loads(streams, len(work.limit))
             program = Program(work, streams, self._decided.astype(np.float64), self._aimed, room, self._partial)
             solution = self._pool.solve(program, distances, prices, rough)
@@ -63,6 +63,8 @@ class Router:
         product = streams.product[streams.stream[paths.heads]]
         routed = sums(product, share, len(work.demand))
         unmet = np.where(routed > 0, solution.unmet, 1.0)
+        if work.bill is not None:
+            unmet = _with_components(work.bill, unmet)
         shares = Shares(paths, share * (1 - unmet[product]) / routed[product])  # what was dust goes to the rest
         loads, score = shares.loads(streams, len(work.limit)), shares.travel(streams, distances)
         excess = loads - work.limit
@@ -81,7 +83,7 @@ class Router:
 
 
 def _sort_products(work: Work, partial: bool) -> tuple[Flags, Flags]:
-    """Which products have a step with no machine, and which need the program. The rest take their shortest paths."""
+    """Which products have no machine for a step or a component, and which need the program. The rest go shortest."""
     product_of, choices = owners(work.first_step), np.diff(work.first_choice)
 
     def with_a_step(where: Flags | Ints) -> Flags:
@@ -89,4 +91,21 @@ def _sort_products(work: Work, partial: bool) -> tuple[Flags, Flags]:
 
     stranded = with_a_step(choices == 0)
     competes = with_a_step(owners(work.first_choice)[(work.hours > 0) & np.isfinite(work.limit[work.stop])])
-    return stranded, ~stranded & (has_targets(work) | (competes & (with_a_step(choices > 1) | partial)))
+    decided = has_targets(work) | (competes & (with_a_step(choices > 1) | partial))
+    if (bill := work.bill) is not None:
+        decided |= bill.is_tied
+        for taker in bill.order[bill.giver[bill.order] != NONE].tolist() if stranded.any() else ():
+            stranded[taker] |= stranded[bill.giver[taker]]
+            if bill.parent[taker] != NONE:
+                stranded[bill.parent[taker]] |= stranded[taker]
+    return stranded, ~stranded & decided
+
+
+def _with_components(bill: Bill, unmet: Floats) -> Floats:
+    """The unmet share of every product, from that of the roots."""
+    unmet = np.where(bill.is_root, unmet, 0.0)
+    for taker in bill.order[bill.giver[bill.order] != NONE][::-1].tolist() if unmet.any() else ():
+        if bill.parent[taker] != NONE:
+            unmet[taker] = unmet[bill.parent[taker]]
+        unmet[bill.giver[taker]] += bill.part[taker] * unmet[taker]
+    return np.minimum(unmet, 1.0)

@@ -1,5 +1,8 @@
 """Prices for the machines' hours, found before any master program: the maximum of a smoothed dual."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.sparse import coo_array
@@ -24,7 +27,7 @@ class SoftDual:
         self._program, self._distances, self._slot, self._live = program, distances, slot, program.live_streams
         self._limited = np.isfinite(program.room)
         self.prices = np.where(self._limited, prices, 0.0)
-        trips = np.add.reduceat(work.weight, work.first_step[:-1][np.diff(work.first_step) > 0]).max()
+        trips = np.add.reduceat(work.weight, work.first_step[:-1]).max()
         self._penalty = 4 * (trips or 1.0) * max(distances.max(), slot)
         self.splitter = Splitter(program, self._penalty)
         self._aim = _loads_to_aim_at(program)
@@ -37,30 +40,16 @@ class SoftDual:
         """Improve the prices at a softness, in slots."""
         streams, softness = self._program.streams, softness * self._slot
         self.paths = SoftPaths(streams, self._live, self._distances, softness)
-        stride, seen = self._stride * np.sqrt(softness), np.zeros(0)
 
-        def descent(point: Floats) -> tuple[float, Floats]:
-            nonlocal seen
-            seen = point.copy()
-            self.paths.spread(point * stride)
+        def descent(prices: Floats) -> tuple[float, Floats]:
+            self.prices = np.where(self._limited, prices, 0.0)
+            self.paths.spread(prices)
             cost, self.shares = self.splitter.split(self.paths.costs, softness)
             flow = self.paths.flow * self.shares[streams.stream]
-            loads = np.where(self._limited, sums(streams.stop, streams.load * flow, len(stride)), 0.0)
-            return float((point * stride * self._aim).sum() - cost), (self._aim - loads) * stride
+            loads = np.where(self._limited, sums(streams.stop, streams.load * flow, len(prices)), 0.0)
+            return float((prices * self._aim).sum() - cost), self._aim - loads
 
-        point = np.minimum(self.prices, self._ceiling) / stride
-        if self._limited.any():
-            point = minimize(
-                descent,
-                point,
-                jac=True,
-                method="L-BFGS-B",
-                bounds=Bounds(0.0, self._ceiling / stride + 1e-300),
-                options={"maxfun": evaluations, "maxiter": evaluations, "ftol": 1e-11, "gtol": 0.0},
-            ).x
-        if not np.array_equal(point, seen):
-            descent(point)
-        self.prices = np.where(self._limited, point * stride, 0.0)
+        descend(descent, self.prices, self._ceiling, self._stride * np.sqrt(softness), evaluations)
 
     def bound(self) -> float:
         """No routing that fits the machines and meets the targets scores less."""
@@ -72,6 +61,26 @@ class SoftDual:
     def allowance(self, overload: float, missed: float) -> float:
         """How far below `bound` a routing with this much overload and these missed targets could score."""
         return float(self.prices.max()) * overload + self._penalty * missed
+
+
+def descend(
+    descent: Callable[[Floats], tuple[float, Floats]], start: Floats, ceiling: Floats, stride: Floats, evaluations: int
+) -> None:
+    """Minimise a function that gives its value and its slope, between 0 and the ceiling. Its last call is the best."""
+    point, seen = np.minimum(start, ceiling) / stride, np.zeros(0)
+
+    def in_strides(point: Floats) -> tuple[float, Floats]:
+        nonlocal seen
+        seen = point.copy()
+        value, slope = descent(point * stride)
+        return value, slope * stride
+
+    if ceiling.any():
+        options: Any = {"maxfun": evaluations, "maxiter": evaluations, "ftol": 1e-11, "gtol": 0.0}
+        bounds = Bounds(0.0, ceiling / stride + 1e-300)
+        point = minimize(in_strides, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options).x
+    if not np.array_equal(point, seen):
+        in_strides(point)
 
 
 def _loads_to_aim_at(program: Program) -> Floats:

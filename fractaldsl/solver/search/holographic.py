@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from fractaldsl.solver.work import NO_VEHICLE, Haul, Work
+from fractaldsl.solver.work import NONE, Haul, Work
 
 
 def holographic_work(work: Work) -> Work:
@@ -29,9 +29,10 @@ def holographic_work(work: Work) -> Work:
         first_step=2 * np.arange(len(legs) + 1, dtype=np.int64),
         trips=np.tile([0.0, 1.0], len(legs)),
         weight=np.tile([0.0, 1.0], len(legs)),
-        vehicle=np.full(len(steps), NO_VEHICLE, dtype=np.int64),
+        vehicle=np.full(len(steps), NONE, dtype=np.int64),
         haul=np.zeros(len(steps), dtype=np.int64),
         hauls=(Haul(),),
+        bill=None,
         source=np.repeat(2 * np.arange(len(legs), dtype=np.int64), 2),
         first_choice=np.cumsum([0, *map(len, steps)], dtype=np.int64),
         stop=stop,
