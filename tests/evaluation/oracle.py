@@ -73,7 +73,7 @@ class Program:
 
     def add_paths(self, product):
         layers = [self.stops(product, step) for step in range(len(product.route))]
-        cell_of = {m.id: m.cell for m in self.plan.machines}
+        cell_of = {m.id: m.cell for m in self.plan.machines if not self.shop.type_named[m.type].common}
         total, inside = {}, defaultdict(dict)
         for stops in itertools.product(*layers):
             legs = enumerate(itertools.pairwise(stops))

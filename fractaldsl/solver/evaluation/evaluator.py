@@ -100,8 +100,7 @@ class Evaluator:
         found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
         warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan))
         objective = objective_of(plan, (routing.score - routing.bound) * work.rate)
-        own = {vehicle.name: travel.by(vehicle).matrix for vehicle in shop.vehicles if travel.by(vehicle) is not travel}
-        outlook = outlook_of(plan, self._timed, travel.matrix, own)
+        outlook = outlook_of(plan, self._timed, travel)
         return replace(plan, objective=objective, outlook=outlook, violations=found, warnings=warnings)
 
 
