@@ -48,12 +48,11 @@ def with_demands(products: Sequence[Product], own: Mapping[str, float]) -> tuple
 
 
 def changed(products: Sequence[Product], changes: Iterable[DemandChange]) -> tuple[Product, ...]:
-    """After a scenario's or a phase's changes to the products' own demands."""
-    usual = own_demands(products)
-    own = dict(usual)
+    """After a scenario's or a phase's changes to the products' own demands. They compound."""
+    own = own_demands(products)
     for change in changes:
-        for name in usual if change.product is None else (change.product,):
-            own[name] = usual[name] * change.value if change.scales else change.value
+        for name in list(own) if change.product is None else (change.product,):
+            own[name] = own[name] * change.value if change.scales else change.value
     return with_demands(products, own)
 
 

@@ -40,13 +40,16 @@ def _mentions(shop: Shop) -> Iterator[tuple[str, str, Span]]:
     for product in shop.products:
         options = (option for step in product.route for option in step.options if option.kind == "machine")
         yield from ((option.name, option.type or "", option.span) for option in options)
+    type_of = {asset.name: asset.type for asset in shop.assets}
+    for kept in (each for keep in shop.keeps for each in (*keep.machines, *keep.others) if each.kind == "machine"):
+        yield kept.name, type_of.get(kept.name, kept.name.rpartition("-")[0]), kept.span
     if holdings_of(shop.cells):
         for cell in shop.cells.declared:
             yield from ((held.machine, held.type, cell.span) for held in cell.machines or () if held.machine)
 
 
 def without_mentions(shop: Shop) -> Shop:
-    """The shop with no pins or clusters, and with any machine of its type wherever a route names one."""
+    """The shop with no pins, clusters or rules, and with any machine of its type wherever a route names one."""
 
     def loosened(option: Option) -> Option:
         return replace(option, kind="type", name=option.type or "") if option.kind == "machine" else option
@@ -59,7 +62,7 @@ def without_mentions(shop: Shop) -> Shop:
         replace(cell, machines=cell.machines and tuple(replace(held, machine=None) for held in cell.machines))
         for cell in shop.cells.declared
     )
-    return replace(shop, pins=(), clusters=(), products=products, cells=replace(shop.cells, declared=cells))
+    return replace(shop, pins=(), clusters=(), keeps=(), products=products, cells=replace(shop.cells, declared=cells))
 
 
 def settled(givens: Givens) -> Givens:

@@ -10,6 +10,7 @@ from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.routing.master import HARD, TARGETS, Master
 from fractaldsl.solver.routing.pieces import Shares
 from fractaldsl.solver.routing.pricing import Pricing
+from fractaldsl.solver.routing.streams import OPEN
 from fractaldsl.solver.routing.trees import Trees
 
 TOLERANCE = 1e-7
@@ -74,9 +75,10 @@ class Generation:
 
     def seed(self, prices: Floats, worth: Floats | None = None) -> None:
         """Add the best paths at these prices for hours and, for each stream, this worth."""
-        offers = self._offers(
-            prices, np.zeros(len(self.master.program.streams.product)) if worth is None else worth, 1.0
-        )
+        work, streams, *_ = self.master.program
+        if worth is None:  # under `minimum` no slack takes what is too much for a cell, so a tree must count for none
+            worth = np.where((streams.cell == OPEN) | (work.bill is None or work.band), 0.0, -np.inf)
+        offers = self._offers(prices, worth, 1.0)
         self.add(offers.paths(np.flatnonzero(np.isfinite(offers.gain))))
 
     def add(self, nodes: Ints) -> None:

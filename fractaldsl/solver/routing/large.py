@@ -59,6 +59,7 @@ def _solve_trees(
     generation = Generation(Master(program), distances, stop)
     generation.add(dual.first_trees())
     generation.seed(dual.prices, dual.worth)
+    generation.seed(dual.prices)
     generation.run(patience, close_enough(bound))
     if not (generation.optimal or program.partial) and generation.master.slack_values.max(initial=0.0) > TOLERANCE:
         # Deliveries can join any paths, so the products routed each for itself show a way that fits.
