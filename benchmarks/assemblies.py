@@ -54,7 +54,7 @@ def assembling_shop(machines: int, parts: int, rest: str = "") -> Shop:
         )
 
     def shop_with(hours: dict[str, float]) -> Shop:
-        declared = [f"machine {kind} {{ hours {hours[kind]:.1f} h }}" for kind in types]
+        declared = [f"machine {kind} {{ hours {hours[kind]:.1f} h; count {machines // len(types)} }}" for kind in types]
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / "assembling.shop"
             path.write_text("\n".join(declared + lines), encoding="utf-8")

@@ -144,7 +144,7 @@ product body { route mill 5 min }
 @pytest.mark.parametrize(
     "rest",
     [
-        "cells { count 2 }; floor { grid 4 x 1 }",
+        "cells { count 2 }; floor { grid 4 x 1; slot 2 x 2 }",
         "cells { count 2 }; floor { outline (0, 0) to (20, 12) }",
         "cells { count 2; organization group }",
     ],
