@@ -104,3 +104,14 @@ def test_a_phase_needs_its_length_and_a_gap_keeps_the_products_own_demand(load, 
 def test_a_text_stands_in_for_a_table(tmp_path):
     texts = {"s.shop": f'{ROUTES}import products "d.csv" {{ encoding "cp850" }}', "d.csv": "name,demand\na,7\nb,3"}
     assert demands(load_shop(tmp_path / "s.shop", {str(tmp_path / k): v for k, v in texts.items()})) == {"a": 7, "b": 3}
+
+
+def test_a_routing_that_only_a_phase_asks_for_is_kept(load):
+    rest = "product a { demand 5 }\nphase later { periods 3; demand b 40 }"
+    shop = load("routings", "product,machine,time\na,saw,1\nb,mill,1\n", "", rest)
+    assert (demands(shop), shop.warnings) == ({"a": 5, "b": 0}, ())
+
+
+def test_a_carrier_on_a_heading_row_is_the_products(load):
+    shop = load("routings", STEPS + "a,,,9,,cart\n,saw,1,,,forklift\n,mill,1\n,wash,1\n", "by", VEHICLES)
+    assert legs(shop) == [(1, "forklift"), (1, "cart")]

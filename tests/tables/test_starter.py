@@ -6,7 +6,7 @@ from fractaldsl.language.formatter import format_source
 from fractaldsl.language.starter import starter_shop
 from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
-from tests.tables.reading import loads
+from tests.tables.reading import demands, loads
 from tests.tables.saving import save_xlsx
 
 
@@ -98,3 +98,10 @@ def test_the_sheets_of_a_workbook_make_one_shop(tmp_path):
     }
     save_xlsx(tmp_path / "t.xlsx", sheets)
     assert loads(started(tmp_path / "t.xlsx", tmp_path)[1]) == {"bench": 1, "saw": 2}
+
+
+def test_a_bill_without_a_header_is_known_by_its_pairs(tmp_path):
+    (tmp_path / "t.csv").write_text("1,a,b,,2\n2,a,c,,1\n3,b,d,,3\n4,c,d,,1\n5,c,e,2020-05-01,1\n")
+    text, shop = started(tmp_path / "t.csv", tmp_path, "machine saw\nproduct a { demand 10; route saw }")
+    assert demands(shop) == {"a": 10, "b": 20, "c": 10, "d": 70}
+    assert "only a guess" in text

@@ -53,7 +53,7 @@ SUGGESTING = {
         r"(?:batch|load)(?:size|qty|quantity)|batch|chargen(?:grösse|menge)|tailledela(?:charge|fournée)"
         r"|(?:pieces|pcs|parts|qty|teile|stück|stk|pièces)(?:per|pro|je|par|/)(?:batch|load|charge|fournée)",
     ),
-    "transfer": (r"transfer.*|(?:qty|units)per(?:trip|pallet|container|bin)",),
+    "transfer": (r"transfer.*|(?:qty|units|pcs|pieces)?per(?:trip|pallet|container|bin)",),
     "from": (r"(?:from|von|de|source|origin|quelle|origine)(?:machine|workcent(?:er|re)|station)?",),
     "to": (r"(?:to|nach|vers|à|destination|target|senke|ziel)(?:machine|workcent(?:er|re)|station)?",),
     "trips": (r"(?:trips|loads|moves|flow|fahrten|transporte|trajets|voyages).*",),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fractaldsl.language.imports.demanded import with_demand
 from fractaldsl.language.imports.naming import with_names
-from fractaldsl.language.imports.phases import with_phases
+from fractaldsl.language.imports.phases import products_to_come, with_phases
 from fractaldsl.language.imports.slips import warn_of_slips
 from fractaldsl.language.imports.zeros import with_leading_zeros
 from fractaldsl.language.meaning.names import split_id
@@ -19,6 +19,7 @@ _MERGED = ("machine", "asset", "product")
 def merge_imports(statements: list[Statement], report: Report) -> list[Statement]:
     """One declaration for each imported item, where it was first named, and the types that tables only mention."""
     statements = with_phases(with_leading_zeros(with_names(statements, report), report), report)
+    statements = statements + products_to_come(statements)
     items: dict[tuple[str, str], Statement] = {}
     for statement in statements:
         if statement.imported and statement.keyword in _MERGED:

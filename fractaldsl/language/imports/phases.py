@@ -93,6 +93,15 @@ def with_phases(statements: list[Statement], report: Report) -> list[Statement]:
     return merged + own
 
 
+def products_to_come(statements: list[Statement]) -> list[Statement]:
+    """A demand of 0 for each imported routing that only a phase asks for, so that it is not left out."""
+    asked = {name.key for s in statements if s.keyword == "phase" for line in s.body if (name := line.find(Name))}
+    products = [s for s in statements if s.keyword == "product" and s.name.key in asked]
+    demanded = {product.name.key for product in products if product.field("demand")}
+    routed = (s.name for s in products if s.imported and s.field("route") and s.name.key not in demanded)
+    return [declaration("product", name, [field_of("demand", Number(0.0, None, name.span))]) for name in routed]
+
+
 def _fill_gaps(phases: list[_Phase], statements: list[Statement], report: Report) -> Iterator[Statement]:
     """An empty cell is no demand, unless the product has one of its own. Yields the demands of the others."""
     own = {s.name.key: s.field("demand") for s in statements if s.keyword == "product" and s.field("demand")}

@@ -13,7 +13,7 @@ from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, 
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS, STEP_NUMBERS
 from fractaldsl.language.imports.legs import leg_of, shared_transfer
 from fractaldsl.language.imports.operations import machines_in, operation_at, slots_of
-from fractaldsl.language.imports.products import set_once, warn_of_twins
+from fractaldsl.language.imports.products import same_vehicle, set_once, warn_of_twins
 from fractaldsl.language.imports.step_numbers import LETTERED_STEP, step_key
 from fractaldsl.language.imports.ties import Numbered, warn_of_ties
 from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
@@ -60,6 +60,8 @@ def read_routings(table: Table, renaming: Renaming, alternatives_are_meant: bool
         route = _route(table, renaming, routing, lines)
         steps += len(route.steps)
         body = [field_of(keyword, number) for keyword, number in routing.numbers.items()]
+        vehicles = (same_vehicle(table, renaming, (row, "by"), None, "product") for row in routing.headings)
+        body += [field_of("by", vehicle) for vehicle in vehicles if vehicle][:1]
         body.append(Statement("route", routing.name.span, (route,), imported=True))
         statements.append(declaration("product", routing.name, body))
     _warn_of_repeats(table, repeats)

@@ -1,19 +1,27 @@
 """The import of a table that looks like a bill of materials, or like the names that go with one."""
 
 import re
+from graphlib import CycleError, TopologicalSorter
+from itertools import islice, permutations
 
+from fractaldsl.importers.tables.numbers import is_number
 from fractaldsl.importers.tables.sheet import Sheet
 from fractaldsl.language.imports.across import line_for
 from fractaldsl.language.imports.headers import cells_below, suggests
 from fractaldsl.language.starter.guess import Guess, guess_columns
 
 _FIELDS = ("parent", "component", "level", "usage", "quantity", "product", "joins", "per")
+_DATE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{2,4}\b")
+_ROWS, _COLUMNS = 5000, 12
+"""How much of a table without a header is looked at."""
 
 
 def bill_lines(sheet: Sheet, routings: Guess) -> list[str] | None:
     """The lines of the block; None if the table is no bill."""
     header, found = guess_columns(sheet, _FIELDS)
-    if header is None or {"machine", "time"} <= routings.columns.keys():
+    if header is None:
+        return _without_a_header(sheet)
+    if {"machine", "time"} <= routings.columns.keys():
         return None
     if "level" not in found and (outline := _outline(sheet, header)) is not None:
         names = (at for at, cell in enumerate(sheet.rows[header]) if at != outline and suggests(cell, "product") == 0)
@@ -35,6 +43,41 @@ def bill_lines(sheet: Sheet, routings: Guess) -> list[str] | None:
     if "parent" not in found and not _has_end_item(cells_below(sheet, header, found["level"])):
         lines.append('# top "NAME": TODO: if the list has no row for its end item, name that here')
     return lines
+
+
+def _without_a_header(sheet: Sheet) -> list[str] | None:
+    """Two columns make a bill if their pairs form a hierarchy of several levels."""
+    rows = [row for row in range(min(len(sheet.rows), _ROWS)) if any(sheet.rows[row])]
+    columns = [[sheet.cell(row, at) for row in rows] for at in range(min(len(sheet.rows[rows[0]]), _COLUMNS))]
+    dates = [at for at, cells in enumerate(columns) if any(map(_DATE.match, cells))]
+    others = [at for at, cells in enumerate(columns) if at not in dates and len(set(cells)) < len(cells)]
+    pairs = (pair for pair in permutations(others, 2) if _is_a_hierarchy(columns[pair[0]], columns[pair[1]]))
+    found = max(pairs, key=lambda pair: len(set(columns[pair[0]])), default=None)
+    if found is None:
+        return None
+    guess = "  # TODO: the table has no header, so each of these columns is only a guess"
+    lines = [f"parent {found[0] + 1}{guess}", f"component {found[1] + 1}"]
+    amounts = (at for at in others if at not in found and all(is_number(c) and c.strip("0.,") for c in columns[at]))
+    lines += [f"quantity {at + 1}" for at in islice(amounts, 1)] or ["# quantity 3: without it, one of each"]
+    ends = [at for at in dates if 2 * columns[at].count("") > len(rows)]
+    return lines + [f"where {at + 1} is empty  # TODO: does a date there mark an obsolete row?" for at in ends[:1]]
+
+
+def _is_a_hierarchy(parents: list[str], components: list[str]) -> bool:
+    assemblies, parts = set(parents) - {""}, set(components)
+    if "" in parts or len(assemblies) > len(parts) or len(assemblies & parts) < max(2, len(assemblies) / 5):
+        return False
+    pairs = set(zip(parents, components, strict=True))
+    if 2 * len(pairs) < len(parents):  # a log, whose steps and places come again and again
+        return False
+    tree: TopologicalSorter[str] = TopologicalSorter()
+    for parent, component in pairs:
+        tree.add(parent, component)
+    try:
+        tree.prepare()
+    except CycleError:
+        return False
+    return True
 
 
 def _outline(sheet: Sheet, header: int) -> int | None:
