@@ -75,7 +75,7 @@ SUGGESTING = {
     "code": (rf"(?:{_PART})?id",),
     "count": (r"count|(?:number|no)of(?:machines|units)|machines|anzahl(?:maschinen)?|nombre.*",),
     "hours": (r"(?:available|working|weekly|capacity)hours.*|hours(?:(?:per|/)(?:week|month|year))?|stunden|heures",),
-    "efficiency": (r"efficiency|oee|availability|nutzungsgrad|wirkungsgrad|rendement",),
+    "efficiency": (r"efficiency|oee|nutzungsgrad|wirkungsgrad|rendement", "availability"),
     "width": (r"width|breite|largeur",),
     "depth": (r"depth|tiefe|profondeur", r"length|länge|longueur"),
 }

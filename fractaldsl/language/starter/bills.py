@@ -65,7 +65,8 @@ def _without_a_header(sheet: Sheet) -> list[str] | None:
 
 def _is_a_hierarchy(parents: list[str], components: list[str]) -> bool:
     assemblies, parts = set(parents) - {""}, set(components)
-    if "" in parts or len(assemblies) > len(parts) or len(assemblies & parts) < max(2, len(assemblies) / 5):
+    is_in_proportion = len(assemblies) <= len(parts) <= 10 * len(assemblies)
+    if "" in parts or not is_in_proportion or len(assemblies & parts) < max(2, len(assemblies) / 5):
         return False
     pairs = set(zip(parents, components, strict=True))
     if 2 * len(pairs) < len(parents):  # a log, whose steps and places come again and again

@@ -45,7 +45,7 @@ def other_import(sheet: Sheet, routings: Guess, beside_others: bool) -> Recognis
 def _machines(sheet: Sheet, routings: Guess) -> Recognised | None:
     """Machines that are each named once, and nothing that only a routing has."""
     header, columns = guess_columns(sheet, ("machine", "count", "quantity", "hours", "efficiency", "width", "depth"))
-    is_routing = routings.columns.keys() - {"machine", *(["time"] if "hours" in columns else [])}
+    is_routing = routings.columns.keys() - {"machine", *(["time"] if {"hours", "count"} & columns.keys() else [])}
     if header is None or "machine" not in columns or is_routing or step_columns(sheet, header):
         return None
     names = cells_below(sheet, header, columns["machine"])
