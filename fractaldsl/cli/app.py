@@ -12,7 +12,7 @@ from fractaldsl.cli import status
 from fractaldsl.cli.display.terminal import say
 
 COMMANDS = (
-    *("init", "check", "build", "score", "accept", "diff"),
+    *("init", "check", "build", "score", "serve", "accept", "diff"),
     *("compare", "sweep", "stress", "simulate"),
     *("fmt", "lsp"),
 )

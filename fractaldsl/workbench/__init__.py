@@ -1,0 +1,1 @@
+"""The workbench: a page on which machines are dragged, and the local server behind it."""

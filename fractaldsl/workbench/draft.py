@@ -1,0 +1,124 @@
+"""The page's edits: their history, how they are laid over a file that changed, and how they outlive the server."""
+
+import json
+from dataclasses import dataclass, field, replace
+
+from fractaldsl.export.layout_source import layout_source
+from fractaldsl.language.meaning.places import written_layout
+from fractaldsl.language.meaning.values import Values
+from fractaldsl.language.parsing.parser import parse
+from fractaldsl.language.report import Report
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Layout, Place
+from fractaldsl.model.units import LengthUnit
+
+_MOST_STEPS = 500
+
+
+@dataclass(frozen=True)
+class Step:
+    """The bench after one edit."""
+
+    layout: Layout
+    pins: frozenset[str] = frozenset()
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Draft:
+    unit: LengthUnit
+    base: Layout
+    """What the edits were made to: the saved layout, or the one that was opened."""
+    steps: tuple[Step, ...]
+    at: int = 0
+    """The steps after this one are undone."""
+    clashes: frozenset[str] = field(default=frozenset())
+    """Machines that were moved both here and in the file. They stand as the page has them."""
+
+    @classmethod
+    def of(cls, base: Layout, unit: LengthUnit) -> "Draft":
+        return cls(unit, base, (Step(base),))
+
+    @property
+    def now(self) -> Step:
+        return self.steps[self.at]
+
+    @property
+    def edited(self) -> list[str]:
+        """The machines that differ from the base."""
+        return list(_changes(self.base, self.now.layout))
+
+    @property
+    def open_clashes(self) -> list[str]:
+        return [name for name in self.edited if name in self.clashes]
+
+    def after(self, step: Step) -> "Draft":
+        steps = (*self.steps[: self.at + 1], step)[-_MOST_STEPS:]
+        return replace(self, steps=steps, at=len(steps) - 1)
+
+    def saved(self) -> "Draft":
+        return replace(self, base=self.now.layout, clashes=frozenset())
+
+    def over(self, base: Layout, types: set[str], pinned: set[str]) -> "Draft":
+        """The same edits, made to another base. They end for a machine that is gone, or that the shop now pins."""
+        known = {place.machine for place in self.base.places}
+        there = {place.machine: place for place in base.places}
+
+        def carried(step: Step) -> Step:
+            mine = {
+                name: place
+                for name, place in _changes(self.base, step.layout).items()
+                if (name in there or (name not in known and place.type in types)) and name not in pinned
+            }
+            places = there | mine
+            cells = base.cells if step.layout.cells == self.base.cells else step.layout.cells
+            layout = replace(base, places=tuple(places.values()), cells=cells)
+            return Step(layout, frozenset(step.pins & places.keys() - pinned), step.label)
+
+        clashes = self.clashes | (_changes(self.base, base).keys() & _changes(self.base, self.now.layout).keys())
+        return Draft(self.unit, base, tuple(map(carried, self.steps)), self.at, frozenset(clashes))
+
+    def lost_in(self, other: "Draft") -> list[str]:
+        """The machines whose edits the other lacks."""
+        differing = _changes(other.now.layout, self.now.layout)
+        return [name for name in self.edited if name in differing]
+
+    def record(self) -> bytes | None:
+        """None if nothing would be lost without it."""
+        now = self.now
+        if not (self.edited or now.pins):
+            return None
+        record = {
+            "format": 1,
+            "base": layout_source(self.base, self.unit),
+            "layout": layout_source(now.layout, self.unit),
+            "types": {place.machine: place.type for place in (*self.base.places, *now.layout.places)},
+            "pins": sorted(now.pins),
+            "clashes": self.open_clashes,
+        }
+        return json.dumps(record).encode()
+
+    @classmethod
+    def from_record(cls, content: bytes, unit: LengthUnit) -> "Draft | None":
+        """With all its edits as one step. None if the record is damaged."""
+        try:
+            record = json.loads(content)
+            base, layout = (_read(record[part], record["types"], unit) for part in ("base", "layout"))
+            steps = Step(base), Step(layout, frozenset(map(str, record["pins"])), "the earlier edits")
+            return cls(unit, base, steps, 1, frozenset(map(str, record["clashes"])))
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ShopError):
+            return None
+
+
+def _changes(base: Layout, layout: Layout) -> dict[str, Place]:
+    before = {place.machine: place for place in base.places}
+    return {p.machine: p for p in layout.places if (old := before.get(p.machine)) is not p and old != p}
+
+
+def _read(text: str, types: dict[str, str], unit: LengthUnit) -> Layout:
+    """Without the shop, which may have changed since."""
+    report = Report()
+    (block,) = (each for each in parse(text, "", report).statements if each.keyword == "layout")
+    layout = written_layout(block, Values(report, unit))
+    report.raise_errors()
+    return replace(layout, places=tuple(replace(place, type=str(types[place.machine])) for place in layout.places))

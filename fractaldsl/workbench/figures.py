@@ -1,0 +1,56 @@
+"""The large numbers on the page, each with its change against the start."""
+
+from typing import NamedTuple
+
+from fractaldsl.export.economics import carrying_of, change_of, money
+from fractaldsl.export.report.figures import NO_VALUE, figure, percent, periods, signed
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.wording import figure as in_full
+
+
+class Figure(NamedTuple):
+    name: str
+    label: str
+    value: str
+    note: str
+    trend: int = 0
+    """Below zero is better than the start."""
+
+
+def figures_of(plan: Plan, start: Plan) -> list[Figure]:
+    shop, handled, before = plan.shop, carrying_of(plan), carrying_of(start)
+    per = f"per {shop.period}"
+    figures = [Figure("travel", f"Travel {per}", f"{in_full(plan.score)} {shop.unit}", *against(plan.score, start.score))]
+    if handled and before and handled.cost is not None and before.cost is not None:
+        figures.append(Figure("cost", f"Handling {per}", money(shop, handled.cost), *against(handled.cost, before.cost)))
+    elif handled and before:
+        hours = f"{in_full(handled.hours)} h"
+        figures.append(Figure("hours", f"Handling {per}", hours, *against(handled.hours, before.hours)))
+    if plan.outlook:
+        time = plan.outlook.flow_time
+        change = against(time, start.outlook.flow_time) if start.outlook else ("the queues now settle", -1)
+        figures.append(Figure("flow", "Flow time", f"{in_full(time)} h", *change))
+    elif any(machine.utilisation for machine in plan.machines):
+        figures.append(Figure("flow", "Flow time", NO_VALUE, "a queue never settles", int(bool(start.outlook))))
+    count = len(plan.violations)
+    note, trend = f"{len(start.violations):,} at the start", count - len(start.violations)
+    return [*figures, _moves(plan), Figure("faults", "Broken rules", f"{count:,}", note, trend)]
+
+
+def against(now: float, start: float) -> tuple[str, int]:
+    """The change in words, and its sign."""
+    if abs(now - start) <= 1e-7 * abs(start):
+        return "no change", 0
+    share = f" ({'+' * (now > start)}{percent(now / start - 1)})" if start else ""
+    return signed(now - start) + share, 1 if now > start else -1
+
+
+def _moves(plan: Plan) -> Figure:
+    change, count = change_of(plan), len(plan.baseline.moves) if plan.baseline else 0
+    note = ""
+    if change and change.move_cost:
+        note = f"cost {money(plan.shop, change.move_cost)}"
+        if change.cost is not None:
+            back = change.payback
+            note += ", no payback" if back is None else f", paid back in {periods(plan.shop.period, back)}"
+    return Figure("moves", "Moves", figure(count), note)

@@ -1,0 +1,51 @@
+"""Scores the layouts of one shop against its start."""
+
+from copy import copy
+from dataclasses import replace
+
+from fractaldsl import api
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
+from fractaldsl.solver.evaluation.evaluator import Evaluator
+from fractaldsl.workbench.opening import SAVED
+
+
+class Judge:
+    """One thread at a time may ask for a `quick` plan, and any for an `exact` one."""
+
+    def __init__(self, shop: Shop, base: Layout, origin: str) -> None:
+        """Changes count from the shop's own baseline or start, else from `base`, which `origin` names."""
+        own = shop.settings.baseline or shop.settings.start
+        self.shop = replace(shop, settings=replace(shop.settings, baseline=None))
+        self._has_own_start = own is not None
+        self._start = own or replace(base, name="start")
+        self.start_name = f"the layout “{own.name}”" if own else origin
+        self._evaluator, self._kind = Evaluator.of_layout(self.shop, base), _kind_of(base)
+        self.start_plan = scored_baseline(self._evaluator.score(base), self._start)
+
+    def quick(self, layout: Layout) -> Plan:
+        """From the last routing. Of routings that are as good it may find another than `exact`, with other queues."""
+        if _kind_of(layout) != self._kind:
+            self._evaluator, self._kind = Evaluator.of_layout(self.shop, layout), _kind_of(layout)
+        return self.compared(self._evaluator.score(layout))
+
+    def exact(self, layout: Layout) -> Plan:
+        """Routed afresh and audited, as `fractaldsl score` does it."""
+        return self.compared(api.scored(self.shop, layout))
+
+    def from_saved(self, layout: Layout, plan: Plan) -> "Judge":
+        """Changes now count from this layout, unless the shop has a start of its own."""
+        judge = copy(self)
+        if not self._has_own_start:
+            judge._start, judge.start_name, judge.start_plan = replace(layout, name="start"), SAVED, plan
+        return judge
+
+    def compared(self, plan: Plan) -> Plan:
+        return measured_against(plan, self._start, self.start_plan)
+
+
+def _kind_of(layout: Layout) -> object:
+    """What an Evaluator is made for."""
+    return {place.machine for place in layout.places}, set(layout.cell_names), layout.outline, layout.aisles

@@ -1,0 +1,84 @@
+"""Which layout the bench starts from."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from fractaldsl import api
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.control import Control
+from fractaldsl.solver.placement.sites import hall_under
+from fractaldsl.solver.planning.allocations import allocation_of_layout, plan_allocations
+from fractaldsl.workbench.project import Project
+
+SAVED = "the saved layout"
+
+
+class Opened(NamedTuple):
+    layout: Layout
+    origin: str
+    """In words, to follow "against"."""
+    on_file: bool = False
+    """Whether the accepted layout holds just this."""
+
+
+def opened(project: Project, shop: Shop, edited: Layout | None, control: Control) -> Opened:
+    """The accepted layout; else the shop's start; else the one that has edits; else the last build's, or a new one."""
+    if project.accepted.exists():
+        _, accepted = api.with_layout(shop, project.accepted)
+        layout = _fitted(shop, _on_todays_floor(shop, accepted), control)
+        return Opened(layout, SAVED, layout == accepted)
+    if start := shop.settings.start:
+        return Opened(_fitted(shop, start, control), f"the layout “{start.name}”")
+    with suppress(ShopError):
+        layout = _on_todays_floor(shop, edited or project.last_build(shop))
+        known = tuple(place for place in layout.places if place.type in shop.type_named)
+        origin = "the layout as opened" if edited else "the last build"
+        return Opened(_fitted(shop, replace(layout, places=known), control), origin)
+    return Opened(api.designed(api.configured(shop, keep=1), control).as_layout(), "the first design")
+
+
+def searching_from(shop: Shop, layout: Layout, moves: int | None, budget: float | None = None) -> Shop:
+    """For one search of today's demands, with no limits but these."""
+    settings = replace(shop.settings, start=layout, baseline=None, moves=moves, budget=budget, keep=1)
+    return replace(shop, settings=settings, phases=())
+
+
+def _on_todays_floor(shop: Shop, layout: Layout) -> Layout:
+    """As in a build, the walls and aisles that the shop declares count, and not a layout's copies of them."""
+    floor = shop.floor
+    walkways = tuple(next((new for new in floor.walkways if new.name == old.name), old) for old in layout.walkways)
+    layout = replace(layout, aisles=layout.aisles and (floor.aisles or layout.aisles), walkways=walkways)
+    if layout.outline and (floor.outline or floor.grid):
+        with suppress(ShopError):
+            hall = hall_under(shop, allocation_of_layout(shop, layout), replace(layout, outline=None))
+            layout = replace(layout, outline=hall.outline)
+    return layout
+
+
+def _fitted(shop: Shop, layout: Layout, control: Control) -> Layout:
+    """With the shop's pins, the machines that it now needs, and walls that stay put while machines move."""
+    pins = {pin.machine: pin for pin in shop.pins}
+    places = [replace(p, at=pin.at, facing=pin.facing) if (pin := pins.get(p.machine)) else p for p in layout.places]
+    layout, floor = replace(layout, places=tuple(places)), shop.floor
+    standing = searching_from(shop, layout, moves=0)
+    with suppress(ShopError):  # scoring the layout as it is will show what it lacks
+        if len(plan_allocations(standing, 1)[0].machines) > len(places):
+            layout = taken_over(layout, api.designed(standing, control).as_layout())
+    hall = hall_under(shop, allocation_of_layout(shop, layout), layout)
+    outline = layout.outline or (None if floor.outline or floor.grid else hall.outline)
+    return replace(layout, outline=outline, aisles=layout.aisles or (() if floor.aisles else hall.aisles))
+
+
+def taken_over(layout: Layout, found: Layout) -> Layout:
+    """What a search made of a layout, without the lines that the layout did without."""
+    before = {place.machine: place for place in layout.places}
+    return replace(
+        layout,
+        places=tuple(before[place.machine] if before.get(place.machine) == place else place for place in found.places),
+        cells=found.cells,
+        outline=layout.outline and found.outline,
+        aisles=layout.aisles and found.aisles,
+    )
