@@ -37,7 +37,7 @@ _CHANGED = "The files have changed meanwhile, and are being read again. Look at 
 class Bench:
     def __init__(self, project: Project, jobs: int | None, explain: Callable[[Exception], list[Diagnostic]]) -> None:
         """`explain` puts any failure into words."""
-        self.project, self.explain, self.state = project, explain, State()
+        self.project, self._explain, self.state = project, explain, State()
         self._jobs, self._lock, self._closed = jobs, threading.RLock(), threading.Event()
         self._stamps: Stamps = {}
         self._edited_at = 0.0
@@ -78,9 +78,10 @@ class Bench:
         """Also where the edits are what keeps the layout from being scored. Undo brings them back."""
         state = self.state
         if state.draft is None or not state.errors:
-            return self.edit("the discarding", state.ready()[0].base)
-        self._keep(state.draft.after(Step(state.draft.base, state.draft.now.pins, "the discarding")))
-        self._stamps[self.project.file] = None
+            self.edit("the discarding", state.ready()[0].base)
+        else:
+            self._keep(state.draft.after(Step(state.draft.base, state.draft.now.pins, "the discarding")))
+            self._stamps[self.project.file] = None  # so that it is read again
 
     def save(self) -> None:
         (draft, judge, _), path = self.state.ready(), self.project.accepted
@@ -108,25 +109,29 @@ class Bench:
 
     def improve(self, moves: int | None, budget: float | None) -> None:
         draft, judge, plan = self.state.ready()
-        self._set(search=(search := Search(draft.now, moves, budget)), message="")
+        self._set(search=(search := Search(draft.now, moves, budget)), message="", alarm="")
         threading.Thread(target=self._search, args=(search, draft, judge, plan), name="search", daemon=True).start()
 
     def stop(self) -> None:
         if search := self.state.search:
             search.stop.set()
 
+    def in_words(self, what: str, error: Exception) -> str:
+        first = self._explain(error)[0]
+        return f"{what}: {first.message}. {first.cure}"
+
     def _search(self, search: Search, draft: Draft, judge: Judge, before: Plan) -> None:
-        message = "The search found nothing better."
+        message, alarm = "The search found nothing better.", ""
         try:
             search.run(judge.shop, self._jobs, lambda layout: self._show(judge.exact(layout), exact=True))
         except Exception as error:
-            message = " ".join(f"The search failed: {each.message}. {each.cure}" for each in self.explain(error)[:1])
+            message, alarm = "", self.in_words("The search failed", error)
         with self._lock:
             if search.best and set(search.best.places) != set(draft.now.layout.places):
                 draft = draft.after(Step(search.best, draft.now.pins, "the search"))
-                self._keep(draft, search=None, message="This is the best that the search found. Undo takes it back.")
+                self._keep(draft, alarm, search=None, message="This is the search's best. Undo takes it back.")
             else:
-                self._show(before, exact=False, search=None, message=message)
+                self._show(before, exact=False, search=None, message=message, alarm=alarm)
 
     def _tend(self) -> None:
         """Reads the files again once they have stopped changing, and makes quick figures exact."""
@@ -151,7 +156,8 @@ class Bench:
             plan = state.judge.exact(state.draft.now.layout)
         except Exception as error:
             self._edited_at = float("inf")
-            return self._set(message=self.explain(error)[0].message)
+            self._set(alarm=self.in_words("The figures cannot be made exact", error))
+            return
         with self._lock:
             if self.state.revision == state.revision and not self.state.search:
                 self._show(plan, exact=True)
@@ -166,22 +172,21 @@ class Bench:
             self._stamps = stamps_of(map(Path, files_read(project.file))) | self._stamps
             self._read(changed if before else None)
         except Exception as error:
-            self._set(errors=tuple(self.explain(error)), busy="", message="")
+            self._set(errors=tuple(self._explain(error)), busy="", message="")
 
     def _read(self, changed: list[Path] | None) -> None:
         """`changed` is None at the first reading."""
         project, accepted, shop = self.project, self.project.accepted_bytes(), api.load(self.project.file)
-        old, message = self._earlier_draft(shop, changed is None or project.draft in changed)
+        old, alarm = self._earlier_draft(shop, changed is None or project.draft in changed)
         control = Control(self._jobs, progress=lambda now: self._set(busy=now.stage.capitalize()), stop=self._closed)
         base, origin, on_file = opened(project, shop, old.base if old and old.record() else None, control)
         draft = Draft.of(base, shop.unit) if old is None else old.over(base, set(shop.type_named), pinned_by(shop))
-        if changed:
-            message = f"Read {listed([path.name for path in changed])} again. " + message
+        message = f"Read {listed([path.name for path in changed])} again. " if changed else ""
         if old and draft.edited:
             message += "Your unsaved edits are kept. "
         if lost := old and old.lost_in(draft):
-            message += f"The edits to {listed(lost)} no longer apply: the shop pins them, or they are gone. "
-        self._keep(draft, accepted=accepted, on_file=on_file)
+            alarm += f"The edits to {listed(lost)} no longer apply: the shop pins them, or they are gone. "
+        self._keep(draft, alarm.strip(), accepted=accepted, on_file=on_file)
         judge = Judge(shop, base, origin)
         plan = judge.exact(draft.now.layout)
         self._show(plan, exact=True, judge=judge, errors=(), busy="", message=message.strip())
@@ -198,8 +203,8 @@ class Bench:
             return Draft.from_record(draft.record() or b"", shop.unit), ""
         return draft, ""
 
-    def _keep(self, draft: Draft, **changes: Any) -> None:
-        path, record, trouble = self.project.draft, draft.record(), ""
+    def _keep(self, draft: Draft, alarm: str = "", **changes: Any) -> None:
+        path, record = self.project.draft, draft.record()
         with self._lock:
             try:
                 if record is None:
@@ -207,10 +212,10 @@ class Bench:
                 elif not path.is_file() or path.read_bytes() != record:
                     _write(path, record)
             except (OSError, ShopError):
-                trouble = f"{path} cannot be written, so your unsaved edits last only while the server runs."
+                alarm = f"{path} cannot be written, so your unsaved edits last only while the server runs."
             self._stamps |= stamps_of([path])
             self._edited_at = time.monotonic()
-            self._set(draft=draft, revision=self.state.revision + 1, draft_trouble=trouble, exported=(), **changes)
+            self._set(draft=draft, revision=self.state.revision + 1, alarm=alarm, exported=(), **changes)
 
     def _show(self, plan: Plan, **changes: Any) -> None:
         with self._lock:

@@ -20,9 +20,11 @@ class Figure(NamedTuple):
 def figures_of(plan: Plan, start: Plan) -> list[Figure]:
     shop, handled, before = plan.shop, carrying_of(plan), carrying_of(start)
     per = f"per {shop.period}"
-    figures = [Figure("travel", f"Travel {per}", f"{in_full(plan.score)} {shop.unit}", *against(plan.score, start.score))]
+    figures = [
+        Figure("travel", f"Travel {per}", f"{in_full(plan.score)} {shop.unit}", *against(plan.score, start.score))
+    ]
     if handled and before and handled.cost is not None and before.cost is not None:
-        figures.append(Figure("cost", f"Handling {per}", money(shop, handled.cost), *against(handled.cost, before.cost)))
+        figures.append(Figure("cost", f"Cost {per}", money(shop, handled.cost), *against(handled.cost, before.cost)))
     elif handled and before:
         hours = f"{in_full(handled.hours)} h"
         figures.append(Figure("hours", f"Handling {per}", hours, *against(handled.hours, before.hours)))

@@ -1,4 +1,4 @@
-""""Improve the rest": searches from the bench's layout that leave the pinned machines alone."""
+""" "Improve the rest": searches from the bench's layout that leave the pinned machines alone."""
 
 import threading
 from collections.abc import Callable

@@ -96,7 +96,9 @@ class _Text:
 
     def changed(self, old: dict[Key, list[str]], new: dict[Key, list[str]]) -> str:
         text = self.text
-        for _, (start, end, replacement) in sorted(enumerate(self._edits(old, new)), key=lambda e: (e[1][0], e[0]))[::-1]:
+        for _, (start, end, replacement) in sorted(enumerate(self._edits(old, new)), key=lambda e: (e[1][0], e[0]))[
+            ::-1
+        ]:
             text = text[:start] + replacement + text[end:]
         return text
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fractaldsl import api
+from fractaldsl.geometry.rings import covers
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
@@ -73,12 +74,15 @@ def _fitted(shop: Shop, layout: Layout, control: Control) -> Layout:
 
 
 def taken_over(layout: Layout, found: Layout) -> Layout:
-    """What a search made of a layout, without the lines that the layout did without."""
+    """What a search made of a layout, changing no more lines than it must."""
     before = {place.machine: place for place in layout.places}
+    regions = {cell.name: cell.outlines for cell in layout.cells}
+    changed = (place for place in found.places if place.cell and before.get(place.machine) != place)
+    fit = regions and all(any(covers(ring, p.at) for ring in regions.get(p.cell or "", ())) for p in changed)
     return replace(
         layout,
         places=tuple(before[place.machine] if before.get(place.machine) == place else place for place in found.places),
-        cells=found.cells,
+        cells=layout.cells if fit else found.cells,
         outline=layout.outline and found.outline,
         aisles=layout.aisles and found.aisles,
     )

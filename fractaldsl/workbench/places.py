@@ -73,7 +73,7 @@ def _free_stands(plan: Plan, machine: Machine, travel: Travel, flows: Floats) ->
     spots = np.array([at for at, _ in poses]).reshape(-1, 1, 2)
     taken = [machine.at]
     for rank in np.argsort(np.abs(spots - partners).sum(axis=2) @ trips[trips > 0], kind="stable").tolist():
-        if all(math.dist(poses[rank][0], at) >= 0.99 * min(machine.size) for at in taken):
+        if all(math.dist(poses[rank][0], at) >= 0.99 * machine.size[0] for at in taken):
             taken.append(poses[rank][0])
             yield poses[rank]
 

@@ -3,7 +3,6 @@
 import json
 import secrets
 import socket
-from collections.abc import Awaitable, Callable
 from importlib.resources import files
 
 import uvicorn
@@ -34,7 +33,7 @@ class Server:
     def __init__(self, bench: Bench, listener: socket.socket) -> None:
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
         self.address = f"http://{LOOPBACK}:{port}/{token}/"
-        self._bench, self._listener, self._code = bench, listener, _page_code()
+        self._bench, self._listener, self._code = bench, listener, page_code()
         routes = [Route("/ask/{action}", self._ask, methods=["POST"]), Route("/files/{name}", self._exported)]
         app = Starlette(routes=[Mount(f"/{token}", routes=[*routes, Route("/{path:path}", self._page)])])
         settings = uvicorn.Config(
@@ -103,11 +102,11 @@ class Server:
         except Refusal as refusal:
             refused = str(refusal)
         except Exception as error:
-            refused = " ".join(f"Not done: {each.message}. {each.cure}" for each in bench.explain(error)[:1])
+            refused = bench.in_words("Not done", error)
         return view_of(bench.state, bench.project, known) | {"refused": refused}
 
 
-def _page_code() -> dict[str, bytes]:
+def page_code() -> dict[str, bytes]:
     """All that is served, by its path in the package, which lets the modules import each other as they do there."""
     return {
         f"{folder}/{file.name}": file.read_bytes()

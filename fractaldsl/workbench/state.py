@@ -34,7 +34,8 @@ class State:
     errors: tuple[Diagnostic, ...] = ()
     """While there are any, the plan is the last one that could be made."""
     message: str = ""
-    draft_trouble: str = ""
+    alarm: str = ""
+    """Stays in sight until the next edit."""
     exported: tuple[Path, ...] = ()
 
     def ready(self) -> tuple[Draft, Judge, Plan]:

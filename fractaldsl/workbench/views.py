@@ -119,7 +119,7 @@ def _progress(search: Search, plan: Plan | None) -> View:
 
 
 def _cautions(state: State, project: Project) -> list[str]:
-    cautions, plan = [state.draft_trouble] * bool(state.draft_trouble), state.plan
+    cautions, plan = [state.alarm] * bool(state.alarm), state.plan
     if plan and (start := plan.shop.settings.start):
         cautions.append(
             f"Builds will ignore {project.accepted.name} while the shop says `start {start.name}`. "

@@ -51,4 +51,14 @@ def server_for(file: Path, port: int = 0, jobs: int | None = None) -> "Server":
         raise ShopError([Diagnostic("E780", message, Span(str(file)), cure)]) from None
     folder = output_folder(file)
     project = Project(file, accepted_file(file), folder / "workbench", lambda shop: last_build(shop, file, folder)[1])
-    return Server(Bench(project, jobs, lambda error: status.explained(error, file)), listener)
+    return Server(Bench(project, jobs, lambda error: _explained(error, file)), listener)
+
+
+def _explained(error: Exception, file: Path) -> list[Diagnostic]:
+    """In the words that a command would print."""
+    if isinstance(error, ShopError):
+        return sorted(dict.fromkeys(error.diagnostics), key=lambda diagnostic: not diagnostic.is_error)
+    place = Span(str(file))
+    return [
+        status._refused(error, place) if isinstance(error, OSError | MemoryError) else status._our_fault(error, place)
+    ]

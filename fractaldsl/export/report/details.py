@@ -7,6 +7,7 @@ from itertools import pairwise
 from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.export.report.scene import flat, short
 from fractaldsl.geometry.travel import Travel
+from fractaldsl.model.floor import Point
 from fractaldsl.model.outlook import ProductOutlook, QueueOutlook
 from fractaldsl.model.plan import Machine, Plan, RoutedProduct
 
@@ -14,20 +15,38 @@ Facts = list[tuple[str, str]]
 
 
 class Legs:
-    """The distance between any two stops of a plan."""
+    """The distances and ways of a plan's legs, each by its own vehicle."""
 
     def __init__(self, plan: Plan, travel: Travel) -> None:
-        self.travel = travel
         self.number = {name: index for index, name in enumerate(travel.spots_of)}
-        self.travel_of = {product.name: self._travel(product) for product in plan.products}
+        self.travel_of: dict[str, float] = defaultdict(float)
         """Each product's part of the score."""
+        self._trips: dict[tuple[str, str], dict[Travel, float]] = defaultdict(lambda: defaultdict(float))
+        by = {None: travel, **{vehicle.name: travel.by(vehicle) for vehicle in plan.shop.vehicles}}
+        declared = {product.name: product for product in plan.shop.products}
+        for product in plan.products:
+            own = declared.get(product.name) if plan.shop.vehicles else None
+            ways = [by[step.vehicle or own.vehicle] for step in own.route] if own else []
+            for path in product.paths:
+                for step, (ends, trips) in enumerate(zip(pairwise(path.stops), path.trips, strict=True)):
+                    way = ways[step] if ways else travel
+                    self._trips[ends][way] += trips
+                    self.travel_of[product.name] += trips * self._length(way, ends)
 
     def distance(self, source: str, target: str) -> float:
-        return float(self.travel.matrix[self.number[source], self.number[target]])
+        """The mean, where a wide vehicle has to go another way."""
+        ways = self._trips[source, target]
+        return sum(trips * self._length(way, (source, target)) for way, trips in ways.items()) / (
+            sum(ways.values()) or 1
+        )
 
-    def _travel(self, product: RoutedProduct) -> float:
-        legs = (leg for path in product.paths for leg in zip(pairwise(path.stops), path.trips, strict=True))
-        return sum(trips * self.distance(*ends) for ends, trips in legs)
+    def way(self, source: str, target: str) -> list[Point]:
+        """The one that most trips take."""
+        ways = self._trips[source, target]
+        return max(ways, key=ways.__getitem__).way(source, target)
+
+    def _length(self, way: Travel, ends: tuple[str, str]) -> float:
+        return float(way.matrix[self.number[ends[0]], self.number[ends[1]]])
 
 
 def details_of(plan: Plan, legs: Legs) -> dict[str, object]:
@@ -42,7 +61,7 @@ def details_of(plan: Plan, legs: Legs) -> dict[str, object]:
         ],
         "products": _products(plan, legs),
         "ways": [
-            [number[source], number[target], short(trips), flat(plan.shop, legs.travel.way(source, target))]
+            [number[source], number[target], short(trips), flat(plan.shop, legs.way(source, target))]
             for (source, target), trips in plan.trips_between.items()
         ],
     }

@@ -22,7 +22,8 @@ export function enableDragging(editor, told) {
   const { viewer, link } = editor;
   /** @type {Drag | null} */
   let drag = null;
-  const onFloor = (/** @type {PointerEvent} */ event) => viewer.paper.onFloor(viewer.camera.under([event.clientX, event.clientY]));
+  const onFloor = (/** @type {PointerEvent} */ event) =>
+    viewer.paper.onFloor(viewer.camera.under([event.clientX, event.clientY]));
 
   /** @param {PointerEvent} event */
   function begin(event) {
@@ -30,7 +31,12 @@ export function enableDragging(editor, told) {
     const machine = viewer.machineUnder(event);
     if (!machine || !event.isPrimary || event.button !== 0 || !editor.isOpen) return;
     const [x, y] = onFloor(event);
-    drag = { machine, pointer: event.pointerId, pressed: [event.clientX, event.clientY], grip: [machine.at[0] - x, machine.at[1] - y] };
+    drag = {
+      machine,
+      pointer: event.pointerId,
+      pressed: [event.clientX, event.clientY],
+      grip: [machine.at[0] - x, machine.at[1] - y],
+    };
     viewer.camera.held = true;
     link.hold(true);
   }
@@ -73,13 +79,19 @@ export function enableDragging(editor, told) {
 
   viewer.picture.addEventListener("pointerdown", begin);
   // A finger on a machine drags it, and does not scroll the page.
-  viewer.picture.addEventListener("touchmove", (event) => drag && event.cancelable && event.preventDefault(), { passive: false });
+  viewer.picture.addEventListener("touchmove", (event) => drag && event.cancelable && event.preventDefault(), {
+    passive: false,
+  });
   addEventListener("pointermove", follow);
   addEventListener("pointerup", () => end(true));
   addEventListener("pointercancel", () => end(false));
-  addEventListener("keydown", (event) => {
-    if (event.key !== "Escape" || !drag) return;
-    event.preventDefault();
-    end(false);
-  }, { capture: true });
+  addEventListener(
+    "keydown",
+    (event) => {
+      if (event.key !== "Escape" || !drag) return;
+      event.preventDefault();
+      end(false);
+    },
+    { capture: true },
+  );
 }

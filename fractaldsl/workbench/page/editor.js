@@ -88,7 +88,10 @@ export class Editor {
     const partner = this.setting.slot && this.partnerAt(machine, pose.at);
     if (!partner) return this.move(machine, pose);
     // Shown at once, so that the next key starts from the new slot.
-    for (const each of [{ ...machine, at: partner.at }, { ...partner, at: machine.at }]) {
+    for (const each of [
+      { ...machine, at: partner.at },
+      { ...partner, at: machine.at },
+    ]) {
       this.viewer.named.set(each.id, each);
       this.viewer.machines.draw(each, this.viewer.paper);
     }

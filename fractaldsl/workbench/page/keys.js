@@ -7,16 +7,20 @@ export function enableKeys(editor) {
   const { viewer } = editor;
 
   // Before the camera, which takes the arrows while no machine is picked.
-  viewer.frame.addEventListener("keydown", (event) => {
-    const [machine, arrow, key] = [viewer.chosen, ARROWS[event.key], event.key.toLowerCase()];
-    if (!machine || !editor.isOpen || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (arrow) editor.nudge(machine, [arrow[0], -arrow[1]], event.shiftKey);
-    else if (key === "r") editor.turn(machine, event.shiftKey ? 90 : -90);
-    else if (key === "p") editor.pin(machine);
-    else if (key === "b") byId("suggest").click();
-    else return;
-    event.preventDefault();
-  }, { capture: true });
+  viewer.frame.addEventListener(
+    "keydown",
+    (event) => {
+      const [machine, arrow, key] = [viewer.chosen, ARROWS[event.key], event.key.toLowerCase()];
+      if (!machine || !editor.isOpen || event.ctrlKey || event.metaKey || event.altKey) return;
+      if (arrow) editor.nudge(machine, [arrow[0], -arrow[1]], event.shiftKey);
+      else if (key === "r") editor.turn(machine, event.shiftKey ? 90 : -90);
+      else if (key === "p") editor.pin(machine);
+      else if (key === "b") byId("suggest").click();
+      else return;
+      event.preventDefault();
+    },
+    { capture: true },
+  );
 
   addEventListener("keydown", (event) => {
     if (!(event.ctrlKey || event.metaKey) || event.altKey) return;

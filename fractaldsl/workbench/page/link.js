@@ -45,7 +45,9 @@ export class Link {
         if (error instanceof Error && error.cause === 403) return;
       }
       const view = this.view;
-      await new Promise((done) => setTimeout(done, this.#lost ? 10 * LATER : view?.exact && !view.search && !view.busy ? LATER : SOON));
+      await new Promise((done) =>
+        setTimeout(done, this.#lost ? 10 * LATER : view?.exact && !view.search && !view.busy ? LATER : SOON),
+      );
     }
   }
 
@@ -57,7 +59,9 @@ export class Link {
     this.pending += 1;
     this.page.waiting();
     this.#queue = this.#queue.then(async () => {
-      const answer = await request(action, { ...fields, ...this.#known(), revision: this.view?.revision }).catch(() => null);
+      const answer = await request(action, { ...fields, ...this.#known(), revision: this.view?.revision }).catch(
+        () => null,
+      );
       this.pending -= 1;
       if (answer) this.#take(answer);
       else this.#lose();

@@ -24,12 +24,32 @@ export class MachineTools {
     const { viewer, link } = editor;
     viewer.overlay.append(this.#pins, this.#offers);
     const onChosen = (/** @type {(machine: Machine) => void} */ action) => () => viewer.chosen && action(viewer.chosen);
-    onClick("turn", onChosen((machine) => editor.turn(machine, -90)));
-    onClick("pin", onChosen((machine) => editor.pin(machine)));
-    onClick("suggest", onChosen((machine) => this.#suggest(machine)));
-    onSubmit("position", onChosen((machine) => editor.move(machine, { at: [this.#x.valueAsNumber, this.#y.valueAsNumber], facing: machine.facing })));
-    onSubmit("exchanging", onChosen((machine) => editor.exchange(machine, this.#partner.value)));
-    this.#cell.addEventListener("change", onChosen(({ id }) => link.send("cell", { machine: id, cell: this.#cell.value })));
+    onClick(
+      "turn",
+      onChosen((machine) => editor.turn(machine, -90)),
+    );
+    onClick(
+      "pin",
+      onChosen((machine) => editor.pin(machine)),
+    );
+    onClick(
+      "suggest",
+      onChosen((machine) => this.#suggest(machine)),
+    );
+    onSubmit(
+      "position",
+      onChosen((machine) =>
+        editor.move(machine, { at: [this.#x.valueAsNumber, this.#y.valueAsNumber], facing: machine.facing }),
+      ),
+    );
+    onSubmit(
+      "exchanging",
+      onChosen((machine) => editor.exchange(machine, this.#partner.value)),
+    );
+    this.#cell.addEventListener(
+      "change",
+      onChosen(({ id }) => link.send("cell", { machine: id, cell: this.#cell.value })),
+    );
   }
 
   show() {
@@ -67,11 +87,13 @@ export class MachineTools {
    */
   #pinShapes(ids, kind) {
     const { named, paper } = this.editor.viewer;
-    return ids.flatMap((id) => named.get(id) ?? []).map((machine) => {
-      const scale = Math.min(0.022 * Math.min(...machine.size) * paper.scale, 1.2);
-      const transform = `translate(${paper.corner(machine).join(" ")}) scale(${scale})`;
-      return svg("g", { class: kind, transform }, svg("path", { d: "M0 0l11 11" }), svg("circle", { r: 7.5 }));
-    });
+    return ids
+      .flatMap((id) => named.get(id) ?? [])
+      .map((machine) => {
+        const scale = Math.min(0.022 * Math.min(...machine.size) * paper.scale, 1.2);
+        const transform = `translate(${paper.corner(machine).join(" ")}) scale(${scale})`;
+        return svg("g", { class: kind, transform }, svg("path", { d: "M0 0l11 11" }), svg("circle", { r: 7.5 }));
+      });
   }
 
   /** @param {Machine} machine */
@@ -79,11 +101,15 @@ export class MachineTools {
     const subject = this.#subject;
     byId("places").replaceChildren(html("p", { class: "note" }, "Trying places…"));
     /** @type {{ places?: Offer[], refused?: string }} */
-    const answer = await request("places", { machine: machine.id }).catch(() => ({ refused: "The server does not answer." }));
+    const answer = await request("places", { machine: machine.id }).catch(() => ({
+      refused: "The server does not answer.",
+    }));
     if (subject !== this.#subject) return;
     this.#offer(answer.places ?? []);
     const none = answer.refused ?? "No other place was found where it breaks no rule.";
-    byId("places").prepend(html("p", { class: "note" }, answer.places?.length ? "Each with its change in travel:" : none));
+    byId("places").prepend(
+      html("p", { class: "note" }, answer.places?.length ? "Each with its change in travel:" : none),
+    );
   }
 
   /** @param {Offer[]} offers */
@@ -102,7 +128,12 @@ export class MachineTools {
       };
       rows.append(line(button(`${index + 1}. ${offer.text}`, take, { class: "path" }), offer.change));
       const transform = `translate(${paper.point(offer.at).join(" ")}) scale(${1.1 * editor.viewer.camera.pixel})`;
-      const sign = svg("g", { class: "stop offer", transform }, svg("circle", { r: 10 }), svg("text", {}, String(index + 1)));
+      const sign = svg(
+        "g",
+        { class: "stop offer", transform },
+        svg("circle", { r: 10 }),
+        svg("text", {}, String(index + 1)),
+      );
       shapes.append(ghost(machine.size, offer, paper, "offered"), sign);
     }
   }

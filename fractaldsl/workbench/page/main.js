@@ -27,7 +27,8 @@ function show(view) {
   showStatus(view, link);
   showSearch(view);
   const { floor, setting, scene } = view;
-  if (!tools && floor && setting && scene) tools = toolsFor(new Editor(new Viewer(byId("viewer"), byId("picked"), floor, scene), link, setting));
+  if (!tools && floor && setting && scene)
+    tools = toolsFor(new Editor(new Viewer(byId("viewer"), byId("picked"), floor, scene), link, setting));
   if (!tools) return;
   const { editor } = tools;
   const { viewer } = editor;

@@ -73,7 +73,10 @@ export function nudged(machine, way, ground, fine) {
     .filter((edge) => Math.abs(dot(heading(edge.facing), way)) > 0.7)
     .map((edge) => ({ at: onEdge(machine, edge, dot(heading(edge.facing - 90), at)), facing: edge.facing }))
     .filter((row) => dot(row.at, way) > dot(at, way) + step)
-    .sort((one, other) => Math.hypot(one.at[0] - at[0], one.at[1] - at[1]) - Math.hypot(other.at[0] - at[0], other.at[1] - at[1]));
+    .sort(
+      (one, other) =>
+        Math.hypot(one.at[0] - at[0], one.at[1] - at[1]) - Math.hypot(other.at[0] - at[0], other.at[1] - at[1]),
+    );
   const [by, toward] = slides ? [5 * step * Math.sign(dot(along, way)), along] : [fine ? step : 5 * step, way];
   return rows[0] ?? { at: within([at[0] + by * toward[0], at[1] + by * toward[1]], ground.floor, [0, 0]), facing };
 }

@@ -30,7 +30,8 @@ export function markStale(stale) {
 
 export function showLost() {
   markStale(true);
-  const text = "The server does not answer. The edits that it scored are kept: run `fractaldsl serve` again, and open its new address.";
+  const text =
+    "The server does not answer. The edits that it scored are kept: run `fractaldsl serve` again, and open its new address.";
   refresh("notices", text, () => [notice("bad", text)]);
 }
 
@@ -52,9 +53,15 @@ export function showStatus(view, link) {
   showFigures(view);
   showButtons(view);
   const errors = broken ? findings : [];
-  refresh("notices", [refusal, errors, view.cautions, draft?.clashes, view.exported], () => notices(view, errors, link));
+  refresh("notices", [refusal, errors, view.cautions, draft?.clashes, view.exported], () =>
+    notices(view, errors, link),
+  );
   const warnings = broken ? [] : findings;
-  refresh("warnings", warnings, () => (warnings.length ? [html("details", {}, html("summary", {}, `Warnings: ${warnings.length}`), ...warnings.map(finding))] : []));
+  refresh("warnings", warnings, () =>
+    warnings.length
+      ? [html("details", {}, html("summary", {}, `Warnings: ${warnings.length}`), ...warnings.map(finding))]
+      : [],
+  );
 }
 
 /** @param {View} view */
@@ -103,7 +110,10 @@ function notices({ cautions, draft, exported, file }, errors, link) {
   const all = refusal ? [notice("bad refusal", refusal)] : [];
   if (errors.length) all.push(notice("bad errors", ...errors.map(finding)));
   if (draft?.clashes.length) {
-    const choices = [button("Keep mine", () => link.send("keep_mine")), button("Take the file's", () => link.send("keep_theirs"))];
+    const choices = [
+      button("Keep mine", () => link.send("keep_mine")),
+      button("Take the file's", () => link.send("keep_theirs")),
+    ];
     const text = `Moved both here and in ${file}: ${draft.clashes.join(", ")}.`;
     all.push(notice("bad clash", html("p", {}, text), html("div", { class: "buttons" }, ...choices)));
   }
@@ -115,5 +125,12 @@ function notices({ cautions, draft, exported, file }, errors, link) {
 /** @param {Finding} finding */
 function finding({ place, heading, line: [before, marked, after], cure }) {
   const source = marked || before ? [html("pre", {}, before, html("mark", {}, marked), after)] : [];
-  return html("div", { class: "finding" }, html("p", { class: "note" }, place), html("strong", {}, heading), ...source, html("p", {}, cure));
+  return html(
+    "div",
+    { class: "finding" },
+    html("p", { class: "note" }, place),
+    html("strong", {}, heading),
+    ...source,
+    html("p", {}, cure),
+  );
 }
