@@ -36,12 +36,8 @@ def loaded(text: str) -> Shop:
         return fractaldsl.load(path)
 
 
-def as_planned(plan: Plan, steps: int | None = None, demand: float = 1.0) -> Simulation:
-    """`simulate --patience inf`: by default at its usual length, or else in four runs of so many steps."""
-    in_a_period = demand * sum(product.demand / product.lot * len(product.route) for product in plan.shop.products)
-    settings = SimulationSettings(
-        Behaviour(patience=math.inf), 4 if steps else 10, 1, steps and steps / in_a_period, demand
-    )
+def as_planned(plan: Plan, runs: int = 10, periods: float | None = None, demand: float = 1.0) -> Simulation:
+    settings = SimulationSettings(Behaviour(patience=math.inf), runs, 1, periods, demand)
     with Runner(Control(1)) as runner:
         return simulate(plan, settings, runner)
 
@@ -66,7 +62,9 @@ def accuracy(count: int) -> list[Figure]:
         plan = fractaldsl.solve(generated(seed), method="paper", jobs=1)
         assert any(len(product.paths) > 1 for product in plan.products)
         busiest = 0.8 + 0.1 * seed / (count - 1)
-        study = as_planned(plan, 60_000, busiest / max(machine.utilisation for machine in plan.machines))
+        demand = busiest / max(machine.utilisation for machine in plan.machines)
+        steps = demand * sum(product.demand / product.lot * len(product.route) for product in plan.shop.products)
+        study = as_planned(plan, 4, 60_000 / steps, demand)
         assert study.outlook and study.flow_time
         errors.append(100 * abs(study.outlook.flow_time / study.flow_time.mean - 1))
         print(f"shop {seed}: outlook {study.outlook.flow_time:.1f} h, simulated {study.flow_time}", file=sys.stderr)
@@ -87,17 +85,17 @@ def at_ninety(shop: Shop) -> Shop:
 
 
 def settling() -> list[Figure]:
-    """Under free loads the queues grow for as long as the run lasts, so that figure holds for its length alone."""
+    """Under free loads the queues grow for as long as the run lasts, so both runs are equally long."""
     shops = {path.stem: at_ninety(fractaldsl.load(path)) for path in sorted(_SHOPS.glob("fixed-*.shop"))}
     figures = []
     for name, shop in {"hall": fractaldsl.load(_HALL), **shops}.items():
         kinds: tuple[Loads, ...] = ("balanced", "free")
-        level, free = (
-            as_planned(fractaldsl.solve(replace(shop, loads=each), effort="quick", jobs=1)) for each in kinds
-        )
+        plans = [fractaldsl.solve(replace(shop, loads=each), effort="quick", jobs=1) for each in kinds]
+        level = as_planned(plans[0])
+        free = as_planned(plans[1], 2, level.hours / level.period)
         assert level.flow_time and free.flow_time
         ours, peer = level.flow_time.mean, free.flow_time.mean
-        print(f"{name}: outlook {level.outlook and level.outlook.flow_time}", *level.warnings, file=sys.stderr)
+        print(f"{name}: outlook {level.outlook and level.outlook.flow_time}", f"simulated {ours:.1f}, free {peer:.1f}", *level.warnings, file=sys.stderr)
         met = not level.warnings and (name == "hall" or ours <= peer / 2)
         goal = "settles" if name == "hall" else "settles, at most 0.5"
         figures.append(Figure(f"flow time of {name}, balanced", ours, peer, "free loads", "h", goal, met))

@@ -25,6 +25,8 @@ from fractaldsl.studies.runner import Runner
 
 _USUAL_STEPS, _MOST_STEPS = 30_000, 1_000_000
 """Unless a length is given, the lots of one replication do about this many steps in the measured time."""
+_SETTLING_STEPS = 200_000
+"""Or up to this many, where the outlook says that its queues take longer to settle."""
 _FEWEST_RELEASES = 1_000
 """It also sees this many lots released, for one lot of an assembly may set off thousands of steps."""
 _FULL = 0.995
@@ -153,7 +155,9 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
     plant = model.plant
     _refuse_an_avalanche(plan, plant)
     usual, unhindered = model.unhindered()
-    warm_up, hours = _run_length(plant, usual, settings.periods)
+    outlook = outlook_of(plan, model.timed, model.fixed.travel)
+    settling = _settling_time(plan, outlook, settings) if outlook and settings.rules.patience == math.inf else 0.0
+    warm_up, hours = _run_length(plant, usual, settling, settings.periods)
     tasks = [
         (plan, settings.rules, settings.demand, warm_up, hours, f"{settings.seed} {number}")
         for number in range(settings.replications)
@@ -186,14 +190,24 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
         machines=machines,
         types=types,
         vehicles=vehicles,
-        outlook=outlook_of(plan, model.timed, model.fixed.travel),
+        outlook=outlook,
         warnings=tuple(saturated or _unsettled(plan, runs, hours / plant.period)),
     )
 
 
-def _run_length(plant: Plant, unhindered: float, periods: float | None) -> tuple[float, float]:
+def _settling_time(plan: Plan, outlook: Outlook, settings: SimulationSettings) -> float:
+    """The hours that an empty floor takes to fill. A queue's length is forgotten in about wait / (1 - utilisation)."""
+    memory = max(
+        queue.wait / (1 - settings.demand * machine.utilisation)
+        for machine, queue in zip(plan.machines, outlook.machines, strict=True)
+    )
+    return 5 * memory + 2 * outlook.flow_time
+
+
+def _run_length(plant: Plant, unhindered: float, settling: float, periods: float | None) -> tuple[float, float]:
     """Hours of warm-up and of measuring. A long route needs time for its first lots to come through."""
     longest, usual = _MOST_STEPS / plant.events_per_hour, max(_USUAL_STEPS / plant.steps_per_hour, 10 * unhindered)
+    usual = max(usual, min(2 * settling, _SETTLING_STEPS / plant.steps_per_hour))
     if any(item.takes for item in plant.items):
         usual = max(usual, _FEWEST_RELEASES / sum(item.released for item in plant.items))
     hours = periods * plant.period if periods else min(usual, longest)

@@ -55,7 +55,7 @@ def _travel(designs: Designs) -> list[str]:
     machines = {name: len(plan.machines) for name, plan in plans.items()}
     usual = fmean(theirs)
     if close and comparable(min(theirs)) < comparable(max(theirs)):
-        said = f"No design clearly travels least: {listed(ahead)} are within the spread of "
+        said = f"No design clearly travels least: {'all' if len(ahead) == len(plans) > 2 else listed(ahead)} are within the spread of "
         said += f"{counted(seeds_of(designs), 'seed')}, at {spread(theirs)}"
     else:
         said = f"{first} travels least{f' (as little as {listed(close)})' * bool(close)}: "
@@ -72,7 +72,7 @@ def _travel(designs: Designs) -> list[str]:
     if saved := fewest - machines[lean]:
         more = f"{percent(fmean(scores[lean]) / usual - 1)} more" if usual else spread(scores[lean])
         sentences.append(f"With {counted(saved, 'machine')} fewer, {lean} travels {more}.")
-    elif len(plans) > 1 and len(sentences) == 1:
+    elif len(plans) > len(ahead) and len(sentences) == 1:
         sentences.append("No design has fewer machines.")
     return sentences
 
