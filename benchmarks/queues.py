@@ -95,7 +95,12 @@ def settling() -> list[Figure]:
         free = as_planned(plans[1], 2, level.hours / level.period)
         assert level.flow_time and free.flow_time
         ours, peer = level.flow_time.mean, free.flow_time.mean
-        print(f"{name}: outlook {level.outlook and level.outlook.flow_time}", f"simulated {ours:.1f}, free {peer:.1f}", *level.warnings, file=sys.stderr)
+        print(
+            f"{name}: outlook {level.outlook and level.outlook.flow_time}",
+            f"simulated {ours:.1f}, free {peer:.1f}",
+            *level.warnings,
+            file=sys.stderr,
+        )
         met = not level.warnings and (name == "hall" or ours <= peer / 2)
         goal = "settles" if name == "hall" else "settles, at most 0.5"
         figures.append(Figure(f"flow time of {name}, balanced", ours, peer, "free loads", "h", goal, met))

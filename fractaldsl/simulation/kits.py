@@ -13,10 +13,8 @@ from fractaldsl.simulation.formulas import ratio, sums
 from fractaldsl.simulation.plant import Floats, PlannedPath, Plant, Use
 from fractaldsl.simulation.steps import Steps
 
-_SHARED = 0.5
-"""The correlation of the times of one order's components, which meet the same queues."""
-_FADE = 3.0
-"""How fast a burst spreads out. Both were fitted to simulated shops."""
+_FADE = 4.0
+"""How fast a burst spreads out. It was fitted to simulated shops."""
 
 
 class Time(NamedTuple):
@@ -113,12 +111,16 @@ def _mixed(parts: Sequence[tuple[float, Time]]) -> Time:
 
 
 def _later(one: Time, other: Time) -> Time:
-    """Clark's moments for the larger of two normal times."""
-    apart = math.sqrt(max(one.variance + other.variance - 2 * _SHARED * math.sqrt(one.variance * other.variance), 0.0))
+    """The larger of two independent times, each taken as lognormal."""
+    if min(one.mean, other.mean) <= 0:
+        return max(one, other)
+    scatter = [math.log1p(time.variance / time.mean**2) for time in (one, other)]
+    lead = math.log(one.mean / other.mean) - (scatter[0] - scatter[1]) / 2
+    apart = math.sqrt(2 * sum(scatter))
     if not apart:
         return max(one, other)
-    lead = (one.mean - other.mean) / apart
-    chance, density = (1 + math.erf(lead / math.sqrt(2))) / 2, math.exp(-(lead**2) / 2) / math.sqrt(2 * math.pi)
-    mean = one.mean * chance + other.mean * (1 - chance) + apart * density
-    square = (one.mean**2 + one.variance) * chance + (other.mean**2 + other.variance) * (1 - chance)
-    return Time(mean, max(square + (one.mean + other.mean) * apart * density - mean**2, 0.0))
+    mean = square = 0.0
+    for time, own, ahead in zip((one, other), scatter, (lead, -lead), strict=True):
+        mean += time.mean * math.erfc(-(ahead + own) / apart) / 2
+        square += (time.mean**2 + time.variance) * math.erfc(-(ahead + 2 * own) / apart) / 2
+    return Time(mean, max(square - mean**2, 0.0))

@@ -87,7 +87,7 @@ def figures_of(outcome: Outcome) -> dict[str, float | None]:
     plan = outcome.plan
     if plan is None:
         return dict.fromkeys(names)
-    timed = [machine for machine in plan.machines if math.isfinite(machine.available)]
+    timed = [machine for machine in plan.machines if math.isfinite(machine.available) and not machine.holds]
     hours, handled = math.fsum(machine.available for machine in timed), handling_of(plan)
     values = (
         len(plan.machines),

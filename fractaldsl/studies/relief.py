@@ -30,7 +30,8 @@ def relief(runner: Runner, plan: Plan) -> list[Candidate]:
         replace(candidate, outcome=outcome, saving=None if outcome.plan is None else plan.score - outcome.score)
         for candidate, outcome in zip(candidates, outcomes, strict=True)
     ]
-    return sorted(tried, key=lambda candidate: comparable(candidate.outcome.flow_time))
+    # Flow times that read alike tie, and travel decides.
+    return sorted(tried, key=lambda each: (float(f"{each.outcome.flow_time:.3g}"), comparable(each.outcome.score)))
 
 
 def _most_waited_for(plan: Plan) -> list[str]:

@@ -1,13 +1,14 @@
 """Reroutes changed work through a fixed plan: how much of the demand is still met, and with how much travel."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fractaldsl.model.bill import with_demands
+from fractaldsl.model.bill import deliveries_of, parents_first, with_demands
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.planning.levelling import limits_of
 from fractaldsl.solver.routing.result import Routing
@@ -33,7 +34,7 @@ class Shortfall:
 class Rerouted:
     case: Case
     demand: float
-    """Good units of all products."""
+    """Good units of all products, without those that assemblies take."""
     made: float
     score: float
     routing_bound: float | None
@@ -43,7 +44,9 @@ class Rerouted:
     targets_missed: float
     shortfalls: tuple[Shortfall, ...]
     blocked_by: tuple[str, ...]
-    """The types that a product which falls short needs, and that are full or down."""
+    """The types that a product which falls short needs, itself or for a component, and that are full or down."""
+    missing: tuple[str, ...]
+    """The components whose own steps are blocked, and whose assemblies fall short."""
 
     @property
     def demand_met(self) -> float:
@@ -94,7 +97,7 @@ def _reroute_base(plan: Plan, control: Control) -> tuple[Rerouted, list[float | 
     """The outcome, and each product's travel for a good unit; None if none is made."""
     fixed, case = fixed_plan(plan), Case("plan", "as planned")
     work, routing = _reroute(plan.shop, fixed, case, control)
-    travel, made = routing.travel_by_product(work, fixed.distances), work.demand - routing.unmet
+    travel, made = routing.travel_by_product(work, fixed.distances), _made(plan.shop, work, routing)
     usual = [float(length / units) if units > 0 else None for length, units in zip(travel, made, strict=True)]
     return _outcome(plan.shop, fixed, case, work, routing, usual), usual
 
@@ -127,31 +130,57 @@ def _reroute(shop: Shop, fixed: FixedPlan, case: Case, control: Control) -> tupl
     return work, Router(work, control.stop, partial=True).route(fixed.distances, cells)
 
 
+def _made(shop: Shop, work: Work, routing: Routing) -> Floats:
+    """Of each product, with what assemblies take."""
+    return (work.demand - routing.unmet)[: len(shop.products)]
+
+
 def _outcome(
     shop: Shop, fixed: FixedPlan, case: Case, work: Work, routing: Routing, usual: list[float | None]
 ) -> Rerouted:
-    made, travel = work.demand - routing.unmet, routing.travel_by_product(work, fixed.distances)
-    short = np.flatnonzero(routing.unmet).tolist()
+    made, travel = _made(shop, work, routing), routing.travel_by_product(work, fixed.distances)
+    asked, unmet = work.own_demand, routing.own_unmet(work)
+    short = np.flatnonzero(unmet).tolist()
+    blocked, parts = _blocked_steps(shop, work, routing.loads, short)
+    blocking = {
+        option.type for p, steps in blocked.items() for n in steps for option in shop.products[p].route[n].options
+    }
     return Rerouted(
         case=replace(case, demands=None),
-        demand=float(work.demand.sum()),
-        made=float(made.sum()),
+        demand=float(asked.sum()),
+        made=float((asked - unmet).sum()),
         score=float(travel.sum()) if shop.vehicles else routing.score,
         routing_bound=None if shop.vehicles else routing.bound,
         usual_score=float(sum(travel[p] if each is None else each * made[p] for p, each in enumerate(usual))),
         targets_missed=routing.missed,
-        shortfalls=tuple(Shortfall(shop.products[p].name, float(work.demand[p]), float(made[p])) for p in short),
-        blocked_by=_blocking_types(shop, work, routing.loads, short),
+        shortfalls=tuple(Shortfall(shop.products[p].name, float(asked[p]), float(asked[p] - unmet[p])) for p in short),
+        blocked_by=tuple(machine_type.name for machine_type in shop.types if machine_type.name in blocking),
+        missing=tuple(shop.products[p].name for p in sorted(parts) if blocked[p]),
     )
 
 
-def _blocking_types(shop: Shop, work: Work, loads: Floats, short: list[int]) -> tuple[str, ...]:
-    """Those of the steps that have no machine left, or else of the steps whose machines are all full."""
+def _blocked_steps(shop: Shop, work: Work, loads: Floats, short: list[int]) -> tuple[dict[int, list[int]], set[int]]:
+    """For the products that fall short and for their components, which are returned too.
+
+    They are the steps with no machine left or, where a product's tree has none such, those whose machines are full.
+    """
     has_room = (loads < work.limit * (1 - 1e-6))[work.stop] | (work.hours == 0)
     rooms, choices = np.diff(starts(has_room.astype(np.int64))[work.first_choice]), np.diff(work.first_choice)
-    blocking: set[str | None] = set()
-    for product in short:
-        own = slice(*work.first_step[product : product + 2])
-        stuck = rooms[own] == 0 if choices[own].all() else choices[own] == 0
-        blocking |= {option.type for n in np.flatnonzero(stuck) for option in shop.products[product].route[n].options}
-    return tuple(machine_type.name for machine_type in shop.types if machine_type.name in blocking)
+
+    def steps_without(counts: Ints, product: int) -> list[int]:
+        return np.flatnonzero(counts[work.first_step[product] :][: len(shop.products[product].route)] == 0).tolist()
+
+    takes: dict[int, set[int]] = defaultdict(set)
+    for delivery in deliveries_of(shop.products):
+        takes[delivery.parent].add(delivery.component)
+    order = parents_first(shop.products) if takes else short
+    stranded: set[int] = set()
+    for product in reversed(order):
+        if steps_without(choices, product) or takes[product] & stranded:
+            stranded.add(product)
+    blocked, parts, own = {}, set[int](), set(short)
+    for product in order:
+        if product in own or product in parts:
+            blocked[product] = steps_without(choices if product in stranded else rooms, product)
+            parts |= takes[product] & stranded if product in stranded else takes[product]
+    return blocked, parts

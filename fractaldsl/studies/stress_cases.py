@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from fractaldsl.model.bill import own_demands
+from fractaldsl.model.bill import changed, own_demands
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.shop import Scenario, Shop
@@ -75,10 +75,7 @@ def _machines_down(plan: Plan, machines: Collection[str], cells: Collection[str]
 
 
 def _scenario_case(plan: Plan, scenario: Scenario) -> Case:
-    demands = own_demands(plan.shop.products)
-    for change in scenario.demands:
-        for name in demands if change.product is None else (change.product,):
-            demands[name] = change.value * (demands[name] if change.scales else 1.0)
+    demands = own_demands(changed(plan.shop.products, scenario.demands))
     down = _machines_down(plan, scenario.machines_down, scenario.cells_down)
     return Case("scenario", scenario.name, down, tuple(demands.values()))
 

@@ -8,16 +8,15 @@ from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
 from fractaldsl.model.plan import Plan
 from fractaldsl.simulation.outlook import Queues, forecast
-from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.simulated import TimedShop
 
 
-def outlook_of(plan: Plan, timed: TimedShop, travel: Travel | Floats, own: object = None) -> Outlook | None:
+def outlook_of(plan: Plan, timed: TimedShop, travel: Travel) -> Outlook | None:
     """None where a queue never settles or nothing is timed."""
     paths = timed.paths(plan) if timed.has_times else []
     if not paths or any(machine.load and not machine.available for machine in plan.machines):
         return None
-    plant = timed.plant_of(plan, travel) if isinstance(travel, Travel) else timed.plant(travel)
+    plant = timed.plant_of(plan, travel)
     found = forecast(plant, paths)
     if found is None:
         return None

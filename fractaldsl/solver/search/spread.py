@@ -1,6 +1,7 @@
 """`spread N`: flows over each product's N shortest paths, in the shares in which simulated lots take them."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,16 +20,24 @@ _STEPS = 40_000
 
 
 def spread_flows(shop: Shop, work: Work, distances: Floats, routing: Routing, allocation: Allocation) -> Floats:
-    """Weighed trips from each stop to each other. Where nothing can queue, lots keep to the routing."""
-    timed = TimedShop(shop, allocation)
-    if not timed.has_times or routing.unmet.any():
+    """Weighed trips from each stop to each other.
+
+    Lots keep to the routing where nothing can queue. So do assemblies and their components, which must meet.
+    """
+    timed, count = TimedShop(shop, allocation), shop.settings.spread or 1
+    tied = work.bill.is_tied if work.bill else np.zeros(len(work.demand), dtype=np.bool_)
+    if not timed.has_times or routing.unmet.any() or not work.demand[~tied].any():
         return routing.flows(work)
-    count = shop.settings.spread or 1
-    paths = [
-        shortest_paths(work, product, distances, count) if demand else [] for product, demand in enumerate(work.demand)
-    ]
-    flows = np.zeros_like(distances)
-    for product, taken in enumerate(_lots_by_path(timed.plant(distances), paths, shop.settings.seed)):
+    lengths = distances[0] if distances.ndim == 3 else distances
+    demands = work.demand[: len(shop.products)]
+    paths = [shortest_paths(work, product, lengths, count) if demand else [] for product, demand in enumerate(demands)]
+    plant = timed.plant(lengths)
+    plant = replace(plant, items=tuple(replace(job, ordered=0.0, takes=()) for job in plant.items))
+    kept = routing.table._replace(quantity=routing.table.quantity * tied[routing.table.product])
+    flows = replace(routing, table=kept).flows(work)
+    for product, taken in enumerate(_lots_by_path(plant, paths, shop.settings.seed)):
+        if tied[product]:
+            continue
         trips = work.weight[work.first_step[product] + 1 : work.first_step[product + 1]] * work.demand[product]
         for path, lots in taken.items():
             stops = np.array(path)

@@ -55,7 +55,8 @@ def _travel(designs: Designs) -> list[str]:
     machines = {name: len(plan.machines) for name, plan in plans.items()}
     usual = fmean(theirs)
     if close and comparable(min(theirs)) < comparable(max(theirs)):
-        said = f"No design clearly travels least: {'all' if len(ahead) == len(plans) > 2 else listed(ahead)} are within the spread of "
+        named = "all" if len(ahead) == len(plans) > 2 else listed(ahead)
+        said = f"No design clearly travels least: {named} are within the spread of "
         said += f"{counted(seeds_of(designs), 'seed')}, at {spread(theirs)}"
     else:
         said = f"{first} travels least{f' (as little as {listed(close)})' * bool(close)}: "

@@ -31,5 +31,6 @@ def _record(study: Stress, outcome: Rerouted) -> dict[str, Any]:
         "detour": outcome.detour,
         "targets_missed": outcome.targets_missed,
         "blocked_by": outcome.blocked_by,
+        "missing": outcome.missing,
         "shortfalls": [{"product": s.product, "demand": s.demand, "made": s.made} for s in outcome.shortfalls],
     }

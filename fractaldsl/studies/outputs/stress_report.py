@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from fractaldsl.export.report import study_report
-from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, Block, KeyFigure, Section, Table
+from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, Block, Cell, KeyFigure, Section, Table
 from fractaldsl.export.report.figures import NO_VALUE, figure
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
+from fractaldsl.studies.outputs.files import table_of
 from fractaldsl.studies.stress import Rerouted, Stress
 from fractaldsl.studies.stress_cases import Kind
 
@@ -133,28 +134,17 @@ def _plots(outcomes: list[Rerouted]) -> list[BarPlot]:
 
 
 def _table(study: Stress, column: str, outcomes: list[Rerouted]) -> Table:
-    header = (
-        column,
-        "Demand met",
-        f"Score, {study.plan.shop.unit}",
-        "Travel",
-        "Detour",
-        "Blocked by",
-        "Products short",
-    )
-    rows = [
-        (
-            outcome.case.name,
-            Alert(share_met(outcome)) if outcome.shortfalls else share_met(outcome),
-            outcome.score,
-            signed(study.travel_change(outcome)),
-            signed(outcome.detour),
-            first_few(outcome.blocked_by),
-            first_few(tuple(shortfall.product for shortfall in outcome.shortfalls)),
-        )
-        for outcome in outcomes
-    ]
-    return Table(header, rows, note=_COLUMN_NOTE)
+    columns: dict[str, list[Cell]] = {
+        column: [o.case.name for o in outcomes],
+        "Demand met": [Alert(share_met(o)) if o.shortfalls else share_met(o) for o in outcomes],
+        f"Score, {study.plan.shop.unit}": [o.score for o in outcomes],
+        "Travel": [signed(study.travel_change(o)) for o in outcomes],
+        "Detour": [signed(o.detour) for o in outcomes],
+        "Blocked by": [first_few(o.blocked_by) for o in outcomes],
+        "Products short": [first_few(tuple(each.product for each in o.shortfalls)) for o in outcomes],
+        "For want of": [first_few(o.missing) for o in outcomes] if any(o.missing for o in outcomes) else [],
+    }
+    return table_of(columns, _COLUMN_NOTE)
 
 
 def first_few(names: tuple[str, ...]) -> str:

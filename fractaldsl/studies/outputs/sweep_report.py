@@ -119,12 +119,18 @@ def _trade(sweep: Sweep, axes: list[str]) -> Iterator[Block]:
 
 
 def _relief(sweep: Sweep, point: Point, axes: list[str]) -> Table:
-    rows: list[tuple[Cell, ...]] = [("none", flow_time_cell(sweep.outcomes[point]), sweep.outcomes[point].score, None)]
-    for each in sweep.relief:
-        flow_time = flow_time_cell(each.outcome) if each.outcome.plan else Alert("does not fit")
-        rows.append((each.type, flow_time, each.outcome.score, each.cost))
-    note = f"At {label(point, axes)}. " * bool(axes) + "The types with the longest queues were tried."
-    return Table(("One more", "Flow time, h", f"Score, {score_unit(sweep.shop)}", "Its cost"), rows, note=note)
+    outcomes = [sweep.outcomes[point], *(each.outcome for each in sweep.relief)]
+    columns: dict[str, list[Cell]] = {
+        "One more": ["none", *(each.type for each in sweep.relief)],
+        "Flow time, h": [flow_time_cell(outcome) if outcome.plan else Alert("does not fit") for outcome in outcomes],
+        f"Score, {score_unit(sweep.shop)}": [outcome.score for outcome in outcomes],
+        "Its cost": [None, *(each.cost for each in sweep.relief)]
+        if any(each.cost != 1 for each in sweep.relief)
+        else [],
+    }
+    return table_of(
+        columns, f"At {label(point, axes)}. " * bool(axes) + "The types with the longest queues were tried."
+    )
 
 
 def _plots(sweep: Sweep, axes: list[str]) -> Iterator[Block]:
@@ -208,7 +214,7 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
     note += "Alone is the number of machines that the point would have in a build of its own."
     if {"coca", "cocv"} & set(axes):
         note += f" {TARGETS_MEAN}"
-    yield table_of(columns, note, points.index(extremes(plans)[0]) if plans else None)
+    yield table_of(columns, note, points.index(extremes(plans)[0]) if plans and not limits_vary(sweep) else None)
     unmet = [(n, label(point, axes), outcomes[n - 1].reason) for n, point in enumerate(points, 1) if point not in plans]
     if unmet:
         yield Table(("Point", "At", "Why"), unmet, title="Points that cannot be met")
