@@ -1,6 +1,7 @@
 """Bills of materials in the shapes that ERPs give. One pump, worked out on paper, serves for all of them."""
 
 import csv
+import json
 import random
 from collections import Counter
 
@@ -9,7 +10,7 @@ import pytest
 from fractaldsl.language.load import load_with_sample
 from fractaldsl.model.bill import deliveries_of
 from fractaldsl.model.diagnostic import ShopError
-from tests.support import SHARED, shop_from
+from tests.support import EXAMPLES, SHARED, run_cli, shop_from
 from tests.tables.reading import demands, loads, table_warnings
 
 PUMP = "machine bench\nproduct pump { demand 10; route bench 6 -> bench 3 }\n"
@@ -247,3 +248,19 @@ def test_a_published_bill_gives_the_demands_of_another_explosion(tmp_path):
     text, needs = bicycles(tmp_path)
     shop = shop_from(text, tmp_path)
     assert (demands(shop), shop.warnings) == (pytest.approx(needs), ())
+
+
+@pytest.mark.shared
+def test_a_published_bill_builds(tmp_path):
+    (tmp_path / "bicycles.shop").write_text(bicycles(tmp_path)[0])
+    run = run_cli("build", "bicycles.shop", "--effort", "quick", "--jobs", "1", "-o", "out", cwd=tmp_path)
+    assert run.status == 0, run.stderr
+    products = json.loads((tmp_path / "out" / "plan.json").read_text())["products"]
+    assert sum(any("into" in path for path in product.get("paths", ())) for product in products) == 238 - 97
+
+
+def test_the_example_has_the_demands_that_its_page_works_out():
+    shop = load_with_sample(EXAMPLES / "assembly" / "trolleys.shop")[0]
+    found = demands(shop)
+    assert (found["wheel"], found["tube"], found["bolt"]) == (800 + 600 + 60, 6 * 200 + 4 * 300, 16 * 200 + 4 * 300)
+    assert shop.warnings == ()

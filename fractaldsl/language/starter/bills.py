@@ -65,11 +65,10 @@ def _without_a_header(sheet: Sheet) -> list[str] | None:
 
 def _is_a_hierarchy(parents: list[str], components: list[str]) -> bool:
     assemblies, parts = set(parents) - {""}, set(components)
-    is_in_proportion = len(assemblies) <= len(parts) <= 10 * len(assemblies)
-    if "" in parts or not is_in_proportion or len(assemblies & parts) < max(2, len(assemblies) / 5):
-        return False
     pairs = set(zip(parents, components, strict=True))
-    if 2 * len(pairs) < len(parents):  # a log, whose steps and places come again and again
+    # The longer the table, the more numbers two columns share by chance; and in a log the pairs come again and again.
+    shares_enough = len(assemblies & parts) >= max(2, len(assemblies) / 5, len(parents) ** 0.5 / 2)
+    if "" in parts or len(assemblies) > len(parts) or not shares_enough or 2 * len(pairs) < len(parents):
         return False
     tree: TopologicalSorter[str] = TopologicalSorter()
     for parent, component in pairs:
