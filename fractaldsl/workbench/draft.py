@@ -1,7 +1,8 @@
 """The page's edits: their history, how they are laid over a file that changed, and how they outlive the server."""
 
 import json
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from fractaldsl.export.layout_source import layout_source
 from fractaldsl.language.meaning.places import written_layout
@@ -11,8 +12,10 @@ from fractaldsl.language.report import Report
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.units import LengthUnit
+from fractaldsl.solver.placement.start import has_moved
 
 _MOST_STEPS = 500
+_source = lru_cache(maxsize=1)(layout_source)
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Draft:
     steps: tuple[Step, ...]
     at: int = 0
     """The steps after this one are undone."""
-    clashes: frozenset[str] = field(default=frozenset())
+    clashes: frozenset[str] = frozenset()
     """Machines that were moved both here and in the file. They stand as the page has them."""
 
     @classmethod
@@ -60,15 +63,19 @@ class Draft:
         return replace(self, base=self.now.layout, clashes=frozenset())
 
     def over(self, base: Layout, types: set[str], pinned: set[str]) -> "Draft":
-        """The same edits, made to another base. They end for a machine that is gone, or that the shop now pins."""
+        """The same edits, made to another base. They end for a machine that is gone, or that the shop pins elsewhere."""
         known = {place.machine for place in self.base.places}
         there = {place.machine: place for place in base.places}
+
+        def allows(place: Place) -> bool:
+            theirs = there[place.machine]
+            return place.machine not in pinned or not has_moved(theirs, place.at, place.facing)
 
         def carried(step: Step) -> Step:
             mine = {
                 name: place
                 for name, place in _changes(self.base, step.layout).items()
-                if (name in there or (name not in known and place.type in types)) and name not in pinned
+                if (allows(place) if name in there else name not in known and place.type in types)
             }
             places = there | mine
             cells = base.cells if step.layout.cells == self.base.cells else step.layout.cells
@@ -76,7 +83,7 @@ class Draft:
             return Step(layout, frozenset(step.pins & places.keys() - pinned), step.label)
 
         clashes = self.clashes | (_changes(self.base, base).keys() & _changes(self.base, self.now.layout).keys())
-        return Draft(self.unit, base, tuple(map(carried, self.steps)), self.at, frozenset(clashes))
+        return Draft(self.unit, base, tuple(map(carried, self.steps)), self.at, frozenset(clashes - pinned))
 
     def lost_in(self, other: "Draft") -> list[str]:
         """The machines whose edits the other lacks."""
@@ -85,13 +92,13 @@ class Draft:
 
     def record(self) -> bytes | None:
         """None if nothing would be lost without it."""
-        now = self.now
-        if not (self.edited or now.pins):
+        now, changes = self.now, tuple(_changes(self.base, self.now.layout).values())
+        if not (changes or now.pins):
             return None
         record = {
             "format": 1,
-            "base": layout_source(self.base, self.unit),
-            "layout": layout_source(now.layout, self.unit),
+            "base": _source(self.base, self.unit),
+            "edits": layout_source(Layout("edits", changes or now.layout.places[:1], now.layout.cells), self.unit),
             "types": {place.machine: place.type for place in (*self.base.places, *now.layout.places)},
             "pins": sorted(now.pins),
             "clashes": self.open_clashes,
@@ -103,7 +110,9 @@ class Draft:
         """With all its edits as one step. None if the record is damaged."""
         try:
             record = json.loads(content)
-            base, layout = (_read(record[part], record["types"], unit) for part in ("base", "layout"))
+            base, edits = (_read(record[part], record["types"], unit) for part in ("base", "edits"))
+            places = {place.machine: place for place in (*base.places, *edits.places)}
+            layout = replace(base, places=tuple(places.values()), cells=edits.cells)
             steps = Step(base), Step(layout, frozenset(map(str, record["pins"])), "the earlier edits")
             return cls(unit, base, steps, 1, frozenset(map(str, record["clashes"])))
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ShopError):

@@ -17,18 +17,24 @@ export async function request(action, fields = {}) {
 export class Link {
   /** @type {View | null} */
   view = null;
-  /** Edits that are not yet answered. */
-  pending = 0;
+  /**
+   * Those that are not yet answered. The first is on its way.
+   * @type {{ action: string, fields: Record<string, unknown> }[]}
+   */
+  #edits = [];
   /** Set during a drag, which no answer may disturb. */
   #held = false;
   /** @type {View | null} */
   #unshown = null;
-  #queue = Promise.resolve();
   #lost = false;
 
   /** @param {{ show: (view: View) => void, waiting: () => void, lost: () => void }} page */
   constructor(page) {
     this.page = page;
+  }
+
+  get pending() {
+    return this.#edits.length > 0;
   }
 
   async watch() {
@@ -53,19 +59,26 @@ export class Link {
 
   /**
    * @param {string} action
-   * @param {object} fields
+   * @param {Record<string, unknown>} fields
    */
   send(action, fields = {}) {
-    this.pending += 1;
+    const waiting = this.#edits.slice(1).at(-1);
+    // A key that is held down makes moves faster than a large shop is scored.
+    if (action === "move" && waiting?.action === action && waiting.fields.machine === fields.machine) this.#edits.pop();
     this.page.waiting();
-    this.#queue = this.#queue.then(async () => {
-      const answer = await request(action, { ...fields, ...this.#known(), revision: this.view?.revision }).catch(
-        () => null,
-      );
-      this.pending -= 1;
-      if (answer) this.#take(answer);
-      else this.#lose();
-    });
+    if (this.#edits.push({ action, fields }) === 1) this.#sendAll();
+  }
+
+  async #sendAll() {
+    const { action, fields } = this.#edits[0];
+    const answer = await request(action, { ...fields, ...this.#known(), revision: this.view?.revision }).catch(
+      () => null,
+    );
+    // What follows a refused edit was made on a plan that never came to be.
+    this.#edits.splice(0, answer && !answer.refused ? 1 : Infinity);
+    if (answer) this.#take(answer);
+    else this.#lose();
+    if (this.pending) this.#sendAll();
   }
 
   /** @param {boolean} held */
