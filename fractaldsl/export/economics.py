@@ -1,7 +1,7 @@
 """A plan in hours and money. Every output takes these figures from here, so that all agree."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fractaldsl.model.plan import Carried, Machine, Move, Plan
@@ -35,6 +35,36 @@ class Change:
     """Moved machines without a `move_cost`."""
     payback: float | None
     """Periods until the saving has paid for the moves; None if nothing is saved or a price is missing."""
+    investment: float | None
+    """The moves and the bought machines; None while any of them is unpriced."""
+    investment_payback: float | None
+    unpriced_types: tuple[str, ...]
+    """Bought types without a `cost`."""
+
+
+@dataclass(frozen=True)
+class StepAccount:
+    """Where a re-layout stands once a step is done. Each figure counts from the baseline on."""
+
+    cost: float | None
+    """Of the moves."""
+    investment: float | None
+    saving: float | None
+    """In handling cost for one period."""
+    payback: float | None
+    """Of the investment."""
+
+
+@dataclass(frozen=True)
+class PhaseAccount:
+    name: str
+    periods: float
+    score: float
+    handling_cost: float | None
+    """Of the whole phase."""
+    move_cost: float | None
+    moved: tuple[str, ...]
+    added: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -83,7 +113,8 @@ def change_of(plan: Plan) -> Change | None:
     score = _difference(baseline.score, plan.score)
     prices = {move.machine: move_cost_of(plan, move) for move in baseline.moves}
     unpriced = tuple(machine for machine, price in prices.items() if price is None)
-    move_cost = None if unpriced else math.fsum(price or 0.0 for price in prices.values())
+    move_cost, bought = _sum(prices.values()), purchase_prices(plan)
+    investment, saving = _sum([move_cost, *bought.values()]), None if cost is None else -cost
     return Change(
         score=score,
         share=score / baseline.score if baseline.score else None,
@@ -91,8 +122,66 @@ def change_of(plan: Plan) -> Change | None:
         cost=cost,
         move_cost=move_cost,
         unpriced=unpriced,
-        payback=move_cost / -cost if move_cost is not None and cost is not None and cost < 0 else None,
+        payback=_payback(move_cost, saving),
+        investment=investment,
+        investment_payback=_payback(investment, saving),
+        unpriced_types=tuple(dict.fromkeys(m.type for m in plan.machines if bought.get(m.id, 0) is None)),
     )
+
+
+def purchase_prices(plan: Plan) -> dict[str, float | None]:
+    """For each machine that the baseline lacks, its type's `cost` if that is stated."""
+    added, types = set(plan.baseline.added if plan.baseline else ()), plan.shop.type_named
+    return {m.id: types[m.type].cost if types[m.type].priced else None for m in plan.machines if m.id in added}
+
+
+def step_accounts(plan: Plan) -> list[StepAccount]:
+    """One for each of the baseline's steps."""
+    baseline, shop = plan.baseline, plan.shop
+    if baseline is None:
+        return []
+    before = _handled(shop, _carried(baseline.carried, baseline.score, baseline.trips))
+    prices, bought = {machine.id: machine.move_cost for machine in plan.machines}, purchase_prices(plan)
+    done: list[str] = []
+    accounts = []
+    for step in baseline.steps:
+        done += step.machines
+        after, saving = _handled(shop, _carried(step.carried, step.score, step.trips)), None
+        if before and after and before.cost is not None and after.cost is not None:
+            saving = _difference(after.cost, before.cost)
+        cost = _sum(prices[name] for name in done if name not in bought)
+        investment = _sum([cost, *(bought[name] for name in done if name in bought)])
+        accounts.append(StepAccount(cost, investment, saving, _payback(investment, saving)))
+    return accounts
+
+
+def phase_accounts(plan: Plan) -> list[PhaseAccount]:
+    """The first phase's moves are those from the start, whatever it is measured against."""
+    accounts, before = [], plan.shop.settings.start if plan.scored is None else plan.shop.settings.baseline
+    for phase in plan.phases:
+        stood, machines = {place.machine: place for place in before.places} if before else {}, phase.plan.machines
+        moved = [m for m in machines if m.id in stood and not stood[m.id].is_at(m.at, m.facing)]
+        added = tuple(m.id for m in machines if before and m.id not in stood)
+        handled, cost = carrying_of(phase.plan), _sum(m.move_cost for m in moved)
+        handling = None if handled is None or handled.cost is None else handled.cost * phase.periods
+        ids = tuple(m.id for m in moved)
+        accounts.append(PhaseAccount(phase.name, phase.periods, phase.plan.score, handling, cost, ids, added))
+        before = phase.plan.as_layout()
+    return accounts
+
+
+def total_cost(plan: Plan) -> float | None:
+    """Handling and moves, over all phases."""
+    return _sum(cost for each in phase_accounts(plan) for cost in (each.handling_cost, each.move_cost))
+
+
+def _sum(amounts: Iterable[float | None]) -> float | None:
+    listed = list(amounts)
+    return None if None in listed else math.fsum(amount or 0.0 for amount in listed)
+
+
+def _payback(outlay: float | None, saving: float | None) -> float | None:
+    return outlay / saving if outlay is not None and saving is not None and saving > 0 else None
 
 
 def _difference(before: float, after: float) -> float:

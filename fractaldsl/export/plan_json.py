@@ -8,10 +8,20 @@ from dataclasses import asdict
 from typing import Any
 
 from fractaldsl import __version__
-from fractaldsl.export.economics import change_of, handling_of, move_cost_of, move_distance, type_summaries
+from fractaldsl.export.economics import (
+    PhaseAccount,
+    change_of,
+    handling_of,
+    move_cost_of,
+    move_distance,
+    phase_accounts,
+    step_accounts,
+    total_cost,
+    type_summaries,
+)
 from fractaldsl.geometry.floor_use import aisle_area
 from fractaldsl.model.floor import Place, Point, Ring
-from fractaldsl.model.plan import Hall, Machine, Path, Plan, RoutedProduct, Traffic
+from fractaldsl.model.plan import Hall, Lift, Machine, Path, PhasePlan, Plan, RoutedProduct, Traffic
 
 Document = dict[str, Any]
 
@@ -53,6 +63,11 @@ def plan_document(plan: Plan) -> Document:
         document["handling"] = asdict(handled)
     if baseline := _baseline(plan):
         document["baseline"] = baseline
+    if plan.phase is not None:
+        document["phase"] = plan.phase
+    if plan.phases:
+        document["phases"] = [_phase(*each) for each in zip(phase_accounts(plan), plan.phases, strict=True)]
+        document["total_cost"] = total_cost(plan)
     if plan.scored is not None:
         document["scored_layout"] = plan.scored.name
     if plan.interrupted:
@@ -186,4 +201,21 @@ def _baseline(plan: Plan) -> Document | None:
         ],
         "move_cost": change.move_cost,
         "payback": change.payback,
+        "investment": change.investment,
+        "investment_payback": change.investment_payback,
+        "steps": [
+            {"score": step.score, **asdict(account), "moves": [_lift(lift, baseline.added) for lift in step.lifts]}
+            for step, account in zip(baseline.steps, step_accounts(plan), strict=True)
+        ],
     }
+
+
+def _lift(lift: Lift, added: Sequence[str]) -> Document:
+    machine = lift.to.machine
+    return {"machine": machine, "to": _place(lift.to), "parked": lift.parked, "bought": machine in added}
+
+
+def _phase(account: PhaseAccount, phase: PhasePlan) -> Document:
+    """With every place, so that one file is enough to compare two plans."""
+    places = [{"machine": place.machine, **_place(place)} for place in phase.plan.as_layout().places]
+    return {**asdict(account), "moved": list(account.moved), "added": list(account.added), "places": places}

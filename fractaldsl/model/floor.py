@@ -1,5 +1,6 @@
 """The floor as the user declared it, and arrangements of machines on it."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -148,6 +149,10 @@ class Place:
     cell: str | None = None
     span: Span = span_field()
 
+    def is_at(self, at: Point, facing: float) -> bool:
+        """Turning is a move; changing cell is not."""
+        return math.dist(self.at, at) <= 1e-6 and abs((self.facing - facing + 180) % 360 - 180) <= 1e-6
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -169,6 +174,8 @@ class Layout:
     walkways: tuple[Aisle, ...] = ()
     accepted: bool = False
     """Whether it is the shop's accepted layout, which has to be free of faults."""
+    phases: tuple["Layout", ...] = ()
+    """Those of a plan's later phases, each named after its phase."""
     span: Span = span_field()
 
     @property

@@ -124,6 +124,30 @@ class Move:
 
 
 @dataclass(frozen=True)
+class Lift:
+    """One machine is set down."""
+
+    to: Place
+    parked: bool = False
+    """Whether that is on spare floor or outside, until its own place is free."""
+
+
+@dataclass(frozen=True)
+class MoveStep:
+    """Moves after which the plant can stop: nothing is parked, and the rules hold. The figures are those after it."""
+
+    lifts: tuple[Lift, ...]
+    """In order, each onto floor that is free by then. Bought machines are among them."""
+    score: float
+    trips: float
+    carried: tuple["Carried", ...] = ()
+
+    @property
+    def machines(self) -> list[str]:
+        return [lift.to.machine for lift in self.lifts if not lift.parked]
+
+
+@dataclass(frozen=True)
 class Baseline:
     """The layout that a plan is measured against."""
 
@@ -136,6 +160,8 @@ class Baseline:
     removed: tuple[str, ...] = ()
     """Machines that only the baseline has."""
     carried: tuple["Carried", ...] = ()
+    steps: tuple[MoveStep, ...] = ()
+    """From the baseline to the plan. Removed machines leave before the first."""
 
 
 @dataclass(frozen=True)
@@ -204,6 +230,14 @@ def comparable(score: float) -> float:
 
 
 @dataclass(frozen=True)
+class PhasePlan:
+    name: str
+    periods: float
+    plan: "Plan"
+    """For the demands of the phase, with the phase before as its baseline."""
+
+
+@dataclass(frozen=True)
 class Plan:
     shop: Shop = field(repr=False)
     """With the settings that made this plan."""
@@ -238,6 +272,12 @@ class Plan:
     """None where a queue never settles or nothing is timed."""
     violations: tuple[Violation, ...] = ()
     """What a given layout brings with it. Each has its line among the warnings."""
+    phases: tuple[PhasePlan, ...] = field(default=(), repr=False)
+    """All of them, where the shop has phases. The other fields describe the first."""
+    phased_shop: Shop | None = field(default=None, repr=False)
+    """With phases, the shop as it was declared; `shop` is what the first phase makes of it."""
+    phase: str | None = None
+    """The name of the phase that this plan is for."""
 
     @cached_property
     def trips_between(self) -> dict[tuple[str, str], float]:
@@ -257,4 +297,5 @@ class Plan:
     def as_layout(self, name: str = "built") -> Layout:
         places = tuple(Place(m.id, m.type, m.at, m.facing, m.cell) for m in self.machines)
         hall = self.floor
-        return Layout(name, places, self.cells, hall.aisles, hall.outline, hall.walkways, span=self.shop.span)
+        later, span = tuple(phase.plan.as_layout(phase.name) for phase in self.phases[1:]), self.shop.span
+        return Layout(name, places, self.cells, hall.aisles, hall.outline, hall.walkways, phases=later, span=span)

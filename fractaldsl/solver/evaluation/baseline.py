@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic
-from fractaldsl.model.floor import Layout
+from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Baseline, Move, Plan
 from fractaldsl.model.spelling import listed
 from fractaldsl.solver.evaluation.evaluator import Evaluator
@@ -18,15 +18,22 @@ def scored_baseline(plan: Plan, layout: Layout) -> Plan:
         built.aisles == layout.aisles or layout is plan.shop.settings.start
     ):
         return plan
-    types, ids = {place.type for place in layout.places}, {place.machine for place in layout.places}
-    used = names_in_routes(plan.shop)
     lacking = [
-        place if place.cell in layout.cell_names else replace(place, cell=None)
-        for place in built.places
-        if (place.type in used and place.type not in types) or (place.machine in used and place.machine not in ids)
+        place if place.cell in layout.cell_names else replace(place, cell=None) for place in indispensable(plan, layout)
     ]
     layout = replace(layout, places=(*layout.places, *lacking))
     return Evaluator.of_layout(plan.shop, layout).score(layout)
+
+
+def indispensable(plan: Plan, layout: Layout) -> list[Place]:
+    """The plan's machines that the layout lacks, and without which the work cannot be routed at all."""
+    types, ids = {place.type for place in layout.places}, {place.machine for place in layout.places}
+    used = names_in_routes(plan.shop)
+    return [
+        place
+        for place in plan.as_layout().places
+        if (place.type in used and place.type not in types) or (place.machine in used and place.machine not in ids)
+    ]
 
 
 def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
