@@ -101,3 +101,21 @@ HALLS = (
     ("rectangle", 120, True, 8),
     ("L", 300, True, 7),
 )
+
+
+def random_hall(seed: int, cells: object) -> str:
+    """An ordinary small shop in a hall that is tight, and may be too small."""
+    chance = random.Random(seed)
+    types = [
+        (chance.randint(1, 3), chance.randint(15, 58) / 10, chance.randint(12, 35) / 10, chance.choice((0.5, 0.8, 1.2)))
+        for _ in range(chance.randint(5, 8))
+    ]
+    shape, proportion = chance.choice(("rectangle", "rectangle", "L", "U")), chance.uniform(1, 2)
+    area = sum(count * (width + gap) * (depth + gap + 1.5) for count, width, depth, gap in types)
+    depth = (area * chance.uniform(1.15, 1.7) / proportion / _FILLED[shape]) ** 0.5
+    floor = ["outline " + " ".join(f"({x * proportion * depth:.1f}, {y * depth:.1f})" for x, y in _OUTLINES[shape])]
+    floor += [f"dock gate at (0, {0.3 * depth:.1f})"] * (docks := chance.randrange(2))
+    lines = [f"machine m{n} {{ count {c}; size {w} x {d}; clearance {gap} }}" for n, (c, w, d, gap) in enumerate(types)]
+    route = ["gate"] * docks + [f"m{number}" for number in range(len(types))]
+    lines += [f"product p {{ demand 100; route {' -> '.join(route)} }}", f"cells {{ count {cells} }}"]
+    return "\n".join([*lines, "floor {", *floor, "}", ""])

@@ -24,7 +24,9 @@ _RACE, _FOR_CELLS_ALONE = 0.9, 0.5
 _OF_A_TIME_LIMIT = 0.65
 _ABREAST = 4
 """Tasks in a round. It is not the number of cores, which must not change the result."""
-_REHEAT = (0.15, 0.6)
+_REHEAT = (0.15, 0.45)
+_CHANGES, _GLANCE, _LUKEWARM = 3, 0.08, 0.1
+"""Changes to the aisles that a lap tries, each with this share of its sweeps, from this heat."""
 _UNALTERED = 0.15
 """The share of tasks that keep their aisles."""
 _NEAR_THE_BEST = 1.015
@@ -51,7 +53,7 @@ class _Lap:
     problem: Problem
     plan: FloorPlan
     family: int
-    alter: bool
+    changes: int
     sweeps: int
     hot: float
     seed: int
@@ -69,6 +71,7 @@ class Race:
         """The problem's own sites are not used."""
         self._problem, self._plans, self._settings, self._control = problem, plans, settings, control
         self._runners: list[_Runner] = []
+        self._changes = plans[0].has_open_aisles * (1 if settings.effort == "quick" else _CHANGES)
         site, state = plans[0].site, plans[0].state
         first = replace(problem, sites=(site,))
         portions = settled_portions(problem.work, problem.leader, site.distances(state), state.cells, 0.15, 0)
@@ -92,14 +95,16 @@ class Race:
     def _race(self, workers: Workers) -> int:
         """Returns the sweeps of a lap."""
         # A larger budget is shared between the length of the laps and their number.
-        whole = self._budget / (self._upkeep + 25 * self._machines * self._sweep)
+        upkeep, sweep = (1 + self._changes / 2) * self._upkeep, (1 + self._changes * _GLANCE) * self._sweep
+        whole = self._budget / (upkeep + 25 * self._machines * sweep)
         laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, 3 * _ABREAST)
-        sweeps = max(int((self._budget / laps - self._upkeep) / self._sweep), 150)
-        spent, brief = len(self._plans) // 2, max(sweeps // 3, 150)
+        sweeps = max(int((self._budget / laps - upkeep) / sweep), 150)
+        spent, brief = len(self._plans) // 3, max(sweeps // 3, 150)
         first = [self._lap(plan, number, False, brief, 1.0, (0, number)) for number, plan in enumerate(self._plans)]
         self._keep(workers.run(_run, first) or [_run(first[0], workers.halt)])
         timed = self._control.time_limit is not None
         abreast = max(_ABREAST, 2 * workers.count) if timed else _ABREAST
+        spent = min(spent, int(laps / 3))
         while not workers.halted and (done := workers.share_used if timed else spent / laps) < 1:
             self._control.progress(Progress("comparing floor plans", done, self._runners[0].score))
             self._keep(workers.run(_run, self._round(done, spent, abreast, sweeps)))
@@ -114,7 +119,7 @@ class Race:
         laps = []
         for number in range(count):
             parent, chance = parents[number % len(parents)], np.random.default_rng(self._seed(1, spent + number))
-            alter = parent.plan.has_open_aisles and chance.random() > _UNALTERED
+            alter = chance.random() > _UNALTERED
             hot = float(chance.uniform(*_REHEAT)) * (1.3 - 0.6 * done)
             laps.append(self._lap(parent.plan, parent.family, alter, sweeps, hot, (2, spent + number)))
         return laps
@@ -136,7 +141,7 @@ class Race:
         raise ShopError([each for each in results if isinstance(each, Diagnostic)][:1])
 
     def _lap(self, plan: FloorPlan, family: int, alter: bool, sweeps: int, hot: float, task: tuple[int, int]) -> _Lap:
-        return _Lap(self._problem, plan, family, alter, sweeps, hot, self._seed(*task))
+        return _Lap(self._problem, plan, family, self._changes * alter, sweeps, hot, self._seed(*task))
 
     def _keep(self, runners: Sequence[_Runner]) -> None:
         """The best few, and the best of each family."""
@@ -149,13 +154,23 @@ class Race:
 
 
 def _run(lap: _Lap, halt: Halt) -> _Runner:
-    plan = (lap.plan.altered(lap.seed) if lap.alter else None) or lap.plan
-    plan = plan.annealed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag))
-    return _judged(lap, plan, plan.site, plan.state, halt)
+    """A few changes are each tried coldly and briefly, which is enough to tell the bad ones. The best is reheated."""
+
+    def annealed(plan: FloorPlan, sweeps: int, hot: float) -> _Runner:
+        plan = plan.annealed(Schedule(sweeps, hot, lap.seed, halt.flag))
+        return _judged(lap, plan, plan.site, plan.state, halt)
+
+    tried = [
+        annealed(plan, max(int(lap.sweeps * _GLANCE), 60), _LUKEWARM)
+        for number in range(lap.changes)
+        if not halt.flag[0] and (plan := lap.plan.altered(derived_seed(lap.seed, number)))
+    ]
+    best = min(tried, key=lambda each: each.rank).plan if tried else lap.plan
+    return min([*tried, annealed(best, lap.sweeps, lap.hot)], key=lambda each: each.rank)
 
 
 def _enclose(lap: _Lap, halt: Halt, insist: bool = False) -> _Finish | Diagnostic:
-    plan = (lap.plan.altered(lap.seed) if lap.alter else None) or lap.plan
+    plan = (lap.plan.altered(lap.seed) if lap.changes else None) or lap.plan
     site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), insist=insist)
     if isinstance(site, Diagnostic):
         return site

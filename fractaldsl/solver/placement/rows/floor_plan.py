@@ -28,10 +28,10 @@ from fractaldsl.solver.placement.start import UNLIMITED
 from fractaldsl.solver.portions.portions import Portions
 from fractaldsl.solver.work import Work
 
-_PRICE_OF_PAVING = 0.08
-"""The score is multiplied by the aisles' area to this power: a tenth more must save 0.8%."""
-_PRICE_OF_AN_AISLE = 0.02
-"""And by the number of straight aisles and dead ends to this one: twice as many must save 1.4%."""
+_PRICE_OF_PAVING = 0.05
+"""The score is multiplied by the aisles' area to this power: a tenth more must save 0.5%."""
+_PRICE_OF_AN_AISLE = 0.015
+"""And by the number of straight aisles and dead ends to this one: twice as many must save 1%."""
 _PRICE_OF_AN_OVERLAP = 0.15
 _PRICE_OF_A_DOCK_ASIDE = 0.01
 _PULL = 0.6

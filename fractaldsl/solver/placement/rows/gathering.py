@@ -20,9 +20,9 @@ from fractaldsl.solver.work import Work
 _PULLS = ((0.3, 1.0, 0.85), (0.8, 1.0, 0.8), (2.0, 2.0, 0.74), (6.0, 6.0, 0.65), (20.0, 20.0, 0.0), (200.0, 200.0, 0.0))
 """Tried in turn: the pull, the heat to start from, and the solidity that the regions must have."""
 _WARM_PULLS = (
-    (0.0, 0.0, 0.78),
-    (0.1, 0.2, 0.76),
-    (0.3, 0.25, 0.76),
+    (0.0, 0.0, 0.72),
+    (0.1, 0.15, 0.72),
+    (0.3, 0.25, 0.72),
     (0.8, 0.35, 0.72),
     (2.0, 0.7, 0.68),
     (6.0, 2.0, 0.6),

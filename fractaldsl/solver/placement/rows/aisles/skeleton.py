@@ -150,7 +150,8 @@ class _Sketch:
         return [line for line in lines if line]
 
     def _clipped(self, line: Segment) -> Segment | None:
-        """Its longest part that lies on the floor."""
+        """Its longest part that lies on the floor, unless that is shorter than it is wide."""
         runs = self._draft.runs(line.axis, [line.level])[0]
         parts = [line._replace(low=max(low, line.low), high=min(high, line.high)) for low, high in runs]
-        return max((part for part in parts if part.length > self._half), key=lambda part: part.length, default=None)
+        long_enough = [part for part in parts if part.length >= 2 * self._half - self._draft.touch]
+        return max(long_enough, key=lambda part: part.length, default=None)
