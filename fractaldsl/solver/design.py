@@ -92,9 +92,9 @@ def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Proble
         return replace(problem, sites=tuple(site for site in sites if not isinstance(site, Diagnostic)))
     if settings.method == "paper":  # it runs from random layouts, on one floor
         brief = replace(control, time_limit=None if control.time_limit is None else control.time_limit / 4)
-        return replace(problem, sites=(Race(problem, plans, replace(settings, effort="quick"), brief).winners()[0][0],))
-    winners = Race(problem, plans, settings, control).winners()
-    return replace(problem, sites=tuple(site for site, _ in winners), leads=tuple(state for _, state in winners))
+        won = Race(problem, plans, replace(settings, effort="quick"), brief).won()
+        return replace(problem, sites=won.sites[:1])
+    return Race(problem, plans, settings, control).won()
 
 
 def _sites(shop: Shop, allocations: list[Allocation], work: Work, hurried: Callable[[], bool]) -> tuple[Site, ...]:

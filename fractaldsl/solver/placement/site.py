@@ -92,6 +92,10 @@ class FloorPlan(Protocol):
     @property
     def has_open_cells(self) -> bool: ...
 
+    @property
+    def is_pulled(self) -> bool:
+        """Whether its anneals draw each cell's machines together, since they cannot be dealt afresh."""
+
     def altered(self, seed: int) -> "FloorPlan | None":
         """With a small change to its aisles, and the machines about where they were. None if none leaves them room."""
 

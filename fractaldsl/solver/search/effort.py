@@ -10,8 +10,6 @@ from fractaldsl.solver.search.problem import Problem
 
 _EFFORTS: dict[Effort, float] = {"quick": 0.1, "normal": 1.0, "thorough": 6.0}
 _ENOUGH_ANNEALS = 24
-LEFT_AFTER_A_RACE = 0.2
-"""The share of an effort that the joint search gets once floor plans have raced."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.portions.portions import Portions, hourly_prices
 from fractaldsl.solver.portions.reroute import settled_portions
-from fractaldsl.solver.search.effort import LEFT_AFTER_A_RACE, Shape, budget_of, routing_cost, shape_of, sweep_cost
+from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, sweep_cost
 from fractaldsl.solver.search.polish import polished
 from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
@@ -55,7 +55,7 @@ class JointSearch:
             for site, lead in enumerate(problem.leads):
                 self._keep(Scorer(problem, workers.halt.event).route(site, lead)[0])
             if self._control.time_limit is None:
-                budget = budget_of(problem, self._settings.effort) * (LEFT_AFTER_A_RACE if problem.leads else 1)
+                budget = budget_of(problem, self._settings.effort) * problem.share
                 self._evolve(workers, shape_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))
             else:
                 budget = self._evolve_in_time(workers, first, portions, sweep, routing)
@@ -135,7 +135,7 @@ class JointSearch:
             attempt = Attempt(self._problem, sites[number % len(sites)], None, shape.sweeps, 1.0, seed)
             if number >= from_scratch:
                 parent = elite[(number - from_scratch) % len(elite)]
-                hot = float(np.random.default_rng(seed).uniform(*_REHEAT)) * (0.6 if self._problem.leads else 1)
+                hot = float(np.random.default_rng(seed).uniform(*_REHEAT)) * min(0.4 + self._problem.share, 1.0)
                 attempt = replace(attempt, site=parent.site, state=parent.state, hot=hot)
             attempts.append(attempt)
         return attempts

@@ -26,6 +26,8 @@ class Problem:
     moves: int | None = None
     leads: tuple[State, ...] = ()
     """For each site, a good state to go on from, if floor plans have raced."""
+    share: float = 1.0
+    """Of an effort's budget, what a race has left."""
 
     @property
     def machines(self) -> int:

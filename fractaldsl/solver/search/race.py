@@ -19,9 +19,8 @@ from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
 from fractaldsl.solver.search.problem import Problem, Scorer
 from fractaldsl.solver.search.workers import Halt, Workers
 
-_RACE, _FOR_CELLS_ALONE = 0.9, 0.5
-"""Of the effort's budget: with aisles to choose, and without."""
-_OF_A_TIME_LIMIT = 0.65
+_BOTH = 1.1
+"""The budgets of the race and of the joint search together, against that of a search with no race."""
 _ABREAST = 4
 """Tasks in a round. It is not the number of cores, which must not change the result."""
 _REHEAT = (0.15, 0.45)
@@ -78,11 +77,13 @@ class Race:
         self._machines, self._sweep = first.machines, sweep_cost(first, portions)
         self._upkeep = 15_000 + 250 * self._machines + routing_cost(first, portions) + 40 * self._sweep
         """Estimated microseconds of a lap besides its anneal."""
-        self._budget = budget_of(first, settings.effort) * (_RACE if plans[0].has_open_aisles else _FOR_CELLS_ALONE)
+        # A pull costs travel, which the joint search needs time to win back.
+        self._share = 0.55 if plans[0].is_pulled else 0.9
+        self._budget = budget_of(first, settings.effort) * self._share
 
-    def winners(self) -> list[tuple[Site, State]]:
-        """The best first. Raises ShopError if no floor plan can be given connected cells."""
-        with Workers(self._control, _OF_A_TIME_LIMIT) as workers:
+    def won(self) -> Problem:
+        """The problem with the winners as its sites. Raises ShopError if no floor plan can be given connected cells."""
+        with Workers(self._control, 0.75 * self._share) as workers:
             if self._control.time_limit is not None:
                 self._budget = 0.5e6 * workers.seconds_left * workers.count
             sweeps = self._race(workers)
@@ -90,17 +91,22 @@ class Race:
             finishes = sorted(self._finish(workers, sweeps), key=lambda each: each.runner.rank)
         best = finishes[0].runner
         near = [each for each in finishes if each.runner.surcharge <= best.surcharge * _NEAR_THE_BEST]
-        return [(each.site, each.state) for each in near]
+        sites, leads = tuple(each.site for each in near), tuple(each.state for each in near)
+        return replace(self._problem, sites=sites, leads=leads, share=_BOTH - self._share)
 
     def _race(self, workers: Workers) -> int:
         """Returns the sweeps of a lap."""
         # A larger budget is shared between the length of the laps and their number.
         upkeep, sweep = (1 + self._changes / 2) * self._upkeep, (1 + self._changes * _GLANCE) * self._sweep
-        whole = self._budget / (upkeep + 25 * self._machines * sweep)
+        whole = self._budget / (upkeep + (25 if self._changes else 120) * self._machines * sweep)
         laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, 3 * _ABREAST)
         sweeps = max(int((self._budget / laps - upkeep) / sweep), 150)
         spent, brief = len(self._plans) // 3, max(sweeps // 3, 150)
-        first = [self._lap(plan, number, False, brief, 1.0, (0, number)) for number, plan in enumerate(self._plans)]
+        starters = self._plans
+        if not self._changes:  # with the aisles given, only the starts differ
+            starters, brief = [starters[number % len(starters)] for number in range(int(laps / 3))], sweeps
+            spent = len(starters)
+        first = [self._lap(plan, number, False, brief, 1.0, (0, number)) for number, plan in enumerate(starters)]
         self._keep(workers.run(_run, first) or [_run(first[0], workers.halt)])
         timed = self._control.time_limit is not None
         abreast = max(_ABREAST, 2 * workers.count) if timed else _ABREAST

@@ -66,6 +66,10 @@ class RowsFloorPlan:
     def has_open_cells(self) -> bool:
         return len(self.tenants.allocation.cells) > 1 and not set(self.trial.ground.zones) <= {-1, *self.tenants.areas}
 
+    @property
+    def is_pulled(self) -> bool:
+        return self.has_open_cells and not may_regroup(self.tenants, self.work)
+
     def altered(self, seed: int) -> "RowsFloorPlan | None":
         ground, placing, chance = self.trial.ground, self.trial.placing, Random(seed)
         points = [at for poses in ground.poses(placing) for at, _ in poses]
@@ -84,8 +88,7 @@ class RowsFloorPlan:
         return None
 
     def annealed(self, schedule: Schedule) -> "RowsFloorPlan":
-        held = self.has_open_cells and not may_regroup(self.tenants, self.work)
-        return replace(self, trial=tried(self.trial, self.work, schedule, _PULL if held else 0.0))
+        return replace(self, trial=tried(self.trial, self.work, schedule, _PULL if self.is_pulled else 0.0))
 
     def surcharge(self) -> float:
         if self.skeleton is None:
@@ -125,7 +128,7 @@ class RowsFloorPlan:
     def _regrouping(self, seed: int) -> Callable[[Trial], Trial] | None:
         """None where it matters to the work, or to the user, which machines a cell has."""
         tenants = self.tenants
-        if not self.has_open_cells or not may_regroup(tenants, self.work):
+        if self.is_pulled:
             return None
 
         def regroup(trial: Trial) -> Trial:
