@@ -37,7 +37,7 @@ _VARIANTS = 4
 _NEARLY = 0.06
 """A hall that leaves out less than this share of the machines is worth packing with more care."""
 _HOPELESS = 0.3
-_SQUEEZES = 300
+_SQUEEZES = 250
 """Changes to the aisles of a hall that is too tight, for a shop of up to 60 machines."""
 
 
@@ -91,6 +91,7 @@ class Tenants:
 class HallSearch:
     def __init__(self, tenants: Tenants, hurried: Callable[[], bool] = lambda: False) -> None:
         self._tenants, self._shop, self._hurried = tenants, tenants.shop, hurried
+        self._tried = 0
         self.failed: list[Packing] = []
         self.refusals: list[ShopError] = []
         self.outline: Ring = ()
@@ -160,7 +161,9 @@ class HallSearch:
                         return [packing]
         chance, steps = Random(0), round(_SQUEEZES * min(1.0, 60 / len(self._tenants.bodies)) ** 0.5)
         for step in range(steps):
-            self.failed.sort(key=lambda each: each.left_out)
+            # Of equals the newest leads, so that the climb drifts across level ground.
+            self.failed = self.failed[-1:] + self.failed[:-1]
+            self.failed.sort(key=lambda each: round(each.left_out, 3))
             del self.failed[12:]
             left = 1 - step / steps
             if not self.failed or self.failed[0].left_out > _HOPELESS * left**2 + 0.03:
@@ -168,7 +171,7 @@ class HallSearch:
             parent = chance.choice(self.failed[: 1 + round(7 * left**2)])
             points = [at for poses in parent.ground.poses(parent.placing) for at, _ in poses]
             altered = parent.skeleton.altered(chance, points) if parent.skeleton else None
-            if altered and (packing := self._packed(altered.hall, altered, parent if step % 2 else None)):
+            if altered and (packing := self._packed(altered.hall, altered, parent if step % 4 else None)):
                 return [packing]
         return []
 
@@ -180,11 +183,14 @@ class HallSearch:
         except ShopError as refusal:
             self.refusals.append(refusal)
             return None
+        self._tried += 1
         wanted = ground.places_like(like.ground, like.placing) if like else None
         placing, left_out = ground.crammed(0, wanted)
         nearest = min((each.left_out for each in self.failed), default=1.0)
         if 0 < left_out < nearest + _NEARLY:
-            placing, left_out = ground.crammed(len(self.failed), placing, patience=20)
+            placing, left_out = ground.crammed(self._tried, placing, patience=20)
+        if 0 < left_out < min(nearest + _NEARLY / 3, _NEARLY):
+            placing, left_out = ground.crammed(self._tried, placing, patience=150)
         for attempt in range(attempts if 0 < left_out < (1.0 if attempts > 1 else min(nearest, _NEARLY)) else 0):
             if (whole := ground.packed(attempt)) is not None:
                 return Packing(skeleton, ground, whole, 0.0)
