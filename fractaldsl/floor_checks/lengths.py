@@ -6,7 +6,7 @@ from itertools import chain
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.floor import Aisle, Layout, Point
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import Asset, MachineType, Shop
 
 _CURE = "Check the number and its unit."
 
@@ -19,7 +19,8 @@ def length_diagnostics(shop: Shop) -> list[Diagnostic]:
 def _lengths(shop: Shop) -> Iterator[Diagnostic]:
     floor, on_rows = shop.floor, shop.floor.placement == "rows"
     lengths: list[tuple[str, float, Span, bool]] = [("a slot's side", max(floor.slot), floor.span, False)]
-    for each in (*shop.types, *shop.assets):
+    declared: list[MachineType | Asset] = [*shop.types, *shop.assets]
+    for each in declared:
         lengths += [(f"a side of {each.name}", side, each.span, on_rows) for side in each.size or ()]
         lengths.append((f"the clearance of {each.name}", each.clearance, each.span, False))
     lengths += [(f"the width of aisle {aisle.name}", aisle.width, aisle.span, on_rows) for aisle in _aisles(shop)]

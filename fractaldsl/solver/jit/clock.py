@@ -10,7 +10,7 @@ from numba.core import event
 from fractaldsl.solver.control import Control
 
 
-class _Clock(event.Listener):  # type: ignore[misc]
+class _Clock(event.Listener):
     """Numba compiles on one thread at a time, but one compilation can start another."""
 
     def __init__(self) -> None:

@@ -94,7 +94,7 @@ class FloorPlan(Protocol):
 
     @property
     def is_pulled(self) -> bool:
-        """Whether its anneals draw each cell's machines together, since they cannot be dealt afresh."""
+        """Whether its anneals draw each cell's machines together, since dealing them afresh would not be enough."""
 
     def altered(self, seed: int) -> "FloorPlan | None":
         """With a small change to its aisles, and the machines about where they were. None if none leaves them room."""

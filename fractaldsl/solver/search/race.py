@@ -30,6 +30,7 @@ _UNALTERED = 0.15
 """The share of tasks that keep their aisles."""
 _NEAR_THE_BEST = 1.015
 _FINALISTS = 4
+_LARGE = 120
 _LAST_RESORTS = 12
 
 
@@ -70,15 +71,16 @@ class Race:
         """The problem's own sites are not used."""
         self._problem, self._plans, self._settings, self._control = problem, plans, settings, control
         self._runners: list[_Runner] = []
-        self._changes = plans[0].has_open_aisles * (1 if settings.effort == "quick" else _CHANGES)
         site, state = plans[0].site, plans[0].state
         first = replace(problem, sites=(site,))
         portions = settled_portions(problem.work, problem.leader, site.distances(state), state.cells, 0.15, 0)
         self._machines, self._sweep = first.machines, sweep_cost(first, portions)
         self._upkeep = 15_000 + 250 * self._machines + routing_cost(first, portions) + 40 * self._sweep
         """Estimated microseconds of a lap besides its anneal."""
-        # A pull costs travel, which the joint search needs time to win back.
-        self._share = 0.55 if plans[0].is_pulled else 0.9
+        self._is_brief = settings.effort == "quick" or self._machines >= _LARGE
+        self._changes = plans[0].has_open_aisles * (1 if self._is_brief else _CHANGES)
+        # A pull costs travel, which the joint search needs time to win back; and the more machines, the more time.
+        self._share = 0.9 if not plans[0].is_pulled else 0.55 if self._machines < _LARGE else 0.35
         self._budget = budget_of(first, settings.effort) * self._share
 
     def won(self) -> Problem:
@@ -99,7 +101,7 @@ class Race:
         # A larger budget is shared between the length of the laps and their number.
         upkeep, sweep = (1 + self._changes / 2) * self._upkeep, (1 + self._changes * _GLANCE) * self._sweep
         whole = self._budget / (upkeep + (25 if self._changes else 120) * self._machines * sweep)
-        laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, 3 * _ABREAST)
+        laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, (3 if self._machines < _LARGE else 1.5) * _ABREAST)
         sweeps = max(int((self._budget / laps - upkeep) / sweep), 150)
         spent, brief = len(self._plans) // 3, max(sweeps // 3, 150)
         starters = self._plans
@@ -132,7 +134,8 @@ class Race:
 
     def _finish(self, workers: Workers, sweeps: int) -> list[_Finish]:
         self._control.progress(Progress("drawing the cells", None, self._runners[0].score))
-        count = 2 if self._settings.effort == "quick" or self._machines >= 120 else _FINALISTS
+        sweeps = max(sweeps, 400 if self._settings.effort == "quick" else 1500)
+        count = 2 if self._is_brief else _FINALISTS
         finalists = [each for each in self._runners[:count] if each.shortfall == self._runners[0].shortfall]
         laps = [self._lap(each.plan, each.family, False, sweeps, 1.0, (3, n)) for n, each in enumerate(finalists)]
         results = workers.run(_enclose, laps)
@@ -140,7 +143,7 @@ class Race:
             if finishes := [each for each in results if isinstance(each, _Finish)]:
                 return finishes
             runner = self._runners[number * 5 % len(self._runners)]
-            lap = self._lap(runner.plan, runner.family, number > 2, max(sweeps, 400), 1.0, (4, number))
+            lap = self._lap(runner.plan, runner.family, number > 2, sweeps, 1.0, (4, number))
             results.append(_enclose(lap, workers.halt, insist=bool(results)))
         if isinstance(results[-1], _Finish):
             return [results[-1]]

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -35,7 +36,9 @@ _PRICE_OF_AN_AISLE = 0.015
 _PRICE_OF_AN_OVERLAP = 0.15
 _PRICE_OF_A_DOCK_ASIDE = 0.01
 _PULL = 0.6
-"""On a cell's machines while aisles are compared, unless they can be dealt afresh."""
+"""The least on a cell's machines while aisles are compared, if they are pulled at all."""
+_FEW_CELLS = 4
+"""With more, machines that were placed freely cannot be dealt into connected cells."""
 
 _SURVEYING = threading.Lock()
 """Floor plans share shapes that GEOS has prepared, and only one thread at a time may ask those."""
@@ -68,7 +71,14 @@ class RowsFloorPlan:
 
     @property
     def is_pulled(self) -> bool:
-        return self.has_open_cells and not may_regroup(self.tenants, self.work)
+        few = len(self.tenants.allocation.cells) <= _FEW_CELLS
+        return self.has_open_cells and not (few and may_regroup(self.tenants, self.work))
+
+    @property
+    def _pull(self) -> float:
+        """Many large cells need a firm one."""
+        sizes = Counter(zone for zone in self.trial.ground.zones if zone >= 0 and zone not in self.tenants.areas)
+        return min(max(0.08 * sum(size >= 5 for size in sizes.values()), _PULL), 4.0) if self.is_pulled else 0.0
 
     def altered(self, seed: int) -> "RowsFloorPlan | None":
         ground, placing, chance = self.trial.ground, self.trial.placing, Random(seed)
@@ -88,7 +98,9 @@ class RowsFloorPlan:
         return None
 
     def annealed(self, schedule: Schedule) -> "RowsFloorPlan":
-        return replace(self, trial=tried(self.trial, self.work, schedule, _PULL if self.is_pulled else 0.0))
+        trial = tried(self.trial, self.work, schedule, self._pull)
+        regroup = self._regrouping(schedule.seed) if self.is_pulled else None
+        return replace(self, trial=regroup(trial) if regroup else trial)
 
     def surcharge(self) -> float:
         if self.skeleton is None:
@@ -105,7 +117,9 @@ class RowsFloorPlan:
         if self.has_open_cells:
             regroup = self._regrouping(schedule.seed)
             trial = regroup(trial) if regroup else trial
-            trial, regions = gathered(trial, self.work, tenants.areas, schedule, regroup=regroup, warm=not insist)
+            trial, regions = gathered(
+                trial, self.work, tenants.areas, schedule, regroup=regroup, pulled=None if insist else self._pull
+            )
             if insist:
                 with _SURVEYING:
                     regions.join_by_aisles(regions.in_pieces())
@@ -128,7 +142,7 @@ class RowsFloorPlan:
     def _regrouping(self, seed: int) -> Callable[[Trial], Trial] | None:
         """None where it matters to the work, or to the user, which machines a cell has."""
         tenants = self.tenants
-        if self.is_pulled:
+        if not may_regroup(tenants, self.work):
             return None
 
         def regroup(trial: Trial) -> Trial:

@@ -63,14 +63,17 @@ def gathered(
     *,
     repinned: Collection[int] = (),
     regroup: Callable[[Trial], Trial] | None = None,
-    warm: bool = False,
+    pulled: float | None = None,
 ) -> tuple[Trial, Regions]:
-    """With the gentlest pull that gives whole and compact regions; failing that, the attempt that came nearest."""
+    """With the gentlest pull that gives whole and compact regions; failing that, the attempt that came nearest.
+
+    `pulled` is the pull under which the machines have been annealed already, if they have.
+    """
     attempts: list[tuple[Trial, Regions]] = []
     least = 0.0
-    for number, (pull, hot, solidity) in enumerate(_WARM_PULLS if warm else _PULLS):
+    for number, (pull, hot, solidity) in enumerate(_PULLS if pulled is None else _WARM_PULLS):
         hurried = bool(schedule.halt[0])
-        if pull < least:
+        if pull < least or 0 < pull < (pulled or 0.0):
             continue
         if hot:
             sweeps = min(schedule.sweeps, 300) if hurried else schedule.sweeps
@@ -83,5 +86,5 @@ def gathered(
         if not broken and (hurried or regions.solidity() >= solidity):
             return trial, regions
         # Badly scattered cells need a firm pull; the gentle ones are not worth their time.
-        least = min(max(5 * pull, 0.8), 20.0) if broken > 4 or hurried else 0.0
+        least = min(max(3 * pull, 0.8), 20.0) if (broken > 4 and pull) or hurried else 0.0
     return min(attempts, key=lambda attempt: len(attempt[1].in_pieces()))
