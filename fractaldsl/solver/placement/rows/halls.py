@@ -169,7 +169,8 @@ class HallSearch:
             if not self.failed or self.failed[0].left_out > _HOPELESS * left**2 + 0.03:
                 break
             parent = chance.choice(self.failed[: 1 + round(7 * left**2)])
-            points = [at for poses in parent.ground.poses(parent.placing) for at, _ in poses]
+            points = [end for aisle in parent.ground.frontage.hall.aisles for end in aisle.path]
+            points += [at for poses in parent.ground.poses(parent.placing) for at, _ in poses]
             altered = parent.skeleton.altered(chance, points) if parent.skeleton else None
             if altered and (packing := self._packed(altered.hall, altered, parent if step % 4 else None)):
                 return [packing]

@@ -60,6 +60,12 @@ class _Sketch:
         self._lines, self._needs, self._survey = list(skeleton.lines), skeleton.needs, skeleton.survey
         self._draft, self._half = skeleton.survey.draft, skeleton.survey.width / 2
         self._chance, self._busy = chance, busy
+        margin = 1.5 * self._needs.pitch(2 * self._half, self._needs.depths[0])
+        self._near = [
+            (max(min(values) - margin, low), min(max(values) + margin, high))
+            for values, (low, high) in zip(zip(*busy, strict=True), self._draft.bounds, strict=True)
+        ]
+        """For each axis, how far aisles may be run on. In a vast hall they stay near the machines."""
 
     def shifted(self) -> list[Segment]:
         line = self._chance.choice(self._lines)
@@ -77,7 +83,7 @@ class _Sketch:
         lines, chance = self._lines if lines is None else lines, self._chance
         axis, at = chance.randrange(2), chance.choice(self._busy)
         if chance.random() < 0.4:
-            at = chance.uniform(*self._draft.bounds[0]), chance.uniform(*self._draft.bounds[1])
+            at = chance.uniform(*self._near[0]), chance.uniform(*self._near[1])
         level = self._level_near(axis, at[1 - axis], None)
         line = self._clipped(Segment(axis, level, at[axis] - self._half, at[axis] + self._half))
         if line is None:
@@ -114,6 +120,8 @@ class _Sketch:
     def _run_on(self, line: Segment, way: int, others: Sequence[Segment]) -> Segment:
         """To the next aisle across it, or else to the wall."""
         low, high = self._draft.run_at(*line) or (line.low, line.high)
+        least, most = self._near[line.axis]
+        low, high = max(low, min(least, line.low)), min(high, max(most, line.high))
         ends = [each + way * self._half for each in self._crossings(line, others)]
         if way > 0:
             return line._replace(high=tidy(min([high, *(end for end in ends if end > line.high + self._draft.touch)])))
