@@ -57,7 +57,7 @@ class Panel:
         mm, most_rows = self.pen.mm, self.rows_left
         columns = math.ceil(len(entries) / most_rows)
         widest = max(text_width(f"{name}  {remark}") * TEXT + 8 * bool(sample) for sample, name, remark in entries)
-        columns = min(columns, max(1 + (self.box.width > 68 * mm), int(self.box.width / mm / (widest + 4))))
+        columns = min(columns, max(1 + (self.box.width > 80 * mm), int(self.box.width / mm / (widest + 4))))
         if len(entries) > columns * most_rows:
             shown = columns * most_rows - 1
             entries = [*entries[:shown], (None, f"and {len(entries) - shown} more", "")]
@@ -108,7 +108,7 @@ def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
         _list_cells(panel, plan, colours)
         if beside:
             panel = Panel(pen, box._replace(west=box.west + 72 * pen.mm), "Machines")
-        elif (1 + (panel.box.width > 68 * pen.mm)) * (panel.rows_left - 2) < count:
+        elif (1 + (panel.box.width > 80 * pen.mm)) * (panel.rows_left - 2) < count:
             return
         else:
             panel.top -= 4 * pen.mm
