@@ -92,7 +92,9 @@ Jobs = Annotated[
 ]
 TimeLimit = Annotated[
     float | None,
-    typer.Option("--time-limit", metavar="SECONDS", callback=_seconds, help="Solve for this long, in place of an effort."),
+    typer.Option(
+        "--time-limit", metavar="SECONDS", callback=_seconds, help="Solve for this long, in place of an effort."
+    ),
 ]
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Search on the Dask cluster at this address.")

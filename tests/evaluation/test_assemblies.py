@@ -9,7 +9,7 @@ import pytest
 
 import fractaldsl
 from fractaldsl.solver.evaluation.evaluator import Evaluator
-from fractaldsl.solver.routing import master
+from fractaldsl.solver.routing import large, master
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import dealt_cells, stop_cells, work_of
 from tests.evaluation.oracle import entering, least_cost
@@ -154,3 +154,12 @@ def test_cells_keep_an_assembly_with_its_feeders(method, rest):
     plan = fractaldsl.solve(shop_from(PAIRS + rest), effort="quick", jobs=1, method=method)
     cell = {machine.type: machine.cell for machine in plan.machines}
     assert cell["lathe"] == cell["bench"] != cell["mill"] == cell["press"]
+
+
+def test_under_many_targets_the_search_takes_a_sample_and_the_plan_is_exact(monkeypatch):
+    monkeypatch.setattr(master, "SMALL_ROWS", 0)
+    monkeypatch.setattr(large, "_MANY_TIED_TARGETS", 0)
+    shop = shop_from(random_bill(7))
+    assert shop.cells.coca
+    plan = fractaldsl.solve(shop, effort="quick", jobs=1, method="paper")
+    assert plan.score == pytest.approx(least_cost(plan), rel=1e-6)

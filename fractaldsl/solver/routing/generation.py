@@ -45,6 +45,8 @@ class Solution(NamedTuple):
     gap: float
     """How far its travel may lie above the optimum."""
     columns: int
+    loads: Floats | None = None
+    """Where the shares are only a sample: the loads of a routing that shows how well the work can fit."""
 
 
 class _Offers(NamedTuple):
@@ -100,20 +102,23 @@ class Generation:
 
         A penalty on slack nearly always gives a feasible routing at once, and the best such routing is optimal.
         """
-        master, slacks = self.master, self.master.slacks
-        for rank in (HARD, TARGETS):
-            master.limit(rank, np.inf)
-        penalties = np.full(len(slacks.rank), _PENALTY * _PRODUCT_COST * self._products)
-        self.optimal = self._minimise(penalties, self.scale, patience, goal)
-        if master.slack_values.max(initial=0.0) <= TOLERANCE:
+        if self.fits_by_penalty(patience, goal):
             return
-        proven = True
+        master, slacks, proven = self.master, self.master.slacks, True
         for rank in (HARD, TARGETS):
             weights = np.where(slacks.rank == rank, slacks.weight, 0.0)
             if (master.slack_values * weights).any():
                 proven &= self._minimise(weights, 0.0, patience, -np.inf)
             master.limit(rank, float((master.slack_values * weights).sum()))
         self.optimal = self._minimise(np.zeros(len(slacks.rank)), self.scale, patience, goal) and proven
+
+    def fits_by_penalty(self, patience: Patience, goal: float) -> bool:
+        master = self.master
+        for rank in (HARD, TARGETS):
+            master.limit(rank, np.inf)
+        penalties = np.full(len(master.slacks.rank), _PENALTY * _PRODUCT_COST * self._products)
+        self.optimal = self._minimise(penalties, self.scale, patience, goal)
+        return bool(master.slack_values.max(initial=0.0) <= TOLERANCE)
 
     def solution(self) -> Solution:
         master = self.master

@@ -24,6 +24,8 @@ from fractaldsl.solver.work import NONE, Bill
 
 TARGET_ROWS = (2_000, 16_000, 128_000)
 """The most rows for targets in the master, at each try."""
+_MANY_TIED_TARGETS = 4_000
+"""With more rows for targets, a master that has ties too is solved only once, and never during the search."""
 _NEARLY = 0.01
 """A shortfall below this share of all hours or demand may be the fault of settling, and is worth another try."""
 
@@ -55,19 +57,24 @@ def _solve_trees(
 ) -> tuple[Generation, Solution]:
     dual = TreeDual(program, bill, distances, slot_length(distances), prices)
     find_prices(dual, program, rough, stop)
-    bound, patience = dual.bound(), ROUGH if rough else FINAL
+    bound, patience, drawn = dual.bound(), ROUGH if rough else FINAL, dual.first_trees()
+    # Deliveries can join any paths, so the products routed each for itself show how well the work can fit.
+    apart = program._replace(work=program.work._replace(bill=None), share=program.share * (bill.giver == NONE))
+    is_dear = not program.partial and program.aimed.sum() * program.work.cell_count > _MANY_TIED_TARGETS
+    if rough and is_dear:
+        generation, own = solve_large(apart, distances, dual.prices, rough, stop)
+        generation.optimal, gap = False, max(drawn.travel(program.streams, distances) - bound, 0.0)
+        loads = own.shares.loads(program.streams, len(program.room))
+        return generation, own._replace(shares=drawn, prices=dual.prices, gap=gap, loads=loads)
     generation = Generation(Master(program), distances, stop)
-    generation.add(dual.first_trees())
+    generation.add(drawn.paths.nodes)
     generation.seed(dual.prices, dual.worth)
     generation.seed(dual.prices)
-    generation.run(patience, close_enough(bound))
-    if not (generation.optimal or program.partial) and generation.master.slack_values.max(initial=0.0) > TOLERANCE:
-        # Deliveries can join any paths, so the products routed each for itself show a way that fits.
-        apart = program._replace(work=program.work._replace(bill=None), share=program.share * (bill.giver == NONE))
-        own = solve_large(apart, distances, dual.prices, rough, stop)[1].shares
-        generation.add(
-            np.append(own.paths.nodes, nearest_deliveries(program.work, bill, program.streams, own, distances))
-        )
+    if is_dear or not generation.fits_by_penalty(patience, close_enough(bound)):
+        if not (generation.optimal or program.partial):
+            shares = solve_large(apart, distances, dual.prices, rough, stop)[1].shares
+            generation.add(shares.paths.nodes)
+            generation.add(nearest_deliveries(program.work, bill, program.streams, shares, distances))
         generation.run(patience, close_enough(bound))
     whole = HeadStart(program, NO_PIECES.nodes, NO_SHARES, np.zeros(len(program.share)))
     return generation, _with_settled(generation.solution(), whole, program, distances, dual, bound)[0]

@@ -19,6 +19,8 @@ HARD, TARGETS = 0, 1
 
 SMALL_ROWS = 130
 _INTERIOR_ROWS = 1000
+_MOST_TIED_ROWS = 20_000
+"""With more rows than this, ties make the simplex method slower than solving anew."""
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -123,7 +125,8 @@ class Master:
 
     def solve(self) -> int:
         """Returns the simplex iterations. A large program with no basis yet is solved by interior point."""
-        highs, interior = self._highs, not len(self.values) and self.rows > _INTERIOR_ROWS
+        highs, is_huge = self._highs, self._ties is not None and self.rows > _MOST_TIED_ROWS
+        interior = is_huge or (not len(self.values) and self.rows > _INTERIOR_ROWS)
         highs.setOptionValue("presolve", "on" if interior else "off")
         highs.setOptionValue("solver", "ipx" if interior else "simplex")
         run(highs)
@@ -144,7 +147,7 @@ class Master:
         self.values = np.array(solution.col_value)
         self._duals = np.array([*solution.row_dual, 0.0])  # so that NO_ROW reads as 0
         self.objective = highs.getObjectiveValue()
-        return max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
+        return self.rows if is_huge else max(int(highs.getInfoValue("simplex_iteration_count")[1]), 0)
 
     @property
     def slack_values(self) -> Floats:

@@ -37,7 +37,8 @@ class Router:
 
         `distances` is one matrix, or one for each of the work's hauls.
         `cells` comes from `stop_cells`. With `fresh`, the result depends on no earlier call. `prices` is a guess at the
-        result's. `rough` lets a large shop stop sooner, within about a percent of the optimum.
+        result's. `rough` lets a large shop stop sooner, within about a percent of the optimum; if it
+        assembles under thousands of targets, with paths that are only a sample of those that it would take.
         """
         work, distances = self._work, lengths_of(self._work, distances)
         if fresh:
@@ -67,6 +68,8 @@ class Router:
             unmet = _with_components(work.bill, unmet)
         shares = Shares(paths, share * (1 - unmet[product]) / routed[product])  # what was dust goes to the rest
         loads, score = shares.loads(streams, len(work.limit)), shares.travel(streams, distances)
+        if solution.loads is not None:
+            loads = solution.loads + direct.loads(streams, len(loads))
         excess = loads - work.limit
         overload = float(excess[excess > TOLERANCE * work.limit].sum())
         return Routing(

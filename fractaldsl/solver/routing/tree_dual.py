@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.head_start import SAMPLES_FOR_A_MACHINE, heaviness
 from fractaldsl.solver.routing.master import Program
+from fractaldsl.solver.routing.pieces import Shares
 from fractaldsl.solver.routing.soft_dual import SoftDual, descend
 from fractaldsl.solver.routing.streams import OPEN, cell_limits, sums
 from fractaldsl.solver.routing.trees import Trees
 from fractaldsl.solver.work import NONE, Bill
-
-_DRAWS_FOR_A_CELL = 2.0
 
 
 class TreeDual(SoftDual):
@@ -66,13 +65,13 @@ class TreeDual(SoftDual):
         cost = self._trees(0.0).price(self.prices, self.worth).costs.sum()
         return float(cost + (self._targets * self._asked).sum() - refund)
 
-    def first_trees(self) -> Ints:
+    def first_trees(self) -> Shares:
         """More are drawn where more of a machine depends on the choice, be it by way of a component."""
         program, bill = self._program, self._bill
-        draws = np.where(program.aimed, _DRAWS_FOR_A_CELL * program.work.cell_count, 0.0)
+        draws = np.where(program.aimed, program.work.cell_count / 2, 0.0)
         np.maximum.at(draws, program.streams.product, SAMPLES_FOR_A_MACHINE * heaviness(program))
         for product in bill.order[bill.giver[bill.order] != NONE].tolist():
             draws[product] = draws[bill.giver[product]] * bill.part[product]
             if (parent := bill.parent[product]) != NONE:
                 draws[parent] = max(draws[parent], draws[product])
-        return self.trees.paths(np.arange(len(self.trees.roots)), draws + bill.is_root)
+        return self.trees.drawn(np.arange(len(self.trees.roots)), draws + bill.is_root)

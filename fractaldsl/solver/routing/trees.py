@@ -12,9 +12,13 @@ import numpy as np
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.jit.compiled import helper, kernel
 from fractaldsl.solver.jit.random_numbers import Rng, fraction, rng_from
+from fractaldsl.solver.routing.pieces import Shares, whole_paths
 from fractaldsl.solver.routing.soft_paths import Softness, odds_in, softness_of, spread_back, spread_on
 from fractaldsl.solver.routing.streams import Streams, sums
 from fractaldsl.solver.work import NONE, Bill, Work
+
+_TRACE = 1e-6
+"""The share given to a path that is drawn only so that its stream has one."""
 
 
 class _Joins(NamedTuple):
@@ -44,6 +48,15 @@ class _Labels(NamedTuple):
     """For each choice: the cost of what it takes, and for a last step that of a product which ends there."""
     nodes: Floats
     costs: Floats
+
+
+class _Drawing(NamedTuple):
+    through: Floats
+    """For each choice, the share of the paths drawn so far that make it."""
+    is_drawn: Flags
+    """For each stream."""
+    odds: Floats
+    rng: Rng
 
 
 class Trees:
@@ -85,15 +98,23 @@ class Trees:
         _flow(self._streams, self._joins, self._soft, self._labels, shares)
         return self._labels.nodes[3], shares
 
-    def paths(self, which: Ints, draws: Floats | None = None) -> Ints:
-        """The nodes, end to end, of trees for these of `roots`.
+    def paths(self, which: Ints) -> Ints:
+        """The nodes, end to end, of one tree for each of these of `roots`."""
+        return self.drawn(which, np.zeros(len(self._labels.costs))).paths.nodes
+
+    def drawn(self, which: Ints, draws: Floats) -> Shares:
+        """Random trees for these of `roots`.
 
         Each stop that a tree comes to is supplied by at least one path, and a product by about its `draws` in all.
+        With `draws`, every stream gets a path, so that a target in any cell can be met.
         """
         amount = np.zeros(len(self._labels.costs))
         amount[self.roots[which]] = 1.0
-        draws = np.zeros(len(amount)) if draws is None else draws
-        return _draw(self._streams, self._joins, self._soft, self._labels, amount, draws, rng_from(0))
+        is_drawn = np.zeros(len(self._streams.product), dtype=np.bool_)
+        drawing = _Drawing(np.zeros(len(self._labels.toll)), is_drawn, np.empty(len(self._streams.stop)), rng_from(0))
+        nodes, shares = _draw(self._streams, self._joins, self._soft, self._labels, amount, draws, drawing)
+        paths = whole_paths(self._streams, nodes)
+        return Shares(paths, shares[paths.first[:-1]])
 
 
 def _trips_at_stake(work: Work, bill: Bill) -> Floats:
@@ -194,36 +215,112 @@ def _last_node(streams: Streams, joins: _Joins, labels: _Labels, product: int, c
     return found
 
 
+@helper
+def _walk(
+    streams: Streams,
+    soft: Softness,
+    reach: Floats,
+    node: int,
+    share: float,
+    first: float,
+    drawing: _Drawing,
+    backwards: list[int],
+) -> int:
+    """Draw a path back from its last node, and return its first. `first` decides the first choice, unless negative."""
+    while True:
+        backwards.append(node)
+        drawing.through[streams.choice[node]] += share
+        layer = streams.layer[node]
+        if layer == streams.first_layer[streams.stream[node]]:
+            drawing.is_drawn[streams.stream[node]] = True
+            return node
+        low, left = streams.first_node[layer - 1], first if first >= 0.0 else fraction(drawing.rng)
+        odds_in(streams, layer - 1, node, soft.distances, soft.length * streams.trips[layer], reach, drawing.odds)
+        for source in range(low, streams.first_node[layer]):
+            if drawing.odds[source - low] > 0.0 and left >= 0.0:
+                node, left = source, left - drawing.odds[source - low]
+
+
+@helper
+def _way_out(
+    streams: Streams,
+    joins: _Joins,
+    soft: Softness,
+    reach: Floats,
+    position: int,
+    stream: int,
+    through: Floats,
+    backwards: list[int],
+) -> int:
+    """The best last node of a stream, or NONE. Deliveries are added from it to the nearest and the busiest taker."""
+    product, (low, high) = joins.order[position], _last_nodes(streams, stream)
+    best, least, most = NONE, np.inf, 0.0
+    nearest = busiest = (NONE, NONE)
+    for node in range(low, high):
+        if reach[node] < least and (best == NONE or joins.is_root[product]):
+            best, least = node, reach[node] if joins.is_root[product] else np.inf
+    for taker in joins.order[position + 1 :]:
+        if joins.giver[taker] != joins.closing[product]:
+            break
+        if joins.taker[taker] == NONE or joins.first_stream[taker] == joins.first_stream[taker + 1]:
+            continue
+        layer = streams.first_layer[joins.first_stream[taker]] + 1
+        for target in range(streams.first_node[layer], streams.first_node[layer + 1]):
+            taken = joins.part[taker] * through[joins.taker[taker] + target - streams.first_node[layer]]
+            if taken > most:
+                most, busiest = taken, (layer, target)
+            for node in range(low, high if taken > 0.0 else low):
+                length = soft.distances[streams.row[layer] + streams.stop[node], streams.stop[target]]
+                cost = reach[node] + streams.trips[layer] / joins.part[taker] * length
+                if cost < least:
+                    best, least, nearest = node, cost, (layer, target)
+    for layer, target in (nearest, busiest):
+        if best != NONE and target != NONE:
+            backwards.append(target)
+            backwards.append(streams.first_node[layer - 1] + streams.choice[best] - joins.closing[product])
+    return best
+
+
+@helper
+def _fill_up(shares: list[float], count: int, share: float) -> None:
+    while len(shares) < count:
+        shares.append(share)
+
+
 @kernel
 def _draw(
-    streams: Streams, joins: _Joins, soft: Softness, labels: _Labels, amount: Floats, draws: Floats, rng: Rng
-) -> Ints:
+    streams: Streams, joins: _Joins, soft: Softness, labels: _Labels, amount: Floats, draws: Floats, drawing: _Drawing
+) -> tuple[Ints, Floats]:
     """From the roots down. The draws for one stop are spread evenly over their chances."""
-    odds, wanted, through = np.empty(len(streams.stop)), np.zeros(len(labels.toll)), np.zeros(len(labels.toll))
-    backwards = [np.int64(0) for _ in range(0)]
-    for product in joins.order[::-1]:
+    wanted, through, reach = np.zeros(len(labels.toll)), drawing.through, labels.nodes[0]
+    backwards, shares = [0 for _ in range(0)], [0.0 for _ in range(0)]
+    for position in range(len(joins.order) - 1, -1, -1):
+        product = joins.order[position]
         closing, is_root, taker = joins.closing[product], joins.is_root[product], joins.taker[product]
         for choice in range(closing, closing + 1 if is_root else joins.after[product]):
             share = (
                 amount[product] if is_root else wanted[choice] if taker == NONE else through[taker + choice - closing]
             )
-            count, offset = max(math.ceil(share * draws[product]), 1) if share > 0.0 else 0, fraction(rng)
+            count, offset = max(math.ceil(share * draws[product]), 1) if share > 0.0 else 0, fraction(drawing.rng)
             for draw in range(count):
                 evenly = (draw + offset) / count
                 node = _last_node(streams, joins, labels, product, NONE if is_root else choice, evenly)
-                while node != NONE:
-                    backwards.append(node)
-                    through[streams.choice[node]] += share / count
-                    layer = streams.layer[node]
-                    if layer == streams.first_layer[streams.stream[node]]:
-                        if joins.giver[product] != NONE:
-                            end = joins.giver[product] + streams.choice[node] - joins.opening[product]
-                            wanted[end] += max(joins.part[product] * share / count, 1e-300)
-                        break
-                    heat, low = soft.length * streams.trips[layer], streams.first_node[layer - 1]
-                    odds_in(streams, layer - 1, node, soft.distances, heat, labels.nodes[0], odds)
-                    left = fraction(rng) if taker == NONE else evenly
-                    for source in range(low, streams.first_node[layer]):
-                        if odds[source - low] > 0.0 and left >= 0.0:
-                            node, left = source, left - odds[source - low]
-    return np.array(backwards[::-1], dtype=np.int64)
+                if node != NONE:
+                    node = _walk(
+                        streams, soft, reach, node, share / count, -1.0 if taker == NONE else evenly, drawing, backwards
+                    )
+                _fill_up(shares, len(backwards), share / count)
+                if node != NONE and joins.giver[product] != NONE:
+                    end = joins.giver[product] + streams.choice[node] - joins.opening[product]
+                    wanted[end] += max(joins.part[product] * share / count, 1e-300)
+        first, after = joins.first_stream[product], joins.first_stream[product + 1]
+        for stream in range(first, after if after > first + 1 and draws[product] > 0.0 else first):
+            node = (
+                NONE
+                if drawing.is_drawn[stream]
+                else _way_out(streams, joins, soft, reach, position, stream, through, backwards)
+            )
+            if node != NONE:
+                _walk(streams, soft, reach, node, _TRACE, -1.0, drawing, backwards)
+                _fill_up(shares, len(backwards), _TRACE)
+    return np.array(backwards[::-1], dtype=np.int64), np.array(shares[::-1])
