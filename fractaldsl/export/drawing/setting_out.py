@@ -21,7 +21,7 @@ from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.paper import FRAME, LEGIBLE, Box, Sheet
 from fractaldsl.export.drawing.pen import CONTRAST, Pen, towards
 from fractaldsl.export.drawing.schedule_panel import SchedulePanel
-from fractaldsl.export.drawing.sheet import set_up_page
+from fractaldsl.export.drawing.sheet import put_on_page, set_up_page
 from fractaldsl.export.drawing.zones_and_exits import draw_exits
 from fractaldsl.export.setting_out.grid import Grid, grid_of
 from fractaldsl.export.setting_out.schedule import chalk_lines, in_words, on_tape
@@ -77,11 +77,13 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
 
     space, origin = doc.layouts.new(SETTING_OUT), (-corner[0] / sheet.mm, -corner[1] / sheet.mm)
     set_up_page(space, sheet)
-    space.add_blockref(block.name, origin, dxfattribs={"layer": "SETTING_OUT"}).set_scale(1 / sheet.mm)
-    title = Pen(doc.blocks.new(name := OWN_BLOCKS + "SETTING_OUT_TITLE"), sheet.emphasis, "SHEET")
+    page = doc.blocks.new(OWN_BLOCKS + "SHEET_2")
+    page.add_blockref(block.name, origin).set_scale(1 / sheet.mm)
+    put_on_page(space, page, "SETTING_OUT")
+    title = Pen(title_symbol := doc.blocks.new(OWN_BLOCKS + "TITLE_BLOCK_2"), sheet.emphasis, "SHEET")
     rows = [title_block.scale_and_maker(plan, sheet), *title_block.signature(plan, 2)]
     values = title_block.draw_title(title, sheet, plan.shop.title, f"Setting out, lengths in {unit}", rows)
-    space.add_blockref(name, (0, 0), dxfattribs={"layer": "SHEET"}).add_auto_attribs(values)
+    put_on_page(space, title_symbol, "SHEET").add_auto_attribs(values)
     return origin, 1 / sheet.mm
 
 

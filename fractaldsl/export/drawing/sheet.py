@@ -38,17 +38,17 @@ def draw_sheet(doc: Drawing, plan: Plan, sheet: Sheet, centre: Point, flows: Flo
     legend.draw_contents(pen, contents, plan)
     legend.draw_symbols(pen, symbols, plan, sheet, moves_shown=doc.layers.get("MOVES").is_on())
     legend.draw_measures(pen, measures, plan, sheet, flows)
-    _insert(space, block, "SHEET")
+    put_on_page(space, block, "SHEET")
 
     pen = Pen(block := doc.blocks.new(OWN_BLOCKS + "TITLE_BLOCK"), sheet.emphasis, "SHEET")
     title_block.draw_frame(pen, sheet)
     values = title_block.draw_title(pen, sheet, plan.shop.title, _design(plan), _rows(plan, sheet))
-    _insert(space, block, "SHEET").add_auto_attribs(values)
+    put_on_page(space, block, "SHEET").add_auto_attribs(values)
 
     texts = doc.blocks.new(INDEX_BLOCK)
     for line in index.lines():
         texts.add_text(line, height=0.001, dxfattribs={"layer": "INDEX", "invisible": 1})
-    _insert(space, texts, "INDEX")  # a block that is in use outlives PURGE
+    put_on_page(space, texts, "INDEX")  # a block that is in use outlives PURGE
 
 
 def set_up_page(space: Paperspace, sheet: Sheet) -> None:
@@ -57,7 +57,7 @@ def set_up_page(space: Paperspace, sheet: Sheet) -> None:
     space.dxf.layout_flags = 0  # each layout has its own PSLTSCALE, which overrides that of the header
 
 
-def _insert(space: Paperspace, block: BlockLayout, layer: str) -> Insert:
+def put_on_page(space: Paperspace, block: BlockLayout, layer: str) -> Insert:
     """Put a finished block on the sheet, at the size at which it was drawn."""
     # LibreCAD pours paper space into the model, where a frame in millimetres would dwarf the plan. It drops an
     # insert whose scale is below a millionth, so the block is enlarged and its insert shrinks it again.
