@@ -27,7 +27,7 @@ _BUSIEST = 0.9
 
 
 def run(quick: bool) -> list[Figure]:
-    return [*accuracy(5 if quick else 20), *settling(), *vehicles(), *speed()]
+    return [*accuracy(5 if quick else 20), *settling(), *vehicles(), *speed((100,) if quick else (100, 1000))]
 
 
 def loaded(text: str) -> Shop:
@@ -122,10 +122,10 @@ def vehicles() -> list[Figure]:
     return figures
 
 
-def speed() -> list[Figure]:
+def speed(sizes: tuple[int, ...]) -> list[Figure]:
     """The outlook beside the whole of a warm Evaluator's work, of which it is a part."""
     figures = []
-    for size in (100, 1000):
+    for size in sizes:
         shop = replace(fractaldsl.load(_SHOPS / f"generated-{size}.shop"), loads="balanced")
         layout = fractaldsl.solve(shop, method="paper", jobs=1, time_limit=5).as_layout()
         evaluator = Evaluator.of_layout(shop, layout)

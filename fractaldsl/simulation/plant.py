@@ -61,7 +61,8 @@ class Job:
     @property
     def released(self) -> float:
         """The lots in an hour that come at random."""
-        return max(self.lots_per_hour - self.ordered, 0.0)
+        rest = self.lots_per_hour - self.ordered
+        return rest if rest > 1e-9 * self.lots_per_hour else 0.0
 
 
 class PlannedPath(NamedTuple):

@@ -56,7 +56,8 @@ def leaders(figures: Mapping[str, Sequence[float]]) -> list[str]:
 def variants(shop: Shop) -> list[Shop]:
     """The shop as each of NAMES. A start layout has one organization, so it serves only as the baseline."""
     cells, settings = shop.cells, shop.settings
-    settings = replace(settings, keep=1, start=None, moves=None, baseline=settings.baseline or settings.start)
+    settings = replace(settings, keep=1, baseline=settings.baseline or settings.start)
+    settings = replace(settings, start=None, moves=None, horizon=None, budget=None)
     count = None if cells.count == "none" else cells.count
     fractal = replace(cells, organization="fractal", count=count)
     shop = replace(shop, settings=settings, cells=fractal)

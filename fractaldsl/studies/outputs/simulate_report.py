@@ -123,7 +123,7 @@ def _machines(study: Simulation) -> Section:
     columns: dict[str, list[Cell]] = {
         "Machine": [u.name for u in study.machines],
         "Lots waiting": [with_margin(u.queue) for u in study.machines],
-        "Outlook": [machine.queue for machine in study.outlook.machines] if study.outlook else [],
+        "Outlook": [round(machine.queue, 3) for machine in study.outlook.machines] if study.outlook else [],
         "Planned use": [Share(u.planned) for u in study.machines],
         "Simulated use": [Share(u.utilisation.mean) for u in study.machines],
         "±": [percent(u.utilisation.margin) for u in study.machines],
@@ -165,7 +165,7 @@ def _assumptions(study: Simulation) -> Section:
         choice = "A lot takes its planned machine if that is free, or else the nearest of that type to be free first."
     moves = "Moves take the time that the shop's handling gives." if shop.handling else "Moves take no time."
     if shop.vehicles:
-        moves = f"A move takes the time that its vehicle needs. Where it names none: {moves[0].lower()}{moves[1:]}"
+        moves = f"A vehicle's moves take the time that it needs. Other {moves.lower()}"
     kits = (
         "A lot of an assembly orders its components when it is released, and waits for them at the planned machine. "
         "The shop's flow time and output are those of the lots that no assembly ordered."
