@@ -18,6 +18,8 @@ NAMES = (
     "queues",
     "halls",
     "assemblies",
+    "drawings",
+    "workbench",
     "experiment",
     "release",
 )
