@@ -5,17 +5,18 @@ from collections.abc import Iterable
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Aisle, ColumnLattice, Floor, Keepout, Ring
+from fractaldsl.model.floor import Aisle, ColumnLattice, Floor, Keepout, Layout, Ring
 from fractaldsl.model.plan import Hall
 
 COLUMN = "column"
 """The name of every keep-out that is a building column."""
 
 
-def hall_of(floor: Floor, outline: Ring, aisles: Iterable[Aisle]) -> Hall:
-    """The floor's docks and keep-outs, its building columns among them, within these walls and with these aisles."""
+def hall_of(floor: Floor, outline: Ring, aisles: Iterable[Aisle], layout: Layout | None = None) -> Hall:
+    """All that the floor declares, within these walls and with these aisles. A layout's walkways replace its own."""
     columns = [column for lattice in floor.columns for column in _columns(lattice, outline)]
-    return Hall(outline, (*floor.keepouts, *columns), tuple(aisles), floor.docks)
+    walkways = (layout.walkways if layout else ()) or floor.walkways
+    return Hall(outline, (*floor.keepouts, *columns), tuple(aisles), floor.docks, walkways, floor.zones, floor.exits)
 
 
 def column_rings(lattice: ColumnLattice, outline: Ring) -> list[Ring]:

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fractaldsl.geometry.links import links_from, reached
+from fractaldsl.geometry.outfit import feed_sides
 from fractaldsl.geometry.pieces import Piece, pieces_of
 from fractaldsl.geometry.shapes import front_middle, heading
 from fractaldsl.geometry.sight import Floats, Sight, nearest_points
 from fractaldsl.model.floor import Point, Size
-from fractaldsl.model.plan import Hall
+from fractaldsl.model.plan import Hall, Machine
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,6 +34,8 @@ class Access:
     """From the piece's start."""
     hidden: bool = False
     """Whether the way crosses a wall or a keep-out because no other exists."""
+    ahead: bool = False
+    """Whether the machine stands on the aisle's edge, or back from it by just its space in front."""
 
     @property
     def stub(self) -> float:
@@ -44,7 +47,7 @@ class AisleNetwork:
 
     def __init__(self, hall: Hall, metre: float) -> None:
         self.hall = hall
-        self._known: dict[tuple[Point, Size, float], Access] = {}
+        self._known: dict[tuple[Point, Size, float, float, float], Access] = {}
         self.tolerance = min(0.0015 * metre, *(aisle.width / 100 for aisle in hall.aisles))
         """Lines this near each other touch, and a front this near an aisle's edge is on it."""
         self.level = self.tolerance / 150
@@ -122,28 +125,41 @@ class AisleNetwork:
         seen = self._sight.nearest(origin)
         return self._nearest(origin, origin, hidden=True) if seen is None else self._access(origin, *seen)
 
-    def machine_access(self, at: Point, size: Size, facing: float) -> Access:
-        """Straight ahead for a front on an aisle's edge, else as for any point."""
-        if (at, size, facing) not in self._known:
-            self._known[at, size, facing] = self._machine_access(at, size, facing)
-        return self._known[at, size, facing]
+    def ports(self, machine: Machine) -> tuple[Access, Access]:
+        """Where work enters it, and where work leaves it."""
+        pose = machine.at, machine.size, machine.facing
+        enter, leave = (self.machine_access(*pose, machine.space.front, side) for side in feed_sides(machine))
+        return enter, leave
 
-    def _machine_access(self, at: Point, size: Size, facing: float) -> Access:
+    def machine_access(self, at: Point, size: Size, facing: float, setback: float = 0.0, side: float = 0.0) -> Access:
+        """Straight ahead for a front on an aisle's edge or `setback` from it, else as for any point.
+
+        The way starts so far to the `side` of the front's middle: to the right, for someone who looks at it.
+        """
+        key = at, size, facing, setback, side
+        if key not in self._known:
+            self._known[key] = self._machine_access(*key)
+        return self._known[key]
+
+    def _machine_access(self, at: Point, size: Size, facing: float, setback: float, side: float) -> Access:
         front, (east, north) = front_middle(at, size, facing), heading(facing)
+        origin = front[0] - side * north, front[1] + side * east
         runs = self._legs[:, 1] - self._legs[:, 0]
         lengths = np.hypot(*runs.T)
         (dx, dy), (x, y) = (runs / lengths[:, None]).T, (front - self._legs[:, 0]).T
         along, aside = x * dx + y * dy, y * dx - x * dy
         skew = np.abs(east * dx + north * dy) * size[0] / 2
+        back = np.abs(aside) - self._half_widths
         on_edge = (
-            (np.abs(np.abs(aside) - self._half_widths) + skew <= self.tolerance)
+            (np.minimum(np.abs(back), np.abs(back - setback)) + skew <= self.tolerance)
             & (aside * (north * dx - east * dy) < 0)
             & (np.abs(along - lengths / 2) <= lengths / 2 + self.tolerance)
         )
         if not on_edge.any():
-            return self.access(front)
+            return self.access(origin)
         leg = int(np.where(on_edge, np.maximum(np.abs(along - lengths / 2) - lengths / 2, 0), np.inf).argmin())
-        return self._nearest(front, nearest_points(self._legs[leg : leg + 1], front)[0].tolist())
+        x, y = nearest_points(self._legs[leg : leg + 1], front)[0].tolist()
+        return replace(self._nearest(origin, (x - side * north, y + side * east)), ahead=True)
 
     def _nearest(self, origin: Point, aim: Point, *, hidden: bool = False) -> Access:
         feet = nearest_points(self._lines, aim)

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from fractaldsl.geometry.shapes import enclosing, region
+from fractaldsl.geometry.clusters import bodies_of
+from fractaldsl.geometry.shapes import region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Aisle, Dock, Metric, Point
 from fractaldsl.model.plan import Hall, Machine, Traffic
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Travel:
-    """A stop is left and reached at a spot. A cluster's machines share one; an outside step uses its docks'."""
+    """A stop is left and reached at a spot. A cluster's machines share one; one with `feed` has two."""
 
     between: NDArray[np.float64]
     """From each spot to each."""
@@ -89,6 +90,10 @@ class Travel:
             return {}
         return {name: self.accesses[spot].at for name, (spot, _) in self.spots_of.items() if name not in self.outside}
 
+    def access_out(self, machine: Machine) -> Point | None:
+        """With `feed` and aisle distances, where the work that leaves it meets a centre line."""
+        return self.accesses[self.spots_of[machine.id][1]].at if machine.feed and self.network else None
+
     def way(self, source: str, target: str) -> list[Point]:
         """The corners of the way that is measured; a single point where the move is free."""
         leave, arrive = self.spots_of[source][1], self.spots_of[target][0]
@@ -110,37 +115,24 @@ def measure(shop: Shop, hall: Hall, machines: Sequence[Machine], network: "Aisle
     accesses: list[Access] = []
     if shop.floor.distance == "aisle":
         network = network if network and network.pieces else _network(shop, hall)
-        accesses = [network.machine_access(body.at, body.size, body.facing) for body in bodies]
-        accesses += [network.access(dock.at) for dock in hall.docks]
+        ports, fed = [network.ports(body) for body in bodies], [body for body in bodies if body.feed]
+        accesses = [enter for enter, _ in ports] + [network.access(dock.at) for dock in hall.docks]
+        for body in fed:
+            spots_of[body.id] = body_of[body.id], len(accesses)
+            accesses.append(ports[body_of[body.id]][1])
+            centres.append(body.at)
         between = network.distances(accesses)
         raise_errors(
             hidden_dock(dock, hall, shop.metre) for dock in hall.docks if accesses[dock_spot[dock.name]].hidden
         )
         if np.isinf(between).any():
-            raise ShopError([_cut_off(network, [*bodies, *hall.docks], accesses, between)])
+            raise ShopError([_cut_off(network, [*bodies, *hall.docks, *fed], accesses, between)])
     else:
         x, y = np.array(centres, dtype=np.float64).reshape(-1, 2).T
         east, north = np.abs(x[:, None] - x), np.abs(y[:, None] - y)
         between = east + north if shop.floor.distance == "rectilinear" else np.hypot(east, north)
     outside = frozenset(step.name for step in shop.floor.outside)
     return Travel(between, shop.floor.distance, spots_of, centres, network, accesses, outside)
-
-
-def bodies_of(shop: Shop, machines: Sequence[Machine]) -> tuple[list[Machine], dict[str, int]]:
-    """What distances are measured to, each lone machine and each cluster as a whole, and the one for each id."""
-    named = {machine.id: machine for machine in machines}
-    bodies: list[Machine] = []
-    body_of: dict[str, int] = {}
-    for cluster in shop.clusters:
-        if members := [named[name] for name in cluster.machines if name in named]:
-            body_of |= {member.id: len(bodies) for member in members}
-            at, size, _ = enclosing([(member.at, member.size, member.facing) for member in members])
-            bodies.append(replace(members[0], at=at, size=size))
-    for machine in machines:
-        if machine.id not in body_of:
-            body_of[machine.id] = len(bodies)
-            bodies.append(machine)
-    return bodies, {machine.id: body_of[machine.id] for machine in machines}
 
 
 def _network(shop: Shop, hall: Hall) -> "AisleNetwork":
@@ -157,7 +149,7 @@ def no_aisles(span: Span) -> Diagnostic:
     return Diagnostic("E601", "distances are measured along the aisles, but there is no aisle", span, cure)
 
 
-def stranded_dock(dock: Dock, hall: Hall, metre: float) -> Diagnostic | None:
+def stranded_dock(dock: Dock, hall: Hall, metre: float, kind: str = "dock") -> Diagnostic | None:
     """The error for a dock that is not on the free floor, from where no aisle could be seen."""
     spot, walls = shapely.Point(dock.at), region([hall.outline])
     free = walls.difference(region(keepout.outline for keepout in hall.keepouts))
@@ -166,7 +158,7 @@ def stranded_dock(dock: Dock, hall: Hall, metre: float) -> Diagnostic | None:
     under = (keepout.name for keepout in hall.keepouts if region([keepout.outline]).covers(spot))
     where = f"inside keep-out {next(under, '')}" if walls.covers(spot) else "outside the walls"
     x, y = shapely.shortest_line(spot, free).coords[1]
-    message = f"dock {dock.name} at {point(dock.at)} cannot be reached: it lies {where}"
+    message = f"{kind} {dock.name} at {point(dock.at)} cannot be reached: it lies {where}"
     return Diagnostic("E602", message, dock.span, f"Move it onto the floor; the nearest point is {point((x, y))}.")
 
 

@@ -11,8 +11,9 @@ AS_IT_STANDS = "The layout is taken as it stands. If this is a slip, correct it;
 @dataclass(frozen=True)
 class Kind:
     name: str
-    nature: Literal["blocked", "crowded", "hidden", "overloaded", "off_target"]
-    """`blocked` cannot be built so. `crowded` can, and a plant as found may stay that way."""
+    nature: Literal["blocked", "crowded", "broken", "hidden", "overloaded", "off_target"]
+    """`blocked` cannot be built so. `crowded` can, and a plant as found may stay that way.
+    `broken` is a rule that the user stated, which holds in every design."""
     code: str
     cure: str = AS_IT_STANDS
     pin_cure: str | None = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fractaldsl.geometry.travel import bodies_of
+from fractaldsl.geometry.clusters import bodies_of
 from fractaldsl.model.violation import Kind, Violation
 from fractaldsl.rules.scene import Scene
 
@@ -14,7 +14,7 @@ def violations(scene: Scene) -> Iterator[Violation]:
     """One that is itself off the floor has been reported for that."""
     network = scene.floor.network
     for body in bodies_of(scene.shop, scene.machines)[0] if network else ():
-        if network and network.machine_access(body.at, body.size, body.facing).hidden:
+        if network and any(port.hidden for port in network.ports(body)):
             alone = Scene(scene.floor, [body])
             if scene.floor.walls.covers(alone.cores[0]) and not alone.under(scene.floor.keepouts):
                 yield Violation(HIDDEN, body.id, _WHAT)

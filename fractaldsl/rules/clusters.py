@@ -1,14 +1,14 @@
 """`cluster`: its machines share a slot, or stand side by side in the order written."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
+from fractaldsl.geometry.clusters import runs_in
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Kind, Violation
 from fractaldsl.rules.scene import Scene
 from fractaldsl.rules.tables import RuleTables
 
-_CURE = "A cluster is measured as a whole, with free moves inside. Drop it if they share no handling."
+_CURE = "The trips between its parts are counted. Set them side by side, or drop it if they share no handling."
 PARTED = Kind("parted cluster", "crowded", "W707", _CURE)
 
 
@@ -19,11 +19,13 @@ def constrain(shop: Shop, tables: RuleTables) -> None:
 
 
 def violations(scene: Scene) -> Iterator[Violation]:
-    placed = {machine.id: (machine, shape) for machine, shape in zip(scene.machines, scene.shapes, strict=True)}
+    named, shape_of = (
+        {m.id: m for m in scene.machines},
+        dict(zip((m.id for m in scene.machines), scene.shapes, strict=True)),
+    )
     for cluster in scene.shop.clusters:
-        for (one, shape), (other, next_shape) in pairwise(placed[name] for name in cluster.machines if name in placed):
-            gap = shape.distance(next_shape)
-            if gap > max(one.clearance, other.clearance) + min(one.size[0], other.size[0]) / 2:
-                what = f"stands {scene.length(gap)} from {one.id}, its neighbour in {cluster.name}"
-                yield Violation(PARTED, other.id, what, ((cluster.span, "the cluster"),))
-                break
+        runs = runs_in([named[name] for name in cluster.machines if name in named], scene.shop.floor.pallet)
+        if len(runs) > 1:
+            one, other = runs[0][-1].id, runs[1][0].id
+            what = f"stands {scene.length(shape_of[one].distance(shape_of[other]))} from {one}"
+            yield Violation(PARTED, other, f"{what}, its neighbour in {cluster.name}", ((cluster.span, "the cluster"),))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractaldsl.model.plan import Unplaced
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Violation
-from fractaldsl.rules import access, aisles, clearances, clusters, keepouts, pins, vehicles, walls
+from fractaldsl.rules import access, aisles, clearances, clusters, exits, keepouts, keeps, pins, spaces, vehicles, walls
 from fractaldsl.rules.scene import Scene
 from fractaldsl.rules.tables import RuleTables
 
@@ -16,6 +16,8 @@ CONSTRAINTS = [
     pins.constrain,
     clusters.constrain,
     vehicles.constrain,
+    exits.constrain,
+    keeps.constrain,
 ]
 CHECKS = [
     clearances.violations,
@@ -24,7 +26,10 @@ CHECKS = [
     aisles.violations,
     access.violations,
     clusters.violations,
+    exits.violations,
+    spaces.violations,
 ]
+"""Those that can be asked of some of the machines. `margins` has those that need them all."""
 
 
 def rule_tables(shop: Shop, machines: Sequence[Unplaced]) -> RuleTables:

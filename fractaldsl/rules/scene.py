@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
+from fractaldsl.geometry.clusters import setbacks_of
+from fractaldsl.geometry.network import AisleNetwork
+from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.model.floor import Ring
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import number
-
-if TYPE_CHECKING:
-    from fractaldsl.geometry.network import AisleNetwork
 
 
 class HallShapes:
@@ -23,14 +23,13 @@ class HallShapes:
         self.shop, self.hall, self.walls = shop, hall, region([hall.outline])
         self.keepouts = shapely.STRtree([region([keepout.outline]) for keepout in hall.keepouts])
         self.aisles = shapely.STRtree([paved(aisle) for aisle in hall.aisles])
+        self.walkways = shapely.STRtree([paved(walkway) for walkway in hall.walkways])
 
     @cached_property
-    def network(self) -> "AisleNetwork | None":
+    def network(self) -> AisleNetwork | None:
         """None unless distances run along aisles."""
         if self.shop.floor.distance != "aisle" or not self.hall.aisles:
             return None
-        from fractaldsl.geometry.network import AisleNetwork
-
         return AisleNetwork(self.hall, self.shop.metre)
 
     def tolerance(self, *sizes: float) -> float:
@@ -46,6 +45,12 @@ class Scene:
         self.shapes = np.asarray(shapely.polygons(rings.reshape(-1, 4, 2)))
         self.cores = shapely.buffer(self.shapes, -self.tolerance, join_style="mitre")
         """The footprints less the tolerance: what touches a core overlaps the machine."""
+
+    @cached_property
+    def pallets(self) -> list[tuple[Ring, ...]]:
+        """For each machine, the places that were found."""
+        shop, machines = self.shop, self.machines
+        return pallet_places(self.hall, machines, setbacks_of(shop, machines), shop.floor.pallet, shop.metre)
 
     def length(self, value: float) -> str:
         return f"{number(value)} {self.shop.unit}"

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import shapely
 
+from fractaldsl.geometry.outfit import space_rings
 from fractaldsl.geometry.rings import covers
 from fractaldsl.model.diagnostic import Diagnostic, StartError
 from fractaldsl.model.floor import Layout, Place, Point
@@ -12,13 +13,18 @@ from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Settings
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
+from fractaldsl.rules.keeping import keeping_to
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
-from fractaldsl.rules.tables import Barred
+from fractaldsl.rules.tables import RuleTables, text_of
 
 UNLIMITED = 10**9
 _GRAZE = 0.05
 """Metres by which a machine in rows may lap over barred floor and stay. Surveys of a running plant are no finer."""
+
+
+class TooFewMovesError(StartError):
+    """More machines have to move than may."""
 
 
 def has_moved(place: Place, at: Point, facing: float) -> bool:
@@ -32,13 +38,13 @@ def must_mend(settings: Settings) -> bool:
 
 
 def evicted(
-    floor: HallShapes, start: Layout, standing: Mapping[int, Machine], pinned: Collection[int], barred: Sequence[Barred]
+    floor: HallShapes, start: Layout, standing: Mapping[int, Machine], pinned: Collection[int], tables: RuleTables
 ) -> dict[str, str]:
     """The machines that cannot stay, each with the reason. `standing` has them as the layout or a pin places them."""
     shop, numbers, scene = floor.shop, list(standing), Scene(floor, list(standing.values()))
     places, in_rows = {place.machine: place for place in start.places}, shop.floor.placement == "rows"
     new_pins = [
-        shape
+        shapely.union_all([shape, *map(shapely.Polygon, space_rings(machine).values())])
         for (index, machine), shape in zip(standing.items(), scene.shapes, strict=True)
         if index in pinned and (machine.id not in places or has_moved(places[machine.id], machine.at, machine.facing))
     ]
@@ -46,10 +52,12 @@ def evicted(
     bodies = shapely.centroid(scene.shapes) if in_rows else scene.cores
     tests = [("is outside the walls", ~shapely.covers(floor.walls, bodies))]
     cores = shapely.buffer(scene.shapes, -_GRAZE * shop.metre, join_style="mitre") if in_rows else scene.cores
-    for each in barred:
+    for each in tables.barred:
         if each.evicts:
             hit = shapely.intersects(each.shape(floor.hall), cores)
             tests.append((each.evicts, hit & [each.bars(index) for index in numbers] if numbers else hit))
+    for rule, holds in keeping_to(tables, floor, list(standing.items())):
+        tests.append((f"breaks `{text_of(rule, shop)}`", ~holds))
     tests.append(("is in a pin's way", shapely.intersects(shapely.union_all(new_pins), scene.cores)))
     loose = [(rank, standing[index].id) for rank, index in enumerate(numbers) if index not in pinned]
     reasons = {name: why for why, hit in reversed(tests) for rank, name in loose if hit[rank]}
@@ -84,5 +92,5 @@ def moves_left(start: Layout, limit: int | None, forced: Sequence[tuple[Place, s
         named = listed([f"{place.machine} {reason}" for place, reason in forced], most=20)
         message = f"layout {start.name} no longer holds with {counted(limit, 'move')}: {named}"
         cure = f"Allow them with --moves {len(forced)}, or design afresh with --fresh."
-        raise StartError([Diagnostic(code, message, forced[0][0].span, cure)])
+        raise TooFewMovesError([Diagnostic(code, message, forced[0][0].span, cure)])
     return UNLIMITED if limit is None else limit - len(forced)

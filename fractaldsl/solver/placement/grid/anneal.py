@@ -9,7 +9,17 @@ from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, accepts, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.balance import Balance, may_trade, trade
-from fractaldsl.solver.placement.grid.moves import EMPTY, Occupancy, Reach, Slots, change_of, follow, may_move, move
+from fractaldsl.solver.placement.grid.moves import (
+    EMPTY,
+    Occupancy,
+    Reach,
+    Slots,
+    change_of,
+    follow,
+    may_move,
+    move,
+    strain_of,
+)
 from fractaldsl.solver.placement.site import State
 from fractaldsl.solver.portions.portions import FREE, REROUTED, Portions
 from fractaldsl.solver.portions.reroute import Standing, mend, reroute, unmend
@@ -21,12 +31,20 @@ _LOCAL = 0.3
 """The share of the moves that go to a nearby slot, in any cell."""
 _MENDING = 0.05
 """With targets, the share of changes of cell that are tried, since each reroutes portions."""
+_HOPELESS = 14.0
+"""In temperatures, a change that `accepts` never takes."""
+_INERTIA = 2.0
+"""In temperatures, the price of a move that does nothing for the rules while they are being mended."""
 
 
 class Temperatures(NamedTuple):
     sweeps: int
     first: float
     last: float
+    firmness: float = 0.0
+    """Divided by the temperature, the price of strain."""
+    mending: bool = False
+    """Whether to stop at the first state that keeps the rules."""
 
 
 class Grid(NamedTuple):
@@ -41,7 +59,10 @@ class Grid(NamedTuple):
 
 @lean_kernel
 def anneal(grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt: Ints, best: State) -> None:
-    """Leaves in `best` the last state or, where flows are constant and states thus compare, the best one seen."""
+    """Leaves in `best` the last state or, where flows are constant and states thus compare, the best one seen.
+
+    A state that breaks a rule never counts. If all did, `best` is left as it was.
+    """
     placing, standing, held = grid.placing, grid.standing, by_reference(grid)
     slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
     slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
@@ -51,9 +72,10 @@ def anneal(grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt
         aimed |= portions.rule[portion] != FREE
     cost, least = 0.0, np.inf
     for sweep in range(cooling.sweeps):
-        cost += _sweep(held, portions, standing, aimed, rng, temperature)
-        is_last = halt[0] != 0 or sweep == cooling.sweeps - 1
-        if is_last if len(portions.product) else cost < least:
+        cost += _sweep(held, portions, standing, aimed, rng, temperature, cooling)
+        kept = placing.gaps.ledger[0].broken == 0
+        is_last = halt[0] != 0 or sweep == cooling.sweeps - 1 or (kept and cooling.mending)
+        if kept and (is_last or len(placing.gaps.bonds) > 0 if len(portions.product) else cost < least):
             least = cost
             _copy(placing.place, best.places)
             _copy(standing.cells, best.cells)
@@ -64,10 +86,12 @@ def anneal(grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt
 
 
 @inlined
-def _sweep(grid: Grid, portions: Portions, standing: Standing, aimed: bool, rng: Rng, temperature: float) -> float:
+def _sweep(
+    grid: Grid, portions: Portions, standing: Standing, aimed: bool, rng: Rng, temperature: float, cooling: Temperatures
+) -> float:
     """Returns what its moves added to the cost, if flows are constant."""
     board, placing, reach, balance = grid.board, grid.placing, grid.reach, grid.balance
-    added = 0.0
+    added, ruled = 0.0, len(board.gaps.bonds) > 0 or len(board.astray) > 0
     # Slot by slot, so that one cell's rows stay in the cache.
     for source in range(len(placing.occupant)):
         machine = placing.occupant[source]
@@ -91,12 +115,17 @@ def _sweep(grid: Grid, portions: Portions, standing: Standing, aimed: bool, rng:
         if strands_portions and fraction(rng) >= _MENDING:
             continue
         change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
+        toll = 0.0
+        if ruled and (strands_portions or change < _HOPELESS * temperature or placing.gaps.ledger[0].broken):
+            toll = cooling.firmness / temperature * strain_of(board, placing, machine, target)
+            if cooling.mending and toll == 0.0 and target != home:
+                toll = _INERTIA * temperature
         if strands_portions:
             _make(grid, machine, target)
-            if not accepts(rng, change + mend(portions, standing), temperature):
+            if not accepts(rng, change + toll + mend(portions, standing), temperature):
                 _make(grid, machine, source)
                 unmend(portions)
-        elif accepts(rng, change, temperature):
+        elif accepts(rng, change + toll, temperature):
             _make(grid, machine, target)
             added += change
     return added

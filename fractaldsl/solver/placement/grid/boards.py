@@ -1,24 +1,32 @@
 """From a divided floor to the arrays that the search runs on."""
 
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import footprint
+from fractaldsl.geometry.shapes import footprint, heading
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import SOUTH, Cell, Place, Point
 from fractaldsl.model.plan import Unplaced
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.keeping import keeping_to
+from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
+from fractaldsl.solver.placement.gaps import Gaps, gaps_of
 from fractaldsl.solver.placement.grid.moves import Slots
-from fractaldsl.solver.placement.grid.site import GridSite
+from fractaldsl.solver.placement.grid.site import GridSite, Mender
 from fractaldsl.solver.placement.grid.tiles import Tiles
 from fractaldsl.solver.placement.site import State
-from fractaldsl.solver.work import leaders_of
+from fractaldsl.solver.portions.portions import empty_portions
+from fractaldsl.solver.routing.streams import has_targets
+from fractaldsl.solver.work import Work, leaders_of
 
 _NEAR = 32
 _MOST_SLOTS = 1500
@@ -54,7 +62,7 @@ def grid_site(
     machines = len(allocation.machines)
     leader = leaders_of(tables.together, machines + len(shop.floor.docks) + len(shop.floor.outside))
     standing, cells = pins | homes, cells[leader[:machines]]  # a cluster of two types joins one department
-    slots = _lattice_slots(shop, allocation, tiles, owner, cells, standing)
+    slots = _lattice_slots(shop, allocation, tables, tiles, owner, cells, standing)
     vacant = {(slot.cell, slot.at): index for index, slot in enumerate(slots)}
     slot_of: dict[int, int] = {}
     for machine, place in standing.items():
@@ -81,12 +89,18 @@ def grid_site(
         near=_nearest(distance[: len(slots), : len(slots)]),
         overlap_first=overlap_first,
         overlapping=overlapping,
-        allowed=_allowed(tables, tiles, slots, leader),
+        allowed=_allowed(shop, tables, tiles, slots, leader),
         movable=(size > 0) & ~np.isin(np.arange(machines), list(pins)),
         next_member=_next_members(tables),
         home=np.where((size > 0) & np.isin(np.arange(machines), list(homes)), places[:machines], -1),
         size=size,
         moves=floor.moves,
+        poses=np.array([(*slot.at, -heading(slot.facing)[1], heading(slot.facing)[0]) for slot in slots]).reshape(
+            -1, 4
+        ),
+        own=np.where(np.isin(np.arange(machines), list(standing)), places[:machines], -1),
+        gaps=_gaps(shop, tables, tiles, standing),
+        astray=np.zeros((0, 0), np.float32),
     )
     own_poses = {machine: (int(places[machine]), place.at, place.facing) for machine, place in standing.items()}
     poses = tuple((slot.at, slot.facing) for slot in slots)
@@ -96,7 +110,13 @@ def grid_site(
 
 
 def _lattice_slots(
-    shop: Shop, allocation: Allocation, tiles: Tiles, owner: Ints, cells: Ints, standing: dict[int, Place]
+    shop: Shop,
+    allocation: Allocation,
+    tables: RuleTables,
+    tiles: Tiles,
+    owner: Ints,
+    cells: Ints,
+    standing: dict[int, Place],
 ) -> list[_Slot]:
     slots = []
     most = max(_MOST_SLOTS, 1.5 * len(cells))
@@ -107,7 +127,10 @@ def _lattice_slots(
         if in_use > most:
             focus = np.mean(anchors, axis=0) if anchors else tiles.centres[tiles.usable].mean(axis=0)
             kept = np.argsort(np.abs(centres - focus).sum(axis=1), kind="stable")
-            centres = centres[np.sort(kept[: int(most * (cells == cell).mean()) + 1])]
+            count = int(most * (cells == cell).mean()) + 1
+            # Rules may send machines anywhere, so they get a sample of the rest.
+            remote = kept[count :: max(len(kept) // count, 1)] if tables.restricts else kept[:0]
+            centres = centres[np.sort(np.concatenate([kept[:count], remote]))]
         slots += [_Slot(cell, (x, y), SOUTH) for x, y in centres.tolist()]
     if shop.floor.distance == "aisle" and tiles.hall.aisles:
         lines = shapely.MultiLineString([aisle.path for aisle in tiles.hall.aisles])
@@ -151,7 +174,7 @@ def _overlaps(tiles: Tiles, slots: list[_Slot], pins: dict[int, Place]) -> tuple
     return np.concatenate([[0], np.cumsum(overlap.sum(axis=1))]), np.ascontiguousarray(np.nonzero(overlap)[1])
 
 
-def _allowed(tables: RuleTables, tiles: Tiles, slots: list[_Slot], leader: Ints) -> Flags:
+def _allowed(shop: Shop, tables: RuleTables, tiles: Tiles, slots: list[_Slot], leader: Ints) -> Flags:
     """Floor that is barred to all machines has no slots to begin with."""
     allowed = np.tile(np.array([not slot.reserved for slot in slots], dtype=np.bool_), (len(tables.machines), 1))
     for barred in tables.barred:
@@ -160,7 +183,44 @@ def _allowed(tables: RuleTables, tiles: Tiles, slots: list[_Slot], leader: Ints)
             placed = (tables.machines[machine].placed(slot.at, slot.facing, tiles.slot) for slot in slots)
             cores = [footprint(m.at, m.size, m.facing).buffer(-tiles.tolerance, join_style="mitre") for m in placed]
             allowed[leader[machine]] &= ~shapely.dwithin(shape, cores, barred.with_gap * tables.gap[machine])
+    alike: dict[object, list[int]] = defaultdict(list)
+    for index, unit in enumerate(tables.machines):
+        if any(tethered := tuple(index in each.machines for each in tables.tethers)) or tables.escape:
+            alike[unit.size, tethered].append(index)
+    for first, *others in alike.values():
+        everywhere = [(first, tables.machines[first].placed(slot.at, slot.facing, tiles.slot)) for slot in slots]
+        for _, holds in keeping_to(tables, HallShapes(shop, tiles.hall), everywhere):
+            allowed[leader[[first, *others]]] &= holds
     return allowed
+
+
+def _gaps(shop: Shop, tables: RuleTables, tiles: Tiles, standing: dict[int, Place]) -> Gaps:
+    given = {machine: (place.at, place.facing) for machine, place in standing.items()}
+    sizes = [unit.size or tiles.slot for unit in tables.machines]
+    gaps = gaps_of(tables.gaps, tiles.hall, sizes, given, shop.metre, sum(tiles.slot) / 2)
+    for machine, unit in enumerate(tables.machines if tables.gaps else ()):
+        gaps.boxes["turns"][machine] = bool(unit.size or (machine in standing and standing[machine].facing % 90))
+    return gaps
+
+
+def mender_of(site: GridSite, work: Work, seats: Mapping[int, Point]) -> Mender:
+    """`seats` are where some machines are known to keep the rules."""
+    board, centres = site.board, site.board.poses[:, :2]
+    at_home = board.home[:, None] == np.arange(len(board.cell))
+    astray = np.zeros(board.allowed.shape, np.float32)
+    for machine in np.flatnonzero(board.movable & ~board.allowed.all(axis=1)).tolist():
+        good = centres[board.allowed[machine] | at_home[machine]]
+        astray[machine] = KDTree(good).query(centres)[0] if len(good) else 1.0
+    astray[astray > 0] += board.gaps.ledger["step"][0]
+    slot_at = {at: slot for slot, (at, _) in enumerate(site.poses)}
+    wanted = np.array([slot_at.get(seats[m], -1) if m in seats else -1 for m in range(len(board.size))])
+    idle = empty_portions(work, site.leader, np.ones((2, 2)), 1.0, 0)
+    idle = idle._replace(
+        flow=np.zeros_like(idle.flow), both=np.zeros_like(idle.both), product=idle.product[:0], rule=idle.rule[:0]
+    )
+    return Mender(
+        np.ones_like(board.allowed), astray, idle, not has_targets(work).any(), State(wanted, site.given.cells)
+    )
 
 
 def _next_members(tables: RuleTables) -> Ints:

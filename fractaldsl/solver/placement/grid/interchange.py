@@ -2,7 +2,7 @@
 
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
-from fractaldsl.solver.placement.grid.moves import EMPTY, Occupancy, Slots, may_move, move
+from fractaldsl.solver.placement.grid.moves import EMPTY, Occupancy, Slots, may_move, move, strain_of
 
 
 @lean_kernel
@@ -21,6 +21,8 @@ def interchange(
             for target in range(board.region_first[source], board.region_end[source]):
                 change = interchange_change(placing, distance, flow, cost, machine, target)
                 if change < best_change and may_move(board, placing, machine, target):
+                    if len(board.gaps.bonds) and strain_of(board, placing, machine, target) > 0.0:
+                        continue
                     best_change, best_machine, best_target = change, machine, target
         if best_machine == EMPTY:
             return

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Flags, Ints, Singles
-from fractaldsl.solver.jit.compiled import inlined, inner
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
+from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
+from fractaldsl.solver.placement.gaps import Gaps, copy_of, stand
 
 EMPTY = -1
 
@@ -35,6 +36,14 @@ class Slots(NamedTuple):
     """For each machine, how many machines move with it, itself included."""
     moves: int
     """How many machines may be away from home."""
+    poses: Floats
+    """For each slot, its centre and the direction along a front there."""
+    own: Ints
+    """For each machine, the slot in which it stands exactly as a pin or a start layout has it, or -1."""
+    gaps: Gaps
+    """With no machine in place. Each occupancy has a copy."""
+    astray: Singles
+    """By machine and slot, the strain of standing there. Empty but in a search for a first state."""
 
 
 class Occupancy(NamedTuple):
@@ -46,6 +55,7 @@ class Occupancy(NamedTuple):
     """For each slot, a machine or EMPTY."""
     away: Ints
     """One number: the machines that are away from home."""
+    gaps: Gaps
 
 
 def occupancy_of(board: Slots, places: Ints) -> Occupancy:
@@ -53,7 +63,47 @@ def occupancy_of(board: Slots, places: Ints) -> Occupancy:
     occupant = np.full(len(board.cell), EMPTY, dtype=np.int64)
     occupant[places[machines]] = machines
     away = (board.home >= 0) & (board.home != places[: len(board.home)])
-    return Occupancy(places.copy(), occupant, np.array([board.size[away].sum()], dtype=np.int64))
+    placing = Occupancy(
+        places.copy(), occupant, np.array([board.size[away].sum()], dtype=np.int64), copy_of(board.gaps)
+    )
+    if len(board.gaps.bonds) or len(board.astray):
+        _stand_all(board, placing)
+    return placing
+
+
+@lean_kernel
+def _stand_all(board: Slots, placing: Occupancy) -> None:
+    for slot in range(len(placing.occupant)):
+        _restand(board, placing.gaps, placing.occupant[slot], -1, slot)
+
+
+@inner
+def _restand(board: Slots, gaps: Gaps, machine: int, source: int, slot: int) -> float:
+    """What it adds to the strain that a machine, or none, goes to a slot with its cluster."""
+    added = 0.0
+    if machine >= 0 and len(board.astray):
+        before, after = board.astray[machine, source] if source >= 0 else 0.0, board.astray[machine, slot]
+        gaps.ledger[0].broken += int(after > 0) - int(before > 0)
+        added += after - before
+    while machine >= 0 and len(gaps.bonds):
+        box, poses = gaps.boxes[machine], board.poses
+        x, y, ux, uy = poses[slot, 0], poses[slot, 1], poses[slot, 2], poses[slot, 3]
+        if board.own[machine] == slot:
+            x, y, ux, uy = box.given_x, box.given_y, box.given_ux, box.given_uy
+        added += stand(gaps, machine, x, y, ux, uy)
+        machine = board.next_member[machine]
+    return added
+
+
+@inner
+def strain_of(board: Slots, placing: Occupancy, machine: int, target: int) -> float:
+    """What the move would add to the strain."""
+    source, other, gaps, added = placing.place[machine], placing.occupant[target], placing.gaps, 0.0
+    for turn in range(4):  # both go, and both come back
+        here, there = (source, target) if turn in (0, 3) else (target, source)
+        change = _restand(board, gaps, other if turn & 1 else machine, here, there)
+        added += change if turn < 2 else 0.0
+    return added
 
 
 @inner
@@ -99,6 +149,10 @@ def move(board: Slots, placing: Occupancy, machine: int, target: int) -> None:
     source, other = placing.place[machine], placing.occupant[target]
     placing.away[0] += _more_away(board, machine, source, target) + _more_away(board, other, target, source)
     placing.occupant[target], placing.occupant[source] = machine, other
+    for turn in range(2 if len(board.gaps.bonds) or len(board.astray) else 0):
+        _restand(
+            board, placing.gaps, other if turn else machine, target if turn else source, source if turn else target
+        )
     while machine >= 0:
         placing.place[machine], machine = target, board.next_member[machine]
     while other >= 0:

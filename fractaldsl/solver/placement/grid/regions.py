@@ -41,7 +41,7 @@ class Divider:
         loose: Flags,
         seed: int,
     ) -> None:
-        """`loose` marks the machines that each need a slot."""
+        """`loose` marks the machines that each need a slot. One that is also among `pins` only gets its cell there."""
         self._shop, self._allocation, self._tiles, self._loose = shop, allocation, tiles, loose
         self._pinned_tile = {machine: tile for machine, pin in pins.items() if (tile := tiles.tile_at(pin.at))}
         self._random = np.random.default_rng(seed)
@@ -140,7 +140,11 @@ class Divider:
             if cell == cells[machine]:
                 continue
             others = sorted(
-                np.flatnonzero(self._loose & (cells == cell)).tolist(),
+                (
+                    each
+                    for each in np.flatnonzero(self._loose & (cells == cell)).tolist()
+                    if each not in self._pinned_tile
+                ),
                 key=lambda other: machines[other].type != machines[machine].type,
             )
             other = next((other for other in [*others, -1] if may_trade(balance, cells, machine, other, cell)), None)

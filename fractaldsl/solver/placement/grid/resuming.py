@@ -79,7 +79,7 @@ def _homes(
     index_of = {machine.id: index for index, machine in enumerate(tables.machines)}
     places = {index_of[place.machine]: place for place in start.places if place.machine in index_of}
     standing = {m: tables.machines[m].placed(p.at, p.facing, tiles.slot) for m, p in (pins | places | pins).items()}
-    reasons = evicted(HallShapes(shop, tiles.hall), start, standing, pins, tables.barred)
+    reasons = evicted(HallShapes(shop, tiles.hall), start, standing, pins, tables)
     homes: dict[int, Place] = {}
     forced: list[tuple[Place, str]] = []
     for machine, place in sorted(places.items(), key=lambda item: leader[item[0]] != item[0]):

@@ -1,7 +1,7 @@
 """A grid with its cell regions, as the search sees it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from fractaldsl.model.floor import Cell, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Floats, Ints, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
 from fractaldsl.solver.placement.grid.anneal import Grid, Temperatures, anneal
@@ -21,6 +21,23 @@ from fractaldsl.solver.portions.reroute import Standing
 
 _HOT, _COLD, _COLD_WITH_PORTIONS = 0.6, 0.04, 0.12
 """Temperatures in `Portions.heat`. Flows that follow the layout hold it fast sooner than constant ones."""
+_FIRMNESS = 0.1
+_BRIEF = 150
+"""Sweeps in which to mend a random state."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mender:
+    """What it takes to bring a state within the rules."""
+
+    open: Flags
+    astray: Singles
+    """They stand in for the board's `allowed` and `astray`."""
+    idle: Portions
+    may_trade: bool
+    """Whether machines may change cell, with no regard to the work."""
+    known: State
+    """One that keeps the rules. Until one is found, the slots to try first, or -1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +55,8 @@ class GridSite:
     leader: Ints
     given: State
     """Places that are settled before the search, -1 for the others, and the cells as dealt."""
+    mender: Mender | None = None
+    """None where no rule can be broken."""
 
     @property
     def sweep_cost(self) -> float:
@@ -45,6 +64,44 @@ class GridSite:
         return machines * (0.04 + 0.00035 * machines)
 
     def first_state(self, seed: int) -> State:
+        state = self._scattered(seed)
+        if self.mender is None:
+            return state
+        return self.mended(state, seed, _BRIEF) or self.mender.known
+
+    def with_a_first_state(self, mender: Mender, seed: int, tries: int) -> "GridSite | None":
+        """None if no state is found that keeps the rules. The mender's own state is tried first, if it has one."""
+        site = replace(self, mender=mender)
+        for number in range(tries):
+            state = self._scattered(seed + number, None if number else mender.known.places)
+            if known := site.mended(state, seed + number, _BRIEF << number):
+                return replace(self, mender=replace(mender, known=known))
+        return None
+
+    def mended(self, state: State, seed: int, sweeps: int) -> State | None:
+        """After an anneal with no work, in which the rules alone count."""
+        mender = self.mender
+        assert mender is not None
+        board = self.board._replace(allowed=mender.open, astray=mender.astray)
+        placing, cells, reach = occupancy_of(board, state.places), state.cells.copy(), self.reach(state)
+        if not placing.gaps.ledger["broken"][0]:
+            return state
+        balance, step = balance_of(self.allocation, cells), float(board.gaps.ledger["step"][0])
+        balance.free[:] &= mender.may_trade
+        grid = Grid(board, placing, reach, balance, Standing(reach.out, placing.place, cells))
+        best = State(np.full_like(state.places, -1), cells.copy())
+        anneal(
+            grid,
+            mender.idle,
+            Temperatures(sweeps, 1.0, 0.3, 0.7 / step, True),
+            rng_from(seed),
+            np.zeros(1, np.int64),
+            best,
+        )
+        return best if best.places[0] >= 0 else None
+
+    def _scattered(self, seed: int, wanted: Ints | None = None) -> State:
+        """Each machine in a slot that is open to it if one is left, and in the one `wanted` if that is free."""
         board, places = self.board, self.given.places.copy()
         random = np.random.default_rng(seed)
         taken = np.zeros(len(board.cell), dtype=np.bool_)
@@ -57,9 +114,15 @@ class GridSite:
             if slot >= 0:
                 take(slot)
         waiting = np.flatnonzero((places[: len(board.size)] < 0) & (board.size > 0))
-        for machine in waiting[np.argsort(board.allowed[waiting].sum(axis=1), kind="stable")]:
+        choices = board.allowed[waiting].sum(axis=1) * (1 if wanted is None else wanted[waiting] < 0)
+        for machine in waiting[np.argsort(choices, kind="stable")]:
             cell, free = self.given.cells[machine], ~taken & board.allowed[machine]
-            places[machine] = random.choice(np.flatnonzero(free & ((board.cell == cell) | (cell < 0))))
+            own = ~taken & ((board.cell == cell) | (cell < 0))
+            slots = np.flatnonzero(own & free if (own & free).any() else own & board.allowed.any(axis=0))
+            slots = slots if len(slots) else np.flatnonzero(own)
+            places[machine] = (
+                wanted[machine] if wanted is not None and wanted[machine] in slots else random.choice(slots)
+            )
             take(places[machine])
         return State(places[self.leader], self.given.cells)
 
@@ -68,7 +131,8 @@ class GridSite:
         reach = self.reach(state)
         last = max(_COLD_WITH_PORTIONS / portions.peak, _COLD) if len(portions.product) else _COLD
         first = max(_HOT * schedule.hot * portions.peak**schedule.hot, last)
-        cooling = Temperatures(schedule.sweeps, first * portions.heat, last * portions.heat)
+        firmness = _FIRMNESS * portions.peak * portions.heat**2 / float(self.board.gaps.ledger["step"][0])
+        cooling = Temperatures(schedule.sweeps, first * portions.heat, last * portions.heat, firmness)
         standing = Standing(reach.out, placing.place, cells)
         balance, rng = balance_of(self.allocation, cells), rng_from(schedule.seed)
         best = State(state.places.copy(), state.cells.copy())
@@ -101,6 +165,8 @@ class GridSite:
                     continue
                 moved, cells = occupancy_of(board, state.places), state.cells.copy()
                 move(board, moved, machine, target)
+                if moved.gaps.ledger["broken"][0]:
+                    continue
                 if crosses:
                     trade(balance._replace(counts=balance.counts.copy()), cells, machine, other, cell)
                 yield State(moved.place, cells)

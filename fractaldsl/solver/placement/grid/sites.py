@@ -1,6 +1,10 @@
 """The grids that a shop could be laid out on."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import shapely
@@ -8,47 +12,108 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import polygons_of, rings_of
-from fractaldsl.model.diagnostic import raise_errors
+from fractaldsl.model.diagnostic import ShopError, raise_errors
 from fractaldsl.model.floor import Cell, Layout, Place
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.keeping import keeping_to
 from fractaldsl.rules.registry import rule_tables
+from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
-from fractaldsl.solver.allocation import Allocation
+from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Ints
-from fractaldsl.solver.placement.grid.boards import DividedFloor, grid_site
+from fractaldsl.solver.placement.grid.boards import DividedFloor, grid_site, mender_of
 from fractaldsl.solver.placement.grid.fit import too_few_slots, too_large
 from fractaldsl.solver.placement.grid.regions import Divider
 from fractaldsl.solver.placement.grid.resuming import resume
+from fractaldsl.solver.placement.grid.site import GridSite
 from fractaldsl.solver.placement.grid.tiles import Tiles, box_outline, fixed_box, tiles_of
+from fractaldsl.solver.placement.hardest import UnmetError, within_the_rules
 from fractaldsl.solver.placement.site import Site
 from fractaldsl.solver.work import Work, leaders_of
+
+_ROOMIER = (0.0, 0.3, 0.8, 2.0, 5.0, 15.0, 50.0)
+"""Slack that is added in turn to a floor that the tool sizes, until the rules can be kept."""
+_TRIES, _SEATINGS = 7, 12
 
 
 def grid_sites(shop: Shop, allocation: Allocation, work: Work, seed: int, count: int) -> list[Site]:
     """Up to `count` sites that differ in their cell regions."""
     raise_errors(too_large(shop, allocation))
+    attempt = partial(_roomy_enough, allocation, work, seed)
+    return [*within_the_rules(shop, allocation.machines, partial(attempt, count), partial(attempt, 1))]
+
+
+def _roomy_enough(allocation: Allocation, work: Work, seed: int, count: int, shop: Shop) -> list[GridSite]:
+    floor = shop.floor
+    for more in _ROOMIER[: 1 if floor.grid or floor.outline or shop.settings.start else None]:
+        if sites := _sites(
+            replace(shop, floor=replace(floor, slack=floor.slack + more)), allocation, work, seed, count
+        ):
+            return sites
+    raise UnmetError
+
+
+def _sites(shop: Shop, allocation: Allocation, work: Work, seed: int, count: int) -> list[GridSite]:
+    """None if the rules cannot be kept."""
     tables, machines = rule_tables(shop, allocation.machines), len(allocation.machines)
     leader, pins = leaders_of(tables.together, machines), _pins(tables)
+
+    def site_on(
+        floor: DividedFloor, tries: int, seats: dict[int, Place], deal: Allocation = allocation
+    ) -> list[GridSite]:
+        site = grid_site(shop, deal, tables, floor, pins)
+        if not tables.restricts:
+            return [site]
+        if not _keeps_its_pins(shop, tables, floor.tiles, pins):
+            return []
+        mender = mender_of(site, work, {machine: place.at for machine, place in seats.items()})
+        return [*filter(None, [site.with_a_first_state(mender, seed, tries)])]
+
+    def divided(seats: dict[int, Place], seed: int, count: int) -> Iterator[GridSite]:
+        for owner, cells in Divider(shop, allocation, work, tiles, pins | seats, loose, seed).divisions(count):
+            floor = DividedFloor(tiles, owner, _regions(shop, allocation, tiles, owner), cells)
+            yield from site_on(floor, 3 if len(allocation.cells) > 1 else _TRIES, seats)
+
     if (start := shop.settings.start) is not None:
-        return [grid_site(shop, allocation, tables, resume(shop, allocation, start, pins, tables, work), pins)]
+        return site_on(resume(shop, allocation, start, pins, tables, work), _TRIES, {})
     leads = leader == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
     tiles = tiles_of(shop, tables, int(leads.sum()))
     raise_errors(too_few_slots(shop, allocation, tiles))
-    return [
-        grid_site(
-            shop, allocation, tables, DividedFloor(tiles, owner, _regions(shop, allocation, tiles, owner), cells), pins
-        )
-        for owner, cells in Divider(shop, allocation, work, tiles, pins, loose, seed).divisions(count)
+    if not (tables.restricts and allocation.cells):
+        return list(divided({}, seed, count))
+    sites = list(islice(divided({}, seed, 3 * count), count))
+    # Otherwise the ruled machines are seated first, with no borders, and the cells are drawn round them.
+    undivided = DividedFloor(tiles, np.full(tiles.inside.shape, NO_CELL), (), np.full(machines, NO_CELL))
+    for whole in [] if len(sites) == count else site_on(undivided, _TRIES, {}, replace(allocation, cells=())):
+        for number in range(_SEATINGS):
+            with suppress(ShopError):  # these seats leave no way to draw the cells
+                if len(sites) < (count if number < count else 1):
+                    sites += divided(_seats(whole, tables, seed + number, loose), seed + number, 1)
+    return sites
+
+
+def _keeps_its_pins(shop: Shop, tables: RuleTables, tiles: Tiles, pins: dict[int, Place]) -> bool:
+    pinned = [
+        (machine, tables.machines[machine].placed(pin.at, pin.facing, tiles.slot)) for machine, pin in pins.items()
     ]
+    return all(holds.all() for _, holds in keeping_to(tables, HallShapes(shop, tiles.hall), pinned))
+
+
+def _seats(site: GridSite, tables: RuleTables, seed: int, loose: Flags) -> dict[int, Place]:
+    """Of the machines that have few slots to choose from, and every other time of all that have a gap to keep."""
+    poses, slots = site.arrangement(site.first_state(seed)).poses, site.board.allowed.sum(axis=1)
+    ruled = set(np.flatnonzero(slots < slots.max()).tolist())
+    ruled |= {int(site.leader[machine]) for gap in tables.gaps for machine in (gap.machine, *gap.others) if seed % 2}
+    return {m: Place(tables.machines[m].id, tables.machines[m].type, *poses[m]) for m in sorted(ruled) if loose[m]}
 
 
 def grid_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
     floor, tables = shop.floor, rule_tables(shop, allocation.machines)
     box = (0, 0, *floor.grid) if floor.grid else fixed_box(shop, layout)
     outline = layout.outline or floor.outline or box_outline(shop, tables, box)
-    return hall_of(floor, outline, layout.aisles or floor.aisles)
+    return hall_of(floor, outline, layout.aisles or floor.aisles, layout)
 
 
 def _pins(tables: RuleTables) -> dict[int, Place]:

@@ -90,7 +90,7 @@ def tiles_within(shop: Shop, tables: RuleTables, outline: Ring, grid: tuple[int,
     if columns * rows > 2 * limits.SLOTS:  # the box around an L-shaped floor, or its margin, is larger than its slots
         message = f"the floor spans {columns:,.0f} x {rows:,.0f} slots, and the limit is {limits.SLOTS:,}"
         raise ShopError([Diagnostic("E670", message, floor.span, "Give a larger `slot W x D`, or a smaller floor.")])
-    hall = hall_of(floor, outline, start.aisles if start is not None and start.aisles else floor.aisles)
+    hall = hall_of(floor, outline, start.aisles if start is not None and start.aisles else floor.aisles, start)
     corner = (int(low[0]), int(low[1]))
     centres = _centres(corner, (int(columns), int(rows)), floor.slot)
     half = np.array(floor.slot) / 2 - 1e-6 * min(floor.slot)
@@ -129,11 +129,13 @@ def fixed_box(shop: Shop, layout: Layout | None) -> Box:
     """The tiles that a floor sized by the tool must cover: the origin, and all that the user has placed."""
     floor, half = shop.floor, np.array(shop.floor.slot) / 2
     points = [(0.0, 0.0), *(point for cell in shop.cells.declared for point in cell.area or ())]
+    points += [point for zone in floor.zones for ring in zone.outlines for point in ring]
+    points += [door.at for door in floor.exits]
     for place in (*shop.pins, *(layout.places if layout else ())):
         points += [tuple(place.at - half), tuple(place.at + half)]
     for cell in layout.cells if layout else ():
         points += [point for ring in cell.outlines for point in ring]
-    for aisle in (layout.aisles if layout else ()) or floor.aisles:
+    for aisle in (*((layout.aisles if layout else ()) or floor.aisles), *floor.walkways):
         west, south, east, north = paved(aisle).bounds
         points += [(west, south), (east, north)]
     low = np.floor(np.min(points, axis=0) / floor.slot + 1e-9)

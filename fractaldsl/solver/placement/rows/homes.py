@@ -53,7 +53,7 @@ def resumed(shop: Shop, start: Layout, tables: RuleTables, bodies: Sequence[Body
             bodies[index] = replace(body, home=around.completed(body, before))
     standing = dict(pair for b in bodies if b.home for pair in zip(b.machines, b.as_machines(b.home), strict=True))
     fixed = {machine for body in bodies if body.pinned for machine in body.machines}
-    reasons = evicted(HallShapes(shop, around.hall), start, standing, fixed, tables.barred)
+    reasons = evicted(HallShapes(shop, around.hall), start, standing, fixed, tables)
     forced = []
     for index, body in enumerate(bodies):
         reason = next((reasons[unit.id] for unit in body.units if unit.id in reasons), None)

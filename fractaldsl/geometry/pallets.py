@@ -1,0 +1,91 @@
+"""Where the pallets of machines that have their places go. A layout does not store them, so they follow from it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, product
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.footpaths import exit_ways
+from fractaldsl.geometry.outfit import PALLET_TO_AISLE, PALLET_TO_MACHINE, pallet_bays, space_rings
+from fractaldsl.geometry.shapes import corners, footprint, paved, region
+from fractaldsl.model.floor import Ring, Size
+from fractaldsl.model.plan import Hall, Machine
+
+_STEP = 0.1
+"""Metres between the places that are tried along an aisle."""
+
+
+def pallet_places(
+    hall: Hall, machines: Sequence[Machine], setbacks: Sequence[float], pallet: Size, metre: float
+) -> list[tuple[Ring, ...]]:
+    """Each machine gets its usual bays if they are free, else the nearest free places; too few if there are no more."""
+    wanting = [index for index, machine in enumerate(machines) if machine.pallets]
+    found: list[tuple[Ring, ...]] = [() for _ in machines]
+    if not (wanting and hall.aisles):
+        return found
+    yard = _Yard(hall, machines, pallet, metre)
+    for index in wanting:
+        machine = machines[index]
+        bays = pallet_bays(machine, setbacks[index], pallet, metre)
+        usual = [bay.ring(machine.at, machine.size, machine.facing) for bay in bays]
+        if usual and len(yard.free(usual)) == len(usual):
+            found[index] = yard.take(usual)
+    for index in (index for index in wanting if not found[index]):
+        options = yard.free(yard.round(machines[index]))
+        while options and len(found[index]) < machines[index].pallets:
+            found[index] += yard.take(options[:1])
+            options = yard.free(options)
+    return found
+
+
+class _Yard:
+    def __init__(self, hall: Hall, machines: Sequence[Machine], pallet: Size, metre: float) -> None:
+        self._hall, self._pallet, self._metre, self._touch = hall, pallet, metre, 1e-4 * metre
+        self._paving = shapely.union_all([paved(aisle) for aisle in hall.aisles])
+        self._walls = region([hall.outline])
+        things = [self._paving, exit_ways(hall, metre), *map(paved, hall.walkways)]
+        things += [region([keepout.outline]) for keepout in hall.keepouts]
+        things += [footprint(each.at, each.size, each.facing) for each in machines]
+        things += [shapely.Polygon(ring) for each in machines for ring in space_rings(each).values()]
+        self._things, self._taken = shapely.STRtree(things), list[BaseGeometry]()
+
+    def free(self, rings: Sequence[Ring]) -> list[Ring]:
+        """Those that are near an aisle and overlap nothing."""
+        shapes = shapely.polygons(np.array(rings).reshape(-1, 4, 2))
+        cores = shapely.buffer(shapes, -self._touch, join_style="mitre")
+        good = np.asarray(shapely.covers(self._walls, cores))
+        good &= shapely.dwithin(self._paving, shapes, PALLET_TO_AISLE * self._metre + self._touch)
+        for tree in (self._things, shapely.STRtree(self._taken)):
+            good[tree.query(cores, "intersects")[0]] = False
+        return [ring for ring, is_free in zip(rings, good, strict=True) if is_free]
+
+    def take(self, rings: Sequence[Ring]) -> tuple[Ring, ...]:
+        self._taken += map(shapely.Polygon, rings)
+        return tuple(rings)
+
+    def round(self, machine: Machine) -> list[Ring]:
+        """Places along the aisles within its reach: those on the edge first, and of them the nearest."""
+        body, options = footprint(machine.at, machine.size, machine.facing), list(self._along_the_aisles(machine))
+        gaps = shapely.distance(body, shapely.polygons(np.array([ring for _, ring in options]).reshape(-1, 4, 2)))
+        ranked = sorted(
+            (back, round(gap / self._metre, 6), ring) for (back, ring), gap in zip(options, gaps, strict=True)
+        )
+        return [ring for _, gap, ring in ranked if gap <= PALLET_TO_MACHINE]
+
+    def _along_the_aisles(self, machine: Machine) -> Iterator[tuple[float, Ring]]:
+        step, centre = _STEP * self._metre, complex(*machine.at)
+        reach = abs(complex(*machine.size)) / 2 + PALLET_TO_MACHINE * self._metre + max(self._pallet)
+        legs = [(aisle, complex(*a), complex(*b)) for aisle in self._hall.aisles for a, b in pairwise(aisle.path)]
+        for aisle, start, end in (leg for leg in legs if leg[1] != leg[2]):
+            along = (end - start) / abs(end - start)
+            middle = (centre - start) / along
+            offsets = np.arange(max(middle.real - reach, 0.0), min(middle.real + reach, abs(end - start)), step)
+            backs = {0.0, min(*self._pallet, PALLET_TO_AISLE * self._metre), PALLET_TO_AISLE * self._metre}
+            for size, back, side in product((self._pallet[::-1], self._pallet), sorted(backs), (1, -1)):
+                aside = side * (aisle.width / 2 + back + size[1] / 2)
+                for offset in offsets.tolist() if abs(aside - middle.imag) <= reach else ():
+                    at = start + along * complex(offset, aside)
+                    ring = corners((at.real, at.imag), size, float(np.degrees(np.angle(along * 1j))))
+                    yield back, tuple((round(x, 9) + 0.0, round(y, 9) + 0.0) for x, y in ring)
