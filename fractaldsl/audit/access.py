@@ -1,6 +1,7 @@
 """Where machines and docks join the aisles. The plan's access points are verified, so ties may fall either way."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,13 +12,20 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.subject import Faults, Subject, Whole
+from fractaldsl.audit.wholes import parts_of, ports_of, setback_of
 from fractaldsl.model.floor import Point
 
 
-def straight_ahead(body: Whole, lines: CentreLines, tolerance: float) -> NDArray[np.complex128]:
-    """The point ahead on the centre line of each leg whose edge the body's front is on."""
+def straight_ahead(
+    body: Whole, lines: CentreLines, tolerance: float, setbacks: Iterable[float]
+) -> NDArray[np.complex128]:
+    """The point ahead on the centre line of each leg whose edge is one of these lengths before the body's front."""
+    return np.concatenate([_ahead_by(body, lines, tolerance, setback) for setback in set(setbacks)])
+
+
+def _ahead_by(body: Whole, lines: CentreLines, tolerance: float, setback: float) -> NDArray[np.complex128]:
     ahead = complex(*body.ahead)
-    probes = complex(*body.front) + ahead * lines.width / 2
+    probes = complex(*body.front) + ahead * (lines.width / 2 + setback)
     local = (probes - lines.start) / lines.direction
     askew = np.abs((ahead / lines.direction).real)
     beside = np.abs(local.real - askew * lines.width / 2 - lines.length / 2) <= lines.length / 2 + tolerance
@@ -30,26 +38,33 @@ def points(subject: Subject) -> Faults:
     if subject.shop.floor.distance != "aisle":
         return
     lines = CentreLines(subject)
-    view = _View(subject, lines)
-    for body in subject.bodies:
-        claimed = body.members[0].access
-        if claimed is None or any(member.access != claimed for member in body.members):
-            yield f"{body.name} has no access point of its own or of its whole cluster"
-        elif view.on_a_line(claimed) and _is_ahead(body, claimed, lines):
-            continue
-        elif len(straight_ahead(body, lines, lines.touch / 2)):
-            yield f"the access of {body.name} is not straight ahead on the aisle that it stands on"
-        elif fault := view.fault(body.front, claimed, any(m.id in subject.unmoved for m in body.members)):
-            yield f"the access of {body.name} {fault}"
+    view = View(subject, lines)
+    for body in parts_of(subject):
+        if any(member.access != body.members[0].access for member in body.members):
+            yield f"{body.name} does not share its access point with its whole cluster"
+        for origin, claimed in ports_of(body):
+            if claimed is None:
+                yield f"{body.name} has no access point of its own or of its whole cluster"
+            elif view.on_a_line(claimed) and _is_ahead(body, origin, claimed, lines):
+                continue
+            elif len(straight_ahead(body, lines, lines.touch / 2, (0.0, setback_of(body)))):
+                yield f"the access of {body.name} is not straight ahead on the aisle that it stands on"
+            elif fault := view.fault(origin, claimed, any(m.id in subject.unmoved for m in body.members)):
+                yield f"the access of {body.name} {fault}"
     for dock in subject.plan.floor.docks:
         if fault := "is missing" if dock.access is None else view.fault(dock.at, dock.access, False):
             yield f"the access of dock {dock.name} {fault}"
 
 
-def _is_ahead(body: Whole, claimed: Point, lines: CentreLines) -> bool:
+def _is_ahead(body: Whole, origin: Point, claimed: Point, lines: CentreLines) -> bool:
     # A front askew by the tolerance at its ends points aside by more than that, half an aisle away.
     allowed = 2 * lines.touch * (1 + lines.width.max() / body.width)
-    return bool((np.abs(straight_ahead(body, lines, 2 * lines.touch) - complex(*claimed)) <= allowed).any())
+    feet = (
+        straight_ahead(body, lines, 2 * lines.touch, (0.0, setback_of(body))) + complex(*origin) - complex(*body.front)
+    )
+    # A corner may reach past the end of the aisle, where the nearest point serves.
+    beyond = shapely.distance(shapely.points(feet.real, feet.imag), shapely.MultiLineString(list(lines.shapes)))
+    return bool((np.abs(feet - complex(*claimed)) <= allowed + beyond * (origin != body.front)).any())
 
 
 def ways_clear(subject: Subject) -> Faults:
@@ -57,7 +72,7 @@ def ways_clear(subject: Subject) -> Faults:
     if subject.shop.floor.distance != "aisle" or subject.shop.floor.placement == "grid":
         return
     tree = shapely.STRtree(subject.cores)
-    ways = [(body.name, body.front, body.members[0].access, body.members) for body in subject.bodies]
+    ways = [(body.name, *port, body.members) for body in parts_of(subject) for port in ports_of(body)]
     ways += [(f"dock {dock.name}", dock.at, dock.access, ()) for dock in subject.plan.floor.docks]
     for name, origin, access, own in ways:
         for index in tree.query(shapely.LineString([origin, access or origin]), "intersects"):
@@ -66,27 +81,31 @@ def ways_clear(subject: Subject) -> Faults:
                 yield f"{machine.id} stands across the way from {name} to its aisle"
 
 
-class _View:
+class View:
     """What can be seen from a point: the centre lines on the free floor, less the shadow of every edge."""
 
     def __init__(self, subject: Subject, lines: CentreLines) -> None:
         self._subject = subject
-        self._touch = lines.touch
+        self.touch = lines.touch
         self._lines = shapely.MultiLineString(list(lines.shapes))
 
     @cached_property
     def _passable(self) -> BaseGeometry:
-        floor = self._subject.free_floor.buffer(2 * self._touch, join_style="mitre")
+        floor = self._subject.free_floor.buffer(2 * self.touch, join_style="mitre")
         shapely.prepare(floor)
         return floor
 
     def on_a_line(self, point: Point) -> bool:
-        return bool(self._lines.distance(shapely.Point(point)) <= self._touch)
+        return bool(self._lines.distance(shapely.Point(point)) <= self.touch)
+
+    def is_clear(self, origin: Point, target: Point) -> bool:
+        """With room to spare."""
+        return not self._subject.free_floor.boundary.dwithin(shapely.LineString([origin, target]), self.touch)
 
     def fault(self, origin: Point, claimed: Point, may_be_hidden: bool) -> str | None:
         if not self.on_a_line(claimed):
             return "is not on a centre line"
-        reach = math.dist(origin, claimed) - 2 * self._touch
+        reach = math.dist(origin, claimed) - 2 * self.touch
         is_nearest = self._lines.distance(shapely.Point(origin)) >= reach
         if self._passable.covers(shapely.LineString([origin, claimed]) if reach > 0 else shapely.Point(origin)):
             return None if is_nearest or not self._sees_a_line(origin, reach) else "is not the nearest in sight"
@@ -97,13 +116,13 @@ class _View:
 
     def _sees_a_line(self, origin: Point, reach: float) -> bool:
         free = self._subject.free_floor
-        if not free.dwithin(shapely.Point(origin), self._touch / 1000):
+        if not free.dwithin(shapely.Point(origin), self.touch / 1000):
             return False
         disc = shapely.Point(origin).buffer(reach, quad_segs=64)
         edges = shapely.get_parts(free.boundary.intersection(disc))
         shadows = [_shadow(origin, a, b, 2 * reach) for edge in edges for a, b in pairwise(edge.coords)]
-        dark = shapely.union_all(shapely.buffer(shadows, self._touch / 10, join_style="bevel"))
-        return bool(self._lines.intersection(disc).intersection(free).difference(dark).length > self._touch)
+        dark = shapely.union_all(shapely.buffer(shadows, self.touch / 10, join_style="bevel"))
+        return bool(self._lines.intersection(disc).intersection(free).difference(dark).length > self.touch)
 
 
 def _shadow(origin: Point, a: tuple[float, ...], b: tuple[float, ...], far: float) -> BaseGeometry:

@@ -2,7 +2,21 @@
 
 from itertools import islice
 
-from fractaldsl.audit import access, assemblies, cells, floor, flows, limits, machines, placement, targets, vehicles
+from fractaldsl.audit import (
+    access,
+    assemblies,
+    cells,
+    exits,
+    floor,
+    flows,
+    keeps,
+    limits,
+    machines,
+    placement,
+    spaces,
+    targets,
+    vehicles,
+)
 from fractaldsl.audit.subject import Subject
 from fractaldsl.model.plan import Plan
 
@@ -10,7 +24,7 @@ _MOST_OF_A_KIND = 10
 
 # A stage relies on the stages before it: no distance can be measured to a machine that does not exist.
 _STAGES = (
-    (machines.well_formed, floor.as_declared),
+    (machines.well_formed, floor.as_declared, exits.as_declared),
     (flows.routes_followed, access.points),
     (
         machines.as_declared,
@@ -24,6 +38,11 @@ _STAGES = (
         placement.in_rows,
         placement.clusters,
         access.ways_clear,
+        spaces.free,
+        spaces.pallets,
+        exits.ways_free,
+        exits.walks,
+        keeps.kept,
         cells.as_declared,
         cells.regions,
         cells.holdings,

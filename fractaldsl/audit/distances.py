@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from fractaldsl.audit.subject import Subject
+from fractaldsl.audit.wholes import parts_of, ports_of
 
 Floats = NDArray[np.float64]
 
@@ -14,8 +15,9 @@ Floats = NDArray[np.float64]
 class CentreLines:
     """The straight legs of a plan's aisles, in arrays of complex numbers."""
 
-    def __init__(self, subject: Subject, needs: float = 0.0) -> None:
-        aisles = subject.plan.floor.aisles
+    def __init__(self, subject: Subject, needs: float = 0.0, *, on_foot: bool = False) -> None:
+        """`on_foot` adds the walkways, and opens every line in both directions."""
+        aisles = (*subject.plan.floor.aisles, *(subject.plan.floor.walkways if on_foot else ()))
         wide = [aisle for aisle in aisles if aisle.width >= needs * (1 - 1e-9)]
         legs = [(aisle, a, b) for aisle in wide for a, b in pairwise(aisle.path) if a != b]
         self.touch = min([0.0015 * subject.shop.metre, *(aisle.width / 100 for aisle in aisles)])
@@ -26,7 +28,7 @@ class CentreLines:
         self.length = np.abs(runs)
         self.direction = runs / self.length
         self.width = np.array([aisle.width for aisle, _, _ in legs])
-        self.one_way = [aisle.one_way for aisle, _, _ in legs]
+        self.one_way = [aisle.one_way and not on_foot for aisle, _, _ in legs]
 
 
 def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False) -> tuple[Floats, Floats]:
@@ -34,20 +36,24 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
 
     `needs` closes the narrower aisles. An `empty` run starts where work arrives, and ends where work leaves.
     """
-    floor, bodies = subject.plan.floor, subject.bodies
+    floor, bodies = subject.plan.floor, parts_of(subject)
     docks = [dock.at for dock in floor.docks]
+    outlets: dict[str, int] = {}
     if subject.shop.floor.distance == "aisle":
-        origins = np.array([body.front for body in bodies] + docks).reshape(-1, 2)
-        points = np.array([b.members[0].access for b in bodies] + [d.access for d in floor.docks]).reshape(-1, 2)
+        ports = [ports_of(body)[0] for body in bodies] + [(dock.at, dock.access) for dock in floor.docks]
+        for name, port in ((body.name, port) for body in bodies for port in ports_of(body)[1:]):
+            outlets[name] = len(ports)
+            ports.append(port)
+        origins, points = (np.array([port[end] for port in ports]).reshape(-1, 2) for end in (0, 1))
         stubs = np.linalg.norm(origins - points, axis=1)
-        bounds = [along + stubs[:, None] + stubs for along in _along_aisles(CentreLines(subject, needs), points)]
+        bounds = [along + stubs[:, None] + stubs for along in along_aisles(CentreLines(subject, needs), points)]
     else:
         centres = np.array([body.centre for body in bodies] + docks).reshape(-1, 2)
         order = 1 if subject.shop.floor.distance == "rectilinear" else 2
         bounds = [np.linalg.norm(centres[:, None] - centres, ord=order, axis=2)] * 2
     spot = {member.id: index for index, body in enumerate(bodies) for member in body.members}
     spot |= {dock.name: len(bodies) + index for index, dock in enumerate(floor.docks)}
-    leaving = spot | {step.name: spot[step.back] for step in subject.shop.floor.outside}
+    leaving = spot | outlets | {step.name: spot[step.back] for step in subject.shop.floor.outside}
     arriving = spot | {step.name: spot[step.leave] for step in subject.shop.floor.outside}
     rows, columns = (np.array([side[stop] for stop in subject.stops], dtype=np.int64) for side in (leaving, arriving))
     rows, columns = (columns, rows) if empty else (rows, columns)
@@ -56,7 +62,7 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
     return low, high
 
 
-def _along_aisles(lines: CentreLines, points: Floats) -> tuple[Floats, Floats]:
+def along_aisles(lines: CentreLines, points: Floats) -> tuple[Floats, Floats]:
     if not len(lines.shapes):
         return (np.full((len(points),) * 2, np.inf),) * 2
     tree = shapely.STRtree(lines.shapes)

@@ -32,6 +32,8 @@ def as_declared(subject: Subject) -> Faults:
             yield f"{machine.id} does not have its declared hours"
         if (machine.max_load, machine.holds) != (declared.max_load, declared.holds):
             yield f"{machine.id} does not have its declared max_load or places"
+        if (machine.space, machine.pallets, machine.feed) != (declared.space, declared.pallets, declared.feed):
+            yield f"{machine.id} does not have its declared space, pallets or feed"
 
 
 def counts(subject: Subject) -> Faults:

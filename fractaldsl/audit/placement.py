@@ -11,6 +11,7 @@ import shapely
 from fractaldsl.audit.access import straight_ahead
 from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.subject import Faults, Subject
+from fractaldsl.audit.wholes import setback_of, widest_gap
 from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.plan import Machine
 
@@ -76,8 +77,12 @@ def in_rows(subject: Subject) -> Faults:
         return
     lines = CentreLines(subject)
     for body in subject.bodies:
-        if not any(map(subject.placed_by_user, body.members)) and not len(straight_ahead(body, lines, lines.touch)):
-            yield f"the front of {body.name} is not on the edge of an aisle"
+        if any(map(subject.placed_by_user, body.members)):
+            continue
+        if not len(straight_ahead(body, lines, lines.touch, [setback_of(body)])):
+            yield f"the front of {body.name} is not on the edge of an aisle" + ", less its space" * (
+                setback_of(body) > 0
+            )
 
 
 def clusters(subject: Subject) -> Faults:
@@ -89,20 +94,21 @@ def clusters(subject: Subject) -> Faults:
         if subject.shop.floor.placement == "grid":
             if any(math.dist(member.at, body.centre) > subject.tolerance for member in members):
                 yield f"the cluster of {body.name} does not share one slot"
-        elif not _side_by_side(members, subject.tolerance):
+        elif not _side_by_side(subject, members):
             yield f"the cluster of {body.name} does not stand side by side in the order written"
         if len({member.cell for member in members}) > 1 and subject.shop.cells.organization != "function":
             yield f"the cluster of {body.name} is not in one cell"
 
 
-def _side_by_side(members: Sequence[Machine], tolerance: float) -> bool:
-    """Fronts in one line, and no gap wider than the clearance asks."""
-    first = members[0]
+def _side_by_side(subject: Subject, members: Sequence[Machine]) -> bool:
+    """Fronts in one line, and no gap wider than clearances, spaces and pallets ask."""
+    first, tolerance = members[0], subject.tolerance
     turn = cmath.rect(1, math.radians(first.facing))
     fronts = [(complex(*member.at) - complex(*first.at)) / turn + member.size[1] / 2 for member in members]
     direction = 1j if fronts[-1].imag > 0 else -1j
     for (one, before), (other, after) in pairwise(zip(members, fronts, strict=True)):
-        pitch = (one.size[0] + other.size[0]) / 2 + max(one.clearance, other.clearance)
-        if abs(after - before - pitch * direction) > 2 * tolerance or abs(other.facing - one.facing) > 1e-6:
+        gap = (after - before) / direction - (one.size[0] + other.size[0]) / 2
+        fitting = min(max(gap.real, one.clearance, other.clearance), widest_gap(subject, one, other))
+        if abs(gap - fitting) > 2 * tolerance or abs(other.facing - one.facing) > 1e-6:
             return False
     return True

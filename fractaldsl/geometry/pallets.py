@@ -15,6 +15,8 @@ from fractaldsl.model.plan import Hall, Machine
 
 _STEP = 0.1
 """Metres between the places that are tried along an aisle."""
+_ROUNDS = 3
+"""Those that fell short in one choose first in the next."""
 
 
 def pallet_places(
@@ -22,22 +24,16 @@ def pallet_places(
 ) -> list[tuple[Ring, ...]]:
     """Each machine gets its usual bays if they are free, else the nearest free places; too few if there are no more."""
     wanting = [index for index, machine in enumerate(machines) if machine.pallets]
-    found: list[tuple[Ring, ...]] = [() for _ in machines]
-    if not (wanting and hall.aisles):
-        return found
-    yard = _Yard(hall, machines, pallet, metre)
-    for index in wanting:
-        machine = machines[index]
-        bays = pallet_bays(machine, setbacks[index], pallet, metre)
-        usual = [bay.ring(machine.at, machine.size, machine.facing) for bay in bays]
-        if usual and len(yard.free(usual)) == len(usual):
-            found[index] = yard.take(usual)
-    for index in (index for index in wanting if not found[index]):
-        options = yard.free(yard.round(machines[index]))
-        while options and len(found[index]) < machines[index].pallets:
-            found[index] += yard.take(options[:1])
-            options = yard.free(options)
-    return found
+    found: dict[int, tuple[Ring, ...]] = {}
+    for _ in range(_ROUNDS if wanting and hall.aisles else 0):
+        yard = _Yard(hall, machines, pallet, metre)
+        found = {index: yard.take_the_usual(machines[index], setbacks[index]) for index in wanting}
+        found = {index: places or yard.take_the_nearest(machines[index]) for index, places in found.items()}
+        short = [index for index in wanting if len(found[index]) < machines[index].pallets]
+        if short == wanting[: len(short)]:
+            break
+        wanting = short + [index for index in wanting if index not in short]
+    return [found.get(index, ()) for index in range(len(machines))]
 
 
 class _Yard:
@@ -51,7 +47,20 @@ class _Yard:
         things += [shapely.Polygon(ring) for each in machines for ring in space_rings(each).values()]
         self._things, self._taken = shapely.STRtree(things), list[BaseGeometry]()
 
-    def free(self, rings: Sequence[Ring]) -> list[Ring]:
+    def take_the_usual(self, machine: Machine, setback: float) -> tuple[Ring, ...]:
+        """All of its bays, or none."""
+        bays = pallet_bays(machine, setback, self._pallet, self._metre)
+        usual = [bay.ring(machine.at, machine.size, machine.facing) for bay in bays]
+        return self._take(usual) if len(self._free(usual)) == len(usual) else ()
+
+    def take_the_nearest(self, machine: Machine) -> tuple[Ring, ...]:
+        found: tuple[Ring, ...] = ()
+        options = self._round(machine)
+        while len(found) < machine.pallets and (options := self._free(options)):
+            found += self._take(options[:1])
+        return found
+
+    def _free(self, rings: Sequence[Ring]) -> list[Ring]:
         """Those that are near an aisle and overlap nothing."""
         shapes = shapely.polygons(np.array(rings).reshape(-1, 4, 2))
         cores = shapely.buffer(shapes, -self._touch, join_style="mitre")
@@ -61,11 +70,11 @@ class _Yard:
             good[tree.query(cores, "intersects")[0]] = False
         return [ring for ring, is_free in zip(rings, good, strict=True) if is_free]
 
-    def take(self, rings: Sequence[Ring]) -> tuple[Ring, ...]:
+    def _take(self, rings: Sequence[Ring]) -> tuple[Ring, ...]:
         self._taken += map(shapely.Polygon, rings)
         return tuple(rings)
 
-    def round(self, machine: Machine) -> list[Ring]:
+    def _round(self, machine: Machine) -> list[Ring]:
         """Places along the aisles within its reach: those on the edge first, and of them the nearest."""
         body, options = footprint(machine.at, machine.size, machine.facing), list(self._along_the_aisles(machine))
         gaps = shapely.distance(body, shapely.polygons(np.array([ring for _, ring in options]).reshape(-1, 4, 2)))

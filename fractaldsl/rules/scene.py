@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from fractaldsl.geometry.clusters import setbacks_of
+from fractaldsl.geometry.footpaths import Footpaths, footpaths_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import corners, paved, region
@@ -32,6 +33,10 @@ class HallShapes:
             return None
         return AisleNetwork(self.hall, self.shop.metre)
 
+    @property
+    def footpaths(self) -> Footpaths | None:
+        return footpaths_of(self.hall, self.shop.metre)
+
     def tolerance(self, *sizes: float) -> float:
         return min((0.0015 * self.shop.metre, *(size / 100 for size in sizes)))
 
@@ -47,10 +52,22 @@ class Scene:
         """The footprints less the tolerance: what touches a core overlaps the machine."""
 
     @cached_property
+    def setbacks(self) -> list[float]:
+        """How far from its aisle's edge each machine is meant to stand."""
+        if not any(machine.space.front for machine in self.machines):
+            return [0.0] * len(self.machines)
+        return setbacks_of(self.shop, self.machines)
+
+    @cached_property
     def pallets(self) -> list[tuple[Ring, ...]]:
         """For each machine, the places that were found."""
-        shop, machines = self.shop, self.machines
-        return pallet_places(self.hall, machines, setbacks_of(shop, machines), shop.floor.pallet, shop.metre)
+        return pallet_places(self.hall, self.machines, self.setbacks, self.shop.floor.pallet, self.shop.metre)
+
+    @cached_property
+    def walks(self) -> list[float]:
+        """From each machine to the nearest exit; empty where there is no way to one."""
+        paths = self.floor.footpaths
+        return paths.walks(paths.starts(self.machines, self.setbacks)).min(axis=1).tolist() if paths else []
 
     def length(self, value: float) -> str:
         return f"{number(value)} {self.shop.unit}"

@@ -26,7 +26,10 @@ def text_of(rule: Rule, shop: Shop) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Barred:
-    """Floor that machines, their spaces and pallets keep off. Halls are tried in turn, so the shape is a function of one; it must pickle."""
+    """Floor that machines, their spaces and their pallets keep off.
+
+    Halls are tried in turn, so the shape is a function of one; it must pickle.
+    """
 
     shape: Callable[[Hall], BaseGeometry]
     machines: frozenset[int] | None = None

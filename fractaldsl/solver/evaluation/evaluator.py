@@ -12,6 +12,7 @@ from fractaldsl.model.floor import Cell, Layout, Ring
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.units import name_key
+from fractaldsl.rules.margins import with_rules
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Floats
@@ -97,7 +98,10 @@ class Evaluator:
             vehicles=haulage.uses(),
             traffic=haulage.traffic(),
         )
+        fed = (replace(machine, access_out=travel.access_out(machine)) for machine in plan.machines)
+        plan = with_rules(replace(plan, machines=tuple(fed)), self._floor, given)
         found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
+        found += plan.violations
         warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan))
         objective = objective_of(plan, (routing.score - routing.bound) * work.rate)
         outlook = outlook_of(plan, self._timed, travel)

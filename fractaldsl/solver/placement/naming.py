@@ -29,6 +29,7 @@ def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells:
     stood = {place.machine: place for place in earlier.places} if earlier else {}
     named = {pin.machine for pin in shop.pins} | {name for cluster in shop.clusters for name in cluster.machines}
     named |= names_in_routes(shop)
+    named |= {each.name for keep in shop.keeps for each in (*keep.machines, *keep.others) if each.kind == "machine"}
     alike: dict[object, list[int]] = defaultdict(list)
     for index, unit in enumerate(allocation.machines):
         if unit.id not in named:
