@@ -1,7 +1,7 @@
 """Checks on pins, docks and the user's aisles, against the walls and keep-outs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import shapely
 
@@ -20,7 +20,7 @@ def hall_diagnostics(
     shop: Shop, walls: Ring | None, aisles: tuple[Aisle, ...], pinned: list[Machine]
 ) -> list[Diagnostic]:
     floor = shop.floor
-    hall = hall_of(floor, walls or _room_for_all(shop, pinned, aisles), aisles)
+    hall = hall_of(floor, walls or _room_for_all(shop, pinned, aisles), aisles, shop.settings.start)
     shapes = HallShapes(shop, hall)
     found = list(_pin_errors(Scene(shapes, pinned)))
     if aisles == floor.aisles:
@@ -42,8 +42,11 @@ def hall_diagnostics(
 def _room_for_all(shop: Shop, pinned: list[Machine], aisles: tuple[Aisle, ...]) -> Ring:
     """Stands in for walls that the tool has yet to size."""
     points = [machine.at for machine in pinned] + [dock.at for dock in shop.floor.docks]
+    points += [door.at for door in shop.floor.exits]
     points += [at for aisle in aisles for at in aisle.path]
-    reaches = [sum(machine.size) + machine.clearance for machine in pinned] + [3 * aisle.width for aisle in aisles]
+    reaches = [sum(machine.size) + machine.clearance + sum(astuple(machine.space)) for machine in pinned] + [
+        3 * aisle.width for aisle in aisles
+    ]
     margin = max([shop.metre, *reaches])
     west, south, east, north = shapely.MultiPoint(points or [(0, 0)]).bounds
     west, south, east, north = west - margin, south - margin, east + margin, north + margin

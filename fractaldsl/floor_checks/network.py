@@ -20,7 +20,7 @@ def network_diagnostics(shop: Shop, hall: Hall, pins: Sequence[tuple[Place, Mach
     found = [] if network.is_connected else [*_islands(network, shop.unit), *_dead_ends(network)]
     found += [hidden_dock(dock, hall, shop.metre) for dock in hall.docks if network.access(dock.at).hidden]
     for pin, machine in pins:
-        if network.machine_access(machine.at, machine.size, machine.facing).hidden:
+        if any(port.hidden for port in network.ports(machine)):
             message = f"pinned {pin.machine} cannot be reached: walls or keep-outs hide every aisle from its front"
             found.append(Diagnostic("E611", message, pin.span, "Turn it, or lead an aisle to within sight of it."))
     return found

@@ -19,6 +19,8 @@ _MOST_THINGS = 60
 
 def is_plainly_sound(shop: Shop, walls: Ring | None, aisles: Sequence[Aisle], pinned: Sequence[Machine]) -> bool:
     floor = shop.floor
+    if pinned and (floor.exits or floor.walkways or any(machine.space or machine.feed for machine in pinned)):
+        return False
     legs = [(leg, aisle) for aisle in aisles for leg in pairwise(aisle.path)]
     columns = [ring for lattice in floor.columns if walls for ring in column_rings(lattice, walls)]
     if floor.distance != "aisle" and not legs and not pinned:

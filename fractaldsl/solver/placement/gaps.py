@@ -22,6 +22,11 @@ from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.jit.compiled import inlined, inner
 from fractaldsl.solver.jit.records import Record, Table, table
 
+HOPELESS = 14.0
+"""In temperatures, a change that `accepts` never takes. Its strain need not be worked out."""
+INERTIA = 2.0
+"""In temperatures, the price of a move that does nothing for the rules while they are being mended."""
+
 
 class Box(Record):
     """A machine's footprint, or a piece of something that never moves. u runs to the right along the front."""

@@ -9,6 +9,7 @@ from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, accepts, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.balance import Balance, may_trade, trade
+from fractaldsl.solver.placement.gaps import HOPELESS, INERTIA
 from fractaldsl.solver.placement.grid.moves import (
     EMPTY,
     Occupancy,
@@ -31,10 +32,6 @@ _LOCAL = 0.3
 """The share of the moves that go to a nearby slot, in any cell."""
 _MENDING = 0.05
 """With targets, the share of changes of cell that are tried, since each reroutes portions."""
-_HOPELESS = 14.0
-"""In temperatures, a change that `accepts` never takes."""
-_INERTIA = 2.0
-"""In temperatures, the price of a move that does nothing for the rules while they are being mended."""
 
 
 class Temperatures(NamedTuple):
@@ -116,10 +113,10 @@ def _sweep(
             continue
         change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
         toll = 0.0
-        if ruled and (strands_portions or change < _HOPELESS * temperature or placing.gaps.ledger[0].broken):
+        if ruled and (strands_portions or change < HOPELESS * temperature or placing.gaps.ledger[0].broken):
             toll = cooling.firmness / temperature * strain_of(board, placing, machine, target)
             if cooling.mending and toll == 0.0 and target != home:
-                toll = _INERTIA * temperature
+                toll = INERTIA * temperature
         if strands_portions:
             _make(grid, machine, target)
             if not accepts(rng, change + toll + mend(portions, standing), temperature):

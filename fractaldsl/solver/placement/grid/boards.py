@@ -132,8 +132,9 @@ def _lattice_slots(
             remote = kept[count :: max(len(kept) // count, 1)] if tables.restricts else kept[:0]
             centres = centres[np.sort(np.concatenate([kept[:count], remote]))]
         slots += [_Slot(cell, (x, y), SOUTH) for x, y in centres.tolist()]
-    if shop.floor.distance == "aisle" and tiles.hall.aisles:
-        lines = shapely.MultiLineString([aisle.path for aisle in tiles.hall.aisles])
+    faced = tiles.hall.aisles if shop.floor.distance == "aisle" else ()
+    if faced := faced or ((*tiles.hall.aisles, *tiles.hall.walkways) if tiles.hall.exits else ()):
+        lines = shapely.MultiLineString([aisle.path for aisle in faced])
         may_turn = all(unit.size is None for unit in allocation.machines) or (
             tiles.slot[0] == tiles.slot[1] and not any(unit.clearance for unit in allocation.machines)
         )

@@ -16,16 +16,17 @@ from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
 from fractaldsl.solver.placement.rows.frontage import Line, lines_of
 from fractaldsl.solver.placement.rows.gathering import Trial, gathered, tried
+from fractaldsl.solver.placement.rows.ground import Allowance
 from fractaldsl.solver.placement.rows.halls import Tenants
 from fractaldsl.solver.placement.rows.regrouping import regrouped
 from fractaldsl.solver.placement.rows.shortfall import in_pieces
 from fractaldsl.solver.placement.rows.site import RowsSite, site_of
 from fractaldsl.solver.placement.rows.zoning import zones_of
 from fractaldsl.solver.placement.site import Schedule, State
-from fractaldsl.solver.placement.start import UNLIMITED
 from fractaldsl.solver.portions.portions import Portions
 from fractaldsl.solver.work import Work
 
@@ -90,11 +91,11 @@ class RowsFloorPlan:
                 break
             try:
                 new = self.tenants.ground_in(skeleton.hall).with_zones(ground.zones)
-            except ShopError:  # a dock or a pin has lost its way to the aisles
+            except (ShopError, UnmetError):  # a dock, an exit or a pin has lost its way to the aisles
                 continue
             places, left_out = new.crammed(seed, new.places_like(ground, placing), patience=5)
-            if not left_out:
-                return replace(self, skeleton=skeleton, trial=Trial(new, places, self.trial.cells))
+            if not left_out and (lawful := new.mended(places, self.idle, seed)) is not None:
+                return replace(self, skeleton=skeleton, trial=Trial(new, lawful, self.trial.cells))
         return None
 
     def annealed(self, schedule: Schedule) -> "RowsFloorPlan":
@@ -106,7 +107,7 @@ class RowsFloorPlan:
         if self.skeleton is None:
             return 1.0
         with _SURVEYING:
-            hall = self.site.arrangement(self.state).hall
+            hall = self.site.hall_for(self.state)
         return _surcharge(hall, self.tenants.shop.metre) * (1 + self.trial.ground.frontage.blocked_ways())
 
     def enclosed(self, schedule: Schedule, *, insist: bool = False) -> RowsSite | Diagnostic:
@@ -135,7 +136,7 @@ class RowsFloorPlan:
             ground.zones,
             shapes,
             state,
-            UNLIMITED,
+            Allowance(),
             shop.floor.aisles,
         )
 

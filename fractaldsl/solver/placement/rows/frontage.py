@@ -2,18 +2,21 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import networkx as nx
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.clusters import as_one, runs_in, setbacks_of
 from fractaldsl.geometry.network import Access, AisleNetwork
+from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import paved, region
-from fractaldsl.model.floor import Point
-from fractaldsl.model.plan import Hall
+from fractaldsl.model.floor import Point, Ring
+from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.shop import Shop
 from fractaldsl.rules.tables import Barred, barred_floor
 from fractaldsl.solver.placement.rows.bodies import Body, tidy
 from fractaldsl.solver.placement.rows.strips import TOUCH, Clearing, Stretch, common, grown
@@ -72,17 +75,28 @@ class Row:
 class Frontage:
     """Rows 2k and 2k + 1 are the left and right edges of line k. Pinned bodies count as part of the floor."""
 
-    def __init__(self, hall: Hall, bodies: Sequence[Body], metre: float) -> None:
+    def __init__(self, hall: Hall, bodies: Sequence[Body], shop: Shop) -> None:
+        metre, pallet = shop.metre, shop.floor.pallet
         self.hall, self.bodies, self.metre = hall, bodies, metre
         self.network = AisleNetwork(hall, metre)
         self.docks = [self.network.access(dock.at) for dock in hall.docks]
-        self.homes = {i: self.network.machine_access(*b.whole(b.home)) for i, b in enumerate(bodies) if b.home}
+        standing = {index: body.as_machines(body.home) for index, body in enumerate(bodies) if body.home}
+        self.homes = {i: self.network.ports(replace(as_one(own), feed=None))[0] for i, own in standing.items()}
+        """From the middle of each front."""
+        self.parts = {i: [as_one(run) for run in runs_in(own, pallet)] for i, own in standing.items()}
+        """What distances are measured to, for each body at home. A cluster may stand parted there."""
+        self.ports = {i: ports_of(self.network, parts) for i, parts in self.parts.items()}
+        self.pallets = _pallets_at_home(shop, hall, standing)
         fixed = self.docks + [self.homes[index] for index, body in enumerate(bodies) if body.pinned]
         self.lines = lines_of(self.network, _usable(self.network, [*fixed, *self.homes.values()]), metre)
         self.rows = [Row(ln, (-side * ln.along[1], side * ln.along[0])) for ln in self.lines for side in (1, -1)]
         self.line_of = {cut[0]: number for number, line in enumerate(self.lines) for cut in line.cuts}
         self.floor = open_floor(hall)
-        self._ways = [way for access in fixed if (way := self.way_of(access)) is not None]
+        served = self.docks + [port for index, body in enumerate(bodies) if body.pinned for port in self.ports[index]]
+        self._ways = [way for access in served if (way := self.way_of(access)) is not None]
+        pins = [(index, body, body.home) for index, body in enumerate(bodies) if body.pinned and body.home]
+        self._outfits = [ring for index, body, home in pins for ring in (*body.aprons(home), *self.pallets[index])]
+        self._spaces = [ring for _, body, home in pins for ring in body.shared_spaces(home)]
         self._clear: dict[tuple[float, tuple[Barred, ...], float], list[list[Stretch]]] = {}
         depths: dict[tuple[float, tuple[Barred, ...]], set[float]] = defaultdict(set)
         for body in (body for body in bodies if not body.pinned):
@@ -100,7 +114,9 @@ class Frontage:
     def way_of(self, access: Access) -> shapely.Polygon | None:
         """The floor between an aisle and something that stands back from it."""
         way, tolerance = shapely.LineString([access.origin, access.at]), self.network.tolerance
-        if access.stub <= tolerance or paved(self.network.pieces[access.piece].aisle).buffer(tolerance).covers(way):
+        if access.ahead or access.stub <= tolerance:
+            return None
+        if paved(self.network.pieces[access.piece].aisle).buffer(tolerance).covers(way):
             return None
         return way.buffer(_WAY_WIDTH * self.metre / 2, cap_style="flat")
 
@@ -109,13 +125,18 @@ class Frontage:
         pins = {
             i: grown(b.covered(b.home), -TOUCH * self.metre) for i, b in enumerate(self.bodies) if b.pinned and b.home
         }
-        ways = [(-1, access) for access in self.docks] + [(index, self.homes[index]) for index in pins]
+        ways = [(-1, access) for access in self.docks] + [(index, port) for index in pins for port in self.ports[index]]
         return sum(
             index != owner and shape.intersects(shapely.LineString([access.origin, access.at]))
             for owner, access in ways
             if pins and self.way_of(access) is not None
             for index, shape in pins.items()
         )
+
+    def floor_for_spaces(self) -> BaseGeometry:
+        pins = [body.covered(body.home) for body in self.bodies if body.pinned and body.home]
+        paving = map(paved, (*self.hall.aisles, *self.hall.walkways))
+        return self.floor.difference(shapely.union_all([*pins, *paving, region(self._outfits)]))
 
     def _floor_for(self, clearance: float, barred: Sequence[Barred]) -> BaseGeometry:
         pins = [
@@ -126,7 +147,20 @@ class Frontage:
         ]
         floor = region([self.hall.outline]).difference(barred_floor(barred, self.hall, with_gap=True))
         taken = shapely.union_all([barred_floor(barred, self.hall, with_gap=False), *self._ways, *pins])
+        if self._outfits or self._spaces:
+            taken = taken.union(region([*self._outfits, *self._spaces]))
         return grown(floor, -clearance).difference(taken)
+
+
+def ports_of(network: AisleNetwork, parts: Sequence[Machine]) -> list[Access]:
+    return list(dict.fromkeys(port for part in parts for port in network.ports(part)))
+
+
+def _pallets_at_home(shop: Shop, hall: Hall, standing: Mapping[int, Sequence[Machine]]) -> dict[int, list[Ring]]:
+    machines = [machine for own in standing.values() for machine in own]
+    setbacks = setbacks_of(shop, machines) if any(machine.pallets for machine in machines) else []
+    places = iter(pallet_places(hall, machines, setbacks, shop.floor.pallet, shop.metre))
+    return {index: [ring for _ in own for ring in next(places)] for index, own in standing.items()}
 
 
 def open_floor(hall: Hall) -> BaseGeometry:

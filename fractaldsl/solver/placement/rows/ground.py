@@ -1,10 +1,11 @@
 """One hall with its rows, as the kernels see it. A placing is an array of (row, offset), one for each body."""
 
 import copy
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.jit.records import table
+from fractaldsl.solver.placement.gaps import copy_of
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.kernel.annealing import Cooling, cool
 from fractaldsl.solver.placement.rows.kernel.board import (
@@ -29,13 +31,18 @@ from fractaldsl.solver.placement.rows.kernel.interchange import best_swap
 from fractaldsl.solver.placement.rows.kernel.packing import cram, pack
 from fractaldsl.solver.placement.rows.polish import polish
 from fractaldsl.solver.placement.rows.strips import Stretch, merged
-from fractaldsl.solver.placement.rows.tables import Rooms, board_of
+from fractaldsl.solver.placement.rows.tables import Rooms, board_of, outlets_of
 from fractaldsl.solver.placement.site import Schedule
+from fractaldsl.solver.placement.start import UNLIMITED
 from fractaldsl.solver.portions.portions import Portions
 from fractaldsl.solver.portions.reroute import Standing
 
 _HOT, _COLD, _FROZEN = 0.8, 0.015, 1e-5
 """Temperatures, as multiples of the mean trips into a machine times the mean frontage of one."""
+_FIRMNESS, _RIGID = 0.5, 1e9
+"""Of the price of strain: in an anneal, and where no rule may be broken at all."""
+_MENDING = 12_000
+"""Moves, at the least, in an anneal that only mends the gaps."""
 _TRICKLE = 5e-4
 """Of the mean trips into a machine."""
 _WORTH_POLISHING = 5000
@@ -44,12 +51,19 @@ _SWAPS_AT_ONCE = 10_000
 """Where there are more, each step of a descent is the steepest of so many."""
 
 
+class Allowance(NamedTuple):
+    """What is left for taking machines from their homes."""
+
+    moves: int = UNLIMITED
+    money: float = math.inf
+
+
 class Ground:
-    def __init__(self, shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms, budget: int) -> None:
-        """`zones` has each body's cell, or -1 if it may stand in any; `budget` machines may leave their homes."""
+    def __init__(self, shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms, budget: Allowance) -> None:
+        """`zones` has each body's cell, or -1 if it may stand in any."""
         self.frontage, self.bodies, self.zones = frontage, frontage.bodies, zones
         self._board = board_of(shop, frontage, zones, rooms)
-        self._board.tally["budget"] = budget
+        self._board.tally["budget"], self._board.tally["money"] = budget
         self.tick = float(self._board.tally["tick"][0])
         self.movable = [index for index, body in enumerate(self.bodies) if not body.pinned]
         self.waiting = [index for index, body in enumerate(self.bodies) if not body.home]
@@ -60,7 +74,10 @@ class Ground:
         dock = {dock.name: len(self.bodies) + number for number, dock in enumerate(shop.floor.docks)}
         stops = [*self.body_of.tolist(), *dock.values()]
         self._arrive = np.array(stops + [dock[step.leave] for step in shop.floor.outside], np.int64)
-        self._leave = np.array(stops + [dock[step.back] for step in shop.floor.outside], np.int64)
+        outlets = outlets_of(shop, frontage)
+        self._leave = np.array(
+            [outlets.get(item, item) for item in stops] + [dock[step.back] for step in shop.floor.outside], np.int64
+        )
 
     def with_zones(self, zones: Sequence[int]) -> "Ground":
         """With the bodies drawn to other cells. Where they may stand does not change."""
@@ -90,7 +107,7 @@ class Ground:
         first = board.items["first_span"][index]
         return board.spans[board.first_span[first] : board.first_span[first + len(board.rows)]]
 
-    def load(self, placing: Ints, *, budget: int | None = None) -> Board:
+    def load(self, placing: Ints) -> Board:
         """Fresh tables for one task."""
         board, count = self._board, len(self._board.items)
         items, rows, tally = board.items.copy(), board.rows.copy(), board.tally.copy()
@@ -102,8 +119,8 @@ class Ground:
         order = np.empty((2 * len(rows), len(self.movable) + 1), np.int64)
         order[on, np.arange(len(on)) - np.searchsorted(on, on)] = standing
         tally["moved"] = items["weight"][: len(placing)][self.away(placing)].sum()
-        if budget is not None:
-            tally["budget"] = budget
+        tally["spent"] = items["cost"][: len(placing)][self.away(placing)].sum()
+        board = board._replace(gaps=copy_of(board.gaps))
         links = table(Link, (count, count))
         return board._replace(items=items, rows=rows, order=order, spots=board.spots.copy(), links=links, tally=tally)
 
@@ -180,12 +197,28 @@ class Ground:
     def shuffled(self, placing: Ints, portions: Portions, seed: int) -> Ints:
         """After many moves made blindly, none of which takes another machine from its home."""
         board = self.load(placing)
-        board.tally["budget"] = board.tally["moved"]
+        board.tally["budget"], board.tally["money"] = board.tally["moved"], board.tally["spent"] * (1 + 1e-12)
+        board.items["charge"] = 0.0
+        self._cool_idly(board, portions, Cooling(60, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, _RIGID / self.pitch), seed)
+        return self.placing_on(board)
+
+    def mended(self, placing: Ints, portions: Portions, seed: int, effort: int = 1) -> Ints | None:
+        """Changed as little as comes easily, so that every gap is kept. None if no way is found."""
+        if not len(self._board.gaps.bonds):
+            return placing
+        board, sweeps = self.load(placing), effort * (200 + _MENDING // max(len(self.movable), 4))
+        measure(board, self.traffic(), np.zeros((0, 0)))
+        board.items["charge"] = 0.0
+        for hot in (0.7, 1.5):
+            if board.gaps.ledger["broken"][0]:
+                cooling = Cooling(sweeps, hot, 0.3, 1.0, 1.0, 0.5, 0.0, 1.5 / self.pitch, True)
+                self._cool_idly(board, portions, cooling, seed := seed + 1)
+        return None if board.gaps.ledger["broken"][0] else self.placing_on(board)
+
+    def _cool_idly(self, board: Board, portions: Portions, cooling: Cooling, seed: int) -> None:
         still = portions._replace(flow=np.zeros_like(portions.flow), product=portions.product[:0])
         standing = Standing(np.zeros((1, 1), np.float32), self._leave, self.body_of)
-        cooling = Cooling(60, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0)
         cool(board, self.traffic(), still, standing, cooling, rng_from(seed), np.zeros(1, np.int64))
-        return self.placing_on(board)
 
     def annealed(
         self,
@@ -204,20 +237,25 @@ class Ground:
         standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
         rng, least = rng_from(schedule.seed), 1e-5 * trips if len(portions.product) else 0.0
         hot, cold, last_pull = max(_HOT * schedule.hot, _COLD) * heat, _COLD * heat, pull * heat or 1.0
-        cooling = Cooling(sweeps, hot, cold, last_pull / (4 if pull else 1), last_pull, 1e-3 * heat, least)
+        firmness = _FIRMNESS * (1 + pull) * heat * trips
+        cooling = Cooling(sweeps, hot, cold, last_pull / (4 if pull else 1), last_pull, 1e-3 * heat, least, firmness)
         cool(board, traffic, portions, standing, cooling, rng, schedule.halt)
+        if board.gaps.ledger["broken"][0]:
+            mended = self.mended(self.placing_on(board), portions, schedule.seed)
+            board = self.load(placing if mended is None else mended)
         # Far colder, machines with little or no work close up too.
         still = portions._replace(flow=self._tethered(portions, trips), product=portions.product[:0])
         cooling = cooling._replace(sweeps=20 + sweeps // 16, hot=cold, cold=_FROZEN * heat, first_pull=last_pull)
+        cooling = cooling._replace(firmness=_RIGID * firmness)
         cool(board, traffic, still, standing, cooling, rng, schedule.halt)
-        adrift = len(board.items) == len(self.movable)
+        adrift = len(self.bodies) == len(self.movable) and not self.frontage.docks
         if (adrift or sweeps * len(self.movable) >= _WORTH_POLISHING) and not schedule.halt[0]:
             weights = traffic.trips + traffic.ties * (last_pull * self.pitch)
             polish(board, weights.astype(np.float64) / trips, self.away(self.placing_on(board)))
         return self.placing_on(board)
 
     def _cohesion(self) -> Singles:
-        zones = np.array([*self.zones, *[-1] * len(self.frontage.docks)])
+        zones = np.array([*self.zones, *[-1] * (len(self._board.items) - len(self.zones))])
         together = (zones[:, None] == zones) & (zones >= 0)
         size = np.maximum(together.sum(axis=1), 1)
         return np.asarray(together / (size**1.5 * self.pitch**2 / 2), np.float32)

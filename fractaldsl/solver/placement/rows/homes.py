@@ -7,15 +7,18 @@ from dataclasses import replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.footpaths import exit_ways
 from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.outfit import space_rings
 from fractaldsl.geometry.shapes import paved, region, rings_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Aisle, Layout, Place, Pose, Ring
+from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.placement.rows.bodies import Body
-from fractaldsl.solver.placement.start import evicted, has_moved, moves_left, must_mend
+from fractaldsl.solver.placement.start import evicted, has_moved, must_mend
 
 
 def pinned(
@@ -43,8 +46,10 @@ def pinned(
     return result
 
 
-def resumed(shop: Shop, start: Layout, tables: RuleTables, bodies: Sequence[Body]) -> tuple[list[Body], int]:
-    """The bodies with their homes in the layout, and the moves left once those that cannot stay have been counted."""
+def resumed(
+    shop: Shop, start: Layout, tables: RuleTables, bodies: Sequence[Body]
+) -> tuple[list[Body], list[tuple[Place, str]]]:
+    """The bodies with their homes in the layout, and the machines that cannot stay, each with the reason."""
     outline, aisles = start.outline or shop.floor.outline, start.aisles or shop.floor.aisles
     places, bodies = {place.machine: place for place in start.places}, pinned(shop, tables, bodies, outline, aisles)
     around = _Surroundings(shop, outline, aisles, bodies, places | {pin.machine: pin for pin in tables.fixed.values()})
@@ -64,7 +69,7 @@ def resumed(shop: Shop, start: Layout, tables: RuleTables, bodies: Sequence[Body
         reason = reason or ("is pinned elsewhere" if body.pinned else "must make room for its cluster")
         own = [(places[body.units[member].id], member) for member in _poses_in(body, places)]
         forced += [(place, reason) for place, member in own if not home or has_moved(place, *home[member])]
-    return bodies, moves_left(start, shop.settings.moves, forced, "E634")
+    return bodies, forced
 
 
 def _in_line(body: Body, metre: float) -> bool:
@@ -77,6 +82,11 @@ def _in_line(body: Body, metre: float) -> bool:
 
 def _poses_in(body: Body, places: Mapping[str, Place]) -> dict[int, Pose]:
     return {k: (places[unit.id].at, places[unit.id].facing) for k, unit in enumerate(body.units) if unit.id in places}
+
+
+def _spaces(machine: Machine) -> list[tuple[BaseGeometry, bool]]:
+    """Each with whether it is the one in front."""
+    return [(shapely.Polygon(ring), side == "front") for side, ring in space_rings(machine).items()]
 
 
 class _Surroundings:
@@ -93,10 +103,16 @@ class _Surroundings:
         # Walls that are yet to be sized will take in every cluster, and the columns round it.
         reach = max((sum(body.sizes[0]) + 2 * body.frontage for body in bodies), default=0.0)
         near = shapely.MultiPoint([place.at for place in places.values()] or [(0, 0)]).buffer(reach + shop.metre)
-        self.hall = hall_of(shop.floor, outline or rings_of(near.envelope)[0], aisles)
+        self.hall = hall_of(shop.floor, outline or rings_of(near.envelope)[0], aisles, shop.settings.start)
         self.keepouts = region(keepout.outline for keepout in self.hall.keepouts)
         self.walls = region([outline]) if outline else None
-        self._paving, self._touch = shapely.union_all([paved(aisle) for aisle in aisles]), 1e-6 * shop.metre
+        self._paving, self._touch = (
+            shapely.union_all([paved(each) for each in (*aisles, *self.hall.walkways)]),
+            1e-6 * shop.metre,
+        )
+        self._ways_out = exit_ways(self.hall, shop.metre)
+        placed = [(body.units[k], pose) for body in bodies for k, pose in _poses_in(body, places).items()]
+        self._spaces = [each for unit, pose in placed if unit.space for each in _spaces(unit.placed(*pose, (1.0, 1.0)))]
         self._machines: list[tuple[BaseGeometry, float]] = [
             (body.footprints([pose] * len(body.units))[member], body.gaps[member])
             for body in bodies
@@ -113,10 +129,18 @@ class _Surroundings:
                 poses[member] = body.beside(nearest, anchors[nearest], way)[member]
             ordered = tuple(poses[member] for member in range(len(body.units)))
             new = [(body.footprints(ordered)[member], body.gaps[member]) for member in rest]
-            if all(self._is_free(*each) for each in new):
+            spaces = [each for member in rest for each in _spaces(body.as_machines(ordered)[member])]
+            if all(self._is_free(*each) for each in new) and all(self._has_room(*each) for each in spaces):
                 self._machines += new
+                self._spaces += spaces
                 return ordered
         return None
+
+    def _has_room(self, space: BaseGeometry, in_front: bool) -> bool:
+        core = space.buffer(-self._touch)
+        others = [shape for shape, _ in self._machines] + [shape for shape, front in self._spaces if front or in_front]
+        inside = self.walls is None or self.walls.covers(core)
+        return inside and not any(core.intersects(other) for other in (self.keepouts, self._paving, *others))
 
     def _is_free(self, shape: BaseGeometry, clearance: float) -> bool:
         def kept_clear(by: float) -> BaseGeometry:
@@ -126,5 +150,6 @@ class _Surroundings:
             (self.walls is None or self.walls.covers(kept_clear(clearance)))
             and not kept_clear(clearance).intersects(self.keepouts)
             and not kept_clear(0.0).intersects(self._paving)
+            and not any(kept_clear(0.0).intersects(other) for other in (self._ways_out, *(s for s, _ in self._spaces)))
             and not any(kept_clear(max(clearance, theirs)).intersects(other) for other, theirs in self._machines)
         )

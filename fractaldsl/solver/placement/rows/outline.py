@@ -7,7 +7,10 @@ from dataclasses import replace
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.clusters import setbacks_of
 from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.outfit import space_rings
+from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import footprint, front_middle, paved, region, rings_of
 from fractaldsl.model.floor import Aisle, Cell, Ring, Size
 from fractaldsl.model.plan import Hall, Machine
@@ -68,12 +71,15 @@ def _hall_with(count: int, frontage: float, needs: Needs, shop: Shop) -> Size:
 
 def _given(shop: Shop, standing: Sequence[Body], margin: float) -> list[BaseGeometry]:
     shapes: list[BaseGeometry] = [shapely.Point(dock.at) for dock in shop.floor.docks]
+    shapes += [shapely.Point(door.at) for door in shop.floor.exits]
+    shapes += [*map(paved, shop.floor.walkways), *(region(zone.outlines) for zone in shop.floor.zones)]
     shapes += [region([keepout.outline]) for keepout in shop.floor.keepouts]
     shapes += [region([cell.area]) for cell in shop.cells.declared if cell.area]
     for body in standing:
         if body.home:
-            at, (_, depth), facing = body.whole(body.home)
+            at, (_, depth), facing = body.served(body.home)
             shapes.append(grown(body.covered(body.home), max(body.clearance, margin)))
+            shapes.append(body.claimed(body.home))
             shapes.append(shapely.Point(front_middle(at, (0.0, depth + 2 * shop.floor.aisle_width), facing)))
     return shapes
 
@@ -87,7 +93,11 @@ def drawn_in(
     shop: Shop, hall: Hall, standing: Sequence[Machine], cells: Sequence[Cell]
 ) -> tuple[Hall, tuple[Cell, ...]]:
     """A sized hall without the floor to the east and north that the search had no use for."""
-    used = [*_given(shop, (), 0.0), *map(paved, hall.aisles)]
+    if any(other.kind in ("wall", "keepout") for keep in shop.keeps for other in keep.others):
+        return hall, tuple(cells)  # the rules were kept with these walls and these columns
+    used = [*_given(shop, (), 0.0), *map(paved, (*hall.aisles, *hall.walkways))]
+    used += [region(space_rings(each).values()) for each in standing if each.space]
+    used += map(region, pallet_places(hall, standing, setbacks_of(shop, standing), shop.floor.pallet, shop.metre))
     used += [grown(footprint(each.at, each.size, each.facing), each.clearance) for each in standing]
     west, south, *sides = region([hall.outline]).bounds
     east, north = (
@@ -99,7 +109,7 @@ def drawn_in(
     if [east, north] == sides or any(shape.geom_type != "Polygon" or shape.is_empty for shape in shapes):
         return hall, tuple(cells)
     clipped = (replace(cell, outlines=rings_of(shape)) for cell, shape in zip(cells, shapes, strict=True))
-    return hall_of(shop.floor, walls, hall.aisles), tuple(clipped)
+    return replace(hall_of(shop.floor, walls, hall.aisles), walkways=hall.walkways), tuple(clipped)
 
 
 def _whole_steps(length: float, shop: Shop) -> float:

@@ -34,12 +34,13 @@ def polish(board: Board, trips: Floats, loose: Flags) -> None:
     weight = weights[one, other] + weights[other, one]
     before, after = _neighbours(board)
     room = items["offset"][after] - items["offset"][before] - items["half"][after] - items["half"][before]
-    room = np.maximum(room - np.maximum(items["clearance"][before], items["clearance"][after]), 0)
+    left, right = np.where(items["row"] % 2, [items["right"], items["left"]], [items["left"], items["right"]])
+    room, owner = np.maximum(room - np.maximum(right[before], left[after]), 0), items["owner"]
     low, high = _freedom(board, loose)
     each, ground = np.arange(count), np.full(count, count)
     # A column joins two items (or one and the ground) and has a gain and bounds.
     columns: list[tuple[Ints, Ints, Floats, Floats | float, Floats | float]] = [
-        (one, other, (spots["along"][one] - spots["along"][other]) / tick, -weight, weight),
+        (owner[one], owner[other], (spots["along"][one] - spots["along"][other]) / tick, -weight, weight),
         (before, after, -room, 0.0, np.inf),
         (ground, each, low, 0.0, np.inf),
         (each, ground, -high, 0.0, np.inf),
@@ -47,7 +48,7 @@ def polish(board: Board, trips: Floats, loose: Flags) -> None:
     plus, minus, gain, least, most = np.concatenate([np.broadcast_arrays(*column) for column in columns], axis=1)
     places = np.concatenate([plus, minus]).astype(np.int64), np.tile(np.arange(len(plus)), 2)
     matrix = csc_array((np.repeat([1.0, -1.0], len(plus)), places), shape=(count + 1, len(plus)))[:count]
-    slope = _slopes(board, np.where(shared, 0.0, weights)) + 100 * _DRIFT
+    slope = np.bincount(owner, _slopes(board, np.where(shared, 0.0, weights)), count) + 100 * _DRIFT
     bounds = np.column_stack([least, most])
     result = linprog(-gain / unit, A_eq=matrix, b_eq=-slope, bounds=bounds, method="highs-ds")  # type: ignore[call-overload]
     if result.success:
@@ -60,10 +61,17 @@ def _neighbours(board: Board) -> Ints:
 
 
 def _freedom(board: Board, loose: Flags) -> tuple[Floats, Floats]:
-    """How far each item may slide either way without leaving its span or its piece, or meeting another row."""
+    """How far each item may slide either way without leaving its span or its piece, or meeting another row.
+
+    One with gaps to keep stays where it is.
+    """
     low, high, tick = np.zeros(len(board.items)), np.zeros(len(board.items)), board.tally["tick"][0]
     for index in np.flatnonzero(loose).tolist():
-        item, cut = board.items[index], board.cuts[board.spots["cut"][3 * index]]
+        item = board.items[index]
+        spots = board.spots[[3 * index, 3 * (item["outlet"] or index)]]
+        cuts = board.cuts[spots["cut"]]
+        shifts = np.rint(board.items["side"][[index, item["outlet"] or index]] * (1 - 2 * (item["row"] % 2)) / tick)
+        least, most = max(cuts["low"] / tick - shifts), min(cuts["high"] / tick - shifts)
         first, row, offset, half = (
             item["first_span"] + item["row"],
             board.rows[item["row"]],
@@ -74,9 +82,9 @@ def _freedom(board: Board, loose: Flags) -> tuple[Floats, Floats]:
         spans = spans[(spans["low"] - SLOP <= offset) & (offset <= spans["high"] + SLOP)]
         rivals = board.rivals[row["first_rival"] : row["last_rival"]]
         behind, ahead = rivals["high"] + half <= offset, rivals["low"] - half >= offset
-        if len(spans) and not cut["way"] and (behind | ahead).all():
-            low[index] = min(max(spans["low"][0], cut["low"] / tick, *(rivals["high"][behind] + half)) - offset, 0)
-            high[index] = max(min(spans["high"][0], cut["high"] / tick, *(rivals["low"][ahead] - half)) - offset, 0)
+        if len(spans) and not cuts["way"].any() and item["first_box"] < 0 and (behind | ahead).all():
+            low[index] = min(max(spans["low"][0], least, *(rivals["high"][behind] + half)) - offset, 0)
+            high[index] = max(min(spans["high"][0], most, *(rivals["low"][ahead] - half)) - offset, 0)
     return low, high
 
 

@@ -1,5 +1,6 @@
 """A hall with its aisles and cell regions, as the search sees it."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,12 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import region, rings_of
 from fractaldsl.model.floor import Aisle, Cell, Ring
+from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.placement.rows.aisles.trimming import trimmed
+from fractaldsl.solver.placement.rows.aisles.walkways import rejoined
 from fractaldsl.solver.placement.rows.frontage import Frontage
-from fractaldsl.solver.placement.rows.ground import Ground
+from fractaldsl.solver.placement.rows.ground import Allowance, Ground
 from fractaldsl.solver.placement.rows.zoning import given_outlines, rooms_of
 from fractaldsl.solver.placement.site import Arrangement, Schedule, State
 from fractaldsl.solver.portions.portions import Portions, empty_portions
@@ -59,15 +62,27 @@ class RowsSite:
     def distances(self, state: State) -> Floats:
         return self.ground.distances(state.places)
 
-    def arrangement(self, state: State) -> Arrangement:
+    def hall_for(self, state: State) -> Hall:
+        """With the aisles that were laid cut back to what the work uses."""
         ground, hall = self.ground, self.ground.frontage.hall
-        if hall.aisles != self.kept_aisles:
-            fronts = [
-                (row // 2, offset * ground.tick, body.width)
-                for body, (row, offset) in zip(ground.bodies, state.places.tolist(), strict=True)
-                if row >= 0
-            ]
-            hall = trimmed(ground.frontage, fronts, self.kept_aisles)
+        if hall.aisles == self.kept_aisles:
+            return hall
+        fronts = []
+        for body, (row, offset) in zip(ground.bodies, state.places.tolist(), strict=True):
+            if row >= 0:
+                fronts.append((row // 2, offset * ground.tick, body.width))
+                fronts += [
+                    (row // 2, offset * ground.tick + side * (1 - 2 * (row % 2)), 0.0) for side in body.ports if side
+                ]
+        return trimmed(ground.frontage, fronts, self.kept_aisles)
+
+    def arrangement(self, state: State) -> Arrangement:
+        ground, hall = self.ground, self.hall_for(state)
+        if hall.exits:
+            placed = list(zip(ground.bodies, ground.poses(state.places), strict=True))
+            machines = [machine for body, poses in placed for machine in body.as_machines(poses)]
+            setbacks, timed = [b.setback for b in ground.bodies for _ in b.units], ground.bodies[0].escape < math.inf
+            hall = rejoined(hall, ground.frontage.hall, machines, setbacks, ground.frontage.metre, all_walks=timed)
         poses = {
             machine: pose
             for body, poses in zip(ground.bodies, ground.poses(state.places), strict=True)
@@ -93,7 +108,7 @@ def site_of(
     zones: Sequence[int],
     shapes: Mapping[int, BaseGeometry],
     known: State,
-    budget: int,
+    budget: Allowance,
     kept_aisles: tuple[Aisle, ...],
 ) -> RowsSite:
     ground = Ground(shop, frontage, zones, rooms_of(frontage.hall.outline, zones, shapes), budget)

@@ -1,6 +1,7 @@
 """From a shop and its allocations to floor plans for the search to improve, or to the one site of a start layout."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import Allocation
+from fractaldsl.solver.placement.hardest import UnmetError, rules_of, within_the_rules
 from fractaldsl.solver.placement.rows.bodies import bodies_of
 from fractaldsl.solver.placement.rows.enlarging import large_enough
 from fractaldsl.solver.placement.rows.floor_plan import RowsFloorPlan, may_regroup
@@ -25,13 +27,32 @@ from fractaldsl.solver.work import Work
 
 def resumed_site(shop: Shop, start: Layout, allocation: Allocation, work: Work, seed: int) -> Site:
     schedule = Schedule(400, 1.0, seed, np.zeros(1, np.int64))
-    return Resumption(with_aisles_for_vehicles(shop), start, allocation, work, schedule).site()
+
+    def attempt(shop: Shop) -> Site:
+        return Resumption(with_aisles_for_vehicles(shop), start, allocation, work, schedule).site()
+
+    return within_the_rules(shop, allocation.machines, attempt, attempt)
 
 
 def floor_plans(
     shop: Shop, allocations: Sequence[Allocation], work: Work, count: int, hurried: Callable[[], bool]
 ) -> list[FloorPlan]:
     """About `count` that hold every machine, placed anyhow. Raises ShopError if there is none."""
+
+    def probe(shop: Shop) -> None:
+        if not HallSearch(Tenants.of(with_aisles_for_vehicles(shop), allocations[0])).fitting(
+            1, squeeze=not rules_of(shop)
+        ):
+            raise UnmetError
+
+    return within_the_rules(
+        shop, allocations[0].machines, partial(_floor_plans, allocations, work, count, hurried), probe
+    )
+
+
+def _floor_plans(
+    allocations: Sequence[Allocation], work: Work, count: int, hurried: Callable[[], bool], shop: Shop
+) -> list[FloorPlan]:
     mixes = [Tenants.of(with_aisles_for_vehicles(shop), allocation) for allocation in allocations]
     if may_regroup(mixes[0], work):
         mixes = mixes[:1]
@@ -46,7 +67,7 @@ def floor_plans(
         if hurried() if plans else not tenants.areas:
             break
     if not plans:
-        raise ShopError(_refusal(shop, mixes[0], searches[0]))
+        raise UnmetError if rules_of(shop) else ShopError(_refusal(shop, mixes[0], searches[0]))
     return plans
 
 
@@ -62,6 +83,13 @@ def _refusal(shop: Shop, tenants: Tenants, search: HallSearch) -> Sequence[Diagn
 
 def rows_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
     poses = {place.machine: (place.at, place.facing) for place in layout.places}
-    bodies = bodies_of(allocation, rule_tables(shop, allocation.machines))
+    bodies = bodies_of(shop, allocation, rule_tables(shop, allocation.machines))
     standing = [body.fixed_at(tuple(poses[unit.id] for unit in body.units)) for body in bodies]
-    return hall_round(with_aisles_for_vehicles(shop), layout, standing, with_aisles=shop.floor.distance == "aisle")
+    return hall_round(
+        with_aisles_for_vehicles(shop),
+        layout,
+        standing,
+        with_aisles=shop.floor.distance == "aisle"
+        or any(unit.pallets for unit in allocation.machines)
+        or bool(shop.floor.exits),
+    )

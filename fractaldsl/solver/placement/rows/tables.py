@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import count
 
 import numpy as np
 import shapely
@@ -10,11 +11,12 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.network import Access
 from fractaldsl.geometry.shapes import heading
-from fractaldsl.model.floor import Point
+from fractaldsl.model.floor import Point, Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.jit.records import Table, table
+from fractaldsl.solver.placement.gaps import Gaps, gaps_of
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.kernel.board import (
@@ -37,6 +39,7 @@ from fractaldsl.solver.placement.rows.kernel.board import (
     Spot,
     Tally,
 )
+from fractaldsl.solver.placement.rows.limits import Limits
 from fractaldsl.solver.placement.rows.strips import Clearing, Stretch, common, grown
 
 Rooms = Mapping[int, Sequence[tuple[int, BaseGeometry]]]
@@ -49,26 +52,65 @@ _METRICS = {"aisle": AISLE, "rectilinear": RECTILINEAR, "euclidean": EUCLIDEAN}
 def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms) -> Board:
     """Bodies with a home stand there, and the others are OUT. Scratch tables are left empty."""
     tick, bodies = shop.metre / TICKS_PER_METRE, frontage.bodies
-    items = table(Item, len(bodies) + len(frontage.docks))
-    items["row"], items["zone"] = HOME, -1
+    by_aisle, outlets = shop.floor.distance == "aisle", outlets_of(shop, frontage)
+    items = table(Item, len(bodies) + len(frontage.docks) + len(outlets))
+    items["row"], items["zone"], items["first_box"], items["owner"] = HOME, -1, -1, np.arange(len(items))
     for item, body, zone in zip(items, bodies, zones, strict=False):
-        item["half"], item["clearance"] = round(body.width / 2 / tick), round(body.clearance / tick)
-        item["depth"], item["zone"], item["row"] = body.depth, zone, HOME if body.home else OUT
-        item["weight"] = len(body.machines) if body.home and not body.pinned else 0
+        _describe(item, body, tick, by_aisle)
+        item["zone"] = zone
+    for index, outlet in outlets.items():
+        items["outlet"][index], items["owner"][outlet] = outlet, index
+        items["side"][outlet], items["back"][outlet] = bodies[index].ports[1], bodies[index].setback
     tally = table(Tally, 1)
     tally["tick"], tally["level"], tally["metric"] = tick, frontage.network.level, _METRICS[shop.floor.distance]
     tally["one_way"] = shop.floor.distance == "aisle" and any(piece.one_way for piece in frontage.network.pieces)
-    tally["grain"] = _grain(shop, bodies)
+    tally["grain"], tally["money"] = _grain(shop, bodies), np.inf
+    tally["cheapest"] = min(items["cost"][items["weight"] > 0], default=0.0)
     _list_peers(items, tally[0], [index for index, body in enumerate(bodies) if not body.pinned])
     spans, first_span, deepest = _spans(frontage, items, rooms, tick)
     rows, cuts = _rows_and_cuts(frontage)
     rivals = _rivals(frontage, rows, deepest, tick)
-    spots = _given_spots(frontage, items, cuts, shop.floor.distance == "aisle", tick)
+    spots = _given_spots(frontage, items, cuts, by_aisle, tick)
     _line_up(frontage, items, spans, first_span, tick)
     return Board(
         items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
-        np.ascontiguousarray(frontage.network.between), spots, table(Link, (0, 0)), tally,
+        np.ascontiguousarray(frontage.network.between), spots, table(Link, (0, 0)), tally, _gaps(frontage, items),
     )  # fmt: skip
+
+
+def outlets_of(shop: Shop, frontage: Frontage) -> dict[int, int]:
+    """The item of each body's outlet. They come after the docks."""
+    fed = [index for index, body in enumerate(frontage.bodies) if body.ports[0] != body.ports[1]]
+    return dict(zip(fed if shop.floor.distance == "aisle" else (), count(len(frontage.bodies) + len(frontage.docks))))
+
+
+def _describe(item: Item, body: Body, tick: float, by_aisle: bool) -> None:
+    item["half"], item["clearance"] = round(body.width / 2 / tick), round(body.clearance / tick)
+    item["left"], item["right"] = (
+        round(max(body.clearance, side) / tick) for side in (body.halo.left, body.halo.right)
+    )
+    item["halo_left"], item["halo_right"], item["halo_back"] = body.halo.left, body.halo.right, body.halo.back
+    item["depth"], item["spaced"], item["row"] = body.depth, bool(body.halo), HOME if body.home else OUT
+    item["side"], item["back"] = (body.ports[0], body.setback) if by_aisle else body.middle
+    if body.home and not body.pinned:
+        item["weight"], (item["cost"], item["charge"], item["nudge"]) = len(body.machines), body.toll
+
+
+def _gaps(frontage: Frontage, items: Table[Item]) -> Gaps:
+    bodies = frontage.bodies
+    sizes = dict(pair for body in bodies for pair in zip(body.machines, body.sizes, strict=True))
+    given = dict(pair for body in bodies if body.home for pair in zip(body.machines, body.home, strict=True))
+    bonds, step = (
+        [gap for body in bodies for gap in body.bonds],
+        sum(b.frontage for b in bodies) / max(len(bodies), 1) / 2,
+    )
+    gaps = gaps_of(bonds, frontage.hall, [sizes[m] for m in range(len(sizes))], given, frontage.metre, step)
+    for item, body in zip(items, bodies if bonds else (), strict=False):
+        for machine, patch in zip(body.machines, body.patches, strict=True):
+            if (box := gaps.boxes[machine])["last_bond"]:
+                box["side"], box["back"] = (patch.left + patch.right) / 2, (patch.near + patch.far) / 2
+                box["next"], item["first_box"] = item["first_box"], machine
+    return gaps
 
 
 def _grain(shop: Shop, bodies: Sequence[Body]) -> int:
@@ -90,10 +132,11 @@ def _list_peers(items: Table[Item], tally: Tally, movable: list[int]) -> None:
 
 def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) -> tuple[Table[Range], Ints, list[float]]:
     """Also the depth of the deepest body that fits each row."""
-    kinds: dict[tuple[int, float, float, float, object], list[int]] = defaultdict(list)
+    kinds: dict[tuple[int, float, object], list[int]] = defaultdict(list)
     for index, body in enumerate(frontage.bodies):
         if not body.pinned:
-            kinds[int(items["zone"][index]), body.depth, body.width, body.clearance, body.barred].append(index)
+            shape = body.width, body.clearance, body.barred, _limits_key(body)
+            kinds[int(items["zone"][index]), body.depth, shape].append(index)
     inside = {
         zone: [
             (cell, _within(frontage, shape, sorted({k[1] for k in kinds if k[0] == zone}))) for cell, shape in listed
@@ -103,20 +146,36 @@ def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) ->
     spans: list[tuple[int, int, int, int]] = []
     first_span: list[int] = []
     deepest = [0.0] * len(frontage.rows)
-    for (zone, depth, *_), members in kinds.items():
+    limits, limited = Limits(frontage), dict[object, dict[int, list[Stretch]] | None]()
+    for (zone, depth, shape), members in kinds.items():
+        body = frontage.bodies[members[0]]
+        if shape not in limited:
+            limited[shape] = limits.on_each_row(body, [n for n, some in enumerate(frontage.stretches(body)) if some])
         items["first_span"][members], half = len(first_span), int(items["half"][members[0]])
-        for row, stretches in enumerate(frontage.stretches(frontage.bodies[members[0]])):
+        for row, stretches in enumerate(frontage.stretches(body)):
             first_span.append(len(spans))
             parts = [(NO_CELL, stretches)]
             if zone in inside and stretches:
                 parts = [(cell, common(stretches, within[depth][row])) for cell, within in inside[zone]]
             for cell, found in parts:
+                if found and (middles := limited[shape]) is not None:
+                    reach = body.width / 2
+                    found = [
+                        (max(start, low - reach), min(end, high + reach))
+                        for start, end in found
+                        for low, high in middles[row]
+                    ]
                 for start, end in found:
                     low, high = round(start / tick) + half, round(end / tick) - half
                     if low <= high + SLOP:
                         spans.append((row, low, max(low, high), cell))
                         deepest[row] = max(deepest[row], depth)
     return table(Range, spans), np.array([*first_span, len(spans)], np.int64), deepest
+
+
+def _limits_key(body: Body) -> object:
+    """Equal for bodies that have the same limits."""
+    return body.depth, body.patches, body.tethers, tuple(unit.space for unit in body.units)
 
 
 def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dict[float, list[list[Stretch]]]:
@@ -147,15 +206,23 @@ def _rivals(frontage: Frontage, rows: Table[RowEdge], deepest: Sequence[float], 
     used = [number for number, depth in enumerate(deepest) if depth > 0]
     bands = [frontage.rows[n].box(0.0, frontage.rows[n].line.length, 0.0, deepest[n]) for n in used]
     reaches = [grown(band, clearance - SLOP * tick) for band in bands]
+    spaced = [body for body in frontage.bodies if body.halo and not body.pinned]
+    side = max((max(body.halo.left, body.halo.right) for body in spaced), default=0.0)
+    for rank, number in enumerate(used if spaced else ()):
+        row, far = frontage.rows[number], max(b.depth + b.halo.back for b in spaced) - SLOP * tick
+        reaches[rank] = reaches[rank].union(row.box(-side, row.line.length + side, 0.0, far))
     tree = shapely.STRtree(reaches)
     rivals: list[tuple[int, int, int]] = []
-    for number, band in zip(used, bands, strict=True):
+    for number, band, reach in zip(used, bands, reaches, strict=True):
         rows["first_rival"][number] = len(rivals)
-        for other in sorted(tree.query(band, "intersects").tolist()):
-            shared = shapely.get_coordinates(band.intersection(reaches[other])).tolist()
+        for other in sorted(tree.query(reach if spaced else band, "intersects").tolist()):
+            meetings = [band.intersection(reaches[other]), *([reach.intersection(bands[other])] if spaced else [])]
+            shared = shapely.get_coordinates(meetings).tolist()
             if used[other] != number and shared:
                 offsets = [frontage.rows[number].line.offset_of(point) / tick for point in shared]
-                rivals.append((used[other], math.floor(min(offsets)), math.ceil(max(offsets))))
+                rivals.append(
+                    (used[other], math.floor(min(offsets) - side / tick), math.ceil(max(offsets) + side / tick))
+                )
         rows["last_rival"][number] = len(rivals)
     return table(Rival, rivals)
 
@@ -168,6 +235,8 @@ def _given_spots(frontage: Frontage, items: Table[Item], cuts: Table[Cut], by_ai
     for index, access in frontage.homes.items():
         body = frontage.bodies[index]
         given[index] = access, access.origin if by_aisle or not body.home else body.whole(body.home)[0]
+        if outlet := int(items["outlet"][index]):
+            given[index], given[outlet] = ((port, port.origin) for port in frontage.ports[index])
     cut_of = {cut[0]: (number, cut[3]) for number, cut in enumerate(c for line in frontage.lines for c in line.cuts)}
     spots, level = table(Spot, 3 * len(items)), frontage.network.level
     for index, (access, (x, y)) in given.items():
@@ -184,6 +253,8 @@ def _given_spots(frontage: Frontage, items: Table[Item], cuts: Table[Cut], by_ai
         away = frontage.rows[row].away
         on_the_right = (access.origin[0] - access.at[0]) * away[0] + (access.origin[1] - access.at[1]) * away[1] < 0
         items["home_row"][index], items["home_offset"][index] = row + on_the_right, round(along / tick)
+        if index < len(frontage.bodies):
+            items["home_offset"][index] -= round(items["side"][index] * (1 - 2 * on_the_right) / tick)
     return spots
 
 
@@ -202,25 +273,35 @@ def _line_up(frontage: Frontage, items: Table[Item], spans: Table[Range], first_
             for (at, facing), (home, turned) in zip(proper, body.home, strict=True)
         )
         mine = spans[first_span[item["first_span"] + number] : first_span[item["first_span"] + number + 1]]
+        near, far = ("left", "right")[:: 1 - 2 * (number % 2)]
         room = before is None or offset - before["home_offset"] + SLOP >= (
-            item["half"] + before["half"] + max(item["clearance"], before["clearance"])
+            item["half"] + before["half"] + max(item[near], before[far])
         )
+        exact = exact and frontage.pallets[index] == body.usual_pallets(body.home)
         if exact and room and ((mine["low"] - SLOP <= offset) & (offset <= mine["high"] + SLOP)).any():
             item["in_line"], item["row"], item["offset"], last[number] = 1, number, offset, item
 
 
 def _boxes(frontage: Frontage, items: Table[Item]) -> Table[HomeBox]:
-    """The footprints of bodies that stand on no row but may move, and their ways to the aisles."""
-    boxes = []
-    for index, access in frontage.homes.items():
+    """For bodies that stand on no row but may move: their footprints, spaces, pallets and ways to the aisles."""
+    boxes: list[tuple[float, ...]] = []
+    for index in frontage.homes:
         body = frontage.bodies[index]
         if body.pinned or not body.home or items["in_line"][index]:
             continue
         for gap, (width, depth), (at, facing) in zip(body.gaps, body.sizes, body.home, strict=True):
             east, north = heading(facing)
-            boxes.append((index, *at, -north, east, width / 2, depth / 2, gap))
-        if frontage.way_of(access) is not None:
+            boxes.append((index, False, *at, -north, east, width / 2, depth / 2, gap))
+        boxes += [(index, False, *_box(ring), -1.0) for ring in (*body.aprons(body.home), *frontage.pallets[index])]
+        boxes += [(index, True, *_box(ring), -1.0) for ring in body.shared_spaces(body.home)]
+        for access in (access for access in frontage.ports[index] if frontage.way_of(access) is not None):
             (x, y), (to_x, to_y), stub = access.origin, access.at, access.stub
             way = (to_x - x) / stub, (to_y - y) / stub
-            boxes.append((index, (x + to_x) / 2, (y + to_y) / 2, *way, stub / 2, 0.01 * frontage.metre, -1.0))
+            boxes.append((index, True, (x + to_x) / 2, (y + to_y) / 2, *way, stub / 2, 0.01 * frontage.metre, -1.0))
     return table(HomeBox, boxes)
+
+
+def _box(ring: Ring) -> tuple[float, ...]:
+    (x, y), (next_x, next_y), (far_x, far_y), _ = ring
+    width, depth = math.dist(*ring[:2]), math.dist(*ring[1:3])
+    return (x + far_x) / 2, (y + far_y) / 2, (next_x - x) / width, (next_y - y) / width, width / 2, depth / 2

@@ -17,7 +17,7 @@ class Needs:
     frontage: float
     narrowest: float
     widest: float
-    """With its clearance on both sides."""
+    """With its clearance or space on both sides."""
     clearance: float
     depths: tuple[float, ...]
     """The deepest, then depths that four fifths and half of the frontage do not exceed."""
@@ -51,10 +51,10 @@ def needs_of(bodies: Sequence[Body]) -> Needs:
     return Needs(
         frontage,
         min(body.width for body in bodies),
-        max(body.width + 2 * body.clearance for body in bodies),
-        quantiles([body.clearance for body in bodies], 0.95)[0],
+        max(body.width + 2 * body.beside_it for body in bodies),
+        quantiles([body.behind_it for body in bodies], 0.95)[0],
         quantiles([body.depth for body in bodies], 1.0, 0.8, 0.5),
-        quantiles([body.depth + body.clearance for body in bodies], 1.0, 0.6, 0.2),
+        quantiles([body.depth + body.behind_it for body in bodies], 1.0, 0.6, 0.2),
     )
 
 

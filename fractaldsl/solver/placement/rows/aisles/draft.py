@@ -83,7 +83,10 @@ def frames_of(outline: Ring, others: Iterable[tuple[Point, float]] = ()) -> list
 class Draft:
     """Floor that aisles of one width may be laid on, in a frame's coordinates."""
 
-    def __init__(self, floor: BaseGeometry, width: float, metre: float) -> None:
+    def __init__(self, floor: BaseGeometry, width: float, metre: float, walkways: Sequence[BaseGeometry] = ()) -> None:
+        """`walkways` has, for each axis, the floor that an aisle may cross but not run along."""
+        self.walkways = walkways
+        self._lanes = [Clearing(floor.difference(each), metre) for each in walkways]
         self.clearing, self.width, self.metre = Clearing(floor, metre), width, metre
         self.shape, self.touch = self.clearing.shape, 1e-6 * metre
         self.bounds = tuple(zip(self.shape.bounds[:2], self.shape.bounds[2:], strict=True))
@@ -105,7 +108,8 @@ class Draft:
         return sorted(lengths, key=lambda face: (-round(lengths[face] / self.metre, 3), face))
 
     def strips(self, axis: int, strips: Sequence[Stretch]) -> list[list[Stretch]]:
-        found = self.clearing.stretches((0.0, 0.0), AXES[axis], AXES[1 - axis], np.array(strips).reshape(-1, 2))
+        clearing = self._lanes[axis] if self._lanes else self.clearing
+        found = clearing.stretches((0.0, 0.0), AXES[axis], AXES[1 - axis], np.array(strips).reshape(-1, 2))
         return [[(tidy(low), tidy(high)) for low, high in stretches] for stretches in found]
 
     def runs(self, axis: int, levels: Sequence[float]) -> list[list[Stretch]]:

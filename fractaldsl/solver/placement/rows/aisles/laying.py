@@ -35,14 +35,15 @@ class Survey:
         self.frame, self.hall, self.width = frame, hall, shop.floor.aisle_width
         floor = frame.turned(open_floor(hall))
         self.in_sight = grown(floor, 0.001 * shop.metre)
-        shapes = [body.covered(body.home) for body in standing if body.home and avoid]
-        self.draft = Draft(floor.difference(frame.turned(shapely.union_all(shapes))), self.width, shop.metre)
+        shapes = [body.claimed(body.home) for body in standing if body.home and avoid]
+        floor = floor.difference(frame.turned(shapely.union_all(shapes)))
+        self.draft = Draft(floor, self.width, shop.metre, _walkways_along(hall, frame))
         self.docks = [_rounded(frame.local(dock.at)) for dock in hall.docks]
         self.dock_shares = _dock_shares(shop, hall)
         self.targets = [Target(dock, dock, self.width / 2 + self.draft.touch) for dock in self.docks]
         self.fronts: list[Segment] = []
         """The centre lines that would pass along the fronts of the standing bodies."""
-        for at, size, facing in (body.whole(body.home) for body in standing if body.home):
+        for at, size, facing in (body.served(body.home) for body in standing if body.home):
             front = frame.local(front_middle(at, size, facing))
             aim = _rounded(frame.local(front_middle(at, (0.0, size[1] + self.width), facing)))
             self.targets.append(Target(front, aim, self.width / 2))
@@ -93,6 +94,16 @@ class Survey:
             found.append(line._replace(low=max(low, line.low), high=min(high, line.high)))
             waiting = [front for front in waiting if not passes(line, front)]
         return found
+
+
+def _walkways_along(hall: Hall, frame: Frame) -> tuple[BaseGeometry, ...]:
+    """For each axis, the floor of the walkways that run more along it than across it."""
+    found: tuple[list[BaseGeometry], ...] = [], []
+    for walkway in hall.walkways:
+        for leg in pairwise(map(frame.local, walkway.path)):
+            east, north = (abs(leg[1][axis] - leg[0][axis]) for axis in (0, 1))
+            found[north > east].append(shapely.LineString(leg).buffer(walkway.width / 2, cap_style="flat"))
+    return tuple(shapely.union_all(each) for each in found) if hall.walkways else ()
 
 
 def _dock_shares(shop: Shop, hall: Hall) -> list[float]:
@@ -220,7 +231,7 @@ def _window(survey: Survey, areas: Sequence[BaseGeometry], area: float, needs: N
 def _combed(survey: Survey, floor: BaseGeometry, needs: Needs) -> Iterator[Pattern]:
     if not list(polygons_of(floor)):
         return
-    draft, centre = Draft(floor, survey.width, survey.draft.metre), floor.centroid
+    draft, centre = Draft(floor, survey.width, survey.draft.metre, survey.draft.walkways), floor.centroid
     middle = _round_to(centre.x, draft.metre / 2), _round_to(centre.y, draft.metre / 2)
     depths = [needs.depths[0], *(depth for depth in dict.fromkeys(needs.depths) if depth < 0.8 * needs.depths[0])]
     onward = [Segment(*line[:2], *run) for line in survey.given if (run := survey.draft.run_at(*line))]
@@ -256,7 +267,7 @@ def _with_wings(
     ]
     axis, added = 1 - kept[0][0].axis, []
     for wing in wings:
-        comb = Comb(Draft(wing.intersection(rest), draft.width, draft.metre), axis, needs)
+        comb = Comb(Draft(wing.intersection(rest), draft.width, draft.metre, draft.walkways), axis, needs)
         options = [comb.lines(first, pitch) for first in dict.fromkeys(comb.flush[:4])]
         added += max(options, key=lambda each: sum(frontage - 2 * draft.width for _, frontage in each), default=[])
     return kept + added if added else []

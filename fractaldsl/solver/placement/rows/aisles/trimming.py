@@ -15,7 +15,7 @@ from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.placement.rows.aisles.laying import fresh_names
 from fractaldsl.solver.placement.rows.bodies import rounded_up, tidy
-from fractaldsl.solver.placement.rows.frontage import Frontage, Line
+from fractaldsl.solver.placement.rows.frontage import Frontage, Line, ports_of
 from fractaldsl.solver.placement.rows.strips import Stretch, common, merged
 
 
@@ -25,6 +25,9 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
     fixed = [(access, 0.0) for access in frontage.docks]
     for index, access in frontage.homes.items():
         fixed.append((access, frontage.bodies[index].width if frontage.way_of(access) is None else 0.0))
+        fixed += [(port, 0.0) for port in frontage.ports[index] if port != access]
+        for ring in frontage.pallets[index]:
+            fixed += [(frontage.network.access(corner), 0.0) for corner in ring]
     for access, width in fixed:
         number = frontage.line_of[access.piece]
         stops.append((number, frontage.lines[number].offset_of(access.at), width))
@@ -143,7 +146,6 @@ def _same_access(frontage: Frontage, hall: Hall) -> bool:
     """Where two centre lines are equally near, the choice between them can change with the order of the aisles."""
     network = AisleNetwork(hall, frontage.metre)
     pairs = [(access, network.access(access.origin)) for access in frontage.docks]
-    for index, access in frontage.homes.items():
-        body = frontage.bodies[index]
-        pairs.append((access, network.machine_access(*body.whole(body.home or ()))))
+    for index, parts in frontage.parts.items():
+        pairs += zip(frontage.ports[index], ports_of(network, parts), strict=True)
     return all(np.allclose(one.at, other.at, rtol=0.0, atol=network.level) for one, other in pairs)

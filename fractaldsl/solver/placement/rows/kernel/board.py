@@ -1,13 +1,15 @@
 """The tables that the rows kernels work on.
 
-An item is a machine, a cluster or a dock. It stands on a row, with its centre so many ticks along it, or at HOME:
-where a pin or a start layout put it. Ticks are whole numbers, so that machines that just fit do fit.
+An item is a machine, a cluster, a dock, or the outlet of a machine with `feed`, which only follows that machine.
+It stands on a row, with its centre so many ticks along it, or at HOME: where a pin or a start layout put it.
+Ticks are whole numbers, so that machines that just fit do fit.
 """
 
 from typing import Annotated, NamedTuple
 
 from fractaldsl.solver.arrays import Floats, Ints, Singles
 from fractaldsl.solver.jit.records import Record, Table
+from fractaldsl.solver.placement.gaps import Gaps
 
 HOME, OUT = -1, -2
 """In place of a row: standing where it was given; not placed yet."""
@@ -26,6 +28,8 @@ class Item(Record):
     offset: int
     half: int
     clearance: int
+    left: int  # the clearance or the space on that side, whichever is more
+    right: int
     first_span: int  # plus a row, it indexes Board.first_span
     touched: int
     moving: int
@@ -42,7 +46,19 @@ class Item(Record):
     last_peer: int
     peer: int  # a list that is kept here: the movable items by zone
     journal: int  # and another: the touched ones
+    owner: int  # itself, unless it is an outlet
+    outlet: int  # 0 if it has none
+    first_box: int  # its first machine that has gaps to keep, or -1
+    spaced: int  # whether it has a halo
     depth: float
+    side: float  # to the right of its centre, where distances are measured from
+    back: float  # and so far from the aisle's edge
+    halo_left: float  # how far its spaces reach beyond it
+    halo_right: float
+    halo_back: float
+    cost: float  # of leaving home, in money
+    charge: float  # and as travel
+    nudge: float
 
 
 class RowEdge(Record):
@@ -93,9 +109,10 @@ class Rival(Record):
 
 
 class HomeBox(Record):
-    """Floor that an item takes up at HOME. A way to an aisle has a negative clearance: any may touch it."""
+    """Floor that an item takes up at HOME. Any may touch one with a negative clearance."""
 
     owner: int
+    shared: int  # whether spaces may overlap it
     x: float
     y: float
     ux: float
@@ -147,6 +164,9 @@ class Tally(Record):
     grain: int
     tick: float
     level: float
+    spent: float
+    money: float
+    cheapest: float
 
 
 class Board(NamedTuple):
@@ -166,6 +186,7 @@ class Board(NamedTuple):
     links: Table[Link]
     """For each item, those that it trades with."""
     tally: Table[Tally]
+    gaps: Gaps
 
 
 class Traffic(NamedTuple):

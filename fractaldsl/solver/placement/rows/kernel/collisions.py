@@ -36,6 +36,25 @@ def _too_near(one: Box, other: Box, tick: float) -> bool:
 
 
 @inner
+def _halo(box: Box, row: RowEdge, item: Item) -> Box:
+    """The item's box on that row, grown by its spaces. Any may touch it."""
+    x, y, ux, uy, width, depth, _ = box
+    aside, back = (item.halo_right - item.halo_left) / 2 * (1 - 2 * (item.row & 1)), item.halo_back / 2
+    x, y = x + ux * aside + row.nx * back, y + uy * aside + row.ny * back
+    return x, y, ux, uy, width + (item.halo_left + item.halo_right) / 2, depth + back, -1.0
+
+
+@inner
+def _meets(board: Board, item: Item, box: Box, shared: int) -> bool:
+    """Whether an item on a row comes too near a box, or has one in its spaces that is not to be shared."""
+    row, tick = board.rows[item.row], board.tally[0].tick
+    mine = _box_on(row, item, tick)
+    return _too_near(mine, box, tick) or (
+        item.spaced != 0 and not shared and _too_near(_halo(mine, row, item), box, tick)
+    )
+
+
+@inner
 def colliding(board: Board) -> int:
     """A touched item that comes too near another, or -1. Two that are both at home never count."""
     items, rows, tally = board.items, board.rows, board.tally[0]
@@ -43,13 +62,11 @@ def colliding(board: Board) -> int:
         index: int = items[entry].journal
         item = items[index]
         if item.row == HOME and item.was_row != HOME:
-            for box in range(len(board.boxes)):
-                if board.boxes[box].owner == index:
+            for box in board.boxes:
+                if box.owner == index:
                     for other in items:
                         away = other.row >= 0 and not at_home(other, other.row, other.offset)
-                        if away and _too_near(
-                            _box_of(board.boxes[box]), _box_on(rows[other.row], other, tally.tick), tally.tick
-                        ):
+                        if away and _meets(board, other, _box_of(box), box.shared):
                             return index
         if item.row < 0:
             continue
@@ -60,10 +77,17 @@ def colliding(board: Board) -> int:
             if rival.low < item.offset + item.half and item.offset - item.half < rival.high:
                 for rank in range(rows[rival.row].count):
                     other = items[board.order[rival.row, rank]]
-                    excused = home and at_home(other, other.row, other.offset)
-                    if not excused and _too_near(mine, _box_on(rows[rival.row], other, tally.tick), tally.tick):
+                    if home and at_home(other, other.row, other.offset):
+                        continue
+                    theirs = _box_on(rows[rival.row], other, tally.tick)
+                    if _too_near(mine, theirs, tally.tick):
                         return index
-        for box in range(0 if home else len(board.boxes)):
-            if items[board.boxes[box].owner].row == HOME and _too_near(mine, _box_of(board.boxes[box]), tally.tick):
+                    if (item.spaced or other.spaced) and (
+                        _meets(board, item, theirs, 0) or _meets(board, other, mine, 0)
+                    ):
+                        return index
+        for number in range(0 if home else len(board.boxes)):
+            box = board.boxes[number]
+            if items[box.owner].row == HOME and _meets(board, item, _box_of(box), box.shared):
                 return index
     return -1

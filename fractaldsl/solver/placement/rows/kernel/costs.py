@@ -20,29 +20,32 @@ from fractaldsl.solver.placement.rows.kernel.board import (
     Tally,
     Traffic,
 )
-from fractaldsl.solver.placement.rows.kernel.edits import close_journal
+from fractaldsl.solver.placement.rows.kernel.edits import close_journal, touch
+from fractaldsl.solver.placement.rows.kernel.strain import stand_item
 
 
 @inner
 def _locate(board: Board, index: int) -> None:
     rows, cuts, spots, tally, item = board.rows, board.cuts, board.spots, board.tally[0], board.items[index]
-    if item.row == HOME:
+    owner = board.items[item.owner]
+    if owner.row == HOME:
         spots[3 * index] = spots[3 * index + GIVEN]
         return
-    spot, row, along = spots[3 * index], rows[item.row], item.offset * tally.tick
-    back = 0.0 if tally.metric == AISLE else item.depth / 2
+    spot, row = spots[3 * index], rows[owner.row]
+    along, stub = owner.offset * tally.tick + item.side * (1 - 2 * (owner.row & 1)), row.stub + item.back
+    back = 0.0 if tally.metric == AISLE else item.back
     spot.x, spot.y = row.x + row.ux * along + row.nx * back, row.y + row.uy * along + row.ny * back
     number = row.first_cut
     while number + 1 < row.last_cut and cuts[number].high < along:
         number += 1
     cut = cuts[number]
     spot.cut, spot.low_junction, spot.high_junction, spot.way = number, cut.low_junction, cut.high_junction, cut.way
-    spot.along, spot.stub = along, row.stub
+    spot.along, spot.stub = along, stub
     down, up = along - cut.low, cut.high - along
-    spot.out_low = np.inf if cut.way > 0 and down > tally.level else row.stub + down
-    spot.in_low = np.inf if cut.way < 0 and down > tally.level else row.stub + down
-    spot.out_high = np.inf if cut.way < 0 and up > tally.level else row.stub + up
-    spot.in_high = np.inf if cut.way > 0 and up > tally.level else row.stub + up
+    spot.out_low = np.inf if cut.way > 0 and down > tally.level else stub + down
+    spot.in_low = np.inf if cut.way < 0 and down > tally.level else stub + down
+    spot.out_high = np.inf if cut.way < 0 and up > tally.level else stub + up
+    spot.in_high = np.inf if cut.way > 0 and up > tally.level else stub + up
 
 
 @inlined
@@ -112,6 +115,7 @@ def locate_all(board: Board) -> None:
     for index in range(len(board.items)):
         _locate(board, index)
         board.spots[3 * index].share = 1.0
+        stand_item(board, index, board.items[index].row, board.items[index].offset)
 
 
 @inner
@@ -148,11 +152,14 @@ def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: f
 def change(board: Board) -> float:
     """What the move that is being tried adds to the cost. `conclude` must follow."""
     items, spots, tally, total = board.items, board.spots, board.tally[0], 0.0
-    for entry in range(tally.items):
+    entry = 0
+    while entry < tally.items:  # outlets join the journal on the way
         index = items[entry].journal
-        item = items[index]
-        item.moving = item.row != item.was_row or item.offset != item.was_offset
+        item, entry = items[index], entry + 1
+        item.moving = item.row != item.was_row or item.offset != item.was_offset or item.owner != index
         if item.moving:
+            if item.outlet:
+                touch(board, item.outlet)
             spots[3 * index + BEFORE] = spots[3 * index]
             _locate(board, index)
             spots[3 * index].share = 0.5

@@ -1,5 +1,7 @@
 """Taking items out of rows, putting them in and pushing neighbours aside, with a journal to take it all back."""
 
+import numpy as np
+
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.jit.compiled import inner
 from fractaldsl.solver.jit.records import Table
@@ -7,9 +9,10 @@ from fractaldsl.solver.placement.rows.kernel.board import HOME, NOWHERE, SLOP, B
 
 
 @inner
-def apart(one: Item, other: Item) -> int:
-    """The least distance between the centres of neighbours."""
-    ticks: int = one.half + other.half + max(one.clearance, other.clearance)
+def apart(one: Item, other: Item, way: int) -> int:
+    """The least distance between the centres of neighbours in the other's row, if it lies that way from the one."""
+    to_the_right = (way > 0) == (other.row & 1 == 0)
+    ticks: int = one.half + other.half + (max(one.right, other.left) if to_the_right else max(one.left, other.right))
     return ticks
 
 
@@ -114,7 +117,7 @@ def settle(board: Board, pivot: int) -> bool:
         while 0 <= rank + way <= last:
             pusher, index = items[order[row, rank]], order[row, rank + way]
             item = items[index]
-            limit = pusher.offset + way * apart(pusher, item)
+            limit = pusher.offset + way * apart(pusher, item, way)
             if way * (limit - item.offset) > SLOP:
                 offset = allowed(board, item, limit, way)
                 if offset == NOWHERE:
@@ -130,14 +133,23 @@ def settle(board: Board, pivot: int) -> bool:
 
 
 @inner
-def moved_after(items: Table[Item], tally: Tally) -> int:
-    """How many machines have left home once the move is made."""
-    moved: int = tally.moved
+def leaving(items: Table[Item], tally: Tally, nudge: float) -> tuple[int, float, float]:
+    """Once the move is made: the machines that have left home, the money spent, and what that adds to the cost."""
+    moved, spent, charged = tally.moved, tally.spent, 0.0
     for entry in range(tally.items):
         item = items[items[entry].journal]
         if item.weight:
-            moved += item.weight * (at_home(item, item.was_row, item.was_offset) - at_home(item, item.row, item.offset))
-    return moved
+            more = at_home(item, item.was_row, item.was_offset) - at_home(item, item.row, item.offset)
+            moved, spent = moved + more * item.weight, spent + more * item.cost
+            charged += more * (item.charge + nudge * item.nudge)
+    return moved, spent, charged
+
+
+@inner
+def toll(items: Table[Item], tally: Tally, nudge: float) -> float:
+    """What leaving home adds to the move's cost; infinite beyond the moves or the money that are allowed."""
+    moved, spent, charged = leaving(items, tally, nudge)
+    return charged if moved <= tally.budget and spent <= tally.money else np.inf
 
 
 @inner
@@ -145,7 +157,7 @@ def close_journal(board: Board, keep: bool) -> None:
     """Keep the move that was being tried, or take it back."""
     items, rows, order, tally = board.items, board.rows, board.order, board.tally[0]
     if keep:
-        tally.moved = moved_after(items, tally)
+        tally.moved, tally.spent, _ = leaving(items, tally, 0.0)
     for entry in range(tally.items):
         item = items[items[entry].journal]
         item.touched = 0

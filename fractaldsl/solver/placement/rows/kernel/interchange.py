@@ -6,8 +6,9 @@ from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.board import Board, Traffic
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
 from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, link_up, locate_all
-from fractaldsl.solver.placement.rows.kernel.edits import moved_after
+from fractaldsl.solver.placement.rows.kernel.edits import toll
 from fractaldsl.solver.placement.rows.kernel.moves import swap
+from fractaldsl.solver.placement.rows.kernel.strain import strain_of_the_move
 
 
 @lean_kernel
@@ -23,8 +24,10 @@ def best_swap(board: Board, traffic: Traffic, flow: Singles, pairs: Ints, most: 
         if number < 0:
             break
         if swap(board, pairs[number, 0], pairs[number, 1], pairs[number, 2], False):
-            cost = change(board)
-            if cost < least and moved_after(board.items, tally) <= tally.budget and colliding(board) < 0:
-                best, least = number, cost
+            cost = change(board) + toll(board.items, tally, 0.0)
+            if cost < least and colliding(board) < 0:
+                strain = strain_of_the_move(board, True)
+                strain_of_the_move(board, False)
+                best, least = (best, least) if strain > 0.0 else (number, cost)
         conclude(board, final)
     return best >= 0

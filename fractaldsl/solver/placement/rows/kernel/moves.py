@@ -28,13 +28,13 @@ def _close_gap(board: Board, row: int, rank: int, way: int) -> None:
     if not (0 <= rank < count and 0 <= rank - way < count):
         return
     before, first = items[order[row, rank - way]], items[order[row, rank]]
-    gap = way * (first.offset - before.offset) - apart(before, first)
+    gap = way * (first.offset - before.offset) - apart(before, first, way)
     while gap > 0 and 0 <= rank < count:
         index = order[row, rank]
         item, goes_on = items[index], 0 <= rank + way < count
         if goes_on:
             after = items[order[row, rank + way]]
-            goes_on = way * (after.offset - item.offset) - apart(item, after) <= SLOP
+            goes_on = way * (after.offset - item.offset) - apart(item, after, way) <= SLOP
         aim(board, index, item.offset - way * gap)
         rank = rank + way if goes_on else -1
 
@@ -125,7 +125,8 @@ def send_home(board: Board, index: int) -> bool:
         shift_to(board, index, item.home_row if item.in_line else HOME, item.home_offset)
         for rank in range(rows[item.home_row].count):
             other = items[order[item.home_row, rank]]
-            overlaps = abs(other.offset - item.home_offset) < apart(item, other) - SLOP
+            ahead = other.offset - item.home_offset
+            overlaps = abs(ahead) < apart(item, other, ahead) - SLOP
             if overlaps and other.weight and not at_home(other, other.row, other.offset):
                 intruder = order[item.home_row, rank]
         if intruder < 0:

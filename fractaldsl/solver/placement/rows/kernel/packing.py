@@ -1,12 +1,14 @@
 """Finding any placing at all: first fit, then letting an item that fits nowhere oust others."""
 
+import numpy as np
+
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.compiled import inner, lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.board import OUT, Board
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
-from fractaldsl.solver.placement.rows.kernel.edits import close_journal, moved_after, shift_to
+from fractaldsl.solver.placement.rows.kernel.edits import close_journal, shift_to, toll
 from fractaldsl.solver.placement.rows.kernel.moves import place_of, relocate
 
 _TRIES_IN_A_SPAN = 24
@@ -54,7 +56,8 @@ def cram(board: Board, waiting: Ints, wanted: Ints, bulk: Floats, patience: int,
     for index in waiting:
         row, offset = wanted[index, 0], wanted[index, 1]
         if row >= 0:
-            close_journal(board, relocate(board, index, row, offset, offset, 0) and colliding(board) < 0)
+            fits = relocate(board, index, row, offset, offset, 0) and toll(items, tally, 0.0) < np.inf
+            close_journal(board, fits and colliding(board) < 0)
     for index in waiting:
         first = items[index].first_span
         if items[index].row == OUT and not _fit(
@@ -91,7 +94,7 @@ def _fit(board: Board, index: int, first: int, last: int, one: int, other: int, 
                     shift_to(board, ousted, OUT, items[ousted].offset)
             fits = (
                 relocate(board, index, span.row, offset + (step == tries), offset, 0)
-                and moved_after(items, tally) <= tally.budget
+                and toll(items, tally, 0.0) < np.inf
                 and colliding(board) < 0
             )
             close_journal(board, fits)

@@ -13,7 +13,8 @@ SWAP, BESIDE, ANYWHERE, SLIDE, CROSS, RETURN = range(6)
 
 @inlined
 def draw_kind(tally: Tally, rng: Rng) -> int:
-    if tally.moved > 0 and fraction(rng) < (0.6 if tally.moved + 2 > tally.budget else 0.1):
+    nearly_spent = tally.moved + 2 > tally.budget or tally.spent + 2 * tally.cheapest > tally.money
+    if tally.moved > 0 and fraction(rng) < (0.6 if nearly_spent else 0.1):
         return RETURN
     draw = fraction(rng)
     return (
@@ -34,7 +35,7 @@ def propose(board: Board, rng: Rng, kind: int) -> bool:
         if below(rng, 8) == 0:
             return True
         kind = below(rng, SLIDE)
-    elif tally.moved >= tally.budget:
+    elif tally.moved >= tally.budget or tally.spent + tally.cheapest > tally.money:
         index = _away(items, tally, rng, False)
         if index < 0:
             return False
@@ -67,7 +68,7 @@ def _partner(board: Board, rng: Rng, index: int) -> int:
     draw, other = below(rng, 8), index
     if draw < 5:
         centre = board.links[index, below(rng, item.degree)].spot // 3 if draw < 2 and item.degree else index
-        row, offset = place_of(items[centre])
+        row, offset = place_of(items[items[centre].owner])
         row ^= below(rng, 2)
         count = board.rows[row].count
         rank = rank_at(board, row, offset) + below(rng, 5) - 2
@@ -103,7 +104,7 @@ def _target(board: Board, rng: Rng, index: int, kind: int) -> tuple[int, int, in
         # Pass the other item and take its far edge: those between them roll back into the gap.
         way = 1 if offset > item.offset else -1
     elif style > 1:
-        return row, offset + way, offset + way * apart(item, other)
+        return row, offset + way, offset + way * apart(other, item, way if (row ^ item.row) & 1 == 0 else -way)
     return row, offset + way, offset + way * (other.half - item.half)
 
 
@@ -121,7 +122,7 @@ def _along_the_aisle(board: Board, rng: Rng, index: int, kind: int) -> bool:
         rank = rank_of(order, row, index) - way
         if 0 <= rank < board.rows[row].count:
             neighbour = items[order[row, rank]]
-            by = neighbour.offset + way * apart(item, neighbour) - item.offset
+            by = neighbour.offset + way * apart(item, neighbour, -way) - item.offset
     elif draw == 1:
         rank = rank_at(board, row ^ 1, item.offset) - below(rng, 2)
         if 0 <= rank < board.rows[row ^ 1].count:
