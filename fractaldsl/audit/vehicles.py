@@ -7,6 +7,7 @@ import shapely
 
 from fractaldsl.audit.flows import EXACT, travelled
 from fractaldsl.audit.subject import Faults, Subject
+from fractaldsl.audit.wholes import parts_of, ports_of
 
 
 def _differ(one: float, other: float) -> bool:
@@ -81,12 +82,14 @@ def traffic(subject: Subject) -> Faults:
 
 
 def _to_and_from_aisles(subject: Subject) -> float:
-    spots = {m.id: (body.front, m.access) for body in subject.bodies for m in body.members}
-    spots |= {dock.name: (dock.at, dock.access) for dock in subject.plan.floor.docks}
-    place = {m.id: body.name for body in subject.bodies for m in body.members}
-    leaving = place | {step.name: step.back for step in subject.shop.floor.outside}
-    arriving = place | {step.name: step.leave for step in subject.shop.floor.outside}
-    starts, ends = ([side.get(stop, stop) for stop in subject.stops] for side in (leaving, arriving))
-    stub = {name: math.dist(origin, access or origin) for name, (origin, access) in spots.items()}
-    both = np.add.outer([stub[name] for name in starts], [stub[name] for name in ends])
+    floor, ports = (
+        subject.shop.floor,
+        {m.id: (part.name, ports_of(part)) for part in parts_of(subject) for m in part.members},
+    )
+    ports |= {dock.name: (dock.name, [(dock.at, dock.access)]) for dock in subject.plan.floor.docks}
+    leaving = ports | {step.name: ports[step.back] for step in floor.outside}
+    arriving = ports | {step.name: ports[step.leave] for step in floor.outside}
+    starts, ends = ([side[stop][0] for stop in subject.stops] for side in (leaving, arriving))
+    stubs = {name: [math.dist(origin, access or origin) for origin, access in own] for name, own in ports.values()}
+    both = np.add.outer([stubs[name][-1] for name in starts], [stubs[name][0] for name in ends])
     return float((sum(subject.charts.values()) * both * (np.array(starts)[:, None] != np.array(ends))).sum())

@@ -16,7 +16,7 @@ from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
 from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, link_up, locate_all
 from fractaldsl.solver.placement.rows.kernel.costs import measure as measure_spots
-from fractaldsl.solver.placement.rows.kernel.edits import moved_after
+from fractaldsl.solver.placement.rows.kernel.edits import toll
 from fractaldsl.solver.placement.rows.kernel.proposals import RETURN, propose
 from fractaldsl.solver.placement.rows.polish import polish
 from tests.rows.shops import MACHINES, site_for, solved
@@ -50,7 +50,7 @@ def attempt(board, traffic, flow, rng, kind, relink):
         locate_all(board)
         link_up(board, traffic, flow, 0.0, 0.0)
     price = change(board) if propose(board, rng, kind) else np.inf
-    if colliding(board) >= 0 or moved_after(board.items, board.tally[0]) > board.tally[0].budget:
+    if colliding(board) >= 0 or toll(board.items, board.tally[0], 0.0) == np.inf:
         price = np.inf
     conclude(board, price < np.inf)
     return price

@@ -27,7 +27,7 @@ class Limits:
     """Stretches here are of the offset of a body's middle."""
 
     def __init__(self, frontage: Frontage) -> None:
-        self._frontage, self._touch = frontage, TOUCH * frontage.metre / 4
+        self._frontage, self._touch = frontage, TOUCH * frontage.metre / 1000
         self._building = replace(frontage.hall, aisles=(), walkways=())
 
     def on_each_row(self, body: Body, open_rows: list[int]) -> dict[int, list[Stretch]] | None:
@@ -63,10 +63,13 @@ class Limits:
     def _on(self, floor: "_Floor", row: Row, way: int, patch: Patch) -> list[Stretch]:
         """Where the patch lies wholly on the floor."""
         low, high = sorted((way * patch.left, way * patch.right))
-        found = (
-            (a - low - self._touch, b - high + self._touch) for a, b in floor.stretches(row, patch.near, patch.far)
-        )
-        return [(start, end) for start, end in found if start < end]
+        found = ((start - low, end - high) for start, end in floor.stretches(row, patch.near, patch.far))
+        # One that only just fits leaves a hair, which later intersections keep.
+        return [
+            (a, b) if a + self._touch < b else (a - self._touch, a + self._touch)
+            for a, b in found
+            if a < b + self._touch
+        ]
 
     def _near_an_exit(self, row: Row, body: Body) -> list[Stretch]:
         line, metre = row.line, self._frontage.metre
