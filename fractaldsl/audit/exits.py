@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.audit.access import View, straight_ahead
@@ -81,7 +82,7 @@ def walks(subject: Subject) -> Faults:
         yield "the longest escape is not drawn at its length"
 
 
-def _first_few(feet: np.ndarray, front: complex, view: View) -> list[complex]:  # type: ignore[type-arg]
+def _first_few(feet: NDArray[np.complex128], front: complex, view: View) -> list[complex]:
     """The nearest, with any that tie. None if something hides it, since the walk then joins at a shadow's edge."""
     gaps = np.abs(feet - front)
     nearest = feet[gaps <= gaps.min() + view.touch].tolist()

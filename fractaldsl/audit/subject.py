@@ -97,7 +97,7 @@ class Subject:
         groups = [[self.named[name] for name in c.machines if name in self.named] for c in self.shop.clusters]
         clustered = {member.id for group in groups for member in group}
         groups += [[machine] for machine in self.plan.machines if machine.id not in clustered]
-        return [_body(group) for group in groups if group]
+        return [whole_of(group) for group in groups if group]
 
     @cached_property
     def stops(self) -> list[str]:
@@ -120,7 +120,7 @@ class Subject:
         return dict(zip(names, charts * (1 - np.eye(len(self.stops))), strict=True))
 
 
-def _body(members: Sequence[Machine]) -> Whole:
+def whole_of(members: Sequence[Machine]) -> Whole:
     first = members[0]
     west, south, east, north = -first.size[1] / 2, -first.size[0] / 2, first.size[1] / 2, first.size[0] / 2
     if len(members) > 1:

@@ -2,14 +2,14 @@
 
 from itertools import pairwise
 
-from fractaldsl.audit.subject import Subject, Whole, _body
+from fractaldsl.audit.subject import Subject, Whole, whole_of
 from fractaldsl.geometry.shapes import footprint
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Machine
 
 
 def alone(machine: Machine) -> Whole:
-    return _body([machine])
+    return whole_of([machine])
 
 
 def widest_gap(subject: Subject, one: Machine, other: Machine) -> float:
@@ -31,7 +31,7 @@ def parts_of(subject: Subject) -> list[Whole]:
             gap = footprint(one.at, one.size, one.facing).distance(footprint(other.at, other.size, other.facing))
             if gap > widest_gap(subject, one, other) + min(one.size[0], other.size[0]) / 2:
                 cuts.insert(-1, rank)
-        parts += [body] if len(cuts) == 2 else [_body(body.members[low:high]) for low, high in pairwise(cuts)]
+        parts += [body] if len(cuts) == 2 else [whole_of(body.members[low:high]) for low, high in pairwise(cuts)]
     return parts
 
 

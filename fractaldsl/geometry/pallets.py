@@ -79,7 +79,8 @@ class _Yard:
         body, options = footprint(machine.at, machine.size, machine.facing), list(self._along_the_aisles(machine))
         gaps = shapely.distance(body, shapely.polygons(np.array([ring for _, ring in options]).reshape(-1, 4, 2)))
         ranked = sorted(
-            (back, round(gap / self._metre, 6), ring) for (back, ring), gap in zip(options, gaps, strict=True)
+            (back, round(gap / self._metre, 6), ring)
+            for (back, ring), gap in zip(options, np.asarray(gaps), strict=True)
         )
         return [ring for _, gap, ring in ranked if gap <= PALLET_TO_MACHINE]
 

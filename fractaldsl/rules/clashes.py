@@ -104,7 +104,7 @@ class _Proof:
             else:
                 kept_off = shape.buffer(each.rule.length)
                 floor = floor.intersection(shape) if each.rule.kind == "in" else floor.difference(kept_off)
-        core = floor.buffer(-inset)
+        core: BaseGeometry = floor.buffer(-inset)
         for shape, length in near:
             core = core.intersection(shape.buffer(1.01 * (length + across / 2)))
         floor = floor.intersection(core.buffer(1.01 * across / 2))

@@ -10,11 +10,12 @@ from fractaldsl.model.floor import Escape, Layout
 from fractaldsl.model.plan import Unplaced
 from fractaldsl.model.shop import Keep, Shop
 from fractaldsl.model.spelling import listed
-from fractaldsl.model.wording import counted
+from fractaldsl.model.wording import counted, number
 from fractaldsl.rules.clashes import fewest_that_fail
 from fractaldsl.rules.keeps import standings
 from fractaldsl.rules.scene import HallShapes, Scene
 from fractaldsl.rules.tables import Rule, text_of
+from fractaldsl.solver.move_prices import TooSmallBudgetError
 from fractaldsl.solver.placement.start import TooFewMovesError
 
 Result = TypeVar("Result")
@@ -49,7 +50,7 @@ def within_the_rules(
     try:
         return attempt(shop)
     except (UnmetError, ShopError) as error:
-        if not rules_of(shop) or isinstance(error, TooFewMovesError):
+        if not rules_of(shop) or isinstance(error, TooFewMovesError | TooSmallBudgetError):
             raise
     if fails([]):
         attempt(with_only(shop, ()))  # raises what is wrong even without them
@@ -70,9 +71,12 @@ def _afresh(shop: Shop, few: Sequence[Rule]) -> Diagnostic:
 
 def _from_a_start(shop: Shop, start: Layout, machines: Sequence[Unplaced], few: Sequence[Rule]) -> Diagnostic:
     moves, faults = shop.settings.moves, listed(list(_faults(shop, start, machines, few)), most=3)
-    allowed = "the moves that are allowed" if moves is None else counted(moves, "move")
+    limits = [(counted(moves, "move"), "--moves")] if moves is not None else []
+    limits += [(f"a budget of {number(budget)}", "--budget")] if (budget := shop.settings.budget) is not None else []
+    allowed = listed([words for words, _ in limits]) or "its walls, aisles and cells"
     message = f"no way was found to keep the rules from layout {start.name} with {allowed}: {_hardest(shop, few)}"
-    cure = "Allow more with --moves N, ease the rule, or design afresh with --fresh."
+    cure = f"Allow more with {listed([flag for _, flag in limits])}, ease" if limits else "Ease"
+    cure += " the rule, or design afresh with --fresh."
     related = tuple((rule.span, "this one too") for rule in few[1:])
     return Diagnostic("E717", f"{message}; {faults}" if faults else message, few[0].span, cure, related)
 

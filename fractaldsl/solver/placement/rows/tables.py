@@ -135,8 +135,7 @@ def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) ->
     kinds: dict[tuple[int, float, object], list[int]] = defaultdict(list)
     for index, body in enumerate(frontage.bodies):
         if not body.pinned:
-            shape = body.width, body.clearance, body.barred, _limits_key(body)
-            kinds[int(items["zone"][index]), body.depth, shape].append(index)
+            kinds[int(items["zone"][index]), body.depth, _shape_of(body)].append(index)
     inside = {
         zone: [
             (cell, _within(frontage, shape, sorted({k[1] for k in kinds if k[0] == zone}))) for cell, shape in listed
@@ -173,9 +172,10 @@ def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) ->
     return table(Range, spans), np.array([*first_span, len(spans)], np.int64), deepest
 
 
-def _limits_key(body: Body) -> object:
-    """Equal for bodies that have the same limits."""
-    return body.depth, body.patches, body.tethers, tuple(unit.space for unit in body.units)
+def _shape_of(body: Body) -> object:
+    """Equal for bodies that may stand in the same places, cells aside."""
+    spaces = tuple(unit.space for unit in body.units)
+    return body.width, body.depth, body.clearance, body.barred, body.patches, body.tethers, spaces
 
 
 def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dict[float, list[list[Stretch]]]:

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.footpaths import footpaths_of, step_inside
 from fractaldsl.geometry.shapes import paved
-from fractaldsl.geometry.sight import nearest_points
+from fractaldsl.geometry.sight import Floats, nearest_points
 from fractaldsl.model.floor import Aisle, Exit, Point
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.solver.placement.rows.bodies import Body, tidy
@@ -57,7 +57,7 @@ def rejoined(
     legs = [leg for leg in dict.fromkeys(legs) if not (leg in stubs and paving.covers(shapely.LineString(leg)))]
     there = shapely.MultiLineString([each.path for each in (*hall.aisles, *hall.walkways)]).buffer(touch, quad_segs=1)
     lacking = shapely.set_precision(shapely.MultiLineString(legs).difference(there), 10 * touch)
-    lines = shapely.get_parts(shapely.line_merge(shapely.union_all([lacking]))) if not lacking.is_empty else []
+    lines = shapely.get_parts(shapely.line_merge(shapely.union_all([lacking])))
     width = min(max(door.width for door in hall.exits), *(aisle.width for aisle in before.aisles))
     routes = [
         [(tidy(x), tidy(y)) for x, y in line.simplify(10 * touch).coords] for line in lines if line.length > 100 * touch
@@ -92,7 +92,7 @@ def _route(hall: Hall, floor: BaseGeometry, door: Exit, metre: float) -> list[Po
     return list(dict.fromkeys((tidy(x), tidy(y)) for x, y in line.coords)) if line.length else None
 
 
-def _square_routes(start: Point, legs: np.ndarray, width: float) -> Iterator[list[Point]]:  # type: ignore[type-arg]
+def _square_routes(start: Point, legs: Floats, width: float) -> Iterator[list[Point]]:
     for one, other in ((complex(*one), complex(*other)) for one, other in legs.tolist()):
         length = abs(other - one)
         along = (other - one) / length
@@ -103,7 +103,7 @@ def _square_routes(start: Point, legs: np.ndarray, width: float) -> Iterator[lis
                 yield [(tidy((one + along * z).real), tidy((one + along * z).imag)) for z in corners]
 
 
-def _shortest(clear: BaseGeometry, start: Point, legs: np.ndarray) -> list[Point] | None:  # type: ignore[type-arg]
+def _shortest(clear: BaseGeometry, start: Point, legs: Floats) -> list[Point] | None:
     inner = shapely.get_coordinates(grown(clear, -1e-4 * math.sqrt(clear.area) / 100)).tolist()
     corners = [start, *sorted({(x, y) for x, y in inner}, key=lambda at: (math.dist(at, start), at))[:_MOST_CORNERS]]
     feet = [(corner, (x, y)) for corner in corners for x, y in nearest_points(legs, corner).tolist()]
