@@ -8,13 +8,18 @@ import numpy as np
 import pytest
 
 import fractaldsl
+from fractaldsl.model.bill import carryings
 from fractaldsl.solver.evaluation.evaluator import Evaluator
+from fractaldsl.solver.planning.allocations import plan_allocations
+from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.routing import large, master
+from fractaldsl.solver.routing.products import routed_products
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import dealt_cells, stop_cells, work_of
 from tests.evaluation.oracle import entering, least_cost
 from tests.evaluation.shops import faults_of, scattered, scored
 from tests.support import shop_from
+from tests.tables.test_components import bicycles
 
 BENCHES = """
 shop { hours 100 h; bought from in }
@@ -98,15 +103,22 @@ def test_random_trees_equal_a_second_formulation(small_rows, monkeypatch):
     for seed in range(20):
         plan = scattered(random_bill(seed), seed)
         assert plan.score == plan.routing_bound == pytest.approx(least_cost(plan), rel=1e-6)
-        taken, brought = Counter(), Counter()
-        travels = {product.name for product in plan.shop.products if product.route}
-        for product, routed in zip(plan.shop.products, plan.products, strict=True):
-            for path in routed.paths:
-                brought[product.name, path.stops[-1]] += path.quantity if path.into else 0
-                for part in (part for part in product.components if part.product in travels):
-                    units = path.quantity * part.quantity * entering(product, part.step)
-                    taken[part.product, path.stops[part.step]] += units
-        assert dict(+brought) == pytest.approx(dict(taken))
+        taken, brought = deliveries(plan.shop, plan.products)
+        assert brought == pytest.approx(taken)
+
+
+def deliveries(shop, flows):
+    """Of each component at each machine: what is taken, and what is brought."""
+    taken, brought = Counter(), Counter()
+    travels = {product.name for product in shop.products if product.route}
+    for product, routed in zip(shop.products, flows, strict=True):
+        for path in routed.paths:
+            brought[product.name, path.stops[-1]] += path.quantity if path.into else 0
+            for part in (part for part in product.components if part.product in travels):
+                taken[part.product, path.stops[part.step]] += (
+                    path.quantity * part.quantity * entering(product, part.step)
+                )
+    return dict(taken), dict(+brought)
 
 
 def chain(levels, width):
@@ -153,7 +165,12 @@ product body { route mill 5 min }
 def test_cells_keep_an_assembly_with_its_feeders(method, rest):
     plan = fractaldsl.solve(shop_from(PAIRS + rest), effort="quick", jobs=1, method=method)
     cell = {machine.type: machine.cell for machine in plan.machines}
-    assert cell["lathe"] == cell["bench"] != cell["mill"] == cell["press"]
+    if plan.floor.aisles:  # across an aisle may be nearest, whichever cell that is
+        routes = "product pump { demand 200; route lathe -> bench }; product valve { demand 200; route mill -> press }"
+        plain = shop_from(f"{PAIRS.split('product')[0]}{routes}; {rest}")
+        assert plan.score == pytest.approx(fractaldsl.solve(plain, effort="quick", jobs=1, method=method).score)
+    else:
+        assert cell["lathe"] == cell["bench"] != cell["mill"] == cell["press"]
 
 
 def test_under_many_targets_the_search_takes_a_sample_and_the_plan_is_exact(monkeypatch):
@@ -163,3 +180,56 @@ def test_under_many_targets_the_search_takes_a_sample_and_the_plan_is_exact(monk
     assert shop.cells.coca
     plan = fractaldsl.solve(shop, effort="quick", jobs=1, method="paper")
     assert plan.score == pytest.approx(least_cost(plan), rel=1e-6)
+
+
+def test_the_parts_of_a_phantom_go_straight_to_its_parent(tmp_path):
+    (tmp_path / "bom.csv").write_text("Assembly,Part,Qty\ngearbox,kit,2\nkit,foot,2\n")
+    bill = 'import components "bom.csv" { parent "Assembly"; component "Part"; quantity "Qty" }'
+    plan = fractaldsl.score(shop_from(BENCHES.replace(", 4 foot", "") + bill, tmp_path), "today")
+    assert plan.score == pytest.approx(scored(BENCHES).score)
+    assert [(each.demand, each.paths) for each in plan.products if each.name == "kit"] == [(300, ())]
+
+
+def test_whatever_is_down_each_machine_gets_what_it_takes():
+    short = 0
+    for seed in range(12):
+        shop = shop_from(random_bill(seed))
+        (allocation,) = plan_allocations(shop, 1)
+        rng, ids = random.Random(seed), [unit.id for unit in allocation.machines]
+        work = work_of(shop, allocation, rng.sample(ids, 4))
+        cells, distances = stop_cells(work, dealt_cells(allocation)), 1 - np.eye(len(work.limit))
+        routing = Router(work, partial=True).route(distances, cells)
+        routed = routed_products(shop, allocation, work, routing, cells)
+        taken, brought = deliveries(shop, routed)
+        assert brought == pytest.approx(taken)
+        assert not routing.overload
+        short += routing.unmet.any()
+    assert short >= 3
+
+
+def test_the_annealer_books_the_trips_of_every_delivery():
+    shop = shop_from(random_bill(7))
+    (allocation,) = plan_allocations(shop, 1)
+    work = work_of(shop, allocation)
+    stops, cells = np.arange(len(work.limit)), dealt_cells(allocation)
+    portions = settled_portions(work, stops, np.abs(stops[:, None] - stops) * 1.0, cells, 0.3, 1)
+    links, at = portions.links, work.stop[portions.path]
+    own = np.repeat(np.arange(len(at)), np.diff(links.first))
+    flow = np.zeros(portions.flow.shape)
+    np.add.at(flow, (at[own[links.leaves]], at[links.other[links.leaves]]), links.trips[links.leaves])
+    for product, units, low, high in zip(
+        portions.product, portions.quantity, portions.first, portions.first[1:], strict=False
+    ):
+        trips = [units * leg.trips for leg in shop.products[product].legs]
+        np.add.at(flow, (at[low : high - 1], at[low + 1 : high]), trips)
+    assert flow.sum() == pytest.approx(sum(trips for _, _, trips, _ in carryings(shop.products)))
+    np.fill_diagonal(flow, 0)
+    assert portions.flow == pytest.approx(flow, abs=1e-2)
+
+
+@pytest.mark.shared
+def test_a_real_bill_builds_to_the_optimal_routing(tmp_path):
+    text = bicycles(tmp_path)[0].replace("units min", "units min; bought from stores")
+    shop = shop_from(f"{text}\nfloor {{ dock stores at (0, 0) }}", tmp_path)
+    plan = fractaldsl.solve(shop, effort="quick", jobs=1)
+    assert plan.score == pytest.approx(least_cost(plan), rel=1e-4)
