@@ -111,7 +111,7 @@ def vehicles() -> list[Figure]:
     text = _HALL.read_text(encoding="utf-8").replace("route in ->", "by cart; route in by forklift ->")
     text += "vehicle forklift { speed 3 m/min; pickup 3 min }\nvehicle cart { speed 1 m/min; pickup 2 min }\n"
     figures = []
-    for fleet in as_planned(fractaldsl.solve(loaded(text), effort="quick", jobs=1)).vehicles:
+    for fleet in as_planned(fractaldsl.solve(loaded(text), method="paper", jobs=1), 4, 30).vehicles:
         for name, planned, found in (
             ("loaded travel", fleet.planned.loaded, fleet.loaded.mean),
             ("empty travel", fleet.planned.empty, fleet.empty.mean),

@@ -101,7 +101,7 @@ class Kits:
         while level.nnz:
             level = level @ bill
             ordered = ordered + level
-        return np.asarray(released @ (ordered @ own).power(2) - lots @ own.power(2)) / 2
+        return np.asarray((released @ (ordered @ own).power(2) - lots @ own.power(2)) / 2)
 
 
 def _mixed(parts: Sequence[tuple[float, Time]]) -> Time:
