@@ -64,6 +64,8 @@ def solve(
     baseline: AnyLayout | None = None,
     start: AnyLayout | None = None,
     moves: int | None = None,
+    horizon: float | None = None,
+    budget: float | None = None,
     jobs: int | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -81,14 +83,17 @@ def solve(
         baseline=baseline,
         start=start,
         moves=_whole("moves", moves, 0),
+        horizon=_amount("horizon", horizon),
+        budget=_amount("budget", budget, may_be_zero=True),
     )
-    if moves is not None and shop.settings.start is None:
-        raise ValueError("moves needs a layout to start from: give start too")
+    for name, value in {"moves": moves, "horizon": horizon, "budget": budget}.items():
+        if value is not None and shop.settings.start is None and not shop.phases:
+            raise ValueError(f"{name} needs a layout to start from: give start too")
     if progress is not None and not callable(progress):
         raise TypeError(f"progress must be a function, not {progress!r}")
     if stop is not None and not isinstance(stop, threading.Event):
         raise TypeError(f"stop must be a threading.Event, not {stop!r}")
-    control = Control(_whole("jobs", jobs, 1), _seconds(time_limit), stop=stop or threading.Event())
+    control = Control(_whole("jobs", jobs, 1), _amount("time_limit", time_limit), stop=stop or threading.Event())
     return designed(shop, control if progress is None else replace(control, progress=progress))
 
 
@@ -114,24 +119,28 @@ def designed(shop: Shop, control: Control) -> Plan:
     shop = with_held_pins(shop)
     warnings = raise_errors(check_shop(shop))
     from fractaldsl.solver.design import design
+    from fractaldsl.solver.phases.plans import design_phases
 
-    plan = design(shop, control)
+    plan = design_phases(shop, control) if shop.phases else design(shop, control)
     return audited(replace(plan, warnings=tuple(dict.fromkeys((*warnings, *plan.warnings)))))
 
 
 def scored(shop: Shop, layout: Layout) -> Plan:
     from fractaldsl.solver.design import score_layout
+    from fractaldsl.solver.phases.plans import score_phases
 
-    return audited(score_layout(shop, layout))
+    return audited(score_phases(shop, layout) if shop.phases else score_layout(shop, layout))
 
 
 def audited(plan: Plan) -> Plan:
-    """The plan itself, if it and its alternatives pass the audit."""
+    """The plan itself, if it, its alternatives and its phases pass the audit."""
     from fractaldsl.audit.audit import audit
 
     faults = audit(plan)
     for rank, alternative in enumerate(plan.alternatives, start=2):
         faults += [f"alternative {rank}: {fault}" for fault in audit(alternative)]
+    for phase in plan.phases[1:]:
+        faults += [f"phase {phase.name}: {fault}" for fault in audit(phase.plan)]
     if faults:
         raise AuditError(faults)
     return plan
@@ -191,11 +200,11 @@ def _whole(name: str, value: int | None, least: int, most: float = limits.LARGES
     return operator.index(value)
 
 
-def _seconds(value: float | None) -> float | None:
+def _amount(name: str, value: float | None, *, may_be_zero: bool = False) -> float | None:
     if value is None:
         return None
     if isinstance(value, bool) or not hasattr(value, "__float__"):
-        raise TypeError(f"time_limit must be a number of seconds, not {value!r}")
-    if not 0 < value < math.inf:
-        raise ValueError(f"time_limit must be above 0 and finite, not {value}")
+        raise TypeError(f"{name} must be a number{' of seconds' * (name == 'time_limit')}, not {value!r}")
+    if not 0 <= value < math.inf or (value == 0 and not may_be_zero):
+        raise ValueError(f"{name} must be {'at least' if may_be_zero else 'above'} 0 and finite, not {value}")
     return float(value)

@@ -12,6 +12,8 @@ from fractaldsl.audit import (
     keeps,
     limits,
     machines,
+    moves,
+    phases,
     placement,
     spaces,
     targets,
@@ -62,6 +64,9 @@ _STAGES = (
         targets.reported,
         targets.met,
         targets.families,
+        moves.within_budget,
+        moves.steps,
+        phases.in_order,
     ),
 )
 

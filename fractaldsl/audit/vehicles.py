@@ -6,8 +6,10 @@ import numpy as np
 import shapely
 
 from fractaldsl.audit.flows import EXACT, travelled
+from fractaldsl.audit.moves import price_of_moves
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
+from fractaldsl.model.plan import Carried
 
 
 def _differ(one: float, other: float) -> bool:
@@ -49,14 +51,17 @@ def objective(subject: Subject) -> Faults:
     if plan.objective is None:
         return
     terms = dict(plan.objective.terms)
+    periods = (shop.settings.horizon or 0.0) if "moves" in terms else 1.0
+    if "moves" in terms and _differ(terms["moves"], price_of_moves(subject)):
+        yield "the objective's term `moves` is not what the moves cost"
     if not plan.objective.bound <= plan.objective.total * (1 + EXACT) + 1e-9:
         yield f"the objective's bound of {plan.objective.bound:.9g} is above its total"
     if not shop.vehicles and _differ(terms.get("travel", plan.score), plan.score):
         yield "the objective's travel is not the score"
     named = {vehicle.name: vehicle for vehicle in shop.vehicles}
-    for each in plan.carried:
+    for each in plan.carried or [Carried(None, plan.score, plan.trips)] * ("moves" in terms):
         carrier = named[each.vehicle] if each.vehicle else shop.handling or shop.vehicles[0]
-        hours = each.distance / carrier.speed + each.trips * carrier.pickup
+        hours = periods * (each.distance / carrier.speed + each.trips * carrier.pickup)
         term = f"by {each.vehicle}" if each.vehicle else "handling"
         if _differ(terms.get(term, 0.0), hours if plan.objective.unit == "h" else hours * (carrier.cost or 0.0)):
             yield f"the objective's term `{term}` does not follow from the loaded trips"

@@ -5,17 +5,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from fractaldsl import api
-from fractaldsl.cli.places import accepted_file
-from fractaldsl.cli.shops import open_layout
+from fractaldsl.cli.places import accepted_file, later_phases
+from fractaldsl.cli.shops import open_layout, with_later_phases
+from fractaldsl.export.economics import money
 from fractaldsl.geometry.rings import covers
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, StartError, raise_errors
-from fractaldsl.model.floor import Layout
+from fractaldsl.model.floor import Floor, Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.solver.control import Control
+from fractaldsl.solver.relayout.checks import move_diagnostics
 
 _NOT_ALLOWED = "the shop no longer allows its accepted layout"
 _WAYS_OUT = (
@@ -26,21 +28,33 @@ _WAYS_OUT = (
 
 def starting_from(shop: Shop, file: Path) -> Shop:
     """The shop with its accepted layout as the start, and no moves unless some were allowed."""
-    path, floor = accepted_file(file), shop.floor
+    path, settings = accepted_file(file), shop.settings
     if not path.exists():
         cure = f"Run `fractaldsl build {file}` and `fractaldsl accept {file}`, and commit {path.name}."
         raise ShopError([Diagnostic("E770", "this shop has no accepted layout", Span(str(path)), cure)])
     try:
-        shop, layout = open_layout(shop, path)
+        files = {phase.name: phase.accepted for phase in later_phases(shop, file)}
+        shop, layout = with_later_phases(*open_layout(shop, path), files)
     except ShopError as error:
         cure = "Correct or delete the lines named above, then build, with --moves N to let N of the others move. "
         cure += "Or build with --fresh to design anew, or with --start LAYOUT."
         raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, Span(str(path)), cure)]) from None
-    # A layout's walls and aisles replace the floor's, which here would hide a change to the shop.
+    later = tuple(_on_the_floor(each, shop.floor) for each in layout.phases)
+    start = replace(_on_the_floor(layout, shop.floor), name="accepted", phases=later)
+    is_lifted = settings.moves is not None or settings.horizon is not None or settings.budget is not None
+    return replace(shop, settings=replace(settings, start=start, moves=settings.moves if is_lifted else 0))
+
+
+def start_for_a_study(shop: Shop, file: Path) -> Shop:
+    """With the accepted layout as its start, if it has one and no other."""
+    return starting_from(shop, file) if shop.settings.start is None and accepted_file(file).exists() else shop
+
+
+def _on_the_floor(layout: Layout, floor: Floor) -> Layout:
+    """A layout's walls and aisles replace the floor's, which here would hide a change to the shop."""
     outline = floor.outline or (None if floor.grid else layout.outline)
-    layout = replace(layout, name="accepted", accepted=True, outline=outline, aisles=floor.aisles or layout.aisles)
-    layout = replace(layout, walkways=tuple({each.name: each for each in (*layout.walkways, *floor.walkways)}.values()))
-    return replace(shop, settings=replace(shop.settings, start=layout, moves=shop.settings.moves or 0))
+    layout = replace(layout, accepted=True, outline=outline, aisles=floor.aisles or layout.aisles)
+    return replace(layout, walkways=tuple({each.name: each for each in (*layout.walkways, *floor.walkways)}.values()))
 
 
 def designed(shop: Shop, control: Control) -> Plan:
@@ -52,11 +66,17 @@ def designed(shop: Shop, control: Control) -> Plan:
     try:
         plan = api.designed(shop, control)
     except ShopError as error:
-        raise_errors(check_shop(replace(shop, settings=replace(shop.settings, start=None, moves=None))))
+        raise_errors(move_diagnostics(shop))
+        settings = replace(shop.settings, start=None, moves=None, horizon=None, budget=None)
+        raise_errors(check_shop(replace(shop, settings=settings)))
         if isinstance(error, StartError):
             raise
         raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, start.span, _WAYS_OUT)]) from None
-    if faults := _faults(plan, start)[: limits.ERRORS]:
+    faults = _faults(plan, start)
+    for phase in plan.phases[1:]:
+        found = _faults(phase.plan, phase.plan.shop.settings.start or start)
+        faults += [(span, f"in phase {phase.name}, {what}") for span, what in found if (span, what) not in faults]
+    if faults := faults[: limits.ERRORS]:
         raise ShopError(Diagnostic("E771", f"{_NOT_ALLOWED}: {what}", span, _WAYS_OUT) for span, what in faults)
     return plan
 
@@ -90,7 +110,11 @@ def notice(shop: Shop, file: Path, follows: bool) -> str:
     if not follows:
         reason = "--fresh" if start is None else f"starting from {start.name}"
         return f"Ignoring the accepted layout in {path} ({reason})."
-    allowed = f"at most {counted(moves, 'move')}" if moves else "nothing moves (see --moves and --fresh)"
+    budget, horizon = shop.settings.budget, shop.settings.horizon
+    bounds = [f"at most {counted(moves, 'move')}"] if moves else []
+    bounds += [] if budget is None else [f"moves for at most {money(shop, budget)}"]
+    bounds += [] if horizon is None else [f"only moves that pay back in {figure(horizon)} periods"]
+    allowed = "nothing moves (see --moves and --fresh)" if moves == 0 else "; ".join(bounds)
     return f"Starting from the accepted layout in {path}: {allowed}."
 
 
@@ -105,12 +129,28 @@ def require_complete(plan: Plan, file: Path) -> None:
     """For `build --check`: the plan has no machine that the accepted layout lacks."""
     start = plan.shop.settings.start
     assert start is not None
-    placed = {place.machine for place in start.places}
-    if lacking := [machine.id for machine in plan.machines if machine.id not in placed]:
-        cure = f"Run `fractaldsl build {file}` to place what is new, then `fractaldsl accept {file}`."
-        raise ShopError([Diagnostic("E772", f"the accepted layout lacks {listed(lacking, most=20)}", start.span, cure)])
+    later, layout = {each.name: each for each in start.phases}, start
+    for own in [phase.plan for phase in plan.phases] or [plan]:
+        layout = later.get(own.phase or "", layout)
+        placed = {place.machine for place in layout.places}
+        if lacking := [machine.id for machine in own.machines if machine.id not in placed]:
+            message = f"the accepted layout lacks {listed(lacking, most=20)}" + f" in phase {own.phase}" * bool(
+                own.phase
+            )
+            cure = f"Run `fractaldsl build {file}` to place what is new, then `fractaldsl accept {file}`."
+            raise ShopError([Diagnostic("E772", message, layout.span, cure)])
 
 
 def verdict(plan: Plan, file: Path) -> str:
     machines = counted(len(plan.machines), "machine")
-    return f"The accepted layout in {accepted_file(file)} holds: {machines}, score {figure(plan.score)}."
+    holds = f"holds in all {len(plan.phases)} phases; in the first" if len(plan.phases) > 1 else "holds"
+    return f"The accepted layout in {accepted_file(file)} {holds}: {machines}, score {figure(plan.score)}."
+
+
+def idle_warnings(shop: Shop) -> list[Diagnostic]:
+    """For a build that has no layout to move machines from."""
+    settings = shop.settings
+    if settings.start or shop.phases or (settings.horizon is None and settings.budget is None):
+        return []
+    message = "`horizon` and `budget` have no effect here: the shop is designed afresh, so no machine moves"
+    return [Diagnostic("W758", message, settings.span, "Name today's layout with `start`, or accept a build.")]

@@ -21,6 +21,18 @@ def _seconds(value: float | None) -> float | None:
     return value
 
 
+def _periods(value: float | None) -> float | None:
+    if value is not None and not 0 < value <= limits.LARGEST_NUMBER:
+        raise typer.BadParameter("give a number of periods above 0")
+    return value
+
+
+def _money(value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= limits.LARGEST_NUMBER:
+        raise typer.BadParameter(f"give an amount from 0 to {limits.LARGEST_NUMBER:,.0f}")
+    return value
+
+
 def _known_kinds(value: str | None) -> str | None:
     from fractaldsl.api import output_kinds
 
@@ -82,6 +94,14 @@ Moves = Annotated[
         "--moves", metavar="N", callback=_count, help="Move at most N machines of the start or accepted layout."
     ),
 ]
+Horizon = Annotated[
+    float | None,
+    typer.Option("--horizon", metavar="N", callback=_periods, help="Make only moves that pay back within N periods."),
+]
+Budget = Annotated[
+    float | None, typer.Option("--budget", metavar="N", callback=_money, help="Spend at most this on moves.")
+]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Ignore the accepted layout.")]
 BuiltLayout = Annotated[
     str | None,
     typer.Option("--layout", metavar="LAYOUT", help="A layout's name, or a .shop, table or .dxf file that holds one."),

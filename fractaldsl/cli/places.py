@@ -4,9 +4,12 @@ import contextlib
 import os
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.model.diagnostic import Diagnostic, Span
+from fractaldsl.model.phases import folder_names
+from fractaldsl.model.shop import Shop
 
 _OWNER = ".fractaldsl-shop"
 """In a default folder: the path, from there, of the shop that was last built into it."""
@@ -47,3 +50,19 @@ def mark_owner(file: Path, folder: Path) -> None:
 
 def accepted_file(file: Path) -> Path:
     return file.parent / f"{file.stem}.layout.shop"
+
+
+class PhaseFiles(NamedTuple):
+    name: str
+    folder: Path
+    """Inside a build's folder."""
+    accepted: Path
+
+
+def later_phases(shop: Shop, file: Path) -> list[PhaseFiles]:
+    """The first phase has the usual files."""
+    names = [phase.name for phase in shop.phases]
+    return [
+        PhaseFiles(name, Path("phases", folder), file.parent / f"{file.stem}.layout.{folder}.shop")
+        for name, folder in zip(names[1:], folder_names(names)[1:], strict=True)
+    ]

@@ -28,6 +28,16 @@ class StoredMachine:
 
 
 @dataclass(frozen=True)
+class StoredPhase:
+    name: str
+    periods: float
+    score: float
+    moves: int
+    machines: dict[str, StoredMachine]
+    """Their places alone."""
+
+
+@dataclass(frozen=True)
 class WrittenPlan:
     title: str
     unit: LengthUnit
@@ -37,6 +47,8 @@ class WrittenPlan:
     """By the key of the id, so that a change of letter case is no change of machine."""
     demands: dict[str, tuple[str, float]]
     """The name and demand of each product, by the key of its name."""
+    phases: dict[str, StoredPhase]
+    total_cost: float | None
 
 
 def read_plan(path: Path, unit: LengthUnit | None = None) -> WrittenPlan:
@@ -90,7 +102,16 @@ def _plan(document: Any, unit: LengthUnit | None) -> WrittenPlan:
         _number(document["score"]) * scale,
         {name_key(machine.id): machine for machine in machines},
         {name_key(entry["name"]): (entry["name"], _number(entry["demand"])) for entry in document["products"]},
+        {name_key(phase["name"]): _phase(phase, scale) for phase in document.get("phases", ())},
+        None if document.get("total_cost") is None else _number(document["total_cost"]),
     )
+
+
+def _phase(phase: Any, scale: float) -> StoredPhase:
+    unknown = {"type": "", "load": 0, "available": None}
+    machines = [_stand({"id": place["machine"], **place, **unknown}, scale) for place in phase["places"]]
+    periods, score = _number(phase["periods"]), _number(phase["score"]) * scale
+    return StoredPhase(str(phase["name"]), periods, score, len(phase["moved"]), {name_key(m.id): m for m in machines})
 
 
 def _stand(machine: Any, scale: float) -> StoredMachine:

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from fractaldsl.cli.places import accepted_file
 from fractaldsl.export.files import write_files
 from fractaldsl.export.manifest import digest
 from fractaldsl.model import limits
@@ -10,9 +9,8 @@ from fractaldsl.model import limits
 _RECEIPT = ".fractaldsl-accepted"
 
 
-def accepted_text(file: Path) -> bytes | None:
-    """The accepted layout as it is on disk, or None if the shop has none."""
-    path = accepted_file(file)
+def accepted_text(path: Path) -> bytes | None:
+    """An accepted layout as it is on disk, or None if there is none."""
     if not path.is_file():
         return b"" if path.exists() else None
     with path.open("rb") as source:

@@ -1,27 +1,36 @@
 """Reading a shop and its layouts for a command."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fractaldsl import api
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import warn
-from fractaldsl.cli.places import accepted_file, other_owner, output_folder
+from fractaldsl.cli.places import accepted_file, later_phases, other_owner, output_folder
 from fractaldsl.cli.plan_file import WrittenPlan, read_plan
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
+from fractaldsl.model.phases import phase_shops
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import in_quotes
 from fractaldsl.model.units import name_key
 
 
-def open_shop(file: Path, **flags: Any) -> Shop:
-    """Load a shop, print its warnings, and let the flags that are not None override its `solve` block."""
+def open_shop(file: Path, *, all_phases: bool = False, **flags: Any) -> Shop:
+    """Load a shop, print its warnings, and let the flags that are not None override its `solve` block.
+
+    A command that looks at one layout gets the first phase of a shop that has phases.
+    """
     shop = api.load(file)
     report(shop.warnings)
     flagged = api.configured(shop, **flags)
     report(flagged.warnings[len(shop.warnings) :])
+    if flagged.phases and not all_phases:
+        warn(f"This looks at the first phase, {shop.phases[0].name}.")
+        return phase_shops(flagged)[0]
     return flagged
 
 
@@ -32,18 +41,39 @@ def open_layout(shop: Shop, name_or_file: str | Path) -> tuple[Shop, Layout]:
     return extended, layout
 
 
+def with_later_phases(shop: Shop, layout: Layout, files: Mapping[str, Path]) -> tuple[Shop, Layout]:
+    """With the layouts of those phases whose files exist."""
+    later = []
+    for name, path in files.items():
+        if path.exists():
+            shop, own = open_layout(shop, path)
+            later.append(replace(own, name=name))
+    return shop, replace(layout, phases=tuple(later))
+
+
 def standing_layout(shop: Shop, file: Path, given: str | None, quiet: bool) -> tuple[Shop, Layout | None]:
     """The layout of `--layout`; else the last build's; else the accepted one. None: the shop is to be designed."""
     if given is not None:
-        return open_layout(shop, given)
+        shop, layout = open_layout(shop, given)
+        return (
+            _with_built_phases(shop, layout, Path(given).parent)
+            if Path(given).name == "layout.shop"
+            else (shop, layout)
+        )
     folder, accepted = output_folder(file), accepted_file(file)
     if (folder / "layout.shop").exists():
-        return last_build(shop, file, folder)
+        return _with_built_phases(*last_build(shop, file, folder), folder)
     if accepted.exists():
-        return open_layout(shop, accepted)
+        files = {phase.name: phase.accepted for phase in later_phases(shop, file)}
+        return with_later_phases(*open_layout(shop, accepted), files)
     if not quiet:
         warn(f"There is no build in {folder}, so the shop is designed first. --layout names a layout to take instead.")
     return shop, None
+
+
+def _with_built_phases(shop: Shop, layout: Layout, folder: Path) -> tuple[Shop, Layout]:
+    files = {phase.name: folder / phase.folder / "layout.shop" for phase in later_phases(shop, folder)}
+    return with_later_phases(shop, layout, files)
 
 
 def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:

@@ -11,10 +11,9 @@ from fractaldsl.cli.display.terminal import warn
 from fractaldsl.language.load import files_read
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
+from fractaldsl.workbench.watching import Stamps, stamps_of
 
 _POLL_SECONDS = 0.2
-
-Stamps = dict[Path, tuple[int, ...] | None]
 
 
 def keep_building(build: Callable[[], int], file: Path, others: Iterable[Path]) -> int:
@@ -22,8 +21,8 @@ def keep_building(build: Callable[[], int], file: Path, others: Iterable[Path]) 
     always = [file, *others]
     while True:
         # Taken before the build, so that a save during it is not missed.
-        stamps = _stamps(always)
-        stamps = _stamps(map(Path, files_read(file))) | stamps
+        stamps = stamps_of(always)
+        stamps = stamps_of(map(Path, files_read(file))) | stamps
         try:
             if status.of(build, file, (typer.BadParameter,)) == status.INTERRUPTED:
                 return status.INTERRUPTED
@@ -39,19 +38,7 @@ def _next_change(stamps: Stamps) -> list[Path]:
     earlier = stamps
     while True:
         time.sleep(_POLL_SECONDS)
-        now = _stamps(stamps)
+        now = stamps_of(stamps)
         if now != stamps and now == earlier:
             return [path for path in now if now[path] != stamps[path]]
         earlier = now
-
-
-def _stamps(paths: Iterable[Path]) -> Stamps:
-    return {path: _stamp(path) for path in paths}
-
-
-def _stamp(path: Path) -> tuple[int, ...] | None:
-    try:
-        facts = path.stat()
-    except (OSError, ValueError):
-        return None
-    return facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size, facts.st_ino

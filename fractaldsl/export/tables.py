@@ -6,13 +6,13 @@ import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 
-from fractaldsl.export.economics import move_cost_of, move_distance
+from fractaldsl.export.economics import move_cost_of, move_distance, step_accounts
 from fractaldsl.export.layout_source import natural_order
 from fractaldsl.export.setting_out.grid import grid_of
 from fractaldsl.export.setting_out.schedule import chalk_lines
 from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.floor import Place
-from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.plan import Baseline, Move, Plan
 
 Value = str | float | None
 Rows = Iterator[Sequence[Value]]
@@ -96,15 +96,28 @@ def _from_to(plan: Plan) -> Rows:
 _MOVES = (
     *("machine", "from_x", "from_y", "from_facing", "from_cell"),
     *("to_x", "to_y", "to_facing", "to_cell", "distance", "cost"),
+    *("step", "parked_x", "parked_y", "bought", "score", "cost_so_far", "investment_so_far", "saving", "payback"),
 )
 
 
 def _moves(plan: Plan, baseline: Baseline) -> Rows:
+    """In the order in which the machines reach their places. The figures are those once the row's step is done."""
+
     def place(place: Place) -> tuple[Value, ...]:
         return (*place.at, place.facing, place.cell)
 
-    for move in sorted(baseline.moves, key=lambda move: natural_order(move.machine)):
-        yield (move.machine, *place(move.before), *place(move.after), move_distance(move), move_cost_of(plan, move))
+    def moving(move: Move) -> tuple[Value, ...]:
+        return (move.machine, *place(move.before), *place(move.after), move_distance(move), move_cost_of(plan, move))
+
+    moves = {move.machine: move for move in baseline.moves}
+    for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), 1):
+        parked = {lift.to.machine: lift.to.at for lift in step.lifts if lift.parked}
+        bought = "; ".join(name for name in step.machines if name in baseline.added)
+        so_far = step.score, account.cost, account.investment, account.saving, account.payback
+        for move in [moves.pop(name) for name in step.machines if name in moves]:
+            yield (*moving(move), number, *parked.get(move.machine, (None, None)), bought, *so_far)
+    for move in moves.values():  # of a plan whose moves have not been put in order
+        yield (*moving(move), *[None] * 9)
 
 
 _VEHICLES = ("vehicle", "trips", "loaded", "empty", "hours", "cost", "needed", "count")

@@ -9,6 +9,7 @@ from fractaldsl.export.layout_source import layout_source
 from fractaldsl.export.plan_json import json_bytes, plan_document
 from fractaldsl.export.tables import csv_bytes, plan_tables
 from fractaldsl.geometry.floor_use import is_to_scale
+from fractaldsl.model.phases import folder_names
 from fractaldsl.model.plan import Plan
 
 _FILES = {
@@ -26,17 +27,19 @@ _NOT_OF_EVERY_PLAN = ("moves.csv", "vehicles.csv", "setting_out.csv", "setting_o
 
 
 def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, force: bool = False) -> list[Path]:
-    """Write the plan and its alternatives in the formats named by `only`, or in all."""
+    """Write the plan, its alternatives and its phases in the formats named by `only`, or in all."""
     names = _file_names(only)
     contents = plan_files(plan, only)
     for rank, alternative in enumerate(plan.alternatives, 2):
         contents |= {f"alternatives/{rank}/{name}": data for name, data in plan_files(alternative, only).items()}
+    for inside, phase in zip(folder_names([phase.name for phase in plan.phases]), plan.phases, strict=True):
+        contents |= {f"phases/{inside}/{name}": data for name, data in plan_files(phase.plan, only).items()}
     return write_files(
         folder,
         contents,
         sources=_sources(plan),
         force=force,
-        replaces=lambda name: re.sub(r"^alternatives/\d+/", "", name) in names,
+        replaces=lambda name: re.sub(r"^(alternatives/\d+|phases/[^/]+)/", "", name) in names,
     )
 
 
@@ -96,4 +99,4 @@ def _sources(plan: Plan) -> Iterator[str]:
     yield from plan.shop.files
     for layout in (plan.scored, plan.shop.settings.start, plan.shop.settings.baseline):
         if layout is not None:
-            yield layout.span.path
+            yield from (each.span.path for each in (layout, *layout.phases))

@@ -58,7 +58,10 @@ class Traits:
     @property
     def traits(self) -> dict[str, Any]:
         """As keywords, for making another record with the same traits."""
-        return {trait.name: getattr(self, trait.name) for trait in fields(Traits)}
+        return {name: getattr(self, name) for name in _TRAITS}
+
+
+_TRAITS = tuple(trait.name for trait in fields(Traits))
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """The whole method in order: plan the machines, prepare floors, search, route, compare with the baseline."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Layout
-from fractaldsl.model.plan import Plan, Round, comparable
+from fractaldsl.model.floor import Cell, Layout
+from fractaldsl.model.plan import Hall, Machine, Plan, Round, comparable
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import NO_CELL, Allocation
@@ -15,15 +15,19 @@ from fractaldsl.solver.evaluation.doubts import new_asset_warnings, reach_warnin
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.jit.clock import running_clock
 from fractaldsl.solver.jit.random_numbers import derived_seed
+from fractaldsl.solver.move_prices import move_prices
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
 from fractaldsl.solver.placement.site import Schedule, Site
 from fractaldsl.solver.placement.sites import sites_for
 from fractaldsl.solver.planning.allocations import plan_allocations
+from fractaldsl.solver.relayout.needless import without_needless_moves
+from fractaldsl.solver.relayout.steps import with_steps
+from fractaldsl.solver.relayout.worth import price_of_moves, total_of, with_horizon
 from fractaldsl.solver.search.holographic import holographic_work
 from fractaldsl.solver.search.joint import JointSearch
 from fractaldsl.solver.search.paper import paper_search
 from fractaldsl.solver.search.polish import with_runners_up
-from fractaldsl.solver.search.problem import Found, Problem, Scorer
+from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.race import Race
 from fractaldsl.solver.search.workers import Halt
 from fractaldsl.solver.work import Work, leaders_of, work_of
@@ -49,35 +53,63 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
         [allocation] if allocation else plan_allocations(shop, 1 if settings.start else _MIXES[settings.effort])
     )
     work = work_of(shop, allocations[0])
-    control.progress(Progress("laying out the floor"))
-    placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
-    leader = leaders_of(rule_tables(shop, allocations[0].machines).together, len(work.available))
-    problem = Problem(placed_for, leader, (), settings.start, settings.moves)
-    if shop.floor.placement == "rows" and not settings.start:
-        problem = _with_floor_plans(shop, allocations, problem, control)
-    else:
-        problem = replace(problem, sites=_sites(shop, allocations, work, control.is_over))
+    problem = _problem(shop, allocations, work, control)
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))
     plans = [_plan(shop, work, problem.sites[each.site], each) for each in found[: 1 if interrupted else None]]
-    plans.sort(key=lambda plan: comparable(_total(plan)))
+    plans.sort(key=_rank)
     if layout := settings.baseline or settings.start:
         scored = scored_baseline(plans[0], layout)
         if (
             settings.start
             and not settings.spread
-            and (layout is not settings.start or _total(plans[0]) > _total(scored))
+            and (layout is not settings.start or total_of(plans[0]) > total_of(scored))
         ):
             plans = _no_worse_than_the_start(plans, problem, work)
-        plans = [measured_against(plan, layout, scored) for plan in plans]
+        control.progress(Progress("ordering the moves"))
+        plans = [with_horizon(against(plan, layout, scored)) for plan in plans]
     return replace(plans[0], alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
+
+
+def arranged(shop: Shop, control: Control, allocation: Allocation, share: float = 1.0) -> tuple[Hall, Layout]:
+    """The best layout that this share of the effort finds, with no routing. The control's clock is running."""
+    problem = _problem(shop, [allocation], work_of(shop, allocation), control, share)
+    found = _search(shop, problem, control)[0]
+    hall, regions, machines = _placed(shop, problem.sites[found.site], found)
+    return hall, Plan(shop, hall, regions, tuple(machines), (), found.score, 0.0).as_layout()
 
 
 def score_layout(shop: Shop, layout: Layout) -> Plan:
     """Route the work through a layout and move nothing."""
     plan, baseline = Evaluator.of_layout(shop, layout).score(layout), shop.settings.baseline
-    return measured_against(plan, baseline, scored_baseline(plan, baseline)) if baseline else plan
+    return against(plan, baseline) if baseline else plan
+
+
+def against(plan: Plan, layout: Layout, scored: Plan | None = None) -> Plan:
+    """With the layout as its baseline, and the steps that lead from it. `scored` is the work routed through it."""
+    scored = scored or scored_baseline(plan, layout)
+    return with_steps(measured_against(plan, layout, scored), layout, scored)
+
+
+def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cell, ...]) -> Plan:
+    """The plan of a design, with the doubts that it raises."""
+    start = evaluator.shop.settings.start
+    plan = evaluator.judge(machines, regions, start)
+    doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start)) if start else ()
+    return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan)))
+
+
+def _problem(shop: Shop, allocations: list[Allocation], work: Work, control: Control, share: float = 1.0) -> Problem:
+    settings = shop.settings
+    control.progress(Progress("laying out the floor"))
+    placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
+    leader = leaders_of(rule_tables(shop, allocations[0].machines).together, len(work.available))
+    prices = move_prices(shop, allocations[0], work) if settings.start else None
+    problem = Problem(placed_for, leader, (), settings.start, settings.moves, share=share, move_prices=prices)
+    if shop.floor.placement == "rows" and not settings.start:
+        return _with_floor_plans(shop, allocations, problem, control)
+    return replace(problem, sites=_sites(shop, allocations, work, control.is_over))
 
 
 def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Problem, control: Control) -> Problem:
@@ -129,6 +161,11 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
         found = paper_search(problem, settings.seed, settings.keep, control)
     else:
         found = JointSearch(problem, settings, control).best()
+        if shop.floor.placement == "grid" and problem.move_prices and problem.move_prices.cost.any():
+            from fractaldsl.solver.search.small_grids import best_of_all
+
+            best = replace(best_of_all(problem, found[0], control.stop), history=found[0].history)
+            found = best_distinct([*found, best], settings.keep)
     found = [
         each
         for each in with_runners_up(problem, found, settings.keep, control.stop)
@@ -143,6 +180,19 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
 
 
 def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
+    hall, regions, machines = _placed(shop, site, found)
+    plan, start = judged(Evaluator(shop, site.allocation, hall, work), machines, regions), shop.settings.start
+    # Neither of these is laid out for the least score.
+    is_other_aim = shop.settings.spread or shop.cells.organization == "holographic"
+    if start and not is_other_aim and (fewer := without_needless_moves(plan, start)):
+        plan = judged(Evaluator(shop, site.allocation, hall, work), fewer, regions)
+    history = found.history
+    if shop.cells.organization == "holographic":  # its search scored a stand-in for the work
+        history = (Round(1, sum(len(product.paths) for product in plan.products), plan.score, plan.score),)
+    return replace(plan, history=history)
+
+
+def _placed(shop: Shop, site: Site, found: Found) -> tuple[Hall, tuple[Cell, ...], list[Machine]]:
     arrangement = site.arrangement(found.state)
     regions, cells = renamed_cells(shop, arrangement.cells, found.state.cells.tolist())
     order = renumbered(shop, site.allocation, arrangement.poses, cells)
@@ -156,24 +206,18 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
         from fractaldsl.solver.placement.rows.outline import drawn_in
 
         hall, regions = drawn_in(shop, hall, machines, regions)
-    start = shop.settings.start
-    plan = Evaluator(shop, site.allocation, hall, work).judge(machines, regions, start)
-    doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start)) if start else ()
-    history = found.history
-    if shop.cells.organization == "holographic":  # its search scored a stand-in for the work
-        history = (Round(1, sum(len(product.paths) for product in plan.products), plan.score, plan.score),)
-    return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan)), history=history)
+    return hall, regions, machines
 
 
 def _no_worse_than_the_start(plans: list[Plan], problem: Problem, work: Work) -> list[Plan]:
     """The search compares large shops by rough routings, so its gain may not survive the exact one."""
     plan = _plan(plans[0].shop, work, problem.sites[0], _standing(problem))
-    is_better = _total(plan) < _total(plans[0]) and _shortfalls(plan) <= _shortfalls(plans[0])
+    is_better = total_of(plan) < total_of(plans[0]) and _shortfalls(plan) <= _shortfalls(plans[0])
     return [plan, *plans[:-1]] if is_better else plans
 
 
-def _total(plan: Plan) -> float:
-    return plan.objective.total if plan.objective else plan.score
+def _rank(plan: Plan) -> tuple[float, float]:
+    return comparable(total_of(plan)), price_of_moves(plan)
 
 
 def _standing(problem: Problem) -> Found:

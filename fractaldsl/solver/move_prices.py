@@ -15,7 +15,7 @@ from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.work import Work
 
-ROUNDING = 1e-12
+ROUNDING = 1e-10
 """The share of a budget by which a sum of prices may pass it."""
 
 

@@ -10,11 +10,13 @@ from fractaldsl import api
 from fractaldsl.cli import accepted, options, receipts
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say
-from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.places import accepted_file, later_phases, output_folder
 from fractaldsl.cli.shops import last_build
 from fractaldsl.export.files import write_files
 from fractaldsl.export.manifest import digest
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 
 
@@ -35,21 +37,36 @@ def accept(
     folder, target = output_folder(file, out), accepted_file(file)
     source = folder / "layout.shop"
     _, layout = last_build(shop, file, folder)
-    new, old = source.read_bytes(), receipts.accepted_text(file)
-    changes = old is None or digest(old) != digest(new)
-    if changes:
-        if old is not None and not force:
-            _protect_edits(target, old, new, folder)
-        real = target.resolve()
-        write_files(real.parent, {real.name: new}, force=True, manifest=False)
-    receipts.remember(folder, new)
+    folders = {target: folder} | {each.accepted: folder / each.folder for each in later_phases(shop, file)}
+    texts = {path: _built_text(shop, file, built) for path, built in folders.items()}
+    changes = [path for path, new in texts.items() if _is_change(path, new, folders[path], force)]
+    for path in changes:
+        real = path.resolve()
+        write_files(real.parent, {real.name: texts[path]}, force=True, manifest=False)
+    for path, built in folders.items():
+        receipts.remember(built, texts[path])
     report(accepted.unused_warnings(shop, file))
     if quiet:
         return
     if changes:
-        say(f"Accepted {counted(len(layout.places), 'machine')} from {source}. Commit {target} with the shop.")
+        what = counted(len(folders), "phase") if len(folders) > 1 else counted(len(layout.places), "machine")
+        say(f"Accepted {what} from {source}. Commit {listed([str(path) for path in folders])} with the shop.")
     else:
         say(f"{target} already holds the last build's layout.")
+
+
+def _built_text(shop: Shop, file: Path, folder: Path) -> bytes:
+    last_build(shop, file, folder)
+    return (folder / "layout.shop").read_bytes()
+
+
+def _is_change(target: Path, new: bytes, folder: Path, force: bool) -> bool:
+    old = receipts.accepted_text(target)
+    if old is not None and digest(old) == digest(new):
+        return False
+    if old is not None and not force:
+        _protect_edits(target, old, new, folder)
+    return True
 
 
 def _protect_edits(target: Path, old: bytes, new: bytes, folder: Path) -> None:

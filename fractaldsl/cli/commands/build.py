@@ -10,7 +10,7 @@ from fractaldsl import api
 from fractaldsl.cli import accepted, options, receipts, status
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say, warn
-from fractaldsl.cli.places import accepted_file, folder_to_write, mark_owner, output_folder
+from fractaldsl.cli.places import accepted_file, folder_to_write, later_phases, mark_owner, output_folder
 from fractaldsl.cli.results import deliver
 from fractaldsl.cli.running import Ended, run
 from fractaldsl.cli.shops import open_shop
@@ -30,7 +30,9 @@ def build(
     baseline: options.Baseline = None,
     start: options.Start = None,
     moves: options.Moves = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Ignore the accepted layout.")] = False,
+    horizon: options.Horizon = None,
+    budget: options.Budget = None,
+    fresh: options.Fresh = False,
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing; fail unless the accepted layout holds.")
     ] = False,
@@ -45,8 +47,10 @@ def build(
     """Design the shop and write the plan."""
     if check and (fresh or start is not None or moves):
         raise typer.BadParameter("--check tests the accepted layout as it stands; drop --fresh, --start and --moves")
+    if check and (horizon is not None or budget is not None):
+        raise typer.BadParameter("--check tests the accepted layout as it stands; drop --horizon and --budget")
     settings: dict[str, Any] = {"method": method, "effort": effort, "seed": seed, "keep": keep, "spread": spread}
-    settings |= {"baseline": baseline, "start": start, "moves": moves}
+    settings |= {"baseline": baseline, "start": start, "moves": moves, "horizon": horizon, "budget": budget}
     kinds = options.kinds(only)
     job = _Build(
         file,
@@ -82,13 +86,16 @@ class _Build:
     def write(self) -> int:
         from fractaldsl.export.write import guard_plan
 
-        shop = open_shop(self.file, **self.settings)
-        lock = receipts.accepted_text(self.file)
+        shop = open_shop(self.file, all_phases=True, **self.settings)
+        lock = receipts.accepted_text(accepted_file(self.file))
+        later = {each.folder: receipts.accepted_text(each.accepted) for each in later_phases(shop, self.file)}
         follows = lock is not None and shop.settings.start is None and not self.fresh
         if follows:
             shop = accepted.starting_from(shop, self.file)
-        elif self.settings["moves"] is not None and shop.settings.start is None:
-            raise typer.BadParameter("it needs --start LAYOUT, or an accepted layout", param_hint="--moves")
+        for flag in ("moves", "horizon", "budget") if shop.settings.start is None and not shop.phases else ():
+            if self.settings[flag] is not None:
+                raise typer.BadParameter("it needs --start LAYOUT, or an accepted layout", param_hint=f"--{flag}")
+        report(accepted.idle_warnings(shop))
         if lock is not None and not self.quiet:
             say(accepted.notice(shop, self.file, follows))
         guard_plan(self.folder, self.only, self.force)
@@ -100,12 +107,13 @@ class _Build:
         ending = deliver(plan, self.folder, self.only, self.force, self.quiet)
         if self.folder == output_folder(self.file):
             mark_owner(self.file, self.folder)
-        if lock is not None:
-            receipts.remember(self.folder, lock, replacing=follows)
+        for inside, text in {Path(): lock, **later}.items():
+            if text is not None:
+                receipts.remember(self.folder / inside, text, replacing=follows)
         return ending
 
     def check(self) -> int:
-        shop = open_shop(self.file, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
+        shop = open_shop(self.file, all_phases=True, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
         report(accepted.unused_warnings(shop, self.file))
         shop = accepted.starting_from(shop, self.file)
         plan, interrupted = self._design(shop, follows=True)

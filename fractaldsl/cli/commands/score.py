@@ -33,7 +33,7 @@ def score(
     Without --layout it takes the last build's layout, or else the accepted one. With neither it designs the shop
     first, and only then do --method, --effort, --seed, --spread and --time-limit apply.
     """
-    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline)
+    shop = open_shop(file, all_phases=True, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline)
     shop, standing = standing_layout(shop, file, layout, quiet)
 
     def route(control: Control) -> tuple[Layout, Plan]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from fractaldsl.cli.display.wording import change, direction
-from fractaldsl.cli.plan_file import StoredMachine, WrittenPlan
+from fractaldsl.cli.plan_file import StoredMachine, StoredPhase, WrittenPlan
 from fractaldsl.model.units import METRES, name_key
 from fractaldsl.model.wording import counted, figure, point
 
@@ -48,13 +48,42 @@ def changes(old: WrittenPlan, new: WrittenPlan) -> Changes:
             "Loads by type", ("Type", "Machines", "Load (h)", "Utilisation"), "lrrr", list(_type_loads(old, new))
         ),
         Difference("Loads by machine", ("Machine", "Load (h)", "Utilisation"), "lrr", list(_machine_loads(pairs))),
+        Difference("Phases", ("Phase", "Periods", "Score", "Machines", "Moves"), "lrrrr", list(_phases(old, new))),
+        Difference(
+            "In later phases", ("Phase", "Machine", "Before", "After"), "llll", list(_later(old, new, tolerance))
+        ),
     ]
     period = new.period if old.period == new.period else f"{old.period}, then per {new.period}"
     headlines = [
         f"Score ({new.unit} per {period}): {change(old.score, new.score)}",
         f"{counted(len(new.machines), 'machine')}: {len(added)} added, {len(removed)} removed, {len(moved)} moved",
     ]
+    if old.total_cost is not None and new.total_cost is not None:
+        headlines.append(f"Cost of all phases: {change(old.total_cost, new.total_cost)}")
     return Changes(headlines, [section for section in sections if section.rows])
+
+
+def _phases(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:
+    def figures(phase: StoredPhase | None) -> list[str]:
+        return list(map(figure, (phase.periods, phase.score, len(phase.machines), phase.moves))) if phase else ["-"] * 4
+
+    for key, phase in (old.phases | new.phases).items():
+        before, after = figures(old.phases.get(key)), figures(new.phases.get(key))
+        if before != after:
+            yield phase.name, *map(_then, before, after)
+
+
+def _later(old: WrittenPlan, new: WrittenPlan, tolerance: float) -> Iterator[tuple[str, ...]]:
+    """Machines that the two plans place differently in a phase. Each is named where that begins."""
+    told: set[tuple[str, str, str]] = set()
+    for number, (key, phase) in enumerate(new.phases.items()):
+        earlier = old.phases.get(key, phase).machines
+        for name, machine in (earlier | phase.machines).items():
+            before, after = earlier.get(name), phase.machines.get(name)
+            row = (machine.id, _pose(before) if before else "none", _pose(after) if after else "none")
+            if number and row not in told and (not (before and after) or _has_moved(before, after, tolerance)):
+                yield phase.name, *row
+            told.add(row)
 
 
 def _has_moved(before: StoredMachine, after: StoredMachine, tolerance: float) -> bool:

@@ -2,17 +2,15 @@
 
 from collections import Counter, defaultdict
 
+from fractaldsl.cli.display.relayout import say_phases, say_relayout
 from fractaldsl.cli.display.running_costs import say_handling, say_outlook, say_stores, say_vehicles
 from fractaldsl.cli.display.terminal import MOST_ROWS, say, say_table
-from fractaldsl.cli.display.wording import change, direction
-from fractaldsl.export.economics import Change, carrying_of, change_of, intracell_share, money, per_year, type_summaries
+from fractaldsl.export.economics import intracell_share, type_summaries
 from fractaldsl.geometry.floor_use import aisle_area
 from fractaldsl.geometry.rings import area_of
-from fractaldsl.model.floor import Place
-from fractaldsl.model.plan import Baseline, Plan
-from fractaldsl.model.shop import Shop
-from fractaldsl.model.spelling import in_quotes, listed
-from fractaldsl.model.wording import OutlineNote, counted, figure, point
+from fractaldsl.model.plan import Plan
+from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import OutlineNote, counted, figure
 
 _MOST_LINES = 12
 
@@ -34,7 +32,10 @@ def summarise(plan: Plan) -> None:
     say_vehicles(plan)
     if plan.baseline is not None:
         say()
-        _against(plan, plan.baseline)
+        say_relayout(plan, plan.baseline)
+    if plan.phases:
+        say()
+        say_phases(plan)
 
 
 def _cell_word(plan: Plan) -> str:
@@ -110,51 +111,3 @@ def _idle_cells(plan: Plan) -> list[str]:
     if not working or any(product.coca for product in plan.products):
         return []
     return [cell.name for cell in plan.cells if cell.name not in working]
-
-
-def _against(plan: Plan, baseline: Baseline) -> None:
-    difference, handled = change_of(plan), carrying_of(plan)
-    assert difference is not None
-    say(f"Against {in_quotes(baseline.name)}", "bold")
-    say(f"  Score {change(baseline.score, plan.score)}")
-    if handled and difference.hours is not None:
-        say(f"  Handling hours {change(handled.hours - difference.hours, handled.hours)}")
-    if handled and handled.cost is not None and difference.cost is not None:
-        year, currency = (
-            per_year(plan.shop, abs(difference.cost)),
-            f" in {plan.shop.currency}" * bool(plan.shop.currency),
-        )
-        yearly = f", {money(plan.shop, year)} {'less' if difference.cost < 0 else 'more'} a year" if year else ""
-        say(f"  Handling cost{currency} {change(handled.cost - difference.cost, handled.cost)}{yearly}")
-    for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
-        if machines:
-            say(f"  {word} {listed(machines)}")
-    if not baseline.moves:
-        say("  No machine moves")
-        return
-    say(f"  {counted(len(baseline.moves), 'move')}{_payback(difference, plan.shop)}")
-    say()
-    rows = [(move.machine, _pose(move.before), _pose(move.after)) for move in baseline.moves]
-    say_table(("Machine", "From", "To"), rows, "lll", _MOST_LINES)
-
-
-def _payback(difference: Change, shop: Shop) -> str:
-    period = shop.period
-    if difference.move_cost is None:
-        return (
-            ""
-            if difference.cost is None
-            else f"; a payback needs a move_cost for {listed(difference.unpriced, most=3)}"
-        )
-    price = f", costing {money(shop, difference.move_cost)}"
-    if difference.payback is not None:
-        return f"{price}; payback in {figure(difference.payback)} periods" + (
-            f" of one {period}" if period != "period" else ""
-        )
-    if difference.cost is None:
-        return f"{price}; a payback needs a cost in the handling block"
-    return f"{price}; handling saves nothing to pay that back"
-
-
-def _pose(place: Place) -> str:
-    return f"{point(place.at)} {direction(place.facing)}"

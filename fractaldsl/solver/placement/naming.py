@@ -23,7 +23,8 @@ def renamed_cells(shop: Shop, regions: tuple[Cell, ...], cells: list[int]) -> tu
 def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells: Sequence[int]) -> list[int]:
     """For each machine, the one whose place it takes, among machines that nothing tells apart.
 
-    One that stands where an earlier layout had its like keeps that id. The others are numbered through the cells.
+    One that stands where an earlier layout had its like keeps that id, whatever either costs to move.
+    The others are numbered through the cells.
     """
     earlier = shop.settings.start or shop.settings.baseline
     stood = {place.machine: place for place in earlier.places} if earlier else {}
@@ -33,7 +34,8 @@ def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells:
     alike: dict[object, list[int]] = defaultdict(list)
     for index, unit in enumerate(allocation.machines):
         if unit.id not in named:
-            alike[replace(unit, id="", cell=cells[index] if unit.bound else NO_CELL)].append(index)
+            cell, price = cells[index] if unit.bound else NO_CELL, None if earlier else unit.move_cost
+            alike[replace(unit, id="", cell=cell, move_cost=price)].append(index)
     source = list(range(len(allocation.machines)))
     for group in alike.values():
         unclaimed = sorted(group, key=lambda index: (cells[index], poses[index]))

@@ -25,10 +25,13 @@ class Shape:
 
 
 def budget_of(problem: Problem, effort: Effort) -> float:
-    machines = problem.machines
-    seconds = min(0.01 * machines**2 + 0.4, 0.35 * machines + 0.1, 28 * (machines / 100) ** 0.55)
     only_newcomers = 0.1 if problem.moves == 0 else 1.0
-    return float(1e6 * seconds * _EFFORTS[effort] * only_newcomers)
+    return budget_for(problem.machines, effort) * only_newcomers
+
+
+def budget_for(machines: int, effort: Effort) -> float:
+    seconds = min(0.01 * machines**2 + 0.4, 0.35 * machines + 0.1, 28 * (machines / 100) ** 0.55)
+    return float(1e6 * seconds * _EFFORTS[effort])
 
 
 def sweep_cost(problem: Problem, portions: Portions) -> float:

@@ -135,7 +135,8 @@ class JointSearch:
             attempt = Attempt(self._problem, sites[number % len(sites)], None, shape.sweeps, 1.0, seed)
             if number >= from_scratch:
                 parent = elite[(number - from_scratch) % len(elite)]
-                hot = float(np.random.default_rng(seed).uniform(*_REHEAT)) * min(0.4 + self._problem.share, 1.0)
+                hot = float(np.random.default_rng(seed).uniform(*_REHEAT))
+                hot *= min(0.4 + self._problem.share, 1.0) if self._problem.leads else 1.0
                 attempt = replace(attempt, site=parent.site, state=parent.state, hot=hot)
             attempts.append(attempt)
         return attempts

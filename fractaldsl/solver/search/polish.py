@@ -73,7 +73,12 @@ def _exhaust(problem: Problem, best: Found, halt: Halt) -> Found:
     wave = [site.first_state(0)]
     seen = {wave[0].places.tobytes(): wave[0]}
     for _ in range(limit):
-        near = (each for state in wave if problem.moved(best.site, state) < limit for each in site.neighbours(state))
+        near = (
+            each
+            for state in wave
+            if problem.moved(best.site, state).machines < limit
+            for each in site.neighbours(state)
+        )
         wave = []
         for state in itertools.islice(near, _MOST_STATES):
             if seen.setdefault(state.places.tobytes(), state) is state:
@@ -89,14 +94,17 @@ def _exhaust(problem: Problem, best: Found, halt: Halt) -> Found:
 def _promising(
     problem: Problem, bound: LowerBound, best: Found, states: Iterable[State], halt: Halt
 ) -> Iterator[State]:
-    """The states that might beat `best`, or match it with fewer moves; the lowest bound first."""
+    """The states that might beat `best`, or match it with cheaper moves; the lowest bound first."""
     site, bounded = problem.sites[best.site], []
     for state in states:
         if halt.flag[0]:
             return
         least = bound(site.distances(state), best.prices)
-        matches = best.moved > 0 and least <= best.score * (1 + 1e-9) and problem.moved(best.site, state) < best.moved
-        if least < best.score * (1 - 1e-9) or matches:
+        if least > best.total * (1 + 1e-9):
+            continue
+        moved = problem.moved(best.site, state)
+        least += moved.charge
+        if least < best.total * (1 - 1e-9) or (least <= best.total * (1 + 1e-9) and moved < best.moved):
             bounded.append((least, state))
     for _, state in sorted(bounded, key=lambda pair: pair[0]):
         if not halt.flag[0]:

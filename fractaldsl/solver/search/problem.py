@@ -2,17 +2,28 @@
 
 import threading
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Round, comparable
 from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.move_prices import MovePrices
 from fractaldsl.solver.placement.site import Site, State
 from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import Work, stop_cells
+
+
+class Moved(NamedTuple):
+    """The moves that lead from the start layout to a state. Of two states that tie, the lower is cheaper to reach."""
+
+    cost: float = 0.0
+    machines: int = 0
+    charge: float = 0.0
+    """Their cost as a score."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,18 +38,23 @@ class Problem:
     leads: tuple[State, ...] = ()
     """For each site, a good state to go on from, if floor plans have raced."""
     share: float = 1.0
-    """Of an effort's budget, what a race has left."""
+    """Of an effort's budget: what a race has left, or what one of many searches gets."""
+    move_prices: MovePrices | None = None
+    """With a start."""
 
     @property
     def machines(self) -> int:
         return len(self.sites[0].allocation.machines)
 
-    def moved(self, site: int, state: State) -> int:
+    def moved(self, site: int, state: State) -> Moved:
         if self.start is None:
-            return 0
+            return Moved()
         index_of, poses = self.sites[site].allocation.index_of, self.sites[site].arrangement(state).poses
         known = (place for place in self.start.places if place.machine in index_of)
-        return sum(has_moved(place, *poses[index_of[place.machine]]) for place in known)
+        away = [index_of[place.machine] for place in known if has_moved(place, *poses[index_of[place.machine]])]
+        prices = self.move_prices
+        cost, charge = (prices.cost[away].sum(), prices.charge[away].sum()) if prices else (0.0, 0.0)
+        return Moved(comparable(cost), len(away), float(charge))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +64,18 @@ class Found:
     score: float
     shortfall: tuple[float, float]
     """Hours of overload, and units by which the targets are missed."""
-    moved: int
+    moved: Moved
     prices: Floats
     history: tuple[Round, ...] = ()
 
     @property
+    def total(self) -> float:
+        return self.score + self.moved.charge
+
+    @property
     def rank(self) -> tuple[float, ...]:
-        """Lower is better. Rounding lets fewer moves decide between scores that differ only by noise."""
-        return (*(comparable(value) for value in (*self.shortfall, self.score)), self.moved)
+        """Lower is better. Rounding lets the moves decide between totals that differ only by noise."""
+        return (*(comparable(value) for value in (*self.shortfall, self.total)), *self.moved)
 
 
 class Scorer:
@@ -101,5 +121,5 @@ def best_distinct(candidates: list[Found], count: int) -> list[Found]:
     """The best, each score once: states that tie are nearly always mirror images or renumberings."""
     distinct: dict[tuple[float, ...], Found] = {}
     for found in sorted(candidates, key=lambda found: found.rank):
-        distinct.setdefault(found.rank[:-1], found)
+        distinct.setdefault(found.rank[:3], found)
     return list(distinct.values())[:count]

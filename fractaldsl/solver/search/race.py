@@ -81,7 +81,7 @@ class Race:
         self._changes = plans[0].has_open_aisles * (1 if self._is_brief else _CHANGES)
         # A pull costs travel, which the joint search needs time to win back; and the more machines, the more time.
         self._share = 0.9 if not plans[0].is_pulled else 0.55 if self._machines < _LARGE else 0.35
-        self._budget = budget_of(first, settings.effort) * self._share
+        self._budget = budget_of(first, settings.effort) * self._share * problem.share
 
     def won(self) -> Problem:
         """The problem with the winners as its sites. Raises ShopError if no floor plan can be given connected cells."""
@@ -94,7 +94,7 @@ class Race:
         best = finishes[0].runner
         near = [each for each in finishes if each.runner.surcharge <= best.surcharge * _NEAR_THE_BEST]
         sites, leads = tuple(each.site for each in near), tuple(each.state for each in near)
-        return replace(self._problem, sites=sites, leads=leads, share=_BOTH - self._share)
+        return replace(self._problem, sites=sites, leads=leads, share=(_BOTH - self._share) * self._problem.share)
 
     def _race(self, workers: Workers) -> int:
         """Returns the sweeps of a lap."""

@@ -19,6 +19,7 @@ from fractaldsl.solver.placement.grid.moves import (
     follow,
     may_move,
     move,
+    price_of,
     strain_of,
 )
 from fractaldsl.solver.placement.site import State
@@ -112,6 +113,7 @@ def _sweep(
         if strands_portions and fraction(rng) >= _MENDING:
             continue
         change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
+        change += price_of(board.charge, board.home, machine, other, source, target)
         toll = 0.0
         if ruled and (strands_portions or change < HOPELESS * temperature or placing.gaps.ledger[0].broken):
             toll = cooling.firmness / temperature * strain_of(board, placing, machine, target)

@@ -1,5 +1,6 @@
 """From a divided floor to the arrays that the search runs on."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,7 @@ from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
+from fractaldsl.solver.move_prices import MovePrices
 from fractaldsl.solver.placement.gaps import Gaps, gaps_of
 from fractaldsl.solver.placement.grid.moves import Slots
 from fractaldsl.solver.placement.grid.site import GridSite, Mender
@@ -45,6 +47,9 @@ class DividedFloor:
     """The machines that may stay where a start layout has them."""
     moves: int = 0
     """What is left of the limit after the moves that cannot be avoided."""
+    money: float = math.inf
+    """And of the budget."""
+    prices: MovePrices | None = None
 
 
 @dataclass(frozen=True)
@@ -82,6 +87,9 @@ def grid_site(
     distance = _distances(shop, allocation, tiles, slots)
     slot_cells = np.array([slot.cell for slot in slots], dtype=np.int64)
     overlap_first, overlapping = _overlaps(tiles, slots, pins)
+    cost, charge, nudge = (
+        np.bincount(leader[:machines], each, machines) for each in floor.prices or np.zeros((3, machines))
+    )
     board = Slots(
         cell=slot_cells,
         region_first=np.searchsorted(slot_cells, slot_cells, side="left"),
@@ -95,6 +103,9 @@ def grid_site(
         home=np.where((size > 0) & np.isin(np.arange(machines), list(homes)), places[:machines], -1),
         size=size,
         moves=floor.moves,
+        cost=cost,
+        charge=charge,
+        money=floor.money,
         poses=np.array([(*slot.at, -heading(slot.facing)[1], heading(slot.facing)[0]) for slot in slots]).reshape(
             -1, 4
         ),
@@ -104,9 +115,10 @@ def grid_site(
     )
     own_poses = {machine: (int(places[machine]), place.at, place.facing) for machine, place in standing.items()}
     poses = tuple((slot.at, slot.facing) for slot in slots)
-    return GridSite(
+    site = GridSite(
         allocation, tiles.hall, floor.regions, poses, own_poses, distance, board, leader, State(places, cells)
     )
+    return replace(site, nudge=nudge) if floor.prices and np.ptp(floor.prices.cost) else site
 
 
 def _lattice_slots(

@@ -2,7 +2,7 @@
 
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
-from fractaldsl.solver.placement.grid.moves import EMPTY, Occupancy, Slots, may_move, move, strain_of
+from fractaldsl.solver.placement.grid.moves import EMPTY, Occupancy, Slots, may_move, move, price_of, strain_of
 
 
 @lean_kernel
@@ -20,6 +20,7 @@ def interchange(
                 continue
             for target in range(board.region_first[source], board.region_end[source]):
                 change = interchange_change(placing, distance, flow, cost, machine, target)
+                change += price_of(board.charge, board.home, machine, placing.occupant[target], source, target)
                 if change < best_change and may_move(board, placing, machine, target):
                     if len(board.gaps.bonds) and strain_of(board, placing, machine, target) > 0.0:
                         continue

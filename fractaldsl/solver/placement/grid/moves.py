@@ -36,6 +36,11 @@ class Slots(NamedTuple):
     """For each machine, how many machines move with it, itself included."""
     moves: int
     """How many machines may be away from home."""
+    cost: Floats
+    charge: Floats
+    """For each machine, with its cluster: what being away from home costs in money, and adds to the score."""
+    money: float
+    """What the machines that are away from home may cost together."""
     poses: Floats
     """For each slot, its centre and the direction along a front there."""
     own: Ints
@@ -55,6 +60,8 @@ class Occupancy(NamedTuple):
     """For each slot, a machine or EMPTY."""
     away: Ints
     """One number: the machines that are away from home."""
+    spent: Floats
+    """One number: what they cost."""
     gaps: Gaps
 
 
@@ -63,9 +70,8 @@ def occupancy_of(board: Slots, places: Ints) -> Occupancy:
     occupant = np.full(len(board.cell), EMPTY, dtype=np.int64)
     occupant[places[machines]] = machines
     away = (board.home >= 0) & (board.home != places[: len(board.home)])
-    placing = Occupancy(
-        places.copy(), occupant, np.array([board.size[away].sum()], dtype=np.int64), copy_of(board.gaps)
-    )
+    count, spent = np.array([board.size[away].sum()], dtype=np.int64), np.array([board.cost[away].sum()])
+    placing = Occupancy(places.copy(), occupant, count, spent, copy_of(board.gaps))
     if len(board.gaps.bonds) or len(board.astray):
         _stand_all(board, placing)
     return placing
@@ -108,7 +114,7 @@ def strain_of(board: Slots, placing: Occupancy, machine: int, target: int) -> fl
 
 @inner
 def may_move(board: Slots, placing: Occupancy, machine: int, target: int) -> bool:
-    """Whether the slots and the limit on moves allow it. Cells are the caller's concern."""
+    """Whether the slots and the limits on moves and money allow it. Cells are the caller's concern."""
     source, other = placing.place[machine], placing.occupant[target]
     if source == target or (other != EMPTY and not board.movable[other]):
         return False
@@ -117,9 +123,20 @@ def may_move(board: Slots, placing: Occupancy, machine: int, target: int) -> boo
         > board.moves
     ):
         return False
+    if placing.spent[0] + price_of(board.cost, board.home, machine, other, source, target) > board.money:
+        return False
     return _fits(board, placing, machine, target, other, source) and (
         other == EMPTY or _fits(board, placing, other, source, machine, target)
     )
+
+
+@inner
+def price_of(prices: Floats, home: Ints, machine: int, other: int, source: int, target: int) -> float:
+    """What the move adds to the prices of the machines that are away from home."""
+    more: float = prices[machine] * (int(home[machine] == source) - int(home[machine] == target))
+    if other != EMPTY:
+        more += prices[other] * (int(home[other] == target) - int(home[other] == source))
+    return more
 
 
 @inner
@@ -148,6 +165,7 @@ def _fits(board: Slots, placing: Occupancy, machine: int, slot: int, successor: 
 def move(board: Slots, placing: Occupancy, machine: int, target: int) -> None:
     source, other = placing.place[machine], placing.occupant[target]
     placing.away[0] += _more_away(board, machine, source, target) + _more_away(board, other, target, source)
+    placing.spent[0] += price_of(board.cost, board.home, machine, other, source, target)
     placing.occupant[target], placing.occupant[source] = machine, other
     for turn in range(2 if len(board.gaps.bonds) or len(board.astray) else 0):
         _restand(

@@ -14,6 +14,7 @@ from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Flags, Ints
+from fractaldsl.solver.move_prices import money_left, move_prices
 from fractaldsl.solver.placement.balance import balance_of
 from fractaldsl.solver.placement.grid.boards import DividedFloor
 from fractaldsl.solver.placement.grid.growing import Growth
@@ -31,7 +32,8 @@ def resume(
     leader = leaders_of(tables.together, len(allocation.machines))
     leads = leader == np.arange(len(leader))
     first = tiles_of(shop, tables, int(leads.sum()))
-    homes, moves = _homes(shop, tables, start, first, pins, leader)
+    homes, forced = _homes(shop, tables, start, first, pins, leader)
+    limits = moves_left(start, shop.settings.moves, forced, "E675"), money_left(shop, allocation, forced)
     loose = leads & ~np.isin(np.arange(len(leads)), [*homes, *pins])
     fallback, room, known = None, 0, cell_shapes(shop.cells, start)
     shapes = [known.get(name_key(name), ()) for name in allocation.cells]
@@ -60,7 +62,7 @@ def resume(
         regions = tuple(
             _region(tiles, name, shapes[c], before == c, owner == c) for c, name in enumerate(allocation.cells)
         )
-        resumed = DividedFloor(tiles, owner, regions, cells, homes, moves)
+        resumed = DividedFloor(tiles, owner, regions, cells, homes, *limits, move_prices(shop, allocation, work))
         if connected:
             return resumed
         fallback = fallback or resumed
@@ -75,7 +77,8 @@ def resume(
 
 def _homes(
     shop: Shop, tables: RuleTables, start: Layout, tiles: Tiles, pins: dict[int, Place], leader: Ints
-) -> tuple[dict[int, Place], int]:
+) -> tuple[dict[int, Place], list[tuple[Place, str]]]:
+    """The machines that may stay, and those that must move, each with its reason."""
     index_of = {machine.id: index for index, machine in enumerate(tables.machines)}
     places = {index_of[place.machine]: place for place in start.places if place.machine in index_of}
     standing = {m: tables.machines[m].placed(p.at, p.facing, tiles.slot) for m, p in (pins | places | pins).items()}
@@ -92,7 +95,7 @@ def _homes(
             forced.append((place, reason))
         elif machine not in pins:
             homes[machine] = place
-    return homes, moves_left(start, shop.settings.moves, forced, "E675")
+    return homes, forced
 
 
 def _floors(shop: Shop, tables: RuleTables, start: Layout, first: Tiles, newcomers: int) -> Iterator[Tiles]:

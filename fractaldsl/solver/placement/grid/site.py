@@ -22,6 +22,8 @@ from fractaldsl.solver.portions.reroute import Standing
 _HOT, _COLD, _COLD_WITH_PORTIONS = 0.6, 0.04, 0.12
 """Temperatures in `Portions.heat`. Flows that follow the layout hold it fast sooner than constant ones."""
 _FIRMNESS = 0.1
+_NUDGE = 1e-4
+"""In `Portions.heat`."""
 _BRIEF = 150
 """Sweeps in which to mend a random state."""
 
@@ -57,6 +59,8 @@ class GridSite:
     """Places that are settled before the search, -1 for the others, and the cells as dealt."""
     mender: Mender | None = None
     """None where no rule can be broken."""
+    nudge: Floats | float = 0.0
+    """For each machine, its price against the mean, where prices differ. It decides between states of equal score."""
 
     @property
     def sweep_cost(self) -> float:
@@ -82,7 +86,7 @@ class GridSite:
         """After an anneal with no work, in which the rules alone count."""
         mender = self.mender
         assert mender is not None
-        board = self.board._replace(allowed=mender.open, astray=mender.astray)
+        board = self.board._replace(allowed=mender.open, astray=mender.astray, charge=0 * self.board.charge)
         placing, cells, reach = occupancy_of(board, state.places), state.cells.copy(), self.reach(state)
         if not placing.gaps.ledger["broken"][0]:
             return state
@@ -136,7 +140,8 @@ class GridSite:
         standing = Standing(reach.out, placing.place, cells)
         balance, rng = balance_of(self.allocation, cells), rng_from(schedule.seed)
         best = State(state.places.copy(), state.cells.copy())
-        anneal(Grid(self.board, placing, reach, balance, standing), portions, cooling, rng, schedule.halt, best)
+        board = self.board._replace(charge=self.board.charge + _NUDGE * portions.heat * self.nudge)
+        anneal(Grid(board, placing, reach, balance, standing), portions, cooling, rng, schedule.halt, best)
         return best
 
     def interchange(self, state: State, flows: Floats) -> State:

@@ -1,0 +1,85 @@
+"""`fractaldsl budget`."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fractaldsl.cli import accepted, options
+from fractaldsl.cli.display import terminal
+from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.study import StudyCommand
+from fractaldsl.model import limits
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import figure
+
+if TYPE_CHECKING:
+    from fractaldsl.studies.budget import Offers
+
+Budgets = Annotated[
+    str | None,
+    typer.Option(
+        "--budgets", metavar="SUMS", help="With commas: 5000,20000. By default up to the best layout's price."
+    ),
+]
+
+
+def budget(
+    file: options.File,
+    out: options.Out = None,
+    budgets: Budgets = None,
+    start: options.Start = None,
+    horizon: options.Horizon = None,
+    moves: options.Moves = None,
+    method: options.Method = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    only: options.Only = None,
+    jobs: options.Jobs = None,
+    time_limit: options.TimeLimit = None,
+    scheduler: options.Scheduler = None,
+    force: options.Force = False,
+    quiet: options.Quiet = False,
+) -> int:
+    """Show what each budget for moves saves, and where more money stops paying.
+
+    It starts from the shop's start layout, or else from the accepted one.
+    """
+    sums = _sums(budgets)
+    shop = open_shop(file, method=method, effort=effort, seed=seed, start=start, horizon=horizon)
+    shop = accepted.start_for_a_study(shop, file)
+    if shop.settings.start is None:
+        raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
+    shop = replace(shop, settings=replace(shop.settings, moves=moves))
+    from fractaldsl.studies.budget import budget_study
+    from fractaldsl.studies.outputs.budget import budget_files
+
+    command = StudyCommand("budget", file, out, only, jobs, time_limit, scheduler, force, quiet)
+    study = partial(budget_study, shop, budgets=sums)
+    return command.run(study, partial(budget_files, shop), partial(_summarise, shop))
+
+
+def _sums(text: str | None) -> list[float]:
+    try:
+        sums = [] if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        sums = [-1.0]
+    if not all(0 <= each <= limits.LARGEST_NUMBER for each in sums):
+        raise typer.BadParameter(
+            f"give sums with commas between, such as 5000,20000, not {text!r}", param_hint="--budgets"
+        )
+    return sorted(set(sums))
+
+
+def _summarise(shop: Shop, study: "Offers") -> None:
+    from fractaldsl.studies.outputs.budget import budget_answer, budget_row
+
+    terminal.say(budget_answer(shop, study), "bold")
+    rows = [budget_row(study, offer) for offer in study.offers]
+    headings = {"budget": "budget", "moves": "moves", "move_cost": "spent", "saving": f"saved per {shop.period}"}
+    headings |= {"payback": "payback", "extra_payback": "of the extra", **({"gain": "gain"} if study.horizon else {})}
+    cells = [["-" if row.get(key) is None else figure(row[key]) for key in headings] for row in rows]
+    terminal.say_table(list(headings.values()), cells, "r" * len(headings))
+    if refused := [row for row in rows if not row["met"]]:
+        terminal.say(refused[-1]["reason"])

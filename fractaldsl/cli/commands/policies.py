@@ -1,0 +1,48 @@
+"""`fractaldsl policies`."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from fractaldsl.cli import accepted, options
+from fractaldsl.cli.display import terminal
+from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.study import StudyCommand
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import figure
+
+if TYPE_CHECKING:
+    from fractaldsl.studies.policies import Policies
+
+
+def policies(
+    file: options.File,
+    out: options.Out = None,
+    start: options.Start = None,
+    fresh: options.Fresh = False,
+    method: options.Method = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    only: options.Only = None,
+    jobs: options.Jobs = None,
+    force: options.Force = False,
+    quiet: options.Quiet = False,
+) -> int:
+    """Set the plan for all phases beside one layout for all, and beside a fresh one for each."""
+    shop = open_shop(file, all_phases=True, method=method, effort=effort, seed=seed, start=start)
+    shop = shop if fresh else accepted.start_for_a_study(shop, file)
+    from fractaldsl.studies.outputs.policies import policy_files
+    from fractaldsl.studies.policies import policies as compared
+
+    command = StudyCommand("policies", file, out, only, jobs, None, None, force, quiet)
+    return command.run(partial(compared, shop), partial(policy_files, shop), partial(_summarise, shop))
+
+
+def _summarise(shop: Shop, study: "Policies") -> None:
+    from fractaldsl.studies.outputs.policies import BORROWED, NAMES, policy_answer, policy_rows
+
+    terminal.say(policy_answer(shop, study), "bold")
+    keys = ("handling_cost", "moves", "move_cost", "total_cost")
+    rows = [(NAMES[row["policy"]], *(figure(row[key]) for key in keys)) for row in policy_rows(study)]
+    terminal.say_table(("policy", "handling", "moves", "their cost", "total"), rows)
+    if study.borrows:
+        terminal.say(BORROWED)

@@ -1,0 +1,115 @@
+"""In the terminal: the change against the baseline, the steps that lead to it, and the phases."""
+
+from collections.abc import Iterator
+
+from fractaldsl.cli.display.terminal import say, say_table
+from fractaldsl.cli.display.wording import change, direction
+from fractaldsl.export.economics import (
+    Change,
+    carrying_of,
+    change_of,
+    money,
+    per_year,
+    phase_accounts,
+    step_accounts,
+    total_cost,
+)
+from fractaldsl.model.floor import Place
+from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.shop import Shop
+from fractaldsl.model.spelling import in_quotes, listed
+from fractaldsl.model.wording import counted, figure, point
+
+_MOST_LINES = 12
+
+
+def say_relayout(plan: Plan, baseline: Baseline) -> None:
+    difference, handled, shop = change_of(plan), carrying_of(plan), plan.shop
+    assert difference is not None
+    say(f"Against {in_quotes(baseline.name)}", "bold")
+    say(f"  Score {change(baseline.score, plan.score)}")
+    if handled and difference.hours is not None:
+        say(f"  Handling hours {change(handled.hours - difference.hours, handled.hours)}")
+    if handled and handled.cost is not None and difference.cost is not None:
+        year, currency = per_year(shop, abs(difference.cost)), f" in {shop.currency}" * bool(shop.currency)
+        yearly = f", {money(shop, year)} {'less' if difference.cost < 0 else 'more'} a year" if year else ""
+        say(f"  Handling cost{currency} {change(handled.cost - difference.cost, handled.cost)}{yearly}")
+    for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
+        if machines:
+            say(f"  {word} {listed(machines)}")
+    if baseline.moves:
+        say(f"  {counted(len(baseline.moves), 'move')}{_price(difference, shop)}")
+    else:
+        say("  No machine moves")
+    if baseline.added and (investment := _investment(difference, shop)):
+        say(f"  {investment}")
+    if baseline.moves and baseline.steps:
+        say()
+        _say_steps(plan, baseline)
+
+
+def say_phases(plan: Plan) -> None:
+    accounts, total = phase_accounts(plan), total_cost(plan)
+    periods = figure(sum(each.periods for each in accounts))
+    cost = "" if total is None else f": handling and moves cost {money(plan.shop, total)}"
+    say(f"{counted(len(accounts), 'phase')}, {periods} periods{cost}", "bold")
+    rows = [
+        (
+            *(each.name, figure(each.periods), figure(each.score), _amount(each.handling_cost)),
+            *(str(len(each.moved)), _amount(each.move_cost), listed(each.added, most=3) if each.added else "-"),
+        )
+        for each in accounts
+    ]
+    say_table(("Phase", "Periods", "Score", "Handling", "Moves", "Costing", "Buys"), rows, "lrrrrrl")
+
+
+def _say_steps(plan: Plan, baseline: Baseline) -> None:
+    header = ("Step", "Machine", "From", "To", "Score", "Spent", "Payback")
+    rows = list(_step_rows(plan, baseline))
+    shown = [n for n in range(len(header)) if any(row[n] not in ("", "-") for row in rows)]
+    align = "".join("rlllrrr"[n] for n in shown)
+    say_table([header[n] for n in shown], [[row[n] for n in shown] for row in rows], align, _MOST_LINES)
+
+
+def _step_rows(plan: Plan, baseline: Baseline) -> Iterator[tuple[str, ...]]:
+    """A step's last line has the figures so far."""
+    stands = {move.machine: _pose(move.before) for move in baseline.moves}
+    for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), start=1):
+        figures = figure(step.score), _amount(account.investment), _amount(account.payback)
+        for lift in step.lifts:
+            name, to = lift.to.machine, "parked" if lift.parked else _pose(lift.to)
+            so_far = figures if lift is step.lifts[-1] else ("", "", "")
+            yield str(number) * (lift is step.lifts[0]), name, stands.get(name, "bought"), to, *so_far
+            stands[name] = to
+
+
+def _price(difference: Change, shop: Shop) -> str:
+    if difference.move_cost is None:
+        lacking = listed(difference.unpriced, most=3)
+        return "" if difference.cost is None else f"; a payback needs a move_cost for {lacking}"
+    return f", costing {money(shop, difference.move_cost)}; {_payback(difference.payback, difference, shop)}"
+
+
+def _investment(difference: Change, shop: Shop) -> str:
+    if difference.investment is not None:
+        payback = _payback(difference.investment_payback, difference, shop)
+        return f"With the bought machines, the investment is {money(shop, difference.investment)}; {payback}"
+    if difference.payback is None or not difference.move_cost:
+        return ""
+    return f"That leaves out the bought machines: state a cost for {listed(difference.unpriced_types, most=3)}"
+
+
+def _payback(periods: float | None, difference: Change, shop: Shop) -> str:
+    if periods is not None:
+        return f"payback in {figure(periods)} periods" + f" of one {shop.period}" * (shop.period != "period")
+    if difference.cost is None:
+        return "a payback needs a cost in the handling block"
+    return "handling saves nothing to pay that back"
+
+
+def _amount(value: float | None) -> str:
+    return "-" if value is None else figure(value)
+
+
+def _pose(place: Place) -> str:
+    return f"{point(place.at)} {direction(place.facing)}"

@@ -1,0 +1,1 @@
+"""Layouts for several phases at once."""

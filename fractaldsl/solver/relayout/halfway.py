@@ -1,0 +1,117 @@
+"""The states between a layout and a plan, in which some of the machines have moved."""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.shapes import footprint
+from fractaldsl.geometry.travel import measure
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Layout, Place
+from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.violation import Violation
+from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.evaluation.baseline import indispensable
+from fractaldsl.solver.evaluation.evaluator import Evaluator
+
+Done = frozenset[str]
+"""The machines that stand as in the plan: those that have moved, and those that have been bought."""
+
+
+class Halfway:
+    def __init__(self, plan: Plan, layout: Layout) -> None:
+        self.plan, self._built = plan, replace(plan.as_layout(layout.name), phases=())
+        self.after = {place.machine: place for place in self._built.places}
+        stood, cells = {place.machine: place for place in layout.places}, self._built.cell_names
+        self.before = {
+            name: replace(old, cell=old.cell if old.cell in cells else new.cell)
+            for name, new in self.after.items()
+            if (old := stood.get(name)) and not old.is_at(new.at, new.facing)
+        }
+        """Only the machines that move."""
+        self.bought = [name for name in self.after if name not in stood]
+        self.everything: Done = frozenset((*self.before, *self.bought))
+        self._dispensable = set(self.bought) - {place.machine for place in indispensable(plan, layout)}
+        self._machines = {machine.id: machine for machine in plan.machines}
+        self._evaluators: dict[Done, Evaluator] = {}
+        self._judged: dict[Done, Plan | None] = {}
+
+    def layout(self, done: Done) -> Layout:
+        places = (
+            place if name in done else self.before.get(name, place)
+            for name, place in self.after.items()
+            if name in done or name not in self._dispensable
+        )
+        return replace(self._built, places=tuple(places))
+
+    def judged(self, done: Done) -> Plan | None:
+        """As `score` judges that layout. None where it cannot work at all."""
+        if done not in self._judged:
+            layout, arrived = self.layout(done), done & self._dispensable
+            try:
+                if arrived not in self._evaluators:
+                    self._evaluators[arrived] = Evaluator.of_layout(self.plan.shop, layout)
+                self._judged[done] = self._evaluators[arrived].score(layout)
+            except ShopError:
+                self._judged[done] = None
+        return self._judged[done]
+
+    def standing(self, place: Place) -> Machine:
+        machine = self._machines[place.machine]
+        declared = next((asset for asset in self.plan.shop.assets if asset.name == machine.id), None)
+        if (declared or self.plan.shop.type_named[machine.type]).size is None:
+            slot = self.plan.shop.floor.slot
+            machine = replace(machine, size=slot[::-1] if place.facing % 180 == 0 else slot)
+        return replace(machine, at=place.at, facing=place.facing, cell=place.cell)
+
+    def shape(self, place: Place) -> BaseGeometry:
+        return footprint(place.at, self.standing(place).size, place.facing)
+
+    def in_the_way(self, *, with_clearance: bool) -> dict[str, set[str]]:
+        """For each machine that moves or is bought, those whose old places it needs."""
+        leaving, found = list(self.before), defaultdict(set)
+        old = shapely.STRtree([self.shape(self.before[name]) for name in leaving])
+        clearances = {name: machine.clearance * with_clearance for name, machine in self._machines.items()}
+        widest = max(clearances.values(), default=0.0)
+        for name in self.everything:
+            shape = self.shape(self.after[name])
+            hair = min(0.001 * self.plan.shop.metre, min(self._machines[name].size) / 200)
+            core = shape.buffer(-hair, join_style="mitre")
+            for index in old.query(shape, "dwithin", widest + hair).tolist():
+                other, theirs = leaving[index], old.geometries[index]
+                gap = max(clearances[name], clearances[other])
+                if other != name and (core.intersects(theirs) or shape.distance(theirs) < gap - hair):
+                    found[name].add(other)
+        return {name: found[name] for name in sorted(self.everything)}
+
+    def rough_score(self, done: Collection[str]) -> float:
+        """With the plan's own trips between the machines, wherever they stand. It takes no routing."""
+        distances, waiting, ends, trips = self._chart
+        spots = np.arange(len(distances))
+        for name, (stop, old) in waiting.items():
+            spots[stop] = stop if name in done else old
+        return float(trips @ distances[spots[ends[0]], spots[ends[1]]])
+
+    @cached_property
+    def _chart(self) -> tuple[Floats, dict[str, tuple[int, int]], Ints, Floats]:
+        plan = self.plan
+        old = [replace(self.standing(place), id=f"{name} before") for name, place in self.before.items()]
+        machines, floor = [*plan.machines, *old], plan.shop.floor
+        names = [*(m.id for m in machines), *(dock.name for dock in floor.docks), *(o.name for o in floor.outside)]
+        stop = {name: index for index, name in enumerate(names)}
+        distances = measure(replace(plan.shop, clusters=()), plan.floor, machines).matrix
+        waiting = {name: (stop[name], len(plan.machines) + rank) for rank, name in enumerate(self.before)}
+        ends = np.array([[stop[name] for name in leg] for leg in plan.trips_between], dtype=np.int64).reshape(-1, 2)
+        return distances, waiting, ends.T, np.array(list(plan.trips_between.values()))
+
+
+def fault_key(violation: Violation) -> Hashable:
+    """Equal for the same fault in two states. Which machine an overload lands on is up to the routing."""
+    if violation.kind.falls_short:
+        return violation.kind.nature
+    return violation.kind, violation.name, violation.other or violation.related

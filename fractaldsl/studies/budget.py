@@ -1,0 +1,105 @@
+"""What each sum of money buys: the same re-layout, searched under several budgets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from fractaldsl.export.economics import change_of
+from fractaldsl.model.diagnostic import raise_errors
+from fractaldsl.model.plan import Plan, comparable
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.relayout.checks import missing_prices
+from fractaldsl.studies.outcomes import Outcome, design_all, require_a_plan
+from fractaldsl.studies.runner import Runner
+
+_USUAL_BUDGETS = 8
+
+
+@dataclass(frozen=True)
+class Offer:
+    """The plan that saves most within one budget."""
+
+    budget: float
+    outcome: Outcome
+    spent: float = 0.0
+    saving: float = 0.0
+    """In handling cost for one period."""
+
+    @classmethod
+    def of(cls, outcome: Outcome, budget: float | None) -> "Offer":
+        change = outcome.plan and change_of(outcome.plan)
+        spent, saving = (change.move_cost or 0.0, 0.0 - (change.cost or 0.0)) if change else (0.0, 0.0)
+        return cls(spent if budget is None else budget, outcome, spent, saving)
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.outcome.plan
+
+    def gain(self, horizon: float) -> float:
+        return horizon * self.saving - self.spent
+
+
+@dataclass(frozen=True)
+class Offers:
+    offers: tuple[Offer, ...]
+    """By budget."""
+    horizon: float | None
+
+    @property
+    def met(self) -> list[Offer]:
+        return [offer for offer in self.offers if offer.plan]
+
+    @property
+    def advised(self) -> Offer:
+        """The last that pays: within the horizon or, without one, faster than all the moves do together."""
+        first, last = self.met[0], self.met[-1]
+        more = last.saving - first.saving
+        periods = self.horizon or ((last.spent - first.spent) / more if more > 0 else 0.0)
+        sign = 1 if self.horizon else -1
+        return min(self.met, key=lambda offer: (-round(offer.gain(periods), 6), sign * offer.spent, offer.budget))
+
+    def extra_payback(self, offer: Offer) -> float | None:
+        """Periods until what it costs more than the next cheaper plan has paid for itself."""
+        cheaper = [other for other in self.met if other.spent < offer.spent]
+        if offer.plan is None or not cheaper or offer.saving <= cheaper[-1].saving:
+            return None
+        return (offer.spent - cheaper[-1].spent) / (offer.saving - cheaper[-1].saving)
+
+
+def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers:
+    """Without `budgets`, they run from nothing to the price of the best layout."""
+    raise_errors(missing_prices(shop, "a study of budgets", shop.settings.span))
+    horizon = shop.settings.horizon
+
+    def limited(budget: float | None, horizon: float | None = None) -> Shop:
+        return replace(shop, settings=replace(shop.settings, budget=budget, horizon=horizon, keep=1, baseline=None))
+
+    found: list[Offer] = []
+    if not budgets:
+        unlimited = design_all(
+            runner, "finding the best layout", [limited(None, h) for h in dict.fromkeys((None, horizon))]
+        )
+        require_a_plan(unlimited)
+        found = [Offer.of(outcome, None) for outcome in unlimited if outcome.plan]
+        budgets = _up_to(found[0])
+    outcomes = design_all(runner, "trying budgets", [limited(budget) for budget in budgets])
+    found += map(Offer.of, outcomes, budgets)
+    require_a_plan([offer.outcome for offer in found])
+    own = {offer.budget: offer for offer in found}
+    return Offers(tuple(_best_within(own[budget], found) for budget in sorted(own)), horizon)
+
+
+def _up_to(best: Offer) -> list[float]:
+    """Round sums, closer together at the low end, where most of the saving is."""
+    prices = [machine.move_cost for machine in (best.plan.machines if best.plan else ()) if machine.move_cost]
+    least = max(min(prices, default=0.0), best.spent / 50)
+    if not 0 < least < best.spent:
+        return [0.0]
+    sums = (least * (best.spent / least) ** (number / _USUAL_BUDGETS) for number in range(_USUAL_BUDGETS))
+    return sorted({0.0, *(max(float(f"{each:.2g}"), least) for each in sums)})
+
+
+def _best_within(offer: Offer, found: Sequence[Offer]) -> Offer:
+    """A search for another budget may have found a better plan that this one can pay for."""
+    affordable = [other for other in found if other.plan and other.spent <= offer.budget]
+    best = min(affordable, key=lambda other: (-comparable(other.saving), other.spent), default=offer)
+    return replace(best, budget=offer.budget)

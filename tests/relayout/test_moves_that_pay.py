@@ -1,0 +1,61 @@
+import pytest
+
+import fractaldsl
+from fractaldsl.export.plan_json import plan_document
+from tests.relayout.plants import PER_METRE, Grid, hall
+
+GRIDS = [Grid(1), Grid(2, twins=2), Grid(3, 4, 8), Grid(4, 4, 6, twins=1), Grid(5, 4, 8, twins=2)]
+
+
+def built(text, **settings):
+    return plan_document(fractaldsl.solve(fractaldsl.make(text), start="today", effort="quick", jobs=1, **settings))
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+def test_a_horizon_equals_brute_force(grid):
+    plan = built(grid.text(), horizon=8)
+    total = 8 * plan["handling"]["cost"] + plan["baseline"]["move_cost"]
+    assert total == pytest.approx((8 * PER_METRE * grid.scores() + grid.spent()).min())
+    assert plan["objective"]["total"] == pytest.approx(total)
+
+
+@pytest.mark.parametrize("budget", [300, 1e6])
+@pytest.mark.parametrize("grid", GRIDS)
+def test_a_budget_buys_the_least_score_at_the_least_price(grid, budget):
+    plan, spent = built(grid.text(f"budget {budget:.0f}")), grid.spent()
+    least = grid.scores()[spent <= budget].min()
+    assert plan["score"] == pytest.approx(least)
+    assert plan["baseline"]["move_cost"] == spent[grid.scores() == least].min()
+
+
+def test_horizon_budget_and_moves_combine():
+    grid = Grid(6, 4, 7)
+    plan = built(grid.text("horizon 40; budget 600; moves 3"))
+    allowed = (grid.spent() <= 600) & ((grid.layouts != grid.today).sum(axis=1) <= 3)
+    assert plan["objective"]["total"] == pytest.approx((40 * PER_METRE * grid.scores() + grid.spent())[allowed].min())
+
+
+def test_in_rows_a_longer_horizon_buys_more_and_never_loses():
+    short, long = (built(hall(1), horizon=horizon)["baseline"] for horizon in (0.01, 6))
+    assert short["moved"] == []
+    assert long["move_cost"] > 0
+    assert long["payback"] <= 6
+
+
+def test_in_rows_a_budget_holds():
+    assert 0 < built(hall(2), budget=1400)["baseline"]["move_cost"] <= 1400
+
+
+def test_the_investment_counts_a_bought_machine_if_it_has_a_price():
+    text = hall(3, "product rush { demand 300; route t5 20 min -> t0 1 min }")
+    baseline = built(text, horizon=12)["baseline"]
+    assert baseline["added"] == ["t5-2"]
+    assert baseline["investment"] == baseline["move_cost"] + 20_000
+    assert baseline["investment_payback"] == pytest.approx(baseline["investment"] / -baseline["change"]["cost"])
+    assert built(text.replace("; cost 20000", ""), moves=0)["baseline"]["investment"] is None
+
+
+@pytest.mark.parametrize("settings", [{"horizon": 0}, {"budget": -1}, {"budget": float("nan")}, {"horizon": 3}])
+def test_wrong_arguments_are_refused(settings):
+    with pytest.raises(ValueError, match=next(iter(settings))):
+        fractaldsl.solve(fractaldsl.make(Grid(1).text()), **settings)
