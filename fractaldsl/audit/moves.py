@@ -53,7 +53,7 @@ def _replayed(subject: Subject, baseline: Baseline) -> Faults:
     floor = {name: shape for name, shape in (final | old).items() if name not in baseline.added}
     waiting, broken_before = set(old), _broken(subject, floor) | _broken(subject, final)
     for number, step in enumerate(baseline.steps, start=1):
-        parked = set()
+        parked: set[str] = set()
         for lift in step.lifts:
             name, shape = lift.to.machine, _shape(subject, lift.to)
             floor.pop(name, None)

@@ -18,7 +18,7 @@ def in_order(subject: Subject) -> Faults:
         return
     if (plan.machines, plan.score) != (plan.phases[0].plan.machines, plan.phases[0].plan.score):
         yield "the plan is not that of the first phase"
-    before, moved = shop.settings.start, []
+    before, moved = shop.settings.start, list[Machine]()
     for number, (phase, planned) in enumerate(zip(shop.phases, plan.phases, strict=True)):
         own, changed = planned.plan, _moved(subject, before, planned.plan)
         faults = [*_demands(shop, phase, own), *(_succession(plan, before, own, changed) if number and before else ())]

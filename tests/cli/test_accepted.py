@@ -190,5 +190,5 @@ def test_the_build_of_another_shop_is_not_accepted(desk):
         re.sub(r'shop ("[^"]*" )?{', 'shop "South" {', desk.shop.read_text())
     )
     run = run_cli("accept", "south/works.shop", cwd=desk.folder)
-    assert run.status == 1 and 'not of "South"' in run.stderr
+    assert run.status == 1 and "error[E831]" in run.stderr
     assert not (desk.folder / "south" / "works.layout.shop").exists()

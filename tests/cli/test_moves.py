@@ -18,7 +18,7 @@ def phased(tmp_path):
 
 
 def test_a_horizon_or_a_budget_lifts_an_accepted_layouts_ban_on_moves(tmp_path):
-    desk = Desk(tmp_path, Grid(1).text("effort quick"))
+    desk = Desk(tmp_path, Grid(2).text("effort quick"))
     assert desk.run("build", "--budget", "5").status == 2
     desk.build("--start", "today", "--moves", "0")
     desk.succeed("accept")
@@ -40,7 +40,7 @@ def test_accepted_phases_are_kept_checked_and_compared(phased):
     assert "holds in all 3 phases" in phased.succeed("build", "--check").stdout
     phased.succeed("score", "--only", "json")
     assert phased.plan("score-layout")["total_cost"] == plan["total_cost"]
-    phased.edit("periods 2;" if PHASED.periods[2] == 2 else f"y2 {{ periods {PHASED.periods[2]};", "y2 { periods 99;")
+    phased.edit(f"y2 {{ periods {PHASED.periods[2]};", "y2 { periods 99;")
     phased.succeed("build", "-o", "later", "--only", "json")
     later = json.loads((phased.folder / "later" / "plan.json").read_text())
     assert [phase["places"] for phase in later["phases"]] == [phase["places"] for phase in plan["phases"]]
@@ -77,7 +77,7 @@ def test_the_policies_stand_beside_the_plan(phased):
 
 
 def test_the_study_of_budgets_advises_what_a_horizon_would_build(tmp_path):
-    grid = Grid(1)
+    grid = Grid(2)
     desk = Desk(tmp_path, grid.text("effort quick; start today"))
     desk.succeed("budget", "--horizon", "8", "--only", "json", "--jobs", "1")
     study = json.loads((desk.out / "budget" / "budget.json").read_text())
@@ -85,4 +85,4 @@ def test_the_study_of_budgets_advises_what_a_horizon_would_build(tmp_path):
         assert point["score"] == pytest.approx(grid.scores()[grid.spent() <= point["budget"]].min())
     advised = next(point for point in study["points"] if point["budget"] == study["advised"])
     total = 8 * PER_METRE * grid.scores() + grid.spent()
-    assert advised["gain"] == pytest.approx(total[grid.spent() == 0][0] - total.min())
+    assert 0 < advised["gain"] == pytest.approx(total[grid.spent() == 0][0] - total.min())

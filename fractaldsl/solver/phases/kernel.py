@@ -23,7 +23,7 @@ class Terms(NamedTuple):
     half_difference: Singles
     """Of the distances between two places, in the two directions."""
     price: Floats
-    count: Ints
+    moves: Ints
     """By phase and machine, the money and the moves that it takes to stand elsewhere than in the phase before."""
     movable: Ints
     """The machines that may move."""
@@ -155,7 +155,7 @@ def _moves_added(terms: Terms, courses: Courses, first: int, last: int) -> tuple
             )
             more = int(place[phase, machine] == place[phase - 1, machine]) - int(stays)
             spent += more * terms.price[phase, machine]
-            moved += more * terms.count[phase, machine]
+            moved += more * terms.moves[phase, machine]
     return spent, moved
 
 

@@ -16,7 +16,7 @@ def needs_of(halfway: Halfway) -> Needs:
     needs = halfway.in_the_way(with_clearance=True)
     for cluster in halfway.plan.shop.clusters:
         for name in needs.keys() & cluster.machines:
-            needs[name] |= halfway.before.keys() & cluster.machines - {name}
+            needs[name] |= (halfway.before.keys() & cluster.machines) - {name}
     return needs
 
 

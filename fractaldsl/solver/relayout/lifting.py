@@ -22,7 +22,7 @@ class Rigger:
         self._halfway, self._covers = halfway, halfway.in_the_way(with_clearance=False)
         hall = halfway.plan.floor
         self._walls = region([hall.outline])
-        self._fixed = [paved(aisle) for aisle in (*hall.aisles, *hall.walkways, *layout.aisles)]
+        self._fixed: list[BaseGeometry] = [paved(aisle) for aisle in (*hall.aisles, *hall.walkways, *layout.aisles)]
         self._fixed += [region([keepout.outline]) for keepout in hall.keepouts]
         self._new = {name: halfway.shape(place) for name, place in halfway.after.items()}
         self._old = {name: halfway.shape(place) for name, place in halfway.before.items()}

@@ -87,7 +87,7 @@ class _Order:
             yield from ready[:_TRIES]
             pairs = (group | other for group in ready for other in sorted(ranked, key=len) if not other <= group)
             yield from itertools.islice(pairs, _TRIES)
-        merged = list(dict.fromkeys(itertools.accumulate(ranked, frozenset.union)))
+        merged = list(dict.fromkeys(itertools.accumulate(ranked, lambda so_far, more: so_far | more)))
         yield from merged[self._fewest - 1 :: max(len(merged) // _TRIES, 1)]
 
     def _worth(self, done: Done, moving: Done) -> tuple[float, float]:
@@ -106,7 +106,7 @@ class _Order:
 
     def _new_faults(self, reached: Done) -> list[Violation] | None:
         state = self._halfway.judged(reached)
-        return state and [each for each in state.violations if fault_key(each) not in self._tolerated]
+        return None if state is None else [each for each in state.violations if fault_key(each) not in self._tolerated]
 
     def _learn(self, faults: list[Violation], arriving: Done, reached: Done) -> bool:
         """A machine that would clash with one that has yet to move has to wait for it. Whether that was news."""

@@ -79,10 +79,11 @@ def best_of_all(problem: Problem, best: Found, stop: threading.Event) -> Found:
         hopeful = np.flatnonzero((bounds < best.total * (1 - 1e-9)) | is_cheaper)
         if not len(hopeful) or stop.is_set():
             break
-        first, *rest = hopeful[np.lexsort((cost[hopeful], bounds[hopeful].astype(np.float32)))]
+        ranked = hopeful[np.lexsort((cost[hopeful], bounds[hopeful].astype(np.float32)))]
+        first, rest = ranked[0], ranked[1:]
         state = State(layouts[first], best.state.cells)
         if not occupancy_of(board, state.places).gaps.ledger["broken"][0]:
             found = scorer.route(best.site, state, prices)[0]
             best, prices = min(best, found, key=lambda each: each.rank), found.prices
-        layouts, bounds, cost, charge = (each[np.array(rest, np.int64)] for each in (layouts, bounds, cost, charge))
+        layouts, bounds, cost, charge = layouts[rest], bounds[rest], cost[rest], charge[rest]
     return best

@@ -88,7 +88,8 @@ def grid_site(
     slot_cells = np.array([slot.cell for slot in slots], dtype=np.int64)
     overlap_first, overlapping = _overlaps(tiles, slots, pins)
     cost, charge, nudge = (
-        np.bincount(leader[:machines], each, machines) for each in floor.prices or np.zeros((3, machines))
+        np.bincount(leader[:machines], each, machines).astype(np.float64)
+        for each in floor.prices or np.zeros((3, machines))
     )
     board = Slots(
         cell=slot_cells,
