@@ -1,7 +1,8 @@
 """Every check that needs no search, in one place."""
 
 from fractaldsl.floor_checks.floor import floor_diagnostics
-from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.pins import with_held_pins
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.placement.grid.checks import grid_diagnostics
 from fractaldsl.solver.planning.allocations import givens_of
@@ -13,6 +14,10 @@ def check_shop(shop: Shop) -> list[Diagnostic]:
     """What is wrong with a shop that loaded: its capacity, cells, targets and floor. `shop.warnings` are left out."""
     if shop.phases:
         return phase_diagnostics(shop, check_shop)
+    try:
+        shop = with_held_pins(shop) if shop.settings.start else shop  # an accepted layout may yet be the start
+    except ShopError as error:
+        return list(error.diagnostics)
     found = [*planning_diagnostics(shop), *floor_diagnostics(shop), *move_diagnostics(shop)]
     if not any(diagnostic.is_error for diagnostic in found):  # the slots are counted for a sound allocation and floor
         found += grid_diagnostics(shop)

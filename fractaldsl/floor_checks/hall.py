@@ -11,7 +11,7 @@ from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Aisle, Ring
 from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Shop
-from fractaldsl.rules.aisles import TOO_WIDE, aisle_violations
+from fractaldsl.rules.aisles import ON_AISLE, TOO_WIDE, aisle_violations
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
 
@@ -55,8 +55,13 @@ def _room_for_all(shop: Shop, pinned: list[Machine], aisles: tuple[Aisle, ...]) 
 
 def _pin_errors(scene: Scene) -> Iterator[Diagnostic]:
     span_of = {pin.machine: pin.span for pin in scene.shop.pins}
+    held = {each.name for each in scene.shop.held}
     for each in violations_in(scene) if scene.machines else ():
-        if cure := each.kind.pin_cure:
+        # A bare pin asks for no more than the start layout has, and that may stay crowded.
+        as_found = {each.name, each.other or each.name} <= held and (
+            each.kind.nature == "crowded" or each.kind == ON_AISLE
+        )
+        if (cure := each.kind.pin_cure) and not as_found:
             related = ((span_of[each.other], "the other pin"),) if each.other else each.related
             yield Diagnostic("E610", f"pinned {each.name} {each.what}", span_of[each.name], cure, related)
 

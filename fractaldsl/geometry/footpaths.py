@@ -107,8 +107,10 @@ def exit_way_shapes(hall: Hall, metre: float) -> list[BaseGeometry]:
             end = paths.doors[number].at
             shapes.append(shapely.LineString([door.at, end]).buffer(door.width / 2, cap_style="flat"))
         else:
-            x, y = step_inside(hall, door.at, door.width / 2)
-            shapes.append(shapely.Point(x, y).buffer(door.width / 2, cap_style="square"))
+            square = shapely.Point(step_inside(hall, door.at, door.width / 2)).buffer(
+                door.width / 2, cap_style="square"
+            )
+            shapes.append(square.union(shapely.Point(door.at).buffer(door.width / 2)))
     return shapes
 
 

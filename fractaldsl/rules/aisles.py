@@ -39,8 +39,14 @@ def violations(scene: Scene) -> Iterator[Violation]:
         )
 
 
-def aisle_violations(floor: HallShapes, aisle: Aisle) -> Iterator[Violation]:
+def aisle_violations(floor: HallShapes, aisle: Aisle) -> tuple[Violation, ...]:
     """TOO_WIDE where only an edge leaves the walls."""
+    if (aisle, aisle.span) not in floor.judged:
+        floor.judged[aisle, aisle.span] = tuple(_judged(floor, aisle))
+    return floor.judged[aisle, aisle.span]
+
+
+def _judged(floor: HallShapes, aisle: Aisle) -> Iterator[Violation]:
     name, tolerance, line = f"aisle {aisle.name}", floor.tolerance(aisle.width), shapely.LineString(aisle.path)
     core, span = paved(aisle).buffer(-tolerance, join_style="mitre"), aisle.span
     if not (outside := line.difference(floor.walls.buffer(tolerance))).is_empty:

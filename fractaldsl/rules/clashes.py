@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -22,6 +22,9 @@ from fractaldsl.rules import keeps
 from fractaldsl.rules.tables import Gap, RuleTables, Tether
 
 Item = TypeVar("Item")
+
+_SLACK = 0.001
+"""Metres that every proof concedes."""
 
 
 def fewest_that_fail(items: Sequence[Item], fail: Callable[[list[Item]], bool]) -> list[Item]:
@@ -53,7 +56,7 @@ def clash(shop: Shop, hall: Hall, machines: Sequence[Unplaced]) -> Diagnostic | 
 
 
 @dataclass(frozen=True)
-class _Room:
+class Room:
     floor: BaseGeometry
     """Covers every footprint that the machine may have."""
     core: BaseGeometry
@@ -61,13 +64,36 @@ class _Room:
     """The footprint covers all that is within `inset` of some point of `core`."""
 
 
+def room_for(floor: BaseGeometry, hall: Hall, metre: float, size: Size, tethers: tuple[Tether, ...]) -> Room | None:
+    """What its tethers leave of this floor to a machine. None if it surely fits nowhere."""
+    slack, across, near = _SLACK * metre, math.hypot(*size), []
+    for each in tethers:
+        shape = shapely.union_all(each.shapes(hall))
+        if each.rule.kind == "near":
+            near.append((shape, each.rule.length + slack))
+        else:
+            floor = (
+                floor.intersection(shape)
+                if each.rule.kind == "in"
+                else floor.difference(shape.buffer(each.rule.length))
+            )
+    inset = min(size) / 2 - slack
+    core: BaseGeometry = floor.buffer(-inset)
+    for shape, length in near:
+        core = core.intersection(shape.buffer(1.01 * (length + across / 2)))
+    floor = floor.intersection(core.buffer(1.01 * across / 2))
+    if core.is_empty or _span(floor, floor) < across - slack:
+        return None
+    return Room(floor, core, inset) if all(floor.dwithin(shape, length) for shape, length in near) else None
+
+
 class _Proof:
     def __init__(self, shop: Shop, hall: Hall, tables: RuleTables, pins: dict[str, Place]) -> None:
         self._shop, self._hall, self._tables, self._pins = shop, hall, tables, pins
-        self._slack, self._machines = 0.001 * shop.metre, tables.machines
+        self._slack, self._machines = _SLACK * shop.metre, tables.machines
         self._open = region([hall.outline]).difference(region(keepout.outline for keepout in hall.keepouts))
         self._slot_of = {name: c.name for c in shop.clusters for name in c.machines if shop.floor.placement == "grid"}
-        self._loose_room = cache(self._room_for)
+        self._loose_room = cache(partial(room_for, self._open, hall, shop.metre))
         ruled = {m for each in tables.tethers for m in each.machines}
         ruled |= {m for gap in tables.gaps for m in (gap.machine, *gap.others)}
         self._rooms = {machine: self._room(machine) for machine in sorted(ruled)}
@@ -87,32 +113,15 @@ class _Proof:
     def _tethers(self, machine: int) -> tuple[Tether, ...]:
         return tuple(each for each in self._tables.tethers if machine in each.machines)
 
-    def _room(self, machine: int) -> _Room | None:
+    def _room(self, machine: int) -> Room | None:
         unit, tethers = self._machines[machine], self._tethers(machine)
         if (pin := self._pins.get(unit.id)) is None:
             return self._loose_room(self._size(machine), tethers)
         shape = footprint(pin.at, unit.placed(pin.at, pin.facing, self._shop.floor.slot).size, pin.facing)
         holds = all(each.holds(self._hall, np.array([shape]), self._shop.metre)[0] for each in tethers)
-        return _Room(shape, shape, 0.0) if holds else None
+        return Room(shape, shape, 0.0) if holds else None
 
-    def _room_for(self, size: Size, tethers: tuple[Tether, ...]) -> _Room | None:
-        floor, inset, across, near = self._open, min(size) / 2 - self._slack, math.hypot(*size), []
-        for each in tethers:
-            shape = shapely.union_all(each.shapes(self._hall))
-            if each.rule.kind == "near":
-                near.append((shape, each.rule.length + self._slack))
-            else:
-                kept_off = shape.buffer(each.rule.length)
-                floor = floor.intersection(shape) if each.rule.kind == "in" else floor.difference(kept_off)
-        core: BaseGeometry = floor.buffer(-inset)
-        for shape, length in near:
-            core = core.intersection(shape.buffer(1.01 * (length + across / 2)))
-        floor = floor.intersection(core.buffer(1.01 * across / 2))
-        if core.is_empty or _span(floor, floor) < across - self._slack:
-            return None
-        return _Room(floor, core, inset) if all(floor.dwithin(shape, length) for shape, length in near) else None
-
-    def _too_full(self, rooms: dict[int, _Room]) -> str | None:
+    def _too_full(self, rooms: dict[int, Room]) -> str | None:
         for floor in {room.floor for room in rooms.values()}:
             roomy = floor.buffer(self._slack)
             inside = [m for m, room in rooms.items() if roomy.covers(room.floor) and self._tethers(m)]
@@ -125,7 +134,7 @@ class _Proof:
                 return f"{listed(names)} cover {taken}, and are left {there}"
         return None
 
-    def _too_near(self, rooms: dict[int, _Room]) -> str | None:
+    def _too_near(self, rooms: dict[int, Room]) -> str | None:
         for gap in (gap for gap in self._tables.gaps if gap.is_least):
             one, other = rooms[gap.machine], rooms[gap.others[0]]
             most = _span(one.core, other.core) - one.inset - other.inset
@@ -137,7 +146,7 @@ class _Proof:
                 return self._at_most(gap, most)
         return None
 
-    def _too_far(self, rooms: dict[int, _Room]) -> str | None:
+    def _too_far(self, rooms: dict[int, Room]) -> str | None:
         least: dict[frozenset[int], float] = {}
         for gap in sorted((gap for gap in self._tables.gaps if gap.is_least), key=lambda gap: gap.length):
             least[frozenset((gap.machine, *gap.others))] = gap.length

@@ -33,7 +33,7 @@ def _walkways(hall: Hall) -> BaseGeometry:
 
 def violations(scene: Scene) -> Iterator[Violation]:
     hall = scene.hall
-    for index, under in scene.under(scene.floor.walkways).items():
+    for index, under in scene.under(scene.floor.walkways).items() if hall.walkways else ():
         what, span = f"stands on walkway {hall.walkways[under].name}", hall.walkways[under].span
         yield Violation(ON_AISLE, scene.machines[index].id, what, ((span, "the walkway"),))
     if hall.exits:

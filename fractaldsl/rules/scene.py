@@ -11,9 +11,11 @@ from fractaldsl.geometry.footpaths import Footpaths, footpaths_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import corners, paved, region
-from fractaldsl.model.floor import Ring
+from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.floor import Aisle, Ring
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.violation import Violation
 from fractaldsl.model.wording import number
 
 
@@ -25,6 +27,8 @@ class HallShapes:
         self.keepouts = shapely.STRtree([region([keepout.outline]) for keepout in hall.keepouts])
         self.aisles = shapely.STRtree([paved(aisle) for aisle in hall.aisles])
         self.walkways = shapely.STRtree([paved(walkway) for walkway in hall.walkways])
+        self.judged: dict[tuple[Aisle, Span], tuple[Violation, ...]] = {}
+        """What is wrong with each aisle that has been looked at."""
 
     @cached_property
     def network(self) -> AisleNetwork | None:

@@ -93,6 +93,27 @@ def test_a_new_rule_moves_what_it_must():
         fractaldsl.solve(shop, start="today", moves=0, jobs=1)
 
 
+def test_a_bare_pin_leaves_a_crowded_machine_as_it_stands():
+    plan = fractaldsl.solve(with_layout(PLANT + "pin saw-1\n", saw_1="(3.2, 9)"), start="today", jobs=1)
+    assert plan.machines[0].at == (3.2, 9) and [each.kind.name for each in plan.violations] == ["cramped"]
+
+
+@pytest.mark.parametrize("zone", ["(0, 0) to (9, 8)", "(11, 0) to (20, 8)"])
+def test_machines_are_dealt_to_the_cell_whose_area_suits_their_rules(zone):
+    plan = solved(
+        f"""
+        machine mill {{ count 2; size 2 x 2 }}; machine saw {{ count 1; size 2 x 2 }}
+        machine oven {{ count 1; size 2 x 2 }}
+        product p {{ demand 1; route saw -> mill -> oven }}
+        cell west {{ area (0, 0) to (10, 8) }}; cell east {{ area (10, 0) to (20, 8) }}
+        floor {{ outline (0, 0) to (20, 8); aisle main {{ width 2; path (0, 4) (20, 4) }}; zone crane {zone} }}
+        keep mill-2, oven in crane
+    """,
+        effort="quick",
+    )
+    assert plan.rules[0].holds
+
+
 def test_the_hardest_rule_is_named():
     with pytest.raises(fractaldsl.ShopError, match=r"hardest is `escape 12 m`.* with `keep saw in crane`"):
         solved(PLANT.replace("escape 25", "escape 12"))

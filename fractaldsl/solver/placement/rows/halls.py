@@ -35,7 +35,13 @@ from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.ground import Allowance, Ground
 from fractaldsl.solver.placement.rows.homes import pinned
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
-from fractaldsl.solver.placement.rows.zoning import cells_for, given_outlines, rooms_of, zones_of
+from fractaldsl.solver.placement.rows.zoning import (
+    cells_for,
+    dealt_within_the_rules,
+    given_outlines,
+    rooms_of,
+    zones_of,
+)
 from fractaldsl.solver.portions.portions import Portions, empty_portions
 from fractaldsl.solver.work import work_of
 
@@ -102,7 +108,8 @@ class Tenants:
         tables = rule_tables(shop, allocation.machines)
         bodies = pinned(shop, tables, bodies_of(shop, allocation, tables), shop.floor.outline, shop.floor.aisles)
         areas = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
-        return cls(shop, allocation, bodies, cells_for(shop, allocation, bodies), areas, tables)
+        cells = dealt_within_the_rules(shop, allocation, bodies, cells_for(shop, allocation, bodies), areas)
+        return cls(shop, allocation, bodies, cells, areas, tables)
 
     def ground_in(self, hall: Hall) -> Ground:
         """With no borders but those of the declared areas.
