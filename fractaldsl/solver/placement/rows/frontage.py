@@ -78,6 +78,7 @@ class Frontage:
     def __init__(self, hall: Hall, bodies: Sequence[Body], shop: Shop) -> None:
         metre, pallet = shop.metre, shop.floor.pallet
         self.hall, self.bodies, self.metre = hall, bodies, metre
+        self.given_walkways = (start.walkways if (start := shop.settings.start) else ()) or shop.floor.walkways
         self.network = AisleNetwork(hall, metre)
         self.docks = [self.network.access(dock.at) for dock in hall.docks]
         standing = {index: body.as_machines(body.home) for index, body in enumerate(bodies) if body.home}

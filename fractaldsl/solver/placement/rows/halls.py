@@ -29,7 +29,7 @@ from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.combs import Needs, needs_of
 from fractaldsl.solver.placement.rows.aisles.laying import Pattern, aisles_around, patterns_of
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
-from fractaldsl.solver.placement.rows.aisles.walkways import with_walkways
+from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
 from fractaldsl.solver.placement.rows.bodies import Body, bodies_of
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.ground import Allowance, Ground
@@ -117,7 +117,7 @@ class Tenants:
         Raises ShopError if a dock, an exit or a pin cannot be reached, and UnmetError if a pin breaks a rule here.
         """
         if not self.shop.floor.aisles:
-            hall = with_walkways(hall, self.bodies, self.shop.metre)
+            hall = with_walkways(hall, claimed_by(self.bodies), self.shop.metre)
         zones = zones_of(self.bodies, self.cells)
         anywhere = len(self.allocation.cells)
         open_zones = [zone if zone in self.areas or (zone < 0 and self.areas) else anywhere for zone in zones]

@@ -24,7 +24,7 @@ from fractaldsl.solver.move_prices import money_left, move_prices
 from fractaldsl.solver.placement.hardest import UnmetError, rules_of
 from fractaldsl.solver.placement.rows.aisles.combs import needs_of
 from fractaldsl.solver.placement.rows.aisles.laying import aisles_around, patterns_of
-from fractaldsl.solver.placement.rows.aisles.walkways import with_walkways
+from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
 from fractaldsl.solver.placement.rows.bodies import Body, Toll, bodies_of, tidy
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.gathering import Trial, gathered
@@ -55,7 +55,7 @@ def hall_round(shop: Shop, layout: Layout, bodies: Sequence[Body], *, with_aisle
         hall = replace(hall, aisles=aisles_around(shop, hall, bodies))
         if not hall.aisles:
             raise ShopError([no_aisle_fits(shop, outline, ())])
-        return with_walkways(hall, bodies, shop.metre)
+        return with_walkways(hall, claimed_by(bodies), shop.metre, is_final=True)
     return hall
 
 

@@ -1,6 +1,5 @@
 """A hall with its aisles and cell regions, as the search sees it."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -78,11 +77,8 @@ class RowsSite:
 
     def arrangement(self, state: State) -> Arrangement:
         ground, hall = self.ground, self.hall_for(state)
-        if hall.exits:
-            placed = list(zip(ground.bodies, ground.poses(state.places), strict=True))
-            machines = [machine for body, poses in placed for machine in body.as_machines(poses)]
-            setbacks, timed = [b.setback for b in ground.bodies for _ in b.units], ground.bodies[0].escape < math.inf
-            hall = rejoined(hall, ground.frontage.hall, machines, setbacks, ground.frontage.metre, all_walks=timed)
+        if hall.exits and ground.frontage.hall.aisles != self.kept_aisles:
+            hall = rejoined(hall, ground.frontage, ground.poses(state.places))
         poses = {
             machine: pose
             for body, poses in zip(ground.bodies, ground.poses(state.places), strict=True)

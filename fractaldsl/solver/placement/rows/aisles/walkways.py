@@ -10,13 +10,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.footpaths import footpaths_of, step_inside
+from fractaldsl.geometry.footpaths import exit_ways, footpaths_of, step_inside
 from fractaldsl.geometry.shapes import paved
 from fractaldsl.geometry.sight import Floats, nearest_points
-from fractaldsl.model.floor import Aisle, Exit, Point
+from fractaldsl.model.floor import Aisle, Exit, Point, Pose
 from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.rules.tables import HAIR
 from fractaldsl.solver.placement.rows.bodies import Body, tidy
-from fractaldsl.solver.placement.rows.frontage import open_floor
+from fractaldsl.solver.placement.rows.frontage import Frontage, open_floor
 from fractaldsl.solver.placement.rows.strips import grown
 
 _SIDESTEPS = (0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 3, -3, 4, -4, 6, -6)
@@ -24,21 +25,47 @@ _SIDESTEPS = (0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 3, -3, 4, -4, 6, -6)
 _MOST_CORNERS = 80
 
 
-def with_walkways(hall: Hall, standing: Sequence[Body], metre: float) -> Hall:
-    """One for each exit that opens neither onto an aisle nor onto a walkway that leads there, if there is room."""
+def with_walkways(hall: Hall, taken: Sequence[BaseGeometry], metre: float, *, is_final: bool = False) -> Hall:
+    """One for each exit that has none of the user's, if there is room beside the floor that is `taken`.
+
+    An exit that opens onto an aisle needs none, once it is final that the aisle stays.
+    """
     paths = footpaths_of(hall, metre)
     if paths is None or not hall.aisles:
         return hall
-    paving, routes = _paving(hall, metre), []
-    floor = open_floor(hall).difference(shapely.union_all([b.claimed(b.home) for b in standing if b.home]))
+    floor, routes = open_floor(hall).difference(shapely.union_all(taken)), []
     for door, access, fault in zip(hall.exits, paths.doors, paths.faults(), strict=True):
         by_a_walkway = paths.network.pieces[access.piece].aisle.name in {walkway.name for walkway in hall.walkways}
-        if fault or not (by_a_walkway or paving.covers(shapely.LineString([door.at, access.at]))):
+        on_an_aisle = is_final and _paving(hall, metre).covers(shapely.LineString([door.at, access.at]))
+        if fault or not (by_a_walkway or on_an_aisle):
             routes += [(door.width, route)] if (route := _route(hall, floor, door, metre)) else []
     return _with(hall, routes)
 
 
-def rejoined(
+def claimed_by(bodies: Sequence[Body]) -> list[BaseGeometry]:
+    return [body.claimed(body.home) for body in bodies if body.home]
+
+
+def rejoined(hall: Hall, frontage: Frontage, poses: Sequence[tuple[Pose, ...]]) -> Hall:
+    """The hall, whose aisles have been cut back from the frontage's, with ways out for bodies that stand so.
+
+    The walkways are laid anew if that can be done within the escape length. Otherwise they stay, and are led on.
+    """
+    placed = [body.fixed_at(own) for body, own in zip(frontage.bodies, poses, strict=True)]
+    machines = [machine for body, own in zip(placed, poses, strict=True) for machine in body.as_machines(own)]
+    setbacks, metre = [body.setback for body in placed for _ in body.units], frontage.metre
+    taken = claimed_by(placed) + [shapely.Polygon(ring) for rings in frontage.pallets.values() for ring in rings]
+    anew = with_walkways(replace(hall, walkways=frontage.given_walkways), taken, metre, is_final=True)
+    paths, longest = footpaths_of(anew, metre), placed[0].escape
+    in_the_way = shapely.intersects(grown(exit_ways(anew, metre), -1e-4 * metre), taken).any()
+    if paths and not (in_the_way or any(paths.faults())):
+        walks = paths.walks(paths.starts(machines, setbacks)).min(axis=1)
+        if walks.max() <= longest + HAIR * metre:
+            return anew
+    return _led_on(hall, frontage.hall, machines, setbacks, metre, all_walks=longest < math.inf)
+
+
+def _led_on(
     hall: Hall, before: Hall, machines: Sequence[Machine], setbacks: Sequence[float], metre: float, *, all_walks: bool
 ) -> Hall:
     """Where a walk ran along an aisle that has been cut back, a walkway takes its place.
@@ -46,15 +73,14 @@ def rejoined(
     The walks are each exit's to its nearest machine, and with `all_walks` each machine's to its nearest exit.
     """
     paths = footpaths_of(before, metre)
-    if paths is None or hall.aisles == before.aisles or not machines:
+    if paths is None or hall.aisles == before.aisles:
         return hall
-    starts, paving, touch = paths.starts(machines, setbacks), _paving(hall, metre), 1e-7 * metre
+    starts, touch = paths.starts(machines, setbacks), 1e-7 * metre
     nearest = paths.walks(starts).argmin(axis=0).tolist()
     walks = [paths.network.way(starts[index], door) for index, door in zip(nearest, paths.doors, strict=True)]
     walks += [paths.way(start) for start in starts if all_walks]
-    stubs = {(door.at, door.origin) for door in paths.doors}
-    legs = [leg for walk in walks for leg in pairwise(walk[1:])]
-    legs = [leg for leg in dict.fromkeys(legs) if not (leg in stubs and paving.covers(shapely.LineString(leg)))]
+    stubs = {(door.at, door.origin) for door in paths.doors if door.stub > paths.network.level}
+    legs = list(dict.fromkeys(leg for walk in walks for leg in pairwise(walk[1:]) if leg not in stubs))
     there = shapely.MultiLineString([each.path for each in (*hall.aisles, *hall.walkways)]).buffer(touch, quad_segs=1)
     lacking = shapely.set_precision(shapely.MultiLineString(legs).difference(there), 10 * touch)
     lines = shapely.get_parts(shapely.line_merge(shapely.union_all([lacking])))
