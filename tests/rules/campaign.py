@@ -1,4 +1,4 @@
-"""Rules that a hidden layout keeps. For the full count: `python -m tests.rules.campaign 100 [FIRST_SEED]`."""
+"""Rules that a hidden layout keeps. For the full count: `python -m tests.rules.campaign 100 [FIRST_SEED [PROPERTY]]`."""
 
 import sys
 import time
@@ -9,7 +9,8 @@ import pytest
 
 import fractaldsl
 from tests.rows_properties.campaign import plan_or_codes
-from tests.rules.halls import in_rows, on_a_grid
+from tests.rows_properties.halls import any_hall
+from tests.rules.halls import furnished, in_rows, on_a_grid
 from tests.support import shop_from
 
 
@@ -41,6 +42,19 @@ def from_a_start(seed):
     first = plan_or_codes("\n".join(line for line in text.split("\n") if not line.startswith("keep")))
     plan = first if isinstance(first, str) else plan_or_codes(text, start=first)
     return plan if isinstance(plan, str) else "plan"
+
+
+def on_any_hall(seed):
+    """Turned, in any unit, with clusters, pins and one-way aisles. The rules are blind, so an error is no fault."""
+    text = furnished(any_hall(seed), seed)
+    plan = plan_or_codes(text)
+    if isinstance(plan, str):
+        return plan
+    again = fractaldsl.score(plan.shop, plan)
+    assert not again.violations, again.violations
+    assert plan.shop.cells.organization == "group" or again.score == pytest.approx(plan.score, rel=1e-6)
+    changed = plan_or_codes(furnished(any_hall(seed), seed, more=True), start=plan, moves=4)
+    return f"then {changed}" if isinstance(changed, str) else "plan"
 
 
 def main(count, first_seed=0, name="outcome"):

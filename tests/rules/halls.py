@@ -2,9 +2,13 @@
 
 import math
 import random
+import re
 from dataclasses import dataclass
 
 import shapely
+
+import fractaldsl
+from tests.support import shop_from
 
 SIDES = ("front", "back", "left", "right")
 
@@ -83,6 +87,31 @@ def on_a_grid(seed):
     lines += [*_work(chance, list(counts), len(names)), "floor {", f"grid {columns} x {rows}; slot 3 x 2", *zones]
     lines += [*(f"dock {name} at {at}" for name, at in points.items()), "}", "layout hidden {"]
     return "\n".join([*lines, *(f"{n} at {box.centroid.coords[0]}" for n, box in boxes.items()), "}", ""]), rules
+
+
+def furnished(text, seed, more=False):
+    """A shop of `rows_properties.halls` with spaces, pallets, an exit and some rules; and then with one rule `more`."""
+    chance = random.Random(seed)
+
+    def outfit(_):
+        sides = [f"{side} {chance.choice([0.5, 1.1])} m" for side in SIDES if chance.random() < 0.25]
+        fields = [f"space {', '.join(sides)}"] * bool(sides) + chance.choice([[], [], ["pallets 1"], ["pallets 3"]])
+        return "; ".join(["", *fields, *chance.choice([[], [], ["feed left"], ["feed right"]]), "clearance"])
+
+    text = re.sub("; clearance", outfit, text)
+    try:
+        shop = shop_from(text)
+    except fractaldsl.ShopError:
+        return text
+    if shop.floor.outline:
+        door = shapely.LinearRing(shop.floor.outline).interpolate(chance.random(), normalized=True)
+        escape = f"escape {chance.choice([30, 60])} m\n" * (chance.random() < 0.5)
+        text = text.replace("floor {\n", f"floor {{\nexit door at ({door.x:.6f}, {door.y:.6f})\n{escape}")
+    one, other = (kind.name for kind in chance.sample(shop.types, 2))
+    rules = [f"keep {one}-1 3 m from {other}", f"keep {other}-1 within 9 m of {one}", f"keep {one} 1.3 m from wall"]
+    rules += [f"keep {other}-1 within 2.5 m of wall"]
+    chance.shuffle(rules)
+    return text + "\n".join([*rules[: chance.randint(0, 2) + more], ""])
 
 
 def _work(chance, types, machines):
