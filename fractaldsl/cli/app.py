@@ -13,7 +13,7 @@ from fractaldsl.cli.display.terminal import say
 
 COMMANDS = (
     *("init", "check", "build", "score", "serve", "accept", "diff"),
-    *("compare", "sweep", "stress", "simulate", "budget", "policies"),
+    *("compare", "sweep", "stress", "simulate", "rules", "budget", "policies"),
     *("fmt", "lsp"),
 )
 """Each is the function of that name in the module of that name in `commands`."""

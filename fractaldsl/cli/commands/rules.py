@@ -1,0 +1,61 @@
+"""`fractaldsl rules`."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from fractaldsl.cli import amounts, options
+from fractaldsl.cli.commands.compare import Seeds
+from fractaldsl.cli.display import terminal
+from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.study import StudyCommand
+from fractaldsl.model.wording import figure
+
+if TYPE_CHECKING:
+    from fractaldsl.studies.rules import RuleCosts
+
+_USUAL_SEEDS = 3
+
+
+def rules(
+    file: options.File,
+    out: options.Out = None,
+    method: options.Method = None,
+    effort: options.Effort = None,
+    seed: options.Seed = None,
+    seeds: Seeds = None,
+    only: options.Only = None,
+    jobs: options.Jobs = None,
+    time_limit: options.TimeLimit = None,
+    scheduler: options.Scheduler = None,
+    force: options.Force = False,
+    quiet: options.Quiet = False,
+) -> int:
+    """Find what each `keep` and `escape` costs in travel.
+
+    The shop is designed with all its rules, without each of them in turn, and with none.
+    """
+    asked = amounts.seed_values(seeds, seed)
+    shop = open_shop(file, method=method, effort=effort, seed=asked[0] if asked else seed)
+    tried = asked or range(shop.settings.seed, shop.settings.seed + _USUAL_SEEDS)
+    from fractaldsl.studies.outputs.rules import rule_files
+    from fractaldsl.studies.rules import rule_costs
+
+    command = StudyCommand("rules", file, out, only, jobs, time_limit, scheduler, force, quiet)
+    return command.run(partial(rule_costs, shop, seeds=tried), partial(rule_files, shop, tried), _summarise)
+
+
+def _summarise(costs: "RuleCosts") -> None:
+    from fractaldsl.studies.outputs.rules import answer, caveat, dearest_first, share_of
+
+    terminal.say(answer(costs), "bold")
+    rows = [
+        (
+            rule.text,
+            "-" if rule.cost is None else figure(rule.cost),
+            "-" if rule.cost is None else f"{share_of(costs, rule.cost):.1%}",
+            figure(rule.without.score) if rule.without.plan else "not met",
+        )
+        for rule in dearest_first(costs)
+    ]
+    terminal.say_table(("rule", "cost", "share", "score without it"), rows)
+    terminal.say(caveat(costs))
