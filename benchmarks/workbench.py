@@ -95,7 +95,7 @@ def _dragging(folder: Path) -> list[Figure]:
         page.mouse.move(x, y)
         page.mouse.down()
         frame = page.evaluate(_FRAMES, [x, y, 200])
-        assert page.locator("#plan.dragging").count() == page.locator("#figures.stale").count() == 1
+        assert page.locator(".hand .machine").count() == page.locator("#figures.stale").count() == 1
     return [
         Figure(
             "a frame of a drag among 1,000 machines", frame, idle, "at rest", "ms", "at most 2", frame <= 2.05 * idle

@@ -14,6 +14,7 @@ from fractaldsl.export.layout_source import layout_source
 from fractaldsl.language.load import files_read
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
+from fractaldsl.model.phases import phase_shops
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
@@ -104,8 +105,8 @@ class Bench:
 
     def export(self) -> None:
         (draft, judge, _), folder = self.state.ready(), self.project.exports
-        plan = judge.exact(replace(draft.now.layout, name="workbench"))
-        self._show(plan, exact=True, exported=tuple(api.write(plan, folder)), message=f"Wrote {folder}.")
+        plan = judge.for_export(replace(draft.now.layout, name="workbench"))
+        self._set(exported=tuple(api.write(plan, folder)), message=f"Wrote {folder}.")
 
     def improve(self, moves: int | None, budget: float | None) -> None:
         draft, judge, plan = self.state.ready()
@@ -177,6 +178,8 @@ class Bench:
     def _read(self, changed: list[Path] | None) -> None:
         """`changed` is None at the first reading."""
         project, accepted, shop = self.project, self.project.accepted_bytes(), api.load(self.project.file)
+        phase = shop.phases[0].name if shop.phases else None
+        shop = phase_shops(shop)[0] if shop.phases else shop
         old, alarm = self._earlier_draft(shop, changed is None or project.draft in changed)
         control = Control(self._jobs, progress=lambda now: self._set(busy=now.stage.capitalize()), stop=self._closed)
         base, origin, on_file = opened(project, shop, old.base if old and old.record() else None, control)
@@ -188,8 +191,8 @@ class Bench:
             alarm += f"The edits to {listed(lost)} no longer apply: the shop pins them, or they are gone. "
         self._keep(draft, alarm.strip(), accepted=accepted, on_file=on_file)
         judge = Judge(shop, base, origin)
-        plan = judge.exact(draft.now.layout)
-        self._show(plan, exact=True, judge=judge, errors=(), busy="", message=message.strip())
+        plan = judge.quick(draft.now.layout)
+        self._show(plan, exact=False, judge=judge, phase=phase, errors=(), busy="", message=message.strip())
 
     def _earlier_draft(self, shop: Shop, on_disk: bool) -> tuple[Draft | None, str]:
         """With a word to the planner, if one is due."""

@@ -35,6 +35,10 @@ class Judge:
         """Routed afresh and audited, as `fractaldsl score` does it."""
         return self.compared(api.scored(self.shop, layout))
 
+    def for_export(self, layout: Layout) -> Plan:
+        """As `fractaldsl score --baseline` gives it."""
+        return api.scored(replace(self.shop, settings=replace(self.shop.settings, baseline=self._start)), layout)
+
     def from_saved(self, layout: Layout, plan: Plan) -> "Judge":
         """Changes now count from this layout, unless the shop has a start of its own."""
         judge = copy(self)

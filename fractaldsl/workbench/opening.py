@@ -1,5 +1,6 @@
 """Which layout the bench starts from."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,7 +12,8 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.placement.sites import hall_under
-from fractaldsl.solver.planning.allocations import allocation_of_layout, plan_allocations
+from fractaldsl.solver.planning.allocations import allocation_of_layout
+from fractaldsl.solver.planning.capacity import needs_of
 from fractaldsl.workbench.project import Project
 
 SAVED = "the saved layout"
@@ -42,9 +44,9 @@ def opened(project: Project, shop: Shop, edited: Layout | None, control: Control
 
 
 def searching_from(shop: Shop, layout: Layout, moves: int | None, budget: float | None = None) -> Shop:
-    """For one search of today's demands, with no limits but these."""
+    """For one search with no limits but these, and the shop's horizon."""
     settings = replace(shop.settings, start=layout, baseline=None, moves=moves, budget=budget, keep=1)
-    return replace(shop, settings=settings, phases=())
+    return replace(shop, settings=settings)
 
 
 def _on_todays_floor(shop: Shop, layout: Layout) -> Layout:
@@ -64,13 +66,22 @@ def _fitted(shop: Shop, layout: Layout, control: Control) -> Layout:
     pins = {pin.machine: pin for pin in shop.pins}
     places = [replace(p, at=pin.at, facing=pin.facing) if (pin := pins.get(p.machine)) else p for p in layout.places]
     layout, floor = replace(layout, places=tuple(places)), shop.floor
-    standing = searching_from(shop, layout, moves=0)
     with suppress(ShopError):  # scoring the layout as it is will show what it lacks
-        if len(plan_allocations(standing, 1)[0].machines) > len(places):
-            layout = taken_over(layout, api.designed(standing, control).as_layout())
+        if _lacks_machines(shop, layout):
+            layout = taken_over(layout, api.designed(searching_from(shop, layout, moves=0), control).as_layout())
     hall = hall_under(shop, allocation_of_layout(shop, layout), layout)
     outline = layout.outline or (None if floor.outline or floor.grid else hall.outline)
     return replace(layout, outline=outline, aisles=layout.aisles or (() if floor.aisles else hall.aisles))
+
+
+def _lacks_machines(shop: Shop, layout: Layout) -> bool:
+    """Planning the capacity in full would take long for a large shop, and at each reading."""
+    have, ids = Counter(place.type for place in layout.places), {place.machine for place in layout.places}
+    wanted = {need.type: need.needed for need in needs_of(shop)}
+    wanted |= {kind.name: kind.count for kind in shop.types if kind.count is not None}
+    named = {asset.name for asset in shop.assets} | {pin.machine for pin in shop.pins}
+    cells = {cell.name for cell in shop.cells.declared} if layout.cell_names else set()
+    return any(have[kind] < count for kind, count in wanted.items()) or bool(named - ids or cells - {*layout.cell_names})
 
 
 def taken_over(layout: Layout, found: Layout) -> Layout:

@@ -24,6 +24,8 @@ class State:
     draft: Draft | None = None
     judge: Judge | None = None
     plan: Plan | None = None
+    phase: str | None = None
+    """The first, which is the one on the bench, if the shop has phases."""
     exact: bool = False
     accepted: bytes | None = None
     """The accepted layout as it was read or written."""

@@ -120,6 +120,8 @@ def _progress(search: Search, plan: Plan | None) -> View:
 
 def _cautions(state: State, project: Project) -> list[str]:
     cautions, plan = [state.alarm] * bool(state.alarm), state.plan
+    if state.phase is not None:
+        cautions.append(f"This is the first phase, “{state.phase}”. Only `fractaldsl build` lays out the later ones.")
     if plan and (start := plan.shop.settings.start):
         cautions.append(
             f"Builds will ignore {project.accepted.name} while the shop says `start {start.name}`. "

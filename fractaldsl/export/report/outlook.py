@@ -21,7 +21,8 @@ def outlook_section(plan: Plan, outlook: Outlook) -> Section:
         lead += f"The longest is that for {worst.name}, with {percent(worst.queue / waiting)} of all waiting. "
     lead += "These are long-run means from queueing formulas, for work that keeps to its planned paths."
     if any(product.components for product in plan.shop.products):
-        lead += " They take an assembly's components to be at hand when it starts."
+        lead += " For assemblies they assume that nothing is made ahead, so a flow time includes the wait for"
+        lead += " components, which is a rough estimate."
     blocks: list[Block] = [lead]
     if queues:
         rows: list[list[Cell]] = [

@@ -1,14 +1,16 @@
 """The report of a build or a score."""
 
 from fractaldsl.export.economics import change_of
-from fractaldsl.export.report.answer import answer_of, change_section, key_figures
+from fractaldsl.export.report.answer import answer_of, key_figures
 from fractaldsl.export.report.bills import assemblies_section
 from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, PlanExplorer, Section, Series, Table
+from fractaldsl.export.report.changes import change_section, steps_of
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import figure
 from fractaldsl.export.report.flow_sections import from_to_section, intensity_section
 from fractaldsl.export.report.outlook import outlook_section
 from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.phases import phases_section
 from fractaldsl.export.report.scene import floor_of, scene_of
 from fractaldsl.export.report.traffic import traffic_section
 from fractaldsl.export.report.work_sections import products_section, utilisation_section
@@ -21,8 +23,15 @@ _LISTED_ROUNDS = 30
 
 def plan_report(plan: Plan, svg: str) -> str:
     legs = Legs(plan, measure(plan.shop, plan.floor, plan.machines))
-    data = {"floor": floor_of(plan), "scene": scene_of(plan), "details": details_of(plan, legs)}
+    data = {
+        "floor": floor_of(plan),
+        "scene": scene_of(plan),
+        "details": details_of(plan, legs),
+        "steps": steps_of(plan),
+    }
     sections = [Section("Plan", [PlanExplorer(svg, dict(data))])]
+    if plan.phases:
+        sections.append(phases_section(plan))
     if plan.baseline and (change := change_of(plan)):
         sections.append(change_section(plan, plan.baseline, change))
     if plan.warnings:
@@ -41,6 +50,7 @@ def plan_report(plan: Plan, svg: str) -> str:
     if plan.history:
         sections.append(_history_section(plan))
     subject = "Layout plan" if plan.scored is None else f"Score of the layout “{plan.scored.name}”"
+    subject += "" if plan.phase is None else f", phase “{plan.phase}”"
     return study_report(plan.shop.title, subject, answer_of(plan), sections, key_figures(plan), _made(plan))
 
 

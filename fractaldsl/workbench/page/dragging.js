@@ -1,6 +1,7 @@
 /** @import { Machine, Point, Pose } from "../../export/report/viewer/types" */
 /** @import { Editor } from "./editor.js" */
 import { STRAY } from "../../export/report/viewer/camera.js";
+import { Hand } from "./hand.js";
 import { loose, snapped } from "./snapping.js";
 
 /**
@@ -20,6 +21,7 @@ import { loose, snapped } from "./snapping.js";
  */
 export function enableDragging(editor, told) {
   const { viewer, link } = editor;
+  const hand = new Hand(viewer);
   /** @type {Drag | null} */
   let drag = null;
   const onFloor = (/** @type {PointerEvent} */ event) =>
@@ -47,16 +49,15 @@ export function enableDragging(editor, told) {
     const { machine, pressed, grip } = drag;
     if (!drag.pose) {
       if (Math.hypot(event.clientX - pressed[0], event.clientY - pressed[1]) < STRAY) return;
-      viewer.frame.classList.add("dragging");
-      viewer.machines.raise(machine.id);
+      viewer.machines.mark("lifted", editor.isPinned(machine) ? [] : [machine.id]);
+      if (!editor.isPinned(machine)) hand.lift(machine);
       told(true);
     }
     const pointer = onFloor(event);
     drag.pose = (event.altKey ? loose : snapped)(machine, [pointer[0] + grip[0], pointer[1] + grip[1]], editor.ground);
     const partner = event.altKey ? undefined : editor.partnerAt(machine, editor.setting.slot ? drag.pose.at : pointer);
-    if (partner !== drag.partner) viewer.machines.mark("target", partner ? [partner.id] : []);
     drag.partner = partner;
-    if (!editor.isPinned(machine)) viewer.machines.draw({ ...machine, ...drag.pose }, viewer.paper);
+    hand.carry({ ...machine, ...drag.pose }, partner);
   }
 
   /** @param {boolean} dropped */
@@ -66,13 +67,14 @@ export function enableDragging(editor, told) {
     drag = null;
     viewer.camera.held = false;
     if (pose) {
-      viewer.frame.classList.remove("dragging");
-      viewer.machines.mark("target", []);
-      told(false);
-      if (!dropped) viewer.machines.draw(machine, viewer.paper);
-      else if (partner) editor.exchange(machine, partner.id);
+      viewer.machines.mark("lifted", []);
+      hand.empty();
+      told(link.pending);
+    }
+    if (pose && dropped) {
+      if (partner) editor.exchange(machine, partner.id);
       else editor.move(machine, pose);
-      if (dropped) viewer.choose({ kind: "machine", name: machine.id });
+      viewer.choose({ kind: "machine", name: machine.id });
     }
     link.hold(false);
   }

@@ -62,6 +62,18 @@ export class Editor {
    * @param {string} other
    */
   exchange(machine, other) {
+    const { named, machines, paper } = this.viewer;
+    const partner = named.get(other);
+    for (const [one, host] of partner
+      ? [
+          [machine, partner],
+          [partner, machine],
+        ]
+      : []) {
+      const moved = { ...one, at: host.at, facing: this.setting.slot ? one.facing : host.facing };
+      named.set(one.id, moved);
+      machines.draw(moved, paper);
+    }
     this.link.send("exchange", { machine: machine.id, other });
   }
 
@@ -86,15 +98,7 @@ export class Editor {
   nudge(machine, way, fine) {
     const pose = nudged(machine, way, this.ground, fine);
     const partner = this.setting.slot && this.partnerAt(machine, pose.at);
-    if (!partner) return this.move(machine, pose);
-    // Shown at once, so that the next key starts from the new slot.
-    for (const each of [
-      { ...machine, at: partner.at },
-      { ...partner, at: machine.at },
-    ]) {
-      this.viewer.named.set(each.id, each);
-      this.viewer.machines.draw(each, this.viewer.paper);
-    }
-    this.exchange(machine, partner.id);
+    if (partner) this.exchange(machine, partner.id);
+    else this.move(machine, pose);
   }
 }

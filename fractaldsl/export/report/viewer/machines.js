@@ -112,15 +112,6 @@ export class MachineLayer {
   }
 
   /**
-   * Brings a machine to the top.
-   * @param {string} id
-   */
-  raise(id) {
-    const shape = this.#drawn.get(id)?.shape;
-    while (shape?.nextSibling) shape.before(shape.nextSibling);
-  }
-
-  /**
    * Gives a class to these machines, and takes it from the others.
    * @param {string} kind
    * @param {Iterable<string>} ids

@@ -93,3 +93,11 @@ export interface Trace {
   /** For each stop that is visited, the numbers of its steps. */
   stops: Map<number, Set<number>>;
 }
+
+/** A state on the way from a baseline to the plan. */
+export interface Step {
+  title: string;
+  facts: Facts;
+  lifts: string[];
+  arrivals: (Pose & { id: string })[];
+}

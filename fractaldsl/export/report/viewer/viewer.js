@@ -13,6 +13,9 @@ import { wayShapes } from "./ways.js";
 /** With more moves than this, only the picked machine's is drawn. */
 const MOST_MOVES = 16;
 
+/** Pixels of a machine below which its label cannot be read, and would only slow the page. */
+const LEGIBLE = 22;
+
 const layer = (/** @type {string} */ name) => svg("g", { class: name });
 
 /** A plan to zoom into, with its machines and products to pick. It sends "pick" when the pick changes. */
@@ -61,7 +64,7 @@ export class Viewer extends EventTarget {
     this.picture = svg("svg", {}, ...Object.values(this.#layers), this.overlay);
     const label = "The plan. Arrow keys pan; plus and minus zoom.";
     this.frame = html("div", { id: "plan", tabindex: 0, role: "application", "aria-label": label }, this.picture);
-    this.camera = new Camera(this.frame, this.picture, () => this.#drawWays());
+    this.camera = new Camera(this.frame, this.picture, () => this.#zoomed());
     host.replaceChildren(this.#tools(), this.frame, this.#legend);
     this.#listen();
     this.showFloor(floor);
@@ -237,6 +240,12 @@ export class Viewer extends EventTarget {
       "visited",
       [...(trace?.stops.keys() ?? [])].map((stop) => this.details?.stops[stop] ?? ""),
     );
+    this.#drawWays();
+  }
+
+  #zoomed() {
+    const largest = this.scene.machines.reduce((most, { size }) => Math.max(most, ...size), 0);
+    this.frame.classList.toggle("far", largest * this.paper.scale < LEGIBLE * this.camera.pixel);
     this.#drawWays();
   }
 

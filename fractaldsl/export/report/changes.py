@@ -1,0 +1,120 @@
+"""The section on the change from a baseline: what it saves, which machines move, and in which order."""
+
+from fractaldsl.export.economics import Change, carrying_of, money, move_cost_of, move_distance, step_accounts
+from fractaldsl.export.report.blocks import Block, Cell, Pick, Section, Table
+from fractaldsl.export.report.figures import figure, in_currency, periods, place, signed, yearly
+from fractaldsl.model.floor import Place
+from fractaldsl.model.plan import Baseline, Lift, Plan
+from fractaldsl.model.spelling import listed
+
+_COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
+
+
+def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
+    unit, handled = plan.shop.unit, carrying_of(plan)
+    totals = [(f"Travel ({unit})", plan.score, change.score), ("Trips", plan.trips, plan.trips - baseline.trips)]
+    if handled and change.hours is not None:
+        totals.append(("Handling hours", handled.hours, change.hours))
+    if handled and handled.cost is not None and change.cost is not None:
+        totals.append((in_currency(plan.shop, "Handling cost"), handled.cost, change.cost))
+    rows: list[list[Cell]] = [[name, now - by, now, signed(by)] for name, now, by in totals]
+    blocks: list[Block] = [Table([f"Per {plan.shop.period}", baseline.name, "This plan", "Change"], rows)]
+    if baseline.moves:
+        moves: list[list[Cell]] = [
+            [
+                Pick("machine", move.machine),
+                _where(move.before),
+                _where(move.after),
+                move_distance(move),
+                move_cost_of(plan, move),
+            ]
+            for move in baseline.moves
+        ]
+        header = ["Machine", "From", "To", f"Distance ({unit})", in_currency(plan.shop, "Cost")]
+        blocks.append(Table(header, moves, "Moves", _payback(plan, change)))
+    if baseline.added:
+        blocks.append(f"New machines: {listed(baseline.added, most=30)}.{_investment(plan, change)}")
+    if baseline.steps:
+        blocks.append(_steps_table(plan, baseline))
+    if baseline.removed:
+        blocks.append(f"Machines that are no longer there: {listed(baseline.removed, most=30)}.")
+    return Section("Change and moves", blocks)
+
+
+def _where(stand: Place) -> str:
+    cell = f", in {stand.cell}" if stand.cell else ""
+    return f"{place(stand.at)} facing {_COMPASS.get(stand.facing) or f'{stand.facing:.4g}°'}{cell}"
+
+
+def _payback(plan: Plan, change: Change) -> str:
+    if change.unpriced:
+        return f"For a payback, give a move_cost to {listed(change.unpriced)}."
+    cost = f"The moves cost {money(plan.shop, change.move_cost or 0.0)}"
+    if change.cost is None:
+        return f"{cost}. For a payback, give the shop a handling block with a cost."
+    if change.payback is None:
+        return f"{cost} and save no handling, so they do not pay back."
+    saving = f"{money(plan.shop, -change.cost)} per {plan.shop.period}{yearly(plan.shop, -change.cost)}"
+    return f"{cost} and save {saving}: they pay back in {periods(plan.shop.period, change.payback)}."
+
+
+def _investment(plan: Plan, change: Change) -> str:
+    if change.unpriced_types:
+        return f" For the whole investment, give a cost to {listed(change.unpriced_types)}."
+    if change.investment is None:
+        return ""
+    back = change.investment_payback
+    end = "" if back is None else f", which the saving in handling pays back in {periods(plan.shop.period, back)}"
+    return f" With them the investment is {money(plan.shop, change.investment)}{end}."
+
+
+def _steps_table(plan: Plan, baseline: Baseline) -> Table:
+    shop, accounts = plan.shop, step_accounts(plan)
+    columns: dict[str, list[Cell]] = {
+        "Step": [number for number, _ in enumerate(accounts, 1)],
+        "Machines": [listed(step.machines, most=12) for step in baseline.steps],
+        f"Travel ({shop.unit})": [step.score for step in baseline.steps],
+        in_currency(shop, f"Saving per {shop.period}"): [account.saving for account in accounts],
+        in_currency(shop, "Spent"): [account.investment for account in accounts],
+        "Payback": [None if each.payback is None else periods(shop.period, each.payback) for each in accounts],
+    }
+    shown = {name: cells for name, cells in columns.items() if any(cell is not None for cell in cells)}
+    note = "Each figure is that once the step is done, counted from the start. The plant can stop after any step. "
+    note += "The slider under the plan goes through them."
+    return Table(list(shown), list(zip(*shown.values(), strict=True)), "In this order", note)
+
+
+def steps_of(plan: Plan) -> list[dict[str, object]]:
+    """For the viewer: the baseline, and then each step. `viewer/types.d.ts` names the parts."""
+    baseline, shop = plan.baseline, plan.shop
+    if baseline is None or not baseline.steps:
+        return []
+    travel = [f"{figure(score)} {shop.unit}" for score in (baseline.score, *(step.score for step in baseline.steps))]
+    title = f"The layout “{baseline.name}”"
+    steps: list[dict[str, object]] = [{"title": title, "facts": [("Travel", travel[0])], "lifts": [], "arrivals": []}]
+    for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), 1):
+        facts = [("Travel", travel[number])]
+        for label, amount in ((f"Saving per {shop.period}", account.saving), ("Spent so far", account.investment)):
+            facts += [] if amount is None else [(label, money(shop, amount))]
+        facts += [] if account.payback is None else [("Payback so far", periods(shop.period, account.payback))]
+        arrivals = [lift.to for lift in step.lifts if not lift.parked]
+        steps.append(
+            {
+                "title": f"Step {number} of {len(baseline.steps)}",
+                "facts": facts,
+                "lifts": [_lift(lift, baseline) for lift in step.lifts],
+                "arrivals": [{"id": to.machine, "at": to.at, "facing": to.facing} for to in arrivals],
+            }
+        )
+    return steps
+
+
+def _lift(lift: Lift, baseline: Baseline) -> str:
+    name = lift.to.machine
+    if lift.parked:
+        return f"Park {name} at {place(lift.to.at)}."
+    return (
+        f"Set up the new {name} at {_where(lift.to)}."
+        if name in baseline.added
+        else f"Move {name} to {_where(lift.to)}."
+    )
