@@ -45,7 +45,8 @@ class Bench:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        threading.Thread(target=self._tend, name="bench", daemon=True).start()
+        for chore in (self._watch, self._keep_exact):
+            threading.Thread(target=chore, daemon=True).start()
         try:
             yield
         finally:
@@ -70,9 +71,9 @@ class Bench:
 
     def go_to(self, draft: Draft) -> None:
         """Raises ShopError, and changes nothing, if the layout cannot be scored."""
-        old, judge, _ = self.state.ready()
+        old, judge, plan = self.state.ready()
         if draft.now.layout is not old.now.layout:
-            self._show(judge.quick(draft.now.layout), exact=False, draft=draft)
+            self._show(judge.quick(draft.now.layout, plan), exact=False, draft=draft)
         self._keep(draft, message="")
 
     def discard(self) -> None:
@@ -134,8 +135,8 @@ class Bench:
             else:
                 self._show(before, exact=False, search=None, message=message, alarm=alarm)
 
-    def _tend(self) -> None:
-        """Reads the files again once they have stopped changing, and makes quick figures exact."""
+    def _watch(self) -> None:
+        """Reads the files again once they have stopped changing."""
         self._open()
         earlier = self._stamps
         while not self._closed.wait(_POLL_SECONDS):
@@ -146,9 +147,14 @@ class Bench:
                 self.stop()
             elif changed and now == earlier:
                 self._open()
-            elif not (changed or state.exact or state.search) and time.monotonic() > self._edited_at + _PAUSE:
-                self._settle(state)
             earlier = now
+
+    def _keep_exact(self) -> None:
+        while not self._closed.wait(_POLL_SECONDS):
+            with self._lock:
+                state = self.state
+            if not (state.exact or state.search or state.busy) and time.monotonic() > self._edited_at + _PAUSE:
+                self._settle(state)
 
     def _settle(self, state: State) -> None:
         if state.errors or state.draft is None or state.judge is None:
@@ -160,7 +166,7 @@ class Bench:
             self._set(alarm=self.in_words("The figures cannot be made exact", error))
             return
         with self._lock:
-            if self.state.revision == state.revision and not self.state.search:
+            if self.state.drawn == state.drawn and not self.state.search:
                 self._show(plan, exact=True)
 
     def _open(self) -> None:
@@ -191,8 +197,9 @@ class Bench:
             alarm += f"The edits to {listed(lost)} no longer apply: the shop pins them, or they are gone. "
         self._keep(draft, alarm.strip(), accepted=accepted, on_file=on_file)
         judge = Judge(shop, base, origin)
-        plan = judge.quick(draft.now.layout)
-        self._show(plan, exact=False, judge=judge, phase=phase, errors=(), busy="", message=message.strip())
+        as_opened = not draft.edited and draft.now.layout.cells == base.cells
+        plan = judge.base_plan if as_opened else judge.quick(draft.now.layout, judge.base_plan)
+        self._show(plan, exact=as_opened, judge=judge, phase=phase, errors=(), busy="", message=message.strip())
 
     def _earlier_draft(self, shop: Shop, on_disk: bool) -> tuple[Draft | None, str]:
         """With a word to the planner, if one is due."""

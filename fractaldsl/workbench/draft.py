@@ -63,7 +63,7 @@ class Draft:
         return replace(self, base=self.now.layout, clashes=frozenset())
 
     def over(self, base: Layout, types: set[str], pinned: set[str]) -> "Draft":
-        """The same edits, made to another base. They end for a machine that is gone, or that the shop pins elsewhere."""
+        """The same edits, made to another base. They end for a machine that is gone or is pinned elsewhere."""
         known = {place.machine for place in self.base.places}
         there = {place.machine: place for place in base.places}
 

@@ -10,6 +10,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.workbench.opening import SAVED
+from fractaldsl.workbench.rescoring import Rescorer
 
 
 class Judge:
@@ -22,14 +23,17 @@ class Judge:
         self._has_own_start = own is not None
         self._start = own or replace(base, name="start")
         self.start_name = f"the layout “{own.name}”" if own else origin
-        self._evaluator, self._kind = Evaluator.of_layout(self.shop, base), _kind_of(base)
-        self.start_plan = scored_baseline(self._evaluator.score(base), self._start)
+        self._rescorer, self._kind = Rescorer(Evaluator.of_layout(self.shop, base)), _kind_of(base)
+        first = self._rescorer.evaluator.score(base)
+        self.start_plan = scored_baseline(first, self._start)
+        self.base_plan = self.compared(first)
+        """Routed afresh."""
 
-    def quick(self, layout: Layout) -> Plan:
+    def quick(self, layout: Layout, last: Plan) -> Plan:
         """From the last routing. Of routings that are as good it may find another than `exact`, with other queues."""
         if _kind_of(layout) != self._kind:
-            self._evaluator, self._kind = Evaluator.of_layout(self.shop, layout), _kind_of(layout)
-        return self.compared(self._evaluator.score(layout))
+            self._rescorer, self._kind = Rescorer(Evaluator.of_layout(self.shop, layout)), _kind_of(layout)
+        return self.compared(self._rescorer.score(layout, last))
 
     def exact(self, layout: Layout) -> Plan:
         """Routed afresh and audited, as `fractaldsl score` does it."""

@@ -81,7 +81,9 @@ def _lacks_machines(shop: Shop, layout: Layout) -> bool:
     wanted |= {kind.name: kind.count for kind in shop.types if kind.count is not None}
     named = {asset.name for asset in shop.assets} | {pin.machine for pin in shop.pins}
     cells = {cell.name for cell in shop.cells.declared} if layout.cell_names else set()
-    return any(have[kind] < count for kind, count in wanted.items()) or bool(named - ids or cells - {*layout.cell_names})
+    return any(have[kind] < count for kind, count in wanted.items()) or bool(
+        named - ids or cells - {*layout.cell_names}
+    )
 
 
 def taken_over(layout: Layout, found: Layout) -> Layout:

@@ -17,6 +17,7 @@ from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.workbench.edits import cluster_of, exchange, moved, place_of
 from fractaldsl.workbench.project import Refusal
+from fractaldsl.workbench.rescoring import Rescorer
 from fractaldsl.workbench.stands import free_poses
 
 _SHOWN, _FEWEST_ROUTED, _MOST_ROUTED = 4, 8, 60
@@ -34,8 +35,8 @@ def best_places(plan: Plan, layout: Layout, name: str, pins: Collection[str]) ->
     """Only places where the machines that move break no rule. They may be worse than where it stands."""
     shop, place = plan.shop, place_of(layout, name)
     moved(shop, layout, {name: (place.at, place.facing)}, pins)  # refuses a pinned machine
-    evaluator, machine = Evaluator.of_layout(shop, layout), next(each for each in plan.machines if each.id == name)
-    travel = evaluator.travel(plan.machines)
+    rescorer = Rescorer(Evaluator.of_layout(shop, layout))
+    machine, travel = next(each for each in plan.machines if each.id == name), rescorer.evaluator.travel(plan.machines)
     flows = _flows(plan, travel)
     guesses = zip_longest(_free_stands(plan, machine, travel, flows), _partners(plan, machine, travel, flows))
     found, deadline = [], time.monotonic() + _SECONDS
@@ -44,7 +45,7 @@ def best_places(plan: Plan, layout: Layout, name: str, pins: Collection[str]) ->
             break
         with suppress(Refusal, ShopError):
             poses = exchange(plan, name, guess) if isinstance(guess, str) else {name: guess}
-            trial = evaluator.score(moved(shop, layout, poses, pins))
+            trial = rescorer.score(moved(shop, layout, poses, pins), plan)
             involved = any(each.name in poses or each.other in poses for each in trial.violations)
             if not involved and len(trial.violations) <= len(plan.violations):
                 found.append(Suggestion(poses[name], guess if isinstance(guess, str) else None, trial))

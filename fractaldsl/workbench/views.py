@@ -18,6 +18,7 @@ from fractaldsl.workbench.figures import against, figures_of
 from fractaldsl.workbench.improving import Search
 from fractaldsl.workbench.places import best_places
 from fractaldsl.workbench.project import Project
+from fractaldsl.workbench.rescoring import LARGE
 from fractaldsl.workbench.stands import edges_of, step_of
 from fractaldsl.workbench.state import State
 
@@ -74,7 +75,7 @@ def places_view(state: State, name: str) -> View:
             "facing": pose[1],
             "partner": partner,
             "text": f"In place of {partner}" if partner else f"At {place(pose[0])}",
-            "change": against(trial.score, plan.score)[0],
+            "change": "≈ " * (len(plan.machines) >= LARGE) + against(trial.score, plan.score)[0],
         }
         for pose, partner, trial in best_places(plan, draft.now.layout, name, draft.now.pins)
     ]

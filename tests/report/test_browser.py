@@ -7,6 +7,7 @@ import pytest
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, HeatMap, KeyFigure, LinePlot, Section, Series, Table
+from fractaldsl.model.plan import Lift, MoveStep
 from tests.report.browser import browser as browser
 from tests.report.browser import centre, touch
 from tests.report.plans import moved, two_cells, with_bill
@@ -161,3 +162,21 @@ def test_a_bill_unfolds_on_demand_and_its_flows_converge(show):
     page.locator("#picked summary").first.press("Enter")
     page.wait_for_selector("#picked .branch .branch")
     assert page.locator("#picked .branch").count() == 4
+
+
+def test_the_steps_of_a_relayout_are_gone_through_on_the_plan(show):
+    plan, mill = moved(two_cells()), '.machine[data-id="mill-1"] .body'
+    (move,), bought = plan.baseline.moves, plan.as_layout().places[3]
+    steps = MoveStep((Lift(move.after),), 340, 100), MoveStep((Lift(bought),), 280, 100)
+    page = show(report(replace(plan, baseline=replace(plan.baseline, added=("mill-2",), steps=steps))))
+    page.focus("#step")
+    new, old = centre(page, mill)[0], centre(page, '.machine[data-id="mill-2"] .body')[0]
+    page.keyboard.press("Home")
+    assert (centre(page, mill)[0], page.locator(".machine").count()) == (pytest.approx(old, abs=1), 3)
+    page.keyboard.press("ArrowRight")
+    assert (centre(page, mill)[0], page.locator(".machine").count()) == (pytest.approx(new, abs=1), 3)
+    assert "Saving per week\n60\nSpent so far\n500\nPayback so far\n8.33 weeks" in page.inner_text("#picked")
+    page.tap("#step-on")
+    assert page.locator(".machine.added").count() == 1
+    page.select_option("#pick-product", "shaft")
+    assert page.inner_text(".steps output") == "The whole plan"

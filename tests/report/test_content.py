@@ -13,7 +13,7 @@ from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, HeatMap, LinePlot, Section, Series, Table
 from fractaldsl.export.report.charts import round_ticks
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
-from fractaldsl.model.plan import RuleMargin, Traffic, VehicleUse
+from fractaldsl.model.plan import PhasePlan, RuleMargin, Traffic, VehicleUse
 from tests.export.plans import grid_plan
 from tests.report.plans import moved, two_cells, with_bill
 
@@ -139,3 +139,10 @@ def test_a_deep_and_shared_bill_is_unfolded_only_as_far_as_can_be_read():
     assert (tree[5][0], tree[5][-1]) == ("a5", "has 2 components")
     assert (tree[-1][0], tree[-1][-1]) == ("b1", "unfolded above")
     assert len(tree) == 22
+
+
+def test_phases_lead_to_their_reports():
+    plan = two_cells()
+    page = plan_report(replace(plan, phases=(PhasePlan("now", 2, plan), PhasePlan("next: year", 3, plan))), "")
+    assert "2 phases over 5 weeks. Handling and moves cost 1,400 in all." in page
+    assert '<a href="phases/next-%20year/report.html">next: year</a>' in page

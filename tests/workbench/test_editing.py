@@ -108,3 +108,32 @@ def test_a_saved_layout_scores_as_the_page_shows_and_exports_the_same(tmp_path):
         assert f"Score {tab.figure('travel')} " in run.stdout
         assert {"plan.dxf", "report.html", "moves.csv"} <= set(tab.ask("export")["exported"])
         assert json.loads(tab.request(f"{tab.parts.path}files/plan.json")[1])["score"] == plan["score"]
+
+
+def test_a_large_shop_is_answered_on_its_old_paths_and_then_routed(tmp_path, monkeypatch):
+    """All work is on lathe-1, 2 m from the saw. Taken to 8 m, it keeps the work until lathe-2, at 4 m, is given it."""
+    monkeypatch.setattr("fractaldsl.workbench.rescoring.LARGE", 3)
+    shop = GRID.replace("lathe { count 1", "lathe { count 2").replace(" -> mill 6 min", "")
+    layout = "layout built { saw-1 at (1, 1); lathe-1 at (3, 1); lathe-2 at (5, 1); mill-1 at (7, 3) }"
+    with served(write(tmp_path, shop, layout)) as tab:
+        assert not tab.move("lathe-1", 7, 3)["exact"]
+        assert (tab.figure("travel"), tab.figure("faults")) == ("800 m", "1")
+        tab.until()
+        assert (tab.figure("travel"), tab.figure("faults")) == ("400 m", "1")
+
+
+def test_the_search_keeps_to_a_budget_and_a_phased_shop_shows_its_first_phase(tmp_path):
+    phases = "phase now { periods 4; demand 200% }\nphase later { periods 4 }\n"
+    with served(write(tmp_path, GRID + phases)) as tab:
+        assert "first phase" in tab.view["cautions"][0]
+        assert tab.figure("travel") == "2,000 m"
+        tab.ask("improve", budget=150)
+        tab.until()
+        assert (tab.figure("travel"), tab.figure("moves")) == ("1,200 m", "1")
+
+
+def test_a_machine_that_the_shop_now_needs_is_added(tmp_path):
+    with served(write(tmp_path, GRID.replace("mill { count 1", "mill { count 2"))) as tab:
+        assert (tab.places["mill-1"], tab.view["draft"]["saved"]) == ((3, 1), False)
+        tab.ask("save")
+    assert "mill-1  at (3, 1)\n  mill-2 at" in (tmp_path / "works.layout.shop").read_text()

@@ -22,7 +22,10 @@ class Legs:
         self.travel_of: dict[str, float] = defaultdict(float)
         """Each product's part of the score."""
         self._trips: dict[tuple[str, str], dict[Travel, float]] = defaultdict(lambda: defaultdict(float))
-        by = {None: travel, **{vehicle.name: travel.by(vehicle) for vehicle in plan.shop.vehicles}}
+        by: dict[str | None, Travel] = {
+            None: travel,
+            **{vehicle.name: travel.by(vehicle) for vehicle in plan.shop.vehicles},
+        }
         declared = {product.name: product for product in plan.shop.products}
         for product in plan.products:
             own = declared.get(product.name) if plan.shop.vehicles else None

@@ -13,9 +13,6 @@ import { MachineTools } from "./machine-tools.js";
 import { enableSearch, showSearch } from "./search.js";
 import { enableButtons, markStale, showLost, showStatus } from "./status.js";
 
-/** With more machines than this, a pick is explained only once the figures are exact. */
-const LARGE = 200;
-
 const link = new Link({ show, waiting: () => markStale(true), lost: showLost });
 /** @type {MachineTools | null} */
 let tools = null;
@@ -61,7 +58,6 @@ function toolsFor(editor) {
 async function explain(viewer) {
   const { view } = link;
   if (!view || !viewer.pick || link.pending || explained === view.drawn) return;
-  if (!view.exact && viewer.named.size > LARGE) return;
   explained = view.drawn;
   const answer = await request("details").catch(() => null);
   if (answer && answer.drawn === link.view?.drawn) viewer.explain(answer.details);

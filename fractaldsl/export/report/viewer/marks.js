@@ -97,7 +97,13 @@ export function* faultShapes(scene, named, paper) {
       "g",
       { class: "fault" },
       ...(machines.length > 1 ? [svg("path", { d: through(machines.map(({ at }) => paper.point(at))) })] : []),
-      svg("g", { transform }, svg("title", {}, text), svg("circle", { r: 10 }), svg("text", {}, String(index + 1))),
+      svg(
+        "g",
+        { transform },
+        svg("title", {}, text),
+        svg("circle", { r: 10 }),
+        svg("text", {}, index < 99 ? String(index + 1) : "!"),
+      ),
     );
   }
 }

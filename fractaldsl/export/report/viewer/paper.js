@@ -103,7 +103,8 @@ export function arrowhead([x0, y0], [x, y], size) {
  */
 export function heading(facing) {
   const angle = (facing * Math.PI) / 180;
-  return [Number(Math.cos(angle).toFixed(15)), Number(Math.sin(angle).toFixed(15))];
+  const [east, north] = [Math.cos(angle), Math.sin(angle)];
+  return facing % 90 === 0 ? [Math.round(east), Math.round(north)] : [east, north];
 }
 
 /**
