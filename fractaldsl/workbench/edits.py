@@ -10,7 +10,7 @@ from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.planning.areas import cell_at
 from fractaldsl.workbench.project import Refusal
-from fractaldsl.workbench.stands import free_poses, setback, tidy
+from fractaldsl.workbench.stands import free_poses, rule_check, setback, tidy
 
 
 def pinned_by(shop: Shop) -> set[str]:
@@ -63,7 +63,8 @@ def exchange(plan: Plan, one: str, other: str) -> dict[str, Pose]:
         others = [_posed(each, poses) for each in plan.machines if each is not machine]
         at, facing = poses[machine.id]
         fitting = free_poses(plan, machine, others, near=(at, facing))
-        poses[machine.id] = min(fitting, key=lambda pose: math.dist(pose[0], at), default=(at, facing))
+        fitting.sort(key=lambda pose: math.dist(pose[0], at))
+        poses[machine.id] = next(filter(rule_check(plan, machine, others), fitting), (at, facing))
     return poses
 
 

@@ -30,7 +30,7 @@ class Opened(NamedTuple):
 def opened(project: Project, shop: Shop, edited: Layout | None, control: Control) -> Opened:
     """The accepted layout; else the shop's start; else the one that has edits; else the last build's, or a new one."""
     if project.accepted.exists():
-        _, accepted = api.with_layout(shop, project.accepted)
+        accepted = replace(api.with_layout(shop, project.accepted)[1], name="accepted")
         layout = _fitted(shop, _on_todays_floor(shop, accepted), control)
         return Opened(layout, SAVED, layout == accepted)
     if start := shop.settings.start:

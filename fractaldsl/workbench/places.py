@@ -18,9 +18,10 @@ from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.workbench.edits import cluster_of, exchange, moved, place_of
 from fractaldsl.workbench.project import Refusal
 from fractaldsl.workbench.rescoring import Rescorer
-from fractaldsl.workbench.stands import free_poses
+from fractaldsl.workbench.stands import free_poses, rule_check
 
 _SHOWN, _FEWEST_ROUTED, _MOST_ROUTED = 4, 8, 60
+_MOST_STANDS = 1000
 _SECONDS = 3.0
 
 
@@ -41,7 +42,7 @@ def best_places(plan: Plan, layout: Layout, name: str, pins: Collection[str]) ->
     guesses = zip_longest(_free_stands(plan, machine, travel, flows), _partners(plan, machine, travel, flows))
     found, deadline = [], time.monotonic() + _SECONDS
     for count, guess in enumerate(islice(filter(None, chain.from_iterable(guesses)), _MOST_ROUTED)):
-        if count >= _FEWEST_ROUTED and time.monotonic() > deadline:
+        if count >= _FEWEST_ROUTED * (1 + (len(found) < _SHOWN)) and time.monotonic() > deadline:
             break
         with suppress(Refusal, ShopError):
             poses = exchange(plan, name, guess) if isinstance(guess, str) else {name: guess}
@@ -68,13 +69,16 @@ def _flows(plan: Plan, travel: Travel) -> Floats:
 def _free_stands(plan: Plan, machine: Machine, travel: Travel, flows: Floats) -> Iterator[Pose]:
     """The nearest to its partners first, and none that is nearly the same as an earlier one."""
     mates, index = cluster_of(plan.shop, machine.id), plan.machines.index(machine)
-    poses = free_poses(plan, machine, [other for other in plan.machines if other.id not in mates])
+    others = [other for other in plan.machines if other.id not in mates]
+    poses, keeps_rules = free_poses(plan, machine, others), rule_check(plan, machine, others)
     trips = flows[index] + flows[:, index]
     partners = np.array([travel.centres[spot] for spot, _ in travel.spots_of.values()])[trips > 0]
     spots = np.array([at for at, _ in poses]).reshape(-1, 1, 2)
     taken = [machine.at]
-    for rank in np.argsort(np.abs(spots - partners).sum(axis=2) @ trips[trips > 0], kind="stable").tolist():
-        if all(math.dist(poses[rank][0], at) >= 0.99 * machine.size[0] for at in taken):
+    for rank in np.argsort(np.abs(spots - partners).sum(axis=2) @ trips[trips > 0], kind="stable")[
+        :_MOST_STANDS
+    ].tolist():
+        if all(math.dist(poses[rank][0], at) >= 0.99 * machine.size[0] for at in taken) and keeps_rules(poses[rank]):
             taken.append(poses[rank][0])
             yield poses[rank]
 

@@ -1,6 +1,9 @@
 """Where a machine can stand: on a slot of the grid, or with its front on the edge of an aisle."""
 
+import heapq
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,8 +14,10 @@ from fractaldsl.geometry.rings import bounds_of, corners, heading
 from fractaldsl.model.floor import Point, Pose
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
 
+_NEIGHBOURS = 40
 _MOST_STEPS = 4000
 """Along all edges together."""
 
@@ -67,6 +72,18 @@ def free_poses(plan: Plan, machine: Machine, others: list[Machine], near: Pose |
     gaps = [max(machine.clearance, other.clearance) for other in others]
     free[shapely.STRtree(shapes).query(Scene(floor, others).shapes, "dwithin", gaps)[1] if others else []] = False
     return [tidy(*pose) for pose, is_free in zip(poses, free, strict=True) if is_free]
+
+
+def rule_check(plan: Plan, machine: Machine, others: list[Machine]) -> Callable[[Pose], bool]:
+    """Whether the machine keeps every placement rule at a pose. Much slower for each than `free_poses`."""
+    floor = HallShapes(plan.shop, plan.floor)
+
+    def keeps(pose: Pose) -> bool:
+        near = heapq.nsmallest(_NEIGHBOURS, others, key=lambda other: math.dist(other.at, pose[0]))
+        found = violations_in(Scene(floor, [*near, replace(machine, at=pose[0], facing=pose[1])]))
+        return not any(machine.id in (each.name, each.other) for each in found)
+
+    return keeps
 
 
 def _slots(plan: Plan, machine: Machine) -> list[Pose]:

@@ -66,7 +66,11 @@ export function* moveShapes(scene, named, paper) {
     if (!machine) continue;
     const move = svg("g", { class: "move", "data-id": before.id }, ghost(machine.size, before, paper, "was"));
     if (!holds(machine, before.at)) {
-      const points = between(arc(paper.point(before.at), paper.point(machine.at)), [machine], paper);
+      const points = between(
+        arc(paper.point(before.at), paper.point(machine.at)),
+        [machine, { ...machine, ...before }],
+        paper,
+      );
       const size = Math.min(0.3 * Math.min(...machine.size) * paper.scale, 14);
       const head = arrowhead(points[points.length - 2], points[points.length - 1], size);
       move.append(svg("path", { d: through(points) }), svg("path", { class: "head", d: head }));
