@@ -20,6 +20,7 @@ NAMES = (
     "assemblies",
     "drawings",
     "workbench",
+    "phases",
     "experiment",
     "release",
 )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from fractaldsl.cli import options, running, status
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.display.diagnostics import report
-from fractaldsl.cli.places import output_folder
+from fractaldsl.cli.places import folder_to_write
 from fractaldsl.cli.shops import standing_layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -64,7 +64,7 @@ class StudyCommand:
         from fractaldsl.studies.outputs.files import guard_study
         from fractaldsl.studies.runner import Interrupted, Runner
 
-        folder, kinds = output_folder(self.file, self.out, self.name), options.kinds(self.only)
+        folder, kinds = folder_to_write(self.file, self.out, self.name), options.kinds(self.only)
         guard_study(folder, self.name, kinds, self.force)
 
         def work(control: Control) -> tuple[Result, list[Path], int]:

@@ -69,6 +69,10 @@ def put_on_page(space: Paperspace, block: BlockLayout, layer: str) -> Insert:
 
 
 def _design(plan: Plan) -> str:
+    return _kind_of_layout(plan) if plan.phase is None else f"Phase {plan.phase} · {_kind_of_layout(plan)}"
+
+
+def _kind_of_layout(plan: Plan) -> str:
     if plan.scored is not None:
         return f"Layout {plan.scored.name}, as given"
     policy, cells = plan.shop.cells, len(plan.cells)

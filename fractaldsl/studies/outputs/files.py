@@ -22,7 +22,12 @@ TARGETS_MEAN = (
     "COCA is the share of each product that must be made inside single cells. "
     "COCV is how far a cell's part of that may stray from an even split."
 )
-_PLAN_FOLDERS = {"compare": r"(function|group|holographic|fractal-\w)/.*", "sweep": r"point-\d+/.*"}
+_PLAN_FOLDERS = {
+    "compare": r"(function|group|holographic|fractal-\w)/.*",
+    "sweep": r"point-\d+/.*",
+    "budget": r"point-\d+/.*",
+    "policies": r"(phased|single|fresh)/.*",
+}
 
 
 @dataclass(frozen=True)
