@@ -6,10 +6,17 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
-from fractaldsl.solver.jit.random_numbers import Rng, accepts, below
+from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
 
 EMPTY = -1
+_BARRED = 1e300
+_BEGINS, _GOES_ON, _ENDS = range(3)
+"""What a run does at the border before a phase."""
+
+Exchange = tuple[int, int, int, int]
+"""A machine, its target, the machine that stands there, and its source."""
+_NO_EXCHANGE = (EMPTY, EMPTY, EMPTY, EMPTY)
 
 
 class Terms(NamedTuple):
@@ -45,6 +52,10 @@ class Courses(NamedTuple):
     """By phase, place and stop, the `mean` distance from the place to where the stop stands."""
     pair: Ints
     """Scratch: by phase, the machine that is to move, its target, and the machine that stands there."""
+    travel: Floats
+    spent: Floats
+    moved: Ints
+    """Scratch: what that adds in each phase, and at the border before it, and after the last, in each role."""
     left: Floats
     """Of the money and of the moves."""
     best: Ints
@@ -61,63 +72,88 @@ class Cooling(NamedTuple):
 def anneal(terms: Terms, courses: Courses, cooling: Cooling, rng: Rng, halt: Ints) -> float:
     """Returns what `best` adds to the cost of the course that it began with: 0 or less."""
     terms, courses = by_reference(terms), by_reference(courses)
-    phases, cost, least = len(courses.place) - 1, 0.0, 0.0
+    cost, least = 0.0, 0.0
     for sweep in range(cooling.sweeps):
         if halt[0]:
             break
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** (sweep / cooling.sweeps)
-        for _ in range(len(terms.movable) * phases):
-            first, last = 1 + below(rng, phases), 1 + below(rng, phases)
-            first, last = min(first, last), max(first, last)
-            if not _propose(terms, courses, first, last, rng):
+        for _ in range(len(terms.movable)):
+            _propose(terms, courses, rng)
+            # Metropolis, for all runs of phases at once: any one that stays below this may be taken.
+            first, last, change = _draw_run(terms, courses, -temperature * np.log(1.0 - fraction(rng)), rng)
+            if first == 0 or not _pay(courses, first, last):
                 continue
-            spent, moved = _moves_added(terms, courses, first, last)
-            if spent > courses.left[0] or moved > courses.left[1]:
-                continue
-            change = spent + terms.nudge * moved
             for phase in range(first, last + 1):
-                change += _travel_added(terms, courses, phase)
-            if accepts(rng, change, temperature):
-                for phase in range(first, last + 1):
-                    _exchange(terms, courses, phase)
-                courses.left[0] -= spent
-                courses.left[1] -= moved
-                cost += change
-                if cost < least - terms.nudge / 2:
-                    least = cost
-                    for phase in range(phases + 1):
-                        for stop in range(courses.place.shape[1]):
-                            courses.best[phase, stop] = courses.place[phase, stop]
+                _exchange(terms, courses, phase)
+            cost += change
+            if cost < least - terms.nudge / 2:
+                least = cost
+                for phase in range(len(courses.place)):
+                    for stop in range(courses.place.shape[1]):
+                        courses.best[phase, stop] = courses.place[phase, stop]
     return least
 
 
 @inlined
-def _propose(terms: Terms, courses: Courses, first: int, last: int, rng: Rng) -> bool:
-    """Two machines change places, or two slots change machines, or a machine goes to one slot in every phase."""
+def _propose(terms: Terms, courses: Courses, rng: Rng) -> None:
+    """Prices an exchange in every phase: of two machines, of what stands in two slots, or of a machine and a slot."""
     place, occupant, pair, kind = courses.place, courses.occupant, courses.pair, below(rng, 8)
     chosen, slot = terms.movable[below(rng, len(terms.movable))], below(rng, occupant.shape[1])
-    if kind == 0:  # where it stands just before the run, or just after
-        slot = place[last + 1 if last + 1 < len(place) and below(rng, 2) else first - 1, chosen]
-        if slot < 0:
-            return False
-    partner, own, changes = occupant[first, slot], place[first, chosen], False
-    for phase in range(first, last + 1):
-        machine, target = chosen, slot
-        if kind >= 3 and partner != EMPTY:
-            target = place[phase, partner]
-        elif kind == 2:
-            machine = occupant[phase, own]
-            if machine == EMPTY:
-                return False
+    some = 1 + below(rng, len(place) - 1)
+    if kind == 0:  # where it stands at some time
+        slot = max(place[below(rng, len(place)), chosen], 0)
+    partner, own, before = occupant[some, slot], place[some, chosen], _NO_EXCHANGE
+    for phase in range(1, len(place)):
+        machine = occupant[phase, own] if kind == 2 and occupant[phase, own] != EMPTY else chosen
+        target = place[phase, partner] if kind >= 3 and partner != EMPTY else slot
         source, other = place[phase, machine], occupant[phase, target]
-        if source != target:
-            changes = True
-            if terms.cell[source] != terms.cell[target] or not _fits(terms, courses, phase, machine, target, other):
-                return False
-            if other != EMPTY and not _fits(terms, courses, phase, other, source, machine):
-                return False
         pair[phase, 0], pair[phase, 1], pair[phase, 2] = machine, target, other
-    return changes
+        fits = source == target or (
+            terms.cell[source] == terms.cell[target]
+            and _fits(terms, courses, phase, machine, target, other)
+            and (other == EMPTY or _fits(terms, courses, phase, other, source, machine))
+        )
+        courses.travel[phase] = _travel_added(terms, courses, phase) if fits else _BARRED
+        now = (machine, target, other, source)
+        _price_border(terms, courses, phase, before, now)
+        before = now
+
+
+@inlined
+def _draw_run(terms: Terms, courses: Courses, most: float, rng: Rng) -> tuple[int, int, float]:
+    """The first and the last phase of a run in which the exchange adds no more than this, and what it adds; or 0."""
+    travel, spent, moved, drawn, found = courses.travel, courses.spent, courses.moved, (0, 0, 0.0), 0
+    for first in range(1, len(travel)):
+        so_far = spent[first, _BEGINS] + terms.nudge * moved[first, _BEGINS]
+        for last in range(first, len(travel)):
+            so_far += travel[last]
+            change = so_far + spent[last + 1, _ENDS] + terms.nudge * moved[last + 1, _ENDS]
+            if change <= most and _changes(courses, first) and _changes(courses, last):
+                found += 1
+                if below(rng, found) == 0:
+                    drawn = (first, last, change)
+            so_far += spent[last + 1, _GOES_ON] + terms.nudge * moved[last + 1, _GOES_ON]
+    return drawn
+
+
+@inner
+def _changes(courses: Courses, phase: int) -> bool:
+    return bool(courses.pair[phase, 0] != courses.pair[phase, 2])
+
+
+@inlined
+def _pay(courses: Courses, first: int, last: int) -> bool:
+    """Takes the moves of this run from what is left, if that is enough."""
+    spent, moved = 0.0, 0
+    for phase in range(first, last + 2):
+        role = _BEGINS if phase == first else _ENDS if phase > last else _GOES_ON
+        spent += courses.spent[phase, role]
+        moved += courses.moved[phase, role]
+    if spent > courses.left[0] or moved > courses.left[1]:
+        return False
+    courses.left[0] -= spent
+    courses.left[1] -= moved
+    return True
 
 
 @inner
@@ -129,34 +165,34 @@ def _fits(terms: Terms, courses: Courses, phase: int, machine: int, slot: int, s
     return bool(terms.allowed[machine, slot])
 
 
-@inner
-def _place_after(courses: Courses, first: int, last: int, phase: int, machine: int) -> int:
-    pair, slot = courses.pair, courses.place[phase, machine]
-    if first <= phase <= last:
-        if machine == pair[phase, 0]:
-            slot = pair[phase, 1]
-        elif machine == pair[phase, 2]:
-            slot = courses.place[phase, pair[phase, 0]]
-    return int(slot)
-
-
 @inlined
-def _moves_added(terms: Terms, courses: Courses, first: int, last: int) -> tuple[float, int]:
-    place, pair, spent, moved = courses.place, courses.pair, 0.0, 0
-    for phase in range(first, min(last + 2, len(place))):
-        now, before = min(phase, last), max(phase - 1, first)
-        for turn in range(4):
-            machine = pair[now if turn < 2 else before, 2 * (turn & 1)]
-            is_counted = machine == pair[now, 0] if turn == 1 else turn > 1 and machine in (pair[now, 0], pair[now, 2])
-            if machine == EMPTY or is_counted or (turn == 3 and machine == pair[before, 0]):
-                continue
-            stays = _place_after(courses, first, last, phase, machine) == _place_after(
-                courses, first, last, phase - 1, machine
-            )
-            more = int(place[phase, machine] == place[phase - 1, machine]) - int(stays)
-            spent += more * terms.price[phase, machine]
-            moved += more * terms.moves[phase, machine]
-    return spent, moved
+def _price_border(terms: Terms, courses: Courses, phase: int, before: Exchange, now: Exchange) -> None:
+    """Of the moves into a phase, only those of the machines exchanged on either side of that border can change."""
+    place, price, moves, t = courses.place, terms.price, terms.moves, np.uint64(phase)
+    spent, moved = (0.0, 0.0, 0.0), (0, 0, 0)
+    earlier = _unless(before[0], now[0], now[2]), _unless(_unless(before[2], now[0], now[2]), before[0], EMPTY)
+    for machine in (now[0], _unless(now[2], now[0], EMPTY), earlier[0], earlier[1]):
+        if machine != EMPTY:
+            m = np.uint64(machine)
+            was, comes = place[np.uint64(phase - 1), m], place[t, m]
+            then, goes, stays = _after(before, machine, was), _after(now, machine, comes), int(was == comes)
+            more = stays - int(was == goes), stays - int(then == goes), stays - int(then == comes)
+            each, count = price[t, m], moves[t, m]
+            spent = spent[0] + more[0] * each, spent[1] + more[1] * each, spent[2] + more[2] * each
+            moved = moved[0] + more[0] * count, moved[1] + more[1] * count, moved[2] + more[2] * count
+    courses.spent[t, _BEGINS], courses.spent[t, _GOES_ON], courses.spent[t, _ENDS] = spent
+    courses.moved[t, _BEGINS], courses.moved[t, _GOES_ON], courses.moved[t, _ENDS] = moved
+
+
+@inner
+def _unless(machine: int, one: int, other: int) -> int:
+    return EMPTY if (machine == one) | (machine == other) else machine
+
+
+@inner
+def _after(exchange: Exchange, machine: int, slot: int) -> int:
+    mover, target, other, source = exchange
+    return target if machine == mover else source if machine == other else slot
 
 
 @inlined

@@ -25,7 +25,7 @@ from fractaldsl.solver.search.workers import Halt
 from fractaldsl.solver.work import stop_cells, work_of
 
 _MOST_COURSES = 12
-_COLDEST = 0.02
+_COLDEST = 0.04
 """Of the first temperature of an anneal from scratch."""
 
 
@@ -60,7 +60,7 @@ class PhasedGrid:
         """Whether the flows are the same in every layout, and every machine may move: it needs no other search."""
         self.is_exact &= len(allocation.cells) < 2
         self.sweep_cost = (
-            len(phases) * max(self._movable.sum(), 1) * (0.05 + len(phases) * (0.012 + 0.0002 * len(site.leader)))
+            len(phases) * max(self._movable.sum(), 1) * (0.1 + 0.004 * len(phases) + len(site.leader) / 2000)
         )
         """In microseconds."""
 
@@ -138,7 +138,7 @@ class PhasedGrid:
         """An anneal from scratch begins where one phase's layout melts, or its moves do if they cost more."""
         busy = terms.both[1:, terms.movable].sum(axis=2).mean() * _pitch(self._site.distance)
         moving = terms.price[1:, terms.movable].mean()
-        first = float(max(0.12 * busy, min(2.5 * moving, 0.12 * busy * len(self._works)))) or 1.0
+        first = float(max(0.06 * busy, min(1.2 * moving, 0.06 * busy * len(self._works)))) or 1.0
         return Cooling(sweeps, first * hot, first * _COLDEST)
 
     def _routing(self, places: Ints, phase: int) -> Routing:
@@ -165,9 +165,9 @@ def annealed(attempt: Attempt, halt: Halt) -> tuple[float, Ints]:
         for machine in [*range(len(terms.allowed)), *terms.movable.tolist()]:
             occupant[phase, places[phase, machine]] = machine
     reach = np.ascontiguousarray(terms.mean[:, places].transpose(1, 0, 2))
-    courses = Courses(
-        places, occupant, reach, np.zeros((len(places), 3), np.int64), np.array(attempt.left), places.copy()
-    )
+    pair, borders = np.zeros((len(places), 3), np.int64), (len(places) + 1, 3)
+    scratch = pair, np.zeros(len(places)), np.zeros(borders), np.zeros(borders, np.int64)
+    courses = Courses(places, occupant, reach, *scratch, np.array(attempt.left), places.copy())
     return anneal(terms, courses, attempt.cooling, rng_from(attempt.seed), halt.flag), courses.best
 
 

@@ -92,4 +92,4 @@ def allocation_after(shop: Shop, before: Allocation | None) -> Allocation:
 
 
 def _ids(kind: Named, units: Sequence[Unit]) -> list[Named]:
-    return [Named("machine", unit.id, kind.span) for unit in units if unit.type == kind.name]
+    return [Named("machine", unit.id, span=kind.span) for unit in units if unit.type == kind.name]

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 
 _ALONE, _TO_THE_END, _FROM_THE_BEGINNING = 0.3, 0.15, 0.1
 """Of the effort of one build, for the search of one phase by itself, and of each longer run."""
-_GRID, _GRID_ALONE = 0.15, 0.7
+_GRID, _GRID_ALONE = 0.15, 0.4
 """For each phase: beside those searches, and where it needs none."""
 _NEIGHBOURS = 4
 """Phases on either side of a run that are offered its layout."""
@@ -224,4 +224,4 @@ def _rounds(machines: int, is_exact: bool) -> Iterator[tuple[float, list[float]]
     many = _ABREAST * int(np.clip(30 // machines, 1, 6))
     yield 0.55, [1.0] * many
     for _ in range(3):
-        yield 0.15, np.linspace(0.2, 0.5 if is_exact else 1.0, many).tolist()
+        yield 0.15, np.linspace(0.3, 0.6 if is_exact else 1.0, many).tolist()
