@@ -29,9 +29,11 @@ class Outcome:
 
     @property
     def minimised(self) -> float:
-        """The score or, in a shop with vehicles, what the search minimised in its place."""
+        """The score or, with vehicles or a horizon, what the search minimised in its place."""
         plan = self.plan
-        return plan.objective.total if plan and plan.objective and plan.carried else self.score
+        if plan and plan.objective and (plan.carried or "moves" in dict(plan.objective.terms)):
+            return plan.objective.total
+        return self.score
 
     @property
     def flow_time(self) -> float:

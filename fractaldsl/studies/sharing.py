@@ -11,6 +11,7 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.design import design, score_layout
+from fractaldsl.solver.relayout.worth import with_horizon
 from fractaldsl.studies.axes import LOADS, Point
 from fractaldsl.studies.outcomes import Outcome
 from fractaldsl.studies.runner import Runner
@@ -80,7 +81,7 @@ def _as_designed(shop: Shop, theirs: Plan) -> Plan:
     """Another shop's plan, routed for this one. Only the audit can tell whether it is a design that this one allows."""
     settings = replace(shop.settings, baseline=shop.settings.baseline or shop.settings.start)
     routed = score_layout(replace(shop, settings=settings), theirs.as_layout())
-    return replace(routed, shop=shop, scored=None, warnings=theirs.warnings, history=theirs.history)
+    return with_horizon(replace(routed, shop=shop, scored=None, warnings=theirs.warnings, history=theirs.history))
 
 
 def _neighbours(points: list[Point]) -> dict[Point, list[Point]]:

@@ -19,7 +19,7 @@ from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
 from fractaldsl.solver.search.problem import Problem, Scorer
 from fractaldsl.solver.search.workers import Halt, Workers
 
-_BOTH = 1.1
+_BOTH = 1.5
 """The budgets of the race and of the joint search together, against that of a search with no race."""
 _ABREAST = 4
 """Tasks in a round. It is not the number of cores, which must not change the result."""
@@ -80,12 +80,12 @@ class Race:
         self._is_brief = settings.effort == "quick" or self._machines >= _LARGE
         self._changes = plans[0].has_open_aisles * (1 if self._is_brief else _CHANGES)
         # A pull costs travel, which the joint search needs time to win back; and the more machines, the more time.
-        self._share = 0.9 if not plans[0].is_pulled else 0.55 if self._machines < _LARGE else 0.35
-        self._budget = budget_of(first, settings.effort) * self._share * problem.share
+        self._share = 0.8 if not plans[0].is_pulled else 0.45 if self._machines < _LARGE else 0.3
+        self._budget = budget_of(first, settings.effort) * _BOTH * self._share * problem.share
 
     def won(self) -> Problem:
         """The problem with the winners as its sites. Raises ShopError if no floor plan can be given connected cells."""
-        with Workers(self._control, 0.75 * self._share) as workers:
+        with Workers(self._control, 0.85 * self._share) as workers:
             if self._control.time_limit is not None:
                 self._budget = 0.5e6 * workers.seconds_left * workers.count
             sweeps = self._race(workers)
@@ -94,13 +94,13 @@ class Race:
         best = finishes[0].runner
         near = [each for each in finishes if each.runner.surcharge <= best.surcharge * _NEAR_THE_BEST]
         sites, leads = tuple(each.site for each in near), tuple(each.state for each in near)
-        return replace(self._problem, sites=sites, leads=leads, share=(_BOTH - self._share) * self._problem.share)
+        return replace(self._problem, sites=sites, leads=leads, share=_BOTH * (1 - self._share) * self._problem.share)
 
     def _race(self, workers: Workers) -> int:
         """Returns the sweeps of a lap."""
         # A larger budget is shared between the length of the laps and their number.
         upkeep, sweep = (1 + self._changes / 2) * self._upkeep, (1 + self._changes * _GLANCE) * self._sweep
-        whole = self._budget / (upkeep + (25 if self._changes else 120) * self._machines * sweep)
+        whole = self._budget / (upkeep + (70 if self._changes else 120) * self._machines * sweep)
         laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, (3 if self._machines < _LARGE else 1.5) * _ABREAST)
         sweeps = max(int((self._budget / laps - upkeep) / sweep), 150)
         spent, brief = len(self._plans) // 3, max(sweeps // 3, 150)

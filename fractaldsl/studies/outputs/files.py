@@ -26,6 +26,7 @@ _PLAN_FOLDERS = {
     "compare": r"(function|group|holographic|fractal-\w)/.*",
     "sweep": r"point-\d+/.*",
     "budget": r"point-\d+/.*",
+    "rules": r"(with-all|without-\d+)/.*",
     "policies": r"(phased|single|fresh)/.*",
 }
 
