@@ -82,8 +82,8 @@ def _dragging(folder: Path) -> list[Figure]:
     from playwright.sync_api import sync_playwright
 
     file = folder / "large.shop"
-    untimed = invented_hall(1000).replace("hours 80 h", "")  # the same to draw, and far sooner routed
-    file.write_text(untimed, encoding="utf-8")
+    roomy = invented_hall(1000).replace("hours 80 h", "hours 80_000 h")  # the same to draw, and far sooner routed
+    file.write_text(roomy, encoding="utf-8")
     (folder / "large.layout.shop").write_text(_in_rows(fractaldsl.load(file)), encoding="utf-8")
     with _served(file) as address, sync_playwright() as driver:
         _settled(address)
