@@ -17,6 +17,8 @@ NAMES = (
     "loads",
     "queues",
     "halls",
+    "rules",
+    "phases",
     "assemblies",
     "drawings",
     "workbench",

@@ -7,7 +7,6 @@ from fractaldsl.geometry.footpaths import footpaths_of
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.outfit import PALLET_TO_AISLE, PALLET_TO_MACHINE, pallet_bays
 from fractaldsl.geometry.rings import bounds_of
-from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import stranded_dock
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Dock, Ring
@@ -33,15 +32,11 @@ def rule_diagnostics(shop: Shop, machines: Sequence[Unplaced]) -> list[Diagnosti
         hall = hall_of(floor, walls, aisles, start)
         found += _lost_exits(shop, hall, is_final=bool(aisles) or floor.placement == "grid")
         found += _blocked_walkways(shop, hall)
-    else:  # walls that are yet to be sized rule out nothing
+    else:  # walls that are yet to be sized rule out nothing, and do not say where the columns end
         hall = hall_of(replace(floor, columns=()), _widest_walls(shop), ())
-        unsized = (keep for keep in shop.keeps if all(each.kind != "wall" for each in keep.others))
-        columns = floor.columns and {each.name for each in floor.keepouts}
-        known = (
-            k for k in unsized if not floor.columns or all(o.kind != "keepout" or o.name in columns for o in k.others)
-        )
+        known = (keep for keep in shop.keeps if all(each.kind not in ("wall", "keepout") for each in keep.others))
         shop = replace(shop, keeps=tuple(known))
-    return found + [each for each in [clash(shop, hall, machines) if shop.keeps else None] if each]
+    return [*found, *filter(None, [clash(shop, hall, machines) if shop.keeps else None])]
 
 
 def _too_many_pallets(shop: Shop, machines: Sequence[Unplaced]) -> Iterator[Diagnostic]:
@@ -78,8 +73,8 @@ def _widest_walls(shop: Shop) -> Ring:
     if floor.grid and not start:
         west, south, east, north = 0.0, 0.0, floor.grid[0] * floor.slot[0], floor.grid[1] * floor.slot[1]
     else:
-        given = [each.at for each in (*floor.docks, *floor.exits, *shop.pins)]  # type: ignore[attr-defined]
-        given += [corner for zone in floor.zones for corner in region(zone.outlines).envelope.exterior.coords]  # type: ignore[attr-defined]
+        given = [dock.at for dock in floor.docks] + [door.at for door in floor.exits] + [pin.at for pin in shop.pins]
+        given += [corner for zone in floor.zones for ring in zone.outlines for corner in ring]
         margin = 1000 * shop.metre + 2 * sum(keep.length for keep in shop.keeps)
         west, south, east, north = bounds_of([(0.0, 0.0), *given])
         west, south, east, north = west - margin, south - margin, east + margin, north + margin

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import corners, heading, paved, region
-from fractaldsl.model.floor import Aisle, Ring
-from fractaldsl.model.plan import Hall, Machine, Plan
+from fractaldsl.geometry.outfit import space_rings
+from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.model.floor import Aisle
+from fractaldsl.model.plan import Hall, Plan
 
 
 class FloorUse(NamedTuple):
@@ -33,18 +34,6 @@ def aisle_area(hall: Hall) -> float:
     return paving(hall.aisles).intersection(region([hall.outline])).area
 
 
-def working_spaces(machine: Machine) -> list[Ring]:
-    """A rectangle for each side that has a space."""
-    (x, y), (width, depth), space = machine.at, machine.size, machine.space
-    sides = ((space.front, width, depth), (space.right, depth, width), (space.back, width, depth))
-    rings = []
-    for quarter, (deep, along, through) in enumerate((*sides, (space.left, depth, width))):
-        if deep:
-            (east, north), out = heading(facing := machine.facing + 90 * quarter), (through + deep) / 2
-            rings.append(corners((x + east * out, y + north * out), (along, deep), facing))
-    return rings
-
-
 def floor_use(plan: Plan) -> FloorUse:
     hall, machines = plan.floor, plan.machines
     uses = (
@@ -53,7 +42,7 @@ def floor_use(plan: Plan) -> FloorUse:
         region(keepout.outline for keepout in hall.keepouts),
         region(corners(m.at, m.size, m.facing) for m in machines if m.holds is None),
         region(corners(m.at, m.size, m.facing) for m in machines if m.holds is not None),
-        region(ring for m in machines for ring in (*working_spaces(m), *m.pallet_places)),
+        region(ring for m in machines for ring in (*space_rings(m).values(), *m.pallet_places)),
     )
     free, areas = region([hall.outline]), []
     for use in uses:

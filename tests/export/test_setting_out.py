@@ -18,7 +18,8 @@ from fractaldsl.export.render import Rendering
 from fractaldsl.export.setting_out.grid import grid_of
 from fractaldsl.export.setting_out.schedule import on_tape
 from fractaldsl.export.write import plan_files
-from fractaldsl.geometry.floor_use import floor_use, working_spaces
+from fractaldsl.geometry.floor_use import floor_use
+from fractaldsl.geometry.outfit import space_rings
 from fractaldsl.model.floor import Background, Caption, Keepout
 from fractaldsl.model.plan import Path
 from tests.cad import edits
@@ -147,7 +148,7 @@ def test_the_plan_shows_each_thing_on_its_layer():
 
 def test_spaces_and_areas_equal_sums_by_hand():
     plan = signed_plan()
-    spaces = [shapely.Polygon(ring).bounds for ring in working_spaces(plan.machines[1])]
+    spaces = [shapely.Polygon(ring).bounds for ring in space_rings(plan.machines[1]).values()]
     assert spaces == [pytest.approx(b) for b in [(8, 3.5, 12, 4.5), (8, 0.7, 12, 1.5), (12, 1.5, 13.5, 3.5)]]
     use = floor_use(replace(plan, machines=plan.machines[:-1]))
     assert use == pytest.approx((213, 11.16, 24.96, 31.2, 6, 10.2 + 1.92, 389.56))

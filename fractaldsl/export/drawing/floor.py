@@ -13,7 +13,8 @@ from fractaldsl.export import palette
 from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, room_for, spots_around, upright
 from fractaldsl.export.drawing.paper import LEGIBLE, Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
-from fractaldsl.geometry.floor_use import paving, working_spaces
+from fractaldsl.geometry.floor_use import paving
+from fractaldsl.geometry.outfit import space_rings
 from fractaldsl.geometry.shapes import corners, region
 from fractaldsl.model.drawing import AisleLabel, Fixture, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
@@ -58,7 +59,7 @@ def draw_washes(pen: Pen, plan: Plan, ground: Ground, emphasis: float) -> None:
     areas = [(pen.on("KEEPOUTS").inked(palette.KEEPOUT), ground.blocked)]
     areas += [(pen.on("AISLES").inked(palette.PAVING), ground.paving)]
     areas += [(pen.on("WALKWAYS").inked(palette.WALKWAY.tint), ground.walks)]
-    spaces = region(ring for machine in plan.machines for ring in working_spaces(machine))
+    spaces = region(ring for machine in plan.machines for ring in space_rings(machine).values())
     areas += [(pen.on("SPACES").inked(palette.SPACE.tint), spaces)]
     areas += [(pen.on("CELLS").inked(colours[name].tint), area) for name, area in ground.cells.items()]
     areas += [(pen.on("FLOOR").inked(palette.GROUND), ground.inside)]

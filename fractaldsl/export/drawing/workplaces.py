@@ -5,7 +5,7 @@ import shapely
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.pen import Pen, towards
-from fractaldsl.geometry.floor_use import working_spaces
+from fractaldsl.geometry.outfit import space_rings
 from fractaldsl.geometry.shapes import corners
 from fractaldsl.model.floor import Point, Ring
 from fractaldsl.model.plan import Plan
@@ -14,7 +14,7 @@ from fractaldsl.model.plan import Plan
 def draw_workplaces(pen: Pen, plan: Plan, lettering: Lettering) -> None:
     """The spaces' tint is among the floor's washes."""
     for machine in plan.machines:
-        for ring in working_spaces(machine):
+        for ring in space_rings(machine).values():
             pen.on("SPACES").line(ring, closed=True)
     pallets = [ring for machine in plan.machines for ring in machine.pallet_places]
     for ring in pallets:

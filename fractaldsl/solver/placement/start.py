@@ -16,6 +16,7 @@ from fractaldsl.model.wording import counted
 from fractaldsl.rules.keeping import keeping_to
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
+from fractaldsl.rules.spaces import pallet_violations
 from fractaldsl.rules.tables import RuleTables, text_of
 
 UNLIMITED = 10**9
@@ -79,7 +80,8 @@ def _add_faults(
             reasons.setdefault(place.machine, f"is outside the area of cell {place.cell}")
     while count < len(reasons):
         count, standing = len(reasons), [machine for machine in standing if machine.id not in reasons]
-        for each in violations_in(Scene(floor, standing)):
+        scene = Scene(floor, standing)
+        for each in (*violations_in(scene), *(pallet_violations(scene) if floor.hall.aisles else ())):
             pair = [name for name in (each.name, each.other) if name is not None]
             counts = each.kind.nature == "blocked" or (each.kind.nature == "crowded" and each.name not in inherited)
             if counts and not reasons.keys() & pair and (loose := [name for name in pair if name not in pins]):

@@ -152,6 +152,7 @@ def in_pieces(shop: Shop, allocation: Allocation, ground: Ground, zone: int) -> 
     cures = (
         ["Give the cells their `area`s"] if shop.cells.organization == "fractal" else ["Choose another `organization`"]
     )
+    cures += ["ease a `keep`"] * bool(shop.keeps)
     cures += ["free a pin"] * bool(shop.pins) + ["enlarge the floor"]
     cures += ["ask for fewer cells"] * (shop.cells.organization != "function")
     cure = _one_of(cures)
