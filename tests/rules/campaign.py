@@ -1,4 +1,4 @@
-"""Rules that a hidden layout keeps. For the full count: `python -m tests.rules.campaign 100 [FIRST_SEED [PROPERTY]]`."""
+"""Random halls with rules. For the full count: `python -m tests.rules.campaign 100 [FIRST_SEED [PROPERTY]]`."""
 
 import sys
 import time
