@@ -52,8 +52,7 @@ def within_the_rules(
     except (UnmetError, ShopError) as error:
         if not rules_of(shop) or isinstance(error, TooFewMovesError | TooSmallBudgetError):
             raise
-    if fails([]):
-        attempt(with_only(shop, ()))  # raises what is wrong even without them
+    attempt(with_only(shop, ()))  # raises what is wrong even without them
     few, start = fewest_that_fail(rules_of(shop), fails), shop.settings.start
     raise StartError([_from_a_start(shop, start, machines, few)]) if start else ShopError([_afresh(shop, few)])
 

@@ -40,9 +40,7 @@ def floor_plans(
     """About `count` that hold every machine, placed anyhow. Raises ShopError if there is none."""
 
     def probe(shop: Shop) -> None:
-        if not HallSearch(Tenants.of(with_aisles_for_vehicles(shop), allocations[0])).fitting(
-            1, squeeze=not rules_of(shop)
-        ):
+        if not HallSearch(Tenants.of(with_aisles_for_vehicles(shop), allocations[0])).fitting(1, squeeze=False):
             raise UnmetError
 
     return within_the_rules(
