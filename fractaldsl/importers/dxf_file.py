@@ -38,8 +38,6 @@ _OTHER_FORMATS = {
 }
 _SAVE_AGAIN = "Open the drawing in a CAD program and save it as DXF."
 _TRIM = "Save only what is needed, with the walls on a layer of their own, purge unused blocks, and try that file."
-_MOST_LOADED = 250_000
-"""Entities. Each takes the library about a kilobyte and a half."""
 _MODEL_SPACE = ""
 """Stands for the ENTITIES section among the names of blocks."""
 
@@ -56,11 +54,12 @@ def open_dxf(path: Path, span: Span, needed: Collection[str] = ()) -> Opened:
     _check_format(data, path, span)
     is_binary = data.startswith(_BINARY_DXF)
     data, entities, left_out = (data, binary_entities(data), Counter[str]()) if is_binary else thinned(data, needed)
-    if entities > _MOST_LOADED:
+    if entities > limits.DXF_LOADED:
         which = (
             "as binary DXF, which is loaded whole" if is_binary else "that are inserts, in blocks or on needed layers"
         )
-        raise too_large(f"{path.name} has {entities:,} entities {which}, and the limit is {_MOST_LOADED:,}", span)
+        limit = f"the limit is {limits.DXF_LOADED:,}"
+        raise too_large(f"{path.name} has {entities:,} entities {which}, and {limit}", span)
     if left_out and not needed and not entities:
         raise too_large(f"{path.name} has {left_out.total():,} entities, and no layer small enough to look at", span)
     try:

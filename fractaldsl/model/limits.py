@@ -18,6 +18,8 @@ DXF_BLOCK_DEPTH = 32
 """Blocks within blocks."""
 DXF_ENTITIES = 1_000_000
 """Entities of a drawing once its blocks are expanded."""
+DXF_LOADED = 250_000
+"""Entities that have to be loaded."""
 DXF_POINTS = 3_000_000
 WALL_PIECES = 100_000
 """Straight pieces on a layer of walls or keep-outs, once they are cut where they cross."""
@@ -34,6 +36,8 @@ COLUMNS = 10_000
 """Building columns."""
 SHAPE_POINTS = 2_000
 """Points of one written shape or path."""
+PALLETS = 12
+"""Of one machine."""
 SLACK = 10.0
 KEEP = 100
 SPREAD = 100

@@ -11,7 +11,7 @@ from tests.walls.drawings import add_lines, drawing, factory_walls, keepouts_of,
 def low_limits(monkeypatch):
     monkeypatch.setattr(dxf_thinning, "LOADED_WHOLE", 100)
     monkeypatch.setattr(dxf_thinning, "_BACKGROUND", 20)
-    monkeypatch.setattr(dxf_file, "_MOST_LOADED", 250)
+    monkeypatch.setattr(dxf_file.limits, "DXF_LOADED", 250)
 
 
 def crowded(version="R2013"):

@@ -13,7 +13,6 @@ from fractaldsl.model.floor import Size
 from fractaldsl.model.shop import Asset, MachineType, Space, Traits
 from fractaldsl.model.units import METRES, LengthUnit
 
-_MOST_PALLETS = 12
 _LIKELY_METRES = (0.02, 300.0)
 """A machine's side beyond these suggests the wrong unit."""
 
@@ -74,9 +73,9 @@ def _read_space(field: Statement | None, inherited: Space, values: Values) -> Sp
 
 def _read_pallets(fields: Fields, values: Values) -> int | None:
     count = values.whole(fields.number("pallets"), "`pallets`", least=0)
-    if count is not None and count > _MOST_PALLETS:
+    if count is not None and count > limits.PALLETS:
         cure = "For more, declare a store: a type with `holds`."
-        raise values.report.limit(f"this machine has {count:,} pallets", _MOST_PALLETS, fields["pallets"].span, cure)
+        raise values.report.limit(f"this machine has {count:,} pallets", limits.PALLETS, fields["pallets"].span, cure)
     return count
 
 
