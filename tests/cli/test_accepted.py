@@ -41,7 +41,8 @@ def test_a_demand_that_needs_another_machine_adds_one_line(any_desk):
 
     any_desk.build()
     lines = [file.read_text().splitlines() for file in (any_desk.accepted, any_desk.out / "layout.shop")]
-    [change] = [line for line in difflib.ndiff(*lines) if line[0] in "+-"]
+    # Where its cell is full, that grows too.
+    [change] = [line for line in difflib.ndiff(*lines) if line[0] in "+-" and not line.startswith("+   cell ")]
     assert change.startswith("+   lathe-3 at ")
     any_desk.succeed("accept")
     any_desk.succeed("build", "--check")

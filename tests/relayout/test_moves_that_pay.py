@@ -1,10 +1,13 @@
+import re
+
+import numpy as np
 import pytest
 
 import fractaldsl
 from fractaldsl.export.plan_json import plan_document
 from tests.relayout.plants import PER_METRE, Grid, hall
 
-GRIDS = [Grid(1), Grid(2, twins=2), Grid(3, 4, 8), Grid(4, 4, 6, twins=1), Grid(5, 4, 8, twins=2)]
+GRIDS = [Grid(8), Grid(2, twins=2), Grid(3, 4, 8), Grid(4, 4, 6, twins=1), Grid(5, 4, 8, twins=2)]
 
 
 def built(text, **settings):
@@ -59,3 +62,17 @@ def test_the_investment_counts_a_bought_machine_if_it_has_a_price():
 def test_wrong_arguments_are_refused(settings):
     with pytest.raises(ValueError, match=next(iter(settings))):
         fractaldsl.solve(fractaldsl.make(Grid(1).text()), **settings)
+
+
+def test_a_horizon_equals_scoring_every_layout_where_twins_have_to_share_the_work():
+    grid = Grid(2, 3, 5, twins=1)
+    on_t0 = sum(demand for route, demand in zip(grid.routes, grid.demands[0], strict=True) if "t0" in route)
+    text = re.sub(r"(route|->) t0", r"\1 t0 1 h", grid.text()) + f"\nshop {{ hours {0.6 * on_t0:g} h }}"
+    total, raised = built(text, horizon=20)["objective"]["total"], []
+    # Scores with no limit to the hours are a bound, so only these layouts could be as good.
+    for number in np.flatnonzero(20 * PER_METRE * grid.scores() + grid.spent() <= total + 1e-6):
+        places = (f"{name} at {grid.slots[slot]}" for name, slot in zip(grid.ids, grid.layouts[number], strict=True))
+        score = fractaldsl.score(fractaldsl.make(f"{text}\nlayout other {{ {'; '.join(places)} }}"), "other").score
+        assert total <= 20 * PER_METRE * score + grid.spent()[number] + 1e-6
+        raised.append(score > grid.scores()[number] + 1e-6)
+    assert any(raised)

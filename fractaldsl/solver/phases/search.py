@@ -185,7 +185,7 @@ class PhaseSearch:
 
     def _try_every_course(self, grid: "PhasedGrid") -> None:
         layouts = self.choices.best().layouts
-        most = 7**7 if grid.is_exact or self._settings.effort == "quick" else 8**8
+        most = 7**7 if self._settings.effort == "quick" else 8**8
         for places in () if (like := grid.places_of(layouts)) is None else grid.exact_courses(like, most):
             self.choices.course_of(grid.layouts_of(places, layouts))
             if self._control.is_over():

@@ -74,6 +74,7 @@ def _report(shop: Shop, study: Policies) -> str:
         best=0,
     )
     series = [Series(NAMES[name], _beyond(plan, study.plans["single"])) for name, plan in study.plans.items()]
+    series.reverse()  # the joint plan is drawn on top
     note = "Moves are the jumps. A line that ends below zero has paid for them."
     plot = LinePlot("Spent so far, against one layout for all phases", "periods", f"more or less{unit}", series, note)
     by_phase: list[Block] = [
