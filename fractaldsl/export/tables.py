@@ -116,8 +116,8 @@ def _moves(plan: Plan, baseline: Baseline) -> Rows:
         so_far = step.score, account.cost, account.investment, account.saving, account.payback
         for move in [moves.pop(name) for name in step.machines if name in moves]:
             yield (*moving(move), number, *parked.get(move.machine, (None, None)), bought, *so_far)
-    for move in moves.values():  # of a plan whose moves have not been put in order
-        yield (*moving(move), *[None] * 9)
+    for name in sorted(moves, key=natural_order):  # of a plan whose moves have no steps
+        yield (*moving(moves[name]), *[None] * 9)
 
 
 _VEHICLES = ("vehicle", "trips", "loaded", "empty", "hours", "cost", "needed", "count")

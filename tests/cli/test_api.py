@@ -16,8 +16,10 @@ from tests.support import ROOT, shop_from
 PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 SIGNATURES = [
     "load(path)",
+    "make(text, tables)",
     "score(shop, layout, *, baseline)",
-    "solve(shop, *, method, effort, seed, keep, spread, baseline, start, moves, jobs, time_limit, progress, stop)",
+    "solve(shop, *, method, effort, seed, keep, spread, baseline, start, moves, horizon, budget, "
+    "jobs, time_limit, progress, stop)",
     "write(plan, folder, *, only, force)",
 ]
 
@@ -33,7 +35,8 @@ def plan(shop):
 
 
 def test_the_public_names_are_pinned_and_documented():
-    names = ["AuditError", "Diagnostic", "Plan", "Shop", "ShopError", "__version__", "load", "score", "solve", "write"]
+    names = ["AuditError", "Diagnostic", "Plan", "Shop", "ShopError", "__version__"]
+    names += ["load", "make", "score", "solve", "write"]
     assert fractaldsl.__all__ == dir(fractaldsl) == names
     for name in names:
         assert getattr(fractaldsl, name) and f"`{name}" in PAGE
