@@ -22,7 +22,6 @@ NAMES = (
     "assemblies",
     "drawings",
     "workbench",
-    "phases",
     "experiment",
     "release",
 )

@@ -1,6 +1,7 @@
 """Finds the shop that a file belongs to, and reads it with the editor's unsaved texts."""
 
 import contextlib
+import glob
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -52,8 +53,8 @@ class Project:
         with contextlib.suppress(ShopError):
             found = files.with_includes(self.main)
             included = {identity(path) for path in files.paths}
-            accepted = self.main.with_suffix(".layout.shop")
-            for path in [*map(Path, files_read(self.main, self.texts)), accepted]:
+            accepted = sorted(self.main.parent.glob(f"{glob.escape(self.main.stem)}.layout.*shop"))  # phases too
+            for path in [*map(Path, files_read(self.main, self.texts)), *accepted]:
                 if path.suffix.lower() == ".shop" and identity(path) not in included and path.is_file():
                     blocks = files.statements_of(path, Span(str(path)))
                     # Such a layout goes by the name that its import gives it, so only its lines count.

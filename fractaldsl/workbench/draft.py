@@ -12,7 +12,6 @@ from fractaldsl.language.report import Report
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.units import LengthUnit
-from fractaldsl.solver.placement.start import has_moved
 
 _MOST_STEPS = 500
 _source = lru_cache(maxsize=1)(layout_source)
@@ -69,7 +68,7 @@ class Draft:
 
         def allows(place: Place) -> bool:
             theirs = there[place.machine]
-            return place.machine not in pinned or not has_moved(theirs, place.at, place.facing)
+            return place.machine not in pinned or theirs.is_at(place.at, place.facing)
 
         def carried(step: Step) -> Step:
             mine = {

@@ -40,7 +40,8 @@ def best_places(plan: Plan, layout: Layout, name: str, pins: Collection[str]) ->
     machine, travel = next(each for each in plan.machines if each.id == name), rescorer.evaluator.travel(plan.machines)
     flows = _flows(plan, travel)
     guesses = zip_longest(_free_stands(plan, machine, travel, flows), _partners(plan, machine, travel, flows))
-    found, deadline = [], time.monotonic() + _SECONDS
+    found: list[Suggestion] = []
+    deadline = time.monotonic() + _SECONDS
     for count, guess in enumerate(islice(filter(None, chain.from_iterable(guesses)), _MOST_ROUTED)):
         if count >= _FEWEST_ROUTED * (1 + (len(found) < _SHOWN)) and time.monotonic() > deadline:
             break

@@ -7,7 +7,6 @@ from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Baseline, Move, Plan
 from fractaldsl.model.spelling import listed
 from fractaldsl.solver.evaluation.evaluator import Evaluator
-from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.work import names_in_routes
 
 
@@ -42,7 +41,7 @@ def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
     moves = tuple(
         Move(name, before[name], place)
         for name, place in after.items()
-        if name in before and has_moved(before[name], place.at, place.facing)
+        if name in before and not before[name].is_at(place.at, place.facing)
     )
     added = tuple(name for name in after if name not in before)
     removed = tuple(name for name in before if name not in after)

@@ -10,7 +10,6 @@ from fractaldsl.model.violation import Kind, Violation
 from fractaldsl.rules.aisles import aisle_violations
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
-from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.routing.result import Routing
 
 _MORE_HOURS = "Add a machine of its type, give it more `hours`, or lower the demand."
@@ -24,7 +23,7 @@ OFF_TARGET = Kind("missed targets", "off_target", "W678", _LOWER_COCA)
 def broken_rules(plan: Plan, floor: HallShapes, layout: Layout) -> Iterator[Violation]:
     """By the layout's own aisles, and by those machines that stand as it has them."""
     given = {place.machine: place for place in layout.places}
-    standing = [m for m in plan.machines if m.id in given and not has_moved(given[m.id], m.at, m.facing)]
+    standing = [m for m in plan.machines if m.id in given and given[m.id].is_at(m.at, m.facing)]
     spans = {machine.id: given[machine.id].span for machine in standing}
     # A new pin may land on a machine that is not allowed to move. Pins come first, so that the other is named.
     pins = {pin.machine: pin.span for pin in plan.shop.pins if pin.machine not in spans}

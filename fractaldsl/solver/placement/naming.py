@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractaldsl.model.floor import Cell, Pose
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
-from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.work import names_in_routes
 
 
@@ -42,7 +41,7 @@ def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells:
         homeless = []
         for index in group:
             place = stood.get(allocation.machines[index].id)
-            there = next((each for each in unclaimed if place and not has_moved(place, *poses[each])), None)
+            there = next((each for each in unclaimed if place and place.is_at(*poses[each])), None)
             if there is None:
                 homeless.append(index)
             else:

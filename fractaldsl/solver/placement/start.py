@@ -1,6 +1,5 @@
 """Starting from a layout, on a grid or in rows: what counts as a move, and which moves cannot be avoided."""
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 
 import shapely
@@ -8,7 +7,7 @@ import shapely
 from fractaldsl.geometry.outfit import space_rings
 from fractaldsl.geometry.rings import covers
 from fractaldsl.model.diagnostic import Diagnostic, StartError
-from fractaldsl.model.floor import Layout, Place, Point
+from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Settings
 from fractaldsl.model.spelling import listed
@@ -28,11 +27,6 @@ class TooFewMovesError(StartError):
     """More machines have to move than may."""
 
 
-def has_moved(place: Place, at: Point, facing: float) -> bool:
-    """Turning is a move; changing cell is not."""
-    return math.dist(place.at, at) > 1e-6 or abs((place.facing - facing + 180) % 360 - 180) > 1e-6
-
-
 def must_mend(settings: Settings) -> bool:
     """An accepted layout has to be free of faults, so the moves that are allowed go to those first."""
     return settings.start is not None and settings.start.accepted and settings.moves != 0
@@ -47,7 +41,7 @@ def evicted(
     new_pins = [
         shapely.union_all([shape, *map(shapely.Polygon, space_rings(machine).values())])
         for (index, machine), shape in zip(standing.items(), scene.shapes, strict=True)
-        if index in pinned and (machine.id not in places or has_moved(places[machine.id], machine.at, machine.facing))
+        if index in pinned and (machine.id not in places or not places[machine.id].is_at(machine.at, machine.facing))
     ]
     # A row may be let into a wall; a slot may not.
     bodies = shapely.centroid(scene.shapes) if in_rows else scene.cores

@@ -11,7 +11,6 @@ from fractaldsl.model.plan import Round, comparable
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.move_prices import MovePrices
 from fractaldsl.solver.placement.site import Site, State
-from fractaldsl.solver.placement.start import has_moved
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import Work, stop_cells
@@ -51,7 +50,7 @@ class Problem:
             return Moved()
         index_of, poses = self.sites[site].allocation.index_of, self.sites[site].arrangement(state).poses
         known = (place for place in self.start.places if place.machine in index_of)
-        away = [index_of[place.machine] for place in known if has_moved(place, *poses[index_of[place.machine]])]
+        away = [index_of[place.machine] for place in known if not place.is_at(*poses[index_of[place.machine]])]
         prices = self.move_prices
         cost, charge = (prices.cost[away].sum(), prices.charge[away].sum()) if prices else (0.0, 0.0)
         return Moved(comparable(cost), len(away), float(charge))

@@ -21,7 +21,7 @@ from fractaldsl.solver.placement.grid.growing import Growth
 from fractaldsl.solver.placement.grid.redealing import meets_targets
 from fractaldsl.solver.placement.grid.slicing import UNOWNED
 from fractaldsl.solver.placement.grid.tiles import Tiles, box_outline, fixed_box, tiles_of, tiles_within
-from fractaldsl.solver.placement.start import evicted, has_moved, moves_left
+from fractaldsl.solver.placement.start import evicted, moves_left
 from fractaldsl.solver.planning.areas import cell_shapes
 from fractaldsl.solver.work import Work, dealt_cells, leaders_of
 
@@ -88,7 +88,7 @@ def _homes(
     for machine, place in sorted(places.items(), key=lambda item: leader[item[0]] != item[0]):
         head, reason = homes.get(int(leader[machine])), reasons.get(place.machine)
         if machine in pins:
-            reason = "is pinned elsewhere" if has_moved(place, pins[machine].at, pins[machine].facing) else None
+            reason = "is pinned elsewhere" if not place.is_at(pins[machine].at, pins[machine].facing) else None
         elif leader[machine] != machine:
             reason = None if head and tiles.tile_at(head.at) == tiles.tile_at(place.at) else "must join its cluster"
         if reason:

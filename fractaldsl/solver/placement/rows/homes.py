@@ -18,7 +18,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.placement.rows.bodies import Body
-from fractaldsl.solver.placement.start import evicted, has_moved, must_mend
+from fractaldsl.solver.placement.start import evicted, must_mend
 
 
 def pinned(
@@ -68,7 +68,7 @@ def resumed(
         bodies[index] = replace(body, home=home)
         reason = reason or ("is pinned elsewhere" if body.pinned else "must make room for its cluster")
         own = [(places[body.units[member].id], member) for member in _poses_in(body, places)]
-        forced += [(place, reason) for place, member in own if not home or has_moved(place, *home[member])]
+        forced += [(place, reason) for place, member in own if not home or not place.is_at(*home[member])]
     return bodies, forced
 
 
