@@ -60,12 +60,19 @@ class Grid:
         return (self.layouts != self.today) @ self.prices
 
     def least_over_phases(self, *, from_today):
-        moving = (self.layouts[:, None] != self.layouts) @ self.prices
         cost = self.spent() if from_today else np.zeros(len(self.layouts))
         for phase, periods in enumerate(self.periods):
-            cost = (cost[:, None] + moving).min(axis=0) if phase else cost
+            cost = self._after_moving(cost) if phase else cost
             cost = cost + periods * PER_METRE * self.scores(phase)
         return cost.min()
+
+    def _after_moving(self, cost):
+        """The cheapest way to reach each layout. Each machine is an axis, so its move is decided on its own."""
+        table = np.full((len(self.slots),) * self.machines, np.inf)
+        table[tuple(self.layouts.T)] = cost
+        for machine, price in enumerate(self.prices):
+            np.minimum(table, table.min(axis=machine, keepdims=True) + price, out=table)
+        return table[tuple(self.layouts.T)]
 
 
 def hall(seed, more=""):

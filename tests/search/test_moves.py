@@ -1,11 +1,12 @@
 """Each kind of move's change of cost, against a full recomputation."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
 
-from fractaldsl.solver.placement.grid.moves import change_of, follow, may_move, move, occupancy_of
+from fractaldsl.solver.placement.grid.moves import change_of, follow, may_move, move, occupancy_of, strain_of
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.portions.portions import STIFFNESS
 from fractaldsl.solver.portions.reroute import Standing, mend, settled_portions, unmend
@@ -133,3 +134,28 @@ def test_the_change_of_mending_portions_after_a_change_of_cell():
     unmend(portions)
     assert (portions.path == paths).all()
     assert cost() == pytest.approx(before)
+
+
+def test_the_strain_of_every_move_under_rules():
+    rules = "cells { count none }\nfloor { grid 4 x 3 }\nkeep t0-1 1.5 from t1-1\nkeep t2-1 within 0.5 of t0"
+    site, _, state, _ = prepared(rules)
+    board, placing = site.board, occupancy_of(site.board, state.places)
+    ids = [machine.id for machine in site.allocation.machines]
+
+    def gap(one, other):
+        here, there = (site.poses[placing.place[ids.index(name)]][0] for name in (one, other))
+        return math.hypot(*(max(abs(a - b) - 1, 0) for a, b in zip(here, there, strict=True)))
+
+    def strain():
+        lacking = (1.5 - gap("t0-1", "t1-1"), min(gap("t2-1", f"t0-{number}") for number in (1, 2, 3)) - 0.5)
+        return sum(length + 1 for length in lacking if length > 0)
+
+    changes = set()
+    for machine, target in itertools.product(range(len(ids)), range(len(board.cell))):
+        if may_move(board, placing, machine, target):
+            before, change = strain(), strain_of(board, placing, machine, target)
+            move(board, placing, machine, target)
+            assert strain() - before == pytest.approx(change, abs=1e-3)
+            assert bool(placing.gaps.ledger["broken"][0]) == (strain() > 0)
+            changes.add(np.sign(round(change, 3)))
+    assert changes == {-1, 0, 1}
