@@ -11,6 +11,7 @@ import pytest
 
 import fractaldsl
 from tests.cli.shops import GRID
+from tests.relayout.plants import Grid
 from tests.support import ROOT, shop_from
 
 PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
@@ -56,6 +57,8 @@ def test_every_promised_attribute_exists(shop, plan):
     with pytest.raises(fractaldsl.ShopError) as caught:
         fractaldsl.load("no-such.shop")
     measured = fractaldsl.score(shop, plan, baseline=plan.alternatives[0])
+    phased = fractaldsl.solve(fractaldsl.make(Grid(1, phases=2).text()), effort="quick", jobs=1)
+    measured = replace(measured, phases=phased.phases)
     objects = {"Shop": shop, "Plan": measured, "Diagnostic": caught.value.diagnostics[0], "i": 0}
     rows = re.findall(r"^\| `((?:Shop|Plan|Diagnostic)(?:\.[^`]+)?)` \| (.*) \|$", PAGE, re.MULTILINE)
     assert len(rows) > 10
