@@ -1,6 +1,9 @@
 """The shops that `fractaldsl init` starts."""
 
+import re
+
 import pytest
+import shapely
 
 from fractaldsl.language.formatter import format_source
 from fractaldsl.language.starter import starter_shop
@@ -8,6 +11,7 @@ from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
 from tests.tables.reading import demands, loads
 from tests.tables.saving import save_xlsx
+from tests.walls.drawings import WALLS, drawing, saved
 
 
 def started(table, folder, more=""):
@@ -105,3 +109,36 @@ def test_a_bill_without_a_header_is_known_by_its_pairs(tmp_path):
     text, shop = started(tmp_path / "t.csv", tmp_path, "machine saw\nproduct a { demand 10; route saw }")
     assert demands(shop) == {"a": 10, "b": 20, "c": 10, "d": 70}
     assert "only a guess" in text
+
+
+@pytest.mark.parametrize("none", ["", "0"])
+def test_a_list_of_items_gives_lots_and_loads_to_components_too(none, tmp_path):
+    files = {
+        "bill.csv": "Parent,Component,Qty per\n1,2,4\n1,3,2\n",
+        "items.csv": f"Item No,Description,Lot size,Qty per pallet\n1,trolley,5,1\n2,wheel,20,40\n3,bolt,{none},500\n",
+        "orders.csv": "Part No,Quantity\n1,60\n",
+        "ops.csv": "Part No,Op,Work Center,Setup (h),Run (min)\n1,10,bench,1,12\n2,10,lathe,2,2\n",
+        "centres.csv": "Machine,Width (m),Depth (m),Abstand mm,Price,Rigging\nbench,2,1,500,9,7\nlathe,3,2,800,90,8\n",
+    }
+    for name, table in files.items():
+        (tmp_path / name).write_text(table)
+    _, shop = started([tmp_path / name for name in files], tmp_path)
+    assert (loads(shop), shop.warnings) == ({"bench": 12 + 12, "lathe": 8 + 24}, ())
+    assert {product.name: product.transfer for product in shop.products} == {"trolley": 1, "wheel": 40, "bolt": 500}
+    assert [(kind.clearance, kind.cost, kind.move_cost) for kind in shop.types] == [(0.5, 9, 7), (0.8, 90, 8)]
+
+
+def test_stops_that_never_have_a_time_are_offered_as_docks(tmp_path):
+    (tmp_path / "t.csv").write_text("Part,Machine,Run (min)\na,IN,\na,saw,2\na,wash,\na,OUT,0\nb,wash,1\n")
+    assert re.findall(r"#   dock (\S+)", starter_shop(tmp_path / "t.csv", tmp_path)) == ['"IN"', '"OUT"']
+
+
+@pytest.mark.parametrize(("layer", "columns"), [("S-COLS", 1), ("Stützen", 1), ("COLUMN_GRID", 0)])
+def test_a_drawing_gives_its_columns_and_the_gap_of_its_doors(layer, columns, tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline([(0, 9), (0, 20), (30, 20), (30, 0), (0, 0), (0, 5)], dxfattribs=WALLS)
+    side = 0.5 if columns else 15
+    space.add_lwpolyline(shapely.box(2, 2, 2 + side, 2 + side).exterior.coords, dxfattribs={"layer": layer})
+    text, shop = started(saved(document, tmp_path), tmp_path)
+    assert (shapely.Polygon(shop.floor.outline).area, len(shop.floor.keepouts)) == (600, columns)
+    assert "gap 4 m  # TODO" in text

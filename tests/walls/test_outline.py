@@ -4,6 +4,7 @@ import re
 
 import pytest
 import shapely
+from ezdxf.enums import TextEntityAlignment
 from shapely import Polygon
 
 from fractaldsl.model.diagnostic import ShopError
@@ -302,3 +303,16 @@ def test_real_drawings_give_their_outline(name, layer, options, bounds):
 @pytest.mark.parametrize(("name", "cure"), [("pavilion_r2013", "`hull`"), ("pavilion_r2000_sheet", "`in m`")])
 def test_real_drawings_that_give_none_say_what_to_do(name, cure):
     assert cure in refusal(outline_of, SHARED / "data" / "floor_plans" / f"{name}.dxf", "Walls").cure
+
+
+@pytest.mark.parametrize(
+    ("align", "start"),
+    [("MIDDLE_CENTER", (8.5, 9.5)), ("MIDDLE", (8.5, 9.5)), ("TOP_RIGHT", (7, 9)), ("LEFT", (10, 10))],
+)
+def test_an_aligned_text_stands_round_its_point(align, start, tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline([(0, 0), (30, 0), (30, 20)], close=True, dxfattribs=WALLS)
+    space.add_text("Yard", height=1).set_placement((10, 10), align=TextEntityAlignment[align])
+    worked_out = space.add_text("Shed", height=1).set_placement((10, 10), align=TextEntityAlignment.CENTER)
+    worked_out.dxf.insert = (8.2, 10)
+    assert [caption.at for caption in outline_of(saved(document, tmp_path)).background.captions] == [start, (8.2, 10)]

@@ -27,6 +27,9 @@ LETTER_WIDTH = 0.75
 """Roughly, as a share of the height."""
 _CURVES = {"LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "SOLID", "TRACE", "3DFACE"}
 _ANNOTATIONS = {"DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "MLEADER", "POINT", "ATTDEF", "XLINE", "RAY"}
+_MIDDLE = 4
+_ACROSS = {0: 0, 1: 1, 2: 2, _MIDDLE: 1}
+"""By a TEXT's horizontal alignment, the halves of its width that lie before its point."""
 _FLATNESS = 3e-4
 """A chord may leave its curve by this share of the curve's size."""
 
@@ -257,6 +260,10 @@ def _lettering(entity: Any) -> Iterator[tuple[str, Floats]]:
         lines, height, frame = [entity.plain_text()], entity.dxf.height, entity.ocs()
         along, up = (frame.to_wcs(Vec3.from_deg_angle(entity.dxf.rotation + turn, height)) for turn in (0, 90))
         origin, across = frame.to_wcs(entity.dxf.insert), 0
+        # AutoCAD works out where an aligned text starts. Other programs store only the point that it is aligned on.
+        halign, valign = entity.dxf.halign, entity.dxf.valign
+        if halign in _ACROSS and entity.dxf.insert.isclose(entity.dxf.get("align_point", entity.dxf.insert)):
+            origin, across = origin - up * (0.5 if halign == _MIDDLE else max(valign - 1, 0) / 2), _ACROSS[halign]
     for number, line in enumerate(lines):
         text = "".join(character if character.isprintable() else " " for character in line).strip()
         if text and math.isfinite(height) and height > 0:

@@ -72,8 +72,29 @@ def read_outline(
     return Drawn(keepouts, source.background(), note, warnings, ring)
 
 
+def wider_gap(path: Path, layer: str, gap: float) -> str | None:
+    """The `gap` clause that closes the hall, if openings of more than `gap` metres keep it open."""
+    try:
+        source = Layer(path, [layer], "m", None, Span(str(path)), is_building=True)
+        walls = Walls(doors_shut(source.lines, source.metre), source.metre)
+        room, convex = walls.largest_room(gap), walls.lines.convex_hull
+    except (ShopError, TooIntricateError):  # `check` will say what is wrong
+        return None
+    if not isinstance(convex, Polygon) or (room and room.floor.area >= convex.area / 3):
+        return None
+    larger = _room_with_wider_gaps(walls, gap, convex, source.metre, 3 * room.floor.area if room else 0)
+    return _closing_gap(source, larger) if larger else None
+
+
 def read_keepouts(
-    path: Path, layers: Sequence[str], *, name: str, unit: LengthUnit, drawing_unit: LengthUnit | None, span: Span
+    path: Path,
+    layers: Sequence[str],
+    *,
+    name: str,
+    unit: LengthUnit,
+    drawing_unit: LengthUnit | None,
+    span: Span,
+    noun: str = "keep-out",
 ) -> Drawn:
     """All that the layer encloses, and its other lines as thin walls."""
     source = Layer(path, layers, unit, drawing_unit, span, is_building=False)
@@ -83,7 +104,7 @@ def read_keepouts(
     loose = walls.loose_walls(walls.lines.envelope.buffer(source.metre).difference(solid))
     keepouts = _keepouts(source, name, solid.union(loose))
     thin = "; lines that enclose nothing count as thin walls" if loose.area > 0 else ""
-    note = f"{source.origin_of_lines}: {name} is {_keepouts_in_words(source, keepouts)}{thin}.{source.left_out}"
+    note = f"{source.origin_of_lines}: {name} is {_keepouts_in_words(source, keepouts, noun)}{thin}.{source.left_out}"
     return Drawn(keepouts, source.background(), note, source.warnings)
 
 
@@ -117,7 +138,9 @@ def _hall(source: Layer, walls: Walls, gap: float, convex: Polygon) -> tuple[Roo
         f"the outline taken from {source.title} has only {source.area(room.floor.area)}, "
         f"while a region of {source.area(larger.floor.area)} is {_open_at(source, larger, gap)}"
     )
-    return room, [Diagnostic("W414", message, source.span, f"If that is the hall, add {_closing_gap(source, larger)}.")]
+    return room, [
+        Diagnostic("W414", message, source.span, f"If that is the hall, add `{_closing_gap(source, larger)}`.")
+    ]
 
 
 def _island_warnings(source: Layer, floor: Polygon) -> list[Diagnostic]:
@@ -158,7 +181,7 @@ def _open_at(source: Layer, room: Room, gap: float) -> str:
 
 def _closing_gap(source: Layer, room: Room) -> str:
     step = 10.0 ** round(math.log10(source.metre) - 1)
-    return f"`gap {number(math.ceil(room.openings[0].width / step - 1e-3) * step)} {source.unit}`"
+    return f"gap {number(math.ceil(room.openings[0].width / step - 1e-3) * step)} {source.unit}"
 
 
 def _not_enclosed(source: Layer, gap: float, room: Room | None, larger: Room | None, *, has_hull: bool) -> Diagnostic:
@@ -167,7 +190,7 @@ def _not_enclosed(source: Layer, gap: float, room: Room | None, larger: Room | N
     cures = ["Close the walls in the drawing"]
     if larger is not None:
         message += f": it is {_open_at(source, larger, gap)}"
-        cures.append(f"add {_closing_gap(source, larger)}")
+        cures.append(f"add `{_closing_gap(source, larger)}`")
     if clause := source.with_one_more(gap):
         cures.append(f"name every layer that has walls (`{clause}`)")
     cures += ["add `hull` to take the convex hull"] * has_hull + ["name another layer"]
@@ -191,8 +214,8 @@ def _keepouts(source: Layer, name: str, shape: BaseGeometry) -> tuple[Keepout, .
     return tuple(Keepout(name, ring, span=source.span) for ring in _rings(source, shape))
 
 
-def _keepouts_in_words(source: Layer, keepouts: tuple[Keepout, ...]) -> str:
+def _keepouts_in_words(source: Layer, keepouts: tuple[Keepout, ...], noun: str = "keep-out") -> str:
     if not keepouts:
-        return "no keep-out"
+        return f"no {noun}"
     area = source.area(sum(Polygon(keepout.outline).area for keepout in keepouts))
-    return f"{counted(len(keepouts), 'keep-out')} of {area}"
+    return f"{counted(len(keepouts), noun)} of {area}"

@@ -222,7 +222,7 @@ class _Look:
                         column, f"it seems to hold the `{field}`", f"Add `{field} {source}` to the import block."
                     )
             if (_ENDS.fullmatch(heading) or _END_DATE.fullmatch(heading)) and len(values) > 1:
-                what = "by it some rows have run out, and these were read like the rest"
+                what = "it seems to mark rows that are no longer valid, and these were read like the rest"
                 yield _Doubt(column, what, self._keep_one(column, "" if "" in values else max(self._cells[column])))
             elif _UNIT.fullmatch(heading) and any(map(_BULK.fullmatch, values)):
                 what = f"it holds {self._holds(column)}, and every quantity was read as so many pieces"

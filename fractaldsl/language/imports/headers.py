@@ -77,6 +77,9 @@ SUGGESTING = {
     "hours": (r"(?:available|working|weekly|capacity)hours.*|hours(?:(?:per|/)(?:week|month|year))?|stunden|heures",),
     "efficiency": (r"efficiency|oee|nutzungsgrad|wirkungsgrad|rendement", "availability"),
     "width": (r"width|breite|largeur",),
+    "clearance": (r"clearance|(?:sicherheits|mindest)?abstand|dégagement",),
+    "move_cost": (r"(?:move|moving|relocation|rigging)(?:costs?|price)|rigging|(?:umzugs|umstell|umsetz)kosten",),
+    "cost": (r"(?:purchase|replacement)(?:price|cost)|price|(?:kauf|anschaffungs|neu)?preis|prix(?:dachat)?",),
     "depth": (r"depth|tiefe|profondeur", r"length|länge|longueur"),
 }
 """For each thing that a column may hold, the headers that suggest it, the surest first."""

@@ -43,6 +43,8 @@ def read_products(table: Table, renaming: Renaming) -> tuple[list[Statement], st
         statement.body += [field_of("by", vehicle)] if (vehicle := vehicles[statement.name.key]) else []
     result = counted(len(products), "product")
     demands = [numbers["demand"].value for _, numbers in products.values() if "demand" in numbers]
+    if not table.has("demand"):
+        return statements, f"{result} without a demand"
     if len(demands) < len(products):
         result += f" ({len(products) - len(demands):,} without a demand)"
     return statements, f"{result} with a demand of {sum(demands):,.10g} in all"

@@ -14,7 +14,7 @@ from fractaldsl.model.units import METRES, LengthUnit
 if TYPE_CHECKING:
     from fractaldsl.importers.walls.read import Drawn
 
-_GAP_METRES = 1.5
+GAP_METRES = 1.5
 
 
 class Drawings:
@@ -39,7 +39,7 @@ class Drawings:
 
     def outline(self, statement: Statement) -> Ring | None:
         values, fields = self._values, Fields(statement, self._files.report, ["layer"])
-        gap = given(values.length(fields.number("gap"), "`gap`"), values.converted(_GAP_METRES, "m"))
+        gap = given(values.length(fields.number("gap"), "`gap`"), values.converted(GAP_METRES, "m"))
         with self._files.reading(declares=False):
             if request := self._request(fields):
                 from fractaldsl.importers.walls.read import read_outline
@@ -53,12 +53,12 @@ class Drawings:
         return None
 
     def keepouts(self, statement: Statement) -> None:
-        self.found_keepouts += self._enclosed(statement)
+        self.found_keepouts += self._enclosed(statement, "keep-out")
 
     def zone(self, statement: Statement) -> list[Ring | None]:
-        return [piece.outline for piece in self._enclosed(statement)]
+        return [piece.outline for piece in self._enclosed(statement, "area")]
 
-    def _enclosed(self, statement: Statement) -> Sequence[Keepout]:
+    def _enclosed(self, statement: Statement, noun: str) -> Sequence[Keepout]:
         fields = Fields(statement, self._files.report, ["layer"])
         with self._files.reading(declares=False):
             if request := self._request(fields):
@@ -66,7 +66,9 @@ class Drawings:
 
                 path, layers, unit = request
                 name, span = statement.name.text, fields["from"].name.span
-                drawn = read_keepouts(path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span)
+                drawn = read_keepouts(
+                    path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span, noun=noun
+                )
                 self._keep(path, drawn)
                 return drawn.keepouts
         return ()

@@ -143,6 +143,7 @@ def _warn_of_untimed_steps(statements: list[Statement], products: list[Product],
         message = f"{shown(operation.name.text)} has no time, though other steps of {shown(product.name)} do"
         message += f"; likewise in {listed(others, most=3)}" if others else ""
         cure = "Without a time the step loads no machine. Give it one; `0 min` says that this is meant."
+        cure += " Where work only arrives or leaves, declare a `dock` of that name in the floor."
         report.add("W221", message, operation.name.span, cure)
 
 

@@ -5,16 +5,18 @@ from collections import defaultdict
 from pathlib import Path
 
 from fractaldsl.importers.tables.sheet import printable
+from fractaldsl.language.meaning.drawings import GAP_METRES
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import in_quotes, listed
 from fractaldsl.model.units import name_key
 
 _WALLS = re.compile(r"wall|wand|wände|mauer|\bmurs?\b|muro|墙|outline|umriss|contour")
+_COLUMNS = re.compile(r"\bcols?\b|column|pillar|st(?:ü|ue)tze|säule|pfeiler|poteau|pilier|pilar|柱")
 _FLOOR = """\
 # Layers with lines: {layers}.
 floor {{
-  outline from {file} layer {layer}{todo}
-}}
+  outline from {file} layer {layer}
+{columns}}}
 """
 INVENTED_WORK = """\
 # TODO: these machines and this product are invented. Put in your own, or import them from tables.
@@ -37,6 +39,7 @@ def floor_text(path: Path, source: str) -> str:
     import numpy as np
 
     from fractaldsl.importers.walls.linework import flattened
+    from fractaldsl.importers.walls.read import wider_gap
 
     drawing = flattened(path, Span(str(path)))
     lines = defaultdict(list)
@@ -47,7 +50,29 @@ def floor_text(path: Path, source: str) -> str:
         raise ShopError([Diagnostic("E410", f"{path.name} is a drawing, but has no lines", Span(str(path)), cure)])
     spread = {layer: float(np.ptp(np.concatenate(points), axis=0).prod()) for layer, points in lines.items()}
     layers = sorted(spread, key=lambda layer: (name_key(layer) in drawing.hidden, -spread[layer]))
-    walls = [layer for layer in layers if _WALLS.search(name_key(layer).replace("_", " "))]
-    todo = "" if len(walls) == 1 else "  # TODO: which layers hold the walls? This one is only a guess"
-    names = listed([in_quotes(printable(layer)) for layer in layers], most=30)
-    return _FLOOR.format(layers=names, file=source, layer=in_quotes(printable((walls or layers)[0])), todo=todo)
+    walls = [layer for layer in layers if _WALLS.search(_words(layer))]
+    wall = (walls or layers)[0]
+    gap = wider_gap(path, wall, GAP_METRES)
+    doubts = ["which layers hold the walls? This one is only a guess"] * (len(walls) != 1)
+    doubts += ["is the widest door that wide? If not, a wall is missing"] * bool(gap)
+    # A keep-out fills all that its layer encloses, so one with the columns' axes would fill the hall.
+    columns = [
+        layer
+        for layer in layers
+        if layer != wall and _COLUMNS.search(_words(layer)) and name_key(layer) not in drawing.hidden
+        if all(np.ptp(points, axis=0).max() < spread[wall] ** 0.5 / 8 for points in lines[layer])
+    ]
+    return _FLOOR.format(
+        layers=listed([_quoted(layer) for layer in layers], most=30),
+        file=source,
+        layer=_quoted(wall) + f" {gap}" * bool(gap) + f"  # TODO: {'; '.join(doubts)}" * bool(doubts),
+        columns=f"  keepout pillars from {source} layer {', '.join(map(_quoted, columns))}\n" * bool(columns),
+    )
+
+
+def _words(layer: str) -> str:
+    return name_key(layer).replace("_", " ")
+
+
+def _quoted(layer: str) -> str:
+    return in_quotes(printable(layer))

@@ -2,7 +2,7 @@
 
 from fractaldsl.importers.tables.basis import basis_of
 from fractaldsl.importers.tables.sheet import Sheet, printable, shown
-from fractaldsl.importers.tables.words import mentioned_unit, stated_unit
+from fractaldsl.importers.tables.words import NOTHING, mentioned_unit, stated_unit
 from fractaldsl.language.imports.across import line_for, step_columns
 from fractaldsl.language.imports.fields import OF_A_STEP
 from fractaldsl.language.imports.headers import suggests
@@ -83,3 +83,16 @@ def _columns_left(sheet: Sheet, guess: Guess, across: dict[str, list[int]]) -> s
 def first_name(sheet: Sheet, guess: Guess, field: str) -> str:
     rows = range(guess.header + 1, len(sheet.rows)) if guess.header is not None and field in guess.columns else ()
     return in_quotes(printable(next(filter(None, (sheet.cell(row, guess.columns[field]) for row in rows)), "NAME")))
+
+
+def untimed_stops(sheet: Sheet, guess: Guess) -> list[str]:
+    """In a table with times, the machines that never have one: most likely the stores and the shipping bay."""
+    if guess.header is None or not {"machine", "time"} <= guess.columns.keys() or step_columns(sheet, guess.header):
+        return []
+    times = [guess.columns[field] for field in ("time", "setup") if field in guess.columns]
+    is_timed: dict[str, bool] = {}
+    for row in range(guess.header + 1, len(sheet.rows)):
+        if (name := sheet.cell(row, guess.columns["machine"])) not in NOTHING:
+            cells = (sheet.cell(row, at) for at in times)
+            is_timed[name] = is_timed.get(name) or any(cell not in NOTHING and cell.strip("0.,:") for cell in cells)
+    return [in_quotes(printable(name)) for name, timed in is_timed.items() if not timed] * any(is_timed.values())

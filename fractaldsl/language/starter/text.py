@@ -12,15 +12,16 @@ from fractaldsl.language.formatter import format_source
 from fractaldsl.language.imports.request import TableKind
 from fractaldsl.language.starter.guess import Guess, guess_columns
 from fractaldsl.language.starter.hall import INVENTED_WORK, floor_text, is_drawing
-from fractaldsl.language.starter.kinds import Recognised, other_import
-from fractaldsl.language.starter.routings import first_name, routings_text
+from fractaldsl.language.starter.kinds import Recognised, other_imports
+from fractaldsl.language.starter.routings import first_name, routings_text, untimed_stops
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.spelling import in_quotes, listed
 
 _SHOP = """\
 language 1
 
-# Started from {file}. Each line marked TODO needs something that {file_does} not say.
+# Started from {file}.
+# Each line marked TODO needs something that {file_does} not say.
 # `fractaldsl check` then tells what was read from it.
 
 shop {title} {{
@@ -40,6 +41,14 @@ _MACHINES = """\
 # To fix a count, or to get real footprints along aisles (then every type needs a size):
 #   machine {machine} {{ count 2; size 3 x 2 m }}
 """
+_DOCKS = """\
+# TODO: no step at {stops} has a time.
+# Where work only arrives or leaves, put a dock in the `floor` block, with its place:
+{docks}"""
+_BOUGHT = """\
+# A component without a route is bought in. `check` lists them, with the demands that follow.
+# They travel nowhere until the `shop` block names their dock, as in `bought from receiving`.
+"""
 _ROUTES = """\
 # TODO: {lack}. Import them:
 #   import routings "routings.csv" {{ product "Part"; machine "Work Center"; time "Run" in min }}
@@ -53,7 +62,7 @@ _LACKS: dict[TableKind, str] = {
 }
 _REMARKS: dict[TableKind, str] = {
     "flows": "# The table gives trips between machines. It has no times, so each type gets one machine.\n",
-    "components": "# A component without a route is bought in. `check` lists them, with the demands that follow.\n",
+    "components": _BOUGHT,
     "names": "# Where the other tables give one of these ids, the product gets its name.\n",
 }
 
@@ -69,6 +78,10 @@ class _Source(NamedTuple):
     @property
     def kind(self) -> TableKind:
         return self.other.kind if self.other else "routings"
+
+    @property
+    def only_gives_lots(self) -> bool:
+        return bool(self.other and not self.other.has_demands)
 
 
 def starter_shop(files: Path | Sequence[Path] | None, folder: Path) -> str:
@@ -97,20 +110,23 @@ def _sources(path: Path, folder: Path, beside_others: bool) -> list[_Source]:
     guesses = [(sheet, guess_columns(sheet)) for sheet in sheets if any(map(any, sheet.rows[:100]))]
     if not guesses:
         fail("E305", "the table is empty", span, "Export it again.")
-    best: dict[TableKind, _Source] = {}
+    best: dict[tuple[TableKind, bool], list[_Source]] = {}
     for sheet, guess in sorted(guesses, key=lambda pair: -len(pair[1].columns)):
         named = f"{text} sheet {in_quotes(sheet.name or '')}" if sheets[1:] else text
-        source = _Source(named, sheet, guess, other_import(sheet, guess, beside_others))
+        others: Sequence[Recognised | None] = other_imports(sheet, guess, beside_others) or [None]
+        found = [_Source(named, sheet, guess, other) for other in others]
+        source = found[0]
         is_sure = source.kind not in ("routings", "flows", "names") or {"product", "machine"} <= guess.columns.keys()
         if is_sure or not best:
-            best.setdefault(source.kind, source)
-    return list(best.values())
+            best.setdefault((source.kind, source.only_gives_lots), found)
+    return [source for found in best.values() for source in found]
 
 
 def _imports(sources: list[_Source]) -> Iterator[str]:
-    kinds = {source.kind for source in sources}
+    kinds = {source.kind for source in sources if not source.only_gives_lots}
     # A table of demands gives no lots to components.
-    has_lots = "components" not in kinds and any(source.other and source.other.has_lots for source in sources)
+    with_lots = [source for source in sources if source.other and source.other.has_lots]
+    has_lots = any(source.only_gives_lots or "components" not in kinds for source in with_lots)
     for text, sheet, guess, other in sources:
         if other is None:
             yield routings_text(sheet, guess, text, demands_elsewhere="products" in kinds, lots_elsewhere=has_lots)
@@ -120,13 +136,16 @@ def _imports(sources: list[_Source]) -> Iterator[str]:
 
 
 def _what_is_missing(sources: list[_Source]) -> Iterator[str]:
-    of_kind = {source.kind: source for source in reversed(sources)}
+    of_kind = {source.kind: source for source in reversed(sources) if not source.only_gives_lots}
     if "routings" in of_kind:
         _, sheet, guess, _ = of_kind["routings"]
         if "products" not in of_kind and not any(s.kind == "routings" and "demand" in s.guess.columns for s in sources):
             lot = "setup" in guess.columns and not {"lot", "transfer"} & guess.columns.keys()
             product = first_name(sheet, guess, "product")
             yield _DEMANDS.format(product=product, lot='; lot "Lot size"' * lot, typed_lot="; lot 20" * lot)
+        if stops := untimed_stops(sheet, guess):
+            docks = "".join(f"#   dock {stop} at (0, 0)\n" for stop in stops[:4])
+            yield _DOCKS.format(stops=listed(stops, "or", most=4), docks=docks)
         if "machines" not in of_kind:
             yield _MACHINES.format(machine=first_name(sheet, guess, "machine"))
     elif "flows" in of_kind:
