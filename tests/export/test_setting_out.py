@@ -199,3 +199,29 @@ layout today { saw-1 at (22.5, 4) facing west }
     heights = [y for line in space.query("LWPOLYLINE[layer=='FLOWS']") for _, y in line.vertices()]
     assert 3 < min(heights) < 11 < max(heights)
     assert {text.dxf.text for text in space.query("TEXT[layer=='TRAFFIC']")} == {"40"}
+
+
+@pytest.mark.parametrize("facing", [90, 270, 37])
+@pytest.mark.parametrize(("second", "rows"), [(21.6, 1), (26.4, 2)])
+def test_the_tape_finds_every_place_for_a_pallet(facing, second, rows):
+    turn, plan = cmath.rect(1, math.radians(facing - 90)), signed_plan()
+    boxes = [box(west, 3.5, west + 1.2, 4.3) for west in (20.4, second)]
+    places = tuple(tuple(((z := complex(*at) * turn).real, z.imag) for at in ring) for ring in boxes)
+    plan = replace(plan, machines=(replace(plan.machines[0], facing=facing, pallet_places=places),), products=())
+    marked = []
+    for row in (row for row in table(plan, "setting_out") if row["kind"] == "pallets"):
+        left, right = (complex(float(row[f"x_{end}"]), float(row[f"y_{end}"])) for end in (1, 2))
+        behind = -1j * turn * float(row["depth"])
+        assert (right - left) / float(row["width"]) == pytest.approx(-turn, abs=1e-5)
+        marked.append(shapely.Polygon([(z.real, z.imag) for z in (left, right, right + behind, left + behind)]))
+    assert len(marked) == rows
+    assert (
+        shapely.union_all(marked).symmetric_difference(shapely.union_all([*map(shapely.Polygon, places)])).area < 1e-4
+    )
+
+
+def test_a_way_to_an_exit_is_drawn_inside_the_walls():
+    plan = signed_plan()
+    door = replace(plan.floor.exits[0], access=(37.6, 0.0))  # an aisle ends at the wall, just beside it
+    space = edits.opened(replace(plan, floor=replace(plan.floor, exits=(door,)))).modelspace()
+    assert min(y for line in space.query("LWPOLYLINE[layer=='EXITS']") for _, y in line.vertices()) == 0

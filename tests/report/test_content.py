@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, HeatMap, LinePlot, Section, Series, Table
 from fractaldsl.export.report.charts import round_ticks
+from fractaldsl.export.report.scene import _stretches
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
-from fractaldsl.model.plan import PhasePlan, RuleMargin, Traffic, VehicleUse
+from fractaldsl.model.plan import Lift, MoveStep, Objective, PhasePlan, RuleMargin, Traffic, VehicleUse
 from tests.export.plans import grid_plan
 from tests.report.plans import moved, two_cells, with_bill
 
@@ -146,3 +147,23 @@ def test_phases_lead_to_their_reports():
     page = plan_report(replace(plan, phases=(PhasePlan("now", 2, plan), PhasePlan("next: year", 3, plan))), "")
     assert "2 phases over 5 weeks. Handling and moves cost 1,400 in all." in page
     assert '<a href="phases/next-%20year/report.html">next: year</a>' in page
+
+
+def test_the_order_of_the_moves_says_what_is_parked():
+    plan = moved(two_cells())
+    saw, _, mill, _ = plan.as_layout().places
+    steps = (MoveStep((Lift(mill, parked=True), Lift(saw), Lift(mill)), 280, 100),)
+    page = plan_report(replace(plan, baseline=replace(plan.baseline, steps=steps)), "")
+    assert ["1", "mill-1 (parked), saw-1 and mill-1"] in [row[:2] for row in rows_of(page)]
+
+
+def test_the_history_is_in_lengths_whatever_the_search_minimised():
+    page = plan_report(replace(two_cells(), objective=Objective((("handling", 9000),), "EUR", 9000)), "")
+    assert "After routing (m)" in page
+
+
+def test_work_is_drawn_into_one_corner_of_a_machine_with_feed_and_out_of_the_other():
+    plan = two_cells()
+    fed = replace(plan.machines[2], at=(3, 1), size=(2, 2), facing=270, feed="left", access=(2, -1), access_out=(4, -1))
+    plan = replace(plan, machines=(*plan.machines[:2], fed, *plan.machines[3:]))
+    assert [line[1:] for line in _stretches(plan)] == [[2, 0, 2, -1]]  # it is the last step, so nothing leaves

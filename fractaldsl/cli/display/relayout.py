@@ -28,12 +28,13 @@ def say_relayout(plan: Plan, baseline: Baseline) -> None:
     assert difference is not None
     say(f"Against {in_quotes(baseline.name)}", "bold")
     say(f"  Score {change(baseline.score, plan.score)}")
+    hours, cost = ("Hours of all loaded trips", "Their cost") if plan.vehicles else ("Handling hours", "Handling cost")
     if handled and difference.hours is not None:
-        say(f"  Handling hours {change(handled.hours - difference.hours, handled.hours)}")
+        say(f"  {hours} {change(handled.hours - difference.hours, handled.hours)}")
     if handled and handled.cost is not None and difference.cost is not None:
         year, currency = per_year(shop, abs(difference.cost)), f" in {shop.currency}" * bool(shop.currency)
         yearly = f", {money(shop, year)} {'less' if difference.cost < 0 else 'more'} a year" if year else ""
-        say(f"  Handling cost{currency} {change(handled.cost - difference.cost, handled.cost)}{yearly}")
+        say(f"  {cost}{currency} {change(handled.cost - difference.cost, handled.cost)}{yearly}")
     for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
         if machines:
             say(f"  {word} {listed(machines)}")

@@ -22,7 +22,8 @@ def say_handling(plan: Plan) -> None:
     shop = plan.shop
     if (handled := handling_of(plan)) and (handled.hours or not plan.vehicles):
         price = "" if handled.cost is None else f", costing {with_year(shop, handled.cost)}"
-        say(f"  Handling takes {figure(handled.hours)} h per {shop.period}{price}")
+        subject = "Handling without a vehicle" if plan.vehicles else "Handling"
+        say(f"  {subject} takes {figure(handled.hours)} h per {shop.period}{price}")
 
 
 def say_outlook(plan: Plan) -> None:

@@ -62,12 +62,11 @@ class Panel:
             shown = columns * most_rows - 1
             entries = [*entries[:shown], (None, f"and {len(entries) - shown} more", "")]
         rows, width = math.ceil(len(entries) / columns), (self.box.width - 4 * mm * (columns - 1)) / columns
+        # The columns are set further apart only with room that no name needs.
+        gutter = min(max(width - (widest + 2) * mm, 0.0), 4 * mm) * (columns > 1)
         for number, (sample, name, remark) in enumerate(entries):
             west = self.box.west + (width + 4 * mm) * (number // rows)
-            y, east = (
-                self.top - self.pitch * mm * (number % rows + 0.5),
-                west + min(width - 4 * mm * (columns > 1), 84 * mm),
-            )
+            y, east = self.top - self.pitch * mm * (number % rows + 0.5), west + min(width - gutter, 84 * mm)
             if sample is not None:
                 sample(Box(west, y - 1.7 * mm, west + 6 * mm, y + 1.7 * mm))
                 west += 8 * mm
@@ -135,7 +134,7 @@ def draw_areas(pen: Pen, box: Box, plan: Plan) -> None:
     unit: LengthUnit = "ft" if plan.shop.unit in ("ft", "in") else "m"
     use, scale = floor_use(plan), (METRES[plan.shop.unit] / METRES[unit]) ** 2
     areas = [("Machines", use.machines), ("Working space", use.working_space), ("Aisles", use.aisles)]
-    areas += [("Walkways", use.walkways)] * bool(plan.floor.walkways) + [("Stores", use.stores)]
+    areas += [("Walkways", use.walkways)] * bool(plan.floor.walkways) + [("Stores", use.stores)] * bool(use.stores)
     areas += [("Keep-outs", use.keepouts)] * bool(plan.floor.keepouts) + [("Free", use.free), ("Floor", sum(use))]
     panel = Panel(pen, box, "Areas")
     for row, (name, area) in enumerate(areas):

@@ -17,6 +17,8 @@ _TEXT, _ROW, _GAP, _PADDING, _LONGEST_NAME = 2.0, 4.0, 3.5, 4.0, 70.0
 
 _MACHINES = ("MACHINE", "WIDTH × DEPTH", "FRONT LEFT", "", "FRONT RIGHT", "")
 _AISLES = ("AISLE", "WIDTH", "CENTRE FROM", "", "TO", "")
+_PALLETS = ("PALLETS", *_MACHINES[1:])
+_HEADINGS = {"machine": _MACHINES, "aisle": _AISLES, "walkway": _AISLES, "pallets": _PALLETS}
 
 Cells = tuple[str, ...]
 
@@ -28,7 +30,7 @@ class SchedulePanel:
             ends = (in_words(grid.offsets(end), unit, name_lines=grid.has_columns) for end in line.ends)
             return shortened(line.name, _LONGEST_NAME / _TEXT), size, *(words for end in ends for words in end)
 
-        self._rows = [(_MACHINES if line.kind == "machine" else _AISLES, cells(line)) for line in lines]
+        self._rows = [(_HEADINGS[line.kind], cells(line)) for line in lines]
         columns = zip(_MACHINES, _AISLES, *(row for _, row in self._rows), strict=True)
         self._widths = [max(map(text_width, column)) * _TEXT * 1.06 + _GAP for column in columns]
         self.width = sum(self._widths) - _GAP + 2 * _PADDING
@@ -49,7 +51,7 @@ class SchedulePanel:
         edges = [box.west + edge * pen.mm for edge in accumulate(self._widths, initial=_PADDING)]
         since_heading, pitch, gap = 0, _ROW * pen.mm, _GAP * pen.mm
         for number, row in enumerate(rows):
-            y, is_heading = box.north - _PADDING * pen.mm - pitch * (number + 0.5), row in (_MACHINES, _AISLES)
+            y, is_heading = box.north - _PADDING * pen.mm - pitch * (number + 0.5), row in _HEADINGS.values()
             ink = pen.inked(palette.MUTED if is_heading else CONTRAST)
             for column, text in enumerate(row):
                 if text and (column == 0 or (is_heading and column > 1)):

@@ -214,12 +214,12 @@ def _circle(centre: Point, radius: float) -> list[Point]:
 
 def _draw_notes(pen: Pen, sheet: Sheet, plan: Plan, grid: Grid) -> None:
     panel = Panel(pen, sheet.panels[-2], "Marking out")
-    for number, note in enumerate(_notes(grid)):
+    for number, note in enumerate(_notes(grid, any(machine.pallet_places for machine in plan.machines))):
         panel.text(note, panel.box.west, panel.top - (2 + 4 * number) * pen.mm, panel.box.width, CONTRAST)
     draw_scale(pen, panel.box, plan, sheet, grid.angle)
 
 
-def _notes(grid: Grid) -> Iterator[str]:
+def _notes(grid: Grid, has_pallets: bool) -> Iterator[str]:
     if grid.has_columns:
         yield "1. Chalk the grid lines through the columns' centres,"
         yield "    square to each other. Check them against the walls."
@@ -231,3 +231,5 @@ def _notes(grid: Grid) -> Iterator[str]:
     yield "    A wedge shows the left one, seen from before the machine."
     yield "4. Check the width, and square off the depth behind it."
     yield "5. Mark each aisle from its centre line."
+    if has_pallets:
+        yield "6. Mark pallets as in 3 and 4. They face as their machine."

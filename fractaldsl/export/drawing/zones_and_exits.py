@@ -39,7 +39,8 @@ def draw_exits(pen: Pen, plan: Plan, lettering: Lettering, emphasis: float) -> N
     thickness = 2.0 * emphasis * pen.mm
     for door in plan.floor.exits:
         if door.access is not None and math.dist(door.at, door.access) > pen.mm:
-            pen.border(paved(Aisle(door.name, door.width, (door.at, door.access))), lineweight=13)
+            way = paved(Aisle(door.name, door.width, (door.at, door.access)))
+            pen.border(way.intersection(region([plan.floor.outline])), lineweight=13)  # it may run along the wall
         pen.solid(bar := corners(door.at, (door.width, thickness), _wall_angle(door, plan.floor.outline) + 90))
         lettering.keep_off([shapely.Polygon(bar)])
     for door in plan.floor.exits:

@@ -72,7 +72,7 @@ def _steps_table(plan: Plan, baseline: Baseline) -> Table:
     shop, accounts = plan.shop, step_accounts(plan)
     columns: dict[str, list[Cell]] = {
         "Step": [number for number, _ in enumerate(accounts, 1)],
-        "Machines": [listed(step.machines, most=12) for step in baseline.steps],
+        "Machines": [listed([_in_turn(lift) for lift in step.lifts], most=12) for step in baseline.steps],
         f"Travel ({shop.unit})": [step.score for step in baseline.steps],
         in_currency(shop, f"Saving per {shop.period}"): [account.saving for account in accounts],
         in_currency(shop, "Spent"): [account.investment for account in accounts],
@@ -82,6 +82,10 @@ def _steps_table(plan: Plan, baseline: Baseline) -> Table:
     note = "Each figure is that once the step is done, counted from the start. The plant can stop after any step. "
     note += "The slider under the plan goes through them."
     return Table(list(shown), list(zip(*shown.values(), strict=True)), "In this order", note)
+
+
+def _in_turn(lift: Lift) -> str:
+    return lift.to.machine + " (parked)" * lift.parked
 
 
 def steps_of(plan: Plan) -> list[dict[str, object]]:

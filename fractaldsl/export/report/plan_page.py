@@ -68,7 +68,7 @@ def _rules_section(plan: Plan) -> Section:
 
 
 def _history_section(plan: Plan) -> Section:
-    rounds, unit = plan.history, plan.objective.unit if plan.objective else plan.shop.unit
+    rounds, unit = plan.history, "weighted " * bool(plan.shop.vehicles) + plan.shop.unit
     series = [
         Series("after routing", [(entry.round, entry.after_routing) for entry in rounds]),
         Series("after re-layout", [(entry.round, entry.after_layout) for entry in rounds]),

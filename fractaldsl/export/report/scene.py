@@ -112,13 +112,20 @@ def _middle(one: Point, other: Point) -> Point:
 
 def _stretches(plan: Plan) -> list[list[float]]:
     """The traffic along the aisles, and between each machine and its aisle."""
-    served: dict[str, float] = defaultdict(float)
+    leaving: dict[str, float] = defaultdict(float)
+    arriving: dict[str, float] = defaultdict(float)
     for (source, target), trips in plan.trips_between.items():
-        served[source] += trips
-        served[target] += trips
+        leaving[source] += trips
+        arriving[target] += trips
     lines = [(each.trips, each.ends) for each in plan.traffic]
-    lines += [(served[m.id], (front_middle(m.at, m.size, m.facing), m.access)) for m in plan.machines if m.access]
-    lines += [(served[dock.name], (dock.at, dock.access)) for dock in plan.floor.docks if dock.access]
+    for m in plan.machines:
+        if m.access and m.access_out:
+            left, right, *_ = corners(m.at, m.size, m.facing)
+            way_in, way_out = (left, right) if m.feed == "left" else (right, left)
+            lines += [(arriving[m.id], (way_in, m.access)), (leaving[m.id], (way_out, m.access_out))]
+        elif m.access:
+            lines.append((arriving[m.id] + leaving[m.id], (front_middle(m.at, m.size, m.facing), m.access)))
+    lines += [(arriving[d.name] + leaving[d.name], (d.at, d.access)) for d in plan.floor.docks if d.access]
     return [[round(trips, 3), *flat(plan.shop, ends)] for trips, ends in lines if trips]
 
 

@@ -1,5 +1,6 @@
 """The schedule: for each thing on the floor, one line to chalk between two measured points."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import pairwise
@@ -7,31 +8,60 @@ from typing import Literal, NamedTuple
 
 from fractaldsl.export.layout_source import natural_order
 from fractaldsl.export.setting_out.grid import Offset
-from fractaldsl.geometry.rings import corners
+from fractaldsl.geometry.rings import corners, heading
 from fractaldsl.model.floor import Aisle, Point
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.units import LengthUnit
 
 _DECIMALS = {"m": 3, "cm": 1, "mm": 0}
 
 
 class ChalkLine(NamedTuple):
-    """A machine's front from its left corner to its right one, or a straight leg of a centre line."""
+    """The front of a machine or of its pallets, from the left corner to the right one, or a leg of a centre line."""
 
     name: str
-    kind: Literal["machine", "aisle", "walkway"]
+    kind: Literal["machine", "aisle", "walkway", "pallets"]
     ends: tuple[Point, Point]
     width: float
     depth: float | None = None
 
 
 def chalk_lines(plan: Plan) -> list[ChalkLine]:
+    machines = sorted(plan.machines, key=lambda machine: natural_order(machine.id))
     fronts = [
         ChalkLine(machine.id, "machine", (left, right), *machine.size)
-        for machine in sorted(plan.machines, key=lambda machine: natural_order(machine.id))
+        for machine in machines
         for left, right, *_ in [corners(machine.at, machine.size, machine.facing)]
     ]
-    return [*fronts, *_legs(plan.floor.aisles, "aisle"), *_legs(plan.floor.walkways, "walkway")]
+    pallets = [line for machine in machines for line in _pallets(machine)]
+    return [*fronts, *_legs(plan.floor.aisles, "aisle"), *_legs(plan.floor.walkways, "walkway"), *pallets]
+
+
+def _pallets(machine: Machine) -> Iterator[ChalkLine]:
+    """Places that fill one rectangle are marked as one. Its front looks the way that the machine's does."""
+    places = [[complex(*at) for at in ring] for ring in machine.pallet_places]
+    ahead = complex(*heading(machine.facing))
+    fronts = [_front([place], ahead) for place in places]
+    if fronts[1:] and math.isclose(_area(whole := _front(places, ahead)), sum(map(_area, fronts)), rel_tol=1e-5):
+        fronts = [whole]
+    for left, right, depth in fronts:
+        ends = (left.real, left.imag), (right.real, right.imag)
+        yield ChalkLine(f"{machine.id} pallets", "pallets", ends, round(abs(right - left), 6), round(depth, 6))
+
+
+def _front(places: list[list[complex]], ahead: complex) -> tuple[complex, complex, float]:
+    """The left and right corner and the depth of the rectangle round these, square to the first."""
+    origin, second = places[0][:2]
+    side = (second - origin) / abs(second - origin)
+    along = max((side * turn for turn in (1, 1j, -1, -1j)), key=lambda way: round((way / ahead).imag, 6))
+    local = [(corner - origin) / along for place in places for corner in place]
+    (left, *_, right), (front, *_, back) = sorted(z.real for z in local), sorted(z.imag for z in local)
+    return origin + along * complex(left, front), origin + along * complex(right, front), back - front
+
+
+def _area(front: tuple[complex, complex, float]) -> float:
+    left, right, depth = front
+    return abs(right - left) * depth
 
 
 def _legs(aisles: tuple[Aisle, ...], kind: Literal["aisle", "walkway"]) -> Iterator[ChalkLine]:
