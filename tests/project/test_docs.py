@@ -105,5 +105,6 @@ def test_ci_runs_the_readmes_test_command():
     assert command in read(ROOT / "README.md")
 
 
-def test_the_readme_opens_with_the_example_that_it_builds():
-    assert FENCE.search(read(ROOT / "README.md"))[3] == read(EXAMPLES / "hall.shop")
+def test_the_readme_shows_the_example_that_it_builds():
+    shops = [found[3] for found in FENCE.finditer(read(ROOT / "README.md")) if found[2] == "shop"]
+    assert shops == [read(EXAMPLES / "hall.shop")]

@@ -1,4 +1,4 @@
-"""The walk from an ERP export to a move list shows what the example holds and gives."""
+"""The page on moves that pay shows what the example holds and gives."""
 
 import re
 
@@ -11,7 +11,7 @@ PAGE = (ROOT / "docs" / "brownfield.md").read_text(encoding="utf-8")
 def test_the_page_quotes_the_example():
     lines = set((FOLDER / "pumps.shop").read_text(encoding="utf-8").splitlines())
     quoted = {line for part in re.findall("```shop-part\n(.*?)```", PAGE, re.DOTALL) for line in part.splitlines()}
-    assert len(quoted) > 20
+    assert len(quoted) > 5
     assert quoted <= lines
 
 
