@@ -225,3 +225,13 @@ def test_a_way_to_an_exit_is_drawn_inside_the_walls():
     door = replace(plan.floor.exits[0], access=(37.6, 0.0))  # an aisle ends at the wall, just beside it
     space = edits.opened(replace(plan, floor=replace(plan.floor, exits=(door,)))).modelspace()
     assert min(y for line in space.query("LWPOLYLINE[layer=='EXITS']") for _, y in line.vertices()) == 0
+
+
+def test_a_docks_name_gives_way_to_the_architects_text():
+    def name_of_dock(background):
+        plan = with_floor(hall_plan(), background=background)
+        texts = edits.opened(plan).modelspace().query("TEXT[layer=='DOCKS']")
+        return next(text.dxf.align_point for text in texts if text.dxf.text == plan.floor.docks[0].name)
+
+    x, y, _ = usual = name_of_dock(None)
+    assert name_of_dock(Background((), (Caption("DOOR", (x + 0.15, y - 0.5), 0.3, 90),))).distance(usual) > 0.3

@@ -43,6 +43,10 @@ def _marks(background: Background) -> Iterator[Box]:
     for line in background.lines:
         if len(line) > 4 and line[0] == line[-1]:
             yield Box(*bounds_of(line))
+    yield from caption_boxes(background)
+
+
+def caption_boxes(background: Background) -> Iterator[Box]:
     for caption in background.captions:
         (east, north), (x, y) = heading(caption.rotation), caption.at
         spans = [(a * caption.height, b * caption.height) for a in (0, room_for(caption.text)) for b in (0, 1)]

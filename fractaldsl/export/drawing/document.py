@@ -10,7 +10,7 @@ from ezdxf.lldxf.tagwriter import TagWriter
 
 from fractaldsl.export import palette
 from fractaldsl.export.drawing import floor, machines, moves, workplaces, zones_and_exits
-from fractaldsl.export.drawing.dimensions import clear_of, draw_dimensions
+from fractaldsl.export.drawing.dimensions import caption_boxes, clear_of, draw_dimensions
 from fractaldsl.export.drawing.flows import draw_flows
 from fractaldsl.export.drawing.labels import label_machines, wanted_heights
 from fractaldsl.export.drawing.lettering import Lettering
@@ -76,6 +76,7 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     doc = _new_document(plan, sheet)
     pen, lettering, emphasis = Pen(doc.modelspace(), sheet.mm), Lettering(), sheet.emphasis
     lettering.keep_off(body.shape for body in bodies)
+    lettering.rather_off(shapely.box(*box) for box in caption_boxes(plan.shop.floor.background))
 
     # From the bottom of the stack to its top.
     floor.draw_washes(pen, plan, ground, emphasis)
