@@ -142,3 +142,9 @@ def test_a_drawing_gives_its_columns_and_the_gap_of_its_doors(layer, columns, tm
     text, shop = started(saved(document, tmp_path), tmp_path)
     assert (shapely.Polygon(shop.floor.outline).area, len(shop.floor.keepouts)) == (600, columns)
     assert "gap 4 m  # TODO" in text
+
+
+def test_a_missing_wall_is_not_taken_for_a_door(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline([(0, 19), (0, 20), (30, 20), (30, 0), (0, 0), (0, 1)], dxfattribs=WALLS)
+    assert " gap " not in starter_shop(saved(document, tmp_path), tmp_path)

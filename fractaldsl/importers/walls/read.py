@@ -24,6 +24,8 @@ from fractaldsl.model.wording import OutlineNote, counted, number, point
 
 _PAIRS_FOR_A_HINT = 400_000
 """Wider gaps are tried several times, and only to word an error."""
+_WIDEST_DOOR = 10.0
+"""Metres. A wider opening is more likely a wall on another layer."""
 _SMALL_HALL = 100.0
 """Square metres. A smaller room that is a speck of its layer is an office or a shaft, and the hall lies open."""
 
@@ -73,7 +75,7 @@ def read_outline(
 
 
 def wider_gap(path: Path, layer: str, gap: float) -> str | None:
-    """The `gap` clause that closes the hall, if openings of more than `gap` metres keep it open."""
+    """The `gap` clause that closes the hall, if doors of more than `gap` metres keep it open."""
     try:
         source = Layer(path, [layer], "m", None, Span(str(path)), is_building=True)
         walls = Walls(doors_shut(source.lines, source.metre), source.metre)
@@ -83,7 +85,7 @@ def wider_gap(path: Path, layer: str, gap: float) -> str | None:
     if not isinstance(convex, Polygon) or (room and room.floor.area >= convex.area / 3):
         return None
     larger = _room_with_wider_gaps(walls, gap, convex, source.metre, 3 * room.floor.area if room else 0)
-    return _closing_gap(source, larger) if larger else None
+    return _closing_gap(source, larger) if larger and larger.openings[0].width <= _WIDEST_DOOR else None
 
 
 def read_keepouts(
