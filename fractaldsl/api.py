@@ -118,10 +118,13 @@ def designed(shop: Shop, control: Control) -> Plan:
 
     shop = with_held_pins(shop)
     warnings = raise_errors(check_shop(shop))
-    from fractaldsl.solver.design import design
-    from fractaldsl.solver.phases.plans import design_phases
+    from fractaldsl.solver.kernels import compiling_for
 
-    plan = design_phases(shop, control) if shop.phases else design(shop, control)
+    with compiling_for(shop, control):
+        from fractaldsl.solver.design import design
+        from fractaldsl.solver.phases.plans import design_phases
+
+        plan = design_phases(shop, control) if shop.phases else design(shop, control)
     return audited(replace(plan, warnings=tuple(dict.fromkeys((*warnings, *plan.warnings)))))
 
 

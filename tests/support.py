@@ -44,7 +44,7 @@ def run_cli(*arguments, cwd=None):
     stdout, stderr = io.StringIO(), io.StringIO()
     with contextlib.chdir(cwd or "."), contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
         status = main([str(argument) for argument in arguments])
-    return Run(status, stdout.getvalue(), stderr.getvalue())
+    return Run(status, stdout.getvalue(), _as_if_compiled(stderr.getvalue()))
 
 
 def run_process(*arguments, cwd=None, env=None, **options):
@@ -59,4 +59,11 @@ def run_process(*arguments, cwd=None, env=None, **options):
         timeout=600,
         **options,
     )
-    return Run(done.returncode, done.stdout, done.stderr)
+    return Run(done.returncode, done.stdout, _as_if_compiled(done.stderr))
+
+
+def _as_if_compiled(stderr):
+    """Which test has to wait for the compiler depends on those that ran before it."""
+    from fractaldsl.cli.running import COMPILING
+
+    return stderr.replace(f"{COMPILING}\n", "")

@@ -13,10 +13,13 @@ from fractaldsl.cli.display.terminal import is_terminal, visible, warn
 from fractaldsl.cli.status import INTERRUPTED
 from fractaldsl.model.wording import figure
 from fractaldsl.solver.control import Control, Progress
+from fractaldsl.solver.jit.waits import Watcher, watching
 
 Result = TypeVar("Result")
 
 _SHOW_CURSOR = b"\x1b[?25h\n"
+COMPILING = "Compiling the search for this computer. Later runs will not have to wait for that."
+COMPILING_EACH_TIME = "Compiling the search. To keep it for later runs, set NUMBA_CACHE_DIR to a writable folder."
 
 
 class Ended(NamedTuple, Generic[Result]):
@@ -47,7 +50,7 @@ def run(
         finally:
             finished.set()
 
-    with _hearing_interrupts(stop), _progress_bar(quiet, stop) as progress:
+    with _hearing_interrupts(stop), _progress_bar(quiet, stop) as progress, watching(_compiler_notice(quiet)):
         threading.Thread(target=job, args=(progress,), name="work", daemon=True).start()
         told = quiet or is_terminal(sys.stderr)
         while not finished.wait(0.05):  # a wait without an end would not hear Ctrl-C on Windows
@@ -55,6 +58,19 @@ def run(
                 warn("Stopping. Press Ctrl-C again to quit at once.")
                 told = True
     return Ended(future.result(), stop.is_set())
+
+
+def _compiler_notice(quiet: bool) -> Watcher:
+    told = quiet
+
+    def tell(is_kept: bool) -> AbstractContextManager[None]:
+        nonlocal told
+        if not told:
+            told = True
+            warn(COMPILING if is_kept else COMPILING_EACH_TIME)
+        return nullcontext()
+
+    return tell
 
 
 def _cluster(scheduler: str | None) -> AbstractContextManager[Executor | None]:

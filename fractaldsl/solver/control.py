@@ -1,5 +1,6 @@
 """How a solve is run, as opposed to what it solves. Only `time_limit` and `stop` can change the result."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -30,6 +31,12 @@ class Control:
     clock: Callable[[], float] = time.monotonic
     began: float | None = None
     """By `clock`, when the time limit began to run. None: when the search starts."""
+
+    @property
+    def cores(self) -> int:
+        """How many the solve may use."""
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.jobs or available or 1
 
     def is_over(self, share: float = 1.0) -> bool:
         """Whether the solve has been stopped, or has used this share of its time."""

@@ -11,6 +11,7 @@ import time
 
 import pytest
 
+from fractaldsl.cli.running import COMPILING_EACH_TIME
 from tests.cli.shops import poses
 from tests.support import EXAMPLES, PROGRAM, ROOT, run_process
 
@@ -144,7 +145,7 @@ def test_it_runs_from_an_install_that_cannot_be_written_and_without_a_home(desk,
     environment = {"PYTHONPATH": str(install), **dict.fromkeys(places, nowhere)}
     before = sorted(install.rglob("*"))
     run = run_process("score", "works.shop", cwd=desk.folder, env=environment)
-    assert (run.status, run.stderr) == (0, "")
+    assert (run.status, run.stderr) == (0, f"{COMPILING_EACH_TIME}\n")
     assert desk.plan("score-layout")["score"] == pytest.approx(built["score"])
     assert (desk.out / "score-layout" / "plan.pdf").exists()
     assert sorted(install.rglob("*")) == before

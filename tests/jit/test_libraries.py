@@ -26,7 +26,7 @@ def times(value, factor):
 def scaled(whole):
     return times(by_reference(whole).part.value, FACTOR) + times(0, 5)
 """
-CALL = "import kernels as k; print(k.scaled(k.Whole(k.Part(7))), len(k.times.signatures))"
+CALL = "import kernels as k; print(k.scaled(k.Whole(k.Part(7))), k.scaled.stats.cache_misses.total())"
 
 
 def python(code, folder):
@@ -37,7 +37,7 @@ def python(code, folder):
 def test_the_cache_is_used_follows_constants_and_survives_damage(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNEL)
     (tmp_path / "constants.py").write_text("FACTOR = 2")
-    assert python(CALL, tmp_path) == "14 1"  # one signature for both constants
+    assert python(CALL, tmp_path) == "14 1"
     assert python(CALL, tmp_path) == "14 0"  # nothing compiled
     (tmp_path / "constants.py").write_text("FACTOR = 3")
     assert python(CALL, tmp_path) == "21 1"

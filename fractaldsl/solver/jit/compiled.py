@@ -1,24 +1,36 @@
 """The ways in which kernels are compiled: by numba, without the GIL, cached on disk where a disk allows it."""
 
+# numba's extension interface has no annotations.
+# mypy: allow-untyped-calls
+
 import contextlib
+import copy
 import hashlib
 import inspect
 import numbers
-import pickle
 import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.typing.templates import make_concrete_template
 from numba.extending import is_jitted
 
-from fractaldsl.solver.jit import reference
+from fractaldsl.solver.jit import addresses, lowering, pipeline, reference
+from fractaldsl.solver.jit.cache import KernelCache
+from fractaldsl.solver.jit.waits import waiting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Sums may be reordered, so that they vectorise; infinities keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_OPTIONS: dict[str, Any] = {
+    # Sums may be reordered, so that they vectorise; infinities keep their meaning.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "error_model": "numpy",
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "forceinline": False,  # or it would be inherited from the caller
+}
 
 
 def kernel(function: Function) -> Function:
@@ -45,11 +57,8 @@ def inner(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """An `inner` function with one caller, compiled as a part of it.
-
-    Each level of calls optimises everything below it again, so depth is what makes the first run slow.
-    """
-    return cast(Function, _compiled(function, _nrt=False, inline="always"))
+    """An `inner` function that is always copied into its callers, however long it is."""
+    return cast(Function, _compiled(function, _nrt=False, forceinline=True))
 
 
 def _cached(function: Callable[..., Any], **options: object) -> Any:
@@ -57,30 +66,38 @@ def _cached(function: Callable[..., Any], **options: object) -> Any:
     function.__qualname__ += f"_{_digest(function.__module__)}"
     compiled = _compiled(function, **options)
     with contextlib.suppress(RuntimeError):  # no folder is writable
-        compiled.enable_caching()
-        _rebuild_when_damaged(compiled._cache)
+        compiled._cache = KernelCache(function)
+    compile_kernel = compiled._compiler.compile
+
+    def compile_watched(*signature: Any) -> Any:
+        with waiting(isinstance(compiled._cache, KernelCache)), pipeline.hurried():
+            return compile_kernel(*signature)
+
+    compiled._compiler.compile = compile_watched
     return compiled
 
 
-def _rebuild_when_damaged(stored: Any) -> None:
-    """A full disk or a power cut can leave an empty index, which numba takes for an error."""
-    load = stored.load_overload
+def _compiled(function: Callable[..., Any], **given: Any) -> Any:
+    """Python's calls get a whole kernel, and a kernel's calls a callee to link."""
+    options = _OPTIONS | given
+    compiled = numba.njit(**options, pipeline_class=pipeline.KernelCompiler)(function)
+    compiler = copy.copy(compiled._compiler)
+    compiler.pipeline_class = pipeline.CalleeCompiler
 
-    def load_or_forget(*key: Any) -> Any:
-        try:
-            return load(*key)
-        except (EOFError, ValueError, pickle.UnpicklingError):
-            return stored.flush()
+    @cache
+    def callee(arguments: tuple[Any, ...]) -> Any:
+        result = compiler.compile(arguments, None)
+        compiled.targetctx.insert_user_function(result.fndesc, result.fndesc, [result.library])
+        return result.signature, result.fndesc
 
-    stored.load_overload = load_or_forget
+    def call_template(arguments: Any, keywords: Any) -> Any:
+        # With literal types, the function would be compiled again for each constant that it is called with.
+        parameters, arguments = compiler.fold_argument_types(tuple(map(numba.types.unliteral, arguments)), keywords)
+        name, (signature, _) = function.__name__, callee(arguments)
+        return make_concrete_template(name, name, [signature]), parameters, arguments, {}
 
-
-def _compiled(function: Callable[..., Any], **options: Any) -> Any:
-    options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
-    compiled = numba.njit(**options)(function)
-    # Otherwise numba compiles the function again for each constant that it is called with.
-    template = compiled.get_call_template
-    compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    compiled.get_call_template = call_template
+    compiled.get_overload = lambda arguments: callee(tuple(arguments))[1]
     return compiled
 
 
@@ -88,7 +105,9 @@ def _compiled(function: Callable[..., Any], **options: Any) -> Any:
 def _digest(module_name: str) -> str:
     """A hash of all that a module's kernels are made of: its source, and what it takes by `from` imports."""
     module = sys.modules[module_name]
-    parts = [inspect.getsource(each) for each in (module, reference, sys.modules[__name__])]
+    parts = [
+        inspect.getsource(each) for each in (module, addresses, lowering, pipeline, reference, sys.modules[__name__])
+    ]
     for name, value in vars(module).items():
         if is_jitted(value) and value.py_func.__module__ != module_name:
             parts.append(_digest(value.py_func.__module__))

@@ -19,7 +19,11 @@ Fields = TypeVar("Fields")
 class _Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Reference({target})")
+        super().__init__(f"{target.instance_class.__name__}Reference")  # a short name, since symbols repeat it
+
+    @property
+    def key(self) -> Any:
+        return self.target
 
 
 @register_model(_Reference)

@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Flags, Ints
+from fractaldsl.solver.arrays import Flags, Ints, Matrix
 from fractaldsl.solver.jit.compiled import inner
 
 
 class Balance(NamedTuple):
     free: Flags
     """For each machine, whether it may change cell at all."""
-    tallies: Ints
+    tallies: Matrix[Ints]
     """For each machine, its rows of `counts`, or -1: its type, the machines that are not common, all machines."""
-    counts: Ints
+    counts: Matrix[Ints]
     """By tally and cell."""
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix, Singles
 from fractaldsl.solver.portions.links import Cut, Links, Uses, no_links
 from fractaldsl.solver.work import Bill, Work
 
@@ -62,9 +62,9 @@ class Scratch(NamedTuple):
 
 
 class Portions(NamedTuple):
-    flow: Singles
+    flow: Matrix[Singles]
     """Trips from stop to stop. A cluster's trips are all booked on its leader, and the diagonal stays 0."""
-    both: Singles
+    both: Matrix[Singles]
     """flow + its transpose."""
     heat: float
     """The unit of temperature: the mean trips into a machine, times the distance between neighbours."""
@@ -80,7 +80,7 @@ class Portions(NamedTuple):
     first: Ints
     path: Ints
     """A choice of `Work` for each step. Portion k's path is path[first[k]:first[k + 1]]."""
-    room: Floats
+    room: Matrix[Floats]
     """By product and cell, what ROAMING and BANDED portions may still add."""
     routes: Routes
     loads: Loads

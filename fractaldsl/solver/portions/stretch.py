@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Ints, Singles
+from fractaldsl.solver.arrays import Ints, Matrix, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner
 from fractaldsl.solver.portions.portions import STIFFNESS, Portions
 
@@ -17,7 +17,7 @@ EVERYWHERE, NEARBY = -2, -1
 class Standing(NamedTuple):
     """Where the stops stand now: the distance from a to b is reach[row[a], b]."""
 
-    reach: Singles
+    reach: Matrix[Singles]
     row: Ints
     cells: Ints
     """For each machine."""

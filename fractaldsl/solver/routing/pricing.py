@@ -3,8 +3,8 @@
 import numpy as np
 
 from fractaldsl.solver.allocation import ANY_CELL, NO_CELL
-from fractaldsl.solver.arrays import Floats, Ints
-from fractaldsl.solver.jit.compiled import helper, kernel
+from fractaldsl.solver.arrays import Floats, Ints, Matrix
+from fractaldsl.solver.jit.compiled import inner, lean_kernel
 from fractaldsl.solver.routing.streams import Streams, starts
 
 
@@ -15,17 +15,17 @@ class Pricing:
         self._streams, self._distances, self._travel = streams, distances, travel
         self._reach = np.empty(len(streams.stop))
         self.costs = np.empty(len(which))
-        _label(streams, which, distances, prices, travel, self._reach, self.costs)
+        label(streams, which, distances, prices, travel, self._reach, self.costs)
 
     def paths(self, which: Ints) -> Ints:
         """The nodes of the cheapest paths of these streams, end to end."""
         first = starts(self._streams.first_layer[which + 1] - self._streams.first_layer[which])
         nodes = np.empty(first[-1], dtype=np.int64)
-        _trace(self._streams, which, self._distances, self._travel, self._reach, first, nodes)
+        trace(self._streams, which, self._distances, self._travel, self._reach, first, nodes)
         return nodes
 
 
-@helper
+@inner
 def follows(history: int, cell: int, then: int) -> bool:
     """Whether a path with this history has the history `then` after a visit to a stop of this cell."""
     if cell in (ANY_CELL, history):
@@ -33,9 +33,15 @@ def follows(history: int, cell: int, then: int) -> bool:
     return then == (cell if history == ANY_CELL else NO_CELL)
 
 
-@kernel
-def _label(
-    streams: Streams, which: Ints, distances: Floats, prices: Floats, travel: float, reach: Floats, costs: Floats
+@lean_kernel
+def label(
+    streams: Streams,
+    which: Ints,
+    distances: Matrix[Floats],
+    prices: Floats,
+    travel: float,
+    reach: Floats,
+    costs: Floats,
 ) -> None:
     """Fill `reach` with the least cost of a path up to and including each node."""
     first_node, stop, history, node_cell = streams.first_node, streams.stop, streams.history, streams.node_cell
@@ -68,9 +74,9 @@ def _label(
             costs[index] = min(costs[index], reach[node])
 
 
-@kernel
-def _trace(
-    streams: Streams, which: Ints, distances: Floats, travel: float, reach: Floats, first: Ints, nodes: Ints
+@lean_kernel
+def trace(
+    streams: Streams, which: Ints, distances: Matrix[Floats], travel: float, reach: Floats, first: Ints, nodes: Ints
 ) -> None:
     first_node, stop, history, node_cell = streams.first_node, streams.stop, streams.history, streams.node_cell
     for index in range(len(which)):

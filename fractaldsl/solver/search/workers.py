@@ -1,7 +1,6 @@
 """Runs a search's tasks on every core, and stops them when asked to or when time is up."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -39,8 +38,7 @@ class Workers:
     def __init__(self, control: Control, share: float = 1.0) -> None:
         """They halt once this `share` of the time limit has passed."""
         self._control = control
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        self.count = control.jobs or cores or 1
+        self.count = control.cores
         self.halt = Halt()
         self._since = control.clock()
         began = self._since if control.began is None else control.began

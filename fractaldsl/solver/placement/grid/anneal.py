@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.jit.addresses import address_of, call_at
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, accepts, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
@@ -55,22 +56,35 @@ class Grid(NamedTuple):
     standing: Standing
 
 
-@lean_kernel
+class _Addresses(NamedTuple):
+    """Of the kernels that reroute portions, or 0 where this anneal has no need of them."""
+
+    reroute: int
+    mend: int
+    unmend: int
+
+
 def anneal(grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt: Ints, best: State) -> None:
     """Leaves in `best` the last state or, where flows are constant and states thus compare, the best one seen.
 
     A state that breaks a rule never counts. If all did, `best` is left as it was.
     """
+    mending = (address_of(mend), address_of(unmend)) if (portions.rule != FREE).any() else (0, 0)
+    addresses = _Addresses(address_of(reroute) if len(portions.product) else 0, *mending)
+    run_sweeps(grid, portions, cooling, rng, halt, best, addresses)
+
+
+@lean_kernel
+def run_sweeps(
+    grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt: Ints, best: State, at: _Addresses
+) -> None:
     placing, standing, held = grid.placing, grid.standing, by_reference(grid)
     slow = max(int(cooling.sweeps * (1 - _QUENCH)), 1)
     slow_ratio = (cooling.last / cooling.first) ** (1 / slow)
     quench_ratio = _QUENCH_DEPTH ** (1 / max(cooling.sweeps - slow, 1))
-    temperature, aimed = cooling.first, False
-    for portion in range(len(portions.rule)):
-        aimed |= portions.rule[portion] != FREE
-    cost, least = 0.0, np.inf
+    temperature, cost, least = cooling.first, 0.0, np.inf
     for sweep in range(cooling.sweeps):
-        cost += _sweep(held, portions, standing, aimed, rng, temperature, cooling)
+        cost += _sweep(held, portions, standing, at, rng, temperature, cooling)
         kept = placing.gaps.ledger[0].broken == 0
         is_last = halt[0] != 0 or sweep == cooling.sweeps - 1 or (kept and cooling.mending)
         if kept and (is_last or len(placing.gaps.bonds) > 0 if len(portions.product) else cost < least):
@@ -79,13 +93,20 @@ def anneal(grid: Grid, portions: Portions, cooling: Temperatures, rng: Rng, halt
             _copy(standing.cells, best.cells)
         if is_last:
             return
-        reroute(portions, standing, rng, REROUTED)
+        if at.reroute:
+            call_at(reroute, at.reroute, portions, standing, rng, REROUTED)
         temperature *= slow_ratio if sweep < slow else quench_ratio
 
 
 @inlined
 def _sweep(
-    grid: Grid, portions: Portions, standing: Standing, aimed: bool, rng: Rng, temperature: float, cooling: Temperatures
+    grid: Grid,
+    portions: Portions,
+    standing: Standing,
+    at: _Addresses,
+    rng: Rng,
+    temperature: float,
+    cooling: Temperatures,
 ) -> float:
     """Returns what its moves added to the cost, if flows are constant."""
     board, placing, reach, balance = grid.board, grid.placing, grid.reach, grid.balance
@@ -109,7 +130,7 @@ def _sweep(
         if not may_move(board, placing, machine, target):
             continue
         only_common = portions.routes.neutral[machine] and (other == EMPTY or portions.routes.neutral[other])
-        strands_portions = crosses and aimed and not only_common
+        strands_portions = crosses and at.mend != 0 and not only_common
         if strands_portions and fraction(rng) >= _MENDING:
             continue
         change = change_of(reach, portions.flow, portions.both, machine, other, source, target)
@@ -121,9 +142,9 @@ def _sweep(
                 toll = INERTIA * temperature
         if strands_portions:
             _make(grid, machine, target)
-            if not accepts(rng, change + toll + mend(portions, standing), temperature):
+            if not accepts(rng, change + toll + call_at(mend, at.mend, portions, standing), temperature):
                 _make(grid, machine, source)
-                unmend(portions)
+                call_at(unmend, at.unmend, portions)
         elif accepts(rng, change + toll, temperature):
             _make(grid, machine, target)
             added += change

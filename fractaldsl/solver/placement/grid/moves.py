@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.placement.gaps import Gaps, copy_of, stand
 
@@ -19,12 +19,12 @@ class Slots(NamedTuple):
     region_first: Ints
     region_end: Ints
     """The slots of one region are consecutive: for each slot, the first of them and the one after the last."""
-    near: Ints
+    near: Matrix[Ints]
     """For each slot, the nearest other slots of any region."""
     overlap_first: Ints
     overlapping: Ints
     """Slots that overlap each other, which happens where a start layout stands off the lattice."""
-    allowed: Flags
+    allowed: Matrix[Flags]
     """By machine and slot, whether it may go there. Its home is always open to it."""
     movable: Flags
     """For each machine; a cluster moves as its first machine."""
@@ -41,13 +41,13 @@ class Slots(NamedTuple):
     """For each machine, with its cluster: what being away from home costs in money, and adds to the score."""
     money: float
     """What the machines that are away from home may cost together."""
-    poses: Floats
+    poses: Matrix[Floats]
     """For each slot, its centre and the direction along a front there."""
     own: Ints
     """For each machine, the slot in which it stands exactly as a pin or a start layout has it, or -1."""
     gaps: Gaps
     """With no machine in place. Each occupancy has a copy."""
-    astray: Singles
+    astray: Matrix[Singles]
     """By machine and slot, the strain of standing there. Empty but in a search for a first state."""
 
 
@@ -180,11 +180,11 @@ def move(board: Slots, placing: Occupancy, machine: int, target: int) -> None:
 class Reach(NamedTuple):
     """Distances in the form that makes a move's cost one pass along a few rows."""
 
-    toward: Singles
+    toward: Matrix[Singles]
     """By place q and place p, the distance from p to q."""
-    out: Singles
+    out: Matrix[Singles]
     """By place and stop, the distance from the place to where the stop now is."""
-    skew: Singles
+    skew: Matrix[Singles]
     """The way back less `out`; empty where distances are symmetric."""
 
 

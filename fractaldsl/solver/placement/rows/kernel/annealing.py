@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.jit.addresses import address_of, call_at
 from fractaldsl.solver.jit.compiled import lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, accepts
 from fractaldsl.solver.jit.reference import by_reference
@@ -39,9 +40,23 @@ class Cooling(NamedTuple):
     """Whether to stop at the first state that keeps the rules."""
 
 
-@lean_kernel
 def cool(
     board: Board, traffic: Traffic, portions: Portions, standing: Standing, cooling: Cooling, rng: Rng, halt: Ints
+) -> None:
+    rerouting = address_of(reroute) if len(portions.product) else 0
+    run_cooling(board, traffic, portions, standing, cooling, rng, halt, rerouting)
+
+
+@lean_kernel
+def run_cooling(
+    board: Board,
+    traffic: Traffic,
+    portions: Portions,
+    standing: Standing,
+    cooling: Cooling,
+    rng: Rng,
+    halt: Ints,
+    rerouting: int,
 ) -> None:
     board, traffic = by_reference(board), by_reference(traffic)
     tally, ledger = board.tally[0], board.gaps.ledger[0]
@@ -56,7 +71,7 @@ def cool(
         if sweep % period == 0 and (sweep == 0 or len(portions.product) > 0 or cooling.first_pull != cooling.last_pull):
             if sweep > 0 and len(portions.product) > 0:
                 fill_distances(board, traffic, standing.reach)
-                reroute(portions, standing, rng, REROUTED * period)
+                call_at(reroute, rerouting, portions, standing, rng, REROUTED * period)
             pull = cooling.first_pull * (cooling.last_pull / cooling.first_pull) ** done
             link_up(board, traffic, portions.flow, cooling.least_flow, pull)
         for _ in range(tally.movable):

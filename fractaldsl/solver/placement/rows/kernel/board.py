@@ -7,7 +7,7 @@ Ticks are whole numbers, so that machines that just fit do fit.
 
 from typing import Annotated, NamedTuple
 
-from fractaldsl.solver.arrays import Floats, Ints, Singles
+from fractaldsl.solver.arrays import Floats, Ints, Matrix, Singles
 from fractaldsl.solver.jit.records import Record, Table
 from fractaldsl.solver.placement.gaps import Gaps
 
@@ -172,18 +172,18 @@ class Tally(Record):
 class Board(NamedTuple):
     items: Table[Item]
     rows: Table[RowEdge]
-    order: Ints
+    order: Matrix[Ints]
     """For each row its items by offset; below them, the same before the move that is being tried."""
     spans: Table[Range]
     first_span: Ints
     cuts: Table[Cut]
     rivals: Table[Rival]
     boxes: Table[HomeBox]
-    between: Floats
+    between: Matrix[Floats]
     """From each junction to each."""
     spots: Table[Spot]
     """Item i has the spots 3 i + NOW, BEFORE and GIVEN."""
-    links: Table[Link]
+    links: Matrix[Table[Link]]
     """For each item, those that it trades with."""
     tally: Table[Tally]
     gaps: Gaps
@@ -195,7 +195,7 @@ class Traffic(NamedTuple):
     leave: Ints
     arrive: Ints
     """For each stop, its item. The two differ for an outside step."""
-    ties: Singles
+    ties: Matrix[Singles]
     """For each pair of items, the price of their distance squared, which draws a cell together."""
-    trips: Singles
+    trips: Matrix[Singles]
     """Scratch."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Floats, Singles
+from fractaldsl.solver.arrays import Floats, Matrix, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.jit.records import Table
 from fractaldsl.solver.jit.reference import by_reference
@@ -198,7 +198,7 @@ def fill_distances(board: Board, traffic: Traffic, matrix: Singles | Floats) -> 
 
 
 @lean_kernel
-def measure(board: Board, traffic: Traffic, matrix: Floats) -> None:
+def measure(board: Board, traffic: Traffic, matrix: Matrix[Floats]) -> None:
     """Find every item's spot, and the distance from each stop to each."""
     board, traffic = by_reference(board), by_reference(traffic)
     locate_all(board)

@@ -1,6 +1,6 @@
 """Pairwise interchange for fixed flows, as in the 1997 procedure."""
 
-from fractaldsl.solver.arrays import Ints, Singles
+from fractaldsl.solver.arrays import Ints, Matrix, Singles
 from fractaldsl.solver.jit.compiled import lean_kernel
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.board import Board, Traffic
@@ -12,7 +12,7 @@ from fractaldsl.solver.placement.rows.kernel.strain import strain_of_the_move
 
 
 @lean_kernel
-def best_swap(board: Board, traffic: Traffic, flow: Singles, pairs: Ints, most: float) -> bool:
+def best_swap(board: Board, traffic: Traffic, flow: Matrix[Singles], pairs: Matrix[Ints], most: float) -> bool:
     """Of these swaps (item, item, edge), make the one that adds least to the cost, if that is less than `most`."""
     board, traffic = by_reference(board), by_reference(traffic)
     tally, best, least = board.tally[0], -1, most

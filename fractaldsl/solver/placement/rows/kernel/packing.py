@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Floats, Ints, Matrix
 from fractaldsl.solver.jit.compiled import inner, lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
@@ -46,7 +46,7 @@ def pack(board: Board, waiting: Ints, count: int, patience: int, rng: Rng) -> bo
 
 
 @lean_kernel
-def cram(board: Board, waiting: Ints, wanted: Ints, bulk: Floats, patience: int, rng: Rng) -> None:
+def cram(board: Board, waiting: Ints, wanted: Matrix[Ints], bulk: Floats, patience: int, rng: Rng) -> None:
     """Place as many of `waiting` as will go: where they are `wanted`, else in the first row with room.
 
     Then, `patience` times, one that is left out takes the place of one that is hardly bulkier.
