@@ -32,11 +32,9 @@ def say_outlook(plan: Plan) -> None:
         where = "".join(f"; the longest queue is at {queue.name}" for queue in longest if queue.queue > 0.005)
         say(f"  A lot takes {figure(outlook.flow_time)} h, with {figure(outlook.work_in_progress)} in progress{where}")
     if full := _filled_beside_twins(plan):
-        are = "is full while its" if len(full) == 1 else "are full while their"
+        are = "is full while others of its" if len(full) == 1 else "are full while others of their"
         never = ", so queues never settle" if outlook is None else ""
-        say(
-            f"  {listed(full, most=3)} {are} twins have room{never}: add `loads balanced` to the `shop` block", "yellow"
-        )
+        say(f"  {listed(full, most=3)} {are} type have room{never}: add `loads balanced` to the `shop` block", "yellow")
     elif outlook is None and (full := [machine.id for machine in plan.machines if machine.utilisation >= _FULL]):
         say(f"  Queues at {listed(full, most=3)} never settle: leave room with `max_load 90%`", "yellow")
 

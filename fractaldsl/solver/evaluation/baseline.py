@@ -46,9 +46,10 @@ def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
     added = tuple(name for name in after if name not in before)
     removed = tuple(name for name in before if name not in after)
     warnings = plan.warnings
-    overloaded = [machine.id for machine in scored.machines if machine.utilisation > 1 + 1e-6]
+    overloaded = [machine.id for machine in scored.machines if machine.utilisation > machine.max_load + 1e-6]
     if overloaded and scored is not plan:
         message = f"the baseline {layout.name} cannot do this work: it overloads {listed(overloaded, most=5)}"
+        message += " beyond `max_load`" * all(machine.utilisation <= 1 + 1e-6 for machine in scored.machines)
         cure = "Its score is that of the routing with the least overload, so read the comparison with care."
         warnings += (Diagnostic("W679", message, layout.span, cure),)
     baseline = Baseline(layout.name, scored.score, scored.trips, moves, added, removed, scored.carried)

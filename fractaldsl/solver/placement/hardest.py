@@ -83,6 +83,8 @@ def _from_a_start(shop: Shop, start: Layout, machines: Sequence[Unplaced], few: 
 def _faults(shop: Shop, start: Layout, machines: Sequence[Unplaced], rules: Sequence[Rule]) -> Iterator[str]:
     places, outline = {place.machine: place for place in start.places}, start.outline or shop.floor.outline
     standing = [m.placed(places[m.id].at, places[m.id].facing, shop.floor.slot) for m in machines if m.id in places]
+    if new := [machine.id for machine in machines if machine.id not in places]:
+        yield f"the work now needs room for {listed(new, most=3)}"
     if outline and standing:
         scene = Scene(HallShapes(shop, hall_of(shop.floor, outline, (), start)), standing)
         for keep in (rule for rule in rules if isinstance(rule, Keep)):
