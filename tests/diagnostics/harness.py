@@ -34,9 +34,15 @@ _TOPICS = {
 _INTRODUCTION = """\
 # Diagnostics
 
-Every error and warning has a code. A message gives the place as `path:line:column` (in a table the line is the row),
-the source line, and after `help:` what to do. An error (`E`) stops the command; a warning (`W`) does not.
-`fractaldsl check --json` gives the same findings to tools.
+Every error and warning has a code. An error (`E`) stops the command; a warning (`W`) does not. A message gives the
+place as `path:line:column` (in a table the line is the row), the source line, and after `help:` what to do:
+
+```text
+{example}
+```
+
+Below, each code has its meaning and one example, without the place and the source line. `fractaldsl check --json`
+gives the same findings to tools. `coca` and `cocv` are the [cell targets](language.md#cells).
 
 This page is made from the cases in `tests/diagnostics/cases` by `pytest tests/diagnostics --update-snapshots`.
 """
@@ -85,10 +91,17 @@ def example(code):
     return next(message for message in messages if f"[{code}]" in message.partition("\n")[0]).strip().split("\n\n")[0]
 
 
+def without_source(message):
+    """Whoever looks a code up has their own place and source line before them."""
+    first, *rest = message.splitlines()
+    kept = [line.strip() for line in rest if line.lstrip().startswith("help:")]
+    return "\n".join([first.partition("]: ")[2], *kept])
+
+
 def page():
-    parts = [_INTRODUCTION]
+    parts = [_INTRODUCTION.format(example=example("E001"))]
     for start, topic in _TOPICS.items():
         codes = [code for code in case_codes() if start <= int(code[1:]) < start + 100]
         parts += [f"## {topic}\n"] if codes else []
-        parts += [f"### {code}\n\n{meaning(code)}\n\n```text\n{example(code)}\n```\n" for code in codes]
+        parts += [f"### {code}\n\n{meaning(code)}\n\n```text\n{without_source(example(code))}\n```\n" for code in codes]
     return "\n".join(parts)
