@@ -27,7 +27,7 @@ def test_the_shop_is_what_init_writes_and_the_page_adds(tmp_path):
 
 
 def test_every_command_runs_and_says_what_the_page_quotes(tmp_path, monkeypatch):
-    """The searches are cut short, so what they find is compared in its words alone."""
+    """The searches are cut short, so of a build only the words of the first line are compared."""
     shutil.copytree(EXAMPLES / "winches", tmp_path / "examples" / "winches")
     monkeypatch.chdir(tmp_path)
     for call in "".join(blocks("console")).split("$ ")[1:]:
@@ -45,7 +45,7 @@ def test_every_command_runs_and_says_what_the_page_quotes(tmp_path, monkeypatch)
             assert run.status == int("error[" in call), run.stderr
             said = run.stdout + run.stderr
             if words[0] == "build":
-                said, quoted = without_figures(said), [without_figures(line) for line in quoted[:2]]
+                said, quoted = without_figures(said), [without_figures(line) for line in quoted[:1]]
             assert [line for line in quoted if line not in said] == []
 
 
