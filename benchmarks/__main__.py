@@ -24,6 +24,7 @@ NAMES = (
     "workbench",
     "experiment",
     "release",
+    "first_build",
 )
 
 
