@@ -1,5 +1,6 @@
 """The command line: the only place that prints."""
 
+import gc
 import os
 import signal
 import sys
@@ -15,10 +16,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
     if argv is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
+    if argv is None:
+        gc.set_threshold(50_000, 5, 5)  # loading the libraries makes half a million objects, and next to no garbage
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
         return 130
+    finally:
+        if argv is None:
+            gc.freeze()  # or Python would search everything for garbage several times as it exits
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
@@ -67,6 +66,8 @@ def descend(
     descent: Callable[[Floats], tuple[float, Floats]], start: Floats, ceiling: Floats, stride: Floats, evaluations: int
 ) -> None:
     """Minimise a function that gives its value and its slope, between 0 and the ceiling. Its last call is the best."""
+    from scipy.optimize import Bounds, minimize  # slow to load, and small shops do without
+
     point, seen = np.minimum(start, ceiling) / stride, np.zeros(0)
 
     def in_strides(point: Floats) -> tuple[float, Floats]:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import footprint, heading
@@ -219,6 +218,8 @@ def _gaps(shop: Shop, tables: RuleTables, tiles: Tiles, standing: dict[int, Plac
 
 def mender_of(site: GridSite, work: Work, seats: Mapping[int, Point]) -> Mender:
     """`seats` are where some machines are known to keep the rules."""
+    from scipy.spatial import KDTree  # slow to load, and most shops do without
+
     board, centres = site.board, site.board.poses[:, :2]
     at_home = board.home[:, None] == np.arange(len(board.cell))
     astray = np.zeros(board.allowed.shape, np.float32)
