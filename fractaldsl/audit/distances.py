@@ -1,6 +1,8 @@
 """Distances, formulated anew: every access point is a node of one graph, with no pieces and no junction table."""
 
+from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
@@ -10,6 +12,9 @@ from fractaldsl.audit.subject import Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bounds = Callable[[Ints, Ints], tuple[Floats, Floats]]
+"""From sources to targets, the least and the most that each distance can be."""
 
 
 class CentreLines:
@@ -31,8 +36,8 @@ class CentreLines:
         self.one_way = [aisle.one_way and not on_foot for aisle, _, _ in legs]
 
 
-def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False) -> tuple[Floats, Floats]:
-    """The least and the most that each distance can be. They differ only where a millimetre decides.
+def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False) -> Bounds:
+    """Between stops. The least and the most differ only where a millimetre decides.
 
     `needs` closes the narrower aisles. An `empty` run starts where work arrives, and ends where work leaves.
     """
@@ -46,25 +51,39 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
             ports.append(port)
         origins, points = (np.array([port[end] for port in ports]).reshape(-1, 2) for end in (0, 1))
         stubs = np.linalg.norm(origins - points, axis=1)
-        bounds = [along + stubs[:, None] + stubs for along in along_aisles(CentreLines(subject, needs), points)]
+        along = along_aisles(CentreLines(subject, needs), points)
+
+        def between(one: Ints, other: Ints) -> Sequence[Floats]:
+            return [bound + stubs[one] + stubs[other] for bound in along(one, other)]
+
     else:
         centres = np.array([body.centre for body in bodies] + docks).reshape(-1, 2)
         order = 1 if subject.shop.floor.distance == "rectilinear" else 2
-        bounds = [np.linalg.norm(centres[:, None] - centres, ord=order, axis=2)] * 2
+
+        def between(one: Ints, other: Ints) -> Sequence[Floats]:
+            return [np.linalg.norm(centres[one] - centres[other], ord=order, axis=-1)] * 2
+
     spot = {member.id: index for index, body in enumerate(bodies) for member in body.members}
     spot |= {dock.name: len(bodies) + index for index, dock in enumerate(floor.docks)}
     leaving = spot | outlets | {step.name: spot[step.back] for step in subject.shop.floor.outside}
     arriving = spot | {step.name: spot[step.leave] for step in subject.shop.floor.outside}
     rows, columns = (np.array([side[stop] for stop in subject.stops], dtype=np.int64) for side in (leaving, arriving))
     rows, columns = (columns, rows) if empty else (rows, columns)
-    free = (rows[:, None] == columns) | (np.eye(len(rows), dtype=np.bool_) & (not empty))
-    low, high = (np.where(free, 0.0, bound[np.ix_(rows, columns)]) for bound in bounds)
-    return low, high
+
+    def bounds(source: Ints, target: Ints) -> tuple[Floats, Floats]:
+        free = (rows[source] == columns[target]) | ((source == target) & (not empty))
+        low, high = (np.where(free, 0.0, bound) for bound in between(rows[source], columns[target]))
+        return low, high
+
+    return bounds
 
 
-def along_aisles(lines: CentreLines, points: Floats) -> tuple[Floats, Floats]:
+def along_aisles(lines: CentreLines, points: Floats) -> Bounds:
+    """Between the points. Each different source costs a search of the whole network."""
+    from scipy.sparse.csgraph import dijkstra
+
     if not len(lines.shapes):
-        return (np.full((len(points),) * 2, np.inf),) * 2
+        return lambda source, target: (np.full(np.shape(source + target), np.inf),) * 2
     tree = shapely.STRtree(lines.shapes)
     one, other = tree.query(lines.shapes, "intersects")
     meetings = shapely.get_coordinates(shapely.intersection(lines.shapes[one], lines.shapes[other]))
@@ -76,23 +95,23 @@ def along_aisles(lines: CentreLines, points: Floats) -> tuple[Floats, Floats]:
     # Where lines only nearly meet, the joint may be taken anywhere within the gap.
     slack = 2 * lines.touch * len(np.unique(node[~exact & (node >= len(points))]))
     sure = exact | (node >= len(points))
-    low = _shortest(lines, len(points), len(nodes), node, leg, along, lines.touch)
-    high = _shortest(lines, len(points), len(nodes), node[sure], leg[sure], along[sure], lines.touch / 1000)
-    return low - slack, high + slack
+    graphs = [_graph(lines, len(nodes), node, leg, along, lines.touch)]
+    if any(lines.one_way) or not sure.all():
+        graphs.append(_graph(lines, len(nodes), node[sure], leg[sure], along[sure], lines.touch / 1000))
+
+    def bounds(source: Ints, target: Ints) -> tuple[Floats, Floats]:
+        starts = np.unique(source)
+        found = [dijkstra(graph, indices=starts)[np.searchsorted(starts, source), target] for graph in graphs]
+        return found[0] - slack, found[-1] + slack
+
+    return bounds
 
 
-def _shortest(
-    lines: CentreLines,
-    stops: int,
-    nodes: int,
-    node: NDArray[np.intp],
-    leg: NDArray[np.intp],
-    along: Floats,
-    back: float,
-) -> Floats:
-    """Among the first `stops` nodes, given where nodes lie on legs. A step of `back` may go against a one-way leg."""
+def _graph(
+    lines: CentreLines, nodes: int, node: NDArray[np.intp], leg: NDArray[np.intp], along: Floats, back: float
+) -> Any:
+    """Given where nodes lie on legs. A step of `back` may go against a one-way leg."""
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
 
     steps: dict[tuple[int, int], float] = {}
     marks = sorted(zip(leg.tolist(), along.tolist(), node.tolist(), strict=True))
@@ -102,5 +121,4 @@ def _shortest(
             for pair in [(source, target), (target, source)] if both_ways else [(source, target)]:
                 steps[pair] = min(after - before, steps.get(pair, np.inf))
     sources, targets = np.array(list(steps), dtype=np.int32).reshape(-1, 2).T
-    graph = csr_array((np.array(list(steps.values())), (sources, targets)), shape=(nodes, nodes))
-    return dijkstra(graph, indices=np.arange(stops))[:, :stops]
+    return csr_array((np.array(list(steps.values())), (sources, targets)), shape=(nodes, nodes))

@@ -72,7 +72,8 @@ def walks(subject: Subject) -> Faults:
     points = [(foot.real, foot.imag) for *_, foot in joints] + [door.access or door.at for door in hall.exits]
     stubs = np.array([abs(front - foot) for _, front, foot in joints])[:, None]
     stubs = stubs + [math.dist(door.at, door.access or door.at) for door in hall.exits]
-    low, high = ((b[: len(joints), len(joints) :] + stubs).min(axis=1) for b in along_aisles(lines, np.array(points)))
+    doors, feet_of = np.arange(len(joints), len(points)), np.arange(len(joints))[:, None]
+    low, high = ((walks + stubs).min(axis=1) for walks in along_aisles(lines, np.array(points))(doors, feet_of))
     claimed = np.array([subject.named[name].escape for name, *_ in joints], dtype=np.float64)
     fits = (low - 4 * lines.touch <= claimed) & (claimed <= high + 4 * lines.touch)
     wrong = {name for name, *_ in joints} - {name for (name, *_), good in zip(joints, fits, strict=True) if good}

@@ -1,16 +1,20 @@
 """Routes, demand, trips, loads and the score."""
 
 import math
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
-from fractaldsl.audit.distances import Floats, distance_bounds
-from fractaldsl.audit.subject import Faults, Subject
+from fractaldsl.audit.distances import Bounds, distance_bounds
+from fractaldsl.audit.subject import Faults, Subject, Trips
 
 EXACT = 1e-6
 """The relative error allowed in a sum that the plan reports."""
 MET = 1e-5
 """The relative error allowed in a constraint, which a linear program meets only to its own tolerance."""
+_SOURCES = 250
+"""Stops that are measured from at once, which bounds the memory."""
 
 
 def routes_followed(subject: Subject) -> Faults:
@@ -64,12 +68,29 @@ def loads(subject: Subject) -> Faults:
             yield f"{machine.id} is overloaded: {load:.9g} h of {machine.available:.9g} h"
 
 
-def travelled(subject: Subject, chart: Floats, needs: float, *, empty: bool = False) -> tuple[float, float]:
+def travelled(subject: Subject, chart: Trips, needs: float) -> tuple[float, float]:
     """The least and the most that these trips may be reported to cover."""
-    used, rounding = chart > 0, chart.sum() * subject.tolerance / 1000
-    if not used.any():
-        return -1e-9, 1e-9
-    low, high = (float(chart[used] @ bound[used]) for bound in distance_bounds(subject, needs, empty=empty))
+    cuts = np.searchsorted(chart.source, range(0, len(subject.stops) + _SOURCES, _SOURCES)).tolist()
+    parts = (Trips(*(each[low:high] for each in chart)) for low, high in pairwise(cuts) if high > low)
+    return _covered(subject, parts, distance_bounds(subject, needs)) if len(chart.amount) else (-1e-9, 1e-9)
+
+
+def travelled_empty(subject: Subject, chart: Trips, needs: float) -> tuple[float, float]:
+    """The same for the runs from where each of these loads is set down to where the next is picked up."""
+    arriving, leaving = np.bincount(chart.target, chart.amount), np.bincount(chart.source, chart.amount)
+    ends, starts = np.flatnonzero(arriving), np.flatnonzero(leaving)
+    parts = (
+        Trips(some[:, None], starts, np.einsum("i,j->ij", arriving[some], leaving[starts]) / chart.amount.sum())
+        for some in np.array_split(ends, 1 + len(ends) // _SOURCES)
+    )
+    return _covered(subject, parts, distance_bounds(subject, needs, empty=True)) if len(ends) else (-1e-9, 1e-9)
+
+
+def _covered(subject: Subject, parts: Iterable[Trips], bounds: Bounds) -> tuple[float, float]:
+    low = high = rounding = 0.0
+    for source, target, amount in parts:
+        least, most = (float((amount * bound).sum()) for bound in bounds(source, target))
+        low, high, rounding = low + least, high + most, rounding + amount.sum() * subject.tolerance / 1000
     return low * (1 - EXACT) - rounding, high * (1 + EXACT) + rounding
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -36,6 +37,14 @@ class Whole:
     def ahead(self) -> Point:
         angle = math.radians(self.members[0].facing)
         return math.cos(angle), math.sin(angle)
+
+
+class Trips(NamedTuple):
+    """In order of source."""
+
+    source: NDArray[np.int64]
+    target: NDArray[np.int64]
+    amount: NDArray[np.float64]
 
 
 class Subject:
@@ -109,15 +118,23 @@ class Subject:
         return paths_of(self.plan, self.stops)
 
     @cached_property
-    def charts(self) -> dict[str | None, NDArray[np.float64]]:
-        """For each vehicle, and for the legs that name none, the trips from each stop to each other."""
+    def charts(self) -> dict[str | None, Trips]:
+        """For each vehicle, and for the legs that name none, the trips between different stops."""
         names = [None, *(vehicle.name for vehicle in self.shop.vehicles)]
-        charts = np.zeros((len(names), len(self.stops), len(self.stops)))
+        count, keys, amounts = len(self.stops), [np.zeros(0, np.int64)], [np.zeros(0)]
         for paths in self.paths:
             carrier = np.array([names.index(name) for name in paths.vehicles], dtype=np.int64)
-            np.add.at(charts, (carrier[:-1], paths.stops[:, :-1], paths.stops[:, 1:]), paths.trips)
-            np.add.at(charts, (carrier[-1:], paths.stops[:, -1:].ravel(), paths.taken_at), paths.deliveries)
-        return dict(zip(names, charts * (1 - np.eye(len(self.stops))), strict=True))
+            targets = np.column_stack([paths.stops[:, 1:], paths.taken_at])
+            keys.append(((carrier * count + paths.stops) * count + targets).ravel())
+            amounts.append(np.column_stack([paths.trips, paths.deliveries]).ravel() if len(carrier) else np.zeros(0))
+        legs, leg = np.unique(np.concatenate(keys), return_inverse=True)
+        amount = np.bincount(leg, np.concatenate(amounts)).astype(np.float64)
+        carrier, source, target = legs // count**2, legs // count % count, legs % count
+        return {
+            name: Trips(source[own], target[own], amount[own])
+            for number, name in enumerate(names)
+            for own in [(carrier == number) & (source != target) & (amount > 0)]
+        }
 
 
 def whole_of(members: Sequence[Machine]) -> Whole:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import shapely
 
-from fractaldsl.audit.flows import EXACT, travelled
+from fractaldsl.audit.flows import EXACT, travelled, travelled_empty
 from fractaldsl.audit.moves import price_of_moves
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
@@ -21,7 +21,7 @@ def carried(subject: Subject) -> Faults:
     reported = {each.vehicle: (each.distance, each.trips) for each in subject.plan.carried}
     for name, chart in subject.charts.items() if needs else ():
         (distance, trips), (low, high) = reported.get(name, (0, 0)), travelled(subject, chart, needs.get(name or "", 0))
-        if _differ(trips, chart.sum()) or not low <= distance <= high:
+        if _differ(trips, chart.amount.sum()) or not low <= distance <= high:
             yield f"the loaded trips of {name or 'the legs with no vehicle'} do not follow from the paths"
 
 
@@ -32,9 +32,8 @@ def used(subject: Subject) -> Faults:
     loaded = {each.vehicle: each.distance for each in subject.plan.carried}
     for vehicle, use in zip(subject.shop.vehicles, subject.plan.vehicles, strict=True):
         chart = subject.charts[vehicle.name]
-        returns = np.einsum("hi,jk->ij", chart.sum(axis=0, keepdims=True), chart.sum(axis=1, keepdims=True))
-        low, high = travelled(subject, returns / (chart.sum() or 1.0), vehicle.needs, empty=True)
-        if _differ(use.trips, chart.sum()) or _differ(use.loaded, loaded.get(use.name, 0.0)):
+        low, high = travelled_empty(subject, chart, vehicle.needs)
+        if _differ(use.trips, chart.amount.sum()) or _differ(use.loaded, loaded.get(use.name, 0.0)):
             yield f"{use.name} reports other loaded trips than it carries"
         if not low <= use.empty <= high:
             yield f"{use.name} reports {use.empty:.9g} of empty travel, but its trips give {(low + high) / 2:.9g}"
@@ -81,7 +80,7 @@ def traffic(subject: Subject) -> Faults:
     if not shapely.dwithin(np.array(own, dtype=object), ends, subject.tolerance).all():
         yield "a stretch of traffic does not lie on its aisle"
     along = sum(stretch.trips * math.dist(*stretch.ends) for stretch in plan.traffic)
-    total, trips = along + _to_and_from_aisles(subject), sum(chart.sum() for chart in subject.charts.values())
+    total, trips = along + _to_and_from_aisles(subject), sum(chart.amount.sum() for chart in subject.charts.values())
     if abs(total - plan.score) > EXACT * plan.score + trips * subject.tolerance:
         yield f"the traffic in the aisles adds up to {total:.9g}, but the score is {plan.score:.9g}"
 
@@ -96,5 +95,8 @@ def _to_and_from_aisles(subject: Subject) -> float:
     arriving = ports | {step.name: ports[step.leave] for step in floor.outside}
     starts, ends = ([side[stop][0] for stop in subject.stops] for side in (leaving, arriving))
     stubs = {name: [math.dist(origin, access or origin) for origin, access in own] for name, own in ports.values()}
-    both = np.add.outer([stubs[name][-1] for name in starts], [stubs[name][0] for name in ends])
-    return float((sum(subject.charts.values()) * both * (np.array(starts)[:, None] != np.array(ends))).sum())
+    out, into = np.array([stubs[name][-1] for name in starts]), np.array([stubs[name][0] for name in ends])
+    return sum(
+        float(amount @ ((out[source] + into[target]) * (np.array(starts)[source] != np.array(ends)[target])))
+        for source, target, amount in subject.charts.values()
+    )

@@ -5,12 +5,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fractaldsl.geometry.lengths import Ints, Measured
 from fractaldsl.geometry.links import links_from, reached
 from fractaldsl.geometry.outfit import feed_sides
 from fractaldsl.geometry.pieces import Piece, pieces_of
@@ -188,6 +189,23 @@ class AisleNetwork:
         matrix += stubs[:, None] + stubs
         np.fill_diagonal(matrix, 0.0)
         return matrix
+
+    def measured(self, accesses: Sequence[Access]) -> Measured:
+        """The same distances pair by pair, which is slower for each."""
+        ends, leaving, arriving = self.runs(accesses)
+        piece, offset, stub = (np.array([getattr(a, name) for a in accesses]) for name in ("piece", "offset", "stub"))
+        one_way, is_open = np.array([(each.one_way, self.admits(each, self.needs)) for each in self.pieces])[piece].T
+
+        def measure(one: Ints, other: Ints) -> Floats:
+            ahead = offset[other] - offset[one]
+            direct = (piece[one] == piece[other]) & ~(one_way[one] & (ahead < -self.level))
+            along = np.where(direct & (is_open[one] | (np.abs(ahead) <= self.level)), np.abs(ahead), np.inf)
+            for out, into in product((0, 1), repeat=2):
+                through = leaving[one, out] + self.between[ends[one, out], ends[other, into]] + arriving[other, into]
+                along = np.minimum(along, through)
+            return np.where(one == other, 0.0, along + (stub[one] + stub[other]))
+
+        return Measured(measure, len(accesses))
 
     def runs(self, accesses: Sequence[Access]) -> tuple[NDArray[np.int64], Floats, Floats]:
         """For each access: its piece's two junctions, the run to each of them, and the run from each of them."""

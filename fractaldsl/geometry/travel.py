@@ -1,15 +1,16 @@
 """Distances and ways between the stops of a shop whose machines have their places."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from fractaldsl.geometry.clusters import bodies_of
+from fractaldsl.geometry.lengths import MOST_FOR_A_MATRIX, Floats, Ints, Lengths, Measured, matrix_of
 from fractaldsl.geometry.shapes import region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Aisle, Dock, Metric, Point
@@ -21,12 +22,18 @@ if TYPE_CHECKING:
     from fractaldsl.geometry.network import Access, AisleNetwork
 
 
+class Chart(NamedTuple):
+    """Trips between stops. Each pair comes once, and only if it has any."""
+
+    source: Ints
+    target: Ints
+    trips: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Travel:
     """A stop is left and reached at a spot. A cluster's machines share one; one with `feed` has two."""
 
-    between: NDArray[np.float64]
-    """From each spot to each."""
     metric: Metric
     spots_of: dict[str, tuple[int, int]]
     """For each stop, where work arrives at it and where work leaves it."""
@@ -37,20 +44,38 @@ class Travel:
     _narrowed: dict[float, "Travel"] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
-    def matrix(self) -> NDArray[np.float64]:
+    def lengths(self) -> Lengths:
         """From each stop to each: the machines as given, then the docks, then the outside steps."""
-        arrive, leave = self._spots
-        matrix: NDArray[np.float64] = self.between[np.ix_(leave, arrive)]
-        np.fill_diagonal(matrix, 0.0)
-        return matrix
+        (arrive, leave), between = self._spots, self._between
+        return self._among_stops(lambda one, other: np.where(one == other, 0.0, between[leave[one], arrive[other]]))
 
     @cached_property
-    def empty(self) -> NDArray[np.float64]:
-        """From where a load is set down at each stop to where one is picked up at each."""
-        return np.asarray(self.between[np.ix_(*self._spots)])
+    def matrix(self) -> Floats:
+        """All the `lengths`, however many."""
+        return matrix_of(self.lengths)
 
-    @property
-    def _spots(self) -> NDArray[np.int64]:
+    @cached_property
+    def empty(self) -> Lengths:
+        """From where a load is set down at each stop to where one is picked up at each."""
+        (arrive, leave), between = self._spots, self._between
+        return self._among_stops(lambda one, other: between[arrive[one], leave[other]])
+
+    def _among_stops(self, measure: Callable[[Ints, Ints], Floats]) -> Lengths:
+        lengths = Measured(measure, len(self.spots_of))
+        return lengths if len(lengths) > MOST_FOR_A_MATRIX else matrix_of(lengths)
+
+    @cached_property
+    def _between(self) -> Lengths:
+        """From each spot to each."""
+        if (network := self.network) is not None:
+            is_large = len(self.accesses) > MOST_FOR_A_MATRIX
+            return network.measured(self.accesses) if is_large else network.distances(self.accesses)
+        x, y = np.array(self.centres, dtype=np.float64).reshape(-1, 2).T
+        both = np.add if self.metric == "rectilinear" else np.hypot
+        return Measured(lambda one, other: both(np.abs(x[one] - x[other]), np.abs(y[one] - y[other])), len(x))
+
+    @cached_property
+    def _spots(self) -> Ints:
         return np.array(list(self.spots_of.values()), dtype=np.int64).reshape(-1, 2).T
 
     def for_width(self, needs: float) -> "Travel":
@@ -59,7 +84,7 @@ class Travel:
         if network is None or network is self.network:
             return self
         if needs not in self._narrowed:
-            self._narrowed[needs] = replace(self, between=network.distances(self.accesses), network=network)
+            self._narrowed[needs] = replace(self, network=network)
         return self._narrowed[needs]
 
     def by(self, vehicle: Vehicle | None) -> "Travel":
@@ -70,17 +95,16 @@ class Travel:
         assert self.network is not None
         return self.network.pieces[self.accesses[self.spots_of[stop][leaving]].piece].aisle
 
-    def traffic(self, flows: Sequence[tuple[float, NDArray[np.float64]]]) -> tuple[Traffic, ...]:
-        """Of matrices of trips between stops, each with the width that they need. Empty without aisle distances."""
+    def traffic(self, flows: Sequence[tuple[float, Chart]]) -> tuple[Traffic, ...]:
+        """Of charts of trips between stops, each with the width that they need. Empty without aisle distances."""
         if self.network is None:
             return ()
         from fractaldsl.geometry.traffic import Runs, runs_of, traffic_of
 
         (arrive, leave), runs = self._spots, list[Runs]()
-        for needs, trips in flows:
-            source, target = np.nonzero(trips)
+        for needs, (source, target, trips) in flows:
             network = self.network.for_width(needs)
-            runs += runs_of(network, self.accesses, leave[source], arrive[target], trips[source, target])
+            runs += runs_of(network, self.accesses, leave[source], arrive[target], trips)
         return traffic_of(self.network, runs)
 
     @cached_property
@@ -121,18 +145,13 @@ def measure(shop: Shop, hall: Hall, machines: Sequence[Machine], network: "Aisle
             spots_of[body.id] = body_of[body.id], len(accesses)
             accesses.append(ports[body_of[body.id]][1])
             centres.append(body.at)
-        between = network.distances(accesses)
         raise_errors(
             hidden_dock(dock, hall, shop.metre) for dock in hall.docks if accesses[dock_spot[dock.name]].hidden
         )
-        if np.isinf(between).any():
+        if np.isinf(network.between).any() and np.isinf(between := network.distances(accesses)).any():
             raise ShopError([_cut_off(network, [*bodies, *hall.docks, *fed], accesses, between)])
-    else:
-        x, y = np.array(centres, dtype=np.float64).reshape(-1, 2).T
-        east, north = np.abs(x[:, None] - x), np.abs(y[:, None] - y)
-        between = east + north if shop.floor.distance == "rectilinear" else np.hypot(east, north)
     outside = frozenset(step.name for step in shop.floor.outside)
-    return Travel(between, shop.floor.distance, spots_of, centres, network, accesses, outside)
+    return Travel(shop.floor.distance, spots_of, centres, network, accesses, outside)
 
 
 def _network(shop: Shop, hall: Hall) -> "AisleNetwork":

@@ -4,9 +4,13 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Protocol
 
+import numpy as np
+
+from fractaldsl.geometry.lengths import in_bands
 from fractaldsl.simulation.plant import PlannedPath, Plant, Stops, Use
 
 
@@ -26,7 +30,10 @@ class PlanGuide:
     def __init__(self, plant: Plant, paths: Iterable[PlannedPath], types: Sequence[str]) -> None:
         """`types` has the type of each stop."""
         self._plant = plant
-        self._confined = any(fleet.distances.max() == math.inf for fleet in plant.fleets)
+        stops = np.arange(len(plant.distances))
+        self._confined = any(
+            np.isinf(rows).any() for fleet in plant.fleets for _, rows in in_bands(fleet.distances, stops, stops)
+        )
         by_end: dict[tuple[int, Use | None, int], list[PlannedPath]] = defaultdict(list)
         for path in paths:
             by_end[path.item, path.into, path.stops[-1] if path.into else 0].append(path)
@@ -51,7 +58,7 @@ class PlanGuide:
         planned = intended[len(visited)]
         origin, alike = visited[-1] if visited else planned, self._alike[planned]
         if (origin, alike[0]) not in self._by_distance:
-            self._by_distance[origin, alike[0]] = sorted(alike, key=self._plant.distances[origin].__getitem__)
+            self._by_distance[origin, alike[0]] = sorted(alike, key=partial(self._plant.distances.item, origin))
         able = self._plant.items[item].route[len(visited)].hours
         nearest = list(filter(able.__contains__, self._by_distance[origin, alike[0]]))
         if self._confined:

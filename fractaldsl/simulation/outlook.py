@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fractaldsl.geometry.lengths import in_bands
 from fractaldsl.simulation.formulas import Visits, machine_waits, shared_waits
 from fractaldsl.simulation.kits import Kits
 from fractaldsl.simulation.plant import Fleet, Floats, Ints, PlannedPath, Plant
@@ -99,12 +100,15 @@ def _vehicle_waits(fleet: Fleet, steps: Steps, legs: Ints) -> Floats | None:
     ends, end = np.unique(steps.stop[legs], return_inverse=True)
     starts, start = np.unique(steps.origin[legs], return_inverse=True)
     stands_at = np.bincount(end, trips) / trips.sum()
-    empty = fleet.empty[np.ix_(ends, starts)] / fleet.handling.speed
-    coming, loaded = (stands_at @ empty)[start], steps.moving[legs]
+    mean, square = np.zeros((2, len(starts)))
+    for band, lengths in in_bands(fleet.empty, ends, starts):
+        hours = lengths / fleet.handling.speed
+        mean, square = mean + stands_at[band] @ hours, square + stands_at[band] @ hours**2
+    coming, loaded = mean[start], steps.moving[legs]
     work = trips @ (coming + loaded)
     if not 0 < (busy := work / fleet.count) < _FULL:
         return None if busy else coming
-    residual = trips @ ((stands_at @ empty**2)[start] + 2 * coming * loaded + loaded**2) / (2 * work)
+    residual = trips @ (square[start] + 2 * coming * loaded + loaded**2) / (2 * work)
     # A lot's further loads come as a burst, to a queue whose memory is longer than the time that they take to follow.
     each, trip = steps.trips[legs], work / trips.sum()
     memory, span = residual / (fleet.count * (1 - busy) ** 2), np.maximum(steps.hours[legs], steps.hours[legs - 1])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fractaldsl.geometry.lengths import Lengths
 from fractaldsl.model.shop import Handling
 
 Floats = NDArray[np.float64]
@@ -78,8 +79,8 @@ class Fleet:
 
     name: str
     handling: Handling
-    distances: Floats
-    empty: Floats
+    distances: Lengths
+    empty: Lengths
     """From where it sets down at a stop to where it picks up at one. Both are infinite where it has no way."""
     count: int | None = None
     """None: they never run out, and are always at hand."""
@@ -88,7 +89,7 @@ class Fleet:
 @dataclass(frozen=True, eq=False)
 class Plant:
     items: tuple[Job, ...]
-    distances: Floats
+    distances: Lengths
     period: float
     """Hours."""
     handling: Handling | None = None
@@ -97,7 +98,7 @@ class Plant:
     places: Mapping[int, int] = field(default_factory=dict)
     """Of each stop that is a store."""
 
-    def distances_for(self, visit: Visit) -> Floats:
+    def distances_for(self, visit: Visit) -> Lengths:
         return self.distances if visit.vehicle is None else self.fleets[visit.vehicle].distances
 
     def moving_time(self, visit: Visit, origin: int, destination: int) -> float:

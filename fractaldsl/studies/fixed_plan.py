@@ -8,10 +8,10 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.control import Progress
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.planning.allocations import allocation_of_layout
+from fractaldsl.solver.routing.lengths import Distances
 from fractaldsl.studies.outcomes import design_all, require_a_plan
 from fractaldsl.studies.runner import Runner
 
@@ -20,7 +20,7 @@ from fractaldsl.studies.runner import Runner
 class FixedPlan:
     allocation: Allocation
     travel: Travel
-    distances: Floats
+    distances: Distances
     """As routing takes them."""
 
 

@@ -30,7 +30,7 @@ def compare(seed, unit, degrees, metres_away):
         return None
     subject, matrix = Subject(plan), measure(shop, plan.floor, machines).matrix
     assert list(access.points(subject)) == [], seed
-    low, high = distance_bounds(subject)
+    low, high = distance_bounds(subject)(*np.indices(matrix.shape))
     assert (low - 1e-6 * shop.metre <= matrix).all() and (matrix <= high + 1e-6 * shop.metre).all(), seed
     return np.mean(high - low <= 0.01 * shop.metre)
 

@@ -49,7 +49,7 @@ class Legs:
         return max(ways, key=ways.__getitem__).way(source, target)
 
     def _length(self, way: Travel, ends: tuple[str, str]) -> float:
-        return float(way.matrix[self.number[ends[0]], self.number[ends[1]]])
+        return way.lengths.item(self.number[ends[0]], self.number[ends[1]])
 
 
 def details_of(plan: Plan, legs: Legs) -> dict[str, object]:

@@ -15,7 +15,6 @@ from fractaldsl.model.units import name_key
 from fractaldsl.rules.margins import with_rules
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.allocation import NO_CELL, Allocation
-from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.evaluation.costs import objective_of
 from fractaldsl.solver.evaluation.outlook import outlook_of
 from fractaldsl.solver.evaluation.routed import PlanRouter
@@ -24,6 +23,7 @@ from fractaldsl.solver.evaluation.violations import broken_rules, shortfalls
 from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.planning.areas import cell_shapes, cells_of_places
+from fractaldsl.solver.routing.lengths import Distances
 from fractaldsl.solver.routing.products import routed_products
 from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.solver.work import Work, stop_cells, work_of
@@ -68,10 +68,10 @@ class Evaluator:
     def travel(self, machines: Sequence[Machine]) -> Travel:
         return measure(self.shop, self.hall, machines, self._floor.network)
 
-    def distances(self, travel: Travel) -> Floats:
-        """As routing takes them: one matrix, or one for each haul where some aisle is too narrow for a vehicle."""
+    def distances(self, travel: Travel) -> Distances:
+        """As routing takes them: the same for all, or one for each haul where an aisle is too narrow for a vehicle."""
         each = [travel.for_width(haul.needs) for haul in self.work.hauls]
-        return travel.matrix if all(one is travel for one in each) else np.stack([one.matrix for one in each])
+        return travel.lengths if all(one is travel for one in each) else tuple(one.lengths for one in each)
 
     def judge(self, machines: Sequence[Machine], cells: tuple[Cell, ...], given: Layout | None) -> Plan:
         """The search keeps the rules, so violations are looked for only in what a `given` layout brought."""

@@ -7,10 +7,11 @@ import numpy as np
 
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.planning.levelling import limits_of, part_way
+from fractaldsl.solver.routing.lengths import Distances
+from fractaldsl.solver.routing.parts import RouterInParts
 from fractaldsl.solver.routing.result import Routing
-from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import Work, stop_cells
 
 _EASINGS = (0.01, 0.1, 1.0)
@@ -32,9 +33,9 @@ class PlanRouter:
     def __init__(self, shop: Shop, allocation: Allocation, work: Work) -> None:
         self._shop, self._allocation, self._work = shop, allocation, work
         self._limits: dict[bytes, tuple[float, ...]] = {}
-        self._routers: dict[tuple[float, bool], tuple[Work, Router]] = {}
+        self._routers: dict[tuple[float, bool], tuple[Work, RouterInParts]] = {}
 
-    def route(self, distances: Floats, machine_cells: Ints) -> Routed:
+    def route(self, distances: Distances, machine_cells: Ints) -> Routed:
         cells, limits = stop_cells(self._work, machine_cells), self._limits_in(machine_cells)
         most = [max(limit, unit.plannable) for limit, unit in zip(limits, self._allocation.machines, strict=True)]
 
@@ -63,8 +64,8 @@ class PlanRouter:
             self._limits[key] = limits_of(self._shop, allocation)
         return self._limits[key]
 
-    def _router(self, work: Work, easing: float, by_distance: bool) -> Router:
+    def _router(self, work: Work, easing: float, by_distance: bool) -> RouterInParts:
         known = self._routers.get((easing, by_distance))
         if known is None or not np.array_equal(known[0].limit, work.limit):
-            known = self._routers[easing, by_distance] = work, Router(work)
+            known = self._routers[easing, by_distance] = work, RouterInParts(work)
         return known[1]

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
-from fractaldsl.geometry.travel import Travel
+from fractaldsl.geometry.lengths import Floats, in_bands
+from fractaldsl.geometry.travel import Chart, Travel
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.plan import Carried, Plan, Traffic, VehicleUse
 from fractaldsl.model.shop import Shop, Vehicle
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.wording import counted, figure, number
-from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.work import NONE, Work
 
@@ -29,9 +30,9 @@ class Haulage:
 
     def carried(self) -> tuple[Carried, ...]:
         return tuple(
-            Carried(vehicle.name if vehicle else None, self._loaded(vehicle, flows), float(flows.sum()))
+            Carried(vehicle.name if vehicle else None, self._loaded(vehicle, flows), float(flows.trips.sum()))
             for vehicle, flows in self._flows
-            if vehicle or (self._shop.vehicles and flows.any())
+            if vehicle or (self._shop.vehicles and len(flows.trips))
         )
 
     def uses(self) -> tuple[VehicleUse, ...]:
@@ -40,34 +41,43 @@ class Haulage:
     def traffic(self) -> tuple[Traffic, ...]:
         return self._travel.traffic([(vehicle.needs if vehicle else 0.0, flows) for vehicle, flows in self._flows])
 
-    def _loaded(self, vehicle: Vehicle | None, flows: Floats) -> float:
-        used = flows > 0
-        return float(flows[used] @ self._travel.by(vehicle).matrix[used])
+    def _loaded(self, vehicle: Vehicle | None, flows: Chart) -> float:
+        return float(flows.trips @ self._travel.by(vehicle).lengths[flows.source, flows.target])
 
-    def _empty_trips(self, flows: Floats) -> Floats:
-        """First come, first served: the next load waits at any stop in the proportion in which loads do."""
-        return np.outer(flows.sum(axis=0) / (flows.sum() or 1.0), flows.sum(axis=1))
+    def _empty_runs(self, vehicle: Vehicle, flows: Chart) -> Iterator[tuple[Chart, Floats]]:
+        """First come, first served: the next load waits at any stop in the proportion in which loads do.
 
-    def _use(self, vehicle: Vehicle, flows: Floats) -> VehicleUse:
-        trips, loaded, returns = float(flows.sum()), self._loaded(vehicle, flows), self._empty_trips(flows)
-        empty = float(returns[returns > 0] @ self._travel.by(vehicle).empty[returns > 0])
+        A part of the runs at a time, with their lengths.
+        """
+        (ends, end), (starts, start) = (np.unique(stops, return_inverse=True) for stops in (flows.target, flows.source))
+        set_down, picked_up = (
+            np.bincount(end, flows.trips) / (flows.trips.sum() or 1.0),
+            np.bincount(start, flows.trips),
+        )
+        for band, lengths in in_bands(self._travel.by(vehicle).empty, ends, starts):
+            trips = np.outer(set_down[band], picked_up).ravel()
+            yield Chart(ends[band].repeat(len(starts)), np.tile(starts, len(lengths)), trips), lengths.ravel()
+
+    def _use(self, vehicle: Vehicle, flows: Chart) -> VehicleUse:
+        trips, loaded = float(flows.trips.sum()), self._loaded(vehicle, flows)
+        empty = float(sum(runs.trips @ lengths for runs, lengths in self._empty_runs(vehicle, flows)))
         hours, each = vehicle.hours(loaded + empty, trips), vehicle.available * vehicle.max_load
         needed = math.ceil(hours / each * (1 - 1e-9)) if each < math.inf else None
         cost = None if vehicle.cost is None else hours * vehicle.cost
         return VehicleUse(vehicle.name, trips, loaded, empty, hours, cost, needed)
 
-    def _unreachable(self, vehicle: Vehicle, flows: Floats) -> Diagnostic | None:
+    def _unreachable(self, vehicle: Vehicle, flows: Chart) -> Diagnostic | None:
         """Names the stop with the most trips that cannot be made."""
         travel, unit = self._travel.by(vehicle), self._shop.unit
         if travel is self._travel:
             return None
-        stuck = np.where(np.isinf(travel.matrix), flows, 0.0)
-        if not stuck.any():
-            stuck = np.where(np.isinf(travel.empty), self._empty_trips(flows), 0.0)
-        if not stuck.any():
+        runs = chain([(flows, travel.lengths[flows.source, flows.target])], self._empty_runs(vehicle, flows))
+        stuck = next(((chart, np.isinf(lengths)) for chart, lengths in runs if np.isinf(lengths).any()), None)
+        if stuck is None:
             return None
-        names, missing = list(travel.spots_of), np.isinf(travel.matrix)
-        source, target = divmod(int(stuck.argmax()), len(names))
+        (sources, targets, trips), has_no_way = stuck
+        worst, names, missing = (trips * has_no_way).argmax(), list(travel.spots_of), np.isinf(travel.matrix)
+        source, target = int(sources[worst]), int(targets[worst])
         ends = [(source, travel.aisle_at(names[source], leaving=True)), (target, travel.aisle_at(names[target]))]
         ends.sort(key=lambda end: (end[1].width >= vehicle.needs, -missing[end[0]].sum() - missing[:, end[0]].sum()))
         (stop, aisle), (other, _) = ends

@@ -2,11 +2,27 @@
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Floats
+from fractaldsl.geometry.lengths import Lengths, matrix_of
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.work import Work
 
 _NO_WAY = 1e4
 """What a missing way counts as, in longest ways. Routing takes it only where the work fits nowhere else."""
+
+
+Distances = Lengths | tuple[Lengths, ...]
+"""The same for all hauls, or one for each."""
+
+
+def by_haul(work: Work, distances: Distances) -> tuple[Lengths, ...]:
+    return distances if isinstance(distances, tuple) else (distances,) * len(work.hauls)
+
+
+def among(distances: Distances, stops: Ints | None = None) -> Floats:
+    """As one matrix, or as a stack of them."""
+    if isinstance(distances, tuple):
+        return np.stack([matrix_of(each, stops) for each in distances])
+    return matrix_of(distances, stops)
 
 
 def lengths_of(work: Work, distances: Floats) -> Floats:

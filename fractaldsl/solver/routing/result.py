@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fractaldsl.geometry.travel import Chart
 from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.routing.lengths import Distances, by_haul
 from fractaldsl.solver.routing.streams import owners, sums
 from fractaldsl.solver.work import Work
 
@@ -72,17 +74,27 @@ class Routing:
 
     def flows(self, work: Work) -> Floats:
         """Weighed trips from each stop to each other stop."""
-        return self._chart(work, work.weight)
-
-    def trips_by(self, work: Work, vehicle: int) -> Floats:
-        """One vehicle's trips from each stop to each other stop."""
-        return self._chart(work, np.where(work.vehicle == vehicle, work.trips, 0.0))
-
-    def travel_by_product(self, work: Work, distances: Floats) -> Floats:
-        """Trips x distance, from one matrix or from one for each haul. A delivery counts for its component."""
+        count = len(work.limit)
         origins, destinations, steps, quantity = self._legs(work)
-        each = np.broadcast_to(distances, (len(work.hauls), *distances.shape[-2:]))
-        lengths = np.where(work.trips[steps] > 0, each[work.haul[steps], origins, destinations], 0.0)
+        chart = sums(origins * count + destinations, work.weight[steps] * quantity, count * count).reshape(count, count)
+        np.fill_diagonal(chart, 0.0)
+        return chart
+
+    def trips_by(self, work: Work, vehicle: int) -> Chart:
+        """One vehicle's trips between different stops."""
+        origins, destinations, steps, quantity = self._legs(work)
+        trips = work.trips[steps] * quantity
+        made = (work.vehicle[steps] == vehicle) & (origins != destinations) & (trips > 0)
+        pairs, pair = np.unique((origins * len(work.limit) + destinations)[made], return_inverse=True)
+        return Chart(pairs // len(work.limit), pairs % len(work.limit), sums(pair, trips[made], len(pairs)))
+
+    def travel_by_product(self, work: Work, distances: Distances) -> Floats:
+        """Trips x distance. A delivery counts for its component."""
+        origins, destinations, steps, quantity = self._legs(work)
+        lengths = np.zeros(len(steps))
+        for haul, own in enumerate(by_haul(work, distances)):
+            legs = (work.haul[steps] == haul) & (work.trips[steps] > 0)
+            lengths[legs] = own[origins[legs], destinations[legs]]
         product = self.table.product[owners(self.table.first)]
         if work.bill is not None:
             product = np.where(product < work.bill.products, product, work.bill.giver[product])
@@ -91,13 +103,6 @@ class Routing:
     def own_unmet(self, work: Work) -> Floats:
         """For each product of the shop, the part of `Work.own_demand` that has no path."""
         return work.own(self.unmet)
-
-    def _chart(self, work: Work, per_unit: Floats) -> Floats:
-        count = len(work.limit)
-        origins, destinations, steps, quantity = self._legs(work)
-        chart = sums(origins * count + destinations, per_unit[steps] * quantity, count * count).reshape(count, count)
-        np.fill_diagonal(chart, 0.0)
-        return chart
 
     def _legs(self, work: Work) -> tuple[Ints, Ints, Ints, Floats]:
         """The ends, step and good units of the leg that arrives at each step of each path. A first has no trips."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.routing.generation import TOLERANCE, Solution
-from fractaldsl.solver.routing.lengths import lengths_of
+from fractaldsl.solver.routing.lengths import Distances, among, lengths_of
 from fractaldsl.solver.routing.master import Program
 from fractaldsl.solver.routing.pieces import NO_SHARES, Shares, whole_paths
 from fractaldsl.solver.routing.pool import Pool
@@ -31,16 +31,21 @@ class Router:
         self._pool = Pool(self._stop)
 
     def route(
-        self, distances: Floats, cells: Ints, *, fresh: bool = False, prices: Floats | None = None, rough: bool = False
+        self,
+        distances: Distances,
+        cells: Ints,
+        *,
+        fresh: bool = False,
+        prices: Floats | None = None,
+        rough: bool = False,
     ) -> Routing:
         """The routing with the least overload, then the least missed targets, then the least travel.
 
-        `distances` is one matrix, or one for each of the work's hauls.
         `cells` comes from `stop_cells`. With `fresh`, the result depends on no earlier call. `prices` is a guess at the
         result's. `rough` lets a large shop stop sooner, within about a percent of the optimum; if it
         assembles under thousands of targets, with paths that are only a sample of those that it would take.
         """
-        work, distances = self._work, lengths_of(self._work, distances)
+        work, distances = self._work, lengths_of(self._work, among(distances))
         if fresh:
             self._pool = Pool(self._stop)
         if self._cells is None or (self._aimed.any() and not np.array_equal(cells, self._cells)):

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 
+from fractaldsl.geometry.lengths import Lengths
 from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.bill import deliveries_of
 from fractaldsl.model.plan import Plan
@@ -11,7 +12,6 @@ from fractaldsl.model.shop import Handling, Shop, Vehicle
 from fractaldsl.simulation.clock import pace_of, period_of
 from fractaldsl.simulation.plant import Fleet, Job, PlannedPath, Plant, Take, Visit
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.work import stop_names
 
 
@@ -34,7 +34,7 @@ class TimedShop:
         self.has_times = any(any(step.hours.values()) for job in self.jobs if job.lots_per_hour for step in job.route)
         """Whether any demand takes up a machine or a store, without which nothing can queue."""
 
-    def plant(self, distances: Floats) -> Plant:
+    def plant(self, distances: Lengths) -> Plant:
         """In which vehicles use every aisle and never run out."""
         fleets = tuple(Fleet(each.name, self._on_the_clock(each), distances, distances) for each in self._shop.vehicles)
         places = {stop: unit.holds for stop, unit in enumerate(self._allocation.machines) if unit.holds}
@@ -42,9 +42,9 @@ class TimedShop:
 
     def plant_of(self, plan: Plan, travel: Travel) -> Plant:
         """With the `count` of each vehicle, or as many as the plan needs."""
-        plant = self.plant(travel.matrix)
+        plant = self.plant(travel.lengths)
         fleets = tuple(
-            replace(fleet, distances=way.matrix, empty=way.empty, count=vehicle.count or use.needed)
+            replace(fleet, distances=way.lengths, empty=way.empty, count=vehicle.count or use.needed)
             for fleet, vehicle, use in zip(plant.fleets, self._shop.vehicles, plan.vehicles, strict=True)
             for way in [travel.by(vehicle)]
         )
