@@ -11,6 +11,8 @@ NAMES = (
     "grid",
     "qap",
     "scale",
+    "largest",
+    "largest_rows",
     "rows",
     "imports",
     "check",

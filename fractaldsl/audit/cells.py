@@ -6,6 +6,7 @@ import shapely
 
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.geometry.shapes import polygons_of, region
+from fractaldsl.model import limits
 
 
 def _is_dealt(subject: Subject) -> bool:
@@ -88,8 +89,11 @@ def policy(subject: Subject) -> Faults:
     # A cluster, or several pins, can force machines of one type into one cell.
     forced = {name for cluster in shop.clusters for name in cluster.types}
     forced |= {name for name, pins in Counter(pin.type for pin in shop.pins).items() if pins > 1}
+    # Cells of a very large shop may serve only a part of its work, unless each has to be able to make everything.
+    by_lines = len(subject.plan.machines) > limits.DEALT_AS_ONE and shop.cells.policy == "share"
+    by_lines = by_lines and not any(product.coca for product in subject.plan.products)
     for machine_type in shop.types:
-        counts = [types[machine_type.name] for types in held.values()]
+        counts = [count for types in held.values() if (count := types[machine_type.name]) or not by_lines] or [0]
         if machine_type.name not in forced and max(counts) - min(counts) > 1:
             yield f"{machine_type.name} is dealt unevenly: from {min(counts)} to {max(counts)} in a cell"
         if shop.cells.policy == "duplicate" and machine_type.count is None and sum(counts) % len(counts):

@@ -71,7 +71,8 @@ def loads(subject: Subject) -> Faults:
 def travelled(subject: Subject, chart: Trips, needs: float) -> tuple[float, float]:
     """The least and the most that these trips may be reported to cover."""
     cuts = np.searchsorted(chart.source, range(0, len(subject.stops) + _SOURCES, _SOURCES)).tolist()
-    parts = (Trips(*(each[low:high] for each in chart)) for low, high in pairwise(cuts) if high > low)
+    runs = (slice(low, high) for low, high in pairwise(cuts) if high > low)
+    parts = (Trips(chart.source[run], chart.target[run], chart.amount[run]) for run in runs)
     return _covered(subject, parts, distance_bounds(subject, needs)) if len(chart.amount) else (-1e-9, 1e-9)
 
 

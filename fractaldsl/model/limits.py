@@ -24,13 +24,17 @@ DXF_POINTS = 3_000_000
 WALL_PIECES = 100_000
 """Straight pieces on a layer of walls or keep-outs, once they are cut where they cross."""
 
-MACHINES = 5_000
-CELLS = 500
+MACHINES = 12_000
+DEALT_AS_ONE = 5_000
+"""Machines. In a larger shop, lines of work that hardly trade with each other may get cells of their own."""
+CELLS = 1_200
 PRODUCTS = 100_000
 ROUTE_STEPS = 5_000
 """Steps of one route."""
 STEPS = 500_000
 """Steps of all routes together."""
+CHOICES = 10_000_000
+"""For each step the machines that can do it, over all steps. It holds for shops above `DEALT_AS_ONE`."""
 SLOTS = 40_000
 COLUMNS = 10_000
 """Building columns."""

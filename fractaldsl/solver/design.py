@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Cell, Layout
@@ -17,7 +18,7 @@ from fractaldsl.solver.jit.clock import running_clock
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.move_prices import move_prices
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
-from fractaldsl.solver.placement.site import Schedule, Site
+from fractaldsl.solver.placement.site import Arranged, Arrangement, Schedule, Site
 from fractaldsl.solver.placement.sites import sites_for
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.relayout.needless import without_needless_moves
@@ -38,6 +39,8 @@ _FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
 _FIRST_FLOOR_PLANS = {"quick": 9, "normal": 24, "thorough": 48}
 _MACHINES_FOR_ONE_MIX = 200
 """A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
+_MACHINES_FOR_ONE_SEARCH = 2_000
+"""Beyond this each move costs so much that an anneal no longer settles."""
 
 
 def design(shop: Shop, control: Control | None = None, allocation: Allocation | None = None) -> Plan:
@@ -53,6 +56,8 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
         [allocation] if allocation else plan_allocations(shop, 1 if settings.start else _MIXES[settings.effort])
     )
     work = work_of(shop, allocations[0])
+    if arrangements := _in_districts(shop, allocations[0], control):
+        return _of_districts(shop, allocations[0], work, arrangements, control)
     problem = _problem(shop, allocations, work, control)
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
@@ -74,10 +79,11 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
 
 def arranged(shop: Shop, control: Control, allocation: Allocation, share: float = 1.0) -> tuple[Hall, Layout]:
     """The best layout that this share of the effort finds, with no routing. The control's clock is running."""
-    problem = _problem(shop, [allocation], work_of(shop, allocation), control, share)
-    found = _search(shop, problem, control)[0]
-    hall, regions, machines = _placed(shop, problem.sites[found.site], found)
-    return hall, Plan(shop, hall, regions, tuple(machines), (), found.score, 0.0).as_layout()
+    best = _in_districts(shop, allocation, control, share) or _searched(
+        share, shop, allocation, work_of(shop, allocation), (), control
+    )
+    hall, regions, machines = _placed(shop, allocation, *best[0])
+    return hall, Plan(shop, hall, regions, tuple(machines), (), 0.0, 0.0).as_layout()
 
 
 def score_layout(shop: Shop, layout: Layout) -> Plan:
@@ -98,6 +104,43 @@ def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cel
     plan = evaluator.judge(machines, regions, start)
     doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start)) if start else ()
     return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan)))
+
+
+def _in_districts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
+    """None for a shop of usual size, and for one that ties machines to places or to each other."""
+    settings, floor = shop.settings, shop.floor
+    is_tied = shop.pins or shop.keeps or shop.clusters or floor.escape or any(c.area for c in shop.cells.declared)
+    is_other_search = settings.start or settings.spread or settings.method == "paper"
+    is_other_aim = shop.cells.organization in ("group", "holographic")
+    if len(allocation.machines) <= _MACHINES_FOR_ONE_SEARCH or is_tied or is_other_search or is_other_aim:
+        return []
+    from fractaldsl.solver.districts.search import by_districts
+
+    return by_districts(shop, allocation, control, partial(_searched, share))
+
+
+def _searched(
+    share: float, shop: Shop, allocation: Allocation, work: Work, sites: Sequence[Site], control: Control
+) -> list[Arranged]:
+    if sites:
+        problem = Problem(work, leaders_of((), len(work.available)), tuple(sites), share=share)
+    else:
+        problem = _problem(shop, [allocation], work, control, share)
+    found = _search(shop, problem, control)
+    return [(problem.sites[each.site].arrangement(each.state), each.state.cells.tolist()) for each in found]
+
+
+def _of_districts(shop: Shop, allocation: Allocation, work: Work, found: list[Arranged], control: Control) -> Plan:
+    control.progress(Progress("routing"))
+    placed = (_placed(shop, allocation, *each) for each in found[: 1 if control.stop.is_set() else None])
+    plans = [judged(Evaluator(shop, allocation, hall, work), machines, cells) for hall, cells, machines in placed]
+    plans.sort(key=_rank)
+    if layout := shop.settings.baseline:
+        scored = scored_baseline(plans[0], layout)
+        plans = [with_horizon(against(plan, layout, scored)) for plan in plans]
+    paths = sum(len(product.paths) for product in plans[0].products)
+    history = (Round(1, paths, plans[0].score, plans[0].score),)
+    return replace(plans[0], history=history, alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
 
 
 def _problem(shop: Shop, allocations: list[Allocation], work: Work, control: Control, share: float = 1.0) -> Problem:
@@ -180,7 +223,7 @@ def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
 
 
 def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
-    hall, regions, machines = _placed(shop, site, found)
+    hall, regions, machines = _placed(shop, site.allocation, site.arrangement(found.state), found.state.cells.tolist())
     plan, start = judged(Evaluator(shop, site.allocation, hall, work), machines, regions), shop.settings.start
     # Neither of these is laid out for the least score.
     is_other_aim = shop.settings.spread or shop.cells.organization == "holographic"
@@ -192,14 +235,15 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
     return replace(plan, history=history)
 
 
-def _placed(shop: Shop, site: Site, found: Found) -> tuple[Hall, tuple[Cell, ...], list[Machine]]:
-    arrangement = site.arrangement(found.state)
-    regions, cells = renamed_cells(shop, arrangement.cells, found.state.cells.tolist())
-    order = renumbered(shop, site.allocation, arrangement.poses, cells)
-    names = [None if cell == NO_CELL else site.allocation.cells[cell] for cell in cells]
+def _placed(
+    shop: Shop, allocation: Allocation, arrangement: Arrangement, cells: list[int]
+) -> tuple[Hall, tuple[Cell, ...], list[Machine]]:
+    regions, cells = renamed_cells(shop, arrangement.cells, cells)
+    order = renumbered(shop, allocation, arrangement.poses, cells)
+    names = [None if cell == NO_CELL else allocation.cells[cell] for cell in cells]
     machines = [
         unit.placed(*arrangement.poses[index], shop.floor.slot, names[index])
-        for unit, index in zip(site.allocation.machines, order, strict=True)
+        for unit, index in zip(allocation.machines, order, strict=True)
     ]
     hall, floor = arrangement.hall, shop.floor
     if floor.placement == "rows" and not (floor.outline or floor.aisles or floor.slack or shop.settings.start):

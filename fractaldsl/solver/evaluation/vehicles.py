@@ -55,7 +55,7 @@ class Haulage:
             np.bincount(start, flows.trips),
         )
         for band, lengths in in_bands(self._travel.by(vehicle).empty, ends, starts):
-            trips = np.outer(set_down[band], picked_up).ravel()
+            trips = np.outer(set_down[band], picked_up).ravel().astype(np.float64)
             yield Chart(ends[band].repeat(len(starts)), np.tile(starts, len(lengths)), trips), lengths.ravel()
 
     def _use(self, vehicle: Vehicle, flows: Chart) -> VehicleUse:

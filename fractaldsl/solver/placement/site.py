@@ -42,6 +42,10 @@ class Arrangement:
     """The centre and the facing of each machine."""
 
 
+Arranged = tuple[Arrangement, list[int]]
+"""With the cell of each machine."""
+
+
 class Site(Protocol):
     """One floor with its cell regions, for one allocation. It pickles, and threads may share it."""
 

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
+from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
@@ -28,17 +29,35 @@ def plan_allocations(shop: Shop, count: int) -> list[Allocation]:
     All have the limits of the first, so that no mix wins the search by forcing its limits up.
     """
     allocations = _allocations(shop, count)
-    limits = limits_of(shop, allocations[0])
-    return [replace(allocation, limits=limits) for allocation in allocations]
+    hours = limits_of(shop, allocations[0])
+    return [replace(allocation, limits=hours) for allocation in allocations]
 
 
 def _allocations(shop: Shop, count: int) -> list[Allocation]:
     givens = givens_of(shop)
     if shop.cells.organization == "group" and givens.cells:
         return [_group_allocation(givens)]
+    if _may_deal_by_lines(givens):
+        from fractaldsl.solver.planning.lines_of_work import dealt_by_lines
+
+        (undealt,) = _allocations(replace(shop, cells=replace(shop.cells, count="none")), 1)
+        if dealt := dealt_by_lines(shop, undealt):
+            return [dealt]
     tasks = tasks_of(givens)
     givens, mix = first_mix(givens, tasks)
     return [_allocation(givens, each) for each in good_mixes(givens, tasks, mix, count)]
+
+
+def _may_deal_by_lines(givens: Givens) -> bool:
+    """Whether the shop is very large, and nothing asks for cells that can each make everything."""
+    shop, cells = givens.shop, givens.shop.cells
+    return (
+        len(givens.unit_named) > limits.DEALT_AS_ONE
+        and bool(givens.cells)
+        and (cells.organization, cells.policy) == ("fractal", "share")
+        and not (cells.declared or shop.clusters or shop.settings.start)
+        and not any(shop.targets_of(product)[0] for product in shop.products)
+    )
 
 
 def allocation_of_layout(shop: Shop, layout: Layout) -> Allocation:

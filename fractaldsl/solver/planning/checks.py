@@ -1,5 +1,8 @@
 """What `check` can say about capacity, cells and targets without a search."""
 
+from collections import Counter
+
+from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import quoted
@@ -17,10 +20,27 @@ def planning_diagnostics(shop: Shop) -> list[Diagnostic]:
     """Solves a linear program only where fixed counts or cells leave a doubt that the work can be routed."""
     try:
         givens = givens_of(shop)
+        _check_choices(givens)
         _check_routable(givens)
     except ShopError as error:
         return list(error.diagnostics)
     return [*_ignored_targets(givens), *_ignored_cells(shop)]
+
+
+def _check_choices(givens: Givens) -> None:
+    """Routing weighs every machine of a step against every machine of the next."""
+    shop, counts = givens.shop, givens.counts
+    if sum(counts.values()) <= limits.DEALT_AS_ONE:
+        return
+    visits = Counter(o.name for each in shop.products for step in each.route for o in step.options if o.kind == "type")
+    if (total := sum(steps * counts[name] for name, steps in visits.items())) > limits.CHOICES:
+        most = max(visits, key=lambda name: visits[name] * counts[name])
+        message = (
+            f"the steps have {total:,} choices of a machine, as {visits[most]:,} steps can each go to any of "
+            f"{counts[most]:,} `{quoted(most)}`; the limit is {limits.CHOICES:,}"
+        )
+        cure = "Merge products that share a route, or give each part of the plant machine types of its own."
+        raise ShopError([Diagnostic("E500", message, shop.type_named[most].span, cure)])
 
 
 def _check_routable(givens: Givens) -> None:

@@ -47,15 +47,17 @@ def grid_sites(shop: Shop, allocation: Allocation, work: Work, seed: int, count:
 def _roomy_enough(allocation: Allocation, work: Work, seed: int, count: int, shop: Shop) -> list[GridSite]:
     floor = shop.floor
     for more in _ROOMIER[: 1 if floor.grid or floor.outline or shop.settings.start else None]:
-        if sites := _sites(
+        if sites := sites_within(
             replace(shop, floor=replace(floor, slack=floor.slack + more)), allocation, work, seed, count
         ):
             return sites
     raise UnmetError
 
 
-def _sites(shop: Shop, allocation: Allocation, work: Work, seed: int, count: int) -> list[GridSite]:
-    """None if the rules cannot be kept."""
+def sites_within(
+    shop: Shop, allocation: Allocation, work: Work, seed: int, count: int, plot: Tiles | None = None
+) -> list[GridSite]:
+    """On the shop's floor, or on a plot of it. None if the rules cannot be kept."""
     tables, machines = rule_tables(shop, allocation.machines), len(allocation.machines)
     leader, pins = leaders_of(tables.together, machines), _pins(tables)
 
@@ -79,7 +81,7 @@ def _sites(shop: Shop, allocation: Allocation, work: Work, seed: int, count: int
         return site_on(resume(shop, allocation, start, pins, tables, work), _TRIES, {})
     leads = leader == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
-    tiles = tiles_of(shop, tables, int(leads.sum()))
+    tiles = plot or tiles_of(shop, tables, int(leads.sum()))
     raise_errors(too_few_slots(shop, allocation, tiles))
     if not (tables.restricts and allocation.cells):
         return list(divided({}, seed, count))

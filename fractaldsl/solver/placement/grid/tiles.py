@@ -59,9 +59,9 @@ class Tiles:
 
     def shape_of(self, chosen: Flags) -> BaseGeometry:
         """The chosen tiles as one shape, cut off at the walls."""
-        columns, rows = np.nonzero(chosen)
-        columns, rows = columns + self.corner[0], rows + self.corner[1]
-        squares = shapely.union_all(shapely.box(columns, rows, columns + 1, rows + 1)).simplify(0)
+        # Runs of tiles, since a union takes time for each piece.
+        columns, rows = (np.argwhere(np.diff(chosen, axis=1, prepend=False, append=False)) + self.corner).T
+        squares = shapely.union_all(shapely.box(columns[::2], rows[::2], columns[::2] + 1, rows[1::2])).simplify(0)
         scaled = shapely.transform(squares, lambda points: np.round(points * self.slot, 9))
         walls = shapely.Polygon(self.hall.outline)
         return scaled if walls.covers(scaled) else scaled.intersection(walls)

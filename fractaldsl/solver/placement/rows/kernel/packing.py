@@ -12,6 +12,8 @@ from fractaldsl.solver.placement.rows.kernel.edits import close_journal, shift_t
 from fractaldsl.solver.placement.rows.kernel.moves import place_of, relocate
 
 _TRIES_IN_A_SPAN = 24
+_MANY = 400
+"""With more items, each begins at the row that took the last: trying every full row again would take minutes."""
 
 
 @lean_kernel
@@ -58,11 +60,15 @@ def cram(board: Board, waiting: Ints, wanted: Matrix[Ints], bulk: Floats, patien
         if row >= 0:
             fits = relocate(board, index, row, offset, offset, 0) and toll(items, tally, 0.0) < np.inf
             close_journal(board, fits and colliding(board) < 0)
+    filling = 0
     for index in waiting:
-        first = items[index].first_span
-        if items[index].row == OUT and not _fit(
-            board, index, board.first_span[first], board.first_span[first + len(board.rows)], -1, -1, 0
-        ):
+        if items[index].row != OUT:
+            continue
+        own = items[index].first_span
+        first, last = board.first_span[own], board.first_span[own + len(board.rows)]
+        if _fit(board, index, first, last, -1, -1, board.first_span[own + filling] - first):
+            filling = items[index].row if len(waiting) > _MANY else 0
+        else:
             waiting[count] = index
             count += 1
     while count > 0 and patience > 0:

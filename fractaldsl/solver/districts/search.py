@@ -1,0 +1,161 @@
+"""Each district is searched as a shop of its own, on its own plot, so that time and memory grow in step with size."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.geometry.shapes import region, rings_of
+from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.floor import Cell, Point, Pose
+from fractaldsl.model.shop import Shop
+from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.control import Control, Progress
+from fractaldsl.solver.districts.estate import Estate
+from fractaldsl.solver.districts.parting import District, districts_of
+from fractaldsl.solver.districts.shares import Place, Shares
+from fractaldsl.solver.jit.random_numbers import derived_seed
+from fractaldsl.solver.placement.hardest import UnmetError
+from fractaldsl.solver.placement.site import Arranged, Arrangement, Site
+from fractaldsl.solver.work import Work, work_of
+
+Search = Callable[[Shop, Allocation, Work, Sequence[Site], Control], list[Arranged]]
+"""The usual search, on these sites or, given none, on the shop's floor. The best comes first."""
+
+_ORDERS = 40
+_PRICE_OF_A_BORDER = 0.08
+"""The share of the travel that is lost at the borders of square plots."""
+
+
+def by_districts(shop: Shop, allocation: Allocation, control: Control, search: Search) -> list[Arranged]:
+    """The best arrangements. None if the floor cannot be shared out, so that only a search of the whole can fill it."""
+    control.progress(Progress("laying out the floor"))
+    districts = districts_of(shop, allocation)
+    shares = Shares(shop, allocation, districts)
+    trips, found = shares.trips(), []
+    try:
+        estate = _estate(shop, allocation, districts)
+        plots = _best_plots(shop, estate, districts, trips)
+        points = _points(shop, plots)
+        for number, (district, plot) in enumerate(zip(districts, plots, strict=True)):
+            visited = {end for ends in trips if number in ends for end in ends}
+            gates = {
+                place: f"gate {n}"
+                for n, place in enumerate(points)
+                if place in visited - {number} or isinstance(place, str)
+            }
+            seed, own = derived_seed(shop.settings.seed, 2000, number), _allocation_of(shop, allocation, district)
+            own = replace(own, limits=shares.limits_of(number))
+            part = replace(
+                shop,
+                products=shares.products_of(number, gates),
+                floor=estate.floor_of(plot, {name: points[place] for place, name in gates.items()}),
+                settings=replace(shop.settings, seed=seed, baseline=None),
+            )
+            work = work_of(part, own)
+            sites = estate.sites_on(plot, part, own, work, seed)
+            found.append(search(part, own, work, sites, _control_for(control, number, len(districts))))
+    except (UnmetError, ShopError):
+        return []
+    return [
+        _joined(allocation, estate, districts, plots, [own[min(rank, len(own) - 1)] for own in found])
+        for rank in range(max(map(len, found)))
+    ]
+
+
+def _estate(shop: Shop, allocation: Allocation, districts: Sequence[District]) -> Estate:
+    if shop.floor.placement == "rows":
+        from fractaldsl.solver.districts.in_rows import RowsEstate
+
+        return RowsEstate(shop, allocation, districts)
+    from fractaldsl.solver.districts.on_a_grid import GridEstate
+
+    return GridEstate(shop, allocation, districts)
+
+
+def _points(shop: Shop, plots: Sequence[BaseGeometry]) -> dict[Place, Point]:
+    middles: dict[Place, Point] = {number: (plot.centroid.x, plot.centroid.y) for number, plot in enumerate(plots)}
+    return middles | {dock.name: dock.at for dock in shop.floor.docks}
+
+
+def _best_plots(
+    shop: Shop, estate: Estate, districts: Sequence[District], trips: Mapping[tuple[Place, Place], float]
+) -> list[BaseGeometry]:
+    """A climb towards compact plots, with little travel among them and to the docks."""
+    random, order = np.random.default_rng(derived_seed(shop.settings.seed, 2000)), list(range(len(districts)))
+    best, least, machines = None, np.inf, sum(len(district.machines) for district in districts)
+    shared = sum(len(district.cells) for district in districts) > len({c for d in districts for c in d.cells.tolist()})
+    for attempt in range(_ORDERS):
+        low, high = sorted(random.choice(len(order) + 1, 2, replace=False).tolist()) if attempt else (0, 0)
+        trial = order[:low] + order[low:high][::-1] + order[high:]
+        if (plots := estate.plots(trial, random)) is None or (shared and not _cells_are_whole(districts, plots)):
+            continue
+        points, pitch = _points(shop, plots), np.sqrt(sum(plot.area for plot in plots) / machines)
+        travel = sum(each * np.abs(np.subtract(points[a], points[b])).sum() for (a, b), each in trips.items())
+        borders = np.mean([plot.length / np.sqrt(16 * plot.area) for plot in plots])
+        travel += (sum(trips.values()) or 1.0) * 2 * pitch * _PRICE_OF_A_BORDER * borders
+        if travel <= least:
+            best, least, order = plots, travel, trial
+    if best is None:
+        raise UnmetError
+    return best
+
+
+def _cells_are_whole(districts: Sequence[District], plots: Sequence[BaseGeometry]) -> bool:
+    """Whether the parts of each cell that is larger than a district hang together."""
+    parts: dict[int, list[BaseGeometry]] = defaultdict(list)
+    for district, plot in zip(districts, plots, strict=True):
+        parts[int(district.cells[0])].append(plot)
+    return all(_as_one(own).geom_type == "Polygon" for own in parts.values())
+
+
+def _as_one(plots: Sequence[BaseGeometry]) -> BaseGeometry:
+    return shapely.union_all(plots).simplify(0)
+
+
+def _allocation_of(shop: Shop, allocation: Allocation, district: District) -> Allocation:
+    """A district of one cell needs no borders. Machines keep the cells in which targets are known to be met."""
+    number = {cell: own for own, cell in enumerate(district.cells.tolist())} if len(district.cells) > 1 else {}
+    has_targets = any(shop.targets_of(product)[0] for product in shop.products)
+    units = (allocation.machines[machine] for machine in district.machines)
+    return Allocation(
+        tuple(replace(unit, cell=number.get(unit.cell, NO_CELL), bound=unit.bound or has_targets) for unit in units),
+        tuple(allocation.cells[cell] for cell in number),
+    )
+
+
+def _control_for(control: Control, number: int, count: int) -> Control:
+    def progress(own: Progress) -> None:
+        done = own.done if own.stage == "searching" and own.done else 0.0
+        control.progress(Progress("searching", (number + done) / count))
+
+    if control.time_limit is None or control.began is None:
+        return replace(control, progress=progress)
+    now = control.clock()
+    left = max(control.began + control.time_limit - now, 1e-3)
+    return replace(control, progress=progress, time_limit=left / (count - number), began=now)
+
+
+def _joined(
+    allocation: Allocation,
+    estate: Estate,
+    districts: Sequence[District],
+    plots: Sequence[BaseGeometry],
+    found: Sequence[Arranged],
+) -> Arranged:
+    poses: dict[int, Pose] = {}
+    cells, shapes = np.full(len(allocation.machines), NO_CELL), defaultdict[int, list[BaseGeometry]](list)
+    for district, plot, (arrangement, own) in zip(districts, plots, found, strict=True):
+        poses.update(zip(district.machines.tolist(), arrangement.poses, strict=True))
+        if len(district.cells) > 1:
+            cells[district.machines] = np.append(district.cells, NO_CELL)[own]
+            for cell, drawn in zip(district.cells.tolist(), arrangement.cells, strict=True):
+                shapes[cell].append(region(drawn.outlines))
+        elif len(district.cells):
+            cells[district.machines] = district.cells[0]
+            shapes[int(district.cells[0])].append(plot)
+    regions = tuple(Cell(name, rings_of(_as_one(shapes[cell]))) for cell, name in enumerate(allocation.cells))
+    return Arrangement(estate.hall, regions, tuple(pose for _, pose in sorted(poses.items()))), cells.tolist()
