@@ -92,6 +92,7 @@ def policy(subject: Subject) -> Faults:
     # Cells of a very large shop may serve only a part of its work, unless each has to be able to make everything.
     by_lines = len(subject.plan.machines) > limits.DEALT_AS_ONE and shop.cells.policy == "share"
     by_lines = by_lines and not any(product.coca for product in subject.plan.products)
+    forced |= {pin.type for pin in shop.pins if by_lines}
     for machine_type in shop.types:
         counts = [count for types in held.values() if (count := types[machine_type.name]) or not by_lines] or [0]
         if machine_type.name not in forced and max(counts) - min(counts) > 1:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Cell, Layout
@@ -10,6 +9,7 @@ from fractaldsl.model.plan import Hall, Machine, Plan, Round, comparable
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
 from fractaldsl.solver.evaluation.doubts import new_asset_warnings, reach_warnings, split_cell_warnings
@@ -19,8 +19,8 @@ from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.move_prices import move_prices
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
 from fractaldsl.solver.placement.site import Arranged, Arrangement, Schedule, Site
-from fractaldsl.solver.placement.sites import sites_for
-from fractaldsl.solver.planning.allocations import plan_allocations
+from fractaldsl.solver.placement.sites import hall_under, sites_for
+from fractaldsl.solver.planning.allocations import may_deal_by_lines, plan_allocations
 from fractaldsl.solver.relayout.needless import without_needless_moves
 from fractaldsl.solver.relayout.steps import with_steps
 from fractaldsl.solver.relayout.worth import price_of_moves, total_of, with_horizon
@@ -39,7 +39,7 @@ _FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
 _FIRST_FLOOR_PLANS = {"quick": 9, "normal": 24, "thorough": 48}
 _MACHINES_FOR_ONE_MIX = 200
 """A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
-_MACHINES_FOR_ONE_SEARCH = 2_000
+_MACHINES_FOR_ONE_SEARCH = {"grid": 2_000, "rows": 600}
 """Beyond this each move costs so much that an anneal no longer settles."""
 
 
@@ -56,8 +56,9 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
         [allocation] if allocation else plan_allocations(shop, 1 if settings.start else _MIXES[settings.effort])
     )
     work = work_of(shop, allocations[0])
-    if arrangements := _in_districts(shop, allocations[0], control):
-        return _of_districts(shop, allocations[0], work, arrangements, control)
+    if large := _standing_plan(shop, allocations[0], work) or _plans_of_districts(shop, allocations[0], work, control):
+        layout = settings.baseline or settings.start
+        return _best_of(_compared(large, layout, scored_baseline(large[0], layout)) if layout else large, control)
     problem = _problem(shop, allocations, work, control)
     found = _search(shop, problem, control)
     interrupted = control.stop.is_set()
@@ -73,7 +74,15 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
         ):
             plans = _no_worse_than_the_start(plans, problem, work)
         control.progress(Progress("ordering the moves"))
-        plans = [with_horizon(against(plan, layout, scored)) for plan in plans]
+        plans = _compared(plans, layout, scored)
+    return _best_of(plans, control)
+
+
+def _compared(plans: list[Plan], layout: Layout, scored: Plan) -> list[Plan]:
+    return [with_horizon(against(plan, layout, scored)) for plan in plans]
+
+
+def _best_of(plans: list[Plan], control: Control) -> Plan:
     return replace(plans[0], alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
 
 
@@ -107,52 +116,75 @@ def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cel
 
 
 def _in_districts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
-    """None for a shop of usual size, and for one that ties machines to places or to each other."""
+    """None for a shop of usual size, and for one whose rules reach across the whole floor."""
     settings, floor = shop.settings, shop.floor
-    is_tied = shop.pins or shop.keeps or shop.clusters or floor.escape or any(c.area for c in shop.cells.declared)
+    is_tied = shop.keeps or floor.escape or any(cell.area for cell in shop.cells.declared)
+    # A pinned machine joins a cell where it stands, which only a very large shop's deal allows.
+    is_tied = is_tied or (shop.pins and allocation.cells and not may_deal_by_lines(shop, len(allocation.machines)))
     is_other_search = settings.start or settings.spread or settings.method == "paper"
     is_other_aim = shop.cells.organization in ("group", "holographic")
-    if len(allocation.machines) <= _MACHINES_FOR_ONE_SEARCH or is_tied or is_other_search or is_other_aim:
+    is_usual = len(allocation.machines) <= _MACHINES_FOR_ONE_SEARCH[floor.placement]
+    if is_usual or is_tied or is_other_search or is_other_aim:
         return []
     from fractaldsl.solver.districts.search import by_districts
 
-    return by_districts(shop, allocation, control, partial(_searched, share))
+    return by_districts(shop, allocation, control, share, _searched)
 
 
 def _searched(
     share: float, shop: Shop, allocation: Allocation, work: Work, sites: Sequence[Site], control: Control
 ) -> list[Arranged]:
     if sites:
-        problem = Problem(work, leaders_of((), len(work.available)), tuple(sites), share=share)
+        problem = Problem(work, _leaders(shop, allocation, work), tuple(sites), share=share)
     else:
         problem = _problem(shop, [allocation], work, control, share)
     found = _search(shop, problem, control)
     return [(problem.sites[each.site].arrangement(each.state), each.state.cells.tolist()) for each in found]
 
 
-def _of_districts(shop: Shop, allocation: Allocation, work: Work, found: list[Arranged], control: Control) -> Plan:
-    control.progress(Progress("routing"))
-    placed = (_placed(shop, allocation, *each) for each in found[: 1 if control.stop.is_set() else None])
-    plans = [judged(Evaluator(shop, allocation, hall, work), machines, cells) for hall, cells, machines in placed]
-    plans.sort(key=_rank)
-    if layout := shop.settings.baseline:
-        scored = scored_baseline(plans[0], layout)
-        plans = [with_horizon(against(plan, layout, scored)) for plan in plans]
-    paths = sum(len(product.paths) for product in plans[0].products)
-    history = (Round(1, paths, plans[0].score, plans[0].score),)
-    return replace(plans[0], history=history, alternatives=tuple(plans[1:]), interrupted=control.stop.is_set())
+def _plans_of_districts(shop: Shop, allocation: Allocation, work: Work, control: Control) -> list[Plan]:
+    plans = []
+    for each in _in_districts(shop, allocation, control)[: 1 if control.stop.is_set() else None]:
+        control.progress(Progress("routing"))
+        hall, regions, machines = _placed(shop, allocation, *each)
+        plans.append(_in_one_round(judged(Evaluator(shop, allocation, hall, work), machines, regions)))
+    return sorted(plans, key=_rank)
+
+
+def _standing_plan(shop: Shop, allocation: Allocation, work: Work) -> list[Plan]:
+    """A large start layout in which nothing may move and nothing has to, without the tables of a search."""
+    start, units = shop.settings.start, allocation.machines
+    if start is None or shop.settings.moves != 0 or len(units) <= _MACHINES_FOR_ONE_SEARCH[shop.floor.placement]:
+        return []
+    places, names = {place.machine: place for place in start.places}, (*allocation.cells, None)
+    is_as_dealt = {id: place.cell for id, place in places.items()} == {unit.id: names[unit.cell] for unit in units}
+    if not is_as_dealt or allocation.cells != tuple(cell.name for cell in start.cells):
+        return []
+    if not all(pin.is_at(places[pin.machine].at, places[pin.machine].facing) for pin in shop.pins):
+        return []
+    evaluator = Evaluator(shop, allocation, hall_under(shop, allocation, start), work)
+    plan = judged(evaluator, evaluator.machines_in(start), start.cells)
+    return [_in_one_round(plan)] * all(violation.kind.falls_short for violation in plan.violations)
+
+
+def _in_one_round(plan: Plan) -> Plan:
+    return replace(plan, history=(Round(1, sum(len(each.paths) for each in plan.products), plan.score, plan.score),))
 
 
 def _problem(shop: Shop, allocations: list[Allocation], work: Work, control: Control, share: float = 1.0) -> Problem:
     settings = shop.settings
     control.progress(Progress("laying out the floor"))
     placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
-    leader = leaders_of(rule_tables(shop, allocations[0].machines).together, len(work.available))
+    leader = _leaders(shop, allocations[0], work)
     prices = move_prices(shop, allocations[0], work) if settings.start else None
     problem = Problem(placed_for, leader, (), settings.start, settings.moves, share=share, move_prices=prices)
     if shop.floor.placement == "rows" and not settings.start:
         return _with_floor_plans(shop, allocations, problem, control)
     return replace(problem, sites=_sites(shop, allocations, work, control.is_over))
+
+
+def _leaders(shop: Shop, allocation: Allocation, work: Work) -> Ints:
+    return leaders_of(rule_tables(shop, allocation.machines).together, len(work.available))
 
 
 def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Problem, control: Control) -> Problem:
@@ -229,10 +261,8 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
     is_other_aim = shop.settings.spread or shop.cells.organization == "holographic"
     if start and not is_other_aim and (fewer := without_needless_moves(plan, start)):
         plan = judged(Evaluator(shop, site.allocation, hall, work), fewer, regions)
-    history = found.history
-    if shop.cells.organization == "holographic":  # its search scored a stand-in for the work
-        history = (Round(1, sum(len(product.paths) for product in plan.products), plan.score, plan.score),)
-    return replace(plan, history=history)
+    is_stand_in = shop.cells.organization == "holographic"  # what its search scored was not the work
+    return _in_one_round(plan) if is_stand_in else replace(plan, history=found.history)
 
 
 def _placed(

@@ -24,8 +24,8 @@ from tests.support import shop_from
 def as_if_large(monkeypatch, machines):
     monkeypatch.setattr(limits, "DEALT_AS_ONE", machines)
     monkeypatch.setattr(lines_of_work, "_SMALL", machines)
-    monkeypatch.setattr(parting, "MOST_MACHINES", machines)
-    monkeypatch.setattr(design, "_MACHINES_FOR_ONE_SEARCH", machines)
+    monkeypatch.setattr(parting, "MOST_MACHINES", dict.fromkeys(("grid", "rows"), machines))
+    monkeypatch.setattr(design, "_MACHINES_FOR_ONE_SEARCH", dict.fromkeys(("grid", "rows"), machines))
     monkeypatch.setattr(travel, "MOST_FOR_A_MATRIX", 0)
     monkeypatch.setattr(parts, "MOST_FOR_A_MATRIX", 0)
     monkeypatch.setattr(parts, "_STOPS", 1)
@@ -139,3 +139,12 @@ def test_too_many_choices_are_refused_before_any_search(large, monkeypatch):
     monkeypatch.setattr(limits, "CHOICES", 127)
     with pytest.raises(fractaldsl.ShopError, match="128 choices of a machine"):
         fractaldsl.solve(copies(2))
+
+
+@pytest.mark.parametrize("traits", ["", "size 3 x 2; clearance 0.6"], ids=["grid", "rows"])
+def test_pins_and_clusters_hold_and_an_accepted_layout_needs_no_search(large, monkeypatch, traits):
+    more = "pin t0_0-1 at (3.5, 2.5); pin t1_2-2 at (3.5, 5.5) facing north\ncluster pair { t2_1-1, t3_1-2 }"
+    plan = fractaldsl.solve(copies(3, more, traits=traits), jobs=1)
+    monkeypatch.delattr(design, "_problem")
+    again = fractaldsl.solve(plan.shop, start=plan, moves=0)
+    assert again.score == pytest.approx(plan.score) and not again.baseline.moves

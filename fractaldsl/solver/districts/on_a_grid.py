@@ -19,17 +19,20 @@ from fractaldsl.solver.placement.grid.slicing import Slicer
 from fractaldsl.solver.placement.grid.tiles import tiles_of
 from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.site import Site
-from fractaldsl.solver.work import Work
+from fractaldsl.solver.work import Work, leaders_of
 
 
 class GridEstate:
     def __init__(self, shop: Shop, allocation: Allocation, districts: Sequence[District]) -> None:
         raise_errors(too_large(shop, allocation))
         self._floor = shop.floor
-        self._tiles = tiles_of(shop, rule_tables(shop, allocation.machines), len(allocation.machines))
+        tables, machines = rule_tables(shop, allocation.machines), np.arange(len(allocation.machines))
+        leader = leaders_of(tables.together, len(machines))
+        self._tiles = tiles_of(shop, tables, int((leader == machines).sum()))
         raise_errors(too_few_slots(shop, allocation, self._tiles))
         self.hall = self._tiles.hall
-        self._needs = np.array([len(district.machines) for district in districts])
+        loose = (leader == machines) & ~np.isin(machines, leader[list(tables.fixed)])
+        self._needs = np.array([loose[district.machines].sum() for district in districts])
 
     def plots(self, order: Sequence[int], random: np.random.Generator) -> list[BaseGeometry] | None:
         tiles = self._tiles

@@ -1,6 +1,7 @@
 """Which machines stand together: the shop is halved where little work crosses, again and again."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.planning.flow_graph import trips_between_types, weakest_cut
-from fractaldsl.solver.work import dealt_cells
+from fractaldsl.solver.work import dealt_cells, leaders_of
 
-MOST_MACHINES = 1_500
+MOST_MACHINES = {"grid": 1_500, "rows": 150}
+"""In a district. A move in rows pushes the neighbours along, and cells there have to be drawn round the machines."""
 _AT_A_BORDER = 0.05
 """What two like halves lose by not lending each other machines, as a share of the trips."""
 
@@ -21,13 +23,30 @@ class District(NamedTuple):
     machines: Ints
     cells: Ints
     """Whole cells, or the one that it is a part of."""
+    path: str
+    """A letter for the side that it fell on at each halving."""
 
 
 def districts_of(shop: Shop, allocation: Allocation) -> list[District]:
     """Those that trade most are near each other in the list."""
     cells = dealt_cells(allocation)
     parted = _Parting(shop, allocation).parts(np.arange(len(cells)))
-    return [District(machines, np.unique(cells[machines][cells[machines] >= 0])) for machines in parted]
+    return [District(own, np.unique(cells[own][cells[own] >= 0]), path) for own, path in parted]
+
+
+def with_pins_where_they_stand(
+    allocation: Allocation, districts: Sequence[District], standing: Mapping[int, int]
+) -> tuple[Allocation, list[District]]:
+    """`standing` has the district in which each pinned machine stands. One from elsewhere joins its first cell."""
+    units, home = list(allocation.machines), np.empty(len(allocation.machines), dtype=np.int64)
+    for number, district in enumerate(districts):
+        home[district.machines] = number
+    for machine, number in standing.items():
+        if home[machine] != number and allocation.cells:
+            units[machine] = replace(units[machine], cell=int(districts[number].cells[0]))
+        home[machine] = number
+    moved = [district._replace(machines=np.flatnonzero(home == number)) for number, district in enumerate(districts)]
+    return replace(allocation, machines=tuple(units)), moved
 
 
 class _Parting:
@@ -35,16 +54,23 @@ class _Parting:
         number = {kind.name: index for index, kind in enumerate(shop.types)}
         self._types = np.array([number[unit.type] for unit in allocation.machines], dtype=np.int64)
         self._cells, self._trips = dealt_cells(allocation), trips_between_types(shop)
+        together = ([allocation.index_of[id] for id in cluster.machines] for cluster in shop.clusters)
+        self._leader = leaders_of(together, len(self._types))
+        self._most = MOST_MACHINES[shop.floor.placement]
         self._counts = np.bincount(self._types, minlength=len(number))
 
-    def parts(self, machines: Ints) -> Iterator[Ints]:
-        if len(machines) <= MOST_MACHINES:
-            yield machines
+    def parts(self, machines: Ints, path: str = "") -> Iterator[tuple[Ints, str]]:
+        if len(machines) <= self._most:
+            yield machines, path
             return
         cells, cell = np.unique(self._cells[machines], return_inverse=True)
         first = self._cut_between(machines, cell)[0] if len(cells) > 1 else self._halved(machines)
-        yield from self.parts(machines[first])
-        yield from self.parts(machines[~first])
+        first = first[np.searchsorted(machines, self._leader[machines])]
+        if first.all() or not first.any():  # one cluster
+            yield machines, path
+            return
+        yield from self.parts(machines[first], path + "a")
+        yield from self.parts(machines[~first], path + "b")
 
     def _cut_between(self, machines: Ints, group: Ints) -> tuple[Flags, float]:
         """With each group whole, and each machine doing an equal share of its type's work."""

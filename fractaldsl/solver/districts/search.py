@@ -15,22 +15,23 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.districts.estate import Estate
-from fractaldsl.solver.districts.parting import District, districts_of
+from fractaldsl.solver.districts.parting import District, districts_of, with_pins_where_they_stand
 from fractaldsl.solver.districts.shares import Place, Shares
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.site import Arranged, Arrangement, Site
+from fractaldsl.solver.search.effort import budget_for
 from fractaldsl.solver.work import Work, work_of
 
-Search = Callable[[Shop, Allocation, Work, Sequence[Site], Control], list[Arranged]]
-"""The usual search, on these sites or, given none, on the shop's floor. The best comes first."""
+Search = Callable[[float, Shop, Allocation, Work, Sequence[Site], Control], list[Arranged]]
+"""The usual search with a share of its effort, on these sites or else on the shop's floor. The best comes first."""
 
 _ORDERS = 40
 _PRICE_OF_A_BORDER = 0.08
 """The share of the travel that is lost at the borders of square plots."""
 
 
-def by_districts(shop: Shop, allocation: Allocation, control: Control, search: Search) -> list[Arranged]:
+def by_districts(shop: Shop, allocation: Allocation, control: Control, share: float, search: Search) -> list[Arranged]:
     """The best arrangements. None if the floor cannot be shared out, so that only a search of the whole can fill it."""
     control.progress(Progress("laying out the floor"))
     districts = districts_of(shop, allocation)
@@ -38,8 +39,13 @@ def by_districts(shop: Shop, allocation: Allocation, control: Control, search: S
     trips, found = shares.trips(), []
     try:
         estate = _estate(shop, allocation, districts)
-        plots = _best_plots(shop, estate, districts, trips)
-        points = _points(shop, plots)
+        plots = _best_plots(shop, estate, districts, trips, _pins(shop, allocation))
+        points, tree = _points(shop, plots), shapely.STRtree(plots)
+        if pins := _pins(shop, allocation):
+            standing = {machine: int(tree.nearest(shapely.Point(at))) for machine, at in pins.items()}
+            allocation, districts = with_pins_where_they_stand(allocation, districts, standing)
+            shares = Shares(shop, allocation, districts)
+            trips = shares.trips()
         for number, (district, plot) in enumerate(zip(districts, plots, strict=True)):
             visited = {end for ends in trips if number in ends for end in ends}
             gates = {
@@ -51,13 +57,24 @@ def by_districts(shop: Shop, allocation: Allocation, control: Control, search: S
             own = replace(own, limits=shares.limits_of(number))
             part = replace(
                 shop,
+                pins=tuple(pin for pin in shop.pins if pin.machine in own.index_of),
+                clusters=tuple(cluster for cluster in shop.clusters if cluster.machines[0] in own.index_of),
                 products=shares.products_of(number, gates),
                 floor=estate.floor_of(plot, {name: points[place] for place, name in gates.items()}),
                 settings=replace(shop.settings, seed=seed, baseline=None),
             )
             work = work_of(part, own)
             sites = estate.sites_on(plot, part, own, work, seed)
-            found.append(search(part, own, work, sites, _control_for(control, number, len(districts))))
+            found.append(
+                search(
+                    share * _share_of(len(own.machines)),
+                    part,
+                    own,
+                    work,
+                    sites,
+                    _control_for(control, number, len(districts)),
+                )
+            )
     except (UnmetError, ShopError):
         return []
     return [
@@ -81,20 +98,35 @@ def _points(shop: Shop, plots: Sequence[BaseGeometry]) -> dict[Place, Point]:
     return middles | {dock.name: dock.at for dock in shop.floor.docks}
 
 
+def _pins(shop: Shop, allocation: Allocation) -> dict[int, Point]:
+    """A pin holds a whole cluster."""
+    mates = {id: cluster.machines for cluster in shop.clusters for id in cluster.machines}
+    return {allocation.index_of[id]: pin.at for pin in shop.pins for id in mates.get(pin.machine, (pin.machine,))}
+
+
 def _best_plots(
-    shop: Shop, estate: Estate, districts: Sequence[District], trips: Mapping[tuple[Place, Place], float]
+    shop: Shop,
+    estate: Estate,
+    districts: Sequence[District],
+    trips: Mapping[tuple[Place, Place], float],
+    pins: Mapping[int, Point],
 ) -> list[BaseGeometry]:
-    """A climb towards compact plots, with little travel among them and to the docks."""
+    """A climb towards compact plots, with little travel among them, to the docks and to their pinned machines."""
     random, order = np.random.default_rng(derived_seed(shop.settings.seed, 2000)), list(range(len(districts)))
     best, least, machines = None, np.inf, sum(len(district.machines) for district in districts)
     shared = sum(len(district.cells) for district in districts) > len({c for d in districts for c in d.cells.tolist()})
+    pinned = [(each, number) for number, own in enumerate(districts) for each in own.machines.tolist() if each in pins]
     for attempt in range(_ORDERS):
-        low, high = sorted(random.choice(len(order) + 1, 2, replace=False).tolist()) if attempt else (0, 0)
-        trial = order[:low] + order[low:high][::-1] + order[high:]
+        path = districts[random.integers(len(order))].path
+        branch = path[: random.integers(len(path)) if attempt else None]
+        turned = [number for number in order if districts[number].path.startswith(branch)]
+        trial = [turned.pop() if districts[number].path.startswith(branch) else number for number in order]
         if (plots := estate.plots(trial, random)) is None or (shared and not _cells_are_whole(districts, plots)):
             continue
         points, pitch = _points(shop, plots), np.sqrt(sum(plot.area for plot in plots) / machines)
-        travel = sum(each * np.abs(np.subtract(points[a], points[b])).sum() for (a, b), each in trips.items())
+        travel = sum(each * np.abs(np.subtract(points[a], points[b])).sum() for (a, b), each in trips.items() if a != b)
+        astray = (plots[number].distance(shapely.Point(pins[machine])) for machine, number in pinned)
+        travel += 2 * sum(trips.values()) / machines * sum(astray)
         borders = np.mean([plot.length / np.sqrt(16 * plot.area) for plot in plots])
         travel += (sum(trips.values()) or 1.0) * 2 * pitch * _PRICE_OF_A_BORDER * borders
         if travel <= least:
@@ -125,6 +157,11 @@ def _allocation_of(shop: Shop, allocation: Allocation, district: District) -> Al
         tuple(replace(unit, cell=number.get(unit.cell, NO_CELL), bound=unit.bound or has_targets) for unit in units),
         tuple(allocation.cells[cell] for cell in number),
     )
+
+
+def _share_of(machines: int) -> float:
+    """No machine gets more search than it would in a shop of 1,000."""
+    return min(budget_for(1_000, "normal") / 1_000 * machines / budget_for(machines, "normal"), 1.0)
 
 
 def _control_for(control: Control, number: int, count: int) -> Control:

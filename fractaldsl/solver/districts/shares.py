@@ -43,7 +43,7 @@ class Shares:
         self._dealt = [each for product in products for each in self._deal(product)]
 
     def trips(self) -> dict[tuple[Place, Place], float]:
-        """Those that leave or enter a district."""
+        """Within and among the districts, and to and from the docks."""
         found: dict[tuple[Place, Place], float] = defaultdict(float)
         for product, homes in self._dealt:
             places = [self._place(step, home) for step, home in zip(product.route, homes, strict=True)]

@@ -37,7 +37,7 @@ def _allocations(shop: Shop, count: int) -> list[Allocation]:
     givens = givens_of(shop)
     if shop.cells.organization == "group" and givens.cells:
         return [_group_allocation(givens)]
-    if _may_deal_by_lines(givens):
+    if givens.cells and may_deal_by_lines(shop, len(givens.unit_named)):
         from fractaldsl.solver.planning.lines_of_work import dealt_by_lines
 
         (undealt,) = _allocations(replace(shop, cells=replace(shop.cells, count="none")), 1)
@@ -48,14 +48,13 @@ def _allocations(shop: Shop, count: int) -> list[Allocation]:
     return [_allocation(givens, each) for each in good_mixes(givens, tasks, mix, count)]
 
 
-def _may_deal_by_lines(givens: Givens) -> bool:
+def may_deal_by_lines(shop: Shop, machines: int) -> bool:
     """Whether the shop is very large, and nothing asks for cells that can each make everything."""
-    shop, cells = givens.shop, givens.shop.cells
+    cells = shop.cells
     return (
-        len(givens.unit_named) > limits.DEALT_AS_ONE
-        and bool(givens.cells)
+        machines > limits.DEALT_AS_ONE
         and (cells.organization, cells.policy) == ("fractal", "share")
-        and not (cells.declared or shop.clusters or shop.settings.start)
+        and not (cells.declared or shop.settings.start)
         and not any(shop.targets_of(product)[0] for product in shop.products)
     )
 

@@ -41,7 +41,9 @@ def dealt_by_lines(shop: Shop, undealt: Allocation) -> Allocation | None:
     for line, first, count in zip(lines, np.cumsum([0, *own]).tolist(), own, strict=False):
         types = sorted((shop.types[kind] for kind in line), key=lambda kind: kind.common)
         cell_of.update(zip((id for kind in types for id in of_type[kind.name]), cycle(range(first, first + count))))
-    machines = tuple(replace(unit, cell=cell_of[unit.id]) for unit in undealt.machines)
+    clustered = {id: cell_of[cluster.machines[0]] for cluster in shop.clusters for id in cluster.machines}
+    cell_of |= clustered
+    machines = tuple(replace(unit, cell=cell_of[unit.id], bound=unit.id in clustered) for unit in undealt.machines)
     return replace(undealt, machines=machines, cells=tuple(f"C{number + 1}" for number in range(total)))
 
 

@@ -1,5 +1,6 @@
 """A large shop is routed part by part, where its products do not all compete for the same machines."""
 
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -32,16 +33,26 @@ class Part(NamedTuple):
 class RouterInParts:
     """As good as one program for all, since no part's choice bears on another's. Only a small shop stays warm."""
 
-    def __init__(self, work: Work) -> None:
-        self._work, self._whole = work, Router(work) if len(work.limit) <= MOST_FOR_A_MATRIX else None
+    def __init__(self, work: Work, stop: threading.Event | None = None) -> None:
+        self._work, self._stop = work, stop
+        self._whole = Router(work, stop) if len(work.limit) <= MOST_FOR_A_MATRIX else None
 
-    def route(self, distances: Distances, cells: Ints, *, rough: bool = False) -> Routing:
+    def route(
+        self,
+        distances: Distances,
+        cells: Ints,
+        *,
+        fresh: bool = False,
+        prices: Floats | None = None,
+        rough: bool = False,
+    ) -> Routing:
         if self._whole:
-            return self._whole.route(distances, cells, rough=rough)
+            return self._whole.route(distances, cells, fresh=fresh, prices=prices, rough=rough)
         routed = []
         for products in _unrelated_products(self._work):
             part = _part_of(self._work, products)
-            routing = Router(part.work).route(among(distances, part.stops), cells[part.stops], rough=rough)
+            router, guess = Router(part.work, self._stop), None if prices is None else prices[part.stops]
+            routing = router.route(among(distances, part.stops), cells[part.stops], prices=guess, rough=rough)
             routed.append(_in_the_whole(self._work, part, routing))
         return _joined(self._work, routed)
 

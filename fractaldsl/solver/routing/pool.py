@@ -46,7 +46,8 @@ class Pool:
         if solution is None:
             generation, solution = solve_large(program, distances, prices, rough, self._stop)
         whole = np.array_equal(generation.master.program.aimed, program.aimed)
-        self._last = _Last(generation.master, distances.copy(), solution, whole and generation.optimal)
+        reusable = whole and generation.optimal
+        self._last = _Last(generation.master, distances.copy() if reusable else distances, solution, reusable)
         return solution
 
     def _is_near(self, program: Program, distances: Floats) -> bool:

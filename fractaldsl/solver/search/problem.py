@@ -11,8 +11,8 @@ from fractaldsl.model.plan import Round, comparable
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.move_prices import MovePrices
 from fractaldsl.solver.placement.site import Site, State
+from fractaldsl.solver.routing.parts import RouterInParts
 from fractaldsl.solver.routing.result import Routing
-from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import Work, stop_cells
 
 
@@ -82,7 +82,7 @@ class Scorer:
 
     def __init__(self, problem: Problem, stop: threading.Event | None = None) -> None:
         self._problem, self._stop = problem, stop or threading.Event()
-        self._router = Router(problem.work, self._stop)
+        self._router = RouterInParts(problem.work, self._stop)
 
     def route(
         self, site: int, state: State, prices: Floats | None = None, fresh: bool = False
