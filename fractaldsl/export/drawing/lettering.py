@@ -45,12 +45,18 @@ class _Shapes:
         self.tree = shapely.STRtree([])
 
     def touch(self, boxes: NDArray[np.object_]) -> NDArray[np.bool_]:
-        if len(self.shapes) - len(self.tree) > 32:
+        if len(self.shapes) - len(self.tree) > max(32, math.sqrt(len(self.tree))):
             self.tree = shapely.STRtree(self.shapes)
         touched = np.zeros(len(boxes), dtype=np.bool_)
         for tree in (self.tree, shapely.STRtree(self.shapes[len(self.tree) :])):
             touched[tree.query(boxes, predicate="intersects")[0]] = True
         return touched
+
+    def nearest(self, shape: BaseGeometry) -> BaseGeometry:
+        """The first of equals."""
+        if len(self.shapes) > len(self.tree):
+            self.tree = shapely.STRtree(self.shapes)
+        return self.shapes[int(self.tree.query_nearest(shape).min())]
 
 
 class Lettering:
@@ -67,7 +73,7 @@ class Lettering:
         self._lines.shapes += shapes
 
     def nearest_solid(self, shape: BaseGeometry) -> BaseGeometry:
-        return self._solids.shapes[int(np.argmin(shapely.distance(shape, self._solids.shapes)))]
+        return self._solids.nearest(shape)
 
     def is_clear(self, text: str, spot: Spot) -> bool:
         """Of other texts."""
