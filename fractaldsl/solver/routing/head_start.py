@@ -16,6 +16,8 @@ from fractaldsl.solver.routing.streams import OPEN, sums
 
 _STAGES = ((2.0, 0.08), (1.0, 0.1), (0.5, 0.14), (0.25, 0.26), (0.125, 0.42))
 """Each softness, in slots, with its share of the evaluations."""
+_STOPS = 2_000
+"""A shop with more is allowed as much more work."""
 SAMPLES_FOR_A_MACHINE = 50
 """A path is drawn for each this-many-th of a machine that a stream fills at its heaviest step."""
 
@@ -37,7 +39,8 @@ def find_prices(dual: SoftDual, program: Program, rough: bool, stop: threading.E
     width = np.diff(streams.first_node)
     masked = np.where(streams.leaves[streams.stream[streams.first_node[1:-1]]], 3, 1)
     work = int((width[:-1] * width[1:] * masked).sum()) + 25 * len(streams.stop)
-    evaluations = min((2e9 if rough else 4e9) / work, max(60, 5e5 * len(program.room) / work))
+    allowed = (2e9 if rough else 4e9) * max(len(program.room) / _STOPS, 1)
+    evaluations = min(allowed / work, max(60, 5e5 * len(program.room) / work))
     for softness, share in _STAGES:
         hurry = 4 if stop.is_set() else 1
         dual.climb(softness, max(int(share * evaluations / hurry), 6))
