@@ -116,7 +116,10 @@ def _best_plots(
     best, least, machines = None, np.inf, sum(len(district.machines) for district in districts)
     shared = sum(len(district.cells) for district in districts) > len({c for d in districts for c in d.cells.tolist()})
     pinned = [(each, number) for number, own in enumerate(districts) for each in own.machines.tolist() if each in pins]
+    order_matters = bool(pins) or any(one != other for one, other in trips)
     for attempt in range(_ORDERS):
+        if best and not order_matters and attempt >= _ORDERS // 8:
+            break
         path = districts[random.integers(len(order))].path
         branch = path[: random.integers(len(path)) if attempt else None]
         turned = [number for number in order if districts[number].path.startswith(branch)]
