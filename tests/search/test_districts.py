@@ -88,6 +88,13 @@ def test_one_line_of_work_is_shared_out(large, more):
     assert len(fractaldsl.solve(copies(1, more, each=4), jobs=1).machines) == 32
 
 
+def test_a_line_of_lone_machines_runs_on_from_district_to_district(large):
+    route = " -> ".join(f"m{number}" for number in random.Random(1).sample(range(60), 60))
+    machines = "\n".join(f"machine m{number}" for number in range(60))
+    text = f"{machines}\nproduct p {{ demand 1; route {route} }}\ncells {{ count none }}\nsolve {{ effort quick }}"
+    assert fractaldsl.solve(shop_from(text), jobs=1).score <= 1.4 * 59
+
+
 @pytest.mark.parametrize(
     "aisles",
     ["", "aisle a { width 3; path (0, 5) (57, 5) (57, 16) (3, 16) (3, 27) (60, 27) }"],

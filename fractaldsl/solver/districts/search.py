@@ -45,14 +45,8 @@ def by_districts(shop: Shop, allocation: Allocation, control: Control, share: fl
             standing = {machine: int(tree.nearest(shapely.Point(at))) for machine, at in pins.items()}
             allocation, districts = with_pins_where_they_stand(allocation, districts, standing)
             shares = Shares(shop, allocation, districts)
-            trips = shares.trips()
         for number, (district, plot) in enumerate(zip(districts, plots, strict=True)):
-            visited = {end for ends in trips if number in ends for end in ends}
-            gates = {
-                place: f"gate {n}"
-                for n, place in enumerate(points)
-                if place in visited - {number} or isinstance(place, str)
-            }
+            gates = {place: f"gate {n}" for n, place in enumerate(shares.places_beyond(number))}
             seed, own = derived_seed(shop.settings.seed, 2000, number), _allocation_of(shop, allocation, district)
             own = replace(own, limits=shares.limits_of(number))
             part = replace(

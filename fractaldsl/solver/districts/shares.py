@@ -51,6 +51,11 @@ class Shares:
                 found[ends] += product.demand * leg.trips
         return dict(found)
 
+    def places_beyond(self, district: int) -> list[Place]:
+        """The docks, and the other districts that its products visit."""
+        others = {home for _, homes in self._dealt if district in homes for home in homes} - {district, _NOWHERE}
+        return [*(dock.name for dock in self._shop.floor.docks), *sorted(others)]
+
     def products_of(self, district: int, gates: Mapping[Place, str]) -> tuple[Product, ...]:
         """What is done elsewhere becomes a visit to the dock that stands for that place."""
 
