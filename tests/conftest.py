@@ -1,5 +1,6 @@
 """Settings for the whole suite."""
 
+import gc
 import os
 
 import pytest
@@ -9,6 +10,8 @@ from tests.support import SHARED
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
+
+gc.set_threshold(50_000, 5, 5)  # as the program does
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
@@ -24,6 +27,10 @@ def pytest_addoption(parser):
 @pytest.fixture
 def update_snapshots(request):
     return request.config.getoption("--update-snapshots")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay, and need not be searched for garbage
 
 
 def pytest_collection_modifyitems(config, items):

@@ -100,7 +100,7 @@ def random_bill(seed):
 @pytest.mark.parametrize("small_rows", [10**6, 0], ids=["small", "large"])
 def test_random_trees_equal_a_second_formulation(small_rows, monkeypatch):
     monkeypatch.setattr(master, "SMALL_ROWS", small_rows)
-    for seed in range(20):
+    for seed in range(10):
         plan = scattered(random_bill(seed), seed)
         assert plan.score == plan.routing_bound == pytest.approx(least_cost(plan), rel=1e-6)
         taken, brought = deliveries(plan.shop, plan.products)

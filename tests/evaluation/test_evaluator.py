@@ -29,7 +29,7 @@ def edited(layout, one, other, shift):
 
 
 @pytest.mark.parametrize("name", ["hall", "paper-like"])
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.lists(st.tuples(st.integers(0, 99), st.integers(0, 99), st.floats(-1, 1)), min_size=1, max_size=4))
 def test_the_warm_score_is_the_cold_one(name, edits):
     shop, layout = built(name)

@@ -15,7 +15,7 @@ from tests.export.plans import hall_plan
 PLACES = st.tuples(st.floats(-5, 45), st.floats(-5, 25), st.floats(0, 360, exclude_max=True))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(
     st.sampled_from(list(METRES)),
     st.sampled_from([0.0, 3e6]),

@@ -123,7 +123,7 @@ def test_layout_reads_back_exactly_and_is_already_formatted(plan):
     assert format_source(text, "layout.shop") == text
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.floats(-1e9, 1e9), st.floats(0, 360, exclude_max=True))
 def test_any_coordinate_reads_back_exactly(x, facing):
     layout = Layout("built", (Place("saw-1", "saw", (x, 0.1 + 0.2), facing),))

@@ -9,8 +9,9 @@ from fractaldsl.solver.jit.compiled import inner
 from fractaldsl.solver.jit.signatures import signature_of
 from fractaldsl.solver.jit.waits import waiting
 from fractaldsl.solver.kernels import kernels_of
+from tests.cli.shops import FLOORS
 from tests.jit.test_libraries import python
-from tests.support import EXAMPLES
+from tests.support import shop_from
 
 
 def copy_element(source, target, row, column):
@@ -28,9 +29,9 @@ def test_elements_are_read_and_written_as_in_numpy(order):
             assert (ours == theirs).all()
 
 
-@pytest.mark.parametrize("example", ["first.shop", "hall.shop"])
-def test_a_solve_calls_the_kernels_that_are_compiled_ahead_with_their_annotated_types(example):
-    shop = fractaldsl.load(EXAMPLES / example)
+@pytest.mark.parametrize("floor", FLOORS)
+def test_a_solve_calls_the_kernels_that_are_compiled_ahead_with_their_annotated_types(floor):
+    shop = shop_from(FLOORS[floor])
     fractaldsl.solve(shop, effort="quick", jobs=1)
     for share in kernels_of(shop)[1]:
         for kernel in share:

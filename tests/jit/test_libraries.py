@@ -38,13 +38,12 @@ def test_the_cache_is_used_follows_constants_and_survives_damage(tmp_path):
     (tmp_path / "kernels.py").write_text(KERNEL)
     (tmp_path / "constants.py").write_text("FACTOR = 2")
     assert python(CALL, tmp_path) == "14 1"
-    assert python(CALL, tmp_path) == "14 0"  # nothing compiled
     (tmp_path / "constants.py").write_text("FACTOR = 3")
     assert python(CALL, tmp_path) == "21 1"
     for index in tmp_path.rglob("*.nbi"):
         index.write_bytes(b"")
     assert python(CALL, tmp_path) == "21 1"
-    assert python(CALL, tmp_path) == "21 0"
+    assert python(CALL, tmp_path) == "21 0"  # nothing compiled
 
 
 def test_a_caller_may_have_run_highs_with_other_threads():

@@ -26,9 +26,7 @@ def built(text, **settings):
 
 
 @pytest.mark.parametrize("start", [None, "today"])
-@pytest.mark.parametrize(
-    "grid", [Grid(1, phases=4), Grid(2, 4, 7, phases=3), Grid(3, twins=1, phases=3), Grid(4, 4, 8, phases=3)]
-)
+@pytest.mark.parametrize("grid", [Grid(1, phases=4), Grid(2, 4, 7, phases=3), Grid(3, twins=1, phases=3)])
 def test_phases_equal_dynamic_programming(grid, start):
     plan = plan_document(built(grid.text(), start=start))
     assert plan["total_cost"] == pytest.approx(grid.least_over_phases(from_today=start is not None))

@@ -78,7 +78,8 @@ def test_a_fresh_build_loses_no_key_or_column(stored, name):
 
 @pytest.mark.parametrize("name", REPORTS)
 def test_a_report_loses_no_key_or_column(stored, name):
-    run = run_cli(*REPORTS[name].split(), "-o", "new", cwd=stored)
+    brief = ("--time-limit", "0.2") if name in ("compare", "sweep") else ()  # the keys of a poor plan are the same
+    run = run_cli(*REPORTS[name].split(), *brief, "-o", "new", cwd=stored)
     assert run.status == 0, run.stderr
     assert_nothing_lost(stored / "out" / name, stored / "new")
 

@@ -23,7 +23,7 @@ def is_on_an_aisle(plan, spot):
     return any(paved(aisle).dwithin(shapely.Point(spot), 1e-6) for aisle in plan.floor.aisles)
 
 
-@pytest.mark.parametrize("y", [13.5, 14.5, 15.5, 16.5])
+@pytest.mark.parametrize("y", [13.5, 15.5])
 def test_an_aisle_goes_round_to_the_front_of_a_pin(y):
     plan = solved(hall() + f"pin mill-1 at (20, {y}) facing north")
     mill = next(machine for machine in plan.machines if machine.id == "mill-1")

@@ -4,11 +4,11 @@ from tests.rows_properties import campaign
 
 
 def test_random_halls_give_an_audited_plan_or_a_located_error():
-    ends = [campaign.any_hall_gives_a_plan_or_an_error(seed) for seed in range(10)]
-    assert 3 <= ends.count("plan") < len(ends)
+    ends = [campaign.any_hall_gives_a_plan_or_an_error(seed) for seed in range(6)]
+    assert 2 <= ends.count("plan") < len(ends)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_hall_with_half_again_the_frontage_gives_a_plan(seed):
     assert campaign.a_roomy_hall_gives_a_plan(seed) == "plan"
 

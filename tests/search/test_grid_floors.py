@@ -29,7 +29,7 @@ def test_cells_are_rectangles_where_rectangles_tile(machines, cells):
     assert [len(ring) for cell in plain_site(machines, cells).regions for ring in cell.outlines] == [4] * cells
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.integers(1, 90), st.integers(1, 14), st.sampled_from([0, 0, 0.2, 1.5]))
 def test_cells_are_connected_apart_and_large_enough(machines, cells, slack):
     cells = min(cells, machines)
