@@ -105,6 +105,9 @@ class FloorPlan(Protocol):
 
     def annealed(self, schedule: Schedule) -> "FloorPlan": ...
 
+    def settled(self, flows: Floats, schedule: Schedule) -> "FloorPlan":
+        """Annealed for fixed trips between the stops, which is quicker. No machine changes its cell."""
+
     def surcharge(self) -> float:
         """What its score is multiplied by, so that more aisles have to earn their floor."""
 

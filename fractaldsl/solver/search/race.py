@@ -11,6 +11,7 @@ import numpy as np
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import comparable
 from fractaldsl.model.shop import Settings
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.site import FloorPlan, Schedule, Site, State
@@ -42,6 +43,8 @@ class _Runner:
     surcharge: float
     family: int
     """The first floor plan that it descends from."""
+    flows: Floats
+    """Trips between the stops. They stay feasible wherever the machines go, so they give a score with no routing."""
 
     @property
     def rank(self) -> tuple[float, ...]:
@@ -53,6 +56,7 @@ class _Lap:
     problem: Problem
     plan: FloorPlan
     family: int
+    parent: _Runner | None
     changes: int
     sweeps: int
     hot: float
@@ -108,7 +112,10 @@ class Race:
         if not self._changes:  # with the aisles given, only the starts differ
             starters, brief = [starters[number % len(starters)] for number in range(int(laps / 3))], sweeps
             spent = len(starters)
-        first = [self._lap(plan, number, False, brief, 1.0, (0, number)) for number, plan in enumerate(starters)]
+        first = [
+            _Lap(self._problem, plan, number, None, 0, brief, 1.0, self._seed(0, number))
+            for number, plan in enumerate(starters)
+        ]
         self._keep(workers.run(_run, first) or [_run(first[0], workers.halt)])
         timed = self._control.time_limit is not None
         abreast = max(_ABREAST, 2 * workers.count) if timed else _ABREAST
@@ -129,7 +136,7 @@ class Race:
             parent, chance = parents[number % len(parents)], np.random.default_rng(self._seed(1, spent + number))
             alter = chance.random() > _UNALTERED
             hot = float(chance.uniform(*_REHEAT)) * (1.3 - 0.6 * done)
-            laps.append(self._lap(parent.plan, parent.family, alter, sweeps, hot, (2, spent + number)))
+            laps.append(self._lap(parent, alter, sweeps, hot, (2, spent + number)))
         return laps
 
     def _finish(self, workers: Workers, sweeps: int) -> list[_Finish]:
@@ -137,20 +144,22 @@ class Race:
         sweeps = max(sweeps, 400 if self._settings.effort == "quick" else 1500)
         count = 2 if self._is_brief else _FINALISTS
         finalists = [each for each in self._runners[:count] if each.shortfall == self._runners[0].shortfall]
-        laps = [self._lap(each.plan, each.family, False, sweeps, 1.0, (3, n)) for n, each in enumerate(finalists)]
+        laps = [self._lap(each, False, sweeps, 1.0, (3, n)) for n, each in enumerate(finalists)]
         results = workers.run(_enclose, laps)
         for number in range(_LAST_RESORTS):
             if finishes := [each for each in results if isinstance(each, _Finish)]:
                 return finishes
             runner = self._runners[number * 5 % len(self._runners)]
-            lap = self._lap(runner.plan, runner.family, number > 2, sweeps, 1.0, (4, number))
+            lap = self._lap(runner, number > 2, sweeps, 1.0, (4, number))
             results.append(_enclose(lap, workers.halt, insist=bool(results)))
         if isinstance(results[-1], _Finish):
             return [results[-1]]
         raise ShopError([each for each in results if isinstance(each, Diagnostic)][:1])
 
-    def _lap(self, plan: FloorPlan, family: int, alter: bool, sweeps: int, hot: float, task: tuple[int, int]) -> _Lap:
-        return _Lap(self._problem, plan, family, self._changes * alter, sweeps, hot, self._seed(*task))
+    def _lap(self, parent: _Runner, alter: bool, sweeps: int, hot: float, task: tuple[int, int]) -> _Lap:
+        return _Lap(
+            self._problem, parent.plan, parent.family, parent, self._changes * alter, sweeps, hot, self._seed(*task)
+        )
 
     def _keep(self, runners: Sequence[_Runner]) -> None:
         """The best few, and the best of each family."""
@@ -164,18 +173,23 @@ class Race:
 
 def _run(lap: _Lap, halt: Halt) -> _Runner:
     """A few changes are each tried coldly and briefly, which is enough to tell the bad ones. The best is reheated."""
+    tried = _glances(lap, lap.parent, halt) if lap.parent else []
+    plan = min(tried, key=lambda each: each.rank).plan if tried else lap.plan
+    plan = plan.annealed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag))
+    return min([*tried, _judged(lap, plan, plan.site, plan.state, halt)], key=lambda each: each.rank)
 
-    def annealed(plan: FloorPlan, sweeps: int, hot: float) -> _Runner:
-        plan = plan.annealed(Schedule(sweeps, hot, lap.seed, halt.flag))
-        return _judged(lap, plan, plan.site, plan.state, halt)
 
-    tried = [
-        annealed(plan, max(int(lap.sweeps * _GLANCE), 60), _LUKEWARM)
-        for number in range(lap.changes)
-        if not halt.flag[0] and (plan := lap.plan.altered(derived_seed(lap.seed, number)))
-    ]
-    best = min(tried, key=lambda each: each.rank).plan if tried else lap.plan
-    return min([*tried, annealed(best, lap.sweeps, lap.hot)], key=lambda each: each.rank)
+def _glances(lap: _Lap, parent: _Runner, halt: Halt) -> list[_Runner]:
+    """Each changes the best so far."""
+    tried: list[_Runner] = []
+    schedule = Schedule(max(int(lap.sweeps * _GLANCE), 60), _LUKEWARM, lap.seed, halt.flag)
+    for number in range(lap.changes):
+        best = min([parent, *tried], key=lambda each: each.rank)
+        if not halt.flag[0] and (plan := best.plan.altered(derived_seed(lap.seed, number))):
+            plan = plan.settled(parent.flows, schedule)
+            score = float(np.sum(parent.flows * plan.site.distances(plan.state), where=parent.flows > 0))
+            tried.append(replace(parent, plan=plan, score=score, surcharge=plan.surcharge()))
+    return tried
 
 
 def _enclose(lap: _Lap, halt: Halt, insist: bool = False) -> _Finish | Diagnostic:
@@ -187,5 +201,5 @@ def _enclose(lap: _Lap, halt: Halt, insist: bool = False) -> _Finish | Diagnosti
 
 
 def _judged(lap: _Lap, plan: FloorPlan, site: Site, state: State, halt: Halt) -> _Runner:
-    found = Scorer(replace(lap.problem, sites=(site,)), halt.event).route(0, state)[0]
-    return _Runner(plan, found.rank[:2], found.score, plan.surcharge(), lap.family)
+    found, routing = Scorer(replace(lap.problem, sites=(site,)), halt.event).route(0, state)
+    return _Runner(plan, found.rank[:2], found.score, plan.surcharge(), lap.family, routing.flows(lap.problem.work))

@@ -15,11 +15,11 @@ from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import Hall
-from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
 from fractaldsl.solver.placement.rows.frontage import Line, lines_of
-from fractaldsl.solver.placement.rows.gathering import Trial, gathered, tried
+from fractaldsl.solver.placement.rows.gathering import Trial, gathered, settled, tried
 from fractaldsl.solver.placement.rows.ground import Allowance
 from fractaldsl.solver.placement.rows.halls import Tenants
 from fractaldsl.solver.placement.rows.regrouping import regrouped
@@ -102,6 +102,9 @@ class RowsFloorPlan:
         trial = tried(self.trial, self.work, schedule, self._pull)
         regroup = self._regrouping(schedule.seed) if self.is_pulled else None
         return replace(self, trial=regroup(trial) if regroup else trial)
+
+    def settled(self, flows: Floats, schedule: Schedule) -> "RowsFloorPlan":
+        return replace(self, trial=settled(self.trial, self.idle, flows, schedule, self._pull))
 
     def surcharge(self) -> float:
         if self.skeleton is None:

@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.rows.ground import Ground
 from fractaldsl.solver.placement.rows.regions import Regions
 from fractaldsl.solver.placement.site import Schedule
+from fractaldsl.solver.portions.portions import Portions
 from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.work import Work
 
@@ -21,14 +22,16 @@ _PULLS = ((0.3, 1.0, 0.85), (0.8, 1.0, 0.8), (2.0, 2.0, 0.74), (6.0, 6.0, 0.65),
 """Tried in turn: the pull, the heat to start from, and the solidity that the regions must have."""
 _WARM_PULLS = (
     (0.0, 0.0, 0.72),
-    (0.1, 0.15, 0.72),
-    (0.3, 0.25, 0.72),
-    (0.8, 0.35, 0.72),
-    (2.0, 0.7, 0.68),
+    (0.1, 0.1, 0.72),
+    (0.3, 0.17, 0.72),
+    (0.8, 0.25, 0.72),
+    (2.0, 0.5, 0.68),
     (6.0, 2.0, 0.6),
     (20.0, 20.0, 0.0),
 )
 """For machines that are well placed already. At first they are left where they are."""
+_GRAIN = 0.15
+"""The most of a machine that one portion loads."""
 _FELLOWSHIP = 0.15
 """Of the mean trips from a machine."""
 
@@ -43,16 +46,28 @@ class Trial:
 
 
 def tried(start: Trial, work: Work, schedule: Schedule, pull: float) -> Trial:
-    ground, grain = start.ground, 0.3 if schedule.hot >= 1 else 0.15
+    ground = start.ground
     portions = settled_portions(
-        work, ground.leaders, ground.distances(start.placing), start.cells, grain, schedule.seed
+        work, ground.leaders, ground.distances(start.placing), start.cells, _GRAIN, schedule.seed
     )
+    return replace(start, placing=_annealed(start, portions, schedule, pull, polished=True))
+
+
+def settled(start: Trial, idle: Portions, flows: Floats, schedule: Schedule, pull: float) -> Trial:
+    """For fixed trips between the stops, and without the last centimetres."""
+    flow = flows.astype(np.float32)
+    portions = idle._replace(flow=flow, both=flow + flow.T, product=idle.product[:0])
+    return replace(start, placing=_annealed(start, portions, schedule, pull, polished=False))
+
+
+def _annealed(start: Trial, portions: Portions, schedule: Schedule, pull: float, *, polished: bool) -> Ints:
+    ground = start.ground
     # Some trips between all machines of a cell keep it together along the aisles, and not only back to back.
     zones, leaders = np.array(ground.zones), [body.machines[0] for body in ground.bodies]
     mates = (zones[:, None] == zones) & (zones >= 0) & ~np.eye(len(zones), dtype=np.bool_)
     trips = _FELLOWSHIP * min(pull, 1.0) * portions.flow.sum() / len(zones)
     portions.flow[np.ix_(leaders, leaders)] += trips * mates / np.maximum(mates.sum(axis=1), 1)
-    return replace(start, placing=ground.annealed(start.placing, start.cells, portions, schedule, pull=pull))
+    return ground.annealed(start.placing, start.cells, portions, schedule, pull=pull, polished=polished)
 
 
 def gathered(

@@ -39,6 +39,9 @@ from fractaldsl.solver.portions.reroute import Standing
 
 _HOT, _COLD, _FROZEN = 0.8, 0.015, 1e-5
 """Temperatures, as multiples of the mean trips into a machine times the mean frontage of one."""
+_HOT_FOR_PATHS, _PATHS_SET, _SETTLING = 2.0, 0.15, 0.15
+"""Where work chooses among machines, the layout takes shape at more heat. Below the second figure it only settles,
+which gets this share of the sweeps."""
 _FIRMNESS, _RIGID = 0.5, 1e9
 """Of the price of strain: in an anneal, and where no rule may be broken at all."""
 _MENDING = 12_000
@@ -228,6 +231,7 @@ class Ground:
         schedule: Schedule,
         *,
         pull: float = 0.0,
+        polished: bool = True,
     ) -> Ints:
         """A `pull` of 1 draws a machine at the rim of its cell inwards about as hard as an average one's work does."""
         board = self.load(placing)
@@ -236,9 +240,16 @@ class Ground:
         traffic, stops = self.traffic(self._cohesion() if pull else None), len(self._leave)
         standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
         rng, least = rng_from(schedule.seed), 1e-5 * trips if len(portions.product) else 0.0
-        hot, cold, last_pull = max(_HOT * schedule.hot, _COLD) * heat, _COLD * heat, pull * heat or 1.0
+        has_choices = len(portions.product) > 0
+        hot = max((_HOT_FOR_PATHS if has_choices else _HOT) * schedule.hot, _COLD) * heat
+        cold, last_pull = _COLD * heat, pull * heat or 1.0
         firmness = _FIRMNESS * (1 + pull) * heat * trips
         cooling = Cooling(sweeps, hot, cold, last_pull / (4 if pull else 1), last_pull, 1e-3 * heat, least, firmness)
+        if has_choices and hot > (warm := _PATHS_SET * heat):
+            settling = int(_SETTLING * sweeps)
+            shaping = cooling._replace(sweeps=sweeps - settling, cold=warm)
+            cool(board, traffic, portions, standing, shaping, rng, schedule.halt)
+            cooling = cooling._replace(sweeps=settling, hot=warm, first_pull=last_pull)
         cool(board, traffic, portions, standing, cooling, rng, schedule.halt)
         if board.gaps.ledger["broken"][0]:
             mended = self.mended(self.placing_on(board), portions, schedule.seed)
@@ -249,7 +260,7 @@ class Ground:
         cooling = cooling._replace(firmness=_RIGID * firmness)
         cool(board, traffic, still, standing, cooling, rng, schedule.halt)
         adrift = len(self.bodies) == len(self.movable) and not self.frontage.docks
-        if (adrift or sweeps * len(self.movable) >= _WORTH_POLISHING) and not schedule.halt[0]:
+        if polished and (adrift or sweeps * len(self.movable) >= _WORTH_POLISHING) and not schedule.halt[0]:
             weights = traffic.trips + traffic.ties * (last_pull * self.pitch)
             polish(board, weights.astype(np.float64) / trips, self.away(self.placing_on(board)))
         return self.placing_on(board)

@@ -69,7 +69,7 @@ def joined(
         laid += [*tracks.segments(path), lines[number]]
         reached = np.concatenate([reached, path, nodes[number]])
     for target in targets:
-        if min(_gap(segment, target.aim) for segment in laid) <= target.near_enough and _sees(in_sight, target, laid):
+        if _serves(laid, target, in_sight):
             continue
         cost, previous = tracks.from_any(reached)
         left = np.hypot(*(tracks.points - target.aim).T)
@@ -81,7 +81,31 @@ def joined(
             path = _path(previous, best[seen.argmax()])
             laid += tracks.segments(path)
             reached = np.concatenate([reached, path])
-    return _squared_off(draft, laid)
+    return squared_off(draft, laid)
+
+
+def are_joined(draft: Draft, lines: Sequence[Segment], targets: Sequence[Target], in_sight: BaseGeometry) -> bool:
+    """Whether they cross so as to form one network, with room to turn, that serves every target."""
+
+    def cross(one: Segment, other: Segment) -> bool:
+        along, across = (other, one) if one.axis else (one, other)
+        meet = along.low <= across.level <= along.high and across.low <= along.level <= across.high
+        half = draft.width / 2
+        return (
+            one.axis != other.axis
+            and meet
+            and bool(draft.run_at(0, along.level, across.level - half, across.level + half))
+        )
+
+    reached, waiting = list(lines[:1]), list(lines[1:])
+    for line in reached:  # it grows on the way
+        reached += [other for other in waiting if cross(line, other)]
+        waiting = [other for other in waiting if other not in reached]
+    return not waiting and all(_serves(lines, target, in_sight) for target in targets)
+
+
+def _serves(laid: Sequence[Segment], target: Target, in_sight: BaseGeometry) -> bool:
+    return min(_gap(segment, target.aim) for segment in laid) <= target.near_enough and _sees(in_sight, target, laid)
 
 
 def _nearest(segment: Segment, point: Point) -> Point:
@@ -104,7 +128,7 @@ def _path(previous: Ints, end: int) -> Ints:
     return np.array(path, np.int64)
 
 
-def _squared_off(draft: Draft, laid: Sequence[Segment]) -> list[Segment]:
+def squared_off(draft: Draft, laid: Sequence[Segment]) -> list[Segment]:
     """One segment for each straight run. One that ends at another crosses it fully, which paves the corner."""
     stretches = defaultdict(list)
     for segment in laid:

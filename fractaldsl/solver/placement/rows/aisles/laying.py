@@ -16,7 +16,7 @@ from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.placement.rows.aisles.combs import Comb, Needs, cross_aisles
 from fractaldsl.solver.placement.rows.aisles.draft import Draft, Frame, Segment, frames_of
-from fractaldsl.solver.placement.rows.aisles.joining import Target, joined
+from fractaldsl.solver.placement.rows.aisles.joining import Target, are_joined, joined, squared_off
 from fractaldsl.solver.placement.rows.bodies import Body, tidy
 from fractaldsl.solver.placement.rows.frontage import open_floor
 from fractaldsl.solver.placement.rows.strips import grown
@@ -63,6 +63,13 @@ class Survey:
         """The lines that can be joined up, led to every dock and standing body."""
         lines = [*self.given, *lines]
         return joined(self.draft, lines + self._past_fronts(lines), self.targets, self.in_sight, row_depth)
+
+    def rejoined(self, lines: Sequence[Segment], row_depth: float) -> list[Segment]:
+        """After a change to lines that were joined, which mostly leaves them so."""
+        is_whole = not (self.given or self._past_fronts(lines)) and are_joined(
+            self.draft, lines, self.targets, self.in_sight
+        )
+        return squared_off(self.draft, lines) if is_whole else self.joined(lines, row_depth)
 
     def paved(self, segments: Sequence[Segment]) -> tuple[Aisle, ...]:
         for given in self.given:

@@ -37,7 +37,7 @@ class Skeleton:
         for change in chance.choices(changes, (9, 1, 4, 2, 2, 3), k=_TRIES):
             lines = change()
             if lines and self._crowding(lines) <= self._crowding(self.lines):
-                joined = tuple(self.survey.joined(lines, self.needs.reaches[0]))
+                joined = tuple(self.survey.rejoined(lines, self.needs.reaches[0]))
                 if joined and joined != self.lines and self._crowding(joined) <= self._crowding(self.lines):
                     return replace(self, lines=joined)
         return None
