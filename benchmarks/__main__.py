@@ -5,8 +5,6 @@ import importlib
 import os
 import sys
 
-from rich.console import Console
-
 NAMES = (
     "grid",
     "qap",
@@ -19,6 +17,7 @@ NAMES = (
     "loads",
     "queues",
     "halls",
+    "tight_halls",
     "rules",
     "phases",
     "assemblies",
@@ -41,9 +40,7 @@ def main() -> int:
     missed = 0
     print("| figure | ours | peer | | ratio | goal | met |\n|---|--:|--:|---|--:|---|---|")
     for name in arguments.names or NAMES:
-        with Console(stderr=True).status(name):
-            figures = importlib.import_module(f"benchmarks.{name}").run(arguments.quick)
-        for figure in figures:
+        for figure in importlib.import_module(f"benchmarks.{name}").run(arguments.quick):
             print(figure.row(), flush=True)
             missed += not figure.met
     return 1 if missed else 0

@@ -6,9 +6,7 @@ import tempfile
 from pathlib import Path
 from unittest import mock
 
-from benchmarks.support import ROOT, Figure, build, release_source
-
-_PEER = "release 0.1.0"
+from benchmarks.support import RELEASE_NAME, ROOT, Figure, build, release_source
 
 
 def run(quick: bool) -> list[Figure]:
@@ -33,4 +31,4 @@ def _seconds(shop: Path, release: bool, quick: bool) -> tuple[float, float]:
 
 
 def _figure(name: str, ours: float, peer: float, most: float) -> Figure:
-    return Figure(name, ours, peer, _PEER, "s", f"at most {most:.2f}", ours <= most * peer)
+    return Figure(name, ours, peer, RELEASE_NAME, "s", f"at most {most:.2f}", ours <= most * peer)

@@ -3,9 +3,8 @@
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.support import SHARED, Figure, build, release_source
+from benchmarks.support import RELEASE_NAME, SHARED, Figure, build, release_source
 
-_PEER = "release 0.1.0"
 _LARGEST = ("fab", "fixed-108", "generated-100", "generated-1000")
 _SEEDS = range(1, 6)
 
@@ -25,10 +24,10 @@ def _compared(shop: Path, flags: tuple[str, ...]) -> list[Figure]:
     score, peer = ours.plan["score"], theirs.plan["score"]
     in_time = ours.cpu_seconds <= 1.1 * theirs.cpu_seconds
     return [
-        Figure(shop.stem, score, peer, _PEER, "score", "at most 1", True)
+        Figure(shop.stem, score, peer, RELEASE_NAME, "score", "at most 1", True)
         if score <= peer * (1 + 1e-9)
         else _over_seeds(shop, flags),
-        Figure(f"build {shop.stem}", ours.cpu_seconds, theirs.cpu_seconds, _PEER, "s", "at most 1.10", in_time),
+        Figure(f"build {shop.stem}", ours.cpu_seconds, theirs.cpu_seconds, RELEASE_NAME, "s", "at most 1.10", in_time),
     ]
 
 
@@ -39,4 +38,4 @@ def _over_seeds(shop: Path, flags: tuple[str, ...]) -> Figure:
         for release in (False, True)
     )
     name = f"{shop.stem}, mean of {len(_SEEDS)} seeds"
-    return Figure(name, ours, peer, _PEER, "score", "at most 1.005", ours <= 1.005 * peer)
+    return Figure(name, ours, peer, RELEASE_NAME, "score", "at most 1.005", ours <= 1.005 * peer)

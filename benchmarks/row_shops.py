@@ -4,6 +4,7 @@ import csv
 import random
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 
 def instances(folder: Path) -> dict[str, float]:
@@ -91,15 +92,26 @@ def shaped_hall(shape: str, machines: int, docks: bool, seed: int, scale: float 
     return "\n".join([*_invented_work(machines, seed, docks), "floor {", *floor, "}", ""])
 
 
+class Hall(NamedTuple):
+    shape: str
+    machines: int
+    docks: bool
+    seed: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.shape} of {self.machines}{' with docks' * self.docks}"
+
+
 HALLS = (
-    ("rectangle", 30, True, 1),
-    ("L", 30, False, 2),
-    ("U", 40, True, 3),
-    ("rectangle", 50, False, 4),
-    ("L", 60, True, 5),
-    ("U", 80, False, 6),
-    ("rectangle", 120, True, 8),
-    ("L", 300, True, 7),
+    Hall("rectangle", 30, True, 1),
+    Hall("L", 30, False, 2),
+    Hall("U", 40, True, 3),
+    Hall("rectangle", 50, False, 4),
+    Hall("L", 60, True, 5),
+    Hall("U", 80, False, 6),
+    Hall("rectangle", 120, True, 8),
+    Hall("L", 300, True, 7),
 )
 
 

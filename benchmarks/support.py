@@ -18,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
 RELEASE = "a549842"
 """The commit of release 0.1.0."""
+RELEASE_NAME = "release 0.1.0"
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ from fractaldsl.solver.work import Work, leaders_of, work_of
 _MIXES = {"quick": 2, "normal": 3, "thorough": 6}
 _FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
 """For each mix."""
-_FIRST_FLOOR_PLANS = {"quick": 9, "normal": 24, "thorough": 48}
+_FIRST_FLOOR_PLANS = {"quick": 9, "normal": 20, "thorough": 48}
 _MACHINES_FOR_ONE_MIX = 200
 """A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
 _MACHINES_FOR_ONE_SEARCH = {"grid": 2_000, "rows": 600}
@@ -191,7 +191,7 @@ def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Proble
     from fractaldsl.solver.placement.rows.sites import floor_plans
 
     settings, machines = shop.settings, len(allocations[0].machines)
-    count = _FIRST_FLOOR_PLANS[settings.effort] // (1 if machines < _MACHINES_FOR_ONE_MIX else 2)
+    count = _FIRST_FLOOR_PLANS[settings.effort] // (1 if machines < _MACHINES_FOR_ONE_MIX / 2 else 2)
     mixes = allocations if machines < _MACHINES_FOR_ONE_MIX else allocations[:1]
     plans = floor_plans(shop, mixes, problem.work, count, lambda: control.is_over(0.2))
     if not (plans[0].has_open_aisles or plans[0].has_open_cells):

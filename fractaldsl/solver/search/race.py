@@ -20,8 +20,11 @@ from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
 from fractaldsl.solver.search.problem import Problem, Scorer
 from fractaldsl.solver.search.workers import Halt, Workers
 
-_BOTH = 1.5
+_BOTH = 1.25
 """The budgets of the race and of the joint search together, against that of a search with no race."""
+_SHARES = {(False, False): 0.8, (False, True): 0.55, (True, False): 0.45, (True, True): 0.3}
+"""Of both, for the race: by whether its anneals pull the cells together, and whether it has `_MANY` machines."""
+_MANY = 70
 _ABREAST = 4
 """Tasks in a round. It is not the number of cores, which must not change the result."""
 _REHEAT = (0.15, 0.45)
@@ -84,7 +87,7 @@ class Race:
         self._is_brief = settings.effort == "quick" or self._machines >= _LARGE
         self._changes = plans[0].has_open_aisles * (1 if self._is_brief else _CHANGES)
         # A pull costs travel, which the joint search needs time to win back; and the more machines, the more time.
-        self._share = 0.8 if not plans[0].is_pulled else 0.45 if self._machines < _LARGE else 0.3
+        self._share = _SHARES[plans[0].is_pulled, self._machines >= _MANY]
         self._budget = budget_of(first, settings.effort) * _BOTH * self._share * problem.share
 
     def won(self) -> Problem:
@@ -142,7 +145,7 @@ class Race:
     def _finish(self, workers: Workers, sweeps: int) -> list[_Finish]:
         self._control.progress(Progress("drawing the cells", None, self._runners[0].score))
         sweeps = max(sweeps, 400 if self._settings.effort == "quick" else 1500)
-        count = 2 if self._is_brief else _FINALISTS
+        count = 2 if self._is_brief or self._machines >= _MANY else _FINALISTS
         finalists = [each for each in self._runners[:count] if each.shortfall == self._runners[0].shortfall]
         laps = [self._lap(each, False, sweeps, 1.0, (3, n)) for n, each in enumerate(finalists)]
         results = workers.run(_enclose, laps)

@@ -20,7 +20,7 @@ from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
 from fractaldsl.solver.placement.rows.frontage import Line, lines_of
 from fractaldsl.solver.placement.rows.gathering import Trial, gathered, settled, tried
-from fractaldsl.solver.placement.rows.ground import Allowance
+from fractaldsl.solver.placement.rows.ground import Allowance, Pull
 from fractaldsl.solver.placement.rows.halls import Tenants
 from fractaldsl.solver.placement.rows.regrouping import regrouped
 from fractaldsl.solver.placement.rows.shortfall import in_pieces
@@ -38,8 +38,6 @@ _PRICE_OF_AN_OVERLAP = 0.15
 _PRICE_OF_A_DOCK_ASIDE = 0.01
 _PULL = 0.6
 """The least on a cell's machines while aisles are compared, if they are pulled at all."""
-_FEW_CELLS = 4
-"""With more, machines that were placed freely cannot be dealt into connected cells."""
 
 _SURVEYING = threading.Lock()
 """Floor plans share shapes that GEOS has prepared, and only one thread at a time may ask those."""
@@ -72,8 +70,7 @@ class RowsFloorPlan:
 
     @property
     def is_pulled(self) -> bool:
-        few = len(self.tenants.allocation.cells) <= _FEW_CELLS
-        return self.has_open_cells and not (few and may_regroup(self.tenants, self.work))
+        return self.has_open_cells and not may_regroup(self.tenants, self.work)
 
     @property
     def _pull(self) -> float:
@@ -99,12 +96,10 @@ class RowsFloorPlan:
         return None
 
     def annealed(self, schedule: Schedule) -> "RowsFloorPlan":
-        trial = tried(self.trial, self.work, schedule, self._pull)
-        regroup = self._regrouping(schedule.seed) if self.is_pulled else None
-        return replace(self, trial=regroup(trial) if regroup else trial)
+        return replace(self, trial=tried(self.trial, self.work, schedule, Pull(self._pull)))
 
     def settled(self, flows: Floats, schedule: Schedule) -> "RowsFloorPlan":
-        return replace(self, trial=settled(self.trial, self.idle, flows, schedule, self._pull))
+        return replace(self, trial=settled(self.trial, self.idle, flows, schedule, Pull(self._pull)))
 
     def surcharge(self) -> float:
         if self.skeleton is None:

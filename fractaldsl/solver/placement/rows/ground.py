@@ -3,7 +3,7 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -59,6 +59,18 @@ class Allowance(NamedTuple):
 
     moves: int = UNLIMITED
     money: float = math.inf
+
+
+class Pull(NamedTuple):
+    """What draws each cell's machines together."""
+
+    strength: float = 0.0
+    """1 draws a machine at the rim of its cell inwards about as hard as an average one's work does."""
+    harder: Mapping[int, float] = {}
+    """Bodies that are pulled so many times as hard."""
+
+
+_NO_PULL = Pull()
 
 
 class Ground:
@@ -230,21 +242,22 @@ class Ground:
         portions: Portions,
         schedule: Schedule,
         *,
-        pull: float = 0.0,
+        pull: Pull = _NO_PULL,
         polished: bool = True,
     ) -> Ints:
-        """A `pull` of 1 draws a machine at the rim of its cell inwards about as hard as an average one's work does."""
-        board = self.load(placing)
+        board, strength = self.load(placing), pull.strength
         trips = float(portions.flow.sum()) / max(int(np.count_nonzero(portions.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
-        traffic, stops = self.traffic(self._cohesion() if pull else None), len(self._leave)
+        traffic, stops = self.traffic(self._cohesion(pull.harder) if strength else None), len(self._leave)
         standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
         rng, least = rng_from(schedule.seed), 1e-5 * trips if len(portions.product) else 0.0
         has_choices = len(portions.product) > 0
         hot = max((_HOT_FOR_PATHS if has_choices else _HOT) * schedule.hot, _COLD) * heat
-        cold, last_pull = _COLD * heat, pull * heat or 1.0
-        firmness = _FIRMNESS * (1 + pull) * heat * trips
-        cooling = Cooling(sweeps, hot, cold, last_pull / (4 if pull else 1), last_pull, 1e-3 * heat, least, firmness)
+        cold, last_pull = _COLD * heat, strength * heat or 1.0
+        firmness = _FIRMNESS * (1 + strength) * heat * trips
+        cooling = Cooling(
+            sweeps, hot, cold, last_pull / (4 if strength else 1), last_pull, 1e-3 * heat, least, firmness
+        )
         if has_choices and hot > (warm := _PATHS_SET * heat):
             settling = int(_SETTLING * sweeps)
             shaping = cooling._replace(sweeps=sweeps - settling, cold=warm)
@@ -265,11 +278,13 @@ class Ground:
             polish(board, weights.astype(np.float64) / trips, self.away(self.placing_on(board)))
         return self.placing_on(board)
 
-    def _cohesion(self) -> Singles:
+    def _cohesion(self, harder: Mapping[int, float]) -> Singles:
         zones = np.array([*self.zones, *[-1] * (len(self._board.items) - len(self.zones))])
         together = (zones[:, None] == zones) & (zones >= 0)
         size = np.maximum(together.sum(axis=1), 1)
-        return np.asarray(together / (size**1.5 * self.pitch**2 / 2), np.float32)
+        weight = np.ones(len(zones))
+        weight[list(harder)] = list(harder.values())
+        return np.asarray(together * np.maximum.outer(weight, weight) / (size**1.5 * self.pitch**2 / 2), np.float32)
 
     def _tethered(self, portions: Portions, trips: float) -> Singles:
         """The flows, and a trickle from each idle body to the busiest of its cell, so that none is left stranded."""

@@ -39,6 +39,7 @@ class Regions:
         self._members: dict[int, list[Plots]] = {}
         self.shapes = dict(given)
         plots, away = plots_of(ground, placing), ground.away(placing)
+        self._footprints, self._zones = [plot.footprint for plot in plots], ground.zones
         roomier = {zone: grown(shape, 1e-4 * self._metre) for zone, shape in given.items()}
         for index, (zone, plot) in sorted(
             enumerate(zip(ground.zones, plots, strict=True)), key=lambda each: each[1][0]
@@ -53,6 +54,17 @@ class Regions:
         """The cells that are not connected, or (unless that may be `thin`) only by a neck."""
         widths = 0.25 if thin else 0.95, 0.003 * self._metre / self._neck
         return [zone for zone in self._members if any(len(self._cores(self.shapes[zone], by)) > 1 for by in widths)]
+
+    def strays(self) -> set[int]:
+        """The bodies that stand apart from the main piece of their cell."""
+        found: set[int] = set()
+        for zone in self.in_pieces():
+            own = {index for index, each in enumerate(self._zones) if each == zone}
+            cores = self._cores(self.shapes[zone], 0.95)
+            found |= own - max(
+                ({i for i in own if core.intersects(self._footprints[i])} for core in cores), key=len, default=own
+            )
+        return found
 
     def solidity(self) -> float:
         """The share of its convex hull, within the walls, that a region fills: midway between mean and least."""
