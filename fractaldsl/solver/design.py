@@ -191,7 +191,7 @@ def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Proble
     from fractaldsl.solver.placement.rows.sites import floor_plans
 
     settings, machines = shop.settings, len(allocations[0].machines)
-    count = _FIRST_FLOOR_PLANS[settings.effort] // (1 if machines < _MACHINES_FOR_ONE_MIX / 2 else 2)
+    count = _FIRST_FLOOR_PLANS[settings.effort] // min(1 + machines // 100, 3)
     mixes = allocations if machines < _MACHINES_FOR_ONE_MIX else allocations[:1]
     plans = floor_plans(shop, mixes, problem.work, count, lambda: control.is_over(0.2))
     if not (plans[0].has_open_aisles or plans[0].has_open_cells):

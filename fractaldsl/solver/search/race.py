@@ -20,9 +20,9 @@ from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
 from fractaldsl.solver.search.problem import Problem, Scorer
 from fractaldsl.solver.search.workers import Halt, Workers
 
-_BOTH = 1.25
+_BOTH = 1.3
 """The budgets of the race and of the joint search together, against that of a search with no race."""
-_SHARES = {(False, False): 0.8, (False, True): 0.55, (True, False): 0.45, (True, True): 0.3}
+_SHARES = {(False, False): 0.8, (False, True): 0.45, (True, False): 0.45, (True, True): 0.3}
 """Of both, for the race: by whether its anneals pull the cells together, and whether it has `_MANY` machines."""
 _MANY = 70
 _ABREAST = 4
@@ -34,6 +34,8 @@ _UNALTERED = 0.15
 """The share of tasks that keep their aisles."""
 _NEAR_THE_BEST = 1.015
 _FINALISTS = 4
+_GATHERING = 0.06
+"""Of the race's budget, the most for one anneal of all finalists while their cells are drawn together."""
 _LARGE = 120
 _LAST_RESORTS = 12
 
@@ -107,9 +109,10 @@ class Race:
         """Returns the sweeps of a lap."""
         # A larger budget is shared between the length of the laps and their number.
         upkeep, sweep = (1 + self._changes / 2) * self._upkeep, (1 + self._changes * _GLANCE) * self._sweep
-        whole = self._budget / (upkeep + (70 if self._changes else 120) * self._machines * sweep)
+        budget = max(self._budget - len(self._plans) * self._upkeep / 2, self._budget / 2)
+        whole = budget / (upkeep + (70 if self._changes else 120) * self._machines * sweep)
         laps = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, (3 if self._machines < _LARGE else 1.5) * _ABREAST)
-        sweeps = max(int((self._budget / laps - upkeep) / sweep), 150)
+        sweeps = max(int((budget / laps - upkeep) / sweep), 150)
         spent, brief = len(self._plans) // 3, max(sweeps // 3, 150)
         starters = self._plans
         if not self._changes:  # with the aisles given, only the starts differ
@@ -144,8 +147,9 @@ class Race:
 
     def _finish(self, workers: Workers, sweeps: int) -> list[_Finish]:
         self._control.progress(Progress("drawing the cells", None, self._runners[0].score))
-        sweeps = max(sweeps, 400 if self._settings.effort == "quick" else 1500)
         count = 2 if self._is_brief or self._machines >= _MANY else _FINALISTS
+        sweeps = min(sweeps, int(_GATHERING * self._budget / count / self._sweep))
+        sweeps = max(sweeps, 400 if self._settings.effort == "quick" else 1500)
         finalists = [each for each in self._runners[:count] if each.shortfall == self._runners[0].shortfall]
         laps = [self._lap(each, False, sweeps, 1.0, (3, n)) for n, each in enumerate(finalists)]
         results = workers.run(_enclose, laps)

@@ -123,7 +123,7 @@ def _end(line: Line, end: float, way: int, crossings: Sequence[float], fronts: S
     elif ahead := [each for each in crossings if 0 < way * (each - end) <= 2 * spare + width]:
         end = min(ahead, key=lambda each: abs(each - end))
     elif any(abs(end - front) <= touch for front in fronts):
-        end = limit if abs(limit - end) <= spare + width else end + way * spare
+        end = limit if abs(limit - end) <= spare + width / 2 else end + way * spare
     return min(max(end, 0.0), line.length)
 
 
