@@ -21,7 +21,8 @@ from fractaldsl.solver.search.problem import Problem, Scorer
 from fractaldsl.solver.search.workers import Halt, Workers
 
 _BOTH = 1.3
-"""The budgets of the race and of the joint search together, against that of a search with no race."""
+"""The budgets of the race and of the joint search together, against that of a search with no race.
+Beyond `_MANY` machines it falls, since drawing the cells then takes time of its own."""
 _SHARES = {(False, False): 0.8, (False, True): 0.45, (True, False): 0.45, (True, True): 0.3}
 """Of both, for the race: by whether its anneals pull the cells together, and whether it has `_MANY` machines."""
 _MANY = 70
@@ -90,7 +91,8 @@ class Race:
         self._changes = plans[0].has_open_aisles * (1 if self._is_brief else _CHANGES)
         # A pull costs travel, which the joint search needs time to win back; and the more machines, the more time.
         self._share = _SHARES[plans[0].is_pulled, self._machines >= _MANY]
-        self._budget = budget_of(first, settings.effort) * _BOTH * self._share * problem.share
+        self._both = _BOTH * min(_MANY / self._machines, 1.0) ** 0.22 * problem.share
+        self._budget = budget_of(first, settings.effort) * self._both * self._share
 
     def won(self) -> Problem:
         """The problem with the winners as its sites. Raises ShopError if no floor plan can be given connected cells."""
@@ -103,7 +105,7 @@ class Race:
         best = finishes[0].runner
         near = [each for each in finishes if each.runner.surcharge <= best.surcharge * _NEAR_THE_BEST]
         sites, leads = tuple(each.site for each in near), tuple(each.state for each in near)
-        return replace(self._problem, sites=sites, leads=leads, share=_BOTH * (1 - self._share) * self._problem.share)
+        return replace(self._problem, sites=sites, leads=leads, share=self._both * (1 - self._share))
 
     def _race(self, workers: Workers) -> int:
         """Returns the sweeps of a lap."""

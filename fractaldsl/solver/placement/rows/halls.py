@@ -55,7 +55,7 @@ _NEARLY = 0.06
 _HOPELESS = 0.3
 _UNMET, _MOST_UNMET = 0.02, 12
 """The share that counts as left out where only a gap is missed; and how many such halls to try of a kind."""
-_SQUEEZES = 250
+_SQUEEZES = 400
 """Changes to the aisles of a hall that is too tight, for a shop of up to 60 machines."""
 
 
