@@ -1,4 +1,4 @@
-"""Flags whose value is a share or a time, written as in a .shop file, or a list of values."""
+"""Flags whose value is a share, a time or money, written as in a .shop file, or a list of values."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from fractaldsl.studies.axes import whole_numbers
 
 Value = TypeVar("Value")
 
+_USUAL_SEEDS = 3
 _IN_AN_HOUR = {"": 1, "h": 1, "min": 60, "s": 3600}
 
 
@@ -34,6 +35,17 @@ def hours(text: str, flag: str) -> float:
     return float(found[1]) / _IN_AN_HOUR[found[2]]
 
 
+def sums(text: str | None, flag: str) -> list[float]:
+    """`5000,20000`, in rising order."""
+    try:
+        found = [] if text is None else [float(word) for word in text.split(",")]
+    except ValueError:
+        found = [-1.0]
+    if not all(0 <= each <= limits.LARGEST_NUMBER for each in found):
+        raise typer.BadParameter(f"give sums with commas between, such as 5000,20000, not {text!r}", param_hint=flag)
+    return sorted(set(found))
+
+
 def listed_values(flag: str, text: str | None, reader: Callable[[str], list[Value]]) -> list[Value]:
     try:
         return [] if text is None else reader(text)
@@ -45,3 +57,7 @@ def seed_values(seeds: str | None, seed: int | None) -> list[int]:
     if seeds is not None and seed is not None:
         raise typer.BadParameter("give --seed or --seeds, not both")
     return listed_values("--seeds", seeds, partial(whole_numbers, least=0, most=limits.LARGEST_NUMBER, counts_from=1))
+
+
+def usual_seeds(first: int) -> range:
+    return range(first, first + _USUAL_SEEDS)

@@ -106,6 +106,9 @@ BuiltLayout = Annotated[
     str | None,
     typer.Option("--layout", metavar="LAYOUT", help="A layout's name, or a .shop, table or .dxf file that holds one."),
 ]
+Seeds = Annotated[
+    str | None, typer.Option("--seeds", metavar="N", help="Seeds 1 to N; or VALUES. By default three, from --seed on.")
+]
 
 Jobs = Annotated[
     int | None, typer.Option("--jobs", "-j", metavar="N", min=1, help="Cores to use; all by default. Same result.")

@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl.cli import accepted, options
+from fractaldsl.cli import accepted, amounts, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import StudyCommand
-from fractaldsl.model import limits
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure
 
@@ -46,7 +45,7 @@ def budget(
 
     It starts from the shop's start layout, or else from the accepted one.
     """
-    sums = _sums(budgets)
+    sums = amounts.sums(budgets, "--budgets")
     shop = open_shop(file, method=method, effort=effort, seed=seed, start=start, horizon=horizon)
     shop = accepted.start_for_a_study(shop, file)
     if shop.settings.start is None:
@@ -58,18 +57,6 @@ def budget(
     command = StudyCommand("budget", file, out, only, jobs, time_limit, scheduler, force, quiet)
     study = partial(budget_study, shop, budgets=sums)
     return command.run(study, partial(budget_files, shop), partial(_summarise, shop))
-
-
-def _sums(text: str | None) -> list[float]:
-    try:
-        sums = [] if text is None else [float(word) for word in text.split(",")]
-    except ValueError:
-        sums = [-1.0]
-    if not all(0 <= each <= limits.LARGEST_NUMBER for each in sums):
-        raise typer.BadParameter(
-            f"give sums with commas between, such as 5000,20000, not {text!r}", param_hint="--budgets"
-        )
-    return sorted(set(sums))
 
 
 def _summarise(shop: Shop, study: "Offers") -> None:

@@ -14,16 +14,11 @@ from fractaldsl.studies.load_limits import with_limits
 if TYPE_CHECKING:
     from fractaldsl.studies.compare import Design
 
-Seeds = Annotated[
-    str | None, typer.Option("--seeds", metavar="N", help="Seeds 1 to N; or VALUES. By default three, from --seed on.")
-]
 Loads = Annotated[
     Literal["free", "balanced", "even"] | None,
     typer.Option("--loads", case_sensitive=False, help="The `loads` of every design."),
 ]
 MaxLoad = Annotated[str | None, typer.Option("--max-load", metavar="SHARE", help="The `max_load` of every design.")]
-
-_USUAL_SEEDS = 3
 
 
 def compare(
@@ -32,7 +27,7 @@ def compare(
     method: options.Method = None,
     effort: options.Effort = None,
     seed: options.Seed = None,
-    seeds: Seeds = None,
+    seeds: options.Seeds = None,
     loads: Loads = None,
     max_load: MaxLoad = None,
     spread: options.Spread = None,
@@ -53,7 +48,7 @@ def compare(
     shop = open_shop(
         file, method=method, effort=effort, seed=asked[0] if asked else seed, spread=spread, baseline=baseline
     )
-    shop, tried = with_limits(shop, loads, limit), asked or range(shop.settings.seed, shop.settings.seed + _USUAL_SEEDS)
+    shop, tried = with_limits(shop, loads, limit), asked or amounts.usual_seeds(shop.settings.seed)
     from fractaldsl.studies.compare import compare as compared
     from fractaldsl.studies.outputs.compare import comparison_files
 

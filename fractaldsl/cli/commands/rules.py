@@ -4,7 +4,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fractaldsl.cli import amounts, options
-from fractaldsl.cli.commands.compare import Seeds
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import StudyCommand
@@ -13,8 +12,6 @@ from fractaldsl.model.wording import figure
 if TYPE_CHECKING:
     from fractaldsl.studies.rules import RuleCosts
 
-_USUAL_SEEDS = 3
-
 
 def rules(
     file: options.File,
@@ -22,7 +19,7 @@ def rules(
     method: options.Method = None,
     effort: options.Effort = None,
     seed: options.Seed = None,
-    seeds: Seeds = None,
+    seeds: options.Seeds = None,
     only: options.Only = None,
     jobs: options.Jobs = None,
     time_limit: options.TimeLimit = None,
@@ -36,7 +33,7 @@ def rules(
     """
     asked = amounts.seed_values(seeds, seed)
     shop = open_shop(file, method=method, effort=effort, seed=asked[0] if asked else seed)
-    tried = asked or range(shop.settings.seed, shop.settings.seed + _USUAL_SEEDS)
+    tried = asked or amounts.usual_seeds(shop.settings.seed)
     from fractaldsl.studies.outputs.rules import rule_files
     from fractaldsl.studies.rules import rule_costs
 
