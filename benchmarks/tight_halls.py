@@ -7,11 +7,13 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from benchmarks.row_shops import HALLS, random_hall, shaped_hall
 from benchmarks.support import RELEASE_NAME, ROOT, Figure, python
 
-_ASK = f"import sys; sys.path.append({str(ROOT)!r}); from benchmarks.tight_halls import answer; answer()"
+_ASK = f"import sys, fractaldsl; sys.path[0] = {str(ROOT)!r}; from benchmarks.tight_halls import answer; answer()"
+"""The release has benchmarks of its own, so only its package may come from there."""
 
 
 def run(quick: bool) -> Iterator[Figure]:
@@ -27,7 +29,7 @@ def run(quick: bool) -> Iterator[Figure]:
     yield Figure("random halls that build with cells", built, fitting, "without", "", "all", built == fitting)
 
 
-def _asked(*questions: tuple[bool, str, range]) -> list[list]:
+def _asked(*questions: tuple[bool, str, range]) -> list[list[Any]]:
     """Each in a process of its own, side by side: by the release or not, what is asked, and of which halls."""
     processes = [
         python("-c", _ASK, question, *map(str, numbers), release=release, stdout=subprocess.PIPE)
