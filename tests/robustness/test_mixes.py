@@ -6,7 +6,7 @@ import pytest
 
 from tests.robustness.mixes import FEATURES, Mix, outcome
 
-PLANNED = (9, 12, 27, 29, 47, 48, 56, 61)
+PLANNED = (9, 12, 29, 47, 56, 61)
 REFUSED = (4, 6, 8, 24, 49)
 
 

@@ -12,6 +12,7 @@ from fractaldsl.geometry import travel
 from fractaldsl.model import limits
 from fractaldsl.solver import design
 from fractaldsl.solver.districts import parting
+from fractaldsl.solver.districts.on_a_grid import GridEstate
 from fractaldsl.solver.planning import lines_of_work
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.routing import parts
@@ -107,6 +108,18 @@ def test_districts_in_rows(large, aisles):
     }}"""
     plan = fractaldsl.solve(copies(3, floor, traits="size 3 x 2; clearance 0.6", ends=("in -> ", " -> out")), jobs=1)
     assert fractaldsl.score(plan.shop, plan).score == pytest.approx(plan.score)
+
+
+def test_a_district_without_room_is_joined_to_its_other_half(large, monkeypatch):
+    sizes = []
+
+    def has_room(estate, shop, allocation):
+        sizes.append(len(allocation.machines))
+        return len(sizes) > 1
+
+    monkeypatch.setattr(GridEstate, "has_room", has_room)
+    fractaldsl.solve(copies(4), jobs=1)
+    assert sizes == [16, 16, 16, 16, 32]
 
 
 def test_the_audit_still_wants_even_cells_in_a_smaller_shop(large, monkeypatch):

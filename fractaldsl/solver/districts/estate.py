@@ -26,5 +26,8 @@ class Estate(Protocol):
     def floor_of(self, plot: BaseGeometry, gates: Mapping[str, Point]) -> Floor:
         """With a dock for each gate, at its point or as near to it as the plot's search can reach."""
 
+    def has_room(self, shop: Shop, allocation: Allocation) -> bool:
+        """Whether its machines go onto the shop's floor."""
+
     def sites_on(self, plot: BaseGeometry, shop: Shop, allocation: Allocation, work: Work, seed: int) -> list[Site]:
         """Empty if the floor alone tells the search where to stay."""

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import covers, disjoint
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
@@ -25,7 +26,7 @@ from fractaldsl.solver.placement.rows.aisles.laying import frames_for, patterns_
 from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
 from fractaldsl.solver.placement.rows.bodies import Body, bodies_of
 from fractaldsl.solver.placement.rows.frontage import Frontage, Row
-from fractaldsl.solver.placement.rows.halls import frontage_of
+from fractaldsl.solver.placement.rows.halls import Tenants, frontage_of
 from fractaldsl.solver.placement.rows.homes import pinned
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
 from fractaldsl.solver.placement.rows.widths import with_aisles_for_vehicles
@@ -65,6 +66,8 @@ class RowsEstate:
             raise UnmetError
         lengths = np.bincount([b.machines[0] for b in bodies], [b.frontage for b in bodies], len(allocation.machines))
         self._needs = np.array([lengths[district.machines].sum() for district in districts])
+        # A small plot loses more at its borders.
+        self._claims = self._needs + np.sqrt(self._needs * lengths.max()) + lengths.max()
         self._paths = [district.path for district in districts]
         usual = sorted(bodies, key=lambda body: body.depth)[len(bodies) // 2]
         frontage, stands = _best_frontage(self._shop, bodies, pins, usual)
@@ -103,17 +106,15 @@ class RowsEstate:
         depth = [len(set(sides)) for sides in zip(*(self._paths[number] for number in order), strict=False)].index(2)
         count = sum(self._paths[number][depth] == self._paths[order[0]][depth] for number in order)
         ways = self._ways[shapely.intersects(floor, self._ways)]
-        for side in self._sides(floor, stands, self._needs[order[:count]].sum() / self._needs[order].sum()):
+        for side in self._sides(floor, stands, self._claims[order[:count]].sum() / self._claims[order].sum()):
             halves = [list(polygons_of(s.simplify(0))) for s in (floor.intersection(side), floor.difference(side))]
             if list(map(len, halves)) != [1, 1]:
                 continue
             (first,), (second,) = halves
             if not (shapely.intersects(first, ways) & shapely.intersects(second, ways)).any():
                 shapely.prepare(side)
-                one = self._divided(first, stands[shapely.covers(side, self._cores[stands])], order[:count])
-                other = one and self._divided(
-                    second, stands[shapely.disjoint(side, self._cores[stands])], order[count:]
-                )
+                one = self._divided(first, stands[covers(side, self._cores[stands])], order[:count])
+                other = one and self._divided(second, stands[disjoint(side, self._cores[stands])], order[count:])
                 return one | other if one and other else None
         return None
 
@@ -139,7 +140,10 @@ class RowsEstate:
                 band = np.flatnonzero((low >= near) & (high <= far))
                 band = band[across[band].argsort()]
                 for last in band[np.cumsum(lengths[band]) <= wanted - before[clean[after - 1]]][-1:]:
-                    yield up_to({axis: near}).union(up_to({axis: far, 1 - axis: across[last]}))
+                    stepped, cores = up_to({axis: near}).union(up_to({axis: far, 1 - axis: across[last]})), self._cores
+                    inside, outside = (lengths @ lies(stepped, cores[stands]) for lies in (covers, disjoint))
+                    if min(inside / share, outside / (1 - share)) > room.max() * lengths.sum():
+                        yield stepped
             yield from (up_to({axis: level}) for level in levels[np.argsort(-room, kind="stable")[:_CUTS]])
 
     def _aisles_round(self, plot: BaseGeometry) -> tuple[Aisle, ...]:
@@ -179,6 +183,12 @@ class RowsEstate:
             outside=(),
             exits=exits,
         )
+
+    def has_room(self, shop: Shop, allocation: Allocation) -> bool:
+        floor = shop.floor
+        ground = Tenants.of(shop, allocation).ground_in(hall_of(floor, floor.outline or (), floor.aisles))
+        placing, left_out = ground.crammed(0)
+        return not (left_out and ground.crammed(1, placing, patience=20)[1])
 
     def sites_on(self, plot: BaseGeometry, shop: Shop, allocation: Allocation, work: Work, seed: int) -> list[Site]:
         return []

@@ -51,6 +51,9 @@ class GridEstate:
         )
         return replace(self._floor, docks=tuple(docks), outside=())
 
+    def has_room(self, shop: Shop, allocation: Allocation) -> bool:
+        return True  # its slots were counted
+
     def sites_on(self, plot: BaseGeometry, shop: Shop, allocation: Allocation, work: Work, seed: int) -> list[Site]:
         tiles, reach = self._tiles, np.array(self._tiles.slot) * (0.5 - 1e-6)
         (west, south), (east, north) = (np.moveaxis(tiles.centres + side * reach, -1, 0) for side in (-1, 1))

@@ -15,6 +15,8 @@ from fractaldsl.solver.work import dealt_cells, leaders_of
 
 MOST_MACHINES = {"grid": 1_500, "rows": 150}
 """In a district. A move in rows pushes the neighbours along, and cells there have to be drawn round the machines."""
+_LEAST_SIDE = 0.3
+"""A smaller share would get a narrow strip of floor."""
 _AT_A_BORDER = 0.05
 """What two like halves lose by not lending each other machines, as a share of the trips."""
 
@@ -32,6 +34,11 @@ def districts_of(shop: Shop, allocation: Allocation) -> list[District]:
     cells = dealt_cells(allocation)
     parted = _Parting(shop, allocation).parts(np.arange(len(cells)))
     return [District(own, np.unique(cells[own][cells[own] >= 0]), path) for own, path in parted]
+
+
+def reunited(districts: Sequence[District], path: str) -> District:
+    machines = np.sort(np.concatenate([district.machines for district in districts]))
+    return District(machines, np.unique(np.concatenate([district.cells for district in districts])), path)
 
 
 def with_pins_where_they_stand(
@@ -77,7 +84,8 @@ class _Parting:
         types = self._types[machines]
         shares = coo_array((1 / self._counts[types], (types, group)), (len(self._counts), group.max() + 1)).tocsr()
         trips = shares.T @ self._trips @ shares
-        cut = weakest_cut(csr_array(trips - diags_array(trips.diagonal())), np.bincount(group).astype(np.float64))
+        sizes = np.bincount(group).astype(np.float64)
+        cut = weakest_cut(csr_array(trips - diags_array(trips.diagonal())), sizes, _LEAST_SIDE)
         return cut.first[group], cut.share
 
     def _halved(self, machines: Ints) -> Flags:

@@ -1,8 +1,10 @@
 """Each district is searched as a shop of its own, on its own plot, so that time and memory grow in step with size."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,7 +17,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.districts.estate import Estate
-from fractaldsl.solver.districts.parting import District, districts_of, with_pins_where_they_stand
+from fractaldsl.solver.districts.parting import District, districts_of, reunited, with_pins_where_they_stand
 from fractaldsl.solver.districts.shares import Place, Shares
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.hardest import UnmetError
@@ -31,50 +33,90 @@ _PRICE_OF_A_BORDER = 0.08
 """The share of the travel that is lost at the borders of square plots."""
 
 
+class _Part(NamedTuple):
+    """A district as a shop of its own."""
+
+    district: District
+    plot: BaseGeometry
+    shop: Shop
+    allocation: Allocation
+
+
 def by_districts(shop: Shop, allocation: Allocation, control: Control, share: float, search: Search) -> list[Arranged]:
     """The best arrangements. None if the floor cannot be shared out, so that only a search of the whole can fill it."""
     control.progress(Progress("laying out the floor"))
-    districts = districts_of(shop, allocation)
-    shares = Shares(shop, allocation, districts)
-    trips, found = shares.trips(), []
     try:
-        estate = _estate(shop, allocation, districts)
-        plots = _best_plots(shop, estate, districts, trips, _pins(shop, allocation))
-        points, tree = _points(shop, plots), shapely.STRtree(plots)
-        if pins := _pins(shop, allocation):
-            standing = {machine: int(tree.nearest(shapely.Point(at))) for machine, at in pins.items()}
-            allocation, districts = with_pins_where_they_stand(allocation, districts, standing)
-            shares = Shares(shop, allocation, districts)
-        for number, (district, plot) in enumerate(zip(districts, plots, strict=True)):
-            gates = {place: f"gate {n}" for n, place in enumerate(shares.places_beyond(number))}
-            seed, own = derived_seed(shop.settings.seed, 2000, number), _allocation_of(shop, allocation, district)
-            own = replace(own, limits=shares.limits_of(number))
-            part = replace(
-                shop,
-                pins=tuple(pin for pin in shop.pins if pin.machine in own.index_of),
-                clusters=tuple(cluster for cluster in shop.clusters if cluster.machines[0] in own.index_of),
-                products=shares.products_of(number, gates),
-                floor=estate.floor_of(plot, {name: points[place] for place, name in gates.items()}),
-                settings=replace(shop.settings, seed=seed, baseline=None),
-            )
-            work = work_of(part, own)
-            sites = estate.sites_on(plot, part, own, work, seed)
-            found.append(
-                search(
-                    share * _share_of(len(own.machines)),
-                    part,
-                    own,
-                    work,
-                    sites,
-                    _control_for(control, number, len(districts)),
-                )
-            )
+        estate, parts = _with_room(shop, allocation)
+        found = []
+        for number, (_, plot, part, own) in enumerate(parts):
+            work, effort = work_of(part, own), share * _share_of(len(own.machines))
+            sites = estate.sites_on(plot, part, own, work, part.settings.seed)
+            found.append(search(effort, part, own, work, sites, _control_for(control, number, len(parts))))
     except (UnmetError, ShopError):
         return []
     return [
-        _joined(allocation, estate, districts, plots, [own[min(rank, len(own) - 1)] for own in found])
+        _joined(allocation, estate, parts, [own[min(rank, len(own) - 1)] for own in found])
         for rank in range(max(map(len, found)))
     ]
+
+
+def _with_room(shop: Shop, allocation: Allocation) -> tuple[Estate, list[_Part]]:
+    """Walls that the tool sizes grow until the districts fit."""
+    floor = shop.floor
+    for more in (0.0,) if floor.outline or floor.grid or floor.aisles else (0.0, 0.15, 0.4):
+        with suppress(UnmetError):
+            return _shared_out(replace(shop, floor=replace(floor, slack=floor.slack + more)), allocation)
+    raise UnmetError
+
+
+def _shared_out(shop: Shop, allocation: Allocation) -> tuple[Estate, list[_Part]]:
+    """Before any search, a district that has no room is joined to its other half, which takes a border away."""
+    districts, pins = districts_of(shop, allocation), _pins(shop, allocation)
+    shares, estate = Shares(shop, allocation, districts), _estate(shop, allocation, districts)
+    plots, roomy = _best_plots(shop, estate, districts, shares.trips(), pins), set[str]()
+    if pins:
+        tree = shapely.STRtree(plots)
+        standing = {machine: int(tree.nearest(shapely.Point(at))) for machine, at in pins.items()}
+        allocation, districts = with_pins_where_they_stand(allocation, districts, standing)
+        shares = Shares(shop, allocation, districts)
+    while len(districts) > 1:
+        parts = list(_parts(shop, allocation, estate, districts, plots, shares))
+        untried = [part for part in parts if part.district.path not in roomy]
+        roomy |= {part.district.path for part in untried if estate.has_room(part.shop, part.allocation)}
+        if not (cramped := sorted(each.path[:-1] for each in districts if each.path not in roomy)):
+            return estate, parts
+        groups: dict[str, list[_Part]] = defaultdict(list)
+        for part in parts:
+            groups[next(filter(part.district.path.startswith, cramped), None) or part.district.path].append(part)
+        if "" in cramped:
+            break
+        districts = [reunited([part.district for part in group], path) for path, group in groups.items()]
+        plots = [_as_one([part.plot for part in group]) for group in groups.values()]
+        shares = Shares(shop, allocation, districts)
+    raise UnmetError
+
+
+def _parts(
+    shop: Shop,
+    allocation: Allocation,
+    estate: Estate,
+    districts: Sequence[District],
+    plots: Sequence[BaseGeometry],
+    shares: Shares,
+) -> Iterator[_Part]:
+    points, has_targets = _points(shop, plots), any(shop.targets_of(product)[0] for product in shop.products)
+    for number, (district, plot) in enumerate(zip(districts, plots, strict=True)):
+        gates = {place: f"gate {n}" for n, place in enumerate(shares.places_beyond(number))}
+        own = replace(_allocation_of(allocation, district, has_targets), limits=shares.limits_of(number))
+        part = replace(
+            shop,
+            pins=tuple(pin for pin in shop.pins if pin.machine in own.index_of),
+            clusters=tuple(cluster for cluster in shop.clusters if cluster.machines[0] in own.index_of),
+            products=shares.products_of(number, gates),
+            floor=estate.floor_of(plot, {name: points[place] for place, name in gates.items()}),
+            settings=replace(shop.settings, seed=derived_seed(shop.settings.seed, 2000, number), baseline=None),
+        )
+        yield _Part(district, plot, part, own)
 
 
 def _estate(shop: Shop, allocation: Allocation, districts: Sequence[District]) -> Estate:
@@ -142,13 +184,17 @@ def _cells_are_whole(districts: Sequence[District], plots: Sequence[BaseGeometry
 
 
 def _as_one(plots: Sequence[BaseGeometry]) -> BaseGeometry:
-    return shapely.union_all(plots).simplify(0)
+    """In a hall that is turned, rounding leaves seams between the plots."""
+    whole = shapely.union_all(plots).simplify(0)
+    if len(plots) == 1 or (isinstance(whole, shapely.Polygon) and not whole.interiors):
+        return whole
+    seam = 1e-8 * whole.length
+    return whole.buffer(seam, join_style="mitre").buffer(-seam, join_style="mitre").simplify(seam)
 
 
-def _allocation_of(shop: Shop, allocation: Allocation, district: District) -> Allocation:
+def _allocation_of(allocation: Allocation, district: District, has_targets: bool) -> Allocation:
     """A district of one cell needs no borders. Machines keep the cells in which targets are known to be met."""
     number = {cell: own for own, cell in enumerate(district.cells.tolist())} if len(district.cells) > 1 else {}
-    has_targets = any(shop.targets_of(product)[0] for product in shop.products)
     units = (allocation.machines[machine] for machine in district.machines)
     return Allocation(
         tuple(replace(unit, cell=number.get(unit.cell, NO_CELL), bound=unit.bound or has_targets) for unit in units),
@@ -176,13 +222,12 @@ def _control_for(control: Control, number: int, count: int) -> Control:
 def _joined(
     allocation: Allocation,
     estate: Estate,
-    districts: Sequence[District],
-    plots: Sequence[BaseGeometry],
+    parts: Sequence[_Part],
     found: Sequence[Arranged],
 ) -> Arranged:
     poses: dict[int, Pose] = {}
     cells, shapes = np.full(len(allocation.machines), NO_CELL), defaultdict[int, list[BaseGeometry]](list)
-    for district, plot, (arrangement, own) in zip(districts, plots, found, strict=True):
+    for (district, plot, *_), (arrangement, own) in zip(parts, found, strict=True):
         poses.update(zip(district.machines.tolist(), arrangement.poses, strict=True))
         if len(district.cells) > 1:
             cells[district.machines] = np.append(district.cells, NO_CELL)[own]

@@ -14,7 +14,6 @@ from fractaldsl.solver.planning.mixes import trade_of
 
 _PRICE_OF_A_CUT = 0.01
 """As a share of the trips. Among cuts that part hardly any, it makes the evenest win."""
-_LEAST_SIDE = 0.08
 
 
 class Cut(NamedTuple):
@@ -32,15 +31,15 @@ def trips_between_types(shop: Shop) -> "csr_array[np.float64]":
     return coo_array((trips, (one.astype(np.int64), other.astype(np.int64))), (len(number),) * 2).tocsr()
 
 
-def weakest_cut(trips: "csr_array[np.float64]", sizes: Floats) -> Cut:
-    """Parts two or more nodes so that few trips cross for the sizes of the two sides."""
+def weakest_cut(trips: "csr_array[np.float64]", sizes: Floats, least: float = 0.08) -> Cut:
+    """Parts the nodes so that few trips cross for the sizes of the sides. Each has the `least` share if it can."""
     order = np.lexsort(_positions(trips, sizes))
     rank, legs = np.argsort(order), trips.tocoo()
     opened = np.bincount(rank[legs.row], legs.data * np.sign(rank[legs.col] - rank[legs.row]), len(order))
     crossing = np.maximum(np.cumsum(opened)[:-1], 0.0) / (legs.data.sum() / 2 or 1.0)
     side = np.cumsum(sizes[order])[:-1] / sizes.sum()
-    is_sliver = np.minimum(side, 1 - side) < _LEAST_SIDE
-    best = np.lexsort(((crossing + _PRICE_OF_A_CUT) / (side * (1 - side)), is_sliver))[0]
+    too_small = np.maximum(least - np.minimum(side, 1 - side), 0.0)
+    best = np.lexsort(((crossing + _PRICE_OF_A_CUT) / (side * (1 - side)), too_small))[0]
     return Cut(rank <= best, float(crossing[best]))
 
 
