@@ -63,7 +63,7 @@ def _is_ahead(body: Whole, origin: Point, claimed: Point, lines: CentreLines) ->
         straight_ahead(body, lines, 2 * lines.touch, (0.0, setback_of(body))) + complex(*origin) - complex(*body.front)
     )
     # A corner may reach past the end of the aisle, where the nearest point serves.
-    beyond = shapely.distance(shapely.points(feet.real, feet.imag), shapely.MultiLineString(list(lines.shapes)))
+    beyond = shapely.distance(shapely.points(feet.real, feet.imag), lines.whole)
     return bool((np.abs(feet - complex(*claimed)) <= allowed + beyond * (origin != body.front)).any())
 
 
@@ -87,7 +87,7 @@ class View:
     def __init__(self, subject: Subject, lines: CentreLines) -> None:
         self._subject = subject
         self.touch = lines.touch
-        self._lines = shapely.MultiLineString(list(lines.shapes))
+        self._lines = lines.whole
 
     @cached_property
     def _passable(self) -> BaseGeometry:

@@ -28,6 +28,7 @@ class CentreLines:
         self.touch = min([0.0015 * subject.shop.metre, *(aisle.width / 100 for aisle in aisles)])
         """Lines this near each other are joined."""
         self.shapes = np.array([shapely.LineString([a, b]) for _, a, b in legs], dtype=object)
+        self.whole = shapely.MultiLineString(list(self.shapes))
         self.start = np.array([complex(*a) for _, a, _ in legs], dtype=np.complex128)
         runs = np.array([complex(*b) for _, _, b in legs], dtype=np.complex128) - self.start
         self.length = np.abs(runs)
