@@ -120,11 +120,11 @@ def _in_districts(shop: Shop, allocation: Allocation, control: Control, share: f
     settings, floor = shop.settings, shop.floor
     is_tied = shop.keeps or floor.escape or any(cell.area for cell in shop.cells.declared)
     # A pinned machine joins a cell where it stands, which only a very large shop's deal allows.
-    is_tied = is_tied or (shop.pins and allocation.cells and not may_deal_by_lines(shop, len(allocation.machines)))
+    is_pinned = shop.pins and allocation.cells and not may_deal_by_lines(shop, len(allocation.machines))
     is_other_search = settings.start or settings.spread or settings.method == "paper"
     is_other_aim = shop.cells.organization in ("group", "holographic")
     is_usual = len(allocation.machines) <= _MACHINES_FOR_ONE_SEARCH[floor.placement]
-    if is_usual or is_tied or is_other_search or is_other_aim:
+    if is_usual or is_tied or is_pinned or is_other_search or is_other_aim:
         return []
     from fractaldsl.solver.districts.search import by_districts
 

@@ -126,7 +126,8 @@ class RowsEstate:
         )
 
         def up_to(ends: Mapping[int, float]) -> BaseGeometry:
-            return shapely.box(*bounds[0], *(ends.get(axis, bounds[1, axis]) for axis in (0, 1)))
+            (west, south), (east, north) = bounds.tolist()
+            return shapely.Polygon.from_bounds(west, south, ends.get(0, east), ends.get(1, north))
 
         for axis in np.argsort(bounds[0] - bounds[1]).tolist() if len(stands) else ():
             (low, high), across = self._stands[stands, :, axis].T, self._stands[stands, 1, 1 - axis]
@@ -168,10 +169,8 @@ class RowsEstate:
         aisles = hall.aisles if exits else self._aisles_round(plot)
         lines = shapely.MultiLineString([aisle.path for aisle in aisles]).intersection(plot.buffer(near / 100))
         own = {dock.at for dock in hall.docks if plot.dwithin(shapely.Point(dock.at), near)}
-        docks = (
-            Dock(name, at if at in own else shapely.shortest_line(lines, shapely.Point(at)).coords[0])
-            for name, at in gates.items()
-        )
+        feet = {name: shapely.shortest_line(lines, shapely.Point(at)).coords[0] for name, at in gates.items()}
+        docks = (Dock(name, at if at in own else (feet[name][0], feet[name][1])) for name, at in gates.items())
         return replace(
             self._shop.floor,
             outline=tuple((x, y) for x, y in shapely.get_coordinates(plot)[:-1].tolist()),

@@ -156,7 +156,7 @@ def _best_plots(
     for attempt in range(_ORDERS):
         if best and not order_matters and attempt >= _ORDERS // 8:
             break
-        path = districts[random.integers(len(order))].path
+        path = districts[int(random.integers(len(order)))].path
         branch = path[: random.integers(len(path)) if attempt else None]
         turned = [number for number in order if districts[number].path.startswith(branch)]
         trial = [turned.pop() if districts[number].path.startswith(branch) else number for number in order]
