@@ -53,9 +53,18 @@ def _tightest(number: int) -> int:
 
 
 def _with_cells(seed: int) -> str:
+    """Without cells, a hall builds as soon as some aisles hold its machines."""
+    import fractaldsl
+    from fractaldsl.solver.placement.rows.halls import HallSearch, Tenants
+    from fractaldsl.solver.planning.allocations import plan_allocations
+
+    shop = fractaldsl.make(random_hall(seed, "none"), {})
+    if not HallSearch(Tenants.of(shop, plan_allocations(shop, 1)[0])).fitting(1):
+        return "too small"
     if _builds(random_hall(seed, 2 + seed // 2 % 2)):
         return "built"
-    return "refused" if _builds(random_hall(seed, "none")) else "too small"
+    print(f"random hall {seed} is refused with cells", file=sys.stderr)
+    return "refused"
 
 
 def _builds(text: str) -> bool:
