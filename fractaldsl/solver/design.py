@@ -1,46 +1,29 @@
 """The whole method in order: plan the machines, prepare floors, search, route, compare with the baseline."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
-from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Cell, Layout
 from fractaldsl.model.plan import Hall, Machine, Plan, Round, comparable
 from fractaldsl.model.shop import Shop
-from fractaldsl.rules.registry import rule_tables
+from fractaldsl.solver import arranging
 from fractaldsl.solver.allocation import NO_CELL, Allocation
-from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
 from fractaldsl.solver.evaluation.doubts import new_asset_warnings, reach_warnings, split_cell_warnings
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.jit.clock import running_clock
-from fractaldsl.solver.jit.random_numbers import derived_seed
-from fractaldsl.solver.move_prices import move_prices
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
-from fractaldsl.solver.placement.site import Arranged, Arrangement, Schedule, Site
-from fractaldsl.solver.placement.sites import hall_under, sites_for
-from fractaldsl.solver.planning.allocations import may_deal_by_lines, plan_allocations
+from fractaldsl.solver.placement.site import Arrangement, Site
+from fractaldsl.solver.placement.sites import hall_under
+from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.relayout.needless import without_needless_moves
 from fractaldsl.solver.relayout.steps import with_steps
 from fractaldsl.solver.relayout.worth import price_of_moves, total_of, with_horizon
-from fractaldsl.solver.search.holographic import holographic_work
-from fractaldsl.solver.search.joint import JointSearch
-from fractaldsl.solver.search.paper import paper_search
-from fractaldsl.solver.search.polish import with_runners_up
-from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
-from fractaldsl.solver.search.race import Race
-from fractaldsl.solver.search.workers import Halt
-from fractaldsl.solver.work import Work, leaders_of, work_of
+from fractaldsl.solver.search.problem import Found, Problem
+from fractaldsl.solver.work import Work, work_of
 
 _MIXES = {"quick": 2, "normal": 3, "thorough": 6}
-_FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
-"""For each mix."""
-_FIRST_FLOOR_PLANS = {"quick": 9, "normal": 20, "thorough": 48}
-_MACHINES_FOR_ONE_MIX = 200
-"""A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
-_MACHINES_FOR_ONE_SEARCH = {"grid": 2_000, "rows": 600}
-"""Beyond this each move costs so much that an anneal no longer settles."""
 
 
 def design(shop: Shop, control: Control | None = None, allocation: Allocation | None = None) -> Plan:
@@ -59,8 +42,8 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
     if large := _standing_plan(shop, allocations[0], work) or _plans_of_districts(shop, allocations[0], work, control):
         layout = settings.baseline or settings.start
         return _best_of(_compared(large, layout, scored_baseline(large[0], layout)) if layout else large, control)
-    problem = _problem(shop, allocations, work, control)
-    found = _search(shop, problem, control)
+    problem = arranging.problem_of(shop, allocations, work, control)
+    found = arranging.best_states(shop, problem, control)
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))
     plans = [_plan(shop, work, problem.sites[each.site], each) for each in found[: 1 if interrupted else None]]
@@ -88,7 +71,7 @@ def _best_of(plans: list[Plan], control: Control) -> Plan:
 
 def arranged(shop: Shop, control: Control, allocation: Allocation, share: float = 1.0) -> tuple[Hall, Layout]:
     """The best layout that this share of the effort finds, with no routing. The control's clock is running."""
-    best = _in_districts(shop, allocation, control, share) or _searched(
+    best = arranging.in_districts(shop, allocation, control, share) or arranging.as_a_whole(
         share, shop, allocation, work_of(shop, allocation), (), control
     )
     hall, regions, machines = _placed(shop, allocation, *best[0])
@@ -115,36 +98,9 @@ def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cel
     return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan)))
 
 
-def _in_districts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
-    """None for a shop of usual size, and for one whose rules reach across the whole floor."""
-    settings, floor = shop.settings, shop.floor
-    is_tied = shop.keeps or floor.escape or any(cell.area for cell in shop.cells.declared)
-    # A pinned machine joins a cell where it stands, which only a very large shop's deal allows.
-    is_pinned = shop.pins and allocation.cells and not may_deal_by_lines(shop, len(allocation.machines))
-    is_other_search = settings.start or settings.spread or settings.method == "paper"
-    is_other_aim = shop.cells.organization in ("group", "holographic")
-    is_usual = len(allocation.machines) <= _MACHINES_FOR_ONE_SEARCH[floor.placement]
-    if is_usual or is_tied or is_pinned or is_other_search or is_other_aim:
-        return []
-    from fractaldsl.solver.districts.search import by_districts
-
-    return by_districts(shop, allocation, control, share, _searched)
-
-
-def _searched(
-    share: float, shop: Shop, allocation: Allocation, work: Work, sites: Sequence[Site], control: Control
-) -> list[Arranged]:
-    if sites:
-        problem = Problem(work, _leaders(shop, allocation, work), tuple(sites), share=share)
-    else:
-        problem = _problem(shop, [allocation], work, control, share)
-    found = _search(shop, problem, control)
-    return [(problem.sites[each.site].arrangement(each.state), each.state.cells.tolist()) for each in found]
-
-
 def _plans_of_districts(shop: Shop, allocation: Allocation, work: Work, control: Control) -> list[Plan]:
     plans = []
-    for each in _in_districts(shop, allocation, control)[: 1 if control.stop.is_set() else None]:
+    for each in arranging.in_districts(shop, allocation, control)[: 1 if control.stop.is_set() else None]:
         control.progress(Progress("routing"))
         hall, regions, machines = _placed(shop, allocation, *each)
         plans.append(_in_one_round(judged(Evaluator(shop, allocation, hall, work), machines, regions)))
@@ -154,7 +110,7 @@ def _plans_of_districts(shop: Shop, allocation: Allocation, work: Work, control:
 def _standing_plan(shop: Shop, allocation: Allocation, work: Work) -> list[Plan]:
     """A large start layout in which nothing may move and nothing has to, without the tables of a search."""
     start, units = shop.settings.start, allocation.machines
-    if start is None or shop.settings.moves != 0 or len(units) <= _MACHINES_FOR_ONE_SEARCH[shop.floor.placement]:
+    if start is None or shop.settings.moves != 0 or not arranging.is_large(shop, allocation):
         return []
     places, names = {place.machine: place for place in start.places}, (*allocation.cells, None)
     is_as_dealt = {id: place.cell for id, place in places.items()} == {unit.id: names[unit.cell] for unit in units}
@@ -169,89 +125,6 @@ def _standing_plan(shop: Shop, allocation: Allocation, work: Work) -> list[Plan]
 
 def _in_one_round(plan: Plan) -> Plan:
     return replace(plan, history=(Round(1, sum(len(each.paths) for each in plan.products), plan.score, plan.score),))
-
-
-def _problem(shop: Shop, allocations: list[Allocation], work: Work, control: Control, share: float = 1.0) -> Problem:
-    settings = shop.settings
-    control.progress(Progress("laying out the floor"))
-    placed_for = holographic_work(work) if shop.cells.organization == "holographic" else work
-    leader = _leaders(shop, allocations[0], work)
-    prices = move_prices(shop, allocations[0], work) if settings.start else None
-    problem = Problem(placed_for, leader, (), settings.start, settings.moves, share=share, move_prices=prices)
-    if shop.floor.placement == "rows" and not settings.start:
-        return _with_floor_plans(shop, allocations, problem, control)
-    return replace(problem, sites=_sites(shop, allocations, work, control.is_over))
-
-
-def _leaders(shop: Shop, allocation: Allocation, work: Work) -> Ints:
-    return leaders_of(rule_tables(shop, allocation.machines).together, len(work.available))
-
-
-def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Problem, control: Control) -> Problem:
-    from fractaldsl.solver.placement.rows.sites import floor_plans
-
-    settings, machines = shop.settings, len(allocations[0].machines)
-    count = _FIRST_FLOOR_PLANS[settings.effort] // min(1 + machines // 100, 3)
-    mixes = allocations if machines < _MACHINES_FOR_ONE_MIX else allocations[:1]
-    plans = floor_plans(shop, mixes, problem.work, count, lambda: control.is_over(0.2))
-    if not (plans[0].has_open_aisles or plans[0].has_open_cells):
-        sites = (plan.enclosed(Schedule(0, 0.0, 0, Halt().flag)) for plan in plans)
-        return replace(problem, sites=tuple(site for site in sites if not isinstance(site, Diagnostic)))
-    if settings.method == "paper":  # it runs from random layouts, on one floor
-        brief = replace(control, time_limit=None if control.time_limit is None else control.time_limit / 4)
-        won = Race(problem, plans, replace(settings, effort="quick"), brief).won()
-        return replace(problem, sites=won.sites[:1])
-    return Race(problem, plans, settings, control).won()
-
-
-def _sites(shop: Shop, allocations: list[Allocation], work: Work, hurried: Callable[[], bool]) -> tuple[Site, ...]:
-    settings, floors = shop.settings, _FLOORS[shop.settings.effort]
-    if len(allocations[0].machines) >= _MACHINES_FOR_ONE_MIX:
-        allocations, floors = allocations[:1], 2
-    if settings.method == "paper":
-        floors = 1
-    elif len(allocations) == 1 and len(allocations[0].machines) < _MACHINES_FOR_ONE_MIX:
-        floors *= 2
-    by_mix: list[list[Site]] = []
-    refusals = []
-    for number, allocation in enumerate(allocations):
-        try:
-            by_mix.append(sites_for(shop, allocation, work, derived_seed(settings.seed, number), floors))
-        except ShopError as refusal:  # another mix may fit where this one does not
-            refusals.append(refusal)
-        if by_mix and hurried():
-            break
-    if not by_mix:
-        raise refusals[0]
-    return tuple(sites[rank] for rank in range(floors) for sites in by_mix if rank < len(sites))
-
-
-def _search(shop: Shop, problem: Problem, control: Control) -> list[Found]:
-    settings = shop.settings
-    if settings.start and settings.moves == 0:
-        placed = {place.machine for place in (*settings.start.places, *shop.pins)}
-        if all(unit.id in placed for unit in problem.sites[0].allocation.machines):
-            return [_standing(problem)]
-    if settings.method == "paper":
-        found = paper_search(problem, settings.seed, settings.keep, control)
-    else:
-        found = JointSearch(problem, settings, control).best()
-        if shop.floor.placement == "grid" and problem.move_prices and problem.move_prices.cost.any():
-            from fractaldsl.solver.search.small_grids import best_of_all
-
-            best = replace(best_of_all(problem, found[0], control.stop), history=found[0].history)
-            found = best_distinct([*found, best], settings.keep)
-    found = [
-        each
-        for each in with_runners_up(problem, found, settings.keep, control.stop)
-        if each.rank[:2] == found[0].rank[:2]
-    ]
-    if settings.spread and shop.cells.organization != "holographic":
-        from fractaldsl.solver.search.flow_correction import laid_out_for_spread
-
-        control.progress(Progress("correcting the flows", None, found[0].score))
-        found = [laid_out_for_spread(shop, problem, each, control.stop) for each in found]
-    return found
 
 
 def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
@@ -285,17 +158,13 @@ def _placed(
 
 def _no_worse_than_the_start(plans: list[Plan], problem: Problem, work: Work) -> list[Plan]:
     """The search compares large shops by rough routings, so its gain may not survive the exact one."""
-    plan = _plan(plans[0].shop, work, problem.sites[0], _standing(problem))
+    plan = _plan(plans[0].shop, work, problem.sites[0], arranging.standing(problem))
     is_better = total_of(plan) < total_of(plans[0]) and _shortfalls(plan) <= _shortfalls(plans[0])
     return [plan, *plans[:-1]] if is_better else plans
 
 
 def _rank(plan: Plan) -> tuple[float, float]:
     return comparable(total_of(plan)), price_of_moves(plan)
-
-
-def _standing(problem: Problem) -> Found:
-    return Scorer(problem).alternate(0, problem.sites[0].first_state(0), most_rounds=1)[0]
 
 
 def _shortfalls(plan: Plan) -> int:

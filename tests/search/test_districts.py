@@ -10,7 +10,7 @@ import fractaldsl
 from fractaldsl.audit.audit import audit
 from fractaldsl.geometry import travel
 from fractaldsl.model import limits
-from fractaldsl.solver import design
+from fractaldsl.solver import arranging
 from fractaldsl.solver.districts import parting
 from fractaldsl.solver.districts.on_a_grid import GridEstate
 from fractaldsl.solver.planning import lines_of_work
@@ -26,7 +26,7 @@ def as_if_large(monkeypatch, machines):
     monkeypatch.setattr(limits, "DEALT_AS_ONE", machines)
     monkeypatch.setattr(lines_of_work, "_SMALL", machines)
     monkeypatch.setattr(parting, "MOST_MACHINES", dict.fromkeys(("grid", "rows"), machines))
-    monkeypatch.setattr(design, "_MACHINES_FOR_ONE_SEARCH", dict.fromkeys(("grid", "rows"), machines))
+    monkeypatch.setattr(arranging, "_MACHINES_FOR_ONE_SEARCH", dict.fromkeys(("grid", "rows"), machines))
     monkeypatch.setattr(travel, "MOST_FOR_A_MATRIX", 0)
     monkeypatch.setattr(parts, "MOST_FOR_A_MATRIX", 0)
     monkeypatch.setattr(parts, "_STOPS", 1)
@@ -37,14 +37,14 @@ def large(monkeypatch):
     """Fails if the search falls back on the whole floor."""
     as_if_large(monkeypatch, 20)
     monkeypatch.setitem(effort._EFFORTS, "quick", 0.04)
-    in_districts = design._in_districts
+    in_districts = arranging.in_districts
 
     def insisting(shop, allocation, *rest):
         found = in_districts(shop, allocation, *rest)
         assert found or len(allocation.machines) <= 20
         return found
 
-    monkeypatch.setattr(design, "_in_districts", insisting)
+    monkeypatch.setattr(arranging, "in_districts", insisting)
 
 
 def copies(count, more="", each=2, traits="", ends=("", "")):
@@ -165,6 +165,6 @@ def test_too_many_choices_are_refused_before_any_search(large, monkeypatch):
 def test_pins_and_clusters_hold_and_an_accepted_layout_needs_no_search(large, monkeypatch, traits):
     more = "pin t0_0-1 at (3.5, 2.5); pin t1_2-2 at (3.5, 5.5) facing north\ncluster pair { t2_1-1, t3_1-2 }"
     plan = fractaldsl.solve(copies(3, more, traits=traits), jobs=1)
-    monkeypatch.delattr(design, "_problem")
+    monkeypatch.delattr(arranging, "problem_of")
     again = fractaldsl.solve(plan.shop, start=plan, moves=0)
     assert again.score == pytest.approx(plan.score) and not again.baseline.moves
