@@ -18,6 +18,7 @@ NAMES = (
     "queues",
     "halls",
     "tight_halls",
+    "random_halls",
     "rules",
     "phases",
     "assemblies",
