@@ -168,7 +168,9 @@ def test_cells_keep_an_assembly_with_its_feeders(method, rest):
     if plan.floor.aisles:  # across an aisle may be nearest, whichever cell that is
         routes = "product pump { demand 200; route lathe -> bench }; product valve { demand 200; route mill -> press }"
         plain = shop_from(f"{PAIRS.split('product')[0]}{routes}; {rest}")
-        assert plan.score == pytest.approx(fractaldsl.solve(plain, effort="quick", jobs=1, method=method).score)
+        # The 1997 procedure ends wherever its random start leads, so only its score of that layout can be compared.
+        peer = fractaldsl.score(plain, plan) if method == "paper" else fractaldsl.solve(plain, effort="quick", jobs=1)
+        assert plan.score == pytest.approx(peer.score)
     else:
         assert cell["lathe"] == cell["bench"] != cell["mill"] == cell["press"]
 

@@ -40,8 +40,8 @@ from fractaldsl.solver.portions.reroute import Standing
 _HOT, _COLD, _FROZEN = 0.8, 0.015, 1e-5
 """Temperatures, as multiples of the mean trips into a machine times the mean frontage of one."""
 _HOT_FOR_PATHS, _PATHS_SET, _SETTLING = 2.0, 0.15, 0.15
-"""Where work chooses among machines, the layout takes shape at more heat. Below the second figure it only settles,
-which gets this share of the sweeps."""
+"""Where work chooses among machines, a fresh layout takes shape at more heat. Below the second figure it only
+settles, which gets this share of the sweeps."""
 _FIRMNESS, _RIGID = 0.5, 1e9
 """Of the price of strain: in an anneal, and where no rule may be broken at all."""
 _MENDING = 12_000
@@ -251,14 +251,14 @@ class Ground:
         traffic, stops = self.traffic(self._cohesion(pull.harder) if strength else None), len(self._leave)
         standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
         rng, least = rng_from(schedule.seed), 1e-5 * trips if len(portions.product) else 0.0
-        has_choices = len(portions.product) > 0
-        hot = max((_HOT_FOR_PATHS if has_choices else _HOT) * schedule.hot, _COLD) * heat
+        is_open = len(portions.product) > 0 and len(self.waiting) == len(self.movable)
+        hot = max((_HOT_FOR_PATHS if is_open else _HOT) * schedule.hot, _COLD) * heat
         cold, last_pull = _COLD * heat, strength * heat or 1.0
         firmness = _FIRMNESS * (1 + strength) * heat * trips
         cooling = Cooling(
             sweeps, hot, cold, last_pull / (4 if strength else 1), last_pull, 1e-3 * heat, least, firmness
         )
-        if has_choices and hot > (warm := _PATHS_SET * heat):
+        if is_open and hot > (warm := _PATHS_SET * heat):
             settling = int(_SETTLING * sweeps)
             shaping = cooling._replace(sweeps=sweeps - settling, cold=warm)
             cool(board, traffic, portions, standing, shaping, rng, schedule.halt)
