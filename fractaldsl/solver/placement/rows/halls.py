@@ -56,7 +56,7 @@ _HOPELESS = 0.3
 _UNMET, _MOST_UNMET = 0.02, 12
 """The share that counts as left out where only a gap is missed; and how many such halls to try of a kind."""
 _SQUEEZES = 400
-"""Changes to the aisles of a hall that is too tight, for a shop of up to 60 machines."""
+"""Changes to the aisles of a hall that is too tight, for up to 30 machines. With more, each takes longer."""
 
 
 def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
@@ -221,7 +221,7 @@ class HallSearch:
                     skeleton = Skeleton(pattern.survey, needs, lines)
                     if packing := self._packed(skeleton.hall, skeleton):
                         return [packing]
-        chance, steps = Random(0), round(_SQUEEZES * min(1.0, 60 / len(self._tenants.bodies)) ** 0.5)
+        chance, steps = Random(0), round(_SQUEEZES * min(1.0, 30 / len(self._tenants.bodies)) ** 0.6)
         for step in range(steps):
             # Of equals the newest leads, so that the climb drifts across level ground.
             self.failed = self.failed[-1:] + self.failed[:-1]
