@@ -111,5 +111,8 @@ class FloorPlan(Protocol):
     def surcharge(self) -> float:
         """What its score is multiplied by, so that more aisles have to earn their floor."""
 
-    def enclosed(self, schedule: Schedule, *, insist: bool = False) -> Enclosed | Diagnostic:
-        """With a connected region round each cell. To `insist` is to give up travel, and good shapes, for that."""
+    def enclosed(self, schedule: Schedule, *, insist: bool = False, thin: bool = False) -> Enclosed | Diagnostic:
+        """With a connected region round each cell. To `insist` is to give up travel, and good shapes, for that.
+
+        If it may be `thin`, a region can then pass through the gaps between machines.
+        """

@@ -38,7 +38,7 @@ _FINALISTS = 4
 _GATHERING = 0.06
 """Of the race's budget, the most for one anneal of all finalists while their cells are drawn together."""
 _LARGE = 120
-_LAST_RESORTS = 12
+_LAST_RESORTS, _WIDE_RESORTS = 12, 6
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ class Race:
                 return finishes
             runner = self._runners[number * 5 % len(self._runners)]
             lap = self._lap(runner, number > 2, sweeps, 1.0, (4, number))
-            results.append(_enclose(lap, workers.halt, insist=bool(results)))
+            results.append(_enclose(lap, workers.halt, insist=bool(results), thin=number >= _WIDE_RESORTS))
         if isinstance(results[-1], _Finish):
             return [results[-1]]
         raise ShopError([each for each in results if isinstance(each, Diagnostic)][:1])
@@ -201,9 +201,9 @@ def _glances(lap: _Lap, parent: _Runner, halt: Halt) -> list[_Runner]:
     return tried
 
 
-def _enclose(lap: _Lap, halt: Halt, insist: bool = False) -> _Finish | Diagnostic:
+def _enclose(lap: _Lap, halt: Halt, insist: bool = False, thin: bool = False) -> _Finish | Diagnostic:
     plan = (lap.plan.altered(lap.seed) if lap.changes else None) or lap.plan
-    site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), insist=insist)
+    site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), insist=insist, thin=thin)
     if isinstance(site, Diagnostic):
         return site
     return _Finish(_judged(lap, plan, site, site.lead, halt), site, site.lead)

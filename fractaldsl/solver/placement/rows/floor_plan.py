@@ -108,7 +108,7 @@ class RowsFloorPlan:
             hall = self.site.hall_for(self.state)
         return _surcharge(hall, self.tenants.shop.metre) * (1 + self.trial.ground.frontage.blocked_ways())
 
-    def enclosed(self, schedule: Schedule, *, insist: bool = False) -> RowsSite | Diagnostic:
+    def enclosed(self, schedule: Schedule, *, insist: bool = False, thin: bool = False) -> RowsSite | Diagnostic:
         tenants, trial = self.tenants, self.trial
         shapes: Mapping[int, BaseGeometry] = tenants.areas or dict.fromkeys(
             range(len(tenants.allocation.cells)), region([trial.ground.frontage.hall.outline])
@@ -120,8 +120,12 @@ class RowsFloorPlan:
                 trial, self.work, tenants.areas, schedule, regroup=regroup, pulled=None if insist else self._pull
             )
             if insist:
+                drawn = dict(regions.shapes)
                 with _SURVEYING:
                     regions.join_by_aisles(regions.in_pieces())
+                if regions.in_pieces(thin=True):  # a strip has cut another cell
+                    regions.shapes = drawn
+                    regions.join_by_corridors(thin=thin)
             if pieces := regions.in_pieces(thin=insist):
                 return in_pieces(tenants.shop, tenants.allocation, trial.ground, pieces[0])
             shapes = regions.shapes

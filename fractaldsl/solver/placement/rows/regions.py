@@ -6,7 +6,7 @@ between neighbours.
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import shapely
@@ -17,12 +17,15 @@ from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.placement.rows.aisles.laying import frames_for
+from fractaldsl.solver.placement.rows.corridors import corridors
 from fractaldsl.solver.placement.rows.ground import Ground
 from fractaldsl.solver.placement.rows.plots import Plots, plots_of
 from fractaldsl.solver.placement.rows.strips import grown
 
 _BRIDGES = (1.0, 2.5, 5.0, 10.0, 25.0)
 """Metres: half the gaps that are closed, in turn, while a cell is in pieces."""
+_CORRIDORS = (2.0, 1.3, 0.8, 0.55)
+"""Widths that are tried in turn, as multiples of half the usual least width."""
 
 
 class Regions:
@@ -73,7 +76,7 @@ class Regions:
         return (min(shares) + sum(shares) / len(shares)) / 2 if shares else 1.0
 
     def join_by_aisles(self, zones: Iterable[int]) -> None:
-        """The last resort for cells in pieces: a strip of aisle, taken from whichever cells have it."""
+        """For cells in pieces: a strip of aisle, taken from whichever cells have it."""
         network = self._frontage.network
         for zone in zones:
             feet = [plot.footprint for plot in self._members[zone]]
@@ -84,6 +87,25 @@ class Regions:
             stops = [network.access((each.centroid.x, each.centroid.y)) for each in held if each is not None]
             ways = [shapely.LineString(network.way(one, other)) for one, other in pairwise(stops)]
             self._take(zone, self._union(grown(way, 1.1 * self._neck) for way in ways).intersection(self._walls))
+
+    def join_by_corridors(self, *, thin: bool) -> None:
+        """Where machines of several cells have to stand mixed. Nothing changes unless all drawn cells can be joined."""
+        feet = {
+            zone: [plot.footprint for plot in own] for zone, own in self._members.items() if zone not in self._given
+        }
+        floor = self._without(self._walls, self._union(self._given.values()))
+        orders = [[*feet][first:] + [*feet][:first] for first in range(min(len(feet), 3))]
+        for necks, order in product(_CORRIDORS[: None if thin else 1], orders):
+            if found := corridors(floor, {zone: feet[zone] for zone in order}, self.shapes, necks * self._neck):
+                for zone, shape in found.items():
+                    self._take(zone, shape)
+                for zone, shape in found.items():
+                    # What another cell's corridor has cut off, or left as a sliver, goes.
+                    wide = self._union(grown(core, 0.95 * self._neck) for core in self._cores(self.shapes[zone], 0.95))
+                    kept = self._union([shape, self._overlay(shapely.intersection, wide, self.shapes[zone])])
+                    main = max(polygons_of(kept), key=lambda part: part.intersection(found[zone]).area)
+                    self.shapes[zone] = shapely.set_precision(shapely.set_precision(main, self._grid), 0)
+                return
 
     def _with_guests(self, guests: Sequence[Plots]) -> dict[int, list[Plots]]:
         """A body that may stand in any cell joins that of its nearest neighbour."""
