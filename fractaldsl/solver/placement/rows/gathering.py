@@ -119,9 +119,10 @@ def gathered(
         regions, solidity = drawn(trial), 0.0 if hurried else solidity
         broken, strays = len(regions.in_pieces()), set[int]()
         for turn in range(2 if pulled is not None else 0):
-            if not 0 < len(regions.strays()) <= 2 + len(trial.placing) // 25 or regions.solidity() < solidity - 0.1:
+            apart = regions.strays()
+            if not 0 < len(apart) <= 2 + len(trial.placing) // 25 or regions.solidity() < solidity - 0.1:
                 break
-            strays |= regions.strays()
+            strays |= apart
             fetch = Pull(max(pull, pulled or 0.0, _LEAST_PULL), dict.fromkeys(strays, _FETCHING * (1 + turn)))
             regions = drawn(step(attempts[-1][0], fetch, _GENTLE, schedule.sweeps // 4, number, turn))
         if not regions.in_pieces() and regions.solidity() >= solidity:

@@ -104,7 +104,7 @@ class Regions:
                     wide = self._union(grown(core, 0.95 * self._neck) for core in self._cores(self.shapes[zone], 0.95))
                     kept = self._union([shape, self._overlay(shapely.intersection, wide, self.shapes[zone])])
                     main = max(polygons_of(kept), key=lambda part: part.intersection(found[zone]).area)
-                    self.shapes[zone] = shapely.set_precision(shapely.set_precision(main, self._grid), 0)
+                    self.shapes[zone] = self._snapped(main)
                 return
 
     def _with_guests(self, guests: Sequence[Plots]) -> dict[int, list[Plots]]:
@@ -146,7 +146,10 @@ class Regions:
         for zone in drawn:
             self._go_round_keepouts(zone)
         for zone in claims:
-            self.shapes[zone] = shapely.set_precision(shapely.set_precision(self.shapes[zone], self._grid), 0)
+            self.shapes[zone] = self._snapped(self.shapes[zone])
+
+    def _snapped(self, shape: BaseGeometry) -> BaseGeometry:
+        return shapely.set_precision(shapely.set_precision(shape, self._grid), 0)
 
     def _union(self, shapes: Iterable[BaseGeometry]) -> BaseGeometry:
         return self._overlay(shapely.union_all, [self._areas(shape) for shape in shapes])
