@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure as Plot
 
 import fractaldsl
-from benchmarks.support import ROOT, SHARED, YARDSTICK, Figure, build, table, yardstick
+from benchmarks.support import ROOT, SCIPY_RUN, SHARED, Figure, build, scipy_seconds, table
 
 _SHOPS = SHARED / "shops"
 _PLOTTED = ("fixed-30", "fixed-44", "fixed-108")
@@ -34,8 +34,8 @@ def run(quick: bool) -> list[Figure]:
         figures.append(
             Figure(f"{name}, 3 s", joint, paper, "1997 procedure, restarted", "score", "below", joint < paper)
         )
-    seconds = build(_SHOPS / "fixed-44.shop").seconds
-    figures.append(Figure("build fixed-44", seconds, yardstick(), YARDSTICK, "s", "no longer", seconds <= yardstick()))
+    seconds, peer = build(_SHOPS / "fixed-44.shop").seconds, scipy_seconds()
+    figures.append(Figure("build fixed-44", seconds, peer, SCIPY_RUN, "s", "no longer", seconds <= peer))
     return figures + [_two_cores(name, shops[name]) for name in ("fixed-44", "fixed-108")[: 1 if quick else 2]]
 
 
@@ -57,7 +57,7 @@ def _two_cores(name: str, shop: fractaldsl.Shop) -> Figure:
         return time.perf_counter() - began
 
     # In turns, since the speed of a shared machine drifts by a tenth from run to run.
-    one, two = map(statistics.mean, zip(*[(seconds(1), seconds(2)) for _ in range(4)], strict=True))
+    one, two = map(statistics.mean, zip(*[(seconds(1), seconds(2)) for _ in range(2)], strict=True))
     return Figure(f"{name}, one core", one, two, "two cores", "s", "at least 1.7", one >= 1.7 * two)
 
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from benchmarks.row_shops import HALLS, shaped_hall
 from benchmarks.support import RELEASE_NAME, Build, Figure, build
+from fractaldsl.geometry.floor_use import paving
+from fractaldsl.model.floor import Aisle
 
 
 def run(quick: bool) -> Iterator[Figure]:
@@ -42,9 +44,6 @@ def _built(text: str, *flags: str, release: bool = False) -> Build:
 
 
 def _paved(built: Build) -> float:
-    import shapely
-
-    lines = [(shapely.LineString(aisle["path"]), aisle["width"]) for aisle in built.plan["floor"]["aisles"]]
-    return shapely.union_all(
-        [line.buffer(width / 2, cap_style="flat", join_style="mitre") for line, width in lines]
-    ).area
+    """The release's plan.json does not give this area."""
+    aisles = built.plan["floor"]["aisles"]
+    return paving(Aisle(each["name"], each["width"], tuple(map(tuple, each["path"]))) for each in aisles).area

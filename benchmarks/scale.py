@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.support import SHARED, YARDSTICK, Build, Figure, build, yardstick
+from benchmarks.support import SCIPY_RUN, SHARED, Build, Figure, build, scipy_seconds
 
 _SHOPS = SHARED / "shops"
 
@@ -33,8 +33,8 @@ def run(quick: bool) -> list[Figure]:
 
 def _limits(name: str, done: Build) -> Iterator[Figure]:
     score, bound = done.plan["score"], done.plan["routing_bound"]
-    in_time = done.seconds <= 10 * yardstick()
-    yield Figure(f"build {name}", done.seconds, yardstick(), YARDSTICK, "s", "at most 10", in_time)
+    in_time = done.seconds <= 10 * scipy_seconds()
+    yield Figure(f"build {name}", done.seconds, scipy_seconds(), SCIPY_RUN, "s", "at most 10", in_time)
     yield Figure(f"build {name}", done.megabytes, 4096, "the limit", "MB", "below", done.megabytes < 4096)
     yield Figure(f"{name}, `routing_bound`", bound, score, "its score", "score", "at least 0.99", bound >= 0.99 * score)
 

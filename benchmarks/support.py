@@ -106,7 +106,7 @@ def scipy_cost(matrices: Any, random: Any) -> float:
 
 
 @cache
-def yardstick() -> float:
+def scipy_seconds() -> float:
     """The seconds that SciPy needs for 400 starts on sko100a, which stands for the speed of this machine."""
     import numpy as np
 
@@ -116,4 +116,4 @@ def yardstick() -> float:
     return time.perf_counter() - began
 
 
-YARDSTICK = "SciPy, 400 starts on sko100a"
+SCIPY_RUN = "SciPy, 400 starts on sko100a"

@@ -4,7 +4,7 @@ So the flows decide how the cells lie, pins attract their own cells, and every r
 """
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from shapely.geometry.base import BaseGeometry
@@ -94,41 +94,57 @@ def gathered(
 
     `pulled` is the pull under which the machines have been annealed already, if they have.
     """
-    attempts: list[tuple[Trial, Regions]] = []
-
-    def step(start: Trial, pull: Pull, hot: float, sweeps: int, *task: int) -> Trial:
-        sweeps = min(sweeps, 300) if schedule.halt[0] else sweeps
-        return tried(
-            start, work, Schedule(sweeps, hot, derived_seed(schedule.seed, *task), np.zeros(1, np.int64)), pull
-        )
-
-    def drawn(trial: Trial) -> Regions:
-        attempts.append((trial, Regions(trial.ground, trial.placing, given, repinned)))
-        return attempts[-1][1]
-
+    gathering = _Gathering(work, given, schedule, repinned)
     least, next_look = 0.0, 0
     for number, (pull, hot, solidity) in enumerate(_PULLS if pulled is None else _WARM_PULLS):
         hurried = bool(schedule.halt[0])
         if pull < least or 0 < pull < (pulled or 0.0):
             continue
         if hot:
-            trial = step(trial, Pull(pull), hot, schedule.sweeps // (2 if hot < 0.5 else 1), number)
+            trial = gathering.step(trial, Pull(pull), hot, schedule.sweeps // (2 if hot < 0.5 else 1), number)
             trial = regroup(trial) if regroup else trial
         if number < next_look and pull < _FIRM and not hurried:
             continue
-        regions, solidity = drawn(trial), 0.0 if hurried else solidity
-        broken, strays = len(regions.in_pieces()), set[int]()
-        for turn in range(2 if pulled is not None else 0):
-            apart = regions.strays()
-            if not 0 < len(apart) <= 2 + len(trial.placing) // 25 or regions.solidity() < solidity - 0.1:
-                break
-            strays |= apart
-            fetch = Pull(max(pull, pulled or 0.0, _LEAST_PULL), dict.fromkeys(strays, _FETCHING * (1 + turn)))
-            regions = drawn(step(attempts[-1][0], fetch, _GENTLE, schedule.sweeps // 4, number, turn))
+        regions, solidity = gathering.draw(trial), 0.0 if hurried else solidity
+        broken = len(regions.in_pieces())
+        if pulled is not None:
+            regions = gathering.fetch_strays(max(pull, pulled, _LEAST_PULL), solidity, number)
         if not regions.in_pieces() and regions.solidity() >= solidity:
-            return attempts[-1]
+            return gathering.attempts[-1]
         if regroup and not hurried:  # drawing the regions takes longer than a step
             next_look = number + min(1 + broken // 3, 3)
         else:  # badly scattered cells need a firm pull, and the gentle ones are not worth their time
             least = min(max(3 * pull, 0.8), 20.0) if (broken > 4 and pull) or hurried else 0.0
-    return min(attempts, key=lambda attempt: len(attempt[1].in_pieces()))
+    return min(gathering.attempts, key=lambda attempt: len(attempt[1].in_pieces()))
+
+
+@dataclass
+class _Gathering:
+    work: Work
+    given: Mapping[int, BaseGeometry]
+    schedule: Schedule
+    repinned: Collection[int]
+    attempts: list[tuple[Trial, Regions]] = field(default_factory=list)
+
+    def step(self, start: Trial, pull: Pull, hot: float, sweeps: int, *task: int) -> Trial:
+        """A halt shortens it, but must not end it: the cells have to come together."""
+        sweeps, seed = min(sweeps, 300) if self.schedule.halt[0] else sweeps, derived_seed(self.schedule.seed, *task)
+        return tried(start, self.work, Schedule(sweeps, hot, seed, np.zeros(1, np.int64)), pull)
+
+    def draw(self, trial: Trial) -> Regions:
+        regions = Regions(trial.ground, trial.placing, self.given, self.repinned)
+        self.attempts.append((trial, regions))
+        return regions
+
+    def fetch_strays(self, pull: float, solidity: float, task: int) -> Regions:
+        """Where only a few machines of the last attempt stand apart from their cells, they alone are pulled hard."""
+        strays = set[int]()
+        for turn in range(2):
+            trial, regions = self.attempts[-1]
+            apart = regions.strays()
+            if not 0 < len(apart) <= 2 + len(trial.placing) // 25 or regions.solidity() < solidity - 0.1:
+                break
+            strays |= apart
+            fetch = Pull(pull, dict.fromkeys(strays, _FETCHING * (1 + turn)))
+            self.draw(self.step(trial, fetch, _GENTLE, self.schedule.sweeps // 4, task, turn))
+        return self.attempts[-1][1]
