@@ -4,7 +4,9 @@ import re
 import tempfile
 from pathlib import Path
 
-from benchmarks.support import SHARED, Figure, build
+from benchmarks.support import ROOT, SHARED, Figure, build
+
+_SMALL = {False: SHARED / "shops" / "generated-100.shop", True: ROOT / "examples" / "hall.shop"}
 
 
 def run(quick: bool) -> list[Figure]:
@@ -28,12 +30,13 @@ def compared(quick: bool, in_rows: bool) -> list[Figure]:
         shops = [Path(folder) / f"copies-{count}.shop" for count in (1, 10)]
         for shop, count in zip(shops, (1, 10), strict=True):
             shop.write_text(copies(count, in_rows), encoding="utf-8")
-        build(shops[0], "--time-limit", "0.1", "--only", "json")  # compiling is not what is measured
-        one, ten = (build(shop, "--effort", "quick" if quick else "normal") for shop in shops)
+        build(_SMALL[in_rows], "--effort", "quick", "--only", "json")  # compiling is not what is measured
+        one, ten = (build(shop, "--effort", "quick" if quick else "normal", "--jobs", "1") for shop in shops)
     name = f"{len(ten.plan['machines']):,} machines {'in rows' if in_rows else 'on a grid'}"
     peer, score, bound = f"{len(one.plan['machines']):,} machines", ten.plan["score"], ten.plan["routing_bound"]
+    in_time = ten.cpu_seconds <= 12 * one.cpu_seconds
     return [
-        Figure(f"build {name}", ten.seconds, one.seconds, peer, "s", "at most 12", ten.seconds <= 12 * one.seconds),
+        Figure(f"build {name}, CPU time", ten.cpu_seconds, one.cpu_seconds, peer, "s", "at most 12", in_time),
         Figure(f"build {name}", ten.megabytes, 4096, "the limit", "MB", "below", ten.megabytes < 4096),
         Figure(name, score, one.plan["score"], peer, "score", "at most 10.5", score <= 10.5 * one.plan["score"]),
         Figure(f"{name}, `routing_bound`", bound, score, "its score", "score", "at least 0.99", bound >= 0.99 * score),
