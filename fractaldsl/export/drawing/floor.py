@@ -172,7 +172,6 @@ def room_in(area: BaseGeometry, name: str, heights: list[float], lettering: Lett
     """The largest lettering that has room, as near the middle as it can be."""
     if area.is_empty:
         return None
-    shapely.prepare(area)
     bounds, middle = Box(*area.bounds), area.centroid
     for height in heights:
         room = bounds._replace(

@@ -42,21 +42,27 @@ class _Shapes:
 
     def __init__(self) -> None:
         self.shapes: list[BaseGeometry] = []
-        self.tree = shapely.STRtree([])
+        self._tree = shapely.STRtree([])
 
     def touch(self, boxes: NDArray[np.object_]) -> NDArray[np.bool_]:
-        if len(self.shapes) - len(self.tree) > max(32, math.sqrt(len(self.tree))):
-            self.tree = shapely.STRtree(self.shapes)
         touched = np.zeros(len(boxes), dtype=np.bool_)
-        for tree in (self.tree, shapely.STRtree(self.shapes[len(self.tree) :])):
-            touched[tree.query(boxes, predicate="intersects")[0]] = True
+        indexed = self._indexed(but=max(32, math.isqrt(len(self.shapes))))
+        for tree in (indexed, shapely.STRtree(self.shapes[len(indexed.geometries) :])):
+            box, near = tree.query(boxes)
+            shapes = tree.geometries[near]
+            shapely.prepare(shapes)  # one of them may be the edge of all aisles
+            touched[box[shapely.intersects(shapes, boxes[box])]] = True
         return touched
 
     def nearest(self, shape: BaseGeometry) -> BaseGeometry:
         """The first of equals."""
-        if len(self.shapes) > len(self.tree):
-            self.tree = shapely.STRtree(self.shapes)
-        return self.shapes[int(self.tree.query_nearest(shape).min())]
+        return self.shapes[int(self._indexed(but=0).query_nearest(shape).min())]
+
+    def _indexed(self, but: int) -> shapely.STRtree:
+        """All but so many of the latest. A tree's own length leaves out the empty shapes."""
+        if len(self.shapes) - len(self._tree.geometries) > but:
+            self._tree = shapely.STRtree(self.shapes)
+        return self._tree
 
 
 class Lettering:
@@ -95,6 +101,7 @@ class Lettering:
         if not spots:
             return None
         boxes = _boxes(text, spots)
+        shapely.prepare(within)
         free = np.arange(len(spots)) if within is None else np.flatnonzero(shapely.covers(within, boxes))
         for taken in (self._solids, self._texts):
             free = free[~taken.touch(boxes[free])]
