@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Cell, Point
@@ -80,6 +80,10 @@ class Enclosed(Site, Protocol):
         """The state that its regions were drawn round."""
 
 
+Joining = Literal["gathered", "by corridors", "by any gap"]
+"""How a cell may hang together. Each gives up more travel, and more of a good shape, than the one before."""
+
+
 class FloorPlan(Protocol):
     """A floor with its machines in place, before its aisles and its cells' borders are fixed. It pickles."""
 
@@ -111,8 +115,5 @@ class FloorPlan(Protocol):
     def surcharge(self) -> float:
         """What its score is multiplied by, so that more aisles have to earn their floor."""
 
-    def enclosed(self, schedule: Schedule, *, insist: bool = False, thin: bool = False) -> Enclosed | Diagnostic:
-        """With a connected region round each cell. To `insist` is to give up travel, and good shapes, for that.
-
-        If it may be `thin`, a region can then pass through the gaps between machines.
-        """
+    def enclosed(self, schedule: Schedule, joining: Joining = "gathered") -> Enclosed | Diagnostic:
+        """With a connected region round each cell."""

@@ -14,7 +14,7 @@ from fractaldsl.model.shop import Settings
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.jit.random_numbers import derived_seed
-from fractaldsl.solver.placement.site import FloorPlan, Schedule, Site, State
+from fractaldsl.solver.placement.site import FloorPlan, Joining, Schedule, Site, State
 from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.search.effort import budget_of, routing_cost, sweep_cost
 from fractaldsl.solver.search.problem import Problem, Scorer
@@ -160,7 +160,8 @@ class Race:
                 return finishes
             runner = self._runners[number * 5 % len(self._runners)]
             lap = self._lap(runner, number > 2, sweeps, 1.0, (4, number))
-            results.append(_enclose(lap, workers.halt, insist=bool(results), thin=number >= _WIDE_RESORTS))
+            joining: Joining = "by corridors" if number < _WIDE_RESORTS else "by any gap"
+            results.append(_enclose(lap, workers.halt, joining if results else "gathered"))
         if isinstance(results[-1], _Finish):
             return [results[-1]]
         raise ShopError([each for each in results if isinstance(each, Diagnostic)][:1])
@@ -201,9 +202,9 @@ def _glances(lap: _Lap, parent: _Runner, halt: Halt) -> list[_Runner]:
     return tried
 
 
-def _enclose(lap: _Lap, halt: Halt, insist: bool = False, thin: bool = False) -> _Finish | Diagnostic:
+def _enclose(lap: _Lap, halt: Halt, joining: Joining = "gathered") -> _Finish | Diagnostic:
     plan = (lap.plan.altered(lap.seed) if lap.changes else None) or lap.plan
-    site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), insist=insist, thin=thin)
+    site = plan.enclosed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag), joining)
     if isinstance(site, Diagnostic):
         return site
     return _Finish(_judged(lap, plan, site, site.lead, halt), site, site.lead)

@@ -26,7 +26,7 @@ from fractaldsl.solver.placement.rows.regrouping import regrouped
 from fractaldsl.solver.placement.rows.shortfall import in_pieces
 from fractaldsl.solver.placement.rows.site import RowsSite, site_of
 from fractaldsl.solver.placement.rows.zoning import zones_of
-from fractaldsl.solver.placement.site import Schedule, State
+from fractaldsl.solver.placement.site import Joining, Schedule, State
 from fractaldsl.solver.portions.portions import Portions
 from fractaldsl.solver.work import Work
 
@@ -108,8 +108,8 @@ class RowsFloorPlan:
             hall = self.site.hall_for(self.state)
         return _surcharge(hall, self.tenants.shop.metre) * (1 + self.trial.ground.frontage.blocked_ways())
 
-    def enclosed(self, schedule: Schedule, *, insist: bool = False, thin: bool = False) -> RowsSite | Diagnostic:
-        tenants, trial = self.tenants, self.trial
+    def enclosed(self, schedule: Schedule, joining: Joining = "gathered") -> RowsSite | Diagnostic:
+        tenants, trial, insist = self.tenants, self.trial, joining != "gathered"
         shapes: Mapping[int, BaseGeometry] = tenants.areas or dict.fromkeys(
             range(len(tenants.allocation.cells)), region([trial.ground.frontage.hall.outline])
         )
@@ -125,7 +125,7 @@ class RowsFloorPlan:
                     regions.join_by_aisles(regions.in_pieces())
                 if regions.in_pieces(thin=True):  # a strip has cut another cell
                     regions.shapes = drawn
-                    regions.join_by_corridors(thin=thin)
+                    regions.join_by_corridors(thin=joining == "by any gap")
             if pieces := regions.in_pieces(thin=insist):
                 return in_pieces(tenants.shop, tenants.allocation, trial.ground, pieces[0])
             shapes = regions.shapes
