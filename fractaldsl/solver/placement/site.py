@@ -115,5 +115,8 @@ class FloorPlan(Protocol):
     def surcharge(self) -> float:
         """What its score is multiplied by, so that more aisles have to earn their floor."""
 
+    def scatter(self) -> float:
+        """What drawing its cells together is likely to multiply its score by."""
+
     def enclosed(self, schedule: Schedule, joining: Joining = "gathered") -> Enclosed | Diagnostic:
         """With a connected region round each cell."""

@@ -23,9 +23,11 @@ from fractaldsl.solver.search.workers import Halt, Workers
 _BOTH = 1.3
 """The budgets of the race and of the joint search together, against that of a search with no race.
 Beyond `_MANY` machines it falls, since drawing the cells then takes time of its own."""
-_SHARES = {(False, False): 0.8, (False, True): 0.45, (True, False): 0.45, (True, True): 0.3}
+_SHARES = {(False, False): 0.8, (False, True): 0.45, (True, False): 0.65, (True, True): 0.3}
 """Of both, for the race: by whether its anneals pull the cells together, and whether it has `_MANY` machines."""
 _MANY = 70
+_UNSEEN = 1.2
+"""The scatter that is assumed of a runner whose cells were not drawn."""
 _ABREAST = 4
 """Tasks in a round. It is not the number of cores, which must not change the result."""
 _REHEAT = (0.15, 0.45)
@@ -51,10 +53,12 @@ class _Runner:
     """The first floor plan that it descends from."""
     flows: Floats
     """Trips between the stops. They stay feasible wherever the machines go, so they give a score with no routing."""
+    scatter: float = 1.0
 
     @property
     def rank(self) -> tuple[float, ...]:
-        return *map(comparable, (*self.shortfall, self.score * self.surcharge)), comparable(self.surcharge)
+        price = self.score * self.surcharge * self.scatter
+        return *map(comparable, (*self.shortfall, price)), comparable(self.surcharge)
 
 
 @dataclass(frozen=True)
@@ -186,7 +190,20 @@ def _run(lap: _Lap, halt: Halt) -> _Runner:
     tried = _glances(lap, lap.parent, halt) if lap.parent else []
     plan = min(tried, key=lambda each: each.rank).plan if tried else lap.plan
     plan = plan.annealed(Schedule(lap.sweeps, lap.hot, lap.seed, halt.flag))
-    return min([*tried, _judged(lap, plan, plan.site, plan.state, halt)], key=lambda each: each.rank)
+    runners = [*tried, _judged(lap, plan, plan.site, plan.state, halt)]
+    if plan.is_pulled and len(plan.state.cells) < _MANY:  # with more, drawing the cells takes longer than the lap
+        return _best_with_scatter(runners, lap.parent)
+    return min(runners, key=lambda each: each.rank)
+
+
+def _best_with_scatter(runners: Sequence[_Runner], parent: _Runner | None) -> _Runner:
+    """Travel alone would favour those whose cells fall apart. Only those that may win have their cells drawn."""
+    hopes = sorted((replace(each, scatter=1.0) for each in runners), key=lambda each: each.rank)
+    seen: list[_Runner] = []
+    for hope in hopes:
+        if all(hope.rank < rival.rank for rival in (*seen, parent) if rival):
+            seen.append(replace(hope, scatter=hope.plan.scatter()))
+    return min(seen, key=lambda each: each.rank, default=replace(hopes[0], scatter=_UNSEEN))
 
 
 def _glances(lap: _Lap, parent: _Runner, halt: Halt) -> list[_Runner]:

@@ -19,9 +19,10 @@ from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
 from fractaldsl.solver.placement.rows.frontage import Line, lines_of
-from fractaldsl.solver.placement.rows.gathering import Trial, gathered, settled, tried
+from fractaldsl.solver.placement.rows.gathering import Trial, gathered, price_of_gathering, settled, tried
 from fractaldsl.solver.placement.rows.ground import Allowance, Pull
 from fractaldsl.solver.placement.rows.halls import Tenants
+from fractaldsl.solver.placement.rows.regions import Regions
 from fractaldsl.solver.placement.rows.regrouping import regrouped
 from fractaldsl.solver.placement.rows.shortfall import in_pieces
 from fractaldsl.solver.placement.rows.site import RowsSite, site_of
@@ -107,6 +108,9 @@ class RowsFloorPlan:
         with _SURVEYING:
             hall = self.site.hall_for(self.state)
         return _surcharge(hall, self.tenants.shop.metre) * (1 + self.trial.ground.frontage.blocked_ways())
+
+    def scatter(self) -> float:
+        return price_of_gathering(Regions(self.trial.ground, self.trial.placing, self.tenants.areas), self.trial)
 
     def enclosed(self, schedule: Schedule, joining: Joining = "gathered") -> RowsSite | Diagnostic:
         tenants, trial, insist = self.tenants, self.trial, joining != "gathered"

@@ -39,6 +39,7 @@ _FIRM = 3.0
 """From this pull on, the regions are drawn after every step."""
 _FETCHING, _LEAST_PULL, _GENTLE = 12.0, 0.15, 0.12
 """To fetch the last strays: how many times as hard as the others they are pulled, the others' pull, and the heat."""
+_PRICE_OF_STRAYS, _PRICE_OF_HOLLOWS = 1.5, 0.7
 _GRAIN = 0.15
 """The most of a machine that one portion loads."""
 _FELLOWSHIP = 0.15
@@ -78,6 +79,12 @@ def _annealed(start: Trial, portions: Portions, schedule: Schedule, pull: Pull, 
         trips = _FELLOWSHIP * min(pull.strength, 1.0) * portions.flow.sum() / len(zones)
         portions.flow[np.ix_(leaders, leaders)] += trips * mates / np.maximum(mates.sum(axis=1), 1)
     return ground.annealed(start.placing, start.cells, portions, schedule, pull=pull, polished=polished)
+
+
+def price_of_gathering(regions: Regions, trial: Trial) -> float:
+    """A rough guess at the factor by which `gathered` raises the travel."""
+    strays = max(len(regions.strays()), len(regions.in_pieces())) / len(trial.placing)
+    return 1 + _PRICE_OF_STRAYS * strays + _PRICE_OF_HOLLOWS * max(_WARM_PULLS[0][2] - regions.solidity(), 0.0)
 
 
 def gathered(
