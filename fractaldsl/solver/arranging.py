@@ -14,6 +14,7 @@ from fractaldsl.solver.move_prices import move_prices
 from fractaldsl.solver.placement.site import Arranged, Schedule, Site
 from fractaldsl.solver.placement.sites import sites_for
 from fractaldsl.solver.planning.allocations import may_deal_by_lines
+from fractaldsl.solver.search.effort import budget_for
 from fractaldsl.solver.search.holographic import holographic_work
 from fractaldsl.solver.search.joint import JointSearch
 from fractaldsl.solver.search.paper import paper_search
@@ -114,6 +115,8 @@ def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Proble
     from fractaldsl.solver.placement.rows.sites import floor_plans
 
     settings, machines = shop.settings, len(allocations[0].machines)
+    if control.time_limit is not None and 1e6 * control.time_limit * control.cores < budget_for(machines, "normal"):
+        settings = replace(settings, effort="quick")  # or the first laps would take all the time
     count = _FIRST_FLOOR_PLANS[settings.effort] // min(1 + machines // 100, 3)
     mixes = allocations if machines < _MACHINES_FOR_ONE_MIX else allocations[:1]
     plans = floor_plans(shop, mixes, problem.work, count, lambda: control.is_over(0.2))

@@ -36,13 +36,14 @@ class Halt:
 
 class Workers:
     def __init__(self, control: Control, share: float = 1.0) -> None:
-        """They halt once this `share` of the time limit has passed."""
+        """They halt once this `share` of the time that is left has passed."""
         self._control = control
         self.count = control.cores
         self.halt = Halt()
         self._since = control.clock()
         began = self._since if control.began is None else control.began
-        self._deadline = math.inf if control.time_limit is None else began + share * control.time_limit
+        left = math.inf if control.time_limit is None else max(began + control.time_limit - self._since, 0.0)
+        self._deadline = self._since + share * left
         self._threads = ThreadPoolExecutor(self.count)
 
     def __enter__(self) -> Self:
