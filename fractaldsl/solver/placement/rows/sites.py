@@ -1,7 +1,8 @@
 """From a shop and its allocations to floor plans for the search to improve, or to the one site of a start layout."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice, product
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from fractaldsl.solver.placement.rows.bodies import bodies_of
 from fractaldsl.solver.placement.rows.enlarging import large_enough
 from fractaldsl.solver.placement.rows.floor_plan import RowsFloorPlan, may_regroup
 from fractaldsl.solver.placement.rows.gathering import Trial
-from fractaldsl.solver.placement.rows.halls import HallSearch, Tenants
+from fractaldsl.solver.placement.rows.halls import HallSearch, Packing, Tenants
 from fractaldsl.solver.placement.rows.resuming import Resumption, hall_round
 from fractaldsl.solver.placement.rows.shortfall import does_not_fit, no_aisle_fits
 from fractaldsl.solver.placement.rows.widths import with_aisles_for_vehicles
+from fractaldsl.solver.placement.rows.zoning import zones_of
 from fractaldsl.solver.placement.site import FloorPlan, Schedule, Site
 from fractaldsl.solver.portions.portions import empty_portions
 from fractaldsl.solver.work import Work
@@ -55,18 +57,26 @@ def _floor_plans(
     if may_regroup(mixes[0], work):
         mixes = mixes[:1]
     plans: list[FloorPlan] = []
-    searches = [HallSearch(tenants, hurried) for tenants in mixes]
-    for tenants, search in zip(mixes, searches, strict=True):
-        for packing in search.fitting(-(-count // len(mixes))):
-            idle = empty_portions(work, packing.ground.leaders, np.ones((2, 2)), 1.0, 0)
-            trial = Trial(packing.ground, packing.placing, tenants.cells)
-            plans.append(RowsFloorPlan(tenants, packing.skeleton, trial, work, idle))
-        # Only where cells have areas may another mix fit if this one does not.
-        if hurried() if plans else not tenants.areas:
+    # Only where cells have areas does it depend on the mix which halls hold the machines.
+    groups = [[tenants] for tenants in mixes] if mixes[0].areas else [mixes]
+    searches = [HallSearch(group[0], hurried) for group in groups]
+    for group, search in zip(groups, searches, strict=True):
+        wanted = -(-count // len(groups))
+        plans += islice(_in_turns(search.fitting(wanted), group, work), wanted)
+        if plans and hurried():
             break
     if not plans:
         raise UnmetError if rules_of(shop) else ShopError(_refusal(shop, mixes[0], searches[0]))
     return plans
+
+
+def _in_turns(packings: Sequence[Packing], mixes: Sequence[Tenants], work: Work) -> Iterator[FloorPlan]:
+    """Each hall with each mix, but all halls once before any twice: aisles differ far more than mixes do."""
+    for turn, (number, packing) in product(range(len(mixes)), enumerate(packings)):
+        tenants = mixes[(turn + number) % len(mixes)]
+        ground = packing.ground.with_zones(zones_of(tenants.bodies, tenants.cells))
+        idle = empty_portions(work, ground.leaders, np.ones((2, 2)), 1.0, 0)
+        yield RowsFloorPlan(tenants, packing.skeleton, Trial(ground, packing.placing, tenants.cells), work, idle)
 
 
 def _refusal(shop: Shop, tenants: Tenants, search: HallSearch) -> Sequence[Diagnostic]:
