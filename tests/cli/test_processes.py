@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 
 import pytest
 
@@ -27,7 +28,10 @@ class Running:
     def __init__(self, command, cwd):
         self.screen, terminal = os.openpty()
         environment = {**os.environ, "PYTHONPATH": str(ROOT), "TERM": "xterm", "COLUMNS": "120"}
-        self.process = subprocess.Popen(command, cwd=cwd, env=environment, stdout=terminal, stderr=terminal)
+        hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a run in the background ignores it
+        self.process = subprocess.Popen(
+            command, cwd=cwd, env=environment, stdout=terminal, stderr=terminal, preexec_fn=hear_ctrl_c
+        )
         os.close(terminal)
         self.shown, self.read_to = b"", 0
         threading.Thread(target=self._read, daemon=True).start()
