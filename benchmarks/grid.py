@@ -67,7 +67,7 @@ def _plot(curves: dict, references: dict) -> None:
         median = float(references[name]["paper_median"])
         for method, label, colour in (("paper", "1997 procedure, restarted", "#b5651d"), ("joint", "joint", "#1f5fa8")):
             axes.plot(_SECONDS, [score / median for score in curves[name, method]], "o-", label=label, color=colour)
-        axes.set(title=name, xscale="log", xlabel="seconds on one core", ylim=(0.75, 1.05))
+        axes.set(title=name, xscale="log", xlabel="seconds on one core", ylim=(0.75, 1.15))
         axes.set_xticks(_SECONDS, [f"{seconds:g}" for seconds in _SECONDS])
         axes.minorticks_off()
         axes.grid(color="#e4e4e4")
