@@ -57,7 +57,7 @@ def _two_cores(name: str, shop: fractaldsl.Shop) -> Figure:
         return time.perf_counter() - began
 
     # In turns, since the speed of a shared machine drifts by a tenth from run to run.
-    one, two = map(statistics.mean, zip(*[(seconds(1), seconds(2)) for _ in range(2)], strict=True))
+    one, two = map(statistics.mean, zip(*[(seconds(1), seconds(2)) for _ in range(4)], strict=True))
     return Figure(f"{name}, one core", one, two, "two cores", "s", "at least 1.7", one >= 1.7 * two)
 
 
