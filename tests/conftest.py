@@ -24,6 +24,10 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail any test that would be skipped")
 
 
+def pytest_configure(config):
+    os.environ["PYTHONWARNINGS"] = ",".join(config.getini("filterwarnings"))  # for the processes that tests start
+
+
 @pytest.fixture
 def update_snapshots(request):
     return request.config.getoption("--update-snapshots")

@@ -5,8 +5,9 @@ import zipfile
 
 import pytest
 
-from fractaldsl.language.load import shop_with_layout
+from fractaldsl.language.load import load_shop, shop_with_layout
 from fractaldsl.model import limits
+from fractaldsl.model.diagnostic import ShopError
 from tests.support import shop_from
 from tests.tables.reading import ROUTES, ROUTINGS, demands, routes
 from tests.tables.saving import WORKBOOKS, save_xlsx
@@ -322,3 +323,12 @@ def test_one_table_imported_twice_does_not_double_the_demand(load, refused):
     table, rest = "name,spring,autumn\na,1,2\nb,1,2\n", ROUTES + 'import products "./t.csv" { demand "spring" }'
     assert [error.code for error in refused("products", table, 'demand "spring"', rest)] == ["E201"]
     assert load("products", table, 'demand "autumn"', rest).products[0].demand == 3
+
+
+def test_a_fault_of_the_reader_is_not_blamed_on_the_workbook(tmp_path, monkeypatch):
+    (tmp_path / "python_calamine.py").write_text("import warnings; warnings.warn('going', DeprecationWarning)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    (tmp_path / "m.xlsx").write_bytes(b"PK\x03\x04")
+    (tmp_path / "works.shop").write_text('import machines "m.xlsx"')
+    with pytest.raises(ShopError, match="the reader of workbooks failed: DeprecationWarning: going"):
+        load_shop(tmp_path / "works.shop")

@@ -34,7 +34,7 @@ def read_workbook(data: bytes, path: Path, span: Span, sheet: str | None) -> lis
     """The named sheet, or else every visible one."""
     answer = _ask(path, sheet)
     if "refused" in answer:
-        _refuse(answer["refused"], span)
+        _refuse(answer["refused"], answer.get("why", ""), span)
     if not answer["sheets"]:
         message = "the workbook has no visible sheet" if sheet is None else f"the workbook has no sheet {shown(sheet)}"
         fail("E304", message, span, f"Name one with `sheet`: {listed([shown(n) for n in answer['names']], 'or')}.")
@@ -46,14 +46,18 @@ def _ask(path: Path, sheet: str | None) -> dict[str, Any]:
     request = json.dumps({"path": str(path), "sheet": sheet, **most}).encode()
     command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_process.py"))]
     try:
-        done = subprocess.run(command, input=request, capture_output=True, timeout=_PATIENCE_SECONDS, check=True)
-    except subprocess.SubprocessError:
+        done = subprocess.run(command, input=request, capture_output=True, timeout=_PATIENCE_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        return {"refused": "slow"}
+    if done.returncode == 1:  # an exception that the file does not explain
+        return {"refused": "reader", "why": done.stderr.decode(errors="replace").strip().rpartition("\n")[2]}
+    if done.returncode:  # the library aborts when it gets no more memory
         return {"refused": "damaged"}
     answer: dict[str, Any] = json.loads(done.stdout)
     return answer
 
 
-def _refuse(reason: str, span: Span) -> NoReturn:
+def _refuse(reason: str, why: str, span: Span) -> NoReturn:
     if reason == "unpacked":
         too_large(f"unpacked, the workbook is over the limit of {limits.WORKBOOK_BYTES // limits.MEGABYTE} MB", span)
     if reason == "rows":
@@ -62,8 +66,11 @@ def _refuse(reason: str, span: Span) -> NoReturn:
         too_large(f"the workbook has more than the limit of {limits.TABLE_CELLS:,} cells", span)
     if reason == "password":
         fail("E301", "the workbook is locked with a password", span, "Save a copy without the password.")
-    if reason == "library":
-        fail("E301", "workbooks need the package python-calamine", span, "Install it, or save the sheet as CSV.")
+    if reason == "slow":
+        too_large(f"reading the workbook took over {_PATIENCE_SECONDS} seconds", span)
+    if reason == "reader":
+        cure = "Install fractaldsl again, and report this if it stays. Until then, save the sheet as CSV."
+        fail("E301", f"the reader of workbooks failed: {why}", span, cure)
     cure = "Open it in a spreadsheet program, delete any stray cell far from the table, and save it as xlsx or CSV."
     fail("E301", "the workbook is damaged, or spreads over more cells than fit in memory", span, cure)
 

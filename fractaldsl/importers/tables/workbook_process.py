@@ -13,10 +13,22 @@ import json
 import re
 import sys
 import zipfile
+import zlib
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
+
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    CellError,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+    XmlError,
+    ZipError,
+)
 
 Merge = tuple[tuple[int, int], tuple[int, int]]
 
@@ -33,8 +45,19 @@ XLSX_VALUE = re.compile(r"<(?:\w+:)?v>([^<]+)<")
 ODS_CELL = re.compile(r'<table:table-cell\s[^<>]*value-type="(?:error|percentage)"[^<>]*>')
 ODS_VALUE = re.compile(r'\s(?:office|calcext):[\w-]*value[\w-]*="[^"]*"')
 ODS_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
-XLS_ERROR = re.compile(rb"(\x05\x02\x08\x00.{6})[\x00\x07\x0f\x17\x1d\x24\x2a]\x01", re.DOTALL)
-XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02(\x00.\x00\x00\x00\xff\xff)", re.DOTALL)
+
+DAMAGE = (
+    CalamineError,
+    XmlError,
+    ZipError,
+    MemoryError,
+    UnicodeDecodeError,
+    EOFError,
+    zipfile.BadZipFile,
+    zlib.error,
+    ElementTree.ParseError,
+)
+"""What a damaged file causes. Subclasses do not count: the library has some for calls that it does not support."""
 
 
 class Arrangement(NamedTuple):
@@ -170,11 +193,6 @@ def repacked(data: bytes, most_bytes: int) -> tuple[bytes, dict[str, Arrangement
     return packed.getvalue(), sheets
 
 
-def xls_errors_as_booleans(data: bytes) -> bytes:
-    """Cells that are empty in the file and booleans in this copy hold errors."""
-    return XLS_FORMULA_ERROR.sub(b"\\1\x01\\2", XLS_ERROR.sub(b"\\1\x01\x00", data))
-
-
 def formatted(number: str, meaning: str) -> list[str]:
     value = float(number)
     if meaning == "h:mm":
@@ -188,6 +206,8 @@ def encoded(value: object) -> str | list[str]:
         value = datetime.timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
     if isinstance(value, str):
         return formatted(*value.split(FORMATTED)) if IS_FORMATTED.fullmatch(value) else value.strip()
+    if isinstance(value, CellError):
+        return value.value
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
@@ -201,16 +221,13 @@ def encoded(value: object) -> str | list[str]:
 
 
 def read(request: dict[str, Any]) -> dict[str, Any]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
     data = Path(request["path"]).read_bytes()
     zipped = data.startswith(b"PK")
     if not zipped and "EncryptedPackage".encode("utf-16-le") in data:
         raise Refusal("password")
     data, arranged = repacked(data, request["bytes"]) if zipped else (data, {})
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    marked = data if zipped else xls_errors_as_booleans(data)
-    twin = None if marked == data else CalamineWorkbook.from_filelike(io.BytesIO(marked))
+    is_ods = zipped and "content.xml" in zipfile.ZipFile(io.BytesIO(data)).namelist()
     listed = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     if not zipped:
         arranged = {e.name: Arrangement([], rows) for e, rows in zip(listed, xls_hidden_rows(data), strict=False)}
@@ -220,18 +237,15 @@ def read(request: dict[str, Any]) -> dict[str, Any]:
         names = [entry.name for entry in listed if entry.name.casefold().split() == request["sheet"].casefold().split()]
     sheets, cells = [], 0
     for name in names:
-        sheet = book.get_sheet_by_name(name)
+        sheet = book.get_sheet_by_name(name, load_merged_cells=not is_ods)
         height, width = (index + 1 for index in sheet.end or (-1, -1))
         cells += height * width
         if height > request["rows"] or cells > request["cells"]:
             raise Refusal("rows" if height > request["rows"] else "cells")
-        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        if twin:
-            for row, other in zip(rows, twin.get_sheet_by_name(name).to_python(skip_empty_area=False), strict=False):
-                row[:] = ["#ERROR!" if a == "" and isinstance(b, bool) else a for a, b in zip(row, other, strict=False)]
         merged, hidden = arranged.get(name, ([], []))
-        rows = [[encoded(cell) for cell in row] for row in rows]
-        sheets.append({"name": name, "rows": rows, "merged": sheet.merged_cell_ranges or merged, "hidden": hidden})
+        merged = merged if is_ods else sheet.merged_cell_ranges
+        rows = [[encoded(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False, preserve_errors=True)]
+        sheets.append({"name": name, "rows": rows, "merged": merged, "hidden": hidden})
     return {"sheets": sheets, "names": [entry.name for entry in listed]}
 
 
@@ -245,10 +259,12 @@ def main() -> None:
         answer = read(json.load(sys.stdin))
     except Refusal as refusal:
         answer = {"refused": str(refusal)}
-    except Exception as error:
-        answer = {"refused": "password" if type(error).__name__ == "PasswordError" else "damaged"}
-        if isinstance(error, ImportError):
-            answer = {"refused": "library"}
+    except PasswordError:
+        answer = {"refused": "password"}
+    except BaseException as error:
+        if type(error) not in DAMAGE and type(error).__name__ != "PanicException":
+            raise
+        answer = {"refused": "damaged"}
     sys.stdout.write(json.dumps(answer))
 
 
