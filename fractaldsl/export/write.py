@@ -31,9 +31,9 @@ def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, fo
     names = _file_names(only)
     contents = plan_files(plan, only)
     for rank, alternative in enumerate(plan.alternatives, 2):
-        contents |= {f"alternatives/{rank}/{name}": data for name, data in plan_files(alternative, only).items()}
+        contents |= files_inside(f"alternatives/{rank}", alternative, only, f"alternative {rank}", "The best plan")
     for inside, phase in zip(folder_names([phase.name for phase in plan.phases]), plan.phases, strict=True):
-        contents |= {f"phases/{inside}/{name}": data for name, data in plan_files(phase.plan, only).items()}
+        contents |= files_inside(f"phases/{inside}", phase.plan, only, "", "All phases")
     return write_files(
         folder,
         contents,
@@ -48,7 +48,15 @@ def guard_plan(folder: Path, only: Collection[str] | None = None, force: bool = 
     guard_files(folder, [name for name in _file_names(only) if name not in _NOT_OF_EVERY_PLAN], force=force)
 
 
-def plan_files(plan: Plan, only: Collection[str] | None = None) -> dict[str, bytes]:
+def files_inside(folder: str, plan: Plan, only: Collection[str] | None, label: str, whole: str) -> dict[str, bytes]:
+    """The files of one plan among several. Its report bears the label, and leads back to the report of the whole."""
+    back = whole, "../" * (folder.count("/") + 1) + "report.html"
+    return {f"{folder}/{name}": data for name, data in plan_files(plan, only, label, back).items()}
+
+
+def plan_files(
+    plan: Plan, only: Collection[str] | None = None, label: str = "", back: tuple[str, str] | None = None
+) -> dict[str, bytes]:
     """The content of each file of one plan, by name."""
     names = _file_names(only)
     files: dict[str, bytes] = {}
@@ -63,11 +71,11 @@ def plan_files(plan: Plan, only: Collection[str] | None = None) -> dict[str, byt
 
         files["tables.xlsx"] = workbook_bytes(plan_tables(plan))
     if {"plan.dxf", "plan.svg", "plan.pdf", "report.html"}.intersection(names):
-        files |= _pictures(plan, names)
+        files |= _pictures(plan, names, label, back)
     return {name: files[name] for name in names if name in files}
 
 
-def _pictures(plan: Plan, names: Collection[str]) -> dict[str, bytes]:
+def _pictures(plan: Plan, names: Collection[str], label: str, back: tuple[str, str] | None) -> dict[str, bytes]:
     from fractaldsl.export.render import Rendering
 
     rendering = Rendering(plan)
@@ -84,8 +92,9 @@ def _pictures(plan: Plan, names: Collection[str]) -> dict[str, bytes]:
         files["setting_out.pdf"] = rendering.setting_out_pdf()
     if "report.html" in names:
         from fractaldsl.export.report import plan_report
+        from fractaldsl.export.report.blocks import Link
 
-        files["report.html"] = plan_report(plan, rendering.plan_svg()).encode()
+        files["report.html"] = plan_report(plan, rendering.plan_svg(), label, back and Link(*back)).encode()
     return files
 
 

@@ -1,6 +1,7 @@
 """How counts, figures and points read in messages."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 
 def counted(count: int, noun: str) -> str:
@@ -11,14 +12,19 @@ def figure(value: float) -> str:
     """A figure to about four digits, or to the unit if it is larger: 0.0125, 61.25, 5,310.5, 128,400."""
     size = abs(value)
     if size < 1:
-        return f"{round(value, 9) + 0.0:.3g}"
+        return to_digits(round(value, 9), 3)
     text = f"{value:,.{2 if size < 100 else 1 if size < 10_000 else 0}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def rounded(value: float) -> str:
     """For a drawing or a chart, where room is short: whole from 100 up, and three digits below."""
-    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value + 0.0:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 99.95 else to_digits(value, 3)
+
+
+def to_digits(value: float, digits: int) -> str:
+    """With so many significant digits, and never an exponent."""
+    return format(Decimal(f"{value + 0.0:.{digits}g}"), ",f")
 
 
 def number(value: float) -> str:

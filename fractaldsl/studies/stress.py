@@ -28,6 +28,8 @@ class Shortfall:
     product: str
     demand: float
     made: float
+    is_stopped: bool
+    """Whether a step of it, or of a component, has no machine left. If not, other products took the hours."""
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,7 @@ def _outcome(
     made, travel = _made(shop, work, routing), routing.travel_by_product(work, fixed.distances)
     asked, unmet = work.own_demand, routing.own_unmet(work)
     short = np.flatnonzero(unmet).tolist()
-    blocked, parts = _blocked_steps(shop, work, routing.loads, short)
+    blocked, parts, stranded = _blocked_steps(shop, work, routing.loads, short)
     blocking = {
         option.type for p, steps in blocked.items() for n in steps for option in shop.products[p].route[n].options
     }
@@ -153,14 +155,18 @@ def _outcome(
         routing_bound=None if shop.vehicles else routing.bound,
         usual_score=float(sum(travel[p] if each is None else each * made[p] for p, each in enumerate(usual))),
         targets_missed=routing.missed,
-        shortfalls=tuple(Shortfall(shop.products[p].name, float(asked[p]), float(asked[p] - unmet[p])) for p in short),
+        shortfalls=tuple(
+            Shortfall(shop.products[p].name, float(asked[p]), float(asked[p] - unmet[p]), p in stranded) for p in short
+        ),
         blocked_by=tuple(machine_type.name for machine_type in shop.types if machine_type.name in blocking),
         missing=tuple(shop.products[p].name for p in sorted(parts) if blocked[p]),
     )
 
 
-def _blocked_steps(shop: Shop, work: Work, loads: Floats, short: list[int]) -> tuple[dict[int, list[int]], set[int]]:
-    """For the products that fall short and for their components, which are returned too.
+def _blocked_steps(
+    shop: Shop, work: Work, loads: Floats, short: list[int]
+) -> tuple[dict[int, list[int]], set[int], set[int]]:
+    """For the products that fall short and for their components. Those follow, then the products that stop.
 
     They are the steps with no machine left or, where a product's tree has none such, those whose machines are full.
     """
@@ -183,4 +189,4 @@ def _blocked_steps(shop: Shop, work: Work, loads: Floats, short: list[int]) -> t
         if product in own or product in parts:
             blocked[product] = steps_without(choices if product in stranded else rooms, product)
             parts |= takes[product] & stranded if product in stranded else takes[product]
-    return blocked, parts
+    return blocked, parts, stranded

@@ -154,6 +154,15 @@ def test_dimensions_print_true_lengths():
     assert printed == [f"{dimension.get_measurement():g} m" for dimension in dimensions]
 
 
+@pytest.mark.parametrize("name, suffix", [("hall", "<> m"), ("feet, far out", "<> ft")])
+def test_the_saved_style_holds_the_unit_and_all_else_that_the_header_does(name, suffix):
+    doc = read(name)
+    style = doc.dimstyles.get("PLAN").dxf
+    assert style.dimpost == suffix
+    for field in ("dimpost", "dimdec", "dimtxt", "dimtsz", "dimzin", "dimdsep", "dimfxl", "dimfxlon", "dimtad"):
+        assert style.get(field) == doc.header[f"${field.upper()}"]
+
+
 def test_a_slanted_wall_has_its_own_dimension():
     plan = hall_plan()
     west, south, east, north = shapely.Polygon(plan.floor.outline).bounds

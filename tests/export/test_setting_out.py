@@ -143,7 +143,13 @@ def test_the_plan_shows_each_thing_on_its_layer():
     assert {"SPACES", "PALLETS", "FEED", "ZONES", "EXITS", "WALKWAYS", "ESCAPE", "TRAFFIC"} <= layers
     assert [text.dxf.text for text in doc.modelspace().query("TEXT[layer=='TRAFFIC']")] == ["150", "125"]
     texts = {word.text for picture in sheet_pictures(doc) for word in words_of(picture)}
-    assert {"longest escape 41.5 m", "zone crane", "exit south", "2 h, 80 EUR", "688 m²"} <= texts
+    assert {
+        "longest escape 41.5 m from a machine's front",
+        "zone crane",
+        "exit south",
+        "2 h, 80 EUR",
+        "688 m²",
+    } <= texts
 
 
 def test_spaces_and_areas_equal_sums_by_hand():

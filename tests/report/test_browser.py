@@ -6,7 +6,18 @@ import pytest
 
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import plan_report, study_report
-from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, HeatMap, KeyFigure, LinePlot, Section, Series, Table
+from fractaldsl.export.report.blocks import (
+    Alert,
+    Bar,
+    BarPlot,
+    HeatMap,
+    KeyFigure,
+    LinePlot,
+    Link,
+    Section,
+    Series,
+    Table,
+)
 from fractaldsl.model.plan import Lift, MoveStep
 from tests.report.browser import browser as browser
 from tests.report.browser import centre, touch
@@ -180,3 +191,59 @@ def test_the_steps_of_a_relayout_are_gone_through_on_the_plan(show):
     assert page.locator(".machine.added").count() == 1
     page.select_option("#pick-product", "shaft")
     assert page.inner_text(".steps output") == "The whole plan"
+
+
+PHONE = {"width": 360, "height": 740}
+
+
+def with_many_paths(plan):
+    (shaft,) = plan.products
+    return replace(plan, products=(replace(shaft, paths=shaft.paths * 30),))
+
+
+@pytest.mark.parametrize("screen", [{"width": 1280, "height": 720}, PHONE])
+def test_back_returns_to_the_readers_place(show, screen):
+    page = show(report(two_cells()))
+    page.set_viewport_size(screen)
+    link = page.locator("td a.pick:text-is('shaft')")
+    link.scroll_into_view_if_needed()
+    place = link.bounding_box()["y"]
+    link.click()
+    assert 0 < centre(page, "#plan")[1] < screen["height"]
+    page.go_back()
+    page.wait_for_function("scrollY > 800")
+    assert link.bounding_box()["y"] == pytest.approx(place, abs=2)
+
+
+def test_the_side_panel_shows_the_beginning_of_each_pick(show):
+    plan = with_many_paths(two_cells())
+    page = show(report(replace(plan, products=(*plan.products, replace(plan.products[0], name="twin")))))
+    page.select_option("#pick-product", "shaft")
+    assert page.eval_on_selector("#picked", "(panel) => { panel.scrollTop = 60; return panel.scrollTop }") == 60
+    page.select_option("#pick-product", "twin")
+    assert page.eval_on_selector("#picked", "(panel) => panel.scrollTop") == 0
+
+
+def test_on_a_phone_a_tapped_path_is_shown_and_charts_can_be_read(show):
+    page = show(report(with_many_paths(two_cells())))
+    page.set_viewport_size(PHONE)
+    page.select_option("#pick-product", "shaft")
+    page.tap("button.more")
+    page.tap("button.path >> nth=-1")
+    box = page.locator("#plan").bounding_box()
+    assert -1 <= box["y"] <= PHONE["height"] - box["height"] + 1
+    labels = page.eval_on_selector_all(".plot text:not(.spare)", "(all) => all.map((e) => e.getBoundingClientRect())")
+    assert min(label["height"] for label in labels) >= 12
+    assert all(0 <= label["left"] < label["right"] <= PHONE["width"] for label in labels)
+
+
+def test_a_link_with_the_focus_is_not_under_the_heading_of_its_table(show):
+    rows = [[Link(f"row {number}", "other.html"), number] for number in range(60)]
+    page = show(study_report("", "", "", [Section("", [Table(["Name", "Number"], rows)])]))
+    page.focus("td a >> nth=-1")
+    for _ in range(40):
+        page.keyboard.press("Shift+Tab")
+        assert page.evaluate("""() => {
+            const { x, y } = document.activeElement.getBoundingClientRect();
+            return document.elementFromPoint(x + 3, y + 3) === document.activeElement;
+        }""")

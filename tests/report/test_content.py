@@ -13,8 +13,9 @@ from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, HeatMap, LinePlot, Section, Series, Table
 from fractaldsl.export.report.charts import round_ticks
 from fractaldsl.export.report.scene import _stretches
+from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
-from fractaldsl.model.plan import Lift, MoveStep, Objective, PhasePlan, RuleMargin, Traffic, VehicleUse
+from fractaldsl.model.plan import Lift, MoveStep, Objective, Path, PhasePlan, RuleMargin, Traffic, VehicleUse
 from tests.export.plans import grid_plan
 from tests.report.plans import moved, two_cells, with_bill
 
@@ -167,3 +168,54 @@ def test_work_is_drawn_into_one_corner_of_a_machine_with_feed_and_out_of_the_oth
     fed = replace(plan.machines[2], at=(3, 1), size=(2, 2), facing=270, feed="left", access=(2, -1), access_out=(4, -1))
     plan = replace(plan, machines=(*plan.machines[:2], fed, *plan.machines[3:]))
     assert [line[1:] for line in _stretches(plan)] == [[2, 0, 2, -1]]  # it is the last step, so nothing leaves
+
+
+def header_of(plan):
+    return html.unescape(plan_report(plan, "").partition("<header>")[2].partition("</header>")[0])
+
+
+def with_mill(plan, **changes):
+    saw, other, mill, idle = plan.machines
+    return replace(plan, machines=(saw, other, replace(mill, **changes), idle))
+
+
+def test_a_queue_that_never_settles_is_named_at_the_top():
+    top = header_of(with_mill(two_cells(), load=80))
+    assert "<dt>Flow time</dt><dd>–</dd>" in top
+    assert "the queue for mill-1 (100% busy) never settles" in top
+
+
+def test_the_warnings_of_the_shop_and_of_the_plan_stand_at_the_top_without_backticks():
+    plan = two_cells()
+    read, found = (Diagnostic("W1", f"`<{name}>` is odd", plan.shop.span, "Use `x`.") for name in ("read", "found"))
+    plan = replace(plan, shop=replace(plan.shop, warnings=(read,)), warnings=(found,))
+    assert "W1: <code><read></code> is odd. Use <code>x</code>." in header_of(plan)
+    assert "<code>&lt;found&gt;</code>" in plan_report(plan, "")
+    assert "`" not in header_of(plan)
+
+
+@pytest.mark.parametrize(
+    "load, note", [(60, "No machine is planned above"), (61, "Above the limit: mill-1."), (123, "Above the limit")]
+)
+def test_the_note_on_limits_is_true(load, note):
+    assert note in plan_report(with_mill(two_cells(), load=load, limit=60), "")
+
+
+def test_no_figure_has_an_exponent():
+    queues = QueueOutlook("saw-1", 2e-5, 6.17e-5, 1), QueueOutlook("mill-1", 3.21e-5, 3, 4)
+    page = plan_report(replace(two_cells(), outlook=Outlook(8, 6, (), queues)), "")
+    assert ["mill-1", "100%", "0.0000321", "3", "4"] in rows_of(page)
+    page += study_report("", "", "", [Section("", [LinePlot("", "", "", [Series("", [(0, 1e-6), (1, 3e-6)])])])])
+    assert not re.search(r"\de-0\d", page)
+
+
+@pytest.mark.parametrize(
+    "made, shown", [(337.4999, ["337.5 to 337.5", "met"]), (337.48, ["337.48 to 337.48", "missed"])]
+)
+def test_a_target_reads_as_met_only_if_it_is(made, shown):
+    plan = two_cells()
+    paths = Path(made, ("saw-1", "mill-1"), (1,)), Path(made, ("saw-2", "mill-2"), (1,))
+    plan = replace(plan, products=(replace(plan.products[0], demand=900, coca=0.75, cocv=0, paths=paths),))
+    (row,) = (row for row in rows_of(plan_report(plan, "")) if row[0] == "shaft")
+    assert row[-3].startswith("337.5 ")
+    assert row[-2:] == shown

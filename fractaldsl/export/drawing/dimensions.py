@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import shapely
 from ezdxf.document import Drawing
+from ezdxf.entities.dimstyle import EXPORT_MAP_R2007
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export.drawing.lettering import Lettering, room_for
@@ -20,6 +21,10 @@ _STYLE = "PLAN"
 _DECIMALS: dict[LengthUnit, int] = {"mm": 0, "cm": 1, "m": 2, "in": 1, "ft": 2}
 _TEXT = 2.4
 _MOST_SLANTED = 8
+
+# ezdxf leaves the suffix out of a style from R2007 on. CAD would drop the unit when it draws a dimension again.
+if "dimpost" not in EXPORT_MAP_R2007:
+    EXPORT_MAP_R2007.insert(EXPORT_MAP_R2007.index("flags") + 1, "dimpost")
 
 
 def clear_of(background: Background, bounds: Box, step: float) -> Box:

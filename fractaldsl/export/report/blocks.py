@@ -28,9 +28,13 @@ class Alert:
     text: str
 
 
+class Message(str):
+    """Text in which words between backticks are code."""
+
+
 @dataclass(frozen=True)
 class Link:
-    """A table cell that leads to another page."""
+    """Leads to another page."""
 
     text: str
     href: str

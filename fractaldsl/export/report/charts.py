@@ -1,4 +1,4 @@
-"""Where the marks of a chart go. The templates draw them."""
+"""Where the marks of a chart go, in percent of its size, so that its lettering need not shrink with it."""
 
 import math
 import re
@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 from fractaldsl.export.report.blocks import Alert, BarPlot, HeatMap, LinePlot, Link, Series, Table
 from fractaldsl.export.report.figures import figure
-
-WIDTH, HEIGHT = 520, 300
-LEFT, RIGHT, TOP, BOTTOM = 72, 506, 10, 256
+from fractaldsl.model.wording import to_digits
 
 _FIGURE_AS_TEXT = re.compile(r"[-+−–]?[\d.,]*\s?(?:%|h|×)?(?:(?: ?± ?| to )[\d.,]+\s?(?:%|h)?| or more)?")
 
@@ -25,12 +23,12 @@ class Axis:
 
     def place(self, value: float) -> float:
         low, high = self.values[0], self.values[-1]
-        return round(self.start + (value - low) / (high - low) * (self.end - self.start), 1)
+        return round(self.start + (value - low) / (high - low) * (self.end - self.start), 2)
 
     @property
     def ticks(self) -> list[tuple[float, str]]:
         scale, suffix = (1e6, " M") if max(map(abs, self.values)) >= 1e7 else (1.0, "")
-        return [(self.place(value), f"{value / scale + 0.0:,.10g}{suffix * bool(value)}") for value in self.values]
+        return [(self.place(value), to_digits(value / scale, 10) + suffix * bool(value)) for value in self.values]
 
 
 def round_ticks(values: Sequence[float]) -> list[float]:
@@ -65,8 +63,8 @@ def _is_value(value: float | None) -> bool:
 def chart_of(plot: LinePlot) -> Chart:
     points = [point for series in plot.series for point in series.points]
     xs, ys = [x for x, _ in points], [y or 0.0 for _, y in points if _is_value(y)]
-    x_axis = Axis(round_ticks([*xs, 0.0] if plot.from_zero and not plot.joined else xs), LEFT, RIGHT)
-    y_axis = Axis(round_ticks([*ys, 0.0] if plot.from_zero else ys), BOTTOM, TOP)
+    x_axis = Axis(round_ticks([*xs, 0.0] if plot.from_zero and not plot.joined else xs), 0, 100)
+    y_axis = Axis(round_ticks([*ys, 0.0] if plot.from_zero else ys), 100, 0)
     return Chart(x_axis, y_axis, [_trace(series, x_axis, y_axis) for series in plot.series])
 
 

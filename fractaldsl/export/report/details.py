@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from itertools import pairwise
 
-from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.export.report.figures import SHORTEST_QUEUE, figure, percent
 from fractaldsl.export.report.scene import flat, short
 from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.floor import Point
@@ -114,7 +114,7 @@ def _machine_facts(machine: Machine, queue: QueueOutlook | None, unit: str) -> F
         facts += [("Limit", percent(limit_of(machine)))] * (limit_of(machine) < 1 - 1e-9)
     if machine.escape is not None:
         facts.append(("Walk to an exit", f"{figure(machine.escape)} {unit}"))
-    if queue and queue.queue:
+    if queue and queue.queue >= SHORTEST_QUEUE:
         facts += [("Wait of a lot", f"{figure(queue.wait)} h"), ("Lots waiting", figure(queue.queue))]
     return facts
 

@@ -8,6 +8,8 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import rounded
 
 NO_VALUE = "–"
+SHORTEST_QUEUE = 0.001
+"""In lots. A shorter one is not worth a line."""
 
 
 def figure(value: float | None) -> str:

@@ -1,7 +1,7 @@
 """The section on flow time: how long the work takes, and where it waits."""
 
 from fractaldsl.export.report.blocks import Block, Cell, Pick, Section, Share, Table
-from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.export.report.figures import SHORTEST_QUEUE, figure, percent
 from fractaldsl.model.outlook import Outlook, QueueOutlook
 from fractaldsl.model.plan import Plan
 
@@ -11,7 +11,7 @@ _LISTED = 100
 def outlook_section(plan: Plan, outlook: Outlook) -> Section:
     queues: list[tuple[str | Pick, QueueOutlook]] = [(Pick("machine", each.name), each) for each in outlook.machines]
     queues += [(f"{each.name} (vehicles)", each) for each in outlook.vehicles]
-    queues = sorted((entry for entry in queues if entry[1].queue > 0), key=lambda entry: -entry[1].queue)
+    queues = sorted((entry for entry in queues if entry[1].queue >= SHORTEST_QUEUE), key=lambda entry: -entry[1].queue)
     waiting = sum(each.queue for _, each in queues)
     lead = f"A lot takes {figure(outlook.flow_time)} working hours on average, "
     lead += f"and {figure(outlook.work_in_progress)} lots are in the shop at a time. "

@@ -1,7 +1,7 @@
 """The page that every report fills."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from graphlib import TopologicalSorter
 from importlib.resources import files
@@ -15,12 +15,15 @@ from fractaldsl.export.report.blocks import (
     Block,
     KeyFigure,
     LinePlot,
+    Link,
+    Message,
     PlanExplorer,
     PlanFigure,
     Section,
     Table,
 )
 from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.model.diagnostic import Diagnostic
 
 _PICTURES = (LinePlot, BarPlot, PlanFigure)
 _PACKAGE = "fractaldsl.export.report"
@@ -35,15 +38,31 @@ def study_report(
     sections: Sequence[Section],
     figures: Sequence[KeyFigure] = (),
     made: str = "",
+    warnings: Iterable[Diagnostic | str] = (),
+    part_of: Link | None = None,
 ) -> str:
     """`title` is the shop's, `subject` the question, `answer` a sentence or two, and `made` the settings used."""
     explorable = any(isinstance(block, PlanExplorer) for section in sections for block in section.blocks)
     page = _templates().get_template("page.html")
     script = _viewer_script() if explorable else ""
     html = page.render(
-        title=title, subject=subject, answer=answer, sections=sections, figures=figures, made=made, script=script
+        title=title,
+        subject=subject,
+        answer=answer,
+        sections=sections,
+        figures=figures,
+        made=made,
+        script=script,
+        warnings=list(map(_in_words, warnings)),
+        part_of=part_of,
     )
     return html.encode("utf-8", "replace").decode()
+
+
+def _in_words(warning: Diagnostic | str) -> Message:
+    if isinstance(warning, Diagnostic):
+        return Message(f"{warning.code}: {warning.message}. {warning.cure}")
+    return Message(warning)
 
 
 @cache
@@ -80,5 +99,5 @@ def _templates() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(figure=figure, percent=percent, kind=lambda value: type(value).__name__)
-    environment.globals.update(charts=charts, runs=_runs, zip=zip)
+    environment.globals.update(charts=charts, runs=_runs, zip=zip, split_at_code=re.compile("`([^`]*)`").split)
     return environment

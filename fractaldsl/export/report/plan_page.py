@@ -3,7 +3,7 @@
 from fractaldsl.export.economics import change_of
 from fractaldsl.export.report.answer import answer_of, key_figures
 from fractaldsl.export.report.bills import assemblies_section
-from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, PlanExplorer, Section, Series, Table
+from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, Link, PlanExplorer, Section, Series, Table
 from fractaldsl.export.report.changes import change_section, steps_of
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import figure
@@ -13,15 +13,16 @@ from fractaldsl.export.report.page import study_report
 from fractaldsl.export.report.phases import phases_section
 from fractaldsl.export.report.scene import floor_of, scene_of
 from fractaldsl.export.report.traffic import traffic_section
+from fractaldsl.export.report.warnings import warnings_of
 from fractaldsl.export.report.work_sections import products_section, utilisation_section
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.plan import Plan
 
-_LISTED_WARNINGS = 50
 _LISTED_ROUNDS = 30
 
 
-def plan_report(plan: Plan, svg: str) -> str:
+def plan_report(plan: Plan, svg: str, name: str = "", part_of: Link | None = None) -> str:
+    """`name` tells the plan from the others of the study or build that it is part of."""
     legs = Legs(plan, measure(plan.shop, plan.floor, plan.machines))
     data = {
         "floor": floor_of(plan),
@@ -34,8 +35,6 @@ def plan_report(plan: Plan, svg: str) -> str:
         sections.append(phases_section(plan))
     if plan.baseline and (change := change_of(plan)):
         sections.append(change_section(plan, plan.baseline, change))
-    if plan.warnings:
-        sections.append(_warnings_section(plan))
     if plan.rules:
         sections.append(_rules_section(plan))
     if plan.outlook:
@@ -51,13 +50,10 @@ def plan_report(plan: Plan, svg: str) -> str:
         sections.append(_history_section(plan))
     subject = "Layout plan" if plan.scored is None else f"Score of the layout “{plan.scored.name}”"
     subject += "" if plan.phase is None else f", phase “{plan.phase}”"
-    return study_report(plan.shop.title, subject, answer_of(plan), sections, key_figures(plan), _made(plan))
-
-
-def _warnings_section(plan: Plan) -> Section:
-    rows: list[list[Cell]] = [[warning.code, warning.message] for warning in plan.warnings[:_LISTED_WARNINGS]]
-    note = f"The first {len(rows)} of {len(plan.warnings):,}." * (len(plan.warnings) > len(rows))
-    return Section("Warnings", [Table(["Code", "What was found"], rows, note=note)])
+    subject += name and f": {name}"
+    return study_report(
+        plan.shop.title, subject, answer_of(plan), sections, key_figures(plan), _made(plan), warnings_of(plan), part_of
+    )
 
 
 def _rules_section(plan: Plan) -> Section:

@@ -6,14 +6,15 @@ from collections import Counter, defaultdict
 from fractaldsl.export.economics import type_summaries
 from fractaldsl.export.report.blocks import Alert, Block, Cell, Pick, Section, Share, Table
 from fractaldsl.export.report.details import Legs, limit_of
-from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.export.report.figures import percent
 from fractaldsl.model.plan import Machine, Plan, RoutedProduct
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import to_digits
 
 _LISTED_PRODUCTS = 100
 _COCA = "COCA, the coefficient of cell autonomy, is the share of a product that must be made inside single cells."
 _ROUNDING = 1e-5
-"""Of a demand: a target missed by less is met."""
+"""A target or limit that is missed by a smaller share is met."""
 
 
 def utilisation_section(plan: Plan) -> Section:
@@ -32,7 +33,9 @@ def utilisation_section(plan: Plan) -> Section:
                 use = [Share(s.utilisation), Pick("machine", top.id), Share(top.utilisation), percent(limit_of(top))]
             rows.append([s.type, s.needed, s.used, s.load, s.available, *use[: 3 + limited]])
         header = ["Type", "Needed", "Used", "Load (h)", "Available (h)", "Utilisation", "Busiest", "Its utilisation"]
-        note = f"No machine is planned above its limit, which follows from max_load and “loads {plan.shop.loads}”."
+        over = [m.id for m in plan.machines if m.holds is None and m.utilisation > limit_of(m) * (1 + _ROUNDING)]
+        note = f"Above the limit: {listed(over, most=8)}." if over else "No machine is planned above its limit."
+        note += f" Limits follow from max_load and “loads {plan.shop.loads}”."
         title = f"Machines and their hours per {plan.shop.period}"
         blocks.append(Table(header + ["Its limit"] * limited, rows, title, note * limited))
     else:
@@ -147,13 +150,18 @@ class _Targets:
     def columns(self, product: RoutedProduct) -> list[Cell]:
         if product.coca <= 0 or not self.cells:
             return [None] * 5
-        (made, _), (low, high) = self._made(product), self._bounds(product)
-        asked = f"{figure(low)} to {figure(high)}" if self._band else f"{figure(low)} or more"
-        verdict: Cell = "met" if self.met(product) else Alert("missed")
+        (made, anywhere), bounds = self._made(product), self._bounds(product)
+        # A quantity that meets a bound must read the same as it, and one that misses it must not.
+        slack = _ROUNDING * product.demand
+        ends = [next((bound for bound in bounds if abs(bound - end) <= slack), end) for end in (min(made), max(made))]
+        values = [*bounds, *ends]
+        least = max(4, len(str(round(max(values)))))
+        digits = next((n for n in range(least, 9) if len({to_digits(v, n) for v in values}) == len(set(values))), least)
+        low, high, fewest, most = (to_digits(value, digits) for value in values)
         return [
             percent(product.coca),
             percent(product.cocv),
-            asked,
-            f"{figure(min(made))} to {figure(max(made))}",
-            verdict,
+            f"{low} to {high}" if self._band else f"{low} or more",
+            f"{fewest} to {most}" + f", and {to_digits(anywhere, digits)} for any cell" * (anywhere > slack),
+            "met" if self.met(product) else Alert("missed"),
         ]

@@ -5,7 +5,18 @@ from typing import Any
 from fractaldsl.export.economics import change_of, money
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import study_report
-from fractaldsl.export.report.blocks import Alert, Block, Cell, KeyFigure, LinePlot, Link, PlanFigure, Section, Series
+from fractaldsl.export.report.blocks import (
+    Alert,
+    Block,
+    Cell,
+    KeyFigure,
+    LinePlot,
+    Link,
+    Message,
+    PlanFigure,
+    Section,
+    Series,
+)
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.studies.budget import Offer, Offers
@@ -21,7 +32,11 @@ def budget_files(shop: Shop, study: Offers) -> StudyFiles:
         "advised": study.advised.budget,
         "points": rows,
     }
-    plans = {_folder(study, offer): offer.plan for offer in study.offers if offer.plan}
+    plans = {
+        _folder(study, offer): (f"a budget of {money(shop, offer.budget)}", offer.plan)
+        for offer in study.offers
+        if offer.plan
+    }
     return StudyFiles(
         "budget",
         shop,
@@ -98,7 +113,7 @@ def _report(shop: Shop, study: Offers) -> str:
         Section("The plan that is worth its price", [drawing]),
     ]
     subject, answer = "What each budget buys", budget_answer(shop, study)
-    return study_report(shop.title, subject, answer, sections, figures, search_note(shop))
+    return study_report(shop.title, subject, answer, sections, figures, search_note(shop), shop.warnings)
 
 
 def _plots(shop: Shop, study: Offers) -> list[Block]:
@@ -134,4 +149,4 @@ def _table(shop: Shop, study: Offers) -> list[Block]:
     columns = {"Budget": budgets} | {heading: [row.get(key) for row in rows] for key, heading in headings.items()}
     note = "Paybacks are in periods. The extra is what a plan costs and saves more than the next cheaper one."
     best = [offer.budget for offer in study.offers].index(study.advised.budget)
-    return [table_of(columns, note, best), *dict.fromkeys(row["reason"] for row in rows if not row["met"])]
+    return [table_of(columns, note, best), *dict.fromkeys(Message(row["reason"]) for row in rows if not row["met"])]

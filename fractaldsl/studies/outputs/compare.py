@@ -12,6 +12,7 @@ from fractaldsl.export.report.blocks import (
     Cell,
     KeyFigure,
     Link,
+    Message,
     PlanFigure,
     Section,
     Table,
@@ -59,9 +60,8 @@ def comparison_files(shop: Shop, seeds: Sequence[int], designs: Designs) -> Stud
     ]
     made_with = search_settings(shop) | {"seeds": list(seeds), "loads": shop.loads, "max_load": shop.max_load}
     document = {"designs": by_seed, "least_travel": leaders(scores_of(designs))}
-    return StudyFiles(
-        "compare", shop, made_with, document, rows, lambda: _report(shop, seeds, designs), plans_of(designs)
-    )
+    plans = {name: (f"{name} ({_MEANINGS[name]})", plan) for name, plan in plans_of(designs).items()}
+    return StudyFiles("compare", shop, made_with, document, rows, lambda: _report(shop, seeds, designs), plans)
 
 
 def _row(name: str, design: Design) -> dict[str, Any]:
@@ -95,7 +95,7 @@ def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
     machines = [Bar(name, len(plan.machines), marked=name in leanest) for name, plan in plans.items()]
     bars = [_bars("Travel", score_unit(shop), {name: scores[name] for name in plans})]
     bars += [_bars("Flow time", "hours", times)] if times else []
-    unmet = [(name, design.shown.reason) for name, design in designs.items() if not design.met]
+    unmet = [(name, Message(design.shown.reason)) for name, design in designs.items() if not design.met]
     pictures = [
         PlanFigure(
             name, plan_svg(plan), f"{counted(len(plan.machines), 'machine')}, score {figure(plan.score)}", _page(name)
@@ -116,6 +116,7 @@ def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
         sections=sections,
         figures=figures,
         made=f"{search_note(shop)} {searched} In every design, loads {shop.loads} and max load {shop.max_load:.0%}.",
+        warnings=shop.warnings,
     )
 
 

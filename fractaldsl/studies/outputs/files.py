@@ -13,7 +13,7 @@ from fractaldsl.export.plan_json import json_bytes
 from fractaldsl.export.report.blocks import Alert, Cell, Share, Table
 from fractaldsl.export.tables import csv_bytes
 from fractaldsl.export.workbook import workbook_bytes
-from fractaldsl.export.write import plan_files
+from fractaldsl.export.write import files_inside
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.studies.outcomes import Outcome
@@ -39,8 +39,8 @@ class StudyFiles:
     document: Mapping[str, Any]
     rows: Sequence[Mapping[str, Any]]
     report: Callable[[], str]
-    plans: Mapping[str, Plan] = field(default_factory=dict)
-    """By the name of their folders."""
+    plans: Mapping[str, tuple[str, Plan]] = field(default_factory=dict)
+    """By the name of their folders, each with words that tell it from the others."""
     plan_kinds: Collection[str] | None = None
     """The files of each plan where none are asked for by name. None is every kind."""
     reported: Collection[str] = ()
@@ -64,10 +64,10 @@ class StudyFiles:
         if kinds is None or "html" in kinds:
             contents["report.html"] = self.report().encode()
         plan_kinds = self.plan_kinds if kinds is None else kinds
-        for inside, plan in self.plans.items():
+        for inside, (label, plan) in self.plans.items():
             linked = ["html"] if "report.html" in contents and inside in self.reported else []
-            files = plan_files(api.audited(plan), None if plan_kinds is None else {"json", *linked, *plan_kinds})
-            contents |= {f"{inside}/{name}": content for name, content in files.items()}
+            only = None if plan_kinds is None else {"json", *linked, *plan_kinds}
+            contents |= files_inside(inside, api.audited(plan), only, label, "The whole study")
         return write_files(folder, contents, sources=self.shop.files, force=force, replaces=self._is_own)
 
     def _is_own(self, name: str) -> bool:

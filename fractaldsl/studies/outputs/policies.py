@@ -25,7 +25,7 @@ def policy_files(shop: Shop, study: Policies) -> StudyFiles:
     listed = [row | {"phases": list(map(asdict, phase_accounts(study.plans[row["policy"]])))} for row in rows]
     folders = folder_names([phase.name for phase in shop.phases])
     plans = {
-        f"{name}/{folder}": phase.plan
+        f"{name}/{folder}": (NAMES[name], phase.plan)
         for name, plan in study.plans.items()
         for folder, phase in zip(folders, plan.phases, strict=True)
     }
@@ -92,7 +92,8 @@ def _report(shop: Shop, study: Policies) -> str:
         Section("The layouts, planned together", drawings),
     ]
     answer = policy_answer(shop, study)
-    return study_report(shop.title, "Is it worth moving between phases?", answer, sections, figures, search_note(shop))
+    subject = "Is it worth moving between phases?"
+    return study_report(shop.title, subject, answer, sections, figures, search_note(shop), shop.warnings)
 
 
 def _beyond(plan: Plan, other: Plan) -> list[tuple[float, float | None]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import study_report
-from fractaldsl.export.report.blocks import Bar, BarPlot, KeyFigure, PlanFigure, Section
+from fractaldsl.export.report.blocks import Bar, BarPlot, KeyFigure, Message, PlanFigure, Section
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure
@@ -28,10 +28,13 @@ def rule_files(shop: Shop, seeds: Sequence[int], costs: RuleCosts) -> StudyFiles
     return StudyFiles("rules", shop, made_with, document, rows, lambda: _report(shop, costs), plans, ("json", "shop"))
 
 
-def _plans(costs: RuleCosts) -> dict[str, Plan]:
+def _plans(costs: RuleCosts) -> dict[str, tuple[str, Plan]]:
     """Only those that differ from the one that keeps every rule."""
-    found = {f"without-{n}": rule.without.plan for n, rule in enumerate(costs.rules, start=1) if rule.cost != 0}
-    return {name: plan for name, plan in ({"with-all": costs.with_all.plan} | found).items() if plan}
+    found = {"with-all": ("with every rule", costs.with_all.plan)}
+    for number, rule in enumerate(costs.rules, start=1):
+        if rule.cost != 0:
+            found[f"without-{number}"] = f"without “{rule.text}”", rule.without.plan
+    return {folder: (label, plan) for folder, (label, plan) in found.items() if plan}
 
 
 def _row(costs: RuleCosts, rule: RuleCost, folder: str) -> dict[str, Any]:
@@ -93,7 +96,7 @@ def _report(shop: Shop, costs: RuleCosts) -> str:
     return study_report(
         title=shop.title,
         subject="What the rules cost",
-        answer=answer(costs).replace("`", '"'),
+        answer=Message(answer(costs)),
         sections=[
             Section(
                 "The rules", [table_of(columns, caveat(costs)), *[BarPlot("Cost", score_unit(shop), bars)] * bool(bars)]
@@ -102,4 +105,5 @@ def _report(shop: Shop, costs: RuleCosts) -> str:
         ],
         figures=[KeyFigure(name, figure(each.score), score_unit(shop)) for name, each in ends.items() if each.plan],
         made=search_note(shop),
+        warnings=shop.warnings,
     )

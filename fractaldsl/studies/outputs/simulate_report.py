@@ -15,7 +15,8 @@ from fractaldsl.export.report.blocks import (
     Share,
     Table,
 )
-from fractaldsl.export.report.figures import NO_VALUE, figure, percent
+from fractaldsl.export.report.figures import NO_VALUE, SHORTEST_QUEUE, figure, percent
+from fractaldsl.export.report.warnings import warnings_of
 from fractaldsl.model.wording import counted
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import table_of
@@ -79,6 +80,7 @@ def simulation_report(study: Simulation) -> str:
         sections=[_queues(study), _products(study), _machines(study), *_vehicles(study), _assumptions(study)],
         figures=figures,
         made=f"Seed {study.settings.seed}.",
+        warnings=(*study.warnings, *warnings_of(study.plan)),
     )
 
 
@@ -91,9 +93,10 @@ def _queues(study: Simulation) -> Section:
     bars = [Bar(u.name, 100 * u.utilisation.mean, error=100 * u.utilisation.margin) for u in types[:_BARS]]
     course = Series("Lots", [(study.warm_up + (n + 0.5) * step, lots) for n, lots in enumerate(study.course)])
     settled = "The mean of all replications. A level line means that the queues have settled."
-    blocks: list[Block] = [f"{w.message[0].upper()}{w.message[1:]}. {w.cure}".replace("`", "") for w in study.warnings]
-    waiting = sorted((u for u in study.types if u.queue.mean), key=lambda usage: -usage.queue.mean)[:_BARS]
-    blocks += [
+    waiting = sorted((u for u in study.types if u.queue.mean >= SHORTEST_QUEUE), key=lambda usage: -usage.queue.mean)[
+        :_BARS
+    ]
+    blocks: list[Block] = [
         BarPlot("Lots waiting, by type", "", [Bar(u.name, u.queue.mean, error=u.queue.margin) for u in waiting]),
         BarPlot(
             "Utilisation by type", "%", bars, f"The {_BARS} busiest of {len(types)}." if len(types) > _BARS else ""
@@ -122,7 +125,7 @@ def _products(study: Simulation) -> Section:
 def _machines(study: Simulation) -> Section:
     columns: dict[str, list[Cell]] = {
         "Machine": [u.name for u in study.machines],
-        "Lots waiting": [with_margin(u.queue) for u in study.machines],
+        "Lots waiting": [with_margin(u.queue) if u.queue.mean >= SHORTEST_QUEUE else "0" for u in study.machines],
         "Outlook": [round(machine.queue, 3) for machine in study.outlook.machines] if study.outlook else [],
         "Planned use": [Share(u.planned) for u in study.machines],
         "Simulated use": [Share(u.utilisation.mean) for u in study.machines],

@@ -82,7 +82,7 @@ def _worst_findings(study: Stress, ranked: list[Rerouted]) -> Iterator[str]:
 
 
 def _stopped(outcome: Rerouted) -> set[str]:
-    return {each.product for each in outcome.shortfalls if each.made <= 1e-9 * each.demand}
+    return {each.product for each in outcome.shortfalls if each.is_stopped}
 
 
 def _finding(outcome: Rerouted) -> str:
@@ -108,6 +108,7 @@ def stress_report(study: Stress) -> str:
         sections=sections,
         figures=figures,
         made=made,
+        warnings=dict.fromkeys((*study.plan.warnings, *shop.warnings)),
     )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from fractaldsl.studies.outcomes import figures_of, running_figures_of
 from fractaldsl.studies.outputs.files import StudyFiles, search_settings
 from fractaldsl.studies.outputs.sweep_report import sweep_report
-from fractaldsl.studies.outputs.sweep_words import cells_at, extremes, plans_of
+from fractaldsl.studies.outputs.sweep_words import cells_at, extremes, label, plans_of, varied_axes
 from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.sweep import Sweep
 
@@ -36,6 +36,7 @@ def sweep_files(sweep: Sweep) -> StudyFiles:
         number = list(sweep.outcomes).index(sweep.relieved) + 1
         document["one_more_machine"] = {"point": number, "candidates": [_candidate(each) for each in sweep.relief]}
     met = plans_of(sweep)
+    varied = varied_axes(sweep)
     reported = {point: folders[point] for point in (met if len(met) <= _MOST_REPORTS else extremes(met))}
     return StudyFiles(
         name="sweep",
@@ -44,7 +45,7 @@ def sweep_files(sweep: Sweep) -> StudyFiles:
         document=document,
         rows=rows,
         report=lambda: sweep_report(sweep, {point: f"{folder}/report.html" for point, folder in reported.items()}),
-        plans={folders[point]: plan for point, plan in met.items()},
+        plans={folders[point]: (label(point, varied), plan) for point, plan in met.items()},
         plan_kinds=["shop"],
         reported=set(reported.values()),
     )

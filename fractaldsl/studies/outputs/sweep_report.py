@@ -17,6 +17,7 @@ from fractaldsl.export.report.blocks import (
     KeyFigure,
     LinePlot,
     Link,
+    Message,
     PlanFigure,
     Section,
     Series,
@@ -88,6 +89,7 @@ def sweep_report(sweep: Sweep, links: dict[Point, str]) -> str:
         sections=sections,
         figures=figures,
         made=search_note(sweep.shop),
+        warnings=sweep.shop.warnings,
     )
 
 
@@ -172,7 +174,7 @@ def _purchases(sweep: Sweep) -> Iterator[Block]:
     rows = [
         (number, each.type, each.cost, each.outcome.score, each.saving)
         if each.saving is not None
-        else (number, Alert(f"none fits: {each.outcome.reason}"), None, None, None)
+        else (number, Message(f"None fits: {each.outcome.reason}"), None, None, None)
         for number, each in enumerate(firsts, start=1)
     ]
     note = (
@@ -215,6 +217,10 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
     if {"coca", "cocv"} & set(axes):
         note += f" {TARGETS_MEAN}"
     yield table_of(columns, note, points.index(extremes(plans)[0]) if plans and not limits_vary(sweep) else None)
-    unmet = [(n, label(point, axes), outcomes[n - 1].reason) for n, point in enumerate(points, 1) if point not in plans]
+    unmet = [
+        (n, label(point, axes), Message(outcomes[n - 1].reason))
+        for n, point in enumerate(points, 1)
+        if point not in plans
+    ]
     if unmet:
         yield Table(("Point", "At", "Why"), unmet, title="Points that cannot be met")

@@ -1,6 +1,7 @@
 """What a sweep found, in words."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from fractaldsl.export.report.figures import figure, percent
@@ -44,7 +45,7 @@ def sweep_answer(sweep: Sweep) -> str:
         rise = f", {percent(high / low - 1)} more," if low else ""
         answer = f"The score runs from {figure(low)} at {label(best, axes)} "
         answer += f"to {figure(high)}{rise} at {label(worst, axes)}."
-    answer += _flow_times(sweep, axes) + _relief(sweep, axes)
+    answer += _added_machines(sweep, axes) + _flow_times(sweep, axes) + _relief(sweep, axes)
     if sweep.purchases:
         first = sweep.purchases[0][0]
         if first.saving is None:
@@ -58,6 +59,23 @@ def sweep_answer(sweep: Sweep) -> str:
     if unmet := len(sweep.outcomes) - len(plans):
         answer += f" {counted(unmet, 'point')} cannot be met."
     return answer
+
+
+def _added_machines(sweep: Sweep, axes: list[str]) -> str:
+    """Every point has the machines of the strictest, so the scores alone hide what a target costs."""
+    planned = {point: Counter(sweep.alone[point].counts) for point in plans_of(sweep)}
+    fewest, most = (pick(planned, key=lambda point: planned[point].total()) for pick in (min, max))
+    shared = Counter(machine.type for machine in min(plans_of(sweep).values(), key=lambda p: len(p.machines)).machines)
+    if added := planned[most] - planned[fewest]:
+        kinds = listed([f"{count} {name}" for name, count in added.items()], most=6)
+        axes = [axis for axis in axes if getattr(fewest, axis) != getattr(most, axis)]
+        return (
+            f" The shop needs {counted(planned[fewest].total(), 'machine')} at {label(fewest, axes)}, and "
+            f"{planned[most].total():,} at {label(most, axes)}, which adds {kinds}. "
+            f"Every point is scored with {'at least ' * bool(sweep.purchases)}{shared.total():,}."
+        )
+    beyond = sum(addition.count for addition in sweep.alone[most].additions)
+    return f" Every point has {counted(beyond, 'machine')} more than the load alone needs." * bool(beyond)
 
 
 def limits_vary(sweep: Sweep) -> bool:

@@ -7,8 +7,11 @@ export function addressOf(pick) {
   return pick ? `#${new URLSearchParams({ [pick.kind]: pick.name })}` : location.href.split("#")[0];
 }
 
-/** @returns {Pick | null} */
-export function pickInAddress() {
-  const [[kind, name] = ["", ""]] = new URLSearchParams(location.hash.slice(1));
+/**
+ * @param {string} hash
+ * @returns {Pick | null}
+ */
+export function pickIn(hash) {
+  const [[kind, name] = ["", ""]] = new URLSearchParams(hash.slice(1));
   return kind === "machine" || kind === "product" ? { kind, name } : null;
 }

@@ -46,6 +46,7 @@ export function stepper(viewer, steps) {
     viewer.hint = step ? [html("h3", {}, step.title), ...step.facts.map((fact) => line(...fact)), lifts] : hint;
     viewer.show(step ? sceneAfter(whole, steps, slider.valueAsNumber) : whole);
     viewer.explain(viewer.details);
+    viewer.rewindPanel();
   }
 
   /** @param {number} notch */

@@ -1,5 +1,5 @@
 /** @import { Details, Floor, Machine, Path, Pick, Scene, Trace } from "./types" */
-import { addressOf, pickInAddress } from "./address.js";
+import { addressOf, pickIn } from "./address.js";
 import { Camera } from "./camera.js";
 import { button, fill, html, svg } from "./dom.js";
 import { doorShapes, floorShapes } from "./floor.js";
@@ -26,7 +26,7 @@ export class Viewer extends EventTarget {
   /** For its owner's own marks. */
   overlay = layer("overlay");
   /** @type {Pick | null} */
-  pick = pickInAddress();
+  pick = pickIn(location.hash);
   /** @type {Details | null} */
   details = null;
   /** @type {Trace | null} */
@@ -173,10 +173,26 @@ export class Viewer extends EventTarget {
       if (machine && !this.camera.dragged) this.choose({ kind: "machine", name: machine.id });
     });
     addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultPrevented && this.choose(null));
-    addEventListener("popstate", () => this.#take(pickInAddress()));
-    addEventListener("click", ({ target }) => {
-      if (target instanceof Element && target.closest("a[href^='#machine='], a[href^='#product=']")) this.frame.focus();
+    addEventListener("popstate", () => this.#take(pickIn(location.hash)));
+    addEventListener("click", (event) => {
+      const link = event.target instanceof Element ? event.target.closest("a[href^='#']") : null;
+      const pick = link instanceof HTMLAnchorElement ? pickIn(link.hash) : null;
+      if (!pick || event.ctrlKey || event.metaKey || event.shiftKey) return;
+      // The history must note the reader's place before the page scrolls to the plan.
+      event.preventDefault();
+      this.choose(pick);
+      this.frame.focus({ preventScroll: true });
+      this.bringIntoSight();
     });
+  }
+
+  bringIntoSight() {
+    this.frame.scrollIntoView({ block: "nearest" });
+  }
+
+  /** Shows the beginning of the side panel, when its subject has changed. */
+  rewindPanel() {
+    this.panel.closest("aside")?.scrollTo(0, 0);
   }
 
   /** @param {Pick | null} pick */
@@ -184,6 +200,7 @@ export class Viewer extends EventTarget {
     this.pick = pick;
     this.#markPick();
     this.#describePick();
+    this.rewindPanel();
     if (this.chosen) this.camera.reveal(this.paper.point(this.chosen.at));
     this.dispatchEvent(new Event("pick"));
   }
@@ -223,13 +240,16 @@ export class Viewer extends EventTarget {
    */
   #describeProduct(details, index) {
     const [product, feeders] = [details.products[index], feedersOf(details, index)];
-    const showAlone = (/** @type {Path | null} */ path) =>
-      this.#follow(path ? pathTrace([path], []) : pathTrace(product.paths, feeders.paths));
+    const whole = pathTrace(product.paths, feeders.paths);
+    const showAlone = (/** @type {Path | null} */ path) => {
+      this.#follow(path ? pathTrace([path], []) : whole);
+      this.bringIntoSight();
+    };
     const which = feeders.complete ? "its components" : `its ${feeders.products} nearest components`;
     const note = `The numbers on the plan are its steps.${feeders.paths.length ? ` Grey lines bring ${which}.` : ""}`;
     const notes = product.paths.length ? [html("p", { class: "note" }, note)] : [];
     this.panel.replaceChildren(html("h3", {}, product.name), ...notes, ...productPanel(details, product, showAlone));
-    showAlone(null);
+    this.#follow(whole);
   }
 
   /** @param {Trace | null} trace */
