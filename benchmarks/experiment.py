@@ -34,7 +34,8 @@ def shops() -> list[Shop]:
     ft10 = with_hours_for(44, fractaldsl.load(SHARED / "shops" / "ft10.shop"))
     real = fractaldsl.load(SHARED / "shops" / "machine-shop.shop")
     made = [generated(seed, *size) for seed, size in enumerate(GENERATED, start=1)]
-    return [replace(ft10, title="ft10"), replace(real, title="machine shop"), *made]
+    cases = [replace(ft10, title="ft10"), replace(real, title="machine shop"), *made]
+    return [replace(shop, loads="free") for shop in cases]
 
 
 def generated(seed: int, machines: int, products: int, types: int, families: int) -> Shop:

@@ -46,7 +46,7 @@ def generated(seed: int) -> Shop:
     """Lots take from minutes to many hours on one machine, and routes may come back to a type."""
     rng = random.Random(seed)
     types = [f"t{number}" for number in range(rng.randint(3, 6))]
-    lines = ['shop "Generated" { hours 80 h; max_load 90%; loads balanced }', "handling { speed 30 m/h; pickup 1 min }"]
+    lines = ['shop "Generated" { hours 80 h; max_load 90% }', "handling { speed 30 m/h; pickup 1 min }"]
     lines += [f"machine {name}" for name in types] + ["cells { count none }"]
     for number in range(rng.randint(4, 8)):
         route = rng.choices(types, k=rng.randint(3, 6)) if number else types
@@ -126,7 +126,7 @@ def speed(sizes: tuple[int, ...]) -> list[Figure]:
     """The outlook beside the whole of a warm Evaluator's work, of which it is a part."""
     figures = []
     for size in sizes:
-        shop = replace(fractaldsl.load(_SHOPS / f"generated-{size}.shop"), loads="balanced")
+        shop = fractaldsl.load(_SHOPS / f"generated-{size}.shop")
         layout = fractaldsl.solve(shop, method="paper", jobs=1, time_limit=5).as_layout()
         evaluator = Evaluator.of_layout(shop, layout)
         plan, timed = evaluator.score(layout), TimedShop(shop, evaluator.allocation)

@@ -70,7 +70,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         _HOURS,
         _EFFICIENCY,
         _MAX_LOAD,
-        ("loads balanced", "How evenly the machines of one type are loaded: `free`, `balanced` or `even`."),
+        ("loads even", "How evenly the machines of a type are loaded: `free`, `balanced` (the default) or `even`."),
         ('currency "EUR"', "The label of all money."),
         ("bought from receiving", "The dock or store that components without a route come from."),
         ('drawing "L-104"', "The drawing's number, for the title block."),

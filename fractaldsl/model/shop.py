@@ -338,7 +338,7 @@ class Shop:
     vehicles: tuple[Vehicle, ...] = ()
     max_load: float = 1.0
     """That of the `shop` block. Types and assets have their own."""
-    loads: Loads = "free"
+    loads: Loads = "balanced"
     """How far a machine may be filled while its twins have room."""
     currency: str | None = None
     keeps: tuple[Keep, ...] = ()

@@ -12,7 +12,7 @@ from tests.geometry.floors import aisle, box
 from tests.support import shop_from
 
 ROWS = """
-shop { hours 100 h }
+shop { hours 100 h; loads free }
 machine saw { size 2 x 2; clearance 0.5 }
 machine mill { size 4 x 2; clearance 1; count 2 }
 machine oven { size 2 x 2; common }

@@ -22,7 +22,7 @@ from tests.support import shop_from
 from tests.tables.test_components import bicycles
 
 BENCHES = """
-shop { hours 100 h; bought from in }
+shop { hours 100 h; bought from in; loads free }
 machine lathe
 machine bench
 product gearbox { demand 150; route bench 1 h with 2 shaft, 4 foot }

@@ -5,7 +5,7 @@ import json
 from tests.support import run_cli, write_shop
 
 ROW = """
-shop "Row" { period week; hours 100 h }
+shop "Row" { period week; hours 100 h; loads free }
 machine saw
 machine mill
 product gear { demand 100; route saw 12 min -> mill 48 min }

@@ -146,7 +146,7 @@ def test_the_answer_names_what_the_worst_case_would_hide(tmp_path):
 
 
 def test_balanced_loads_hold_while_they_cost_no_output_and_max_load_always(tmp_path):
-    text = ROW.replace("hours 100 h", "hours 100 h; max_load 80%; loads even")
+    text = ROW.replace("loads free", "max_load 80%; loads even")
     document = study(tmp_path, "stress", text, "--cases", "machine")[1]
     # Each saw does half of the units, and its mill is 1 m or 2 m away.
     assert document["base"]["score"] == pytest.approx(75 + 2 * 75)

@@ -14,7 +14,7 @@ from tests.support import shop_from
 
 
 def random_shop(seed, counts, more="", products=4, stops=()):
-    """Types t0, t1, ... with these counts, each loaded to 90%."""
+    """Types t0, t1, ... with these counts, each loaded to 90%. Loads are free, as `least_travel` takes them."""
     rng = random.Random(seed)
     types = [f"t{number}" for number in range(len(counts))]
     routes = [rng.sample(types, len(types))] + [rng.choices(types, k=rng.randint(2, 4)) for _ in range(products - 1)]
@@ -30,7 +30,7 @@ def random_shop(seed, counts, more="", products=4, stops=()):
         lines.append(f"product p{number} {{ demand {demand}; route {' -> '.join(steps)} }}")
     for name, count in zip(types, counts, strict=True):
         lines.append(f"machine {name} {{ count {count}; hours {load[name] / count / 0.9:.3f} h }}")
-    return shop_from("\n".join([*lines, more]))
+    return shop_from("\n".join(["shop { loads free }", *lines, more]))
 
 
 def with_settings(shop, **settings):

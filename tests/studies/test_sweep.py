@@ -142,7 +142,7 @@ def test_a_floor_too_small_for_the_strictest_point_says_so(tmp_path):
 
 
 TWINS = """
-shop "Twins" { hours 100 h }
+shop "Twins" { hours 100 h; loads free }
 machine saw
 machine mill { count 2 }
 product gear { demand 120; route saw 15 min -> mill 1 h }

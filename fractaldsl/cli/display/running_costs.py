@@ -34,7 +34,7 @@ def say_outlook(plan: Plan) -> None:
     if full := _filled_beside_twins(plan):
         are = "is full while others of its" if len(full) == 1 else "are full while others of their"
         never = ", so queues never settle" if outlook is None else ""
-        say(f"  {listed(full, most=3)} {are} type have room{never}: add `loads balanced` to the `shop` block", "yellow")
+        say(f"  {listed(full, most=3)} {are} type have room{never}: delete `loads free` in the `shop` block", "yellow")
     elif outlook is None and (full := [machine.id for machine in plan.machines if machine.utilisation >= _FULL]):
         say(f"  Queues at {listed(full, most=3)} never settle: leave room with `max_load 90%`", "yellow")
 

@@ -69,7 +69,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         floor,
         vehicles=vehicles,
         max_load=usual.max_load,
-        loads=header.choice("loads", "free"),
+        loads=header.choice("loads", "balanced"),
         currency=currency.text if currency else None,
         span=header.statement.span,
     )

@@ -27,7 +27,6 @@ language 1
 shop {title} {{
   period week  # TODO: the period that your demands are for
   hours 40 h  # TODO: the working time of one machine in that period
-  loads balanced
 }}
 """
 _DEMANDS = """\
