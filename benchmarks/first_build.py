@@ -1,4 +1,4 @@
-"""What a newcomer waits for: a build with an empty cache of kernels, and short ones after it, beside release 0.1.0."""
+"""What a newcomer waits for: a build with an empty cache of kernels, and short ones after it, beside the release."""
 
 import compileall
 import os

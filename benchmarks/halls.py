@@ -1,4 +1,4 @@
-"""Halls whose aisles the tool lays, at normal effort beside release 0.1.0: travel, time, and how far seeds differ."""
+"""Halls whose aisles the tool lays, at normal effort beside the release: travel, time, and how far seeds differ."""
 
 import statistics
 import tempfile

@@ -1,4 +1,4 @@
-"""Today's code beside release 0.1.0, on the release's examples and the shared shops: score and processor time."""
+"""Today's code beside a release, on the release's examples and the shared shops: score and processor time."""
 
 from pathlib import Path
 from statistics import mean

@@ -16,9 +16,12 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
-RELEASE = "a549842"
-"""The commit of release 0.1.0."""
-RELEASE_NAME = "release 0.1.0"
+RELEASES = {"0.1.0": "a549842", "0.2.0": "b21266c"}
+"""The commit of each release, oldest first."""
+LATEST = list(RELEASES)[-1]
+PEER = os.environ.get("FRACTALDSL_PEER", LATEST)
+"""The release that today's code is measured against."""
+RELEASE_NAME = f"release {PEER}"
 
 
 @dataclass(frozen=True)
@@ -52,11 +55,12 @@ class Build:
 
 
 @cache
-def release_source() -> Path:
-    """The tree of release 0.1.0. It is unpacked once, and keeps its compiled search from run to run."""
-    folder = ROOT / "build" / f"release-{RELEASE}"
+def release_source(release: str = PEER) -> Path:
+    """The tree of a release. It is unpacked once, and keeps its compiled search from run to run."""
+    commit = RELEASES[release]
+    folder = ROOT / "build" / f"release-{commit}"
     if not folder.is_dir():
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
         folder.parent.mkdir(exist_ok=True)
         unpacked = Path(tempfile.mkdtemp(dir=folder.parent))
         with tarfile.open(fileobj=io.BytesIO(archive)) as tree:
@@ -65,13 +69,14 @@ def release_source() -> Path:
     return folder
 
 
-def python(*arguments: str | Path, release: bool = False, **options: Any) -> subprocess.Popen[bytes]:
-    """Start a Python in which `fractaldsl` is today's code, or the release's."""
-    environment = os.environ | {"PYTHONPATH": str(release_source() if release else ROOT)}
+def python(*arguments: str | Path, release: bool | str = False, **options: Any) -> subprocess.Popen[bytes]:
+    """Start a Python in which `fractaldsl` is today's code, or that of a release. True stands for the peer."""
+    tree = release_source(PEER if release is True else release) if release else ROOT
+    environment = os.environ | {"PYTHONPATH": str(tree)}
     return subprocess.Popen([sys.executable, "-P", *map(str, arguments)], env=environment, **options)
 
 
-def build(shop: Path, *flags: str, release: bool = False) -> Build:
+def build(shop: Path, *flags: str, release: bool | str = False) -> Build:
     """A whole `fractaldsl build` in a process of its own, by today's code or by the release."""
     with tempfile.TemporaryDirectory() as folder:
         command = ["-m", "fractaldsl", "build", str(shop), "--quiet", "-o", folder, *flags]

@@ -1,4 +1,4 @@
-"""The smallest outline that gives a plan, beside release 0.1.0."""
+"""The smallest outline that gives a plan, beside the release."""
 
 import statistics
 import subprocess

@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 
 import fractaldsl
 from benchmarks.row_shops import invented_hall
-from benchmarks.support import Figure, python
+from benchmarks.support import RELEASE_NAME, Figure, python
 from fractaldsl.api import with_layout
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 
@@ -70,7 +70,7 @@ def _drops(folder: Path, count: int) -> list[Figure]:
             times.append((cpu, scored - began, time.perf_counter() - scored))
             assert answer["refused"] is None
     cpu, alone, drop = (1000 * median(column) for column in zip(*times, strict=True))
-    peer = "release 0.1.0, fractaldsl.score"
+    peer = f"{RELEASE_NAME}, fractaldsl.score"
     return [
         Figure("score one move among 100 machines", cpu, released, peer, "ms", "at most 0.1", cpu <= released / 10),
         Figure("answer a drop among 100 machines", drop, alone, "the Evaluator", "ms", "at most 2", drop <= 2 * alone),

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from contextlib import ExitStack, closing
-from importlib.metadata import version
 from pathlib import Path
 from typing import Self, TypeVar, cast
 
+from fractaldsl import __version__
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.studies.execution.processes import core_count, deaf_to_interrupts, process_pool
@@ -54,7 +54,7 @@ class Runner:
         `work` is a module's function that depends on its point alone. Points and results are what
         `records.to_record` takes; any Shop in a result comes back as None.
         """
-        digests, made_by = Digests(), (version("fractaldsl"), work.__module__, work.__name__, self.control.time_limit)
+        digests, made_by = Digests(), (__version__, work.__module__, work.__name__, self.control.time_limit)
         keys = [digests.of((made_by, point)) for point in points]
         results: dict[str, Result] = {}
         for key in dict.fromkeys(keys):

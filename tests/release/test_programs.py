@@ -1,4 +1,4 @@
-"""A script or program written against release 0.1.0 keeps working. Later versions may add, but not take away."""
+"""A script or program written against a release keeps working. Later versions may add, but not take away."""
 
 import json
 import pickle
@@ -8,24 +8,28 @@ import pytest
 
 import fractaldsl
 from tests.release import surface
-from tests.release.record import SURFACE
+from tests.release.record import HERE
 from tests.support import run_cli
 
-RELEASED = json.loads(SURFACE.read_bytes())
+RELEASED = {file.parent.name: json.loads(file.read_bytes()) for file in sorted(HERE.glob("*/surface.json"))}
 
 
-@pytest.mark.parametrize("command", RELEASED["commands"])
-def test_a_command_takes_all_that_it_took(command, tmp_path, monkeypatch):
+def each(part):
+    return [(release, name) for release, offered in RELEASED.items() for name in offered[part]]
+
+
+@pytest.mark.parametrize(("release", "command"), each("commands"))
+def test_a_command_takes_all_that_it_took(release, command, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     now = surface.flags(command)
-    for flag, samples in RELEASED["commands"][command].items():
+    for flag, samples in RELEASED[release]["commands"][command].items():
         assert bool(now[flag]) == (samples is not None), flag
         assert [value for value in samples or () if not surface.takes(command, flag, value)] == [], flag
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_a_function_takes_all_that_it_took(name):
-    before, now = RELEASED["signatures"][name], surface.signatures()[name]
+@pytest.mark.parametrize(("release", "name"), each("signatures"))
+def test_a_function_takes_all_that_it_took(release, name):
+    before, now = RELEASED[release]["signatures"][name], surface.signatures()[name]
     positional = [parameter for parameter in before if parameter[1] != "KEYWORD_ONLY"]
     assert now[: len(positional)] == positional
     assert [parameter for parameter in before if parameter not in now] == []
@@ -88,14 +92,23 @@ def test_the_results_have_the_attributes_and_values_of_the_release(stored):
         expected = [m["type"], m["cell"], tuple(m["at"]), tuple(m["size"]), m["facing"], m["available"]]
         assert values(machines[m["id"]], "type cell at size facing available") == expected
     assert sum(m.load for m in plan.machines) == pytest.approx(sum(m.utilisation * m.available for m in plan.machines))
+    keys = "name demand coca cocv intracell"
     for product, p in zip(plan.products, old["products"], strict=True):
-        assert values(product, "name demand coca cocv intracell") == [p[key] for key in list(p)[:5]]
+        assert values(product, keys) == [p[key] for key in keys.split()]
         assert sum(path.quantity for path in product.paths) == pytest.approx(p["demand"])
         assert {len(path.stops) - len(path.trips) for path in product.paths} == {1}
     assert values(plan.baseline, "name score") == ["today", pytest.approx(old["baseline"]["score"])]
     moves = {m.machine: [values(place, "at facing") for place in (m.before, m.after)] for m in plan.baseline.moves}
     ends = {m["machine"]: (m["from"], m["to"]) for m in old["baseline"]["moves"]}
     assert moves == {machine: [[tuple(p["at"]), p["facing"]] for p in places] for machine, places in ends.items()}
+
+
+def test_a_shop_from_text_and_rows_has_a_plan_for_each_phase(stored):
+    text = (stored / "valves.shop").read_text().replace("demand 1000; ", "") + 'import products "orders"'
+    shop = fractaldsl.make(text, {"orders": [{"name": "valve", "demand": 1000}]})
+    plan = fractaldsl.solve(shop, start=stored / "valves.layout.shop", budget=0, effort="quick", jobs=1)
+    phases = [[*values(phase, "name periods"), len(phase.plan.machines)] for phase in plan.phases]
+    assert phases == [["launch", 10, 3], ["growth", 10, 4], ["plates / 2030", 10, 5]]
 
 
 def test_solve_reports_progress_stops_and_writes(stored):

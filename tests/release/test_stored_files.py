@@ -1,14 +1,19 @@
-"""What users stored with release 0.1.0 opens whole, and today's files hold every key and column of the release's."""
+"""What users stored with a release opens whole, and today's files hold every key and column of the release's."""
 
 import json
 import shutil
 
 import pytest
 
-from tests.release.record import CHECK, REPORTS, SHOPS
+from benchmarks.support import LATEST
+from tests.release.record import CHECK, DRAFTED, REPORTS, SHOPS
 from tests.support import run_cli
+from tests.workbench.benches import served
 
-each_shop = pytest.mark.parametrize("name", SHOPS)
+each_shop = pytest.mark.parametrize(
+    ("release", "name"), [(release, name) for release in SHOPS for name in SHOPS[release]]
+)
+each_release = pytest.mark.parametrize("release", SHOPS)
 
 
 def read(path):
@@ -25,13 +30,12 @@ def keys(value, place=""):
 
 
 def assert_nothing_lost(old, new):
-    files = [path.relative_to(old) for path in old.rglob("[!.]*.*") if path.is_file()]
-    assert {".json", ".csv"} <= {file.suffix for file in files}
+    files = [path.relative_to(old) for path in old.rglob("[!.]*.*") if path.suffix in (".json", ".csv")]
+    assert {".json", ".csv"} == {file.suffix for file in files}
     for file in files:
-        assert (new / file).is_file()
         if file.suffix == ".json":
             assert keys(read(old / file)) - keys(read(new / file)) == set(), file
-        elif file.suffix == ".csv":
+        else:
             before, after = ((folder / file).read_text("utf-8-sig").splitlines()[0].split(",") for folder in (old, new))
             assert after[: len(before)] == before, file
 
@@ -47,55 +51,87 @@ def assert_same_plan(old, new):
     assert [cell["outlines"] for cell in new["cells"]] == [cell["outlines"] for cell in old["cells"]]
 
 
+def assert_same_plans(old, new):
+    for file in old.rglob("plan.json"):
+        assert_same_plan(read(file), read(new / file.relative_to(old)))
+
+
 @each_shop
 @pytest.mark.parametrize("file", ["layout.shop", "plan.dxf"])
 def test_a_stored_layout_gives_the_stored_plan(stored, name, file):
-    run = run_cli("score", SHOPS[name], "--layout", f"out/{name}/{file}", "--only", "json", "-o", "new", cwd=stored)
+    run = run_cli(
+        "score", SHOPS[LATEST][name], "--layout", f"out/{name}/{file}", "--only", "json", "-o", "new", cwd=stored
+    )
     assert run.status == 0, run.stderr
     assert_same_plan(read(stored / "out" / name / "plan.json"), read(stored / "new" / "plan.json"))
+    if file == "layout.shop":
+        assert_same_plans(stored / "out" / name, stored / "new")
 
 
 @each_shop
 def test_a_build_keeps_the_accepted_layout_and_replaces_the_stored_outputs(stored, name):
     folder, old = stored / "out" / name, stored / "old"
     shutil.copytree(folder, old)
-    assert run_cli("build", SHOPS[name], "--check", cwd=stored).status == 0
-    run = run_cli("build", SHOPS[name], "--effort", "quick", "--jobs", "1", "-o", folder, cwd=stored)
+    assert run_cli("build", SHOPS[LATEST][name], "--check", cwd=stored).status == 0
+    run = run_cli("build", SHOPS[LATEST][name], "--effort", "quick", "--jobs", "1", "-o", folder, cwd=stored)
     assert run.status == 0, run.stderr
-    assert_same_plan(read(old / "plan.json"), read(folder / "plan.json"))
+    assert_same_plans(old, folder)
     assert {path.name for path in old.iterdir()} <= {path.name for path in folder.iterdir()}
 
 
-@each_shop
-def test_a_fresh_build_loses_no_key_or_column(stored, name):
-    (stored / SHOPS[name]).with_suffix(".layout.shop").unlink()
-    flags = ("--effort", "quick", "--jobs", "1", "--only", "json,csv,shop", "-o", "new")
-    assert run_cli("build", SHOPS[name], *flags, cwd=stored).status == 0
-    for picture in ("plan.dxf", "plan.svg", "plan.pdf", "report.html"):
-        (stored / "out" / name / picture).unlink()
-    assert_nothing_lost(stored / "out" / name, stored / "new")
+def test_unsaved_edits_of_the_workbench_are_still_there(stored):
+    with served(stored / DRAFTED) as tab:
+        assert (tab.places["saw-1"], tab.view["draft"]["pins"]) == ((13.5, 4.5), ["weld-1"])
+        assert not tab.view["draft"]["saved"]
 
 
-@pytest.mark.parametrize("name", REPORTS)
-def test_a_report_loses_no_key_or_column(stored, name):
+@each_release
+def test_accept_knows_what_the_stored_build_started_from(stored):
+    accepted = stored / "first.layout.shop"
+    before = accepted.read_text()
+    assert run_cli("accept", "first.shop", "-o", "out/grid", cwd=stored).status == 0
+    accepted.write_text(edited := before.replace("facing south", "facing north", 1))
+    run_cli("accept", "first.shop", "-o", "out/grid", cwd=stored)
+    assert accepted.read_text() == edited != before
+
+
+def outputs_of(name, unpacked):
+    """Today's command runs once, and is held against every release that had it."""
+    return [folder for release in SHOPS if (folder := unpacked / release / "out" / name).exists()]
+
+
+@pytest.mark.parametrize("name", ["grid", "hall", "brownfield", "winches", "phases"])
+def test_a_fresh_build_loses_no_key_or_column(stored, unpacked, name):
+    flags = ("--fresh", "--effort", "quick", "--jobs", "1", "--only", "json,csv", "-o", "new")
+    assert run_cli("build", SHOPS[LATEST][name], *flags, cwd=stored).status == 0
+    for old in outputs_of(name, unpacked):
+        assert_nothing_lost(old, stored / "new")
+
+
+@pytest.mark.parametrize("name", REPORTS[LATEST])
+def test_a_report_loses_no_key_or_column(stored, unpacked, name):
     brief = ("--time-limit", "0.2") if name in ("compare", "sweep") else ()  # the keys of a poor plan are the same
-    run = run_cli(*REPORTS[name].split(), *brief, "-o", "new", cwd=stored)
+    run = run_cli(*REPORTS[LATEST][name].split(), *brief, "-o", "new", cwd=stored)
     assert run.status == 0, run.stderr
-    assert_nothing_lost(stored / "out" / name, stored / "new")
+    for old in outputs_of(name, unpacked):
+        assert_nothing_lost(old, stored / "new")
 
 
+@each_release
 def test_check_loses_no_key(stored):
     assert keys(read(stored / "out" / "check.json")) <= keys(json.loads(run_cli(*CHECK.split(), cwd=stored).stdout))
 
 
+@each_release
 def test_an_output_that_was_edited_is_still_known_as_the_users(stored):
     (stored / "out/grid/machines.csv").write_text("mine")
     run = run_cli("build", "first.shop", "-o", "out/grid", cwd=stored)
     assert (run.status, "E802" in run.stderr, (stored / "out/grid/machines.csv").read_text()) == (1, True, "mine")
 
 
-def test_diff_reads_stored_plans(stored):
-    run_cli("score", SHOPS["brownfield"], "--layout", "today", "--only", "json", "-o", "new", cwd=stored)
+@each_release
+def test_diff_reads_stored_plans(stored, release):
+    run_cli("score", SHOPS[release]["brownfield"], "--layout", "today", "--only", "json", "-o", "new", cwd=stored)
     run = run_cli("diff", "new", "out/brownfield/plan.json", cwd=stored)
     moved = read(stored / "out/brownfield/plan.json")["baseline"]["moved"]
     assert run.status == 0

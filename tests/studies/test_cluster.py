@@ -7,6 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from fractaldsl import __version__
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.studies.execution import cluster
 from fractaldsl.studies.execution.store import Store
@@ -53,6 +54,11 @@ def test_a_cluster_gives_the_local_result_even_when_a_worker_is_killed(scheduler
         tasks_before = scheduler.scheduler.n_tasks
         study(tmp_path, "build", "--only", "json", "--scheduler", address, out="built there")
         assert scheduler.scheduler.n_tasks > tasks_before
+
+        with monkeypatch.context() as other_release:
+            other_release.setattr(cluster, "__version__", "0.0.1")
+            with pytest.raises(ShopError, match=f"has fractaldsl {__version__}"), cluster.cluster_executor(address):
+                pass
 
         def kill_a_busy_worker(store, key, record):
             busy = [worker.name for worker in list(scheduler.scheduler.workers.values()) if worker.processing]

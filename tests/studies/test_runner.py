@@ -47,6 +47,12 @@ def test_an_interrupted_study_resumes_and_then_leaves_nothing_behind(tmp_path):
     assert not (tmp_path / FOLDER).exists()
 
 
+def test_the_points_of_another_release_are_worked_out_again(tmp_path, monkeypatch):
+    squares(tmp_path, Control(1))
+    monkeypatch.setattr("fractaldsl.studies.runner.__version__", "0.0.1")
+    assert (squares(tmp_path, Control(1))[1].resumed, calls(tmp_path)) == (0, [2, 2, 2, 2])
+
+
 def test_damaged_points_are_worked_out_again(tmp_path):
     squares(tmp_path, Control(1))
     cut, changed, binary, _ = sorted((tmp_path / FOLDER).iterdir())

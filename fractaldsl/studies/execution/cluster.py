@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager
-from importlib.metadata import version
+from pkgutil import resolve_name
 from typing import Any
 
+from fractaldsl import __version__
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 
 PATIENCE = 10
@@ -45,11 +46,12 @@ def _check_workers(client: Any, address: str) -> None:
         client.wait_for_workers(1, timeout=PATIENCE)
     except TimeoutError:
         raise _unusable(address, "it has no workers", f"Start some with `dask worker {address}`.") from None
-    ours = version("fractaldsl")
-    for worker, theirs in sorted(client.run(version, "fractaldsl", on_error="return").items()):
-        if theirs != ours and not isinstance(theirs, OSError):  # a worker that has just gone is no obstacle
+    # The code is asked, since the record of an editable install keeps the version that it was installed with.
+    for worker, theirs in sorted(client.run(resolve_name, "fractaldsl:__version__", on_error="return").items()):
+        if theirs != __version__ and not isinstance(theirs, OSError):  # a worker that has just gone is no obstacle
             has = f"fractaldsl {theirs}" if isinstance(theirs, str) else "no fractaldsl"
-            raise _unusable(address, f"its worker {worker} has {has}", f"Install fractaldsl {ours} on every worker.")
+            cure = f"Install fractaldsl {__version__} on every worker."
+            raise _unusable(address, f"its worker {worker} has {has}", cure)
 
 
 def _unusable(address: str, why: str, cure: str) -> ShopError:
