@@ -9,9 +9,9 @@ from fractaldsl.language.parsing.census import check_census
 from fractaldsl.language.parsing.parser import parse
 from fractaldsl.language.report import PastLimitError, Report
 from fractaldsl.language.sources import identity, path_beside, read_source, require_file, too_large
-from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError, Span
+from fractaldsl.model.syntax import Name, Statement
 
 
 class Files:

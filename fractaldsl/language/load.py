@@ -16,11 +16,11 @@ from fractaldsl.language.meaning.resolve import resolve
 from fractaldsl.language.meaning.values import Values
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import path_beside
-from fractaldsl.language.syntax import Choice, Name, Statement
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import did_you_mean, in_quotes, listed
+from fractaldsl.model.syntax import Choice, Name, Statement
 from fractaldsl.model.units import name_key
 
 

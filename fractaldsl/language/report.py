@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterable
 
-from fractaldsl.language.syntax import Name
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import did_you_mean, quoted
+from fractaldsl.model.syntax import Name
 
 _GUESSING_BUDGET = 100_000
 """Names compared for "did you mean" in one run: a large, very wrong input must still be refused quickly."""

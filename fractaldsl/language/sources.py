@@ -7,10 +7,10 @@ import stat
 from pathlib import Path
 
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Name
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import closest
+from fractaldsl.model.syntax import Name
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -8,11 +8,11 @@ from fractaldsl.language.parsing.parser import Parser
 from fractaldsl.language.parsing.syntax_errors import keywords_among
 from fractaldsl.language.parsing.tokens import Source, Token
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Number, Statement
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from fractaldsl.lsp.symbols import STOPS, Symbols
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.spelling import continues_word, quoted
+from fractaldsl.model.syntax import Number, Statement
 
 _NAMES_AFTER = {
     ("asset", "type"): ("machine",),

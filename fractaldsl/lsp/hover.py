@@ -4,11 +4,11 @@ import math
 import re
 
 from fractaldsl.language.sources import identity
-from fractaldsl.language.syntax import Statement
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from fractaldsl.lsp.symbols import STOPS, Mention, Symbols, covers
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.shop import MachineType, Shop
+from fractaldsl.model.syntax import Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import figure
 from fractaldsl.solver.planning.capacity import needs_of

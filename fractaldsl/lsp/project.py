@@ -17,10 +17,10 @@ from fractaldsl.language.meaning.resolve import only_block
 from fractaldsl.language.parsing.tokens import Source
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import identity, path_beside, read_source
-from fractaldsl.language.syntax import Statement
 from fractaldsl.lsp.symbols import covers
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.syntax import Statement
 
 _MOST_NEIGHBOURS = 200
 _FOLDERS_UP = 3

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from fractaldsl.language.report import shown
 from fractaldsl.language.sources import identity
-from fractaldsl.language.syntax import Name
 from fractaldsl.lsp.project import Project, edited, others_reading
 from fractaldsl.lsp.symbols import Mention, Symbols
 from fractaldsl.model.diagnostic import Span, text_at
 from fractaldsl.model.spelling import quoted
+from fractaldsl.model.syntax import Name
 from fractaldsl.model.units import name_key
 
 _UNREAD = ("E0", "E1", "E3")

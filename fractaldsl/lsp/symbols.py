@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.sources import identity
-from fractaldsl.language.syntax import Choice, Name, Route, Statement
 from fractaldsl.language.vocabulary import TOP
 from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.syntax import Choice, Name, Route, Statement
 
 STOPS = "stop"
 """The names of types, assets, docks and outside steps, and of the zones, exits and keep-outs that rules name too."""

@@ -15,10 +15,10 @@ from fractaldsl.language.parsing.parser import parse
 from fractaldsl.language.parsing.tokens import END, Token
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import read_source
-from fractaldsl.language.syntax import Choice, Name, Statement
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.syntax import Choice, Name, Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.workbench.project import Refusal
 

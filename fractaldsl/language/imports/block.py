@@ -19,9 +19,9 @@ from fractaldsl.language.imports.fields import (
     WORD_SETTINGS,
 )
 from fractaldsl.language.imports.request import Column, ColumnChoice, TableImport
-from fractaldsl.language.syntax import Name
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.spelling import did_you_mean, listed
+from fractaldsl.model.syntax import Name
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 

@@ -6,9 +6,9 @@ from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.importers.tables.words import NO, YES
 from fractaldsl.language.imports.request import TableImport
-from fractaldsl.language.syntax import Choice, Name, Number, Pair, Statement
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.spelling import closest, in_quotes
+from fractaldsl.model.syntax import Choice, Name, Number, Pair, Statement
 from fractaldsl.model.units import name_key
 
 DITTO = ('"', "〃")

@@ -12,8 +12,8 @@ from fractaldsl.language.imports.headers import ID
 from fractaldsl.language.imports.parents import Link, is_indented, links_by_level, links_by_parent
 from fractaldsl.language.imports.products import warn_of_twins
 from fractaldsl.language.imports.step_numbers import step_key
-from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.syntax import Name, Number, Statement
 from fractaldsl.model.wording import counted
 
 _POSITION = re.compile(rf"(?:bom)?(?:pos|position|posnr|find|line|item|balloon|repère|ref(?:erence)?des.*){ID}")

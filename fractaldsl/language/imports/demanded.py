@@ -7,8 +7,8 @@ from fractaldsl.language.imports.cells import declaration
 from fractaldsl.language.imports.legs import with_legs_checked
 from fractaldsl.language.meaning.bills import bill_lines
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Name, Number, Statement
 from fractaldsl.model.wording import counted
 
 

@@ -15,8 +15,8 @@ from fractaldsl.language.imports.cells import (
     report_empty,
 )
 from fractaldsl.language.imports.fields import SIDES
-from fractaldsl.language.syntax import Choice, Name, Pair, Statement
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.syntax import Choice, Name, Pair, Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 

@@ -19,8 +19,8 @@ from fractaldsl.language.imports.cells import (
     number_at,
     report_empty,
 )
-from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 

@@ -8,7 +8,7 @@ from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import Renaming, number_at
 from fractaldsl.language.imports.products import same_vehicle, set_once
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
+from fractaldsl.model.syntax import Name, Number, Operation, Route, Statement
 
 
 def shared_transfer(table: Table, rows: Sequence[int]) -> tuple[Number | None, bool]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from fractaldsl.language.syntax import Name, Route, Statement
+from fractaldsl.model.syntax import Name, Route, Statement
 
 _KIND_NAMED = {"machine": "machine", "asset": "machine", "type": "machine"}
 _KIND_NAMED |= dict.fromkeys(("product", "holding", "demand"), "product")

@@ -10,8 +10,8 @@ from fractaldsl.language.imports.slips import warn_of_slips
 from fractaldsl.language.imports.zeros import with_leading_zeros
 from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Choice, Name, Number, Route, Statement
 from fractaldsl.model import limits
+from fractaldsl.model.syntax import Choice, Name, Number, Route, Statement
 
 _MERGED = ("machine", "asset", "product")
 

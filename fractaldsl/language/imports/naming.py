@@ -8,7 +8,7 @@ from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import Renaming, name_at, needed_name
 from fractaldsl.language.imports.mentions import renamed
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Name, Statement
+from fractaldsl.model.syntax import Name, Statement
 from fractaldsl.model.wording import counted
 
 

@@ -9,7 +9,7 @@ from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import flag_at, needed_name, number_at
 from fractaldsl.language.imports.fields import STEP_NUMBERS
-from fractaldsl.language.syntax import Name, Number, Operation
+from fractaldsl.model.syntax import Name, Number, Operation
 
 _BASES = "Write it as in per piece, per lot, pieces/hour or minutes/100 pieces."
 

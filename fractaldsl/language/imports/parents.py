@@ -7,8 +7,8 @@ from typing import NamedTuple
 from fractaldsl.importers.tables.sheet import fail, shown
 from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import DITTO, NameAbove, name_at, needed_name
-from fractaldsl.language.syntax import Name
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.syntax import Name
 
 _INDENT = re.compile(r"[.·…_>*+\-|│├└─ ]*")
 _DOTS = re.compile(r"[.·…][.·… ]*")

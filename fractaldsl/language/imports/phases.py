@@ -9,7 +9,7 @@ from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, 
 from fractaldsl.language.imports.products import set_once
 from fractaldsl.language.imports.subtotals import Subtotals
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Name, Number, Statement
+from fractaldsl.model.syntax import Name, Number, Statement
 from fractaldsl.model.wording import counted
 
 

@@ -7,8 +7,8 @@ from fractaldsl.importers.tables.table import Table
 from fractaldsl.language.imports.cells import NameAbove, Renaming, declaration, demand_at, field_of, name_at, number_at
 from fractaldsl.language.imports.fields import PRODUCT_NUMBERS
 from fractaldsl.language.imports.subtotals import Subtotals
-from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.syntax import Name, Number, Statement
 from fractaldsl.model.wording import counted
 
 

@@ -20,8 +20,8 @@ from fractaldsl.language.imports.phases import read_phases
 from fractaldsl.language.imports.products import read_products
 from fractaldsl.language.imports.request import Imported, RowRead, TableImport
 from fractaldsl.language.imports.routings import read_routings
-from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.syntax import Name, Statement
 from fractaldsl.model.units import name_key
 
 _READERS: dict[str, Callable[[Table, Renaming], tuple[list[Statement], str]]] = {

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model.diagnostic import Diagnostic, Span
+from fractaldsl.model.syntax import Name, Statement
 
 TableKind = Literal["routings", "products", "machines", "assets", "flows", "layout", "components", "names", "phases"]
 

@@ -16,8 +16,8 @@ from fractaldsl.language.imports.operations import machines_in, operation_at, sl
 from fractaldsl.language.imports.products import same_vehicle, set_once, warn_of_twins
 from fractaldsl.language.imports.step_numbers import LETTERED_STEP, step_key
 from fractaldsl.language.imports.ties import Numbered, warn_of_ties
-from fractaldsl.language.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.syntax import Name, Number, Operation, Route, Statement
 from fractaldsl.model.wording import counted
 
 _DOTTED_STEP = re.compile(r"(\d{1,9})(?:\.(\d{1,9}))?")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name
 from fractaldsl.model import limits
+from fractaldsl.model.syntax import Name
 
 
 def warn_of_slips(declared: list[Name], implied: list[Name], report: Report) -> None:

@@ -8,8 +8,8 @@ from fractaldsl.language.files import Files
 from fractaldsl.language.imports.request import Column, ColumnChoice, TableImport, TableKind, Where
 from fractaldsl.language.meaning.values import Fields, Values
 from fractaldsl.language.sources import identity
-from fractaldsl.language.syntax import Choice, Name, Number, Statement, Value
 from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.syntax import Choice, Name, Number, Statement, Value
 
 
 def imports_layout(statement: Statement) -> bool:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from fractaldsl.importers.tables.sheet import shown
 from fractaldsl.importers.tables.table import Table
-from fractaldsl.language.syntax import Name
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.syntax import Name
 from fractaldsl.model.wording import counted
 
 _IF_MEANT = "If they are alternatives, add `alternatives yes`."

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from fractaldsl.language.imports.mentions import renamed
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Statement
+from fractaldsl.model.syntax import Name, Statement
 
 
 def with_leading_zeros(statements: list[Statement], report: Report) -> list[Statement]:

@@ -9,11 +9,11 @@ from fractaldsl.language.imports.step_numbers import step_key
 from fractaldsl.language.meaning.names import KIND_WORDS, Names
 from fractaldsl.language.meaning.values import Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Number, Route, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.bill import own_demands, with_demands
 from fractaldsl.model.shop import Component, Option, Product, Step
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Name, Number, Route, Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 

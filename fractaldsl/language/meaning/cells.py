@@ -9,10 +9,10 @@ from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.shapes import read_shape
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Number, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.shop import DESIGNS, CellPolicy, DeclaredCell, Holding, MachineType
+from fractaldsl.model.syntax import Number, Statement
 
 
 def read_cells(

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, cast
 from fractaldsl.language.files import Files
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.sources import identity, path_beside
-from fractaldsl.language.syntax import Choice, Name, Statement
 from fractaldsl.model.floor import Background, Keepout, Ring
+from fractaldsl.model.syntax import Choice, Name, Statement
 from fractaldsl.model.units import METRES, LengthUnit
 
 if TYPE_CHECKING:

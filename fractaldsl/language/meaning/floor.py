@@ -8,11 +8,11 @@ from fractaldsl.language.meaning.names import distinct
 from fractaldsl.language.meaning.shapes import read_path, read_shape
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Pair, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Escape, Exit, Floor, Keepout, Metric, Outside, Zone
 from fractaldsl.model.shop import Asset, MachineType
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Pair, Statement
 
 _REPEATABLE = ("keepout", "columns", "aisle", "dock", "outside", "zone", "exit")
 _AISLE_METRES, _EXIT_METRES, _PALLET_METRES = 3.0, 1.2, (1.2, 0.8)

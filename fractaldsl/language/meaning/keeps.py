@@ -7,10 +7,10 @@ from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.values import Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Number, Statement
 from fractaldsl.model.floor import Floor
 from fractaldsl.model.shop import Keep, Named
 from fractaldsl.model.spelling import listed, quoted
+from fractaldsl.model.syntax import Name, Number, Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import number
 

@@ -11,11 +11,11 @@ from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.places import resolve_layout, written_layout
 from fractaldsl.language.meaning.values import Values
 from fractaldsl.language.report import shown
-from fractaldsl.language.syntax import Statement
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Statement
 
 
 class LayoutReader(NamedTuple):

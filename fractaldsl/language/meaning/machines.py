@@ -7,10 +7,10 @@ from typing import cast
 
 from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Choice, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Size
 from fractaldsl.model.shop import Asset, MachineType, Space, Traits
+from fractaldsl.model.syntax import Choice, Statement
 from fractaldsl.model.units import METRES, LengthUnit
 
 _LIKELY_METRES = (0.02, 300.0)

@@ -8,11 +8,11 @@ from itertools import count as counting
 from typing import Literal, NamedTuple
 
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Floor
 from fractaldsl.model.shop import Asset, MachineType
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Name, Statement
 from fractaldsl.model.units import name_key
 
 Kind = Literal["type", "machine", "dock", "outside"]

@@ -8,12 +8,12 @@ from fractaldsl.language.meaning.names import Meaning, Names, check_name
 from fractaldsl.language.meaning.shapes import read_shape
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import SOUTH, Cell, Floor, Layout, Place, Ring
 from fractaldsl.model.shop import CellPolicy, Cluster, Named
 from fractaldsl.model.spelling import did_you_mean
+from fractaldsl.model.syntax import Name, Statement
 from fractaldsl.model.units import name_key
 
 

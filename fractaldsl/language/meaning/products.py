@@ -8,11 +8,11 @@ from fractaldsl.language.meaning.bills import component_keys, with_bills
 from fractaldsl.language.meaning.names import KIND_WORDS, Names
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Operation, Route, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import text_at
 from fractaldsl.model.shop import Asset, MachineType, Option, Product, Step
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Operation, Route, Statement
 
 
 def read_products(

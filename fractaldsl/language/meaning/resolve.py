@@ -21,10 +21,10 @@ from fractaldsl.language.meaning.settings import read_phases, read_scenarios, re
 from fractaldsl.language.meaning.values import Fields
 from fractaldsl.language.meaning.vehicles import read_handling, read_vehicle, warn_of_unused_vehicles
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Name, Statement
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop, TitleBlock
+from fractaldsl.model.syntax import Name, Statement
 
 
 def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Choice, Name, Number, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span, text_at
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import CellPolicy, DemandChange, Phase, Product, Scenario, Settings
+from fractaldsl.model.syntax import Choice, Name, Number, Statement
 from fractaldsl.model.units import name_key
 
 

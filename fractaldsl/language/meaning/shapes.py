@@ -3,9 +3,9 @@
 from itertools import groupby
 
 from fractaldsl.language.meaning.values import Values
-from fractaldsl.language.syntax import Points, Statement
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Point, Ring
+from fractaldsl.model.syntax import Points, Statement
 
 
 def read_shape(statement: Statement | None, values: Values) -> Ring | None:

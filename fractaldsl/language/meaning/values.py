@@ -5,10 +5,10 @@ from collections.abc import Collection
 from typing import TypeVar, cast
 
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Choice, Name, Number, Pair, Statement
 from fractaldsl.language.vocabulary import example_of
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Point, Size
+from fractaldsl.model.syntax import Choice, Name, Number, Pair, Statement
 from fractaldsl.model.units import METRES, LengthUnit
 
 HOURS = {"s": 1 / 3600, "min": 1 / 60, "h": 1.0}

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractaldsl.language.meaning.machines import Declared, read_traits
 from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.language.syntax import Choice, Number, Statement
 from fractaldsl.model.shop import Handling, Product, Vehicle
+from fractaldsl.model.syntax import Choice, Number, Statement
 from fractaldsl.model.units import METRES
 
 

@@ -21,8 +21,8 @@ from fractaldsl.language.parsing.tokens import (
     scan_line,
 )
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Number, Statement
 from fractaldsl.model import limits
+from fractaldsl.model.syntax import Number, Statement
 
 LANGUAGE_VERSION = 1
 

@@ -4,9 +4,9 @@ from fractaldsl.language.parsing.stack import Stack
 from fractaldsl.language.parsing.syntax_errors import Mistake, explain
 from fractaldsl.language.parsing.tokens import BAD, BREAK_BEFORE, END, EOF, Source, Token
 from fractaldsl.language.report import Report
-from fractaldsl.language.syntax import Statement
 from fractaldsl.language.vocabulary import TOP, VOCABULARY
 from fractaldsl.model.spelling import closest
+from fractaldsl.model.syntax import Statement
 from fractaldsl.model.units import name_key
 
 _MOST_LOST = 2_000

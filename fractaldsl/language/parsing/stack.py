@@ -6,8 +6,8 @@ from lark.parsers.lalr_analysis import Shift
 
 from fractaldsl.language.parsing.grammar import shop_parser
 from fractaldsl.language.parsing.tokens import END, EOF, Token
-from fractaldsl.language.syntax import Statement
 from fractaldsl.language.vocabulary import TOP
+from fractaldsl.model.syntax import Statement
 
 
 class Block:

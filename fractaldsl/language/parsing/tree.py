@@ -3,8 +3,8 @@
 from typing import Any
 
 from fractaldsl.language.parsing.tokens import UNITS, Token
-from fractaldsl.language.syntax import Choice, Name, Number, Operation, Pair, Points, Route, Statement, Value
 from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.syntax import Choice, Name, Number, Operation, Pair, Points, Route, Statement, Value
 
 Children = list[Any]
 
