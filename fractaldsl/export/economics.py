@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from fractaldsl.model.plan import Carried, Machine, Move, Plan
-from fractaldsl.model.shop import Handling, Shop
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import figure
 
@@ -223,10 +223,8 @@ def _carried(by_vehicle: Sequence[Carried], score: float, trips: float) -> Seque
 
 
 def _handled(shop: Shop, carried: Sequence[Carried]) -> Handled | None:
-    """Legs with neither a vehicle nor a `handling` block have no time, and are left out."""
-    carriers: dict[str | None, Handling | None] = {None: shop.handling, **{each.name: each for each in shop.vehicles}}
-    parts = [(by.hours(each.distance, each.trips), by.cost) for each in carried if (by := carriers[each.vehicle])]
-    if not parts and shop.handling is None:
+    if shop.carrier(None) is None:
         return None
+    parts = [(by.hours(each.distance, each.trips), by.cost) for each in carried if (by := shop.carrier(each.vehicle))]
     costs = [hours * cost for hours, cost in parts if cost is not None]
     return Handled(math.fsum(hours for hours, _ in parts), math.fsum(costs) if len(costs) == len(parts) else None)

@@ -11,6 +11,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Place, Ring
 from fractaldsl.model.plan import Machine, Unplaced
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import number
 
 
 def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]:
@@ -25,7 +26,7 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     aisles = (start.aisles if start else ()) or floor.aisles
     # A start's walls that the tool once sized may grow, so only the user's own are held against anything.
     walls = walls or (floor.outline and ((start.outline if start else None) or floor.outline))
-    found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop)]
+    found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop), *_aisles_of_another_width(shop)]
     try:
         if not is_plainly_sound(shop, walls, aisles, pinned):
             from fractaldsl.floor_checks.hall import hall_diagnostics
@@ -34,6 +35,25 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     except ShopError as error:
         found += error.diagnostics
     return found
+
+
+def _aisles_of_another_width(shop: Shop) -> Iterator[Diagnostic]:
+    """A start keeps its aisles, so a change of `aisles` does not reach them.
+
+    Those that the shop itself draws are meant as they are. Routing names any that is too narrow for a vehicle.
+    """
+    floor, start = shop.floor, shop.settings.start
+    if start is None or floor.aisle_width_span is None or floor.placement != "rows":
+        return
+    drawn = {*floor.aisles, *(aisle for layout in shop.layouts for aisle in layout.aisles)}
+    laid = (aisle.width for aisle in start.aisles if aisle not in drawn and aisle.width >= max(shop.widths))
+    width = min(laid, default=floor.aisle_width)
+    if abs(width - floor.aisle_width) > 0.001 * shop.metre:
+        found, asked = (f"{number(each)} {shop.unit}" for each in (width, floor.aisle_width))
+        layout = "the accepted layout" if start.accepted else f"layout {start.name}"
+        message = f"{layout} keeps aisles that are {found} wide, not {asked}"
+        cure = f"To lay them anew, build with --fresh. To keep them, write `aisles {found}`."
+        yield Diagnostic("W639", message, floor.aisle_width_span, cure)
 
 
 def _clusters_pinned_apart(shop: Shop) -> Iterator[Diagnostic]:

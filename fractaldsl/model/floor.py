@@ -123,7 +123,7 @@ class Floor:
     columns: tuple[ColumnLattice, ...] = ()
     aisles: tuple[Aisle, ...] = ()
     aisle_width: float = 3.0
-    """Of the aisles that the tool lays."""
+    """Of the aisles that the tool lays: `aisles`, or more if a vehicle in use needs that."""
     docks: tuple[Dock, ...] = ()
     outside: tuple[Outside, ...] = ()
     background: Background = field(default=Background(), repr=False)
@@ -133,6 +133,8 @@ class Floor:
     exits: tuple[Exit, ...] = ()
     escape: Escape | None = None
     pallet: Size = (1.2, 0.8)
+    aisle_width_span: Span | None = field(default=None, compare=False, repr=False)
+    """The `aisles` field, if there is one."""
     span: Span = span_field()
     """The `grid` or `outline` field if there is one, else the `floor` block, else the file's first line."""
 

@@ -357,6 +357,22 @@ class Shop:
     def type_named(self) -> dict[str, MachineType]:
         return {machine_type.name: machine_type for machine_type in self.types}
 
+    @cached_property
+    def vehicles_in_use(self) -> tuple[Vehicle | None, ...]:
+        """Those that some route names, whatever its demand. None stands for the steps that name none."""
+        named = {step.vehicle or product.vehicle for product in self.products for step in product.route}
+        return (*[None] * (None in named), *(vehicle for vehicle in self.vehicles if vehicle.name in named))
+
+    @cached_property
+    def widths(self) -> tuple[float, ...]:
+        """What those need of an aisle, each width once and the narrowest first. Distances are measured for each."""
+        return tuple(sorted({vehicle.needs if vehicle else 0.0 for vehicle in self.vehicles_in_use})) or (0.0,)
+
+    def carrier(self, vehicle: str | None) -> Handling | None:
+        """What prices a leg. One that names no vehicle goes by `handling`, or else as if by the first vehicle."""
+        own = [each for each in self.vehicles if each.name == vehicle]
+        return next(filter(None, (*own, self.handling, *self.vehicles)), None)
+
     @property
     def metre(self) -> float:
         """One metre in the shop's length unit."""

@@ -22,15 +22,11 @@ class Carriers:
 
 
 def carriers_of(shop: Shop) -> Carriers:
-    """Distance without vehicles. With them it is cost, or hours if one that has a leg states no cost.
-
-    Legs that name no vehicle go by `handling`. Without that, they count as if the first vehicle carried them.
-    """
+    """Distance without vehicles. With them it is cost, or hours if one that has a leg states no cost."""
     if not shop.vehicles:
         return Carriers({None: Tariff()}, shop.unit)
     named = {vehicle for *_, vehicle in carryings(shop.products)}
-    declared = {None: shop.handling or shop.vehicles[0]} | {vehicle.name: vehicle for vehicle in shop.vehicles}
-    used = {name: carrier for name, carrier in declared.items() if name in named} or {None: declared[None]}
+    used = {name: carrier for name in named or [None] if (carrier := shop.carrier(name))}
     in_money = all(carrier.cost is not None for carrier in used.values())
     tariffs = {}
     for name, carrier in used.items():

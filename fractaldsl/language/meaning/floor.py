@@ -59,6 +59,7 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
         exits,
         None if escape is None else Escape(escape, span=fields["escape"].span),
         given(values.size(fields.pair("pallet"), "`pallet`"), pallet),
+        None if aisle_width is None else fields["aisles"].span,
         span=(fields.get("grid") or walls or block).span,
     )
     _warn_of_idle_fields(fields, floor, report)

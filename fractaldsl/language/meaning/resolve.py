@@ -19,7 +19,7 @@ from fractaldsl.language.meaning.places import check_pinned_clusters, read_clust
 from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
 from fractaldsl.language.meaning.settings import read_phases, read_scenarios, read_settings
 from fractaldsl.language.meaning.values import Fields
-from fractaldsl.language.meaning.vehicles import read_handling, read_vehicle, warn_of_unused_vehicles
+from fractaldsl.language.meaning.vehicles import read_handling, read_vehicle, warn_of_idle_vehicles
 from fractaldsl.language.report import Report
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
@@ -73,6 +73,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         currency=currency.text if currency else None,
         span=header.statement.span,
     )
+    shop = replace(shop, floor=replace(floor, aisle_width=max(floor.aisle_width, *shop.widths)))
     layouts = _read_layouts(statements, LayoutReader(shop, names, files, values))
     handling = only_block("handling", all_of["handling"], top, report)
     pins, held = read_pins(all_of["pin"], names, values)
@@ -136,4 +137,4 @@ def _check_whole(shop: Shop, report: Report, imports_routes: bool) -> None:
         report.add("W228", "this shop has no products, so nothing flows", shop.span, cure)
     else:
         warn_of_unused_types(shop.products, shop.types, report)
-        warn_of_unused_vehicles(shop.products, shop.vehicles, report)
+        warn_of_idle_vehicles(shop.vehicles, shop.vehicles_in_use, shop.floor, report)

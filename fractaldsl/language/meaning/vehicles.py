@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from fractaldsl.language.meaning.machines import Declared, read_traits
 from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
-from fractaldsl.model.shop import Handling, Product, Vehicle
+from fractaldsl.model.floor import Floor
+from fractaldsl.model.shop import Handling, Vehicle
 from fractaldsl.model.syntax import Choice, Number, Statement
 from fractaldsl.model.units import METRES
 
@@ -50,8 +51,14 @@ def read_vehicle(statement: Statement, shop: Declared, values: Values) -> Vehicl
     )
 
 
-def warn_of_unused_vehicles(products: Sequence[Product], vehicles: Sequence[Vehicle], report: Report) -> None:
-    used = {each.vehicle for product in products for each in product.route} | {product.vehicle for product in products}
-    for vehicle in (vehicle for vehicle in vehicles if vehicle.name not in used):
-        cure = f"Write `by {shown(vehicle.name)[1:]} in a product, or after the step that its leg leaves."
-        report.add("W224", f"vehicle {shown(vehicle.name)} carries nothing", vehicle.span, cure)
+def warn_of_idle_vehicles(
+    vehicles: Sequence[Vehicle], in_use: Sequence[Vehicle | None], floor: Floor, report: Report
+) -> None:
+    widths_count = floor.distance == "aisle" or (floor.placement == "rows" and not floor.aisles)
+    for vehicle in vehicles:
+        if vehicle not in in_use:
+            cure = f"Write `by {shown(vehicle.name)[1:]} in a product, or after the step that its leg leaves."
+            report.add("W224", f"vehicle {shown(vehicle.name)} carries nothing", vehicle.span, cure)
+        elif vehicle.needs and not widths_count:
+            message = f"`needs` of vehicle {shown(vehicle.name)} has no effect: distances do not follow the aisles"
+            report.add("W224", message, vehicle.span, "Remove it, or give the floor aisles and `distance aisle`.")

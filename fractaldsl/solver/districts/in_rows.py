@@ -29,7 +29,6 @@ from fractaldsl.solver.placement.rows.frontage import Frontage, Row
 from fractaldsl.solver.placement.rows.halls import Tenants, frontage_of
 from fractaldsl.solver.placement.rows.homes import pinned
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
-from fractaldsl.solver.placement.rows.widths import with_aisles_for_vehicles
 from fractaldsl.solver.placement.site import Site
 from fractaldsl.solver.work import Work
 
@@ -58,7 +57,7 @@ class _Stand(NamedTuple):
 
 class RowsEstate:
     def __init__(self, shop: Shop, allocation: Allocation, districts: Sequence[District]) -> None:
-        self._shop = with_aisles_for_vehicles(shop)
+        self._shop = shop
         floor, tables = self._shop.floor, rule_tables(self._shop, allocation.machines)
         bodies = pinned(self._shop, tables, bodies_of(self._shop, allocation, tables), floor.outline, floor.aisles)
         pins, bodies = [body for body in bodies if body.pinned], [body for body in bodies if not body.pinned]

@@ -15,7 +15,6 @@ from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.ground import Ground
 from fractaldsl.solver.placement.rows.halls import Packing
 from fractaldsl.solver.placement.rows.kernel.board import OUT
-from fractaldsl.solver.placement.rows.widths import with_aisles_for_vehicles
 
 _MOST_CORNERS = 24
 """Of an outline that a message spells out."""
@@ -76,7 +75,7 @@ def does_not_fit(
     cures = ["Enlarge the floor"]
     if shop.floor.aisles:
         cures.append("add or lengthen an `aisle`")
-    elif with_aisles_for_vehicles(shop) is shop:
+    elif shop.floor.aisle_width > max(shop.widths):
         cures.append("ask for narrower `aisles`")
     else:
         cures.append("use a vehicle that `needs` less width")

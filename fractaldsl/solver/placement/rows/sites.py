@@ -20,7 +20,6 @@ from fractaldsl.solver.placement.rows.gathering import Trial
 from fractaldsl.solver.placement.rows.halls import HallSearch, Packing, Tenants
 from fractaldsl.solver.placement.rows.resuming import Resumption, hall_round
 from fractaldsl.solver.placement.rows.shortfall import does_not_fit, no_aisle_fits
-from fractaldsl.solver.placement.rows.widths import with_aisles_for_vehicles
 from fractaldsl.solver.placement.rows.zoning import zones_of
 from fractaldsl.solver.placement.site import FloorPlan, Schedule, Site
 from fractaldsl.solver.portions.portions import empty_portions
@@ -31,7 +30,7 @@ def resumed_site(shop: Shop, start: Layout, allocation: Allocation, work: Work, 
     schedule = Schedule(400, 1.0, seed, np.zeros(1, np.int64))
 
     def attempt(shop: Shop) -> Site:
-        return Resumption(with_aisles_for_vehicles(shop), start, allocation, work, schedule).site()
+        return Resumption(shop, start, allocation, work, schedule).site()
 
     return within_the_rules(shop, allocation.machines, attempt, attempt)
 
@@ -42,7 +41,7 @@ def floor_plans(
     """About `count` that hold every machine, placed anyhow. Raises ShopError if there is none."""
 
     def probe(shop: Shop) -> None:
-        if not HallSearch(Tenants.of(with_aisles_for_vehicles(shop), allocations[0])).fitting(1, squeeze=False):
+        if not HallSearch(Tenants.of(shop, allocations[0])).fitting(1, squeeze=False):
             raise UnmetError
 
     return within_the_rules(
@@ -53,7 +52,7 @@ def floor_plans(
 def _floor_plans(
     allocations: Sequence[Allocation], work: Work, count: int, hurried: Callable[[], bool], shop: Shop
 ) -> list[FloorPlan]:
-    mixes = [Tenants.of(with_aisles_for_vehicles(shop), allocation) for allocation in allocations]
+    mixes = [Tenants.of(shop, allocation) for allocation in allocations]
     if may_regroup(mixes[0], work):
         mixes = mixes[:1]
     plans: list[FloorPlan] = []
@@ -94,7 +93,7 @@ def rows_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
     bodies = bodies_of(shop, allocation, rule_tables(shop, allocation.machines))
     standing = [body.fixed_at(tuple(poses[unit.id] for unit in body.units)) for body in bodies]
     return hall_round(
-        with_aisles_for_vehicles(shop),
+        shop,
         layout,
         standing,
         with_aisles=shop.floor.distance == "aisle"
