@@ -1,17 +1,26 @@
 """Today's code beside a release, on the release's examples and the shared shops: score and processor time."""
 
+import shutil
+import tempfile
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.support import RELEASE_NAME, SHARED, Figure, build, release_source
+from benchmarks.support import RELEASE_NAME, SHARED, Figure, build, release_source, state_free_loads
 
 _LARGEST = ("fab", "fixed-108", "generated-100", "generated-1000")
 _SEEDS = range(1, 6)
 
 
 def run(quick: bool) -> list[Figure]:
-    examples = release_source() / "examples"
-    shops = [*sorted(examples.rglob("*.shop")), *sorted((SHARED / "shops").glob("*.shop"))]
+    with tempfile.TemporaryDirectory() as folder:
+        examples = shutil.copytree(release_source() / "examples", Path(folder, "examples"))
+        shared = shutil.copytree(SHARED / "shops", Path(folder, "shops"))
+        state_free_loads(Path(folder))
+        return _figures(examples, shared, quick)
+
+
+def _figures(examples: Path, shared: Path, quick: bool) -> list[Figure]:
+    shops = [*sorted(examples.rglob("*.shop")), *sorted(shared.glob("*.shop"))]
     flags = ("--effort", "quick" if quick else "normal", "--jobs", "1")
     for name in ("first.shop", "hall.shop", "brownfield/pumps.shop"):  # compiling is not what is measured
         for release in (False, True):

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -88,6 +89,13 @@ def build(shop: Path, *flags: str, release: bool | str = False) -> Build:
             raise RuntimeError(f"{' '.join(command)} failed")
         plan = json.loads((Path(folder) / "plan.json").read_bytes())
         return Build(plan, seconds, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
+
+
+def state_free_loads(folder: Path) -> None:
+    """Give the shops in a folder the loads that they had by default before release 0.3.0."""
+    for file in folder.rglob("*.shop"):
+        if not re.search(r"loads (free|balanced|even)", text := file.read_text(encoding="utf-8")):
+            file.write_text(re.sub(r"(?m)^shop\b[^{]*\{", r"\g<0> loads free;", text), encoding="utf-8")
 
 
 def table(path: Path, key: str) -> dict[str, dict[str, str]]:

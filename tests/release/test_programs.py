@@ -7,6 +7,7 @@ import threading
 import pytest
 
 import fractaldsl
+from benchmarks.support import state_free_loads
 from tests.release import surface
 from tests.release.record import HERE
 from tests.support import run_cli
@@ -76,6 +77,7 @@ def values(thing, names):
 
 def test_the_results_have_the_attributes_and_values_of_the_release(stored):
     old = json.loads((stored / "out/brownfield/plan.json").read_bytes())
+    state_free_loads(stored)
     shop = fractaldsl.load(stored / "brownfield/pumps.shop")
     plan = fractaldsl.score(shop, stored / "out/brownfield/layout.shop", baseline="today")
     plan = pickle.loads(pickle.dumps(plan))

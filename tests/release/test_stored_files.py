@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from benchmarks.support import LATEST
+from benchmarks.support import LATEST, state_free_loads
 from tests.release.record import CHECK, DRAFTED, REPORTS, SHOPS
 from tests.support import run_cli
 from tests.workbench.benches import served
@@ -40,10 +40,11 @@ def assert_nothing_lost(old, new):
             assert after[: len(before)] == before, file
 
 
-def assert_same_plan(old, new):
-    def standing(plan):
-        return {m["id"]: (m["type"], m["cell"], m["at"], m["size"], m["facing"]) for m in plan["machines"]}
+def standing(plan):
+    return {m["id"]: (m["type"], m["cell"], m["at"], m["size"], m["facing"]) for m in plan["machines"]}
 
+
+def assert_same_plan(old, new):
     assert new["score"] == pytest.approx(old["score"], rel=1e-6)
     assert standing(new) == standing(old)
     assert (new["floor"]["outline"], new["floor"]["docks"]) == (old["floor"]["outline"], old["floor"]["docks"])
@@ -59,6 +60,7 @@ def assert_same_plans(old, new):
 @each_shop
 @pytest.mark.parametrize("file", ["layout.shop", "plan.dxf"])
 def test_a_stored_layout_gives_the_stored_plan(stored, name, file):
+    state_free_loads(stored)
     run = run_cli(
         "score", SHOPS[LATEST][name], "--layout", f"out/{name}/{file}", "--only", "json", "-o", "new", cwd=stored
     )
@@ -73,7 +75,12 @@ def test_a_build_keeps_the_accepted_layout_and_replaces_the_stored_outputs(store
     folder, old = stored / "out" / name, stored / "old"
     shutil.copytree(folder, old)
     assert run_cli("build", SHOPS[LATEST][name], "--check", cwd=stored).status == 0
-    run = run_cli("build", SHOPS[LATEST][name], "--effort", "quick", "--jobs", "1", "-o", folder, cwd=stored)
+    build = ("build", SHOPS[LATEST][name], "--effort", "quick", "--jobs", "1")
+    assert run_cli(*build, "--only", "json", "-o", "balanced", cwd=stored).status == 0
+    for file in old.rglob("plan.json"):
+        assert standing(read(stored / "balanced" / file.relative_to(old))) == standing(read(file))
+    state_free_loads(stored)
+    run = run_cli(*build, "-o", folder, cwd=stored)
     assert run.status == 0, run.stderr
     assert_same_plans(old, folder)
     assert {path.name for path in old.iterdir()} <= {path.name for path in folder.iterdir()}
