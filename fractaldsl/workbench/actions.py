@@ -32,6 +32,9 @@ class Fields:
             raise Malformed(f"{name} must be a number from {least:g} to {limits.LARGEST_NUMBER:g}")
         return float(value)
 
+    def is_set(self, name: str) -> bool:
+        return self._given.get(name) is True
+
     def limit(self, name: str) -> float | None:
         return None if self._given.get(name) is None else self.number(name, 0)
 
@@ -51,6 +54,19 @@ def exchange(bench: Bench, fields: Fields) -> None:
 def cell(bench: Bench, fields: Fields) -> None:
     (draft, _, _), name = bench.state.ready(), fields.text("machine")
     bench.edit(f"the change of cell of {name}", edits.in_cell(draft.now.layout, name, fields.text("cell")))
+
+
+def put_back(bench: Bench, fields: Fields) -> None:
+    """Each machine that has changed cell returns to the last place that it had in its own, with its cluster."""
+    draft, judge, _ = bench.state.ready()
+    places = {place.machine: place for place in draft.now.layout.places}
+    for old, _ in draft.changes_of_cell:
+        for layout in (*(step.layout for step in reversed(draft.steps[: draft.at])), draft.base):
+            own = {p.machine: p for p in layout.places if p.machine in edits.cluster_of(judge.shop, old.machine)}
+            if old.machine in own and own[old.machine].cell == old.cell:
+                places |= own
+                break
+    bench.edit("the putting back", replace(draft.now.layout, places=tuple(places.values())))
 
 
 def pin(bench: Bench, fields: Fields) -> None:
@@ -80,14 +96,15 @@ def keep_mine(bench: Bench, fields: Fields) -> None:
 
 def keep_theirs(bench: Bench, fields: Fields) -> None:
     draft, _, _ = bench.state.ready()
-    theirs = {place.machine: place for place in draft.base.places if place.machine in draft.clashes}
-    layout = replace(draft.now.layout, places=tuple(theirs.get(p.machine, p) for p in draft.now.layout.places))
+    mine = (place for place in draft.now.layout.places if place.machine not in draft.clashes)
+    theirs = (place for place in draft.base.places if place.machine in draft.clashes)
+    layout = replace(draft.now.layout, places=(*mine, *theirs))
     bench.go_to(draft.after(Step(layout, draft.now.pins, "taking the file's places")))
 
 
 def improve(bench: Bench, fields: Fields) -> None:
     moves = fields.limit("moves")
-    bench.improve(None if moves is None else math.floor(moves), fields.limit("budget"))
+    bench.improve(None if moves is None else math.floor(moves), fields.limit("budget"), fields.is_set("buy"))
 
 
 def discard(bench: Bench, fields: Fields) -> None:
@@ -102,7 +119,5 @@ def export(bench: Bench, fields: Fields) -> None:
     bench.export()
 
 
-ACTIONS: dict[str, Callable[[Bench, Fields], None]] = {
-    action.__name__: action
-    for action in (move, exchange, cell, pin, undo, redo, keep_mine, keep_theirs, improve, discard, save, export)
-}
+_EDITS = (move, exchange, cell, put_back, pin, undo, redo, keep_mine, keep_theirs, improve, discard)
+ACTIONS: dict[str, Callable[[Bench, Fields], None]] = {action.__name__: action for action in (*_EDITS, save, export)}

@@ -18,6 +18,7 @@ from fractaldsl.model.phases import phase_shops
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.wording import counted
 from fractaldsl.solver.control import Control
 from fractaldsl.workbench.draft import Draft, Step
 from fractaldsl.workbench.edits import pinned_by
@@ -25,7 +26,7 @@ from fractaldsl.workbench.improving import Search
 from fractaldsl.workbench.judge import Judge
 from fractaldsl.workbench.layout_text import rewritten
 from fractaldsl.workbench.opening import opened
-from fractaldsl.workbench.project import Project, Refusal
+from fractaldsl.workbench.project import Project, Refusal, content_of
 from fractaldsl.workbench.state import State
 from fractaldsl.workbench.watching import Stamps, stamps_of
 
@@ -42,16 +43,30 @@ class Bench:
         self._jobs, self._lock, self._closed = jobs, threading.RLock(), threading.Event()
         self._stamps: Stamps = {}
         self._edited_at = 0.0
+        self._record: bytes | None = None
+        """The draft's file as it was last read or written."""
+        self._first: dict[object, Layout] = {}
+        """The layout that was opened, by its unit of length."""
+        self._threads: list[threading.Thread] = []
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        for chore in (self._watch, self._keep_exact):
-            threading.Thread(target=chore, daemon=True).start()
+        """At the end it waits for its threads: a search has a result to keep, and compiled code cannot be left."""
+        self._begin(self._watch)
+        self._begin(self._keep_exact)
         try:
             yield
         finally:
-            self._closed.set()
-            self.stop()
+            with self._lock:
+                self._closed.set()
+                self.stop()
+            for thread in self._threads:
+                thread.join()
+
+    def _begin(self, chore: Callable[[], None]) -> None:
+        thread = threading.Thread(target=chore, daemon=True)
+        self._threads.append(thread)
+        thread.start()
 
     @contextmanager
     def seen_at(self, revision: int) -> Iterator[None]:
@@ -95,7 +110,7 @@ class Bench:
             new = layout_source(replace(layout, name="built"), judge.shop.unit).encode()
         else:
             new = rewritten(judge.shop, path, old, layout)
-        if self.project.accepted_bytes() != old or self._is_outdated():
+        if content_of(path) != old or self._is_outdated():
             raise Refusal(_CHANGED)
         if new != old:
             _write(path, new)
@@ -106,13 +121,18 @@ class Bench:
 
     def export(self) -> None:
         (draft, judge, _), folder = self.state.ready(), self.project.exports
-        plan = judge.for_export(replace(draft.now.layout, name="workbench"))
-        self._set(exported=tuple(api.write(plan, folder)), message=f"Wrote {folder}.")
+        plan = judge.for_export(replace(draft.now.layout, name="workbench"), self._first[draft.unit])
+        assert plan.baseline is not None
+        moves = f"{counted(len(plan.baseline.moves), 'move')} from the layout “{plan.baseline.name}”"
+        try:
+            self._set(exported=tuple(api.write(plan, folder)), message=f"Wrote {folder}, with {moves}.")
+        except ShopError as error:
+            raise Refusal(self.in_words(f"Not exported to {folder}", error)) from None
 
-    def improve(self, moves: int | None, budget: float | None) -> None:
-        draft, judge, plan = self.state.ready()
-        self._set(search=(search := Search(draft.now, moves, budget)), message="", alarm="")
-        threading.Thread(target=self._search, args=(search, draft, judge, plan), name="search", daemon=True).start()
+    def improve(self, moves: int | None, budget: float | None, may_buy: bool) -> None:
+        draft, judge, _ = self.state.ready()
+        self._set(search=(search := Search(draft.now, moves, budget, may_buy)), message="", alarm="")
+        self._begin(lambda: self._search(search, draft, judge))
 
     def stop(self) -> None:
         if search := self.state.search:
@@ -122,18 +142,23 @@ class Bench:
         first = self._explain(error)[0]
         return f"{what}: {first.message}. {first.cure}"
 
-    def _search(self, search: Search, draft: Draft, judge: Judge, before: Plan) -> None:
-        message, alarm = "The search found nothing better.", ""
+    def _search(self, search: Search, before: Draft, judge: Judge) -> None:
+        def take(layout: Layout) -> None:
+            """What the page shows is on disk, however the server ends."""
+            is_new = set(layout.places) != set(before.now.layout.places)
+            draft = before.after(Step(layout, before.now.pins, "the search")) if is_new else before
+            plan = judge.exact(draft.now.layout)
+            with self._lock:
+                self._keep(draft)
+                self._show(plan, exact=True)
+
         try:
-            search.run(judge.shop, self._jobs, lambda layout: self._show(judge.exact(layout), exact=True))
+            search.run(judge.shop, self._jobs, take)
+            found = self.state.draft is not before
+            message = "This is the search's best. Undo takes it back." if found else "The search found nothing better."
+            self._set(search=None, message=message + " It bought nothing, though a build would." * search.held_back)
         except Exception as error:
-            message, alarm = "", self.in_words("The search failed", error)
-        with self._lock:
-            if search.best and set(search.best.places) != set(draft.now.layout.places):
-                draft = draft.after(Step(search.best, draft.now.pins, "the search"))
-                self._keep(draft, alarm, search=None, message="This is the search's best. Undo takes it back.")
-            else:
-                self._show(before, exact=False, search=None, message=message, alarm=alarm)
+            self._set(search=None, alarm=self.in_words("The search failed", error))
 
     def _watch(self) -> None:
         """Reads the files again once they have stopped changing."""
@@ -177,53 +202,63 @@ class Bench:
         changed = [path for path, stamp in stamps_of(before).items() if stamp != before[path]]
         try:
             self._stamps = stamps_of(map(Path, files_read(project.file))) | self._stamps
-            self._read(changed if before else None)
+            self._read([path for path in changed if path != project.draft])
         except Exception as error:
             self._set(errors=tuple(self._explain(error)), busy="", message="")
 
-    def _read(self, changed: list[Path] | None) -> None:
-        """`changed` is None at the first reading."""
-        project, accepted, shop = self.project, self.project.accepted_bytes(), api.load(self.project.file)
+    def _read(self, changed: list[Path]) -> None:
+        project, accepted, shop = self.project, content_of(self.project.accepted), api.load(self.project.file)
         phase = shop.phases[0].name if shop.phases else None
         shop = phase_shops(shop)[0] if shop.phases else shop
-        old, alarm = self._earlier_draft(shop, changed is None or project.draft in changed)
+        old, alarm = self._earlier_draft(shop)
         control = Control(self._jobs, progress=lambda now: self._set(busy=now.stage.capitalize()), stop=self._closed)
-        base, origin, on_file = opened(project, shop, old.base if old and old.record() else None, control)
+        found = opened(project, shop, old.base if old and old.record() else None, control)
+        base = found.layout
+        self._first.setdefault(shop.unit, found.as_found)
         draft = Draft.of(base, shop.unit) if old is None else old.over(base, set(shop.type_named), pinned_by(shop))
         message = f"Read {listed([path.name for path in changed])} again. " if changed else ""
         if old and draft.edited:
             message += "Your unsaved edits are kept. "
         if lost := old and old.lost_in(draft):
             alarm += f"The edits to {listed(lost)} no longer apply: the shop pins them, or they are gone. "
-        self._keep(draft, alarm.strip(), accepted=accepted, on_file=on_file)
-        judge = Judge(shop, base, origin)
+        self._keep(draft, alarm.strip(), accepted=accepted, on_file=found.is_on_file)
+        judge = Judge(shop, found)
         as_opened = not draft.edited and draft.now.layout.cells == base.cells
         plan = judge.base_plan if as_opened else judge.quick(draft.now.layout, judge.base_plan)
         self._show(plan, exact=as_opened, judge=judge, phase=phase, errors=(), busy="", message=message.strip())
 
-    def _earlier_draft(self, shop: Shop, on_disk: bool) -> tuple[Draft | None, str]:
-        """With a word to the planner, if one is due."""
+    def _earlier_draft(self, shop: Shop) -> tuple[Draft | None, str]:
+        """With a word to the planner, if one is due. Where the file has changed, it counts, even by its absence."""
         draft, path = self.state.draft, self.project.draft
-        if (on_disk or draft is None) and path.is_file():
-            if stored := Draft.from_record(path.read_bytes(), shop.unit):
-                return stored, ""
-            aside = path.replace(path.with_suffix(".damaged"))
-            return draft, f"The unsaved edits could not be read. Their file is now {aside.name}. "
         if draft and draft.unit != shop.unit:
-            return Draft.from_record(draft.record() or b"", shop.unit), ""
+            draft = Draft.from_record(draft.record() or b"", shop.unit)
+        record = content_of(path)
+        if draft and record == self._record:
+            return draft, ""
+        stored = draft and Draft.of(draft.base, shop.unit) if record is None else Draft.from_record(record, shop.unit)
+        if record is not None and stored is None:
+            aside = path.replace(path.with_suffix(".damaged"))
+            self._record = None
+            return draft, f"The unsaved edits could not be read. Their file is now {aside.name}. "
+        self._record = record
+        draft = draft.followed_by(stored) if draft and stored else stored
+        self._set(draft=draft)  # even if the rest of the reading fails
         return draft, ""
 
     def _keep(self, draft: Draft, alarm: str = "", **changes: Any) -> None:
         path, record = self.project.draft, draft.record()
         with self._lock:
             try:
-                if record is None:
-                    path.unlink(missing_ok=True)
-                elif not path.is_file() or path.read_bytes() != record:
-                    _write(path, record)
+                # What another server has written since is not overwritten, but read next.
+                if content_of(path) == self._record:
+                    if record is None:
+                        path.unlink(missing_ok=True)
+                    elif record != self._record:
+                        _write(path, record)
+                    self._record = record
+                    self._stamps |= stamps_of([path])
             except (OSError, ShopError):
                 alarm = f"{path} cannot be written, so your unsaved edits last only while the server runs."
-            self._stamps |= stamps_of([path])
             self._edited_at = time.monotonic()
             self._set(draft=draft, revision=self.state.revision + 1, alarm=alarm, exported=(), **changes)
 

@@ -14,6 +14,8 @@ from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.units import LengthUnit
 
 _MOST_STEPS = 500
+_FLOOR = ("cells", "outline", "aisles")
+"""What a search may change of a layout, besides its machines."""
 _source = lru_cache(maxsize=1)(layout_source)
 
 
@@ -47,16 +49,29 @@ class Draft:
 
     @property
     def edited(self) -> list[str]:
-        """The machines that differ from the base."""
+        """The machines that differ from the base, or that only one of the two has."""
         return list(_changes(self.base, self.now.layout))
 
     @property
     def open_clashes(self) -> list[str]:
         return [name for name in self.edited if name in self.clashes]
 
+    @property
+    def changes_of_cell(self) -> list[tuple[Place, Place]]:
+        """As in the base, and as now."""
+        now = _changes(self.base, self.now.layout)
+        return [(old, new) for old in self.base.places if (new := now.get(old.machine)) and new.cell != old.cell]
+
     def after(self, step: Step) -> "Draft":
         steps = (*self.steps[: self.at + 1], step)[-_MOST_STEPS:]
         return replace(self, steps=steps, at=len(steps) - 1)
+
+    def followed_by(self, other: "Draft") -> "Draft":
+        """Another server's draft, as one more step where both are of the same base."""
+        if _changes(self.base, other.base):
+            return other
+        mine = replace(self, clashes=other.clashes)
+        return mine if mine.record() == other.record() else mine.after(replace(other.now, label="the edit elsewhere"))
 
     def saved(self) -> "Draft":
         return replace(self, base=self.now.layout, clashes=frozenset())
@@ -66,19 +81,16 @@ class Draft:
         known = {place.machine for place in self.base.places}
         there = {place.machine: place for place in base.places}
 
-        def allows(place: Place) -> bool:
-            theirs = there[place.machine]
-            return place.machine not in pinned or theirs.is_at(place.at, place.facing)
+        def applies(name: str, place: Place | None) -> bool:
+            if name not in there:
+                return place is not None and name not in known and place.type in types
+            return name not in pinned or (place is not None and there[name].is_at(place.at, place.facing))
 
         def carried(step: Step) -> Step:
-            mine = {
-                name: place
-                for name, place in _changes(self.base, step.layout).items()
-                if (allows(place) if name in there else name not in known and place.type in types)
-            }
-            places = there | mine
-            cells = base.cells if step.layout.cells == self.base.cells else step.layout.cells
-            layout = replace(base, places=tuple(places.values()), cells=cells)
+            mine = {name: place for name, place in _changes(self.base, step.layout).items() if applies(name, place)}
+            places = {name: place for name, place in (there | mine).items() if place}
+            floor = {part: own for part in _FLOOR if (own := getattr(step.layout, part)) != getattr(self.base, part)}
+            layout = replace(base, places=tuple(places.values()), **floor)
             return Step(layout, frozenset(step.pins & places.keys() - pinned), step.label)
 
         clashes = self.clashes | (_changes(self.base, base).keys() & _changes(self.base, self.now.layout).keys())
@@ -91,18 +103,21 @@ class Draft:
 
     def record(self) -> bytes | None:
         """None if nothing would be lost without it."""
-        now, changes = self.now, tuple(_changes(self.base, self.now.layout).values())
+        now, changes = self.now, _changes(self.base, self.now.layout)
         if not (changes or now.pins):
             return None
+        # A layout needs a machine to be read.
+        placed = tuple(filter(None, changes.values())) or (min(now.layout.places, key=lambda place: place.machine),)
         record = {
             "format": 1,
             "base": _source(self.base, self.unit),
-            "edits": layout_source(Layout("edits", changes or now.layout.places[:1], now.layout.cells), self.unit),
+            "edits": layout_source(replace(now.layout, name="edits", places=placed, phases=()), self.unit),
+            "removed": sorted(name for name, place in changes.items() if place is None),
             "types": {place.machine: place.type for place in (*self.base.places, *now.layout.places)},
             "pins": sorted(now.pins),
-            "clashes": self.open_clashes,
+            "clashes": sorted(self.open_clashes),
         }
-        return json.dumps(record).encode()
+        return json.dumps(record, sort_keys=True).encode()
 
     @classmethod
     def from_record(cls, content: bytes, unit: LengthUnit) -> "Draft | None":
@@ -110,17 +125,21 @@ class Draft:
         try:
             record = json.loads(content)
             base, edits = (_read(record[part], record["types"], unit) for part in ("base", "edits"))
-            places = {place.machine: place for place in (*base.places, *edits.places)}
-            layout = replace(base, places=tuple(places.values()), cells=edits.cells)
+            removed = record.get("removed", ())
+            places = {place.machine: place for place in (*base.places, *edits.places) if place.machine not in removed}
+            floor = {part: getattr(edits, part) or getattr(base, part) for part in _FLOOR}
+            layout = replace(base, places=tuple(places.values()), **floor)
             steps = Step(base), Step(layout, frozenset(map(str, record["pins"])), "the earlier edits")
             return cls(unit, base, steps, 1, frozenset(map(str, record["clashes"])))
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError, ShopError):
             return None
 
 
-def _changes(base: Layout, layout: Layout) -> dict[str, Place]:
+def _changes(base: Layout, layout: Layout) -> dict[str, Place | None]:
+    """None for a machine that the layout lacks."""
     before = {place.machine: place for place in base.places}
-    return {p.machine: p for p in layout.places if (old := before.get(p.machine)) is not p and old != p}
+    changed = {p.machine: p for p in layout.places if (old := before.pop(p.machine, None)) is not p and old != p}
+    return {**changed, **dict.fromkeys(before)}
 
 
 def _read(text: str, types: dict[str, str], unit: LengthUnit) -> Layout:

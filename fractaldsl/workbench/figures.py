@@ -52,7 +52,8 @@ def _moves(plan: Plan) -> Figure:
     note = ""
     if change and change.move_cost:
         note = f"cost {money(plan.shop, change.move_cost)}"
-        if change.cost is not None:
-            back = change.payback
+        if change.cost is not None and change.investment is not None:
+            back = change.investment_payback
+            note += f", {money(plan.shop, change.investment)} with purchases" * (change.investment != change.move_cost)
             note += ", no payback" if back is None else f", paid back in {periods(plan.shop.period, back)}"
     return Figure("moves", "Moves", figure(count), note)

@@ -9,20 +9,20 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
 from fractaldsl.solver.evaluation.evaluator import Evaluator
-from fractaldsl.workbench.opening import SAVED
+from fractaldsl.workbench.opening import SAVED, Opened, of_known_types
 from fractaldsl.workbench.rescoring import Rescorer
 
 
 class Judge:
     """One thread at a time may ask for a `quick` plan, and any for an `exact` one."""
 
-    def __init__(self, shop: Shop, base: Layout, origin: str) -> None:
-        """Changes count from the shop's own baseline or start, else from `base`, which `origin` names."""
-        own = shop.settings.baseline or shop.settings.start
+    def __init__(self, shop: Shop, opened: Opened) -> None:
+        """Changes count from the shop's own baseline or start, else from the layout as it was found."""
+        base = opened.layout
+        self._own_start = own = shop.settings.baseline or shop.settings.start
         self.shop = replace(shop, settings=replace(shop.settings, baseline=None))
-        self._has_own_start = own is not None
-        self._start = own or replace(base, name="start")
-        self.start_name = f"the layout “{own.name}”" if own else origin
+        self._start = own or replace(opened.as_found, name="start")
+        self.start_name = f"the layout “{own.name}”" if own else opened.origin
         self._rescorer, self._kind = Rescorer(Evaluator.of_layout(self.shop, base)), _kind_of(base)
         first = self._rescorer.evaluator.score(base)
         self.start_plan = scored_baseline(first, self._start)
@@ -39,14 +39,15 @@ class Judge:
         """Routed afresh and audited, as `fractaldsl score` does it."""
         return self.compared(api.scored(self.shop, layout))
 
-    def for_export(self, layout: Layout) -> Plan:
-        """As `fractaldsl score --baseline` gives it."""
-        return api.scored(replace(self.shop, settings=replace(self.shop.settings, baseline=self._start)), layout)
+    def for_export(self, layout: Layout, first: Layout) -> Plan:
+        """As `fractaldsl score --baseline` gives it. A save moves no machine, so moves count from `first`."""
+        baseline = self._own_start or replace(of_known_types(self.shop, first), name="as opened")
+        return api.scored(replace(self.shop, settings=replace(self.shop.settings, baseline=baseline)), layout)
 
     def from_saved(self, layout: Layout, plan: Plan) -> "Judge":
         """Changes now count from this layout, unless the shop has a start of its own."""
         judge = copy(self)
-        if not self._has_own_start:
+        if not self._own_start:
             judge._start, judge.start_name, judge.start_plan = replace(layout, name="start"), SAVED, plan
         return judge
 

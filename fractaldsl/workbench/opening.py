@@ -21,26 +21,33 @@ SAVED = "the saved layout"
 
 class Opened(NamedTuple):
     layout: Layout
+    """Fitted to the shop as it is now."""
+    as_found: Layout
     origin: str
     """In words, to follow "against"."""
-    on_file: bool = False
-    """Whether the accepted layout holds just this."""
+
+    @property
+    def is_on_file(self) -> bool:
+        return self.origin == SAVED and self.layout == self.as_found
 
 
 def opened(project: Project, shop: Shop, edited: Layout | None, control: Control) -> Opened:
     """The accepted layout; else the shop's start; else the one that has edits; else the last build's, or a new one."""
     if project.accepted.exists():
         accepted = replace(api.with_layout(shop, project.accepted)[1], name="accepted")
-        layout = _fitted(shop, _on_todays_floor(shop, accepted), control)
-        return Opened(layout, SAVED, layout == accepted)
+        return Opened(_fitted(shop, _on_todays_floor(shop, accepted), control), accepted, SAVED)
     if start := shop.settings.start:
-        return Opened(_fitted(shop, start, control), f"the layout “{start.name}”")
+        return Opened(_fitted(shop, start, control), start, f"the layout “{start.name}”")
     with suppress(ShopError):
-        layout = _on_todays_floor(shop, edited or project.last_build(shop))
-        known = tuple(place for place in layout.places if place.type in shop.type_named)
+        found = of_known_types(shop, edited or project.last_build(shop))
         origin = "the layout as opened" if edited else "the last build"
-        return Opened(_fitted(shop, replace(layout, places=known), control), origin)
-    return Opened(api.designed(api.configured(shop, keep=1), control).as_layout(), "the first design")
+        return Opened(_fitted(shop, _on_todays_floor(shop, found), control), found, origin)
+    designed = api.designed(api.configured(shop, keep=1), control).as_layout()
+    return Opened(designed, designed, "the first design")
+
+
+def of_known_types(shop: Shop, layout: Layout) -> Layout:
+    return replace(layout, places=tuple(place for place in layout.places if place.type in shop.type_named))
 
 
 def searching_from(shop: Shop, layout: Layout, moves: int | None, budget: float | None = None) -> Shop:

@@ -22,8 +22,9 @@ class Project:
         """Unsaved edits. They lie beside the shop, since the build folder may be deleted at any time."""
         return self.file.with_name(f".{self.file.stem}.draft.json")
 
-    def accepted_bytes(self) -> bytes | None:
-        return self.accepted.read_bytes() if self.accepted.is_file() else None
+
+def content_of(path: Path) -> bytes | None:
+    return path.read_bytes() if path.is_file() else None
 
 
 class Refusal(Exception):

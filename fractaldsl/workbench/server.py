@@ -3,6 +3,7 @@
 import json
 import secrets
 import socket
+import threading
 from importlib.resources import files
 
 import uvicorn
@@ -47,13 +48,17 @@ class Server:
         )
         self._uvicorn = uvicorn.Server(settings)
 
-    def run(self) -> None:
-        """Until Ctrl-C, or `close`."""
+    def run(self, stop: threading.Event) -> None:
+        """Until `stop` is set."""
+
+        def close() -> None:
+            stop.wait()
+            self._bench.stop()
+            self._uvicorn.should_exit = True
+
+        threading.Thread(target=close, daemon=True).start()
         with self._bench.running():
             self._uvicorn.run([self._listener])
-
-    def close(self) -> None:
-        self._uvicorn.should_exit = True
 
     async def _page(self, request: Request) -> Response:
         path = request.path_params["path"] or "workbench/page/index.html"

@@ -12,10 +12,13 @@ from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.wording import figure
+from fractaldsl.solver.relayout.checks import missing_prices
 from fractaldsl.workbench.draft import Draft
 from fractaldsl.workbench.edits import pinned_by
 from fractaldsl.workbench.figures import against, figures_of
 from fractaldsl.workbench.improving import Search
+from fractaldsl.workbench.notices import cautions_of, change_of_cell
+from fractaldsl.workbench.opening import searching_from
 from fractaldsl.workbench.places import best_places
 from fractaldsl.workbench.project import Project
 from fractaldsl.workbench.rescoring import LARGE
@@ -45,7 +48,8 @@ def view_of(state: State, project: Project, known: Known) -> View:
         "busy": state.busy,
         "exact": state.exact,
         "message": state.message,
-        "cautions": _cautions(state, project),
+        "cautions": cautions_of(state, project),
+        "changeOfCell": change_of_cell(state),
         "findings": [_finding(each) for each in (state.errors or _warnings(plan))[:_LISTED]],
         "broken": bool(state.errors),
         "search": state.search and _progress(state.search, plan),
@@ -92,7 +96,7 @@ def _setting(plan: Plan) -> View:
         "products": [product.name for product in plan.products],
         "moves": shop.settings.moves,
         "budget": shop.settings.budget,
-        "priced": any(machine.move_cost is not None for machine in plan.machines),
+        "priced": not any(missing_prices(searching_from(shop, plan.as_layout(), None), "a budget", shop.span)),
     }
 
 
@@ -107,7 +111,7 @@ def _draft(draft: Draft, on_file: bool) -> View:
         "redo": draft.steps[draft.at + 1].label if draft.at + 1 < len(draft.steps) else None,
         "pins": sorted(now.pins),
         "pinLines": "".join(f"pin {line.strip()}\n" for line in lines if line.startswith(" ")),
-        "clashes": [name for name in edited if name in draft.clashes],
+        "clashes": draft.open_clashes,
     }
 
 
@@ -117,20 +121,6 @@ def _progress(search: Search, plan: Plan | None) -> View:
     if now.best is not None and plan and not plan.shop.vehicles:
         text += f"; best so far {figure(min(now.best, plan.score) if search.best else now.best)} {plan.shop.unit}"
     return {"text": text, "done": now.done}
-
-
-def _cautions(state: State, project: Project) -> list[str]:
-    cautions, plan = [state.alarm] * bool(state.alarm), state.plan
-    if state.phase is not None:
-        cautions.append(f"This is the first phase, “{state.phase}”. Only `fractaldsl build` lays out the later ones.")
-    if plan and (start := plan.shop.settings.start):
-        cautions.append(
-            f"Builds will ignore {project.accepted.name} while the shop says `start {start.name}`. "
-            "To build from what you save here, remove `start` and `moves` from its `solve` block."
-        )
-    elif plan and plan.violations and state.on_file and state.draft and not state.draft.edited:
-        cautions.append("The saved layout breaks rules, so the next build may refuse it.")
-    return cautions
 
 
 def _warnings(plan: Plan | None) -> tuple[Diagnostic, ...]:

@@ -144,7 +144,9 @@ def test_the_plan_shows_each_thing_on_its_layer():
     assert [text.dxf.text for text in doc.modelspace().query("TEXT[layer=='TRAFFIC']")] == ["150", "125"]
     texts = {word.text for picture in sheet_pictures(doc) for word in words_of(picture)}
     assert {
-        "longest escape 41.5 m from a machine's front",
+        "longest escape 41.5 m",
+        "Longest escape, from",
+        "a machine's front",
         "zone crane",
         "exit south",
         "2 h, 80 EUR",

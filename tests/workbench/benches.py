@@ -45,6 +45,26 @@ floor {
 HALL_LAYOUT = "layout built {\n  lathe-1 at (20, 8.5) facing south\n  saw-1 at (4, 8) facing south\n}\n"
 """Its score is 100 x ((4 + 1) + (1 + 16 + 1)) = 2,300 m."""
 
+CELLS = """\
+shop "Twins" { period week; hours 80 h; currency EUR }
+machine saw { move_cost 100 }
+machine lathe { cost 9000; move_cost 100 }
+product shaft { demand 100; route saw 6 min -> lathe 12 min }
+cells { count 2; coca 1; cocv 0 }
+floor { grid 4 x 2; slot 2 x 2 }
+handling { speed 1 m/min; cost 60 }
+solve { effort quick }
+"""
+CELLS_LAYOUT = """\
+layout built {
+  cell C1 (0, 0) to (4, 4)
+  cell C2 (4, 0) to (8, 4)
+  saw-1 at (1, 1) cell C1; lathe-1 at (3, 1) cell C1
+  saw-2 at (7, 1) cell C2; lathe-2 at (5, 1) cell C2
+}
+"""
+"""Each cell must make half of the shafts, and so needs a lathe."""
+
 
 def write(folder, shop=GRID, layout=GRID_LAYOUT):
     if layout is not None:
@@ -98,12 +118,13 @@ class Tab:
 def served(file):
     with contextlib.chdir(file.parent):
         server = server_for(file, jobs=1)
-        thread = threading.Thread(target=server.run)
+        stop = threading.Event()
+        thread = threading.Thread(target=server.run, args=(stop,))
         thread.start()
         try:
             tab = Tab(server.address)
             tab.until()
             yield tab
         finally:
-            server.close()
+            stop.set()
             thread.join()

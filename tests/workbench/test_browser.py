@@ -7,7 +7,7 @@ import pytest
 from fractaldsl.model.spelling import in_quotes
 from tests.report.browser import browser as browser
 from tests.report.browser import centre, touch
-from tests.workbench.benches import GRID, GRID_LAYOUT, HALL, HALL_LAYOUT, served, write
+from tests.workbench.benches import CELLS, CELLS_LAYOUT, GRID, GRID_LAYOUT, HALL, HALL_LAYOUT, served, write
 
 
 @pytest.fixture
@@ -118,3 +118,31 @@ def test_names_stay_text(bench):
     assert page.inner_text("#title") == name
     assert name in page.inner_text("#faults")
     assert (page.locator("img").count(), page.locator("script").count()) == (0, 1)
+
+
+CUT_OFF = """() => [...document.querySelectorAll("#score *")].filter((each) => {
+    const range = document.createRange();
+    range.selectNodeContents(each);
+    const [text, box] = [range, each].map((part) => part.getBoundingClientRect());
+    return text.right > Math.min(box.right, innerWidth) + 1 || text.bottom > box.bottom + 2;
+}).map((each) => each.textContent)"""
+
+
+def test_a_change_of_cell_and_a_purchase_can_be_read_at_every_width(bench):
+    page = bench(CELLS.replace("cost 60", "cost 60000").replace("cost 9000; ", ""), CELLS_LAYOUT)
+    page.select_option("#pick-machine", "lathe-1")
+    page.fill("#x", "7")
+    page.fill("#y", "3")
+    page.press("#y", "Enter")
+    assert "lathe-1 changed from cell C1 to C2" in page.inner_text(".change-of-cell")
+    page.check("#buy")
+    page.fill("#moves", "0")
+    page.click("#search")
+    page.wait_for_selector("#message:has-text('Undo takes it back')")
+    assert page.inner_text(".caution") == "To be bought: lathe-3 (no cost is given)."
+    for width in (1280, 1024, 360):
+        page.set_viewport_size({"width": width, "height": 720})
+        assert page.evaluate(CUT_OFF) == []
+    page.click("#undo")
+    page.click("#put-back")
+    page.wait_for_selector("text=Saved in works.layout.shop")

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from tests.support import EXAMPLES, run_cli
-from tests.workbench.benches import GRID, HALL, HALL_LAYOUT, served, write
+from tests.workbench.benches import CELLS, CELLS_LAYOUT, GRID, GRID_LAYOUT, HALL, HALL_LAYOUT, served, write
 
 
 def test_each_edit_is_scored_against_the_start_and_can_be_undone(tmp_path):
@@ -135,5 +135,83 @@ def test_the_search_keeps_to_a_budget_and_a_phased_shop_shows_its_first_phase(tm
 def test_a_machine_that_the_shop_now_needs_is_added(tmp_path):
     with served(write(tmp_path, GRID.replace("mill { count 1", "mill { count 2"))) as tab:
         assert (tab.places["mill-1"], tab.view["draft"]["saved"]) == ((3, 1), False)
+        assert tab.view["cautions"] == ["To be bought: mill-2 (no `cost` is given)."]
         tab.ask("save")
     assert "mill-1  at (3, 1)\n  mill-2 at" in (tmp_path / "works.layout.shop").read_text()
+
+
+def test_a_drop_in_another_cell_says_what_that_breaks_and_can_be_put_back(tmp_path):
+    with served(write(tmp_path, CELLS, CELLS_LAYOUT)) as tab:
+        assert not tab.move("lathe-1", 3, 3)["changeOfCell"]
+        said = "lathe-1 changed from cell C1 to C2. Now the cells cannot meet the targets of shaft."
+        assert tab.move("lathe-1", 5, 3)["changeOfCell"] == said
+        tab.move("lathe-1", 7, 3)
+        tab.move("saw-1", 1, 3)
+        assert not tab.ask("put_back")["changeOfCell"]
+        assert (tab.places["lathe-1"], tab.places["saw-1"], tab.figure("faults")) == ((3, 3), (1, 3), "0")
+
+
+@pytest.mark.parametrize("count, moves", [("", 0), ("", None), ("count 2; ", None)])
+def test_a_search_buys_nothing_unasked(tmp_path, count, moves):
+    with served(write(tmp_path, CELLS.replace("cost 9000", f"{count}cost 9000"), CELLS_LAYOUT)) as tab:
+        tab.move("lathe-1", 7, 3)
+        tab.ask("improve", moves=moves)
+        assert (tab.until()["cautions"], len(tab.places)) == ([], 4)
+        assert ("a build would" in tab.view["message"]) == (not count)
+
+
+def test_a_search_that_may_buy_shows_the_price_and_undoing_that_outlives_the_server(tmp_path):
+    with served(file := write(tmp_path, CELLS, CELLS_LAYOUT)) as tab:
+        tab.move("lathe-1", 7, 3)
+        tab.ask("improve", moves=0, buy=True)
+        assert tab.until()["cautions"] == ["To be bought: lathe-3 for 9,000 EUR."]
+        assert tab.figure("moves", "note").startswith("cost 100 EUR, 9,100 EUR with purchases")
+        tab.ask("save")
+        assert tab.ask("undo")["draft"]["saved"] is False
+    with served(file) as tab:
+        assert (len(tab.places), tab.view["cautions"]) == (4, ["Taken out: lathe-3."])
+        tab.ask("save")
+    assert "lathe-3" not in (tmp_path / "works.layout.shop").read_text()
+
+
+def test_after_pin_lines_are_pasted_changes_still_count_from_the_saved_layout(tmp_path):
+    with served(file := write(tmp_path)) as tab:
+        tab.move("lathe-1", 3, 3)
+        file.write_text(GRID + tab.ask("pin", machine="lathe-1")["draft"]["pinLines"])
+        assert tab.after_reload()["start"] == "the saved layout"
+        assert (tab.figure("travel", "note"), tab.figure("moves")) == ("−400 (−40%)", "1")
+        assert not tab.view["draft"]["saved"]
+
+
+def test_an_export_lists_the_moves_of_earlier_saves_and_its_refusal_names_no_flag(tmp_path):
+    moves = tmp_path / "build" / "works" / "workbench" / "moves.csv"
+    with served(file := write(tmp_path)) as tab:
+        tab.move("lathe-1", 3, 3)
+        tab.ask("save")
+        file.write_text(f"{GRID}# read again")
+        tab.after_reload()
+        tab.move("saw-1", 1, 3)
+        tab.ask("save")
+        tab.ask("export")
+        assert sorted(line.split(",")[0] for line in moves.read_text().splitlines()[1:]) == ["lathe-1", "saw-1"]
+        moves.write_text("mine")
+        assert tab.ask("export")["refused"].endswith("so nothing was written. Rename it to keep it.")
+
+
+def test_a_search_with_too_few_moves_advises_the_pages_own_field(tmp_path):
+    with served(write(tmp_path, GRID + "solve { effort quick }")) as tab:
+        tab.move("lathe-1", 9, 1)
+        tab.ask("improve", moves=0)
+        assert tab.until()["cautions"][0].endswith("Allow them with “Moves” at 1.")
+
+
+def test_the_notice_about_start_names_all_that_has_to_go(tmp_path):
+    shop = f"{GRID}{GRID_LAYOUT}solve {{ start built; horizon 10; budget 500 }}"
+    with served(write(tmp_path, shop, None)) as tab:
+        assert "remove `start`, `horizon` and `budget` from" in tab.view["cautions"][0]
+
+
+@pytest.mark.parametrize("price", ["", "; cost 60", "mill { count 1; move_cost 100 }"])
+def test_a_budget_is_offered_only_where_a_search_can_use_one(tmp_path, price):
+    with served(write(tmp_path, GRID.replace(price, "mill" * price.startswith("mill")))) as tab:
+        assert tab.view["setting"]["priced"] == (not price)

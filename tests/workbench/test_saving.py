@@ -1,7 +1,10 @@
 """Nothing is lost: not a comment, not an unsaved edit, and not a change made elsewhere."""
 
+import os
+import signal
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
 import pytest
@@ -9,7 +12,7 @@ import pytest
 from fractaldsl import api
 from fractaldsl.model.floor import Cell, Place
 from fractaldsl.workbench.layout_text import rewritten
-from tests.support import ROOT, run_cli
+from tests.support import PROGRAM, ROOT, run_cli
 from tests.workbench.benches import GRID, GRID_LAYOUT, HALL, HALL_LAYOUT, Tab, served, write
 
 SAVED = GRID_LAYOUT.replace("at (7, 1)", "at (3 m, 3 m) facing south")
@@ -102,6 +105,20 @@ def test_a_second_tab_or_server_overwrites_nothing_that_it_has_not_seen(tmp_path
     assert (tmp_path / "works.layout.shop").read_text() == GRID_LAYOUT
 
 
+@pytest.mark.parametrize("action", ["discard", "undo"])
+def test_what_one_server_takes_back_the_other_does_not_bring_again(tmp_path, action):
+    with served(file := write(tmp_path)) as first, served(file) as second:
+        first.move("lathe-1", 3, 3)
+        second.until(lambda view: view["draft"]["edited"])
+        assert first.ask(action)["refused"] is None
+        second.until(lambda view: not view["draft"]["edited"])
+        assert not (tmp_path / ".works.draft.json").exists()
+        assert first.until()["draft"]["edited"] == 0
+        second.ask("undo")
+        first.until(lambda view: view["draft"]["edited"])
+        assert first.places["lathe-1"] == (3, 3)
+
+
 def test_an_error_in_the_shop_is_shown_with_its_line_and_loses_no_edit(tmp_path):
     with served(file := write(tmp_path)) as tab:
         tab.move("lathe-1", 3, 3)
@@ -146,3 +163,40 @@ def test_a_kill_during_a_save_leaves_a_whole_file_and_the_edit(tmp_path, when, t
         assert (tab.places["lathe-1"], tab.view["draft"]["clashes"]) == ((3, 3), [])
         tab.ask("save")
     assert (tmp_path / "works.layout.shop").read_text() == SAVED
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
+def test_the_browser_is_not_given_the_token_and_ctrl_c_keeps_what_a_search_has_shown(tmp_path):
+    shop = GRID.replace("count 1", "count 8").replace("4 x 2", "6 x 5") + "solve { effort thorough }"
+    kinds = ("saw", "lathe", "mill")
+    places = [
+        f"{kinds[row // 2]}-{row % 2 * 4 + n + 1} at ({2 * row + 1}, {2 * n + 1})" for row in range(6) for n in range(4)
+    ]
+    file = write(tmp_path, shop, f"layout built {{ {'; '.join(places)} }}")
+    (browser := tmp_path / "browser").write_text('#!/bin/sh\necho "$@" > part && mv part arguments\n')
+    browser.chmod(0o700)
+    with subprocess.Popen(
+        [*PROGRAM, "serve", file, "--jobs", "1"],
+        cwd=tmp_path,
+        env=os.environ | {"BROWSER": str(browser), "PYTHONPATH": str(ROOT)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as server:
+        try:
+            tab = Tab(server.stdout.readline().split()[-1])
+            tab.until(lambda view: (tmp_path / "arguments").exists())
+            given = (tmp_path / "arguments").read_text().strip()
+            assert tab.parts.path not in given
+            page = tmp_path / given.removeprefix("file://")
+            assert (page.stat().st_mode & 0o077, tab.address in page.read_text()) == (0, True)
+            tab.ask("improve")
+            while tab.ask("state")["search"] and tab.figure("moves") == "0":
+                time.sleep(0.02)
+        finally:
+            server.send_signal(signal.SIGINT)
+        assert (server.wait(300), server.stderr.read(), page.exists()) == (130, "", False)
+    with served(file) as again:
+        kept, shown = (float(each.figure("travel").split()[0].replace(",", "")) for each in (again, tab))
+        assert kept <= shown
+        assert again.view["draft"]["edited"]

@@ -1,14 +1,20 @@
 """`fractaldsl serve`."""
 
+import html
 import os
+import re
+import tempfile
 import threading
 import webbrowser
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl.cli import options, status
+from fractaldsl.cli import options, running, status
 from fractaldsl.cli.display.terminal import say
 from fractaldsl.cli.places import accepted_file, output_folder
 from fractaldsl.cli.shops import last_build
@@ -18,6 +24,14 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 if TYPE_CHECKING:
     from fractaldsl.workbench.server import Server
 
+_ON_THE_PAGE = {
+    r", [^,.]* (-o|--fresh|--force)\b[^,.]*": "",
+    "--moves ": "“Moves” at ",
+    "--budget ": "“Budget” at ",
+    "--seed": "`seed`",
+}
+"""What becomes of the advice to use a flag that `serve` lacks."""
+
 
 def serve(
     file: options.File,
@@ -26,14 +40,29 @@ def serve(
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
     jobs: options.Jobs = None,
-) -> None:
+) -> int:
     """Open the layout in a browser, to move machines and see what that costs."""
     server = server_for(file, port, jobs)
     say(f"The workbench is at {server.address}")
-    say("Ctrl-C ends it. Unsaved edits are kept.", "dim")
-    if not no_browser:
-        threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
-    server.run()
+    say("Ctrl-C ends it, once a search has stopped; a second one ends it at once. Unsaved edits are kept.", "dim")
+    with nullcontext() if no_browser else _opened_in_browser(server.address):
+        running.run(lambda control: server.run(control.stop), quiet=True)
+    return status.INTERRUPTED
+
+
+@contextmanager
+def _opened_in_browser(address: str) -> Iterator[None]:
+    """By way of a private file, since other users of the computer can read the browser's command line."""
+    parent = Path.home() if Path("/snap/bin").is_dir() else None  # a browser from a snap cannot see /tmp
+    with tempfile.TemporaryDirectory(prefix="fractaldsl-", dir=parent, ignore_cleanup_errors=True) as folder:
+        page = Path(folder, "workbench.html")
+        page.touch(0o600)
+        link = html.escape(address)
+        page.write_text(
+            f'<meta http-equiv="refresh" content="0; url={link}"><a href="{link}">The workbench</a>', "utf-8"
+        )
+        threading.Thread(target=webbrowser.open, args=(page.as_uri(),), daemon=True).start()
+        yield
 
 
 def server_for(file: Path, port: int = 0, jobs: int | None = None) -> "Server":
@@ -55,10 +84,14 @@ def server_for(file: Path, port: int = 0, jobs: int | None = None) -> "Server":
 
 
 def _explained(error: Exception, file: Path) -> list[Diagnostic]:
-    """In the words that a command would print."""
-    if isinstance(error, ShopError):
-        return sorted(dict.fromkeys(error.diagnostics), key=lambda diagnostic: not diagnostic.is_error)
+    """In the words that a command would print, errors first."""
     place = Span(str(file))
-    return [
-        status._refused(error, place) if isinstance(error, OSError | MemoryError) else status._our_fault(error, place)
-    ]
+    if isinstance(error, ShopError):
+        found = sorted(dict.fromkeys(error.diagnostics), key=lambda diagnostic: not diagnostic.is_error)
+    elif isinstance(error, OSError | MemoryError):
+        found = [status._refused(error, place)]
+    else:
+        found = [status._our_fault(error, place)]
+    for advice, instead in _ON_THE_PAGE.items():
+        found = [replace(each, cure=re.sub(advice, instead, each.cure)) for each in found]
+    return found

@@ -211,8 +211,6 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
         yield outline(palette.ZONE, linetype="DASHED", ltscale=dashes, lineweight=35), "Zone"
     if plan.floor.exits:
         yield line(palette.EXIT, lineweight=200), "Exit"
-    if plan.longest_escape:
-        yield line(palette.EXIT, linetype="DASHED", ltscale=dashes, lineweight=50), "Longest escape"
     if plan.floor.keepouts:
         yield _swatch(pen, palette.KEEPOUT, palette.WALL), "Keep-out, column"
     if plan.floor.docks:
@@ -220,6 +218,9 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     if moves_shown:
         yield outline(palette.MOVE, linetype="DASHED", ltscale=dashes), "Old place"
         yield outline(palette.MOVE, lineweight=70), "Moved or new"
+    if plan.longest_escape:  # last, so that its two lines share a column
+        yield line(palette.EXIT, linetype="DASHED", ltscale=dashes, lineweight=50), "Longest escape, from"
+        yield (lambda box: None), "a machine's front"
 
 
 def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey | None) -> None:

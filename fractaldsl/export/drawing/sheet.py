@@ -74,7 +74,7 @@ def _design(plan: Plan) -> str:
 
 def _kind_of_layout(plan: Plan) -> str:
     if plan.scored is not None:
-        return f"Layout {plan.scored.name}, as given"
+        return f"Layout “{plan.scored.name}”, as given"
     policy, cells = plan.shop.cells, len(plan.cells)
     if policy.organization == "fractal" and cells:
         targets = f", COCA {policy.coca:g}, COCV {policy.cocv:g}" if policy.coca else ""

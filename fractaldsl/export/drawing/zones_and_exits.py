@@ -70,7 +70,7 @@ def draw_escape(pen: Pen, plan: Plan, lettering: Lettering, emphasis: float) -> 
     pen.solid(corners(legs[0][0], (0.6 * size, 0.6 * size), 45.0))
     pen.solid([door, *(towards(door, before, 1.4 * size, side * size / 2) for side in (1, -1))])
     lettering.rather_off([shapely.LineString(plan.longest_escape).buffer(0.4 * pen.mm)])
-    text = f"longest escape {rounded(sum(math.dist(*leg) for leg in legs))} {plan.shop.unit} from a machine's front"
+    text = f"longest escape {rounded(sum(math.dist(*leg) for leg in legs))} {plan.shop.unit}"
     height = 2.2 * emphasis * pen.mm
     spots = [spot for wide in (5, 8) for spot in along(Aisle(text, wide * height, plan.longest_escape), height)]
     lettering.write(pen.inked(palette.EXIT), text, spots)

@@ -50,4 +50,4 @@ def shortfalls(plan: Plan, routing: Routing, layout: Layout) -> Iterator[Violati
     ]
     if missing:
         what = f"cannot meet the targets of {listed(missing, most=5)}"
-        yield Violation(OFF_TARGET, f"the cells of layout {layout.name}", what, span=layout.span)
+        yield Violation(OFF_TARGET, "the cells", what, span=layout.span)

@@ -4,7 +4,7 @@
 import { button, byId, fill, html, svg } from "../../export/report/viewer/dom.js";
 import { ghost } from "../../export/report/viewer/machines.js";
 import { line } from "../../export/report/viewer/panel.js";
-import { control, onClick, onSubmit, refresh } from "./controls.js";
+import { control, onClick, onSubmit, prose, refresh } from "./controls.js";
 import { request } from "./link.js";
 
 /** The buttons and fields for the picked machine, and the marks for pins and for the places on offer. */
@@ -108,7 +108,7 @@ export class MachineTools {
     this.#offer(answer.places ?? []);
     const none = answer.refused ?? "No other place was found where it breaks no rule.";
     byId("places").prepend(
-      html("p", { class: "note" }, answer.places?.length ? "Each with its change in travel:" : none),
+      html("p", { class: "note" }, ...prose(answer.places?.length ? "Each with its change in travel:" : none)),
     );
   }
 

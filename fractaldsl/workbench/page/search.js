@@ -9,10 +9,16 @@ const limits = { moves: control("moves", HTMLInputElement), budget: control("bud
 
 /** @param {Link} link */
 export function enableSearch(link) {
-  const typed = (/** @type {HTMLInputElement} */ field) => (field.value === "" ? null : field.valueAsNumber);
+  const typed = (/** @type {HTMLInputElement} */ field) =>
+    field.value === "" || field.closest("[hidden]") ? null : field.valueAsNumber;
   onSubmit("limits", () => {
     if (link.view?.search) link.send("stop");
-    else link.send("improve", { moves: typed(limits.moves), budget: typed(limits.budget) });
+    else
+      link.send("improve", {
+        moves: typed(limits.moves),
+        budget: typed(limits.budget),
+        buy: control("buy", HTMLInputElement).checked,
+      });
   });
 }
 

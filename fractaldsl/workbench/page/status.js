@@ -3,7 +3,7 @@
 /** @import { Link } from "./link.js" */
 /** @import { Finding, View } from "./types" */
 import { button, byId, html } from "../../export/report/viewer/dom.js";
-import { control, onClick, refresh } from "./controls.js";
+import { control, onClick, prose, refresh } from "./controls.js";
 
 const COUNTED = ["moves", "faults"];
 let refusal = "";
@@ -32,7 +32,7 @@ export function showLost() {
   markStale(true);
   const text =
     "The server does not answer. The edits that it scored are kept: run `fractaldsl serve` again, and open its new address.";
-  refresh("notices", text, () => [notice("bad", text)]);
+  refresh("notices", text, () => [notice("bad", ...prose(text))]);
 }
 
 /**
@@ -44,7 +44,7 @@ export function showStatus(view, link) {
   document.title = `${draft?.edited ? "• " : ""}${title}: workbench`;
   document.body.classList.toggle("outdated", broken);
   byId("title").textContent = title;
-  byId("message").textContent = byId("message").title = busy ? `${busy}…` : view.message;
+  byId("message").textContent = busy ? `${busy}…` : view.message;
   byId("exactness").textContent = start ? `${exact ? "" : "≈ is not yet exact. "}Changes are against ${start}.` : "";
   byId("pins").hidden = !draft?.pins.length;
   refresh("pin-lines", draft?.pinLines, () => [draft?.pinLines ?? ""]);
@@ -53,9 +53,10 @@ export function showStatus(view, link) {
   showFigures(view);
   showButtons(view);
   const errors = broken ? findings : [];
-  refresh("notices", [refusal, errors, view.cautions, draft?.clashes, view.exported], () =>
-    notices(view, errors, link),
-  );
+  refresh("notices", [refusal, errors, view.cautions, view.changeOfCell, draft?.clashes, view.exported], () => {
+    byId("notices").parentElement?.scrollTo(0, 0);
+    return notices(view, errors, link);
+  });
   const warnings = broken ? [] : findings;
   refresh("warnings", warnings, () =>
     warnings.length
@@ -74,7 +75,7 @@ function showFigures({ figures = [], exact }) {
         { id: `figure-${name}`, class: COUNTED.includes(name) ? "" : "routed" },
         html("dt", {}, label),
         html("dd", { class: "value" }, value),
-        html("dd", { class: `note ${trend < 0 ? "better" : trend > 0 ? "worse" : ""}`, title: note }, note),
+        html("dd", { class: `note ${trend < 0 ? "better" : trend > 0 ? "worse" : ""}` }, note),
       ),
     ),
   );
@@ -106,8 +107,8 @@ function notice(kind, ...content) {
  * @param {Finding[]} errors
  * @param {Link} link
  */
-function notices({ cautions, draft, exported, file }, errors, link) {
-  const all = refusal ? [notice("bad refusal", refusal)] : [];
+function notices({ cautions, changeOfCell, draft, exported, file }, errors, link) {
+  const all = refusal ? [notice("bad refusal", ...prose(refusal))] : [];
   if (errors.length) all.push(notice("bad errors", ...errors.map(finding)));
   if (draft?.clashes.length) {
     const choices = [
@@ -117,9 +118,13 @@ function notices({ cautions, draft, exported, file }, errors, link) {
     const text = `Moved both here and in ${file}: ${draft.clashes.join(", ")}.`;
     all.push(notice("bad clash", html("p", {}, text), html("div", { class: "buttons" }, ...choices)));
   }
+  if (changeOfCell) {
+    const back = button("Put back", () => link.send("put_back"), { id: "put-back" });
+    all.push(notice("change-of-cell", html("p", {}, changeOfCell), back));
+  }
   const links = exported.map((name) => html("a", { href: `files/${encodeURIComponent(name)}`, download: name }, name));
   if (links.length) all.push(notice("files", ...links));
-  return [...all, ...cautions.map((text) => notice("caution", text))];
+  return [...all, ...cautions.map((text) => notice("caution", ...prose(text)))];
 }
 
 /** @param {Finding} finding */
@@ -129,8 +134,8 @@ function finding({ place, heading, line: [before, marked, after], cure }) {
     "div",
     { class: "finding" },
     html("p", { class: "note" }, place),
-    html("strong", {}, heading),
+    html("strong", {}, ...prose(heading)),
     ...source,
-    html("p", {}, cure),
+    html("p", {}, ...prose(cure)),
   );
 }

@@ -52,6 +52,7 @@ export interface View {
   message: string;
   refused: string | null;
   cautions: string[];
+  changeOfCell: string;
   findings: Finding[];
   search: { text: string; done: number | null } | null;
   exported: string[];
