@@ -16,6 +16,7 @@ from fractaldsl.model.diagnostic import Diagnostic as Diagnostic
 from fractaldsl.model.diagnostic import ShopError as ShopError
 from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.floor import Layout
+from fractaldsl.model.phases import layout_in, phase_named, shop_in
 from fractaldsl.model.pins import with_held_pins
 from fractaldsl.model.plan import Plan as Plan
 from fractaldsl.model.shop import Effort, Method
@@ -66,6 +67,7 @@ def solve(
     moves: int | None = None,
     horizon: float | None = None,
     budget: float | None = None,
+    phase: str | None = None,
     jobs: int | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -94,13 +96,14 @@ def solve(
     if stop is not None and not isinstance(stop, threading.Event):
         raise TypeError(f"stop must be a threading.Event, not {stop!r}")
     control = Control(_whole("jobs", jobs, 1), _amount("time_limit", time_limit), stop=stop or threading.Event())
-    return designed(shop, control if progress is None else replace(control, progress=progress))
+    phase = _phase(shop, phase)
+    return designed(shop, control if progress is None else replace(control, progress=progress)).of_phase(phase)
 
 
-def score(shop: Shop, layout: AnyLayout, *, baseline: AnyLayout | None = None) -> Plan:
+def score(shop: Shop, layout: AnyLayout, *, baseline: AnyLayout | None = None, phase: str | None = None) -> Plan:
     """Route the work through a layout as it stands, and audit the plan."""
     _expect("shop", shop, Shop, "load")
-    return scored(*with_layout(configured(shop, baseline=baseline), layout))
+    return scored(*with_layout(configured(shop, baseline=baseline), layout), _phase(shop, phase))
 
 
 def write(plan: Plan, folder: AnyPath, *, only: Iterable[str] | None = None, force: bool = False) -> list[Path]:
@@ -128,10 +131,13 @@ def designed(shop: Shop, control: Control) -> Plan:
     return audited(replace(plan, warnings=tuple(dict.fromkeys((*warnings, *plan.warnings)))))
 
 
-def scored(shop: Shop, layout: Layout) -> Plan:
+def scored(shop: Shop, layout: Layout, phase: str | None = None) -> Plan:
+    """In all phases, or in the one named."""
     from fractaldsl.solver.design import score_layout
     from fractaldsl.solver.phases.plans import score_phases
 
+    if phase is not None:
+        shop, layout = shop_in(shop, phase, layout), layout_in(shop, phase, layout)
     return audited(score_phases(shop, layout) if shop.phases else score_layout(shop, layout))
 
 
@@ -185,6 +191,12 @@ def output_kinds(only: Iterable[str]) -> tuple[str, ...]:
 def _expect(name: str, value: object, kind: type, maker: str) -> None:
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be a {kind.__name__}, as fractaldsl.{maker} returns, not {type(value).__name__}")
+
+
+def _phase(shop: Shop, name: str | None) -> str | None:
+    if name is not None and not isinstance(name, str):
+        raise TypeError(f"phase must be the name of one, not {name!r}")
+    return None if name is None else phase_named(shop, name)
 
 
 def _one_of(name: str, value: str | None, choices: tuple[str, ...]) -> str | None:

@@ -14,9 +14,10 @@ from fractaldsl.language.meaning.layout_files import LayoutReader
 from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.resolve import resolve
 from fractaldsl.language.meaning.values import Values
+from fractaldsl.language.phase_files import has_phase_files, phase_files
 from fractaldsl.language.report import Report
 from fractaldsl.language.sources import path_beside
-from fractaldsl.model.diagnostic import ShopError, Span
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import did_you_mean, in_quotes, listed
@@ -68,29 +69,40 @@ def files_read(path: str | Path, texts: Mapping[str, str] | None = None) -> tupl
 def shop_with_layout(shop: Shop, name_or_file: str) -> tuple[Shop, Layout]:
     """One of the shop's layouts, or that in a `.shop` file, a table or a drawing. Raises `ShopError`.
 
+    A build's layout and an accepted one bring those of their later phases, so give the shop with all its phases.
     The shop comes back with the warnings, notes and files of that reading added to its own.
     """
     for layout in shop.layouts:
         if name_key(layout.name) == name_key(name_or_file):
             return shop, layout
-    report, path = Report(), Path(name_or_file)
+    path = Path(name_or_file)
     if not path.suffix and len(path.parts) <= 1:
         known = [layout.name for layout in shop.layouts]
         has = f"The shop has {listed([f'`{name}`' for name in known])}" if known else "The shop declares none"
         cure = did_you_mean(name_or_file, known, f"{has}; a layout can also be a .shop file, a table or a .dxf file.")
-        report.add("E203", f"there is no layout named `{name_or_file}`", shop.span, cure)
-        report.raise_errors()
-    span = Span(name_or_file)
+        raise ShopError([Diagnostic("E203", f"there is no layout named `{name_or_file}`", shop.span, cure)])
+    if not has_phase_files(path):
+        return _with_file(shop, name_or_file)
+    files, layouts = phase_files(shop, path), []
+    for name, own in files.paths.items():
+        if not layouts or own.exists():
+            shop, layout = _with_file(shop, str(own))
+            layouts.append(replace(layout, name=name if name and layouts else path.stem))
+    shop = replace(shop, warnings=(*shop.warnings, *files.left_over))
+    return shop, replace(layouts[0], phases=tuple(layouts[1:]))
+
+
+def _with_file(shop: Shop, file: str) -> tuple[Shop, Layout]:
+    report, path, span = Report(), Path(file), Span(file)
     if path.suffix.lower() == ".json":
         cure = "Name the layout.shop or the plan.dxf of that build."
-        report.add("E203", f"{path.name} is a result, and cannot be read as a layout", span, cure)
-        report.raise_errors()
+        raise ShopError([Diagnostic("E203", f"{path.name} is a result, and cannot be read as a layout", span, cure)])
     request = Statement("import", span, (Choice("layout", span), Name(path.stem, span), Name(path.name, span)))
     names = Names(shop.types, shop.assets, shop.floor, report)
     files = Files(report)
     found = LayoutReader(shop, names, files, Values(report, shop.unit)).imported(request)
     if report.errors:
-        how = f" For a block, put `import layout NAME {in_quotes(name_or_file)} {{ }}` in the shop, and give that name."
+        how = f" For a block, put `import layout NAME {in_quotes(file)} {{ }}` in the shop, and give that name."
         raise ShopError([replace(e, cure=e.cure + how * isinstance(e.cure, BlockCure)) for e in report.diagnostics])
     assert found is not None
     warnings, notes = (*shop.warnings, *report.diagnostics), (*shop.notes, *files.notes)

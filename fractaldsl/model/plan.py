@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -276,8 +276,11 @@ class Plan:
     """All of them, where the shop has phases. The other fields describe the first."""
     phased_shop: Shop | None = field(default=None, repr=False)
     """With phases, the shop as it was declared; `shop` is what the first phase makes of it."""
-    phase: str | None = None
-    """The name of the phase that this plan is for."""
+
+    @property
+    def phase(self) -> str | None:
+        """The name of the phase that this plan is for."""
+        return self.shop.phase
 
     @cached_property
     def trips_between(self) -> dict[tuple[str, str], float]:
@@ -293,6 +296,11 @@ class Plan:
     @property
     def trips(self) -> float:
         return sum(self.trips_between.values())
+
+    def of_phase(self, name: str | None) -> "Plan":
+        """That phase's own plan. None gives this one, with all of them."""
+        own = (replace(each.plan, interrupted=self.interrupted) for each in self.phases if each.name == name)
+        return next(own, self)
 
     def as_layout(self, name: str = "built") -> Layout:
         places = tuple(Place(m.id, m.type, m.at, m.facing, m.cell) for m in self.machines)

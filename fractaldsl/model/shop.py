@@ -346,6 +346,10 @@ class Shop:
     """Bare pins. They join `pins` once the start layout is known: see `pins.with_held_pins`."""
     title_block: TitleBlock = TitleBlock()
     phases: tuple[Phase, ...] = ()
+    phase: str | None = None
+    """Where this is what one phase makes of a shop: its name. There are no `phases` then."""
+    whole: "Shop | None" = field(default=None, compare=False, repr=False)
+    """With `phase`: the shop that it was made of, which has the types and rules of later phases too."""
     warnings: tuple[Diagnostic, ...] = field(default=(), compare=False, repr=False)
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """What was read from each table and drawing, a sentence each."""

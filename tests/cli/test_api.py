@@ -18,9 +18,9 @@ PAGE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
 SIGNATURES = [
     "load(path)",
     "make(text, tables)",
-    "score(shop, layout, *, baseline)",
+    "score(shop, layout, *, baseline, phase)",
     "solve(shop, *, method, effort, seed, keep, spread, baseline, start, moves, horizon, budget, "
-    "jobs, time_limit, progress, stop)",
+    "phase, jobs, time_limit, progress, stop)",
     "write(plan, folder, *, only, force)",
 ]
 

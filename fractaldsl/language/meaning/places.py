@@ -86,7 +86,7 @@ def written_layout(statement: Statement, values: Values) -> Layout:
         if ring := read_shape(line, values):
             regions.setdefault(line.name.key, (line.name.text, []))[1].append(ring)
     places = tuple(_read_place(line, values) for line in statement.fields("place"))
-    if not places and not statement.damaged:
+    if not (places or statement.damaged or fields.get("outline")):  # a first phase may have an empty hall
         message = f"layout {shown(statement.name.text)} places no machine"
         report.add("E204", message, statement.name.span, "List every machine, like `lathe-1 at (4, 2.5)`.")
     cells = tuple(Cell(name, tuple(rings)) for name, rings in regions.values())

@@ -51,7 +51,7 @@ def plan_of(search: PhaseSearch, course: Course) -> Plan:
 def score_phases(shop: Shop, layout: Layout) -> Plan:
     """Each phase in its own layout, if the given one has one for it, and otherwise in that of the phase before."""
     plans: list[Plan] = []
-    shops = phase_shops(replace(shop, settings=replace(shop.settings, start=layout)))
+    shops = phase_shops(replace(shop, settings=replace(shop.settings, start=None)), layout)
     for phase, own, standing in zip(shop.phases, shops, _layouts_by_phase(shop, layout), strict=True):
         own = replace(own, settings=replace(shop.settings, baseline=None))
         try:
@@ -123,6 +123,6 @@ def _joined(shop: Shop, plans: Sequence[Plan]) -> Plan:
             # A phase that buys machines is bound to overload the one before.
             plan = replace(measured, warnings=plan.warnings) if phases else measured
             warnings |= {(w.message, w.span): w for w in plan.warnings if not phases}
-        phases.append(PhasePlan(phase.name, phase.periods, replace(plan, phase=phase.name)))
+        phases.append(PhasePlan(phase.name, phase.periods, plan))
         before = plan.as_layout(phase.name)
     return replace(phases[0].plan, phases=tuple(phases), phased_shop=shop, warnings=tuple(warnings.values()))

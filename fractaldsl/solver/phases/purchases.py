@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractaldsl.model.bill import own_demands, with_demands
 from fractaldsl.model.diagnostic import ShopError, StartError
 from fractaldsl.model.floor import Cell, Layout, Place
-from fractaldsl.model.phases import phase_shops
+from fractaldsl.model.phases import phase_shops, types_kept
 from fractaldsl.model.shop import Keep, Named, Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation, Unit
 from fractaldsl.solver.planning.allocations import plan_allocations
@@ -73,7 +73,9 @@ class Purchases:
         """It is no use to stand near a machine that has not been bought yet."""
         if keep.kind != "near" or not self.grows:
             return keep
-        first = self.allocations[0].machines
+        kept = types_kept(keep)
+        phases = (each.machines for each in self.allocations if any(unit.type in kept for unit in each.machines))
+        first = next(phases, self.allocations[0].machines)
         others = [each for other in keep.others for each in (_ids(other, first) if other.kind == "type" else [other])]
         return replace(keep, others=tuple(others))
 
