@@ -124,6 +124,7 @@ class Bench:
         plan = judge.for_export(replace(draft.now.layout, name="workbench"), self._first[draft.unit])
         assert plan.baseline is not None
         moves = f"{counted(len(plan.baseline.moves), 'move')} from the layout “{plan.baseline.name}”"
+        self._set(exported=(), message="")
         try:
             self._set(exported=tuple(api.write(plan, folder)), message=f"Wrote {folder}, with {moves}.")
         except ShopError as error:

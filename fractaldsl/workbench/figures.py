@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from fractaldsl.export.economics import carrying_of, change_of, money
+from fractaldsl.export.full_machines import never_settles
 from fractaldsl.export.report.figures import NO_VALUE, figure, percent, periods, signed
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.wording import figure as in_full
@@ -32,7 +33,7 @@ def figures_of(plan: Plan, start: Plan) -> list[Figure]:
         time = plan.outlook.flow_time
         change = against(time, start.outlook.flow_time) if start.outlook else ("the queues now settle", -1)
         figures.append(Figure("flow", "Flow time", f"{in_full(time)} h", *change))
-    elif any(machine.utilisation for machine in plan.machines):
+    elif never_settles(plan):
         figures.append(Figure("flow", "Flow time", NO_VALUE, "a queue never settles", int(bool(start.outlook))))
     count = len(plan.violations)
     note, trend = f"{len(start.violations):,} at the start", count - len(start.violations)

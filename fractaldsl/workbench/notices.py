@@ -45,6 +45,5 @@ def change_of_cell(state: State) -> str:
     said = listed([f"{new.machine} changed from cell {old.cell} to {new.cell}" for old, new in changes], most=4)
     before = {(each.name, each.what) for each in judge.start_plan.violations}
     broken = [each for each in plan.violations if each.kind.falls_short and (each.name, each.what) not in before]
-    if broken:
-        return f"{said}. Now {listed([f'{each.name} {each.what}' for each in broken], most=3)}."
-    return f"{said}." + " That breaks no target and overloads no machine." * state.exact
+    now = f" Now {listed([f'{each.name} {each.what}' for each in broken], most=3)}." if broken else ""
+    return f"{said}.{now}"

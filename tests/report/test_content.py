@@ -182,7 +182,7 @@ def with_mill(plan, **changes):
 def test_a_queue_that_never_settles_is_named_at_the_top():
     top = header_of(with_mill(two_cells(), load=80))
     assert "<dt>Flow time</dt><dd>–</dd>" in top
-    assert "the queue for mill-1 (100% busy) never settles" in top
+    assert "There is no flow time on the planned paths. Queues at mill-1 never settle" in top
 
 
 def test_the_warnings_of_the_shop_and_of_the_plan_stand_at_the_top_without_backticks():

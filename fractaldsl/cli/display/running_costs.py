@@ -1,16 +1,11 @@
 """What it takes to run a plan, in the terminal: handling, vehicles, stores and flow time."""
 
-from collections import defaultdict
-
 from fractaldsl.cli.display.terminal import say, say_table
 from fractaldsl.export.economics import handling_of, money, per_year, type_summaries
-from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.export.full_machines import queue_warning
+from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted, figure
-
-_FULL, _ROOM = 0.999, 0.95
-"""Of a machine's limit: at it, and far enough below it for balancing to help."""
 
 
 def with_year(shop: Shop, amount: float) -> str:
@@ -31,25 +26,8 @@ def say_outlook(plan: Plan) -> None:
         longest = sorted((*outlook.machines, *outlook.vehicles), key=lambda queue: -queue.queue)[:1]
         where = "".join(f"; the longest queue is at {queue.name}" for queue in longest if queue.queue > 0.005)
         say(f"  A lot takes {figure(outlook.flow_time)} h, with {figure(outlook.work_in_progress)} in progress{where}")
-    if full := _filled_beside_twins(plan):
-        are = "is full while others of its" if len(full) == 1 else "are full while others of their"
-        never = ", so queues never settle" if outlook is None else ""
-        say(f"  {listed(full, most=3)} {are} type have room{never}: delete `loads free` in the `shop` block", "yellow")
-    elif outlook is None and (full := [machine.id for machine in plan.machines if machine.utilisation >= _FULL]):
-        say(f"  Queues at {listed(full, most=3)} never settle: leave room with `max_load 90%`", "yellow")
-
-
-def _filled_beside_twins(plan: Plan) -> list[str]:
-    twins: dict[str, list[Machine]] = defaultdict(list)
-    for machine in plan.machines if plan.shop.loads == "free" else ():
-        twins[machine.type].append(machine)
-    return [
-        machine.id
-        for alike in twins.values()
-        if any(each.load < _ROOM * each.plannable for each in alike)
-        for machine in alike
-        if machine.load >= _FULL * machine.plannable
-    ]
+    if warning := queue_warning(plan):
+        say(f"  {warning}", "yellow")
 
 
 def say_vehicles(plan: Plan) -> None:

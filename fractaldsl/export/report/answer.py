@@ -9,9 +9,9 @@ from fractaldsl.export.economics import (
     intracell_share,
     money,
 )
+from fractaldsl.export.full_machines import never_settles
 from fractaldsl.export.report.blocks import KeyFigure
 from fractaldsl.export.report.figures import NO_VALUE, figure, percent, periods, yearly
-from fractaldsl.export.report.warnings import endless_queues
 from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
@@ -68,7 +68,7 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
     if outlook := plan.outlook:
         lots = f"with {figure(outlook.work_in_progress)} lots in progress"
         figures.append(KeyFigure("Flow time", f"{figure(outlook.flow_time)} h", lots))
-    elif endless_queues(plan):
+    elif never_settles(plan):
         figures.append(KeyFigure("Flow time", NO_VALUE, "a queue never settles"))
     if any(machine.cell for machine in plan.machines):
         figures.append(KeyFigure("Made in one cell", percent(intracell_share(plan)), "of all units"))

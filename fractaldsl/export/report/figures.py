@@ -42,7 +42,7 @@ def in_currency(shop: Shop, heading: str) -> str:
 
 def percent(share: float) -> str:
     digits = 1 if 0.0005 < abs(share) < 0.0995 or 1.0005 < share < 1.005 else 0
-    return f"{share:,.{digits}%}".replace("-", "−")
+    return f"{share:z,.{digits}%}".replace("-", "−")
 
 
 def yearly(shop: Shop, amount: float) -> str:

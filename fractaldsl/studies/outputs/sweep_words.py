@@ -68,7 +68,6 @@ def _added_machines(sweep: Sweep, axes: list[str]) -> str:
     shared = Counter(machine.type for machine in min(plans_of(sweep).values(), key=lambda p: len(p.machines)).machines)
     if added := planned[most] - planned[fewest]:
         kinds = listed([f"{count} {name}" for name, count in added.items()], most=6)
-        axes = [axis for axis in axes if getattr(fewest, axis) != getattr(most, axis)]
         return (
             f" The shop needs {counted(planned[fewest].total(), 'machine')} at {label(fewest, axes)}, and "
             f"{planned[most].total():,} at {label(most, axes)}, which adds {kinds}. "

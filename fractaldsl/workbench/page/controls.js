@@ -1,4 +1,4 @@
-import { byId, html } from "../../export/report/viewer/dom.js";
+import { byId } from "../../export/report/viewer/dom.js";
 
 /**
  * The page's element of this id, checked to be of this kind.
@@ -29,14 +29,6 @@ export function onSubmit(id, action) {
     event.preventDefault();
     action();
   });
-}
-
-/**
- * A message, with the words between its backticks set as code.
- * @param {string} text
- */
-export function prose(text) {
-  return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? html("code", {}, part) : part));
 }
 
 /** @type {Map<string, string>} */

@@ -1,10 +1,10 @@
 /** @import { Machine } from "../../export/report/viewer/types" */
 /** @import { Editor } from "./editor.js" */
 /** @import { Offer } from "./types" */
-import { button, byId, fill, html, svg } from "../../export/report/viewer/dom.js";
+import { button, byId, fill, html, prose, svg } from "../../export/report/viewer/dom.js";
 import { ghost } from "../../export/report/viewer/machines.js";
 import { line } from "../../export/report/viewer/panel.js";
-import { control, onClick, onSubmit, prose, refresh } from "./controls.js";
+import { control, onClick, onSubmit, refresh } from "./controls.js";
 import { request } from "./link.js";
 
 /** The buttons and fields for the picked machine, and the marks for pins and for the places on offer. */

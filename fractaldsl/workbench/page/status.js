@@ -2,8 +2,8 @@
 
 /** @import { Link } from "./link.js" */
 /** @import { Finding, View } from "./types" */
-import { button, byId, html } from "../../export/report/viewer/dom.js";
-import { control, onClick, prose, refresh } from "./controls.js";
+import { button, byId, html, prose } from "../../export/report/viewer/dom.js";
+import { control, onClick, refresh } from "./controls.js";
 
 const COUNTED = ["moves", "faults"];
 let refusal = "";

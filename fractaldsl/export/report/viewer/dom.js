@@ -58,6 +58,14 @@ export function button(text, action, attributes = {}) {
   return made;
 }
 
+/**
+ * A message, with the words between its backticks set as code.
+ * @param {string} text
+ */
+export function prose(text) {
+  return text.split(/`([^`]*)`/).map((part, index) => (index % 2 ? html("code", {}, part) : part));
+}
+
 /** @param {string} id */
 export function byId(id) {
   const found = document.getElementById(id);

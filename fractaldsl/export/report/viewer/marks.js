@@ -139,7 +139,7 @@ export function legendEntries(floor, scene) {
     [scene.pallets.length, "pallet", "pallet"],
     [floor.zones.length, "zone", "zone"],
     [floor.walkways.length || floor.exits.length, "walkway", "for people only"],
-    [scene.escape.length, "escape", "longest walk to an exit"],
+    [scene.escape.length, "escape", "longest walk from a front to an exit"],
     [scene.moves.length, "was", "old place, with an arrow to the new"],
     [scene.moves.length, "moved", "moved"],
     [scene.added.length, "added", "new"],

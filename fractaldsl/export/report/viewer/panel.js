@@ -2,7 +2,7 @@
 
 /** @import { Details, Path, Pick, Product, Scene } from "./types" */
 import { addressOf } from "./address.js";
-import { button, figure, html } from "./dom.js";
+import { button, figure, html, prose } from "./dom.js";
 
 const LISTED = 8;
 const MORE = 200;
@@ -46,7 +46,10 @@ export function someOf(entries, row, shown = LISTED) {
  */
 export function faultList({ faults }) {
   const rows = someOf([...faults.entries()], ([index, { text, machines }]) => {
-    const words = machines.length ? html("a", { href: addressOf({ kind: "machine", name: machines[0] }) }, text) : text;
+    const words = machines.length
+      ? html("a", { href: addressOf({ kind: "machine", name: machines[0] }) })
+      : html("span");
+    words.append(...prose(text));
     return html("p", { class: "broken-rule" }, html("b", {}, String(index + 1)), words);
   });
   return faults.length ? [html("h4", {}, "Broken rules"), ...rows] : [];

@@ -1,7 +1,7 @@
 /** @import { Details, Floor, Machine, Path, Pick, Scene, Trace } from "./types" */
 import { addressOf, pickIn } from "./address.js";
 import { Camera } from "./camera.js";
-import { button, fill, html, svg } from "./dom.js";
+import { button, fill, html, prose, svg } from "./dom.js";
 import { doorShapes, floorShapes } from "./floor.js";
 import { MachineLayer } from "./machines.js";
 import { clearanceShape, faultShapes, flowShapes, legendEntries, moveShapes, roomShapes } from "./marks.js";
@@ -226,7 +226,7 @@ export class Viewer extends EventTarget {
       this.#follow(null);
     } else if (pick.kind === "machine") {
       const faults = this.scene.faults.filter(({ machines }) => machines.includes(pick.name));
-      const alerts = faults.map(({ text }) => html("p", { class: "alert" }, text));
+      const alerts = faults.map(({ text }) => html("p", { class: "alert" }, ...prose(text)));
       this.panel.replaceChildren(html("h3", {}, pick.name), ...alerts, ...machinePanel(details, index));
       this.#follow(machineTrace(details, index));
     } else {
