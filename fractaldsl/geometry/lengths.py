@@ -13,6 +13,8 @@ Ints = NDArray[np.int64]
 MOST_FOR_A_MATRIX = 2_000
 """Stops. One matrix for 10,000 would take 800 MB."""
 _AT_ONCE = 1_000_000
+TOO_NARROW = 1000.0
+"""Where a vehicle has no way, a search counts the way through narrow aisles so many times, and thus gets out of it."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,11 @@ def in_bands(lengths: Lengths, sources: Ints, targets: Ints) -> Iterator[tuple[s
     for first in range(0, len(sources), rows):
         band = slice(first, first + rows)
         yield band, lengths[sources[band, None], targets]
+
+
+def bridged(own: Floats, plain: Floats) -> Floats:
+    """A vehicle's own distances as a search takes them."""
+    return np.where(np.isinf(own), TOO_NARROW * plain, own)
 
 
 def matrix_of(lengths: Lengths, stops: Ints | None = None) -> Floats:

@@ -76,6 +76,10 @@ class AisleNetwork:
                 vars(narrowed).pop(cached, None)
         return self._narrowed[needs]
 
+    def for_widths(self, widths: Sequence[float]) -> list["AisleNetwork"]:
+        """One for each, or itself alone if no aisle is too narrow for any."""
+        return [self] if self.for_width(max(widths)) is self else [self.for_width(needs) for needs in widths]
+
     @property
     def _runs_allowed(self) -> list[tuple[int, int, float]]:
         pieces = [piece for piece in self.pieces if self.admits(piece, self.needs)]

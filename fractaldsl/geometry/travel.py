@@ -87,6 +87,9 @@ class Travel:
             self._narrowed[needs] = replace(self, network=network)
         return self._narrowed[needs]
 
+    def for_widths(self, widths: Sequence[float]) -> list["Travel"]:
+        return [self.for_width(each.needs) for each in self.network.for_widths(widths)] if self.network else [self]
+
     def by(self, vehicle: Vehicle | None) -> "Travel":
         return self.for_width(vehicle.needs) if vehicle else self
 

@@ -21,8 +21,8 @@ _LEAST_RATE = 1e-6
 class Haul(NamedTuple):
     """What sets a leg's lengths apart from the plain distances."""
 
-    needs: float = 0.0
-    """The width of the narrowest aisle that it can use."""
+    width: int = 0
+    """What its vehicle needs of an aisle, as an index into `Shop.widths`."""
     pickup: float = 0.0
     """The length that costs as much as picking up. 0 where no choice of machines could spare that."""
 
@@ -109,6 +109,11 @@ class Work(NamedTuple):
         owner = np.where(bill.giver == NONE, np.arange(len(units)), bill.giver)
         return np.bincount(owner, units * bill.is_root, bill.products).astype(np.float64)
 
+    def first_columns(self, columns: int) -> Ints:
+        """For each step, where its vehicle's square begins in a table of so many columns. See `Site.distances`."""
+        stops = len(self.limit)
+        return np.array([haul.width * stops * (columns > stops) for haul in self.hauls], dtype=np.int64)[self.haul]
+
     def within(self, limits: Sequence[float]) -> "Work":
         """With these limits for the machines."""
         return self._replace(limit=np.append(limits, self.limit[len(limits) :]))
@@ -116,7 +121,7 @@ class Work(NamedTuple):
     @property
     def by_distance(self) -> "Work":
         """With every trip counting alike."""
-        return self._replace(weight=self.trips, hauls=tuple(Haul(haul.needs) for haul in self.hauls))
+        return self._replace(weight=self.trips, hauls=tuple(Haul(haul.width) for haul in self.hauls))
 
 
 def stop_names(shop: Shop, allocation: Allocation) -> list[str]:
@@ -266,13 +271,13 @@ def _with_vehicles(work: Work, shop: Shop, steps: list[_Step]) -> Work:
     tariffs = carriers_of(shop).tariffs
     dearest = max(tariff.per_length for tariff in tariffs.values()) or 1.0
     number = {vehicle.name: index for index, vehicle in enumerate(shop.vehicles)}
-    needs = {vehicle.name: vehicle.needs for vehicle in shop.vehicles if shop.floor.distance == "aisle"}
+    width = {vehicle.name: shop.widths.index(vehicle.needs) for vehicle in shop.vehicles_in_use if vehicle}
     hauls, haul, rates = {Haul(): 0}, [], []
     for step in steps:
         tariff = tariffs[step.vehicle] if step.trips else Tariff(0.0)
         rates.append(max(tariff.per_length, _LEAST_RATE * dearest))
         may_stay = not step.choices.keys().isdisjoint(steps[step.source].choices)
-        kind = Haul(needs.get(step.vehicle or "", 0.0), tariff.per_trip / rates[-1] if may_stay else 0.0)
+        kind = Haul(width.get(step.vehicle or "", 0), tariff.per_trip / rates[-1] if may_stay else 0.0)
         haul.append(hauls.setdefault(kind, len(hauls)))
     trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
     rate = float(np.average(rates, weights=trips)) if trips.any() else dearest

@@ -1,6 +1,7 @@
 """What users stored with a release opens whole, and today's files hold every key and column of the release's."""
 
 import json
+import re
 import shutil
 
 import pytest
@@ -74,6 +75,8 @@ def test_a_stored_layout_gives_the_stored_plan(stored, name, file):
 def test_a_build_keeps_the_accepted_layout_and_replaces_the_stored_outputs(stored, name):
     folder, old = stored / "out" / name, stored / "old"
     shutil.copytree(folder, old)
+    shop = stored / SHOPS[LATEST][name]
+    shop.write_text(re.sub(r"solve \{ start today.*", "", shop.read_text()))  # or builds would begin there
     assert run_cli("build", SHOPS[LATEST][name], "--check", cwd=stored).status == 0
     build = ("build", SHOPS[LATEST][name], "--effort", "quick", "--jobs", "1")
     assert run_cli(*build, "--only", "json", "-o", "balanced", cwd=stored).status == 0

@@ -69,9 +69,8 @@ class Evaluator:
         return measure(self.shop, self.hall, machines, self._floor.network)
 
     def distances(self, travel: Travel) -> Distances:
-        """As routing takes them: the same for all, or one for each haul where an aisle is too narrow for a vehicle."""
-        each = [travel.for_width(haul.needs) for haul in self.work.hauls]
-        return travel.lengths if all(one is travel for one in each) else tuple(one.lengths for one in each)
+        """As routing takes them: the same for all, or one for each width where that makes a difference."""
+        return tuple(each.lengths for each in travel.for_widths(self.shop.widths))
 
     def judge(self, machines: Sequence[Machine], cells: tuple[Cell, ...], given: Layout | None) -> Plan:
         """The search keeps the rules, so violations are looked for only in what a `given` layout brought."""

@@ -58,7 +58,7 @@ class PhasedGrid:
         self._movable[site.leader[tied]] = False
         self.is_exact = all((np.diff(work.first_choice) <= 1).all() for work in self._works) and not tied
         """Whether the flows are the same in every layout, and every machine may move: it needs no other search."""
-        self.is_exact &= len(allocation.cells) < 2
+        self.is_exact &= len(allocation.cells) < 2 and site.squares == 1
         self.sweep_cost = (
             len(phases) * max(self._movable.sum(), 1) * (0.1 + 0.004 * len(phases) + len(site.leader) / 2000)
         )

@@ -69,7 +69,11 @@ class Site(Protocol):
         """The states that one move leads to, for the last descent with exact routing."""
 
     def distances(self, state: State) -> Floats:
-        """From each stop to each stop."""
+        """From each stop to each stop, as the vehicles can drive.
+
+        Where an aisle is too narrow for some, there is a square for each of `Shop.widths`, side by side. Flows come
+        in the same shape, so the sum of flows x distances is always the score.
+        """
 
     def arrangement(self, state: State) -> Arrangement: ...
 

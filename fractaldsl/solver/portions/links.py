@@ -24,6 +24,8 @@ class Links(NamedTuple):
     other: Ints
     """The place at the other end."""
     trips: Floats
+    column: Ints
+    """As in `Routes`."""
     leaves: Flags
     """Whether the trips go to that end."""
 
@@ -61,16 +63,17 @@ class Uses:
         last = self._work.cell_count
         return sorted(found, key=lambda use: last if use.portion == NONE else self.cuts[use.portion].cell % (last + 1))
 
-    def links(self, first: Ints) -> Links:
+    def links(self, first: Ints, column: Ints) -> Links:
         """`first` says where the path of each cut begins."""
-        rows = np.array(list(self._rows(first)), dtype=np.float64).reshape(-1, 3)
-        source, target = rows[:, :2].T.astype(np.int64)
+        rows = np.array(list(self._rows(first)), dtype=np.float64).reshape(-1, 4)
+        source, target, step = rows[:, :3].T.astype(np.int64)
         own = np.append(source, target)
         order = np.argsort(own, kind="stable")
         runs = np.searchsorted(own[order], np.arange(first[-1] + 1))
-        return Links(runs, np.append(target, source)[order], np.tile(rows[:, 2], 2)[order], order < len(rows))
+        row = np.tile(np.arange(len(rows)), 2)[order]
+        return Links(runs, np.append(target, source)[order], rows[row, 3], column[step[row]], order < len(rows))
 
-    def _rows(self, first: Ints) -> Iterator[tuple[int, int, float]]:
+    def _rows(self, first: Ints) -> Iterator[tuple[int, int, int, float]]:
         work, bill = self._work, self._bill
         for component in list(self._takers):
             uses, own = self.of(component), self._portions[component]
@@ -78,11 +81,10 @@ class Uses:
                 _, delivery, portion = uses[taken]
                 if portion != NONE:
                     step = bill.taker[delivery] - work.first_step[bill.parent[delivery]]
-                    trips = units * work.weight[work.first_step[delivery] + 1]
-                    yield first[own[given] + 1] - 1, first[portion] + step, trips
+                    leg = work.first_step[delivery] + 1
+                    yield first[own[given] + 1] - 1, first[portion] + step, leg, units * work.weight[leg]
 
 
 def no_links(places: int) -> Links:
-    return Links(
-        np.zeros(places + 1, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0, dtype=np.bool_)
-    )
+    none = np.zeros(0, dtype=np.int64)
+    return Links(np.zeros(places + 1, dtype=np.int64), none, np.zeros(0), none, np.zeros(0, dtype=np.bool_))

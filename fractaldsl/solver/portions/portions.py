@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix, Singles, transposed
 from fractaldsl.solver.portions.links import Cut, Links, Uses, no_links
 from fractaldsl.solver.work import Bill, Work
 
@@ -29,6 +29,8 @@ class Routes(NamedTuple):
 
     first_step: Ints
     trips: Floats
+    column: Ints
+    """For each step, where its vehicle's square begins in the distances and the flows."""
     first_choice: Ints
     stop: Ints
     neutral: Flags
@@ -63,9 +65,9 @@ class Scratch(NamedTuple):
 
 class Portions(NamedTuple):
     flow: Matrix[Singles]
-    """Trips from stop to stop. A cluster's trips are all booked on its leader, and the diagonal stays 0."""
+    """Trips from stop to other stop, in the shape of `Site.distances`. A cluster's are all booked on its leader."""
     both: Matrix[Singles]
-    """flow + its transpose."""
+    """The trips of both directions together."""
     heat: float
     """The unit of temperature: the mean trips into a machine, times the distance between neighbours."""
     peak: float
@@ -101,7 +103,8 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     touching = (work.weight + np.bincount(work.source, work.weight, len(work.weight)))[step_of] / 2
     trips_at = np.bincount(work.stop, units * touching, stops)
     utilisation_at = np.bincount(work.stop, units * share, stops)
-    pitch = _pitch(distances)
+    columns, distances = stops * distances.shape[1] // len(distances), distances[:, : len(distances)]
+    pitch, column = _pitch(distances), work.first_columns(columns)
     busy = trips_at[(trips_at > 0) & (np.isfinite(work.limit) | ~work.neutral)]
     mean_trips = float(busy.mean()) if len(busy) else 1.0
     peak = float(np.average(busy / mean_trips, weights=(busy / mean_trips) ** 3)) if len(busy) else 1.0
@@ -128,10 +131,10 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     utilisation = np.zeros(stops)
     np.add.at(utilisation, work.stop[work.first_choice[fixed]], (units * share)[work.first_choice[fixed]])
     legs = fixed[work.weight[fixed] > 0]
-    flow = np.zeros((stops, stops), dtype=np.float32)
-    ends = tuple(leader[work.stop[work.first_choice[steps]]] for steps in (work.source[legs], legs))
-    np.add.at(flow, ends, work.demand[product_of[legs]] * work.weight[legs])
-    np.fill_diagonal(flow, 0.0)
+    flow = np.zeros((stops, columns), dtype=np.float32)
+    source, target = (leader[work.stop[work.first_choice[steps]]] for steps in (work.source[legs], legs))
+    trips = work.demand[product_of[legs]] * work.weight[legs] * (source != target)
+    np.add.at(flow, (source, column[legs] + target), trips)
 
     most_options = np.diff(work.first_choice[work.first_step]).max(initial=0) + 3
     room = 2 * work.coca * work.cocv * work.demand / max(work.cell_count, 1)
@@ -140,7 +143,7 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     weight, radius = 2 * agility * pitch * trips_at / np.maximum(utilisation_at, 0.05), _radii(distances, choices)
     return Portions(
         flow=flow,
-        both=flow + flow.T,
+        both=flow + transposed(flow),
         heat=pitch * mean_trips,
         peak=peak,
         leader=leader,
@@ -151,10 +154,10 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
         first=first,
         path=np.full(first[-1], -1, dtype=np.int64),
         room=np.repeat(room[:, None] * (1 + 1e-9), max(work.cell_count, 1), axis=1),
-        routes=Routes(work.first_step, work.weight, work.first_choice, work.stop, work.neutral, share, radius),
+        routes=Routes(work.first_step, work.weight, column, work.first_choice, work.stop, work.neutral, share, radius),
         loads=Loads(utilisation, np.zeros(stops), weight, 0.6 * agility),
         scratch=Scratch(np.zeros(2), np.full(2, -1), option, np.zeros(len(option)), came_from, trial, saved),
-        links=uses.links(first) if uses else no_links(first[-1]),
+        links=uses.links(first, column) if uses else no_links(first[-1]),
     )
 
 

@@ -15,7 +15,7 @@ EVERYWHERE, NEARBY = -2, -1
 
 
 class Standing(NamedTuple):
-    """Where the stops stand now: the distance from a to b is reach[row[a], b]."""
+    """Where the stops stand now: the distance from a to b is reach[row[a], b], in the first square."""
 
     reach: Matrix[Singles]
     row: Ints
@@ -54,7 +54,7 @@ def _link_cost(portions: Portions, standing: Standing, place: int, choice: int) 
         if portions.path[links.other[link]] >= 0:
             other = portions.routes.stop[portions.path[links.other[link]]]
             source, target = (stop, other) if links.leaves[link] else (other, stop)
-            cost += links.trips[link] * standing.reach[standing.row[source], target]
+            cost += links.trips[link] * standing.reach[standing.row[source], links.column[link] + target]
     return cost
 
 
@@ -67,6 +67,7 @@ def present_cost(portions: Portions, standing: Standing, index: int, begin: int,
         cost += _load_cost(portions, portions.path[start + step], quantity)
     for step in range(max(begin, 1), min(end + 1, portions.first[index + 1] - start)):
         source, target = routes.stop[portions.path[start + step - 1]], routes.stop[portions.path[start + step]]
+        target += routes.column[first_step + step]
         cost += quantity * routes.trips[first_step + step] * standing.reach[standing.row[source], target]
     for place in range(start + begin, start + end if len(portions.links.other) else 0):
         cost += _link_cost(portions, standing, place, portions.path[place])
@@ -91,8 +92,9 @@ def cheapest(portions: Portions, standing: Standing, index: int, begin: int, end
             high = _list_options(portions, standing, first_step + step, portions.path[start + step], cell, around, low)
             if high == low:
                 return BARRED
+        column = portions.routes.column[first_step + step]
         for here in range(low, high):
-            least, source, stop = 0.0 if step == 0 else BARRED, np.int64(-1), np.uint64(stops[option[here]])
+            least, source, stop = 0.0 if step == 0 else BARRED, np.int64(-1), np.uint64(column + stops[option[here]])
             for there in range(np.uint64(previous), np.uint64(low)):
                 cost = best[there] + trips * reach[np.uint64(row[np.uint64(stops[np.uint64(option[there])])]), stop]
                 if cost < least:
@@ -156,20 +158,21 @@ def book(portions: Portions, index: int, begin: int, end: int, sign: float) -> N
         portions.loads.utilisation[portions.routes.stop[choice]] += quantity * portions.routes.share[choice]
     for step in range(max(begin, 1), min(end + 1, portions.first[index + 1] - start)):
         trips = quantity * portions.routes.trips[first_step + step]
-        _add_trips(portions, portions.path[start + step - 1], portions.path[start + step], trips)
+        column = portions.routes.column[first_step + step]
+        _add_trips(portions, portions.path[start + step - 1], portions.path[start + step], column, trips)
     links = portions.links
     for place in range(start + begin, start + end if len(links.other) else 0):
         for link in range(links.first[place], links.first[place + 1]):
             own, other = portions.path[place], portions.path[links.other[link]]
             if other >= 0:
                 source, target = (own, other) if links.leaves[link] else (other, own)
-                _add_trips(portions, source, target, sign * links.trips[link])
+                _add_trips(portions, source, target, links.column[link], sign * links.trips[link])
 
 
 @inlined
-def _add_trips(portions: Portions, choice: int, next_choice: int, trips: float) -> None:
+def _add_trips(portions: Portions, choice: int, next_choice: int, column: int, trips: float) -> None:
     source, target = portions.leader[portions.routes.stop[choice]], portions.leader[portions.routes.stop[next_choice]]
     if source != target:
-        portions.flow[source, target] += trips
-        portions.both[source, target] += trips
-        portions.both[target, source] += trips
+        portions.flow[source, column + target] += trips
+        portions.both[source, column + target] += trips
+        portions.both[target, column + source] += trips

@@ -11,27 +11,31 @@ _NO_WAY = 1e4
 
 
 Distances = Lengths | tuple[Lengths, ...]
-"""The same for all hauls, or one for each."""
+"""One square for all vehicles, or one for each of `Shop.widths`: in a tuple, or side by side in one matrix."""
 
 
-def by_haul(work: Work, distances: Distances) -> tuple[Lengths, ...]:
-    return distances if isinstance(distances, tuple) else (distances,) * len(work.hauls)
+def by_width(distances: Distances) -> tuple[Lengths, ...]:
+    if isinstance(distances, np.ndarray) and distances.shape[1] > len(distances):
+        return tuple(np.hsplit(distances, distances.shape[1] // len(distances)))
+    return distances if isinstance(distances, tuple) else (distances,)
 
 
-def among(distances: Distances, stops: Ints | None = None) -> Floats:
-    """As one matrix, or as a stack of them."""
-    if isinstance(distances, tuple):
-        return np.stack([matrix_of(each, stops) for each in distances])
-    return matrix_of(distances, stops)
+def by_haul(work: Work, distances: Distances) -> list[Lengths]:
+    squares = by_width(distances)
+    return [squares[haul.width if len(squares) > 1 else 0] for haul in work.hauls]
 
 
-def lengths_of(work: Work, distances: Floats) -> Floats:
-    """From one matrix of distances for all hauls, or from one for each."""
-    count = len(work.limit)
-    if distances.ndim == 2 and len(work.hauls) == 1:
-        return np.require(distances, np.float64, ["C", "W"])
-    pickups = np.array([haul.pickup for haul in work.hauls])[:, None, None] * (1 - np.eye(count))
-    lengths: Floats = (distances + pickups).reshape(-1, count)
-    missing = np.isinf(lengths)
-    lengths[missing] = _NO_WAY * (lengths.max(where=~missing, initial=0.0) or 1.0)
+def among(distances: Distances, stops: Ints) -> Distances:
+    return tuple(matrix_of(each, stops) for each in by_width(distances))
+
+
+def lengths_of(work: Work, distances: Distances) -> Floats:
+    squares, count = [matrix_of(each) for each in by_haul(work, distances)], len(work.limit)
+    if len(squares) == 1:
+        lengths = np.require(squares[0], np.float64, ["C", "W"])
+    else:
+        pickups = np.array([haul.pickup for haul in work.hauls])[:, None, None] * (1 - np.eye(count))
+        lengths = (squares + pickups).reshape(-1, count)
+    if (missing := np.isinf(lengths)).any():
+        return np.where(missing, _NO_WAY * (lengths.max(where=~missing, initial=0.0) or 1.0), lengths)
     return lengths

@@ -150,4 +150,5 @@ def _joined(work: Work, parts: list[Routing]) -> Routing:
             starts(np.concatenate([np.diff(table.first) for table in tables])),
             np.concatenate([table.choices for table in tables]),
         ),
+        squares=parts[0].squares,
     )

@@ -50,6 +50,8 @@ class Routing:
     unmet: Floats
     """Good units of each product that have no path."""
     table: PathTable
+    squares: int
+    """Of the distances that it was found for."""
 
     @property
     def missed(self) -> float:
@@ -73,12 +75,12 @@ class Routing:
         return tuple(sorted(found.values(), key=lambda path: (path.product, -path.quantity)))
 
     def flows(self, work: Work) -> Floats:
-        """Weighed trips from each stop to each other stop."""
-        count = len(work.limit)
+        """Weighed trips from each stop to each other stop, in the shape of those distances."""
+        count, columns = len(work.limit), len(work.limit) * self.squares
         origins, destinations, steps, quantity = self._legs(work)
-        chart = sums(origins * count + destinations, work.weight[steps] * quantity, count * count).reshape(count, count)
-        np.fill_diagonal(chart, 0.0)
-        return chart
+        pairs = origins * columns + work.first_columns(columns)[steps] + destinations
+        trips = work.weight[steps] * quantity * (origins != destinations)
+        return sums(pairs, trips, count * columns).reshape(count, columns)
 
     def trips_by(self, work: Work, vehicle: int) -> Chart:
         """One vehicle's trips between different stops."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.routing.generation import TOLERANCE, Solution
-from fractaldsl.solver.routing.lengths import Distances, among, lengths_of
+from fractaldsl.solver.routing.lengths import Distances, by_width, lengths_of
 from fractaldsl.solver.routing.master import Program
 from fractaldsl.solver.routing.pieces import NO_SHARES, Shares, whole_paths
 from fractaldsl.solver.routing.pool import Pool
@@ -45,7 +45,8 @@ class Router:
         result's. `rough` lets a large shop stop sooner, within about a percent of the optimum; if it
         assembles under thousands of targets, with paths that are only a sample of those that it would take.
         """
-        work, distances = self._work, lengths_of(self._work, among(distances))
+        squares = len(by_width(distances))
+        work, distances = self._work, lengths_of(self._work, distances)
         if fresh:
             self._pool = Pool(self._stop)
         if self._cells is None or (self._aimed.any() and not np.array_equal(cells, self._cells)):
@@ -61,9 +62,9 @@ class Router:
             room = work.limit - direct.loads(streams, len(work.limit))
             program = Program(work, streams, self._decided.astype(np.float64), self._aimed, room, self._partial)
             solution = self._pool.solve(program, distances, prices, rough)
-        return self._routing(direct, solution, distances)
+        return self._routing(direct, solution, distances, squares)
 
-    def _routing(self, direct: Shares, solution: Solution, distances: Floats) -> Routing:
+    def _routing(self, direct: Shares, solution: Solution, distances: Floats, squares: int) -> Routing:
         work, streams = self._work, self._streams
         paths, share = direct.plus(solution.shares)
         product = streams.product[streams.stream[paths.heads]]
@@ -87,6 +88,7 @@ class Router:
             missed_by_product=solution.missed * work.demand,
             unmet=unmet * work.demand,
             table=PathTable(product, shares.share * work.demand[product], paths.first, streams.choice[paths.nodes]),
+            squares=squares,
         )
 
 

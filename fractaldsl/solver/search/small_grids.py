@@ -47,13 +47,15 @@ def lower_bounds(work: Work, distance: Floats, layouts: Ints, prices: Floats) ->
     """On the score of each: every product takes its cheapest path at these prices for hours, which are refunded."""
     limited = np.isfinite(work.limit)
     prices, total = np.where(limited, np.maximum(prices, 0.0), 0.0), np.zeros(len(layouts))
+    column = work.first_columns(len(work.limit) * distance.shape[1] // len(distance)) // len(work.limit) * len(distance)
     for product in np.flatnonzero(work.demand > 0).tolist():
         reached: list[tuple[int, Floats]] = []
         for step in range(work.first_step[product], work.first_step[product + 1]):
             before, reached = reached, []
             for choice in range(work.first_choice[step], work.first_choice[step + 1]):
                 stop, weight = int(work.stop[choice]), work.weight[step] * (work.source[step] == step - 1)
-                ways = [cost + weight * distance[layouts[:, last], layouts[:, stop]] for last, cost in before]
+                there = column[step] + layouts[:, stop]
+                ways = [cost + weight * distance[layouts[:, last], there] for last, cost in before]
                 reached.append((stop, np.min(ways or [total * 0], axis=0) + prices[stop] * work.hours[choice]))
         total += work.demand[product] * np.min([cost for _, cost in reached] or [total * 0], axis=0)
     return total - float(prices[limited] @ work.limit[limited])
@@ -74,7 +76,7 @@ def best_of_all(problem: Problem, best: Found, stop: threading.Event) -> Found:
     cost, charge = cost + paid[0] - at_best @ board.cost, charge + paid[1] - at_best @ board.charge
     for number in range(_MOST_ROUTINGS):
         if prices.any() or not number:
-            bounds = np.maximum(bounds, lower_bounds(work, site.distance, layouts, prices) + charge)
+            bounds = np.maximum(bounds, lower_bounds(work, site.lengths, layouts, prices) + charge)
         is_cheaper = (bounds <= best.total * (1 + 1e-9)) & (cost < best.moved.cost * (1 - 1e-9))
         hopeful = np.flatnonzero((bounds < best.total * (1 - 1e-9)) | is_cheaper)
         if not len(hopeful) or stop.is_set():

@@ -28,9 +28,11 @@ def spread_flows(shop: Shop, work: Work, distances: Floats, routing: Routing, al
     tied = work.bill.is_tied if work.bill else np.zeros(len(work.demand), dtype=np.bool_)
     if not timed.has_times or routing.unmet.any() or not work.demand[~tied].any():
         return routing.flows(work)
-    lengths = distances[0] if distances.ndim == 3 else distances
+    lengths, column = distances[:, : len(distances)], work.first_columns(distances.shape[1])
     demands = work.demand[: len(shop.products)]
-    paths = [shortest_paths(work, product, lengths, count) if demand else [] for product, demand in enumerate(demands)]
+    paths = [
+        shortest_paths(work, product, distances, count) if demand else [] for product, demand in enumerate(demands)
+    ]
     plant = timed.plant(lengths)
     plant = replace(plant, items=tuple(replace(job, ordered=0.0, takes=()) for job in plant.items))
     kept = routing.table._replace(quantity=routing.table.quantity * tied[routing.table.product])
@@ -38,11 +40,12 @@ def spread_flows(shop: Shop, work: Work, distances: Floats, routing: Routing, al
     for product, taken in enumerate(_lots_by_path(plant, paths, shop.settings.seed)):
         if tied[product]:
             continue
-        trips = work.weight[work.first_step[product] + 1 : work.first_step[product + 1]] * work.demand[product]
+        legs = slice(work.first_step[product] + 1, work.first_step[product + 1])
+        trips = work.weight[legs] * work.demand[product]
         for path, lots in taken.items():
             stops = np.array(path)
-            np.add.at(flows, (stops[:-1], stops[1:]), trips * lots / taken.total())
-    np.fill_diagonal(flows, 0.0)
+            shares = lots / taken.total() * (np.diff(stops) != 0)
+            np.add.at(flows, (stops[:-1], column[legs] + stops[1:]), trips * shares)
     return flows
 
 
@@ -63,10 +66,11 @@ def shortest_paths(work: Work, product: int, distances: Floats, count: int) -> l
     """Up to `count` paths of a product with the least travel, the least first. Capacities and targets play no part."""
     steps = range(work.first_step[product], work.first_step[product + 1])
     layers = [work.stop[work.first_choice[step] : work.first_choice[step + 1]] for step in steps]
+    column = work.first_columns(distances.shape[1])
     # Row n of `travel` holds the best few ways to the layer's stop n, and `came_by` their places in the layer before.
     travel, came_by = np.zeros((len(layers[0]), 1)), []
     for step, before, stops in zip(steps[1:], layers, layers[1:], strict=False):
-        legs = work.weight[step] * distances[np.ix_(before, stops)].T
+        legs = work.weight[step] * distances[np.ix_(before, column[step] + stops)].T
         ways = (legs[:, :, None] + travel).reshape(len(stops), -1)
         came_by.append(np.argsort(ways, axis=1, kind="stable")[:, :count])
         travel = np.take_along_axis(ways, came_by[-1], axis=1)

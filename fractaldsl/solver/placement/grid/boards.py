@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.lengths import bridged
 from fractaldsl.geometry.shapes import footprint, heading
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import SOUTH, Cell, Place, Point
@@ -168,7 +169,8 @@ def _distances(shop: Shop, allocation: Allocation, tiles: Tiles, slots: list[_Sl
         replace(like, id=f"slot {index + 1} at {slot.at}").placed(slot.at, slot.facing, tiles.slot)
         for index, slot in enumerate(slots)
     ]
-    return np.ascontiguousarray(measure(replace(shop, clusters=()), tiles.hall, stand_ins).matrix)
+    travel = measure(replace(shop, clusters=()), tiles.hall, stand_ins)
+    return np.hstack([bridged(each.matrix, travel.matrix) for each in travel.for_widths(shop.widths)])
 
 
 def _nearest(distance: Floats) -> Ints:
@@ -229,7 +231,7 @@ def mender_of(site: GridSite, work: Work, seats: Mapping[int, Point]) -> Mender:
     astray[astray > 0] += board.gaps.ledger["step"][0]
     slot_at = {at: slot for slot, (at, _) in enumerate(site.poses)}
     wanted = np.array([slot_at.get(seats[m], -1) if m in seats else -1 for m in range(len(board.size))])
-    idle = empty_portions(work, site.leader, np.ones((2, 2)), 1.0, 0)
+    idle = empty_portions(work, site.leader, np.ones((2, 2 * site.squares)), 1.0, 0)
     idle = idle._replace(
         flow=np.zeros_like(idle.flow), both=np.zeros_like(idle.both), product=idle.product[:0], rule=idle.rule[:0]
     )

@@ -43,16 +43,23 @@ def interchange_change(
     source, other = placing.place[machine], placing.occupant[target]
     change: float = cost[machine, target] - cost[machine, source]
     if other != EMPTY:
-        pair = (flow[machine, other] + flow[other, machine]) * (distance[source, target] + distance[target, source])
-        change += cost[other, source] - cost[other, target] + pair
+        change += cost[other, source] - cost[other, target]
+        stops = places = 0
+        while stops < flow.shape[1]:  # square by square
+            trips = flow[machine, stops + other] + flow[other, stops + machine]
+            change += trips * (distance[source, places + target] + distance[target, places + source])
+            stops += len(flow)
+            places += len(distance)
     return change
 
 
 @inner
 def _spread(distance: Floats, flow: Floats, cost: Floats, stop: int, place: int, sign: float) -> None:
     """Add to each machine's costs, or take from them, its trips with one stop at one place."""
-    for machine in range(len(cost)):
-        sent, received = sign * flow[machine, stop], sign * flow[stop, machine]
-        if sent != 0.0 or received != 0.0:
-            for slot in range(cost.shape[1]):
-                cost[machine, slot] += sent * distance[slot, place] + received * distance[place, slot]
+    for square in range(flow.shape[1] // len(flow)):
+        stops, places = square * len(flow), square * len(distance)
+        for machine in range(len(cost)):
+            sent, back = sign * flow[machine, stops + stop], sign * flow[stop, stops + machine]
+            if sent != 0.0 or back != 0.0:
+                for slot in range(cost.shape[1]):
+                    cost[machine, slot] += sent * distance[slot, places + place] + back * distance[place, places + slot]

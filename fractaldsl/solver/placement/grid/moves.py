@@ -178,7 +178,7 @@ def move(board: Slots, placing: Occupancy, machine: int, target: int) -> None:
 
 
 class Reach(NamedTuple):
-    """Distances in the form that makes a move's cost one pass along a few rows."""
+    """Distances in the form that makes a move's cost one pass along a few rows. All come in squares side by side."""
 
     toward: Matrix[Singles]
     """By place q and place p, the distance from p to q."""
@@ -201,7 +201,10 @@ def change_of(reach: Reach, flow: Singles, both: Singles, machine: int, other: i
         for k in range(stops):
             total += (both[a, k] - both[b, k]) * (out[q, k] - out[p, k])
         # The sum took the pair's own distance away twice; it only changes direction.
-        total += both[a, b] * (out[p, b] + out[q, a])
+        first = np.uint64(0)
+        while first < stops:  # square by square
+            total += both[a, first + b] * (out[p, first + b] + out[q, first + a])
+            first += np.uint64(len(both))
     if len(reach.skew):
         for k in range(stops):
             arriving = both[a, k] - flow[a, k]
@@ -215,10 +218,13 @@ def change_of(reach: Reach, flow: Singles, both: Singles, machine: int, other: i
 def follow(reach: Reach, board: Slots, machine: int, place: int) -> None:
     """Bring the distances up to date with a machine's new place."""
     toward, out, skew = reach.toward, reach.out, reach.skew
+    squares = toward.shape[1] // len(toward)
     while machine >= 0:
-        stop, here = np.uint64(machine), np.uint64(place)
-        for there in range(np.uint64(len(out))):
-            out[there, stop] = toward[here, there]
-        for there in range(np.uint64(len(skew))):
-            skew[there, stop] = toward[there, here] - toward[here, there]
+        for square in range(squares):
+            stop, here = np.uint64(square * (out.shape[1] // squares) + machine), np.uint64(place)
+            first = np.uint64(square * len(toward))
+            for there in range(np.uint64(len(out))):
+                out[there, stop] = toward[here, first + there]
+            for there in range(np.uint64(len(skew))):
+                skew[there, stop] = toward[there, first + here] - toward[here, first + there]
         machine = board.next_member[machine]

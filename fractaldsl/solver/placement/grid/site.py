@@ -9,7 +9,7 @@ import numpy as np
 from fractaldsl.model.floor import Cell, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles, transposed
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
 from fractaldsl.solver.placement.grid.anneal import Grid, Temperatures, anneal
@@ -51,8 +51,8 @@ class GridSite:
     """The centre and facing of a machine in each slot."""
     own_poses: dict[int, tuple[int, Point, float]]
     """Pinned machines and those of the start layout: their slot, and exactly how they stand in it."""
-    distance: Floats
-    """From each place to each place."""
+    lengths: Floats
+    """From each place to each place, in squares side by side as `Site.distances` says."""
     board: Slots
     leader: Ints
     given: State
@@ -63,9 +63,18 @@ class GridSite:
     """For each machine, its price against the mean, where prices differ. It decides between states of equal score."""
 
     @property
+    def squares(self) -> int:
+        return self.lengths.shape[1] // len(self.lengths)
+
+    @property
+    def distance(self) -> Floats:
+        """For the narrowest vehicle, so no other has a shorter way."""
+        return self.lengths[:, : len(self.lengths)]
+
+    @property
     def sweep_cost(self) -> float:
         machines = len(self.allocation.machines)
-        return machines * (0.04 + 0.00035 * machines)
+        return machines * (0.04 + 0.00035 * machines * self.squares)
 
     def first_state(self, seed: int) -> State:
         state = self._scattered(seed)
@@ -145,14 +154,15 @@ class GridSite:
         return best
 
     def interchange(self, state: State, flows: Floats) -> State:
-        if (self.leader != np.arange(len(self.leader))).any():
+        stops = len(self.leader)
+        if (self.leader != np.arange(stops)).any():
             flows, by_machine = np.zeros_like(flows), flows
-            np.add.at(flows, np.ix_(self.leader, self.leader), by_machine)
-        flows = np.where(np.eye(len(flows), dtype=np.bool_), 0.0, flows)
+            np.add.at(flows, np.ix_(self.leader, self._columns(self.leader, stops)), by_machine)
+        flows = np.where(np.tile(np.eye(stops, dtype=np.bool_), self.squares), 0.0, flows)
         placing = occupancy_of(self.board, state.places)
         scratch = np.zeros((len(self.board.size), len(self.board.cell)))
-        least_gain = 1e-11 * float(flows.sum() * self.distance.max(initial=0.0))
-        interchange(self.board, placing, self.distance, flows, scratch, least_gain)
+        least_gain = 1e-11 * float(flows.sum() * self.lengths.max(initial=0.0))
+        interchange(self.board, placing, self.lengths, flows, scratch, least_gain)
         return State(placing.place, state.cells)
 
     def neighbours(self, state: State) -> Iterator[State]:
@@ -177,7 +187,11 @@ class GridSite:
                 yield State(moved.place, cells)
 
     def distances(self, state: State) -> Floats:
-        return self.distance[np.ix_(state.places, state.places)]
+        return self.lengths[np.ix_(state.places, self._columns(state.places, len(self.lengths)))]
+
+    def _columns(self, within: Ints, side: int) -> Ints:
+        """The same columns of each square."""
+        return np.concatenate([within + square * side for square in range(self.squares)])
 
     def arrangement(self, state: State) -> Arrangement:
         poses = []
@@ -187,15 +201,16 @@ class GridSite:
         return Arrangement(self.hall, self.regions, tuple(poses))
 
     def reach(self, state: State) -> Reach:
-        out = np.ascontiguousarray(self._toward[state.places].T)
+        out = np.ascontiguousarray(transposed(self._toward[state.places], self.squares))
         if self._symmetric:
             return Reach(self._toward, out, np.zeros((0, 0), dtype=np.float32))
-        return Reach(self._toward, out, np.ascontiguousarray(self._toward[:, state.places] - out))
+        back = self._toward[:, self._columns(state.places, len(self.lengths))]
+        return Reach(self._toward, out, np.ascontiguousarray(back - out))
 
     @cached_property
     def _toward(self) -> Singles:
-        return np.ascontiguousarray(self.distance.T, dtype=np.float32)
+        return np.ascontiguousarray(transposed(self.lengths), dtype=np.float32)
 
     @cached_property
     def _symmetric(self) -> bool:
-        return bool(np.array_equal(self._toward, self._toward.T))
+        return bool(np.array_equal(self._toward, transposed(self._toward)))

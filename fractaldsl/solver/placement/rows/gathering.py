@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Floats, Ints, transposed
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.rows.ground import Ground, Pull
 from fractaldsl.solver.placement.rows.regions import Regions
@@ -66,7 +66,7 @@ def tried(start: Trial, work: Work, schedule: Schedule, pull: Pull) -> Trial:
 def settled(start: Trial, idle: Portions, flows: Floats, schedule: Schedule, pull: Pull) -> Trial:
     """For fixed trips between the stops, and without the last centimetres."""
     flow = flows.astype(np.float32)
-    portions = idle._replace(flow=flow, both=flow + flow.T, product=idle.product[:0])
+    portions = idle._replace(flow=flow, both=flow + transposed(flow), product=idle.product[:0])
     return replace(start, placing=_annealed(start, portions, schedule, pull, polished=False))
 
 

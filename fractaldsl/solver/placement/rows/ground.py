@@ -249,7 +249,7 @@ class Ground:
         trips = float(portions.flow.sum()) / max(int(np.count_nonzero(portions.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
         traffic, stops = self.traffic(self._cohesion(pull.harder) if strength else None), len(self._leave)
-        standing = Standing(np.zeros((stops, stops), np.float32), np.arange(stops), cells)
+        standing = Standing(np.zeros_like(portions.flow), np.arange(stops), cells)
         rng, least = rng_from(schedule.seed), 1e-5 * trips if len(portions.product) else 0.0
         is_open = len(portions.product) > 0 and len(self.waiting) == len(self.movable)
         hot = max((_HOT_FOR_PATHS if is_open else _HOT) * schedule.hot, _COLD) * heat
@@ -289,7 +289,7 @@ class Ground:
     def _tethered(self, portions: Portions, trips: float) -> Singles:
         """The flows, and a trickle from each idle body to the busiest of its cell, so that none is left stranded."""
         flow, leaders = portions.flow.copy(), [body.machines[0] for body in self.bodies]
-        zones, work = np.array(self.zones), portions.both.sum(axis=0)[leaders]
+        zones, work = np.array(self.zones), portions.both.sum(axis=1)[leaders]
         for index in np.flatnonzero(work < _TRICKLE * trips).tolist():
             hub = np.where((zones == zones[index]) | (zones[index] < 0), work, -1.0).argmax()
             flow[leaders[index], leaders[hub if work[hub] >= _TRICKLE * trips else work.argmax()]] += _TRICKLE * trips
@@ -327,7 +327,9 @@ class Ground:
                     yield after
 
     def distances(self, placing: Ints) -> Floats:
-        matrix = np.empty((len(self._leave),) * 2)
+        """As `Site.distances` gives them."""
+        squares = len(self._board.items) // int(self._board.tally["originals"][0])
+        matrix = np.empty((len(self._leave), squares * len(self._leave)))
         measure(self.load(placing), self.traffic(), matrix)
         return matrix
 

@@ -7,9 +7,11 @@ from itertools import count
 
 import numpy as np
 import shapely
+from scipy.linalg import block_diag
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.network import Access
+from fractaldsl.geometry.lengths import TOO_NARROW, bridged
+from fractaldsl.geometry.network import Access, AisleNetwork
 from fractaldsl.geometry.shapes import heading
 from fractaldsl.model.floor import Point, Ring
 from fractaldsl.model.shop import Shop
@@ -68,13 +70,17 @@ def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms)
     tally["cheapest"] = min(items["cost"][items["weight"] > 0], default=0.0)
     _list_peers(items, tally[0], [index for index, body in enumerate(bodies) if not body.pinned])
     spans, first_span, deepest = _spans(frontage, items, rooms, tick)
-    rows, cuts = _rows_and_cuts(frontage)
+    networks = frontage.network.for_widths(shop.widths) if by_aisle else [frontage.network]
+    rows, cuts = _rows_and_cuts(frontage, networks)
+    firsts = range(0, len(cuts), len(cuts) // len(networks) or 1)
     rivals = _rivals(frontage, rows, deepest, tick)
-    spots = _given_spots(frontage, items, cuts, by_aisle, tick)
+    spots = np.concatenate([_given_spots(frontage, items, cuts, first, by_aisle, tick) for first in firsts])
     _line_up(frontage, items, spans, first_span, tick)
+    between = block_diag(*(bridged(each.between, frontage.network.between) for each in networks))
+    items, tally["originals"] = _with_copies(items, firsts), len(items)
     return Board(
         items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
-        np.ascontiguousarray(frontage.network.between), spots, table(Link, (0, 0)), tally, _gaps(frontage, items),
+        between, spots, table(Link, (0, 0)), tally, _gaps(frontage, items),
     )  # fmt: skip
 
 
@@ -82,6 +88,22 @@ def outlets_of(shop: Shop, frontage: Frontage) -> dict[int, int]:
     """The item of each body's outlet. They come after the docks."""
     fed = [index for index, body in enumerate(frontage.bodies) if body.ports[0] != body.ports[1]]
     return dict(zip(fed if shop.floor.distance == "aisle" else (), count(len(frontage.bodies) + len(frontage.docks))))
+
+
+def _with_copies(originals: Table[Item], first_cuts: Sequence[int]) -> Table[Item]:
+    count = len(originals)
+    items = table(Item, count * len(first_cuts))
+    items["row"], items["zone"], items["first_box"] = HOME, -1, -1
+    for field in ("owner", "side", "back"):
+        items[field] = np.resize(originals[field], len(items))
+    items[:count] = originals
+    items["first_cut"] = np.repeat(first_cuts, count)
+    for index in range(count, len(items)):
+        last = items["owner"][index]
+        while items["outlet"][last]:
+            last = items["outlet"][last]
+        items["outlet"][last] = index
+    return items
 
 
 def _describe(item: Item, body: Body, tick: float, by_aisle: bool) -> None:
@@ -186,18 +208,20 @@ def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dic
     return {depth: [each[k] if each else [] for each in found] for k, depth in enumerate(depths)}
 
 
-def _rows_and_cuts(frontage: Frontage) -> tuple[Table[RowEdge], Table[Cut]]:
+def _rows_and_cuts(frontage: Frontage, networks: Sequence[AisleNetwork]) -> tuple[Table[RowEdge], Table[Cut]]:
     rows = table(RowEdge, len(frontage.rows))
+    ends = np.cumsum([0, *(len(line.cuts) for line in frontage.lines)]).repeat(2)
+    rows["first_cut"], rows["last_cut"] = ends[:-2], ends[2:]
     cuts: list[tuple[float, ...]] = []
-    for number, line in enumerate(frontage.lines):
-        pair = rows[2 * number : 2 * number + 2]
-        pair["first_cut"], pair["last_cut"], pair["stub"] = len(cuts), len(cuts) + len(line.cuts), line.half_width
-        for index, low, high, forward in line.cuts:
-            piece, way = frontage.network.pieces[index], 1 if forward else -1
-            cuts.append((*(piece.start, piece.end)[::way], way * piece.one_way, low, high))
+    for copy, network in enumerate(networks):
+        for index, low, high, forward in (cut for line in frontage.lines for cut in line.cuts):
+            piece, way = network.pieces[index], 1 if forward else -1
+            junctions = (copy * len(network.junctions) + end for end in (piece.start, piece.end)[::way])
+            rate = 1.0 if network.admits(piece, network.needs) else TOO_NARROW
+            cuts.append((*junctions, way * piece.one_way, low, high, rate))
     for record, row in zip(rows, frontage.rows, strict=True):
         (record["x"], record["y"]), (record["nx"], record["ny"]) = row.point(0.0), row.away
-        record["ux"], record["uy"] = row.line.along
+        record["ux"], record["uy"], record["stub"] = *row.line.along, row.line.half_width
     return rows, table(Cut, cuts)
 
 
@@ -227,7 +251,9 @@ def _rivals(frontage: Frontage, rows: Table[RowEdge], deepest: Sequence[float], 
     return table(Rival, rivals)
 
 
-def _given_spots(frontage: Frontage, items: Table[Item], cuts: Table[Cut], by_aisle: bool, tick: float) -> Table[Spot]:
+def _given_spots(
+    frontage: Frontage, items: Table[Item], cuts: Table[Cut], first_cut: int, by_aisle: bool, tick: float
+) -> Table[Spot]:
     """The spots of homes and docks. Also notes the place on a row that is nearest to each."""
     given: dict[int, tuple[Access, Point]] = {
         len(frontage.bodies) + number: (access, access.origin) for number, access in enumerate(frontage.docks)
@@ -237,18 +263,20 @@ def _given_spots(frontage: Frontage, items: Table[Item], cuts: Table[Cut], by_ai
         given[index] = access, access.origin if by_aisle or not body.home else body.whole(body.home)[0]
         if outlet := int(items["outlet"][index]):
             given[index], given[outlet] = ((port, port.origin) for port in frontage.ports[index])
-    cut_of = {cut[0]: (number, cut[3]) for number, cut in enumerate(c for line in frontage.lines for c in line.cuts)}
+    listed = (cut for line in frontage.lines for cut in line.cuts)
+    cut_of = {cut[0]: (number, cut[3]) for number, cut in enumerate(listed, first_cut)}
     spots, level = table(Spot, 3 * len(items)), frontage.network.level
     for index, (access, (x, y)) in given.items():
         number, forward = cut_of[access.piece]
-        low_junction, high_junction, way, low, high = cuts[number].tolist()
+        low_junction, high_junction, way, low, high, rate = cuts[number].tolist()
         along = low + access.offset if forward else high - access.offset
         runs = (along - low, high - along) * 2
         ways = [
-            math.inf if barred and run > level else access.stub + run
+            math.inf if barred and run > level else access.stub + run * rate
             for run, barred in zip(runs, (way > 0, way < 0, way < 0, way > 0), strict=True)
         ]
-        spots[3 * index + GIVEN] = (number, low_junction, high_junction, way, along, access.stub, *ways, x, y, 1.0)
+        on_cut = (number, low_junction, high_junction, way, along * rate)
+        spots[3 * index + GIVEN] = (*on_cut, access.stub, *ways, x, y, 1.0)
         row = 2 * frontage.line_of[access.piece]
         away = frontage.rows[row].away
         on_the_right = (access.origin[0] - access.at[0]) * away[0] + (access.origin[1] - access.at[1]) * away[1] < 0

@@ -3,6 +3,9 @@
 An item is a machine, a cluster, a dock, or the outlet of a machine with `feed`, which only follows that machine.
 It stands on a row, with its centre so many ticks along it, or at HOME: where a pin or a start layout put it.
 Ticks are whole numbers, so that machines that just fit do fit.
+
+Where an aisle is too narrow for some vehicle, each further width of vehicle has a copy of all items, cuts and
+junctions. A copy follows its item as an outlet does, and that vehicle's trips link the copies.
 """
 
 from typing import Annotated, NamedTuple
@@ -46,8 +49,9 @@ class Item(Record):
     last_peer: int
     peer: int  # a list that is kept here: the movable items by zone
     journal: int  # and another: the touched ones
-    owner: int  # itself, unless it is an outlet
-    outlet: int  # 0 if it has none
+    owner: int  # itself, unless it is an outlet or a copy
+    outlet: int  # the next that follows the same owner, or 0
+    first_cut: int  # of its copy of the cuts
     first_box: int  # its first machine that has gaps to keep, or -1
     spaced: int  # whether it has a halo
     depth: float
@@ -98,6 +102,7 @@ class Cut(Record):
     way: int  # 1 or -1 where it is one-way
     low: float
     high: float
+    rate: float  # what a length along it counts for
 
 
 class Rival(Record):
@@ -160,6 +165,7 @@ class Tally(Record):
     moved: int
     budget: int
     metric: int
+    originals: int  # items that are no copies
     one_way: int
     grain: int
     tick: float

@@ -38,10 +38,11 @@ def _locate(board: Board, index: int) -> None:
     number = row.first_cut
     while number + 1 < row.last_cut and cuts[number].high < along:
         number += 1
+    number += item.first_cut
     cut = cuts[number]
     spot.cut, spot.low_junction, spot.high_junction, spot.way = number, cut.low_junction, cut.high_junction, cut.way
-    spot.along, spot.stub = along, stub
-    down, up = along - cut.low, cut.high - along
+    spot.along, spot.stub = along * cut.rate, stub
+    down, up = (along - cut.low) * cut.rate, (cut.high - along) * cut.rate
     spot.out_low = np.inf if cut.way > 0 and down > tally.level else stub + down
     spot.in_low = np.inf if cut.way < 0 and down > tally.level else stub + down
     spot.out_high = np.inf if cut.way < 0 and up > tally.level else stub + up
@@ -126,10 +127,13 @@ def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: f
         items[index].degree = items[index].tied = 0
         for other in range(len(items)):
             trips[index, other] = 0.0
-    for source in range(len(flow)):
-        for target in range(len(flow)):
-            if flow[source, target] > least and source != target:
-                trips[traffic.leave[source], traffic.arrive[target]] += flow[source, target]
+    for square in range(flow.shape[1] // max(len(flow), 1)):
+        copy = square * board.tally[0].originals
+        for source in range(len(flow)):
+            for target in range(len(flow)):
+                amount = flow[source, square * len(flow) + target]
+                if amount > least and source != target:
+                    trips[copy + traffic.leave[source], copy + traffic.arrive[target]] += amount
     for index in range(len(items)):
         item = items[index]
         for other in range(index + 1, len(items)):
@@ -189,12 +193,14 @@ def conclude(board: Board, keep: bool) -> None:
 @inner
 def fill_distances(board: Board, traffic: Traffic, matrix: Singles | Floats) -> None:
     spots, tally = board.spots, board.tally[0]
-    for source in range(len(matrix)):
-        leave = traffic.leave[source]
-        for target in range(len(matrix)):
-            arrive = traffic.arrive[target]
-            way = _distance(spots[3 * leave], spots[3 * arrive], board.between, tally)
-            matrix[source, target] = 0.0 if leave == arrive or source == target else way
+    for square in range(matrix.shape[1] // max(len(matrix), 1)):
+        copy = square * tally.originals
+        for source in range(len(matrix)):
+            leave = copy + traffic.leave[source]
+            for target in range(len(matrix)):
+                arrive = copy + traffic.arrive[target]
+                way = _distance(spots[3 * leave], spots[3 * arrive], board.between, tally)
+                matrix[source, square * len(matrix) + target] = 0.0 if leave == arrive or source == target else way
 
 
 @lean_kernel
