@@ -107,6 +107,10 @@ def improve(bench: Bench, fields: Fields) -> None:
     bench.improve(None if moves is None else math.floor(moves), fields.limit("budget"), fields.is_set("buy"))
 
 
+def phase(bench: Bench, fields: Fields) -> None:
+    bench.turn_to(fields.text("name"))
+
+
 def discard(bench: Bench, fields: Fields) -> None:
     bench.discard()
 
@@ -120,4 +124,6 @@ def export(bench: Bench, fields: Fields) -> None:
 
 
 _EDITS = (move, exchange, cell, put_back, pin, undo, redo, keep_mine, keep_theirs, improve, discard)
-ACTIONS: dict[str, Callable[[Bench, Fields], None]] = {action.__name__: action for action in (*_EDITS, save, export)}
+ACTIONS: dict[str, Callable[[Bench, Fields], None]] = {
+    action.__name__: action for action in (*_EDITS, phase, save, export)
+}

@@ -12,9 +12,10 @@ from fractaldsl import api
 from fractaldsl.export.files import write_files
 from fractaldsl.export.layout_source import layout_source
 from fractaldsl.language.load import files_read
+from fractaldsl.language.phase_files import accepted_file, phase_files
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.phases import phase_shops
+from fractaldsl.model.phases import phase_named
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
@@ -25,9 +26,9 @@ from fractaldsl.workbench.edits import pinned_by
 from fractaldsl.workbench.improving import Search
 from fractaldsl.workbench.judge import Judge
 from fractaldsl.workbench.layout_text import rewritten
-from fractaldsl.workbench.opening import opened
+from fractaldsl.workbench.opening import Opener
 from fractaldsl.workbench.project import Project, Refusal, content_of
-from fractaldsl.workbench.state import State
+from fractaldsl.workbench.state import READING, State
 from fractaldsl.workbench.watching import Stamps, stamps_of
 
 _POLL_SECONDS = 0.1
@@ -37,7 +38,9 @@ _CHANGED = "The files have changed meanwhile, and are being read again. Look at 
 
 
 class Bench:
-    def __init__(self, project: Project, jobs: int | None, explain: Callable[[Exception], list[Diagnostic]]) -> None:
+    def __init__(
+        self, project: Project, phase: str | None, jobs: int | None, explain: Callable[[Exception], list[Diagnostic]]
+    ) -> None:
         """`explain` puts any failure into words."""
         self.project, self._explain, self.state = project, explain, State()
         self._jobs, self._lock, self._closed = jobs, threading.RLock(), threading.Event()
@@ -45,8 +48,14 @@ class Bench:
         self._edited_at = 0.0
         self._record: bytes | None = None
         """The draft's file as it was last read or written."""
-        self._first: dict[object, Layout] = {}
-        """The layout that was opened, by its unit of length."""
+        self._first: dict[tuple[Path, str], Layout] = {}
+        """The layout that was opened, by its file and its unit of length."""
+        self._asked_phase = phase
+        self._set_aside: dict[Path, tuple[Draft | None, bytes | None]] = {}
+        """The drafts and records of the other phases."""
+        self._opener = Opener(
+            Control(jobs, progress=lambda now: self._set(busy=now.stage.capitalize()), stop=self._closed)
+        )
         self._threads: list[threading.Thread] = []
 
     @contextmanager
@@ -97,8 +106,14 @@ class Bench:
         if state.draft is None or not state.errors:
             self.edit("the discarding", state.ready()[0].base)
         else:
-            self._keep(state.draft.after(Step(state.draft.base, state.draft.now.pins, "the discarding")))
-            self._stamps[self.project.file] = None  # so that it is read again
+            self._keep(state.draft.after(Step(state.draft.base, state.draft.now.pins, "the discarding")), busy=READING)
+
+    def turn_to(self, phase: str) -> None:
+        """Also while there are errors, which another phase may not have."""
+        if self.state.busy or self.state.search:
+            self.state.ready()
+        self._asked_phase = phase
+        self._set(busy=READING, message="", revision=self.state.revision + 1)
 
     def save(self) -> None:
         (draft, judge, _), path = self.state.ready(), self.project.accepted
@@ -112,16 +127,30 @@ class Bench:
             new = rewritten(judge.shop, path, old, layout)
         if content_of(path) != old or self._is_outdated():
             raise Refusal(_CHANGED)
-        if new != old:
-            _write(path, new)
-        self._stamps |= stamps_of([path])
+        others = self._other_phases(judge.shop)
+        for file, content in (others | ({path: new} if new != old else {})).items():
+            _write(file, content)
+        self._stamps |= stamps_of([*others, path])
         judge = judge.from_saved(layout, plan)
         self._show(judge.compared(plan), exact=True, judge=judge, accepted=new, on_file=True)
-        self._keep(draft.saved(), message=f"Saved {path.name}.")
+        self._keep(draft.saved(), message=f"Saved {listed([file.name for file in (path, *others)])}.")
+
+    def _other_phases(self, shop: Shop) -> dict[Path, bytes]:
+        """The first save accepts them all, or the next build would drop their layouts."""
+        files = self.state.files
+        if next(iter(files.values())).exists():
+            return {}
+        return {
+            files[name]: layout_source(replace(layout, name="built"), shop.unit).encode()
+            for name, layout in self.state.of_phases.items()
+            if name != self.state.phase and name in files and not files[name].exists()
+        }
 
     def export(self) -> None:
         (draft, judge, _), folder = self.state.ready(), self.project.exports
-        plan = judge.for_export(replace(draft.now.layout, name="workbench"), self._first[draft.unit])
+        plan = judge.for_export(
+            replace(draft.now.layout, name="workbench"), self._first[self.project.accepted, draft.unit]
+        )
         assert plan.baseline is not None
         moves = f"{counted(len(plan.baseline.moves), 'move')} from the layout “{plan.baseline.name}”"
         self._set(exported=(), message="")
@@ -163,7 +192,6 @@ class Bench:
 
     def _watch(self) -> None:
         """Reads the files again once they have stopped changing."""
-        self._open()
         earlier = self._stamps
         while not self._closed.wait(_POLL_SECONDS):
             with self._lock:
@@ -171,7 +199,7 @@ class Bench:
                 changed = now != self._stamps
             if changed and state.search:
                 self.stop()
-            elif changed and now == earlier:
+            elif state.busy or (changed and now == earlier):
                 self._open()
             earlier = now
 
@@ -196,37 +224,50 @@ class Bench:
                 self._show(plan, exact=True)
 
     def _open(self) -> None:
-        project = self.project
+        file = self.project.file
         with self._lock:
-            self._set(busy="Reading the shop")
-            before, self._stamps = self._stamps, stamps_of([project.file, project.accepted, project.draft])
+            self._set(busy=READING)
+            before, self._stamps = self._stamps, stamps_of([file])
         changed = [path for path, stamp in stamps_of(before).items() if stamp != before[path]]
         try:
-            self._stamps = stamps_of(map(Path, files_read(project.file))) | self._stamps
-            self._read([path for path in changed if path != project.draft])
+            self._stamps = stamps_of(map(Path, files_read(file))) | self._stamps
+            self._read([path for path in changed if path != self.project.draft])
         except Exception as error:
             self._set(errors=tuple(self._explain(error)), busy="", message="")
 
+    def _take_phase(self, shop: Shop) -> str | None:
+        """Each has its own files, and keeps its steps of Undo while another is on the bench."""
+        files = phase_files(shop, accepted_file(self.project.file)).paths
+        self._set(files=files, phase=None)
+        phase = phase_named(shop, self._asked_phase if shop.phases else None)
+        with self._lock:
+            self._set_aside[self.project.accepted] = self.state.draft, self._record
+            self.project = replace(self.project, accepted=files[phase])
+            draft, self._record = self._set_aside.get(files[phase], (None, None))
+            self._stamps |= stamps_of([*files.values(), self.project.draft])
+            self._set(phase=phase, draft=draft)
+        return phase
+
     def _read(self, changed: list[Path]) -> None:
-        project, accepted, shop = self.project, content_of(self.project.accepted), api.load(self.project.file)
-        phase = shop.phases[0].name if shop.phases else None
-        shop = phase_shops(shop)[0] if shop.phases else shop
-        old, alarm = self._earlier_draft(shop)
-        control = Control(self._jobs, progress=lambda now: self._set(busy=now.stage.capitalize()), stop=self._closed)
-        found = opened(project, shop, old.base if old and old.record() else None, control)
+        whole = api.load(self.project.file)
+        phase = self._take_phase(whole)
+        accepted = content_of(self.project.accepted)
+        old, alarm = self._earlier_draft(whole)
+        found = self._opener.opened(self.project, whole, phase, old.base if old and old.record() else None)
+        shop = found.shop
         base = found.layout
-        self._first.setdefault(shop.unit, found.as_found)
+        self._first.setdefault((self.project.accepted, shop.unit), found.as_found)
         draft = Draft.of(base, shop.unit) if old is None else old.over(base, set(shop.type_named), pinned_by(shop))
         message = f"Read {listed([path.name for path in changed])} again. " if changed else ""
         if old and draft.edited:
             message += "Your unsaved edits are kept. "
         if lost := old and old.lost_in(draft):
             alarm += f"The edits to {listed(lost)} no longer apply: the shop pins them, or they are gone. "
-        self._keep(draft, alarm.strip(), accepted=accepted, on_file=found.is_on_file)
-        judge = Judge(shop, found)
+        self._keep(draft, alarm.strip(), accepted=accepted, on_file=found.is_on_file, of_phases=found.of_phases)
+        judge = Judge(found)
         as_opened = not draft.edited and draft.now.layout.cells == base.cells
         plan = judge.base_plan if as_opened else judge.quick(draft.now.layout, judge.base_plan)
-        self._show(plan, exact=as_opened, judge=judge, phase=phase, errors=(), busy="", message=message.strip())
+        self._show(plan, exact=as_opened, judge=judge, errors=(), busy="", message=message.strip())
 
     def _earlier_draft(self, shop: Shop) -> tuple[Draft | None, str]:
         """With a word to the planner, if one is due. Where the file has changed, it counts, even by its absence."""

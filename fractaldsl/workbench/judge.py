@@ -6,7 +6,6 @@ from dataclasses import replace
 from fractaldsl import api
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
-from fractaldsl.model.shop import Shop
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.workbench.opening import SAVED, Opened, of_known_types
@@ -16,8 +15,9 @@ from fractaldsl.workbench.rescoring import Rescorer
 class Judge:
     """One thread at a time may ask for a `quick` plan, and any for an `exact` one."""
 
-    def __init__(self, shop: Shop, opened: Opened) -> None:
+    def __init__(self, opened: Opened) -> None:
         """Changes count from the shop's own baseline or start, else from the layout as it was found."""
+        shop = opened.shop
         base = opened.layout
         self._own_start = own = shop.settings.baseline or shop.settings.start
         self.shop = replace(shop, settings=replace(shop.settings, baseline=None))

@@ -1,7 +1,14 @@
 """What the page says beside the plan, for as long as it holds."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
 from fractaldsl.export.economics import money, purchase_prices
+from fractaldsl.model.bill import changed
+from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.workbench.project import Project
 from fractaldsl.workbench.state import State
@@ -9,11 +16,10 @@ from fractaldsl.workbench.state import State
 
 def cautions_of(state: State, project: Project) -> list[str]:
     cautions, plan = [state.alarm] * bool(state.alarm), state.plan
-    if state.phase is not None:
-        cautions.append(f"This is the first phase, “{state.phase}”. Only `fractaldsl build` lays out the later ones.")
-    if plan is None:
+    cautions += _other_drafts(state, project)
+    if plan is None or state.draft is None or plan.shop.phase != state.phase:
         return cautions
-    cautions += _changes_of_machines(plan)
+    cautions += [*_changes_of_machines(plan), *_between_phases(state, state.draft.now.layout), *_elsewhere(plan.shop)]
     settings = plan.shop.settings
     if settings.start:
         fields = [
@@ -23,7 +29,7 @@ def cautions_of(state: State, project: Project) -> list[str]:
             f"Builds will ignore {project.accepted.name} while the shop says `start {settings.start.name}`. "
             f"To build from what you save here, remove {listed(fields)} from its `solve` block."
         )
-    elif plan.violations and state.on_file and state.draft and not state.draft.edited:
+    elif plan.violations and state.on_file and not state.draft.edited:
         cautions.append("The saved layout breaks rules, so the next build may refuse it.")
     return cautions
 
@@ -35,6 +41,42 @@ def _changes_of_machines(plan: Plan) -> list[str]:
     ]
     changes = {"To be bought": bought, "Taken out": plan.baseline.removed if plan.baseline else ()}
     return [f"{what}: {listed(machines, most=12)}." for what, machines in changes.items() if machines]
+
+
+def _other_drafts(state: State, project: Project) -> Iterator[str]:
+    phases = {replace(project, accepted=path).draft: name for name, path in state.files.items()}
+    for path in project.drafts if phases else ():
+        if path not in phases:
+            yield f"{path.name} holds unsaved edits of a phase that the shop no longer has."
+        elif path != project.draft:
+            yield f"Phase “{phases[path]}” has unsaved edits."
+
+
+def _between_phases(state: State, layout: Layout) -> Iterator[str]:
+    """An edit holds up to the next phase that has a layout of its own, where the machine may move back."""
+    layouts: dict[str | None, Layout] = dict([*state.of_phases.items(), (state.phase, layout)])
+    for before, after in pairwise(name for name in state.files if name in layouts):
+        if state.phase in (before, after):
+            stood = {place.machine: place for place in layouts[before].places}
+            moved = [p.machine for p in layouts[after].places if not stood.get(p.machine, p).is_at(p.at, p.facing)]
+            if moved:
+                machines = f"{listed(moved, most=8)} move{'s' * (len(moved) == 1)}"
+                yield f"From the layout of phase “{before}” to that of “{after}”, {machines}."
+
+
+def _elsewhere(shop: Shop) -> Iterator[str]:
+    """What only other phases have."""
+    if shop.whole is None:
+        return
+    made = {product.name for product in shop.products if product.demand > 0}
+    demanded = (p for phase in shop.whole.phases for p in changed(shop.whole.products, phase.demands) if p.demand > 0)
+    lacking = {
+        "products": dict.fromkeys(product.name for product in demanded if product.name not in made),
+        "machines": [kind.name for kind in shop.whole.types if kind.name not in shop.type_named],
+        "rules": [f"`{keep.text}`" for keep in shop.whole.keeps if keep not in shop.keeps],
+    }
+    if parts := [f"{what}: {listed(list(names), most=5)}" for what, names in lacking.items() if names]:
+        yield f"Only in other phases are these {'; '.join(parts)}."
 
 
 def change_of_cell(state: State) -> str:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from fractaldsl import api
 from fractaldsl.geometry.rings import covers
+from fractaldsl.language.phase_files import accepted_file
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
+from fractaldsl.model.phases import layout_in, shop_in
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.placement.sites import hall_under
@@ -17,33 +19,59 @@ from fractaldsl.solver.planning.capacity import needs_of
 from fractaldsl.workbench.project import Project
 
 SAVED = "the saved layout"
+_LAST_BUILD = "the last build"
 
 
 class Opened(NamedTuple):
+    shop: Shop
+    """Of one phase."""
     layout: Layout
     """Fitted to the shop as it is now."""
     as_found: Layout
     origin: str
     """In words, to follow "against"."""
+    of_phases: dict[str, Layout]
+    """As found, for the first phase and for each that has a layout of its own."""
 
     @property
     def is_on_file(self) -> bool:
         return self.origin == SAVED and self.layout == self.as_found
 
 
-def opened(project: Project, shop: Shop, edited: Layout | None, control: Control) -> Opened:
-    """The accepted layout; else the shop's start; else the one that has edits; else the last build's, or a new one."""
-    if project.accepted.exists():
-        accepted = replace(api.with_layout(shop, project.accepted)[1], name="accepted")
-        return Opened(_fitted(shop, _on_todays_floor(shop, accepted), control), accepted, SAVED)
-    if start := shop.settings.start:
-        return Opened(_fitted(shop, start, control), start, f"the layout “{start.name}”")
-    with suppress(ShopError):
-        found = of_known_types(shop, edited or project.last_build(shop))
-        origin = "the layout as opened" if edited else "the last build"
-        return Opened(_fitted(shop, _on_todays_floor(shop, found), control), found, origin)
-    designed = api.designed(api.configured(shop, keep=1), control).as_layout()
-    return Opened(designed, designed, "the first design")
+class Opener:
+    def __init__(self, control: Control) -> None:
+        self._control = control
+        self._designed: tuple[Shop, Layout] | None = None
+
+    def opened(self, project: Project, shop: Shop, phase: str | None, edited: Layout | None) -> Opened:
+        """The accepted layout; else the shop's start; else the `edited` one, or the last build's; else a new one."""
+        if (accepted := accepted_file(project.file)).exists():
+            shop, whole = api.with_layout(shop, accepted)
+            return self._of_phase(project, shop, phase, whole, "the layout of the phase before")
+        if start := shop.settings.start:
+            return self._of_phase(project, shop, phase, start, f"the layout “{start.name}”")
+        with suppress(ShopError):
+            whole = edited if edited and not shop.phases else project.last_build(shop)
+            return self._of_phase(project, shop, phase, whole, _LAST_BUILD, edited)
+        if self._designed is None or self._designed[0] != shop:
+            self._designed = shop, api.designed(api.configured(shop, keep=1), self._control).as_layout()
+        return self._of_phase(project, shop, phase, self._designed[1], "the first design")
+
+    def _of_phase(
+        self, project: Project, shop: Shop, phase: str | None, whole: Layout, origin: str, edited: Layout | None = None
+    ) -> Opened:
+        own, found = shop_in(shop, phase, whole), layout_in(shop, phase, whole)
+        if project.accepted.exists():
+            # Where the first phase has no file, the layout of all phases came from elsewhere.
+            saved = found if accepted_file(project.file).exists() else api.with_layout(shop, project.accepted)[1]
+            found, origin = replace(saved, name="accepted"), SAVED
+        elif edited:
+            found, origin = of_known_types(own, edited), "the layout as opened"
+        elif origin == _LAST_BUILD:
+            found = of_known_types(own, found)
+        layout = found if found == own.settings.start else _on_todays_floor(own, found)
+        of_phases = {each.name: whole for each in shop.phases[:1]} | {each.name: each for each in whole.phases}
+        return Opened(own, _fitted(own, layout, self._control), found, origin, of_phases)
 
 
 def of_known_types(shop: Shop, layout: Layout) -> Layout:

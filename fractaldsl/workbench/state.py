@@ -1,14 +1,18 @@
 """All that the bench holds at one moment. It is replaced whole, so any thread may read it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from fractaldsl.model.diagnostic import Diagnostic
+from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.workbench.draft import Draft
 from fractaldsl.workbench.improving import Search
 from fractaldsl.workbench.judge import Judge
 from fractaldsl.workbench.project import Refusal
+
+READING = "Reading the shop"
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,18 @@ class State:
     judge: Judge | None = None
     plan: Plan | None = None
     phase: str | None = None
-    """The first, which is the one on the bench, if the shop has phases."""
+    """The one on the bench, if the shop has phases."""
+    files: Mapping[str | None, Path] = field(default_factory=dict)
+    """The accepted layout of each phase, whether it exists or not."""
+    of_phases: Mapping[str, Layout] = field(default_factory=dict)
+    """As in `Opened`."""
     exact: bool = False
     accepted: bytes | None = None
     """The accepted layout as it was read or written."""
     on_file: bool = False
     """Whether that holds the draft's base."""
-    busy: str = "Reading the shop"
+    busy: str = READING
+    """To set it is to have the files read."""
     search: Search | None = None
     errors: tuple[Diagnostic, ...] = ()
     """While there are any, the plan is the last one that could be made."""

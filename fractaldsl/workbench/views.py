@@ -45,6 +45,8 @@ def view_of(state: State, project: Project, known: Known) -> View:
         "hall": state.hall,
         "title": plan.shop.title if plan else project.file.name,
         "file": project.accepted.name,
+        "phase": state.phase,
+        "phases": [name for name in state.files if name is not None],
         "busy": state.busy,
         "exact": state.exact,
         "message": state.message,

@@ -115,9 +115,9 @@ class Tab:
 
 
 @contextlib.contextmanager
-def served(file):
+def served(file, phase=None):
     with contextlib.chdir(file.parent):
-        server = server_for(file, jobs=1)
+        server = server_for(file, jobs=1, phase=phase)
         stop = threading.Event()
         thread = threading.Thread(target=server.run, args=(stop,))
         thread.start()

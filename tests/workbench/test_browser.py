@@ -8,6 +8,7 @@ from fractaldsl.model.spelling import in_quotes
 from tests.report.browser import browser as browser
 from tests.report.browser import centre, touch
 from tests.workbench.benches import CELLS, CELLS_LAYOUT, GRID, GRID_LAYOUT, HALL, HALL_LAYOUT, served, write
+from tests.workbench.test_phases import LATER, NOW, PHASES
 
 
 @pytest.fixture
@@ -146,3 +147,13 @@ def test_a_change_of_cell_and_a_purchase_can_be_read_at_every_width(bench):
     page.click("#undo")
     page.click("#put-back")
     page.wait_for_selector("text=Saved in works.layout.shop")
+
+
+def test_the_phase_is_chosen_from_a_list(bench, tmp_path):
+    (tmp_path / "works.layout.later.shop").write_text(LATER)
+    page = bench(PHASES, NOW)
+    page.select_option("#phase", "later")
+    shows(page, "240 m")
+    page.select_option("#pick-product", "plate")
+    page.wait_for_selector("#picked button.path:text-is('laser-1 → mill-1')")
+    assert page.inner_text("#saved") == "Saved in works.layout.later.shop"

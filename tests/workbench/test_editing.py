@@ -125,7 +125,7 @@ def test_a_large_shop_is_answered_on_its_old_paths_and_then_routed(tmp_path, mon
 def test_the_search_keeps_to_a_budget_and_a_phased_shop_shows_its_first_phase(tmp_path):
     phases = "phase now { periods 4; demand 200% }\nphase later { periods 4 }\n"
     with served(write(tmp_path, GRID + phases)) as tab:
-        assert "first phase" in tab.view["cautions"][0]
+        assert tab.view["phase"] == "now"
         assert tab.figure("travel") == "2,000 m"
         tab.ask("improve", budget=150)
         tab.until()

@@ -14,12 +14,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fractaldsl import api
 from fractaldsl.cli import options, running, status
 from fractaldsl.cli.display.terminal import say
 from fractaldsl.cli.places import accepted_file, output_folder
 from fractaldsl.cli.shops import last_build
 from fractaldsl.language.sources import require_file
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.phases import phase_named
 
 if TYPE_CHECKING:
     from fractaldsl.workbench.server import Server
@@ -39,10 +41,11 @@ def serve(
         int, typer.Option("--port", metavar="N", min=0, max=65535, show_default=False, help="Any free one by default.")
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    phase: Annotated[str | None, typer.Option("--phase", metavar="NAME", help="The phase to open.")] = None,
     jobs: options.Jobs = None,
 ) -> int:
     """Open the layout in a browser, to move machines and see what that costs."""
-    server = server_for(file, port, jobs)
+    server = server_for(file, port, jobs, phase)
     say(f"The workbench is at {server.address}")
     say("Ctrl-C ends it, once a search has stopped; a second one ends it at once. Unsaved edits are kept.", "dim")
     with nullcontext() if no_browser else _opened_in_browser(server.address):
@@ -65,9 +68,11 @@ def _opened_in_browser(address: str) -> Iterator[None]:
         yield
 
 
-def server_for(file: Path, port: int = 0, jobs: int | None = None) -> "Server":
-    """It listens already. Errors in the shop are for the page to show."""
+def server_for(file: Path, port: int = 0, jobs: int | None = None, phase: str | None = None) -> "Server":
+    """It listens already. Errors in the shop are for the page to show, unless it must be read for a `phase`."""
     require_file(file, Span(str(file)))
+    if phase is not None:
+        phase_named(api.load(file), phase)
     from fractaldsl.workbench.bench import Bench
     from fractaldsl.workbench.project import Project
     from fractaldsl.workbench.server import Server, listen
@@ -79,8 +84,8 @@ def server_for(file: Path, port: int = 0, jobs: int | None = None) -> "Server":
         cure = "Name another with --port, or leave it out to take any free one."
         raise ShopError([Diagnostic("E780", message, Span(str(file)), cure)]) from None
     folder = output_folder(file)
-    project = Project(file, accepted_file(file), folder / "workbench", lambda shop: last_build(shop, file, folder)[1])
-    return Server(Bench(project, jobs, lambda error: _explained(error, file)), listener)
+    project = Project(file, accepted_file(file), folder, lambda shop: last_build(shop, file, folder)[1])
+    return Server(Bench(project, phase, jobs, lambda error: _explained(error, file)), listener)
 
 
 def _explained(error: Exception, file: Path) -> list[Diagnostic]:

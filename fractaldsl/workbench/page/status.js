@@ -11,6 +11,8 @@ let refusal = "";
 /** @param {Link} link */
 export function enableButtons(link) {
   for (const action of ["undo", "redo", "discard", "export", "save"]) onClick(action, () => link.send(action));
+  const phase = control("phase", HTMLSelectElement);
+  phase.addEventListener("change", () => link.send("phase", { name: phase.value }));
   onClick("copy-pins", () => {
     const lines = control("pin-lines", HTMLTextAreaElement);
     lines.select();
@@ -52,6 +54,7 @@ export function showStatus(view, link) {
   refusal = view.refused ?? refusal;
   showFigures(view);
   showButtons(view);
+  showPhases(view);
   const errors = broken ? findings : [];
   refresh("notices", [refusal, errors, view.cautions, view.changeOfCell, draft?.clashes, view.exported], () => {
     byId("notices").parentElement?.scrollTo(0, 0);
@@ -79,6 +82,15 @@ function showFigures({ figures = [], exact }) {
       ),
     ),
   );
+}
+
+/** @param {View} view */
+function showPhases({ phase, phases, busy, search }) {
+  const list = control("phase", HTMLSelectElement);
+  byId("phase-field").hidden = !phases.length;
+  refresh("phase", phases, () => phases.map((name) => new Option(name, name)));
+  list.disabled = Boolean(search);
+  if (!busy) list.value = phase ?? "";
 }
 
 /** @param {View} view */

@@ -46,6 +46,8 @@ export interface View {
   hall: number;
   title: string;
   file: string;
+  phase: string | null;
+  phases: string[];
   busy: string;
   exact: boolean;
   broken: boolean;
