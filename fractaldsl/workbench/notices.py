@@ -76,7 +76,7 @@ def _elsewhere(shop: Shop) -> Iterator[str]:
         "rules": [f"`{keep.text}`" for keep in shop.whole.keeps if keep not in shop.keeps],
     }
     if parts := [f"{what}: {listed(list(names), most=5)}" for what, names in lacking.items() if names]:
-        yield f"Only in other phases are these {'; '.join(parts)}."
+        yield f"Other phases also have these {'; '.join(parts)}."
 
 
 def change_of_cell(state: State) -> str:

@@ -42,7 +42,7 @@ def test_each_phase_has_its_own_work_edits_and_file(tmp_path):
     with served(file := write_phases(tmp_path)) as tab:
         assert (tab.view["phases"], tab.figure("travel")) == (["now", "later"], "200 m")
         assert tab.view["cautions"] == [
-            "Only in other phases are these products: plate; machines: laser; rules: `keep laser 1 m from saw`."
+            "Other phases also have these products: plate; machines: laser; rules: `keep laser 1 m from saw`."
         ]
         assert "“now” to that of “later”, saw-1 moves." in tab.move("saw-1", 1, 3)["cautions"][0]
         assert "Phase “now” has unsaved edits." in turn_to(tab, "later")["cautions"]
