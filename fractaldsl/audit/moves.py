@@ -51,9 +51,10 @@ def _replayed(subject: Subject, baseline: Baseline) -> Faults:
     final = dict(zip(subject.named, subject.footprints, strict=True))
     old = {move.machine: _shape(subject, move.before) for move in baseline.moves}
     floor = {name: shape for name, shape in (final | old).items() if name not in baseline.added}
-    waiting, broken_before = set(old), _broken(subject, floor) | _broken(subject, final)
+    waiting, broken_at_last = set(old), _broken(subject, final)
     for number, step in enumerate(baseline.steps, start=1):
         parked: set[str] = set()
+        broken_before = _broken(subject, floor) | broken_at_last
         for lift in step.lifts:
             name, shape = lift.to.machine, _shape(subject, lift.to)
             floor.pop(name, None)

@@ -199,9 +199,11 @@ def move_distance(move: Move) -> float:
 
 
 def intracell_share(plan: Plan) -> float:
-    """The share of all demand that is made inside single cells."""
-    demand = math.fsum(product.demand for product in plan.products)
-    return math.fsum(product.demand * product.intracell for product in plan.products) / demand if demand else 0.0
+    """The share of all that the shop makes that is made inside single cells."""
+    unmade = {product.name for product in plan.shop.products if product.bought or not product.route}
+    made = [product for product in plan.products if product.name not in unmade]
+    demand = math.fsum(product.demand for product in made)
+    return math.fsum(product.demand * product.intracell for product in made) / demand if demand else 0.0
 
 
 def type_summaries(plan: Plan) -> list[TypeSummary]:

@@ -50,7 +50,7 @@ SWEEP_POINTS = 1_000
 LONGEST_METRES = 100_000.0
 """Any length, and the whole floor from side to side."""
 SHORTEST_METRES = 0.001
-"""A side of a machine on rows, or the width of an aisle."""
+"""On rows, a side of a machine or the width of an aisle. Anywhere, a side of a pallet or the width of an exit."""
 FARTHEST_METRES = 100_000_000.0
 """A coordinate. Survey grids stay below this."""
 LARGEST_NUMBER = 1e12

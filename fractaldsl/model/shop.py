@@ -383,7 +383,9 @@ class Shop:
         return 1.0 / METRES[self.unit]
 
     def targets_of(self, product: Product) -> tuple[float, float]:
-        """The COCA and COCV asked of a product."""
+        """The COCA and COCV asked of a product. Targets are for what the shop makes."""
+        if product.bought:
+            return 0.0, 1.0
         return (
             self.cells.coca if product.coca is None else product.coca,
             self.cells.cocv if product.cocv is None else product.cocv,

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fractaldsl
+from fractaldsl.export.economics import intracell_share
 from fractaldsl.model.bill import carryings
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.planning.allocations import plan_allocations
@@ -31,6 +32,21 @@ product foot { transfer 100 }
 floor { grid 10 x 1; dock in at (0, 0.5) }
 layout today { lathe-1 at (0.5, 0.5); bench-1 at (2.5, 0.5); bench-2 at (8.5, 0.5); lathe-2 at (9.5, 0.5) }
 """
+
+
+@pytest.mark.parametrize("cells", ["design C; targets band", "design C", "design D"])
+def test_targets_leave_a_bought_part_alone(cells):
+    text = f"""
+    shop {{ hours 80 h; bought from rack }}
+    machine rack {{ holds 10 }}; machine saw; machine bench
+    product p {{ demand 100; route saw 2 min -> bench 3 min with 4 bolt }}
+    product bolt {{ transfer 200; coca 1 }}
+    cells {{ count 2; {cells} }}
+    """
+    plan = fractaldsl.solve(shop_from(text), effort="quick", jobs=1)
+    assert [machine.id for machine in plan.machines if machine.type == "rack"] == ["rack-1"]
+    assert intracell_share(plan) == pytest.approx(plan.products[0].intracell)
+    assert [warning.message.split(":")[0] for warning in plan.shop.warnings] == ["`coca` has no effect"]
 
 
 def test_components_go_to_the_bench_that_takes_them():

@@ -26,6 +26,18 @@ def limits(plan):
     return [machine.limit for machine in plan.machines]
 
 
+@pytest.mark.parametrize(("demand", "lathes"), [(600, 2), (1100, 3)])
+def test_by_default_no_machine_is_full_while_its_twins_have_room(demand, lathes):
+    text = f"""
+    shop {{ hours 80 h }}; machine saw; machine lathe
+    product p {{ demand {demand}; transfer 10; route saw 2 min -> lathe 10 min }}
+    pin saw-1 at (0.5, 0.5); floor {{ grid {lathes + 1} x 1 }}; cells {{ count none }}
+    """
+    plan, mean = fractaldsl.solve(shop_from(text), effort="quick", jobs=1), demand / 6 / 80 / lathes
+    assert max(machine.utilisation for machine in plan.machines) == pytest.approx(mean + (1 - mean) / 3)
+    assert plan.outlook is not None
+
+
 @pytest.mark.parametrize(("loads", "saw", "mill"), [("free", 90, 90), ("balanced", 70, 50), ("even", 60, 30)])
 def test_limits_follow_from_the_mean_utilisation(loads, saw, mill):
     plan = scored(LINE.format(loads=loads, products=FREE))

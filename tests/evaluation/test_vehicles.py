@@ -6,10 +6,11 @@ from dataclasses import replace
 import pytest
 
 import fractaldsl
+from fractaldsl.export.economics import change_of
 from fractaldsl.model.diagnostic import ShopError
 from tests.evaluation.oracle import least_cost, straight
 from tests.evaluation.shops import faults_of, scattered, scored
-from tests.support import shop_from
+from tests.support import run_cli, shop_from, write_shop
 
 HALL = """
 shop { hours 10 h }
@@ -58,6 +59,61 @@ def test_a_stop_on_a_narrow_aisle_is_named():
 def test_routing_passes_over_a_twin_that_cannot_be_reached():
     plan = scored(HALL + TODAY.replace("}", "; mill-2 at (12, 6) facing west }"))
     assert [path.stops for path in plan.products[0].paths] == [("in", "saw-1", "mill-1", "in")]
+
+
+def test_balanced_loads_force_no_work_onto_a_twin_that_cannot_be_reached():
+    text = HALL.replace("mill by cart", "mill 1.8 min by cart") + TODAY.replace(
+        "}", "; mill-2 at (12, 6) facing west }"
+    )
+    assert [machine.load for machine in scored(text).machines if machine.type == "mill"] == pytest.approx([9, 0])
+
+
+@pytest.mark.parametrize(("handling", "hours", "cost"), [("", 5, 300), ("handling { speed 500 m/h; cost 10 }", 8, 180)])
+def test_savings_count_the_legs_that_name_no_vehicle(handling, hours, cost):
+    """The move spares 200 trips by fork and 300 by no vehicle 10 m each."""
+    text = f"""
+    {handling}
+    vehicle fork {{ speed 1000 m/h; cost 60 }}
+    machine saw; machine lathe {{ move_cost 900 }}
+    product p {{ demand 200; by fork; route saw -> lathe }}
+    product q {{ demand 300; route saw -> lathe }}
+    floor {{ grid 3 x 1; slot 10 x 10 }}
+    layout old {{ saw-1 at (5, 5); lathe-1 at (25, 5) }}
+    layout new {{ saw-1 at (5, 5); lathe-1 at (15, 5) }}
+    """
+    change = change_of(fractaldsl.score(shop_from(text), "new", baseline="old"))
+    assert (change.hours, change.cost, change.payback) == pytest.approx((-hours, -cost, 900 / cost))
+
+
+NEEDS = """
+vehicle fork { speed 1 m/s; needs 4 m }
+machine a { size 2 x 2 }; machine b { size 2 x 2 }
+product p { demand 100; by fork; route a -> b }
+"""
+NARROW = "aisle main { width 1 m; path (0, 6) (8, 6) }"
+
+
+@pytest.mark.parametrize("floor", [f"grid 2 x 3; slot 4 x 4; {NARROW}", f"distance euclidean; {NARROW}"])
+def test_a_width_that_has_no_effect_is_named(floor):
+    [warning] = shop_from(f"{NEEDS}floor {{ {floor} }}").warnings
+    assert warning.message.startswith("`needs` of vehicle `fork` has no effect")
+
+
+def test_aisles_are_as_wide_as_any_route_needs_even_one_without_demand_as_yet():
+    assert shop_from(NEEDS.replace("demand 100", "demand 0") + "floor { aisles 2 }").floor.aisle_width == 4
+    assert shop_from(NEEDS.replace("by fork; ", "") + "floor { aisles 2 }").floor.aisle_width == 2
+
+
+@pytest.mark.parametrize(
+    ("aisles", "warns"), [("aisles 4 m", True), ("aisles 1.5 m", True), ("aisles 2 m", False), ("", False)]
+)
+def test_accepted_aisles_of_another_width_hold_with_a_warning(tmp_path, aisles, warns):
+    floor = f"floor {{ outline (0, 0) to (20, 10); dock in at (0, 4); {aisles} }}"
+    write_shop(tmp_path, f"machine saw {{ size 3 x 2 }}; product p {{ demand 1; route in -> saw }}; {floor}")
+    accepted = "layout built { aisle A1 { width 2; path (0, 4) (8, 4) }; saw-1 at (4, 2) facing north }"
+    write_shop(tmp_path, accepted, "works.layout.shop")
+    run = run_cli("build", "works.shop", "--check", cwd=tmp_path)
+    assert (run.status, f"keeps aisles that are 2 m wide, not {aisles[7:]}" in run.stderr) == (0, warns)
 
 
 @pytest.mark.parametrize("grid", ["", "grid 9 x 6; slot 5 x 5; distance aisle"])

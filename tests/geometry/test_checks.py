@@ -198,3 +198,25 @@ def test_a_plain_floor_loads_no_geometry_library(tmp_path):
         "print(floor_diagnostics(load_shop(sys.argv[1])), {'numpy', 'shapely', 'networkx'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, path], text=True).strip() == "[] set()"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "floor { exit e at (9e7, 0); dock d at (0, 0) }",
+        "floor { exit e at (0, 0) width 1e9 }",
+        "floor { exit e at (0, 0) width 1e-6 }",
+        "floor { exit e at (0, 0); escape 1e6 }",
+        "floor { pallet 1e-9 x 1e-9 }",
+        "floor { pallet 1 x 1e6 }",
+        "floor { zone z (0, 0) to (1e6, 5) }",
+        "floor { aisle w { width 1; path (0, 0) (0, 1e6); walkway } }",
+        "floor { aisle w { width 1e6; path (0, 0) (0, 9); walkway } }",
+        "floor { columns 1 x 1 at (0, 0) every 1e6 x 5 }",
+        "machine c { size 2 x 2; space front 200000 }",
+        "keep a 1e6 m from b",
+    ],
+)
+def test_every_length_has_its_limit(text):
+    shop = shop_from(f"machine a {{ size 2 x 2 }}; machine b {{ size 2 x 2 }}; {text}")
+    assert [(each.code, "the limit on" in each.message) for each in floor_diagnostics(shop)] == [("E617", True)]

@@ -1,5 +1,6 @@
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import shapely
@@ -7,6 +8,7 @@ import shapely
 import fractaldsl
 from fractaldsl.audit.audit import audit
 from fractaldsl.export.plan_json import plan_document
+from fractaldsl.geometry.shapes import footprint
 from tests.relayout.plants import HANDLING, Grid, hall
 
 LINE = f"""
@@ -50,6 +52,32 @@ def test_machines_that_a_rule_ties_together_move_in_one_step():
     before, after = {"a": 0, "b": 1, "c": 2, "d": 8}, {"a": 4, "b": 5, "c": 7, "d": 8}
     assert len(lifts(scored(before, after))) == 3
     assert lifts(scored(before, after, "keep a within 1 m of b")) == [["c-1"], ["a-1", "b-1"]]
+
+
+def test_no_step_breaks_a_rule_that_an_earlier_one_mended():
+    """c leaves a's side first. Then a would pay best, but it lands beside d, whose own move is a loss."""
+    before, after = {"c": 0, "a": 1, "d": 5, "b": 7}, {"c": 3, "a": 6, "b": 7, "d": 8}
+    assert lifts(scored(before, after)) == [["c-1"], ["a-1"], ["d-1"]]
+    plan = scored(before, after, "keep a 0.5 m from c, d")
+    assert lifts(plan) == [["c-1"], ["d-1"], ["a-1"]]
+    first, second, third = plan.baseline.steps
+    disordered = replace(plan, baseline=replace(plan.baseline, steps=(first, third, replace(second, score=plan.score))))
+    assert audit(disordered) == ["after step 2, `keep a 0.5 m from c, d` is broken"]
+
+
+def test_in_rows_a_rule_that_was_mended_stays_so():
+    folder = Path(__file__).with_name("paint_shop")
+    shop = fractaldsl.load(folder / "works.shop")
+    plan = fractaldsl.solve(shop, start=folder / "today.shop", moves=4, effort="quick", jobs=1)
+    shapes = {m.id: footprint(m.at, m.size, m.facing) for m in plan.machines}
+    sizes, holds = {m.id: m.size for m in plan.machines}, []
+    for places in (
+        [m.before for m in plan.baseline.moves],
+        *([each.to for each in s.lifts] for s in plan.baseline.steps),
+    ):
+        shapes |= {place.machine: footprint(place.at, sizes[place.machine], place.facing) for place in places}
+        holds.append(min(shapes[f"paint-{a}"].distance(shapes[f"grind-{b}"]) for a in "12" for b in "12") > 5.99)
+    assert holds == sorted(holds) and holds[-1] and not holds[0]
 
 
 def box(machine, place):

@@ -57,6 +57,9 @@ def _read_product(statement: Statement, is_component: bool, names: Names, values
             if any(step.transfer for step in route):
                 message = f"product {shown(name.text)} has a `setup` but no `lot`, and its `transfer` differs by leg"
             report.add("E204", message, setup.span, "Say how many units one set-up serves: add `lot 200`, say.")
+    for target in (word for word in ("coca", "cocv") if word in fields and not written and is_component):
+        message = f"`{target}` has no effect: {shown(name.text)} has no route, and targets are for what the shop makes"
+        report.add("W224", message, fields[target].span, "Remove it, or give the product a `route`.")
     transfer = given(values.amount(fields.number("transfer"), "`transfer`", positive=True), 1.0)
     demand = fields.number("demand")
     if demand and demand.span.path.endswith(".shop") and re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", text_at(demand.span)):

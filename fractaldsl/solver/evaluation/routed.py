@@ -14,8 +14,9 @@ from fractaldsl.solver.routing.parts import RouterInParts
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.work import Work, stop_cells
 
-_EASINGS = (0.01, 0.1, 1.0)
-"""A large program may stop short of a routing that just fits. The limits then rise by so much of the way left."""
+_EASINGS = (0.01, 0.1, 0.5, 1.0)
+"""A large program may stop short of a routing that just fits, and a vehicle may not reach all machines of a type.
+The limits then rise by so much of the way left."""
 
 
 class Routed(NamedTuple):
@@ -43,9 +44,13 @@ class PlanRouter:
             work = self._work.within([part_way(*ends, easing) for ends in zip(limits, most, strict=True)])
             return easing, work, self._router(work, easing, False).route(distances, cells)
 
+        def holds(routing: Routing) -> bool:
+            is_stuck = self._shop.vehicles and np.isinf(routing.travel_by_product(self._work, distances)).any()
+            return not (routing.falls_short or is_stuck)
+
         easing, work, routing = first = eased(0.0)
-        if routing.falls_short and list(limits) != most:
-            easing, work, routing = next((each for each in map(eased, _EASINGS) if not each[2].falls_short), first)
+        if list(limits) != most and not holds(routing):
+            easing, work, routing = next((each for each in map(eased, _EASINGS) if holds(each[2])), first)
         if not self._shop.vehicles:
             return Routed(work, routing, routing.score, routing.bound)
         score = float(routing.travel_by_product(work, distances).sum())

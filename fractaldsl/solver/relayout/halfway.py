@@ -114,4 +114,4 @@ def fault_key(violation: Violation) -> Hashable:
     """Equal for the same fault in two states. Which machine an overload lands on is up to the routing."""
     if violation.kind.falls_short:
         return violation.kind.nature
-    return violation.kind, violation.name, violation.other or violation.related
+    return violation.kind, violation.name, violation.other, violation.related

@@ -43,7 +43,6 @@ class _Order:
         self._is_exact = self._groups**2 / 2 * max(len(machines), 20) <= _ROUTED_MACHINES / 2
         self._fewest = -(-self._groups * len(machines) // _ROUTED_MACHINES)
         """Groups in a step. It is above 1 only where routing after every one would take minutes."""
-        self._tolerated: set[object] = set()
 
     def states(self) -> Iterator[Done]:
         """Those at the end of each step."""
@@ -58,7 +57,6 @@ class _Order:
         first, last = self._halfway.judged(Done()), self._halfway.judged(self._halfway.everything)
         if first is None or last is None:
             return False
-        self._tolerated = {fault_key(each) for each in (*first.violations, *last.violations)}
         blocked = {each.name for each in first.violations if each.kind.nature == "blocked"}
         return not blocked & self._halfway.before.keys() - {each.name for each in self._scored.violations}
 
@@ -66,7 +64,7 @@ class _Order:
         while True:
             for moving in self._choices(done):
                 reached = self._with_arrivals(done | moving)
-                faults = self._new_faults(reached)
+                faults = self._new_faults(done, reached)
                 if faults == []:
                     return reached
                 if self._learn(faults or [], reached - done, reached):
@@ -104,9 +102,14 @@ class _Order:
     def _with_arrivals(self, done: Done) -> Done:
         return done | {name for name in self._halfway.bought if self._needs[name] <= done}
 
-    def _new_faults(self, reached: Done) -> list[Violation] | None:
-        state = self._halfway.judged(reached)
-        return None if state is None else [each for each in state.violations if fault_key(each) not in self._tolerated]
+    def _new_faults(self, done: Done, reached: Done) -> list[Violation] | None:
+        """Those that were not there before the step, unless the plan itself has them."""
+        judged = self._halfway.judged
+        if (state := judged(reached)) is None:
+            return None
+        known = filter(None, (judged(done), judged(self._halfway.everything)))
+        tolerated = {fault_key(each) for plan in known for each in plan.violations}
+        return [each for each in state.violations if fault_key(each) not in tolerated]
 
     def _learn(self, faults: list[Violation], arriving: Done, reached: Done) -> bool:
         """A machine that would clash with one that has yet to move has to wait for it. Whether that was news."""

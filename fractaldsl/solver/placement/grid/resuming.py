@@ -27,8 +27,15 @@ from fractaldsl.solver.work import Work, dealt_cells, leaders_of
 
 
 def resume(
-    shop: Shop, allocation: Allocation, start: Layout, pins: dict[int, Place], tables: RuleTables, work: Work
+    shop: Shop,
+    allocation: Allocation,
+    start: Layout,
+    pins: dict[int, Place],
+    tables: RuleTables,
+    work: Work,
+    seats: dict[int, Place],
 ) -> DividedFloor:
+    """`seats` are slots that a machine's cell has to reach out to."""
     leader = leaders_of(tables.together, len(allocation.machines))
     leads = leader == np.arange(len(leader))
     first = tiles_of(shop, tables, int(leads.sum()))
@@ -38,7 +45,7 @@ def resume(
     fallback, room, known = None, 0, cell_shapes(shop.cells, start)
     shapes = [known.get(name_key(name), ()) for name in allocation.cells]
     for tiles in _floors(shop, tables, start, first, int(loose.sum())):
-        cells, standing = dealt_cells(allocation), homes | pins
+        cells, standing = dealt_cells(allocation), seats | homes | pins
         owner, held = _owners(tiles, shapes, cells, standing)
         vacant = tiles.usable.copy()
         for place in homes.values():
@@ -51,9 +58,10 @@ def resume(
             Growth(owner, tiles.inside, vacant, held, np.random.default_rng(0)),
         )
         for cell, shape in enumerate(shapes):
-            if not shape:
+            if not shape or cell in cells[list(seats)]:
                 growth.join(cell)
-        _seat_newcomers(allocation, start, work, cells, loose, owner, vacant)
+        if not seats:
+            _seat_newcomers(allocation, start, work, cells, loose, owner, vacant)
         needs = np.bincount(cells[loose & (cells >= 0)], minlength=len(shapes))
         connected = not growth.provide(needs).any()
         growth.detach(needs)

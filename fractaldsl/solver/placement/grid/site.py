@@ -64,7 +64,7 @@ class GridSite:
 
     @property
     def squares(self) -> int:
-        return self.lengths.shape[1] // len(self.lengths)
+        return len(self.lengths.T) // len(self.lengths)
 
     @property
     def distance(self) -> Floats:

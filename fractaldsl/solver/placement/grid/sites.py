@@ -30,7 +30,7 @@ from fractaldsl.solver.placement.grid.site import GridSite
 from fractaldsl.solver.placement.grid.tiles import Tiles, box_outline, fixed_box, tiles_of
 from fractaldsl.solver.placement.hardest import UnmetError, within_the_rules
 from fractaldsl.solver.placement.site import Site
-from fractaldsl.solver.work import Work, leaders_of
+from fractaldsl.solver.work import Work, dealt_cells, leaders_of
 
 _ROOMIER = (0.0, 0.3, 0.8, 2.0, 5.0, 15.0, 50.0)
 """Slack that is added in turn to a floor that the tool sizes, until the rules can be kept."""
@@ -77,8 +77,19 @@ def sites_within(
             floor = DividedFloor(tiles, owner, _regions(shop, allocation, tiles, owner), cells)
             yield from site_on(floor, 3 if len(allocation.cells) > 1 else _TRIES, seats)
 
+    def without_borders(floor: DividedFloor) -> list[GridSite]:
+        owner, cells = np.full_like(floor.owner, NO_CELL), np.full(machines, NO_CELL)
+        return site_on(replace(floor, owner=owner, regions=(), cells=cells), _TRIES, {}, replace(allocation, cells=()))
+
     if (start := shop.settings.start) is not None:
-        return site_on(resume(shop, allocation, start, pins, tables, work), _TRIES, {})
+        resumed = partial(resume, shop, allocation, start, pins, tables, work)
+        sites = site_on(floor := resumed({}), _TRIES, {})
+        # Cells grow into the nearest free slots. Where the rules bar those, they grow towards slots that will do.
+        for whole in without_borders(floor) if allocation.cells and not sites else ():
+            seatings = [_seats_near_their_cells(whole, dealt_cells(allocation), seed + n) for n in range(_SEATINGS)]
+            floors = sorted(((resumed(seats), seats) for seats in seatings), key=lambda each: _pieces(each[0]))
+            return next(filter(None, (site_on(floor, 3, seats) for floor, seats in floors)), [])
+        return sites
     leads = leader == np.arange(machines)
     loose = leads & ~np.isin(np.arange(machines), list(pins))
     tiles = plot or tiles_of(shop, tables, int(leads.sum()))
@@ -88,7 +99,7 @@ def sites_within(
     sites = list(islice(divided({}, seed, 3 * count), count))
     # Otherwise the ruled machines are seated first, with no borders, and the cells are drawn round them.
     undivided = DividedFloor(tiles, np.full(tiles.inside.shape, NO_CELL), (), np.full(machines, NO_CELL))
-    for whole in [] if len(sites) == count else site_on(undivided, _TRIES, {}, replace(allocation, cells=())):
+    for whole in [] if len(sites) == count else without_borders(undivided):
         for number in range(_SEATINGS):
             with suppress(ShopError):  # these seats leave no way to draw the cells
                 if len(sites) < (count if number < count else 1):
@@ -109,6 +120,20 @@ def _seats(site: GridSite, tables: RuleTables, seed: int, loose: Flags) -> dict[
     ruled = set(np.flatnonzero(slots < slots.max()).tolist())
     ruled |= {int(site.leader[machine]) for gap in tables.gaps for machine in (gap.machine, *gap.others) if seed % 2}
     return {m: Place(tables.machines[m].id, tables.machines[m].type, *poses[m]) for m in sorted(ruled) if loose[m]}
+
+
+def _seats_near_their_cells(site: GridSite, cells: Ints, seed: int) -> dict[int, Place]:
+    """For the machines that have no place yet."""
+    waiting, stops = site.board.movable & (site.board.home < 0), len(site.leader)
+    mates = np.zeros((stops, stops * site.squares))
+    mates[: len(cells), : len(cells)] = cells[:, None] == cells
+    state = replace(site, board=site.board._replace(movable=waiting)).interchange(site.first_state(seed), mates)
+    poses, units = site.arrangement(state).poses, site.allocation.machines
+    return {m: Place(units[m].id, units[m].type, *poses[m]) for m in np.flatnonzero(waiting).tolist()}
+
+
+def _pieces(floor: DividedFloor) -> int:
+    return sum(len(cell.outlines) for cell in floor.regions)
 
 
 def grid_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
