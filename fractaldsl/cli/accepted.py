@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 from fractaldsl import api
-from fractaldsl.cli.places import accepted_file, later_phases
-from fractaldsl.cli.shops import open_layout, with_later_phases
+from fractaldsl.cli.shops import open_layout
 from fractaldsl.export.economics import money
 from fractaldsl.geometry.rings import covers
+from fractaldsl.language.phase_files import accepted_file, phase_files
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, StartError, raise_errors
 from fractaldsl.model.floor import Floor, Layout
+from fractaldsl.model.phases import layout_in
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
@@ -26,15 +28,18 @@ _WAYS_OUT = (
 )
 
 
+def exists(shop: Shop, file: Path) -> bool:
+    return phase_files(shop, accepted_file(file)).first.exists()
+
+
 def starting_from(shop: Shop, file: Path) -> Shop:
     """The shop with its accepted layout as the start, and no moves unless some were allowed."""
     path, settings = accepted_file(file), shop.settings
-    if not path.exists():
+    if not exists(shop, file):
         cure = f"Run `fractaldsl build {file}` and `fractaldsl accept {file}`, and commit {path.name}."
         raise ShopError([Diagnostic("E770", "this shop has no accepted layout", Span(str(path)), cure)])
     try:
-        files = {phase.name: phase.accepted for phase in later_phases(shop, file)}
-        shop, layout = with_later_phases(*open_layout(shop, path), files)
+        shop, layout = open_layout(shop, path)
     except ShopError as error:
         cure = "Correct or delete the lines named above, then build, with --moves N to let N of the others move. "
         cure += "Or build with --fresh to design anew, or with --start LAYOUT."
@@ -47,7 +52,7 @@ def starting_from(shop: Shop, file: Path) -> Shop:
 
 def start_for_a_study(shop: Shop, file: Path) -> Shop:
     """With the accepted layout as its start, if it has one and no other."""
-    return starting_from(shop, file) if shop.settings.start is None and accepted_file(file).exists() else shop
+    return starting_from(shop, file) if shop.settings.start is None and exists(shop, file) else shop
 
 
 def _on_the_floor(layout: Layout, floor: Floor) -> Layout:
@@ -105,17 +110,42 @@ def _outside_their_areas(plan: Plan, start: Layout) -> Iterator[tuple[Span, str]
             yield spans[machine.id], f"{machine.id} is outside the area of cell {machine.cell}"
 
 
-def notice(shop: Shop, file: Path, follows: bool) -> str:
-    path, start, moves = accepted_file(file), shop.settings.start, shop.settings.moves
-    if not follows:
+def notice(shop: Shop, file: Path, follows: bool) -> list[str]:
+    path, start, moves = phase_files(shop, accepted_file(file)).first, shop.settings.start, shop.settings.moves
+    if start is None or not follows:
         reason = "--fresh" if start is None else f"starting from {start.name}"
-        return f"Ignoring the accepted layout in {path} ({reason})."
+        return [f"Ignoring the accepted layout in {path} ({reason})."]
     budget, horizon = shop.settings.budget, shop.settings.horizon
     bounds = [f"at most {counted(moves, 'move')}"] if moves else []
     bounds += [] if budget is None else [f"moves for at most {money(shop, budget)}"]
     bounds += [] if horizon is None else [f"only moves that pay back in {figure(horizon)} periods"]
-    allowed = "nothing moves (see --moves and --fresh)" if moves == 0 else "; ".join(bounds)
-    return f"Starting from the accepted layout in {path}: {allowed}."
+    bounds += ["later phases are planned anew, not taken from their files"] * bool(start.phases)
+    between = list(_between_phases(shop, start)) if moves == 0 else []
+    still = "every phase stays as it was accepted" if between else "nothing moves"
+    allowed = f"{still} (see --moves and --fresh)" if moves == 0 else "; ".join(bounds)
+    return [f"Starting from the accepted layout in {path}: {allowed}.", *between]
+
+
+def _between_phases(shop: Shop, start: Layout) -> Iterator[str]:
+    """An edit in one phase's file alone is a move there, and a move back in the next."""
+    for before, phase in pairwise(each.name for each in shop.phases):
+        stood = {place.machine: place for place in layout_in(shop, before, start).places}
+        own = layout_in(shop, phase, start)
+        moved = [p.machine for p in own.places if not stood.get(p.machine, p).is_at(p.at, p.facing)]
+        if moved:
+            yield f"  Phase {phase} moves {listed(moved)} from where phase {before} has them, as {own.span.path} says."
+        if phase not in {each.name for each in start.phases}:
+            yield f"  Phase {phase} has no accepted layout, and keeps that of phase {before}."
+
+
+def followed(shop: Shop, file: Path) -> list[str]:
+    """The accepted files whose edits a build takes in. Later phases take the walls and aisles of the first."""
+    start = shop.settings.start
+    if start is None:
+        return []
+    kept = (each for each in start.phases if (each.outline, each.aisles) == (start.outline, start.aisles))
+    paths = [Path(each.span.path) for each in (start, *(kept if shop.settings.moves == 0 else ()))]
+    return [path.name for path in paths if path.parent.resolve() == file.parent.resolve()]
 
 
 def unused_warnings(shop: Shop, file: Path) -> list[Diagnostic]:
@@ -125,26 +155,25 @@ def unused_warnings(shop: Shop, file: Path) -> list[Diagnostic]:
     return [Diagnostic("W774", message, shop.settings.span, "Remove `start` and `moves` from the `solve` block.")]
 
 
-def require_complete(plan: Plan, file: Path) -> None:
+def require_complete(shop: Shop, plan: Plan, file: Path) -> None:
     """For `build --check`: the plan has no machine that the accepted layout lacks."""
-    start = plan.shop.settings.start
+    start = shop.settings.start
     assert start is not None
-    later, layout = {each.name: each for each in start.phases}, start
     for own in [phase.plan for phase in plan.phases] or [plan]:
-        layout = later.get(own.phase or "", layout)
+        layout = layout_in(shop, own.phase, start)
         placed = {place.machine for place in layout.places}
         if lacking := [machine.id for machine in own.machines if machine.id not in placed]:
-            message = f"the accepted layout lacks {listed(lacking, most=20)}" + f" in phase {own.phase}" * bool(
-                own.phase
-            )
+            where = f" in phase {own.phase}" if own.phase else ""
+            message = f"the accepted layout lacks {listed(lacking, most=20)}{where}"
             cure = f"Run `fractaldsl build {file}` to place what is new, then `fractaldsl accept {file}`."
             raise ShopError([Diagnostic("E772", message, layout.span, cure)])
 
 
-def verdict(plan: Plan, file: Path) -> str:
-    machines = counted(len(plan.machines), "machine")
-    holds = f"holds in all {len(plan.phases)} phases; in the first" if len(plan.phases) > 1 else "holds"
-    return f"The accepted layout in {accepted_file(file)} {holds}: {machines}, score {figure(plan.score)}."
+def verdict(shop: Shop, plan: Plan, file: Path, phase: str | None) -> list[str]:
+    own, path, start = plan.of_phase(phase), phase_files(shop, accepted_file(file)).first, shop.settings.start
+    holds = f"holds in all {len(plan.phases)} phases; in {phase or 'the first'}" if len(plan.phases) > 1 else "holds"
+    figures = f"{counted(len(own.machines), 'machine')}, score {figure(own.score)}"
+    return [f"The accepted layout in {path} {holds}: {figures}.", *(_between_phases(shop, start) if start else ())]
 
 
 def idle_warnings(shop: Shop) -> list[Diagnostic]:

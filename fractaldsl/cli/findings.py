@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from fractaldsl.language.load import load_with_sample
 from fractaldsl.model import spelling
 from fractaldsl.model.bill import deliveries_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.phases import phase_shops, shop_in
 from fractaldsl.model.plan import Need
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
@@ -24,35 +25,39 @@ from fractaldsl.solver.planning.capacity import needs_of
 _MOST_COMPONENTS = 40
 
 
-def tell_findings(file: Path, as_json: bool, quiet: bool) -> int:
+def tell_findings(file: Path, as_json: bool, quiet: bool, phase: str | None = None) -> int:
+    """The errors are those of all phases. The figures are for the declared demands, or for the named phase."""
     shop: Shop | None = None
     sample: Sample | None = None
     needs: Sequence[Need] = ()
+    phases: Mapping[str, Sequence[Need]] = {}
     found: list[Diagnostic] = []
     try:
         shop, sample = load_with_sample(file)
         found += shop.warnings
         found += check_shop(shop)
+        phases = {own.phase or "": needs_of(own) for own in phase_shops(shop)}
+        shop = shop if phase is None else shop_in(shop, phase)
         needs = needs_of(shop)
     except ShopError as error:
         found += error.diagnostics
     found = list(dict.fromkeys(found))
     errors = sum(diagnostic.is_error for diagnostic in found)
     if as_json:
-        document = _document(shop, needs, found, errors) | {"sample": sample and sample_document(sample)}
+        document = _document(shop, needs, phases, found, errors) | {"sample": sample and sample_document(sample)}
         emit(json.dumps(document, indent=2), sys.stdout)
     else:
         report(found)
         if not quiet:
             if shop is not None:
-                _describe(shop, needs, sample)
+                _describe(shop, needs, phases, sample)
             tally = f"{counted(errors, 'error')}, {counted(len(found) - errors, 'warning')}"
             say(f"{file}: {tally}" if found else f"{file}: no errors or warnings", "bold")
     return status.WRONG_INPUT if errors else status.DONE
 
 
-def _describe(shop: Shop, needs: Sequence[Need], sample: Sample | None) -> None:
-    say(f"{shop.title}: {counted(len(shop.types), 'machine type')}, {counted(len(shop.products), 'product')}", "bold")
+def _describe(shop: Shop, needs: Sequence[Need], phases: Mapping[str, Sequence[Need]], sample: Sample | None) -> None:
+    say(f"{shop.heading}: {counted(len(shop.types), 'machine type')}, {counted(len(shop.products), 'product')}", "bold")
     for note in shop.notes:
         say(f"  {note}")
     if sample:
@@ -65,6 +70,11 @@ def _describe(shop: Shop, needs: Sequence[Need], sample: Sample | None) -> None:
         rows = [(need.type, figure(need.load), str(need.needed), counts[need.type]) for need in needs]
         say()
         say_table(("Type", "Load (h)", "Needed", "Count"), rows)
+    if shop.phases:
+        needed = [{need.type: str(need.needed) for need in each} for each in phases.values()]
+        say()
+        rows_by_phase = [(kind.name, *(each.get(kind.name, "-") for each in needed)) for kind in shop.types]
+        say_table(("Needed in phase", *phases), rows_by_phase)
     say()
 
 
@@ -102,8 +112,14 @@ def _components(shop: Shop) -> None:
         say(f"  Carried to their assemblies one by one (see `transfer`): {spelling.listed(singly, most=5)}")
 
 
-def _document(shop: Shop | None, needs: Sequence[Need], found: list[Diagnostic], errors: int) -> dict[str, Any]:
-    counts = {kind.name: kind.count for kind in shop.types} if shop else {}
+def _document(
+    shop: Shop | None, needs: Sequence[Need], phases: Mapping[str, Sequence[Need]], found: list[Diagnostic], errors: int
+) -> dict[str, Any]:
+    counts = {kind.name: kind.count for kind in (shop.whole or shop).types} if shop else {}
+
+    def capacity(own: Sequence[Need]) -> list[dict[str, Any]]:
+        return [{"type": n.type, "load": n.load, "needed": n.needed, "count": counts[n.type]} for n in own]
+
     return {
         "format": 1,
         "shop": shop.title if shop else None,
@@ -125,9 +141,8 @@ def _document(shop: Shop | None, needs: Sequence[Need], found: list[Diagnostic],
             {"product": product.name, "demand": product.demand, "used": product.used, "bought": product.bought}
             for product in (shop.products if shop else ())
         ],
-        "capacity": [
-            {"type": need.type, "load": need.load, "needed": need.needed, "count": counts[need.type]} for need in needs
-        ],
+        "capacity": capacity(needs),
+        "phases": [{"name": name, "capacity": capacity(own)} for name, own in phases.items()],
     }
 
 

@@ -101,6 +101,7 @@ Horizon = Annotated[
 Budget = Annotated[
     float | None, typer.Option("--budget", metavar="N", callback=_money, help="Spend at most this on moves.")
 ]
+Phase = Annotated[str | None, typer.Option("--phase", metavar="NAME", help="Look at this phase of the shop.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Ignore the accepted layout.")]
 BuiltLayout = Annotated[
     str | None,

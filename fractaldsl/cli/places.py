@@ -1,15 +1,13 @@
-"""Where a shop's outputs and its accepted layout are kept."""
+"""Where a shop's outputs are kept."""
 
 import contextlib
 import os
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from fractaldsl.cli.display.diagnostics import report
+from fractaldsl.export.files import identity
 from fractaldsl.model.diagnostic import Diagnostic, Span
-from fractaldsl.model.phases import folder_names
-from fractaldsl.model.shop import Shop
 
 _OWNER = ".fractaldsl-shop"
 """In a default folder: the path, from there, of the shop that was last built into it."""
@@ -37,7 +35,7 @@ def other_owner(file: Path, folder: Path) -> str | None:
     """The shop that the folder was last built for, if that is another one and still exists."""
     with contextlib.suppress(OSError, ValueError):
         owner = (folder / (folder / _OWNER).read_text(encoding="utf-8").strip()).resolve()
-        if not owner.samefile(file):
+        if owner.exists() and identity(owner) != identity(file):
             return os.path.relpath(owner)
     return None
 
@@ -46,23 +44,3 @@ def mark_owner(file: Path, folder: Path) -> None:
     with contextlib.suppress(OSError, ValueError):  # on another drive there is no relative path
         path = Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
         (folder / _OWNER).write_text(f"{path}\n", encoding="utf-8")
-
-
-def accepted_file(file: Path) -> Path:
-    return file.parent / f"{file.stem}.layout.shop"
-
-
-class PhaseFiles(NamedTuple):
-    name: str
-    folder: Path
-    """Inside a build's folder."""
-    accepted: Path
-
-
-def later_phases(shop: Shop, file: Path) -> list[PhaseFiles]:
-    """The first phase has the usual files."""
-    names = [phase.name for phase in shop.phases]
-    return [
-        PhaseFiles(name, Path("phases", folder), file.parent / f"{file.stem}.layout.{folder}.shop")
-        for name, folder in zip(names[1:], folder_names(names)[1:], strict=True)
-    ]

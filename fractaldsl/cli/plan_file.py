@@ -11,6 +11,8 @@ from typing import Any
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Point
+from fractaldsl.model.phases import folder_names
+from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import METRES, LengthUnit, name_key
 
 
@@ -51,10 +53,17 @@ class WrittenPlan:
     total_cost: float | None
 
 
-def read_plan(path: Path, unit: LengthUnit | None = None) -> WrittenPlan:
+def read_plan(path: Path, unit: LengthUnit | None = None, phase: str | None = None) -> WrittenPlan:
     """Read a plan.json, or the one in a folder, with lengths in `unit` if that is given."""
     if path.is_dir():
         path /= "plan.json"
+    if phase is not None:
+        phases = read_plan(path).phases
+        folders = dict(zip(phases, folder_names([each.name for each in phases.values()]), strict=True))
+        if name_key(phase) not in folders:
+            cure = f"It has {listed([each.name for each in phases.values()])}." if phases else "Leave out --phase."
+            raise ShopError([Diagnostic("E203", f"this plan has no phase `{phase}`", Span(str(path)), cure)])
+        path = path.parent / "phases" / folders[name_key(phase)] / "plan.json"
     try:
         document = json.loads(_content(path))
     except json.JSONDecodeError as error:

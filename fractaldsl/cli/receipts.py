@@ -1,27 +1,90 @@
-"""Which text of the accepted layout a build folder has taken into account. Any other text holds edits not yet built."""
+"""What a build's folder knows of the accepted layout. It tells whether `accept` would undo an edit."""
 
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from fractaldsl.export.files import write_files
-from fractaldsl.export.manifest import digest
+from fractaldsl.export.manifest import digest, read_manifest
+from fractaldsl.language.phase_files import accepted_file, files_beside
 from fractaldsl.model import limits
 
 _RECEIPT = ".fractaldsl-accepted"
 
 
-def accepted_text(path: Path) -> bytes | None:
-    """An accepted layout as it is on disk, or None if there is none."""
-    if not path.is_file():
-        return b"" if path.exists() else None
-    with path.open("rb") as source:
-        return source.read(limits.SOURCE_BYTES)
+def accepted_texts(file: Path) -> dict[str, bytes]:
+    """By name, the files of the shop's accepted layout, also those of phases that it no longer has."""
+    main, texts = accepted_file(file), {}
+    for path in filter(Path.is_file, (main, *files_beside(main).values())):
+        with path.open("rb") as source:
+            texts[path.name] = source.read(limits.SOURCE_BYTES)
+    return texts
 
 
-def remember(folder: Path, text: bytes, *, replacing: bool = True) -> None:
-    if replacing or not (folder / _RECEIPT).exists():
-        write_files(folder, {_RECEIPT: digest(text).encode()}, force=True, manifest=False)
+def digests(texts: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: digest(text) for name, text in texts.items()}
 
 
-def is_remembered(folder: Path, text: bytes) -> bool:
-    receipt = folder / _RECEIPT
-    return receipt.is_file() and receipt.read_bytes() == digest(text).encode()
+@dataclass(frozen=True)
+class Receipt:
+    """Files are given by name, and their content by its digest."""
+
+    seen: dict[str, str] = field(default_factory=dict)
+    """The accepted files as they were at the last build, or as it was accepted."""
+    followed: list[str] = field(default_factory=list)
+    """Those that the last build started from."""
+    unedited: dict[str, str] = field(default_factory=dict)
+    """As `accept` left them, or as the first build in this folder found them."""
+    is_outdated: bool = False
+    """Whether the last build left the layout.shop of an earlier one, which differs."""
+    layout: list[str] = field(default_factory=list)
+    """The layout.shop that all this is about."""
+
+    def may_replace(self, name: str, text: bytes) -> bool:
+        content = digest(text)
+        return self.seen.get(name) == content and (name in self.followed or self.unedited.get(name) == content)
+
+
+def receipt_in(folder: Path, file: Path) -> Receipt:
+    try:
+        receipt = Receipt(**json.loads((folder / _RECEIPT).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return _of_an_old_folder(folder, accepted_file(file))
+    # `score -o` or a program may have written another layout there since.
+    return receipt if receipt.layout == _written_layout(folder) else Receipt(receipt.seen, unedited=receipt.unedited)
+
+
+def note_build(
+    folder: Path, file: Path, texts: Mapping[str, bytes], followed: Collection[str], is_outdated: bool
+) -> None:
+    seen = digests(texts)
+    unedited = receipt_in(folder, file).unedited if (folder / _RECEIPT).exists() else seen
+    _keep(folder, Receipt(seen, sorted(followed), unedited, is_outdated))
+
+
+def note_accepted(folder: Path, file: Path, names: Collection[str]) -> None:
+    old, now = receipt_in(folder, file), digests(accepted_texts(file))
+    written = {name: now[name] for name in names if name in now}
+    seen = {name: content for name, content in old.seen.items() if name not in names} | written
+    _keep(folder, replace(old, seen=seen, unedited=old.unedited | written))
+
+
+def _keep(folder: Path, receipt: Receipt) -> None:
+    text = json.dumps(asdict(replace(receipt, layout=_written_layout(folder))), indent=1, sort_keys=True)
+    write_files(folder, {_RECEIPT: text.encode()}, force=True, manifest=False)
+
+
+def _written_layout(folder: Path) -> list[str]:
+    return read_manifest(folder).get("layout.shop", [])
+
+
+def _of_an_old_folder(folder: Path, main: Path) -> Receipt:
+    """Up to release 0.2.0, the folder of each phase held one digest."""
+    folders = {main: folder} | {path: folder / "phases" / name for name, path in files_beside(main).items()}
+    seen = {
+        path.name: (inside / _RECEIPT).read_text("ascii", "replace")
+        for path, inside in folders.items()
+        if (inside / _RECEIPT).is_file()
+    }
+    return Receipt(seen, unedited=seen)

@@ -11,8 +11,10 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.solver.control import Control, Progress
 
 
-def deliver(plan: Plan, folder: Path, only: list[str] | None, force: bool, quiet: bool) -> int:
-    """Write an audited plan. One Ctrl-C lets the writing finish."""
+def deliver(
+    plan: Plan, folder: Path, only: list[str] | None, force: bool, quiet: bool, phase: str | None = None
+) -> int:
+    """Write an audited plan. The summary is of the named phase. One Ctrl-C lets the writing finish."""
 
     def write(control: Control) -> list[Path]:
         control.progress(Progress("writing"))
@@ -23,7 +25,7 @@ def deliver(plan: Plan, folder: Path, only: list[str] | None, force: bool, quiet
     report(warning for warning in plan.warnings if warning not in plan.shop.warnings)
     files, interrupted = run(write, quiet=quiet)
     if not quiet:
-        summarise(plan)
+        summarise(plan, phase)
         say()
         say_written(folder, files)
     return status.INTERRUPTED if interrupted else status.DONE

@@ -1,37 +1,57 @@
 """Reading a shop and its layouts for a command."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from fractaldsl import api
+from fractaldsl.cli import receipts
 from fractaldsl.cli.display.diagnostics import report
-from fractaldsl.cli.display.terminal import warn
-from fractaldsl.cli.places import accepted_file, later_phases, other_owner, output_folder
+from fractaldsl.cli.display.terminal import say, warn
+from fractaldsl.cli.places import other_owner, output_folder
 from fractaldsl.cli.plan_file import WrittenPlan, read_plan
+from fractaldsl.language.phase_files import accepted_file, phase_files
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.phases import phase_shops
+from fractaldsl.model.phases import shop_in
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.spelling import in_quotes
+from fractaldsl.model.spelling import in_quotes, listed, quoted
 from fractaldsl.model.units import name_key
 
 
-def open_shop(file: Path, *, all_phases: bool = False, **flags: Any) -> Shop:
-    """Load a shop, print its warnings, and let the flags that are not None override its `solve` block.
-
-    A command that looks at one layout gets the first phase of a shop that has phases.
-    """
+def open_shop(file: Path, **flags: Any) -> Shop:
+    """Load a shop, print its warnings, and let the flags that are not None override its `solve` block."""
     shop = api.load(file)
     report(shop.warnings)
     flagged = api.configured(shop, **flags)
     report(flagged.warnings[len(shop.warnings) :])
-    if flagged.phases and not all_phases:
-        warn(f"This looks at the first phase, {shop.phases[0].name}.")
-        return phase_shops(flagged)[0]
     return flagged
+
+
+def one_phase(
+    shop: Shop, asked: str | None, quiet: bool, standing: Layout | None = None, usual: str | None = None
+) -> Shop:
+    """For a command that works on one layout. It tells which phase that is, and what only later ones have.
+
+    Where none was asked for, it takes the `usual` one, or else the first that has work.
+    """
+    own = shop_in(shop, usual if asked is None else asked, standing)
+    if len(shop.phases) < 2:
+        return own
+    number = [phase.name for phase in shop.phases].index(own.phase or "")
+    which = f"phase {own.phase}, {f'number {number + 1}' if number else 'the first'} of {len(shop.phases)}"
+    later = [kind.name for kind in shop.types if kind.name not in own.type_named]
+    later += [f"`{keep.text}`" for keep in shop.keeps if keep.text not in {each.text for each in own.keeps}]
+    message = f"looks at {which}" + f"; only later ones have {listed(later, most=5)}" * bool(later)
+    if asked is not None:
+        if not quiet:
+            say(f"This {message}.")
+        return own
+    others = listed([f"`{quoted(phase.name)}`" for phase in shop.phases if phase.name != own.phase], "or")
+    warning = Diagnostic("W776", f"this {message}", shop.phases[number].span, f"Choose {others} with --phase.")
+    report([warning])
+    return replace(own, warnings=(*own.warnings, warning))
 
 
 def open_layout(shop: Shop, name_or_file: str | Path) -> tuple[Shop, Layout]:
@@ -41,39 +61,25 @@ def open_layout(shop: Shop, name_or_file: str | Path) -> tuple[Shop, Layout]:
     return extended, layout
 
 
-def with_later_phases(shop: Shop, layout: Layout, files: Mapping[str, Path]) -> tuple[Shop, Layout]:
-    """With the layouts of those phases whose files exist."""
-    later = []
-    for name, path in files.items():
-        if path.exists():
-            shop, own = open_layout(shop, path)
-            later.append(replace(own, name=name))
-    return shop, replace(layout, phases=tuple(later))
-
-
 def standing_layout(shop: Shop, file: Path, given: str | None, quiet: bool) -> tuple[Shop, Layout | None]:
-    """The layout of `--layout`; else the last build's; else the accepted one. None: the shop is to be designed."""
+    """The layout of `--layout`; else the newer of the last build's and the accepted one. None: there is neither."""
     if given is not None:
-        shop, layout = open_layout(shop, given)
-        return (
-            _with_built_phases(shop, layout, Path(given).parent)
-            if Path(given).name == "layout.shop"
-            else (shop, layout)
-        )
-    folder, accepted = output_folder(file), accepted_file(file)
-    if (folder / "layout.shop").exists():
-        return _with_built_phases(*last_build(shop, file, folder), folder)
-    if accepted.exists():
-        files = {phase.name: phase.accepted for phase in later_phases(shop, file)}
-        return with_later_phases(*open_layout(shop, accepted), files)
+        return open_layout(shop, given)
+    folder, accepted = output_folder(file), phase_files(shop, accepted_file(file)).first
+    receipt, is_built = receipts.receipt_in(folder, file), (folder / "layout.shop").exists()
+    has_changed = is_built and receipt.seen != receipts.digests(receipts.accepted_texts(file))
+    if accepted.exists() and (has_changed or receipt.is_outdated or not is_built):
+        taken = open_layout(shop, accepted_file(file))
+        which = f"the accepted layout in {accepted}" + ", which has changed since the last build" * has_changed
+    elif is_built:
+        taken, which = last_build(shop, file, folder), f"the last build's layout in {folder / 'layout.shop'}"
+    else:
+        if not quiet:
+            warn(f"There is no build in {folder}, so the shop is designed first. --layout names another layout.")
+        return shop, None
     if not quiet:
-        warn(f"There is no build in {folder}, so the shop is designed first. --layout names a layout to take instead.")
-    return shop, None
-
-
-def _with_built_phases(shop: Shop, layout: Layout, folder: Path) -> tuple[Shop, Layout]:
-    files = {phase.name: folder / phase.folder / "layout.shop" for phase in later_phases(shop, folder)}
-    return with_later_phases(shop, layout, files)
+        say(f"Taking {which}.")
+    return taken
 
 
 def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
@@ -88,7 +94,7 @@ def last_build(shop: Shop, file: Path, folder: Path) -> tuple[Shop, Layout]:
         message = f"the last build in {folder} is of {in_quotes(built.title)}, not of {in_quotes(shop.title)}"
     elif path.exists():
         shop, layout = open_layout(shop, path)
-        if not (built and _is_outdated(layout, built, folder)):
+        if not (receipts.receipt_in(folder, file).is_outdated or (built and _is_outdated(layout, built, folder))):
             return shop, layout
         message = f"{path} is left from an earlier build: the last one wrote only some of its files"
     cure = f"Run `fractaldsl build {file}` first, with `shop` among any --only, and with the same -o if any."
@@ -103,7 +109,7 @@ def _written_plan(shop: Shop, folder: Path) -> WrittenPlan | None:
 
 
 def _is_outdated(layout: Layout, built: WrittenPlan, folder: Path) -> bool:
-    """Whether a later plan.json places the machines otherwise."""
+    """Whether a later plan.json places the machines otherwise. Only `build` leaves a receipt that would tell."""
     try:
         if (folder / "plan.json").stat().st_mtime_ns <= (folder / "layout.shop").stat().st_mtime_ns:
             return False

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from fractaldsl import api
 from fractaldsl.cli import options, running, status
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.places import folder_to_write
-from fractaldsl.cli.shops import standing_layout
+from fractaldsl.cli.shops import one_phase, standing_layout
+from fractaldsl.model.phases import layout_in, phase_named
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
@@ -41,14 +43,17 @@ class StudyCommand:
     force: bool
     quiet: bool
 
-    def fixed_plan(self, shop: Shop, name: str | None) -> Callable[["Runner"], Plan]:
+    def fixed_plan(self, shop: Shop, name: str | None, phase: str | None) -> Callable[["Runner"], Plan]:
         """How to come by the plan that a study leaves as it is. Its warnings are printed then."""
-        shop, layout = standing_layout(shop, self.file, name, self.quiet)
+        phase = phase and phase_named(shop, phase)
+        shop, standing = standing_layout(shop, self.file, name, self.quiet)
 
         def plan_with(runner: "Runner") -> Plan:
-            from fractaldsl.studies.fixed_plan import plan_to_study
+            from fractaldsl.studies.fixed_plan import designed_layout
 
-            plan = plan_to_study(runner, shop, layout)
+            layout = standing or designed_layout(runner, shop)
+            runner.control.progress(Progress("routing"))
+            plan = api.scored(one_phase(shop, phase, self.quiet, layout), layout_in(shop, phase, layout))
             report(plan.warnings)
             return plan
 

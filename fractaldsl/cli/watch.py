@@ -9,6 +9,7 @@ import typer
 from fractaldsl.cli import status
 from fractaldsl.cli.display.terminal import warn
 from fractaldsl.language.load import files_read
+from fractaldsl.language.phase_files import accepted_file, files_beside
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.workbench.watching import Stamps, stamps_of
@@ -18,10 +19,10 @@ _POLL_SECONDS = 0.2
 
 def keep_building(build: Callable[[], int], file: Path, others: Iterable[Path]) -> int:
     """Returns only when interrupted. Polling sees saves on network drives and by renaming, as events may not."""
-    always = [file, *others]
+    always, accepted = [file, *others], accepted_file(file)
     while True:
         # Taken before the build, so that a save during it is not missed.
-        stamps = stamps_of(always)
+        stamps = stamps_of([*always, accepted, *files_beside(accepted).values()])
         stamps = stamps_of(map(Path, files_read(file))) | stamps
         try:
             if status.of(build, file, (typer.BadParameter,)) == status.INTERRUPTED:

@@ -5,6 +5,7 @@ import errno
 import os
 import shutil
 import sys
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -13,6 +14,10 @@ from fractaldsl.export.manifest import MANIFEST, Digests, digest, manifest_bytes
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 
 _STAGE = ".fractaldsl-stage-"
+_ABANDONED = 24 * 3600
+"""Seconds after which no run is still at work in a stage, even by a network drive's clock."""
+
+Identity = tuple[int, int | str]
 
 
 def write_files(
@@ -33,7 +38,7 @@ def write_files(
     read = _identities(sources)
     with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    with _explained(folder), _alone_in(folder):
+    with _explained(folder), _alone_in(folder) as is_alone:
         known = read_manifest(folder) if manifest else {}
         unchanged_inputs = {name for name in contents if _is_input(folder / name, read, contents[name])}
         writes = {name: content for name, content in contents.items() if name not in unchanged_inputs}
@@ -42,7 +47,7 @@ def write_files(
             name
             for name in known
             if name not in contents and replaces is not None and replaces(name)
-            if _identity(folder / name) not in read and _is_ours(folder / name, known[name])
+            if identity(folder / name) not in read and _is_ours(folder / name, known[name])
         ]
         fresh = {name: [digest(content)] for name, content in contents.items()}
         # Recorded first, so that after a kill midway both the old and the new files are known as ours.
@@ -51,6 +56,7 @@ def write_files(
         steps: list[tuple[str, bytes | None]] = [*writes.items(), *((name, None) for name in stale)]
         if manifest:
             steps = [(MANIFEST, manifest_bytes(meanwhile)), *steps, (MANIFEST, manifest_bytes(after))]
+        _remove_leftovers(folder, is_alone)
         _apply(folder, steps)
     return [folder / name for name in contents]
 
@@ -62,22 +68,23 @@ def guard_files(folder: Path, names: Iterable[str], *, force: bool) -> None:
         raise_errors(_refusals(folder, {name: None for name in names if name in known}, known, set(), force))
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
+def identity(path: Path) -> Identity | None:
     """The same for every name of one file: through links, and whatever the letter case."""
     try:
         status = path.stat()
     except (OSError, ValueError):
         return None
-    return status.st_dev, status.st_ino
+    # Some network drives of Windows give every file the number 0.
+    return status.st_dev, status.st_ino or os.path.normcase(path.resolve())
 
 
-def _identities(paths: Iterable[str]) -> set[tuple[int, int]]:
-    return {identity for path in paths if (identity := _identity(Path(path))) is not None}
+def _identities(paths: Iterable[str]) -> set[Identity]:
+    return {found for path in paths if (found := identity(Path(path))) is not None}
 
 
-def _is_input(path: Path, read: set[tuple[int, int]], content: bytes) -> bool:
+def _is_input(path: Path, read: set[Identity], content: bytes) -> bool:
     """Whether the file was read and already holds `content`."""
-    return _identity(path) in read and _is_ours(path, [digest(content)])
+    return identity(path) in read and _is_ours(path, [digest(content)])
 
 
 def _is_ours(path: Path, digests: list[str]) -> bool:
@@ -86,7 +93,7 @@ def _is_ours(path: Path, digests: list[str]) -> bool:
 
 
 def _refusals(
-    folder: Path, writes: Mapping[str, bytes | None], known: Digests, read: set[tuple[int, int]], force: bool
+    folder: Path, writes: Mapping[str, bytes | None], known: Digests, read: set[Identity], force: bool
 ) -> Iterator[Diagnostic]:
     for name, content in writes.items():
         path = folder / name
@@ -98,7 +105,7 @@ def _refusals(
             yield Diagnostic("E803", message, span, "Move it away, or write to another folder with -o.")
         elif force:
             continue
-        elif _identity(path) in read:
+        elif identity(path) in read:
             message = f"{name} is an input of this run and would be overwritten, so nothing was written"
             yield Diagnostic("E801", message, span, f"Read a copy of it, {elsewhere}.")
         elif not _is_ours(path, known.get(name, []) + ([] if content is None else [digest(content)])):
@@ -109,10 +116,16 @@ def _refusals(
             yield Diagnostic("E802", message, span, f"Rename it to keep it, {elsewhere}.")
 
 
+def _remove_leftovers(folder: Path, is_alone: bool) -> None:
+    """Of runs that were killed. Without a lock, a recent stage may be that of a run which is writing now."""
+    for stage in folder.glob(f"{_STAGE}*"):
+        with contextlib.suppress(OSError):
+            if is_alone or time.time() - stage.stat().st_mtime > _ABANDONED:
+                shutil.rmtree(stage)
+
+
 def _apply(folder: Path, steps: list[tuple[str, bytes | None]]) -> None:
     """Put each content in its place (None removes the file), or leave the folder as it was."""
-    for leftover in folder.glob(f"{_STAGE}*"):  # of a run that was killed
-        shutil.rmtree(leftover, ignore_errors=True)
     with _stage_in(folder) as stage:
         changes = [_Change(folder / name, content, stage / str(n)) for n, (name, content) in enumerate(steps)]
         begun: list[_Change] = []
@@ -178,18 +191,20 @@ class _Change:
 
 
 @contextlib.contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """Make two runs that write to one folder take turns, where the system can."""
+def _alone_in(folder: Path) -> Iterator[bool]:
+    """Make two runs that write to one folder take turns. Gives whether the system can do that."""
     if sys.platform == "win32":
-        yield
+        yield False
         return
     import fcntl
 
     descriptor = os.open(folder, os.O_RDONLY)
     try:
+        is_locked = False
         with contextlib.suppress(OSError):  # some network drives have no locks
             fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
+            is_locked = True
+        yield is_locked
     finally:
         os.close(descriptor)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.layout_source import layout_source
+from fractaldsl.export.manifest import digest, read_manifest
 from fractaldsl.export.plan_json import json_bytes, plan_document
 from fractaldsl.export.tables import csv_bytes, plan_tables
 from fractaldsl.geometry.floor_use import is_to_scale
@@ -41,6 +42,14 @@ def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, fo
         force=force,
         replaces=lambda name: re.sub(r"^(alternatives/\d+|phases/[^/]+)/", "", name) in names,
     )
+
+
+def holds_layouts(folder: Path, plan: Plan) -> bool:
+    """Whether the layouts that were last written to the folder are this plan's."""
+    known, names = read_manifest(folder), folder_names([phase.name for phase in plan.phases])
+    plans = {"": plan} | {f"phases/{name}/": phase.plan for name, phase in zip(names, plan.phases, strict=True)}
+    texts = {f"{inside}layout.shop": plan_files(each, ["shop"])["layout.shop"] for inside, each in plans.items()}
+    return all(known.get(name) == [digest(text)] for name, text in texts.items())
 
 
 def guard_plan(folder: Path, only: Collection[str] | None = None, force: bool = False) -> None:

@@ -28,7 +28,7 @@ def runs_of(
 ) -> Iterator[Runs]:
     """Of trips between accesses, on the ways that `AisleNetwork.way` gives."""
     ends, leaving, arriving = network.runs(accesses)
-    piece, offset = np.array([a.piece for a in accesses]), np.array([a.offset for a in accesses])
+    piece, offset = np.array([a.piece for a in accesses], int), np.array([a.offset for a in accesses])
     length, one_way = np.array([p.length for p in network.pieces]), np.array([p.one_way for p in network.pieces])
     direct = piece[source] == piece[target]
     direct &= (offset[target] - offset[source] >= -network.level) | ~one_way[piece[source]]

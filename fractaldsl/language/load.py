@@ -83,7 +83,7 @@ def shop_with_layout(shop: Shop, name_or_file: str) -> tuple[Shop, Layout]:
         raise ShopError([Diagnostic("E203", f"there is no layout named `{name_or_file}`", shop.span, cure)])
     if not has_phase_files(path):
         return _with_file(shop, name_or_file)
-    files, layouts = phase_files(shop, path), []
+    files, layouts = phase_files(shop, path), list[Layout]()
     for name, own in files.paths.items():
         if not layouts or own.exists():
             shop, layout = _with_file(shop, str(own))

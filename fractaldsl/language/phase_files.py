@@ -33,7 +33,7 @@ def accepted_file(file: Path) -> Path:
 def phase_files(shop: Shop, main: Path) -> PhaseFiles:
     """`main` is for the first phase, unless that was a later one when the files were written, and so has its own."""
     names = [phase.name for phase in shop.phases]
-    found = {name_key(folder): path for folder, path in _beside(main).items()}
+    found = {name_key(folder): path for folder, path in files_beside(main).items()}
     paths: dict[str | None, Path] = {
         name: found.pop(name_key(folder), _named(main, folder))
         for name, folder in zip(names, folder_names(names), strict=True)
@@ -54,8 +54,8 @@ def _named(main: Path, folder: str) -> Path:
     return main.with_name(f"{main.stem}.{folder}{main.suffix}")
 
 
-def _beside(main: Path) -> dict[str, Path]:
-    """By the phase's name, as a file's name spells it."""
+def files_beside(main: Path) -> dict[str, Path]:
+    """The files of single phases that go with `main`, by the phase's name as they spell it."""
     if main.name in _BUILT:
         return {path.parent.name: path for path in sorted(main.parent.glob(f"phases/*/{main.name}"))}
     paths = sorted(main.parent.glob(f"{glob.escape(main.stem)}.*.shop"))
@@ -70,7 +70,7 @@ def _is_of_another(main: Path, own: Path) -> bool:
     """A build writes its first phase twice. A `main` that is like no copy was edited, and counts."""
     if main.name not in _BUILT:
         return True
-    twins = [path for path in _beside(main).values() if main.is_file() and path.read_bytes() == main.read_bytes()]
+    twins = [path for path in files_beside(main).values() if main.is_file() and path.read_bytes() == main.read_bytes()]
     return bool(twins) and own not in twins
 
 

@@ -378,6 +378,10 @@ class Shop:
         return next(filter(None, (*own, self.handling, *self.vehicles)), None)
 
     @property
+    def heading(self) -> str:
+        return self.title if self.phase is None else f"{self.title}, phase {self.phase}"
+
+    @property
     def metre(self) -> float:
         """One metre in the shop's length unit."""
         return 1.0 / METRES[self.unit]

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 from fractaldsl import api
 from fractaldsl.geometry.travel import Travel
+from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.control import Progress
+from fractaldsl.solver.control import Control
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.routing.lengths import Distances
-from fractaldsl.studies.outcomes import design_all, require_a_plan
 from fractaldsl.studies.runner import Runner
 
 
@@ -24,14 +24,19 @@ class FixedPlan:
     """As routing takes them."""
 
 
-def plan_to_study(runner: Runner, shop: Shop, layout: Layout | None) -> Plan:
-    """The work routed through the layout or, without one, through the layout that a build would give."""
-    if layout is None:
-        outcomes = design_all(runner, "designing", [replace(shop, settings=replace(shop.settings, keep=1))])
-        require_a_plan(outcomes)
-        (layout,) = (outcome.plan.as_layout() for outcome in outcomes if outcome.plan)
-    runner.control.progress(Progress("routing"))
-    return api.scored(shop, layout)
+def designed_layout(runner: Runner, shop: Shop) -> Layout:
+    """The layout that a build would give, with those of its later phases."""
+    (found,) = runner.run("designing", _layout_of, [replace(shop, settings=replace(shop.settings, keep=1))])
+    if not isinstance(found, Layout):
+        raise ShopError(found)
+    return found
+
+
+def _layout_of(shop: Shop, control: Control) -> Layout | tuple[Diagnostic, ...]:
+    try:
+        return api.designed(shop, control).as_layout()
+    except ShopError as error:
+        return tuple(error.diagnostics)
 
 
 def fixed_plan(plan: Plan) -> FixedPlan:

@@ -40,7 +40,11 @@ def rule_costs(shop: Shop, runner: Runner, seeds: Sequence[int]) -> RuleCosts:
     rules = rules_of(shop)
     if not rules:
         cure = "Add a `keep` or an `escape`; the language page lists their forms."
-        raise ShopError([Diagnostic("E718", "this shop has no rules to price", shop.span, cure)])
+        message = "this shop has no rules to price"
+        if shop.whole and shop.whole.keeps:
+            message = f"phase {shop.phase} has no rules to price: they are about machines that come later"
+            cure = "Leave out --phase, or name a later one."
+        raise ShopError([Diagnostic("E718", message, shop.span, cure)])
     sets = [rules, *(rules[:n] + rules[n + 1 :] for n in range(len(rules))), []]
     shops = [
         with_only(replace(shop, settings=replace(shop.settings, seed=seed, keep=1)), kept)

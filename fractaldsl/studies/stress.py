@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fractaldsl.model.bill import deliveries_of, parents_first, with_demands
+from fractaldsl.model.bill import deliveries_of, own_demands, parents_first, with_demands
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Floats, Ints
@@ -86,6 +86,7 @@ def relative_change(before: float, after: float) -> float | None:
 
 
 def stress(plan: Plan, settings: StressSettings, runner: Runner) -> Stress:
+    plan = _with_later_work(plan)
     cases = cases_of(plan, settings)
     bare = replace(plan, products=(), alternatives=())  # every task carries it
     base, usual = runner.run("routing the plan", _reroute_base, [bare])[0]
@@ -93,6 +94,15 @@ def stress(plan: Plan, settings: StressSettings, runner: Runner) -> Stress:
     tasks = [(bare, usual, cases[start : start + size]) for start in range(0, len(cases), size)]
     outcomes = [outcome for found in runner.run("rerouting", _reroute_cases, tasks) for outcome in found]
     return Stress(plan, settings, base, tuple(outcomes))
+
+
+def _with_later_work(plan: Plan) -> Plan:
+    """A scenario may ask for a product of a later phase. It then falls short, for want of that phase's machines."""
+    shop, whole = plan.shop, plan.shop.whole
+    if whole is None:
+        return plan
+    products = with_demands(whole.products, own_demands(shop.products))
+    return replace(plan, shop=replace(shop, types=whole.types, products=products))
 
 
 def _reroute_base(plan: Plan, control: Control) -> tuple[Rerouted, list[float | None]]:

@@ -28,6 +28,8 @@ class Case:
     """Machine ids."""
     demands: tuple[float, ...] | None = None
     """Each product's own, without what assemblies take; None leaves them as they are."""
+    to_come: tuple[str, ...] = ()
+    """Machines that a scenario takes down, and that the phase does not have yet."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ def _machines_down(plan: Plan, machines: Collection[str], cells: Collection[str]
 def _scenario_case(plan: Plan, scenario: Scenario) -> Case:
     demands = own_demands(changed(plan.shop.products, scenario.demands))
     down = _machines_down(plan, scenario.machines_down, scenario.cells_down)
-    return Case("scenario", scenario.name, down, tuple(demands.values()))
+    absent = tuple(name for name in scenario.machines_down if name_key(name) not in map(name_key, down))
+    return Case("scenario", scenario.name, down, tuple(demands.values()), absent)
 
 
 def _mix(shop: Shop, number: int, settings: StressSettings) -> Case:
@@ -91,7 +94,9 @@ def _mix(shop: Shop, number: int, settings: StressSettings) -> Case:
 
 def _strangers(plan: Plan, scenario: Scenario) -> Iterator[Diagnostic]:
     ids, cells = [machine.id for machine in plan.machines], [cell.name for cell in plan.cells]
-    for noun, named, known in (("machine", scenario.machines_down, ids), ("cell", scenario.cells_down, cells)):
+    whole = plan.shop.whole
+    machines = () if whole and whole.phases[-1].name != plan.phase else scenario.machines_down  # they may come later
+    for noun, named, known in (("machine", machines, ids), ("cell", scenario.cells_down, cells)):
         for name in named:
             if name_key(name) not in map(name_key, known):
                 message = f"scenario {quoted(scenario.name)} takes down {noun} {quoted(name)}, which this plan lacks"

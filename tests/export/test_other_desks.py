@@ -5,6 +5,7 @@ import io
 import os
 import stat
 import time
+from types import SimpleNamespace
 
 import openpyxl
 import pytest
@@ -13,6 +14,7 @@ from fractaldsl.export import workbook
 from fractaldsl.export.drawing.document import draw_plan
 from fractaldsl.export.files import write_files
 from fractaldsl.export.write import plan_files
+from fractaldsl.model.diagnostic import ShopError
 from tests.export.plans import grid_plan, hall_plan, with_baseline
 from tests.support import run_cli
 
@@ -76,3 +78,35 @@ def test_fmt_expands_wildcards_that_the_shell_left(tmp_path):
     assert run_cli("fmt", "*.shop", cwd=tmp_path).status == 0
     assert [path.name for path in tmp_path.iterdir() if "  " in path.read_text()] == ["c.txt"]
     assert run_cli("fmt", "none*.shop", cwd=tmp_path).status == 1
+
+
+def test_a_drive_that_numbers_every_file_zero_still_tells_inputs_from_outputs(tmp_path, monkeypatch):
+    real, out, source = os.stat, tmp_path / "out", tmp_path / "works.shop"
+    source.write_text("machine saw")
+    monkeypatch.setattr(os, "stat", lambda *given, **options: _unnumbered(real(*given, **options)))
+    assert source.stat().st_ino == 0
+    for content in (b"first", b"second"):
+        write_files(out, {"a": content}, sources=[str(source)])
+    with pytest.raises(ShopError, match="E801"):
+        write_files(out, {"a": b"third"}, sources=[str(out / ".." / "out" / "a")])
+    assert (out / "a").read_bytes() == b"second"
+
+
+def _unnumbered(status):
+    return os.stat_result((status.st_mode, 0, *status[2:]))
+
+
+def test_without_a_lock_a_run_removes_only_a_stage_that_was_abandoned(tmp_path, monkeypatch):
+    abandoned, sync, others = tmp_path / ".fractaldsl-stage-old", os.fsync, [{"b": b"b"}]
+    abandoned.mkdir()
+    os.utime(abandoned, (0, 0))
+
+    def meanwhile(descriptor):
+        sync(descriptor)
+        if others:
+            write_files(tmp_path, others.pop(), manifest=False)
+
+    monkeypatch.setattr("fractaldsl.export.files.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(os, "fsync", meanwhile)
+    write_files(tmp_path, {"a": b"a"}, manifest=False)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]

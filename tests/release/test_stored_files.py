@@ -95,14 +95,20 @@ def test_unsaved_edits_of_the_workbench_are_still_there(stored):
         assert not tab.view["draft"]["saved"]
 
 
-@each_release
-def test_accept_knows_what_the_stored_build_started_from(stored):
-    accepted = stored / "first.layout.shop"
+@pytest.mark.parametrize(
+    ("release", "name", "file"),
+    [("0.1.0", "grid", "first.layout.shop"), ("0.2.0", "phases", "valves.layout.growth.shop")],
+)
+def test_accept_knows_what_the_stored_build_was_accepted_as(stored, name, file):
+    accepted, line = stored / file, ("accept", SHOPS[LATEST][name], "-o", f"out/{name}")
     before = accepted.read_text()
-    assert run_cli("accept", "first.shop", "-o", "out/grid", cwd=stored).status == 0
-    accepted.write_text(edited := before.replace("facing south", "facing north", 1))
-    run_cli("accept", "first.shop", "-o", "out/grid", cwd=stored)
-    assert accepted.read_text() == edited != before
+    accepted.write_text(before.replace("facing south", "facing north", 1))
+    assert "E773" in run_cli(*line, cwd=stored).stderr
+    accepted.write_text(before)
+    for built in (stored / "out" / name).rglob("layout.shop"):
+        built.write_text(built.read_text().replace("facing south", "facing west", 1))
+    assert run_cli(*line, cwd=stored).status == 0
+    assert "facing west" in accepted.read_text()
 
 
 def outputs_of(name, unpacked):
@@ -120,6 +126,7 @@ def test_a_fresh_build_loses_no_key_or_column(stored, unpacked, name):
 
 @pytest.mark.parametrize("name", REPORTS[LATEST])
 def test_a_report_loses_no_key_or_column(stored, unpacked, name):
+    state_free_loads(stored)
     brief = ("--time-limit", "0.2") if name in ("compare", "sweep") else ()  # the keys of a poor plan are the same
     run = run_cli(*REPORTS[LATEST][name].split(), *brief, "-o", "new", cwd=stored)
     assert run.status == 0, run.stderr

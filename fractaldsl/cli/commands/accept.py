@@ -10,11 +10,13 @@ from fractaldsl import api
 from fractaldsl.cli import accepted, options, receipts
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say
-from fractaldsl.cli.places import accepted_file, later_phases, output_folder
+from fractaldsl.cli.places import output_folder
 from fractaldsl.cli.shops import last_build
 from fractaldsl.export.files import write_files
 from fractaldsl.export.manifest import digest
+from fractaldsl.language.phase_files import accepted_file, phase_files
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.phases import phase_named
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
@@ -26,6 +28,9 @@ def accept(
         Path | None,
         typer.Option("--output", "-o", metavar="DIR", readable=False, help="The build's folder, if it was given one."),
     ] = None,
+    phase: Annotated[
+        str | None, typer.Option("--phase", metavar="NAME", help="Leave the other accepted phases as they are.")
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace an accepted layout that was edited by hand.")] = False,
     quiet: options.Quiet = False,
 ) -> None:
@@ -34,43 +39,50 @@ def accept(
     Later builds start from it and move nothing.
     """
     shop = api.load(file)
-    folder, target = output_folder(file, out), accepted_file(file)
-    source = folder / "layout.shop"
+    folder, main = output_folder(file, out), accepted_file(file)
     _, layout = last_build(shop, file, folder)
-    folders = {target: folder} | {each.accepted: folder / each.folder for each in later_phases(shop, file)}
-    texts = {path: _built_text(shop, file, built) for path, built in folders.items()}
-    changes = [path for path, new in texts.items() if _is_change(path, new, folders[path], force)]
-    for path in changes:
-        real = path.resolve()
-        write_files(real.parent, {real.name: texts[path]}, force=True, manifest=False)
-    for path, built in folders.items():
-        receipts.remember(built, texts[path])
-    report(accepted.unused_warnings(shop, file))
+    files, built = phase_files(shop, main), _built_texts(shop, file, folder)
+    old, asked = receipts.accepted_texts(file), phase_named(shop, phase)
+    names = [name for name, path in files.paths.items() if phase is None or name == asked or not path.exists()]
+    # A phase that has become the first leaves its own file for the usual one.
+    targets = {name: main if files.paths[name] == files.first else files.paths[name] for name in names}
+    if not force:
+        receipt = receipts.receipt_in(folder, file)
+        for name in names:
+            for path in {targets[name], files.paths[name]}:
+                _protect_edits(path, old.get(path.name), built[name], receipt)
+    changes = [name for name in names if digest(old.get(targets[name].name, b"")) != digest(built[name])]
+    for name in changes:
+        real = targets[name].resolve()
+        write_files(real.parent, {real.name: built[name]}, force=True, manifest=False)
+    left = [files.paths[name] for name in names if files.paths[name] != targets[name]]
+    for path in left:
+        path.unlink()
+    receipts.note_accepted(folder, file, [path.name for path in (*targets.values(), *left)])
+    report([*accepted.unused_warnings(shop, file), *phase_files(shop, main).left_over])
     if quiet:
         return
-    if changes:
-        what = counted(len(folders), "phase") if len(folders) > 1 else counted(len(layout.places), "machine")
-        say(f"Accepted {what} from {source}. Commit {listed([str(path) for path in folders])} with the shop.")
+    if changes or left:
+        what = counted(len(names), "phase") if len(built) > 1 else counted(len(layout.places), "machine")
+        paths = listed([*map(str, targets.values()), *(f"the removal of {path}" for path in left)])
+        say(f"Accepted {what} from {folder / 'layout.shop'}. Commit {paths} with the shop.")
     else:
-        say(f"{target} already holds the last build's layout.")
+        say(f"{targets[names[0]]} already holds the last build's layout.")
 
 
-def _built_text(shop: Shop, file: Path, folder: Path) -> bytes:
-    last_build(shop, file, folder)
-    return (folder / "layout.shop").read_bytes()
+def _built_texts(shop: Shop, file: Path, folder: Path) -> dict[str | None, bytes]:
+    paths = phase_files(shop, folder / "layout.shop").paths
+    for name, path in paths.items():
+        if not path.exists():
+            message = f"the last build in {folder} has no layout for phase {name}"
+            raise ShopError([Diagnostic("E831", message, Span(str(file)), f"Run `fractaldsl build {file}` again.")])
+    return {name: path.read_bytes() for name, path in paths.items()}
 
 
-def _is_change(target: Path, new: bytes, folder: Path, force: bool) -> bool:
-    old = receipts.accepted_text(target)
-    if old is not None and digest(old) == digest(new):
-        return False
-    if old is not None and not force:
-        _protect_edits(target, old, new, folder)
-    return True
-
-
-def _protect_edits(target: Path, old: bytes, new: bytes, folder: Path) -> None:
-    if not receipts.is_remembered(folder, old):
+def _protect_edits(target: Path, old: bytes | None, new: bytes, receipt: receipts.Receipt) -> None:
+    if old is None or digest(old) == digest(new):
+        return
+    if not receipt.may_replace(target.name, old):
         message = f"{target.name} has edits that the last build did not start from, and accepting would undo them"
         cure = "Build again, so that the edits are taken in, or pass --force to discard them."
         raise ShopError([Diagnostic("E773", message, Span(str(target)), cure)])

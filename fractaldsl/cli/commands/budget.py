@@ -8,7 +8,7 @@ import typer
 
 from fractaldsl.cli import accepted, amounts, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.shops import one_phase, open_shop
 from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure
@@ -26,6 +26,7 @@ Budgets = Annotated[
 
 def budget(
     file: options.File,
+    phase: options.Phase = None,
     out: options.Out = None,
     budgets: Budgets = None,
     start: options.Start = None,
@@ -47,7 +48,7 @@ def budget(
     """
     sums = amounts.sums(budgets, "--budgets")
     shop = open_shop(file, method=method, effort=effort, seed=seed, start=start, horizon=horizon)
-    shop = accepted.start_for_a_study(shop, file)
+    shop = one_phase(accepted.start_for_a_study(shop, file), phase, quiet)
     if shop.settings.start is None:
         raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
     shop = replace(shop, settings=replace(shop.settings, moves=moves))

@@ -10,11 +10,13 @@ from fractaldsl import api
 from fractaldsl.cli import accepted, options, receipts, status
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import say, warn
-from fractaldsl.cli.places import accepted_file, folder_to_write, later_phases, mark_owner, output_folder
+from fractaldsl.cli.places import folder_to_write, mark_owner, output_folder
 from fractaldsl.cli.results import deliver
 from fractaldsl.cli.running import Ended, run
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.watch import keep_building
+from fractaldsl.language.phase_files import accepted_file, phase_files
+from fractaldsl.model.phases import phase_named
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 
@@ -33,6 +35,9 @@ def build(
     horizon: options.Horizon = None,
     budget: options.Budget = None,
     fresh: options.Fresh = False,
+    phase: Annotated[
+        str | None, typer.Option("--phase", metavar="NAME", help="Show this phase in the summary. All are planned.")
+    ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing; fail unless the accepted layout holds.")
     ] = False,
@@ -57,6 +62,7 @@ def build(
         output_folder(file, out) if check else folder_to_write(file, out),
         settings,
         fresh,
+        phase,
         kinds,
         time_limit,
         jobs,
@@ -66,7 +72,7 @@ def build(
     )
     once = job.check if check else job.write
     if watch:
-        return keep_building(once, file, [accepted_file(file), *(Path(name) for name in (start, baseline) if name)])
+        return keep_building(once, file, [Path(name) for name in (start, baseline) if name])
     return once()
 
 
@@ -76,6 +82,7 @@ class _Build:
     folder: Path
     settings: dict[str, Any]
     fresh: bool
+    phase: str | None
     only: list[str] | None
     time_limit: float | None
     jobs: int | None
@@ -84,45 +91,48 @@ class _Build:
     quiet: bool
 
     def write(self) -> int:
-        from fractaldsl.export.write import guard_plan
+        from fractaldsl.export.write import guard_plan, holds_layouts
 
-        shop = open_shop(self.file, all_phases=True, **self.settings)
-        lock = receipts.accepted_text(accepted_file(self.file))
-        later = {each.folder: receipts.accepted_text(each.accepted) for each in later_phases(shop, self.file)}
-        follows = lock is not None and shop.settings.start is None and not self.fresh
+        # Read first, so that an edit during the build counts as not taken in.
+        texts = receipts.accepted_texts(self.file)
+        shop = open_shop(self.file, **self.settings)
+        phase, is_accepted = self.phase and phase_named(shop, self.phase), accepted.exists(shop, self.file)
+        follows = is_accepted and shop.settings.start is None and not self.fresh
         if follows:
             shop = accepted.starting_from(shop, self.file)
+        else:
+            report(phase_files(shop, accepted_file(self.file)).left_over)
         for flag in ("moves", "horizon", "budget") if shop.settings.start is None and not shop.phases else ():
             if self.settings[flag] is not None:
                 raise typer.BadParameter("it needs --start LAYOUT, or an accepted layout", param_hint=f"--{flag}")
         report(accepted.idle_warnings(shop))
-        if lock is not None and not self.quiet:
-            say(accepted.notice(shop, self.file, follows))
+        for line in accepted.notice(shop, self.file, follows) if is_accepted and not self.quiet else ():
+            say(line)
         guard_plan(self.folder, self.only, self.force)
         plan, interrupted = self._design(shop, follows)
         if interrupted:
             deliver(replace(plan, interrupted=True), self.folder / "interrupted", self.only, self.force, self.quiet)
             warn(f"Interrupted. The best plan so far is in {self.folder / 'interrupted'}.")
             return status.INTERRUPTED
-        ending = deliver(plan, self.folder, self.only, self.force, self.quiet)
+        ending = deliver(plan, self.folder, self.only, self.force, self.quiet, phase)
         if self.folder == output_folder(self.file):
             mark_owner(self.file, self.folder)
-        for inside, text in {Path(): lock, **later}.items():
-            if text is not None:
-                receipts.remember(self.folder / inside, text, replacing=follows)
+        is_outdated = "shop" not in (self.only or ["shop"]) and not holds_layouts(self.folder, plan)
+        receipts.note_build(self.folder, self.file, texts, accepted.followed(shop, self.file), is_outdated)
         return ending
 
     def check(self) -> int:
-        shop = open_shop(self.file, all_phases=True, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
+        shop = open_shop(self.file, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
+        phase = self.phase and phase_named(shop, self.phase)
         report(accepted.unused_warnings(shop, self.file))
         shop = accepted.starting_from(shop, self.file)
         plan, interrupted = self._design(shop, follows=True)
         if interrupted:
             return status.INTERRUPTED
         report(plan.warnings)
-        accepted.require_complete(plan, self.file)
-        if not self.quiet:
-            say(accepted.verdict(plan, self.file))
+        accepted.require_complete(shop, plan, self.file)
+        for line in () if self.quiet else accepted.verdict(shop, plan, self.file, phase):
+            say(line)
         return status.DONE
 
     def _design(self, shop: Shop, follows: bool) -> Ended[Plan]:

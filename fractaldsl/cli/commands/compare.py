@@ -7,7 +7,7 @@ import typer
 
 from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.shops import one_phase, open_shop
 from fractaldsl.cli.study import StudyCommand, figure_columns
 from fractaldsl.studies.load_limits import with_limits
 
@@ -23,6 +23,7 @@ MaxLoad = Annotated[str | None, typer.Option("--max-load", metavar="SHARE", help
 
 def compare(
     file: options.File,
+    phase: options.Phase = None,
     out: options.Out = None,
     method: options.Method = None,
     effort: options.Effort = None,
@@ -48,7 +49,10 @@ def compare(
     shop = open_shop(
         file, method=method, effort=effort, seed=asked[0] if asked else seed, spread=spread, baseline=baseline
     )
-    shop, tried = with_limits(shop, loads, limit), asked or amounts.usual_seeds(shop.settings.seed)
+    shop, tried = (
+        with_limits(one_phase(shop, phase, quiet), loads, limit),
+        asked or amounts.usual_seeds(shop.settings.seed),
+    )
     from fractaldsl.studies.compare import compare as compared
     from fractaldsl.studies.outputs.compare import comparison_files
 

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from fractaldsl.cli import options
 from fractaldsl.cli.display.changes import Changes, changes
 from fractaldsl.cli.display.terminal import say, say_table
 from fractaldsl.cli.plan_file import read_plan
@@ -22,12 +23,13 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", "@": "@&zwj;"})
 def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD", readable=False, help="A plan.json, or its folder.")],
     new: Annotated[Path, typer.Argument(metavar="NEW", readable=False, help="A plan.json, or its folder.")],
+    phase: options.Phase = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown, for a pull request.")] = False,
     every: Annotated[bool, typer.Option("--all", help=f"Print every row, not {_MOST_ROWS} of each table.")] = False,
 ) -> None:
     """Say what changed between two plans."""
-    after = read_plan(new)
-    found = changes(read_plan(old, after.unit), after)
+    after = read_plan(new, phase=phase)
+    found = changes(read_plan(old, after.unit, phase), after)
     most = max((len(section.rows) for section in found.sections), default=0) if every else _MOST_ROWS
     (_as_markdown if markdown else _as_text)(after.title, found, most)
 

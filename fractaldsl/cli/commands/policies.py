@@ -7,6 +7,7 @@ from fractaldsl.cli import accepted, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import StudyCommand
+from fractaldsl.model.phases import phase_named
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 def policies(
     file: options.File,
+    phase: options.Phase = None,
     out: options.Out = None,
     start: options.Start = None,
     fresh: options.Fresh = False,
@@ -28,21 +30,28 @@ def policies(
     quiet: options.Quiet = False,
 ) -> int:
     """Set the plan for all phases beside one layout for all, and beside a fresh one for each."""
-    shop = open_shop(file, all_phases=True, method=method, effort=effort, seed=seed, start=start)
+    shop = open_shop(file, method=method, effort=effort, seed=seed, start=start)
+    phase = phase and phase_named(shop, phase)
     shop = shop if fresh else accepted.start_for_a_study(shop, file)
     from fractaldsl.studies.outputs.policies import policy_files
     from fractaldsl.studies.policies import policies as compared
 
     command = StudyCommand("policies", file, out, only, jobs, None, None, force, quiet)
-    return command.run(partial(compared, shop), partial(policy_files, shop), partial(_summarise, shop))
+    return command.run(partial(compared, shop), partial(policy_files, shop), partial(_summarise, shop, phase))
 
 
-def _summarise(shop: Shop, study: "Policies") -> None:
+def _summarise(shop: Shop, phase: str | None, study: "Policies") -> None:
+    from fractaldsl.export.economics import phase_accounts
     from fractaldsl.studies.outputs.policies import BORROWED, NAMES, policy_answer, policy_rows
 
     terminal.say(policy_answer(shop, study), "bold")
     keys = ("handling_cost", "moves", "move_cost", "total_cost")
     rows = [(NAMES[row["policy"]], *(figure(row[key]) for key in keys)) for row in policy_rows(study)]
     terminal.say_table(("policy", "handling", "moves", "their cost", "total"), rows)
+    if phase is not None:
+        own = {name: each for name, plan in study.plans.items() for each in phase_accounts(plan) if each.name == phase}
+        terminal.say()
+        rows = [(NAMES[name], figure(each.score), str(len(each.moved))) for name, each in own.items()]
+        terminal.say_table((f"in phase {phase}", "score", "moves"), rows)
     if study.borrows:
         terminal.say(BORROWED)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 
 from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import open_shop
+from fractaldsl.cli.shops import one_phase, open_shop
 from fractaldsl.cli.study import StudyCommand
+from fractaldsl.model.phases import phase_shops
 from fractaldsl.model.wording import figure
 
 if TYPE_CHECKING:
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 def rules(
     file: options.File,
+    phase: options.Phase = None,
     out: options.Out = None,
     method: options.Method = None,
     effort: options.Effort = None,
@@ -29,10 +31,13 @@ def rules(
 ) -> int:
     """Find what each `keep` and `escape` costs in travel.
 
-    The shop is designed with all its rules, without each of them in turn, and with none.
+    The shop is designed with all its rules, without each of them in turn, and with none. Without --phase it takes the
+    first phase that has the machines of every rule.
     """
     asked = amounts.seed_values(seeds, seed)
     shop = open_shop(file, method=method, effort=effort, seed=asked[0] if asked else seed)
+    ruled = (own.phase for own in phase_shops(shop) if own.keeps == shop.keeps)
+    shop = one_phase(shop, phase, quiet, usual=next(ruled, None) if shop.keeps else None)
     tried = asked or amounts.usual_seeds(shop.settings.seed)
     from fractaldsl.studies.outputs.rules import rule_files
     from fractaldsl.studies.rules import rule_costs

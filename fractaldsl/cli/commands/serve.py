@@ -17,8 +17,9 @@ import typer
 from fractaldsl import api
 from fractaldsl.cli import options, running, status
 from fractaldsl.cli.display.terminal import say
-from fractaldsl.cli.places import accepted_file, output_folder
+from fractaldsl.cli.places import output_folder
 from fractaldsl.cli.shops import last_build
+from fractaldsl.language.phase_files import accepted_file
 from fractaldsl.language.sources import require_file
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.phases import phase_named

@@ -53,6 +53,7 @@ _TYPES_SHOWN = 12
 def simulate(
     file: options.File,
     layout: options.BuiltLayout = None,
+    phase: options.Phase = None,
     out: options.Out = None,
     variability: Variability = "1",
     patience: Patience = "0",
@@ -72,8 +73,8 @@ def simulate(
 ) -> int:
     """Run a fixed plan with random arrivals: flow time, work in progress, utilisation and real travel.
 
-    Without --layout it takes the last build's layout, or else the accepted one. With neither it designs the shop
-    first, and only then do --method, --effort, --spread and --time-limit apply.
+    Without --layout it takes the last build's layout, or the accepted one if that has changed since. With neither
+    it designs the shop first, and only then do --method, --effort, --spread and --time-limit apply.
     """
     scatter = amounts.share(variability, "--variability", least=0.0, most=10.0)
     waiting, released = amounts.hours(patience, "--patience"), amounts.share(demand, "--demand", least=0.01, most=10.0)
@@ -86,7 +87,7 @@ def simulate(
         Behaviour(scatter, waiting), replications, shop.settings.seed, periods, released
     )
     command = StudyCommand("simulate", file, out, only, jobs, time_limit, scheduler, force, quiet)
-    plan_with = command.fixed_plan(shop, layout)
+    plan_with = command.fixed_plan(shop, layout, phase)
 
     def study(runner: "Runner") -> "Simulation":
         found = simulations.simulate(plan_with(runner), settings, runner)

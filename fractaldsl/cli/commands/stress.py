@@ -35,6 +35,7 @@ _SHOWN = 5
 def stress(
     file: options.File,
     layout: options.BuiltLayout = None,
+    phase: options.Phase = None,
     out: options.Out = None,
     cases: Cases = _EVERY_KIND,
     machines: Machines = None,
@@ -55,8 +56,8 @@ def stress(
 
     Demand that cannot be met is a result, not an error.
 
-    Without --layout it takes the last build's layout, or else the accepted one. With neither it designs the shop
-    first, and only then do --method, --effort, --spread and --time-limit apply.
+    Without --layout it takes the last build's layout, or the accepted one if that has changed since. With neither
+    it designs the shop first, and only then do --method, --effort, --spread and --time-limit apply.
     """
     kinds, swung, most = _kinds(cases), share(swing, "--swing", least=0.0, most=1.0), _most_machines(machines)
     shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread)
@@ -65,7 +66,7 @@ def stress(
     from fractaldsl.studies.stress import stress as stressed
 
     command = StudyCommand("stress", file, out, only, jobs, time_limit, scheduler, force, quiet)
-    plan_with = command.fixed_plan(shop, layout)
+    plan_with = command.fixed_plan(shop, layout, phase)
     return command.run(lambda runner: stressed(plan_with(runner), settings, runner), stress_files, _summarise)
 
 

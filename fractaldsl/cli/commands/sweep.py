@@ -8,9 +8,10 @@ import typer
 from fractaldsl.cli import options
 from fractaldsl.cli.amounts import listed_values, seed_values
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import open_layout, open_shop
+from fractaldsl.cli.shops import one_phase, open_layout, open_shop
 from fractaldsl.cli.study import StudyCommand, figure_columns
 from fractaldsl.model import limits
+from fractaldsl.model.phases import layout_in
 from fractaldsl.model.wording import figure
 from fractaldsl.studies.axes import Axes, fractions, kinds_of_loads, load_shares, whole_numbers
 
@@ -43,6 +44,7 @@ def sweep(
     extra_machines: Extra = None,
     seeds: Seeds = None,
     layout: Layout = None,
+    phase: options.Phase = None,
     out: options.Out = None,
     method: options.Method = None,
     effort: options.Effort = None,
@@ -85,6 +87,7 @@ def sweep(
     if moves is not None and shop.settings.start is None:
         raise typer.BadParameter("--moves needs a layout to start from: give --start too")
     shop, given = (shop, None) if layout is None else open_layout(shop, layout)
+    shop, given = one_phase(shop, phase, quiet, given), given and layout_in(shop, phase, given)
     axes.points(shop)  # refuses a bad sweep before the solver loads
     from fractaldsl.studies import sweep as sweeps
     from fractaldsl.studies.outputs.sweep import sweep_files

@@ -15,27 +15,29 @@ from fractaldsl.model.wording import OutlineNote, counted, figure
 _MOST_LINES = 12
 
 
-def summarise(plan: Plan) -> None:
+def summarise(whole: Plan, phase: str | None) -> None:
+    plan = whole.of_phase(phase)
     shop = plan.shop
     cells = f" in {counted(len(plan.cells), _cell_word(plan))}" if plan.cells else ""
     say(
-        f"{shop.title}: {counted(len(plan.machines), 'machine')}{cells}, {counted(len(shop.products), 'product')}",
+        f"{shop.heading}: {counted(len(plan.machines), 'machine')}{cells}, {counted(len(shop.products), 'product')}",
         "bold",
     )
     for note in (note for note in shop.notes if isinstance(note, OutlineNote)):
         say(f"  {note}")
     say()
-    _machines(plan)
-    _cells(plan)
-    say()
+    if plan.machines:
+        _machines(plan)
+        _cells(plan)
+        say()
     _score(plan)
     say_vehicles(plan)
     if plan.baseline is not None:
         say()
         say_relayout(plan, plan.baseline)
-    if plan.phases:
+    if whole.phases:
         say()
-        say_phases(plan)
+        say_phases(whole)
 
 
 def _cell_word(plan: Plan) -> str:

@@ -12,7 +12,6 @@ from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import name_key
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
-from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.design import against, design, judged, score_layout
 from fractaldsl.solver.evaluation.evaluator import Evaluator
@@ -20,6 +19,7 @@ from fractaldsl.solver.jit.clock import running_clock
 from fractaldsl.solver.phases.choices import Course
 from fractaldsl.solver.phases.purchases import allocation_after
 from fractaldsl.solver.phases.search import PhaseSearch
+from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.relayout.checks import does_not_fit
 
@@ -69,7 +69,8 @@ def score_phases(shop: Shop, layout: Layout) -> Plan:
 
 def _layouts_by_phase(shop: Shop, layout: Layout) -> list[Layout | None]:
     named = {name_key(each.name): each for each in layout.phases}
-    return [layout, *(named.get(name_key(phase.name)) for phase in shop.phases[1:])]
+    first, *later = (named.get(name_key(phase.name)) for phase in shop.phases)
+    return [first or layout, *later]
 
 
 def _kept(shop: Shop, start: Layout, control: Control, hall: Hall | None = None) -> list[Plan]:
@@ -85,8 +86,11 @@ def _kept(shop: Shop, start: Layout, control: Control, hall: Hall | None = None)
             layout = replace(layout, places=(*layout.places, *_carried_over(own, plans[-1], layout)))
         own = replace(own, settings=replace(own.settings, start=layout, baseline=None))
         try:
-            allocation: Allocation = allocation_after(own, before)
-            plans.append(design(own, replace(brief, began=None), allocation))
+            allocation = allocation_after(own, before)
+            if allocation.machines:
+                plans.append(design(own, replace(brief, began=None), allocation))
+            else:
+                plans.append(judged(Evaluator(own, allocation, hall_under(own, allocation, layout)), (), layout.cells))
         except ShopError as error:
             if isinstance(error, StartError):
                 raise
@@ -94,7 +98,7 @@ def _kept(shop: Shop, start: Layout, control: Control, hall: Hall | None = None)
     first, last = plans[0].floor, plans[-1].floor
     if hall is None and (first.outline, first.aisles) != (last.outline, last.aisles):
         return _kept(shop, start, control, last)
-    return [replace(plans[0], shop=replace(plans[0].shop, settings=replace(shop.settings))), *plans[1:]]
+    return [replace(plans[0], shop=replace(plans[0].shop, settings=shop.settings)), *plans[1:]]
 
 
 def _carried_over(shop: Shop, before: Plan, layout: Layout) -> list[Place]:

@@ -47,7 +47,8 @@ def lower_bounds(work: Work, distance: Floats, layouts: Ints, prices: Floats) ->
     """On the score of each: every product takes its cheapest path at these prices for hours, which are refunded."""
     limited = np.isfinite(work.limit)
     prices, total = np.where(limited, np.maximum(prices, 0.0), 0.0), np.zeros(len(layouts))
-    column = work.first_columns(len(work.limit) * distance.shape[1] // len(distance)) // len(work.limit) * len(distance)
+    stops = len(work.limit) or 1  # a first phase may have none
+    column = work.first_columns(stops * distance.shape[1] // len(distance)) // stops * len(distance)
     for product in np.flatnonzero(work.demand > 0).tolist():
         reached: list[tuple[int, Floats]] = []
         for step in range(work.first_step[product], work.first_step[product + 1]):

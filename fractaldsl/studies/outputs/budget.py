@@ -113,7 +113,7 @@ def _report(shop: Shop, study: Offers) -> str:
         Section("The plan that is worth its price", [drawing]),
     ]
     subject, answer = "What each budget buys", budget_answer(shop, study)
-    return study_report(shop.title, subject, answer, sections, figures, search_note(shop), shop.warnings)
+    return study_report(shop.heading, subject, answer, sections, figures, search_note(shop), shop.warnings)
 
 
 def _plots(shop: Shop, study: Offers) -> list[Block]:

@@ -110,7 +110,7 @@ def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
     ]
     searched = f"Seed{'s' * (len(seeds) > 1)} {listed([str(seed) for seed in seeds])}."
     return study_report(
-        title=shop.title,
+        title=shop.heading,
         subject="Comparison of organizations",
         answer=comparison_answer(designs),
         sections=sections,

@@ -51,6 +51,7 @@ class StudyFiles:
         heading = {
             "format": 1,
             "shop": self.shop.title,
+            **({"phase": self.shop.phase} if self.shop.phase else {}),
             "units": {"length": self.shop.unit, "period": self.shop.period},
             "made_with": {"version": __version__, **self.made_with},
         }

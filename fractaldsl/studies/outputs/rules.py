@@ -94,7 +94,7 @@ def _report(shop: Shop, costs: RuleCosts) -> str:
     pictures = [PlanFigure(name, plan_svg(plan), f"score {figure(plan.score)}") for name, plan in shown.items() if plan]
     ends = {"With every rule": costs.with_all, "With none": costs.with_none}
     return study_report(
-        title=shop.title,
+        title=shop.heading,
         subject="What the rules cost",
         answer=Message(answer(costs)),
         sections=[

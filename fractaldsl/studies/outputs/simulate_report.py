@@ -74,7 +74,7 @@ def simulation_report(study: Simulation) -> str:
         key("Output", study.output, f"units per {shop.period}; demand {figure(study.demand)}"),
     ]
     return study_report(
-        title=shop.title,
+        title=shop.heading,
         subject="Simulation",
         answer=simulation_answer(study),
         sections=[_queues(study), _products(study), _machines(study), *_vehicles(study), _assumptions(study)],

@@ -22,6 +22,7 @@ def _record(study: Stress, outcome: Rerouted) -> dict[str, Any]:
         "kind": outcome.case.kind,
         "name": outcome.case.name,
         "down": outcome.case.down,
+        "to_come": outcome.case.to_come,
         "demand": outcome.demand,
         "made": outcome.made,
         "demand_met": outcome.demand_met,

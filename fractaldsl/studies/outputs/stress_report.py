@@ -26,9 +26,8 @@ _COLUMN_NOTE = (
 
 def title_of(outcome: Rerouted) -> str:
     case = outcome.case
-    return {"scenario": "scenario {}", "machine": "{} down", "cell": "cell {} down"}.get(case.kind, "{}").format(
-        case.name
-    )
+    form = {"scenario": "scenario {}", "machine": "{} down", "cell": "cell {} down"}.get(case.kind, "{}")
+    return form.format(case.name) + f" (the phase has no {listed(case.to_come, 'or')})" * bool(case.to_come)
 
 
 def share_met(outcome: Rerouted) -> str:
@@ -102,7 +101,7 @@ def stress_report(study: Stress) -> str:
             sections.append(Section(heading, blocks))
     made = f"Seed {study.settings.seed}."
     return study_report(
-        title=shop.title,
+        title=shop.heading,
         subject="Stress test",
         answer=stress_answer(study),
         sections=sections,

@@ -83,7 +83,7 @@ def sweep_report(sweep: Sweep, links: dict[Point, str]) -> str:
     sections.append(Section("All points", list(_tables(sweep, axes, links))))
     subject = "Sweep" if sweep.layout is None else f"Sweep through layout {sweep.layout.name}"
     return study_report(
-        title=sweep.shop.title,
+        title=sweep.shop.heading,
         subject=subject,
         answer=sweep_answer(sweep),
         sections=sections,
