@@ -19,4 +19,5 @@ Matrix = Annotated[Array, 2]
 
 def transposed(table: NDArray[Number], squares: int | None = None) -> NDArray[Number]:
     """Of tables that stand side by side, each on its own. They are square unless it is said how many they are."""
-    return np.hstack([each.T for each in np.hsplit(table, squares or table.shape[1] // len(table))])
+    parts = np.hsplit(table, squares or table.shape[1] // len(table))
+    return np.ascontiguousarray(np.hstack([each.T for each in parts]))  # as kernels are compiled for

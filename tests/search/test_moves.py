@@ -8,7 +8,7 @@ import pytest
 
 from fractaldsl.solver.placement.grid.moves import change_of, follow, may_move, move, occupancy_of, strain_of
 from fractaldsl.solver.placement.site import Schedule, State
-from fractaldsl.solver.portions.portions import STIFFNESS
+from fractaldsl.solver.portions.portions import STIFFNESS, empty_portions
 from fractaldsl.solver.portions.reroute import Standing, mend, settled_portions, unmend
 from tests.search.shops import random_shop, site_and_work
 
@@ -97,6 +97,13 @@ def test_flows_and_loads_follow_the_portions_through_an_anneal(floor):
     assert portions.flow == pytest.approx(flow, abs=1e-2)
     assert portions.both == pytest.approx(flow + flow.T, abs=1e-2)
     assert portions.loads.utilisation == pytest.approx(load / work.available, abs=1e-9)
+
+
+def test_the_flows_of_many_machines_lie_in_memory_as_the_kernels_expect():
+    """numpy may reuse a large transposed array for a sum."""
+    site, work = site_and_work(random_shop(3, (100, 100, 100), "cells { count none }"))
+    portions = empty_portions(work, site.leader, site.distances(site.first_state(1)), 0.2, 1)
+    assert portions.both.flags.c_contiguous
 
 
 @pytest.mark.parametrize("reading", ["minimum", "band"])

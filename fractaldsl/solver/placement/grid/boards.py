@@ -170,7 +170,8 @@ def _distances(shop: Shop, allocation: Allocation, tiles: Tiles, slots: list[_Sl
         for index, slot in enumerate(slots)
     ]
     travel = measure(replace(shop, clusters=()), tiles.hall, stand_ins)
-    return np.hstack([bridged(each.matrix, travel.matrix) for each in travel.for_widths(shop.widths)])
+    squares = [bridged(each.matrix, travel.matrix) for each in travel.for_widths(shop.widths)]
+    return np.ascontiguousarray(np.hstack(squares))
 
 
 def _nearest(distance: Floats) -> Ints:

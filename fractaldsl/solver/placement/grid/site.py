@@ -201,7 +201,7 @@ class GridSite:
         return Arrangement(self.hall, self.regions, tuple(poses))
 
     def reach(self, state: State) -> Reach:
-        out = np.ascontiguousarray(transposed(self._toward[state.places], self.squares))
+        out = transposed(self._toward[state.places], self.squares)
         if self._symmetric:
             return Reach(self._toward, out, np.zeros((0, 0), dtype=np.float32))
         back = self._toward[:, self._columns(state.places, len(self.lengths))]
@@ -209,7 +209,7 @@ class GridSite:
 
     @cached_property
     def _toward(self) -> Singles:
-        return np.ascontiguousarray(transposed(self.lengths), dtype=np.float32)
+        return transposed(self.lengths).astype(np.float32)
 
     @cached_property
     def _symmetric(self) -> bool:
