@@ -129,10 +129,8 @@ def notice(shop: Shop, file: Path, follows: bool) -> list[str]:
 def _between_phases(shop: Shop, start: Layout) -> Iterator[str]:
     """An edit in one phase's file alone is a move there, and a move back in the next."""
     for before, phase in pairwise(each.name for each in shop.phases):
-        stood = {place.machine: place for place in layout_in(shop, before, start).places}
         own = layout_in(shop, phase, start)
-        moved = [p.machine for p in own.places if not stood.get(p.machine, p).is_at(p.at, p.facing)]
-        if moved:
+        if moved := own.moved_from(layout_in(shop, before, start)):
             yield f"  Phase {phase} moves {listed(moved)} from where phase {before} has them, as {own.span.path} says."
         if phase not in {each.name for each in start.phases}:
             yield f"  Phase {phase} has no accepted layout, and keeps that of phase {before}."
@@ -152,7 +150,8 @@ def unused_warnings(shop: Shop, file: Path) -> list[Diagnostic]:
     if shop.settings.start is None:
         return []
     message = f"builds will not use {accepted_file(file).name} while the shop has a `start`"
-    return [Diagnostic("W774", message, shop.settings.span, "Remove `start` and `moves` from the `solve` block.")]
+    cure = "Remove `start` from the `solve` block, and any `moves`, `horizon` or `budget`."
+    return [Diagnostic("W774", message, shop.settings.span, cure)]
 
 
 def require_complete(shop: Shop, plan: Plan, file: Path) -> None:

@@ -180,6 +180,11 @@ class Layout:
     """Those of a plan's later phases, each named after its phase."""
     span: Span = span_field()
 
+    def moved_from(self, before: "Layout") -> list[str]:
+        """The machines that both have, and that stand otherwise here."""
+        stood = {place.machine: place for place in before.places}
+        return [p.machine for p in self.places if not stood.get(p.machine, p).is_at(p.at, p.facing)]
+
     @property
     def cell_names(self) -> tuple[str, ...]:
         """Cells with a region first, then those that only machines name."""

@@ -47,7 +47,10 @@ def _other_drafts(state: State, project: Project) -> Iterator[str]:
     phases = {replace(project, accepted=path).draft: name for name, path in state.files.items()}
     for path in project.drafts if phases else ():
         if path not in phases:
-            yield f"{path.name} holds unsaved edits of a phase that the shop no longer has."
+            yield (
+                f"{path.name} holds unsaved edits, but no phase has a layout of that name now. "
+                f"If they are for this phase, rename it to {project.draft.name}."
+            )
         elif path != project.draft:
             yield f"Phase “{phases[path]}” has unsaved edits."
 
@@ -56,12 +59,9 @@ def _between_phases(state: State, layout: Layout) -> Iterator[str]:
     """An edit holds up to the next phase that has a layout of its own, where the machine may move back."""
     layouts: dict[str | None, Layout] = dict([*state.of_phases.items(), (state.phase, layout)])
     for before, after in pairwise(name for name in state.files if name in layouts):
-        if state.phase in (before, after):
-            stood = {place.machine: place for place in layouts[before].places}
-            moved = [p.machine for p in layouts[after].places if not stood.get(p.machine, p).is_at(p.at, p.facing)]
-            if moved:
-                machines = f"{listed(moved, most=8)} move{'s' * (len(moved) == 1)}"
-                yield f"From the layout of phase “{before}” to that of “{after}”, {machines}."
+        if state.phase in (before, after) and (moved := layouts[after].moved_from(layouts[before])):
+            machines = f"{listed(moved, most=8)} move{'s' * (len(moved) == 1)}"
+            yield f"From the layout of phase “{before}” to that of “{after}”, {machines}."
 
 
 def _elsewhere(shop: Shop) -> Iterator[str]:
@@ -70,10 +70,11 @@ def _elsewhere(shop: Shop) -> Iterator[str]:
         return
     made = {product.name for product in shop.products if product.demand > 0}
     demanded = (p for phase in shop.whole.phases for p in changed(shop.whole.products, phase.demands) if p.demand > 0)
+    kept = {keep.text for keep in shop.keeps}
     lacking = {
         "products": dict.fromkeys(product.name for product in demanded if product.name not in made),
         "machines": [kind.name for kind in shop.whole.types if kind.name not in shop.type_named],
-        "rules": [f"`{keep.text}`" for keep in shop.whole.keeps if keep not in shop.keeps],
+        "rules": [f"`{keep.text}`" for keep in shop.whole.keeps if keep.text not in kept],
     }
     if parts := [f"{what}: {listed(list(names), most=5)}" for what, names in lacking.items() if names]:
         yield f"Other phases also have these {'; '.join(parts)}."

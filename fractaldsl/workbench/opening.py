@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from fractaldsl import api
 from fractaldsl.geometry.rings import covers
-from fractaldsl.language.phase_files import accepted_file
+from fractaldsl.language.phase_files import accepted_file, phase_files
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.phases import layout_in, shop_in
@@ -45,8 +45,8 @@ class Opener:
 
     def opened(self, project: Project, shop: Shop, phase: str | None, edited: Layout | None) -> Opened:
         """The accepted layout; else the shop's start; else the `edited` one, or the last build's; else a new one."""
-        if (accepted := accepted_file(project.file)).exists():
-            shop, whole = api.with_layout(shop, accepted)
+        if _is_accepted(project, shop):
+            shop, whole = api.with_layout(shop, accepted_file(project.file))
             return self._of_phase(project, shop, phase, whole, "the layout of the phase before")
         if start := shop.settings.start:
             return self._of_phase(project, shop, phase, start, f"the layout “{start.name}”")
@@ -63,7 +63,7 @@ class Opener:
         own, found = shop_in(shop, phase, whole), layout_in(shop, phase, whole)
         if project.accepted.exists():
             # Where the first phase has no file, the layout of all phases came from elsewhere.
-            saved = found if accepted_file(project.file).exists() else api.with_layout(shop, project.accepted)[1]
+            saved = found if _is_accepted(project, shop) else api.with_layout(shop, project.accepted)[1]
             found, origin = replace(saved, name="accepted"), SAVED
         elif edited:
             found, origin = of_known_types(own, edited), "the layout as opened"
@@ -72,6 +72,10 @@ class Opener:
         layout = found if found == own.settings.start else _on_todays_floor(own, found)
         of_phases = {each.name: whole for each in shop.phases[:1]} | {each.name: each for each in whole.phases}
         return Opened(own, _fitted(own, layout, self._control), found, origin, of_phases)
+
+
+def _is_accepted(project: Project, shop: Shop) -> bool:
+    return phase_files(shop, accepted_file(project.file)).first.exists()
 
 
 def of_known_types(shop: Shop, layout: Layout) -> Layout:

@@ -40,3 +40,10 @@ def test_a_sweep_names_the_machines_that_a_target_adds_and_its_plans_lead_back(t
     page = tmp_path / "out" / "point-002" / "report.html"
     assert "Layout plan: COCA 1" in text_of(page)
     assert '<a href="../report.html">← The whole study</a>' in page.read_text(encoding="utf-8")
+
+
+def test_a_warning_of_the_command_itself_is_in_the_report_too(tmp_path):
+    shop = LINE.replace("count 1", "move_cost 1").replace("count 3", "move_cost 1")
+    shop += "handling { speed 1 m/s; cost 1 }\nsolve { horizon 5; effort quick }"
+    study(tmp_path, "build", "--only", "html,json", text=shop)
+    assert "W758: horizon and budget have no effect here" in text_of(tmp_path / "out" / "report.html")

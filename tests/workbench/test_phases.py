@@ -88,3 +88,12 @@ def test_what_a_renamed_phase_leaves_behind_is_named(tmp_path):
         assert view["cautions"][0].startswith(".works.layout.later.draft.json holds unsaved edits")
         assert "works.layout.later.shop" in view["findings"][0]["place"]
     assert "there is no phase `later`" in run_cli("serve", file, "--phase", "later", "--no-browser").stderr
+
+
+def test_a_build_after_a_save_shows_the_move_back(tmp_path):
+    with served(file := write_phases(tmp_path)) as tab:
+        tab.move("saw-1", 1, 3)
+        tab.ask("save")
+    printed = run_cli("build", file.name, "--only", "json", "--jobs", 1, cwd=tmp_path).stdout
+    assert "Phase later moves saw-1" in printed
+    assert "nothing moves" not in printed

@@ -100,12 +100,13 @@ class _Build:
         follows = is_accepted and shop.settings.start is None and not self.fresh
         if follows:
             shop = accepted.starting_from(shop, self.file)
-        else:
-            report(phase_files(shop, accepted_file(self.file)).left_over)
         for flag in ("moves", "horizon", "budget") if shop.settings.start is None and not shop.phases else ():
             if self.settings[flag] is not None:
                 raise typer.BadParameter("it needs --start LAYOUT, or an accepted layout", param_hint=f"--{flag}")
-        report(accepted.idle_warnings(shop))
+        left_over = () if follows else phase_files(shop, accepted_file(self.file)).left_over
+        warnings = (*left_over, *accepted.idle_warnings(shop))
+        report(warnings)
+        shop = replace(shop, warnings=(*shop.warnings, *warnings))  # so that the report has them too
         for line in accepted.notice(shop, self.file, follows) if is_accepted and not self.quiet else ():
             say(line)
         guard_plan(self.folder, self.only, self.force)

@@ -42,7 +42,7 @@ def serve(
         int, typer.Option("--port", metavar="N", min=0, max=65535, show_default=False, help="Any free one by default.")
     ] = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
-    phase: Annotated[str | None, typer.Option("--phase", metavar="NAME", help="The phase to open.")] = None,
+    phase: options.Phase = None,
     jobs: options.Jobs = None,
 ) -> int:
     """Open the layout in a browser, to move machines and see what that costs."""
