@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -80,11 +81,11 @@ def _written_layout(folder: Path) -> list[str]:
 
 
 def _of_an_old_folder(folder: Path, main: Path) -> Receipt:
-    """Up to release 0.2.0, the folder of each phase held one digest."""
-    folders = {main: folder} | {path: folder / "phases" / name for name, path in files_beside(main).items()}
-    seen = {
-        path.name: (inside / _RECEIPT).read_text("ascii", "replace")
-        for path, inside in folders.items()
-        if (inside / _RECEIPT).is_file()
-    }
+    """Up to release 0.2.0, the folder of each phase held one digest. A build renewed it even if it wrote no layout."""
+    seen = {}
+    for path, inside in {main: folder, **{p: folder / "phases" / n for n, p in files_beside(main).items()}}.items():
+        with suppress(OSError):
+            built = inside / "layout.shop"
+            if path.stat().st_mtime <= built.stat().st_mtime or digest(path.read_bytes()) == digest(built.read_bytes()):
+                seen[path.name] = (inside / _RECEIPT).read_text("ascii", "replace")
     return Receipt(seen, unedited=seen)

@@ -299,8 +299,8 @@ class Plan:
 
     def of_phase(self, name: str | None) -> "Plan":
         """That phase's own plan. None gives this one, with all of them."""
-        own = (replace(each.plan, interrupted=self.interrupted) for each in self.phases if each.name == name)
-        return next(own, self)
+        own = next((each.plan for each in self.phases if each.name == name), None)
+        return replace(own, warnings=self.warnings, interrupted=self.interrupted) if own else self
 
     def as_layout(self, name: str = "built") -> Layout:
         places = tuple(Place(m.id, m.type, m.at, m.facing, m.cell) for m in self.machines)

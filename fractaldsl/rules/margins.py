@@ -50,12 +50,13 @@ def _with_escapes(plan: Plan, scene: Scene) -> Plan:
     if paths is None:
         return plan
     raise_errors(filter(None, paths.faults()))
+    starts = paths.starts(plan.machines, scene.setbacks)
     exits = (replace(door, access=access.at) for door, access in zip(plan.floor.exits, paths.doors, strict=True))
     return replace(
         plan,
         floor=replace(plan.floor, exits=tuple(exits)),
         machines=tuple(replace(each, escape=walk) for each, walk in zip(plan.machines, walks, strict=True)),
-        longest_escape=tuple(paths.way(paths.starts(plan.machines, scene.setbacks)[int(np.argmax(walks))])),
+        longest_escape=tuple(paths.way(starts[int(np.argmax(walks))])) if plan.machines else (),
     )
 
 

@@ -167,7 +167,8 @@ def test_a_first_phase_without_work(tmp_path, size):
     machines = f"machine saw {{ {size}move_cost 100 }}; machine bench {{ {size}move_cost 100 }}\n"
     work = "product p { demand 0; route saw 2 min -> bench 3 min }\n"
     work += "phase one { periods 9 }\nphase two { periods 9; demand p 500 }"
-    desk = Desk(tmp_path, PRICED + machines + work)
+    floor = "floor { outline (0, 0) to (12, 9); exit door at (6, 9) }\n" * bool(size)
+    desk = Desk(tmp_path, PRICED.replace("count none", "count 2" if size else "count none") + floor + machines + work)
     plan = desk.build_and_accept()
     assert [phase["added"] for phase in plan["phases"]] == [[], ["saw-1", "bench-1"]]
     assert desk.build()["phases"] == plan["phases"]

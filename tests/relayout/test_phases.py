@@ -1,4 +1,6 @@
+import math
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -67,6 +69,21 @@ def test_in_rows_a_late_change_of_demand_brings_moves_and_machines():
     assert [phase.plan.score for phase in fractaldsl.score(plan.phased_shop, plan).phases] == pytest.approx(
         [first["score"], second["score"]]
     )
+
+
+@pytest.mark.parametrize(("kept", "near"), [("mill", "wash"), ("lathe", "saw")])
+def test_machines_of_a_later_phase_keep_a_rule_beside_a_start_with_cells(kept, near):
+    folder = Path(__file__).with_name("growing")
+    text = (folder / "works.shop").read_text().replace("mill within 8 m of wash", f"{kept} within 8 m of {near}")
+    plan = built(text, start=folder / "today.shop")
+    assert len(plan.phases[1].plan.machines) > len(plan.machines)
+    for phase in plan.phases:
+        ones, others = ([m.at for m in phase.plan.machines if m.type == kind] for kind in (kept, near))
+        # The rule is between footprints, and none reaches more than 1.5 m from its centre, east or north.
+        gaps = [
+            [math.hypot(*(max(abs(a - b) - 3, 0) for a, b in zip(p, q, strict=True))) for q in others] for p in ones
+        ]
+        assert max(map(min, gaps)) <= 8
 
 
 def test_the_audit_finds_phases_that_do_not_follow_the_shop():

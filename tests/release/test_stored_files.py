@@ -1,5 +1,6 @@
 """What users stored with a release opens whole, and today's files hold every key and column of the release's."""
 
+import hashlib
 import json
 import re
 import shutil
@@ -96,14 +97,19 @@ def test_unsaved_edits_of_the_workbench_are_still_there(stored):
 
 
 @pytest.mark.parametrize(
-    ("release", "name", "file"),
-    [("0.1.0", "grid", "first.layout.shop"), ("0.2.0", "phases", "valves.layout.growth.shop")],
+    ("release", "name", "inside", "file"),
+    [("0.1.0", "grid", ".", "first.layout.shop"), ("0.2.0", "phases", "phases/growth", "valves.layout.growth.shop")],
 )
-def test_accept_knows_what_the_stored_build_was_accepted_as(stored, name, file):
+def test_accept_knows_what_the_stored_build_was_accepted_as(stored, name, inside, file):
     accepted, line = stored / file, ("accept", SHOPS[LATEST][name], "-o", f"out/{name}")
     before = accepted.read_text()
     accepted.write_text(before.replace("facing south", "facing north", 1))
     assert "E773" in run_cli(*line, cwd=stored).stderr
+    receipt = stored / "out" / name / inside / ".fractaldsl-accepted"
+    as_accepted = receipt.read_text()
+    receipt.write_text(hashlib.sha256(accepted.read_bytes()).hexdigest())  # as `build --only pdf` left it
+    assert "E773" in run_cli(*line, cwd=stored).stderr
+    receipt.write_text(as_accepted)
     accepted.write_text(before)
     for built in (stored / "out" / name).rglob("layout.shop"):
         built.write_text(built.read_text().replace("facing south", "facing west", 1))

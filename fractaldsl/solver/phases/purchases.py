@@ -82,7 +82,9 @@ class Purchases:
 
 def allocation_after(shop: Shop, before: Allocation | None) -> Allocation:
     """The machines of the phase before in their cells, those of the shop's start, and what the work needs besides."""
-    if before is None:
+    if not shop.types:  # the first phase that has machines settles the cells
+        return Allocation((), shop.settings.start.cell_names if shop.settings.start else ())
+    if before is None or not before.machines:
         return plan_allocations(shop, 1)[0]
     start = shop.settings.start or Layout("of the phase before", (), span=shop.span)
     known = {place.machine: place for place in start.places}

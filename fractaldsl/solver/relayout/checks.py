@@ -21,10 +21,12 @@ def move_diagnostics(shop: Shop) -> list[Diagnostic]:
 def phase_diagnostics(shop: Shop, check: Callable[[Shop], list[Diagnostic]]) -> list[Diagnostic]:
     """What `check` finds in each phase. An error that is not the same in all of them is put down to its first."""
     settings = replace(shop.settings, horizon=None, budget=None)
-    found = [check(each) for each in phase_shops(replace(shop, settings=settings))]
+    shops = zip(shop.phases, phase_shops(replace(shop, settings=settings)), strict=True)
+    # A first phase without machines has nothing to check.
+    phases, found = zip(*((phase, check(own)) for phase, own in shops if own.types or not shop.types), strict=True)
     errors = [[diagnostic for diagnostic in each if diagnostic.is_error] for each in found]
     general = [error for error in errors[0] if all(error in each for each in errors)]
-    failing = next(((phase, own) for phase, own in zip(shop.phases, errors, strict=True) if own != general), None)
+    failing = next(((phase, own) for phase, own in zip(phases, errors, strict=True) if own != general), None)
     blamed = [does_not_fit(failing[0], error) for error in failing[1] if error not in general] if failing else []
     warnings = {(w.code, w.span): w for each in reversed(found) for w in each if not w.is_error}
     return [*move_diagnostics(shop), *general, *blamed, *warnings.values()]
