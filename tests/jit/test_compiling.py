@@ -7,6 +7,7 @@ import fractaldsl
 from fractaldsl.cli import running
 from fractaldsl.solver.jit.compiled import inner
 from fractaldsl.solver.jit.signatures import signature_of
+from fractaldsl.solver.jit.sums import sum_of_differences
 from fractaldsl.solver.jit.waits import waiting
 from fractaldsl.solver.kernels import kernels_of
 from tests.cli.shops import FLOORS
@@ -27,6 +28,29 @@ def test_elements_are_read_and_written_as_in_numpy(order):
             compiled(source, ours, row, column)
             copy_element(source, theirs, row, column)
             assert (ours == theirs).all()
+
+
+@inner
+def sums(rows, share):
+    plain = np.float32(0.0)
+    for k in range(rows.shape[1]):
+        plain += rows[0, k] * rows[1, k]
+    return plain, sum_of_differences(rows[0], rows[1], rows[2], rows[3], share)
+
+
+@pytest.mark.parametrize("count", [1, 7, 8, 21, 1000])
+def test_sums_are_rounded_as_written_whatever_the_processor_could_do(count):
+    """Fused or reordered arithmetic would change the last digits."""
+    a, b, c, d = rows = np.random.default_rng(count).random((4, count), np.float32)
+    for share in (0, 1):
+        terms, lanes, rest = (a - share * b) * (c - d), np.zeros(8, np.float32), np.float32(0)
+        for eight in terms[: count // 8 * 8].reshape(-1, 8):
+            lanes += eight
+        for term in terms[count // 8 * 8 :]:
+            rest += term
+        while len(lanes) > 1:
+            lanes = np.add(*np.split(lanes, 2))
+        assert sums(rows, share) == (np.cumsum(a * b)[-1], lanes[0] + rest)
 
 
 @pytest.mark.parametrize("floor", FLOORS)

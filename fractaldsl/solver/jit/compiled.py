@@ -17,15 +17,14 @@ import numba
 from numba.core.typing.templates import make_concrete_template
 from numba.extending import is_jitted
 
-from fractaldsl.solver.jit import addresses, lowering, pipeline, reference
+from fractaldsl.solver.jit import addresses, lowering, pipeline, reference, sums
 from fractaldsl.solver.jit.cache import KernelCache
 from fractaldsl.solver.jit.waits import waiting
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {
-    # Sums may be reordered, so that they vectorise; infinities keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    "fastmath": False,  # with it, a seed's layout would depend on the processor
     "error_model": "numpy",
     "nogil": True,
     "no_cfunc_wrapper": True,
@@ -106,7 +105,8 @@ def _digest(module_name: str) -> str:
     """A hash of all that a module's kernels are made of: its source, and what it takes by `from` imports."""
     module = sys.modules[module_name]
     parts = [
-        inspect.getsource(each) for each in (module, addresses, lowering, pipeline, reference, sys.modules[__name__])
+        inspect.getsource(each)
+        for each in (module, addresses, lowering, pipeline, reference, sums, sys.modules[__name__])
     ]
     for name, value in vars(module).items():
         if is_jitted(value) and value.py_func.__module__ != module_name:

@@ -8,6 +8,7 @@ from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
 from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.jit.sums import sum_of_differences
 
 EMPTY = -1
 _BARRED = 1e300
@@ -198,13 +199,12 @@ def _after(exchange: Exchange, machine: int, slot: int) -> int:
 @inlined
 def _travel_added(terms: Terms, courses: Courses, phase: int) -> float:
     machine, target, other = courses.pair[phase, 0], courses.pair[phase, 1], courses.pair[phase, 2]
-    source, both, reach, total = courses.place[phase, machine], terms.both, courses.reach, np.float32(0.0)
+    source, both, reach = courses.place[phase, machine], terms.both, courses.reach
     if source == target:
         return 0.0
     t, a, p, q = np.uint64(phase), np.uint64(machine), np.uint64(source), np.uint64(target)
     b, share = np.uint64(max(other, 0)), np.float32(other != EMPTY)
-    for k in range(np.uint64(both.shape[1])):
-        total += (both[t, a, k] - share * both[t, b, k]) * (reach[t, q, k] - reach[t, p, k])
+    total = sum_of_differences(both[t, a], both[t, b], reach[t, q], reach[t, p], float(share))
     # The sum took the pair's own distance away twice; it only changes direction.
     total += 2 * share * both[t, a, b] * terms.mean[p, q]
     if len(terms.skew):

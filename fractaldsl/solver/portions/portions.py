@@ -107,7 +107,8 @@ def empty_portions(work: Work, leader: Ints, distances: Floats, grain: float, se
     pitch, column = _pitch(distances), work.first_columns(columns)
     busy = trips_at[(trips_at > 0) & (np.isfinite(work.limit) | ~work.neutral)]
     mean_trips = float(busy.mean()) if len(busy) else 1.0
-    peak = float(np.average(busy / mean_trips, weights=(busy / mean_trips) ** 3)) if len(busy) else 1.0
+    cubes = busy * busy * busy  # numpy's powers differ in the last digit between processors
+    peak = float(np.average(busy / mean_trips, weights=cubes)) if len(busy) else 1.0
     # Among dozens of machines that are alike and equally busy, brisk prices only chase the portions about.
     agility = min(1.0, 7 * peak / float(choices.mean())) if choices.any() else 1.0
 

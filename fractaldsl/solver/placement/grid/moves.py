@@ -6,6 +6,7 @@ import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
+from fractaldsl.solver.jit.sums import sum_of_differences
 from fractaldsl.solver.placement.gaps import Gaps, copy_of, stand
 
 EMPTY = -1
@@ -191,26 +192,16 @@ class Reach(NamedTuple):
 @inlined
 def change_of(reach: Reach, flow: Singles, both: Singles, machine: int, other: int, source: int, target: int) -> float:
     """What the move adds to the score."""
-    out, total = reach.out, np.float32(0.0)
-    a, p, q, stops = np.uint64(machine), np.uint64(source), np.uint64(target), np.uint64(out.shape[1])
-    if other == EMPTY:
-        for k in range(stops):
-            total += both[a, k] * (out[q, k] - out[p, k])
-    else:
-        b = np.uint64(other)
-        for k in range(stops):
-            total += (both[a, k] - both[b, k]) * (out[q, k] - out[p, k])
-        # The sum took the pair's own distance away twice; it only changes direction.
-        first = np.uint64(0)
-        while first < stops:  # square by square
-            total += both[a, first + b] * (out[p, first + b] + out[q, first + a])
-            first += np.uint64(len(both))
-    if len(reach.skew):
-        for k in range(stops):
-            arriving = both[a, k] - flow[a, k]
-            if other != EMPTY:
-                arriving -= both[other, k] - flow[other, k]
-            total += arriving * (reach.skew[q, k] - reach.skew[p, k])
+    out, skew, swaps = reach.out, reach.skew, other != EMPTY
+    a, b, p, q = np.uint64(machine), np.uint64(other if swaps else machine), np.uint64(source), np.uint64(target)
+    total, first = sum_of_differences(both[a], both[b], out[q], out[p], swaps), np.uint64(0)
+    # The sum took the pair's own distance away twice, in each square; it only changes direction.
+    while swaps and first < np.uint64(out.shape[1]):
+        total += both[a, first + b] * (out[p, first + b] + out[q, first + a])
+        first += np.uint64(len(both))
+    if len(skew):  # the trips that arrive are all less those that leave
+        total += sum_of_differences(both[a], both[b], skew[q], skew[p], swaps)
+        total -= sum_of_differences(flow[a], flow[b], skew[q], skew[p], swaps)
     return float(total)
 
 
