@@ -121,7 +121,7 @@ class Planner:
 
     def save_in_the_workbench(self):
         def save(*place):
-            with served(self.desk.shop) as tab:
+            with served(self.desk.shop, phase=self.chance.choice([None, *self.phases])) as tab:
                 tab.move(*place)
                 assert tab.ask("save")["draft"]["saved"]
 

@@ -5,8 +5,10 @@ import json
 import pytest
 
 import fractaldsl
+from fractaldsl.model.wording import figure
 from tests.cli.shops import Desk
 from tests.support import run_cli
+from tests.workbench.benches import served
 
 WORK = """
 shop "Mixed" { hours 80 h; bought from in }
@@ -60,9 +62,11 @@ def test_every_command_runs_and_scores_a_layout_alike(tmp_path, floor):
             "sweep": written(f"sweep {flag} --layout works.layout.shop --loads balanced")["points"][0]["score"],
             "budget": written(f"budget {flag} --budgets 0")["points"][0]["score"],
         }
+        with served(desk.shop, phase=phase) as tab:
+            assert float(tab.figure("travel").removesuffix(" m").replace(",", "")) == pytest.approx(score, rel=1e-3)
         assert found == pytest.approx(dict.fromkeys(found, score), rel=1e-6)
         for line in (f"build --check {flag}", f"build --only json {flag}"):
-            assert f"core {score:,.0f}"[:-1] in desk.succeed(*line.split()).stdout
+            assert f"core {figure(score)}" in desk.succeed(*line.split()).stdout
         desk.succeed("check", *flag.split())
         assert run_cli("diff", desk.out, desk.out, *flag.split()).status == 0
     assert written("compare --phase later --seeds 1 --time-limit 0.05")["phase"] == "later"
