@@ -43,7 +43,7 @@ def phase_files(shop: Shop, main: Path) -> PhaseFiles:
     if not (first and paths[first].exists() and _is_of_another(main, paths[first])):
         paths[first] = main
     elif main.exists() and main.name not in _BUILT:
-        what = f"the phase that came first before `{quoted(first)}`, which has {paths[first].name}"
+        what = f"the former first phase; `{quoted(first)}` is first now, and has {paths[first].name}"
         left_over.append(_left_over(main, what, main))
     return PhaseFiles(paths, left_over)
 

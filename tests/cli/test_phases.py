@@ -123,7 +123,7 @@ def test_stress_counts_the_products_and_machines_of_a_later_phase(tmp_path):
     desk.build()
     first, run = study(desk, "stress", "--cases", "scenario")
     assert "W776" in run.stderr and "laser and filter" in run.stderr
-    assert first["phase"] == "launch"
+    assert first["phase"] == "launch" and "cannot take down laser-1 or lathe-2" in run.stdout
     assert first["cases"][0]["shortfalls"] == [{"product": "plate", "demand": 60_000, "made": 0}]
     assert [case["to_come"] for case in first["cases"]] == [[], ["laser-1"], ["lathe-2"]]
     later, run = study(desk, "stress", "--cases", "scenario", "--phase", "plates")

@@ -1,6 +1,6 @@
 """`fractaldsl build`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -57,90 +57,63 @@ def build(
     settings: dict[str, Any] = {"method": method, "effort": effort, "seed": seed, "keep": keep, "spread": spread}
     settings |= {"baseline": baseline, "start": start, "moves": moves, "horizon": horizon, "budget": budget}
     kinds = options.kinds(only)
-    job = _Build(
-        file,
-        output_folder(file, out) if check else folder_to_write(file, out),
-        settings,
-        fresh,
-        phase,
-        kinds,
-        time_limit,
-        jobs,
-        scheduler,
-        force,
-        quiet,
-    )
-    once = job.check if check else job.write
-    if watch:
-        return keep_building(once, file, [Path(name) for name in (start, baseline) if name])
-    return once()
+    folder = output_folder(file, out) if check else folder_to_write(file, out)
 
-
-@dataclass(frozen=True)
-class _Build:
-    file: Path
-    folder: Path
-    settings: dict[str, Any]
-    fresh: bool
-    phase: str | None
-    only: list[str] | None
-    time_limit: float | None
-    jobs: int | None
-    scheduler: str | None
-    force: bool
-    quiet: bool
-
-    def write(self) -> int:
+    def write() -> int:
         from fractaldsl.export.write import guard_plan, holds_layouts
 
         # Read first, so that an edit during the build counts as not taken in.
-        texts = receipts.accepted_texts(self.file)
-        shop = open_shop(self.file, **self.settings)
-        phase, is_accepted = self.phase and phase_named(shop, self.phase), accepted.exists(shop, self.file)
-        follows = is_accepted and shop.settings.start is None and not self.fresh
+        texts = receipts.accepted_texts(file)
+        shop = open_shop(file, **settings)
+        shown = phase and phase_named(shop, phase)
+        is_accepted = accepted.exists(shop, file)
+        follows = is_accepted and shop.settings.start is None and not fresh
         if follows:
-            shop = accepted.starting_from(shop, self.file)
+            shop = accepted.starting_from(shop, file)
         for flag in ("moves", "horizon", "budget") if shop.settings.start is None and not shop.phases else ():
-            if self.settings[flag] is not None:
+            if settings[flag] is not None:
                 raise typer.BadParameter("it needs --start LAYOUT, or an accepted layout", param_hint=f"--{flag}")
-        left_over = () if follows else phase_files(shop, accepted_file(self.file)).left_over
+        left_over = () if follows else phase_files(shop, accepted_file(file)).left_over
         warnings = (*left_over, *accepted.idle_warnings(shop))
         report(warnings)
         shop = replace(shop, warnings=(*shop.warnings, *warnings))  # so that the report has them too
-        for line in accepted.notice(shop, self.file, follows) if is_accepted and not self.quiet else ():
+        for line in accepted.notice(shop, file, follows) if is_accepted and not quiet else ():
             say(line)
-        guard_plan(self.folder, self.only, self.force)
-        plan, interrupted = self._design(shop, follows)
+        guard_plan(folder, kinds, force)
+        plan, interrupted = design(shop, follows)
         if interrupted:
-            deliver(replace(plan, interrupted=True), self.folder / "interrupted", self.only, self.force, self.quiet)
-            warn(f"Interrupted. The best plan so far is in {self.folder / 'interrupted'}.")
+            deliver(replace(plan, interrupted=True), folder / "interrupted", kinds, force, quiet)
+            warn(f"Interrupted. The best plan so far is in {folder / 'interrupted'}.")
             return status.INTERRUPTED
-        ending = deliver(plan, self.folder, self.only, self.force, self.quiet, phase)
-        if self.folder == output_folder(self.file):
-            mark_owner(self.file, self.folder)
-        is_outdated = "shop" not in (self.only or ["shop"]) and not holds_layouts(self.folder, plan)
-        receipts.note_build(self.folder, self.file, texts, accepted.followed(shop, self.file), is_outdated)
+        ending = deliver(plan, folder, kinds, force, quiet, shown)
+        if folder == output_folder(file):
+            mark_owner(file, folder)
+        is_outdated = "shop" not in (kinds or ["shop"]) and not holds_layouts(folder, plan)
+        receipts.note_build(folder, file, texts, accepted.followed(shop, file), is_outdated)
         return ending
 
-    def check(self) -> int:
-        shop = open_shop(self.file, **self.settings | {"effort": "quick", "keep": 1, "moves": 0})
-        phase = self.phase and phase_named(shop, self.phase)
-        report(accepted.unused_warnings(shop, self.file))
-        shop = accepted.starting_from(shop, self.file)
-        plan, interrupted = self._design(shop, follows=True)
+    def check_only() -> int:
+        shop = open_shop(file, **settings | {"effort": "quick", "keep": 1, "moves": 0})
+        shown = phase and phase_named(shop, phase)
+        report(accepted.unused_warnings(shop, file))
+        shop = accepted.starting_from(shop, file)
+        plan, interrupted = design(shop, follows=True)
         if interrupted:
             return status.INTERRUPTED
         report(plan.warnings)
-        accepted.require_complete(shop, plan, self.file)
-        for line in () if self.quiet else accepted.verdict(shop, plan, self.file, phase):
+        accepted.require_complete(shop, plan, file)
+        for line in () if quiet else accepted.verdict(shop, plan, file, shown):
             say(line)
         return status.DONE
 
-    def _design(self, shop: Shop, follows: bool) -> Ended[Plan]:
+    def design(shop: Shop, follows: bool) -> Ended[Plan]:
         return run(
             lambda control: (accepted if follows else api).designed(shop, control),
-            jobs=self.jobs,
-            time_limit=self.time_limit,
-            scheduler=self.scheduler,
-            quiet=self.quiet,
+            jobs=jobs,
+            time_limit=time_limit,
+            scheduler=scheduler,
+            quiet=quiet,
         )
+
+    once = check_only if check else write
+    return keep_building(once, file, [Path(name) for name in (start, baseline) if name]) if watch else once()

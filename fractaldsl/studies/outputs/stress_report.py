@@ -27,7 +27,7 @@ _COLUMN_NOTE = (
 def title_of(outcome: Rerouted) -> str:
     case = outcome.case
     form = {"scenario": "scenario {}", "machine": "{} down", "cell": "cell {} down"}.get(case.kind, "{}")
-    return form.format(case.name) + f" (the phase has no {listed(case.to_come, 'or')})" * bool(case.to_come)
+    return form.format(case.name)
 
 
 def share_met(outcome: Rerouted) -> str:
@@ -54,6 +54,8 @@ def stress_answer(study: Stress) -> str:
         sentences += _worst_findings(study, ranked)
     if met and round(met[0].detour or 0.0, 3) > 0:
         sentences.append(f"With all demand met, the longest detour is {signed(met[0].detour)}, for {title_of(met[0])}.")
+    if absent := list(dict.fromkeys(name for outcome in ranked for name in outcome.case.to_come)):
+        sentences.append(f"A scenario cannot take down {listed(absent, 'or')}, which this phase does not have.")
     if study.machines_left_out:
         tried, total = len(study.plan.machines) - study.machines_left_out, len(study.plan.machines)
         sentences.append(f"Only the busiest {tried:,} of {total:,} machines went down; --machines all tries each.")
