@@ -83,6 +83,10 @@ def test_savings_count_the_legs_that_name_no_vehicle(handling, hours, cost):
     """
     change = change_of(fractaldsl.score(shop_from(text), "new", baseline="old"))
     assert (change.hours, change.cost, change.payback) == pytest.approx((-hours, -cost, 900 / cost))
+    priced = shop_from(text.replace("machine saw;", "machine saw { move_cost 1e6 };"))
+    for horizon, moves in ((0.9 * 900 / cost, 0), (1.1 * 900 / cost, 1)):
+        plan = fractaldsl.solve(priced, start="old", horizon=horizon, effort="quick", jobs=1)
+        assert len(plan.baseline.moves) == moves
 
 
 NEEDS = """

@@ -39,9 +39,8 @@ def does_not_fit(phase: Phase, error: Diagnostic) -> Diagnostic:
 
 def missing_prices(shop: Shop, asking: str, span: Span) -> Iterator[Diagnostic]:
     span = span if span.line else shop.span
-    carriers = {None: shop.handling} | {vehicle.name: vehicle for vehicle in shop.vehicles}
     for name in carriers_of(shop).tariffs:
-        if (carrier := carriers[name]) is None or carrier.cost is None:
+        if (carrier := shop.carrier(name)) is None or carrier.cost is None:
             what = "handling" if name is None else f"vehicle `{quoted(name)}`"
             cure = "Give it a `cost` for an hour" + ", like `handling { speed 50 m/min; cost 55 }`" * (name is None)
             yield Diagnostic("E754", f"{asking} weighs moves against travel, but {what} has no cost", span, f"{cure}.")
