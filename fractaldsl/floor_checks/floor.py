@@ -1,4 +1,4 @@
-"""What is wrong with a floor. Loads no geometry library for a floor that is plainly sound."""
+"""What is wrong with a floor. Loads no geometry library for a floor without aisles and pins."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from fractaldsl.floor_checks.areas import area_diagnostics
 from fractaldsl.floor_checks.lengths import length_diagnostics
-from fractaldsl.floor_checks.plain_floor import is_plainly_sound
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Place, Ring
 from fractaldsl.model.plan import Machine, Unplaced
@@ -28,7 +27,7 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     walls = walls or (floor.outline and ((start.outline if start else None) or floor.outline))
     found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop), *_aisles_of_another_width(shop)]
     try:
-        if not is_plainly_sound(shop, walls, aisles, pinned):
+        if floor.distance == "aisle" or aisles or pinned:
             from fractaldsl.floor_checks.hall import hall_diagnostics
 
             found += hall_diagnostics(shop, walls, aisles, pinned)

@@ -1,20 +1,14 @@
 import math
-import random
 import subprocess
 import sys
-from dataclasses import replace
 
 import pytest
 
 from fractaldsl.floor_checks.floor import floor_diagnostics
-from fractaldsl.floor_checks.hall import hall_diagnostics
-from fractaldsl.floor_checks.plain_floor import is_plainly_sound
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.model.floor import Dock, Keepout, Place
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.evaluation.violations import broken_rules
-from tests.geometry.floors import aisle, box
 from tests.support import shop_from, write_shop
 
 WORK = """
@@ -158,40 +152,11 @@ def test_a_machine_that_has_moved_away_takes_its_faults_with_it():
     assert warnings_of(shop, moved=["saw-2"]) == []
 
 
-def test_the_quick_proof_passes_no_floor_that_the_full_checks_fault():
-    chance, proven = random.Random(1), 0
-
-    def spot():
-        return chance.randrange(0, 14, 2), chance.randrange(0, 14, 2)
-
-    def path():
-        (x, y), (east, north) = spot(), spot()
-        return [(x, y), (x + east + 2, y), (x + east + 2, north + 1)][: chance.choice([2, 3])]
-
-    base = shop_with("")
-    for _ in range(3000):
-        walls = chance.choice([box(0, 0, 20, 14), ((0, 0), (20, 0), (20, 8), (8, 8), (8, 14), (0, 14))])
-        keepouts = tuple(Keepout("k", box(x, y, x + 4, y + 2)) for x, y in (spot() for _ in range(chance.randrange(4))))
-        aisles = tuple(aisle(*path()[:: chance.choice([1, -1])]) for _ in range(chance.choice([0, 1, 1, 1, 2])))
-        pins = tuple(
-            Place(f"saw-{n}", "saw", spot(), chance.choice([0, 45])) for n in range(chance.choice([0, 0, 1, 2]))
-        )
-        floor = replace(base.floor, outline=walls, keepouts=keepouts, aisles=aisles, docks=(Dock("in", spot()),))
-        shop = replace(base, floor=floor, pins=pins)
-        pinned = [
-            Machine(p.machine, "saw", None, p.at, p.facing, size=(2, 2), available=1, clearance=0.5) for p in pins
-        ]
-        if is_plainly_sound(shop, walls, aisles, pinned):
-            proven += 1
-            assert hall_diagnostics(shop, walls, aisles, pinned) == []
-    assert 200 < proven < 1500
-
-
 def test_a_plain_floor_loads_no_geometry_library(tmp_path):
     cells = "cell a { area (0, 0) to (20, 20) }\ncell b { area (20, 0) to (40, 20) }"
     path = write_shop(
         tmp_path,
-        f"{WORK}floor {{ outline (0, 0) to (40, 20); dock in at (0, 5); {MAIN} }}\n{cells}\npin saw-1 at (5, 12)",
+        f"{WORK}floor {{ outline (0, 0) to (40, 20); dock in at (0, 5); distance rectilinear }}\n{cells}",
     )
     code = (
         "import sys; from fractaldsl.language.load import load_shop; from fractaldsl.floor_checks.floor import *;"
