@@ -1,13 +1,14 @@
-"""Importing routings or a bill of materials takes time and memory in proportion to the rows."""
+"""Importing takes time and memory in proportion to the rows, and routings at most half the time of release 0.2.0."""
 
 import gc
+import subprocess
 import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.support import Figure
+from benchmarks.support import Figure, python
 from fractaldsl.language.load import load_shop
 
 STEPS = 10
@@ -17,6 +18,13 @@ import routings "routings.csv" {
   product "Part No"; step "Op"; machine "Work Center"; time "Run" in min; setup "Setup" in h
 }
 import products "demand.csv" { name "Part No"; demand "Qty"; lot "Lot" }
+"""
+TIMED = """
+import sys, time
+from fractaldsl import load
+start = time.process_time()
+shop = load(sys.argv[1])
+print(time.process_time() - start, sum(len(product.route) for product in shop.products))
 """
 
 
@@ -63,7 +71,29 @@ def seconds_and_megabytes(write: Callable[[Path, int], Path], rows: int, repeats
 
 def run(quick: bool) -> list[Figure]:
     rows = 2_000 if quick else 10_000
-    return [*_growth("import", write_shop, rows), *_growth("import of a bill", write_bill, rows)]
+    return [
+        _against_release(10 * rows),
+        *_growth("import", write_shop, rows),
+        *_growth("import of a bill", write_bill, rows),
+    ]
+
+
+def _against_release(rows: int) -> Figure:
+    """The least CPU time of three runs of each, in turns."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = write_shop(Path(folder), rows)
+        runs = [[_seconds(path, rows, release) for release in (False, "0.2.0")] for _ in range(3)]
+    ours, peer = map(min, zip(*runs, strict=True))
+    return Figure(
+        f"import of {rows:,} rows of routings", ours, peer, "release 0.2.0", "s", "at most half", ours <= peer / 2
+    )
+
+
+def _seconds(path: Path, rows: int, release: bool | str) -> float:
+    with python("-c", TIMED, path, release=release, stdout=subprocess.PIPE) as process:
+        seconds, steps = process.communicate()[0].split()
+    assert int(steps) == rows
+    return float(seconds)
 
 
 def _growth(title: str, write: Callable[[Path, int], Path], rows: int) -> list[Figure]:

@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
-from fractaldsl.language.given_rows import table_text
 from fractaldsl.language.load import load_shop, shop_with_layout
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic as Diagnostic
@@ -22,6 +21,7 @@ from fractaldsl.model.plan import Plan as Plan
 from fractaldsl.model.shop import Effort, Method
 from fractaldsl.model.shop import Shop as Shop
 from fractaldsl.solver.control import Control, Progress
+from fractaldsl.tables.files.given_rows import table_text
 
 _NO_FILE = "<text>"
 

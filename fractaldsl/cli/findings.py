@@ -11,7 +11,7 @@ from fractaldsl.cli import status
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.sample import sample_document, say_sample
 from fractaldsl.cli.display.terminal import MOST_ROWS, emit, say, say_table
-from fractaldsl.language.imports.sample import Sample
+from fractaldsl.language.joining.sample import Sample
 from fractaldsl.language.load import load_with_sample
 from fractaldsl.model import spelling
 from fractaldsl.model.bill import deliveries_of

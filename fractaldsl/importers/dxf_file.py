@@ -19,7 +19,7 @@ from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.lldxf.types import DXFTag
 
-from fractaldsl.importers.dxf_encoding import in_its_own_encoding, unescaped
+from fractaldsl.importers.dxf_encoding import unescaped, with_readable_layers
 from fractaldsl.importers.dxf_shown import drop_spline_frames
 from fractaldsl.importers.dxf_thinning import binary_entities, thinned
 from fractaldsl.model import limits
@@ -53,7 +53,10 @@ def open_dxf(path: Path, span: Span, needed: Collection[str] = ()) -> Opened:
     data = _plain(_bytes_of(path, span))
     _check_format(data, path, span)
     is_binary = data.startswith(_BINARY_DXF)
-    data, entities, left_out = (data, binary_entities(data), Counter[str]()) if is_binary else thinned(data, needed)
+    try:
+        data, entities, left_out = (data, binary_entities(data), Counter[str]()) if is_binary else thinned(data, needed)
+    except DXFError as error:
+        raise damaged(path, span, str(error)) from error
     if entities > limits.DXF_LOADED:
         which = (
             "as binary DXF, which is loaded whole" if is_binary else "that are inserts, in blocks or on needed layers"
@@ -67,7 +70,7 @@ def open_dxf(path: Path, span: Span, needed: Collection[str] = ()) -> Opened:
             drawing = _load(data, path, span)
             drop_spline_frames(drawing)
             return Opened(drawing, left_out)
-    except ShopError:
+    except (ShopError, Warning):  # a warning is raised only in tests, and is no fault of the file
         raise
     except MemoryError:
         raise too_large(f"{path.name} does not fit in memory", span) from None
@@ -123,7 +126,7 @@ def _plain(data: bytes) -> bytes:
         data = data.replace(b"\r", b"\n")
     if re.search(rb"SECTION[ \t]+\r?\n", data[:4096]):
         data = b"\n".join(line.rstrip() for line in data.split(b"\n"))
-    return data if data.isascii() else in_its_own_encoding(data)
+    return data if data.isascii() else with_readable_layers(data)
 
 
 def _check_format(data: bytes, path: Path, span: Span) -> None:

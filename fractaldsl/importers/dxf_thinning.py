@@ -1,9 +1,12 @@
 """Leaves the crowded layers out of a large drawing before it is loaded, which costs far more than to skim it."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
+
+from ezdxf import recover
 
 from fractaldsl.importers.dxf_encoding import unescaped
 from fractaldsl.model.units import name_key
@@ -13,12 +16,8 @@ LOADED_WHOLE = 100_000
 _BACKGROUND = 30_000
 """The entities that a larger one keeps on layers that nobody asked for."""
 
-# A tag is two lines, a code and a value. Code 0 starts a record, and code 8 gives its layer.
-_RECORD = re.compile(
-    rb" *0\r?\n(.*)\n(?:(?! *[08]\r?\n).*\n.*\n)*+(?: *8\r?\n(.*)\n)?(?:(?! *0\r?\n).*\n.*\n)*+",
-)
-_SECTION = re.compile(rb"\n *0\r?\nSECTION\r?\n *2\r?\n(BLOCKS|ENTITIES)\r?\n")
 _BINARY_ENTITY = re.compile(rb"\0(?:LINE|LWPOLYLINE|POLYLINE|ARC|CIRCLE|SPLINE|TEXT|MTEXT|HATCH|INSERT|SOLID|3DFACE)\0")
+_MARKERS = (b"SECTION", b"ENDSEC", b"BLOCK", b"ENDBLK")
 _PARTS = (b"VERTEX", b"ATTRIB", b"SEQEND")
 """They belong to the entity before them."""
 
@@ -38,7 +37,7 @@ def binary_entities(data: bytes) -> int:
 
 def thinned(data: bytes, needed: Collection[str]) -> Thinned:
     """A text DXF with the layers that are needed, and the smallest of the others."""
-    if data.count(b"\n") < 8 * LOADED_WHOLE:
+    if data.count(b"\n") < 4 * LOADED_WHOLE:
         return Thinned(data, 0, Counter())
     counts: Counter[bytes | None] = Counter()
     runs: list[tuple[bytes | None, int]] = []
@@ -68,16 +67,26 @@ def thinned(data: bytes, needed: Collection[str]) -> Thinned:
 def _records(data: bytes) -> Iterator[tuple[bytes | None, int, bool]]:
     """The layer of each, where it starts, and whether it is an entity.
 
-    The layer is None for what must stay: inserts, whose blocks may hold any layer, and layer 0 within a block.
+    The layer is None for what must stay: all outside the sections of blocks and entities; inserts, whose blocks may
+    hold any layer; and layer 0 within a block.
     """
-    for section in _SECTION.finditer(data):
-        layer, at, in_blocks = None, section.end(), section[1] == b"BLOCKS"
-        while (record := _RECORD.match(data, at)) and (kind := record[1].strip()) not in (b"ENDSEC", b"SECTION"):
-            is_marker, is_part = kind in (b"BLOCK", b"ENDBLK", b"EOF"), kind in _PARTS
-            if not is_part:
-                layer = (record[2] or b"0").strip()
-                if is_marker or kind == b"INSERT" or (in_blocks and layer == b"0"):
-                    layer = None
-            yield layer, at, not (is_marker or is_part)
-            at = record.end()
-        yield None, at, False
+    stream = io.BytesIO(data)
+    section = kind = own = b""
+    layer = None
+    start = 0
+    for code, value in recover.bytes_loader(stream):
+        if code == 0:
+            is_entity = section in (b"BLOCKS", b"ENTITIES") and kind not in _MARKERS
+            if kind not in _PARTS:
+                stays = not is_entity or kind == b"INSERT" or (section == b"BLOCKS" and own in (b"", b"0"))
+                layer = None if stays else own or b"0"
+            yield layer, start, is_entity and kind not in _PARTS
+            # The record starts two lines back, with this code.
+            start = data.rfind(b"\n", 0, data.rfind(b"\n", 0, stream.tell() - 1)) + 1
+            kind = value.strip().upper()
+            own = b""
+        elif code == 8:
+            own = own or value.strip()
+        elif code == 2 and kind == b"SECTION":
+            section = value.strip().upper()
+    yield None, start, False

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from fractaldsl.language.imports.request import Imported
 from fractaldsl.language.parsing.census import check_census
 from fractaldsl.language.parsing.parser import parse
 from fractaldsl.language.report import PastLimitError, Report
@@ -12,6 +11,7 @@ from fractaldsl.language.sources import identity, path_beside, read_source, requ
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.syntax import Name, Statement
+from fractaldsl.tables.result import Imported
 
 
 class Files:

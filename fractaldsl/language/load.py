@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from fractaldsl.importers.tables.sheet import BlockCure
 from fractaldsl.language.files import Files, file_names
-from fractaldsl.language.imports.loads import warn_of_loads
-from fractaldsl.language.imports.sample import Sample, sample_of
+from fractaldsl.language.joining.loads import check_proportions
+from fractaldsl.language.joining.sample import Sample, sample_of
 from fractaldsl.language.meaning.layout_files import LayoutReader
 from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.resolve import resolve
@@ -25,26 +24,6 @@ from fractaldsl.model.syntax import Choice, Name, Statement
 from fractaldsl.model.units import name_key
 
 
-def load_shop(path: str | Path, texts: Mapping[str, str] | None = None) -> Shop:
-    """`texts` stands in for the files that it names, such as an editor's unsaved ones. Raises `ShopError`."""
-    return _load(path, texts)[0]
-
-
-def load_with_sample(path: str | Path) -> tuple[Shop, Sample | None]:
-    """With one of the products that tables speak of, if there are any."""
-    shop, files = _load(path, None)
-    return shop, sample_of(shop, files.tables)
-
-
-def _load(path: str | Path, texts: Mapping[str, str] | None) -> tuple[Shop, Files]:
-    files = Files(Report(), texts)
-    with _collector_paused():
-        shop = resolve(files.with_includes(Path(path)), Path(path), files)
-    files.report.raise_errors()
-    warn_of_loads(shop, files.tables, files.report)
-    return replace(shop, warnings=files.report.diagnostics, notes=tuple(files.notes), files=files.paths), files
-
-
 @contextlib.contextmanager
 def _collector_paused() -> Iterator[None]:
     """Reading makes millions of objects and no garbage; scanning them again and again takes a quarter of the time."""
@@ -55,6 +34,28 @@ def _collector_paused() -> Iterator[None]:
     finally:
         if running:
             gc.enable()
+
+
+@_collector_paused()
+def load_shop(path: str | Path, texts: Mapping[str, str] | None = None) -> Shop:
+    """`texts` stands in for the files that it names, such as an editor's unsaved ones. Raises `ShopError`."""
+    return _load(path, texts)[0]
+
+
+@_collector_paused()
+def load_with_sample(path: str | Path) -> tuple[Shop, Sample | None]:
+    """With one of the products that tables speak of, if there are any."""
+    shop, files = _load(path, None)
+    return shop, sample_of(shop, files.tables)
+
+
+def _load(path: str | Path, texts: Mapping[str, str] | None) -> tuple[Shop, Files]:
+    files = Files(Report(), texts)
+    shop = resolve(files.with_includes(Path(path)), Path(path), files)
+    files.report.raise_errors()
+    check_proportions(shop, files.tables, files.report)
+    files.report.raise_errors()
+    return replace(shop, warnings=files.report.diagnostics, notes=tuple(files.notes), files=files.paths), files
 
 
 def files_read(path: str | Path, texts: Mapping[str, str] | None = None) -> tuple[str, ...]:
@@ -103,7 +104,7 @@ def _with_file(shop: Shop, file: str) -> tuple[Shop, Layout]:
     found = LayoutReader(shop, names, files, Values(report, shop.unit)).imported(request)
     if report.errors:
         how = f" For a block, put `import layout NAME {in_quotes(file)} {{ }}` in the shop, and give that name."
-        raise ShopError([replace(e, cure=e.cure + how * isinstance(e.cure, BlockCure)) for e in report.diagnostics])
+        raise ShopError([replace(e, cure=e.cure + how * ("import block" in e.cure)) for e in report.diagnostics])
     assert found is not None
     warnings, notes = (*shop.warnings, *report.diagnostics), (*shop.notes, *files.notes)
     return replace(shop, warnings=warnings, notes=notes, files=tuple(dict.fromkeys((*shop.files, *files.paths)))), found

@@ -1,24 +1,17 @@
 """Finds a user's files and turns their bytes into text."""
 
-import codecs
 import os
 import re
 import stat
 from pathlib import Path
 
+from fractaldsl.importers.text import WESTERN, encoding_of, place_of
 from fractaldsl.language.report import Report
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import closest
 from fractaldsl.model.syntax import Name
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 _SIGNATURES = {
     b"PK\x03\x04": "a workbook or another zipped document",
     b"\xd0\xcf\x11\xe0": "a workbook or another office document",
@@ -82,45 +75,18 @@ def _decoded(content: bytes, path: Path, span: Span, report: Report) -> str:
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             raise _not_text(f"`{path}` is {kind}, not plain text", span)
-    marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(content) or "utf-8"
+    encoding = encoding_of(content)
     try:
-        text = content.decode(encoding)
+        text = _RESIDUE.sub("", content.decode(encoding))
     except UnicodeDecodeError:
-        if not encoding.startswith("utf-8"):
-            raise _not_text(f"`{path}` is binary, or damaged {encoding.upper()}", span) from None
-        text = _windows_1252(content, path, span, report)
-    text = _RESIDUE.sub("", text)
+        raise _not_text(f"`{path}` is binary, or text in neither UTF-8, UTF-16 nor {WESTERN}", span) from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise _not_text(f"`{path}` is a binary file: line {line} holds a zero byte", span)
+    if encoding == WESTERN and (place := place_of(r"[^\0-\x7f]", text, str(path))):
+        cure = "Check that this character is the one you meant, and save the file as UTF-8 (`fractaldsl fmt` does)."
+        report.add("W003", f"this file is not UTF-8, so it was read as {WESTERN}", place, cure)
     return text
-
-
-def _unmarked_utf16(content: bytes) -> str | None:
-    """In UTF-16 the keywords' letters leave zeros in every other byte."""
-    even, odd = content[0::2].count(0), content[1::2].count(0)
-    if max(even, odd) > len(content) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _windows_1252(content: bytes, path: Path, span: Span, report: Report) -> str:
-    """Line by line, since a line pasted into a UTF-8 file must not spoil the others."""
-    lines: list[str] = []
-    place = None
-    for line in content.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True):
-        try:
-            lines.append(line.decode("utf-8"))
-        except UnicodeDecodeError as error:
-            lines.append(line.decode("cp1252", errors="replace"))
-            if "\ufffd" in lines[-1] or "\0" in lines[-1]:
-                message = f"`{path}` is binary, or text in neither UTF-8, UTF-16 nor Windows-1252"
-                raise _not_text(message, span) from None
-            place = place or Span(str(path), len(lines), error.start + 1, 1, lines[-1].rstrip("\r\n"))
-    cure = "Check that this character is the one you meant, and save the file as UTF-8 (`fractaldsl fmt` does)."
-    report.add("W003", "this file is not UTF-8, so it was read as Windows-1252", place or span, cure)
-    return "".join(lines)
 
 
 def _nearby(path: Path) -> str:

@@ -3,7 +3,6 @@
 import re
 from typing import Literal, NamedTuple
 
-from fractaldsl.language.imports.fields import FIELDS, WORD_SETTINGS
 from fractaldsl.language.parsing.parser import Parser
 from fractaldsl.language.parsing.syntax_errors import keywords_among
 from fractaldsl.language.parsing.tokens import Source, Token
@@ -13,6 +12,7 @@ from fractaldsl.lsp.symbols import STOPS, Symbols
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.spelling import continues_word, quoted
 from fractaldsl.model.syntax import Number, Statement
+from fractaldsl.tables.kinds import LINES, WORD_SETTINGS
 
 _NAMES_AFTER = {
     ("asset", "type"): ("machine",),
@@ -84,7 +84,7 @@ def suggestions(text_before: str, symbols: Symbols) -> list[Suggestion]:
     if "UNIT" in expected:
         found += [Suggestion(unit, "unit") for unit in _units(statement)]
     if block == "import" and not statement:
-        fields = next(fields for kind, fields in FIELDS.items() if kind == outer[-1][1].key)
+        fields = next(fields for kind, fields in LINES.items() if kind == outer[-1][1].key)
         found += [Suggestion(field, "field") for field in fields]
     elif block == "import" and len(statement) == 1 and statement[0].key in WORD_SETTINGS:
         found += [Suggestion(word, "keyword") for word in WORD_SETTINGS[statement[0].key]]

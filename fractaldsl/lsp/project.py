@@ -10,7 +10,7 @@ from pathlib import Path
 
 from fractaldsl.check import check_shop
 from fractaldsl.language.files import Files, file_names
-from fractaldsl.language.imports.statement import with_tables
+from fractaldsl.language.joining.statement import with_tables
 from fractaldsl.language.load import files_read, load_shop
 from fractaldsl.language.meaning.machines import read_units
 from fractaldsl.language.meaning.resolve import only_block

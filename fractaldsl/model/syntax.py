@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.units import name_key
 
-_key_of = lru_cache(maxsize=4096)(name_key)
+_key_of = lru_cache(maxsize=1 << 15)(name_key)
 
 
 class Name(NamedTuple):
@@ -122,3 +122,8 @@ class Statement:
 
     def fields(self, keyword: str) -> list["Statement"]:
         return [statement for statement in self.body if statement.keyword == keyword]
+
+
+def tabled(keyword: str, value: Name | Choice | Number | Pair, *body: Statement) -> Statement:
+    """A declaration or a field that a table stands for."""
+    return Statement(keyword, value.span, (value,), list(body), imported=True)

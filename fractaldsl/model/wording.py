@@ -1,6 +1,6 @@
 """How counts, figures and points read in messages."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from decimal import Decimal
 
 
@@ -38,3 +38,8 @@ def point(at: Sequence[float]) -> str:
 
 class OutlineNote(str):
     """The one note about the input that every build repeats, since a wrong outline spoils the whole plan."""
+
+
+def likewise(found: Sized, noun: str) -> str:
+    """Ends a message that shows only the first of several cases."""
+    return f"; likewise {counted(len(found) - 1, f'more {noun}')}" if len(found) > 1 else ""

@@ -5,8 +5,8 @@ import random
 import zipfile
 from contextlib import suppress
 
-from fractaldsl.language.starter import starter_shop
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.starter import starter_shop
 from tests.support import shop_from
 from tests.tables.samples import SAMPLES, SHOP, block
 from tests.tables.saving import WORKBOOKS, as_text

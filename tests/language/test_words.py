@@ -151,9 +151,9 @@ def test_encodings(content, tmp_path):
     assert [warning.code for warning in shop.warnings] == (["W003"] if content == TEXT.encode("cp1252") else [])
 
 
-def test_a_line_in_windows_1252_leaves_the_others_as_they_are(tmp_path):
-    (tmp_path / "works.shop").write_bytes("machine 旋盤\n".encode() + "machine “Fuß”\n".encode("cp1252"))
-    assert [machine_type.name for machine_type in load_shop(tmp_path / "works.shop").types] == ["旋盤", "Fuß"]
+def test_an_accent_in_the_last_byte_is_no_utf_8_that_was_cut_off(tmp_path):
+    (tmp_path / "works.shop").write_bytes("machine fraisé".encode("cp1252"))
+    assert load_shop(tmp_path / "works.shop").types[0].name == "fraisé"
 
 
 def test_the_language_statement():

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from fractaldsl.model.diagnostic import ShopError
@@ -22,3 +24,14 @@ def refused(load):
         return [diagnostic for diagnostic in caught.value.diagnostics if diagnostic.is_error]
 
     return refused
+
+
+@pytest.fixture
+def stopped(refused):
+    """The code of the first error, and the first line that its cure names."""
+
+    def stopped(*arguments, **options):
+        error = refused(*arguments, **options)[0]
+        return error.code, re.search("`(.*?)`", error.cure)[1]
+
+    return stopped

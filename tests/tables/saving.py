@@ -43,6 +43,8 @@ def save_xls(path, sheets, merges=(), hidden=()):
             for c, cell in enumerate(row):
                 if isinstance(cell, datetime.timedelta):
                     sheet.write(r, c, cell / datetime.timedelta(days=1), clock)
+                elif str(cell).endswith("%") and cell[0].isdigit():
+                    sheet.write(r, c, float(cell[:-1]) / 100, xlwt.easyxf(num_format_str="0%"))
                 elif cell == "#N/A":
                     sheet.row(r).set_cell_error(c, 0x2A)
                 elif cell != "":

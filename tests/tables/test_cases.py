@@ -9,8 +9,8 @@ import pytest
 from shapely import Polygon
 
 from fractaldsl.language.load import load_shop
-from fractaldsl.language.starter import starter_shop
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.starter import starter_shop
 from tests.support import run_cli, shop_from
 from tests.tables.reading import loads, routes
 

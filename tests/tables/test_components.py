@@ -175,13 +175,15 @@ def test_a_fault_is_shown_in_its_row(table, code, row, refused):
     ("table", "code", "line"),
     [
         (HEADER + PAIRS + "pump,head,2\n", "W339", "repeats once"),
-        (HEADER[:-1] + ",End date\n" + PAIRS + "pump,old,2,2020-01-01\n", "W333", 'where "End date" is empty'),
+        (HEADER[:-1] + ",End date\n" + PAIRS + "pump,old,2,2020-01-01\n", "E333", 'where "End date" is empty'),
         (HEADER + "pump,head,2\npump,drive,1\ndrive,kit,1\ndrive,bolt,5\n,fan,1\nhead,kit,3\nkit,ring,4", "W338", ""),
-        ("Parent,Component,Usage\n" + PAIRS, "W333", 'quantity "Usage"'),
+        ("Parent,Component,Usage\n" + PAIRS, "E333", 'quantity "Usage"'),
     ],
 )
-def test_a_warning_names_the_line_that_gives_the_right_demands(table, code, line, load):
-    (warning,) = load("components", table, "", PUMP).warnings
+def test_a_message_names_the_line_that_gives_the_right_demands(table, code, line, load, refused):
+    (warning,) = (
+        refused("components", table, "", PUMP) if code[0] == "E" else load("components", table, "", PUMP).warnings
+    )
     line = line or 'where "Parent" is not empty'
     assert (warning.code, f"`{line}`" in warning.cure) == (code, True)
     shop = load("components", table, line, PUMP)
@@ -192,10 +194,12 @@ def test_a_slip_that_cuts_a_branch_off_is_pointed_out(load):
     assert table_warnings(load("components", HEADER + PAIRS.replace("head,kit", "head,kit."), "", PUMP)) == ["W324"]
 
 
-def test_a_list_of_requirements_is_not_taken_for_spares_in_silence(load, tmp_path):
-    (tmp_path / "d.csv").write_text("name,demand\nring,280\nbolt,3\n")
-    shop = load("components", HEADER + PAIRS, "", PUMP + 'import products "d.csv"')
-    assert (demands(shop)["bolt"], table_warnings(shop)) == (53, ["W340"])
+def test_a_list_of_requirements_is_not_taken_for_spares(load, stopped, tmp_path):
+    (tmp_path / "bill.csv").write_text(HEADER + PAIRS)
+    table, rest = "name,demand\nring,280\nbolt,3\n", PUMP + 'import components "bill.csv"'
+    assert stopped("products", table, "", rest) == ("E340", "components skip")
+    assert demands(load("products", table, "components skip", rest)) == NEEDS
+    assert demands(load("products", table, "components add", rest)) == NEEDS | {"ring": 560, "bolt": 53}
 
 
 def test_a_bill_is_never_unfolded(load, refused):

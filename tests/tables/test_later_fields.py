@@ -25,9 +25,9 @@ def test_transfers_that_agree_are_the_products_and_a_carrier_must_be_named(load)
     assert (legs(shop), shop.products[0].lot) == ([(30, None), (30, None)], 30)
 
 
-def test_a_leg_without_a_transfer_takes_the_products(load):
+def test_a_leg_without_a_transfer_takes_the_products(load, stopped):
     table = STEPS + "a,saw,2,90,300\na,mill,3\na,drill,1,,30\na,wash,1\n"
-    assert table_warnings(load("routings", table)) == ["W337"]
+    assert stopped("routings", table) == ("E338", "product a { transfer 1 }")
     shop = load("routings", table, "", "product a { transfer 5 }")
     assert (legs(shop), shop.warnings) == ([(300, None), (5, None), (30, None)], ())
 

@@ -57,16 +57,17 @@ def test_a_time_for_a_lot_is_taken_once_for_each(load, saved):
     assert (loads(shop), table_warnings(shop)) == (SAW_AND_OVEN, [])
 
 
-def line_in(diagnostic):
-    return re.search("`(.*?)`", diagnostic.cure)[1]
+@pytest.fixture
+def cured(load, stopped):
+    """The shop once the line is added that the stop names."""
 
+    def cured(kind, file, rest=""):
+        code, line = stopped(kind, None, "", rest, file)
+        shop = load(kind, None, line, rest, file)
+        assert (code, table_warnings(shop)) == ("E333", [])
+        return shop
 
-def cured(load, kind, file):
-    """The shop once the line that the first warning names is added."""
-    warning = next(one for one in load(kind, file=file).warnings if one.code == "W333")
-    shop = load(kind, None, line_in(warning), file=file)
-    assert table_warnings(shop) == []
-    return shop
+    return cured
 
 
 @pytest.mark.parametrize(
@@ -86,8 +87,8 @@ def cured(load, kind, file):
         ("Batch size", "2;", "240;200"),
     ],
 )
-def test_an_unused_column_of_bases_is_named_with_its_line(load, saved, header, saw, oven):
-    assert loads(cured(load, "routings", saved(two_steps(f"time;{header}", saw, oven)))) == SAW_AND_OVEN
+def test_an_unused_column_of_bases_is_named_with_its_line(cured, saved, header, saw, oven):
+    assert loads(cured("routings", saved(two_steps(f"time;{header}", saw, oven)))) == SAW_AND_OVEN
 
 
 @pytest.mark.parametrize(
@@ -102,9 +103,9 @@ def test_an_unused_column_of_bases_is_named_with_its_line(load, saved, header, s
         ("Anything", "superseded", "current"),
     ],
 )
-def test_rows_of_an_old_version_are_named_with_their_line(load, saved, header, old, new):
+def test_rows_of_an_old_version_are_named_with_their_line(cured, saved, header, old, new):
     table = f"{STEPS}time;{header}\na;10;mill;600;1;9;{old}\na;10;saw;600;1;2;{new}\na;20;oven;600;1;1.2;{new}"
-    assert loads(cured(load, "routings", saved(table))) == SAW_AND_OVEN
+    assert loads(cured("routings", saved(table))) == SAW_AND_OVEN
 
 
 @pytest.mark.parametrize(
@@ -119,12 +120,8 @@ def test_rows_of_an_old_version_are_named_with_their_line(load, saved, header, o
         "name;Werk;demand\na;1000;7\nb;1000;3\na;2000;50",
     ],
 )
-def test_demands_are_named_with_their_line(load, saved, table):
-    file = saved(table)
-    routings = ROUTES.replace("route", "demand 0; route")
-    (warning,) = (one for one in load("products", None, "", routings, file).warnings if one.code == "W333")
-    shop = load("products", None, line_in(warning), ROUTES, file)
-    assert (demands(shop), table_warnings(shop)) == ({"a": 7, "b": 3}, [])
+def test_demands_are_named_with_their_line(cured, saved, table):
+    assert demands(cured("products", saved(table), ROUTES)) == {"a": 7, "b": 3}
 
 
 @pytest.mark.parametrize(
@@ -141,9 +138,9 @@ def test_columns_that_change_nothing_get_no_warning(load, header, saw, oven):
     assert table_warnings(load("routings", two_steps(f"time;{header}", f"2;{saw}", f"1.2;{oven}"))) == []
 
 
-def test_a_new_field_is_read_only_where_it_is_named(load):
+def test_a_new_field_is_read_only_where_it_is_named(load, stopped):
     table = two_steps("time;fixed", "2;no", "3;yes")
-    assert table_warnings(load("routings", table)) == ["W333"]
+    assert stopped("routings", table) == ("E333", 'fixed "fixed"')
     assert loads(load("routings", table, "fixed"))["oven"] == 0.3
     for block in ('ignore "fixed"', "fixed none"):
         shop = load("routings", table, block)
@@ -198,7 +195,7 @@ def test_where_leaves_names_and_sums_as_they_were(load):
         ("where stat is new", "E306", '`where "state"`'),
         ("where state is old", "E305", '"New"'),
         ("where 9 is empty", "E306", "from 1"),
-        ("where 0 is empty", "E205", ""),
+        ("where 0 is empty", "E306", "from 1"),
         ("hidden maybe", "E307", "`hidden skip`"),
         ("lot 2, 3", "E307", "one"),
         ("demand 4, 4", "E307", "one"),
@@ -227,11 +224,15 @@ def test_a_second_table_is_not_read(load, saved, below):
     assert (demands(shop), table_warnings(shop)) == ({"a": 7, "b": 3}, ["W330"])
 
 
-def test_a_table_with_the_same_header_may_be_a_page_or_another_table(load):
+def test_a_table_with_the_same_header_may_be_a_page_or_another_table(load, stopped):
     table = "Demand, page 1\nname;demand\na;7\nb;3\n\n{}\nname;demand\na;50"
+    assert stopped("products", table.format("Stock"), "", ROUTES) == ("E330", "last_row 4")
+    assert table_warnings(
+        load("products", table.replace("b;3", "a;3").replace("a;50", "b;1").format("More"), "", ROUTES)
+    ) == ["W330"]
     for title, block, total, warnings in (
         ("Page 2", "", 57, []),
-        ("Stock", "", 57, ["W330"]),
+        ("Stock", "last_row 8", 57, []),
         ("Stock", "last_row 4", 7, []),
     ):
         shop = load("products", table.format(title), block, ROUTES)
@@ -239,12 +240,13 @@ def test_a_table_with_the_same_header_may_be_a_page_or_another_table(load):
 
 
 @pytest.mark.parametrize("form", WORKBOOKS)
-def test_hidden_rows(load, tmp_path, form):
+def test_hidden_rows(load, stopped, tmp_path, form):
     rows = [["name", "demand"], ["a", 7], ["a", 50], ["b", 3]]
     WORKBOOKS[form](tmp_path / f"t.{form}", {"Notes": [["none"]], "Demand": rows}, hidden=[2])
-    for block, total, warnings in (("", 57, ["W331"]), ("hidden skip", 7, [])):
+    assert stopped("products", None, "", ROUTES, f"t.{form}") == ("E331", "hidden skip")
+    for block, total in (("hidden read", 57), ("hidden skip", 7)):
         shop = load("products", None, block, ROUTES, f"t.{form}")
-        assert (demands(shop)["a"], table_warnings(shop)) == (total, warnings)
+        assert (demands(shop)["a"], table_warnings(shop)) == (total, [])
 
 
 @pytest.mark.parametrize(
@@ -298,15 +300,15 @@ def test_thousands_as_text_among_a_workbooks_numbers(load, refused, tmp_path):
         "product;demand;saw (min);mill (min);oven (s)\na;600;2;0;72",
     ],
 )
-def test_steps_in_columns_are_named_with_their_lines(load, refused, saved, table):
+def test_steps_in_columns_are_named_with_their_lines(load, stopped, saved, table):
     file = saved(table)
-    shop = load("routings", None, line_in(refused("routings", file=file)[0]), file=file)
+    shop = load("routings", None, stopped("routings", file=file)[1], file=file)
     assert routes(shop) == {"a": [[("saw", 2)], [("oven", 1.2)]]}
 
 
-def test_further_steps_in_a_row_are_not_lost_in_silence(load, refused):
+def test_further_steps_in_a_row_are_not_lost_in_silence(refused):
     table = "product,demand,Step 1,Time 1,Step 2,Time 2\na,600,saw,2,oven,1.2"
-    assert table_warnings(load("routings", table, 'machine "Step 1"; time "Time 1"')) == ["W333"]
+    assert refused("routings", table, 'machine "Step 1"; time "Time 1"')[0].code == "E333"
     assert refused("routings", table, "machine 3, 5; time 4")[0].code == "E307"
 
 
@@ -315,16 +317,19 @@ def test_further_steps_in_a_row_are_not_lost_in_silence(load, refused):
     [
         ("10 20 30 40", []),
         ("10 20 20 30", ["W335"]),
-        ("0 0 10 20", ["W332", "W335"]),
-        ("1 100 100 100", ["W332", "W335"]),
-        ("10 20 10 20", ["W332", "W335"]),
+        ("0 0 10 20", ["E332"]),
+        ("1 100 100 100", ["E332"]),
+        ("10 20 10 20", ["E332"]),
     ],
 )
-def test_step_numbers_that_give_no_order(load, numbers, warnings):
+def test_step_numbers_that_give_no_order(load, refused, numbers, warnings):
     machines = ("saw", "lathe", "mill", "drill")
     rows = "".join(f"a,{step},{name},2,600\n" for step, name in zip(numbers.split(), machines, strict=True))
     table = "product,step,machine,time,demand\n" + rows
-    assert sorted(table_warnings(load("routings", table))) == warnings
+    if "E332" in warnings:
+        assert [error.code for error in refused("routings", table)] == warnings
+    else:
+        assert table_warnings(load("routings", table)) == warnings
     assert table_warnings(load("routings", table, "alternatives yes")) == []
 
 

@@ -152,7 +152,11 @@ def test_many_faults_are_cut_short(refused):
 def test_headers_tell_the_code_page(load, encoding, header, name):
     assert load("machines", f"{header},count\n{name},2\n".encode(encoding), f'name "{header}"').types[0].name == name
     assert load("machines", f"name\n{name}\n".encode(encoding), f'encoding "{encoding}"').types[0].name == name
-    assert "W320" in [warning.code for warning in load("machines", f"name\n{name}\n".encode(encoding)).warnings]
+    try:
+        said = load("machines", f"name\n{name}\n".encode(encoding)).warnings
+    except ShopError as error:
+        said = error.diagnostics
+    assert any("`encoding " in each.cure for each in said)
 
 
 def test_the_note_accounts_for_every_row(load):
@@ -228,14 +232,14 @@ def test_a_merged_cell_serves_its_rows_and_adds_up_once(load, tmp_path, extensio
     assert demands(shop) == {"a": 5, "b": 6}
 
 
-def test_a_cell_formatted_as_percent_is_what_it_shows(load, refused, tmp_path):
+def test_a_cell_formatted_as_percent_is_what_it_shows(load, tmp_path):
     header = ["name", "efficiency (%)"]
     save_xlsx(tmp_path / "t.xlsx", {"S": [header, ["a", 0.85], ["b", 50], ["c", 0.5]]}, formats={"B2": "0.0%"})
     assert [t.available for t in load("machines", file="t.xlsx").types] == pytest.approx([68, 40, 0.4])
     WORKBOOKS["ods"](tmp_path / "t.ods", {"S": [header, ["a", "85%"], ["b", 50]]})
     assert [t.available for t in load("machines", file="t.ods").types] == pytest.approx([68, 40])
-    WORKBOOKS["xls"](tmp_path / "t.xls", {"S": [header, ["a", 0.85]]})
-    assert refused("machines", file="t.xls")[0].code == "E311"
+    WORKBOOKS["xls"](tmp_path / "t.xls", {"S": [header, ["a", "85%"], ["b", 50]]})
+    assert [t.available for t in load("machines", file="t.xls").types] == pytest.approx([68, 40])
 
 
 def test_dates_and_formulas_without_results_are_refused(refused, tmp_path):
@@ -327,7 +331,7 @@ def test_one_table_imported_twice_does_not_double_the_demand(load, refused):
 
 def test_a_fault_of_the_reader_is_not_blamed_on_the_workbook(tmp_path, monkeypatch):
     (tmp_path / "python_calamine.py").write_text("import warnings; warnings.warn('going', DeprecationWarning)")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "m.xlsx").write_bytes(b"PK\x03\x04")
     (tmp_path / "works.shop").write_text('import machines "m.xlsx"')
     with pytest.raises(ShopError, match="the reader of workbooks failed: DeprecationWarning: going"):

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 from fractaldsl.language.formatter import format_source
-from fractaldsl.language.starter import starter_shop
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.starter import starter_shop
 from tests.support import shop_from
 from tests.tables.reading import demands, loads
 from tests.tables.saving import save_xlsx
@@ -51,7 +51,7 @@ def test_a_table_with_demands_needs_nothing_more(tmp_path):
     save_xlsx(tmp_path / "t.xlsx", {"Cover": [["Routings"]], "Steps": rows})
     text, shop = started(tmp_path / "t.xlsx", tmp_path)
     assert shop.products[0].demand == 500
-    assert "TODO: is the unit" in text
+    assert 'time "Time" in min  # TODO' in text
     assert "TODO: give each product a `lot`" in text
 
 
@@ -128,9 +128,9 @@ def test_a_list_of_items_gives_lots_and_loads_to_components_too(none, tmp_path):
     assert [(kind.clearance, kind.cost, kind.move_cost) for kind in shop.types] == [(0.5, 9, 7), (0.8, 90, 8)]
 
 
-def test_stops_that_never_have_a_time_are_offered_as_docks(tmp_path):
-    (tmp_path / "t.csv").write_text("Part,Machine,Run (min)\na,IN,\na,saw,2\na,wash,\na,OUT,0\nb,wash,1\n")
-    assert re.findall(r"#   dock (\S+)", starter_shop(tmp_path / "t.csv", tmp_path)) == ['"IN"', '"OUT"']
+def test_init_passes_on_what_check_will_doubt(tmp_path):
+    (tmp_path / "t.csv").write_text("Part,Machine,Run (min),Demand\na,IN,,5\na,saw,2\n")
+    assert re.search("# TODO: t.csv: `IN` has no time", starter_shop(tmp_path / "t.csv", tmp_path))
 
 
 @pytest.mark.parametrize(("layer", "columns"), [("S-COLS", 1), ("Stützen", 1), ("COLUMN_GRID", 0)])

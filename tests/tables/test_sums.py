@@ -9,17 +9,16 @@ from tests.tables.reading import ROUTES, demands, table_warnings
     "lower",
     ["\nname,demand\na,50\nb,9", "name,demand\nb,9\na,50", "\nLast year\na,50\nb,9", "\nStock\na,50"],
 )
-def test_a_lower_table_without_a_title_or_without_a_header_is_pointed_out(lower, load):
+def test_a_lower_table_without_a_title_or_without_a_header_is_pointed_out(lower, load, stopped):
     table = f"name,demand\na,7\nb,3\n{lower}\n"
-    (warning,) = load("products", table, "", ROUTES).warnings
-    assert (warning.code, "`last_row 3`" in warning.cure) == ("W330", True)
+    assert stopped("products", table, "", ROUTES) == ("E330", "last_row 3")
     shop = load("products", table, "last_row 3", ROUTES)
     assert (demands(shop), shop.warnings) == ({"a": 7, "b": 3}, ())
 
 
-def test_routings_without_step_numbers_are_not_doubled_in_silence(load):
+def test_routings_without_step_numbers_are_not_doubled_in_silence(stopped):
     table = "product,machine,time,demand\na,saw,1,5\na,mill,2,5\n"
-    assert table_warnings(load("routings", f"{table}\n{table}")) == ["W330"]
+    assert stopped("routings", f"{table}\n{table}") == ("E330", "last_row 3")
 
 
 @pytest.mark.parametrize(
@@ -51,8 +50,8 @@ def test_pages_groups_and_the_months_of_one_year_need_no_warning(table, load):
         ("Due date", "2026-01-15 00:00:00", "2027-01-20 00:00:00"),
     ],
 )
-def test_demands_of_several_years_are_pointed_out(header, first, second, load):
+def test_demands_of_several_years_are_pointed_out(header, first, second, load, refused):
     table = f"name,{header},demand\na,{first},7\nb,{first},3\na,{second},9\n"
-    (warning,) = load("products", table, "", ROUTES).warnings
-    assert "several years" in warning.message
+    (error,) = refused("products", table, "", ROUTES)
+    assert "several years" in error.message
     assert load("products", table, f'where "{header}" is "{first}"', ROUTES).warnings == ()

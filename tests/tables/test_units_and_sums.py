@@ -3,8 +3,8 @@
 import pytest
 
 from fractaldsl.language.load import shop_with_layout
-from fractaldsl.language.starter.text import starter_shop
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.starter import starter_shop
 from tests.support import shop_from
 from tests.tables.reading import ROUTES, ROUTINGS, demands, routes
 from tests.tables.reading import table_warnings as codes
@@ -35,8 +35,9 @@ def test_a_total_may_be_rounded(load):
 
 
 @pytest.mark.parametrize("rows", ["a,X,100\nb,X,50\n,,75", "a,X,100\nb,X,50\nTotal,,75"])
-def test_a_last_row_that_does_not_add_up_is_doubted(load, rows):
-    assert codes(load("products", BY_CUSTOMER + rows, rest=ROUTES)) == ["W326"]
+def test_a_last_row_that_does_not_add_up_is_doubted(load, stopped, rows):
+    assert stopped("products", BY_CUSTOMER + rows, rest=ROUTES) == ("E326", "last_row 3")
+    assert demands(load("products", BY_CUSTOMER + rows, "last_row 3", ROUTES)) == {"a": 100, "b": 50}
 
 
 @pytest.mark.parametrize(

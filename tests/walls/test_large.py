@@ -52,3 +52,13 @@ def test_what_stays_too_large_is_refused_unloaded(tmp_path, low_limits, monkeypa
     monkeypatch.delattr(dxf_file, "_load")
     with pytest.raises(ShopError, match=r"E403.*limit"):
         outline_of(saved(crowded(), tmp_path, fmt=form), layer)
+
+
+@pytest.mark.parametrize("start", ["", "999\nby a converter\n"])
+@pytest.mark.parametrize("name", ["ENTITIES\n", "ENTITIES\n999\nthe walls\n", "entities\n"])
+def test_the_limit_holds_however_the_entities_begin(tmp_path, low_limits, monkeypatch, start, name):
+    monkeypatch.delattr(dxf_file, "_load")
+    lines = "".join(f"0\nLINE\n8\nWALLS\n10\n{x}\n20\n0\n11\n{x}\n21\n9\n" for x in range(300))
+    (tmp_path / "hall.dxf").write_text(f"{start}0\nSECTION\n2\n{name}{lines}0\nENDSEC\n0\nEOF\n")
+    with pytest.raises(ShopError, match=r"E403.*300 entities"):
+        outline_of(tmp_path / "hall.dxf")

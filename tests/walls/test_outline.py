@@ -316,3 +316,12 @@ def test_an_aligned_text_stands_round_its_point(align, start, tmp_path):
     worked_out = space.add_text("Shed", height=1).set_placement((10, 10), align=TextEntityAlignment.CENTER)
     worked_out.dxf.insert = (8.2, 10)
     assert [caption.at for caption in outline_of(saved(document, tmp_path)).background.captions] == [start, (8.2, 10)]
+
+
+@pytest.mark.parametrize(("store", "is_doubted"), [(10, True), (20, True), (40, False)])
+def test_a_closed_store_beside_a_larger_open_hall_is_doubted(tmp_path, store, is_doubted):
+    document, space = drawing()
+    add_lines(space, shapely.LineString([(5, 0), (0, 0), (0, 20), (30, 20), (30, 0), (9, 0)]))
+    add_lines(space, shapely.box(30, 0, 30 + store, 20))
+    warnings = outline_of(saved(document, tmp_path)).warnings
+    assert ["`gap 4 m`" in warning.cure for warning in warnings] == [True] * is_doubted

@@ -29,7 +29,7 @@ def init(
 
     It is written to works.shop, or to a file named after the only table or drawing.
     """
-    from fractaldsl.language.starter import starter_shop
+    from fractaldsl.starter import starter_shop
 
     files = list(table or ())
     if out is None and (out := next((file for file in files if file.suffix.lower() == ".shop"), None)):

@@ -3,7 +3,7 @@
 from typing import Any
 
 from fractaldsl.cli.display.terminal import say, say_table
-from fractaldsl.language.imports.sample import Sample
+from fractaldsl.language.joining.sample import Sample
 from fractaldsl.model.shop import Product
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted, figure

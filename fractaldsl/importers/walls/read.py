@@ -26,6 +26,8 @@ _PAIRS_FOR_A_HINT = 400_000
 """Wider gaps are tried several times, and only to word an error."""
 _WIDEST_DOOR = 10.0
 """Metres. A wider opening is more likely a wall on another layer."""
+_LARGER = 1.2
+"""Times the room that was taken. An open region of that size may well be the hall."""
 _SMALL_HALL = 100.0
 """Square metres. A smaller room that is a speck of its layer is an office or a shaft, and the hall lies open."""
 
@@ -82,9 +84,7 @@ def wider_gap(path: Path, layer: str, gap: float) -> str | None:
         room, convex = walls.largest_room(gap), walls.lines.convex_hull
     except (ShopError, TooIntricateError):  # `check` will say what is wrong
         return None
-    if not isinstance(convex, Polygon) or (room and room.floor.area >= convex.area / 3):
-        return None
-    larger = _room_with_wider_gaps(walls, gap, convex, source.metre, 3 * room.floor.area if room else 0)
+    larger = _room_with_wider_gaps(walls, gap, convex, source.metre, room) if isinstance(convex, Polygon) else None
     return _closing_gap(source, larger) if larger and larger.openings[0].width <= _WIDEST_DOOR else None
 
 
@@ -129,9 +129,7 @@ def _hall(source: Layer, walls: Walls, gap: float, convex: Polygon) -> tuple[Roo
         raise _too_intricate(source) from None
     if room is not None and walls.width([room.floor])[0] <= THICKEST_WALL * source.metre:
         room = None
-    if room is not None and room.floor.area >= convex.area / 3:
-        return room, []
-    larger = _room_with_wider_gaps(walls, gap, convex, source.metre, 3 * room.floor.area if room else 0)
+    larger = _room_with_wider_gaps(walls, gap, convex, source.metre, room)
     if room is None or room.floor.area < min(convex.area / 20, _SMALL_HALL * source.metre**2):
         raise ShopError([*source.warnings, _not_enclosed(source, gap, room, larger, has_hull=True)])
     if larger is None:
@@ -155,9 +153,10 @@ def _island_warnings(source: Layer, floor: Polygon) -> list[Diagnostic]:
     return [Diagnostic("W416", message, source.span, cure)]
 
 
-def _room_with_wider_gaps(walls: Walls, gap: float, convex: Polygon, metre: float, least: float) -> Room | None:
-    """The room that the user may have meant: a large one that somewhat wider openings keep open."""
-    wider, least = max(gap, metre / 2), max(least, convex.area / 4)
+def _room_with_wider_gaps(walls: Walls, gap: float, convex: Polygon, metre: float, taken: Room | None) -> Room | None:
+    """The room that the user may have meant: a larger one that somewhat wider openings keep open."""
+    wider = max(gap, metre / 2)
+    least = max(_LARGER * taken.floor.area if taken else 0, convex.area / 4)
     areas = [face.area for face in walls.faces]
     if max([convex.area - sum(areas), *areas]) <= least:  # closing gaps only cuts up what is there
         return None

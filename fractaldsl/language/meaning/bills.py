@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from graphlib import CycleError
 
-from fractaldsl.language.imports.step_numbers import step_key
 from fractaldsl.language.meaning.names import KIND_WORDS, Names
 from fractaldsl.language.meaning.values import Values, given
 from fractaldsl.language.report import Report, shown
@@ -13,7 +12,7 @@ from fractaldsl.model import limits
 from fractaldsl.model.bill import own_demands, with_demands
 from fractaldsl.model.shop import Component, Option, Product, Step
 from fractaldsl.model.spelling import listed
-from fractaldsl.model.syntax import Name, Number, Route, Statement
+from fractaldsl.model.syntax import Choice, Name, Number, Route, Statement
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 
@@ -21,7 +20,7 @@ from fractaldsl.model.wording import counted
 def bill_lines(product: Statement) -> Iterator[tuple[Statement, int | None]]:
     """Each has a name and perhaps a quantity. A table's line has no index of a step yet, but may hold a `step`."""
     route, table = product.field("route"), product.field("components")
-    for index, operations in enumerate(route.value(Route).steps if route else ()):
+    for index, operations in enumerate(route.value(Route).steps if route and not route.imported else ()):
         yield from ((line, index) for operation in operations for line in operation.takes)
     yield from ((line, None) for line in (table.body if table else ()))
 
@@ -66,23 +65,24 @@ def with_bills(
             f"the assemblies need more than {limits.LARGEST_NUMBER:,.0f} of {shown(huge.name)}, which is the limit"
         )
         report.add("E205", message, huge.span, "Check the quantities in the bill: they are for one unit of the parent.")
-    _warn_of_double_demands(statements, exploded, report)
+    _check_double_demands(statements, exploded, report)
     return exploded
 
 
-def _warn_of_double_demands(statements: Sequence[Statement], products: Sequence[Product], report: Report) -> None:
+def _check_double_demands(statements: Sequence[Statement], products: Sequence[Product], report: Report) -> None:
     """An ERP's list of requirements already holds what the assemblies take."""
     doubled = [
         (product, demand)
         for statement, product in zip(statements, products, strict=True)
-        if (demand := statement.field("demand")) and demand.imported
+        if (demand := statement.field("demand")) and demand.imported and not demand.field("add")
         if product.used and math.isclose(product.demand, 2 * product.used, rel_tol=1e-3)
     ]
     for product, demand in doubled[:1]:
-        message = f"the demand of {shown(product.name)} is just what its assemblies take, and was added to that"
+        message = f"the demand of {shown(product.name)} is just what its assemblies take, so it would count twice"
         message += f"; likewise {counted(len(doubled) - 1, 'more component')}" if doubled[1:] else ""
-        cure = "Keep only end items and spares in the table, as with `where`. If these are spares, type their `demand`."
-        report.add("W340", message, demand.span, cure)
+        cure = "Add `components skip` to the import block to read only the demands of end items, "
+        cure += "or `components add` if these are spares."
+        report.add("E340", message, demand.span, cure)
 
 
 def _components(statement: Statement, product: Product, known: dict[str, str], values: Values) -> Iterator[Component]:
@@ -105,7 +105,8 @@ def _components(statement: Statement, product: Product, known: dict[str, str], v
 def _step_of(line: Statement, route: Route | None, parent: Product, report: Report) -> int | None:
     """The step that a table's line names, by the routings' number or else its position; or the first on a machine."""
     if (named := line.field("step")) and route:
-        key, numbers = step_key(named.name.text), route.numbers
+        key = named.value(Choice).word
+        numbers = route.numbers
         if numbers and key in numbers:
             return numbers[key]
         if not numbers and key.isdecimal() and len(key) < 10 and 0 < int(key) <= len(route.steps):
@@ -113,7 +114,7 @@ def _step_of(line: Statement, route: Route | None, parent: Product, report: Repo
         if key != "0":  # how an ERP says that no step is named
             steps = f"the steps {listed(sorted(numbers, key=numbers.__getitem__), most=12)}" if numbers else ""
             has = steps or f"{counted(len(route.steps), 'step')}, counted from 1"
-            message = f"{shown(parent.name)} has no step {shown(named.name.text)}: its route has {has}"
+            message = f"{shown(parent.name)} has no step {shown(key)}: its route has {has}"
             cure = "Correct it. An empty cell, or `step none` in the import block, means the first step on a machine."
             report.add("E210", message, named.span, cure)
     on_machines = (k for k, step in enumerate(parent.route) if any(o.type and not o.stores for o in step.options))

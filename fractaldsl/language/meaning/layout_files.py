@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fractaldsl.language.files import Files, file_names
-from fractaldsl.language.imports.statement import read_rows
+from fractaldsl.language.joining.statement import read_rows
 from fractaldsl.language.meaning.machines import read_units
 from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.places import resolve_layout, written_layout

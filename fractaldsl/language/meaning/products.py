@@ -95,11 +95,12 @@ def _read_step(operations: tuple[Operation, ...], names: Names, values: Values) 
         cure = "Write less than `100%`." if written.unit else "Did you mean `1%`?"
         report.add("E205", "with all of it scrapped, no good unit is ever made", written.span, cure)
         scrap = 0.0
-    transfers, vehicles = ([each for one in operations if (each := getattr(one, word))] for word in ("transfer", "by"))
-    for first, *others in filter(None, (transfers, vehicles)):
-        for other in (other for other in others if text_at(other.span) != text_at(first.span)):
+    transfers = [one.transfer for one in operations if one.transfer]
+    vehicles = [one.by for one in operations if one.by]
+    for spans in ([number.span for number in transfers], [name.span for name in vehicles]) if operations[1:] else ():
+        for other in (other for other in spans if text_at(other) != text_at(spans[0])):
             cure = "Give it once: it holds for all the alternatives."
-            report.add("E202", "this is given twice for one step", other.span, cure, (first.span, "first given here"))
+            report.add("E202", "this is given twice for one step", other, cure, (spans[0], "first given here"))
     transfer = values.amount(next(iter(transfers), None), "`transfer`", positive=True)
     return Step(tuple(options.values()), scrap, transfer, names.vehicle(next(iter(vehicles), None)))
 
@@ -133,11 +134,11 @@ def _warn_of_untimed_steps(statements: list[Statement], products: list[Product],
     in_table: dict[str, list[tuple[Product, Operation]]] = {}
     for statement, product in zip(statements, products, strict=True):
         route = statement.field("route")
-        machines = {
-            option.span for step in product.route for option in step.options if option.type and not option.stores
-        }
         steps = route.value(Route).steps if route else ()
-        untimed = [one for step in steps for one in step if not (one.time or one.setup) and one.name.span in machines]
+        untimed = [one for step in steps for one in step if not (one.time or one.setup)]
+        options = (option for step in product.route for option in step.options if untimed)
+        machines = {option.span for option in options if option.type and not option.stores}
+        untimed = [one for one in untimed if one.name.span in machines]
         if route and untimed and any(option.run or option.setup for step in product.route for option in step.options):
             place = route.span.path if route.span.path != statement.span.path or statement.imported else product.name
             in_table.setdefault(place, []).append((product, untimed[0]))

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from fractaldsl.language.files import Files
-from fractaldsl.language.imports.merge import merge_imports
-from fractaldsl.language.imports.statement import imports_layout, with_tables
+from fractaldsl.language.joining.merge import merge_imports
+from fractaldsl.language.joining.statement import imports_layout, with_tables
 from fractaldsl.language.meaning.bills import read_bought_from
 from fractaldsl.language.meaning.cells import read_cells
 from fractaldsl.language.meaning.drawings import Drawings

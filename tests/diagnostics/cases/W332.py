@@ -1,6 +1,2 @@
-from pathlib import Path
-
-
-def prepare(folder: Path) -> None:
-    table = "product,step,machine,time,demand\npin,0,saw,2,9\npin,0,lathe,3,9\ncap,0,lathe,1,9\n"
-    (folder / "ops.csv").write_text(table)
+def prepare(folder):
+    (folder / "ops.csv").write_text("product,step,machine,demand\npin,10,saw,9\npin,10,shear,9\n")

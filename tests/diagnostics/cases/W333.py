@@ -1,6 +1,2 @@
-from pathlib import Path
-
-
-def prepare(folder: Path) -> None:
-    table = "name,plant,demand\nlever,North,300\nlever,South,900\n"
-    (folder / "demand.csv").write_text(table)
+def prepare(folder):
+    (folder / "bill.csv").write_text("parent,component,quantity,unit\ncart,tube,2.5,m\n")

@@ -1,6 +1,2 @@
-from pathlib import Path
-
-
-def prepare(folder: Path) -> None:
-    table = "product,machine,time,demand,transfer\npin,saw,1,9,50\npin,mill,1,9,\npin,wash,1,9,10\n"
-    (folder / "ops.csv").write_text(table)
+def prepare(folder):
+    (folder / "plan.csv").write_text("product,phase,demand,periods\npin,one,4,12\ncap,two,5,6\n")

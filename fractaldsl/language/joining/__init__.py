@@ -1,0 +1,1 @@
+"""Joins the declarations that tables give to each other, and to the text."""

@@ -1,0 +1,83 @@
+"""Joins the phases that tables give to those that are typed."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from fractaldsl.language.report import Report, shown
+from fractaldsl.model.syntax import Name, Number, Statement, tabled
+from fractaldsl.model.wording import likewise
+
+_Demands = dict[str, tuple[Name, Number]]
+
+
+def with_phases(statements: list[Statement], report: Report) -> list[Statement]:
+    """One declaration for each phase. A product without a demand of its own gets that of the tables' first phase."""
+    demands: dict[str, _Demands] = {}
+    periods: dict[str, list[Statement]] = {}
+    phases = [statement for statement in statements if statement.keyword == "phase"]
+    for phase in (phase for phase in phases if phase.imported):
+        its = demands.setdefault(phase.name.key, {})
+        periods[phase.name.key] = phase.fields("periods") or periods.get(phase.name.key, [])
+        for line in phase.fields("demand"):
+            name, total = its.get(line.name.key, (line.name, line.value(Number)._replace(value=0.0)))
+            its[name.key] = name, total._replace(value=total.value + line.value(Number).value)
+    typed = {phase.name.key: phase for phase in reversed(phases) if not phase.imported}
+    places: dict[str, Statement] = {}
+    for phase in phases:
+        if phase.name.key in demands and not (phase.imported and demands.keys() <= typed.keys()):
+            places.setdefault(phase.name.key, phase)
+    own = list(_fill_gaps([(phase.name, demands[key]) for key, phase in places.items()], statements, report))
+    merged = []
+    for statement in statements:
+        key = statement.name.key if statement.keyword == "phase" else ""
+        if places.get(key) is statement:
+            lines = [Statement("demand", pair[1].span, pair, imported=True) for pair in demands[key].values()]
+            merged.append(_joined(typed.get(key, statement), periods[key] + lines, report))
+        elif key not in places or not (statement.imported or typed[key] is statement):
+            merged.append(statement)
+    return merged + own + _products_to_come(merged + own)
+
+
+def _products_to_come(statements: list[Statement]) -> list[Statement]:
+    """A demand of 0 for each imported routing that only a phase asks for, so that it is not left out."""
+    asked = {name.key for s in statements if s.keyword == "phase" for line in s.body if (name := line.find(Name))}
+    products = [s for s in statements if asked and s.keyword == "product" and s.name.key in asked]
+    demanded = {product.name.key for product in products if product.field("demand")}
+    routed = (s.name for s in products if s.imported and s.field("route") and s.name.key not in demanded)
+    return [tabled("product", name, tabled("demand", Number(0.0, None, name.span))) for name in routed]
+
+
+def _fill_gaps(phases: list[tuple[Name, _Demands]], statements: list[Statement], report: Report) -> Iterator[Statement]:
+    """An empty cell is no demand, unless the product has one of its own. Yields the demands of the others."""
+    own = {
+        s.name.key: demand for s in statements if phases and s.keyword == "product" and (demand := s.field("demand"))
+    }
+    kept = []
+    for key, (name, number) in {key: pair for _, its in reversed(phases) for key, pair in its.items()}.items():
+        if key in own:
+            kept += [(name, phase) for phase, its in phases if key not in its and own[key].value(Number).value]
+        else:
+            filled = [its.setdefault(key, (name, number._replace(value=0.0))) for _, its in phases]
+            yield tabled("product", name, tabled("demand", filled[0][1]))
+    for name, phase in kept[:1]:
+        message = f"the table has no demand for {shown(name.text)} in {shown(phase.text)}, so it keeps its own"
+        report.add("W337", message + likewise(kept, "gap"), name.span, "Fill in the number; 0 if it is not made then.")
+
+
+def _joined(phase: Statement, lines: list[Statement], report: Report) -> Statement:
+    """What is typed wins over the table's lines."""
+    typed = [] if phase.imported else phase.body
+    written = {_subject(line) for line in typed}
+    phase = replace(phase, body=[line for line in lines if _subject(line) not in written] + typed)
+    if phase.imported and not phase.field("periods"):
+        cure = (
+            f"Add a line like `phase {shown(phase.name.text)[1:-1]} {{ periods 12 }}`, or name a column with `periods`."
+        )
+        report.add("E204", f"nothing says how long phase {shown(phase.name.text)} lasts", phase.span, cure)
+        phase.damaged = True
+    return phase
+
+
+def _subject(line: Statement) -> tuple[str, str | None]:
+    name = line.find(Name)
+    return line.keyword, name.key if name else None

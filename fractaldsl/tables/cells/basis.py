@@ -1,0 +1,69 @@
+"""What a time is for: a piece, a hundred, a lot; or that it is a rate. A header may say so, or a cell in each row."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from fractaldsl.tables.cells.words import UNIT_WORDS, mentioned_unit, words_of
+
+_PER = r"(?: ?/ ?| per | pro | je | par )"
+_PIECE = "pcs?|pces?|pieces?|pièces?|parts?|units?|unités?|ea|each|st|stk|stck|stück|stueck|teile?"
+_LOT = "batch|lot|order|job|load|run|charge|los|auftrag|ordre|of|fournée|série"
+RATE = re.compile(rf"\b(?:{_PIECE}|qty|rate|output|cadence|leistung)\W*?{_PER}(\w+)|\b[pu]p(h)\b")
+_PIECES = re.compile(rf"(?<!\d){_PER}(10+|1[,. ]000|hundred|thousand)\b")
+_FOR_A_LOT = re.compile(
+    rf"(?:^| )(?:per|pro|je|par) (?:{_LOT})\b"
+    rf"|(?:time|zeit|temps|\b(?:min\w*|h|hrs?|hours?|std|heures?)) ?/ ?(?:{_LOT})\b(?! time)"
+    r"|^(?:batch|lot|fixed) (?:time|hours|hrs|minutes)|^(?:chargen|los|fix)zeit|^temps fixe"
+)
+_CELL_FOR_A_LOT = re.compile(r"(?:batch|lot|charge|los|fixed|fix|fixe|fest|forfait)(?: (?:time|hours|minutes))?")
+_CELL_FOR_A_PIECE = re.compile(rf"(?:.*{_PER}|per |pro |je |par |/)?(?:1 )?(?:{_PIECE}|item|variable|variabel)\.?")
+
+
+class Basis(NamedTuple):
+    pieces: int = 1
+    is_rate: bool = False
+    """The number is of pieces in one `unit`."""
+    unit: str | None = None
+    for_a_lot: bool = False
+
+    def time_of(self, value: float) -> float:
+        return 1 / value if self.is_rate and value else value / self.pieces
+
+
+_CODES = {
+    "hp": Basis(unit="h"),
+    "mp": Basis(unit="min"),
+    "sp": Basis(unit="s"),
+    "ph": Basis(is_rate=True, unit="h"),
+    "pm": Basis(is_rate=True, unit="min"),
+    "u": Basis(),
+    "v": Basis(),
+    "f": Basis(for_a_lot=True),
+    "l": Basis(for_a_lot=True),
+}
+"""As ERP systems abbreviate hours a piece, pieces an hour and so on; and unit, variable, fixed and lot."""
+
+
+def basis_of(header: str) -> Basis:
+    """`Pcs/hr` is a rate, `Hrs per 100` the time for a hundred, and `Time per batch` that for a lot."""
+    words = words_of(header)
+    if (rate := RATE.search(words)) and (unit := UNIT_WORDS["time"].get(rate[1] or rate[2])):
+        return Basis(is_rate=True, unit=unit)
+    if pieces := _PIECES.search(words):
+        return Basis({"hundred": 100, "thousand": 1000}.get(pieces[1]) or int(re.sub(r"\D", "", pieces[1])))
+    return Basis(for_a_lot=bool(_FOR_A_LOT.search(words)))
+
+
+@lru_cache(maxsize=1024)
+def basis_in(cell: str) -> Basis | None:
+    """None if the cell says no such thing."""
+    words = words_of(cell)
+    if words in _CODES or len(words) > 30:
+        return _CODES.get(words)
+    basis = basis_of(f"time {words}")
+    if _CELL_FOR_A_LOT.fullmatch(words):
+        basis = Basis(for_a_lot=True)
+    if basis == Basis() and not _CELL_FOR_A_PIECE.fullmatch(words):
+        return None
+    return basis._replace(unit=basis.unit or mentioned_unit(cell, "time"))

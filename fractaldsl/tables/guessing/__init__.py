@@ -1,0 +1,1 @@
+"""Guessing the import blocks for `fractaldsl init`."""

@@ -1,0 +1,1 @@
+"""From a table to declarations, with a reader for each kind."""

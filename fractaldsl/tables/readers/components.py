@@ -1,0 +1,140 @@
+"""`import components`: a row for each line of a bill of materials."""
+
+import re
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from fractaldsl.model.syntax import Choice, Name, Number, Statement, tabled
+from fractaldsl.model.wording import counted
+from fractaldsl.tables.cells.headers import ID
+from fractaldsl.tables.cells.numbers import step_key
+from fractaldsl.tables.files.sheet import shown
+from fractaldsl.tables.grid.table import Table
+from fractaldsl.tables.readers.parents import Link, is_indented, links_by_level, links_by_parent
+from fractaldsl.tables.readers.products import warn_of_twins
+
+_POSITION = re.compile(rf"(?:bom)?(?:pos|position|posnr|find|line|item|balloon|repère|ref(?:erence)?des.*){ID}")
+_OF_THE_END_ITEM = re.compile(r".*(?:total|extended|cumul|kumul|gesamt|rolled|exploded).*|ext(?:qty|quantity)")
+
+
+class _Line(NamedTuple):
+    row: int
+    parent: Name
+    component: Name
+    under: int | None
+    quantity: Number
+    step: str
+
+    @property
+    def content(self) -> tuple[str, str, str]:
+        return self.component.key, self.step, f"{self.quantity.value:.6g}"
+
+
+def read_components(table: Table) -> tuple[list[Statement], str]:
+    indented = is_indented(table)
+    top = Name(table.block.text("top"), table.block.span) if table.block.text("top") else None
+    bills: dict[str, list[_Line]] = defaultdict(list)
+    for link in links_by_level(table, top) if indented else links_by_parent(table):
+        parent, component = map(table.renamed, (link.parent, link.component))
+        if parent and component:
+            step = step_key(table.text(link.row, "step"))
+            bills[parent.key].append(_Line(link.row, parent, component, link.under, _quantity(table, link), step))
+        else:
+            table.skip(link.row, "`skip`")
+    if not bills and "`skip`" not in table.skipped:
+        cure = 'Check its columns. If an indented list has no row for its end item, name that: `top "gearbox"`.'
+        table.add("E305", "no row of the table goes into an assembly", table.span(table.rows[0], "component"), cure)
+    warn_of_twins(table, {name.key: name for lines in bills.values() for line in lines for name in line[1:3]}.values())
+    repeats = table.block.word("repeats")
+    for key, lines in bills.items():
+        once = lines if repeats == "add" and not indented else _first_listing(table, lines, indented)
+        bills[key] = list({line.content: line for line in reversed(once)}.values())[::-1] if repeats == "once" else once
+        table.rows_of[key] = [line.row for line in bills[key]]
+        for row in {line.row for line in lines}.difference(table.rows_of[key]):
+            table.skip(row, "listed before")
+    kept = [line for lines in bills.values() for line in lines]
+    if not repeats:
+        _warn_of_repeats(table, kept)
+    at = table.columns.get("quantity")
+    is_open = "quantities" not in table.block.lines and any(line.component.key in bills for line in kept)
+    if is_open and at is not None and _OF_THE_END_ITEM.fullmatch(table.heading_of(at)):
+        message = f"column {table.as_source(at)} is headed as a total, and not as the quantity for one parent"
+        cure = "If it is for one end item, add `quantities total` to the import block; if not, `quantities each`."
+        table.add("E334", message, table.span(table.top, "quantity"), (cure))
+    result = f"{counted(len(kept), 'line')} in {counted(len(bills), 'bill')}{' by level' * indented}"
+    return [_declaration(table, lines) for lines in bills.values()], result
+
+
+def _quantity(table: Table, link: Link) -> Number:
+    """For one of the parent."""
+    if table.has("quantity"):
+        table.need(link.row, "quantity")
+    quantity = table.number(link.row, "quantity") or Number(1.0, None, link.component.span)
+    per = table.number(link.row, "per")
+    if quantity.value < 0:
+        cure = "A bill lists what goes in. Correct it, or leave by-products out with `where` or `skip`."
+        table.fault(link.row, "quantity", "E205", f"holds {quantity.value:g}, but a quantity cannot be negative", cure)
+    if per and per.value <= 0:
+        table.fault(link.row, "per", "E205", f"holds {per.value:g}, but must be above zero", "Write 1, or nothing.")
+    parents = (
+        link.under is not None and table.block.word("quantities") == "total" and table.peek(link.under, "quantity")
+    )
+    return quantity._replace(value=quantity.value / ((per and per.value) or 1) / (parents or 1))
+
+
+def _first_listing(table: Table, lines: list[_Line], indented: bool) -> list[_Line]:
+    """An exploded list gives an assembly's lines again wherever the assembly is used."""
+    listings: dict[int | None, list[_Line]] = defaultdict(list)
+    for line in lines:
+        listings[line.under].append(line)
+    shortest = min(listings.values(), key=len)
+    for listing in (listing for listing in listings.values() if listing is not shortest):
+        copies = 1 if indented else len(listing) // len(shortest)
+        if Counter(line.content for line in listing) != Counter(line.content for line in shortest * copies):
+            if indented:
+                first, second = sorted((shortest[0].row, listing[0].row))
+                problem = (
+                    f"begins a second list of what {shown(lines[0].parent.text)} takes, which differs from the first"
+                )
+                cure = (
+                    "An assembly has one bill: keep one version with `where`. If the quantities are for one end item, "
+                    "and not for one of the assembly above, add `quantities total` to the import block."
+                )
+                table.fault(second, "component", "E337", problem, cure, see=first)
+            return shortest if indented else lines
+    return shortest
+
+
+def _warn_of_repeats(table: Table, lines: list[_Line]) -> None:
+    """One part at two positions is usual; without a position to tell them apart, one row may be an old version."""
+    positions = [table.sheet.column(at) for at in table.unread if _POSITION.fullmatch(table.heading_of(at))]
+    first_rows: dict[object, int] = {}
+    keys = ((line.parent.key, line.component.key, line.step, *(its[line.row] for its in positions)) for line in lines)
+    found = [
+        (line, first)
+        for line, key in zip(lines, keys, strict=True)
+        if (first := first_rows.setdefault(key, line.row)) != line.row
+    ]
+    for line, first in found[:1]:
+        message = f"{shown(line.parent.text)} takes {shown(line.component.text)} in two rows, which were added up"
+        message += f"; likewise {counted(len(found) - 1, 'more row')}" if found[1:] else ""
+        cure = (
+            "If one is obsolete, leave it out with `where`. Else add `repeats add` to the import block, or "
+            "`repeats once` to read equal rows once."
+        )
+        table.add("W339", message, line.component.span, cure, (table.span(first, "component"), "the earlier row"))
+
+
+def _declaration(table: Table, lines: list[_Line]) -> Statement:
+    """A step is given as the routings' numbers are."""
+    holdings = [
+        Statement(
+            "holding",
+            line.component.span,
+            (line.component, line.quantity),
+            [tabled("step", Choice(line.step, table.span(line.row, "step")))] if line.step else [],
+            imported=True,
+        )
+        for line in lines
+    ]
+    return tabled("product", lines[0].parent, Statement("components", holdings[0].span, body=holdings, imported=True))

@@ -1,0 +1,84 @@
+"""The tables that have a row for each thing: `import machines`, `import assets` and `import layout`."""
+
+from collections.abc import Iterator
+
+from fractaldsl.model.syntax import Choice, Name, Pair, Statement, tabled
+from fractaldsl.model.units import name_key
+from fractaldsl.model.wording import counted
+from fractaldsl.tables.files.sheet import fail, shown
+from fractaldsl.tables.grid.table import Table
+
+_FEEDS = {"left": ("left", "l", "links", "gauche"), "right": ("right", "r", "rechts", "droite")}
+_COMPASS = {word: way for way in ("north", "east", "south", "west") for word in (way, way[0])}
+
+
+def read_things(table: Table, keyword: str, noun: str) -> tuple[list[Statement], str]:
+    """Each number becomes the field of its name."""
+    for has, lacks in (("width", "depth"), ("depth", "width")):
+        if table.has(has) and not table.has(lacks):
+            cure = f'Name its column with `{lacks} "..."`, or write `{has} none`.'
+            fail("E306", f"the table has a `{has}` but no `{lacks}`", table.span(table.top, has), cure)
+    statements = []
+    for row, name in _named_rows(table):
+        kind = table.renamed(table.needed_name(row, "type"), row) if table.has("type") else None
+        if kind or not table.has("type"):
+            statements.append(tabled(keyword, name, *([tabled("type", kind)] if kind else []), *_fields(table, row)))
+    return statements, counted(len(statements), noun)
+
+
+def _fields(table: Table, row: int) -> Iterator[Statement]:
+    if size := _pair(table, row, "width", "depth"):
+        yield tabled("size", size)
+    sides = []
+    for field in (field for field in table.numbers if field not in ("width", "depth")):
+        number = table.number(row, field)
+        if number and field.startswith("space_"):
+            sides.append(tabled(field.removeprefix("space_"), number))
+        elif number and (number.value or field != "holds"):  # a table says with 0 that a machine is no store
+            yield tabled(field, number)
+    if sides:
+        yield Statement("space", sides[0].span, body=sides, imported=True)
+    if table.flag(row, "common"):
+        yield Statement("common", table.span(row, "common"), imported=True)
+    cell = table.text(row, "feed")
+    if feed := next((side for side, words in _FEEDS.items() if name_key(cell) in words), None):
+        yield tabled("feed", Choice(feed, table.span(row, "feed")))
+    elif cell:
+        cure = "Write left or right, or leave the cell empty."
+        table.fault(row, "feed", "E310", f"holds {shown(cell)}, which is neither left nor right", cure)
+
+
+def read_places(table: Table) -> tuple[list[Statement], str]:
+    places = []
+    for row, machine in _named_rows(table):
+        table.need(row, "x")
+        way = _COMPASS.get(name_key(table.text(row, "facing")))
+        facing = Choice(way, table.span(row, "facing")) if way else table.number(row, "facing")
+        values = {"at": _pair(table, row, "x", "y"), "facing": facing, "cell": table.name(row, "cell")}
+        places.append(tabled("place", machine, *(tabled(word, value) for word, value in values.items() if value)))
+    return places, f"the places of {counted(len(places), 'machine')}"
+
+
+def _named_rows(table: Table) -> Iterator[tuple[int, Name]]:
+    first_row: dict[str, int] = {}
+    for row in table.rows:
+        name = table.renamed(table.needed_name(row, table.parent), row)
+        if name and (first := first_row.setdefault(name.key, row)) != row:
+            cure = (
+                "Each row needs a name of its own: number them, or delete one. Like machines are one type with a count."
+            )
+            table.fault(row, table.parent, "E315", f"names {shown(name.text)} a second time", cure, see=first)
+        elif name:
+            yield row, name
+
+
+def _pair(table: Table, row: int, *fields: str) -> Pair | None:
+    for field in fields if any(table.text(row, field) for field in fields) else ():
+        table.need(row, field)
+    first, second = (table.number(row, field) for field in fields)
+    if first is None or second is None:
+        return None
+    if (first.unit is None) != (second.unit is None):
+        bare = fields[second.unit is None]
+        table.fault(row, bare, "E308", "has no unit, though its neighbour has", "Give both a unit, or neither.")
+    return Pair(first, second, first.span)

@@ -1,0 +1,66 @@
+"""The machines and the times that a row of routings gives."""
+
+import re
+from collections.abc import Iterator
+
+from fractaldsl.model.syntax import Name, Operation
+from fractaldsl.tables.cells.basis import basis_in
+from fractaldsl.tables.cells.column import SECONDS
+from fractaldsl.tables.files.sheet import shown
+from fractaldsl.tables.grid.table import Table
+
+
+class Slot:
+    """The fields of one of the steps that a row has room for."""
+
+    def __init__(self, table: Table, suffix: str, is_alone: bool) -> None:
+        self._table = table
+        self._is_alone = is_alone
+        self.machine, self.time, self.per, self.setup, self.scrap, self.basis, self.fixed = (
+            keyword + suffix for keyword in ("machine", "time", "per", "setup", "scrap", "basis", "fixed")
+        )
+        self.step, self.transfer, self.by = (
+            keyword + suffix * table.has(keyword + suffix) for keyword in ("step", "transfer", "by")
+        )
+        # A header's "per batch" counts only where the table itself says what a lot is.
+        self._is_for_a_lot = table.has(self.time) and table.numbers[self.time].basis.for_a_lot and table.has("lot")
+
+    def machine_in(self, row: int) -> Name | None:
+        """With no column of machines, each column of times is headed by its machine."""
+        table = self._table
+        if self.machine in table.fields:
+            is_used = (
+                self._is_alone
+                or table.text(row, self.machine)
+                or table.peek(row, self.time)
+                or table.peek(row, self.setup)
+            )
+            return table.needed_name(row, self.machine) if is_used else None
+        time = table.number(row, self.time)
+        header = " ".join(re.sub(r"[(\[].*[)\]]$", "", table.header(table.columns[self.time])).split())
+        return Name(header or f"column {table.columns[self.time] + 1}", time.span) if time and time.value else None
+
+    def operation_in(self, row: int, machine: Name) -> Operation:
+        table = self._table
+        cell = table.text(row, self.basis)
+        basis = basis_in(cell) if cell else None
+        if cell and basis is None:
+            cure = "Write it as in per piece, per lot, pieces/hour or minutes/100 pieces."
+            table.fault(row, self.basis, "E310", f"holds {shown(cell)}, which does not say what a time is for", cure)
+        time = table.number(row, self.time, basis)
+        per = None if basis and (basis.is_rate or basis.pieces > 1) else table.number(row, self.per)
+        setup = table.number(row, self.setup)
+        is_fixed = self.fixed in table.fields and table.flag(row, self.fixed)
+        if time and (is_fixed or (per is None and (basis.for_a_lot if basis else self._is_for_a_lot))):
+            more = setup.value * SECONDS[setup.unit or "s"] / SECONDS[time.unit or "s"] if setup else 0.0
+            setup = time._replace(value=time.value + more)
+            time = time._replace(value=0.0)
+            per = None
+        # A set-up of 0 is how a table says that there is none, and must not call for a lot size.
+        return Operation(machine, time, per, setup if setup and setup.value else None, table.number(row, self.scrap))
+
+
+def slots_of(table: Table) -> Iterator[Slot]:
+    keyword = "machine" if table.has("machine") else "time"
+    fields = table.family(keyword)
+    return (Slot(table, field.removeprefix(keyword), len(fields) == 1) for field in fields)
