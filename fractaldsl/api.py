@@ -21,7 +21,7 @@ from fractaldsl.model.plan import Plan as Plan
 from fractaldsl.model.shop import Effort, Method
 from fractaldsl.model.shop import Shop as Shop
 from fractaldsl.solver.control import Control, Progress
-from fractaldsl.tables.files.given_rows import table_text
+from fractaldsl.tables.files.given_rows import sheet_of
 
 _NO_FILE = "<text>"
 
@@ -50,8 +50,8 @@ def make(text: str, tables: Mapping[str, Iterable[Mapping[str, object]]] | None 
     """A shop from text in the language, and from rows that stand in for the tables that it imports."""
     if not isinstance(text, str):
         raise TypeError(f"text must be a string, not {type(text).__name__}")
-    texts = {name: table_text(name, rows) for name, rows in (tables or {}).items()}
-    return load_shop(_NO_FILE, texts | {_NO_FILE: text})
+    sheets = {name: sheet_of(name, rows) for name, rows in (tables or {}).items()}
+    return load_shop(_NO_FILE, {**sheets, _NO_FILE: text})
 
 
 def solve(

@@ -11,11 +11,12 @@ from fractaldsl.language.sources import identity, path_beside, read_source, requ
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError, Span
 from fractaldsl.model.syntax import Name, Statement
+from fractaldsl.tables.files.sheet import Sheet
 from fractaldsl.tables.result import Imported
 
 
 class Files:
-    def __init__(self, report: Report, texts: Mapping[str, str] | None = None) -> None:
+    def __init__(self, report: Report, texts: Mapping[str, str | Sheet] | None = None) -> None:
         self.report = report
         self.notes: list[str] = []
         self.tables: list[Imported] = []
@@ -53,7 +54,7 @@ class Files:
             require_file(path, name.span)
         return path
 
-    def text_of(self, path: Path) -> str | None:
+    def text_of(self, path: Path) -> str | Sheet | None:
         """What stands in for the file, if anything does."""
         return self._texts.get(identity(path))
 
@@ -61,7 +62,7 @@ class Files:
         """Those of one file alone."""
         self.note(path, span)
         text = self.text_of(path)
-        text = read_source(path, span, self.report) if text is None else text
+        text = text if isinstance(text, str) else read_source(path, span, self.report)
         self._characters += len(text)
         if self._characters > limits.SOURCE_BYTES:
             raise too_large(span)

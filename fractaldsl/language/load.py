@@ -22,6 +22,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import did_you_mean, in_quotes, listed
 from fractaldsl.model.syntax import Choice, Name, Statement
 from fractaldsl.model.units import name_key
+from fractaldsl.tables.files.sheet import Sheet
 
 
 @contextlib.contextmanager
@@ -37,7 +38,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def load_shop(path: str | Path, texts: Mapping[str, str] | None = None) -> Shop:
+def load_shop(path: str | Path, texts: Mapping[str, str | Sheet] | None = None) -> Shop:
     """`texts` stands in for the files that it names, such as an editor's unsaved ones. Raises `ShopError`."""
     return _load(path, texts)[0]
 
@@ -49,7 +50,7 @@ def load_with_sample(path: str | Path) -> tuple[Shop, Sample | None]:
     return shop, sample_of(shop, files.tables)
 
 
-def _load(path: str | Path, texts: Mapping[str, str] | None) -> tuple[Shop, Files]:
+def _load(path: str | Path, texts: Mapping[str, str | Sheet] | None) -> tuple[Shop, Files]:
     files = Files(Report(), texts)
     shop = resolve(files.with_includes(Path(path)), Path(path), files)
     files.report.raise_errors()

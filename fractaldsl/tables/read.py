@@ -40,7 +40,7 @@ _READERS: dict[str, Callable[[Table], tuple[list[Statement], str]]] = {
 """Each gives the declarations, and a few words on them."""
 
 
-def read_table(statement: Statement, path: Path, text: str | None, time_unit: str | None) -> Imported:
+def read_table(statement: Statement, path: Path, text: str | Sheet | None, time_unit: str | None) -> Imported:
     """`text` stands in for the file. Raises ShopError if the import block or any row is at fault."""
     block = Block(statement, time_unit)
     headers = [header for field in (*block.fields.values(), *block.known) for header in field.headers]

@@ -1,7 +1,9 @@
 """Shops from Python data, and shops that share a name."""
 
 import math
+from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import fractaldsl
@@ -21,6 +23,17 @@ def test_rows_give_the_shop_that_its_text_would():
         product pin { demand 500; route "saw, old" 1.125 -> lathe 9 scrap 2% }
     """)
     assert fractaldsl.make(TEXT, {"steps": steps}) == written
+
+
+@pytest.mark.parametrize("block", ["", "{ decimal comma }"])
+@pytest.mark.parametrize(
+    "demands", [[2.375], [2.375, 1200], [np.float64(1.125), Decimal("1.250"), 800], [2.375, "1,5"]], ids=str
+)
+def test_a_number_from_python_is_that_number(demands, block):
+    rows = [{"name": f"p{number}", "demand": demand} for number, demand in enumerate(demands)]
+    routes = "".join(f"product {row['name']} {{ route saw }}\n" for row in rows)
+    shop = fractaldsl.make(f'machine saw\n{routes}import products "orders" {block}', {"orders": rows})
+    assert [product.demand for product in shop.products] == [float(str(each).replace(",", ".")) for each in demands]
 
 
 def test_a_bad_row_is_an_error_at_its_row():

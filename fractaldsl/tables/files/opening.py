@@ -11,17 +11,24 @@ from fractaldsl.tables.files.workbook import SIGNATURES, read_workbook
 
 
 def read_sheets(
-    path: Path, span: Span, headers: Collection[str] = (), sheet: str = "", encoding: str = "", text: str | None = None
+    path: Path,
+    span: Span,
+    headers: Collection[str] = (),
+    sheet: str = "",
+    encoding: str = "",
+    text: str | Sheet | None = None,
 ) -> list[Sheet]:
     """The one sheet of a text file; of a workbook the named sheet, or else all that are visible.
 
     Many systems write text and call it `.xls`, so the content decides. `text` stands in for the file.
     """
-    data = _bytes_of(path, span) if text is None else text.encode(errors="replace")
+    data = _bytes_of(path, span) if text is None else text.encode(errors="replace") if isinstance(text, str) else b""
     if text is None and data.startswith(SIGNATURES):
         sheets = read_workbook(data, str(path), span, sheet)
     elif sheet:
         fail("E304", "the file is plain text, which has no sheets", span, "Remove `sheet`.")
+    elif isinstance(text, Sheet):
+        sheets = [text]
     else:
         sheets = [read_text(data, str(path), span, headers, encoding if text is None else "UTF-8")]
     if any(len(found.rows) > limits.TABLE_ROWS + SEARCHED_ROWS for found in sheets):
