@@ -124,6 +124,6 @@ class Statement:
         return [statement for statement in self.body if statement.keyword == keyword]
 
 
-def tabled(keyword: str, value: Name | Choice | Number | Pair, *body: Statement) -> Statement:
+def tabled(keyword: str, value: Name | Choice | Number | Pair, *body: Statement | None) -> Statement:
     """A declaration or a field that a table stands for."""
-    return Statement(keyword, value.span, (value,), list(body), imported=True)
+    return Statement(keyword, value.span, (value,), list(filter(None, body)), imported=True)

@@ -1,9 +1,11 @@
 """The shops that `fractaldsl init` writes."""
 
 import os
+import re
 import textwrap
 from collections.abc import Sequence
 from importlib import resources
+from itertools import product
 from pathlib import Path
 
 from fractaldsl.language.formatter import format_source
@@ -13,14 +15,15 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import listed
 from fractaldsl.starter.hall import INVENTED_WORK, floor_text, is_drawing
 from fractaldsl.tables.files.sheet import as_text, fail, printable
+from fractaldsl.tables.guessing.guess import Guess
 from fractaldsl.tables.guessing.imports import guess_imports, imports_text
 
 _SHOP = """\
 language 1
 
 # Started from {files}.
-# Each line marked TODO needs something that the {files_do} not say.
-# `fractaldsl check` then tells what was read from it.
+# Each line marked TODO is a guess, or needs something that no file says.
+# `fractaldsl check` then tells what was read.
 
 shop {title} {{
   period week  # TODO: the period that your demands are for
@@ -29,9 +32,9 @@ shop {title} {{
 """
 
 
-def starter_shop(files: Path | Sequence[Path] | None, folder: Path) -> str:
+def starter_shop(files: Sequence[Path], folder: Path) -> str:
     """A small shop that builds; or one that reads the tables and the drawing from where the file will stand."""
-    paths = [files] if isinstance(files, Path) else list({path.resolve(): path for path in files or ()}.values())
+    paths = list({path.resolve(): path for path in files}.values())
     if not paths:
         return resources.files(__package__).joinpath("first.shop").read_text(encoding="utf-8")
     drawings = list(filter(is_drawing, paths))
@@ -40,36 +43,32 @@ def starter_shop(files: Path | Sequence[Path] | None, folder: Path) -> str:
     found, unread = guess_imports({path: _source(path, folder) for path in paths if path not in drawings})
     top = _SHOP.format(
         files=listed([printable(path.name) for path in paths], most=8),
-        files_do="files do" if paths[1:] else "file does",
         title=as_text("My works" if paths[1:] else paths[0].stem),
     )
     parts = [top, *(floor_text(path, _source(path, folder)) for path in drawings)]
     parts += [f"# TODO: {source} is not read. Does it belong to the shop?\n" for source in sorted(unread)]
-    for group in [*([guess] for guess in found), found]:  # each import alone, and then the whole shop
-        while True:
-            text = "\n".join(
-                [*(parts if group is found else [top]), *(imports_text(group) if group else [INVENTED_WORK])]
-            )
-            doubts = _doubts(text, folder)
-            pairs = ((guess, doubt) for guess in group for doubt in doubts)
-            if not any(
-                it.settle(doubt) for it, doubt in pairs if identity(it.survey.sheet.path) == identity(doubt.span.path)
-            ):
-                break
+    for guess in found:
+        _settled([top], [guess], folder)
+    text, doubts = _settled(parts, found, folder)
     for doubt in doubts[:5]:
         said = printable(f"TODO: {Path(doubt.span.path).name}: {doubt.message}. {doubt.cure}")
         text += "\n" + textwrap.fill(said, 110, initial_indent="# ", subsequent_indent="# ") + "\n"
     return format_source(text, str(paths[0]))
 
 
-def _doubts(text: str, folder: Path) -> list[Diagnostic]:
-    """What `check` will say of the tables and the drawing. What the shop still lacks has a TODO of its own."""
-    path = folder / "works.shop"
+def _settled(parts: list[str], found: list[Guess], folder: Path) -> tuple[str, list[Diagnostic]]:
+    """The text, once it has the lines that `check` would offer; and what `check` still says of tables and drawing."""
+    text = "\n".join([*parts, *(imports_text(found) if found else [INVENTED_WORK])])
+    path = str(folder / "works.shop")
     try:
-        said = load_shop(path, {str(path): text}).warnings
+        said = load_shop(path, {path: text}).warnings
     except ShopError as error:
         said = error.diagnostics
-    return [doubt for doubt in said if doubt.code[1] in "34" or doubt.code in ("E202", "W221", "W223")]
+    doubts = [doubt for doubt in said if re.fullmatch(r".[34]..|E202|W22[13]", doubt.code)]
+    for guess, doubt in product(found, doubts):
+        if identity(guess.survey.sheet.path) == identity(doubt.span.path) and guess.settle(doubt):
+            return _settled(parts, found, folder)
+    return text, doubts
 
 
 def _source(table: Path, folder: Path) -> str:

@@ -5,10 +5,11 @@ from collections import defaultdict
 from pathlib import Path
 
 from fractaldsl.language.meaning.drawings import GAP_METRES
-from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
+from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import name_key
-from fractaldsl.tables.files.sheet import as_text
+from fractaldsl.tables.cells.words import words_of
+from fractaldsl.tables.files.sheet import as_text, fail
 
 _WALLS = re.compile(r"wall|wand|wände|mauer|\bmurs?\b|muro|墙|outline|umriss|contour")
 _COLUMNS = re.compile(r"\bcols?\b|column|pillar|st(?:ü|ue)tze|säule|pfeiler|poteau|pilier|pilar|柱")
@@ -47,10 +48,10 @@ def floor_text(path: Path, source: str) -> str:
         lines[stroke.layer].append(stroke.points)
     if not lines:
         cure = "Draw the walls in model space, and bind any external references."
-        raise ShopError([Diagnostic("E410", f"{path.name} is a drawing, but has no lines", Span(str(path)), cure)])
+        fail("E410", f"{path.name} is a drawing, but has no lines", Span(str(path)), cure)
     spread = {layer: float(np.ptp(np.concatenate(points), axis=0).prod()) for layer, points in lines.items()}
     layers = sorted(spread, key=lambda layer: (name_key(layer) in drawing.hidden, -spread[layer]))
-    walls = [layer for layer in layers if _WALLS.search(_words(layer))]
+    walls = [layer for layer in layers if _WALLS.search(words_of(layer))]
     wall = (walls or layers)[0]
     gap = wider_gap(path, wall, GAP_METRES)
     doubts = ["which layers hold the walls? This one is only a guess"] * (len(walls) != 1)
@@ -59,16 +60,12 @@ def floor_text(path: Path, source: str) -> str:
     columns = [
         layer
         for layer in layers
-        if layer != wall and _COLUMNS.search(_words(layer)) and name_key(layer) not in drawing.hidden
+        if layer != wall and _COLUMNS.search(words_of(layer)) and name_key(layer) not in drawing.hidden
         if all(np.ptp(points, axis=0).max() < spread[wall] ** 0.5 / 8 for points in lines[layer])
     ]
     return _FLOOR.format(
-        layers=listed([as_text(layer) for layer in layers], most=30),
+        layers=listed([*map(as_text, layers)], most=30),
         file=source,
         layer=as_text(wall) + f" {gap}" * bool(gap) + f"  # TODO: {'; '.join(doubts)}" * bool(doubts),
         columns=f"  keepout pillars from {source} layer {', '.join(map(as_text, columns))}\n" * bool(columns),
     )
-
-
-def _words(layer: str) -> str:
-    return name_key(layer).replace("_", " ")

@@ -57,6 +57,7 @@ class Block:
             self._add(line)
         self.fields = dict(self._fields())
         """Where a field has several columns, the later ones are `demand#2` and so on."""
+        self.named = [*self.fields.values(), *self.known]
         raise_errors(self._faults)
 
     def text(self, name: str) -> str:

@@ -14,36 +14,39 @@ from fractaldsl.tables.cells.headers import ID, roles_of
 from fractaldsl.tables.cells.numbers import holds_numbers, is_number
 from fractaldsl.tables.cells.words import NO, NOTHING, YES, unit_in, words_of
 from fractaldsl.tables.cells.years import years_in
-from fractaldsl.tables.files.sheet import as_text, shown
+from fractaldsl.tables.files.sheet import Cells, as_text, shown
 from fractaldsl.tables.grid.across import period_columns, route_lines, step_columns
 from fractaldsl.tables.grid.table import Table
 from fractaldsl.tables.kinds import KINDS
 
-_PLANT = re.compile(rf"(?:plant|site|factory|facility|company|werks?|standort|usine|établissement|société){ID}")
-_VERSION = re.compile(
+_PLANT = rf"(?:plant|site|factory|facility|company|werks?|standort|usine|établissement|société){ID}"
+_VERSION = (
     rf".*(?:version|revision|révision|variante?|scenario|szenario|scénario){ID}|(?:rev|ver|vers|indice|plnal|plnnr){ID}"
     rf"|(?:routing|route|arbeitsplan|gamme|alt|alternative|alternate)(?:routing|route)?{ID}|.*(?:group|gruppen)(?:counter|zähler)"
 )
-_BEGINS = re.compile(r"(?:valid|effective|gültig|valide?)(?:from|date|ab|du|dès)|datuv")
-_OF_A_PLAN = re.compile("version|s[cz][eé]nario")
+_VERSIONS = {
+    "routings": _VERSION,
+    # In a bill, a revision is more likely the component's.
+    "components": rf"(?!.*r[eé]v)(?:{_VERSION}|alt.*(?:bom|stückliste)|(?:bom|stücklisten)alt.*|stlal|bom{ID})",
+    **dict.fromkeys(("products", "phases"), ".*(?:version|s[cz][eé]nario).*"),
+}
+_OF_A_STEP = r".*(?:status|statut|state|état|zustand)|(?:valid|effective|gültig|valide?)(?:from|date|ab|du|dès)|datuv"
+"""These may differ from step to step, but not within one."""
 _KIND_OF_FIGURE = re.compile("forecast|actuals?|budget|plan|stock|ist|soll|prognose|bestand|prévision|réel|réalisé")
-_ENDS = re.compile(r"(?:valid|effective|gültig|valide?)(?:to|until|thru|bis|jusqu.*|au)|expir.*|findevalidité")
-_END_DATE = re.compile(
-    rf"{_ENDS.pattern}|(?:eff(?:ective)?)?(?:end|out|thru|stop|obsolete|disable)date|enddatum|datedefin"
-)
-_STATE = re.compile(r".*(?:status|statut|state|état|zustand)")
-_DEAD = re.compile(
+_VALID_TO = r"(?:valid|effective|gültig|valide?)(?:to|until|thru|bis|jusqu.*|au)|expir.*|findevalidité"
+_END_DATE = rf"{_VALID_TO}|(?:eff(?:ective)?)?(?:end|out|thru|stop|obsolete|disable)date|enddatum|datedefin"
+_DEAD = (
     r"obsol[eè]te?|inacti(?:ve|f)|not active|deleted|cancell?ed|superseded|retired|discontinued|expired|archived|draft"
     r"|blocked|scrapped|sold|decommissioned|phased out|inaktiv|veraltet|gelöscht|gesperrt|storniert|ungültig|entwurf"
     r"|ausgelaufen|verschrottet|stillgelegt|(?:annul|supprim|périm|archiv|bloqu)ée?|brouillon"
 )
-_MARKS_THE_DEAD = re.compile(rf"(?:is)?(?:{_DEAD.pattern}|delet.*|lösch.*|loekz|lvorm|suppression)(?:flag|indicator)?")
-_MARKS_THE_LIVE = re.compile(r"(?:is)?(?:active|aktiv|actif|released|freigegeben|valid|gültig|valide|current|approved)")
-_FIXED = re.compile(
+_MARKS_THE_DEAD = rf"(?:is)?(?:{_DEAD}|delet.*|lösch.*|loekz|lvorm|suppression)(?:flag|indicator)?"
+_MARKS_THE_LIVE = r"(?:is)?(?:active|aktiv|actif|released|freigegeben|valid|gültig|valide|current|approved)"
+_FIXED = (
     r"(?!.*(?:track|control|pflicht|suivi|split))"
     r".*(?:\bfix|\bfest|\bbatch|\bcharge|forfait|losgrössenun|mengenun|(?:per|pro|je|par) (?:order|lot|los|auftrag))"
 )
-_BASIS = re.compile(
+_BASIS = (
     r"(?:time|run|rate|std|standard|prod|zeit|temps)?(?:basis|base|format|bezug|per)(?:code)?|basedetemps"
     r"|(?:time|rate|run)(?:type|code)|zeitart|fix(?:ed|e)?/?variabe?le?"
 )
@@ -51,10 +54,9 @@ _OF_MANY = re.compile(
     r"(?:x ?)?1[,. ]?000(?: \w+)?|100 \w+|k ?pcs|thousands?|tsd\.?|tausend|milliers?|dozens?|doz|dz|dutzend|douzaines?"
     r"|pairs?|paare?|paires?|box(?:es)?|cartons?|kartons?|pall?ets?|paletten?|palettes"
 )
-_BILL_VERSION = re.compile(rf"(?:alt(?:ernat(?:iv)?e)?)(?:bom|stückliste)|(?:bom|stücklisten)alt.*|stlal|bom{ID}")
-_OUTPUT = re.compile(r".*(?:qty|quantit|menge|qté|output|yield|makes|batch|ausbeute|ausbringung|rendement).*")
+_OUTPUT = "qty|quantit|menge|qté|output|yield|makes|batch|ausbeute|ausbringung|rendement"
 _BULK = re.compile(r"k?g|t|lbs?|oz|[cm]?m|m[23²³]|m?l|ltr|gal|in|ft|yd")
-_UNIT = re.compile(r".*(?:unit|uom|einheit|unité)(?:of.*|de.*)?|me|um|u/m")
+_UNIT = r".*(?:unit|uom|einheit|unité)(?:of.*|de.*)?|me|um|u/m"
 
 _Doubts = Iterator[tuple[str, str]]
 """What is odd about a column, and the cure."""
@@ -74,32 +76,33 @@ def report_doubts(table: Table) -> None:
     if table.has("time") and table.numbers["time"].basis.for_a_lot and not is_settled:
         cure = (
             f'Name the column of batch sizes with `per "..."`; or, for a time that each `lot` takes once, write '
-            f"`time none; setup {table.as_source(table.columns['time'])}`. If it is for one piece, add `per none`."
+            f"`time none; setup {table.source_of('time')}`. If it is for one piece, add `per none`."
         )
         table.fault(table.top, "time", "E334", "is headed as the time of a whole batch, of no known size", cure)
 
 
-def _holds(cells: list[str]) -> str:
+def _holds(cells: Cells) -> str:
     return listed([*map(shown, cells)], most=4)
 
 
-def _of_fields(table: Table, at: int, cells: list[str]) -> _Doubts:
+def _of_fields(table: Table, at: int, cells: Cells) -> _Doubts:
     """Whether the column is a field that the block lacks, or gives the unit of one."""
     kind = table.block.kind
     steps = step_columns(table.sheet, table.top).get("machine", []) if kind == "routings" else []
     if table.columns.get("machine") in steps and at == min({*steps} - table.read_columns, default=None):
         yield "seems to hold a further step", f"Write `{route_lines(table.sheet, table.top)}`."
-    for measure in ("time", "length") if at in table.idle_units else ():
+    if measure := table.idle_units.get(at):
         unserved = (
-            table.numbers[name] for name in table.heading.holding(measure).values() if name not in table.unit_columns
+            it for name, it in table.numbers.items() if it.measure == measure and name not in table.unit_columns
         )
-        in_use = {column.unit or column.usual_unit for column in unserved}
-        if in_use and {unit_in(cell, measure) for cell in cells} - in_use - {None}:
+        if (in_use := {it.unit or it.usual_unit for it in unserved}) and {unit_in(cell, measure) for cell in cells} - {
+            None
+        } - in_use:
             cure = 'Head it with the name of its numbers, as in "Run unit" for "Run".'
             yield f"it holds the units {_holds(cells)}, and it is not clear of which numbers", cure
     if (
         table.has("demand")
-        and _UNIT.fullmatch(table.heading_of(at))
+        and re.fullmatch(_UNIT, table.heading_of(at))
         and any(map(_OF_MANY.fullmatch, map(value_key, cells)))
     ):
         yield f"it holds {_holds(cells)}, and every demand counts as single pieces", "Convert the demands to pieces."
@@ -108,7 +111,7 @@ def _of_fields(table: Table, at: int, cells: list[str]) -> _Doubts:
             yield f"it seems to {what}", f"Add `{field} {table.as_source(at, *columns)}` to the import block."
 
 
-def _meanings(table: Table, at: int, cells: list[str]) -> Iterator[tuple[str, str, *tuple[int, ...]]]:
+def _meanings(table: Table, at: int, cells: Cells) -> Iterator[tuple[str, str, *tuple[int, ...]]]:
     """The fields that the column may be, with any further columns that belong to them."""
     kind = table.block.kind
     header = table.header(at)
@@ -119,15 +122,20 @@ def _meanings(table: Table, at: int, cells: list[str]) -> Iterator[tuple[str, st
     # In routings, `M1` and `T1` are more likely machines and times than months and quarters.
     if periods[:1] == [at] and (kind == "products" or header[2:]):
         yield "demand", "begin the demands of several periods, which add up", *periods[1:]
-    elif not (table.numbers or periods) and holds_numbers(cells) and roles.keys() & {"demand", "quantity"}:
+    elif (
+        kind == "products"
+        and not (table.numbers or periods)
+        and holds_numbers(cells)
+        and roles.keys() & {"demand", "quantity"}
+    ):
         yield "demand", "hold the demands"
     if "facing" in roles:
         yield "facing", "say where each machine faces, which is counted in degrees counter-clockwise from east"
     if kind == "components" and counts:
-        is_the_parents = (
-            table.has("quantity") and len(table.groups(table.parent)) < len(table.rows) and not _varying(table, at)
-        )
-        if "per" in roles or (_OUTPUT.fullmatch(table.heading_of(at)) and is_the_parents):
+        may_be_output = re.search(_OUTPUT, header.lower()) and table.fields.keys() >= {"parent", "quantity"}
+        if "per" in roles or (
+            may_be_output and _varying(table, table.columns["component"]) and not _varying(table, at)
+        ):
             yield "per", "say for how many of the parent the quantities are"
         if "usage" in roles or roles.get("quantity") == 0:
             yield "quantity", "hold the `quantity`"
@@ -135,11 +143,11 @@ def _meanings(table: Table, at: int, cells: list[str]) -> Iterator[tuple[str, st
             yield "step", "hold the `step`"
     if time := table.numbers.get("time"):
         is_all_ones = {*table.samples[at]} == {"1"} and "fix" not in header.lower()
-        if values <= YES | NO and values & YES and not is_all_ones and _FIXED.match(words_of(header)):
+        if values <= YES | NO and values & YES and not is_all_ones and re.match(_FIXED, words_of(header)):
             yield "fixed", "mark times that are for a whole lot, not for one piece"
         bases = [*map(basis_in, cells)]
         differs = {*bases} - {None, Basis(), Basis(unit=time.unit or time.usual_unit), time.basis}
-        if _BASIS.fullmatch(table.heading_of(at)) and not any(map(is_number, cells)):
+        if re.fullmatch(_BASIS, table.heading_of(at)) and not any(map(is_number, cells)):
             is_a_basis = differs or (cells[1:] and not all(bases))
         else:  # a bare `lot` here and there may be anything; `per lot` is no accident
             is_plain = all(table.samples[at]) or any(re.search(r"\w[\W_]+\w", cell) for cell in cells)
@@ -153,7 +161,7 @@ def _meanings(table: Table, at: int, cells: list[str]) -> Iterator[tuple[str, st
             yield "per", "say for how many pieces a time is"
 
 
-def _of_rows(table: Table, at: int, cells: list[str]) -> _Doubts:
+def _of_rows(table: Table, at: int, cells: Cells) -> _Doubts:
     """Whether the column tells rows apart that would be read as one table."""
     kind = table.block.kind
     heading = table.heading_of(at)
@@ -163,34 +171,23 @@ def _of_rows(table: Table, at: int, cells: list[str]) -> _Doubts:
     def keep(cell: str) -> str:
         return f"Choose the rows with a line like `{where} {as_text(cell) if cell else 'empty'}` in the import block."
 
-    marks = YES if _MARKS_THE_DEAD.fullmatch(heading) else NO if _MARKS_THE_LIVE.fullmatch(heading) else ()
-    dead = [cell for cell in cells[:200] if value_key(cell) in marks or _DEAD.fullmatch(value_key(cell))]
-    if dead and (len(values) < 11 or _STATE.fullmatch(heading)):
+    marks = YES if re.fullmatch(_MARKS_THE_DEAD, heading) else NO if re.fullmatch(_MARKS_THE_LIVE, heading) else ()
+    dead = [cell for cell in cells[:200] if value_key(cell) in marks or re.fullmatch(_DEAD, value_key(cell))]
+    if dead and (len(values) < 11 or re.fullmatch(_OF_A_STEP, heading)):
         cure = f"To leave them out, add `{where} not {', '.join(map(as_text, dead))}` to the import block."
         yield f"it marks rows as {_holds(dead)}", cure
-    if _PLANT.fullmatch(heading) and len(values) > 1:
+    if re.fullmatch(_PLANT, heading) and len(values) > 1:
         yield f"it names several plants, {_holds(cells)}", keep(cells[0])
-    has_ends = (
-        _END_DATE.fullmatch(heading)
-        if kind == "components"
-        else kind == "routings" and _ENDS.fullmatch(heading) and _varying(table, at, with_empty=True)
-    )
-    if has_ends and len(held := table.values(at, table.rows)) > 1:
+    held = table.values(at, table.rows)
+    is_end = re.fullmatch(_END_DATE if kind == "components" else _VALID_TO, heading)
+    if is_end and (held[1:] if kind == "components" else kind == "routings" and _varying(table, at, with_empty=True)):
         yield "it seems to mark rows that are no longer valid", keep(max(held) * NOTHING.isdisjoint(held))
-    by_step = _STATE.fullmatch(heading) or _BEGINS.fullmatch(heading)  # these may differ from step to step
-    is_version: object
-    if kind == "routings":
-        is_version = _VERSION.fullmatch(heading) or by_step
-    elif kind == "components":  # a revision is more likely the component's
-        is_version = table.has("parent") and re.fullmatch(
-            f"(?!.*r[eé]v)(?:{_VERSION.pattern}|{_BILL_VERSION.pattern})", heading
-        )
-    else:  # orders differ in their states and dates, and do add up
-        is_version = table.has("demand") and (
-            _OF_A_PLAN.search(heading) or len([*filter(_KIND_OF_FIGURE.fullmatch, values)]) > 1
-        )
-    rows_each = 2 if kind == "routings" and heading.startswith("alt") else 1
-    if owner := is_version and _varying(table, at, rows_each=rows_each, by="step" * bool(by_step)):
+    by = "step" if kind == "routings" and re.fullmatch(_OF_A_STEP, heading) else ""
+    mixes_figures = table.has("demand") and [*filter(_KIND_OF_FIGURE.fullmatch, values)][1:]
+    is_version = table.parent != "component" and (
+        by or mixes_figures or re.fullmatch(_VERSIONS.get(kind, "(?!)"), heading)
+    )
+    if owner := is_version and _varying(table, at, rows_each=1 + (kind == "routings" and heading[:3] == "alt"), by=by):
         yield f"by it the table holds several versions of {shown(owner)}", keep(cells[-1])
     if years := kind == "products" and table.has("demand") and years_in(heading, cells):
         cure = keep(years[0]) if years[0] in cells else "Export the rows of one period only."
@@ -198,10 +195,10 @@ def _of_rows(table: Table, at: int, cells: list[str]) -> _Doubts:
         yield what, f"{cure} To plan for each year, use `import phases`."
 
 
-def _of_a_bill(table: Table, at: int, cells: list[str]) -> _Doubts:
+def _of_a_bill(table: Table, at: int, cells: Cells) -> _Doubts:
     """What a bill may leave out and still be right. No line of the block could settle it, so it is only a warning."""
     if table.block.kind == "components":
-        if _UNIT.fullmatch(table.heading_of(at)) and any(map(_BULK.fullmatch, map(value_key, cells))):
+        if re.fullmatch(_UNIT, table.heading_of(at)) and any(map(_BULK.fullmatch, map(value_key, cells))):
             what = f"it holds {_holds(cells)}, and every quantity was read as so many pieces"
             yield what, "Give each such component a `transfer` in its own unit."
         if "scrap" in roles_of(table.header(at)) and any(cell.strip("0.,%") for cell in cells):

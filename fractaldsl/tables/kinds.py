@@ -36,8 +36,6 @@ class Field(NamedTuple):
         return self.read == "always" or self.column is not None or self.unit is not None
 
 
-SIDES = ("front", "back", "left", "right")
-
 _NAME = Field("name", "always")
 _AMOUNT = Field("amount")
 _LENGTH = Field("length")
@@ -57,7 +55,7 @@ _OF_EQUIPMENT = {
     "move_cost": Field("money"),
     "max_load": Field("fraction", "if named"),
     "holds": Field("amount", "if named"),
-    **{f"space_{side}": Field("length", "if named") for side in SIDES},
+    **{f"space_{side}": Field("length", "if named") for side in ("front", "back", "left", "right")},
     "pallets": Field("amount", "if named"),
     "feed": Field("flag", "if named"),
 }

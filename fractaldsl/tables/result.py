@@ -1,10 +1,13 @@
 """What reading a table gives back. The language needs to know nothing else of tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.syntax import Statement
+
+Declared = tuple[list[Statement], str]
+"""What a reader gives: the declarations, and a few words on them."""
 
 
 class RowRead(NamedTuple):
@@ -13,7 +16,7 @@ class RowRead(NamedTuple):
     path: str
     row: int
     """From 1."""
-    cells: tuple[tuple[str, str], ...]
+    cells: list[tuple[str, str]]
 
 
 class Imported(NamedTuple):
@@ -26,7 +29,7 @@ class Imported(NamedTuple):
     """What was read, in a sentence."""
     rows_of: Callable[[str], list[RowRead]]
     """Those that speak of the product with this name."""
-    stated: frozenset[str]
+    stated: Collection[str]
     """The fields and settings that the import block has a line for."""
-    sources: dict[str, str]
-    """The column of each field that was read, as a block would name it."""
+    source_of: Callable[[str], str]
+    """The column of a field that was read, as a block would name it."""

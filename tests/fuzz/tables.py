@@ -100,7 +100,7 @@ def fuzz(seed, folder):
         data = as_text(rows, rng.choice(",;\t| ")).encode(rng.choice(["utf-8", "utf-16", "cp1252"]), "replace")
         path.write_bytes(damaged_bytes(data, rng) if rng.random() < 0.3 else data)
     with suppress(ShopError):
-        starter_shop(path, folder)
+        starter_shop([path], folder)
     try:
         option = rng.choice(OPTIONS + 3 * OWN_OPTIONS.get(sample.statement, []))
         if "parent none" in option:

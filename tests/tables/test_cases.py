@@ -76,24 +76,24 @@ def test_a_message_names_the_line_that_gives_the_right_loads(case, line, hours, 
     ],
 )
 def test_init_gives_the_right_loads(case, more, hours, tmp_path):
-    shop = shop_from(starter_shop(CASES / case / "routings.csv", tmp_path) + more, tmp_path)
+    shop = shop_from(starter_shop([CASES / case / "routings.csv"], tmp_path) + more, tmp_path)
     assert (loads(shop), shop.warnings) == (hours, ())
 
 
 def test_init_takes_a_chart_for_flows(tmp_path):
-    shop = shop_from(starter_shop(CASES / "init-from-to-chart" / "chart.csv", tmp_path), tmp_path)
+    shop = shop_from(starter_shop([CASES / "init-from-to-chart" / "chart.csv"], tmp_path), tmp_path)
     assert (len(shop.types), sorted(p.demand for p in shop.products)) == (4, [10, 35, 40, 55, 85, 90])
 
 
 def test_init_takes_a_table_of_demands_for_one(tmp_path):
-    text = starter_shop(CASES / "demand-in-columns" / "demand.csv", tmp_path)
+    text = starter_shop([CASES / "demand-in-columns" / "demand.csv"], tmp_path)
     more = "machine saw\nproduct lever { route saw 2 min }\nproduct link { route saw 1 min }"
     assert loads(shop_from(text + more, tmp_path)) == {"saw": 40}
 
 
 def test_init_takes_a_list_of_machines_for_one(tmp_path):
     (tmp_path / "t.csv").write_text("Machine,Count\nsaw,1\nmill,2\n")
-    shop = shop_from(starter_shop(tmp_path / "t.csv", tmp_path), tmp_path)
+    shop = shop_from(starter_shop([tmp_path / "t.csv"], tmp_path), tmp_path)
     assert {kind.name: kind.count for kind in shop.types} == {"saw": 1, "mill": 2}
 
 
@@ -103,7 +103,7 @@ def test_init_takes_the_floor_from_a_drawing(layer, is_a_guess, tmp_path):
     for name, x, y in ((layer, 30, 20), ("DESKS", 4, 3), ("SITE", 3, 3) if is_a_guess else ("SITE", 90, 70)):
         drawing.modelspace().add_lwpolyline([(0, 0), (x, 0), (x, y), (0, y)], close=True, dxfattribs={"layer": name})
     drawing.saveas(tmp_path / "hall.dxf")
-    text = starter_shop(tmp_path / "hall.dxf", tmp_path)
+    text = starter_shop([tmp_path / "hall.dxf"], tmp_path)
     assert Polygon(shop_from(text, tmp_path).floor.outline).area == pytest.approx(600)
     assert ("TODO: which layers" in text) == is_a_guess
 
@@ -121,7 +121,7 @@ def test_init_takes_the_floor_from_a_drawing(layer, is_a_guess, tmp_path):
 )
 def test_init_guesses_well_or_asks(table, todo, tmp_path):
     (tmp_path / "t.csv").write_text(table, encoding="utf-8")
-    text = starter_shop(tmp_path / "t.csv", tmp_path)
+    text = starter_shop([tmp_path / "t.csv"], tmp_path)
     assert routes(shop_from(text, tmp_path)) == {"a": [[("saw", 2)]]}
     block = text[text.index("import routings") :]
     assert todo in block if todo else "TODO" not in block

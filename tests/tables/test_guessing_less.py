@@ -71,7 +71,7 @@ def test_a_store_room_is_not_taken_for_the_hall_in_silence(tmp_path):
     shutil.copytree(CASES / "open-hall-beside-store", tmp_path, dirs_exist_ok=True)
     (warning,) = load_shop(tmp_path / "case.shop").warnings
     assert (warning.code, "`gap 4 m`" in warning.cure) == ("W414", True)
-    shop = shop_from(starter_shop(tmp_path / "building.dxf", tmp_path), tmp_path)
+    shop = shop_from(starter_shop([tmp_path / "building.dxf"], tmp_path), tmp_path)
     assert (Polygon(shop.floor.outline).area, shop.warnings) == (pytest.approx(600), ())
 
 
@@ -94,7 +94,7 @@ def test_init_gives_the_right_loads(case, files, hours, tmp_path):
 
 
 def test_init_takes_the_filled_sheet_and_names_the_other(tmp_path):
-    text = starter_shop(CASES / "init-wrong-sheet" / "study.xlsx", tmp_path)
+    text = starter_shop([CASES / "init-wrong-sheet" / "study.xlsx"], tmp_path)
     trips = demands(shop_from(text, tmp_path)).values()
     assert (len(trips), sum(trips), 'sheet "Answer" is not read' in text) == (7, 133, True)
 

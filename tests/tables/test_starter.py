@@ -15,13 +15,13 @@ from tests.walls.drawings import WALLS, drawing, saved
 
 
 def started(table, folder, more=""):
-    text = starter_shop(table, folder)
+    text = starter_shop(table if isinstance(table, list) else [table], folder)
     assert format_source(text, "works.shop") == text
     return text, shop_from(text + more, folder)
 
 
 def test_the_first_shop_has_no_warnings(tmp_path):
-    _, shop = started(None, tmp_path)
+    _, shop = started([], tmp_path)
     assert shop.products
     assert not shop.warnings
 
@@ -66,7 +66,7 @@ def test_a_table_without_a_header_shows_its_columns(tmp_path):
 def test_what_is_no_table_is_an_error(name, tmp_path):
     (tmp_path / "empty.csv").write_text("\n")
     with pytest.raises(ShopError):
-        starter_shop(tmp_path / name, tmp_path)
+        starter_shop([tmp_path / name], tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -130,7 +130,7 @@ def test_a_list_of_items_gives_lots_and_loads_to_components_too(none, tmp_path):
 
 def test_init_passes_on_what_check_will_doubt(tmp_path):
     (tmp_path / "t.csv").write_text("Part,Machine,Run (min),Demand\na,IN,,5\na,saw,2\n")
-    assert re.search("# TODO: t.csv: `IN` has no time", starter_shop(tmp_path / "t.csv", tmp_path))
+    assert re.search("# TODO: t.csv: `IN` has no time", starter_shop([tmp_path / "t.csv"], tmp_path))
 
 
 @pytest.mark.parametrize(("layer", "columns"), [("S-COLS", 1), ("Stützen", 1), ("COLUMN_GRID", 0)])
@@ -147,4 +147,4 @@ def test_a_drawing_gives_its_columns_and_the_gap_of_its_doors(layer, columns, tm
 def test_a_missing_wall_is_not_taken_for_a_door(tmp_path):
     document, space = drawing()
     space.add_lwpolyline([(0, 19), (0, 20), (30, 20), (30, 0), (0, 0), (0, 1)], dxfattribs=WALLS)
-    assert " gap " not in starter_shop(saved(document, tmp_path), tmp_path)
+    assert " gap " not in starter_shop([saved(document, tmp_path)], tmp_path)

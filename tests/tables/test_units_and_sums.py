@@ -91,7 +91,7 @@ def test_a_row_in_an_unknown_or_contradicted_unit_is_refused(refused, unit, bloc
 )
 def test_init_keeps_what_the_table_says_of_its_times(tmp_path, columns):
     (tmp_path / "r.csv").write_text("Part,Machine,Demand," + columns)
-    assert routes(shop_from(starter_shop(tmp_path / "r.csv", tmp_path), tmp_path)) == {"a": [[("saw", 3)]]}
+    assert routes(shop_from(starter_shop([tmp_path / "r.csv"], tmp_path), tmp_path)) == {"a": [[("saw", 3)]]}
 
 
 @pytest.mark.parametrize(("cell", "inches"), [("4'", 48), ("6' 6\"", 78), ("6′-6 1/2″", 78.5), ('12 1/4"', 12.25)])

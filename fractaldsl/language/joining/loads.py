@@ -30,7 +30,7 @@ _WHY_IDLE = {
     ),
 }
 
-_Visit = tuple[float, Product, Option]
+_Visit = tuple[float, Option]
 
 
 def step_load(product: Product, step: int) -> float:
@@ -50,16 +50,13 @@ def check_proportions(shop: Shop, tables: Sequence[Imported], report: Report) ->
                 if option.type:
                     loads[option.type] += max(hours, 0)
                     if option.span.path in routings and hours > heaviest.get(option.type, (-2,))[0]:
-                        heaviest[option.type] = hours, product, option
+                        heaviest[option.type] = hours, option
                 hours = _LATER
-    known = {(warning.span.path, warning.span.line) for warning in report.diagnostics}
+    known = {warning.span for warning in report.diagnostics}
     idle = defaultdict(list)
-    for name, (hours, _, option) in heaviest.items() if any(loads.values()) else ():
-        if hours == _LATER:
-            is_meant = "alternatives" in routings[option.span.path].stated
-        else:
-            is_meant = shop.type_named[name].count is not None or (option.span.path, option.span.line) in known
-        if not (loads[name] or is_meant):
+    for name, (hours, option) in heaviest.items() if any(loads.values()) else ():
+        is_meant = "alternatives" in routings[option.span.path].stated if hours else shop.type_named[name].count
+        if not (loads[name] or is_meant or option.span in known):
             idle[hours].append(option)
     for hours, options in idle.items():
         why, cure = _WHY_IDLE[hours]
@@ -76,12 +73,9 @@ def _warn_of_excess(shop: Shop, loads: dict[str, float], imported: dict[str, _Vi
         kind = shop.type_named[name]
         machines = max(_FEW_MACHINES, kind.count or 0, sum(asset.type == name for asset in shop.assets))
         if name in imported and loads[name] > machines * kind.available:
-            hours, product, option = imported[name]
-            message = (
-                f"the load of {shown(name)}, {figure(loads[name])} h, is out of all proportion: it is "
-                f"{figure(loads[name] / loads[ranked[above]])} times that of {shown(ranked[above])}, and this step of "
-                f"{shown(product.name)} brings {figure(hours)} h"
-            )
+            hours, option = imported[name]
+            message = f"the load of {shown(name)}, {figure(loads[name])} h, is over {_OUT_OF_PROPORTION} times that of"
+            message += f" {shown(ranked[above])}, and this step brings {figure(hours)} h"
             cure = (
                 "Check the time's unit, and whether it is for a batch (`per`), a lot (`fixed`) or a rate (`basis`). "
                 "If the load is right, give the type a `count` that carries it."
@@ -99,7 +93,8 @@ def _check_lots(shop: Shop, table: Imported, report: Report) -> None:
     ]
     ratio, name = median_low(ratios or [(0.0, "")])
     if (doubt := (ratio > _OUT_OF_PROPORTION) + (ratio > _BEYOND_DOUBT) - ("lot" in table.stated)) > 0:
-        message = f"column {table.sources['lot']} gives {shown(name)} a lot of {figure(ratio)} times its demand"
+        source = table.source_of("lot")
+        message = f"column {source} gives {shown(name)} a lot of {figure(ratio)} times its demand"
         cure = "If it holds the numbers of the lots, and not their sizes, write `lot none` in the import block."
-        cure += f" If not, add `lot {table.sources['lot']}`." * ("lot" not in table.stated)
+        cure += f" If not, add `lot {source}`." * ("lot" not in table.stated)
         report.add("E336" if doubt > 1 else "W336", message, lots[name_key(name)].span, cure)

@@ -7,7 +7,6 @@ from typing import Any
 
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model.syntax import Name, Route, Statement
-from fractaldsl.model.wording import likewise
 
 _KIND_NAMED = dict.fromkeys(("machine", "asset", "type", "route"), "machine")
 _KIND_NAMED |= dict.fromkeys(("product", "holding", "demand", "components", "phase"), "product")
@@ -89,7 +88,6 @@ def with_leading_zeros(statements: list[Statement], tables: set[str], report: Re
             changes |= dict.fromkeys((name for name in names if name.text != meant.text), meant)
     for first, like in [*changes.items()][:1]:
         message = f"{shown(first.text)} is read as {shown(like.text)}, which differs only in leading zeros"
-        cure = "Spreadsheets drop such zeros unless the column is text. If these are two things, `rename` one."
-        more = likewise({name.text for name in changes}, "name")
-        report.add("W325", message + more, first.span, cure, (like.span, "the other spelling"))
+        cure = "Spreadsheets drop such zeros, so all such names count as one. If these are two things, `rename` one."
+        report.add("W325", message, first.span, cure, (like.span, "the other spelling"))
     return list(_respelt(statements, {name: like.text for name, like in changes.items()}))

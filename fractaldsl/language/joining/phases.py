@@ -1,6 +1,6 @@
 """Joins the phases that tables give to those that are typed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from fractaldsl.language.report import Report, shown
@@ -22,26 +22,21 @@ def with_phases(statements: list[Statement], report: Report) -> list[Statement]:
             name, total = its.get(line.name.key, (line.name, line.value(Number)._replace(value=0.0)))
             its[name.key] = name, total._replace(value=total.value + line.value(Number).value)
     typed = {phase.name.key: phase for phase in reversed(phases) if not phase.imported}
-    places: dict[str, Statement] = {}
-    for phase in phases:
-        if phase.name.key in demands and not (phase.imported and demands.keys() <= typed.keys()):
-            places.setdefault(phase.name.key, phase)
-    own = list(_fill_gaps([(phase.name, demands[key]) for key, phase in places.items()], statements, report))
-    merged = []
-    for statement in statements:
-        key = statement.name.key if statement.keyword == "phase" else ""
-        if places.get(key) is statement:
-            lines = [Statement("demand", pair[1].span, pair, imported=True) for pair in demands[key].values()]
-            merged.append(_joined(typed.get(key, statement), periods[key] + lines, report))
-        elif key not in places or not (statement.imported or typed[key] is statement):
-            merged.append(statement)
-    return merged + own + _products_to_come(merged + own)
+    twice = [phase for phase in phases if not phase.imported and typed[phase.name.key] is not phase]  # for its error
+    named = (phase for phase in phases if not (phase.imported and demands.keys() <= typed.keys()))
+    ordered = {phase.name.key: typed.get(phase.name.key, phase) for phase in named}
+    rest = [statement for statement in statements if statement.keyword != "phase"]
+    rest += _fill_gaps([(phase.name, demands[key]) for key, phase in ordered.items() if key in demands], rest, report)
+    for key, its in demands.items():
+        lines = [Statement("demand", pair[1].span, pair, imported=True) for pair in its.values()]
+        ordered[key] = _joined(ordered[key], periods[key] + lines, report)
+    return [*rest, *ordered.values(), *twice, *_products_to_come(rest, ordered.values())]
 
 
-def _products_to_come(statements: list[Statement]) -> list[Statement]:
+def _products_to_come(statements: list[Statement], phases: Iterable[Statement]) -> list[Statement]:
     """A demand of 0 for each imported routing that only a phase asks for, so that it is not left out."""
-    asked = {name.key for s in statements if s.keyword == "phase" for line in s.body if (name := line.find(Name))}
-    products = [s for s in statements if asked and s.keyword == "product" and s.name.key in asked]
+    asked = {name.key for phase in phases for line in phase.body if (name := line.find(Name))}
+    products = [s for s in statements if s.keyword == "product" and s.name.key in asked]
     demanded = {product.name.key for product in products if product.field("demand")}
     routed = (s.name for s in products if s.imported and s.field("route") and s.name.key not in demanded)
     return [tabled("product", name, tabled("demand", Number(0.0, None, name.span))) for name in routed]
@@ -49,9 +44,7 @@ def _products_to_come(statements: list[Statement]) -> list[Statement]:
 
 def _fill_gaps(phases: list[tuple[Name, _Demands]], statements: list[Statement], report: Report) -> Iterator[Statement]:
     """An empty cell is no demand, unless the product has one of its own. Yields the demands of the others."""
-    own = {
-        s.name.key: demand for s in statements if phases and s.keyword == "product" and (demand := s.field("demand"))
-    }
+    own = {s.name.key: demand for s in statements if s.keyword == "product" and (demand := s.field("demand"))}
     kept = []
     for key, (name, number) in {key: pair for _, its in reversed(phases) for key, pair in its.items()}.items():
         if key in own:

@@ -10,7 +10,7 @@ from fractaldsl.model.syntax import Name
 
 def warn_of_slips(declared: list[Name], implied: list[Name], report: Report) -> None:
     first: dict[str, Name] = {}
-    for index, name in enumerate([*declared, *implied] if implied else []):
+    for index, name in enumerate(implied and declared + implied):
         twins = [
             twin
             for form in _forms(name.key[: limits.NAME_LENGTH])

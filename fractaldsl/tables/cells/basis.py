@@ -10,14 +10,14 @@ _PER = r"(?: ?/ ?| per | pro | je | par )"
 _PIECE = "pcs?|pces?|pieces?|pièces?|parts?|units?|unités?|ea|each|st|stk|stck|stück|stueck|teile?"
 _LOT = "batch|lot|order|job|load|run|charge|los|auftrag|ordre|of|fournée|série"
 RATE = re.compile(rf"\b(?:{_PIECE}|qty|rate|output|cadence|leistung)\W*?{_PER}(\w+)|\b[pu]p(h)\b")
-_PIECES = re.compile(rf"(?<!\d){_PER}(10+|1[,. ]000|hundred|thousand)\b")
-_FOR_A_LOT = re.compile(
+_PIECES = rf"(?<!\d){_PER}(10+|1[,. ]000|hundred|thousand)\b"
+_FOR_A_LOT = (
     rf"(?:^| )(?:per|pro|je|par) (?:{_LOT})\b"
     rf"|(?:time|zeit|temps|\b(?:min\w*|h|hrs?|hours?|std|heures?)) ?/ ?(?:{_LOT})\b(?! time)"
     r"|^(?:batch|lot|fixed) (?:time|hours|hrs|minutes)|^(?:chargen|los|fix)zeit|^temps fixe"
 )
-_CELL_FOR_A_LOT = re.compile(r"(?:batch|lot|charge|los|fixed|fix|fixe|fest|forfait)(?: (?:time|hours|minutes))?")
-_CELL_FOR_A_PIECE = re.compile(rf"(?:.*{_PER}|per |pro |je |par |/)?(?:1 )?(?:{_PIECE}|item|variable|variabel)\.?")
+_CELL_FOR_A_LOT = r"(?:batch|lot|charge|los|fixed|fix|fixe|fest|forfait)(?: (?:time|hours|minutes))?"
+_CELL_FOR_A_PIECE = rf"(?:.*{_PER}|per |pro |je |par |/)?(?:1 )?(?:{_PIECE}|item|variable|variabel)\.?"
 
 
 class Basis(NamedTuple):
@@ -50,9 +50,9 @@ def basis_of(header: str) -> Basis:
     words = words_of(header)
     if (rate := RATE.search(words)) and (unit := UNIT_WORDS["time"].get(rate[1] or rate[2])):
         return Basis(is_rate=True, unit=unit)
-    if pieces := _PIECES.search(words):
+    if pieces := re.search(_PIECES, words):
         return Basis({"hundred": 100, "thousand": 1000}.get(pieces[1]) or int(re.sub(r"\D", "", pieces[1])))
-    return Basis(for_a_lot=bool(_FOR_A_LOT.search(words)))
+    return Basis(for_a_lot=bool(re.search(_FOR_A_LOT, words)))
 
 
 @lru_cache(maxsize=1024)
@@ -62,8 +62,8 @@ def basis_in(cell: str) -> Basis | None:
     if words in _CODES or len(words) > 30:
         return _CODES.get(words)
     basis = basis_of(f"time {words}")
-    if _CELL_FOR_A_LOT.fullmatch(words):
+    if re.fullmatch(_CELL_FOR_A_LOT, words):
         basis = Basis(for_a_lot=True)
-    if basis == Basis() and not _CELL_FOR_A_PIECE.fullmatch(words):
+    if basis == Basis() and not re.fullmatch(_CELL_FOR_A_PIECE, words):
         return None
     return basis._replace(unit=basis.unit or mentioned_unit(cell, "time"))

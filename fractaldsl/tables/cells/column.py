@@ -11,9 +11,11 @@ from fractaldsl.tables.cells.numbers import Mark, Spelt, clock, inches, spelt
 from fractaldsl.tables.cells.words import NOTHING, UNIT_WORDS, Measure, unit_in
 from fractaldsl.tables.files.sheet import Date, HoursAndMinutes, printable, shown
 
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|[A-ZÀ-Ý/0]+[!?]|#{2,})|Err:\d+")
-_ROUNDED_AWAY = re.compile(r"\d(?:[.,]\d+)?E\+\d\d")
-_WHOLE = re.compile(r"(\d+)[.,]00?")
+_SPREADSHEET_ERROR = r"#(?:N/A|NV|NAME\?|[A-ZÀ-Ý/0]+[!?]|#{2,})|Err:\d+"
+_ROUNDED_AWAY = r"\d(?:[.,]\d+)?E\+\d\d"
+_GUARDED = re.compile(r"""="(.*)"|'([=+@-].*)|(\d+)[.,]00?""", re.DOTALL)
+"""What spreadsheets do to names, or need around them."""
+_EXAMPLES = {"time": "2.5, 2.5 min or 0:02:30", "fraction": "0.85 or 85%", "angle": "north or 90"}
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 CONVERT = "Convert the numbers to s, min or h (or mm, cm, m, in or ft), and make the table say so."
 
@@ -25,25 +27,20 @@ class CellFault(Exception):
 def _refuse_error_value(cell: str) -> None:
     if cell == "#UNCALCULATED!":
         raise CellFault("E310", "is a formula with no stored result", "Open the workbook in a spreadsheet and save it.")
-    if _SPREADSHEET_ERROR.fullmatch(cell):
+    if re.fullmatch(_SPREADSHEET_ERROR, cell):
         raise CellFault("E310", f"holds the spreadsheet error {cell}", "Mend the formula, or type the value in.")
 
 
 @lru_cache(maxsize=4096, typed=True)
 def name_in(cell: str) -> str:
-    """A name, without what spreadsheets do to names or need around them."""
     _refuse_error_value(cell)
-    if isinstance(cell, Date) or _ROUNDED_AWAY.fullmatch(cell):
+    if isinstance(cell, Date) or re.fullmatch(_ROUNDED_AWAY, cell):
         cure = "Format the column as text and type or export it again: the spreadsheet has lost what it was."
         raise CellFault("E313", f"holds {shown(cell)}, a name that was turned into a date or a rounded number", cure)
     if len(cell) > limits.NAME_LENGTH:
         raise CellFault("E313", f"is longer than a name may be ({limits.NAME_LENGTH} characters)", "Shorten it.")
-    if cell.startswith('="') and cell.endswith('"'):
-        cell = cell[2:-1]
-    elif cell.startswith(("'=", "'+", "'-", "'@")):
-        cell = cell[1:]
-    elif whole := _WHOLE.fullmatch(cell):
-        cell = whole[1]
+    if guarded := _GUARDED.fullmatch(cell):
+        cell = "".join(guarded.groups(""))
     return " ".join(printable(re.sub(r"\x1b\[[\d;]*m", "", cell)).split())
 
 
@@ -109,22 +106,16 @@ class NumberColumn:
             return length, "in"
         units = UNIT_WORDS.get(self.measure, {})
         if number is None or (number.suffix and number.suffix not in units):
-            raise self._no_number(cell)
+            cure = f"Write it as in {_EXAMPLES.get(self.measure, '12 or 12.5')}. A cell without a value stays empty."
+            if isinstance(cell, Date):
+                cure = "It is a date. Format the cell as a number, or as [h]:mm:ss for a time, and type it again."
+            raise CellFault("E310", f"holds {shown(cell)}, which is not a number", cure)
         value = self._value(cell, number)
         unit = units.get(number.suffix) or bare_unit
         if self.measure == "fraction" and unit is None and value > 1:
             cure = f"If the column is in percent, say `{self.line} in %` in the import block."
             raise CellFault("E308", f"holds {shown(cell)}, but a fraction is at most 1", cure)
         return value, unit
-
-    def _no_number(self, cell: str) -> CellFault:
-        if isinstance(cell, Date):
-            cure = "Format the cell as a number, or as [h]:mm:ss for a time, and type it again."
-            return CellFault("E310", f"holds the date {cell}, not a number", cure)
-        example = {"time": "2.5, 2.5 min or 0:02:30", "fraction": "0.85 or 85%", "angle": "north or 90"}
-        cure = f"Write it as in {example.get(self.measure, '12 or 12.5')}, or leave the cell empty if it has no value."
-        wanted = {"time": "time", "length": "length", "angle": "direction"}.get(self.measure, "number")
-        return CellFault("E310", f"holds {shown(cell)}, which is not a {wanted}", cure)
 
     def _seconds(self, cell: str, seconds: float, has_seconds: bool, first_part: str | None) -> float:
         if not has_seconds and first_part not in ("h", "min"):

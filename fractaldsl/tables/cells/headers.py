@@ -76,7 +76,10 @@ _SUGGESTING = {
     "joins": (rf"(?:usedat|related)?(?:step|op|oper|operation|opération|vorgang|arbeitsgang|étape)(?:seq)?{ID}|vornr",),
     "label": (rf"(?:{_PART})?(?:name|description|bezeichnung|benennung|kurztext|désignation|libellé|nom)",),
     "code": (rf"(?:{_PART})?id",),
-    "count": (r"count|(?:number|no)of(?:machines|units)|machines|anzahl(?:maschinen)?|nombre.*",),
+    "count": (
+        r"count|(?:number|no)of(?:machines|units)|machines|anzahl(?:maschinen)?|nombre.*",
+        "qty|quantity|units|menge|quantité|qté",
+    ),
     "hours": (r"(?:available|working|weekly|capacity)hours.*|hours(?:(?:per|/)(?:week|month|year))?|stunden|heures",),
     "efficiency": (r"efficiency|oee|nutzungsgrad|wirkungsgrad|rendement", "availability"),
     "width": (r"width|breite|largeur",),

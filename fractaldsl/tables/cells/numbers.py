@@ -64,9 +64,7 @@ def _value(digits: str, mark: Mark) -> float | None:
 def spelt(cell: str) -> Spelt | None:
     """None if the cell is no number under either mark."""
     text = _plain(cell)
-    if text.startswith("(") and text.endswith(")"):
-        text = "-" + text[1:-1]
-    parts = _PARTS.fullmatch(text)
+    parts = _PARTS.fullmatch(re.sub(r"^\((.*)\)$", r"-\1", text))
     if parts is None:
         return None
     sign = -1.0 if "-" in (parts[1], parts[3]) else 1.0
@@ -115,22 +113,19 @@ def mark_of_whole_numbers(cells: Iterable[str], separator: str | None) -> Mark |
     if len(marks) != 1 or not 0 < max(plain, default=0) < 1000 or any(value % 1 for value in plain):
         return None
     mark = marks.pop()
-    if separator == ",":
-        return mark if mark == "point" else None
-    ends_in_zero = any(getattr(number, mark) % 10 == 0 for number in doubtful)
-    return mark if ends_in_zero and (separator, mark) != (";", "point") else None
+    is_likely = separator == "," or any(getattr(number, mark) % 10 == 0 for number in doubtful)
+    return mark if is_likely and separator != {"comma": ",", "point": ";"}[mark] else None
 
 
 def marks_proven(cells: Iterable[str]) -> set[Mark]:
     """`2,5` proves a decimal comma and `1,200,000` a decimal point; `1,200` proves nothing."""
-    typed = {cell for cell in cells if not isinstance(cell, Stored)}
-    return {number.proves for number in map(spelt, typed) if number and number.proves}
+    return {number.proves for number in map(spelt, cells) if number and number.proves}
 
 
-def holds_numbers(cells: Iterable[str], *, or_nothing: bool = False) -> bool:
+def holds_numbers(cells: Iterable[str]) -> bool:
     """Whether a column mostly does. `Op 10` counts."""
     votes = [is_number(re.sub(r"(?i)^op\W?", "", cell)) for cell in cells if cell not in NOTHING]
-    return 2 * sum(votes) >= len(votes) if votes else or_nothing
+    return 2 * sum(votes) >= len(votes) > 0
 
 
 @lru_cache(maxsize=4096)

@@ -2,14 +2,14 @@
 
 import re
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, get_args
 
 from fractaldsl.model.units import name_key
 
 Measure = Literal["name", "step", "amount", "money", "time", "hours", "length", "fraction", "angle", "flag"]
 """What a column holds."""
 
-NUMERIC: frozenset[Measure] = frozenset({"step", "amount", "money", "time", "hours", "length", "fraction", "angle"})
+NUMERIC = set(get_args(Measure)) - {"name", "flag"}
 
 _TIMES = {
     "s": "s sec secs second seconds sek sekunde sekunden seconde secondes",
@@ -40,7 +40,7 @@ UNIT_WORDS: dict[Measure, dict[str, str]] = {
 }
 """For each measure, the short form of every word that may follow a number. An empty one is mere decoration."""
 
-_ANY_UNIT = frozenset(word for words in UNIT_WORDS.values() for word, unit in words.items() if unit)
+_ANY_UNIT = {word for words in UNIT_WORDS.values() for word, unit in words.items() if unit}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _TOKEN = re.compile(r"[^\W_]+|[%/°]")
 
@@ -58,10 +58,10 @@ REMARK = re.compile(
 )
 RULE = re.compile(r"[-=_+:| ]*[-=_]{3}[-=_+:| ]*")
 DITTO = ('"', "〃")
-NOTHING = frozenset({"", "-", "–", "—", "--", "NULL"})
+NOTHING = {"", "-", "–", "—", "--", "NULL"}
 """What stands in a cell that has no value."""
-YES = frozenset(["yes", "y", "true", "x", "1", "1.0", "1,0", "ja", "j", "wahr", "oui", "o", "vrai", "si", "sí", "✓"])
-NO = frozenset(["", "no", "n", "false", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"])
+YES = {"yes", "y", "true", "x", "1", "1.0", "1,0", "ja", "j", "wahr", "oui", "o", "vrai", "si", "sí", "✓"}
+NO = {"", "no", "n", "false", "0", "0.0", "0,0", "nein", "falsch", "non", "faux"}
 
 
 @lru_cache(maxsize=4096)

@@ -3,14 +3,17 @@
 import io
 import re
 from collections.abc import Iterator
-from functools import reduce
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 from xml.parsers import expat
 from zipfile import ZipFile
 
-_UNIT = re.compile(r"%|s|sec|sek|mins?|minutes|minuten|h|hrs?|hours|heures|std|stunden|mm|cm")
-_WRITTEN = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]')
+import xlrd
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+_UNIT = r"%|s|sec|sek|mins?|minutes|minuten|h|hrs?|hours|heures|std|stunden|mm|cm"
+_WRITTEN = r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]'
 
 
 class Appearance(NamedTuple):
@@ -36,18 +39,16 @@ def appearance_of(book: ZipFile | bytes, sheet: str, height: int, width: int) ->
 def _look_of(code: str) -> str:
     """`_%` only leaves a space, and `"%"` only writes the sign: neither multiplies by 100."""
     code = code.lower().split(";")[0]
-    active = _WRITTEN.sub("", code).strip()
+    active = re.sub(_WRITTEN, "", code).strip()
     if "%" in active:
         return "%"
     if re.fullmatch(r"\[?hh?\]?:mm", active):
         return "h:mm"
-    words = "".join(map("".join, _WRITTEN.findall(code))).strip(" .")
-    return f" {words}" if _UNIT.fullmatch(words) and re.fullmatch(r"[0#?,. ]+|general", active) else ""
+    words = "".join(map("".join, re.findall(_WRITTEN, code))).strip(" .")
+    return f" {words}" if re.fullmatch(_UNIT, words) and re.fullmatch(r"[0#?,. ]+|general", active) else ""
 
 
 def _add_xls(data: bytes, name: str, found: Appearance) -> None:
-    import xlrd
-
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO())
     sheet = book.sheet_by_name(name)
     styles = [_look_of(book.format_map[style.format_key].format_str or "") for style in book.xf_list]
@@ -85,7 +86,7 @@ def _add_xlsx(book: ZipFile, name: str, found: Appearance) -> None:
             at = -1
             found.hidden.extend([row] * (its.get("hidden") in ("1", "true")))
         elif tag == "c":
-            at = _column_of(its["r"]) if "r" in its else at + 1
+            at = _column_of(its["r"].rstrip("0123456789")) if "r" in its else at + 1
             is_text = its.get("t") == "str"
             if look := looks.get(its.get("s", "")):
                 found.looks[row, at] = look
@@ -93,9 +94,9 @@ def _add_xlsx(book: ZipFile, name: str, found: Appearance) -> None:
             found.formulas.add((row, at))
 
 
-def _column_of(reference: str) -> int:
-    """`AB7` is in column 27."""
-    return reduce(lambda at, letter: 26 * at + int(letter, 36) - 9, reference.rstrip("0123456789"), 0) - 1
+@cache
+def _column_of(letters: str) -> int:
+    return int(xl_cell_to_rowcol(f"{letters}1")[1])
 
 
 def _add_ods(book: ZipFile, name: str, height: int, width: int, found: Appearance) -> None:
@@ -109,11 +110,8 @@ def _add_ods(book: ZipFile, name: str, height: int, width: int, found: Appearanc
             found.hidden.extend(rows if its.get("table:visibility", "visible") != "visible" else ())
         elif tag.endswith("table-cell") and rows:
             columns = range(columns.stop, min(width, columns.stop + int(its.get("table:number-columns-repeated", 1))))
-            if (
-                look := "#ERROR!"
-                if any(key.endswith("value-type") and its[key] == "error" for key in its)
-                else "%" * (its.get("office:value-type") == "percentage")
-            ):
+            kinds = [its[key] for key in its if key.endswith(":value-type")]
+            if look := "#ERROR!" if "error" in kinds else "%" * ("percentage" in kinds):
                 found.looks.update(dict.fromkeys(product(rows, columns), look))
             if spanned := its.get("table:number-rows-spanned"):
                 found.merges.append(((rows[0], columns.start), (rows[0] + int(spanned) - 1, 0)))

@@ -1,6 +1,7 @@
 """A grid of cells, whatever file it came from."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NoReturn
@@ -10,6 +11,10 @@ from fractaldsl.model.spelling import in_quotes
 
 SEARCHED_ROWS = 100
 """How far down a header may stand."""
+
+Cells = list[str]
+Rows = list[int]
+Columns = list[int]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
@@ -31,7 +36,7 @@ class Sheet:
     """Rows and columns count from 0 here and from 1 in every message. Cells are stripped of padding."""
 
     path: str
-    rows: list[list[str]]
+    rows: list[Cells]
     form: str
     """How the file was understood, in words."""
     separator: str | None = None
@@ -41,10 +46,10 @@ class Sheet:
     """Cells that only show the cell above them."""
     hidden: frozenset[int] = frozenset()
     """Rows that a filter or the user has hidden."""
-    warnings: tuple[Diagnostic, ...] = ()
-    _columns: dict[int, list[str]] = field(default_factory=dict, init=False)
+    warnings: Sequence[Diagnostic] = ()
+    _columns: dict[int, Cells] = field(default_factory=dict, init=False)
 
-    def column(self, at: int) -> list[str]:
+    def column(self, at: int) -> Cells:
         if at not in self._columns:
             self._columns[at] = [row[at] if at < len(row) else "" for row in self.rows]
         return self._columns[at]
@@ -53,7 +58,7 @@ class Sheet:
         """The row is None for the header of a table that has none."""
         return "" if row is None else self.column(at)[row]
 
-    def filled(self, row: int) -> list[str]:
+    def filled(self, row: int) -> Cells:
         return list(filter(None, self.rows[row]))
 
     @cached_property
@@ -62,7 +67,7 @@ class Sheet:
         return [len(row) - row.count("") for row in self.rows]
 
     @cached_property
-    def top_rows(self) -> list[int]:
+    def top_rows(self) -> Rows:
         """Those in which the header may stand."""
         return [row for row, cells in enumerate(self.fullness[:SEARCHED_ROWS]) if cells]
 
@@ -80,7 +85,7 @@ class Sheet:
 
     @cached_property
     def _joint(self) -> str:
-        return " | " if self.separator in (None, "\t") else str(self.separator)
+        return (self.separator or "\t").replace("\t", " | ")
 
     @cached_property
     def _lines(self) -> list[str]:

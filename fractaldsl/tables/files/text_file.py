@@ -12,14 +12,14 @@ from fractaldsl.importers.text import WESTERN, encoding_of, place_of
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.tables.cells.words import header_forms
-from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Sheet, fail, printable, too_large
+from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Cells, Sheet, fail, printable, too_large
 
 # In order of preference: a comma may also be a decimal mark, and a space part of a name.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _CODE_PAGES = (WESTERN, "Windows-1250", "Windows-1251", "cp932", "GB18030", "cp949", "Big5", "MacRoman", "cp850")
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _OTHER_FORMAT = re.compile(r"\s*(?:<(?:\?xml|html|!doctype|table|meta)|mime-version|%pdf)", re.IGNORECASE)
-_BINARY = re.compile(r"[\x01-\x08\x0e-\x19]|\0{25}")
+_BINARY = r"[\x01-\x08\x0e-\x19]|\0{25}"
 _GARBLED = r"[^\x00-\x7f]{4}|[A-Za-z][³¹¿¾¼½¸‡ˆ„”][a-z]"
 """Another code page that is read as the western one shows as runs of accents, or as signs inside words."""
 _PADDING = " \t\r\n\f\v\x00\x1a\xa0\u2007\u202f\u3000\u200b\ufeff"
@@ -36,7 +36,7 @@ def read_text(data: bytes, path: str, span: Span, headers: Collection[str], stat
         text = data.decode(encoding).lstrip("\ufeff")
     except (ValueError, LookupError):
         fail("E301", f"the file is no workbook, and cannot be read as text in {encoding}", span, _NAME_IT)
-    if _OTHER_FORMAT.match(text) or 50 * len(_BINARY.findall(text[:4096])) > len(text[:4096]):
+    if _OTHER_FORMAT.match(text) or 50 * len(re.findall(_BINARY, text[:4096])) > len(text[:4096]):
         cure = "Open it in a spreadsheet program and save it as CSV or xlsx."
         fail("E301", "the file is a web page, XML or binary data, not a table", span, cure)
     if line := _SEPARATOR_LINE.match(text):
@@ -49,10 +49,10 @@ def read_text(data: bytes, path: str, span: Span, headers: Collection[str], stat
         message = f"the file is not UTF-8, and read as {WESTERN} it looks garbled"
         warnings.append(Diagnostic("W320", message, place, _NAME_IT))
     form = f"{_SEPARATORS.get(separator, repr(separator))}, {re.sub('(?i)ascii|utf-8.*', 'UTF-8', encoding)}"
-    return Sheet(path, _rows(text, separator, path), form, separator, warnings=tuple(warnings))
+    return Sheet(path, _rows(text, separator, path), form, separator, warnings=warnings)
 
 
-def _records(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
+def _records(text: str, separator: str, strict: bool) -> Iterator[Cells]:
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
 
 
@@ -60,7 +60,7 @@ def _likeliest_separator(start: str, headers: Collection[str]) -> str:
     wanted = {header_forms(header)[2] for header in headers}
 
     def merit(separator: str) -> tuple[int, int]:
-        rows: list[list[str]] = []
+        rows: list[Cells] = []
         with suppress(csv.Error):
             rows.extend(row[:500] for row in islice(_records(start, separator, strict=False), SEARCHED_ROWS))
         found = [(len(wanted.intersection(header_forms(cell)[2] for cell in row)), len(row)) for row in rows]
@@ -78,10 +78,10 @@ def _stripped(cell: str) -> str:
     return cell.strip(_PADDING)
 
 
-def _rows(text: str, separator: str, path: str) -> list[list[str]]:
+def _rows(text: str, separator: str, path: str) -> list[Cells]:
     """Strictly if the file allows. A loose reading takes `"saw" ,3`, but must not let a stray quote swallow rows."""
     for strict in (True, False):
-        rows: list[list[str]] = []
+        rows: list[Cells] = []
         with suppress(csv.Error):
             for record in islice(_records(text, separator, strict), limits.TABLE_ROWS + SEARCHED_ROWS + 1):
                 if not strict and re.search("[\r\n]", "".join(record)):

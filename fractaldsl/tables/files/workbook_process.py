@@ -1,18 +1,21 @@
 """The process that reads a workbook: a request in, and the sheets or a `ShopError` out."""
 
-import datetime
 import io
 import pickle
 import re
+import struct
 import sys
 import zipfile
 import zlib
 from contextlib import suppress
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import Any
 from xml.parsers.expat import ExpatError
 
 import python_calamine as calamine
+from xlrd import XLRDError
+from xlrd.compdoc import CompDocError
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError, Span
@@ -22,10 +25,10 @@ from fractaldsl.tables.files.appearance import appearance_of
 from fractaldsl.tables.files.sheet import Date, HoursAndMinutes, Sheet, Stored, fail, shown, too_large
 
 _MEMORY_BYTES = 1_500_000_000
-_ODS_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+_ODS_DURATION = re.compile(r"^PT(\d+)H(\d+)M([\d.]+)S$")
 _DAMAGE = (
     *(calamine.CalamineError, calamine.XmlError, calamine.ZipError),
-    *(zipfile.BadZipFile, zlib.error, ExpatError, EOFError, MemoryError),
+    *(zipfile.BadZipFile, zlib.error, EOFError, MemoryError),
 )
 """What a damaged file causes. Subclasses do not count: the library has some for calls that it does not support."""
 _DAMAGED = 3
@@ -36,17 +39,15 @@ def _cell(value: object, look: str = "") -> str:
     """`look` is what the cell's format makes of a number: `%`, `h:mm`, or a space and a unit; or else an error."""
     if look.startswith("#"):
         return look
-    if isinstance(value, str) and (long := _ODS_DURATION.fullmatch(value)):  # left as text from 24 hours up
-        value = datetime.timedelta(hours=int(long[1]), minutes=int(long[2]), seconds=float(long[3]))
-    if isinstance(value, str):
-        return value.strip()
+    if isinstance(value, str):  # in ods, so is a time from 24 hours up
+        return _ODS_DURATION.sub(r"\1:\2:\3", value.strip())
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
         return Stored(f"{value * 100:.13g}%" if look == "%" else f"{value:{'.15g' if value < 1e15 else '.0f'}}{look}")
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
+    if isinstance(value, time):
+        value = datetime.combine(date.min, value) - datetime.min
+    if isinstance(value, timedelta):
         minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
         text = f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
         return HoursAndMinutes(text) if look == "h:mm" else Stored(text)
@@ -63,7 +64,7 @@ def _sheets(data: bytes, path: str, span: Span, wanted: str, most_bytes: int) ->
         if archive:
             raise
         # The library cannot tell the two apart in a file whose format it has to find out.
-        fail("E301", "the workbook is locked with a password, or damaged", span, "Save a copy without a password.")
+        fail("E301", "the workbook is locked with a password, or damaged", span, "Save it again, without a password.")
     entries = [entry for entry in book.sheets_metadata if entry.typ == calamine.SheetTypeEnum.WorkSheet]
     names = [
         entry.name
@@ -81,7 +82,10 @@ def _sheets(data: bytes, path: str, span: Span, wanted: str, most_bytes: int) ->
         height, width = (index + 1 for index in sheet.end or (-1, -1))
         if (cells := cells + height * width) > limits.TABLE_CELLS:
             too_large("the workbook", f"{limits.TABLE_CELLS:,} cells", span)
-        looks, formulas, hidden, merges = appearance_of(archive or data, name, height, width)
+        try:
+            looks, formulas, hidden, merges = appearance_of(archive or data, name, height, width)
+        except (XLRDError, CompDocError, ExpatError, LookupError, ValueError, AssertionError, struct.error):
+            sys.exit(_DAMAGED)
         # An error such as #N/A has its text as `value`.
         grid: list[list[Any]] = sheet.to_python(skip_empty_area=False, preserve_errors=True)
         rows = [

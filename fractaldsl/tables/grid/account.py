@@ -2,8 +2,7 @@
 
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
-from fractaldsl.tables.files.sheet import shown
-from fractaldsl.tables.grid.choice import rows_in_words
+from fractaldsl.tables.files.sheet import Rows, shown
 from fractaldsl.tables.grid.table import Table
 
 
@@ -13,19 +12,21 @@ def account_of(table: Table, result: str) -> str:
     used = len(sheet.rows) - (top is not None) - sum(map(len, table.skipped.values()))
     header = "no header" if top is None else f"header in row {top + 1}"
     comma = ", decimal comma" * any(column.mark == "comma" for column in table.numbers.values())
-    read = [_field_in_words(table, name) for name in table.fields if name in table.block.fields]
-    skipped = [
-        counted(len(rows), "blank row") if kind == "blank" else f"{rows_in_words(rows)} ({kind})"
-        for kind, rows in table.skipped.items()
-    ]
+    read = [] if table.is_chart else [_field_in_words(table, name) for name in table.fields]
+    skipped = [_rows_in_words(kind, rows) for kind, rows in table.skipped.items()]
     unread = [shown(table.header(at)) for at in table.unread if table.header(at) and at not in table.tested]
     parts = {
-        "read": listed(read, most=20) * (len(read) == len(table.fields)),
+        "read": listed(read, most=20),
         "skipped": ", ".join(skipped),
         "did not use": listed(unread),
     }
     details = "".join(f"; {verb} {words}" for verb, words in parts.items() if words)
     return f"{sheet.path}: {result} from {counted(used, 'row')} ({sheet.form}, {header}{comma}){details}."
+
+
+def _rows_in_words(kind: str, rows: Rows) -> str:
+    numbers = listed([str(row + 1) for row in sorted(rows)], most=5)
+    return counted(len(rows), "blank row") if kind == "blank" else f"row{'s' * (len(rows) > 1)} {numbers} ({kind})"
 
 
 def _field_in_words(table: Table, name: str) -> str:

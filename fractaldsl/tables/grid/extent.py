@@ -1,21 +1,21 @@
 """Where a table ends, if the sheet holds another beside it or below it."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from fractaldsl.tables.cells.headers import roles_of
 from fractaldsl.tables.cells.numbers import is_number
-from fractaldsl.tables.cells.words import NOTHING, NUMERIC, REMARK, RULE, header_forms
-from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Sheet
+from fractaldsl.tables.cells.words import NOTHING, NUMERIC, REMARK, header_forms
+from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Cells, Columns, Rows, Sheet
 from fractaldsl.tables.grid.header import Heading, is_common_header, likeliest_header
 
 _PAGE = re.compile(r"\b(?:page|seite|blatt)\W*\d", re.IGNORECASE)
 
 
-def column_blocks(sheet: Sheet, top: int) -> list[list[int]]:
+def column_blocks(sheet: Sheet, top: int) -> list[Columns]:
     """The runs of columns between those that are empty from the row `top` on."""
     runs = groupby(range(sheet.width), key=lambda at: any(sheet.column(at)[top : top + SEARCHED_ROWS]))
     return [list(columns) for is_filled, columns in runs if is_filled]
@@ -27,10 +27,10 @@ def side_by_side(sheet: Sheet) -> list[Sheet]:
     After an empty column, another list begins with the names of parts or machines, and either has another length or
     shares a header with the one before. Anything else only follows a spacer.
     """
-    top = likeliest_header(sheet) if sheet.top_rows else 0
-    lists: list[list[int]] = []
+    top = likeliest_header(sheet)
+    lists: list[Columns] = []
 
-    def length(columns: list[int]) -> int:
+    def length(columns: Columns) -> int:
         return max(row for at in columns for row, cell in enumerate(sheet.column(at)) if cell)
 
     for block in column_blocks(sheet, top):
@@ -62,10 +62,10 @@ def lower_tables(sheet: Sheet, heading: Heading) -> Iterator[LowerTable]:
     again = sheet.cell(heading.row, min(names)).casefold() or None
     full = [row for row in range(heading.first, len(sheet.rows)) if sheet.fullness[row] > 1]
     cuts = [at for at, (a, b) in enumerate(pairwise(full), 1) if b > a + 1 or firsts[b].casefold() == again]
-    known = {_letters(sheet.filled(row)[0]) for row in range(heading.first) if sheet.fullness[row]}
+    known = {_letters(sheet.filled(row)[0]) for row in sheet.top_rows if row < heading.first} | {""}
     seen: set[tuple[str, ...]] = set()
 
-    def labels(rows: list[int]) -> set[tuple[str, ...]]:
+    def labels(rows: Rows) -> set[tuple[str, ...]]:
         """What tells each row from the others, apart from its numbers."""
         return {
             tuple(cell for at, cell in enumerate(sheet.rows[row]) if at in names or (cell and not is_number(cell)))
@@ -77,7 +77,9 @@ def lower_tables(sheet: Sheet, heading: Heading) -> Iterator[LowerTable]:
         seen |= labels(full[start:cut])
         row = full[cut]
         between = {other: "".join(sheet.rows[other]) for other in range(full[cut - 1] + 1, row)}
-        title = next((other for other, text in between.items() if _may_be_a_title(text, known)), None)
+        # A page of a report repeats the first title, perhaps with its own number or date.
+        titles = (at for at, text in between.items() if _letters(text) not in known and not REMARK.match(text.lower()))
+        title = next(titles, None)
         is_apart = not all(between.values())
         theirs = _forms(sheet.rows[row])
         repeats = bool(ours) and all(theirs[at : at + 1] == ours[at : at + 1] for at in heading.columns.values())
@@ -95,15 +97,8 @@ def lower_tables(sheet: Sheet, heading: Heading) -> Iterator[LowerTable]:
                 yield LowerTable(title or row, 0, begins_again)
 
 
-def _forms(row: list[str]) -> list[str]:
+def _forms(row: Cells) -> Cells:
     return "\n".join(header_forms(cell)[1] for cell in row).rstrip().split("\n")
-
-
-def _may_be_a_title(cell: str, known: Collection[str]) -> bool:
-    """A page of a report repeats the first title, perhaps with its own number or date."""
-    return bool(cell) and not (
-        REMARK.match(cell.lower()) or RULE.fullmatch(cell) or is_number(cell) or _letters(cell) in known
-    )
 
 
 def _letters(text: str) -> str:

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
 from fractaldsl.model.spelling import closest, listed
-from fractaldsl.model.wording import counted
 from fractaldsl.tables.block import Block
 from fractaldsl.tables.cells.numbers import is_number
 from fractaldsl.tables.cells.words import NOTHING, NUMERIC, RULE, header_forms
-from fractaldsl.tables.files.sheet import Sheet, as_text, fail, shown
+from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Columns, Rows, Sheet, as_text, fail, shown
 from fractaldsl.tables.kinds import KINDS, Field
 
-_COMMON = re.compile(
+_COMMON = (
     "product|part(no|number)?|item|material|name|machine|workcent(er|re)|resource|type|asset|id|description|step|op"
     "|operation|from|to|cell"
 )
@@ -38,7 +37,7 @@ class Heading(NamedTuple):
 
 
 def is_common_header(cell: str) -> bool:
-    return bool(_COMMON.fullmatch(header_forms(cell)[2]))
+    return bool(re.fullmatch(_COMMON, header_forms(cell)[2]))
 
 
 def find_heading(sheet: Sheet, block: Block) -> Heading:
@@ -55,7 +54,7 @@ def find_heading(sheet: Sheet, block: Block) -> Heading:
     numbered = {name: field.column - 1 for name, field in fields.items() if isinstance(field.column, int)}
     if block.kind in _ORDERED_KINDS and all(field.column is None for field in fields.values()):
         numbered = {name: at for at, name in enumerate(KINDS[block.kind]) if name in fields and at < sheet.width}
-    if any(field.must_exist and not 0 <= numbered.get(name, -1) < sheet.width for name, field in fields.items()):
+    if any(field.must_exist and numbered.get(name) not in range(sheet.width) for name, field in fields.items()):
         return under(sheet, fields, likeliest_header(sheet))
     bare = Heading(None, 0, {name: fields[name] for name in numbered}, numbered)
     return bare if stated else _below_titles(sheet, bare, fields)
@@ -63,14 +62,14 @@ def find_heading(sheet: Sheet, block: Block) -> Heading:
 
 def likeliest_header(sheet: Sheet) -> int:
     """The first row that is about as full as any, or a fuller one of words right below it."""
-    fullness = sheet.fullness[: sheet.top_rows[-1] + 1]
+    fullness = sheet.fullness[:SEARCHED_ROWS] or [0]
     row = next(row for row, cells in enumerate(fullness) if cells * 3 >= max(fullness) * 2)
     while fullness[row + 1 : row + 2] > [fullness[row]] and not any(map(is_number, sheet.rows[row + 1])):
         row += 1
     return row
 
 
-def places(field: Field, headers: Sequence[str]) -> list[int]:
+def places(field: Field, headers: Sequence[str]) -> Columns:
     """The columns whose header is the field's, by the most exact comparison that finds any."""
     for wanted in map(header_forms, field.headers):
         for ours, theirs in ((0, 0), (1, 1), (1, 2)):
@@ -97,14 +96,6 @@ def _row_with_headers(sheet: Sheet, fields: Mapping[str, Field]) -> int | None:
     return next(upper, best) if needed else None
 
 
-def column_of(sheet: Sheet, header: int | None, field: Field) -> int:
-    """Of a column that the block names, but that is not read."""
-    if header is None and isinstance(field.column, str):
-        cure = f"Give the column by its number: `{field.keyword} 2`."
-        fail("E306", f"the table has no header, and so no column {shown(field.column)}", field.span, cure)
-    return under(sheet, {"": field}, header or 0).columns[""]
-
-
 def under(sheet: Sheet, fields: Mapping[str, Field], row: int) -> Heading:
     columns: dict[str, int] = {}
     errors = []
@@ -115,9 +106,9 @@ def under(sheet: Sheet, fields: Mapping[str, Field], row: int) -> Heading:
         elif isinstance(field.column, int) and 0 < field.column <= sheet.width:
             found = [field.column - 1]
         if found[1:]:
-            message = f"columns {listed([str(at + 1) for at in found])} have the same header, so either could be "
+            message = f"several columns have this header, so any of them could be `{field.keyword}`"
             cure = f"Give the column by its number: `{field.keyword} {found[0] + 1}`."
-            errors.append(Diagnostic("E306", f"{message}`{field.keyword}`", sheet.span(row, found[1]), cure))
+            errors.append(Diagnostic("E306", message, sheet.span(row, found[1]), cure))
         elif found:
             columns[name] = found[0]
         elif field.must_exist:
@@ -128,7 +119,7 @@ def under(sheet: Sheet, fields: Mapping[str, Field], row: int) -> Heading:
 
 def _missing(sheet: Sheet, field: Field, row: int) -> Diagnostic:
     if isinstance(field.column, int):
-        message = f"there is no column {field.column}: the table has {counted(sheet.width, 'column')}"
+        message = f"there is no column {field.column}: the last is {sheet.width}"
         cure = f'Columns count from 1. A header that is a number goes in quotes: `{field.keyword} "{field.column}"`.'
         return Diagnostic("E306", message, field.span, cure)
     message = f"the table has no column {shown(field.headers[0])}"
@@ -162,7 +153,7 @@ def _below_titles(sheet: Sheet, bare: Heading, fields: Mapping[str, Field]) -> H
     return under(sheet, fields, below[0] if names_groups and _is_header(sheet, below[0], below[1:], numeric) else first)
 
 
-def _is_header(sheet: Sheet, row: int, below: list[int], numeric: list[int]) -> bool:
+def _is_header(sheet: Sheet, row: int, below: Rows, numeric: Columns) -> bool:
     """Words above numbers make a header, and so do the usual words. A faulty first row of data does not."""
     cells = sheet.rows[row]
     if sum(map(is_common_header, cells)) >= min(2, len(cells)):

@@ -24,12 +24,13 @@ def number_columns(table: "Table") -> Iterator[tuple[str, NumberColumn]]:
     others = set().union(*own.values()) or set().union(*map(marks_proven, bare))
     stated = cast(Mark, table.block.word("decimal"))
     for name, field in numeric.items():
-        family = table.family(field.keyword)
         marks = own.get(name) or others
         mark = min(marks) if len(marks) == 1 else None
         is_amount = field.measure in ("amount", "money")
         if is_amount and not marks:
-            mark = mark_of_whole_numbers((cell for each in family for cell in cells[each]), table.sheet.separator)
+            mark = mark_of_whole_numbers(
+                (cell for each in table.family(field.keyword) for cell in cells[each]), table.sheet.separator
+            )
         header = table.header(table.columns[name])
         below = "".join(table.text(row, name) for row in table.skipped.get("units", ()))
         basis = basis_of(header) if field.keyword == "time" else Basis()
@@ -48,7 +49,7 @@ def number_columns(table: "Table") -> Iterator[tuple[str, NumberColumn]]:
         # Between commas a point is a decimal mark, unless the column is one where thousands are usual.
         runs_to_thousands = is_amount or field.measure == "hours" or (unit or usual) in ("mm", "s")
         column = NumberColumn(
-            line=f"{field.keyword} {table.as_source(*(table.columns[each] for each in family))}",
+            line=f"{field.keyword} {table.source_of(field.keyword)}",
             measure=field.measure,
             unit=unit,
             is_binding=bool(field.unit or mentioned),

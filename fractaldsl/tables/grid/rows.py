@@ -6,7 +6,7 @@ from fractaldsl.model.units import name_key
 from fractaldsl.tables.cells.numbers import is_number, spelt
 from fractaldsl.tables.cells.sums import adds_up
 from fractaldsl.tables.cells.words import NOTHING, NUMERIC, REMARK, RULE, STATISTIC, TOTAL_OF, says_total, stated_unit
-from fractaldsl.tables.files.sheet import Sheet
+from fractaldsl.tables.files.sheet import Cells, Rows, Sheet
 from fractaldsl.tables.grid.header import Heading
 
 
@@ -22,25 +22,24 @@ class SortedRows:
         self._titles = sheet.rows[: heading.first]
         self._last = next((row for row in reversed(range(end)) if sheet.fullness[row] > 1), 0)
         self._group_start = 0
-        self.data: list[int] = []
-        self.skipped: dict[str, list[int]] = defaultdict(list)
+        self.data: Rows = []
+        self.skipped: dict[str, Rows] = defaultdict(list)
         plain = self._with_two_names()
         for row in range(end):
+            if row == heading.row:
+                continue
             if kind := None if self.data and row in plain else self._kind(row):
                 self.skipped[kind].append(row)
                 self._group_start = len(self.data) if kind == "total" else self._group_start
             else:
                 self.data.append(row)
-        self.skipped.pop("header", None)
 
     def _with_two_names(self) -> set[int]:
         """Such a row is data, unless a name in it also stands above the table, or could be a rule or a label."""
         rows = set(range(len(self._sheet.rows)) if self._names[1:] else ())
         for column in map(self._sheet.column, self._names):
             above = {cell.casefold() for cell in column[: self._heading.first]}
-            odd = {
-                c for c in set(column) if c in NOTHING or c.casefold() in above or RULE.fullmatch(c) or says_total(c)
-            }
+            odd = NOTHING | {c for c in set(column) if c.casefold() in above or RULE.fullmatch(c) or says_total(c)}
             rows.difference_update(row for row, cell in enumerate(column) if cell in odd)
         return rows
 
@@ -50,13 +49,11 @@ class SortedRows:
         read = self._heading.columns.values()
         filled = sheet.filled(row)
         if row < self._heading.first or not filled:
-            return "header" if row == top else "title" if filled else "blank"
+            return "title" if filled else "blank"
         if all(map(RULE.fullmatch, filled)):
             return "rule"
-        is_header = top is not None and all(
-            sheet.cell(row, at).casefold() == sheet.cell(top, at).casefold() for at in read
-        )
-        if is_header or (len(read) > 1 and sheet.rows[row] in self._titles):
+        is_header = all(sheet.cell(row, at).casefold() == sheet.cell(top, at).casefold() for at in read)
+        if (is_header and top is not None) or (len(read) > 1 and sheet.rows[row] in self._titles):
             return "repeated heading"
         if top is not None and not self.data and "units" not in self.skipped and self._is_units(row):
             return "units"
@@ -74,7 +71,7 @@ class SortedRows:
         unnamed = all(name in NOTHING or name[0] in "([" for name in names)
         return unnamed or any(stated_unit(text, self._numbers[at]) for at, text in cells.items())
 
-    def _is_remark(self, row: int, filled: list[str], names: int) -> bool:
+    def _is_remark(self, row: int, filled: Cells, names: int) -> bool:
         first = filled[0].lower()
         if STATISTIC.fullmatch(first) and not names:
             return True
@@ -86,7 +83,7 @@ class SortedRows:
         is_prose = (": " in first or len(first.split()) > 3) and not self._sheet.fullness[row - 1]
         return is_prose or self._last in self.skipped.get("total", [])[-1:]
 
-    def _is_total(self, row: int, filled: list[str], names: dict[int, str]) -> bool:
+    def _is_total(self, row: int, filled: Cells, names: dict[int, str]) -> bool:
         """A part may be called Total, and a total anything. So a label needs a second sign, and so does a sum."""
         sheet = self._sheet
         lacks_a_name = len(names) < len(self._names)
@@ -124,7 +121,7 @@ class SortedRows:
         ]
 
 
-def overlong_rows(sheet: Sheet, heading: Heading, data: list[int]) -> tuple[int, list[int]]:
+def overlong_rows(sheet: Sheet, heading: Heading, data: Rows) -> tuple[int, Rows]:
     """The table's width, and the rows that run past it: there a separator inside a cell has shifted the rest."""
     if heading.row is None:
         widths = Counter(len(sheet.rows[row]) for row in data)

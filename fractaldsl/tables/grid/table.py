@@ -4,28 +4,29 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import pairwise
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.syntax import Name, Number
 from fractaldsl.model.units import name_key
-from fractaldsl.model.wording import counted
 from fractaldsl.tables.block import Block
 from fractaldsl.tables.cells.basis import Basis
 from fractaldsl.tables.cells.column import CellFault, name_in
 from fractaldsl.tables.cells.numbers import holds_numbers
 from fractaldsl.tables.cells.words import DITTO, NO, NOTHING, YES, header_forms
-from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Sheet, shown
+from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Cells, Rows, Sheet, shown
 from fractaldsl.tables.grid.choice import end_of, left_out
 from fractaldsl.tables.grid.header import Heading
 from fractaldsl.tables.grid.numbers import number_columns
 from fractaldsl.tables.grid.rows import SortedRows, overlong_rows
 from fractaldsl.tables.grid.units import unit_columns
 
-_ONCE_A_COLUMN = ("E308", "E311")
-"""Faults that one line in the import block cures for every row."""
-_OF_A_PARENT = re.compile(r"bas[ei]|bezug|référence|output|produ")
+_ONCE_A_COLUMN = ("E308", "E311", "E332", "W322", "W332", "W339")
+"""Messages that one line in the import block answers for every row."""
+_OF_A_ROW = ("machine", "step", "time", "component", "to")
+_OF_A_PARENT = r"bas[ei]|bezug|référence|output|produ"
 """A header like `Base quantity`."""
 
 
@@ -38,11 +39,12 @@ class Table:
         self.block = block
         self.fields = heading.fields
         self.columns = heading.columns
+        self.is_chart = not self.fields.keys() <= block.fields.keys()
         self.top = heading.row or 0
         self.parent = next(iter(self.fields))
         """The field that names the parent of each row."""
         self.tested = [heading.known[condition.column] for condition in block.conditions]
-        self.rows_of: dict[str, list[int]] = defaultdict(list)
+        self.rows_of: dict[str, Rows] = defaultdict(list)
         """By the key of a product's name, as its reader has met them."""
         self.names_met: dict[str, str] = {}
         """Those that `rename` and `skip` were tried on."""
@@ -54,13 +56,17 @@ class Table:
         headers = [self.header(at) for at in range(sheet.width)]
         of_times, of_lengths = (unit_columns(heading, headers, self.samples, measure) for measure in ("time", "length"))
         self.unit_columns = of_times[0] | of_lengths[0]
-        self.idle_units = of_times[1] + of_lengths[1]
+        self.idle_units = of_times[1] | of_lengths[1]
         """Columns of units that serve no field."""
         self.read_columns = {*self.columns.values(), *self.unit_columns.values()}
         self.unread = [at for at in range(sheet.width) if at not in self.read_columns]
         blank = [""] * len(sheet.rows)
-        self._cells = defaultdict(lambda: blank, {name: self._cells_of(name) for name in self.fields})
-        self._units = defaultdict(lambda: blank, {name: self.carried(at) for name, at in self.unit_columns.items()})
+        self.texts = defaultdict(
+            lambda: blank, {name: self.cells(self.columns[name], it.carried) for name, it in self.fields.items()}
+        )
+        self._units = defaultdict(
+            lambda: blank, {name: self.cells(at, "anywhere") for name, at in self.unit_columns.items()}
+        )
         self.numbers = dict(number_columns(self))
         self._readers = {name: lru_cache(None, typed=True)(column.read) for name, column in self.numbers.items()}
 
@@ -71,7 +77,7 @@ class Table:
         self.skipped = rows.skipped
         width, overlong = overlong_rows(sheet, self.heading, rows.data) if sheet.separator else (0, [])
         for row in overlong:
-            message = f"row {row + 1} has {len(sheet.rows[row])} cells, but the table has {counted(width, 'column')}"
+            message = f"row {row + 1} has {len(sheet.rows[row])} cells, but the table only {width}"
             cure = f"Put a cell that holds {sheet.separator!r} in double quotes, or give every column a header."
             self.add("E303", message, sheet.span(row, width), cure)
         if overlong:
@@ -79,21 +85,16 @@ class Table:
         self.all_rows = self._without_other_lists(rows.data)
         """With those that are `left_out`, which still count in totals and name the rows below them."""
         self.left_out = left_out(self)
-        for row, why in (
-            self.left_out | dict.fromkeys(range(max(end, self.heading.first), len(sheet.rows)), reason)
-        ).items():
-            self.skip(row, why)
+        for row in range(max(end, self.heading.first), len(sheet.rows)):
+            self.skip(row, reason)
         self.rows = [row for row in self.all_rows if row not in self.left_out]
-        if not self.rows and self.all_rows and self.tested:
-            span = self.block.conditions[0].column.span
-            self.add("E305", "no row of the table passes every `where`", span, " ".join(map(self.holds, self.tested)))
-        elif not self.rows:
-            cure = "Export it again with its rows, or remove the import."
-            self.add("E305", "the table has no rows of data", sheet.span(self.top), cure)
         if not self.rows:
+            message = "the table has no rows of data" + " that pass every `where`" * bool(self.tested)
+            cure = " ".join(map(self.holds, self.tested)) or "Export it again with its rows, or remove the import."
+            self.add("E305", message, sheet.span(self.top), cure)
             self.finish()
 
-    def _without_other_lists(self, rows: list[int]) -> list[int]:
+    def _without_other_lists(self, rows: Rows) -> Rows:
         """Where lists of different lengths stand side by side, a parent's last rows may belong only to the others."""
         parents = self.sheet.column(self.columns[self.parent])
         kept = []
@@ -106,53 +107,40 @@ class Table:
                 is_at_the_end = bool(parents[row])
         return kept[::-1]
 
-    def _cells_of(self, name: str) -> list[str]:
-        at = self.columns[name]
-        where = self.fields[name].carried
-        is_carried = where == "anywhere" or (where and self._is_in_front(at))
-        return ["" if cell in NOTHING else cell for cell in (self.carried(at) if is_carried else self.sheet.column(at))]
-
-    def _is_in_front(self, at: int) -> bool:
-        """Whether a column stands with the parent's, before those that a row has of its own."""
-        own = [self.columns[name] for name in ("machine", "step", "time", "component", "to") if name in self.columns]
-        return at < min((other for other in own if other != at), default=0)
-
-    def carried(self, at: int, *, is_sought: bool = False) -> list[str]:
-        """A column, in which what is given once for a parent holds for all its rows.
+    def cells(self, at: int, carried: str) -> Cells:
+        """A column, in which what is given once for a parent may hold for all its rows.
 
         Such a column is filled only on a parent's first row. A first step may differ by chance, so it takes two more
         signs: the parent is itself named only there, the column stands in front, or every parent has a value.
-        The last is enough where a `where` seeks the value.
+        The last is enough for a value that a `where` seeks.
         """
         cells = ["" if cell in NOTHING else cell for cell in self.sheet.column(at)]
-        parents = self.sheet.column(self.columns[self.parent])
-        named = [row for row in self.all_rows if parents[row] not in ("", *DITTO)]
-        is_named_once = len(named) < len(self.all_rows)
-        firsts = {
-            row
-            for above, row in zip([-1, *named], named, strict=False)
-            if is_named_once or above < 0 or parents[above] != parents[row]
-        }
-        filled = {row for row in self.all_rows if cells[row]}
-        is_the_parents = self._is_in_front(at) or bool(_OF_A_PARENT.search(self.heading_of(at)))
-        is_on_all = filled == firsts and (is_named_once or len(firsts) > 1)
-        if filled <= firsts and is_named_once + is_the_parents + is_on_all * (1 + is_sought) >= 2:
-            value = ""
-            for row in self.all_rows:
-                value = cells[row] = cells[row] if row in firsts else value
+        own = [other for name, other in self.columns.items() if name in _OF_A_ROW and other != at]
+        is_in_front = at < min(own, default=0) or bool(re.search(_OF_A_PARENT, self.heading_of(at)))
+        if carried in ("anywhere", "sought") or (carried and is_in_front):
+            named = {
+                row for row in self.all_rows if self.sheet.cell(row, self.columns[self.parent]) not in ("", *DITTO)
+            }
+            is_named_once = len(named) < len(self.all_rows)
+            firsts = named if is_named_once else {rows[0] for rows in self.groups(self.parent)}
+            filled = {row for row in self.all_rows if cells[row]}
+            is_on_all = filled == firsts and (is_named_once or len(firsts) > 1)
+            if filled <= firsts and is_named_once + is_in_front + is_on_all * (2 if carried == "sought" else 1) >= 2:
+                for above, row in pairwise(self.all_rows):
+                    cells[row] = cells[row if row in firsts else above]
         return cells
 
-    def groups(self, field: str) -> list[list[int]]:
+    def groups(self, field: str) -> list[Rows]:
         """All the rows of one name after another. A name may stand only on the first of its rows."""
-        cells = self._cells[field]
-        groups: list[list[int]] = []
+        cells = self.cells(self.columns[field], "")
+        groups: list[Rows] = []
         for row in self.all_rows:
             if not groups or cells[row] not in ("", cells[groups[-1][0]], *DITTO):
                 groups.append([])
             groups[-1].append(row)
         return groups
 
-    def named_rows(self, field: str) -> Iterator[tuple[Name, list[int]]]:
+    def named_rows(self, field: str) -> Iterator[tuple[Name, Rows]]:
         """Each name, with those of its rows that are wanted."""
         for group in self.groups(field):
             rows = [row for row in group if row not in self.left_out]
@@ -176,7 +164,10 @@ class Table:
     def as_source(self, *columns: int) -> str:
         return self.sheet.as_source(self.heading.row, *columns)
 
-    def values(self, at: int, rows: Iterable[int]) -> list[str]:
+    def source_of(self, keyword: str) -> str:
+        return self.as_source(*(self.columns[name] for name in self.family(keyword)))
+
+    def values(self, at: int, rows: Iterable[int]) -> Cells:
         """The different cells of a column."""
         return list(dict.fromkeys(map(self.sheet.column(at).__getitem__, rows)))
 
@@ -186,14 +177,14 @@ class Table:
 
     def text(self, row: int, field: str) -> str:
         """Empty where the cell has no value, or the table no such column."""
-        return self._cells[field][row]
+        return self.texts[field][row]
 
     def span(self, row: int, field: str) -> Span:
         return self.sheet.span(row, self.columns.get(field, 0))
 
     def name(self, row: int, field: str) -> Name | None:
         try:
-            text = name_in(self._cells[field][row])
+            text = name_in(self.texts[field][row])
         except CellFault as fault:
             self.fault(row, field, *fault.args)
             return None
@@ -204,10 +195,8 @@ class Table:
         return self.name(row, field)
 
     def need(self, row: int, field: str) -> None:
-        if not self._cells[field][row]:
-            self.fault(
-                row, field, "E312", "is empty", f"Fill in the row's `{field.partition('#')[0]}`, or delete the row."
-            )
+        if not self.texts[field][row]:
+            self.fault(row, field, "E312", "is empty", "Fill it in, or delete the row.")
 
     def renamed(self, name: Name | None, *rows: int) -> Name | None:
         """After `rename`. None for a name under `skip`, and then the rows are put down as skipped."""
@@ -221,7 +210,7 @@ class Table:
 
     def number(self, row: int, field: str, basis: Basis | None = None) -> Number | None:
         """`basis` is the row's own word on a time."""
-        cell = self._cells[field][row]
+        cell = self.texts[field][row]
         if not cell:
             return None
         try:
@@ -230,8 +219,8 @@ class Table:
             code, problem, cure = fault.args
             if (
                 code == "E310"
-                and self.fields[field].read != "always"
                 and not holds_numbers(self.samples[self.columns[field]])
+                and self.fields[field].read != "always"
             ):
                 cure += f" If the column holds something else, write `{field} none` in the import block."
             self.fault(row, field, code, problem, cure)
@@ -241,7 +230,7 @@ class Table:
     def peek(self, row: int, field: str) -> float:
         """For a look at a cell, whose faults are not reported. An empty or faulty one is 0."""
         try:
-            return self._readers[field](self.text(row, field), "", None)[0] if self.text(row, field) else 0.0
+            return self._readers[field](cell, "", None)[0] if (cell := self.texts[field][row]) else 0.0
         except CellFault:
             return 0.0
 
@@ -257,7 +246,7 @@ class Table:
             return
         self._reported.add((code, field))
         at = self.columns.get(field, 0)
-        header = shown(self.header(at)) if self.header(at) else field.partition("#")[0]
+        header = shown(self.header(at)) if self.header(at) else field
         related = () if see is None else ((self.span(see, field), "the earlier row"),)
         self.add(code, f"row {row + 1}, column {at + 1} ({header}) {problem}", self.span(row, field), cure, *related)
 

@@ -1,11 +1,12 @@
 """What a table says about its numbers beyond a unit in the header: clocks, units that we lack, and columns of units."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from fractaldsl.tables.cells.basis import RATE
 from fractaldsl.tables.cells.numbers import holds_numbers
 from fractaldsl.tables.cells.words import NOTHING, Measure, mentioned_unit, unit_in, words_of
+from fractaldsl.tables.files.sheet import Cells
 from fractaldsl.tables.grid.header import Heading
 
 _LONG_PERIODS = "days?|tage?|jours?|weeks?|wks?|shifts?|schicht"
@@ -14,9 +15,9 @@ _UNREAD = {
     r"|^(?:(?!per ).)* (days|tage|weeks|ms)$",
     "length": r"[(\[](?:in )?(dm|km|yd|yards?)[)\]]",
 }
-_UNIT_HEADER = re.compile(r"units?\b|uo ?m|einheit|unité|unidad|\bme\b|^(?:um|un|u/m|vge ?\d+)\W*$")
+_UNIT_HEADER = r"units?\b|uo ?m|einheit|unité|unidad|\bme\b|^(?:um|un|u/m|vge ?\d+)\W*$"
 _CLOCKS = {"min": r"(?<![:\w])(?:mm?|min) ?: ?(?:ss?|se[ck])\b", "h": r"\b(?:hh?|hrs?|std) ?: ?(?:mm?|min)\b(?!:)"}
-_FILLER = re.compile(
+_FILLER = (
     r"\(.*?\)|\[.*?\]|\b(?:units?|uo ?m|u/m|um|me|of|meas|measure|code|unités?|unidad|de|du|d|für|for|time|temps)\b"
     r"|(?:ma(?:ss)?|zeit)?einheit|zeit\b|\W"
 )
@@ -40,16 +41,9 @@ def unread_unit(header: str, measure: Measure) -> str | None:
     return found[found.lastindex or 0] if found else None
 
 
-def holds_units(header: str, cells: Sequence[str], measure: Measure) -> bool:
-    """Whether a column mostly does. A lone S, H or M may be a code, so it needs a header."""
-    units = [cell for cell in cells if unit_in(cell, measure)]
-    is_clear = _UNIT_HEADER.search(words_of(header)) or any(len(unit) > 1 for unit in units)
-    return bool(is_clear) and 2 * len(units) > sum(cell not in NOTHING for cell in cells)
-
-
 def unit_columns(
-    heading: Heading, headers: Sequence[str], samples: Sequence[Sequence[str]], measure: Measure
-) -> tuple[dict[str, int], list[int]]:
+    heading: Heading, headers: Cells, samples: list[Cells], measure: Measure
+) -> tuple[dict[str, int], dict[int, Measure]]:
     """Which field has its unit in which other column, as in SAP's tables; and the columns of units that serve none.
 
     They go together by name where the headers allow, and else by where they stand.
@@ -57,12 +51,15 @@ def unit_columns(
     read = heading.columns.values()
     alike = heading.holding(measure)
     unread_numbers = [at for at, cells in enumerate(samples) if at not in read and holds_numbers(cells)]
-    stems = {at: _FILLER.sub("", words_of(headers[at])) for at in (*alike, *unread_numbers)}
+    stems = {at: re.sub(_FILLER, "", words_of(headers[at])) for at in (*alike, *unread_numbers)}
     found: dict[str, int] = {}
     offered = []
     for at, header in enumerate(headers):
-        if alike and at not in read and holds_units(header, samples[at], measure):
-            owner = _named_by(_FILLER.sub("", words_of(header)), stems, alike)
+        # A lone S, H or M may be a code, so it needs a header.
+        units = [cell for cell in samples[at] if at not in read and unit_in(cell, measure)]
+        is_clear = re.search(_UNIT_HEADER, words_of(header)) or any(unit[1:] for unit in units)
+        if is_clear and 2 * len(units) > sum(cell not in NOTHING for cell in samples[at]):
+            owner = _named_by(re.sub(_FILLER, "", words_of(header)), stems, alike)
             if owner in alike:
                 found[alike[owner]] = at
             elif owner is None and (at - 1 not in unread_numbers or header.lower().startswith("vge")):
@@ -76,7 +73,7 @@ def unit_columns(
         is_the_only_one = len(offered) == 1 and not heading.fields[name].unit
         if (beside in offered or is_the_only_one) and not mentioned_unit(headers[at], measure):
             found.setdefault(name, beside if beside in offered else offered[0])
-    return found, [at for at in offered if at not in found.values()]
+    return found, dict.fromkeys({*offered} - {*found.values()}, measure)
 
 
 def _named_by(subject: str, stems: Mapping[int, str], alike: Mapping[int, str]) -> int | None:

@@ -26,6 +26,7 @@ _WITHOUT = {
 _QUESTIONS = {
     "length": "TODO: in metres? If not, add `in mm` or `in ft`",
     "fraction": "TODO: add `in %` if 3 means 3%",
+    "lot": "TODO: are these the sizes of the lots, and not their numbers?",
     "hours": "TODO: are these the hours of one machine, in the shop's period?",
 }
 
@@ -65,14 +66,14 @@ class Guess:
             at = self.columns.get(name, min(by_name, default=None))
             note = self.notes.get(name)
             if at is None and its.read == "always" and name not in self.lines:
-                at = min(free, key=survey.numeric.__contains__, default=0)
-                free = [other for other in free if other != at]
+                at = free.pop(0) if free else 0
                 note = f"TODO: which column names the {name}? This one is only a guess"
             if at is None:
                 lines[name] = _WITHOUT.get(name, "")
             else:
-                if its.measure == "hours" or not mentioned_unit(survey.sheet.cell(survey.header, at), its.measure):
-                    note = note or _QUESTIONS.get(its.measure)
+                header = survey.sheet.cell(survey.header, at)
+                if name == "hours" or not mentioned_unit(header, its.measure):
+                    note = note or _QUESTIONS.get("lot" if header.lower() in ("lot", "los") else its.measure)
                 lines[name] = f"{name} {survey.sheet.as_source(survey.header, at)}" + f"  # {note}" * bool(note)
         block = "".join(f"  {line}\n" for line in (lines | self.lines).values() if line)
         read = re.sub("  # .*", "", block)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from fractaldsl.tables.cells.basis import basis_of
 from fractaldsl.tables.cells.headers import roles_of
+from fractaldsl.tables.files.sheet import Columns
 from fractaldsl.tables.grid.across import period_columns, route_lines
 from fractaldsl.tables.guessing.bills import bills
 from fractaldsl.tables.guessing.guess import A_GUESS, Guess
@@ -28,25 +29,28 @@ def guesses(survey: Survey, products: set[str], machines: set[str]) -> list[Gues
     if bill or (not routings.is_sure and find_chart(survey.sheet)):
         return bill or [Guess("flows", survey, {})]
     is_product, is_machine = (found.get(role) in columns for role, columns in links.items())
-    has_steps = "time" in found or "step" in survey.find("step", "joins") or routings.lines
-    if (
-        "product" in found
-        and not (is_machine or routings.lines)
-        and (is_product or not (has_steps or routings.is_sure))
-    ):
-        return list(_of_products(survey, found["product"], is_product, not products)) or [routings]
-    has_parts = "product" in found and (is_product or has_steps or not is_machine)
-    if "machine" in found and not has_parts and survey.is_unique(found["machine"]):
-        columns = survey.find(*KINDS["machines"], "quantity")
-        columns |= {"name": found["machine"], "count": columns.get("count", columns.pop("quantity", -1))}
-        lacking = {"width", "depth"} - columns.keys()
-        columns = {role: at for role, at in columns.items() if at >= 0 and not (lacking and role in ("width", "depth"))}
-        if len(columns) > 1 or not has_steps:
-            return [Guess("machines", survey, columns, is_machine or (len(columns) > 1 and not machines))]
+    has_steps = "time" in found or "step" in survey.find("step", "joins")
+    if routings.lines or (routings.is_sure and (has_steps or (is_product and is_machine))):
+        return [routings]
+    if "product" in found and not is_machine and (is_product or not (has_steps or routings.is_sure)):
+        return [*_of_products(survey, found["product"], is_product, not products)] or [routings]
+    if "machine" in found and (is_machine or "product" not in found) and survey.is_unique(found["machine"]):
+        columns = survey.find(*KINDS["machines"])
+        if not {"width", "depth"} <= columns.keys():
+            columns = {role: at for role, at in columns.items() if role not in ("width", "depth")}
+        if columns or not has_steps:
+            return [
+                Guess(
+                    "machines",
+                    survey,
+                    columns | {"name": found["machine"]},
+                    is_machine or bool(columns and not machines),
+                )
+            ]
     return [routings]
 
 
-def _routings(survey: Survey, links: dict[str, list[int]]) -> Guess:
+def _routings(survey: Survey, links: dict[str, Columns]) -> Guess:
     found = survey.find(
         "product", "step", "machine", "setup", "time", "per", "scrap", "demand", "lot", "batch", "transfer"
     )
@@ -78,7 +82,9 @@ def _of_products(survey: Survey, name: int, is_linked: bool, is_alone: bool) -> 
     if periods := period_columns(survey.sheet, survey.header or 0):
         line = f"demand {survey.sheet.as_source(survey.header, *periods)}"
         guess.lines["demand"] = f"{line}  # TODO: these add up. Keep those of one period"
-    spare = [at for at in survey.numeric if at != name and is_linked and not found and label == name]
+    spare = [
+        at for at in survey.numeric if is_linked and label == name != at and not (found or roles_of(survey.headers[at]))
+    ]
     if demands := [*periods, *(found[role] for role in ("demand", "quantity") if role in found), *spare]:
         guess.columns["demand"] = demands[0]
         guess.notes["demand"] = A_GUESS * bool(spare)

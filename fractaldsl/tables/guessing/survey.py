@@ -1,11 +1,12 @@
 """What the headers and the values of a table suggest that its columns hold."""
 
 from collections.abc import Collection
+from itertools import compress
 
 from fractaldsl.tables.cells.column import value_key
 from fractaldsl.tables.cells.headers import roles_of
 from fractaldsl.tables.cells.numbers import holds_numbers, is_number
-from fractaldsl.tables.files.sheet import Sheet
+from fractaldsl.tables.files.sheet import Columns, Sheet
 from fractaldsl.tables.grid.header import likeliest_header
 
 _NAMES = {"product", "machine", "from", "to", "parent", "component", "bill", "level", "label", "code"}
@@ -23,12 +24,8 @@ class Survey:
         row = max(known, key=known.__getitem__) if max(known.values()) > 1 else likeliest_header(sheet)
         self.header = row if known[row] > 1 or not any(map(is_number, sheet.rows[row])) else None
         self.headers = [sheet.cell(self.header, at) for at in range(min(sheet.width, _COLUMNS))]
-        rows = [
-            other
-            for other, cells in enumerate(sheet.fullness[:_ROWS])
-            if cells and other >= row + (self.header is not None)
-        ]
-        self.cells = [[sheet.cell(other, at) for other in rows] for at in range(len(self.headers))]
+        below = slice(row + (self.header is not None), _ROWS)
+        self.cells = [[*compress(sheet.column(at)[below], sheet.fullness[below])] for at in range(len(self.headers))]
         self.keys = [set(map(value_key, cells)) - {""} for cells in self.cells]
         self.numeric = [at for at, cells in enumerate(self.cells) if holds_numbers(cells[:100])]
 
@@ -49,7 +46,7 @@ class Survey:
     def names(self, *roles: str) -> set[str]:
         return {key for at in self.find(*roles).values() for key in self.keys[at]}
 
-    def linked(self, names: Collection[str]) -> list[int]:
+    def linked(self, names: Collection[str]) -> Columns:
         """The columns that hold these names, or most of them. Numbers meet by chance, so they need a header too."""
         return [
             at

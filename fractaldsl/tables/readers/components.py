@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from itertools import chain
 from typing import NamedTuple
 
 from fractaldsl.model.syntax import Choice, Name, Number, Statement, tabled
@@ -12,9 +13,10 @@ from fractaldsl.tables.files.sheet import shown
 from fractaldsl.tables.grid.table import Table
 from fractaldsl.tables.readers.parents import Link, is_indented, links_by_level, links_by_parent
 from fractaldsl.tables.readers.products import warn_of_twins
+from fractaldsl.tables.result import Declared
 
-_POSITION = re.compile(rf"(?:bom)?(?:pos|position|posnr|find|line|item|balloon|repère|ref(?:erence)?des.*){ID}")
-_OF_THE_END_ITEM = re.compile(r".*(?:total|extended|cumul|kumul|gesamt|rolled|exploded).*|ext(?:qty|quantity)")
+_POSITION = rf"(?:bom)?(?:pos|position|posnr|find|line|item|balloon|repère|ref(?:erence)?des.*){ID}"
+_OF_THE_END_ITEM = r".*(?:total|extended|cumul|kumul|gesamt|rolled|exploded).*|ext(?:qty|quantity)"
 
 
 class _Line(NamedTuple):
@@ -30,21 +32,18 @@ class _Line(NamedTuple):
         return self.component.key, self.step, f"{self.quantity.value:.6g}"
 
 
-def read_components(table: Table) -> tuple[list[Statement], str]:
+def read_components(table: Table) -> Declared:
     indented = is_indented(table)
-    top = Name(table.block.text("top"), table.block.span) if table.block.text("top") else None
+    top = Name(text, table.block.span) if (text := table.block.text("top")) else None
     bills: dict[str, list[_Line]] = defaultdict(list)
     for link in links_by_level(table, top) if indented else links_by_parent(table):
-        parent, component = map(table.renamed, (link.parent, link.component))
-        if parent and component:
+        parent = table.renamed(link.parent, link.row)
+        if parent and (component := table.renamed(link.component, link.row)):
             step = step_key(table.text(link.row, "step"))
             bills[parent.key].append(_Line(link.row, parent, component, link.under, _quantity(table, link), step))
-        else:
-            table.skip(link.row, "`skip`")
     if not bills and "`skip`" not in table.skipped:
         cure = 'Check its columns. If an indented list has no row for its end item, name that: `top "gearbox"`.'
         table.add("E305", "no row of the table goes into an assembly", table.span(table.rows[0], "component"), cure)
-    warn_of_twins(table, {name.key: name for lines in bills.values() for line in lines for name in line[1:3]}.values())
     repeats = table.block.word("repeats")
     for key, lines in bills.items():
         once = lines if repeats == "add" and not indented else _first_listing(table, lines, indented)
@@ -52,15 +51,18 @@ def read_components(table: Table) -> tuple[list[Statement], str]:
         table.rows_of[key] = [line.row for line in bills[key]]
         for row in {line.row for line in lines}.difference(table.rows_of[key]):
             table.skip(row, "listed before")
-    kept = [line for lines in bills.values() for line in lines]
+    kept = list(chain(*bills.values()))
+    warn_of_twins(table, {name.key: name for line in kept for name in line[1:3]}.values())
     if not repeats:
         _warn_of_repeats(table, kept)
-    at = table.columns.get("quantity")
-    is_open = "quantities" not in table.block.lines and any(line.component.key in bills for line in kept)
-    if is_open and at is not None and _OF_THE_END_ITEM.fullmatch(table.heading_of(at)):
-        message = f"column {table.as_source(at)} is headed as a total, and not as the quantity for one parent"
+    is_open = (
+        table.has("quantity")
+        and "quantities" not in table.block.lines
+        and any(it.component.key in bills for it in kept)
+    )
+    if is_open and re.fullmatch(_OF_THE_END_ITEM, table.heading_of(table.columns["quantity"])):
         cure = "If it is for one end item, add `quantities total` to the import block; if not, `quantities each`."
-        table.add("E334", message, table.span(table.top, "quantity"), (cure))
+        table.fault(table.top, "quantity", "E334", "is headed as a total, not as the quantity for one parent", cure)
     result = f"{counted(len(kept), 'line')} in {counted(len(bills), 'bill')}{' by level' * indented}"
     return [_declaration(table, lines) for lines in bills.values()], result
 
@@ -71,9 +73,6 @@ def _quantity(table: Table, link: Link) -> Number:
         table.need(link.row, "quantity")
     quantity = table.number(link.row, "quantity") or Number(1.0, None, link.component.span)
     per = table.number(link.row, "per")
-    if quantity.value < 0:
-        cure = "A bill lists what goes in. Correct it, or leave by-products out with `where` or `skip`."
-        table.fault(link.row, "quantity", "E205", f"holds {quantity.value:g}, but a quantity cannot be negative", cure)
     if per and per.value <= 0:
         table.fault(link.row, "per", "E205", f"holds {per.value:g}, but must be above zero", "Write 1, or nothing.")
     parents = (
@@ -107,34 +106,20 @@ def _first_listing(table: Table, lines: list[_Line], indented: bool) -> list[_Li
 
 def _warn_of_repeats(table: Table, lines: list[_Line]) -> None:
     """One part at two positions is usual; without a position to tell them apart, one row may be an old version."""
-    positions = [table.sheet.column(at) for at in table.unread if _POSITION.fullmatch(table.heading_of(at))]
+    positions = [table.sheet.column(at) for at in table.unread if re.fullmatch(_POSITION, table.heading_of(at))]
     first_rows: dict[object, int] = {}
-    keys = ((line.parent.key, line.component.key, line.step, *(its[line.row] for its in positions)) for line in lines)
-    found = [
-        (line, first)
-        for line, key in zip(lines, keys, strict=True)
-        if (first := first_rows.setdefault(key, line.row)) != line.row
-    ]
-    for line, first in found[:1]:
-        message = f"{shown(line.parent.text)} takes {shown(line.component.text)} in two rows, which were added up"
-        message += f"; likewise {counted(len(found) - 1, 'more row')}" if found[1:] else ""
-        cure = (
-            "If one is obsolete, leave it out with `where`. Else add `repeats add` to the import block, or "
-            "`repeats once` to read equal rows once."
-        )
-        table.add("W339", message, line.component.span, cure, (table.span(first, "component"), "the earlier row"))
+    for row, parent, component, _, _, step in lines:
+        first = first_rows.setdefault((parent.key, component.key, step, *(its[row] for its in positions)), row)
+        if first != row:
+            problem = f"gives {shown(parent.text)} this component a second time; such rows were added up"
+            cure = "If one is obsolete, leave it out with `where`. Else add `repeats add` to the import block,"
+            table.fault(row, "component", "W339", problem, f"{cure} or `repeats once` to read equal rows once.", first)
 
 
 def _declaration(table: Table, lines: list[_Line]) -> Statement:
     """A step is given as the routings' numbers are."""
-    holdings = [
-        Statement(
-            "holding",
-            line.component.span,
-            (line.component, line.quantity),
-            [tabled("step", Choice(line.step, table.span(line.row, "step")))] if line.step else [],
-            imported=True,
-        )
-        for line in lines
-    ]
+    holdings = []
+    for row, _, component, _, quantity, step in lines:
+        clause = [tabled("step", Choice(step, table.span(row, "step")))] if step else []
+        holdings.append(Statement("holding", component.span, (component, quantity), clause, imported=True))
     return tabled("product", lines[0].parent, Statement("components", holdings[0].span, body=holdings, imported=True))

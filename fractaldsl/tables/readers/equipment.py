@@ -1,5 +1,6 @@
 """The tables that have a row for each thing: `import machines`, `import assets` and `import layout`."""
 
+import re
 from collections.abc import Iterator
 
 from fractaldsl.model.syntax import Choice, Name, Pair, Statement, tabled
@@ -7,12 +8,13 @@ from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 from fractaldsl.tables.files.sheet import fail, shown
 from fractaldsl.tables.grid.table import Table
+from fractaldsl.tables.result import Declared
 
-_FEEDS = {"left": ("left", "l", "links", "gauche"), "right": ("right", "r", "rechts", "droite")}
+_FEED = "(left|l|links|gauche)|right|r|rechts|droite"
 _COMPASS = {word: way for way in ("north", "east", "south", "west") for word in (way, way[0])}
 
 
-def read_things(table: Table, keyword: str, noun: str) -> tuple[list[Statement], str]:
+def read_things(table: Table, keyword: str, noun: str) -> Declared:
     """Each number becomes the field of its name."""
     for has, lacks in (("width", "depth"), ("depth", "width")):
         if table.has(has) and not table.has(lacks):
@@ -20,9 +22,10 @@ def read_things(table: Table, keyword: str, noun: str) -> tuple[list[Statement],
             fail("E306", f"the table has a `{has}` but no `{lacks}`", table.span(table.top, has), cure)
     statements = []
     for row, name in _named_rows(table):
-        kind = table.renamed(table.needed_name(row, "type"), row) if table.has("type") else None
-        if kind or not table.has("type"):
-            statements.append(tabled(keyword, name, *([tabled("type", kind)] if kind else []), *_fields(table, row)))
+        if not table.has("type"):
+            statements.append(tabled(keyword, name, *_fields(table, row)))
+        elif kind := table.renamed(table.needed_name(row, "type"), row):
+            statements.append(tabled(keyword, name, tabled("type", kind), *_fields(table, row)))
     return statements, counted(len(statements), noun)
 
 
@@ -30,8 +33,8 @@ def _fields(table: Table, row: int) -> Iterator[Statement]:
     if size := _pair(table, row, "width", "depth"):
         yield tabled("size", size)
     sides = []
-    for field in (field for field in table.numbers if field not in ("width", "depth")):
-        number = table.number(row, field)
+    for field in table.numbers:
+        number = None if field in ("width", "depth") else table.number(row, field)
         if number and field.startswith("space_"):
             sides.append(tabled(field.removeprefix("space_"), number))
         elif number and (number.value or field != "holds"):  # a table says with 0 that a machine is no store
@@ -40,15 +43,14 @@ def _fields(table: Table, row: int) -> Iterator[Statement]:
         yield Statement("space", sides[0].span, body=sides, imported=True)
     if table.flag(row, "common"):
         yield Statement("common", table.span(row, "common"), imported=True)
-    cell = table.text(row, "feed")
-    if feed := next((side for side, words in _FEEDS.items() if name_key(cell) in words), None):
-        yield tabled("feed", Choice(feed, table.span(row, "feed")))
-    elif cell:
-        cure = "Write left or right, or leave the cell empty."
-        table.fault(row, "feed", "E310", f"holds {shown(cell)}, which is neither left nor right", cure)
+    if cell := table.text(row, "feed"):
+        if feed := re.fullmatch(_FEED, cell.lower()):
+            yield tabled("feed", Choice("left" if feed[1] else "right", table.span(row, "feed")))
+        else:
+            table.fault(row, "feed", "E310", f"holds {shown(cell)}", "Write left or right, or leave the cell empty.")
 
 
-def read_places(table: Table) -> tuple[list[Statement], str]:
+def read_places(table: Table) -> Declared:
     places = []
     for row, machine in _named_rows(table):
         table.need(row, "x")

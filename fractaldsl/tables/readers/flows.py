@@ -9,14 +9,15 @@ from fractaldsl.model.wording import counted
 from fractaldsl.tables.cells.numbers import is_number
 from fractaldsl.tables.cells.sums import sum_among
 from fractaldsl.tables.cells.words import NOTHING, says_total
-from fractaldsl.tables.files.sheet import Sheet, fail
+from fractaldsl.tables.files.sheet import Columns, Sheet, fail
 from fractaldsl.tables.grid.extent import column_blocks
 from fractaldsl.tables.grid.header import Heading
 from fractaldsl.tables.grid.table import Table
 from fractaldsl.tables.kinds import KINDS, Field
+from fractaldsl.tables.result import Declared
 
-_CORNER = re.compile(r"|from\W*(?:to)?\W*|to\W*(?:from)?\W*|von\W*nach")
-_DIAGONAL = ("x", "×", "*", "\\", "/")
+_CORNER = r"|from\W*(?:to)?\W*|to\W*(?:from)?\W*|von\W*nach"
+_DIAGONAL = frozenset("x×*\\/")
 
 _Flow = tuple[Name, Name, Number]
 
@@ -38,7 +39,7 @@ def find_chart(sheet: Sheet) -> Heading | None:
     return None
 
 
-def _chart_at(sheet: Sheet, top: int, blocks: list[list[int]]) -> Heading | None:
+def _chart_at(sheet: Sheet, top: int, blocks: list[Columns]) -> Heading | None:
     header = [_label(sheet.cell(top, at)) for at in range(sheet.width)]
     rows = [row for row in sheet.top_rows if row > top and sheet.fullness[row] > 1]
     left = next((at for at in blocks[0] if any(sheet.cell(row, at) for row in rows)), blocks[0][-1])
@@ -48,18 +49,19 @@ def _chart_at(sheet: Sheet, top: int, blocks: list[list[int]]) -> Heading | None
         if columns and header[block[0]] not in origins.difference(header[at] for at in columns):
             break
         columns += block
-    cells = {
-        at: [cell for row in rows[:20] if (cell := sheet.cell(row, at).lower()) not in (*NOTHING, *_DIAGONAL)]
+    cells = {at: {sheet.cell(row, at).lower() for row in rows[:20]} - NOTHING - _DIAGONAL for at in columns}
+    numeric = {at for at in columns if any(map(is_number, cells[at])) or (header[at] and not cells[at])}
+    columns = [
+        at
         for at in columns
-    }
-    numeric = [at for at in columns if any(map(is_number, cells[at])) or (header[at] and not cells[at])]
-    columns = [at for at in columns if (at in numeric or header[at] in origins) and not _says_total(header[at])]
+        if (at in numeric or header[at] in origins) and not says_total(re.sub(" (from|out|trips)$", "", header[at]))
+    ]
     named = [at for at in columns if header[at]]
     shared = sum(header[at] in origins for at in named)
-    is_chart = _CORNER.fullmatch(header[left]) or (
+    is_chart = re.fullmatch(_CORNER, header[left]) or (
         not is_number(header[left]) and 2 * shared > min(len(named), len(origins))
     )
-    if not (is_chart and origins and named[1:] and 2 * len({*named} & {*numeric}) > len(named)):
+    if not (is_chart and origins and named[1:] and 2 * len(numeric & {*named}) > len(named)):
         return None
     fields = {"from": KINDS["flows"]["from"]} | {str(at): Field("amount", "always", keyword=str(at)) for at in columns}
     return Heading(top, top + 1, fields, dict(zip(fields, [left, *columns], strict=True)))
@@ -69,28 +71,21 @@ def _label(cell: str) -> str:
     return name_key(cell).removesuffix(".0")
 
 
-def _says_total(label: str) -> bool:
-    return says_total(re.sub(r" (?:from|out|trips)$", "", label))
-
-
-def read_flows(table: Table) -> tuple[list[Statement], str]:
+def read_flows(table: Table) -> Declared:
     flows: dict[tuple[str, str], _Flow] = {}
     unused = {"from a stop to itself": 0.0, "under `skip`": 0.0}
-    is_turned = not table.has("to") and _rows_are_destinations(table)
-    for *ends, trips in _listed(table) if table.has("to") else _charted(table):
+    is_turned = table.is_chart and _rows_are_destinations(table)
+    for *ends, trips in _charted(table) if table.is_chart else _listed(table):
         origin, destination = map(table.renamed, ends[::-1] if is_turned else ends)
         if origin and destination and origin.key != destination.key:
-            *_, earlier = flows.get((origin.key, destination.key), [trips._replace(value=0.0)])
-            flows[origin.key, destination.key] = (
-                origin,
-                destination,
-                earlier._replace(value=earlier.value + trips.value),
-            )
+            key = origin.key, destination.key
+            earlier = flows[key][2].value if key in flows else 0.0
+            flows[key] = origin, destination, trips._replace(value=earlier + trips.value)
         else:
             unused["from a stop to itself" if origin and destination else "under `skip`"] += trips.value
     kept = [flow for flow in flows.values() if flow[2].value]
     result = f"{counted(len(kept), 'flow')} of {sum(trips.value for *_, trips in kept):,.10g} trips"
-    result += "" if table.has("to") else " (column to row)" if is_turned else " (row to column)"
+    result += " (column to row)" if is_turned else " (row to column)" * table.is_chart
     result += "".join(f" (not counting {trips:,.10g} {why})" for why, trips in unused.items() if trips)
     named = {name.key for flow in kept for name in flow[:2]}
     for keys, flow in flows.items():  # a machine without trips is still declared and placed
@@ -104,9 +99,8 @@ def _rows_are_destinations(table: Table) -> bool:
     """`To \\ From`, or `To` under `From`. `To/From` stands in many a chart that runs the usual way."""
     left = table.columns["from"]
     above = table.sheet.rows[table.top - 1][left + 1 : max(table.columns.values()) + 1] if table.top else []
-    return {_label(cell).strip(": ") for cell in above if cell} == {"from"} or bool(
-        re.fullmatch(r"to ?\\ ?from", _label(table.header(left)))
-    )
+    corner = _label(table.header(left)).replace(" ", "")
+    return corner == "to\\from" or _label("".join(above)).strip(": ") == "from"
 
 
 def _listed(table: Table) -> Iterator[_Flow]:
@@ -123,18 +117,16 @@ def _charted(table: Table) -> Iterator[_Flow]:
     destinations = {field: table.name(table.top, field) for field in table.numbers}
     row = sum_among({row: [table.peek(row, field) for field in destinations] for row in origins})
     column = sum_among({field: [table.peek(row, field) for row in origins] for field in destinations})
-    rows = {name.key for other, name in origins.items() if name and other != row}
-    columns = {name.key for other, name in destinations.items() if name and other != column}
-    if row is not None and name_key(table.text(row, "from")) not in columns:
+    if row is not None and _label(table.text(row, "from")) not in {
+        it.key for at, it in destinations.items() if it and at != column
+    }:
         table.skip(row, "total")
         del origins[row]
-    if column is not None and name_key(table.text(table.top, column)) not in rows:
+    if column is not None and _label(table.text(table.top, column)) not in {it.key for it in origins.values() if it}:
         table.unread.append(table.columns[column])
         del destinations[column]
     for field in (field for field, name in destinations.items() if not name):
-        table.fault(
-            table.top, field, "E312", "has numbers, but no name", "Name the column's machine, or call it Total."
-        )
+        table.fault(table.top, field, "E312", "has numbers, but no name", "Name its machine, or call it Total.")
     for rank, (row, origin) in enumerate(origins.items()):
         for place, (field, destination) in enumerate(destinations.items()):
             trips = None if table.text(row, field).lower() in ("", "0", *_DIAGONAL) else table.number(row, field)

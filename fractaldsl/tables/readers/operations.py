@@ -1,21 +1,25 @@
 """The machines and the times that a row of routings gives."""
 
 import re
-from collections.abc import Iterator
 
 from fractaldsl.model.syntax import Name, Operation
 from fractaldsl.tables.cells.basis import basis_in
 from fractaldsl.tables.cells.column import SECONDS
+from fractaldsl.tables.cells.numbers import LETTERED_STEP
 from fractaldsl.tables.files.sheet import shown
 from fractaldsl.tables.grid.table import Table
+
+Order = tuple[float, str]
+"""A step's number, and any letter after it."""
 
 
 class Slot:
     """The fields of one of the steps that a row has room for."""
 
-    def __init__(self, table: Table, suffix: str, is_alone: bool) -> None:
+    def __init__(self, table: Table, suffix: str) -> None:
         self._table = table
-        self._is_alone = is_alone
+        self._is_alone = not table.has("machine#2")
+        self._orders: dict[str, Order] = {}
         self.machine, self.time, self.per, self.setup, self.scrap, self.basis, self.fixed = (
             keyword + suffix for keyword in ("machine", "time", "per", "setup", "scrap", "basis", "fixed")
         )
@@ -29,16 +33,25 @@ class Slot:
         """With no column of machines, each column of times is headed by its machine."""
         table = self._table
         if self.machine in table.fields:
-            is_used = (
-                self._is_alone
-                or table.text(row, self.machine)
-                or table.peek(row, self.time)
-                or table.peek(row, self.setup)
-            )
+            is_used = self._is_alone or table.text(row, self.machine) or table.peek(row, self.time)
             return table.needed_name(row, self.machine) if is_used else None
         time = table.number(row, self.time)
         header = " ".join(re.sub(r"[(\[].*[)\]]$", "", table.header(table.columns[self.time])).split())
         return Name(header or f"column {table.columns[self.time] + 1}", time.span) if time and time.value else None
+
+    def order_in(self, row: int) -> Order | None:
+        """0010 and `Op 10` are step 10, and 10A comes after it."""
+        table = self._table
+        cell = table.text(row, self.step)
+        if cell not in self._orders:
+            if any(map(str.isalpha, cell)) and (lettered := LETTERED_STEP.fullmatch(cell.lower())):
+                self._orders[cell] = float(lettered[1]), lettered[2]
+            elif number := table.number(row, self.step):
+                self._orders[cell] = number.value, ""
+            elif not cell:
+                cure = "Give every row a step number; or write `step none` to take the steps in the order of the rows."
+                table.fault(row, self.step, "E312", "is empty", cure)
+        return self._orders.get(cell)
 
     def operation_in(self, row: int, machine: Name) -> Operation:
         table = self._table
@@ -58,9 +71,3 @@ class Slot:
             per = None
         # A set-up of 0 is how a table says that there is none, and must not call for a lot size.
         return Operation(machine, time, per, setup if setup and setup.value else None, table.number(row, self.scrap))
-
-
-def slots_of(table: Table) -> Iterator[Slot]:
-    keyword = "machine" if table.has("machine") else "time"
-    fields = table.family(keyword)
-    return (Slot(table, field.removeprefix(keyword), len(fields) == 1) for field in fields)

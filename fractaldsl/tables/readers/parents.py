@@ -10,7 +10,7 @@ from fractaldsl.tables.files.sheet import fail, shown
 from fractaldsl.tables.grid.table import Table
 
 _INDENT = re.compile(r"[.·…_>*+\-|│├└─ ]*")
-_DOTS = re.compile(r"[.·…][.·… ]*")
+_DOTS = r"^[.·…][.·… ]*"
 _LEVEL = re.compile(rf"(?:0(?=[.,]+[1-9])[.,]+|[a-z]+ ?|{_INDENT.pattern})(\d{{1,9}})(?:[.,]0+|\.*)", re.IGNORECASE)
 """`2`, `..2` or `L2`; and `0.1`, which a spreadsheet makes of `.1`."""
 _OUTLINE = re.compile(r"[1-9]\d*(?:[.,]\d+)*[.,]0*[1-9]\d*\.?")
@@ -26,14 +26,12 @@ class Link(NamedTuple):
 
 def is_indented(table: Table) -> bool:
     """Beside levels, a column of parents that holds no component only names the end item."""
-    if not table.has("parent"):
-        return True
-    if not table.has("level"):
-        return False
-    rows = [row for row in table.all_rows if table.text(row, "parent") not in ("", table.text(row, "component"))]
-    parts = {table.text(row, "component") for row in rows}
-    levels = {table.text(row, "level") for row in rows if table.text(row, "component")}
-    return len(levels) > 1 and parts.isdisjoint(table.text(row, "parent") for row in rows)
+    parents, parts, levels = map(table.texts.__getitem__, ("parent", "component", "level"))
+    rows = [row for row in table.all_rows if parts[row] and parents[row] not in ("", parts[row])]
+    is_flat = len({levels[row] for row in rows}) < 2
+    return not table.has("parent") or (
+        not is_flat and {parts[row] for row in rows}.isdisjoint(parents[row] for row in rows)
+    )
 
 
 def links_by_parent(table: Table) -> Iterator[Link]:
@@ -60,16 +58,15 @@ def links_by_parent(table: Table) -> Iterator[Link]:
 
 def _marks_end_items(table: Table) -> bool:
     """Whether an empty parent is none at all, and not the one above. In that case every parent has a row of its own."""
-    cells = [table.text(row, "parent") for row in table.all_rows]
-    parents = {cell for cell in cells if cell and cell not in DITTO}
-    if not cells[0] or parents <= {table.text(row, "component") for row in table.all_rows}:
+    cells = table.texts["parent"]
+    named = [cells[row] for row in table.all_rows if cells[row] not in ("", *DITTO)]
+    if not cells[table.all_rows[0]] or {*named} <= {*table.values(table.columns["component"], table.all_rows)}:
         return True
-    empty = [row for row in table.rows if not table.text(row, "parent")]
-    if empty and sum(bool(cell) and cell not in DITTO for cell in cells) - len(parents) > len(empty):
-        column = table.as_source(table.columns["parent"])
-        message = f"row {empty[0] + 1} has no parent, though most rows repeat theirs; it was given the one above"
-        cure = f"Fill it in. If such rows only name end items, add `where {column} is not empty` to the import block."
-        table.add("W338", message, table.span(empty[0], "parent"), cure)
+    empty = [row for row in table.rows if not cells[row]]
+    if 0 < len(empty) < len(named) - len({*named}):
+        line = f"where {table.source_of('parent')} is not empty"
+        cure = f"Fill it in. If such rows only name end items, add `{line}` to the import block."
+        table.fault(empty[0], "parent", "W338", "is empty, unlike most; the row was given the parent above", cure)
     return False
 
 
@@ -94,7 +91,8 @@ def links_by_level(table: Table, top: Name | None) -> Iterator[Link]:
             table.fault(row, "level" if table.has("level") else "component", "E337", problem, cure)
         if table.text(row, "parent"):
             top = table.name(row, "parent")
-        name = None if row in table.left_out else _component(table, row)
+        name = None if row in table.left_out else table.needed_name(row, "component")
+        name = name and Name(re.sub(_DOTS, "", name.text), name.span)
         parent = above[-1] if above else _Open(-1, None, top)
         if name and above and not parent.name:
             table.skip(row, "under a row that is left out")
@@ -104,21 +102,15 @@ def links_by_level(table: Table, top: Name | None) -> Iterator[Link]:
         above.append(_Open(depth, row, name))
 
 
-def _component(table: Table, row: int) -> Name | None:
-    name = table.needed_name(row, "component")
-    dots = name and _DOTS.match(name.text)
-    return name._replace(text=name.text[dots.end() :]) if name and dots else name
-
-
 def _depths(table: Table) -> tuple[dict[int, int], bool]:
     """For each row; and whether they are numbers, which go up by one, or only widths."""
     rows = [row for row in table.all_rows if table.text(row, "component") or not table.text(row, "parent")]
     if not table.has("level"):
-        dots = {row: _DOTS.match(table.text(row, "component")) for row in rows}
+        dots = {row: _width("".join(re.findall(_DOTS, table.text(row, "component")))) for row in rows}
         if not any(dots.values()) and table.heading.row is not None:
             cure = 'Name one in the import block: `parent "Assembly"`, or for an indented list `level "Level"`.'
             fail("E306", "the table has no column of parents, and none of levels", table.sheet.span(table.top), cure)
-        return {row: _width(found[0]) if found else 0 for row, found in dots.items()}, False
+        return dots, False
     cells = {row: table.sheet.cell(row, table.columns["level"]) for row in rows}
     if all(map(_INDENT.fullmatch, cells.values())):
         return {row: _width(cell) for row, cell in cells.items()}, False

@@ -1,62 +1,53 @@
 """`import products`, `import phases` and `import names`; and what other readers share with them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
-from fractaldsl.model.syntax import Choice, Name, Number, Statement, tabled
+from fractaldsl.model.spelling import listed
+from fractaldsl.model.syntax import Name, Number, Statement, tabled
 from fractaldsl.model.wording import counted
-from fractaldsl.tables.files.sheet import fail, printable, shown
+from fractaldsl.tables.files.sheet import Rows, fail, printable, shown
 from fractaldsl.tables.grid.table import Table
 from fractaldsl.tables.readers.subtotals import subtotals
+from fractaldsl.tables.result import Declared
 
 Fields = dict[str, Name | Number]
 
 
-def read_products(table: Table) -> tuple[list[Statement], str]:
+def read_products(table: Table) -> Declared:
     products: dict[str, tuple[Name, Fields]] = {}
-    demands: dict[str, list[Number]] = {}
     sums = subtotals(table)
     others = [name for name, field in table.fields.items() if field.keyword not in ("name", "demand")]
     for named, rows in table.named_rows("name"):
         if name := table.renamed(named, *rows):
             _, fields = products.setdefault(name.key, (name, {}))
+            # An ERP writes 0 where an item has no lot.
             for row in (row for row in rows if sums.get(row) != "below"):
-                is_repeat = (row, table.columns.get("demand")) in table.sheet.merged and row != rows[0]
-                if row not in sums and not is_repeat:
-                    demands.setdefault(name.key, []).extend(demands_in(table, row))
-                    table.rows_of[name.key].append(row)
-                # An ERP writes 0 where an item has no lot.
-                given = (
-                    field for field in others if field not in ("lot", "transfer") or table.text(row, field).strip("0.,")
-                )
+                given = (it for it in others if it not in ("lot", "transfer") or table.text(row, it).strip("0.,"))
                 set_once(table, row, given, fields, "product")
+            merged = [row for row in rows[1:] if (row, table.columns.get("demand")) in table.sheet.merged]
+            table.rows_of[name.key] += (row for row in rows if row not in sums and row not in merged)
     warn_of_twins(table, (name for name, _ in products.values()))
-    totals = {key: total for key, parts in demands.items() if (total := sum_of(parts))}
-    for key, total in totals.items():
-        products[key][1]["demand"] = total
+    demands = {key: demand for key in products if (demand := demand_in(table, table.rows_of[key]))}
+    for key, demand in demands.items():
+        products[key][1]["demand"] = demand
     result = counted(len(products), "product")
-    if not table.has("demand"):
-        result += " without a demand"
-    else:
-        result += f" ({len(products) - len(totals):,} without a demand)" * (len(totals) < len(products))
-        result += f" with a demand of {sum(total.value for total in totals.values()):,.10g} in all"
+    result += f" with a demand of {sum(it.value for it in demands.values()):,.10g} in all" * bool(demands)
     return [product(table, *each) for each in products.values()], result
 
 
-def product(table: Table, name: Name, fields: Mapping[str, Name | Number], *more: Statement) -> Statement:
+def product(table: Table, name: Name, fields: Fields, route: Statement | None = None) -> Statement:
     """A demand carries what the block says of the demands of components."""
     word = table.block.word("components")
-    clause = [tabled(word, Choice(word, name.span))] if word else []
-    body = (tabled(keyword, value, *clause * (keyword == "demand")) for keyword, value in fields.items())
-    return tabled("product", name, *body, *more)
+    clause = Statement(word, name.span) if word else None
+    return tabled(
+        "product", name, *(tabled(it, fields[it], clause if it == "demand" else None) for it in fields), route
+    )
 
 
-def demands_in(table: Table, row: int) -> list[Number]:
-    """One for each column, such as the months."""
-    return [number for field in table.family("demand") if (number := table.number(row, field))]
-
-
-def sum_of(parts: list[Number]) -> Number | None:
+def demand_in(table: Table, rows: Rows) -> Number | None:
+    """The sum of the rows, and of several columns such as the months."""
+    parts = [number for field in table.family("demand") for row in rows if (number := table.number(row, field))]
     return parts[0]._replace(value=math.fsum(part.value for part in parts)) if parts else None
 
 
@@ -68,7 +59,7 @@ def set_once(table: Table, row: int, fields: Iterable[str], found: Fields, owner
         if keyword == "by":
             value = table.renamed(table.name(row, field))
         else:
-            value = sum_of(demands_in(table, row)) if keyword == "demand" else table.number(row, field)
+            value = demand_in(table, [row]) if keyword == "demand" else table.number(row, field)
         if value and (earlier := found.setdefault(keyword, value)) is not value and _plain(earlier) != _plain(value):
             problem = f"gives this {owner} a second `{keyword}`: {_plain(value)} after {_plain(earlier)}"
             cure = f"A {owner} has only one. Make its rows agree, or write `{keyword} none` to leave the column out."
@@ -89,7 +80,7 @@ def warn_of_twins(table: Table, names: Iterable[Name]) -> None:
             table.add("W324", message, name.span, "If they are one, spell them alike.", (twin.span, "the other one"))
 
 
-def read_phases(table: Table) -> tuple[list[Statement], str]:
+def read_phases(table: Table) -> Declared:
     """A column names each row's phase, or each column of demands is one."""
     by_column = {} if table.has("phase") else {field: _headed(table, field) for field in table.family("demand")}
     by_row = {row: name for name, rows in table.named_rows("phase") for row in rows} if table.has("phase") else {}
@@ -104,18 +95,14 @@ def read_phases(table: Table) -> tuple[list[Statement], str]:
                 if name and (phase := by_column.get(field) or table.renamed(by_row.get(row))):
                     _, fields, lines = phases.setdefault(phase.key, (phase, {}, []))
                     set_once(table, row, ["periods"], fields, "phase")
-                    if (demand := table.number(row, field)) and demand.value < 0:
-                        table.fault(row, field, "E205", "gives a demand below zero", "Write 0 or more.")
-                    lines += [Statement("demand", demand.span, (name, demand), imported=True)] if demand else []
+                    if demand := table.number(row, field):
+                        lines.append(Statement("demand", demand.span, (name, demand), imported=True))
             table.rows_of[(name or named).key].append(row)
-    totals = (
-        f"{name.text} {sum(line.value(Number).value for line in lines):,.10g}" for name, _, lines in phases.values()
-    )
     statements = [
         tabled("phase", name, *(tabled(*item) for item in fields.items()), *lines)
         for name, fields, lines in phases.values()
     ]
-    return statements, f"the demands of {counted(len(phases), 'phase')} ({', '.join(totals)})"
+    return statements, f"the demands of {counted(len(phases), 'phase')}: {listed([it.name.text for it in statements])}"
 
 
 _NAME_PHASES = 'Head each column of demands with the name of its phase, or name a column of phases: `phase "Year"`.'
@@ -123,12 +110,13 @@ _NAME_PHASES = 'Head each column of demands with the name of its phase, or name 
 
 def _headed(table: Table, field: str) -> Name:
     header = table.header(table.columns[field])
+    span = table.span(table.top, field)
     if not header or table.fields[field].column is None:
-        fail("E306", "nothing in the table names its phases", table.span(table.top, field), _NAME_PHASES)
-    return Name(" ".join(printable(header).split()).removesuffix(".0"), table.span(table.top, field))
+        fail("E306", "nothing in the table names its phases", span, _NAME_PHASES)
+    return Name(" ".join(printable(header).split()).removesuffix(".0"), span)
 
 
-def read_names(table: Table) -> tuple[list[Statement], str]:
+def read_names(table: Table) -> Declared:
     found: dict[str, tuple[Name, Name]] = {}
     for row in table.rows:
         code = table.needed_name(row, "id")
@@ -138,6 +126,5 @@ def read_names(table: Table) -> tuple[list[Statement], str]:
         elif code and name and (first := found.setdefault(code.key, (code, name))[1]).key != name.key:
             cure = "Keep one of the rows, as with `where`."
             table.fault(row, "name", "E315", f"gives {shown(code.text)} a second name", cure, see=first.span.line - 1)
-    return [Statement("naming", pair[0].span, pair, imported=True) for pair in found.values()], counted(
-        len(found), "name"
-    )
+    statements = [Statement("naming", pair[0].span, pair, imported=True) for pair in found.values()]
+    return statements, counted(len(found), "name")
