@@ -16,6 +16,7 @@ NAMES = (
     "check",
     "loads",
     "queues",
+    "sharing",
     "halls",
     "tight_halls",
     "random_halls",

@@ -16,7 +16,7 @@ from fractaldsl.model.shop import Loads, Shop
 from fractaldsl.simulation.engine import Behaviour
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.evaluation.evaluator import Evaluator
-from fractaldsl.solver.evaluation.outlook import outlook_of
+from fractaldsl.solver.evaluation.outlook import with_outlooks
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.studies.runner import Runner
@@ -132,7 +132,7 @@ def speed(sizes: tuple[int, ...]) -> list[Figure]:
         plan, timed = evaluator.score(layout), TimedShop(shop, evaluator.allocation)
         travel, began = evaluator.travel(plan.machines), time.process_time()
         for _ in range(10):
-            assert outlook_of(plan, timed, travel)
+            assert with_outlooks(plan, timed, travel).outlook
         between = time.process_time()
         evaluator.score(layout)
         ours, peer = 100 * (between - began), 1000 * (time.process_time() - between)

@@ -29,6 +29,8 @@ class Paths:
     """For each path, its very last stop and the trips there: 0 unless it feeds an assembly."""
     first_hours: NDArray[np.float64]
     """For each step, those of one good unit on its first alternative."""
+    setups: NDArray[np.float64]
+    """The part of `hours` that is set-up."""
 
 
 def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
@@ -46,6 +48,7 @@ def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
         transfer = np.array([step.transfer or product.transfer for step in product.route])
         arriving = entering / np.append(transfer[:1], transfer[:-1])
         hours, first_hours = np.full(visited.shape, np.inf), np.zeros(0)
+        setups = np.zeros(visited.shape)
         for rank in range(max((len(step.options) for step in product.route), default=0)):
             options = [step.options[min(rank, len(step.options) - 1)] for step in product.route]
             types = [type_number[option.name] if option.kind == "type" else -2 for option in options]
@@ -53,12 +56,14 @@ def paths_of(plan: Plan, stops: Sequence[str]) -> list[Paths]:
             each = entering * [option.run + option.setup / product.lot for option in options]
             each = np.where([option.stores for option in options], arriving * [o.run for o in options], each)
             first_hours = first_hours if rank else each
-            hours = np.where((type_at[visited] == types) | (visited == named), np.minimum(hours, each), hours)
+            is_quicker = ((type_at[visited] == types) | (visited == named)) & (each < hours)
+            hours = np.where(is_quicker, each, hours)
+            setups = np.where(is_quicker, entering * [option.setup / product.lot for option in options], setups)
         trips = quantity[:, None] * arriving[1:]
         vehicles = [step.vehicle or product.vehicle for step in product.route]
         taken_at = np.array([stop_number[path.stops[-1]] for path in routed.paths], dtype=np.int64)
         deliveries = quantity * [path.into is not None for path in routed.paths] / transfer[-1:]
         found.append(
-            Paths(product, routed, quantity, visited, hours, trips, vehicles, taken_at, deliveries, first_hours)
+            Paths(product, routed, quantity, visited, hours, trips, vehicles, taken_at, deliveries, first_hours, setups)
         )
     return found

@@ -12,7 +12,7 @@ from fractaldsl.audit.wholes import parts_of, ports_of
 from fractaldsl.model.plan import Carried
 
 
-def _differ(one: float, other: float) -> bool:
+def differ(one: float, other: float) -> bool:
     return not math.isclose(one, other, rel_tol=EXACT, abs_tol=1e-9)
 
 
@@ -21,7 +21,7 @@ def carried(subject: Subject) -> Faults:
     reported = {each.vehicle: (each.distance, each.trips) for each in subject.plan.carried}
     for name, chart in subject.charts.items() if needs else ():
         (distance, trips), (low, high) = reported.get(name, (0, 0)), travelled(subject, chart, needs.get(name or "", 0))
-        if _differ(trips, chart.amount.sum()) or not low <= distance <= high:
+        if differ(trips, chart.amount.sum()) or not low <= distance <= high:
             yield f"the loaded trips of {name or 'the legs with no vehicle'} do not follow from the paths"
 
 
@@ -33,12 +33,12 @@ def used(subject: Subject) -> Faults:
     for vehicle, use in zip(subject.shop.vehicles, subject.plan.vehicles, strict=True):
         chart = subject.charts[vehicle.name]
         low, high = travelled_empty(subject, chart, vehicle.needs)
-        if _differ(use.trips, chart.amount.sum()) or _differ(use.loaded, loaded.get(use.name, 0.0)):
+        if differ(use.trips, chart.amount.sum()) or differ(use.loaded, loaded.get(use.name, 0.0)):
             yield f"{use.name} reports other loaded trips than it carries"
         if not low <= use.empty <= high:
             yield f"{use.name} reports {use.empty:.9g} of empty travel, but its trips give {(low + high) / 2:.9g}"
         hours, each = (use.loaded + use.empty) / vehicle.speed + use.trips * vehicle.pickup, vehicle.available
-        if _differ(use.hours, hours) or _differ(use.cost or 0.0, hours * (vehicle.cost or 0.0)):
+        if differ(use.hours, hours) or differ(use.cost or 0.0, hours * (vehicle.cost or 0.0)):
             yield f"the hours or the cost of {use.name} do not follow from its travel"
         share = hours / (each * vehicle.max_load)
         if each < math.inf and (use.needed is None or not share * (1 - EXACT) <= use.needed < share + 1):
@@ -51,18 +51,18 @@ def objective(subject: Subject) -> Faults:
         return
     terms = dict(plan.objective.terms)
     periods = (shop.settings.horizon or 0.0) if "moves" in terms else 1.0
-    if "moves" in terms and _differ(terms["moves"], price_of_moves(subject)):
+    if "moves" in terms and differ(terms["moves"], price_of_moves(subject)):
         yield "the objective's term `moves` is not what the moves cost"
     if not plan.objective.bound <= plan.objective.total * (1 + EXACT) + 1e-9:
         yield f"the objective's bound of {plan.objective.bound:.9g} is above its total"
-    if not shop.vehicles and _differ(terms.get("travel", plan.score), plan.score):
+    if not shop.vehicles and differ(terms.get("travel", plan.score), plan.score):
         yield "the objective's travel is not the score"
     named = {vehicle.name: vehicle for vehicle in shop.vehicles}
     for each in plan.carried or [Carried(None, plan.score, plan.trips)] * ("moves" in terms):
         carrier = named[each.vehicle] if each.vehicle else shop.handling or shop.vehicles[0]
         hours = periods * (each.distance / carrier.speed + each.trips * carrier.pickup)
         term = f"by {each.vehicle}" if each.vehicle else "handling"
-        if _differ(terms.get(term, 0.0), hours if plan.objective.unit == "h" else hours * (carrier.cost or 0.0)):
+        if differ(terms.get(term, 0.0), hours if plan.objective.unit == "h" else hours * (carrier.cost or 0.0)):
             yield f"the objective's term `{term}` does not follow from the loaded trips"
 
 

@@ -51,6 +51,8 @@ class WrittenPlan:
     """The name and demand of each product, by the key of its name."""
     phases: dict[str, StoredPhase]
     total_cost: float | None
+    running: dict[str, float]
+    """The account and what goes with it, by label. A plan of an earlier release has none."""
 
 
 def read_plan(path: Path, unit: LengthUnit | None = None, phase: str | None = None) -> WrittenPlan:
@@ -113,7 +115,21 @@ def _plan(document: Any, unit: LengthUnit | None) -> WrittenPlan:
         {name_key(entry["name"]): (entry["name"], _number(entry["demand"])) for entry in document["products"]},
         {name_key(phase["name"]): _phase(phase, scale) for phase in document.get("phases", ())},
         None if document.get("total_cost") is None else _number(document["total_cost"]),
+        _running(document, scale),
     )
+
+
+def _running(document: Any, scale: float) -> dict[str, float]:
+    account, shared = document.get("account") or {}, document.get("shared_outlook") or {}
+    teams = [team["needed"] or 0 for team in document.get("operators", ())]
+    figures = {
+        "Cost of a period": account.get("total"),
+        **{f"Of that, {name}": cost for name, cost in account.get("terms", {}).items()},
+        "Operators needed": sum(teams) if teams else None,
+        "Flow time with shared queues (h)": shared.get("flow_time"),
+        "Travel with shared queues": shared["travel"] * scale if shared else None,
+    }
+    return {label: _number(value) for label, value in figures.items() if value is not None}
 
 
 def _phase(phase: Any, scale: float) -> StoredPhase:

@@ -125,7 +125,8 @@ class _Forecast:
 
 
 def figure_columns(outcomes: Sequence["Outcome"], *, with_flow_time: bool = False) -> dict[str, list[str]]:
-    """The figures of some designs, by heading. Flow time and vehicles are there only if some design has them."""
+    """The figures of some designs, by heading. Those of running are there only if some design has them."""
+    from fractaldsl.export.running import other_way
     from fractaldsl.studies.outcomes import figures_of, running_figures_of
 
     values = [figures_of(outcome) | running_figures_of(outcome) for outcome in outcomes]
@@ -137,6 +138,9 @@ def figure_columns(outcomes: Sequence["Outcome"], *, with_flow_time: bool = Fals
     if with_flow_time or any(each["flow_time"] for each in values):
         times = zip(column("flow_time"), outcomes, strict=True)
         columns["flow time, h"] = ["endless" if text == "-" and each.is_timed else text for text, each in times]
-    if any(each["vehicles"] for each in values):
-        columns["vehicles"] = column("vehicles")
+    if any(each.plan and other_way(each.plan) for each in outcomes):
+        columns |= {"shared travel": column("shared_travel"), "shared flow, h": column("shared_flow_time")}
+    for name, heading in (("vehicles", "vehicles"), ("operators", "people"), ("account", "account")):
+        if any(each[name] for each in values):
+            columns[heading] = column(name)
     return columns | {name: column(name, "{:.0%}".format) for name in ("utilisation", "intracell")}

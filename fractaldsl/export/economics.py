@@ -1,10 +1,11 @@
 """A plan in hours and money. Every output takes these figures from here, so that all agree."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from fractaldsl.model.account import Account, difference, sum_of_all
 from fractaldsl.model.plan import Carried, Machine, Move, Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import figure
@@ -28,7 +29,9 @@ class Change:
     share: float | None
     """Of the baseline's score; None if that is zero."""
     hours: float | None
+    """Of handling."""
     cost: float | None
+    """By the account."""
     move_cost: float | None
     """Of all moves, paid once; None while any of them is unpriced."""
     unpriced: tuple[str, ...]
@@ -50,7 +53,7 @@ class StepAccount:
     """Of the moves."""
     investment: float | None
     saving: float | None
-    """In handling cost for one period."""
+    """By the account, for one period."""
     payback: float | None
     """Of the investment."""
 
@@ -61,7 +64,8 @@ class PhaseAccount:
     periods: float
     score: float
     handling_cost: float | None
-    """Of the whole phase."""
+    running_cost: float | None
+    """The account's handling and its total, for the whole phase."""
     move_cost: float | None
     moved: tuple[str, ...]
     added: tuple[str, ...]
@@ -91,35 +95,46 @@ def per_year(shop: Shop, amount: float) -> float | None:
 
 
 def handling_of(plan: Plan) -> Handled | None:
-    """That of the `handling` block's own legs."""
-    own = [each for each in _carried(plan.carried, plan.score, plan.trips) if each.vehicle is None]
-    return _handled(plan.shop, own) if plan.shop.handling else None
+    """That of the `handling` block's own legs, on the planned paths."""
+    if (handling := plan.shop.handling) is None:
+        return None
+    carried = plan.carried or [Carried(None, plan.score, plan.trips)]
+    hours = math.fsum(handling.hours(each.distance, each.trips) for each in carried if each.vehicle is None)
+    return Handled(hours, None if handling.cost is None else hours * handling.cost)
 
 
-def carrying_of(plan: Plan) -> Handled | None:
-    """That of all loaded trips, by any vehicle. Savings and payback go by this."""
-    return _handled(plan.shop, _carried(plan.carried, plan.score, plan.trips))
+def today_of(plan: Plan) -> Plan | None:
+    """The baseline as a plan."""
+    today = plan.baseline.plan if plan.baseline else None
+    return replace(today, shop=plan.shop) if today else None  # a study stores its plans without their shops
+
+
+def baseline_account(plan: Plan) -> Account | None:
+    today = today_of(plan)
+    return account_of(today) if today else None
 
 
 def change_of(plan: Plan) -> Change | None:
-    baseline, shop = plan.baseline, plan.shop
+    baseline = plan.baseline
     if baseline is None:
         return None
-    before, after = _handled(shop, _carried(baseline.carried, baseline.score, baseline.trips)), carrying_of(plan)
-    hours = _difference(before.hours, after.hours) if before and after else None
-    cost = None
-    if before and after and before.cost is not None and after.cost is not None:
-        cost = _difference(before.cost, after.cost)
-    score = _difference(baseline.score, plan.score)
+    before, after = baseline_account(plan), account_of(plan)
+    hours = (
+        difference(before.hours, after.hours)
+        if before and before.hours is not None and after.hours is not None
+        else None
+    )
+    saving = after.saving_on(before) if before else None
+    score = difference(baseline.score, plan.score)
     prices = {move.machine: move_cost_of(plan, move) for move in baseline.moves}
     unpriced = tuple(machine for machine, price in prices.items() if price is None)
-    move_cost, bought = _sum(prices.values()), purchase_prices(plan)
-    investment, saving = _sum([move_cost, *bought.values()]), None if cost is None else -cost
+    move_cost, bought = sum_of_all(prices.values()), purchase_prices(plan)
+    investment = sum_of_all([move_cost, *bought.values()])
     return Change(
         score=score,
         share=score / baseline.score if baseline.score else None,
         hours=hours,
-        cost=cost,
+        cost=None if saving is None else 0.0 - saving,
         move_cost=move_cost,
         unpriced=unpriced,
         payback=_payback(move_cost, saving),
@@ -137,20 +152,17 @@ def purchase_prices(plan: Plan) -> dict[str, float | None]:
 
 def step_accounts(plan: Plan) -> list[StepAccount]:
     """One for each of the baseline's steps."""
-    baseline, shop = plan.baseline, plan.shop
+    baseline, before = plan.baseline, baseline_account(plan)
     if baseline is None:
         return []
-    before = _handled(shop, _carried(baseline.carried, baseline.score, baseline.trips))
     prices, bought = {machine.id: machine.move_cost for machine in plan.machines}, purchase_prices(plan)
     done: list[str] = []
     accounts = []
     for step in baseline.steps:
         done += step.machines
-        after, saving = _handled(shop, _carried(step.carried, step.score, step.trips)), None
-        if before and after and before.cost is not None and after.cost is not None:
-            saving = _difference(after.cost, before.cost)
-        cost = _sum(prices[name] for name in done if name not in bought)
-        investment = _sum([cost, *(bought[name] for name in done if name in bought)])
+        saving = step.account.saving_on(before) if step.account and before else None
+        cost = sum_of_all(prices[name] for name in done if name not in bought)
+        investment = sum_of_all([cost, *(bought[name] for name in done if name in bought)])
         accounts.append(StepAccount(cost, investment, saving, _payback(investment, saving)))
     return accounts
 
@@ -162,31 +174,21 @@ def phase_accounts(plan: Plan) -> list[PhaseAccount]:
         stood, machines = {place.machine: place for place in before.places} if before else {}, phase.plan.machines
         moved = [m for m in machines if m.id in stood and not stood[m.id].is_at(m.at, m.facing)]
         added = tuple(m.id for m in machines if before and m.id not in stood)
-        handled, cost = carrying_of(phase.plan), _sum(m.move_cost for m in moved)
-        handling = None if handled is None or handled.cost is None else handled.cost * phase.periods
+        account, cost = account_of(phase.plan), sum_of_all(m.move_cost for m in moved)
+        handling, total = (each and each * phase.periods for each in (account.terms["handling"], account.total))
         ids = tuple(m.id for m in moved)
-        accounts.append(PhaseAccount(phase.name, phase.periods, phase.plan.score, handling, cost, ids, added))
+        accounts.append(PhaseAccount(phase.name, phase.periods, phase.plan.score, handling, total, cost, ids, added))
         before = phase.plan.as_layout()
     return accounts
 
 
 def total_cost(plan: Plan) -> float | None:
-    """Handling and moves, over all phases."""
-    return _sum(cost for each in phase_accounts(plan) for cost in (each.handling_cost, each.move_cost))
-
-
-def _sum(amounts: Iterable[float | None]) -> float | None:
-    listed = list(amounts)
-    return None if None in listed else math.fsum(amount or 0.0 for amount in listed)
+    """The account and the moves, over all phases."""
+    return sum_of_all(cost for each in phase_accounts(plan) for cost in (each.running_cost, each.move_cost))
 
 
 def _payback(outlay: float | None, saving: float | None) -> float | None:
     return outlay / saving if outlay is not None and saving is not None and saving > 0 else None
-
-
-def _difference(before: float, after: float) -> float:
-    """Two routings of one layout differ in their last digits, which must not read as a saving."""
-    return 0.0 if math.isclose(before, after, rel_tol=1e-9) else after - before
 
 
 def move_cost_of(plan: Plan, move: Move) -> float | None:
@@ -218,15 +220,3 @@ def type_summaries(plan: Plan) -> list[TypeSummary]:
         )
         for name, fleet in fleets.items()
     ]
-
-
-def _carried(by_vehicle: Sequence[Carried], score: float, trips: float) -> Sequence[Carried]:
-    return by_vehicle or [Carried(None, score, trips)]
-
-
-def _handled(shop: Shop, carried: Sequence[Carried]) -> Handled | None:
-    if shop.carrier(None) is None:
-        return None
-    parts = [(by.hours(each.distance, each.trips), by.cost) for each in carried if (by := shop.carrier(each.vehicle))]
-    costs = [hours * cost for hours, cost in parts if cost is not None]
-    return Handled(math.fsum(hours for hours, _ in parts), math.fsum(costs) if len(costs) == len(parts) else None)

@@ -1,4 +1,4 @@
-"""The warning about machines and vehicles that have no time left to work off their queues."""
+"""The warning about machines, vehicles and people that have no time left to work off their queues."""
 
 from collections import defaultdict
 
@@ -21,10 +21,12 @@ def queue_warning(plan: Plan) -> str:
         return f"{listed(full, most=3)} {are} type have room{never}: delete `loads free` in the `shop` block"
     if not never_settles(plan):
         return ""
+    where = " on planned paths" * bool(plan.shared_outlook)
     if full := [machine.id for machine in plan.machines if machine.utilisation >= _FULL]:
-        return f"Queues at {listed(full, most=3)} never settle: leave room with `max_load 90%`"
-    fleets = listed([vehicle.name for vehicle in plan.shop.vehicles if vehicle.count], "or")
-    return f"Queues for {fleets} never settle: raise the `count` or the `hours`" * bool(fleets)
+        return f"Queues at {listed(full, most=3)} never settle{where}: leave room with `max_load 90%`"
+    shop = plan.shop
+    movers = listed([each.name for each in (*(each for each in shop.vehicles if each.count), *shop.operators)], "or")
+    return f"Queues for {movers} never settle{where}: raise the `count` or the `hours`" * bool(movers)
 
 
 def _filled_beside_twins(plan: Plan) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any
 from fractaldsl import __version__
 from fractaldsl.export.economics import (
     PhaseAccount,
+    baseline_account,
     change_of,
     handling_of,
     move_cost_of,
@@ -20,8 +21,10 @@ from fractaldsl.export.economics import (
     type_summaries,
 )
 from fractaldsl.geometry.floor_use import aisle_area
+from fractaldsl.model.account import Account
 from fractaldsl.model.floor import Place, Point, Ring
-from fractaldsl.model.plan import Hall, Lift, Machine, Path, PhasePlan, Plan, RoutedProduct, Traffic
+from fractaldsl.model.plan import Hall, Lift, Machine, Path, PhasePlan, Plan, RoutedProduct, SharedOutlook, Traffic
+from fractaldsl.model.pricing import account_of
 
 Document = dict[str, Any]
 
@@ -55,6 +58,9 @@ def plan_document(plan: Plan) -> Document:
         "history": [asdict(entry) for entry in plan.history],
     }
     document["outlook"] = plan.outlook and asdict(plan.outlook)
+    document["shared_outlook"] = shared_outlook_document(plan.shared_outlook)
+    document["account"] = _account(account_of(plan))
+    document["operators"] = [asdict(team) for team in plan.operators]
     document["vehicles"] = [asdict(use) for use in plan.vehicles]
     document["rules"] = [asdict(rule) for rule in plan.rules]
     if goal := plan.objective:
@@ -73,6 +79,21 @@ def plan_document(plan: Plan) -> Document:
     if plan.interrupted:
         document["interrupted"] = True
     return document
+
+
+def shared_outlook_document(shared: SharedOutlook | None, demand: float = 1.0) -> Document | None:
+    if shared is None:
+        return None
+    return {
+        "flow_time": shared.flow_time,
+        "work_in_progress": shared.work_in_progress,
+        "travel": shared.travel * demand,
+        "products": [asdict(product) for product in shared.outlook.products],
+    }
+
+
+def _account(account: Account | None) -> Document | None:
+    return {"run": account.run, "terms": account.terms, "total": account.total} if account else None
 
 
 def json_bytes(document: Any) -> bytes:
@@ -188,6 +209,7 @@ def _baseline(plan: Plan) -> Document | None:
         "added": list(baseline.added),
         "removed": list(baseline.removed),
         "trips": baseline.trips,
+        "account": _account(baseline_account(plan)),
         "change": {"score": change.score, "share": change.share, "hours": change.hours, "cost": change.cost},
         "moves": [
             {

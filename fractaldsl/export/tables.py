@@ -5,14 +5,16 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import astuple
 
-from fractaldsl.export.economics import move_cost_of, move_distance, step_accounts
+from fractaldsl.export.economics import baseline_account, move_cost_of, move_distance, step_accounts
 from fractaldsl.export.layout_source import natural_order
 from fractaldsl.export.setting_out.grid import grid_of
 from fractaldsl.export.setting_out.schedule import chalk_lines
 from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Move, Plan
+from fractaldsl.model.pricing import account_of
 
 Value = str | float | None
 Rows = Iterator[Sequence[Value]]
@@ -32,6 +34,11 @@ def plan_tables(plan: Plan) -> dict[str, Table]:
         tables["moves"] = (_MOVES, list(_moves(plan, plan.baseline)))
     if plan.vehicles:
         tables["vehicles"] = (_VEHICLES, list(_vehicles(plan)))
+    if plan.operators:
+        counts = {operator.name: operator.count for operator in plan.shop.operators}
+        tables["operators"] = (_OPERATORS, [(*astuple(team), counts[team.name]) for team in plan.operators])
+    if account_of(plan).total is not None:
+        tables["account"] = (_ACCOUNT, list(_accounts(plan)))
     if is_to_scale(plan):
         tables["setting_out"] = (_SETTING_OUT, list(_setting_out(plan)))
     return tables
@@ -118,6 +125,16 @@ def _moves(plan: Plan, baseline: Baseline) -> Rows:
             yield (*moving(move), number, *parked.get(move.machine, (None, None)), bought, *so_far)
     for name in sorted(moves, key=natural_order):  # of a plan whose moves have no steps
         yield (*moving(moves[name]), *[None] * 9)
+
+
+_OPERATORS = ("operator", "cell", "attended", "walking", "hours", "needed", "cost", "count")
+_ACCOUNT = ("layout", "run", "handling", "labour", "holding", "total", "travel", "flow_time", "work_in_progress")
+
+
+def _accounts(plan: Plan) -> Rows:
+    for name, each in (("plan", account_of(plan)), ("baseline", baseline_account(plan))):
+        if each:
+            yield name, each.run, *each.terms.values(), each.total, each.travel, each.flow_time, each.work_in_progress
 
 
 _VEHICLES = ("vehicle", "trips", "loaded", "empty", "hours", "cost", "needed", "count")

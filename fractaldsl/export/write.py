@@ -13,6 +13,7 @@ from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.phases import folder_names
 from fractaldsl.model.plan import Plan
 
+_SOME_TABLES = ("moves.csv", "vehicles.csv", "operators.csv", "account.csv", "setting_out.csv")
 _FILES = {
     "json": ("plan.json",),
     "dxf": ("plan.dxf",),
@@ -20,11 +21,11 @@ _FILES = {
     "svg": ("plan.svg", "setting_out.svg"),
     "pdf": ("plan.pdf", "setting_out.pdf"),
     "html": ("report.html",),
-    "csv": ("machines.csv", "routes.csv", "from_to.csv", "moves.csv", "vehicles.csv", "setting_out.csv"),
+    "csv": ("machines.csv", "routes.csv", "from_to.csv", *_SOME_TABLES),
     "xlsx": ("tables.xlsx",),
 }
 FORMATS = tuple(_FILES)
-_NOT_OF_EVERY_PLAN = ("moves.csv", "vehicles.csv", "setting_out.csv", "setting_out.svg", "setting_out.pdf")
+_NOT_OF_EVERY_PLAN = (*_SOME_TABLES, "setting_out.svg", "setting_out.pdf")
 
 
 def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, force: bool = False) -> list[Path]:

@@ -24,6 +24,10 @@ class FloorUse(NamedTuple):
     """With the places of pallets."""
     free: float
 
+    @property
+    def in_use(self) -> float:
+        return sum(self) - self.keepouts - self.free
+
 
 def paving(aisles: Iterable[Aisle]) -> BaseGeometry:
     return shapely.union_all([shapely.Polygon(), *map(paved, aisles)])

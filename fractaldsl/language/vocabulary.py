@@ -34,7 +34,9 @@ _ONE_MACHINE = (
     ("pallets 2", "Places for so many loads, near the machine and an aisle."),
     ("feed left", "Work enters at this corner of the front, and leaves at the other."),
     ("move_cost 4000", "The price of moving one machine."),
+    ("attended 30%", "The share of the run time that needs an operator. A set-up always does."),
 )
+_HOLDING = ("holding 0.4", "What one unit in progress costs for one period.")
 _TARGETS = (
     ("coca 0.75", "The least share of a product that is made inside single cells."),
     ("cocv 0.25", "How far that share may depart from an even spread over the cells."),
@@ -60,6 +62,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("solve { effort thorough }", "How to search."),
         ("handling { speed 70 m/min }", "Turns trips and distance into hours and money."),
         ("vehicle forklift { speed 90 m/min }", "A carrier, which products and steps name with `by`."),
+        ("operator turner { tends lathe, mill }", "People who work some types. Each cell has its own team."),
         ("phase growth { periods 24 }", "A stretch of time with its own demands. All phases are laid out together."),
         ("scenario peak { demand 130% }", "A change in the work, for `fractaldsl stress`."),
         ('include "machines.shop"', "Reads another file, once."),
@@ -72,6 +75,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         _MAX_LOAD,
         ("loads even", "How evenly the machines of a type are loaded: `free`, `balanced` (the default) or `even`."),
         ('currency "EUR"', "The label of all money."),
+        _HOLDING,
         ("bought from receiving", "The dock or store that components without a route come from."),
         ('drawing "L-104"', "The drawing's number, for the title block."),
         ("revision B", "For the title block."),
@@ -92,6 +96,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("transfer 20", "Units in one trip."),
         ("by forklift", "The vehicle for all its legs."),
         ("lot 200", "Units for one set-up."),
+        _HOLDING,
         *_TARGETS,
     ),
     "cells": _usages(
@@ -101,6 +106,7 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("design D", "Short for one of four pairs of `coca` and `cocv`, A to D."),
         ("targets minimum", "How the targets are read: `minimum` or `band`."),
         ("organization fractal", "`fractal`, `function`, `group` or `holographic`."),
+        ("overlap", "Inside a cell, a lot goes on as soon as its first load of `transfer` units is done."),
     ),
     "cell": _usages(
         ("machines 2 lathe, mill", "What the cell holds."),
@@ -154,6 +160,15 @@ VOCABULARY: dict[str, dict[str, Usage]] = {
         ("needs 3 m", "The narrowest aisle that it can use."),
         ("count 2", "How many there are; otherwise as many as are needed."),
         ("hours 80 h", "Working time of one vehicle in a period."),
+        _EFFICIENCY,
+        _MAX_LOAD,
+    ),
+    "operator": _usages(
+        ("tends lathe, mill", "The types that these people work."),
+        ("cost 42", "The cost of an hour. People are paid for all their hours."),
+        ("speed 1.2 m/s", "The speed of walking."),
+        ("count 2", "How many there are in each team; otherwise as many as are needed."),
+        ("hours 40 h", "Working time of one person in a period."),
         _EFFICIENCY,
         _MAX_LOAD,
     ),

@@ -18,6 +18,7 @@ _NAMES_AFTER = {
     ("asset", "type"): ("machine",),
     ("product", "route"): ("machine", "asset", "dock", "outside"),
     ("product", "by"): ("vehicle",),
+    ("operator", "tends"): ("machine",),
     ("shop", "bought"): ("dock", "machine"),
     (TOP, "keep"): ("machine", "asset", "zone", "dock", "exit", "keepout"),
     ("phase", "demand"): ("product",),

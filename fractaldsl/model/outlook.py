@@ -14,7 +14,7 @@ class ProductOutlook:
 
 @dataclass(frozen=True)
 class QueueOutlook:
-    """At one machine, or for one kind of vehicle."""
+    """At one machine, for one kind of vehicle, or for one team."""
 
     name: str
     wait: float
@@ -33,3 +33,5 @@ class Outlook:
     """Those with a demand."""
     machines: tuple[QueueOutlook, ...]
     vehicles: tuple[QueueOutlook, ...] = ()
+    operators: tuple[QueueOutlook, ...] = ()
+    """One for each of the plan's teams. The wait is that of a machine, until an operator has come."""

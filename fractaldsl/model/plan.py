@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from fractaldsl.model.account import Account
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Aisle, Cell, Dock, Exit, Keepout, Layout, Place, Point, Ring, Size, Zone
 from fractaldsl.model.outlook import Outlook
@@ -140,7 +141,7 @@ class MoveStep:
     """In order, each onto floor that is free by then. Bought machines are among them."""
     score: float
     trips: float
-    carried: tuple["Carried", ...] = ()
+    account: Account | None = None
 
     @property
     def machines(self) -> list[str]:
@@ -159,7 +160,8 @@ class Baseline:
     """Machines that the baseline lacks."""
     removed: tuple[str, ...] = ()
     """Machines that only the baseline has."""
-    carried: tuple["Carried", ...] = ()
+    plan: "Plan | None" = field(default=None, repr=False, compare=False)
+    """The same work, routed through it."""
     steps: tuple[MoveStep, ...] = ()
     """From the baseline to the plan. Removed machines leave before the first."""
 
@@ -182,6 +184,29 @@ class VehicleUse:
 
 
 @dataclass(frozen=True)
+class Team:
+    """One period's work of the operators of one kind in one cell."""
+
+    name: str
+    cell: str | None
+    """None for the `common` machines, and in a shop without cells."""
+    attended: float
+    """Hours."""
+    walking: float
+    """A distance."""
+    hours: float
+    """Of both together."""
+    needed: int | None
+    """None where an operator has no hours."""
+    cost: float | None
+    """Of whole people."""
+
+    @property
+    def label(self) -> str:
+        return self.name if self.cell is None else f"{self.name} in {self.cell}"
+
+
+@dataclass(frozen=True)
 class Traffic:
     """The loaded trips of one period on a straight stretch of aisle, both ways together."""
 
@@ -198,6 +223,29 @@ class Carried:
     """None: the legs that name none, which `handling` serves."""
     distance: float
     trips: float
+
+
+@dataclass(frozen=True)
+class SharedOutlook:
+    """What a plan's figures of these names become when each pool shares its queue."""
+
+    outlook: Outlook
+    score: float
+    trips: float
+    carried: tuple[Carried, ...]
+    vehicles: tuple[VehicleUse, ...]
+
+    @property
+    def flow_time(self) -> float:
+        return self.outlook.flow_time
+
+    @property
+    def work_in_progress(self) -> float:
+        return self.outlook.work_in_progress
+
+    @property
+    def travel(self) -> float:
+        return self.score
 
 
 @dataclass(frozen=True)
@@ -269,7 +317,9 @@ class Plan:
     traffic: tuple[Traffic, ...] = ()
     """Only with aisle distances."""
     outlook: Outlook | None = None
-    """None where a queue never settles or nothing is timed."""
+    """On the planned paths. None where a queue never settles or nothing is timed."""
+    shared_outlook: SharedOutlook | None = None
+    operators: tuple[Team, ...] = ()
     violations: tuple[Violation, ...] = ()
     """What a given layout brings with it. Each has its line among the warnings."""
     phases: tuple[PhasePlan, ...] = field(default=(), repr=False)

@@ -49,6 +49,8 @@ class Traits:
     pallets: int = 0
     feed: Literal["left", "right"] | None = None
     """The corner of the front where work enters. It leaves at the other."""
+    attended: float = 1.0
+    """The share of the run time that needs an operator, where one tends the type."""
 
     @property
     def plannable(self) -> float:
@@ -100,6 +102,8 @@ class Option:
     """Hours for one lot."""
     stores: bool = False
     """Whether it is a store. `run` is then how long each arriving load stays."""
+    away: float = 0.0
+    """Hours for one lot, at an outside step. They load nothing."""
     span: Span = span_field()
 
 
@@ -154,6 +158,8 @@ class Product:
     """The part of `demand` that assemblies take."""
     bought: bool = False
     """Whether it has no route of its own. `route` is then the one stop that `bought from` names, if any."""
+    holding: float | None = None
+    """What one unit in progress costs for a period. None: that of the shop."""
     span: Span = span_field()
 
     @cached_property
@@ -208,6 +214,8 @@ class CellPolicy:
     targets: Reading = "minimum"
     organization: Organization = "fractal"
     declared: tuple[DeclaredCell, ...] = ()
+    overlap: bool = False
+    """Whether a lot goes on inside a cell as soon as its first load is done."""
     span: Span = span_field()
 
 
@@ -281,16 +289,36 @@ class Handling:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Vehicle(Handling):
+class Mover(Handling):
+    """A kind of vehicle or operator. Each goes to where it is called, in the order of the calls."""
+
     name: str
-    needs: float = 0.0
-    """The width of the narrowest aisle that it can use."""
     available: float = math.inf
-    """Hours x efficiency of one vehicle."""
+    """Hours x efficiency of one."""
     max_load: float = 1.0
     count: int | None = None
     """None: as many as are needed."""
     span: Span = span_field()
+
+    def needed_for(self, hours: float) -> int | None:
+        """None where it has no hours."""
+        each = self.available * self.max_load
+        return math.ceil(hours / each * (1 - 1e-9)) if each < math.inf else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vehicle(Mover):
+    needs: float = 0.0
+    """The width of the narrowest aisle that it can use."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operator(Mover):
+    """`count` is for each team."""
+
+    tends: tuple[str, ...]
+    paid: float = math.inf
+    """The hours of one in a period."""
 
 
 @dataclass(frozen=True)
@@ -336,6 +364,8 @@ class Shop:
     handling: Handling | None = None
     scenarios: tuple[Scenario, ...] = ()
     vehicles: tuple[Vehicle, ...] = ()
+    operators: tuple[Operator, ...] = ()
+    holding: float | None = None
     max_load: float = 1.0
     """That of the `shop` block. Types and assets have their own."""
     loads: Loads = "balanced"
@@ -376,6 +406,9 @@ class Shop:
         """What prices a leg. One that names no vehicle goes by `handling`, or else as if by the first vehicle."""
         own = [each for each in self.vehicles if each.name == vehicle]
         return next(filter(None, (*own, self.handling, *self.vehicles)), None)
+
+    def holding_of(self, product: Product) -> float | None:
+        return self.holding if product.holding is None else product.holding
 
     @property
     def heading(self) -> str:

@@ -3,7 +3,7 @@
 import math
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from itertools import accumulate
 from typing import Protocol
@@ -25,11 +25,13 @@ class Guide(Protocol):
 
 
 class PlanGuide:
-    """The planned machine, unless the lot has left its planned path; then those of that type, from the nearest on."""
+    """The planned machine, unless the lot has left its planned path; then those of its pool, from the nearest on."""
 
-    def __init__(self, plant: Plant, paths: Iterable[PlannedPath], types: Sequence[str]) -> None:
-        """`types` has the type of each stop."""
+    def __init__(self, plant: Plant, paths: Iterable[PlannedPath], types: Sequence[str] = ()) -> None:
+        """With the type of each stop, a lot may take any machine of the type that can do its step."""
         self._plant = plant
+        self._keeps_to_named = not types
+        pools = types or plant.pools or range(len(plant.distances))
         stops = np.arange(len(plant.distances))
         self._confined = any(
             np.isinf(rows).any() for fleet in plant.fleets for _, rows in in_bands(fleet.distances, stops, stops)
@@ -41,10 +43,10 @@ class PlanGuide:
             end: ([path.stops for path in planned], list(accumulate(path.lots_per_hour for path in planned)))
             for end, planned in by_end.items()
         }
-        alike: dict[str, list[int]] = defaultdict(list)
-        for stop, name in enumerate(types):
+        alike: dict[Hashable, list[int]] = defaultdict(list)
+        for stop, name in enumerate(pools):
             alike[name].append(stop)
-        self._alike = [alike[name] for name in types]
+        self._alike = [alike[name] for name in pools]
         self._by_distance: dict[tuple[int, int], list[int]] = {}
 
     def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
@@ -56,18 +58,21 @@ class PlanGuide:
 
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
         planned = intended[len(visited)]
+        visit = self._plant.items[item].route[len(visited)]
+        if self._keeps_to_named and planned in visit.named:
+            return [planned]
         origin, alike = visited[-1] if visited else planned, self._alike[planned]
         if (origin, alike[0]) not in self._by_distance:
             self._by_distance[origin, alike[0]] = sorted(alike, key=partial(self._plant.distances.item, origin))
-        able = self._plant.items[item].route[len(visited)].hours
-        nearest = list(filter(able.__contains__, self._by_distance[origin, alike[0]]))
+        nearest = list(filter(visit.hours.__contains__, self._by_distance[origin, alike[0]]))
         if self._confined:
             nearest = [stop for stop in nearest if self._can_stand_in(item, len(visited), planned, stop)]
-        return nearest if visited and origin != intended[len(visited) - 1] else [planned, *nearest]
+        return nearest if nearest and visited and origin != intended[len(visited) - 1] else [planned, *nearest]
 
     def _can_stand_in(self, item: int, step: int, planned: int, stop: int) -> bool:
         """Whether the vehicles that bring and fetch the lot get there, and back."""
-        ways = map(self._plant.distances_for, self._plant.items[item].steps[max(step, 1) : step + 2])
+        visits = self._plant.items[item].steps[max(step, 1) : step + 2]
+        ways = (self._plant.distances_for(visit.vehicle) for visit in visits)
         return all(way.item(planned, stop) + way.item(stop, planned) < math.inf for way in ways)
 
 

@@ -90,7 +90,7 @@ class Kits:
         item = np.array([path.item for path in self._paths])[steps.path]
         lots = sums(item, steps.lots * (steps.step == 0), len(jobs))
         own = csr_array(
-            (ratio(steps.lots * steps.on_machines, lots[item]), (item, steps.stop)), (len(jobs), len(steps.places))
+            (ratio(steps.lots * steps.on_machines, lots[item]), (item, steps.queue)), (len(jobs), len(steps.places))
         )
         parents, parts, taken = zip(
             *((n, t.item, t.lots) for n, job in enumerate(jobs) for t in job.takes), strict=True

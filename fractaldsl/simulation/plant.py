@@ -1,6 +1,7 @@
 """What is simulated, in hours of one clock."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +18,8 @@ Stops = tuple[int, ...]
 """A stop for each step of a route, and one more where the lot goes on to an assembly."""
 Use = tuple[int, int]
 """The item and the step that take a component."""
+NO_FLEET = -1
+"""In place of a fleet's number: `handling`."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,10 +30,16 @@ class Visit:
     """The mean time at each stop that can do it. In a store, that of each load."""
     trips: float
     """Those that bring the lot here."""
-    vehicle: int | None = None
-    """The fleet that makes them; None is `handling`."""
+    vehicle: int = NO_FLEET
+    """The fleet that the route names for them."""
     loads: float = 1.0
     """The places that the lot takes in a store."""
+    setups: Mapping[int, float] = field(default_factory=dict)
+    """The part of `hours` that is set-up."""
+    away: Mapping[int, float] = field(default_factory=dict)
+    """The fixed time at each outside step that can do it."""
+    named: frozenset[int] = frozenset()
+    """Machines that the step names, and therefore keeps to."""
 
 
 class Take(NamedTuple):
@@ -75,7 +84,7 @@ class PlannedPath(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fleet:
-    """The vehicles of one kind."""
+    """The vehicles of one kind, or the operators of one team."""
 
     name: str
     handling: Handling
@@ -84,6 +93,28 @@ class Fleet:
     """From where it sets down at a stop to where it picks up at one. Both are infinite where it has no way."""
     count: int | None = None
     """None: they never run out, and are always at hand."""
+    pace: float = 1.0
+    """Hours of the clock for an hour of its work. `handling` is on the clock already."""
+
+
+class Trips(NamedTuple):
+    """What carries one load along each of some legs, in order."""
+
+    leg: Ints
+    fleet: Ints
+    origin: Ints
+    target: Ints
+    length: Floats
+    made: Floats
+    """1, or 0 for a trip that goes nowhere."""
+
+
+class Trip(NamedTuple):
+    fleet: int
+    origin: int
+    target: int
+    length: float
+    hours: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,21 +128,53 @@ class Plant:
     fleets: tuple[Fleet, ...] = ()
     places: Mapping[int, int] = field(default_factory=dict)
     """Of each stop that is a store."""
+    pools: Sequence[Hashable] = ()
+    """For each stop; equal for those that share a queue."""
+    paces: Mapping[int, float] = field(default_factory=dict)
+    """Hours of the clock for an hour of a machine's work, where that is not 1."""
+    teams: tuple[Fleet, ...] = ()
+    tended: Mapping[int, tuple[int, float]] = field(default_factory=dict)
+    """For a machine with an operator, the team and the share of the run time that needs it."""
+    overlapping: Mapping[int, Hashable] = field(default_factory=dict)
+    """The cell of each machine between which lots overlap."""
+    _known: dict[tuple[int, int, int], list[Trip]] = field(default_factory=dict, init=False, repr=False)
 
-    def distances_for(self, visit: Visit) -> Lengths:
-        return self.distances if visit.vehicle is None else self.fleets[visit.vehicle].distances
+    def distances_for(self, fleet: int) -> Lengths:
+        return self.distances if fleet == NO_FLEET else self.fleets[fleet].distances
 
-    def moving_time(self, visit: Visit, origin: int, destination: int) -> float:
-        """Of one loaded trip to this step."""
-        handling = self.handling if visit.vehicle is None else self.fleets[visit.vehicle].handling
-        if handling is None or origin == destination:
-            return 0.0
-        return handling.hours(self.distances_for(visit).item(origin, destination), trips=1.0)
+    def trips(self, vehicle: Ints, origin: Ints, target: Ints) -> Trips:
+        """The trips that make up these legs. The outlook and the engine both take them from here alone."""
+        length = np.zeros(len(origin))
+        for fleet in np.unique(vehicle).tolist():
+            own = vehicle == fleet
+            length[own] = self.distances_for(fleet)[origin[own], target[own]]
+        return Trips(np.arange(len(origin)), vehicle, origin, target, length, (origin != target) * 1.0)
+
+    def hours_of(self, trips: Trips) -> Floats:
+        """Of each, loaded."""
+        carriers = [*(fleet.handling for fleet in self.fleets), self.handling or Handling(math.inf)]
+        speed, pickup = np.array([(each.speed, each.pickup) for each in carriers])[trips.fleet].T
+        return np.asarray(trips.length / speed + trips.made * pickup)
+
+    def trips_to(self, visit: Visit, origin: int, target: int) -> list[Trip]:
+        """Those of one leg."""
+        if (known := self._known.get(key := (visit.vehicle, origin, target))) is None:
+            trips = self.trips(*np.array(key)[:, None])
+            columns = trips.fleet, trips.origin, trips.target, trips.length, self.hours_of(trips)
+            known = self._known[key] = list(map(Trip, *(column[trips.made > 0].tolist() for column in columns)))
+        return known
 
     def travel(self, item: int, stops: Sequence[int]) -> float:
         """Trips times distance, for one lot."""
         legs = zip(self.items[item].steps[1:], stops, stops[1:], strict=False)
-        return sum(visit.trips * self.distances_for(visit).item(origin, end) for visit, origin, end in legs)
+        return sum(leg[0].trips * trip.length for leg in legs for trip in self.trips_to(*leg))
+
+    def overlaps(self, origin: int, target: int) -> bool:
+        return origin in self.overlapping and self.overlapping[origin] == self.overlapping.get(target)
+
+    def attention(self, stop: int, hours: float, setup: float) -> float:
+        """The hours of work that a machine's operator has with so many hours of the clock there."""
+        return (setup + (hours - setup) * self.tended[stop][1]) / self.paces.get(stop, 1.0)
 
     @property
     def steps_per_hour(self) -> float:
@@ -122,7 +185,7 @@ class Plant:
         """Steps, and the trips and loads that are followed one by one."""
 
         def events(visit: Visit) -> float:
-            driven = visit.vehicle is not None and self.fleets[visit.vehicle].count
+            driven = self.overlapping or (visit.vehicle != NO_FLEET and self.fleets[visit.vehicle].count)
             return max(1.0, visit.loads, visit.trips if driven else 0.0)
 
         return sum(item.lots_per_hour * sum(map(events, item.steps)) for item in self.items)

@@ -38,7 +38,7 @@ class Replication:
     queues: tuple[float, ...]
     """By stop, the mean number of lots that wait."""
     driven: tuple[Driven, ...]
-    """In an hour, by each fleet that has a count."""
+    """In an hour, by each fleet and then each team that has a count."""
     detours: float
     """The lots' travel beyond that of their intended paths, in an hour."""
     diverted: float | None

@@ -48,13 +48,13 @@ class Driven:
     busy: float
     """Hours of a mean vehicle."""
     calls: float
-    """Moves of lots."""
+    """Moves of lots, or visits to machines."""
     waited: float
-    """Hours from those calls until a vehicle was there."""
+    """Hours from those calls until one was there."""
 
 
-class Vehicles:
-    """The one that has been free the longest comes, empty, from where it set down its last load."""
+class Movers:
+    """Or operators. The one that has been free the longest comes from where it last had work."""
 
     def __init__(self, fleet: Fleet, count: int) -> None:
         self._fleet, self._count = fleet, count
@@ -71,13 +71,33 @@ class Vehicles:
         return there
 
     def carry(self, now: float, origin: int, destination: int) -> None:
-        (start, empty), loaded = self._next(now, origin), self._fleet.distances.item(origin, destination)
-        hours = self._fleet.handling.hours(empty + loaded, trips=1.0)
-        book = heapq.heapreplace if len(self._free) == self._count else heapq.heappush
-        book(self._free, (start + hours, destination))
-        self._trips += 1
+        loaded = self._fleet.distances.item(origin, destination)
         self._loaded += loaded
+        self._book(now, origin, destination, self._fleet.handling.hours(loaded, trips=1.0))
+
+    def visit(self, now: float, machine: int, hours: float) -> float:
+        """When an operator is there, who then has so many hours of work."""
+        there = self.call(now, machine)
+        self._book(now, machine, machine, hours * self._fleet.pace)
+        return there
+
+    def go_on(self, now: float, machine: int, hours: float) -> float:
+        """The same for a further load of a lot. That is part of one visit, and takes no further walk."""
+        start, _ = self._next(now, machine)
+        is_full = len(self._free) == self._count
+        self._keep_busy(start, hours * self._fleet.pace, self._free[0][1] if is_full else machine)
+        self._waited += start - now
+        return start
+
+    def _book(self, now: float, origin: int, destination: int, hours: float) -> None:
+        start, empty = self._next(now, origin)
+        self._keep_busy(start, empty / self._fleet.handling.speed + hours, destination)
+        self._trips += 1
         self._empty += empty
+
+    def _keep_busy(self, start: float, hours: float, ends_at: int) -> None:
+        book = heapq.heapreplace if len(self._free) == self._count else heapq.heappush
+        book(self._free, (start + hours, ends_at))
         self._work += hours
 
     def driven(self, now: float) -> Driven:

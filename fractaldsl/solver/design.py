@@ -19,7 +19,7 @@ from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.relayout.needless import without_needless_moves
 from fractaldsl.solver.relayout.steps import with_steps
-from fractaldsl.solver.relayout.worth import price_of_moves, total_of, with_horizon
+from fractaldsl.solver.relayout.worth import is_dearer, price_of_moves, total_of, with_horizon
 from fractaldsl.solver.search.problem import Found, Problem
 from fractaldsl.solver.work import Work, work_of
 
@@ -50,11 +50,7 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
     plans.sort(key=_rank)
     if layout := settings.baseline or settings.start:
         scored = scored_baseline(plans[0], layout)
-        if (
-            settings.start
-            and not settings.spread
-            and (layout is not settings.start or total_of(plans[0]) > total_of(scored))
-        ):
+        if settings.start and not settings.spread and (layout is not settings.start or is_dearer(plans[0], scored)):
             plans = _no_worse_than_the_start(plans, problem, work)
         control.progress(Progress("ordering the moves"))
         plans = _compared(plans, layout, scored)
@@ -159,7 +155,7 @@ def _placed(
 def _no_worse_than_the_start(plans: list[Plan], problem: Problem, work: Work) -> list[Plan]:
     """The search compares large shops by rough routings, so its gain may not survive the exact one."""
     plan = _plan(plans[0].shop, work, problem.sites[0], arranging.standing(problem))
-    is_better = total_of(plan) < total_of(plans[0]) and _shortfalls(plan) <= _shortfalls(plans[0])
+    is_better = is_dearer(plans[0], plan) and _shortfalls(plan) <= _shortfalls(plans[0])
     return [plan, *plans[:-1]] if is_better else plans
 
 

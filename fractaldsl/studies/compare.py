@@ -69,7 +69,7 @@ def variants(shop: Shop) -> list[Shop]:
         families = min(families, max(1, len(product_blocks(other))))
     return [
         replace(other, cells=CellPolicy(organization="function", span=cells.span)),
-        replace(other, cells=CellPolicy(families, organization="group", span=cells.span)),
+        replace(other, cells=CellPolicy(families, organization="group", overlap=cells.overlap, span=cells.span)),
         replace(other, cells=CellPolicy(organization="holographic", span=cells.span)),
         *(replace(shop, cells=replace(fractal, coca=coca, cocv=cocv)) for coca, cocv in DESIGNS.values()),
     ]

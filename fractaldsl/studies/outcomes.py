@@ -4,14 +4,19 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from fractaldsl import api
-from fractaldsl.export.economics import carrying_of, handling_of, intracell_share
+from fractaldsl.export.economics import change_of, handling_of, intracell_share
+from fractaldsl.geometry.floor_use import floor_use
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.studies.runner import Runner
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,10 @@ class Outcome:
     def flow_time(self) -> float:
         """Infinite without an outlook."""
         return self.plan.outlook.flow_time if self.plan and self.plan.outlook else math.inf
+
+    @property
+    def shared_flow_time(self) -> float:
+        return self.plan.shared_outlook.flow_time if self.plan and self.plan.shared_outlook else math.inf
 
     @property
     def is_timed(self) -> bool:
@@ -103,14 +112,39 @@ def figures_of(outcome: Outcome) -> dict[str, float | None]:
     return dict(zip(names, values, strict=True))
 
 
+_RUNNING = (
+    *("flow_time", "work_in_progress", "vehicles", "carrying_cost", "shared_flow_time", "shared_travel"),
+    *("operators", "floor_in_use", "account", "investment", "payback"),
+)
+
+
 def running_figures_of(outcome: Outcome) -> dict[str, float | None]:
     """What it takes to run the plan. Each is None where the plan does not tell."""
-    plan = outcome.plan
-    outlook, carrying = plan and plan.outlook, plan and carrying_of(plan)
-    needed = [use.needed for use in plan.vehicles] if plan else []
+    if (plan := outcome.plan) is None:
+        return dict.fromkeys(_RUNNING)
+    outlook, shared, account, change = plan.outlook, plan.shared_outlook, account_of(plan), change_of(plan)
+    values = (
+        outlook.flow_time if outlook else None,
+        outlook.work_in_progress if outlook else None,
+        account.vehicles,
+        account.terms["handling"],
+        shared.flow_time if shared else None,
+        shared.travel if shared else None,
+        account.operators,
+        floor_use(plan).in_use,
+        account.total,
+        change.investment if change else None,
+        change.investment_payback if change else None,
+    )
+    return dict(zip(_RUNNING, values, strict=True))
+
+
+def accounts_to_rank(outcomes: Mapping[Key, Sequence[Outcome]]) -> dict[Key, list[float]]:
+    """The totals of those that have all terms. Empty unless the shop prices more than handling."""
+    accounts = {key: [account_of(each.plan) for each in own if each.plan] for key, own in outcomes.items()}
+    terms = {name for own in accounts.values() for account in own for name in account.priced}
     return {
-        "flow_time": outlook.flow_time if outlook else None,
-        "work_in_progress": outlook.work_in_progress if outlook else None,
-        "vehicles": sum(filter(None, needed)) if needed and None not in needed else None,
-        "carrying_cost": carrying.cost if carrying else None,
+        key: [account.total or 0.0 for account in own]
+        for key, own in accounts.items()
+        if own and terms - {"handling"} and all(account.priced.keys() == terms for account in own)
     }

@@ -4,21 +4,23 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import Literal
 
 import numpy as np
 
 from fractaldsl.model.bill import own_demands
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.outlook import Outlook
-from fractaldsl.model.plan import Plan, VehicleUse
+from fractaldsl.model.plan import Plan, SharedOutlook, Team, VehicleUse
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.simulation.engine import Behaviour
 from fractaldsl.simulation.guides import PlanGuide
 from fractaldsl.simulation.outlook import unhindered_times
 from fractaldsl.simulation.plant import Plant
 from fractaldsl.simulation.replication import Estimate, Replication, estimate, estimate_ratio, replicate
+from fractaldsl.simulation.steps import Steps
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.evaluation.outlook import outlook_of
+from fractaldsl.solver.evaluation.outlook import with_outlooks
 from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.studies.fixed_plan import fixed_plan
 from fractaldsl.studies.runner import Runner
@@ -42,6 +44,12 @@ class SimulationSettings:
     """The measured length of a replication; None chooses one."""
     demand: float = 1.0
     """The share of each demand that is released."""
+    within: Literal["pool", "shop"] = "pool"
+    """Where a lot may take another machine of the type."""
+
+    @property
+    def is_planned(self) -> bool:
+        return self.rules.patience == math.inf
 
 
 @dataclass(frozen=True)
@@ -88,6 +96,18 @@ class FleetUse:
 
 
 @dataclass(frozen=True)
+class TeamUse:
+    """Of one team. Hours and distances are for a period."""
+
+    planned: Team
+    """At the demand that was released."""
+    hours: Estimate
+    walking: Estimate
+    wait: Estimate | None
+    """Of a machine, for each lot."""
+
+
+@dataclass(frozen=True)
 class Simulation:
     plan: Plan
     settings: SimulationSettings
@@ -109,8 +129,10 @@ class Simulation:
     machines: tuple[MachineUse, ...]
     types: tuple[MachineUse, ...]
     vehicles: tuple[FleetUse, ...]
+    operators: tuple[TeamUse, ...]
     outlook: Outlook | None
-    """What the formulas give at the demand that was released."""
+    """What the formulas give on planned paths, at the demand that was released."""
+    shared_outlook: SharedOutlook | None
     warnings: tuple[Diagnostic, ...]
     """Why the figures are not those of a steady state, if they are not."""
 
@@ -124,25 +146,38 @@ class Simulation:
     def planned_travel(self) -> float:
         return self.plan.score * self.settings.demand
 
+    @property
+    def expected(self) -> Outlook | None:
+        """The outlook for the way in which the shop was run."""
+        shared = self.shared_outlook.outlook if self.shared_outlook else None
+        return self.outlook if self.settings.is_planned else shared
+
+    @property
+    def expected_travel(self) -> float:
+        shared = None if self.settings.is_planned else self.shared_outlook
+        return shared.travel * self.settings.demand if shared else self.planned_travel
+
 
 class _Model:
     """A plan as the simulation takes it."""
 
-    def __init__(self, plan: Plan, demand: float) -> None:
+    def __init__(self, plan: Plan, settings: SimulationSettings) -> None:
         self.fixed = fixed = fixed_plan(plan)
-        self.timed = TimedShop(plan.shop, fixed.allocation, demand)
+        self.timed = TimedShop(plan.shop, fixed.allocation, settings.demand)
         if not self.timed.has_times:
             message = "there is nothing to simulate: no product with a demand has a time on any step"
             cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
             raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
-        self.plant = self.timed.plant_of(plan, fixed.travel)
+        way = plan if settings.is_planned else plan.shared_outlook or plan
+        self.plant = self.timed.staffed(self.timed.plant_of(plan, fixed.travel), way.vehicles, plan.operators)
         self.paths = self.timed.paths(plan)
         self.types = [unit.type for unit in fixed.allocation.machines]
         self.types += list(self.timed.stop_named)[len(self.types) :]
 
     def unhindered(self) -> tuple[float, list[float | None]]:
         """The mean flow time if no lot queued: of all that no assembly ordered, and of each item."""
-        hours, lots = unhindered_times(self.plant, self.paths), np.array([path.lots_per_hour for path in self.paths])
+        hours = unhindered_times(self.plant, Steps(self.plant, self.paths))
+        lots = np.array([path.lots_per_hour for path in self.paths])
         items = [path.item for path in self.paths]
         total, made = (np.bincount(items, each, len(self.plant.items)).tolist() for each in (lots * hours, lots))
         usual = np.average(hours, weights=lots * [path.into is None for path in self.paths])
@@ -151,24 +186,22 @@ class _Model:
 
 def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simulation:
     """Raises ShopError if no step has a time, or if a run would see hardly a lot."""
-    model = _Model(plan, settings.demand)
+    model = _Model(plan, settings)
     plant = model.plant
     _refuse_an_avalanche(plan, plant)
     usual, unhindered = model.unhindered()
-    outlook = outlook_of(plan, model.timed, model.fixed.travel)
-    settling = _settling_time(plan, outlook, settings) if outlook and settings.rules.patience == math.inf else 0.0
+    foreseen = with_outlooks(plan, model.timed, model.fixed.travel)
+    outlook = foreseen.outlook
+    settling = _settling_time(plan, outlook, settings) if outlook and settings.is_planned else 0.0
     warm_up, hours = _run_length(plant, usual, settling, settings.periods)
-    tasks = [
-        (plan, settings.rules, settings.demand, warm_up, hours, f"{settings.seed} {number}")
-        for number in range(settings.replications)
-    ]
+    tasks = [(plan, settings, warm_up, hours, number) for number in range(settings.replications)]
     runs = [run for run in runner.run("simulating", _replicate, tasks) if run]
     sizes = [item.lot for item in plant.items]
-    machines, types = _usages(plan, model, runs, settings.demand)
+    machines, types, pools = _usages(plan, model, runs, settings.demand)
     diverted = [run.diverted for run in runs if run.diverted is not None]
     vehicles = tuple(_fleet_uses(plan, plant, runs, settings.demand))
     saturated = [
-        *_saturated(plan, machines if settings.rules.patience == math.inf else types, settings),
+        *_saturated(plan, machines if settings.is_planned else pools if settings.within == "pool" else types, settings),
         *_too_few(plan, vehicles),
     ]
     return Simulation(
@@ -190,7 +223,9 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
         machines=machines,
         types=types,
         vehicles=vehicles,
+        operators=tuple(_team_uses(plan, plant, runs, settings.demand)),
         outlook=outlook,
+        shared_outlook=foreseen.shared_outlook,
         warnings=tuple(saturated or _unsettled(plan, runs, hours / plant.period)),
     )
 
@@ -222,11 +257,11 @@ def _refuse_an_avalanche(plan: Plan, plant: Plant) -> None:
         raise ShopError([Diagnostic("E564", message, plan.shop.span, cure)])
 
 
-def _replicate(task: tuple[Plan, Behaviour, float, float, float, str], control: Control) -> Replication | None:
-    plan, rules, demand, warm_up, hours, seed = task
-    model = _Model(plan, demand)
-    guide = PlanGuide(model.plant, model.paths, model.types)
-    return replicate(model.plant, guide, rules, warm_up, hours, seed, control.stop)
+def _replicate(task: tuple[Plan, SimulationSettings, float, float, int], control: Control) -> Replication | None:
+    plan, settings, warm_up, hours, number = task
+    model = _Model(plan, settings)
+    guide = PlanGuide(model.plant, model.paths, model.types if settings.within == "shop" else ())
+    return replicate(model.plant, guide, settings.rules, warm_up, hours, f"{settings.seed} {number}", control.stop)
 
 
 def _dot(amounts: Sequence[float], sizes: Sequence[float]) -> float:
@@ -243,10 +278,8 @@ def _product_result(
     return ProductResult(plan.products[item].name, sum(lots), unhindered, flow_time, present, short)
 
 
-def _usages(
-    plan: Plan, model: _Model, runs: list[Replication], demand: float
-) -> tuple[tuple[MachineUse, ...], tuple[MachineUse, ...]]:
-    """For each machine, and for each type with its machines weighed by their hours."""
+def _usages(plan: Plan, model: _Model, runs: list[Replication], demand: float) -> tuple[tuple[MachineUse, ...], ...]:
+    """For each machine, each type and each pool, with its machines weighed by their hours."""
 
     def usage(name: str, ids: list[int]) -> MachineUse:
         machines = [plan.machines[index] for index in ids]
@@ -258,10 +291,29 @@ def _usages(
         return MachineUse(name, machines[0].type, planned, estimate(busy), queue)
 
     of_type: dict[str, list[int]] = {}
+    of_pool: dict[object, list[int]] = {}
     for index, machine in enumerate(plan.machines):
         of_type.setdefault(machine.type, []).append(index)
+        of_pool.setdefault(model.plant.pools[index], []).append(index)
+
+    def pool(ids: list[int]) -> MachineUse:
+        first = plan.machines[ids[0]]
+        return usage(first.type if ids == of_type[first.type] else f"{first.type} in {first.cell or 'no cell'}", ids)
+
     machines = tuple(usage(machine.id, [index]) for index, machine in enumerate(plan.machines))
-    return machines, tuple(usage(name, ids) for name, ids in of_type.items())
+    return machines, tuple(usage(name, ids) for name, ids in of_type.items()), tuple(map(pool, of_pool.values()))
+
+
+def _team_uses(plan: Plan, plant: Plant, runs: list[Replication], demand: float) -> Iterator[TeamUse]:
+    counted = [(fleet, team) for fleet, team in zip(plant.teams, plan.operators, strict=True) if fleet.count]
+    for number, (fleet, team) in enumerate(counted, -len(counted)):
+        driven, present = [run.driven[number] for run in runs], fleet.count or 0
+        yield TeamUse(
+            replace(team, attended=team.attended * demand, walking=team.walking * demand, hours=team.hours * demand),
+            hours=estimate([each.busy * present * plant.period / fleet.pace for each in driven]),
+            walking=estimate([each.empty * plant.period for each in driven]),
+            wait=estimate_ratio([each.waited for each in driven], [each.calls for each in driven]),
+        )
 
 
 def _fleet_uses(plan: Plan, plant: Plant, runs: list[Replication], demand: float) -> Iterator[FleetUse]:
@@ -301,7 +353,7 @@ def _saturated(plan: Plan, usages: Sequence[MachineUse], settings: SimulationSet
         message = f"queues do not settle at {named}, so flow time depends on the length of the run"
         share = math.floor(90 * settings.demand / full[0].planned) / 100
         cure = f"Random arrivals need spare hours: add a machine, or try less work with `--demand {share:g}`."
-        if settings.rules.patience == math.inf:
+        if settings.is_planned:
             balance = ", and `loads balanced` plans for that" * (plan.shop.loads == "free")
             cure += f" A finite --patience lets lots use the other machines of a type{balance}."
         yield Diagnostic("W561", message, plan.shop.type_named[full[0].type].span, cure)

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
-from fractaldsl.export.economics import carrying_of, change_of, money
+from fractaldsl.export.economics import change_of, money
 from fractaldsl.export.full_machines import never_settles
 from fractaldsl.export.report.figures import NO_VALUE, figure, percent, periods, signed
+from fractaldsl.export.running import other_way
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.wording import figure as in_full
 
 
@@ -19,22 +21,30 @@ class Figure(NamedTuple):
 
 
 def figures_of(plan: Plan, start: Plan) -> list[Figure]:
-    shop, handled, before = plan.shop, carrying_of(plan), carrying_of(start)
+    shop, account, before = plan.shop, account_of(plan), account_of(start)
     per = f"per {shop.period}"
     figures = [
         Figure("travel", f"Travel {per}", f"{in_full(plan.score)} {shop.unit}", *against(plan.score, start.score))
     ]
-    if handled and before and handled.cost is not None and before.cost is not None:
-        figures.append(Figure("cost", f"Cost {per}", money(shop, handled.cost), *against(handled.cost, before.cost)))
-    elif handled and before:
-        hours = f"{in_full(handled.hours)} h"
-        figures.append(Figure("hours", f"Handling {per}", hours, *against(handled.hours, before.hours)))
+    if account.total is not None:
+        change = against(account.total, account.total + (account.saving_on(before) or 0.0))
+        figures.append(Figure("cost", f"Cost {per}", money(shop, account.total), *change))
+    elif account.hours is not None and before.hours is not None:
+        hours = f"{in_full(account.hours)} h"
+        figures.append(Figure("hours", f"Handling {per}", hours, *against(account.hours, before.hours)))
     if plan.outlook:
         time = plan.outlook.flow_time
         change = against(time, start.outlook.flow_time) if start.outlook else ("the queues now settle", -1)
         figures.append(Figure("flow", "Flow time", f"{in_full(time)} h", *change))
     elif never_settles(plan):
         figures.append(Figure("flow", "Flow time", NO_VALUE, "a queue never settles", int(bool(start.outlook))))
+    if shared := other_way(plan):
+        travel = f"with {figure(shared.travel)} {shop.unit} of travel"
+        figures.append(Figure("shared", "With shared queues", f"{in_full(shared.flow_time)} h", travel))
+    if account.operators and before.operators:
+        figures.append(
+            Figure("people", "People", f"{account.operators:,}", *against(account.operators, before.operators))
+        )
     count = len(plan.violations)
     note, trend = f"{len(start.violations):,} at the start", count - len(start.violations)
     return [*figures, _moves(plan), Figure("faults", "Broken rules", f"{count:,}", note, trend)]

@@ -68,9 +68,11 @@ def test_balanced_loads_force_no_work_onto_a_twin_that_cannot_be_reached():
     assert [machine.load for machine in scored(text).machines if machine.type == "mill"] == pytest.approx([9, 0])
 
 
-@pytest.mark.parametrize(("handling", "hours", "cost"), [("", 5, 300), ("handling { speed 500 m/h; cost 10 }", 8, 180)])
+@pytest.mark.parametrize(
+    ("handling", "hours", "cost"), [("", 7, 420), ("handling { speed 500 m/h; cost 10 }", 10, 300)]
+)
 def test_savings_count_the_legs_that_name_no_vehicle(handling, hours, cost):
-    """The move spares 200 trips by fork and 300 by no vehicle 10 m each."""
+    """The move spares 200 loaded and 200 empty trips by fork, and 300 by no vehicle 10 m each."""
     text = f"""
     {handling}
     vehicle fork {{ speed 1000 m/h; cost 60 }}

@@ -176,7 +176,8 @@ def with_baseline(plan):
         Move(a.machine, Place(a.machine, a.type, b.at, b.facing, b.cell), a)
         for a, b in [(first, second), (second, first)]
     )
-    return replace(plan, baseline=Baseline("today", plan.score + 3000, plan.trips, moves))
+    today = replace(plan, score=plan.score + 3000)
+    return replace(plan, baseline=Baseline("today", today.score, plan.trips, moves, plan=today))
 
 
 def word_box(word):

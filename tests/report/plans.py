@@ -38,7 +38,7 @@ def moved(plan):
     """Against a score of 400: 120 m less is 2 h or 120 a week, so a move of 500 pays back in 4.17 weeks."""
     mill = plan.machines[2]
     move = Move(mill.id, Place(mill.id, mill.type, (5, 1), 90), Place(mill.id, mill.type, mill.at))
-    return replace(plan, baseline=Baseline("today", 400, 100, (move,)))
+    return replace(plan, baseline=Baseline("today", 400, 100, (move,), plan=replace(plan, score=400)))
 
 
 def with_bill(plan, levels):

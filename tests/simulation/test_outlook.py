@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from fractaldsl.model.shop import Handling
+from fractaldsl.simulation import outlook
 from fractaldsl.simulation.engine import Behaviour
 from fractaldsl.simulation.guides import PlanGuide
-from fractaldsl.simulation.outlook import forecast
-from fractaldsl.simulation.plant import Fleet, Job, PlannedPath, Plant, Visit
+from fractaldsl.simulation.plant import NO_FLEET, Fleet, Job, PlannedPath, Plant, Visit
 from fractaldsl.simulation.replication import estimate, estimate_ratio, replicate
+from fractaldsl.simulation.steps import Steps
 from tests.simulation.test_queues import assert_holds, erlang_flow_time
 
 PLACES = np.array([0.0, 10.0, 30.0, 60.0])
@@ -20,10 +21,14 @@ DISTANCES = np.abs(np.subtract.outer(PLACES, PLACES))
 
 def shop_of(*routes, trips=1.0, loads=1.0, **extras):
     """A route is its lots in an hour, then a (stop, hours) for each step."""
-    vehicle = 0 if "fleets" in extras else None
+    vehicle = 0 if "fleets" in extras else NO_FLEET
     jobs = [Job(rate, 1.0, tuple(Visit({s: h}, trips, vehicle, loads) for s, h in steps)) for rate, *steps in routes]
     paths = [PlannedPath(n, tuple(s for s, _ in steps), rate) for n, (rate, *steps) in enumerate(routes)]
     return Plant(tuple(jobs), DISTANCES, 1.0, **extras), paths
+
+
+def forecast(plant, paths):
+    return outlook.forecast(plant, paths, Steps(plant, paths))
 
 
 def runs_of(plant, paths, hours):

@@ -42,12 +42,13 @@ def policies(
 
 def _summarise(shop: Shop, phase: str | None, study: "Policies") -> None:
     from fractaldsl.export.economics import phase_accounts
+    from fractaldsl.export.running import running_word
     from fractaldsl.studies.outputs.policies import BORROWED, NAMES, policy_answer, policy_rows
 
     terminal.say(policy_answer(shop, study), "bold")
-    keys = ("handling_cost", "moves", "move_cost", "total_cost")
+    keys = ("running_cost", "moves", "move_cost", "total_cost")
     rows = [(NAMES[row["policy"]], *(figure(row[key]) for key in keys)) for row in policy_rows(study)]
-    terminal.say_table(("policy", "handling", "moves", "their cost", "total"), rows)
+    terminal.say_table(("policy", running_word(study.plans["phased"]).lower(), "moves", "their cost", "total"), rows)
     if phase is not None:
         own = {name: each for name, plan in study.plans.items() for each in phase_accounts(plan) if each.name == phase}
         terminal.say()

@@ -1,7 +1,6 @@
 """`fractaldsl simulate`."""
 
-import math
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -38,6 +37,10 @@ Patience = Annotated[
         "--patience", metavar="TIME", help="Extra waiting that a lot accepts for its planned machine: 30min, 2h, inf."
     ),
 ]
+Within = Annotated[
+    Literal["pool", "shop"],
+    typer.Option("--within", help="Where a lot may take another machine of the type: in its own cell, or anywhere."),
+]
 Demand = Annotated[str, typer.Option("--demand", metavar="SHARE", help="The share of each demand to release.")]
 Replications = Annotated[
     int, typer.Option("--replications", metavar="N", min=2, max=limits.SWEEP_POINTS, help="Independent runs.")
@@ -57,6 +60,7 @@ def simulate(
     out: options.Out = None,
     variability: Variability = "1",
     patience: Patience = "0",
+    within: Within = "pool",
     demand: Demand = "100%",
     replications: Replications = 10,
     periods: Periods = None,
@@ -84,7 +88,7 @@ def simulate(
     from fractaldsl.studies.outputs.simulate import simulation_files
 
     settings = simulations.SimulationSettings(
-        Behaviour(scatter, waiting), replications, shop.settings.seed, periods, released
+        Behaviour(scatter, waiting), replications, shop.settings.seed, periods, released, within
     )
     command = StudyCommand("simulate", file, out, only, jobs, time_limit, scheduler, force, quiet)
     plan_with = command.fixed_plan(shop, layout, phase)
@@ -101,7 +105,7 @@ def _summarise(study: "Simulation") -> None:
     from fractaldsl.studies.outputs import simulate_report as words
     from fractaldsl.studies.outputs.simulate_report import with_margin
 
-    shop, settings, outlook = study.plan.shop, study.settings, study.outlook
+    shop, settings, outlook = study.plan.shop, study.settings, study.expected
     terminal.say(words.simulation_answer(study), "bold")
     usages = [
         (u.name, f"{100 * u.planned:.1f}", with_margin(u.utilisation, 100, 1), with_margin(u.queue))
@@ -113,6 +117,9 @@ def _summarise(study: "Simulation") -> None:
         terminal.say_table(
             (f"{fleet.count:,} x {fleet.name}", "planned", "simulated"), words.vehicle_rows(study, fleet)
         )
+    if study.operators:
+        terminal.say()
+        terminal.say_table(words.team_header(study), words.team_rows(study))
     terminal.say()
     rows = [
         ("flow time, h", figure(outlook.flow_time) if outlook else "endless", with_margin(study.flow_time)),
@@ -121,13 +128,10 @@ def _summarise(study: "Simulation") -> None:
             figure(outlook.work_in_progress) if outlook else "endless",
             with_margin(study.work_in_progress),
         ),
-        (f"travel, {shop.unit} per {shop.period}", figure(study.planned_travel), with_margin(study.travel)),
+        (f"travel, {shop.unit} per {shop.period}", figure(study.expected_travel), with_margin(study.travel)),
         (f"units per {shop.period}", figure(study.demand), with_margin(study.output)),
     ]
-    terminal.say_table(("", "planned", "simulated"), rows)
+    terminal.say_table(("", "outlook", "simulated"), rows)
     runs = f"{settings.replications} runs of {figure(study.hours)} h"
     terminal.say(f"  {runs}, variability {settings.rules.variability:g}; ± is a 95% confidence interval", "dim")
-    if (settings.rules.patience, settings.rules.variability) != (math.inf, 1):
-        terminal.say(
-            "  the planned flow time and lots are the outlook's, for --patience inf and --variability 1", "dim"
-        )
+    terminal.say(f"  {words.outlook_assumes(study)}", "dim")

@@ -43,6 +43,7 @@ def changes(old: WrittenPlan, new: WrittenPlan) -> Changes:
         Difference("Removed", ("Machine", "Type", "Cell", "Place"), "llll", removed),
         Difference("Moved", ("Machine", "From", "To", f"Distance ({new.unit})"), "lllr", moved),
         Difference("Changed cell", ("Machine", "From", "To"), "lll", regrouped),
+        Difference("Running", ("Figure", "Before", "After"), "lrr", list(_running(old, new))),
         Difference("Demands", ("Product", "Before", "After"), "lrr", list(_demands(old, new))),
         Difference(
             "Loads by type", ("Type", "Machines", "Load (h)", "Utilisation"), "lrrr", list(_type_loads(old, new))
@@ -61,6 +62,13 @@ def changes(old: WrittenPlan, new: WrittenPlan) -> Changes:
     if old.total_cost is not None and new.total_cost is not None:
         headlines.append(f"Cost of all phases: {change(old.total_cost, new.total_cost)}")
     return Changes(headlines, [section for section in sections if section.rows])
+
+
+def _running(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:
+    for label in old.running | new.running if old.running else ():
+        before, after = (figure(plan.running[label]) if label in plan.running else "none" for plan in (old, new))
+        if before != after:
+            yield label, before, after
 
 
 def _phases(old: WrittenPlan, new: WrittenPlan) -> Iterator[tuple[str, ...]]:

@@ -6,7 +6,6 @@ from fractaldsl.cli.display.terminal import say, say_table
 from fractaldsl.cli.display.wording import change, direction
 from fractaldsl.export.economics import (
     Change,
-    carrying_of,
     change_of,
     money,
     per_year,
@@ -14,8 +13,10 @@ from fractaldsl.export.economics import (
     step_accounts,
     total_cost,
 )
+from fractaldsl.export.running import running_word
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import in_quotes, listed
 from fractaldsl.model.wording import counted, figure, point
@@ -24,17 +25,17 @@ _MOST_LINES = 12
 
 
 def say_relayout(plan: Plan, baseline: Baseline) -> None:
-    difference, handled, shop = change_of(plan), carrying_of(plan), plan.shop
+    difference, account, shop = change_of(plan), account_of(plan), plan.shop
     assert difference is not None
     say(f"Against {in_quotes(baseline.name)}", "bold")
     say(f"  Score {change(baseline.score, plan.score)}")
-    hours, cost = ("Hours of all loaded trips", "Their cost") if plan.vehicles else ("Handling hours", "Handling cost")
-    if handled and difference.hours is not None:
-        say(f"  {hours} {change(handled.hours - difference.hours, handled.hours)}")
-    if handled and handled.cost is not None and difference.cost is not None:
+    if account.hours is not None and difference.hours is not None:
+        say(f"  Handling hours {change(account.hours - difference.hours, account.hours)}")
+    if account.total is not None and difference.cost is not None:
+        cost = "Handling cost" if set(account.priced) == {"handling"} else f"Cost of {listed(list(account.priced))}"
         year, currency = per_year(shop, abs(difference.cost)), f" in {shop.currency}" * bool(shop.currency)
         yearly = f", {money(shop, year)} {'less' if difference.cost < 0 else 'more'} a year" if year else ""
-        say(f"  {cost}{currency} {change(handled.cost - difference.cost, handled.cost)}{yearly}")
+        say(f"  {cost}{currency} {change(account.total - difference.cost, account.total)}{yearly}")
     for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
         if machines:
             say(f"  {word} {listed(machines)}")
@@ -52,16 +53,16 @@ def say_relayout(plan: Plan, baseline: Baseline) -> None:
 def say_phases(plan: Plan) -> None:
     accounts, total = phase_accounts(plan), total_cost(plan)
     periods = figure(sum(each.periods for each in accounts))
-    cost = "" if total is None else f": handling and moves cost {money(plan.shop, total)}"
+    cost = "" if total is None else f": {listed([*account_of(plan).priced, 'moves'])} cost {money(plan.shop, total)}"
     say(f"{counted(len(accounts), 'phase')}, {periods} periods{cost}", "bold")
     rows = [
         (
-            *(each.name, figure(each.periods), figure(each.score), _amount(each.handling_cost)),
+            *(each.name, figure(each.periods), figure(each.score), _amount(each.running_cost)),
             *(str(len(each.moved)), _amount(each.move_cost), listed(each.added, most=3) if each.added else "-"),
         )
         for each in accounts
     ]
-    say_table(("Phase", "Periods", "Score", "Handling", "Moves", "Costing", "Buys"), rows, "lrrrrrl")
+    say_table(("Phase", "Periods", "Score", running_word(plan), "Moves", "Costing", "Buys"), rows, "lrrrrrl")
 
 
 def _say_steps(plan: Plan, baseline: Baseline) -> None:
@@ -105,7 +106,7 @@ def _payback(periods: float | None, difference: Change, shop: Shop) -> str:
         return f"payback in {figure(periods)} periods" + f" of one {shop.period}" * (shop.period != "period")
     if difference.cost is None:
         return "a payback needs a cost in the handling block"
-    return "handling saves nothing to pay that back"
+    return "nothing is saved to pay that back"
 
 
 def _amount(value: float | None) -> str:

@@ -17,7 +17,11 @@ def say_sample(sample: Sample) -> None:
     for number, (step, load) in enumerate(zip(product.route, sample.loads, strict=True), 1):
         for rank, option in enumerate(step.options):
             scrap, hours = ("", "") if rank else (f"{figure(100 * step.scrap)}%" * bool(step.scrap), figure(load))
-            times = ("", "", _time(option.run)) if option.stores else (_time(option.run), _time(option.setup), "")
+            times = (
+                ("", "", _time(option.run))
+                if option.stores
+                else (_time(option.run), _time(option.setup or option.away), "")
+            )
             more = ("", "", "") if rank else _leg_and_components(product, number - 1)
             steps.append(("or" if rank else str(number), option.name, *times, scrap, hours, *more))
     header = ("Step", "Machine", "A piece", "A lot", "A load stays", "Scrap", "Load (h)", "Transfer", "By", "Takes")

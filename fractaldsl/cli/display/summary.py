@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from fractaldsl.cli.display.relayout import say_phases, say_relayout
-from fractaldsl.cli.display.running_costs import say_handling, say_outlook, say_stores, say_vehicles
+from fractaldsl.cli.display.running_costs import say_account, say_operators, say_outlook, say_stores, say_vehicles
 from fractaldsl.cli.display.terminal import MOST_ROWS, say, say_table
 from fractaldsl.export.economics import intracell_share, type_summaries
 from fractaldsl.geometry.floor_use import aisle_area
@@ -32,6 +32,7 @@ def summarise(whole: Plan, phase: str | None) -> None:
         say()
     _score(plan)
     say_vehicles(plan)
+    say_operators(plan)
     if plan.baseline is not None:
         say()
         say_relayout(plan, plan.baseline)
@@ -93,8 +94,8 @@ def _score(plan: Plan) -> None:
     say(f"Score {figure(plan.score)} {shop.unit} per {shop.period}, in {figure(plan.trips)} trips", "bold green")
     if plan.routing_bound < plan.score * (1 - 1e-6) and not shop.vehicles:  # with them, distance is not what is least
         say(f"  No routing through this layout scores below {figure(plan.routing_bound)}")
-    say_handling(plan)
     say_outlook(plan)
+    say_account(plan)
     say_stores(plan)
     if area := aisle_area(plan.floor):
         say(f"  Aisles take {figure(area)} {shop.unit}², {area / area_of(plan.floor.outline):.0%} of the floor")

@@ -94,7 +94,7 @@ def _remark(count: int, load: float, available: float, wordy: bool) -> str:
 
 def draw_contents(pen: Pen, box: Box, plan: Plan) -> None:
     """The cells, and the types of machine beside or below them if there is room."""
-    colours, count = palette.cell_colours(plan), len(plan.shop.types) + len(plan.vehicles)
+    colours, count = palette.cell_colours(plan), len(plan.shop.types) + len(plan.vehicles) + len(plan.shop.operators)
     title = "Departments" if plan.shop.cells.organization == "function" else "Cells"
     panel = Panel(pen, box, title if colours else "Machines")
     if colours:
@@ -128,6 +128,9 @@ def _equipment(plan: Plan, wordy: bool) -> Iterator[Entry]:
     for use in plan.vehicles:
         needed = f"{counted(use.needed, 'vehicle')} needed" if wordy and use.needed else f"{use.needed} needed"
         yield None, use.name, f"{rounded(use.hours)} h" if use.needed is None else needed
+    for operator in plan.shop.operators:
+        people = sum(team.needed or 0 for team in plan.operators if team.name == operator.name)
+        yield None, operator.name, f"{counted(people, 'operator') if wordy else people} needed" if people else ""
 
 
 def draw_areas(pen: Pen, box: Box, plan: Plan) -> None:

@@ -11,10 +11,11 @@ from fractaldsl.export.drawing.flows import FlowKey
 from fractaldsl.export.drawing.paper import Sheet
 from fractaldsl.export.drawing.pen import Pen
 from fractaldsl.export.drawing.title_block import Field, Row
-from fractaldsl.export.economics import carrying_of, change_of, money
+from fractaldsl.export.economics import change_of, money
 from fractaldsl.model.drawing import INDEX_BLOCK, OWN_BLOCKS, Index
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import TitleBlock
 from fractaldsl.model.wording import counted, rounded
 
@@ -94,13 +95,17 @@ def _rows(plan: Plan, sheet: Sheet) -> list[Row]:
 
 
 def _worth(plan: Plan) -> Field:
-    shop, carried, change = plan.shop, carrying_of(plan), change_of(plan)
+    shop, account, change = plan.shop, account_of(plan), change_of(plan)
     if plan.baseline is not None and change is not None:
         share = "" if change.share is None else f"{change.share:+.1%}, "
-        return Field("CHANGE", f"Against {plan.baseline.name}", f"{share}{counted(len(plan.baseline.moves), 'move')}")
-    if carried is None:
+        cost = "" if account.total is None else f" · cost per {shop.period}"
+        value = f"{share}{counted(len(plan.baseline.moves), 'move')}" + (
+            cost and f" · {money(shop, account.total or 0)}"
+        )
+        return Field("CHANGE", f"Against {plan.baseline.name}{cost}", value)
+    if account.total is not None and set(account.priced) != {"handling"}:
+        return Field("HANDLING", f"Running cost per {shop.period}", money(shop, account.total))
+    if account.hours is None:
         return Field("TRIPS", f"Trips per {shop.period}", rounded(plan.trips))
-    caption, value = "Loaded trips" if shop.vehicles else "Handling", f"{rounded(carried.hours)} h"
-    if carried.cost is not None:
-        value += f", {money(shop, carried.cost)}" if shop.currency else f", cost {rounded(carried.cost)}"
-    return Field("HANDLING", f"{caption} per {shop.period}", value)
+    cost = "" if account.total is None else f", {'cost ' * (not shop.currency)}{money(shop, account.total)}"
+    return Field("HANDLING", f"Handling per {shop.period}", f"{rounded(account.hours)} h{cost}")

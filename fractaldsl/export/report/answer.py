@@ -4,15 +4,16 @@ import math
 
 from fractaldsl.export.economics import (
     Change,
-    carrying_of,
     change_of,
     intracell_share,
     money,
 )
 from fractaldsl.export.full_machines import never_settles
 from fractaldsl.export.report.blocks import KeyFigure
-from fractaldsl.export.report.figures import NO_VALUE, figure, percent, periods, yearly
+from fractaldsl.export.report.figures import NO_VALUE, figure, percent, periods
+from fractaldsl.export.running import covers, other_way, with_year
 from fractaldsl.model.plan import Baseline, Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 
@@ -54,7 +55,7 @@ def _price(plan: Plan, baseline: Baseline, change: Change) -> str:
 
 
 def key_figures(plan: Plan) -> list[KeyFigure]:
-    shop, handled, change = plan.shop, carrying_of(plan), change_of(plan)
+    shop, account, change, shared = plan.shop, account_of(plan), change_of(plan), other_way(plan)
     per = f"per {shop.period}"
     figures = [KeyFigure("Score", f"{figure(plan.score)} {shop.unit}", f"in {figure(plan.trips)} trips {per}")]
     needed = sum(need.needed for need in plan.needs)
@@ -67,17 +68,27 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
         figures.append(KeyFigure("Utilisation", percent(mean), f"at most {percent(max(m.utilisation for m in timed))}"))
     if outlook := plan.outlook:
         lots = f"with {figure(outlook.work_in_progress)} lots in progress"
-        figures.append(KeyFigure("Flow time", f"{figure(outlook.flow_time)} h", lots))
+        figures.append(
+            KeyFigure("Flow time", f"{figure(outlook.flow_time)} h", "on planned paths, " * bool(shared) + lots)
+        )
     elif never_settles(plan):
         figures.append(KeyFigure("Flow time", NO_VALUE, "a queue never settles"))
+    if shared:
+        travel = f"and the work travels {figure(shared.travel)} {shop.unit}"
+        figures.append(KeyFigure("With shared queues", f"{figure(shared.flow_time)} h", travel))
     if any(machine.cell for machine in plan.machines):
         figures.append(KeyFigure("Made in one cell", percent(intracell_share(plan)), "of all units"))
-    if handled:
-        cost = "" if handled.cost is None else f", costing {money(shop, handled.cost)}{yearly(shop, handled.cost)}"
-        figures.append(KeyFigure("Handling", f"{figure(handled.hours)} h", f"{per}{cost}"))
-    if fleet := [use for use in plan.vehicles if use.needed]:
+    if account.total is not None and set(account.priced) != {"handling"}:
+        figures.append(KeyFigure(f"Cost {per}", money(shop, account.total), covers(plan, account)))
+    elif account.hours is not None:
+        cost = "" if account.total is None else f", costing {with_year(shop, account.total)}"
+        figures.append(KeyFigure("Handling", f"{figure(account.hours)} h", f"{per}{cost}"))
+    uses = shared.vehicles if shared and account.run == "shared" else plan.vehicles
+    if fleet := [use for use in uses if use.needed]:
         kinds = listed([f"{use.needed} × {use.name}" for use in fleet], most=3)
         figures.append(KeyFigure("Vehicles", f"{sum(use.needed or 0 for use in fleet):,}", kinds))
+    if account.operators:
+        figures.append(KeyFigure("People", f"{account.operators:,}", f"in {counted(len(plan.operators), 'team')}"))
     if change and change.investment_payback is not None and change.investment != change.move_cost:
         outlay = f"moves and new machines cost {money(shop, change.investment or 0.0)}"
         figures.append(KeyFigure("Payback", periods(shop.period, change.investment_payback), outlay))

@@ -1,22 +1,24 @@
 """The section on the change from a baseline: what it saves, which machines move, and in which order."""
 
-from fractaldsl.export.economics import Change, carrying_of, money, move_cost_of, move_distance, step_accounts
+from fractaldsl.export.economics import Change, money, move_cost_of, move_distance, per_year, step_accounts
 from fractaldsl.export.report.blocks import Block, Cell, Pick, Section, Table
-from fractaldsl.export.report.figures import figure, in_currency, periods, place, signed, yearly
+from fractaldsl.export.report.figures import figure, in_currency, periods, place, signed
+from fractaldsl.export.running import running_word
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Lift, Plan
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.spelling import listed
 
 _COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
 
 
 def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
-    unit, handled = plan.shop.unit, carrying_of(plan)
+    unit, account = plan.shop.unit, account_of(plan)
     totals = [(f"Travel ({unit})", plan.score, change.score), ("Trips", plan.trips, plan.trips - baseline.trips)]
-    if handled and change.hours is not None:
-        totals.append(("Handling hours", handled.hours, change.hours))
-    if handled and handled.cost is not None and change.cost is not None:
-        totals.append((in_currency(plan.shop, "Handling cost"), handled.cost, change.cost))
+    if account.hours is not None and change.hours is not None:
+        totals.append(("Handling hours", account.hours, change.hours))
+    if account.total is not None and change.cost is not None:
+        totals.append((in_currency(plan.shop, f"{running_word(plan)} cost"), account.total, change.cost))
     rows: list[list[Cell]] = [[name, now - by, now, signed(by)] for name, now, by in totals]
     blocks: list[Block] = [Table([f"Per {plan.shop.period}", baseline.name, "This plan", "Change"], rows)]
     if baseline.moves:
@@ -53,8 +55,9 @@ def _payback(plan: Plan, change: Change) -> str:
     if change.cost is None:
         return f"{cost}. For a payback, give the shop a handling block with a cost."
     if change.payback is None:
-        return f"{cost} and save no handling, so they do not pay back."
-    saving = f"{money(plan.shop, -change.cost)} per {plan.shop.period}{yearly(plan.shop, -change.cost)}"
+        return f"{cost} and save nothing, so they do not pay back."
+    saving, year = f"{money(plan.shop, -change.cost)} per {plan.shop.period}", per_year(plan.shop, -change.cost)
+    saving += "" if year is None else f" ({money(plan.shop, year)} a year)"
     return f"{cost} and save {saving}: they pay back in {periods(plan.shop.period, change.payback)}."
 
 
@@ -64,7 +67,7 @@ def _investment(plan: Plan, change: Change) -> str:
     if change.investment is None:
         return ""
     back = change.investment_payback
-    end = "" if back is None else f", which the saving in handling pays back in {periods(plan.shop.period, back)}"
+    end = "" if back is None else f", which the saving pays back in {periods(plan.shop.period, back)}"
     return f" With them the investment is {money(plan.shop, change.investment)}{end}."
 
 

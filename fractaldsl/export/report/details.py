@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from fractaldsl.export.report.figures import SHORTEST_QUEUE, figure, percent
 from fractaldsl.export.report.scene import flat, short
+from fractaldsl.export.running import other_way
 from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.floor import Point
 from fractaldsl.model.outlook import ProductOutlook, QueueOutlook
@@ -99,7 +100,10 @@ def _product_facts(plan: Plan, product: RoutedProduct, travel: float, times: Pro
     facts.append(("Travel", f"{figure(travel)} {plan.shop.unit}"))
     facts += [("Made in one cell", percent(product.intracell))] * bool(plan.cells and product.paths)
     if times:
-        facts += [("Flow time", f"{figure(times.flow_time)} h"), ("Of that, waiting", f"{figure(times.waiting)} h")]
+        facts += [
+            ("Planned flow time" if other_way(plan) else "Flow time", f"{figure(times.flow_time)} h"),
+            ("Of that, waiting", f"{figure(times.waiting)} h"),
+        ]
     return facts
 
 

@@ -2,7 +2,6 @@
 
 import math
 
-from fractaldsl.export.economics import money, per_year
 from fractaldsl.model.floor import Point
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import rounded
@@ -43,8 +42,3 @@ def in_currency(shop: Shop, heading: str) -> str:
 def percent(share: float) -> str:
     digits = 1 if 0.0005 < abs(share) < 0.0995 or 1.0005 < share < 1.005 else 0
     return f"{share:z,.{digits}%}".replace("-", "−")
-
-
-def yearly(shop: Shop, amount: float) -> str:
-    year = per_year(shop, amount)
-    return "" if year is None else f" ({money(shop, year)} a year)"

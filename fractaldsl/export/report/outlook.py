@@ -2,6 +2,7 @@
 
 from fractaldsl.export.report.blocks import Block, Cell, Pick, Section, Share, Table
 from fractaldsl.export.report.figures import SHORTEST_QUEUE, figure, percent
+from fractaldsl.export.running import both_ways, other_way
 from fractaldsl.model.outlook import Outlook, QueueOutlook
 from fractaldsl.model.plan import Plan
 
@@ -14,12 +15,17 @@ def outlook_section(plan: Plan, outlook: Outlook) -> Section:
     queues = sorted((entry for entry in queues if entry[1].queue >= SHORTEST_QUEUE), key=lambda entry: -entry[1].queue)
     waiting = sum(each.queue for _, each in queues)
     lead = f"A lot takes {figure(outlook.flow_time)} working hours on average, "
-    lead += f"and {figure(outlook.work_in_progress)} lots are in the shop at a time. "
+    lead = f"{both_ways(plan)}. With shared queues, " if other_way(plan) else f"{lead}and "
+    lead += f"{figure(outlook.work_in_progress)} lots are in the shop at a time. "
     if queues:
         worst = queues[0][1]
         lead += f"Of those, {figure(waiting)} wait in queues. "
         lead += f"The longest is that for {worst.name}, with {percent(worst.queue / waiting)} of all waiting. "
-    lead += "These are long-run means from queueing formulas, for work that keeps to its planned paths."
+    lead += "These are long-run means from queueing formulas."
+    if other_way(plan):
+        lead += (
+            " The tables are for shared queues: a lot takes whichever machine of its type in its cell is free first."
+        )
     if any(product.components for product in plan.shop.products):
         lead += " For assemblies they assume that nothing is made ahead, so a flow time includes the wait for"
         lead += " components, which is a rough estimate."

@@ -1,6 +1,7 @@
 """The report of a build or a score."""
 
-from fractaldsl.export.economics import change_of
+from fractaldsl.export.economics import change_of, today_of
+from fractaldsl.export.report.account import account_section, people_section, today_section
 from fractaldsl.export.report.answer import answer_of, key_figures
 from fractaldsl.export.report.bills import assemblies_section
 from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, Link, PlanExplorer, Section, Series, Table
@@ -17,6 +18,7 @@ from fractaldsl.export.report.warnings import warnings_of
 from fractaldsl.export.report.work_sections import products_section, utilisation_section
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.plan import Plan
+from fractaldsl.model.pricing import account_of
 
 _LISTED_ROUNDS = 30
 
@@ -35,10 +37,16 @@ def plan_report(plan: Plan, svg: str, name: str = "", part_of: Link | None = Non
         sections.append(phases_section(plan))
     if plan.baseline and (change := change_of(plan)):
         sections.append(change_section(plan, plan.baseline, change))
+        if today := today_of(plan):
+            sections.insert(0, today_section(plan, today, plan.baseline.name, change))
     if plan.rules:
         sections.append(_rules_section(plan))
-    if plan.outlook:
-        sections.append(outlook_section(plan, plan.outlook))
+    if set(account_of(plan).priced) - {"handling"}:
+        sections.append(account_section(plan))
+    if outlook := plan.shared_outlook.outlook if plan.shared_outlook else plan.outlook:
+        sections.append(outlook_section(plan, outlook))
+    if plan.operators:
+        sections.append(people_section(plan))
     if plan.vehicles or plan.traffic:
         sections.append(traffic_section(plan))
     if plan.trips_between:

@@ -2,9 +2,9 @@
 
 import math
 
-from fractaldsl.export.economics import money, per_year
 from fractaldsl.export.report.blocks import Alert, Block, Cell, Section, Table
 from fractaldsl.export.report.figures import in_currency, place
+from fractaldsl.export.running import other_way
 from fractaldsl.model.plan import Plan, Traffic
 
 _LISTED_STRETCHES = 200
@@ -27,9 +27,7 @@ def _vehicles(plan: Plan) -> Table:
         rows.append([use.name, use.needed, there, use.hours, use.cost, use.trips, use.loaded, use.empty])
     header = ["Vehicle", "Needed", "There are", "Hours", in_currency(shop, "Cost"), "Trips"]
     note = "Hours and cost include the empty travel, which is that of serving loads in the order in which they come."
-    year = per_year(shop, sum(use.cost or 0.0 for use in plan.vehicles))
-    if year and all(use.cost is not None for use in plan.vehicles):
-        note += f" The vehicles cost {money(shop, year)} a year."
+    note += " These figures are for the planned paths." * bool(other_way(plan))
     return Table([*header, f"Loaded ({unit})", f"Empty ({unit})"], rows, f"Vehicles, per {shop.period}", note)
 
 

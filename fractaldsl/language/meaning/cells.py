@@ -47,6 +47,7 @@ def read_cells(
         fields.choice("targets", default.targets),
         fields.choice("organization", default.organization),
         declared,
+        "overlap" in fields,
         span=block.span,
     )
 

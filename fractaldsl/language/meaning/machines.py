@@ -59,6 +59,7 @@ def read_traits(fields: Fields, inherited: Declared, values: Values) -> Declared
         size=_read_size(fields, values) or inherited.size,
         clearance=given(values.length(fields.number("clearance"), "`clearance`"), inherited.clearance),
         move_cost=given(values.amount(fields.number("move_cost"), "`move_cost`"), inherited.move_cost),
+        attended=given(values.fraction(fields.number("attended"), "`attended`"), inherited.attended),
     )
 
 

@@ -74,6 +74,7 @@ def _read_product(statement: Statement, is_component: bool, names: Names, values
         values.fraction(fields.number("coca"), "`coca`"),
         values.fraction(fields.number("cocv"), "`cocv`"),
         names.vehicle(fields.name("by")),
+        holding=values.amount(fields.number("holding"), "`holding`"),
         span=name.span,
     )
 
@@ -108,7 +109,7 @@ def _read_step(operations: tuple[Operation, ...], names: Names, values: Values) 
 def _read_option(operation: Operation, names: Names, values: Values) -> Option | None:
     report, name = values.report, operation.name
     meaning = names.stop(name)
-    run = values.time(operation.time, "a step's time") or 0.0
+    run = away = values.time(operation.time, "a step's time") or 0.0
     setup = values.time(operation.setup, "`setup`") or 0.0
     if operation.per is not None:
         run /= values.amount(operation.per, "`per`", positive=True) or 1.0
@@ -116,6 +117,11 @@ def _read_option(operation: Operation, names: Names, values: Values) -> Option |
             report.add("E204", "`per` follows no time", operation.per.span, "Write it like `oven 6 h per 200`.")
     if meaning is None:
         return None
+    if meaning.kind == "outside":
+        for clause in filter(None, (operation.per, operation.setup)):
+            cure = "A time at an outside step is how long each lot is away: write just that, like `hardening 40 h`."
+            report.add("W224", f"this has no effect: {shown(meaning.name)} is an outside step", clause.span, cure)
+        return Option(meaning.kind, meaning.name, away=away, span=name.span)
     if meaning.type is None and (run or setup):
         message = f"{shown(meaning.name)} is {KIND_WORDS[meaning.kind]}, so its time loads nothing"
         report.add("W224", message, name.span, "Remove the time, or declare a machine for this work.")

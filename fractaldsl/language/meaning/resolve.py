@@ -19,7 +19,7 @@ from fractaldsl.language.meaning.places import check_pinned_clusters, read_clust
 from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
 from fractaldsl.language.meaning.settings import read_phases, read_scenarios, read_settings
 from fractaldsl.language.meaning.values import Fields
-from fractaldsl.language.meaning.vehicles import read_handling, read_vehicle, warn_of_idle_vehicles
+from fractaldsl.language.meaning.vehicles import read_handling, read_operators, read_vehicle, warn_of_idle_vehicles
 from fractaldsl.language.report import Report
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Layout
@@ -68,6 +68,8 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         cells,
         floor,
         vehicles=vehicles,
+        operators=read_operators(distinct(all_of["operator"], report), usual, names, values),
+        holding=values.amount(header.number("holding"), "`holding`"),
         max_load=usual.max_load,
         loads=header.choice("loads", "balanced"),
         currency=currency.text if currency else None,

@@ -1,14 +1,18 @@
-"""The `handling` block and vehicles."""
+"""The `handling` block, vehicles and operators."""
 
 from collections.abc import Sequence
 
 from fractaldsl.language.meaning.machines import Declared, read_traits
+from fractaldsl.language.meaning.names import Names
 from fractaldsl.language.meaning.values import HOURS, Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model.floor import Floor
-from fractaldsl.model.shop import Handling, Vehicle
-from fractaldsl.model.syntax import Choice, Number, Statement
+from fractaldsl.model.shop import Handling, Operator, Vehicle
+from fractaldsl.model.syntax import Choice, Name, Number, Statement
 from fractaldsl.model.units import METRES
+
+_WALKING = 1.2 * 3600
+"""Metres in an hour."""
 
 
 def read_handling(block: Statement, values: Values) -> Handling | None:
@@ -49,6 +53,47 @@ def read_vehicle(statement: Statement, shop: Declared, values: Values) -> Vehicl
         count=values.whole(fields.number("count"), "`count`"),
         span=name.span,
     )
+
+
+def read_operators(statements: list[Statement], shop: Declared, names: Names, values: Values) -> tuple[Operator, ...]:
+    operators = []
+    tended: dict[str, Name] = {}
+    for statement in statements:
+        fields = Fields(statement, values.report)
+        fields.require("tends")
+        written = [name for field in statement.fields("tends")[:1] for name in field.values if isinstance(name, Name)]
+        own = read_traits(fields, shop, values)
+        speed = _read_speed(fields["speed"], values) if "speed" in fields else None
+        operators.append(
+            Operator(
+                given(speed, _WALKING / METRES[values.unit]),
+                cost=values.amount(fields.number("cost"), "`cost`"),
+                name=statement.name.text,
+                tends=tuple(filter(None, (_tended_type(name, tended, names, values.report) for name in written))),
+                paid=own.hours,
+                available=own.available,
+                max_load=own.max_load,
+                count=values.whole(fields.number("count"), "`count`"),
+                span=statement.name.span,
+            )
+        )
+    return tuple(operators)
+
+
+def _tended_type(name: Name, tended: dict[str, Name], names: Names, report: Report) -> str | None:
+    meaning = names.type_or_machine(name)
+    if meaning is None:
+        return None
+    if meaning.kind != "type":
+        cure = f"Operators tend whole types: write {shown(meaning.type or '')}."
+        report.add("E210", f"{shown(meaning.name)} is one machine, and a type is needed here", name.span, cure)
+    elif names.is_store(meaning):
+        cure = "Remove it. For the work of putting away, declare a machine."
+        report.add("E208", f"{shown(meaning.name)} is a store, which nobody tends", name.span, cure)
+    elif (first := tended.setdefault(meaning.name, name)) is not name:
+        cure = "A type has one kind of operator: remove it from one `tends`."
+        report.add("E202", f"{shown(meaning.name)} is tended twice", name.span, cure, (first.span, "first tended here"))
+    return meaning.name
 
 
 def warn_of_idle_vehicles(

@@ -52,5 +52,6 @@ def measured_against(plan: Plan, layout: Layout, scored: Plan) -> Plan:
         message += " beyond `max_load`" * all(machine.utilisation <= 1 + 1e-6 for machine in scored.machines)
         cure = "Its score is that of the routing with the least overload, so read the comparison with care."
         warnings += (Diagnostic("W679", message, layout.span, cure),)
-    baseline = Baseline(layout.name, scored.score, scored.trips, moves, added, removed, scored.carried)
+    today = replace(scored, baseline=None, alternatives=(), phases=())
+    baseline = Baseline(layout.name, scored.score, scored.trips, moves, added, removed, today)
     return replace(plan, baseline=baseline, warnings=warnings)

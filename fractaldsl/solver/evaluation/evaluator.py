@@ -16,7 +16,8 @@ from fractaldsl.rules.margins import with_rules
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.evaluation.costs import objective_of
-from fractaldsl.solver.evaluation.outlook import outlook_of
+from fractaldsl.solver.evaluation.operators import teams_of, too_few_operators
+from fractaldsl.solver.evaluation.outlook import with_outlooks
 from fractaldsl.solver.evaluation.routed import PlanRouter
 from fractaldsl.solver.evaluation.vehicles import Haulage, too_few_vehicles
 from fractaldsl.solver.evaluation.violations import broken_rules, shortfalls
@@ -101,10 +102,10 @@ class Evaluator:
         plan = with_rules(replace(plan, machines=tuple(fed)), self._floor, given)
         found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
         found += plan.violations
-        warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan))
+        plan = with_outlooks(replace(plan, operators=teams_of(plan, self._timed, travel)), self._timed, travel)
+        warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan), *too_few_operators(plan))
         objective = objective_of(plan, (routing.score - routing.bound) * work.rate)
-        outlook = outlook_of(plan, self._timed, travel)
-        return replace(plan, objective=objective, outlook=outlook, violations=found, warnings=warnings)
+        return replace(plan, objective=objective, violations=found, warnings=warnings)
 
 
 def _covered(machines: Sequence[Machine], cell: str) -> tuple[Ring, ...]:

@@ -1,6 +1,5 @@
 """What the vehicles do in a routed layout: loaded and empty travel, hours, and how many it takes."""
 
-import math
 from collections.abc import Iterator
 from itertools import chain
 
@@ -44,34 +43,16 @@ class Haulage:
     def _loaded(self, vehicle: Vehicle | None, flows: Chart) -> float:
         return float(flows.trips @ self._travel.by(vehicle).lengths[flows.source, flows.target])
 
-    def _empty_runs(self, vehicle: Vehicle, flows: Chart) -> Iterator[tuple[Chart, Floats]]:
-        """First come, first served: the next load waits at any stop in the proportion in which loads do.
-
-        A part of the runs at a time, with their lengths.
-        """
-        (ends, end), (starts, start) = (np.unique(stops, return_inverse=True) for stops in (flows.target, flows.source))
-        set_down, picked_up = (
-            np.bincount(end, flows.trips) / (flows.trips.sum() or 1.0),
-            np.bincount(start, flows.trips),
-        )
-        for band, lengths in in_bands(self._travel.by(vehicle).empty, ends, starts):
-            trips = np.outer(set_down[band], picked_up).ravel().astype(np.float64)
-            yield Chart(ends[band].repeat(len(starts)), np.tile(starts, len(lengths)), trips), lengths.ravel()
-
     def _use(self, vehicle: Vehicle, flows: Chart) -> VehicleUse:
-        trips, loaded = float(flows.trips.sum()), self._loaded(vehicle, flows)
-        empty = float(sum(runs.trips @ lengths for runs, lengths in self._empty_runs(vehicle, flows)))
-        hours, each = vehicle.hours(loaded + empty, trips), vehicle.available * vehicle.max_load
-        needed = math.ceil(hours / each * (1 - 1e-9)) if each < math.inf else None
-        cost = None if vehicle.cost is None else hours * vehicle.cost
-        return VehicleUse(vehicle.name, trips, loaded, empty, hours, cost, needed)
+        empty = empty_travel(self._travel.by(vehicle), flows)
+        return use_of(vehicle, float(flows.trips.sum()), self._loaded(vehicle, flows), empty)
 
     def _unreachable(self, vehicle: Vehicle, flows: Chart) -> Diagnostic | None:
         """Names the stop with the most trips that cannot be made."""
         travel, unit = self._travel.by(vehicle), self._shop.unit
         if travel is self._travel:
             return None
-        runs = chain([(flows, travel.lengths[flows.source, flows.target])], self._empty_runs(vehicle, flows))
+        runs = chain([(flows, travel.lengths[flows.source, flows.target])], _empty_runs(travel, flows))
         stuck = next(((chart, np.isinf(lengths)) for chart, lengths in runs if np.isinf(lengths).any()), None)
         if stuck is None:
             return None
@@ -90,6 +71,29 @@ class Haulage:
         cure = f"Widen {widen}, move {names[stop]} to a wider one, or carry those legs `by` another vehicle."
         related = ((aisle.span, "the aisle"),) if aisle in self._shop.floor.aisles else ()
         return Diagnostic("E680", message, vehicle.span, cure, related)
+
+
+def use_of(vehicle: Vehicle, trips: float, loaded: float, empty: float) -> VehicleUse:
+    hours = vehicle.hours(loaded + empty, trips)
+    cost = None if vehicle.cost is None else hours * vehicle.cost
+    return VehicleUse(vehicle.name, trips, loaded, empty, hours, cost, vehicle.needed_for(hours))
+
+
+def empty_travel(travel: Travel, flows: Chart) -> float:
+    return float(sum(runs.trips @ lengths for runs, lengths in _empty_runs(travel, flows)))
+
+
+def _empty_runs(travel: Travel, flows: Chart) -> Iterator[tuple[Chart, Floats]]:
+    """First come, first served: the next call comes from any stop in the proportion in which calls do.
+
+    A part of the runs at a time, with their lengths.
+    """
+    (ends, end), (starts, start) = (np.unique(stops, return_inverse=True) for stops in (flows.target, flows.source))
+    set_down = np.bincount(end, flows.trips) / (flows.trips.sum() or 1.0)
+    picked_up = np.bincount(start, flows.trips)
+    for band, lengths in in_bands(travel.empty, ends, starts):
+        trips = np.outer(set_down[band], picked_up).ravel().astype(np.float64)
+        yield Chart(ends[band].repeat(len(starts)), np.tile(starts, len(lengths)), trips), lengths.ravel()
 
 
 def too_few_vehicles(plan: Plan) -> Iterator[Diagnostic]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import MoveStep, Plan, comparable
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.violation import Violation
 from fractaldsl.solver.relayout.groups import closures, needs_of
 from fractaldsl.solver.relayout.halfway import Done, Halfway, fault_key
@@ -28,7 +29,7 @@ def with_steps(plan: Plan, layout: Layout, scored: Plan) -> Plan:
     for reached in _Order(halfway, scored).states():
         state = plan if reached == halfway.everything else halfway.judged(reached)
         assert state is not None
-        steps.append(MoveStep(rigger.lifts(done, reached - done), state.score, state.trips, state.carried))
+        steps.append(MoveStep(rigger.lifts(done, reached - done), state.score, state.trips, account_of(state)))
         done = reached
     return replace(plan, baseline=replace(plan.baseline, steps=tuple(steps)))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Machine, Objective, Plan
+from fractaldsl.model.pricing import account_of
 
 
 def moved_from(plan: Plan, layout: Layout | None) -> list[Machine]:
@@ -39,6 +40,15 @@ def total_of(plan: Plan) -> float:
     if settings.horizon is None or settings.start is None:
         return minimised(plan)
     return settings.horizon * running_cost(plan) + price_of_moves(plan)
+
+
+def is_dearer(plan: Plan, other: Plan) -> bool:
+    """By what a build ranks plans by, or by the account over the horizon."""
+    settings, saving = plan.shop.settings, account_of(plan).saving_on(account_of(other))
+    spent = price_of_moves(plan) - price_of_moves(other)
+    if settings.horizon is not None and saving is not None and settings.horizon * saving < spent:
+        return True
+    return total_of(plan) > total_of(other)
 
 
 def with_horizon(plan: Plan) -> Plan:

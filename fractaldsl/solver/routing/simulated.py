@@ -2,15 +2,16 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fractaldsl.geometry.lengths import Lengths
 from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.bill import deliveries_of
-from fractaldsl.model.plan import Plan
-from fractaldsl.model.shop import Handling, Shop, Vehicle
+from fractaldsl.model.plan import Machine, Plan, Team, VehicleUse
+from fractaldsl.model.shop import Handling, Mover, Operator, Shop
 from fractaldsl.simulation.clock import pace_of, period_of
-from fractaldsl.simulation.plant import Fleet, Job, PlannedPath, Plant, Take, Visit
+from fractaldsl.simulation.plant import NO_FLEET, Fleet, Job, PlannedPath, Plant, Take, Visit
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.work import stop_names
 
@@ -22,6 +23,7 @@ class TimedShop:
         self._shop, self._allocation = shop, allocation
         self.period = period_of(allocation.machines) or 1.0
         self.stop_named = {name: stop for stop, name in enumerate(stop_names(shop, allocation))}
+        self.demand_share = demand_share
         self._hourly = demand_share / self.period
         self._pace = [pace_of(unit, self.period) for unit in allocation.machines]
         self._pace += [0.0] * (len(self.stop_named) - len(self._pace))
@@ -35,20 +37,52 @@ class TimedShop:
         """Whether any demand takes up a machine or a store, without which nothing can queue."""
 
     def plant(self, distances: Lengths) -> Plant:
-        """In which vehicles use every aisle and never run out."""
-        fleets = tuple(Fleet(each.name, self._on_the_clock(each), distances, distances) for each in self._shop.vehicles)
+        """In which vehicles use every aisle and never run out, and no machine needs an operator."""
+        fleets = tuple(self._fleet(each, distances, distances) for each in self._shop.vehicles)
         places = {stop: unit.holds for stop, unit in enumerate(self._allocation.machines) if unit.holds}
-        return Plant(self.jobs, distances, self.period, self._shop.handling, fleets, places)
+        paces = {stop: pace for stop, pace in enumerate(self._pace) if pace not in (0, 1)}
+        return Plant(self.jobs, distances, self.period, self._shop.handling, fleets, places, paces=paces)
 
     def plant_of(self, plan: Plan, travel: Travel) -> Plant:
-        """With the `count` of each vehicle, or as many as the plan needs."""
-        plant = self.plant(travel.lengths)
-        fleets = tuple(
-            replace(fleet, distances=way.lengths, empty=way.empty, count=vehicle.count or use.needed)
-            for fleet, vehicle, use in zip(plant.fleets, self._shop.vehicles, plan.vehicles, strict=True)
-            for way in [travel.by(vehicle)]
+        """With the plan's pools and teams. `staffed` gives it its numbers of vehicles and people."""
+        shop, machines = self._shop, plan.machines
+        cells = [self._cell_of(machine) for machine in machines]
+        pools = [
+            (m.type, cell) if m.available else stop for stop, (m, cell) in enumerate(zip(machines, cells, strict=True))
+        ]
+        teams = self.teams(machines)
+        overlaps = shop.cells.overlap and shop.cells.organization != "function"
+        return replace(
+            self.plant(travel.lengths),
+            fleets=tuple(self._fleet(each, travel.by(each).lengths, travel.by(each).empty) for each in shop.vehicles),
+            pools=(*pools, *range(len(machines), len(self.stop_named))),
+            teams=tuple(self._fleet(operator, travel.lengths, travel.empty) for operator, _ in teams),
+            tended={stop: (n, machines[stop].attended) for n, stops in enumerate(teams.values()) for stop in stops},
+            overlapping={
+                stop: cell for stop, cell in enumerate(cells) if overlaps and cell and not machines[stop].holds
+            },
         )
-        return replace(plant, fleets=fleets)
+
+    def teams(self, machines: Sequence[Machine]) -> dict[tuple[Operator, str | None], list[int]]:
+        """The machines of each kind of operator in each cell."""
+        teams: dict[tuple[Operator, str | None], list[int]] = {}
+        for operator in self._shop.operators:
+            own = [(self._cell_of(m), stop) for stop, m in enumerate(machines) if m.type in operator.tends]
+            order = {name: rank for rank, name in enumerate(self._allocation.cells)}
+            for cell, stop in sorted(own, key=lambda each: order.get(each[0] or "", len(order))):
+                teams.setdefault((operator, cell), []).append(stop)
+        return teams
+
+    def staffed(self, plant: Plant, vehicles: Sequence[VehicleUse], teams: Sequence[Team]) -> Plant:
+        """With the `count` of each vehicle and team, or as many as are needed."""
+        kinds = zip(plant.fleets, self._shop.vehicles, vehicles, strict=True)
+        fleets = tuple(replace(fleet, count=vehicle.count or use.needed) for fleet, vehicle, use in kinds)
+        counts = {operator.name: operator.count for operator in self._shop.operators}
+        people = (counts[team.name] or team.needed for team in teams)
+        return replace(plant, fleets=fleets, teams=tuple(map(_in_shifts, plant.teams, people)))
+
+    def _cell_of(self, machine: Machine) -> str | None:
+        return None if self._shop.type_named[machine.type].common else machine.cell
 
     def paths(self, plan: Plan) -> list[PlannedPath]:
         return [
@@ -63,9 +97,9 @@ class TimedShop:
             if path.stops
         ]
 
-    def _on_the_clock(self, vehicle: Vehicle) -> Handling:
-        pace = self.period / vehicle.available if 0 < vehicle.available < math.inf else 1.0
-        return Handling(vehicle.speed / pace, vehicle.pickup * pace)
+    def _fleet(self, mover: Mover, distances: Lengths, empty: Lengths) -> Fleet:
+        pace = self.period / mover.available if 0 < mover.available < math.inf else 1.0
+        return Fleet(mover.name, Handling(mover.speed / pace, mover.pickup * pace), distances, empty, pace=pace)
 
     def _jobs(self) -> tuple[Job, ...]:
         products = self._shop.products
@@ -76,7 +110,7 @@ class TimedShop:
             part, parent = products[each.component], products[each.parent]
             takes[each.parent].append(Take(each.step, each.component, each.units * parent.lot / part.lot))
             ordered[each.component] += each.units * parent.demand
-            onwards[each.component] = Visit({}, part.lot / each.transfer, self._fleet_named.get(each.vehicle))
+            onwards[each.component] = Visit({}, part.lot / each.transfer, self._fleet_named.get(each.vehicle, NO_FLEET))
         return tuple(
             Job(
                 lots_per_hour=product.demand * self._hourly / product.lot if product.route else 0.0,
@@ -92,17 +126,26 @@ class TimedShop:
     def _visit(self, item: int, step: int) -> Visit:
         product, loads = self._shop.products[item], 1.0
         hours: dict[int, float] = {}
+        setups: dict[int, float] = {}
+        away: dict[int, float] = {}
+        any_of_type: set[int] = set()
         for option in product.route[step].options:
             work = product.hours_per_good_unit(step, option) * product.lot
             if option.stores and work:
                 loads, work = work / option.run, option.run
             named = [self.stop_named[option.name]] if option.name in self.stop_named else []
             for stop in self._open_to(item, self._of_type[option.name] if option.kind == "type" else named):
-                hours[stop] = min(work * self._pace[stop], hours.get(stop, math.inf))
-        if not step:
-            return Visit(hours, 0.0, None, loads)
-        leg = product.legs[step - 1]
-        return Visit(hours, leg.trips * product.lot, self._fleet_named.get(leg.vehicle), loads)
+                if work * self._pace[stop] < hours.get(stop, math.inf):
+                    hours[stop] = work * self._pace[stop]
+                    if option.setup or stop in setups:
+                        setups[stop] = product.entering[step] * option.setup * self._pace[stop]
+                if option.away:
+                    away[stop] = option.away
+            any_of_type.update(self._of_type[option.name] if option.kind == "type" else ())
+        leg = product.legs[step - 1] if step else None
+        trips = leg.trips * product.lot if leg else 0.0
+        fleet = self._fleet_named.get(leg.vehicle if leg else None, NO_FLEET)
+        return Visit(hours, trips, fleet, loads, setups, away, frozenset(hours.keys() - any_of_type))
 
     def _open_to(self, item: int, stops: list[int]) -> list[int]:
         """In `group` a product keeps to its cell."""
@@ -112,3 +155,12 @@ class TimedShop:
         return [
             stop for stop in stops if stop >= len(units) or units[stop].common or units[stop].cell == families[item]
         ]
+
+
+def _in_shifts(team: Fleet, people: int | None) -> Fleet:
+    """People with half the hours of the machines work in two shifts. Those who are there do the work of all."""
+    if not people:
+        return team
+    present = math.ceil(people / max(round(team.pace), 1))
+    faster = people / present
+    return replace(team, handling=Handling(team.handling.speed * faster), count=present, pace=team.pace / faster)

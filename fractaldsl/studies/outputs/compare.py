@@ -27,6 +27,7 @@ from fractaldsl.studies.outcomes import Outcome, count_types, figures_of, runnin
 from fractaldsl.studies.outputs.compare_words import (
     Designs,
     comparison_answer,
+    costs_of,
     flow_times_of,
     plans_of,
     scores_of,
@@ -36,7 +37,7 @@ from fractaldsl.studies.outputs.compare_words import (
 from fractaldsl.studies.outputs.files import (
     TARGETS_MEAN,
     StudyFiles,
-    flow_time_cell,
+    running_columns,
     score_unit,
     search_note,
     search_settings,
@@ -60,6 +61,7 @@ def comparison_files(shop: Shop, seeds: Sequence[int], designs: Designs) -> Stud
     ]
     made_with = search_settings(shop) | {"seeds": list(seeds), "loads": shop.loads, "max_load": shop.max_load}
     document = {"designs": by_seed, "least_travel": leaders(scores_of(designs))}
+    document["cheapest"] = leaders(costs) if (costs := costs_of(designs)) else []
     plans = {name: (f"{name} ({_MEANINGS[name]})", plan) for name, plan in plans_of(designs).items()}
     return StudyFiles("compare", shop, made_with, document, rows, lambda: _report(shop, seeds, designs), plans)
 
@@ -80,21 +82,37 @@ def _row(name: str, design: Design) -> dict[str, Any]:
 
 def _searched(seed: int, outcome: Outcome) -> dict[str, float | None]:
     figures = figures_of(outcome) | running_figures_of(outcome)
-    return {"seed": seed, **{key: figures[key] for key in ("score", "flow_time", "machines", "vehicles")}}
+    return {
+        "seed": seed,
+        **{key: figures[key] for key in ("score", "flow_time", "machines", "vehicles", "shared_flow_time", "account")},
+    }
 
 
 def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
     plans, scores, times = plans_of(designs), scores_of(designs), flow_times_of(designs)
     fewest = min(len(plan.machines) for plan in plans.values())
     leanest = [name for name, plan in plans.items() if len(plan.machines) == fewest]
-    figures = [_lowest("Least travel", scores, score_unit(shop))]
-    figures += [_lowest("Shortest flow time", times, "hours")] if times else []
+    costs, in_money = costs_of(designs), f"{shop.currency or 'cost'} per {shop.period}"
+    figures = [_lowest("Cheapest to run", costs, in_money)] if costs else []
+    figures.append(_lowest("Least travel", scores, score_unit(shop)))
+    figures += [_lowest("Shortest flow time", times, "hours, with shared queues")] if times else []
     figures.append(KeyFigure("Fewest machines", f"{fewest:,}", listed(leanest, most=3)))
     if baseline := plans[leaders(scores)[0]].baseline:
         figures.append(KeyFigure("Baseline", figure(baseline.score), f"layout {baseline.name}"))
     machines = [Bar(name, len(plan.machines), marked=name in leanest) for name, plan in plans.items()]
-    bars = [_bars("Travel", score_unit(shop), {name: scores[name] for name in plans})]
-    bars += [_bars("Flow time", "hours", times)] if times else []
+    bars = [_bars("Cost of running", in_money, costs)] if costs else []
+    bars.append(_bars("Travel", score_unit(shop), {name: scores[name] for name in plans}))
+    if times:
+        shared = {
+            name: [
+                each.plan.shared_outlook.travel for each in designs[name].met if each.plan and each.plan.shared_outlook
+            ]
+            for name in times
+        }
+        bars += [
+            _bars("Flow time with shared queues", "hours", times),
+            _bars("Travel with shared queues", score_unit(shop), shared),
+        ]
     unmet = [(name, Message(design.shown.reason)) for name, design in designs.items() if not design.met]
     pictures = [
         PlanFigure(
@@ -142,14 +160,12 @@ def _bars(title: str, unit: str, figures: dict[str, list[float]]) -> BarPlot:
 
 def _table(shop: Shop, designs: Designs) -> Table:
     shown = [design.shown for design in designs.values()]
-    values = [figures_of(outcome) | running_figures_of(outcome) for outcome in shown]
-    money, seeds = f", {shop.currency}" if shop.currency else "", seeds_of(designs)
-    plain = {"machines": "Machines", "vehicles": "Vehicles"}
+    values, seeds = [figures_of(outcome) for outcome in shown], seeds_of(designs)
+    plain = {"machines": "Machines"}
     if any(kind.cost != 1 for kind in shop.types):
         plain["cost"] = "Cost of machines"
     if not shop.vehicles:
         plain["handling_hours"] = "Handling hours"
-    plain["carrying_cost"] = f"Handling cost{money}"
     columns: dict[str, list[Cell]] = {
         "Design": [Link(name, _page(name)) if design.met else name for name, design in designs.items()],
         "Score": [outcome.score if outcome.plan else Alert("not met") for outcome in shown],
@@ -157,7 +173,7 @@ def _table(shop: Shop, designs: Designs) -> Table:
             spread([outcome.score for outcome in design.met]) if design.met and seeds > 1 else None
             for design in designs.values()
         ],
-        "Flow time, h": [flow_time_cell(outcome) for outcome in shown],
+        **running_columns(shop, shown),
         **{heading: [each[key] for each in values] for key, heading in plain.items()},
         "Utilisation": shares(each["utilisation"] for each in values),
         "Intracell": shares(each["intracell"] for each in values),
@@ -165,7 +181,7 @@ def _table(shop: Shop, designs: Designs) -> Table:
     }
     note = f"The score is {score_unit(shop)}. " + "Single figures are those of the first seed's plan. " * (seeds > 1)
     note += f"Intracell is the share of all demand that is made inside single cells. {TARGETS_MEAN}"
-    first, *close = leaders(scores_of(designs))
+    first, *close = leaders(costs_of(designs) or scores_of(designs))
     return table_of(columns, note, None if close else list(designs).index(first))
 
 

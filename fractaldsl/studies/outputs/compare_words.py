@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from fractaldsl.export.report.figures import figure, percent
+from fractaldsl.export.running import other_way
 from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.compare import Design, leaders
+from fractaldsl.studies.outcomes import accounts_to_rank
 
 Designs = dict[str, Design]
 
@@ -25,9 +27,13 @@ def scores_of(designs: Designs) -> dict[str, list[float]]:
 
 
 def flow_times_of(designs: Designs) -> dict[str, list[float]]:
-    """Of the designs whose queues settle with every seed."""
-    times = {name: [outcome.flow_time for outcome in design.met] for name, design in designs.items()}
+    """With shared queues, as a shop is run. Of the designs whose queues settle with every seed."""
+    times = {name: [outcome.shared_flow_time for outcome in design.met] for name, design in designs.items()}
     return {name: hours for name, hours in times.items() if hours and max(hours) < math.inf}
+
+
+def costs_of(designs: Designs) -> dict[str, list[float]]:
+    return accounts_to_rank({name: designs[name].met for name in scores_of(designs)})
 
 
 def seeds_of(designs: Designs) -> int:
@@ -40,12 +46,21 @@ def spread(values: Sequence[float]) -> str:
 
 
 def comparison_answer(designs: Designs) -> str:
-    sentences = [*_travel(designs), *_flow_time(designs)]
+    sentences = [*_cost(designs), *_travel(designs), *_flow_time(designs)]
     if unmet := [name for name, design in designs.items() if not design.met]:
         sentences.append(f"{listed(unmet)} cannot be met.")
     if seeds_of(designs) == 1 and len(unmet) < len(designs) - 1:
         sentences.append("One seed does not show how much of a difference is luck.")
     return " ".join(sentences)
+
+
+def _cost(designs: Designs) -> list[str]:
+    if not (costs := costs_of(designs)):
+        return []
+    ahead = leaders(costs)
+    shop, least = plans_of(designs)[ahead[0]].shop, spread([each for name in ahead for each in costs[name]])
+    said = f"{listed(ahead)} cost{'s' * (len(ahead) == 1)} least to run: "
+    return [f"{said}{least}{f' {shop.currency}' * bool(shop.currency)} per {shop.period}."]
 
 
 def _travel(designs: Designs) -> list[str]:
@@ -85,7 +100,15 @@ def _flow_time(designs: Designs) -> list[str]:
         ahead = leaders(times)
         hours = spread([each for name in ahead for each in times[name]])
         where = "every design" if len(ahead) == len(timed) > 1 else listed(ahead)
-        sentences.append(f"Flow time is {'alike' if where == 'every design' else 'shortest'} in {where}: {hours} h.")
+        said = f"{'alike' if where == 'every design' else 'shortest'} in {where}: {hours} h"
+        plans = [each.plan for name in ahead for each in designs[name].met if each.plan]
+        travel = spread([plan.shared_outlook.travel for plan in plans if plan.shared_outlook])
+        is_shared = any(map(other_way, plans_of(designs).values()))
+        sentences.append(
+            f"With shared queues, flow time is {said}, with travel of {travel}."
+            if is_shared
+            else f"Flow time is {said}."
+        )
     if endless:
         free = any(plan.shop.loads == "free" for plan in plans_of(designs).values())
         cure = "--loads balanced" if free else "a lower --max-load"

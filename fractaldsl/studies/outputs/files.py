@@ -11,12 +11,13 @@ from fractaldsl import __version__, api
 from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.plan_json import json_bytes
 from fractaldsl.export.report.blocks import Alert, Cell, Share, Table
+from fractaldsl.export.running import other_way
 from fractaldsl.export.tables import csv_bytes
 from fractaldsl.export.workbook import workbook_bytes
 from fractaldsl.export.write import files_inside
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.studies.outcomes import Outcome
+from fractaldsl.studies.outcomes import Outcome, running_figures_of
 
 TARGETS_MEAN = (
     "COCA is the share of each product that must be made inside single cells. "
@@ -96,6 +97,18 @@ def flow_time_cell(outcome: Outcome) -> Cell:
     if outcome.flow_time < math.inf:
         return outcome.flow_time
     return Alert("endless") if outcome.is_timed else None
+
+
+def running_columns(shop: Shop, outcomes: Sequence[Outcome]) -> dict[str, list[Cell]]:
+    """To follow the score. Each flow time stands beside its own travel."""
+    values = [running_figures_of(outcome) for outcome in outcomes]
+    headings = {"shared_travel": "Shared travel", "shared_flow_time": "Shared flow time, h"}
+    headings = headings if any(each.plan and other_way(each.plan) for each in outcomes) else {}
+    money = f", {shop.currency}" if shop.currency else ""
+    headings |= {"vehicles": "Vehicles", "operators": "People", "account": f"Cost per {shop.period}{money}"}
+    headings |= {"investment": f"Investment{money}", "payback": "Payback, periods"}
+    columns: dict[str, list[Cell]] = {heading: [each[key] for each in values] for key, heading in headings.items()}
+    return {"Flow time, h": [flow_time_cell(outcome) for outcome in outcomes], **columns}
 
 
 def shares(values: Iterable[float | None]) -> list[Cell]:

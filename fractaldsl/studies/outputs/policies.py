@@ -8,6 +8,7 @@ from fractaldsl.export.economics import money, phase_accounts, total_cost
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Block, KeyFigure, LinePlot, PlanFigure, Section, Series, Table
+from fractaldsl.export.running import running_word
 from fractaldsl.model.phases import folder_names
 from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.model.shop import Shop
@@ -41,6 +42,7 @@ def policy_rows(study: Policies) -> list[dict[str, Any]]:
             "policy": name,
             "total_cost": total_cost(plan) or 0.0,
             "handling_cost": sum(each.handling_cost or 0.0 for each in accounts),
+            "running_cost": sum(each.running_cost or 0.0 for each in accounts),
             "move_cost": sum(each.move_cost or 0.0 for each in accounts),
             "moves": sum(len(each.moved) for each in accounts),
         }
@@ -67,9 +69,10 @@ def _report(shop: Shop, study: Policies) -> str:
         KeyFigure(NAMES[row["policy"]].capitalize(), money(shop, row["total_cost"]), counted(row["moves"], "move"))
         for row in rows
     ]
+    running = running_word(study.plans["phased"])
     totals = Table(
-        ("Policy", "Handling", "Moves", "Their cost", "Total"),
-        [(NAMES[r["policy"]], r["handling_cost"], r["moves"], r["move_cost"], r["total_cost"]) for r in rows],
+        ("Policy", running, "Moves", "Their cost", "Total"),
+        [(NAMES[r["policy"]], r["running_cost"], r["moves"], r["move_cost"], r["total_cost"]) for r in rows],
         note=BORROWED * study.borrows,
         best=0,
     )
@@ -79,8 +82,8 @@ def _report(shop: Shop, study: Policies) -> str:
     plot = LinePlot("Spent so far, against one layout for all phases", "periods", f"more or less{unit}", series, note)
     by_phase: list[Block] = [
         Table(
-            ("Phase", "Periods", "Score", "Handling", "Moves", "Their cost"),
-            [(a.name, a.periods, a.score, a.handling_cost, len(a.moved), a.move_cost) for a in phase_accounts(plan)],
+            ("Phase", "Periods", "Score", running, "Moves", "Their cost"),
+            [(a.name, a.periods, a.score, a.running_cost, len(a.moved), a.move_cost) for a in phase_accounts(plan)],
             NAMES[name].capitalize(),
         )
         for name, plan in study.plans.items()
@@ -102,5 +105,5 @@ def _beyond(plan: Plan, other: Plan) -> list[tuple[float, float | None]]:
     for mine, theirs in zip(phase_accounts(plan), phase_accounts(other), strict=True):
         periods += [0.0, mine.periods]
         amounts.append((mine.move_cost or 0.0) - (theirs.move_cost or 0.0))
-        amounts.append((mine.handling_cost or 0.0) - (theirs.handling_cost or 0.0))
+        amounts.append((mine.running_cost or 0.0) - (theirs.running_cost or 0.0))
     return list(zip(accumulate(periods), accumulate(amounts), strict=True))

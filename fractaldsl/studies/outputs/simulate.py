@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from fractaldsl.export.plan_json import shared_outlook_document
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import StudyFiles
 from fractaldsl.studies.outputs.simulate_report import simulation_report
-from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation
+from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation, TeamUse
 
 
 def simulation_files(study: Simulation) -> StudyFiles:
@@ -14,6 +15,7 @@ def simulation_files(study: Simulation) -> StudyFiles:
     made_with = {
         "seed": settings.seed,
         "replications": settings.replications,
+        "within": settings.within,
         "variability": settings.rules.variability,
         "patience": settings.rules.patience,
         "demand": settings.demand,
@@ -39,6 +41,7 @@ def _document(study: Simulation) -> dict[str, Any]:
         "flow_time": _interval(study.flow_time),
         "work_in_progress": _interval(study.work_in_progress),
         "outlook": outlook and {"flow_time": outlook.flow_time, "work_in_progress": outlook.work_in_progress},
+        "shared_outlook": shared_outlook_document(study.shared_outlook, study.settings.demand),
         "units_in_progress": _interval(study.units_in_progress),
         "output": _interval(study.output),
         "planned_travel": study.planned_travel,
@@ -67,6 +70,11 @@ def _document(study: Simulation) -> dict[str, Any]:
             }
             for fleet in study.vehicles
         ],
+        "operators": [
+            {"name": team.planned.name, "cell": team.planned.cell}
+            | {measure: _interval(found) for measure, _, found in _team_rows(team)}
+            for team in study.operators
+        ],
     }
 
 
@@ -80,6 +88,12 @@ def _fleet_rows(fleet: FleetUse) -> Iterator[tuple[str, float | None, Estimate |
     yield "loaded", fleet.planned.loaded, fleet.loaded
     yield "empty", fleet.planned.empty, fleet.empty
     yield "wait", None, fleet.wait
+
+
+def _team_rows(team: TeamUse) -> Iterator[tuple[str, float | None, Estimate | None]]:
+    yield "hours", team.planned.hours, team.hours
+    yield "walking", team.planned.walking, team.walking
+    yield "wait", None, team.wait
 
 
 def _rows(study: Simulation) -> Iterator[tuple[Any, ...]]:
@@ -102,3 +116,6 @@ def _rows(study: Simulation) -> Iterator[tuple[Any, ...]]:
     for fleet in study.vehicles:
         for measure, planned, found in _fleet_rows(fleet):
             yield measure, "vehicle", fleet.name, planned, found
+    for team in study.operators:
+        for measure, planned, found in _team_rows(team):
+            yield measure, "operator", team.planned.label, planned, found

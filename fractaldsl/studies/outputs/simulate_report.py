@@ -17,12 +17,12 @@ from fractaldsl.export.report.blocks import (
 )
 from fractaldsl.export.report.figures import NO_VALUE, SHORTEST_QUEUE, figure, percent
 from fractaldsl.export.report.warnings import warnings_of
+from fractaldsl.model.account import RUN_WORDS
 from fractaldsl.model.wording import counted
 from fractaldsl.simulation.replication import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import table_of
 from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation
 
-_OUTLOOK_ASSUMES = "The outlook is by queueing formulas, for --patience inf and --variability 1."
 _BARS = 15
 
 
@@ -57,7 +57,7 @@ def simulation_answer(study: Simulation) -> str:
 
 
 def simulation_report(study: Simulation) -> str:
-    shop, outlook = study.plan.shop, study.outlook
+    shop, outlook = study.plan.shop, study.expected
 
     def key(label: str, found: Estimate | None, unit: str) -> KeyFigure:
         mean, sign, margin = with_margin(found).partition(" ± ")
@@ -77,7 +77,14 @@ def simulation_report(study: Simulation) -> str:
         title=shop.heading,
         subject="Simulation",
         answer=simulation_answer(study),
-        sections=[_queues(study), _products(study), _machines(study), *_vehicles(study), _assumptions(study)],
+        sections=[
+            _queues(study),
+            _products(study),
+            _machines(study),
+            *_vehicles(study),
+            *_teams(study),
+            _assumptions(study),
+        ],
         figures=figures,
         made=f"Seed {study.settings.seed}.",
         warnings=(*study.warnings, *warnings_of(study.plan)),
@@ -107,7 +114,7 @@ def _queues(study: Simulation) -> Section:
 
 
 def _products(study: Simulation) -> Section:
-    expected = {product.name: product.flow_time for product in study.outlook.products} if study.outlook else {}
+    expected = {product.name: product.flow_time for product in study.expected.products} if study.expected else {}
     made = (product for product in study.products if product.unhindered is not None)
     products = sorted(made, key=lambda product: -product.flow_time.mean if product.flow_time else 0.0)
     columns: dict[str, list[Cell]] = {
@@ -126,7 +133,7 @@ def _machines(study: Simulation) -> Section:
     columns: dict[str, list[Cell]] = {
         "Machine": [u.name for u in study.machines],
         "Lots waiting": [with_margin(u.queue) if u.queue.mean >= SHORTEST_QUEUE else "0" for u in study.machines],
-        "Outlook": [round(machine.queue, 3) for machine in study.outlook.machines] if study.outlook else [],
+        "Outlook": [round(machine.queue, 3) for machine in study.expected.machines] if study.expected else [],
         "Planned use": [Share(u.planned) for u in study.machines],
         "Simulated use": [Share(u.utilisation.mean) for u in study.machines],
         "±": [percent(u.utilisation.margin) for u in study.machines],
@@ -139,7 +146,7 @@ def _machines(study: Simulation) -> Section:
 def vehicle_rows(study: Simulation, fleet: FleetUse) -> list[tuple[str, str, str]]:
     """What is measured, its planned value and its simulated one."""
     shop, planned = study.plan.shop, fleet.planned
-    expected = {each.name: 60 * each.wait for each in study.outlook.vehicles} if study.outlook else {}
+    expected = {each.name: 60 * each.wait for each in study.expected.vehicles} if study.expected else {}
     return [
         ("wait for one, min", figure(expected.get(fleet.name)), with_margin(fleet.wait, 60)),
         ("utilisation, %", f"{100 * fleet.planned_utilisation:.1f}", with_margin(fleet.utilisation, 100, 1)),
@@ -157,15 +164,41 @@ def _vehicles(study: Simulation) -> list[Section]:
     return [Section("Vehicles", [lead, *tables])] if tables else []
 
 
+def team_header(study: Simulation) -> tuple[str, ...]:
+    return "Team", "Hours", "Simulated", f"Walking ({study.plan.shop.unit})", "Simulated", "A machine waits (min)"
+
+
+def team_rows(study: Simulation) -> list[tuple[str, ...]]:
+    return [
+        (
+            *(team.planned.label, figure(team.planned.hours), with_margin(team.hours)),
+            *(figure(team.planned.walking), with_margin(team.walking), with_margin(team.wait, 60)),
+        )
+        for team in study.operators
+    ]
+
+
+def _teams(study: Simulation) -> list[Section]:
+    return [Section("People", [Table(team_header(study), team_rows(study))])] if study.operators else []
+
+
+def outlook_assumes(study: Simulation) -> str:
+    way = RUN_WORDS["planned" if study.settings.is_planned else "shared"]
+    if study.expected is None:
+        return f"There is no outlook: {way}, a queue never settles."
+    return f"The outlook is by queueing formulas, {way} and for --variability 1."
+
+
 def _assumptions(study: Simulation) -> Section:
     shop, settings = study.plan.shop, study.settings
     patience = settings.rules.patience
+    other = "of that type" + " in its cell" * (settings.within == "pool" and bool(study.plan.cells))
     if patience == math.inf:
         choice = "A lot always keeps to its planned path."
     elif patience:
-        choice = f"A lot keeps to its planned machine unless another of that type saves over {patience:g} h of waiting."
+        choice = f"A lot keeps to its planned machine unless another {other} saves over {patience:g} h of waiting."
     else:
-        choice = "A lot takes its planned machine if that is free, or else the nearest of that type to be free first."
+        choice = f"A lot takes its planned machine if that is free, or else the nearest {other} to be free first."
     moves = "Moves take the time that the shop's handling gives." if shop.handling else "Moves take no time."
     if shop.vehicles:
         moves = f"A vehicle's moves take the time that it needs. Other {moves.lower()}"
@@ -183,6 +216,6 @@ def _assumptions(study: Simulation) -> Section:
             f"measured for {figure(study.hours)} h after a warm-up of {figure(study.warm_up)} h. Each ± is a "
             f"{CONFIDENCE:.0%} confidence interval over the replications.",
             *([kits] if any(product.short for product in study.products) else []),
-            _OUTLOOK_ASSUMES if study.outlook else "There is no outlook: on the planned paths, a queue never settles.",
+            outlook_assumes(study),
         ],
     )

@@ -6,7 +6,7 @@ from typing import Any
 from fractaldsl.studies.outcomes import figures_of, running_figures_of
 from fractaldsl.studies.outputs.files import StudyFiles, search_settings
 from fractaldsl.studies.outputs.sweep_report import sweep_report
-from fractaldsl.studies.outputs.sweep_words import cells_at, extremes, label, plans_of, varied_axes
+from fractaldsl.studies.outputs.sweep_words import cells_at, cheapest, extremes, label, plans_of, varied_axes
 from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.sweep import Sweep
 
@@ -25,6 +25,8 @@ def sweep_files(sweep: Sweep) -> StudyFiles:
         row["plan"] = None if outcome.plan is None else f"{folders[point]}/plan.json"
         rows.append(row | limits | running_figures_of(outcome) | ({} if outcome.plan else {"reason": outcome.reason}))
     document: dict[str, Any] = {"points": rows}
+    if best := cheapest(sweep):
+        document["cheapest"] = list(sweep.outcomes).index(best) + 1
     if sweep.layout is not None:
         document["layout"] = sweep.layout.name
     if sweep.purchases:

@@ -26,10 +26,11 @@ from fractaldsl.export.report.blocks import (
 from fractaldsl.export.report.figures import figure
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.axes import LOADS, Point
-from fractaldsl.studies.outcomes import figures_of, running_figures_of
+from fractaldsl.studies.outcomes import figures_of
 from fractaldsl.studies.outputs.files import (
     TARGETS_MEAN,
     flow_time_cell,
+    running_columns,
     score_unit,
     search_note,
     shares,
@@ -40,6 +41,7 @@ from fractaldsl.studies.outputs.sweep_words import (
     axis_value,
     bare_value,
     cells_at,
+    cheapest,
     extremes,
     label,
     limits_vary,
@@ -193,7 +195,7 @@ def _saving(candidate: Candidate) -> str:
 
 def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[Block]:
     points, outcomes, plans = list(sweep.outcomes), list(sweep.outcomes.values()), plans_of(sweep)
-    values = [figures_of(outcome) | running_figures_of(outcome) for outcome in outcomes]
+    values = [figures_of(outcome) for outcome in outcomes]
     places: dict[str, list[Cell]] = {
         AXES[axis][0].upper() + AXES[axis][1:]: [
             cells_at(sweep, point) if axis == "cells" else bare_value(axis, getattr(point, axis)) for point in points
@@ -204,10 +206,9 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
         "Point": [Link(str(n), links[point]) if point in links else str(n) for n, point in enumerate(points, start=1)],
         **places,
         "Score": [Alert("not met") if outcome.plan is None else outcome.score for outcome in outcomes],
-        "Flow time, h": [flow_time_cell(outcome) for outcome in outcomes],
+        **running_columns(sweep.shop, outcomes),
         "Machines": [each["machines"] for each in values],
         "Alone": [sum(sweep.alone[point].counts.values()) or None for point in points],
-        "Vehicles": [each["vehicles"] for each in values],
         "Cells": [cells_at(sweep, point) for point in points],
         "Utilisation": shares(each["utilisation"] for each in values),
         "Intracell": shares(each["intracell"] for each in values),
@@ -216,7 +217,8 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
     note += "Alone is the number of machines that the point would have in a build of its own."
     if {"coca", "cocv"} & set(axes):
         note += f" {TARGETS_MEAN}"
-    yield table_of(columns, note, points.index(extremes(plans)[0]) if plans and not limits_vary(sweep) else None)
+    best = cheapest(sweep) or (extremes(plans)[0] if plans and not limits_vary(sweep) else None)
+    yield table_of(columns, note, None if best is None else points.index(best))
     unmet = [
         (n, label(point, axes), Message(outcomes[n - 1].reason))
         for n, point in enumerate(points, 1)

@@ -4,11 +4,14 @@ import math
 from collections import Counter
 from typing import Any
 
+from fractaldsl.export.economics import money
 from fractaldsl.export.report.figures import figure, percent
 from fractaldsl.model.plan import Plan, comparable
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.axes import Point
+from fractaldsl.studies.outcomes import accounts_to_rank
 from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.sweep import Sweep
 
@@ -34,6 +37,12 @@ def varied_axes(sweep: Sweep) -> list[str]:
     return [axis for axis in AXES if len({getattr(point, axis) for point in sweep.outcomes}) > 1]
 
 
+def cheapest(sweep: Sweep) -> Point | None:
+    """By the account, where the shop prices more than handling."""
+    costs = accounts_to_rank({point: [outcome] for point, outcome in sweep.outcomes.items()})
+    return min(costs, key=lambda point: comparable(costs[point][0]), default=None)
+
+
 def sweep_answer(sweep: Sweep) -> str:
     plans, axes = plans_of(sweep), varied_axes(sweep)
     if not plans:
@@ -45,6 +54,9 @@ def sweep_answer(sweep: Sweep) -> str:
         rise = f", {percent(high / low - 1)} more," if low else ""
         answer = f"The score runs from {figure(low)} at {label(best, axes)} "
         answer += f"to {figure(high)}{rise} at {label(worst, axes)}."
+    if axes and (point := cheapest(sweep)):
+        cost = f"{money(sweep.shop, account_of(plans[point]).total or 0.0)} per {sweep.shop.period}"
+        answer = f"The shop costs least to run at {label(point, axes)}: {cost}. {answer}"
     answer += _added_machines(sweep, axes) + _flow_times(sweep, axes) + _relief(sweep, axes)
     if sweep.purchases:
         first = sweep.purchases[0][0]
