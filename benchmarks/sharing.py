@@ -29,7 +29,7 @@ _STEPS = 40_000
 
 def run(quick: bool) -> list[Figure]:
     figures = accuracy("plain", 6 if quick else 30, 10)
-    for kind in ("overlap", "operators", "assemblies"):
+    for kind in ("overlap", "operators", "overlap and operators", "assemblies"):
         figures += accuracy(kind, 3 if quick else 9, 15)
     return [*figures, speed(100 if quick else 1000)]
 
@@ -38,10 +38,10 @@ def generated(seed: int, kind: str) -> str:
     """On a grid, with cells, departments or neither in turn."""
     rng = random.Random(seed)
     types = [f"t{number}" for number in range(rng.randint(3, 6))]
-    cells = f"count {1 + seed % 3}; design D; overlap" if kind == "overlap" else _CELLS[seed % 3]
+    cells = f"count {1 + seed % 3}; design D; overlap" if "overlap" in kind else _CELLS[seed % 3]
     lines = ['shop "Generated" { hours 80 h; max_load 90% }', "handling { speed 300 m/h; pickup 1 min }"]
     lines += [f"machine {name} {{ attended {rng.randint(10, 60)}% }}" for name in types] + [f"cells {{ {cells} }}"]
-    if kind == "operators":
+    if "operators" in kind:
         lines.append(f"operator worker {{ tends {', '.join(types)}; speed 300 m/h; max_load 75% }}")
     count = rng.randint(5, 9)
     for number in range(count):
@@ -50,7 +50,7 @@ def generated(seed: int, kind: str) -> str:
         if kind == "assemblies" and number < 2:
             steps[-1] += f" with p{count - 1 - number}, 2 p{count - 3}"
         lot, demand = rng.choice((10, 20, 40)), rng.randint(200, 700)
-        sizes = f"lot {lot}; transfer {lot // 5 if kind == 'overlap' else lot}"
+        sizes = f"lot {lot}; transfer {lot // 5 if 'overlap' in kind else lot}"
         lines.append(f"product p{number} {{ demand {demand}; {sizes}; route {' -> '.join(steps)} }}")
     return "\n".join(lines)
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaincc, gammaln
+from scipy.special import gammaincc, gammaln, softmax
 
 from fractaldsl.simulation.plant import Floats, Ints
 
@@ -123,6 +123,28 @@ def _grip(busy: Floats, memory: Floats, source: Ints, target: Ints) -> Floats:
 def shared_waits(servers: Floats, busy: Floats, residual: Floats) -> Floats:
     """Allen and Cunneen's wait for several servers. `residual` is the mean work left of one that is found busy."""
     return chance_of_waiting(servers, busy) * residual / (servers * (1 - busy))
+
+
+def few_callers(machines: int, people: int, load: float, alone: float) -> float:
+    """By what factor machines wait less than if the others called at random: each has only one call at a time.
+
+    `load` people are at work on average, while `alone` machines run without them. The factor is exact where all
+    machines always have work, by Palm's model of machine interference, and is interpolated below that.
+    """
+    if machines <= people:
+        return 0.0
+
+    def chances(callers: int) -> Floats:
+        """Of each number that is with the operators, or waits for one."""
+        there = np.arange(callers)
+        odds = (callers - there) * load / max(alone, 1e-9 * load) / np.minimum(there + 1, people)
+        return np.asarray(softmax(np.append(0.0, np.cumsum(np.log(odds)))))
+
+    most = chances(machines) @ np.minimum(np.arange(machines + 1), people)
+    exact = chances(machines - 1) @ np.maximum(np.arange(machines) - people + 1, 0) / people
+    at_random = shared_waits(np.array([1.0 * people]), np.array([most * (1 - 1 / machines) / people]), np.ones(1))
+    full, light = exact / max(at_random[0], 1e-300), (machines - people) / (machines - 1)
+    return float(light + (full - light) * min(load / most, 1.0))
 
 
 def chance_of_waiting(servers: Floats, busy: Floats) -> Floats:

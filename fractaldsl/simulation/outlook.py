@@ -8,7 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.geometry.lengths import in_bands
-from fractaldsl.simulation.formulas import Visits, chance_of_waiting, machine_waits, ratio, shared_waits, sums
+from fractaldsl.simulation.formulas import (
+    Visits,
+    chance_of_waiting,
+    few_callers,
+    machine_waits,
+    ratio,
+    shared_waits,
+    sums,
+)
 from fractaldsl.simulation.kits import Kits
 from fractaldsl.simulation.overlap import Overlap
 from fractaldsl.simulation.plant import Fleet, Floats, Ints, PlannedPath, Plant
@@ -189,11 +197,12 @@ def _operator_waits(plant: Plant, steps: Steps, overlap: Overlap | None) -> tupl
             sums(queue, lots * each, 0)[queue] / steps.servers[queue] for each in (walk + work, squares)
         )
         others = np.maximum(load - mine, 0.0)
-        # A machine that runs by itself makes no call, so calls are steadier than at random (Hayward's peakedness).
-        steady = 1 - load / machines * (1 - lots @ attention[own] / (lots @ steps.hours[own]))
-        people, residual = np.full(len(own), team.count / max(steady, 0.5)), ratio(lots @ squares - my_squares, others)
-        wait = shared_waits(people, others / team.count, residual * people / team.count)
-        standing[own] = walk + calls * wait * max(machines - team.count, 0.0) / max(machines - 1, 1.0)
+        residual = ratio(lots @ squares - my_squares, others)
+        wait = shared_waits(np.full(len(own), 1.0 * team.count), others / team.count, residual)
+        alone = lots @ (steps.hours - attention)[own]
+        # Loads that follow each other closely wait only once for a long piece of work elsewhere.
+        waits = 1 + (calls - 1) * steps.hours[own] / (steps.hours[own] + calls * residual)
+        standing[own] = walk + waits * wait * few_callers(round(machines), team.count, load, alone)
         waiting = lots @ standing[own]
         queues[:, number] = waiting / lots.sum(), waiting, waiting + lots @ work
     return standing, Queues(*queues)

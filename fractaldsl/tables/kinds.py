@@ -45,6 +45,7 @@ _OF_A_PRODUCT = {
     "transfer": _AMOUNT,
     "coca": Field("fraction"),
     "cocv": Field("fraction"),
+    "holding": Field("money", "if named"),
 }
 _OF_EQUIPMENT = {
     "width": _LENGTH,
@@ -58,6 +59,7 @@ _OF_EQUIPMENT = {
     **{f"space_{side}": Field("length", "if named") for side in ("front", "back", "left", "right")},
     "pallets": Field("amount", "if named"),
     "feed": Field("flag", "if named"),
+    "attended": Field("fraction", "if named"),
 }
 
 KINDS: Mapping[str, Mapping[str, Field]] = {
@@ -84,6 +86,15 @@ KINDS: Mapping[str, Mapping[str, Field]] = {
         "common": Field("flag"),
     },
     "assets": {"name": Field("name", "always", ("asset", "id")), "type": _NAME, **_OF_EQUIPMENT},
+    "operators": {
+        "name": Field("name", "always", ("operator", "role")),
+        "tends": Field("name", "always", ("machines", "machine")),
+        "count": _AMOUNT,
+        "cost": Field("money", aliases=("rate",)),
+        "hours": Field("hours"),
+        "efficiency": Field("fraction"),
+        "max_load": Field("fraction"),
+    },
     "flows": {"from": _NAME, "to": _NAME, "trips": Field("amount", "always")},
     "layout": {
         "machine": Field("name", "always", ("id", "asset", "name")),

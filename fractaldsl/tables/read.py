@@ -20,7 +20,7 @@ from fractaldsl.tables.grid.extent import side_by_side
 from fractaldsl.tables.grid.header import Heading, find_heading, likeliest_header, under
 from fractaldsl.tables.grid.table import Table
 from fractaldsl.tables.readers.components import read_components
-from fractaldsl.tables.readers.equipment import read_places, read_things
+from fractaldsl.tables.readers.equipment import read_operators, read_places, read_things
 from fractaldsl.tables.readers.flows import find_chart, read_flows
 from fractaldsl.tables.readers.products import read_names, read_phases, read_products
 from fractaldsl.tables.readers.routings import read_routings
@@ -32,6 +32,7 @@ _READERS: dict[str, Callable[[Table], Declared]] = {
     "components": read_components,
     "machines": partial(read_things, keyword="machine", noun="machine type"),
     "assets": partial(read_things, keyword="asset", noun="asset"),
+    "operators": read_operators,
     "flows": read_flows,
     "layout": read_places,
     "names": read_names,

@@ -176,3 +176,19 @@ def test_what_cannot_be_tended(tends, code, cure):
     (error,) = (each for each in raised.value.diagnostics if each.is_error)
     assert (error.code, error.span.line, error.span.column) == (code, 2, 20)
     assert cure in error.cure
+
+
+def test_operators_attended_and_holding_come_from_tables(tmp_path):
+    (tmp_path / "people.csv").write_text('Operator,Machines,Rate\no,"a; b",30\no,c,30\n', encoding="utf-8")
+    (tmp_path / "machines.csv").write_text("name,Share\na,25%\nb,0.5\nc,\n", encoding="utf-8")
+    (tmp_path / "parts.csv").write_text("name,demand,Stock\np,10,1.5\n", encoding="utf-8")
+    text = """
+    import operators "people.csv"
+    import machines "machines.csv" { attended "Share" }
+    import products "parts.csv" { holding "Stock" }
+    operator o { speed 100 m/h }
+    product p { route a -> b -> c }
+    """
+    shop = shop_from(text, tmp_path)
+    assert [(each.tends, each.cost, each.speed) for each in shop.operators] == [(("a", "b", "c"), 30, 100)]
+    assert ([kind.attended for kind in shop.types], shop.products[0].holding) == ([0.25, 0.5, 1], 1.5)

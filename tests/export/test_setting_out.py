@@ -149,7 +149,7 @@ def test_the_plan_shows_each_thing_on_its_layer():
         "a machine's front",
         "zone crane",
         "exit south",
-        "2 h, 80 EUR",
+        "3 h, 120 EUR",
         "688 m²",
     } <= texts
 

@@ -121,7 +121,8 @@ def test_waiting_vehicles_limits_stores_rules_and_money():
         traffic=(Traffic("main", ((0, 0), (3, 4)), 70),),
         rules=(RuleMargin("keep saw 3 m from mill", False, -3),),
     )
-    page = plan_report(plan, "")
+    today = replace(plan, score=400, baseline=None)
+    page = plan_report(replace(plan, baseline=replace(plan.baseline, plan=today)), "")
     assert "The longest is that for mill-1, with 75% of all waiting." in page
     assert "save 120 EUR per week (6,240 EUR a year)" in page
     rows = rows_of(page)

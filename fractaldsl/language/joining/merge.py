@@ -12,7 +12,7 @@ from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.syntax import Name, Number, Statement, tabled
 
-_MERGED = ("machine", "asset", "product")
+_MERGED = ("machine", "asset", "product", "operator")
 
 
 def merge_imports(statements: list[Statement], report: Report) -> list[Statement]:
@@ -75,7 +75,7 @@ def _implied_types(statements: list[Statement], tables: set[str], report: Report
     stops = [*statements, *(field for s in statements if s.keyword == "floor" for field in s.body)]
     declared = {s.name.key: s for s in stops if s.keyword in ("machine", "asset", "dock", "outside")}
     mentioned: dict[str, Name] = {}
-    for name in mentions(statements, "machine"):
+    for name in mentions((s for s in statements if s.keyword != "operator"), "machine"):
         if name.span.path in tables:
             mentioned.setdefault(name.key, name)
     implied = []

@@ -8,7 +8,7 @@ from typing import Any
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model.syntax import Name, Route, Statement
 
-_KIND_NAMED = dict.fromkeys(("machine", "asset", "type", "route"), "machine")
+_KIND_NAMED = dict.fromkeys(("machine", "asset", "type", "route", "operator", "tends"), "machine")
 _KIND_NAMED |= dict.fromkeys(("product", "holding", "demand", "components", "phase"), "product")
 
 
@@ -16,7 +16,7 @@ def mentions(statements: Iterable[Statement], kind: str) -> Iterator[Name]:
     """Every name of a `product` or of a `machine` in the statements."""
     for statement in statements:
         named = _KIND_NAMED.get(statement.keyword)
-        for value in statement.values if named == kind and statement.keyword != "phase" else ():
+        for value in statement.values if named == kind and statement.keyword not in ("phase", "operator") else ():
             if isinstance(value, Route):
                 yield from [operation.name for step in value.steps for operation in step]
             elif isinstance(value, Name):

@@ -1,4 +1,4 @@
-"""The tables that have a row for each thing: `import machines`, `import assets` and `import layout`."""
+"""The tables that have a row for each thing: `import machines`, `assets`, `operators` and `layout`."""
 
 import re
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import counted
 from fractaldsl.tables.files.sheet import fail, shown
 from fractaldsl.tables.grid.table import Table
+from fractaldsl.tables.readers.products import Fields, set_once
 from fractaldsl.tables.result import Declared
 
 _FEED = "(left|l|links|gauche)|right|r|rechts|droite"
@@ -48,6 +49,29 @@ def _fields(table: Table, row: int) -> Iterator[Statement]:
             yield tabled("feed", Choice("left" if feed[1] else "right", table.span(row, "feed")))
         else:
             table.fault(row, "feed", "E310", f"holds {shown(cell)}", "Write left or right, or leave the cell empty.")
+
+
+def read_operators(table: Table) -> Declared:
+    """The types that a kind tends stand in one cell with commas between them, or in a row each."""
+    kinds: dict[str, tuple[Name, list[Name], Fields]] = {}
+    for named, rows in table.named_rows("name"):
+        if name := table.renamed(named, *rows):
+            _, tends, fields = kinds.setdefault(name.key, (name, [], {}))
+            for row in rows:
+                set_once(table, row, table.numbers, fields, "operator")
+                if cell := table.needed_name(row, "tends"):
+                    types = (Name(part.strip(), cell.span) for part in re.split("[,;]", cell.text) if part.strip())
+                    tends += filter(None, map(table.renamed, types))
+    statements = [
+        tabled(
+            "operator",
+            name,
+            Statement("tends", name.span, tuple(tends), imported=True),
+            *(tabled(field, value) for field, value in fields.items()),
+        )
+        for name, tends, fields in kinds.values()
+    ]
+    return statements, f"{counted(len(statements), 'kind')} of operator"
 
 
 def read_places(table: Table) -> Declared:
