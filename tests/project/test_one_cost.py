@@ -24,7 +24,7 @@ layout new { a-1 at (5, 5); b-1 at (15, 5) }
 def test_one_cost_in_every_output(tmp_path):
     """The forklift drives 1,000 m for 100, and one person costs 3,000. Holding is 2 for each lot in progress."""
     path = write_shop(tmp_path, WORKS)
-    result = run_cli("score", path, "--layout", "new", "--baseline", "old", "--out", tmp_path / "out")
+    result = run_cli("score", path, "--layout", "new", "--baseline", "old", "--output", tmp_path / "out")
     files = {name: (tmp_path / "out" / name).read_text("utf-8") for name in ("plan.json", "report.html", "plan.svg")}
     document = json.loads(files["plan.json"])
     total, before = document["account"]["total"], document["baseline"]["account"]["total"]
