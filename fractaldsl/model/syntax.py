@@ -124,6 +124,9 @@ class Statement:
         return [statement for statement in self.body if statement.keyword == keyword]
 
 
+Statements = list[Statement]
+
+
 def tabled(keyword: str, value: Name | Choice | Number | Pair, *body: Statement | None) -> Statement:
     """A declaration or a field that a table stands for."""
     return Statement(keyword, value.span, (value,), list(filter(None, body)), imported=True)

@@ -14,7 +14,7 @@ from fractaldsl.tables.cells.headers import ID, roles_of
 from fractaldsl.tables.cells.numbers import holds_numbers, is_number
 from fractaldsl.tables.cells.words import NO, NOTHING, YES, unit_in, words_of
 from fractaldsl.tables.cells.years import years_in
-from fractaldsl.tables.files.sheet import Cells, as_text, shown
+from fractaldsl.tables.files.sheet import Cells, as_text, shown, some
 from fractaldsl.tables.grid.across import period_columns, route_lines, step_columns
 from fractaldsl.tables.grid.table import Table
 from fractaldsl.tables.kinds import KINDS
@@ -81,10 +81,6 @@ def report_doubts(table: Table) -> None:
         table.fault(table.top, "time", "E334", "is headed as the time of a whole batch, of no known size", cure)
 
 
-def _holds(cells: Cells) -> str:
-    return listed([*map(shown, cells)], most=4)
-
-
 def _of_fields(table: Table, at: int, cells: Cells) -> _Doubts:
     """Whether the column is a field that the block lacks, or gives the unit of one."""
     kind = table.block.kind
@@ -99,13 +95,13 @@ def _of_fields(table: Table, at: int, cells: Cells) -> _Doubts:
             None
         } - in_use:
             cure = 'Head it with the name of its numbers, as in "Run unit" for "Run".'
-            yield f"it holds the units {_holds(cells)}, and it is not clear of which numbers", cure
+            yield f"it holds the units {some(cells)}, and it is not clear of which numbers", cure
     if (
         table.has("demand")
         and re.fullmatch(_UNIT, table.heading_of(at))
         and any(map(_OF_MANY.fullmatch, map(value_key, cells)))
     ):
-        yield f"it holds {_holds(cells)}, and every demand counts as single pieces", "Convert the demands to pieces."
+        yield f"it holds {some(cells)}, and every demand counts as single pieces", "Convert the demands to pieces."
     for field, what, *columns in _meanings(table, at, cells):
         if field in KINDS[kind] and not table.has(field) and field not in table.block.lines:
             yield f"it seems to {what}", f"Add `{field} {table.as_source(at, *columns)}` to the import block."
@@ -154,7 +150,7 @@ def _meanings(table: Table, at: int, cells: Cells) -> Iterator[tuple[str, str, *
             is_spelt_out = max(map(len, cells)) > 2 or (cells[1:] and min(map(len, cells)) == 2)
             is_a_basis = differs and is_plain and is_spelt_out and 2 * bases.count(None) < len(bases)
         if is_a_basis:
-            yield "basis", f"say what each time is for: {_holds(cells)}"
+            yield "basis", f"say what each time is for: {some(cells)}"
         # A batch size that is the same for all steps of a product is more likely its lot.
         is_batch = "batch" in roles and (time.basis.for_a_lot or _varying(table, at, with_empty=True))
         if counts and time.basis.pieces == 1 and (is_batch or ("per" in roles and not time.basis.is_rate)):
@@ -175,9 +171,9 @@ def _of_rows(table: Table, at: int, cells: Cells) -> _Doubts:
     dead = [cell for cell in cells[:200] if value_key(cell) in marks or re.fullmatch(_DEAD, value_key(cell))]
     if dead and (len(values) < 11 or re.fullmatch(_OF_A_STEP, heading)):
         cure = f"To leave them out, add `{where} not {', '.join(map(as_text, dead))}` to the import block."
-        yield f"it marks rows as {_holds(dead)}", cure
+        yield f"it marks rows as {some(dead)}", cure
     if re.fullmatch(_PLANT, heading) and len(values) > 1:
-        yield f"it names several plants, {_holds(cells)}", keep(cells[0])
+        yield f"it names several plants, {some(cells)}", keep(cells[0])
     held = table.values(at, table.rows)
     is_end = re.fullmatch(_END_DATE if kind == "components" else _VALID_TO, heading)
     if is_end and (held[1:] if kind == "components" else kind == "routings" and _varying(table, at, with_empty=True)):
@@ -199,7 +195,7 @@ def _of_a_bill(table: Table, at: int, cells: Cells) -> _Doubts:
     """What a bill may leave out and still be right. No line of the block could settle it, so it is only a warning."""
     if table.block.kind == "components":
         if re.fullmatch(_UNIT, table.heading_of(at)) and any(map(_BULK.fullmatch, map(value_key, cells))):
-            what = f"it holds {_holds(cells)}, and every quantity was read as so many pieces"
+            what = f"it holds {some(cells)}, and every quantity was read as so many pieces"
             yield what, "Give each such component a `transfer` in its own unit."
         if "scrap" in roles_of(table.header(at)) and any(cell.strip("0.,%") for cell in cells):
             what = "it seems to hold scrap, which is not in the quantities that were read"

@@ -98,11 +98,10 @@ def _heading(sheet: Sheet, block: Block) -> Heading:
 
 
 def _rows_of(table: Table, product: str) -> list[RowRead]:
-    alike = (row for key, its in table.rows_of.items() if key.lstrip("0") == product.lstrip("0") for row in its)
     headers = {at: table.header(at) or f"column {at + 1}" for at in sorted(table.read_columns)}
     return [
         RowRead(
             table.sheet.path, row + 1, [(name, it) for at, name in headers.items() if (it := table.sheet.cell(row, at))]
         )
-        for row in table.rows_of.get(name_key(product)) or alike
+        for row in table.rows_of.get(name_key(product)) or table.rows_of.get(product.lstrip("0"), [])
     ]

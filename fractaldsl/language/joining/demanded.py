@@ -7,12 +7,12 @@ from itertools import chain
 from fractaldsl.language.meaning.bills import bill_lines, component_keys
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model.spelling import listed
-from fractaldsl.model.syntax import Name, Number, Route, Statement, tabled
+from fractaldsl.model.syntax import Name, Number, Route, Statement, Statements, tabled
 from fractaldsl.model.wording import counted
 from fractaldsl.tables.cells.sums import adds_up
 
 
-def drop_skipped_demands(statements: list[Statement]) -> None:
+def drop_skipped_demands(statements: Statements) -> None:
     """Under `components skip`, a table gives no demand to what goes into an assembly."""
     products = [statement for statement in statements if statement.keyword == "product"]
     parts = component_keys(products)
@@ -21,7 +21,7 @@ def drop_skipped_demands(statements: list[Statement]) -> None:
             product.body = [field for field in product.body if not field.field("skip")]
 
 
-def with_demand(statements: list[Statement], report: Report) -> list[Statement]:
+def with_demand(statements: Statements, report: Report) -> Statements:
     """The components of a table declare themselves."""
     products = [statement for statement in statements if statement.keyword == "product"]
     parts = {s.name.key: [line for line, _ in bill_lines(s)] for s in products}
@@ -47,7 +47,7 @@ def _is_asked_for(product: Statement, in_tables: Collection[str]) -> bool:
     return product.damaged or bool(product.field("demand")) or product.name.key not in in_tables
 
 
-def _reached(starts: list[Statement], parts: dict[str, list[Statement]]) -> set[str]:
+def _reached(starts: Statements, parts: dict[str, Statements]) -> set[str]:
     """The keys of these products, and of all that goes into them."""
     found = set()
     while starts:
@@ -76,7 +76,7 @@ def _trim(product: Statement, is_component: bool, report: Report) -> None:
         field.values = (route._replace(steps=(*steps, (*others, last._replace(transfer=None, by=None)))),)
 
 
-def _report_left_out(products: list[Statement], wanted: Collection[str], report: Report) -> None:
+def _report_left_out(products: Statements, wanted: Collection[str], report: Report) -> None:
     left_out = [s for s in products if s.name.key not in wanted]
     unrouted = [s.name for s in left_out if (demand := s.field("demand")) and demand.value(Number).value]
     report.lost_words.update(name.key for name in unrouted)
@@ -103,7 +103,7 @@ def _report_left_out(products: list[Statement], wanted: Collection[str], report:
         report.add("W326" if is_sum else "E204", message, unrouted[0].span, cure)
 
 
-def _are_totals(unrouted: list[Name], products: list[Statement]) -> bool:
+def _are_totals(unrouted: list[Name], products: Statements) -> bool:
     """Whether each is the sum of its table's other rows, or of those up to the next such name on one side."""
     rows = sorted(name.span.line for name in unrouted)
     runs: list[list[float]] = [[] for _ in range(len(rows) + 1)]

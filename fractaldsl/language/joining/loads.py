@@ -88,8 +88,8 @@ def _check_lots(shop: Shop, table: Imported, report: Report) -> None:
     lots = {s.name.key: field.value(Number) for s in table.statements if (field := s.field("lot"))}
     ratios = [
         (product.lot / product.demand, product.name)
-        for product in (shop.products if lots else ())
-        if product.demand and (lot := lots.get(name_key(product.name))) and lot.value == product.lot
+        for product in shop.products
+        if lots and product.demand and (lot := lots.get(name_key(product.name))) and lot.value == product.lot
     ]
     ratio, name = median_low(ratios or [(0.0, "")])
     if (doubt := (ratio > _OUT_OF_PROPORTION) + (ratio > _BEYOND_DOUBT) - ("lot" in table.stated)) > 0:

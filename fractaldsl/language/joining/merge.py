@@ -10,12 +10,12 @@ from fractaldsl.language.meaning.names import split_id
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
-from fractaldsl.model.syntax import Name, Number, Statement, tabled
+from fractaldsl.model.syntax import Name, Number, Statement, Statements, tabled
 
 _MERGED = ("machine", "asset", "product", "operator")
 
 
-def merge_imports(statements: list[Statement], report: Report) -> list[Statement]:
+def merge_imports(statements: Statements, report: Report) -> Statements:
     """One declaration for each imported item, where it was first named, and the types that tables only mention."""
     tables = {statement.span.path for statement in statements if statement.imported}
     if not tables:
@@ -70,7 +70,7 @@ def _contents(part: object) -> object:
     return [_contents(each) for each in part if not isinstance(each, Span | dict)] if isinstance(part, tuple) else part
 
 
-def _implied_types(statements: list[Statement], tables: set[str], report: Report) -> list[Statement]:
+def _implied_types(statements: Statements, tables: set[str], report: Report) -> Statements:
     """Beside a type `press`, `press-2` is its second machine, but `press-200` is more likely a size of press."""
     stops = [*statements, *(field for s in statements if s.keyword == "floor" for field in s.body)]
     declared = {s.name.key: s for s in stops if s.keyword in ("machine", "asset", "dock", "outside")}

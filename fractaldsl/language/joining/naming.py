@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from fractaldsl.language.report import Report, shown
-from fractaldsl.model.syntax import Name, Route, Statement
+from fractaldsl.model.syntax import Name, Route, Statement, Statements
 
 _KIND_NAMED = dict.fromkeys(("machine", "asset", "type", "route", "operator", "tends"), "machine")
 _KIND_NAMED |= dict.fromkeys(("product", "holding", "demand", "components", "phase"), "product")
@@ -40,8 +40,7 @@ def namings(statements: Iterable[Statement]) -> Iterator[tuple[Name, Name]]:
     """Each id with its name."""
     for statement in statements:
         if statement.keyword == "naming":
-            code, name = (value for value in statement.values if isinstance(value, Name))
-            yield code, name
+            yield cast("tuple[Name, Name]", statement.values)
 
 
 def with_id(name: Name, code: Name) -> str:
@@ -49,7 +48,7 @@ def with_id(name: Name, code: Name) -> str:
     return f"{name.text} ({code.text})"
 
 
-def with_names(statements: list[Statement], report: Report) -> list[Statement]:
+def with_names(statements: Statements, report: Report) -> Statements:
     """Tables that give a product's id now give its name."""
     pairs = list(namings(statements))
     if not pairs:
@@ -72,7 +71,7 @@ def with_names(statements: list[Statement], report: Report) -> list[Statement]:
     return [_respelt(statement, changes) for statement in statements if statement.keyword != "naming"]
 
 
-def with_leading_zeros(statements: list[Statement], tables: set[str], report: Report) -> list[Statement]:
+def with_leading_zeros(statements: Statements, tables: set[str], report: Report) -> Statements:
     """`47` in one table is `0047` in another, unless some file holds both or the text itself spells it both ways."""
     found: dict[tuple[str, str], list[Name]] = defaultdict(list)
     for kind in ("product", "machine"):

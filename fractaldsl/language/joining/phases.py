@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from fractaldsl.language.report import Report, shown
-from fractaldsl.model.syntax import Name, Number, Statement, tabled
+from fractaldsl.model.syntax import Name, Number, Statement, Statements, tabled
 from fractaldsl.model.wording import likewise
 
 _Demands = dict[str, tuple[Name, Number]]
 
 
-def with_phases(statements: list[Statement], report: Report) -> list[Statement]:
+def with_phases(statements: Statements, report: Report) -> Statements:
     """One declaration for each phase. A product without a demand of its own gets that of the tables' first phase."""
     demands: dict[str, _Demands] = {}
-    periods: dict[str, list[Statement]] = {}
+    periods: dict[str, Statements] = {}
     phases = [statement for statement in statements if statement.keyword == "phase"]
     for phase in (phase for phase in phases if phase.imported):
         its = demands.setdefault(phase.name.key, {})
@@ -33,7 +33,7 @@ def with_phases(statements: list[Statement], report: Report) -> list[Statement]:
     return [*rest, *ordered.values(), *twice, *_products_to_come(rest, ordered.values())]
 
 
-def _products_to_come(statements: list[Statement], phases: Iterable[Statement]) -> list[Statement]:
+def _products_to_come(statements: Statements, phases: Iterable[Statement]) -> Statements:
     """A demand of 0 for each imported routing that only a phase asks for, so that it is not left out."""
     asked = {name.key for phase in phases for line in phase.body if (name := line.find(Name))}
     products = [s for s in statements if s.keyword == "product" and s.name.key in asked]
@@ -42,7 +42,7 @@ def _products_to_come(statements: list[Statement], phases: Iterable[Statement]) 
     return [tabled("product", name, tabled("demand", Number(0.0, None, name.span))) for name in routed]
 
 
-def _fill_gaps(phases: list[tuple[Name, _Demands]], statements: list[Statement], report: Report) -> Iterator[Statement]:
+def _fill_gaps(phases: list[tuple[Name, _Demands]], statements: Statements, report: Report) -> Iterator[Statement]:
     """An empty cell is no demand, unless the product has one of its own. Yields the demands of the others."""
     own = {s.name.key: demand for s in statements if s.keyword == "product" and (demand := s.field("demand"))}
     kept = []
@@ -57,7 +57,7 @@ def _fill_gaps(phases: list[tuple[Name, _Demands]], statements: list[Statement],
         report.add("W337", message + likewise(kept, "gap"), name.span, "Fill in the number; 0 if it is not made then.")
 
 
-def _joined(phase: Statement, lines: list[Statement], report: Report) -> Statement:
+def _joined(phase: Statement, lines: Statements, report: Report) -> Statement:
     """What is typed wins over the table's lines."""
     typed = [] if phase.imported else phase.body
     written = {_subject(line) for line in typed}

@@ -6,14 +6,14 @@ from fractaldsl.language.files import Files
 from fractaldsl.language.meaning.values import Values
 from fractaldsl.language.sources import identity
 from fractaldsl.model.diagnostic import Span
-from fractaldsl.model.syntax import Choice, Statement
+from fractaldsl.model.syntax import Choice, Statement, Statements
 
 
 def imports_layout(statement: Statement) -> bool:
     return statement.value(Choice).word == "layout"
 
 
-def with_tables(statements: list[Statement], files: Files, values: Values) -> list[Statement]:
+def with_tables(statements: Statements, files: Files, values: Values) -> Statements:
     """Layouts are read later."""
     expanded = []
     seen: dict[object, Span] = {}
@@ -38,7 +38,7 @@ def _asked(statement: Statement) -> frozenset[object]:
     )
 
 
-def read_rows(statement: Statement, path: Path, files: Files, values: Values) -> list[Statement]:
+def read_rows(statement: Statement, path: Path, files: Files, values: Values) -> Statements:
     from fractaldsl.tables.read import read_table
 
     if statement.damaged:

@@ -31,18 +31,9 @@ class Basis(NamedTuple):
         return 1 / value if self.is_rate and value else value / self.pieces
 
 
-_CODES = {
-    "hp": Basis(unit="h"),
-    "mp": Basis(unit="min"),
-    "sp": Basis(unit="s"),
-    "ph": Basis(is_rate=True, unit="h"),
-    "pm": Basis(is_rate=True, unit="min"),
-    "u": Basis(),
-    "v": Basis(),
-    "f": Basis(for_a_lot=True),
-    "l": Basis(for_a_lot=True),
-}
-"""As ERP systems abbreviate hours a piece, pieces an hour and so on; and unit, variable, fixed and lot."""
+_CODES = {"hp": "h/pc", "mp": "min/pc", "sp": "s/pc", "ph": "pc/h", "pm": "pc/min"}
+_CODES |= {"u": "unit", "v": "variable", "f": "fixed", "l": "lot"}
+"""As ERP systems abbreviate them."""
 
 
 def basis_of(header: str) -> Basis:
@@ -58,12 +49,8 @@ def basis_of(header: str) -> Basis:
 @lru_cache(maxsize=1024)
 def basis_in(cell: str) -> Basis | None:
     """None if the cell says no such thing."""
-    words = words_of(cell)
-    if words in _CODES or len(words) > 30:
-        return _CODES.get(words)
-    basis = basis_of(f"time {words}")
-    if re.fullmatch(_CELL_FOR_A_LOT, words):
-        basis = Basis(for_a_lot=True)
-    if basis == Basis() and not re.fullmatch(_CELL_FOR_A_PIECE, words):
+    words = _CODES.get(cell.lower()) or words_of(cell)
+    basis = Basis(for_a_lot=True) if re.fullmatch(_CELL_FOR_A_LOT, words) else basis_of(f"time {words}")
+    if words[30:] or (basis == Basis() and not re.fullmatch(_CELL_FOR_A_PIECE, words)):
         return None
-    return basis._replace(unit=basis.unit or mentioned_unit(cell, "time"))
+    return basis._replace(unit=basis.unit or mentioned_unit(words, "time"))

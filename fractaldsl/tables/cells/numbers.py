@@ -48,7 +48,7 @@ def _plain(text: str) -> str:
     """Full-width digits and odd spaces become plain ones. A superscript is a footnote, and no digit."""
     if len(text) > 64 or (not text.isascii() and any(unicodedata.category(sign) == "No" for sign in text)):
         return ""
-    return unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("–", "-")
+    return re.sub("[−–]", "-", unicodedata.normalize("NFKC", text).lower())
 
 
 def _value(digits: str, mark: Mark) -> float | None:

@@ -12,17 +12,19 @@ from zipfile import ZipFile
 import xlrd
 from xlsxwriter.utility import xl_cell_to_rowcol
 
+from fractaldsl.tables.files.sheet import Place
+
 _UNIT = r"%|s|sec|sek|mins?|minutes|minuten|h|hrs?|hours|heures|std|stunden|mm|cm"
 _WRITTEN = r'"([^"]*)"|\\(.)|[_*].|\[(?![hms]+\])[^\]]*\]'
 
 
 class Appearance(NamedTuple):
-    looks: dict[tuple[int, int], str]
-    """For a row and a column: `%`, `h:mm`, a space and a unit, or an error."""
-    formulas: set[tuple[int, int]]
+    looks: dict[Place, str]
+    """`%`, `h:mm`, a space and a unit, or an error."""
+    formulas: set[Place]
     """Those that do not give text."""
     hidden: list[int]
-    merges: list[tuple[tuple[int, int], tuple[int, int]]]
+    merges: list[tuple[Place, Place]]
 
 
 def appearance_of(book: ZipFile | bytes, sheet: str, height: int, width: int) -> Appearance:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NoReturn
 
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
-from fractaldsl.model.spelling import in_quotes
+from fractaldsl.model.spelling import in_quotes, listed
 
 SEARCHED_ROWS = 100
 """How far down a header may stand."""
@@ -15,6 +15,8 @@ SEARCHED_ROWS = 100
 Cells = list[str]
 Rows = list[int]
 Columns = list[int]
+Place = tuple[int, int]
+"""A row and a column."""
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
@@ -42,7 +44,7 @@ class Sheet:
     separator: str | None = None
     """None for a workbook."""
     name: str = ""
-    merged: frozenset[tuple[int, int]] = frozenset()
+    merged: frozenset[Place] = frozenset()
     """Cells that only show the cell above them."""
     hidden: frozenset[int] = frozenset()
     """Rows that a filter or the user has hidden."""
@@ -111,6 +113,10 @@ def as_text(cell: str) -> str:
 def shown(cell: str) -> str:
     """A cell as messages quote it."""
     return f'"{printable(cell if len(cell) <= 60 else cell[:57] + "...")}"'
+
+
+def some(cells: Cells, most: int = 4) -> str:
+    return listed([shown(cell) for cell in cells if cell], most=most) or "nothing"
 
 
 def fail(code: str, message: str, span: Span, cure: str) -> NoReturn:

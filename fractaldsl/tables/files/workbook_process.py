@@ -13,23 +13,19 @@ from functools import lru_cache
 from typing import Any
 from xml.parsers.expat import ExpatError
 
-import python_calamine as calamine
+from python_calamine import CalamineError, SheetTypeEnum, SheetVisibleEnum, XmlError, ZipError, load_workbook
 from xlrd import XLRDError
 from xlrd.compdoc import CompDocError
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import ShopError, Span
-from fractaldsl.model.spelling import listed
 from fractaldsl.model.units import name_key
 from fractaldsl.tables.files.appearance import appearance_of
-from fractaldsl.tables.files.sheet import Date, HoursAndMinutes, Sheet, Stored, fail, shown, too_large
+from fractaldsl.tables.files.sheet import Date, HoursAndMinutes, Sheet, Stored, fail, shown, some, too_large
 
 _MEMORY_BYTES = 1_500_000_000
 _ODS_DURATION = re.compile(r"^PT(\d+)H(\d+)M([\d.]+)S$")
-_DAMAGE = (
-    *(calamine.CalamineError, calamine.XmlError, calamine.ZipError),
-    *(zipfile.BadZipFile, zlib.error, EOFError, MemoryError),
-)
+_DAMAGE = (CalamineError, XmlError, ZipError, zipfile.BadZipFile, zlib.error, EOFError, MemoryError)
 """What a damaged file causes. Subclasses do not count: the library has some for calls that it does not support."""
 _DAMAGED = 3
 
@@ -59,20 +55,20 @@ def _sheets(data: bytes, path: str, span: Span, wanted: str, most_bytes: int) ->
     if archive and sum(member.file_size for member in archive.infolist()) > most_bytes:
         too_large("unpacked, the workbook", f"{most_bytes // limits.MEGABYTE} MB", span)
     try:
-        book = calamine.load_workbook(io.BytesIO(data))
-    except calamine.CalamineError:
+        book = load_workbook(io.BytesIO(data))
+    except CalamineError:
         if archive:
             raise
         # The library cannot tell the two apart in a file whose format it has to find out.
         fail("E301", "the workbook is locked with a password, or damaged", span, "Save it again, without a password.")
-    entries = [entry for entry in book.sheets_metadata if entry.typ == calamine.SheetTypeEnum.WorkSheet]
+    entries = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     names = [
         entry.name
         for entry in entries
-        if (name_key(entry.name) == name_key(wanted) if wanted else entry.visible == calamine.SheetVisibleEnum.Visible)
+        if (name_key(entry.name) == name_key(wanted) if wanted else entry.visible == SheetVisibleEnum.Visible)
     ]
     if not names:
-        cure = f"Name one with `sheet`: {listed([shown(entry.name) for entry in entries], 'or')}."
+        cure = f"Name one with `sheet`. It has {some([entry.name for entry in entries], 20)}."
         fail("E304", f"the workbook has no {f'sheet {shown(wanted)}' if wanted else 'visible sheet'}", span, cure)
     is_ods = archive is not None and "content.xml" in archive.namelist()
     sheets = []

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
-from fractaldsl.model.spelling import closest, listed
+from fractaldsl.model.spelling import closest
 from fractaldsl.tables.block import Block
 from fractaldsl.tables.cells.numbers import is_number
 from fractaldsl.tables.cells.words import NOTHING, NUMERIC, RULE, header_forms
-from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Columns, Rows, Sheet, as_text, fail, shown
+from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Columns, Rows, Sheet, as_text, fail, shown, some
 from fractaldsl.tables.kinds import KINDS, Field
 
 _COMMON = (
@@ -125,7 +125,7 @@ def _missing(sheet: Sheet, field: Field, row: int) -> Diagnostic:
     message = f"the table has no column {shown(field.headers[0])}"
     cure = (
         f'Name its column in the import block, by header (`{field.keyword} "..."`) or by number (`{field.keyword} 2`). '
-        f"Row {row + 1} has {listed([*map(shown, sheet.filled(row))], most=12) or 'nothing'}."
+        f"Row {row + 1} has {some(sheet.rows[row], 12)}."
     )
     if guess := closest(field.headers[0], sheet.filled(row)):
         cure = f"Did you mean `{field.keyword} {as_text(guess)}`?"

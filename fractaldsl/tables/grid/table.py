@@ -8,7 +8,6 @@ from itertools import pairwise
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
-from fractaldsl.model.spelling import listed
 from fractaldsl.model.syntax import Name, Number
 from fractaldsl.model.units import name_key
 from fractaldsl.tables.block import Block
@@ -16,7 +15,7 @@ from fractaldsl.tables.cells.basis import Basis
 from fractaldsl.tables.cells.column import CellFault, name_in
 from fractaldsl.tables.cells.numbers import holds_numbers
 from fractaldsl.tables.cells.words import DITTO, NO, NOTHING, YES, header_forms
-from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Cells, Rows, Sheet, shown
+from fractaldsl.tables.files.sheet import SEARCHED_ROWS, Cells, Rows, Sheet, shown, some
 from fractaldsl.tables.grid.choice import end_of, left_out
 from fractaldsl.tables.grid.header import Heading
 from fractaldsl.tables.grid.numbers import number_columns
@@ -53,7 +52,7 @@ class Table:
         self._sort_rows()
         self.samples = [[sheet.cell(row, at) for row in self.rows[:SEARCHED_ROWS]] for at in range(sheet.width)]
         """The first cells of each column."""
-        headers = [self.header(at) for at in range(sheet.width)]
+        headers = list(map(self.header, range(sheet.width)))
         of_times, of_lengths = (unit_columns(heading, headers, self.samples, measure) for measure in ("time", "length"))
         self.unit_columns = of_times[0] | of_lengths[0]
         self.idle_units = of_times[1] | of_lengths[1]
@@ -172,8 +171,7 @@ class Table:
         return list(dict.fromkeys(map(self.sheet.column(at).__getitem__, rows)))
 
     def holds(self, at: int) -> str:
-        cells = [shown(cell) for cell in self.values(at, self.all_rows) if cell]
-        return f"Column {self.as_source(at)} holds {listed(cells, most=8) or 'nothing'}."
+        return f"Column {self.as_source(at)} holds {some(self.values(at, self.all_rows), 8)}."
 
     def text(self, row: int, field: str) -> str:
         """Empty where the cell has no value, or the table no such column."""

@@ -48,7 +48,8 @@ def _without_a_header(survey: Survey) -> Iterator[Guess]:
 
     def is_a_hierarchy(parent: int, component: int) -> bool:
         """In a long table numbers meet by chance, and in a log the same pairs come again and again, both ways round."""
-        assemblies, parts = (survey.keys[at] for at in (parent, component))
+        assemblies = survey.keys[parent]
+        parts = survey.keys[component]
         pairs = set(zip(cells[parent], cells[component], strict=True))
         shares_enough = len(assemblies & parts) >= max(2, len(assemblies) / 5, len(cells[0]) ** 0.5 / 2)
         is_one_way = 2 * len(pairs) >= len(cells[0]) and not any(pair[::-1] in pairs for pair in pairs)

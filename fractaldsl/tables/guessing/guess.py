@@ -4,9 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from fractaldsl.model.diagnostic import Diagnostic
-from fractaldsl.model.spelling import listed
 from fractaldsl.tables.cells.words import mentioned_unit
-from fractaldsl.tables.files.sheet import printable, shown
+from fractaldsl.tables.files.sheet import printable, shown, some
 from fractaldsl.tables.grid.header import places
 from fractaldsl.tables.guessing.survey import Survey
 from fractaldsl.tables.kinds import KINDS
@@ -80,6 +79,6 @@ class Guess:
         if survey.header is None:
             above += "# The table has no header, so its columns go by number. They hold cells like these:\n"
             above += "".join(f"#   {at}: {shown(max(its[:20]))}\n" for at, its in enumerate(survey.cells[:40], 1))
-        elif left := [shown(cell) for cell in survey.headers if cell and shown(cell) not in read]:
-            above += f"# Columns that are not used: {listed(left, most=30)}.\n"
+        elif left := [cell for cell in survey.headers if cell and shown(cell) not in read]:
+            above += f"# Columns that are not used: {some(left, 30)}.\n"
         return f"{above}import {self.kind} {survey.source} {{\n{block}}}\n"

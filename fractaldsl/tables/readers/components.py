@@ -69,15 +69,14 @@ def read_components(table: Table) -> Declared:
 
 def _quantity(table: Table, link: Link) -> Number:
     """For one of the parent."""
+    row, _, component, under = link
     if table.has("quantity"):
-        table.need(link.row, "quantity")
-    quantity = table.number(link.row, "quantity") or Number(1.0, None, link.component.span)
-    per = table.number(link.row, "per")
+        table.need(row, "quantity")
+    quantity = table.number(row, "quantity") or Number(1.0, None, component.span)
+    per = table.number(row, "per")
     if per and per.value <= 0:
-        table.fault(link.row, "per", "E205", f"holds {per.value:g}, but must be above zero", "Write 1, or nothing.")
-    parents = (
-        link.under is not None and table.block.word("quantities") == "total" and table.peek(link.under, "quantity")
-    )
+        table.fault(row, "per", "E205", "must be above zero", "Write 1, or nothing.")
+    parents = under is not None and table.block.word("quantities") == "total" and table.peek(under, "quantity")
     return quantity._replace(value=quantity.value / ((per and per.value) or 1) / (parents or 1))
 
 

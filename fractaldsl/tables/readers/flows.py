@@ -136,6 +136,7 @@ def _charted(table: Table) -> Iterator[_Flow]:
 
 def _product(origin: Name, destination: Name, trips: Number) -> Statement:
     route = Statement("route", trips.span, (Route(((Operation(origin),), (Operation(destination),))),), imported=True)
-    targets = (tabled(word, Number(value, None, trips.span)) for word, value in (("coca", 0.0), ("cocv", 1.0)))
+    coca = tabled("coca", trips._replace(value=0.0))
+    cocv = tabled("cocv", trips._replace(value=1.0))
     name = Name(f"{origin.text} -> {destination.text}", trips.span)
-    return tabled("product", name, tabled("demand", trips), *targets, route)
+    return tabled("product", name, tabled("demand", trips), coca, cocv, route)

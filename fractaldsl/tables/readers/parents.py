@@ -124,8 +124,9 @@ def _depths(table: Table) -> tuple[dict[int, int], bool]:
         elif not cell and (row == rows[0] or not table.text(row, "quantity")):
             depths[row] = 0
         else:
-            problem = f"holds {shown(cell)}, which is no level" if cell else "is empty"
-            table.fault(row, "level", "E310" if cell else "E312", problem, "Write it as in 2, ..2 or 1.3.")
+            table.fault(
+                row, "level", "E310", f"holds {shown(cell)}, which is no level", "Write it as in 2, ..2 or 1.3."
+            )
     return depths, True
 
 

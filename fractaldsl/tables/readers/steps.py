@@ -29,10 +29,10 @@ class Line(NamedTuple):
 def steps_of(table: Table, lines: list[Line], is_numbered: bool) -> list[list[Line]]:
     """In order, each with its alternatives."""
     lines = _as_outline(table, lines) if is_numbered else _by_work_order(table, lines)
-    has_ties = len({line.order for line in lines}) < len(lines)
-    lines = _without_repeats(table, lines) if has_ties else lines
-    if has_ties and len(table.family("machine")) == 1 and "alternatives" not in table.block.lines:
-        _check_ties(table, lines)
+    if len({line.order for line in lines}) < len(lines):
+        lines = _without_repeats(table, lines)
+        if table.family("machine") == ["machine"] and "alternatives" not in table.block.lines:
+            _check_ties(table, lines)
     order = attrgetter("order")
     return [list(same) for _, same in groupby(sorted(lines, key=order), key=order)]
 
