@@ -93,6 +93,16 @@ def test_init_gives_the_right_loads(case, files, hours, tmp_path):
     assert (loads(shop), shop.warnings) == (hours, ())
 
 
+def test_init_asks_for_a_count_that_it_does_not_find(tmp_path):
+    text = starter_shop(sorted((CASES / "init-work-centres-as-routings").iterdir()), tmp_path)
+    assert re.search(r'import machines .*\n.*\n.*TODO.*`count`.*"Production Capacity"', text)
+
+
+def test_init_keeps_routings_without_times_beside_their_demands(saved, tmp_path):
+    tables = [saved("Part;Op;Machine|pin;10;saw|pin;20;lathe", "a"), saved("Part;Qty|pin;600", "b")]
+    assert [len(pin.route) for pin in shop_from(starter_shop(tables, tmp_path), tmp_path).products] == [2]
+
+
 def test_init_takes_the_filled_sheet_and_names_the_other(tmp_path):
     text = starter_shop([CASES / "init-wrong-sheet" / "study.xlsx"], tmp_path)
     trips = demands(shop_from(text, tmp_path)).values()

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 
-from fractaldsl.model.spelling import listed
 from fractaldsl.model.syntax import Name, Number, Statement, tabled
 from fractaldsl.model.wording import counted
 from fractaldsl.tables.files.sheet import Rows, fail, printable, shown
@@ -102,7 +101,7 @@ def read_phases(table: Table) -> Declared:
         tabled("phase", name, *(tabled(*item) for item in fields.items()), *lines)
         for name, fields, lines in phases.values()
     ]
-    return statements, f"the demands of {counted(len(phases), 'phase')}: {listed([it.name.text for it in statements])}"
+    return statements, f"the demands of {counted(len(phases), 'phase')}"
 
 
 _NAME_PHASES = 'Head each column of demands with the name of its phase, or name a column of phases: `phase "Year"`.'
