@@ -13,6 +13,8 @@ _WITHOUT_CONTROLS = bytes.maketrans(bytes(range(1, 32)), b" " * 31)
 
 def encoding_of(data: bytes, code_page: str = WESTERN, *, is_stated: bool = False) -> str:
     """A form of Unicode, or else the code page. Only a byte-order mark overrules one that the user has stated."""
+    if data.isascii() and b"\0" not in data and not is_stated:
+        return "ascii"  # there is nothing to tell, and loading the library would add a fifth to the time of `check`
     import chardet
 
     # The library takes a Ctrl-Z for binary data, and an accent in the last byte for UTF-8 that was cut off.
