@@ -26,6 +26,9 @@ def queue_warning(plan: Plan) -> str:
         return f"Queues at {listed(full, most=3)} never settle{where}: leave room with `max_load 90%`"
     shop = plan.shop
     movers = listed([each.name for each in (*(each for each in shop.vehicles if each.count), *shop.operators)], "or")
+    if shop.operators:
+        cure = "give a higher `count` or a lower `max_load`"
+        return f"Work waits so long for {movers} that queues never settle{where}: {cure}"
     return f"Queues for {movers} never settle{where}: raise the `count` or the `hours`" * bool(movers)
 
 

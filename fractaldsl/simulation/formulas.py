@@ -137,14 +137,14 @@ def few_callers(machines: int, people: int, load: float, alone: float) -> float:
     def chances(callers: int) -> Floats:
         """Of each number that is with the operators, or waits for one."""
         there = np.arange(callers)
-        odds = (callers - there) * load / max(alone, 1e-9 * load) / np.minimum(there + 1, people)
+        odds = (callers - there) * load / np.maximum(alone, 1e-9 * load) / np.minimum(there + 1, people)
         return np.asarray(softmax(np.append(0.0, np.cumsum(np.log(odds)))))
 
     most = chances(machines) @ np.minimum(np.arange(machines + 1), people)
     exact = chances(machines - 1) @ np.maximum(np.arange(machines) - people + 1, 0) / people
     at_random = shared_waits(np.array([1.0 * people]), np.array([most * (1 - 1 / machines) / people]), np.ones(1))
     full, light = exact / max(at_random[0], 1e-300), (machines - people) / (machines - 1)
-    return float(light + (full - light) * min(load / most, 1.0))
+    return float(light + (full - light) * np.minimum(load / most, 1.0))
 
 
 def chance_of_waiting(servers: Floats, busy: Floats) -> Floats:

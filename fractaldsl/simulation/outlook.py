@@ -185,7 +185,7 @@ def _operator_waits(plant: Plant, steps: Steps, overlap: Overlap | None) -> tupl
         pace = team.pace / np.array([plant.paces.get(each, 1.0) for each in stop.tolist()])
         work, setup = attention[own] * pace, steps.setup[own] * pace
         walk, square = _approaches(team, stop, stop, lots)
-        load = lots @ (walk + work)
+        load = float(lots @ (walk + work))
         if load / team.count >= _FULL:
             return None
         calls = 1 / np.minimum(overlap.coming, overlap.leaving)[own] if overlap else np.ones(len(own))
@@ -199,7 +199,7 @@ def _operator_waits(plant: Plant, steps: Steps, overlap: Overlap | None) -> tupl
         others = np.maximum(load - mine, 0.0)
         residual = ratio(lots @ squares - my_squares, others)
         wait = shared_waits(np.full(len(own), 1.0 * team.count), others / team.count, residual)
-        alone = lots @ (steps.hours - attention)[own]
+        alone = float(lots @ (steps.hours - attention)[own])
         # Loads that follow each other closely wait only once for a long piece of work elsewhere.
         waits = 1 + (calls - 1) * steps.hours[own] / (steps.hours[own] + calls * residual)
         standing[own] = walk + waits * wait * few_callers(round(machines), team.count, load, alone)

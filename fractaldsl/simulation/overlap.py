@@ -19,6 +19,8 @@ class Passage(NamedTuple):
     """Until it goes on."""
     held: Floats
     """Until its last load is done."""
+    behind: Floats
+    """Before that, its wait for its own last load, where it comes back to a machine that it still holds."""
 
 
 class Overlap:
@@ -32,13 +34,18 @@ class Overlap:
         index = np.arange(len(joined))
         depth = index - np.maximum.accumulate(np.where(self.coming < 1, 0, index))
         self._levels = [np.flatnonzero(depth == level) for level in range(depth.max() + 1)]
+        self._last_there = index.copy()
+        """The step itself, unless the lot must go back to the machine of an earlier one that overlaps."""
+        for back in range(depth.max(), 0, -1):
+            again = (depth >= back) & (steps.stop == np.roll(steps.stop, back)) & (steps.hours > 0)
+            self._last_there = np.where(
+                again & (steps.is_bound | (steps.servers[steps.queue] == 1)), index - back, self._last_there
+            )
 
     def unhindered(self) -> Floats:
         """Each step's hours until the lot goes on, with fixed times and no waiting."""
-        steps = self._steps
-        behind = np.where(steps.origin == steps.stop, np.inf, 0.0)[:, None]
-        passage = self._passage(steps.working, np.ones((len(self._levels), 1)), behind)
-        return passage.leaves[:, 0] + self._behind_itself(passage, behind == np.inf)
+        passage = self._passage(self._steps.working, np.ones((len(self._levels), 1)), np.zeros((len(self.coming), 1)))
+        return (passage.behind + passage.leaves)[:, 0]
 
     def settled(self, hours: Floats, usual: Floats) -> tuple[Floats, Floats, Floats]:
         """Each step's wait, its hours until the lot goes on, and those held. `usual` is the wait without overlap.
@@ -55,18 +62,17 @@ class Overlap:
             ranks[own] = rank[level]
         servers, timed = steps.servers, (steps.on_machines > 0)[:, None]
         busy = steps.by_stop(hours * timed[:, 0]) / servers
-        plain = self._passage(hours, luck, np.full((len(hours), 1), np.inf)).held * timed
+        plain = self._passage(hours, luck, np.full((len(hours), 1), 1e12)).held * timed
         queues = chance_of_waiting(servers, busy)
         # A lot holds up no other from the machine before, for that is still at work on the lot itself.
         pair = np.unique(np.roll(steps.queue, 1) * len(busy) + steps.queue, return_inverse=True)[1]
         same = ratio(sums(pair, steps.lots, 0)[pair], steps.by_stop(np.ones(len(hours)))[steps.queue])
         others = 1 - same / servers[np.roll(steps.queue, 1)]
-        alone = ((steps.origin == steps.stop) & (steps.is_bound | (servers[steps.queue] == 1)))[:, None]
         wait, chance = usual, queues
         for _ in range(_ROUNDS):
             waited = np.maximum(np.log(np.maximum(chance[steps.queue, None], 1e-300) / ranks), 0.0)
             waited *= ratio(wait, waited.mean(1))[:, None]
-            passage = self._passage(hours, luck, np.where(alone, np.inf, waited))
+            passage = self._passage(hours, luck, waited)
             held = plain + (passage.held * timed - plain) * others[:, None]
             idle = ratio(steps.by_stop((waited * (held - plain)).mean(1)), steps.by_stop(wait))
             behind = np.minimum(idle * steps.by_stop(np.sign(steps.on_machines)) / servers, 0.8 * (1 - busy))
@@ -75,22 +81,21 @@ class Overlap:
             more = ratio(steps.by_stop((held**2).mean(1)), steps.by_stop((plain**2).mean(1)))
             more *= ratio(chance * busy, queues * taken) * (1 - busy) / (1 - busy - behind)
             wait = np.sqrt(wait * usual * np.maximum(more, 1.0)[steps.queue])
-        return wait + self._behind_itself(passage, alone), passage.leaves.mean(1), passage.held.mean(1)
-
-    def _behind_itself(self, passage: Passage, again: np.ndarray) -> Floats:
-        """A lot that stays on its machine waits for its own last load."""
-        return np.where(again[:, 0], np.roll((passage.held - passage.leaves).mean(1), 1), 0.0)
+        return wait + passage.behind.mean(1), passage.leaves.mean(1), passage.held.mean(1)
 
     def _passage(self, hours: Floats, luck: Floats, waited: Floats) -> Passage:
-        leaves, held = np.zeros((2, len(hours), luck.shape[1]))
+        leaves, held, behind, starts = np.zeros((4, len(hours), luck.shape[1]))
         runs = np.maximum(self._steps.hours - self._steps.setup, 0.0)
         for level, own in enumerate(self._levels):
             run, rest = np.outer(runs[own], luck[level]), np.outer(hours[own] - runs[own], luck[level])
             coming, leaving = self.coming[own, None], self.leaving[own, None]
             leaves[own], held[own] = rest + run * leaving, rest + run
             if level:
-                lag, last = held[own - 1] - leaves[own - 1], run * coming - waited[own]
+                came, earlier = starts[own - 1] + leaves[own - 1], self._last_there[own]
+                behind[own] = np.maximum(starts[earlier] + held[earlier] - came, 0.0) * (earlier < own)[:, None]
+                starts[own] = came + behind[own] + waited[own]
+                lag, last = held[own - 1] - leaves[own - 1], run * coming - behind[own] - waited[own]
                 fed = np.where(leaving > coming, lag * (leaving - coming) / (1 - coming) + last, 0.0)
                 leaves[own] = np.maximum(leaves[own], fed)
                 held[own] = np.maximum(held[own], lag + last)
-        return Passage(leaves, held)
+        return Passage(leaves, held, behind)

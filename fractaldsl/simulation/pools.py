@@ -11,6 +11,7 @@ from fractaldsl.simulation.formulas import chance_of_waiting, ratio, sums
 from fractaldsl.simulation.plant import Floats, Ints, Plant
 from fractaldsl.simulation.steps import Steps
 
+_AT_ONCE = 500_000
 _ORIGINS = 12
 """So many machines stand for a larger pool as the start of a leg."""
 
@@ -122,8 +123,10 @@ class _Choices:
         (vehicle, origin, stop, choice), key = _distinct(vehicle, origin, stop, choice)
         sizes, carriers = np.where(choice, self._size[stop], 1), len(self._plant.fleets) + 1
         means = np.zeros((len(stop), 2, carriers))
-        for size in np.unique(sizes).tolist():
-            own = np.flatnonzero(sizes == size)
+        alike = ((size, np.flatnonzero(sizes == size)) for size in np.unique(sizes).tolist())
+        for size, own in (
+            (n, part) for n, legs in alike for part in np.array_split(legs, 1 + n * len(legs) // _AT_ONCE)
+        ):
             aim, start = stop[own, None], origin[own, None]
             targets = self._members[self._start[aim] + np.arange(size)] if size > 1 else aim
             trips = self._plant.trips(vehicle[own].repeat(size), start.repeat(size), targets.ravel())

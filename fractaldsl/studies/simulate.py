@@ -203,6 +203,7 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
     saturated = [
         *_saturated(plan, machines if settings.is_planned else pools if settings.within == "pool" else types, settings),
         *_too_few(plan, vehicles),
+        *_short_of_people(plan, settings.demand),
     ]
     return Simulation(
         plan=plan,
@@ -344,6 +345,15 @@ def _too_few(plan: Plan, fleets: Sequence[FleetUse]) -> Iterator[Diagnostic]:
             message = f"the queue for vehicle {named} does not settle, so flow time depends on the length of the run"
             enough = math.ceil(fleet.planned_utilisation * fleet.count / 0.9)
             yield Diagnostic("W561", message, declared[fleet.name], f"Give it `count {enough}`, or larger loads.")
+
+
+def _short_of_people(plan: Plan, demand: float) -> Iterator[Diagnostic]:
+    for operator in plan.shop.operators:
+        for team in (team for team in plan.operators if team.name == operator.name and team.needed):
+            people = demand * team.hours / operator.available
+            if people >= _FULL * (operator.count or team.needed or 0):
+                message = f"the queue for {quoted(team.label)} does not settle, so flow time grows with the run"
+                yield Diagnostic("W561", message, operator.span, f"Give it `count {math.ceil(people / 0.8)}`.")
 
 
 def _saturated(plan: Plan, usages: Sequence[MachineUse], settings: SimulationSettings) -> Iterator[Diagnostic]:

@@ -39,7 +39,7 @@ def figures_of(plan: Plan, start: Plan) -> list[Figure]:
     elif never_settles(plan):
         figures.append(Figure("flow", "Flow time", NO_VALUE, "a queue never settles", int(bool(start.outlook))))
     if shared := other_way(plan):
-        travel = f"with {figure(shared.travel)} {shop.unit} of travel"
+        travel = f"travel {figure(shared.travel)} {shop.unit}"
         figures.append(Figure("shared", "With shared queues", f"{in_full(shared.flow_time)} h", travel))
     if account.operators and before.operators:
         figures.append(

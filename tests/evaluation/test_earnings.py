@@ -69,6 +69,7 @@ def test_time_outside_counts_and_loads_nothing():
         ("a 0.1 -> b 0.05 transfer 20 -> c 0.1 setup 1", "C1", 2.05 + 5),
         ("a 0.1 -> b 0.1 -> c 0.1", "C2", 8.1),
         ("a 0.1 -> a 0.1 -> b 0.1", "C1", 8.1),
+        ("a 0.1 -> b 0.1 -> a 0.1", "C1", 8.0),
     ],
 )
 def test_overlap_with_fixed_times(route, last, hours):

@@ -128,7 +128,11 @@ def _summarise(study: "Simulation") -> None:
             figure(outlook.work_in_progress) if outlook else "endless",
             with_margin(study.work_in_progress),
         ),
-        (f"travel, {shop.unit} per {shop.period}", figure(study.expected_travel), with_margin(study.travel)),
+        (
+            f"travel, {shop.unit} per {shop.period}",
+            figure(study.expected_travel) if outlook or settings.is_planned else "-",
+            with_margin(study.travel),
+        ),
         (f"units per {shop.period}", figure(study.demand), with_margin(study.output)),
     ]
     terminal.say_table(("", "outlook", "simulated"), rows)

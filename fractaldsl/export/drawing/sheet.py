@@ -98,11 +98,9 @@ def _worth(plan: Plan) -> Field:
     shop, account, change = plan.shop, account_of(plan), change_of(plan)
     if plan.baseline is not None and change is not None:
         share = "" if change.share is None else f"{change.share:+.1%}, "
-        cost = "" if account.total is None else f" · cost per {shop.period}"
-        value = f"{share}{counted(len(plan.baseline.moves), 'move')}" + (
-            cost and f" · {money(shop, account.total or 0)}"
-        )
-        return Field("CHANGE", f"Against {plan.baseline.name}{cost}", value)
+        cost = "" if account.total is None else f" · {money(shop, account.total)}/{shop.period}"
+        caption = f"Against {plan.baseline.name}" + (cost and " · running cost")
+        return Field("CHANGE", caption, f"{share}{counted(len(plan.baseline.moves), 'move')}{cost}")
     if account.total is not None and set(account.priced) != {"handling"}:
         return Field("HANDLING", f"Running cost per {shop.period}", money(shop, account.total))
     if account.hours is None:

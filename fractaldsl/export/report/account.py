@@ -5,7 +5,7 @@ from fractaldsl.export.report.blocks import Alert, Block, Cell, Section, Table
 from fractaldsl.export.report.figures import figure, in_currency, periods, signed
 from fractaldsl.export.running import left_out, other_way
 from fractaldsl.geometry.floor_use import floor_use
-from fractaldsl.model.account import RUN_WORDS, difference
+from fractaldsl.model.account import RUN_WORDS
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.pricing import account_of, accounts_of
 
@@ -14,18 +14,20 @@ def today_section(plan: Plan, today: Plan, name: str, change: Change) -> Section
     shop, two_ways = plan.shop, bool(other_way(plan) or other_way(today))
     before, after = (_figures(each, two_ways) for each in (today, plan))
     rows: list[list[Cell]] = [
-        [label, old, new, None if old is None or new is None else signed(difference(old, new))]
+        [label, old, new, None if old is None or new is None else signed(round(new - old, 1 if abs(old) >= 10 else 2))]
         for (label, old), new in zip(before.items(), after.values(), strict=True)
         if old is not None or new is not None
     ]
+    back = change.investment_payback
     if change.investment:
-        back = change.investment_payback
         rows.append([in_currency(shop, "Investment"), None, change.investment, None])
-        if change.cost is not None:
-            rows.append(["Payback", None, "never" if back is None else periods(shop.period, back), None])
+        rows.append([f"Payback ({periods(shop.period, 2).removeprefix('2 ')})", None, back, None])
     runs = [RUN_WORDS[account_of(each).run] for each in (today, plan)]
     note = f"The cost is that of running {runs[0]}" + f" today, and {runs[1]} in the plan" * (runs[0] != runs[1])
     note = f"{note}. " * (two_ways and change.cost is not None)
+    note += "Nothing is saved to pay for the investment. " * bool(
+        change.investment and change.cost is not None and not back
+    )
     if account_of(today).priced.keys() != account_of(plan).priced.keys():
         note += "The two costs do not have the same terms. The payback counts only those that both have."
     return Section("Today and this plan", [Table(["", f"Today ({name})", "This plan", "Change"], rows, note=note)])
