@@ -139,7 +139,7 @@ def figure_columns(outcomes: Sequence["Outcome"], *, with_flow_time: bool = Fals
         times = zip(column("flow_time"), outcomes, strict=True)
         columns["flow time, h"] = ["endless" if text == "-" and each.is_timed else text for text, each in times]
     if any(each.plan and other_way(each.plan) for each in outcomes):
-        columns |= {"shared travel": column("shared_travel"), "shared flow, h": column("shared_flow_time")}
+        columns |= {"shared flow, h": column("shared_flow_time"), "shared travel": column("shared_travel")}
     for name, heading in (("vehicles", "vehicles"), ("operators", "people"), ("account", "account")):
         if any(each[name] for each in values):
             columns[heading] = column(name)

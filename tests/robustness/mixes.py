@@ -27,6 +27,7 @@ class Mix:
     def __init__(self, seed):
         chance = self._chance = random.Random(seed)
         self.features = {name for name in FEATURES if chance.random() < 0.5}
+        self.features |= {"earnings"} if seed % 2 else set()
         self._types = [f"t{number}" for number in range(chance.randint(3, 6))]
         self._counts = [chance.randint(1, 3) for _ in self._types]
         self._carriers = ["truck", "cart"] * ("vehicles" in self.features)
@@ -40,7 +41,7 @@ class Mix:
         return [field for field in fields if self._chance.random() < share]
 
     def _shop(self):
-        fields = ["hours 40 h", "period week"]
+        fields = ["hours 40 h", "period week"] + ["holding 0.5"] * ("earnings" in self.features)
         if "loads" in self.features:
             fields += [f"loads {self._chance.choice(['balanced', 'even'])}", *self._some("max_load 85%")]
         return f"shop {{ {'; '.join(fields + self._some('bought from in') * ('assemblies' in self.features))} }}"
@@ -64,6 +65,8 @@ class Mix:
 
     def _vehicles(self):
         yield "handling { speed 60 m/min; pickup 20 s; cost 40 }"
+        if "earnings" in self.features:
+            yield "operator worker { tends t0, t2; cost 30; max_load 70% }"
         for name in self._carriers:
             fields = [f"speed {self._chance.choice([40, 90])} m/min", f"cost {self._chance.choice([25, 60])}"]
             fields += self._some("pickup 45 s", "count 1", f"needs {self._chance.choice([1.5, 3])} m")
@@ -74,7 +77,7 @@ class Mix:
         if "cells" not in self.features:
             return "cells { count none }"
         aims = chance.choice(["", "", "design C", "coca 0.5; cocv 0.5", "organization function", "organization group"])
-        return f"cells {{ count {chance.randint(2, 3)}; {aims} }}"
+        return f"cells {{ count {chance.randint(2, 3)}; {aims}{'; overlap' * ('earnings' in self.features)} }}"
 
     def _floor(self):
         chance, machines = self._chance, sum(self._counts) + 6

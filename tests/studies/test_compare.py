@@ -139,4 +139,4 @@ def test_all_designs_have_the_same_load_limits_and_count_their_vehicles(tmp_path
         assert max(machine["limit"] for machine in plan["machines"]) <= 64 + 1e-6
         assert design["vehicles"] == plan["vehicles"][0]["needed"] > 0
         assert design["flow_time"] == plan["outlook"]["flow_time"]
-    assert "flow time, h  shared travel  shared flow, h  vehicles" in printed
+    assert "flow time, h  shared flow, h  shared travel  vehicles" in printed

@@ -102,7 +102,7 @@ def flow_time_cell(outcome: Outcome) -> Cell:
 def running_columns(shop: Shop, outcomes: Sequence[Outcome]) -> dict[str, list[Cell]]:
     """To follow the score. Each flow time stands beside its own travel."""
     values = [running_figures_of(outcome) for outcome in outcomes]
-    headings = {"shared_travel": "Shared travel", "shared_flow_time": "Shared flow time, h"}
+    headings = {"shared_flow_time": "Shared flow time, h", "shared_travel": "Shared travel"}
     headings = headings if any(each.plan and other_way(each.plan) for each in outcomes) else {}
     money = f", {shop.currency}" if shop.currency else ""
     headings |= {"vehicles": "Vehicles", "operators": "People", "account": f"Cost per {shop.period}{money}"}
