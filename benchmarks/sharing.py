@@ -24,7 +24,7 @@ _CELLS = ("count 2; design D", "organization function", "count none")
 _FIRST_SEED = 1000
 """The formulas were worked out on seeds below this."""
 _STEPS = 40_000
-"""In each of the replications."""
+"""In each of the replications, and half as many with overlap."""
 
 
 def run(quick: bool) -> list[Figure]:
@@ -74,7 +74,9 @@ def errors_of(seed: int, kind: str) -> tuple[float, float] | None:
         return None
     steps = sum(product.demand / product.lot * len(product.route) for product in plan.shop.products)
     with Runner(Control(1)) as runner:
-        study = simulate(plan, SimulationSettings(Behaviour(), 3, 1, _STEPS / steps), runner)
+        study = simulate(
+            plan, SimulationSettings(Behaviour(), 3, 1, _STEPS / steps / (1 + ("overlap" in kind))), runner
+        )
     assert study.flow_time
     errors = 100 * (shared.flow_time / study.flow_time.mean - 1), 100 * (shared.travel / study.travel.mean - 1)
     print(f"{kind} {seed}: flow time {errors[0]:+.1f}%, travel {errors[1]:+.1f}%", file=sys.stderr)

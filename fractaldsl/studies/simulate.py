@@ -299,7 +299,7 @@ def _usages(plan: Plan, model: _Model, runs: list[Replication], demand: float) -
 
     def pool(ids: list[int]) -> MachineUse:
         first = plan.machines[ids[0]]
-        return usage(first.type if ids == of_type[first.type] else f"{first.type} in {first.cell or 'no cell'}", ids)
+        return usage(first.type + f" in {first.cell or 'no cell'}" * (ids != of_type[first.type]), ids)
 
     machines = tuple(usage(machine.id, [index]) for index, machine in enumerate(plan.machines))
     return machines, tuple(usage(name, ids) for name, ids in of_type.items()), tuple(map(pool, of_pool.values()))
@@ -352,14 +352,14 @@ def _short_of_people(plan: Plan, demand: float) -> Iterator[Diagnostic]:
         for team in (team for team in plan.operators if team.name == operator.name and team.needed):
             people = demand * team.hours / operator.available
             if people >= _FULL * (operator.count or team.needed or 0):
-                message = f"the queue for {quoted(team.label)} does not settle, so flow time grows with the run"
+                message = f"the queue for {team.label} does not settle, so flow time grows with the run"
                 yield Diagnostic("W561", message, operator.span, f"Give it `count {math.ceil(people / 0.8)}`.")
 
 
 def _saturated(plan: Plan, usages: Sequence[MachineUse], settings: SimulationSettings) -> Iterator[Diagnostic]:
     full = sorted((usage for usage in usages if usage.planned >= _FULL), key=lambda usage: -round(usage.planned, 6))
     if full:
-        named = listed([f"{quoted(usage.name)} ({usage.planned:.1%})" for usage in full], most=4)
+        named = listed([f"{usage.name} ({usage.planned:.1%})" for usage in full], most=4)
         message = f"queues do not settle at {named}, so flow time depends on the length of the run"
         share = math.floor(90 * settings.demand / full[0].planned) / 100
         cure = f"Random arrivals need spare hours: add a machine, or try less work with `--demand {share:g}`."

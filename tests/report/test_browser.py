@@ -19,6 +19,7 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.model.plan import Lift, MoveStep
+from fractaldsl.model.pricing import account_of
 from tests.report.browser import browser as browser
 from tests.report.browser import centre, touch
 from tests.report.plans import moved, two_cells, with_bill
@@ -178,7 +179,10 @@ def test_a_bill_unfolds_on_demand_and_its_flows_converge(show):
 def test_the_steps_of_a_relayout_are_gone_through_on_the_plan(show):
     plan, mill = moved(two_cells()), '.machine[data-id="mill-1"] .body'
     (move,), bought = plan.baseline.moves, plan.as_layout().places[3]
-    steps = MoveStep((Lift(move.after),), 340, 100), MoveStep((Lift(bought),), 280, 100)
+    steps = tuple(
+        MoveStep((Lift(to),), score, 100, account_of(replace(plan, score=score)))
+        for to, score in ((move.after, 340), (bought, 280))
+    )
     page = show(report(replace(plan, baseline=replace(plan.baseline, added=("mill-2",), steps=steps))))
     page.focus("#step")
     new, old = centre(page, mill)[0], centre(page, '.machine[data-id="mill-2"] .body')[0]

@@ -35,7 +35,7 @@ def test_a_machine_with_fewer_hours_keeps_its_planned_utilisation(tmp_path):
 
 
 def test_patience_trades_travel_for_time(tmp_path):
-    eager = study(tmp_path, "simulate", ROW, *SHORT, "--demand", "80%")[1]
+    eager = study(tmp_path, "simulate", ROW, *SHORT, "--demand", "80%", "--within", "shop")[1]
     planned = study(tmp_path, "simulate", ROW, *SHORT, "--demand", "80%", "--patience", "inf")[1]
     assert planned["travel"] == pytest.approx({"mean": 144, "low": 144, "high": 144})
     assert eager["travel"]["low"] > 144

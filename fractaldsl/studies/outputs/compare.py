@@ -73,9 +73,10 @@ def _row(name: str, design: Design) -> dict[str, Any]:
         **figures_of(shown),
         "cells": None if shown.plan is None else len(shown.plan.cells),
         "plan": None if shown.plan is None else f"{name}/plan.json",
-        **running_figures_of(shown),
+        **dict.fromkeys(("flow_time", "work_in_progress", "vehicles", "carrying_cost")),  # columns keep their places
         "score_low": min(scores, default=None),
         "score_high": max(scores, default=None),
+        **running_figures_of(shown),
         **({} if shown.plan else {"reason": shown.reason}),
     }
 

@@ -42,9 +42,9 @@ def policy_rows(study: Policies) -> list[dict[str, Any]]:
             "policy": name,
             "total_cost": total_cost(plan) or 0.0,
             "handling_cost": sum(each.handling_cost or 0.0 for each in accounts),
-            "running_cost": sum(each.running_cost or 0.0 for each in accounts),
             "move_cost": sum(each.move_cost or 0.0 for each in accounts),
             "moves": sum(len(each.moved) for each in accounts),
+            "running_cost": sum(each.running_cost or 0.0 for each in accounts),
         }
         for name, plan in study.plans.items()
         for accounts in [phase_accounts(plan)]
