@@ -193,3 +193,11 @@ def test_operators_attended_and_holding_come_from_tables(tmp_path):
     shop = shop_from(text, tmp_path)
     assert [(each.tends, each.cost, each.speed) for each in shop.operators] == [(("a", "b", "c"), 30, 100)]
     assert ([kind.attended for kind in shop.types], shop.products[0].holding) == ([0.25, 0.5, 1], 1.5)
+
+
+def test_departments_do_not_overlap_and_say_so():
+    text = "machine a; machine b; product p { demand 4; lot 40; transfer 1; route a 0.1 -> b 0.1 }"
+    plan = in_line(f"{text}; cells {{ organization function; overlap }}", "a-1:a b-1:b")
+    (product,) = plan.outlook.products
+    assert product.flow_time - product.waiting == pytest.approx(8)
+    assert [warning.code for warning in plan.shop.warnings] == ["W224"]

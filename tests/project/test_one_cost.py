@@ -37,3 +37,16 @@ def test_one_cost_in_every_output(tmp_path):
         assert shown in text
     assert f"{52 * total:,.0f}" in result.stdout
     assert f"{52 * total:,.0f}" in files["report.html"].partition("Today and this plan</h2>")[2].partition("<h2>")[0]
+
+
+@pytest.mark.parametrize("loads", ["free", "even"])
+def test_both_ways_of_running_take_two_lines_of_a_summary(tmp_path, loads):
+    text = f"""
+    shop {{ hours 100 h; loads {loads} }}
+    machine a; machine b
+    product p {{ demand 150; route a 0.1 h -> b 1 h }}
+    layout row {{ a-1 at (0.5, 0.5); b-1 at (1.5, 0.5); b-2 at (2.5, 0.5) }}
+    """
+    printed = run_cli("score", write_shop(tmp_path, text), "--layout", "row", "--only", "json", cwd=tmp_path).stdout
+    _, first, _ = printed.partition("Score ")[2].partition("Wrote")[0].strip().splitlines()
+    assert first.startswith("  A lot takes 2.4 h with shared queues")

@@ -31,8 +31,9 @@ def say_outlook(plan: Plan) -> None:
         where, lots = f"; the longest queue is at {longest.name}" * (longest.queue > 0.005), outlook.work_in_progress
         if shared:
             say(f"  {both_ways(plan)}")
+        if shared and plan.outlook:  # otherwise the warning below takes this line
             say(f"  With shared queues, {figure(lots)} lots are in progress{where}")
-        else:
+        elif not shared:
             say(f"  A lot takes {figure(outlook.flow_time)} h, with {figure(lots)} in progress{where}")
     if warning := queue_warning(plan):
         say(f"  {warning}", "yellow")

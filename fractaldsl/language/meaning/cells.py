@@ -34,6 +34,10 @@ def read_cells(
     if statements and count not in (None, len(statements)):
         message = f"`count {count}` has no effect: the {len(statements)} declared cells replace it"
         report.add("W224", message, fields["count"].span, "Remove the count, or declare every cell.")
+    has_cells = (count != "none" or statements) and fields.choice("organization", "fractal") in ("fractal", "group")
+    if "overlap" in fields and not has_cells:
+        cure = "Remove it, or give the shop cells. `compare` uses it for the designs that have them."
+        report.add("W224", "`overlap` has no effect: lots overlap only inside cells", fields["overlap"].span, cure)
     errors = report.errors
     declared = _read_declared(statements, names, values)
     if report.errors == errors and not report.lost_words and not any(cell.damaged for cell in statements):
