@@ -13,7 +13,7 @@ from fractaldsl.model.bill import carryings
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.portions.reroute import settled_portions
-from fractaldsl.solver.routing import large, master
+from fractaldsl.solver.routing import pool, program
 from fractaldsl.solver.routing.products import routed_products
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.work import dealt_cells, stop_cells, work_of
@@ -115,7 +115,7 @@ def random_bill(seed):
 
 @pytest.mark.parametrize("small_rows", [10**6, 0], ids=["small", "large"])
 def test_random_trees_equal_a_second_formulation(small_rows, monkeypatch):
-    monkeypatch.setattr(master, "SMALL_ROWS", small_rows)
+    monkeypatch.setattr(program, "SMALL_ROWS", small_rows)
     for seed in range(10):
         plan = scattered(random_bill(seed), seed)
         assert plan.score == plan.routing_bound == pytest.approx(least_cost(plan), rel=1e-6)
@@ -191,13 +191,14 @@ def test_cells_keep_an_assembly_with_its_feeders(method, rest):
         assert cell["lathe"] == cell["bench"] != cell["mill"] == cell["press"]
 
 
-def test_under_many_targets_the_search_takes_a_sample_and_the_plan_is_exact(monkeypatch):
-    monkeypatch.setattr(master, "SMALL_ROWS", 0)
-    monkeypatch.setattr(large, "_MANY_TIED_TARGETS", 0)
+def test_trees_under_targets_pass_the_audit_without_the_simplex_method(monkeypatch):
+    monkeypatch.setattr(program, "SMALL_ROWS", 0)
+    monkeypatch.setattr(pool, "QUICK_SIMPLEX_ROWS", 0)
+    monkeypatch.setattr(pool, "MOST_SIMPLEX_ROWS", 0)
     shop = shop_from(random_bill(7))
     assert shop.cells.coca
     plan = fractaldsl.solve(shop, effort="quick", jobs=1, method="paper")
-    assert plan.score == pytest.approx(least_cost(plan), rel=1e-6)
+    assert 0.99 * plan.score < plan.routing_bound <= least_cost(plan) <= plan.score * (1 + 1e-7)
 
 
 def test_the_parts_of_a_phantom_go_straight_to_its_parent(tmp_path):

@@ -5,55 +5,43 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from fractaldsl.solver.routing import generation, large, master
+from fractaldsl.solver.routing import pool, program
 from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.routing.soft_paths import SoftPaths
-from fractaldsl.solver.routing.streams import streams_of
 from tests.routing.checks import READINGS, check_optimal, check_paths, close
 from tests.routing.random_work import Listing, make_work, random_case
 
 
 @pytest.fixture
 def all_large(monkeypatch):
-    monkeypatch.setattr(master, "SMALL_ROWS", 0)
+    monkeypatch.setattr(program, "SMALL_ROWS", 0)
+
+
+@pytest.fixture
+def no_simplex(all_large, monkeypatch):
+    monkeypatch.setattr(pool, "QUICK_SIMPLEX_ROWS", 0)
+    monkeypatch.setattr(pool, "MOST_SIMPLEX_ROWS", 0)
 
 
 @pytest.mark.parametrize("reading", READINGS)
 @pytest.mark.parametrize("seed", range(10))
-def test_a_head_start_leads_to_the_same_optimum(seed, reading, all_large):
+def test_the_simplex_method_goes_on_to_the_optimum(seed, reading, all_large):
     work, distances, cells = random_case(seed, **READINGS[reading])
     check_optimal(work, distances, cells, Router(work).route(distances, cells))
 
 
-@pytest.mark.parametrize("reading", ["minimum", "band"])
+@pytest.mark.parametrize("reading", READINGS)
 @pytest.mark.parametrize("seed", range(20, 35))
-def test_settled_products_give_a_true_account_and_a_true_bound(seed, reading, all_large, monkeypatch):
-    monkeypatch.setattr(large, "TARGET_ROWS", (0,))
+def test_the_lagrangian_alone_gives_a_true_account_and_a_true_bound(seed, reading, no_simplex):
     work, distances, cells = random_case(seed, **READINGS[reading])
     routing = Router(work).route(distances, cells)
     check_paths(work, distances, routing)
     chosen = {tuple(path.choices): path.quantity for path in routing.paths}
     overload, missed, _ = Listing(work, distances, cells, paths=chosen).optimum()
-    assert routing.overload == close(overload)
-    assert routing.missed >= missed - 1e-6
-    assert routing.bound <= Listing(work, distances, cells).optimum()[2] + 1e-6
-
-
-@pytest.mark.parametrize("softness", [1.0, 0.002])
-@pytest.mark.parametrize("seed", range(4))
-def test_soft_flows_are_the_slope_of_the_soft_cost(seed, softness):
-    work, distances, cells = random_case(seed, targets=True, band=seed % 2 == 1)
-    streams = streams_of(work, cells)
-    soft = SoftPaths(streams, np.arange(len(streams.product)), distances, softness)
-    prices, direction = np.random.default_rng(seed).random((2, len(cells)))
-
-    def cost(step):
-        soft.spread(prices + step * direction)
-        return soft.costs[np.isfinite(soft.costs)].sum()
-
-    slope = (cost(1e-7) - cost(-1e-7)) / 2e-7
-    reachable = np.isfinite(soft.costs)[streams.stream]
-    assert (soft.flow * streams.load * direction[streams.stop])[reachable].sum() == pytest.approx(slope, rel=1e-4)
+    assert routing.overload == pytest.approx(overload, rel=1e-6, abs=1e-7 * work.limit[work.limit < np.inf].sum())
+    assert routing.missed >= missed - 1e-7 * work.demand.sum()
+    least_overload, least_missed, travel = Listing(work, distances, cells).optimum()
+    assert routing.falls_short == (least_overload + least_missed > 1e-7)
+    assert routing.bound <= travel + 1e-6
 
 
 def job_shop(seed, *, products, steps, types, cell_count, targets=(0, 1), fullness=0.95):
@@ -107,23 +95,19 @@ def test_many_products_and_long_routes_equal_a_program_over_arcs(products, steps
     check_paths(work, layout, routing)
 
 
-def test_targets_that_settling_just_misses_are_met_at_another_try(monkeypatch):
-    # Every machine is full and all work stays in cells, so settled paths leave the master no room to even out.
+def test_targets_that_only_just_fit_are_met(no_simplex):
     work, distances, cells = job_shop(3, products=40, steps=4, types=6, cell_count=4, targets=(1, 0.5), fullness=1)
-    monkeypatch.setattr(large, "TARGET_ROWS", (0,))
-    assert Router(work).route(distances, cells).missed > 0
-    monkeypatch.setattr(large, "TARGET_ROWS", (0, 2000))
-    routing = Router(work).route(distances, cells)
-    assert (routing.overload, routing.missed) == (0.0, 0.0)
+    assert not Router(work).route(distances, cells).falls_short
 
 
-def test_a_routing_that_stops_short_is_within_a_percent_of_a_bound_that_holds(monkeypatch):
+def test_the_lagrangian_alone_repeats_and_ends_within_a_percent_of_a_bound_that_holds(request):
     work, distances, cells = job_shop(2, products=150, steps=5, types=9, cell_count=5, targets=(0.5, 0.5))
     best = Router(work).route(distances, cells)
-    monkeypatch.setattr(large, "ROUGH", generation.Patience(0, 1e7))
-    monkeypatch.setattr(large, "TARGET_ROWS", (200,))
-    first, second = (Router(work).route(distances, cells, rough=True) for _ in range(2))
-    assert (first.overload, first.missed) == (0.0, 0.0)
+    request.getfixturevalue("no_simplex")
+    shown = []
+    first, second = (Router(work).route(distances, cells, rough=True, progress=shown.append) for _ in range(2))
+    assert not first.falls_short
     assert 0.99 * first.score < first.bound < best.score < first.score
     assert all(map(np.array_equal, first.table, second.table))
+    assert 0 < shown[0] < shown[-1] < 1
     check_paths(work, distances, first)

@@ -36,6 +36,14 @@ def lengths_of(work: Work, distances: Distances) -> Floats:
     else:
         pickups = np.array([haul.pickup for haul in work.hauls])[:, None, None] * (1 - np.eye(count))
         lengths = (squares + pickups).reshape(-1, count)
-    if (missing := np.isinf(lengths)).any():
+    if lengths.max(initial=0.0) == np.inf:
+        missing = np.isinf(lengths)
         return np.where(missing, _NO_WAY * (lengths.max(where=~missing, initial=0.0) or 1.0), lengths)
     return lengths
+
+
+def slot_length(lengths: Floats) -> float:
+    """The median way from a stop to the nearest other: a slot, on a grid."""
+    nearest = np.min(lengths, axis=1, where=lengths > 0, initial=np.inf)
+    nearest = np.sort(nearest[np.isfinite(nearest)])
+    return float(nearest[len(nearest) // 2]) if len(nearest) else 1.0

@@ -1,7 +1,7 @@
 """A large shop is routed part by part, where its products do not all compete for the same machines."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 
 from fractaldsl.geometry.lengths import MOST_FOR_A_MATRIX
 from fractaldsl.solver.arrays import Floats, Ints
-from fractaldsl.solver.routing.generation import TOLERANCE
 from fractaldsl.solver.routing.lengths import Distances, among
+from fractaldsl.solver.routing.program import TOLERANCE
 from fractaldsl.solver.routing.result import PathTable, Routing
 from fractaldsl.solver.routing.router import Router
 from fractaldsl.solver.routing.streams import owners, runs, starts
@@ -45,14 +45,21 @@ class RouterInParts:
         fresh: bool = False,
         prices: Floats | None = None,
         rough: bool = False,
+        progress: Callable[[float], None] = lambda done: None,
     ) -> Routing:
         if self._whole:
-            return self._whole.route(distances, cells, fresh=fresh, prices=prices, rough=rough)
-        routed = []
-        for products in _unrelated_products(self._work):
+            return self._whole.route(distances, cells, fresh=fresh, prices=prices, rough=rough, progress=progress)
+        routed: list[Routing] = []
+        parts = list(_unrelated_products(self._work))
+        for products in parts:
             part = _part_of(self._work, products)
-            router, guess = Router(part.work, self._stop), None if prices is None else prices[part.stops]
-            routing = router.route(among(distances, part.stops), cells[part.stops], prices=guess, rough=rough)
+            routing = Router(part.work, self._stop).route(
+                among(distances, part.stops),
+                cells[part.stops],
+                prices=None if prices is None else prices[part.stops],
+                rough=rough,
+                progress=lambda done: progress((len(routed) + done) / len(parts)),
+            )
             routed.append(_in_the_whole(self._work, part, routing))
         return _joined(self._work, routed)
 

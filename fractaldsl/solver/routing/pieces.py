@@ -38,10 +38,18 @@ class Pieces(NamedTuple):
     def plus(self, other: "Pieces") -> "Pieces":
         return Pieces(np.append(self.first, other.first[1:] + self.first[-1]), np.append(self.nodes, other.nodes))
 
+    def fingerprints(self) -> Ints:
+        """A hash of each piece's nodes. The multipliers are those of splitmix64, and products wrap round."""
+        marks = (self.nodes + 1) * -0x61C8864680B583EB
+        marks = (marks ^ marks >> 30) * -0x40A7B892E31B1A47
+        marks = (marks ^ marks >> 27) * -0x6B2FB644ECCEEE15
+        prints: Ints = np.add.reduceat(marks ^ marks >> 31, self.first[:-1])
+        return prints
+
     def travel(self, streams: Streams, distances: Floats) -> Floats:
         """The score of each piece, were the whole demand to take it."""
         stops, layers = streams.stop[self.nodes], streams.layer[self.nodes]
-        legs = streams.trips[layers] * distances[streams.row[layers] + np.roll(stops, 1), stops]
+        legs = streams.trips[layers] * distances[streams.row[layers] + stops[np.arange(-1, len(stops) - 1)], stops]
         legs[self.first[:-1]] = 0.0
         return sums(owners(self.first), legs, len(self.first) - 1)
 
@@ -54,6 +62,9 @@ class Shares(NamedTuple):
 
     paths: Pieces
     share: Floats
+
+    def take(self, which: Ints) -> "Shares":
+        return Shares(self.paths.take(which), self.share[which])
 
     def plus(self, other: "Shares") -> "Shares":
         return Shares(self.paths.plus(other.paths), np.append(self.share, other.share))
@@ -82,18 +93,12 @@ class Cutter:
         steps = np.diff(streams.first_layer)[streams.stream]
         inner = (self._step > 0) & (self._step < steps - 1)
         self.is_joint: Flags = inner & (steps > LONG_ROUTE) & (self._step % PIECE_LEGS == 0)
-        self._marks = np.random.default_rng(0).integers(2**64, size=len(steps), dtype=np.uint64)
 
     def cut(self, nodes: Ints) -> Pieces:
         copies = 1 + self.is_joint[nodes]
         last_copy = np.cumsum(copies) - 1
         heads = last_copy[(copies == 2) | (self._step[nodes] == 0)]
         return Pieces(np.append(heads, copies.sum()), np.repeat(nodes, copies))
-
-    def fingerprints(self, pieces: Pieces) -> list[int]:
-        """Equal for equal pieces, and for others with a chance of 2 ** -64."""
-        prints: list[int] = np.add.reduceat(self._marks[pieces.nodes], pieces.first[:-1]).tolist()
-        return prints
 
     def join(self, pieces: Pieces, share: Floats) -> Shares:
         """Paths that together put these shares on the pieces. What reaches a joint must also leave it."""

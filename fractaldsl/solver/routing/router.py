@@ -1,16 +1,16 @@
 """Routes one shop's work through one layout after another."""
 
 import threading
+from collections.abc import Callable
 
 import numpy as np
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.routing.generation import TOLERANCE, Solution
 from fractaldsl.solver.routing.lengths import Distances, by_width, lengths_of
-from fractaldsl.solver.routing.master import Program
 from fractaldsl.solver.routing.pieces import NO_SHARES, Shares, whole_paths
 from fractaldsl.solver.routing.pool import Pool
 from fractaldsl.solver.routing.pricing import Pricing
+from fractaldsl.solver.routing.program import TOLERANCE, Program, Solution
 from fractaldsl.solver.routing.result import PathTable, Routing
 from fractaldsl.solver.routing.streams import has_targets, owners, streams_of, sums
 from fractaldsl.solver.work import NONE, Bill, Work
@@ -24,9 +24,11 @@ class Router:
     """
 
     def __init__(self, work: Work, stop: threading.Event | None = None, *, partial: bool = False) -> None:
-        self._work, self._stop, self._partial = work, stop or threading.Event(), partial
+        self._work = work
+        self._stop = stop or threading.Event()
+        self._partial = partial
         self._stranded, self._decided = _sort_products(work, partial)
-        self._aimed = has_targets(work) & self._decided
+        self._heeds_cells = (has_targets(work) & self._decided).any()
         self._cells: Ints | None = None
         self._pool = Pool(self._stop)
 
@@ -38,31 +40,35 @@ class Router:
         fresh: bool = False,
         prices: Floats | None = None,
         rough: bool = False,
+        progress: Callable[[float], None] = lambda done: None,
     ) -> Routing:
         """The routing with the least overload, then the least missed targets, then the least travel.
 
         `cells` comes from `stop_cells`. With `fresh`, the result depends on no earlier call. `prices` is a guess at the
-        result's. `rough` lets a large shop stop sooner, within about a percent of the optimum; if it
-        assembles under thousands of targets, with paths that are only a sample of those that it would take.
+        result's. `rough` lets a large shop stop sooner, within about a percent of the optimum.
         """
-        squares = len(by_width(distances))
-        work, distances = self._work, lengths_of(self._work, distances)
+        work = self._work
+        lengths = lengths_of(work, distances)
         if fresh:
             self._pool = Pool(self._stop)
-        if self._cells is None or (self._aimed.any() and not np.array_equal(cells, self._cells)):
-            self._cells, self._streams = cells.copy(), streams_of(work, cells)
-        streams, no_prices = self._streams, np.zeros(len(work.limit))
-
-        alone = np.flatnonzero(~(self._decided | self._stranded)[streams.product])
-        nodes = Pricing(streams, alone, distances, no_prices).paths(alone)
-        direct = Shares(whole_paths(streams, nodes), np.ones(len(alone)))
+        if self._cells is None or (self._heeds_cells and not np.array_equal(cells, self._cells)):
+            self._cells = cells.copy()
+            self._streams = streams_of(work, cells)
+        streams = self._streams
+        no_prices = np.zeros(len(work.limit))
+        direct = NO_SHARES
+        if (alone := ~(self._decided | self._stranded)).any():
+            pricing = Pricing(work, streams, alone)
+            pricing.price(lengths, no_prices)
+            direct = Shares(whole_paths(streams, pricing.paths(pricing.streams)), np.ones(len(pricing.streams)))
         nothing = np.zeros(len(work.demand))
         solution = Solution(NO_SHARES, no_prices, nothing, nothing, gap=0.0, columns=0)
-        if self._decided.any() and (work.bill is None or (self._decided & work.bill.is_root).any()):
-            room = work.limit - direct.loads(streams, len(work.limit))
-            program = Program(work, streams, self._decided.astype(np.float64), self._aimed, room, self._partial)
-            solution = self._pool.solve(program, distances, prices, rough)
-        return self._routing(direct, solution, distances, squares)
+        program = Program(
+            work, streams, self._decided, work.limit - direct.loads(streams, len(no_prices)), self._partial
+        )
+        if program.roots.any():
+            solution = self._pool.solve(program, lengths, prices, rough, progress)
+        return self._routing(direct, solution, lengths, len(by_width(distances)))
 
     def _routing(self, direct: Shares, solution: Solution, distances: Floats, squares: int) -> Routing:
         work, streams = self._work, self._streams
@@ -74,8 +80,6 @@ class Router:
             unmet = _with_components(work.bill, unmet)
         shares = Shares(paths, share * (1 - unmet[product]) / routed[product])  # what was dust goes to the rest
         loads, score = shares.loads(streams, len(work.limit)), shares.travel(streams, distances)
-        if solution.loads is not None:
-            loads = solution.loads + direct.loads(streams, len(loads))
         excess = loads - work.limit
         overload = float(excess[excess > TOLERANCE * work.limit].sum())
         return Routing(

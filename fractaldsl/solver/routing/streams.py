@@ -44,20 +44,21 @@ class Streams(NamedTuple):
 
 def owners(first: Ints) -> Ints:
     """For each item of runs that start at `first`, the number of its run."""
-    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+    return np.arange(len(first) - 1).repeat(first[1:] - first[:-1])
 
 
 def starts(lengths: Ints) -> Ints:
     """Where each run of these lengths starts, and where the last ends."""
     first = np.zeros(len(lengths) + 1, dtype=np.int64)
-    np.cumsum(lengths, out=first[1:])
+    lengths.cumsum(out=first[1:])
     return first
 
 
 def runs(first: Ints, lengths: Ints) -> Ints:
     """The numbers from each `first` on, so many of each, end to end."""
     offsets = starts(lengths)
-    return np.repeat(first - offsets[:-1], lengths) + np.arange(offsets[-1])
+    numbers: Ints = (first - offsets[:-1]).repeat(lengths) + np.arange(offsets[-1])
+    return numbers
 
 
 def sums(group: Ints, values: Floats, count: int) -> Floats:
@@ -66,12 +67,6 @@ def sums(group: Ints, values: Floats, count: int) -> Floats:
 
 def has_targets(work: Work) -> Flags:
     return (work.coca > 0) & (work.demand > 0) & (work.cell_count > 0)
-
-
-def cell_limits(work: Work) -> tuple[Floats, Floats]:
-    """For each product, the least and the greatest share of its demand that counts in one cell."""
-    even = work.coca / max(work.cell_count, 1)
-    return even * np.maximum(1 - work.cocv, 0), even * (1 + work.cocv)
 
 
 def streams_of(work: Work, cells: Ints) -> Streams:
@@ -145,5 +140,6 @@ def _is_whole(work: Work, key: Ints, step: Ints, product_of: Ints) -> Flags:
 
 
 def _changes(values: Ints) -> Flags:
-    changed: Flags = np.diff(values, prepend=-1) != 0
+    changed = np.ones(len(values), dtype=np.bool_)
+    changed[1:] = values[1:] != values[:-1]
     return changed
