@@ -11,6 +11,7 @@ NAMES = (
     "scale",
     "largest",
     "largest_rows",
+    "connected",
     "rows",
     "imports",
     "check",

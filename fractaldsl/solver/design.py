@@ -99,7 +99,7 @@ def _plans_of_districts(shop: Shop, allocation: Allocation, work: Work, control:
     for each in arranging.in_districts(shop, allocation, control)[: 1 if control.stop.is_set() else None]:
         control.progress(Progress("routing"))
         hall, regions, machines = _placed(shop, allocation, *each)
-        plans.append(_in_one_round(judged(Evaluator(shop, allocation, hall, work), machines, regions)))
+        plans.append(_in_one_round(judged(Evaluator(shop, allocation, hall, work, control), machines, regions)))
     return sorted(plans, key=_rank)
 
 

@@ -15,6 +15,7 @@ from fractaldsl.model.units import name_key
 from fractaldsl.rules.margins import with_rules
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.control import Control
 from fractaldsl.solver.evaluation.costs import objective_of
 from fractaldsl.solver.evaluation.operators import teams_of, too_few_operators
 from fractaldsl.solver.evaluation.outlook import with_outlooks
@@ -37,10 +38,15 @@ class Evaluator:
     It then keeps its paths and its ways to the aisles, which makes a small edit quick.
     """
 
-    def __init__(self, shop: Shop, allocation: Allocation, hall: Hall, work: Work | None = None) -> None:
+    def __init__(
+        self, shop: Shop, allocation: Allocation, hall: Hall, work: Work | None = None, control: Control | None = None
+    ) -> None:
         self.shop, self.allocation, self.hall = shop, allocation, hall
         self.work = work_of(shop, allocation) if work is None else work
-        self._floor, self._router = HallShapes(shop, hall), PlanRouter(shop, allocation, self.work)
+        self._floor, self._router = (
+            HallShapes(shop, hall),
+            PlanRouter(shop, allocation, self.work, control or Control()),
+        )
         self._timed = TimedShop(shop, allocation)
 
     @classmethod

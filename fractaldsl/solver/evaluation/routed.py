@@ -8,6 +8,7 @@ import numpy as np
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.planning.levelling import limits_of, part_way
 from fractaldsl.solver.routing.lengths import Distances
 from fractaldsl.solver.routing.parts import RouterInParts
@@ -31,7 +32,8 @@ class Routed(NamedTuple):
 class PlanRouter:
     """Stays warm for as long as the limits stay the same."""
 
-    def __init__(self, shop: Shop, allocation: Allocation, work: Work) -> None:
+    def __init__(self, shop: Shop, allocation: Allocation, work: Work, control: Control) -> None:
+        self._progress = lambda done: control.progress(Progress("routing", done))
         self._shop, self._allocation, self._work = shop, allocation, work
         self._limits: dict[bytes, tuple[float, ...]] = {}
         self._routers: dict[tuple[float, bool], tuple[Work, RouterInParts]] = {}
@@ -42,7 +44,7 @@ class PlanRouter:
 
         def eased(easing: float) -> tuple[float, Work, Routing]:
             work = self._work.within([part_way(*ends, easing) for ends in zip(limits, most, strict=True)])
-            return easing, work, self._router(work, easing, False).route(distances, cells)
+            return easing, work, self._router(work, easing, False).route(distances, cells, progress=self._progress)
 
         def holds(routing: Routing) -> bool:
             is_stuck = self._shop.vehicles and np.isinf(routing.travel_by_product(self._work, distances)).any()
