@@ -40,10 +40,11 @@ def one_aisle_shop(widths: list[float], flows: list[list[float]], sides: int, un
     return "\n".join(lines) + "\n", 2 * sum(flows[one][other] for one, other in pairs)
 
 
-def _invented_work(machines: int, seed: int, docks: bool = True) -> list[str]:
+def _invented_work(machines: int, seed: int, docks: bool = True, targets: bool = False) -> list[str]:
     """Ten types in cells of about fifteen machines."""
     chance, each = random.Random(seed), machines // 10
-    lines = ['shop "Invented hall" { hours 80 h }', f"cells {{ count {max(machines // 15, 2)} }}"]
+    lines = ['shop "Invented hall" { hours 80 h; loads balanced }']
+    lines.append(f"cells {{ count {max(machines // 15, 2)}{'; design D' * targets} }}")
     for number in range(10):
         size = f"{chance.randint(15, 45) / 10} x {chance.randint(14, 28) / 10}"
         lines.append(f"machine t{number} {{ count {each}; size {size}; clearance 0.8 }}")
@@ -80,37 +81,65 @@ _OUTLINES = {
 _FILLED = {"rectangle": 1.0, "L": 0.7975, "U": 0.83}
 
 
-def shaped_hall(shape: str, machines: int, docks: bool, seed: int, scale: float = 1.0) -> str:
-    """A rectangle, an L or a U with 30 m² for each machine, its sides then multiplied by `scale`."""
-    depth = scale * (machines * 30 / 1.5 / _FILLED[shape]) ** 0.5
-
-    def point(x: float, y: float) -> str:
-        return f"({x * 1.5 * depth:.1f}, {y * depth:.1f})"
-
-    floor = [f"outline {' '.join(point(*corner) for corner in _OUTLINES[shape])}"]
-    floor += [f"dock in at {point(0, 0.3)}", f"dock out at {point(*((1, 0.2) if seed % 2 else (0.6, 0)))}"] * docks
-    return "\n".join([*_invented_work(machines, seed, docks), "floor {", *floor, "}", ""])
-
-
 class Hall(NamedTuple):
+    """A rectangle, an L or a U with 30 m² for each machine."""
+
     shape: str
     machines: int
     docks: bool
     seed: int
+    targets: bool = False
+    rules: int = 0
+    """How many `keep` rules it has. With any, it also has two exits and an `escape`."""
 
     @property
     def name(self) -> str:
-        return f"{self.shape} of {self.machines}{' with docks' * self.docks}"
+        extras = [word for word in ("docks", "targets", "rules") if getattr(self, word)]
+        return f"{self.shape} of {self.machines}" + f" with {', '.join(extras)}" * bool(extras)
+
+    def text(self, scale: float = 1.0) -> str:
+        """`scale` multiplies its sides."""
+        depth = scale * (self.machines * 30 / 1.5 / _FILLED[self.shape]) ** 0.5
+
+        def point(x: float, y: float) -> str:
+            return f"({x * 1.5 * depth:.1f}, {y * depth:.1f})"
+
+        floor = [f"outline {' '.join(point(*corner) for corner in _OUTLINES[self.shape])}"]
+        if self.docks:
+            floor.append(f"dock in at {point(0, 0.3)}")
+            floor.append(
+                f"dock out at {point(*((1, 0.2), (0.6, 0), (1, 0.3))[2 if self.targets else 1 - self.seed % 2])}"
+            )
+        if self.rules:
+            floor.append(f"zone crane {point(0, 0)} to {point(0.7, 1)}")
+            floor += [
+                f"exit south at {point(0.4, 0)}",
+                f"exit north at {point(0.15, 1)}",
+                f"escape {1.6 * depth:.0f} m",
+            ]
+        work = _invented_work(self.machines, self.seed, self.docks, self.targets)
+        return "\n".join([*work, "floor {", *floor, "}", *map(self._rule, range(self.rules)), ""])
+
+    def _rule(self, number: int) -> str:
+        one = f"t{number % 10}-{1 + number // 10}"
+        other = f"t{(number + 3) % 10}"
+        kinds = ("{} in crane", "{} 4 m from {}", "{} within 3 m of wall", "{} within 10 m of {}")
+        return "keep " + kinds[number % 4].format(one, other)
 
 
 HALLS = (
+    Hall("rectangle", 20, True, 9, targets=True),
     Hall("rectangle", 30, True, 1),
     Hall("L", 30, False, 2),
     Hall("U", 40, True, 3),
+    Hall("L", 40, False, 10, targets=True, rules=4),
     Hall("rectangle", 50, False, 4),
     Hall("L", 60, True, 5),
+    Hall("U", 60, True, 11, targets=True, rules=4),
     Hall("U", 80, False, 6),
+    Hall("L", 100, False, 12, targets=True),
     Hall("rectangle", 120, True, 8),
+    Hall("rectangle", 200, False, 13, rules=8),
     Hall("L", 300, True, 7),
 )
 

@@ -5,6 +5,7 @@ from itertools import islice
 from fractaldsl.audit import (
     access,
     assemblies,
+    blocks,
     cells,
     exits,
     floor,
@@ -48,6 +49,7 @@ _STAGES = (
         keeps.kept,
         cells.as_declared,
         cells.regions,
+        blocks.rectangles,
         cells.holdings,
         cells.policy,
         cells.departments,

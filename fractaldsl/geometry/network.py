@@ -114,12 +114,12 @@ class AisleNetwork:
 
     @cached_property
     def _all_pairs(self) -> tuple[Floats, NDArray[np.int32]]:
-        import networkx as nx
         from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        lengths: csr_array[np.float64] = nx.to_scipy_sparse_array(self.graph)
-        return dijkstra(lengths, return_predecessors=True)
+        starts, ends, lengths = np.reshape(self._runs_allowed, (-1, 3)).T
+        graph = csr_array((lengths, (starts.astype(np.int32), ends.astype(np.int32))), (len(self.junctions),) * 2)
+        return dijkstra(graph, return_predecessors=True)
 
     @cached_property
     def _sight(self) -> Sight:

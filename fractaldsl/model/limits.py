@@ -28,6 +28,8 @@ MACHINES = 12_000
 DEALT_AS_ONE = 5_000
 """Machines. In a larger shop, lines of work that hardly trade with each other may get cells of their own."""
 CELLS = 1_200
+LARGEST_TEAM = 60
+"""Machines. A larger cell in rows needs aisles side by side, so it may lie on both sides of several."""
 PRODUCTS = 100_000
 ROUTE_STEPS = 5_000
 """Steps of one route."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import Allocation
@@ -11,7 +11,7 @@ from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.move_prices import move_prices
-from fractaldsl.solver.placement.site import Arranged, Schedule, Site
+from fractaldsl.solver.placement.site import Arranged, Site
 from fractaldsl.solver.placement.sites import sites_for
 from fractaldsl.solver.planning.allocations import may_deal_by_lines
 from fractaldsl.solver.search.effort import budget_for
@@ -20,16 +20,13 @@ from fractaldsl.solver.search.joint import JointSearch
 from fractaldsl.solver.search.paper import paper_search
 from fractaldsl.solver.search.polish import with_runners_up
 from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
-from fractaldsl.solver.search.race import Race
-from fractaldsl.solver.search.workers import Halt
 from fractaldsl.solver.work import Work, leaders_of
 
 _FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
 """For each mix."""
-_FIRST_FLOOR_PLANS = {"quick": 9, "normal": 20, "thorough": 48}
 _MACHINES_FOR_ONE_MIX = 200
 """A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
-_MACHINES_FOR_ONE_SEARCH = {"grid": 2_000, "rows": 600}
+_MACHINES_FOR_ONE_SEARCH = 2_000
 """Beyond this each move costs so much that an anneal no longer settles."""
 
 
@@ -41,7 +38,7 @@ def problem_of(shop: Shop, allocations: list[Allocation], work: Work, control: C
     prices = move_prices(shop, allocations[0], work) if settings.start else None
     problem = Problem(placed_for, leader, (), settings.start, settings.moves, share=share, move_prices=prices)
     if shop.floor.placement == "rows" and not settings.start:
-        return _with_floor_plans(shop, allocations, problem, control)
+        return _with_block_plans(shop, allocations, problem, control)
     return replace(problem, sites=_sites(shop, allocations, work, control.is_over))
 
 
@@ -74,7 +71,7 @@ def best_states(shop: Shop, problem: Problem, control: Control) -> list[Found]:
 
 
 def is_large(shop: Shop, allocation: Allocation) -> bool:
-    return len(allocation.machines) > _MACHINES_FOR_ONE_SEARCH[shop.floor.placement]
+    return len(allocation.machines) > _MACHINES_FOR_ONE_SEARCH
 
 
 def in_districts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
@@ -111,18 +108,17 @@ def _leaders(shop: Shop, allocation: Allocation, work: Work) -> Ints:
     return leaders_of(rule_tables(shop, allocation.machines).together, len(work.available))
 
 
-def _with_floor_plans(shop: Shop, allocations: list[Allocation], problem: Problem, control: Control) -> Problem:
-    from fractaldsl.solver.placement.rows.sites import floor_plans
+def _with_block_plans(shop: Shop, allocations: list[Allocation], problem: Problem, control: Control) -> Problem:
+    from fractaldsl.solver.placement.rows.sites import block_plans
+    from fractaldsl.solver.search.race import Race
 
     settings, machines = shop.settings, len(allocations[0].machines)
     if control.time_limit is not None and 1e6 * control.time_limit * control.cores < budget_for(machines, "normal"):
         settings = replace(settings, effort="quick")  # or the first laps would take all the time
-    count = _FIRST_FLOOR_PLANS[settings.effort] // min(1 + machines // 100, 3)
     mixes = allocations if machines < _MACHINES_FOR_ONE_MIX else allocations[:1]
-    plans = floor_plans(shop, mixes, problem.work, count, lambda: control.is_over(0.2))
-    if not (plans[0].has_open_aisles or plans[0].has_open_cells):
-        sites = (plan.enclosed(Schedule(0, 0.0, 0, Halt().flag)) for plan in plans)
-        return replace(problem, sites=tuple(site for site in sites if not isinstance(site, Diagnostic)))
+    plans = block_plans(shop, mixes, problem.work)
+    if not (plans[0].skeleton or plans[0].wants.has_open_blocks):
+        return replace(problem, sites=tuple(plan.site for plan in plans))
     if settings.method == "paper":  # it runs from random layouts, on one floor
         brief = replace(control, time_limit=None if control.time_limit is None else control.time_limit / 4)
         won = Race(problem, plans, replace(settings, effort="quick"), brief).won()

@@ -10,7 +10,12 @@ from fractaldsl.solver import arranging
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.evaluation.baseline import measured_against, scored_baseline
-from fractaldsl.solver.evaluation.doubts import new_asset_warnings, reach_warnings, split_cell_warnings
+from fractaldsl.solver.evaluation.doubts import (
+    cell_shape_warnings,
+    new_asset_warnings,
+    reach_warnings,
+    split_cell_warnings,
+)
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.jit.clock import running_clock
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
@@ -91,7 +96,7 @@ def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cel
     start = evaluator.shop.settings.start
     plan = evaluator.judge(machines, regions, start)
     doubts = (*split_cell_warnings(plan, start), *new_asset_warnings(plan, start)) if start else ()
-    return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan)))
+    return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan), *cell_shape_warnings(plan)))
 
 
 def _plans_of_districts(shop: Shop, allocation: Allocation, work: Work, control: Control) -> list[Plan]:

@@ -28,5 +28,6 @@ def kernels_of(shop: Shop) -> tuple[Any, list[list[Any]]]:
     from fractaldsl.solver.placement.rows.kernel.costs import measure
     from fractaldsl.solver.placement.rows.kernel.interchange import best_swap
     from fractaldsl.solver.placement.rows.kernel.packing import cram
+    from fractaldsl.solver.placement.rows.sketch.annealing import improve
 
-    return run_cooling, [[cram, measure, run_cooling, best_swap], [reroute, label, trace]]
+    return run_cooling, [[cram, run_cooling, measure], [improve, reroute, label, trace, best_swap]]

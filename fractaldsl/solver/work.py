@@ -301,3 +301,15 @@ def leaders_of(together: Iterable[Sequence[int]], stops: int) -> Ints:
 def names_in_routes(shop: Shop) -> set[str]:
     """Every type, machine, dock and outside step that some route names."""
     return {option.name for product in shop.products for step in product.route for option in step.options}
+
+
+def trips_between_cells(work: Work, cells: Ints, count: int) -> Floats:
+    """Among the cells and then the fixed stops, if each step's work were spread evenly over its choices."""
+    from scipy.sparse import csr_array
+
+    group = np.concatenate([cells, count + np.arange(len(work.available) - len(cells))])
+    choices = np.diff(work.first_choice)
+    places = np.repeat(np.arange(len(choices)), choices), group[work.stop]
+    shares = csr_array((1 / np.repeat(choices, choices), places), (len(choices), count + len(group) - len(cells)))
+    trips = work.weight * np.repeat(work.demand, np.diff(work.first_step))
+    return np.asarray((shares[work.source].T @ shares.multiply(trips[:, None])).toarray())

@@ -51,7 +51,7 @@ def rows_plan():
     )
     paths = tuple(Path(40, ("in", f"saw-{n}", f"mill-{n}", "oven-1"), (5, 4, 4)) for n in (1, 2))
     score = 5 * (6 + 5 + 1) + 4 * (1 + 4 + 1) + 4 * (1 + 21 + 5) + 5 * (6 + 25 + 1) + 4 * 2 + 4 * (1 + 5 + 5)
-    cells = Cell("C1", (box(0, 0, 20, 20),)), Cell("C2", (box(20, 0, 40, 20),))
+    cells = Cell("C1", (box(3.6, 10.6, 11.4, 13.4),)), Cell("C2", (box(22.6, 6.6, 27.4, 13.4),))
     return Plan(shop, hall, cells, machines, (RoutedProduct("gear", 80, 0.5, 0.5, 1.0, paths),), score, score)
 
 

@@ -2,11 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 import fractaldsl
-from fractaldsl.solver.placement.rows.sites import floor_plans, resumed_site
-from fractaldsl.solver.placement.site import Schedule
+from fractaldsl.solver.placement.rows.sites import block_plans, resumed_site
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.work import work_of
 from tests.support import shop_from
@@ -34,8 +31,7 @@ def site_for(text, **settings):
     work = work_of(shop, allocation)
     if shop.settings.start:
         return shop, resumed_site(shop, shop.settings.start, allocation, work, 1)
-    plan = floor_plans(shop, [allocation], work, 1, lambda: False)[0]
-    return shop, plan.enclosed(Schedule(400, 1.0, 1, np.zeros(1, np.int64)))
+    return shop, block_plans(shop, [allocation], work)[0].site
 
 
 def poses(plan):

@@ -48,7 +48,7 @@ def attempt(board, traffic, flow, rng, kind, relink):
     board, traffic = by_reference(board), by_reference(traffic)
     if relink:
         locate_all(board)
-        link_up(board, traffic, flow, 0.0, 0.0)
+        link_up(board, traffic, flow, 0.0)
     price = change(board) if propose(board, rng, kind) else np.inf
     if colliding(board) >= 0 or toll(board.items, board.tally[0], 0.0) == np.inf:
         price = np.inf
@@ -81,10 +81,10 @@ def walk(shop, site, kinds, steps):
         price = attempt(board, traffic, flow, rng, kind, step == 0)
         if price < np.inf:
             made[kind] += 1
-            machines, matrix = drawn(shop, site, ground.placing_on(board))
+            machines, matrix = drawn(shop, site, ground.places_on(board))
             assert price == pytest.approx((flow * matrix).sum() - before, abs=1e-4)
             yield machines
-    assert ground.distances(ground.placing_on(board)) == pytest.approx(matrix, abs=1e-6)
+    assert ground.distances(ground.places_on(board)) == pytest.approx(matrix, abs=1e-6)
     assert all(made[kind] >= 3 for kind in kinds), made
 
 
@@ -137,7 +137,7 @@ def test_the_polish_lines_up_centres_across_the_aisle():
     measure_spots(board, traffic, np.zeros((3, 3)))
     polish(board, flow, np.ones(3, bool))
     # a is opposite b and c touches a; all then slide west until b, 4 wide, meets the wall.
-    assert [each.at[0] for each in drawn(shop, site, ground.placing_on(board))[0]] == [2.0, 2.0, 4.5]
+    assert [each.at[0] for each in drawn(shop, site, ground.places_on(board))[0]] == [2.0, 2.0, 4.5]
 
 
 def test_a_site_pickles():

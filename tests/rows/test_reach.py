@@ -2,10 +2,8 @@
 
 import pytest
 import shapely
-from shapely.errors import GEOSException
 
 from fractaldsl.geometry.shapes import front_middle, paved, region
-from fractaldsl.solver.placement.rows.regions import Regions
 from tests.rows.shops import MACHINES, solved
 
 THROUGH = MACHINES + "product part { demand 200; route a -> saw -> mill -> b }\n"
@@ -54,21 +52,3 @@ def test_a_sized_hall_has_no_unused_strip():
     tops = [machine.at[1] + max(machine.size) / 2 + machine.clearance for machine in plan.machines]
     tops += [paved(aisle).bounds[3] for aisle in plan.floor.aisles]
     assert region([plan.floor.outline]).bounds[3] <= max(tops) + 3.5
-
-
-def test_cells_are_drawn_even_if_exact_overlays_fail(monkeypatch):
-    overlay, snapped = Regions._overlay, []
-
-    def fragile(regions, operation, *operands):
-        def only_on_a_grid(*shapes, grid_size=None):
-            if grid_size is None:
-                raise GEOSException("TopologyException")
-            snapped.append(operation)
-            return operation(*shapes, grid_size=grid_size)
-
-        return overlay(regions, only_on_a_grid, *operands)
-
-    monkeypatch.setattr(Regions, "_overlay", fragile)
-    plan = solved(MACHINES + "cells { count 2 }\nfloor { outline (0, 0) (30, 2) (23, 26.4) (-2, 23.4) }")
-    assert snapped
-    assert [region(cell.outlines).geom_type for cell in plan.cells] == ["Polygon", "Polygon"]

@@ -31,7 +31,7 @@ def test_moves_cost_what_they_say_with_feed_and_spaces():
 def swapped(board, traffic, flow, one, other):
     board, traffic = by_reference(board), by_reference(traffic)
     locate_all(board)
-    link_up(board, traffic, flow, 0.0, 0.0)
+    link_up(board, traffic, flow, 0.0)
     made = swap(board, one, other, 0, False)
     change(board)
     added = strain_of_the_move(board, made)
@@ -54,7 +54,7 @@ def test_the_strain_of_a_move_is_that_of_the_drawn_machines():
     board, step = ground.load(site.known.places), ground.pitch / 2
 
     def strain():
-        shapes = [footprint(m.at, m.size, m.facing) for m in drawn(shop, site, ground.placing_on(board))[0]]
+        shapes = [footprint(m.at, m.size, m.facing) for m in drawn(shop, site, ground.places_on(board))[0]]
         lacking = [9 - shapes[1].distance(b) for b in shapes[3:]]
         lacking += [min(b.distance(a) for a in shapes[:3]) - 4 for b in shapes[3:]]
         return sum(each + step for each in lacking if each > 1e-5)

@@ -26,7 +26,7 @@ def as_if_large(monkeypatch, machines):
     monkeypatch.setattr(limits, "DEALT_AS_ONE", machines)
     monkeypatch.setattr(lines_of_work, "_SMALL", machines)
     monkeypatch.setattr(parting, "MOST_MACHINES", dict.fromkeys(("grid", "rows"), machines))
-    monkeypatch.setattr(arranging, "_MACHINES_FOR_ONE_SEARCH", dict.fromkeys(("grid", "rows"), machines))
+    monkeypatch.setattr(arranging, "_MACHINES_FOR_ONE_SEARCH", machines)
     monkeypatch.setattr(travel, "MOST_FOR_A_MATRIX", 0)
     monkeypatch.setattr(parts, "MOST_FOR_A_MATRIX", 0)
     monkeypatch.setattr(parts, "_STOPS", 1)

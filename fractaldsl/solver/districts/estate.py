@@ -29,5 +29,8 @@ class Estate(Protocol):
     def has_room(self, shop: Shop, allocation: Allocation) -> bool:
         """Whether its machines go onto the shop's floor."""
 
+    def region_of(self, parts: Sequence[BaseGeometry]) -> BaseGeometry:
+        """Of a cell, from its region in each district that it lies in."""
+
     def sites_on(self, plot: BaseGeometry, shop: Shop, allocation: Allocation, work: Work, seed: int) -> list[Site]:
         """Empty if the floor alone tells the search where to stay."""

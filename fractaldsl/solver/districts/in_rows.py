@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.shapes import polygons_of, region
+from fractaldsl.model import limits
 from fractaldsl.model.floor import Aisle, Dock, Floor, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
@@ -21,22 +22,22 @@ from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.districts.parting import District
 from fractaldsl.solver.placement.hardest import UnmetError
-from fractaldsl.solver.placement.rows.aisles.combs import Needs, needs_of
-from fractaldsl.solver.placement.rows.aisles.laying import frames_for, patterns_of
+from fractaldsl.solver.placement.rows.aisles.combs import comb
+from fractaldsl.solver.placement.rows.aisles.docks import ways_in
+from fractaldsl.solver.placement.rows.aisles.laying import frames_for, surveys_of
 from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
 from fractaldsl.solver.placement.rows.bodies import Body, bodies_of
 from fractaldsl.solver.placement.rows.frontage import Frontage, Row
-from fractaldsl.solver.placement.rows.halls import Tenants, frontage_of
+from fractaldsl.solver.placement.rows.halls import Requirements, frontage_of
 from fractaldsl.solver.placement.rows.homes import pinned
+from fractaldsl.solver.placement.rows.needs import Needs, needs_of
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
 from fractaldsl.solver.placement.site import Site
-from fractaldsl.solver.work import Work
+from fractaldsl.solver.work import Work, work_of
 
-_PATTERNS = 4
-_ROOMINESS = 1.4
+_COMBS = 4
 _ELBOW_ROOM = 1.12
 """Frontage for each length that is needed, below which a hall's cross aisles cost more than they save."""
-_FAIR = 0.97
 _CUTS = 30
 """Straight ones that are tried along each axis, where the best leave a plot in pieces."""
 _BEYOND = 20.0
@@ -69,7 +70,7 @@ class RowsEstate:
         self._claims = self._needs + np.sqrt(self._needs * lengths.max()) + lengths.max()
         self._paths = [district.path for district in districts]
         usual = sorted(bodies, key=lambda body: body.depth)[len(bodies) // 2]
-        frontage, stands = _best_frontage(self._shop, bodies, pins, usual)
+        frontage, stands = _best_frontage(self._shop, bodies, pins, usual, len(allocation.cells))
         self.hall, self._frame = frontage.hall, frames_for(frontage.hall, ())[0]
         deepest = max(body.depth + body.behind_it for body in bodies)
         self._stands = self._boxes([each.corners(-each.row.line.half_width, deepest) for each in stands], 4)
@@ -118,7 +119,7 @@ class RowsEstate:
         return None
 
     def _sides(self, floor: BaseGeometry, stands: Ints, share: float) -> Iterator[BaseGeometry]:
-        """Shapes that cover about this share of the stands. A cut along the aisles takes a step, to be fair."""
+        """Shapes that cover about this share of the stands."""
         bounds, lengths = (
             np.reshape(floor.bounds, (2, 2)) + np.array([[-1], [1]]) * self._shop.metre,
             self._lengths[stands],
@@ -129,21 +130,11 @@ class RowsEstate:
             return shapely.Polygon.from_bounds(west, south, ends.get(0, east), ends.get(1, north))
 
         for axis in np.argsort(bounds[0] - bounds[1]).tolist() if len(stands) else ():
-            (low, high), across = self._stands[stands, :, axis].T, self._stands[stands, 1, 1 - axis]
+            low, high = self._stands[stands, :, axis].T
             levels = np.unique(np.append(low, high))
             before = np.append(0, np.cumsum(lengths[high.argsort()]))[np.searchsorted(np.sort(high), levels, "right")]
             begun = np.append(0, np.cumsum(lengths[low.argsort()]))[np.searchsorted(np.sort(low), levels)]
             room = np.minimum(before / share, (lengths.sum() - begun) / (1 - share)) / lengths.sum()
-            clean, wanted = np.flatnonzero(begun - before <= 0.004 * lengths.sum()), share * lengths.sum()
-            if room.max() < _FAIR and 0 < (after := np.searchsorted(before[clean], wanted)) < len(clean):
-                near, far = levels[clean[after - 1 : after + 1]]
-                band = np.flatnonzero((low >= near) & (high <= far))
-                band = band[across[band].argsort()]
-                for last in band[np.cumsum(lengths[band]) <= wanted - before[clean[after - 1]]][-1:]:
-                    stepped, cores = up_to({axis: near}).union(up_to({axis: far, 1 - axis: across[last]})), self._cores
-                    inside, outside = (lengths @ lies(stepped, cores[stands]) for lies in (covers, disjoint))
-                    if min(inside / share, outside / (1 - share)) > room.max() * lengths.sum():
-                        yield stepped
             yield from (up_to({axis: level}) for level in levels[np.argsort(-room, kind="stable")[:_CUTS]])
 
     def _aisles_round(self, plot: BaseGeometry) -> tuple[Aisle, ...]:
@@ -183,10 +174,13 @@ class RowsEstate:
         )
 
     def has_room(self, shop: Shop, allocation: Allocation) -> bool:
-        floor = shop.floor
-        ground = Tenants.of(shop, allocation).ground_in(hall_of(floor, floor.outline or (), floor.aisles))
+        floor, wants = shop.floor, Requirements.of(shop, allocation, work_of(shop, allocation))
+        ground = wants.ground_in(hall_of(floor, floor.outline or (), floor.aisles), self._frame)
         placing, left_out = ground.crammed(0)
         return not (left_out and ground.crammed(1, placing, patience=20)[1])
+
+    def region_of(self, parts: Sequence[BaseGeometry]) -> BaseGeometry:
+        return self._frame.box_round(shapely.union_all(parts)) & region([self.hall.outline]) if parts[1:] else parts[0]
 
     def sites_on(self, plot: BaseGeometry, shop: Shop, allocation: Allocation, work: Work, seed: int) -> list[Site]:
         return []
@@ -197,10 +191,13 @@ def _best_frontage(
     bodies: Sequence[Body],
     pins: Sequence[Body],
     usual: Body,
+    cells: int,
 ) -> tuple[Frontage, list[_Stand]]:
     """The first with room to spare, or else the roomiest. Lengths decide, since packing so many takes too long."""
     best, most, needed = None, 0.0, sum(body.frontage for body in bodies)
-    for hall in _halls(shop, needs_of(bodies), pins):
+    for hall in _halls(
+        shop, needs_of(bodies), pins, needed * min(1 / max(cells, 1), limits.LARGEST_TEAM / len(bodies))
+    ):
         frontage = frontage_of(shop, hall, [usual, *pins])
         stands = _stands_of(frontage, usual)
         if (room := sum(each.high - each.low for each in stands) / needed) > most:
@@ -232,15 +229,16 @@ def _stands_of(frontage: Frontage, body: Body) -> list[_Stand]:
     return [each for each, taken in zip(stands, is_taken, strict=True) if not taken]
 
 
-def _halls(shop: Shop, needs: Needs, pins: Sequence[Body]) -> Iterator[Hall]:
-    """Of each pattern, that with cross aisles comes first."""
-    floor = shop.floor
+def _halls(shop: Shop, needs: Needs, pins: Sequence[Body], cell: float) -> Iterator[Hall]:
+    floor, random = shop.floor, np.random.default_rng(0)
     if floor.aisles:
         yield hall_of(floor, floor.outline or walls_round(shop, floor.aisles, pins, needs), floor.aisles)
         return
     for growth in (1.0,) if floor.outline else (1.0, 1.15, 1.35):
         empty = hall_of(floor, floor.outline or sized_walls(shop, pins, needs, growth), ())
-        for pattern in patterns_of(shop, empty, pins, needs, (), _ROOMINESS)[: _PATTERNS if floor.outline else 1]:
-            for lines in [*islice(pattern.variants(), 2)][::-1][: 2 if floor.outline else 1]:
-                hall = replace(empty, aisles=pattern.survey.paved(lines))
-                yield with_walkways(hall, claimed_by(pins), shop.metre)
+        for survey in surveys_of(empty, pins, floor.aisle_width, shop.metre)[:1] * (_COMBS if floor.outline else 1):
+            survey.ways_in = ways_in(survey.draft, survey.docks)
+            bounds = np.reshape(survey.draft.shape.bounds, (2, 2))
+            lines = comb(survey, survey.fixed_lines(), bounds, needs._replace(depths=needs.depths[:1]), cell, random)
+            hall = replace(empty, aisles=survey.paved(survey.joined(lines, needs.reaches[0])))
+            yield with_walkways(hall, claimed_by(pins), shop.metre)

@@ -54,6 +54,9 @@ class GridEstate:
     def has_room(self, shop: Shop, allocation: Allocation) -> bool:
         return True  # its slots were counted
 
+    def region_of(self, parts: Sequence[BaseGeometry]) -> BaseGeometry:
+        return shapely.union_all(parts).simplify(0)
+
     def sites_on(self, plot: BaseGeometry, shop: Shop, allocation: Allocation, work: Work, seed: int) -> list[Site]:
         tiles, reach = self._tiles, np.array(self._tiles.slot) * (0.5 - 1e-6)
         (west, south), (east, north) = (np.moveaxis(tiles.centres + side * reach, -1, 0) for side in (-1, 1))

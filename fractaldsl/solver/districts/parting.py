@@ -13,8 +13,8 @@ from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.planning.flow_graph import trips_between_types, weakest_cut
 from fractaldsl.solver.work import dealt_cells, leaders_of
 
-MOST_MACHINES = {"grid": 1_500, "rows": 150}
-"""In a district. A move in rows pushes the neighbours along, and cells there have to be drawn round the machines."""
+MOST_MACHINES = {"grid": 1_500, "rows": 1_000}
+"""In a district. A move in rows pushes the neighbours along."""
 _LEAST_SIDE = 0.3
 """A smaller share would get a narrow strip of floor."""
 _AT_A_BORDER = 0.05

@@ -107,7 +107,10 @@ def _parts(
     points, has_targets = _points(shop, plots), any(shop.targets_of(product)[0] for product in shop.products)
     for number, (district, plot) in enumerate(zip(districts, plots, strict=True)):
         gates = {place: f"gate {n}" for n, place in enumerate(shares.places_beyond(number))}
-        own = replace(_allocation_of(allocation, district, has_targets), limits=shares.limits_of(number))
+        own = replace(
+            _allocation_of(allocation, district, has_targets, shop.floor.placement == "rows"),
+            limits=shares.limits_of(number),
+        )
         part = replace(
             shop,
             pins=tuple(pin for pin in shop.pins if pin.machine in own.index_of),
@@ -192,9 +195,11 @@ def _as_one(plots: Sequence[BaseGeometry]) -> BaseGeometry:
     return whole.buffer(seam, join_style="mitre").buffer(-seam, join_style="mitre").simplify(seam)
 
 
-def _allocation_of(allocation: Allocation, district: District, has_targets: bool) -> Allocation:
-    """A district of one cell needs no borders. Machines keep the cells in which targets are known to be met."""
-    number = {cell: own for own, cell in enumerate(district.cells.tolist())} if len(district.cells) > 1 else {}
+def _allocation_of(allocation: Allocation, district: District, has_targets: bool, in_rows: bool) -> Allocation:
+    """On a grid, one cell needs no borders. Machines keep the cells in which targets are known to be met."""
+    number = (
+        {cell: own for own, cell in enumerate(district.cells.tolist())} if len(district.cells) > 1 or in_rows else {}
+    )
     units = (allocation.machines[machine] for machine in district.machines)
     return Allocation(
         tuple(replace(unit, cell=number.get(unit.cell, NO_CELL), bound=unit.bound or has_targets) for unit in units),
@@ -229,12 +234,12 @@ def _joined(
     cells, shapes = np.full(len(allocation.machines), NO_CELL), defaultdict[int, list[BaseGeometry]](list)
     for (district, plot, *_), (arrangement, own) in zip(parts, found, strict=True):
         poses.update(zip(district.machines.tolist(), arrangement.poses, strict=True))
-        if len(district.cells) > 1:
+        if arrangement.cells:
             cells[district.machines] = np.append(district.cells, NO_CELL)[own]
             for cell, drawn in zip(district.cells.tolist(), arrangement.cells, strict=True):
                 shapes[cell].append(region(drawn.outlines))
         elif len(district.cells):
             cells[district.machines] = district.cells[0]
             shapes[int(district.cells[0])].append(plot)
-    regions = tuple(Cell(name, rings_of(_as_one(shapes[cell]))) for cell, name in enumerate(allocation.cells))
+    regions = tuple(Cell(name, rings_of(estate.region_of(shapes[cell]))) for cell, name in enumerate(allocation.cells))
     return Arrangement(estate.hall, regions, tuple(pose for _, pose in sorted(poses.items()))), cells.tolist()

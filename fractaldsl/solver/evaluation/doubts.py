@@ -1,12 +1,18 @@
 """Warnings about a designed plan that only the planner can cure: badly served pins and docks, split cells."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import shapely
 
 from fractaldsl.geometry.shapes import front_middle, heading, polygons_of, region
+from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.wording import figure, point
 
 _FAR = 2.0
@@ -31,6 +37,29 @@ def reach_warnings(plan: Plan) -> Iterator[Diagnostic]:
             message = f"no aisle {width} wide could be led to dock {dock.name}: the nearest is at {end}, "
             cure = "If a door or passage is narrower than that, lower `aisles`, or draw the aisles yourself."
             yield Diagnostic("W638", f"{message}{figure(gap)} {shop.unit} away", dock.span, cure)
+
+
+def cell_shape_warnings(plan: Plan) -> Iterator[Diagnostic]:
+    """Cells that the tool shaped, and that are no single rectangle on one aisle or one crossing."""
+    shop, machines = plan.shop, defaultdict[str | None, list[Machine]](list)
+    if shop.floor.placement != "rows" or shop.settings.start or len(plan.cells) < 2:
+        return
+    for machine in plan.machines:
+        machines[machine.cell] += [machine] * (not shop.type_named[machine.type].common)
+    legs = np.array([leg for aisle in plan.floor.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]])
+    lines, turn = shapely.STRtree([*map(shapely.LineString, legs)]), np.array([1, 1j])
+    ways = (legs[:, 1] - legs[:, 0]) @ turn / np.hypot(*(legs[:, 1] - legs[:, 0]).T)
+    for cell in (cell for cell in plan.cells if cell.name not in {own.name for own in shop.cells.declared if own.area}):
+        if len(cell.outlines) > 1:
+            message = f"cell {cell.name} is two rectangles, since no plan was found with one for each cell"
+            yield Diagnostic("W641", message, shop.cells.span, "Enlarge the floor, free a pin, or ask for fewer cells.")
+        if 0 < len(machines[cell.name]) <= limits.LARGEST_TEAM:
+            inside = lines.query(region(cell.outlines).buffer(-0.3 * plan.floor.aisles[0].width), "intersects")
+            asides = ((legs[inside, None, 0] - legs[inside, 0]) @ turn / ways[inside]).imag
+            if ((np.abs((ways[inside, None] / ways[inside]).imag) < 0.01) & (np.abs(asides) > 0.1 * shop.metre)).any():
+                message = f"cell {cell.name} lies on both sides of two parallel aisles, since no other plan was found"
+                cure = "Ask for more and smaller cells, give the floor more room, or draw fewer and longer aisles."
+                yield Diagnostic("W640", message, shop.cells.span, cure)
 
 
 def split_cell_warnings(plan: Plan, start: Layout) -> Iterator[Diagnostic]:

@@ -31,6 +31,16 @@ def balance_of(allocation: Allocation, cells: Ints) -> Balance:
     )
 
 
+def counted(balance: Balance, before: Ints, cells: Ints) -> Balance:
+    """A copy, once the machines have gone from the cells that they were in before to these."""
+    counts = balance.counts.copy()
+    for machine in np.flatnonzero(before != cells).tolist():
+        rows = balance.tallies[machine][balance.tallies[machine] >= 0]
+        counts[rows, before[machine]] -= 1
+        counts[rows, cells[machine]] += 1
+    return balance._replace(counts=counts)
+
+
 @inner
 def may_trade(balance: Balance, cells: Ints, machine: int, other: int, to_cell: int) -> bool:
     """Whether `machine` may go to another cell, in exchange for `other` or, if that is -1, for nothing."""

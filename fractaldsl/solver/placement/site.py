@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
-from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Cell, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.allocation import Allocation
@@ -76,51 +75,3 @@ class Site(Protocol):
         """
 
     def arrangement(self, state: State) -> Arrangement: ...
-
-
-class Enclosed(Site, Protocol):
-    @property
-    def lead(self) -> State:
-        """The state that its regions were drawn round."""
-
-
-Joining = Literal["gathered", "by corridors", "by any gap"]
-"""How a cell may hang together. Each gives up more travel, and more of a good shape, than the one before."""
-
-
-class FloorPlan(Protocol):
-    """A floor with its machines in place, before its aisles and its cells' borders are fixed. It pickles."""
-
-    @property
-    def site(self) -> Site:
-        """As it stands, with no borders."""
-
-    @property
-    def state(self) -> State: ...
-
-    @property
-    def has_open_aisles(self) -> bool: ...
-
-    @property
-    def has_open_cells(self) -> bool: ...
-
-    @property
-    def is_pulled(self) -> bool:
-        """Whether its anneals draw each cell's machines together, since dealing them afresh would not be enough."""
-
-    def altered(self, seed: int) -> "FloorPlan | None":
-        """With a small change to its aisles, and the machines about where they were. None if none leaves them room."""
-
-    def annealed(self, schedule: Schedule) -> "FloorPlan": ...
-
-    def settled(self, flows: Floats, schedule: Schedule) -> "FloorPlan":
-        """Annealed for fixed trips between the stops, which is quicker. No machine changes its cell."""
-
-    def surcharge(self) -> float:
-        """What its score is multiplied by, so that more aisles have to earn their floor."""
-
-    def scatter(self) -> float:
-        """What drawing its cells together is likely to multiply its score by."""
-
-    def enclosed(self, schedule: Schedule, joining: Joining = "gathered") -> Enclosed | Diagnostic:
-        """With a connected region round each cell."""

@@ -10,13 +10,13 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Place
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Flags, Floats, Ints
+from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
 from fractaldsl.solver.placement.grid.growing import Growth
 from fractaldsl.solver.placement.grid.redealing import Redealing
 from fractaldsl.solver.placement.grid.slicing import UNOWNED, Slicer, pieces
 from fractaldsl.solver.placement.grid.tiles import Tiles
-from fractaldsl.solver.work import Work, dealt_cells
+from fractaldsl.solver.work import Work, dealt_cells, trips_between_cells
 
 _SHAPES = (2.6, 5.0, None)
 """How oblong a rectangular cell may be, in order of preference; None allows stepped cells."""
@@ -112,7 +112,7 @@ class Divider:
 
     def _best_order(self, slicer: Slicer, floor: Flags, order: list[int]) -> Ints | None:
         """Cells that differ trade with each other, so climb towards the order with the least travel between them."""
-        trips = _trips_between_cells(self._work, self._dealt, len(self._allocation.cells))
+        trips = trips_between_cells(self._work, self._dealt, len(self._allocation.cells))
         docks = {dock.name: dock.at for dock in self._tiles.hall.docks}
         fixed = [*docks.values(), *(docks[step.leave] for step in self._shop.floor.outside)]
         best, least = None, np.inf
@@ -186,13 +186,3 @@ def declared_owner(shop: Shop, allocation: Allocation, tiles: Tiles) -> Ints:
         if cell.area and cell.name in allocation.cells:
             owner[tiles.within((cell.area,))] = allocation.cells.index(cell.name)
     return owner
-
-
-def _trips_between_cells(work: Work, cells: Ints, count: int) -> Floats:
-    """Among the cells and then the fixed stops, if each step's work were spread evenly over its choices."""
-    group = np.concatenate([cells, count + np.arange(len(work.available) - len(cells))])
-    choices = np.diff(work.first_choice)
-    shares = np.zeros((len(choices), count + len(group) - len(cells)))
-    np.add.at(shares, (np.repeat(np.arange(len(choices)), choices), group[work.stop]), 1 / np.repeat(choices, choices))
-    trips = work.weight * np.repeat(work.demand, np.diff(work.first_step))
-    return np.asarray(shares[work.source].T @ (shares * trips[:, None]))

@@ -5,35 +5,37 @@ from dataclasses import replace
 from fractaldsl.floor_checks.floor import floor_diagnostics
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Floor, Point
-from fractaldsl.solver.placement.rows.halls import HallSearch, Tenants
+from fractaldsl.solver.placement.rows.halls import HallSearch, Requirements
 
 _PERCENTS = (3, 6, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500, 900)
 """By which the sides are lengthened."""
 
 
-def large_enough(tenants: Tenants) -> Floor | None:
+def large_enough(wants: Requirements) -> Floor | None:
     """The walls, docks and drawn aisles stretched from the south-west corner; all else stays where it is.
 
     A build tries the same aisles first, at any effort and with any seed, so the floor that is returned does build.
     """
-    if not tenants.shop.floor.outline:
+    if not wants.shop.floor.outline:
         return None
     found, low, high = None, 0, len(_PERCENTS)
     while low < high:
         middle = low + (high - low) // 3  # large halls take longer to try, and most shops nearly fit
-        floor = _stretched(tenants.shop.floor, 1 + _PERCENTS[middle] / 100, tenants.shop.metre)
-        if _holds(tenants, floor):
+        floor = _stretched(wants.shop.floor, 1 + _PERCENTS[middle] / 100, wants.shop.metre)
+        if _holds(wants, floor):
             found, high = floor, middle
         else:
             low = middle + 1
     return found
 
 
-def _holds(tenants: Tenants, floor: Floor) -> bool:
-    shop = replace(tenants.shop, floor=floor)
+def _holds(wants: Requirements, floor: Floor) -> bool:
+    shop = replace(wants.shop, floor=floor)
     try:
         sound = not any(each.is_error for each in floor_diagnostics(shop))
-        return sound and bool(HallSearch(Tenants.of(shop, tenants.allocation)).fitting(1, squeeze=False))
+        return sound and bool(
+            HallSearch(Requirements.of(shop, wants.zoning.allocation, wants.work)).fitting(squeeze=False)
+        )
     except ShopError:
         return False
 

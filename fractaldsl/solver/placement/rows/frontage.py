@@ -2,19 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.clusters import as_one, runs_in, setbacks_of
+from fractaldsl.geometry.clusters import as_one, runs_in
 from fractaldsl.geometry.network import Access, AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import paved, region
-from fractaldsl.model.floor import Point, Ring
+from fractaldsl.model.floor import Aisle, Metric, Outside, Point, Size
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.tables import Barred, barred_floor
@@ -23,6 +23,28 @@ from fractaldsl.solver.placement.rows.strips import TOUCH, Clearing, Stretch, co
 
 _WAY_WIDTH = 1.0
 """Metres kept clear from a dock, or from a machine off the aisles, to its access point."""
+
+
+class Conventions(NamedTuple):
+    """What rows need of a shop, besides its hall and its machines."""
+
+    metre: float
+    is_imperial: bool
+    distance: Metric
+    widths: tuple[float, ...]
+    """What the vehicles need of an aisle."""
+    pallet: Size
+    outside: tuple[Outside, ...]
+    walkways: tuple[Aisle, ...]
+    """Those that the user has drawn, or that the start layout has."""
+
+    @classmethod
+    def of(cls, shop: Shop) -> "Conventions":
+        floor, start = shop.floor, shop.settings.start
+        walkways = (start.walkways if start else ()) or floor.walkways
+        return cls(
+            shop.metre, shop.unit in ("in", "ft"), floor.distance, shop.widths, floor.pallet, floor.outside, walkways
+        )
 
 
 @dataclass
@@ -60,26 +82,14 @@ class Row:
         (x, y), reach = self.line.point(offset), self.line.half_width + back
         return x + self.away[0] * reach, y + self.away[1] * reach
 
-    def box(self, low: float, high: float, near: float, far: float) -> shapely.Polygon:
-        return shapely.Polygon(
-            [self.point(low, near), self.point(high, near), self.point(high, far), self.point(low, far)]
-        )
-
-    def clear(self, clearing: Clearing, depths: Sequence[float]) -> list[list[Stretch]]:
-        """For each depth, the stretches of the row that lie so deep on that floor."""
-        strips = np.array([(0.0, depth) for depth in depths])
-        found = clearing.stretches(self.point(0.0), self.line.along, self.away, strips)
-        return [common(stretches, [(0.0, self.line.length)]) for stretches in found]
-
 
 class Frontage:
     """Rows 2k and 2k + 1 are the left and right edges of line k. Pinned bodies count as part of the floor."""
 
-    def __init__(self, hall: Hall, bodies: Sequence[Body], shop: Shop) -> None:
-        metre, pallet = shop.metre, shop.floor.pallet
-        self.hall, self.bodies, self.metre = hall, bodies, metre
-        self.given_walkways = (start.walkways if (start := shop.settings.start) else ()) or shop.floor.walkways
-        self.network = AisleNetwork(hall, metre)
+    def __init__(self, network: AisleNetwork, bodies: Sequence[Body], conventions: Conventions) -> None:
+        hall, metre, pallet = network.hall, conventions.metre, conventions.pallet
+        self.hall, self.bodies, self.conventions, self.metre = hall, bodies, conventions, metre
+        self.network = network
         self.docks = [self.network.access(dock.at) for dock in hall.docks]
         standing = {index: body.as_machines(body.home) for index, body in enumerate(bodies) if body.home}
         self.homes = {i: self.network.ports(replace(as_one(own), feed=None))[0] for i, own in standing.items()}
@@ -87,7 +97,10 @@ class Frontage:
         self.parts = {i: [as_one(run) for run in runs_in(own, pallet)] for i, own in standing.items()}
         """What distances are measured to, for each body at home. A cluster may stand parted there."""
         self.ports = {i: ports_of(self.network, parts) for i, parts in self.parts.items()}
-        self.pallets = _pallets_at_home(shop, hall, standing)
+        machines = [machine for own in standing.values() for machine in own]
+        setbacks = [bodies[index].setback for index, own in standing.items() for _ in own]
+        places = iter(pallet_places(hall, machines, setbacks, pallet, metre))
+        self.pallets = {index: [ring for _ in own for ring in next(places)] for index, own in standing.items()}
         fixed = self.docks + [self.homes[index] for index, body in enumerate(bodies) if body.pinned]
         self.lines = lines_of(self.network, _usable(self.network, [*fixed, *self.homes.values()]), metre)
         self.rows = [Row(ln, (-side * ln.along[1], side * ln.along[0])) for ln in self.lines for side in (1, -1)]
@@ -98,15 +111,26 @@ class Frontage:
         pins = [(index, body, body.home) for index, body in enumerate(bodies) if body.pinned and body.home]
         self._outfits = [ring for index, body, home in pins for ring in (*body.aprons(home), *self.pallets[index])]
         self._spaces = [ring for _, body, home in pins for ring in body.shared_spaces(home)]
+        self.edges = np.reshape([(row.point(0.0), row.line.along, row.away) for row in self.rows], (-1, 3, 2))
+        """For each row: where it begins, and the directions along it and away from its aisle."""
         self._clear: dict[tuple[float, tuple[Barred, ...], float], list[list[Stretch]]] = {}
+        self._taken: dict[tuple[Barred, ...], tuple[BaseGeometry, BaseGeometry]] = {}
         depths: dict[tuple[float, tuple[Barred, ...]], set[float]] = defaultdict(set)
         for body in (body for body in bodies if not body.pinned):
             depths[body.clearance, body.barred].add(body.depth)
         for kind, (*listed,) in depths.items():
-            clearing = Clearing(self._floor_for(*kind), metre)
-            closed: list[list[Stretch]] = [[] for _ in listed]
-            found = [row.clear(clearing, listed) if row.line.usable else closed for row in self.rows]
-            self._clear |= {(*kind, depth): [each[k] for each in found] for k, depth in enumerate(listed)}
+            found = self.rows_on(self._floor_for(*kind), listed)
+            self._clear |= {(*kind, depth): found[depth] for depth in listed}
+
+    def strips_on(self, floor: Clearing, strips: Sequence[Stretch]) -> list[list[Stretch]]:
+        """Row by row, the stretches of its whole straight line on which each strip lies on the floor."""
+        return floor.stretches(self.edges[:, 0], self.edges[:, 1], self.edges[:, 2], strips)
+
+    def rows_on(self, shape: BaseGeometry, depths: Sequence[float]) -> dict[float, list[list[Stretch]]]:
+        """For each depth and row, the stretches that lie so deep on a piece of floor."""
+        found = self.strips_on(Clearing(shape, self.metre), [(0.0, depth) for depth in depths])
+        whole = [[(0.0, row.line.length)] * row.line.usable for row in self.rows]
+        return {depth: list(map(common, found[number :: len(depths)], whole)) for number, depth in enumerate(depths)}
 
     def stretches(self, body: Body) -> list[list[Stretch]]:
         """For each row, the stretches that are deep enough for the body, whatever its width."""
@@ -139,29 +163,23 @@ class Frontage:
         paving = map(paved, (*self.hall.aisles, *self.hall.walkways))
         return self.floor.difference(shapely.union_all([*pins, *paving, region(self._outfits)]))
 
-    def _floor_for(self, clearance: float, barred: Sequence[Barred]) -> BaseGeometry:
+    def _floor_for(self, clearance: float, barred: tuple[Barred, ...]) -> BaseGeometry:
+        if barred not in self._taken:
+            floor = region([self.hall.outline]).difference(barred_floor(barred, self.hall, with_gap=True))
+            taken = [barred_floor(barred, self.hall, with_gap=False), *self._ways, region(self._outfits + self._spaces)]
+            self._taken[barred] = floor, shapely.union_all(taken)
+        floor, others = self._taken[barred]
         pins = [
             grown(shape, max(clearance, gap))
             for body in self.bodies
             if body.pinned and body.home
             for gap, shape in zip(body.gaps, body.footprints(body.home), strict=True)
         ]
-        floor = region([self.hall.outline]).difference(barred_floor(barred, self.hall, with_gap=True))
-        taken = shapely.union_all([barred_floor(barred, self.hall, with_gap=False), *self._ways, *pins])
-        if self._outfits or self._spaces:
-            taken = taken.union(region([*self._outfits, *self._spaces]))
-        return grown(floor, -clearance).difference(taken)
+        return grown(floor, -clearance).difference(shapely.union_all([others, *pins]) if pins else others)
 
 
 def ports_of(network: AisleNetwork, parts: Sequence[Machine]) -> list[Access]:
     return list(dict.fromkeys(port for part in parts for port in network.ports(part)))
-
-
-def _pallets_at_home(shop: Shop, hall: Hall, standing: Mapping[int, Sequence[Machine]]) -> dict[int, list[Ring]]:
-    machines = [machine for own in standing.values() for machine in own]
-    setbacks = setbacks_of(shop, machines) if any(machine.pallets for machine in machines) else []
-    places = iter(pallet_places(hall, machines, setbacks, shop.floor.pallet, shop.metre))
-    return {index: [ring for _ in own for ring in next(places)] for index, own in standing.items()}
 
 
 def open_floor(hall: Hall) -> BaseGeometry:
@@ -170,6 +188,10 @@ def open_floor(hall: Hall) -> BaseGeometry:
 
 def _usable(network: AisleNetwork, stops: Sequence[Access]) -> list[bool]:
     """The pieces of the part that can be driven round: the one with most of the given stops, else the longest."""
+    if network.is_connected:
+        return [True] * len(network.pieces)
+    import networkx as nx
+
     parts = sorted(nx.strongly_connected_components(network.graph), key=min)
     part_of = {junction: number for number, part in enumerate(parts) for junction in part}
     inside = [part_of[p.start] if part_of[p.start] == part_of[p.end] else -1 for p in network.pieces]

@@ -1,18 +1,18 @@
 """Halls whose aisles hold every machine. Which ones are tried depends on neither the seed nor the cells' count."""
 
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, cycle
 from random import Random
 
 import numpy as np
-from shapely.geometry.base import BaseGeometry
+import shapely
 
 from fractaldsl.geometry.footpaths import footpaths_of
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.network import AisleNetwork
+from fractaldsl.geometry.shapes import region, rings_of
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
 from fractaldsl.model.floor import Ring
@@ -24,39 +24,34 @@ from fractaldsl.rules.registry import rule_tables
 from fractaldsl.rules.scene import HallShapes, Scene
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.placement.hardest import UnmetError
-from fractaldsl.solver.placement.rows.aisles.combs import Needs, needs_of
-from fractaldsl.solver.placement.rows.aisles.laying import Pattern, aisles_around, patterns_of
+from fractaldsl.solver.placement.rows.aisles.docks import ways_in
+from fractaldsl.solver.placement.rows.aisles.draft import Frame, frames_of
+from fractaldsl.solver.placement.rows.aisles.laying import (
+    Survey,
+    aisles_around,
+    frames_for,
+    surveys_of,
+)
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
 from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
+from fractaldsl.solver.placement.rows.blocks import SIGNS
 from fractaldsl.solver.placement.rows.bodies import Body, bodies_of
-from fractaldsl.solver.placement.rows.frontage import Frontage
-from fractaldsl.solver.placement.rows.ground import Allowance, Ground
+from fractaldsl.solver.placement.rows.frontage import Conventions, Frontage
+from fractaldsl.solver.placement.rows.ground import Allowance, Ground, Placing
 from fractaldsl.solver.placement.rows.homes import pinned
+from fractaldsl.solver.placement.rows.needs import needs_of
 from fractaldsl.solver.placement.rows.outline import sized_walls, walls_round
-from fractaldsl.solver.placement.rows.zoning import (
-    cells_for,
-    dealt_within_the_rules,
-    given_outlines,
-    rooms_of,
-    zones_of,
-)
+from fractaldsl.solver.placement.rows.sketch.groups import Groups
+from fractaldsl.solver.placement.rows.sketch.in_rows import blocks_in, places_in
+from fractaldsl.solver.placement.rows.sketch.with_aisles import Sketcher
+from fractaldsl.solver.placement.rows.tuning import FIT
+from fractaldsl.solver.placement.rows.two_rectangles import in_two_rectangles
+from fractaldsl.solver.placement.rows.zoning import Zoning, dealt_within_the_rules, given_outlines, zoning_of
+from fractaldsl.solver.placement.site import State
 from fractaldsl.solver.portions.portions import Portions, empty_portions
-from fractaldsl.solver.work import work_of
-
-_ROOMINESS = (2.5, 10.0, math.inf)
-_GROWTH = (1.0, 1.15, 1.35, 1.6, 2.0, 3.0, 5.0, 10.0)
-_MOST_PATTERNS = 24
-_VARIANTS = 4
-"""Of one pattern."""
-_NEARLY = 0.06
-"""A hall that leaves out less than this share of the machines is worth packing with more care."""
-_HOPELESS = 0.3
-_UNMET, _MOST_UNMET = 0.02, 12
-"""The share that counts as left out where only a gap is missed; and how many such halls to try of a kind."""
-_SQUEEZES = 400
-"""Changes to the aisles of a hall that is too tight, for up to 30 machines. With more, each takes longer."""
+from fractaldsl.solver.work import Work
 
 
 def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
@@ -64,9 +59,10 @@ def frontage_of(shop: Shop, hall: Hall, bodies: Sequence[Body]) -> Frontage:
     if paths := footpaths_of(hall, shop.metre):
         raise_errors(filter(None, paths.faults()))
     standing = [machine for body in bodies if body.home for machine in body.as_machines(body.home)]
+    network = AisleNetwork(hall, shop.metre)
     if standing or hall.docks:
-        measure(shop, hall, standing)
-    return Frontage(hall, bodies, shop)
+        measure(shop, hall, standing, network)
+    return Frontage(network, bodies, Conventions.of(shop))
 
 
 def homes_keep_the_rules(shop: Shop, tables: RuleTables, hall: Hall, bodies: Sequence[Body]) -> bool:
@@ -87,46 +83,73 @@ class Packing:
     skeleton: Skeleton | None
     """None where the aisles are not the search's to change."""
     ground: Ground
-    placing: Ints
+    placing: Placing
     left_out: float
     """The share of the floor that the machines need which they did not get."""
 
+    @property
+    def shortfall(self) -> float:
+        flaws = FIT.price_of_a_flaw * (self.skeleton.flaws if self.skeleton else 0)
+        return round(self.left_out + flaws + FIT.unmet * (1 if self.left_out else 1 - 1 / (1 + self.placing.faults)), 3)
+
 
 @dataclass(frozen=True)
-class Tenants:
+class Requirements:
     """What has to go into a hall."""
 
     shop: Shop
-    allocation: Allocation
     bodies: Sequence[Body]
-    cells: Ints
-    areas: Mapping[int, BaseGeometry]
     tables: RuleTables
+    zoning: Zoning
+    work: Work
+    outlines: Mapping[int, tuple[Ring, ...]]
+    """Of the cells that have shapes."""
 
     @classmethod
-    def of(cls, shop: Shop, allocation: Allocation) -> "Tenants":
-        tables = rule_tables(shop, allocation.machines)
+    def of(cls, shop: Shop, allocation: Allocation, work: Work) -> "Requirements":
+        tables, has_targets = rule_tables(shop, allocation.machines), bool(work.band or work.coca.any())
         bodies = pinned(shop, tables, bodies_of(shop, allocation, tables), shop.floor.outline, shop.floor.aisles)
-        areas = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
-        cells = dealt_within_the_rules(shop, allocation, bodies, cells_for(shop, allocation, bodies), areas)
-        return cls(shop, allocation, bodies, cells, areas, tables)
+        zoning = zoning_of(shop, allocation, bodies, has_targets)
+        zoning = replace(zoning, cells=dealt_within_the_rules(shop, zoning, bodies, has_targets))
+        return cls(shop, bodies, tables, zoning, work, given_outlines(shop, allocation))
 
-    def ground_in(self, hall: Hall) -> Ground:
-        """With no borders but those of the declared areas.
+    @cached_property
+    def idle(self) -> Portions:
+        """For moving machines with no work."""
+        return empty_portions(self.work, np.arange(len(self.work.limit)), np.ones((2, 2)), 1.0, 0)
 
-        Raises ShopError if a dock, an exit or a pin cannot be reached, and UnmetError if a pin breaks a rule here.
-        """
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups(self.bodies, self.zoning, self.work, len(self.shop.floor.docks))
+
+    @property
+    def has_open_blocks(self) -> bool:
+        return bool(self.zoning.blocks) and len(self.zoning.allocation.cells) > 1
+
+    def ground_in(self, hall: Hall, frame: Frame) -> Ground:
+        """Raises ShopError if a dock, an exit or a pin cannot be reached, and UnmetError if a pin breaks a rule."""
         if not self.shop.floor.aisles:
             hall = with_walkways(hall, claimed_by(self.bodies), self.shop.metre)
-        zones = zones_of(self.bodies, self.cells)
-        anywhere = len(self.allocation.cells)
-        open_zones = [zone if zone in self.areas or (zone < 0 and self.areas) else anywhere for zone in zones]
-        rooms = rooms_of(hall.outline, open_zones, self.areas)
         frontage = frontage_of(self.shop, hall, self.bodies)
         raise_errors(_pins_without_room(self.shop, frontage))
         if not homes_keep_the_rules(self.shop, self.tables, hall, self.bodies):
             raise UnmetError
-        return Ground(self.shop, frontage, open_zones, rooms, Allowance()).with_zones(zones)
+        return Ground(frontage, self.zoning.within(hall.outline), frame, Allowance())
+
+    def in_blocks(
+        self, ground: Ground, state: State, seed: int, sides: Floats | None = None, effort: float = 1
+    ) -> Placing:
+        """From a state with every machine in, one with these blocks or else with new ones."""
+        if not self.has_open_blocks:
+            return ground.mended(Placing(state), self.idle, seed, effort)
+        count = len(self.zoning.allocation.cells)
+        if not ground.waiting:
+            return ground.mended(Placing(state, ground.seeds_of_blocks(state)), self.idle, seed, effort)
+        sides = blocks_in(ground, self.groups, seed) if sides is None else sides
+        groups = np.where(ground.zones < 0, self.groups.group_of, state.cells[[b.machines[0] for b in self.bodies]])
+        places, left_out = ground.crammed(seed, places_in(ground, sides, groups, seed), patience=5)
+        state = state if left_out else state._replace(places=places)
+        return ground.mended(Placing(state, sides[:count]), self.idle, seed, effort)
 
 
 def _pins_without_room(shop: Shop, frontage: Frontage) -> Iterator[Diagnostic]:
@@ -140,137 +163,157 @@ def _pins_without_room(shop: Shop, frontage: Frontage) -> Iterator[Diagnostic]:
 
 
 class HallSearch:
-    def __init__(self, tenants: Tenants, hurried: Callable[[], bool] = lambda: False) -> None:
-        self._tenants, self._shop, self._hurried = tenants, tenants.shop, hurried
+    """For the first block plan that holds every machine and keeps the rules."""
+
+    def __init__(self, wants: Requirements) -> None:
+        self.wants, self._shop = wants, wants.shop
         self._tried = 0
+        self.sketchers: list[Sketcher] = []
         self.failed: list[Packing] = []
         self.refusals: list[ShopError] = []
-        self._unmet = 0
-        """Halls that held the machines, but not within the rules."""
         self.outline: Ring = ()
         """The last that was tried."""
 
-    def fitting(self, count: int, *, squeeze: bool = True) -> list[Packing]:
-        """Up to `count` halls. If no usual pattern of aisles holds the machines, tighter ones are searched for."""
-        floor, bodies = self._shop.floor, self._tenants.bodies
+    @property
+    def _full(self) -> list[Packing]:
+        """The halls that hold every machine, but with faults."""
+        return [each for each in self.failed if not each.left_out]
+
+    def fitting(self, *, squeeze: bool = True) -> Packing | None:
+        """If no sketch will do, the aisles of those that came nearest are changed step by step."""
+        found = self._sketched() or (self._squeezed() if squeeze else None)
+        full = sorted(self._full, key=lambda each: each.shortfall)
+        if not found and full and self.wants.has_open_blocks:
+            # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
+            self.wants = replace(self.wants, zoning=replace(self.wants.zoning, one_aisle=False))
+            self.sketchers = []
+            packings = (self.packed(each.ground.frontage.hall, each.skeleton, each, attempts=3) for each in full[:4])
+            found = next(filter(None, packings), None) or (self._in_two_rectangles() if squeeze else None)
+        return found
+
+    def _in_two_rectangles(self) -> Packing | None:
+        """The cells keep those shapes, and the hall its aisles."""
+        widths = np.array([max(width for width, _ in body.sizes) for body in self.wants.bodies])
+        for packing in sorted(self._full, key=lambda each: each.shortfall):
+            ground, state, hall = packing.ground, packing.placing.state, packing.ground.frontage.hall
+            zones, walls = ground.zoning.zones(ground.bodies, state.cells), region([hall.outline])
+            limits = np.array(ground.frame.turned(walls).bounds) * SIGNS + 1e-6 * ground.pitch
+            sides = in_two_rectangles(ground.boxes(state)[0], zones, widths, limits, 1e-6 * ground.pitch) or {}
+            parts = {
+                cell: [ground.frame.rectangle(*each * SIGNS) & walls for each in own] for cell, own in sides.items()
+            }
+            if (
+                parts
+                and not ground.zoning.shapes
+                and all(each.geom_type == "Polygon" for own in parts.values() for each in own)
+            ):
+                shapes = {cell: shapely.union_all(own) for cell, own in parts.items()}
+                zoning = replace(
+                    ground.zoning, cells=state.cells, shapes=shapes, blocks=frozenset(), may_exchange=False
+                )
+                ground = Ground(ground.frontage, zoning.within(hall.outline), ground.frame, Allowance())
+                if not (placing := ground.mended(Placing(state), self.wants.idle, 0)).faults:
+                    outlines = {cell: tuple(chain(*map(rings_of, own))) for cell, own in parts.items()}
+                    self.wants = replace(self.wants, zoning=zoning, outlines=outlines)
+                    return Packing(None, ground, placing, 0.0)
+        return None
+
+    def _sketched(self) -> Packing | None:
+        floor, bodies, metre = self._shop.floor, self.wants.bodies, self._shop.metre
         loose = [body for body in bodies if not body.pinned]
         needs = needs_of(loose) if loose else None
         if floor.aisles or needs is None:
             self.outline = floor.outline or walls_round(self._shop, floor.aisles, bodies, needs)
-            aisles = floor.aisles or aisles_around(self._shop, hall_of(floor, self.outline, ()), bodies)
-            packing = self._packed(hall_of(floor, self.outline, aisles), None, attempts=20) if aisles else None
-            return [packing] if packing else []
-        for outline in self._outlines(needs):
-            self.outline = outline
-            if found := self._laid(hall_of(floor, self.outline, ()), needs, count):
-                return found
-        return self._squeezed(hall_of(floor, self.outline, ()), needs) if squeeze else []
-
-    @cached_property
-    def _idle(self) -> Portions:
-        work = work_of(self._shop, self._tenants.allocation)
-        return empty_portions(work, np.arange(len(work.limit)), np.ones((2, 2)), 1.0, 0)
-
-    def _outlines(self, needs: Needs) -> Iterator[Ring]:
-        if self._shop.floor.outline:
-            yield self._shop.floor.outline
-        else:
-            yield from (sized_walls(self._shop, self._tenants.bodies, needs, growth) for growth in _GROWTH)
-
-    def _patterns(self, hall: Hall, needs: Needs, roominess: float) -> list[Pattern]:
-        areas = list(self._tenants.areas.values())
-        for tether in (each for each in self._tenants.tables.tethers if each.rule.kind in ("in", "near")):
-            areas += [shape.buffer(tether.rule.length) for shape in tether.shapes(hall) if not shape.is_empty]
-        return patterns_of(self._shop, hall, self._tenants.bodies, needs, areas, roominess)
-
-    def _laid(self, hall: Hall, needs: Needs, count: int) -> list[Packing]:
-        earlier: list[tuple[object, ...]] = []
-        found: list[Packing] = []
-        for roominess in _ROOMINESS:
-            patterns, self._unmet = self._patterns(hall, needs, roominess), 0
-            if found or (earlier == (earlier := [pattern.lines for pattern in patterns]) and patterns):
-                break
-            for pattern in _varied(patterns)[: _MOST_PATTERNS if self._shop.floor.outline else 8]:
-                if self._unmet >= _MOST_UNMET:
+            aisles = floor.aisles or aisles_around(hall_of(floor, self.outline, ()), bodies, floor.aisle_width, metre)
+            return self.packed(hall_of(floor, self.outline, aisles), None, attempts=20) if aisles else None
+        for growth in (1.0,) if floor.outline else FIT.growth:
+            self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
+            self.sketchers = [Sketcher(self.wants.groups, each) for each in self._surveys()]
+            for seed, sketcher in zip(range(FIT.sketches // (1 if floor.outline else 2)), cycle(self.sketchers)):
+                found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
+                if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
+                    return packing
+                if seed and self.failed and min(each.left_out for each in self.failed) > 1.5 * FIT.hopeless:
                     break
-                if pattern.frontage < 0.6 * needs.frontage and len(self.failed) >= 4:
-                    continue
-                for packing in islice(self._variants(pattern, needs), _VARIANTS if count > 12 else 3):
-                    found.append(packing)
-                    if len(found) >= count or self._hurried():
-                        return found
-        return found
+        return None
 
-    def _variants(self, pattern: Pattern, needs: Needs) -> Iterator[Packing]:
-        """The first has the most frontage, so the others are not tried if it is far too small."""
-        for number, lines in enumerate(pattern.variants()):
-            skeleton = Skeleton(pattern.survey, needs, lines)
-            if packing := self._packed(skeleton.hall, skeleton):
-                yield packing
-            elif number == 0 and self.failed and self.failed[-1].left_out > _NEARLY:
-                return
+    def _surveys(self) -> list[Survey]:
+        floor, trips = self._shop.floor, self.wants.groups.trips
+        surveys = surveys_of(hall_of(floor, self.outline, ()), self.wants.bodies, floor.aisle_width, self._shop.metre)
+        busiest_first = np.argsort(-trips[len(trips) - len(floor.docks) :].sum(axis=1), kind="stable")
+        for survey in surveys:
+            survey.ways_in = ways_in(survey.draft, [survey.docks[dock] for dock in busiest_first])
+        return surveys
 
-    def _squeezed(self, hall: Hall, needs: Needs) -> list[Packing]:
-        """Rows too shallow for some of the machines, and then a climb from the halls that came nearest."""
-        if min((each.left_out for each in self.failed), default=0.0) > 1.5 * _HOPELESS:
-            return []
-        for shallow in needs.shallower():
-            patterns = sorted(self._patterns(hall, shallow, math.inf), key=lambda pattern: -pattern.frontage)
-            for pattern in patterns[:6]:
-                for lines in islice(pattern.variants(), 1):
-                    skeleton = Skeleton(pattern.survey, needs, lines)
-                    if packing := self._packed(skeleton.hall, skeleton):
-                        return [packing]
-        chance, steps = Random(0), round(_SQUEEZES * min(1.0, 30 / len(self._tenants.bodies)) ** 0.6)
+    def _squeezed(self) -> Packing | None:
+        """Now and then a new sketch asks only that the machines go in."""
+        wants, chance = self.wants, Random(0)
+        steps = round(FIT.changes * min(1.0, 30 / len(wants.bodies)) ** 0.8) * bool(self.sketchers)
+        groups = (
+            Groups(wants.bodies, wants.zoning.without_cells(), wants.work, len(self._shop.floor.docks))
+            if steps
+            else None
+        )
+        plain = [Sketcher(groups, each.survey, is_tight=True) for each in self.sketchers if groups]
+        families, newest = list(self.failed), 0
         for step in range(steps):
-            # Of equals the newest leads, so that the climb drifts across level ground.
-            self.failed = self.failed[-1:] + self.failed[:-1]
-            self.failed.sort(key=lambda each: round(each.left_out, 3))
-            del self.failed[12:]
-            left = 1 - step / steps
-            if not self.failed or self.failed[0].left_out > _HOPELESS * left**2 + 0.03 or self._unmet > 4 * _MOST_UNMET:
+            left, packing = 1 - step / steps, None
+            if min((each.left_out for each in self.failed), default=1.0) > FIT.hopeless * left + 0.03:
                 break
-            parent = chance.choice(self.failed[: 1 + round(7 * left**2)])
-            points = [end for aisle in parent.ground.frontage.hall.aisles for end in aisle.path]
-            points += [at for poses in parent.ground.poses(parent.placing) for at, _ in poses]
-            altered = parent.skeleton.altered(chance, points) if parent.skeleton else None
-            if altered and (packing := self._packed(altered.hall, altered, parent if step % 4 else None)):
-                return [packing]
-        return []
+            if step % FIT.new_sketch == 0 and left > 0.3:
+                found, newest = chance.choice(plain).sketched(step, 0.5, np.zeros(1, np.int64)), len(families)
+                packing, number = found and self.packed(found[0].hall, found[0], attempts=1), newest
+            else:
+                ranked = sorted(range(len(families)), key=lambda number: (families[number].shortfall, -number))
+                is_new = step % FIT.new_sketch <= FIT.new_sketch // 2 and left > 0.3 and newest < len(families)
+                parent = families[number := newest if is_new else chance.choice(ranked[: 1 + round(5 * left)])]
+                points = [end for aisle in parent.ground.frontage.hall.aisles for end in aisle.path]
+                points += [at for poses in parent.ground.poses(parent.placing.state.places) for at, _ in poses]
+                altered = parent.skeleton.altered(chance, points, more_flaws=1) if parent.skeleton else None
+                packing = self.packed(altered.hall, altered, parent if step % 4 else None) if altered else None
+            if packing:
+                return packing
+            # Of equals the newest leads, so that the climb drifts across level ground.
+            if number == len(families) or self.failed[-1].shortfall <= families[number].shortfall:
+                families[number : number + 1] = self.failed[-1:]
+        return None
 
-    def _packed(
-        self, hall: Hall, skeleton: Skeleton | None, like: Packing | None = None, attempts: int = 1
+    def packed(
+        self,
+        hall: Hall,
+        skeleton: Skeleton | None,
+        like: Packing | None = None,
+        sides: Floats | None = None,
+        attempts: int = 1,
     ) -> Packing | None:
+        """One that has faults is added to those that failed."""
+        # Walls that are drawn round the aisles say nothing of the hall's direction.
+        frame = frames_of(hall.outline)[0] if self._shop.floor.outline else frames_for(hall, ())[0]
         try:
-            ground = self._tenants.ground_in(hall)
+            ground = self.wants.ground_in(hall, skeleton.survey.frame if skeleton else frame)
         except ShopError as refusal:
             self.refusals.append(refusal)
             return None
         except UnmetError:
             return None
         self._tried += 1
-        wanted = ground.places_like(like.ground, like.placing) if like else None
+        wanted = ground.places_like(like.ground, like.placing.state.places) if like else None
         placing, left_out = ground.crammed(0, wanted)
         nearest = min((each.left_out for each in self.failed), default=1.0)
-        if 0 < left_out < nearest + _NEARLY:
-            placing, left_out = ground.crammed(self._tried, placing, patience=20)
-        if 0 < left_out < min(nearest + _NEARLY / 3, _NEARLY):
-            placing, left_out = ground.crammed(self._tried, placing, patience=150)
-        for attempt in range(attempts if 0 < left_out < (1.0 if attempts > 1 else min(nearest, _NEARLY)) else 0):
-            if (whole := ground.packed(attempt)) is not None:
+        nearly = max(FIT.nearly, 1.5 / len(ground.bodies))
+        close = 1.0 if attempts > 1 else min(nearest, nearly) + nearly / 2
+        for patience, most in ((20, nearest + 2 * nearly), (200 * attempts, close)):
+            if 0 < left_out < most:
+                placing, left_out = ground.crammed(self._tried, placing, patience=patience)
+        for attempt in range(attempts if 0 < left_out < (1.0 if attempts > 1 else nearly) else 0):
+            if (whole := ground.packed(attempt + self._tried)) is not None:
                 placing, left_out = whole, 0.0
                 break
-        if not left_out and self._tenants.tables.gaps:
-            lawful = ground.mended(placing, self._idle, self._tried, 1 if skeleton else 20)
-            placing, left_out = (placing, _UNMET) if lawful is None else (lawful, 0.0)
-            self._unmet += lawful is None
-        if left_out:
-            self.failed.append(Packing(skeleton, ground, placing, left_out))
-        return None if left_out else Packing(skeleton, ground, placing, 0.0)
-
-
-def _varied(patterns: Sequence[Pattern]) -> list[Pattern]:
-    """In order of promise, but with the best of every direction near the front."""
-    leaders = {(pattern.survey.frame, pattern.lines[0].axis): pattern for pattern in reversed(patterns)}
-    front = [p for p in patterns if p in patterns[:1] or any(p is leader for leader in leaders.values())]
-    return front + [pattern for pattern in patterns if not any(pattern is each for each in front)]
+        found = Placing(State(placing, self.wants.zoning.cells))
+        # A sketch's blocks come first. The next are made for the rows as they really are.
+        for attempt, own in enumerate([sides] * (sides is not None) + [None] * attempts if not left_out else ()):
+            found = self.wants.in_blocks(ground, found.state, self._tried + 1000 * attempt, own, 1 + attempt / 4)
+            if not found.faults:
+                return Packing(skeleton, ground, found, 0.0)
+        self.failed.append(Packing(skeleton, ground, found, left_out))
+        return None

@@ -1,9 +1,10 @@
 """Walls for a shop that has none: a rectangle round all that is given, and large enough for the rest."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -15,13 +16,11 @@ from fractaldsl.geometry.shapes import footprint, front_middle, paved, region, r
 from fractaldsl.model.floor import Aisle, Cell, Ring, Size
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
-from fractaldsl.solver.placement.rows.aisles.combs import Needs
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.placement.rows.bodies import Body, tidy
+from fractaldsl.solver.placement.rows.needs import Needs
 from fractaldsl.solver.placement.rows.strips import grown
-
-_ELBOW_ROOM = 1.2
-"""Frontage for each length that is needed. With less, the search could hardly move a machine."""
-_PROPORTION = 1.5
+from fractaldsl.solver.placement.rows.tuning import FIT
 
 
 def walls_round(shop: Shop, aisles: Sequence[Aisle], standing: Sequence[Body], needs: Needs | None) -> Ring:
@@ -38,25 +37,52 @@ def walls_round(shop: Shop, aisles: Sequence[Aisle], standing: Sequence[Body], n
 
 
 def sized_walls(shop: Shop, standing: Sequence[Body], needs: Needs, growth: float) -> Ring:
-    """For aisles that the tool lays. The hall grows east and north, but not past docks that face each other."""
-    shapes = _given(shop, standing, 0.0)
-    blocked = [region([each.outline]) for each in shop.floor.keepouts] + [b.covered(b.home) for b in standing if b.home]
-    lost = sum(shape.area for shape in blocked) * 2 / needs.pitch(shop.floor.aisle_width, needs.depths[0])
-    frontage = (needs.frontage * _ELBOW_ROOM + lost) * (1 + shop.floor.slack) * growth
+    """For aisles that the tool lays. The hall grows east and north, unless a dock or an exit lies in that wall."""
+    floor, shapes = shop.floor, _given(shop, standing, 0.0)
+    blocked = [region([each.outline]) for each in floor.keepouts] + [b.covered(b.home) for b in standing if b.home]
+    lost = sum(shape.area for shape in blocked) * 2 / needs.pitch(floor.aisle_width, needs.depths[0])
+    frontage = (needs.frontage * FIT.elbow_room + lost) * (1 + floor.slack) * growth
     options = [_hall_with(count, frontage, needs, shop) for count in range(1, 200)]
-    length, depth = min(options, key=lambda size: abs(math.log(size[0] / size[1] / _PROPORTION)))
-    west, south, east, north = shapely.total_bounds(shapes).tolist() if shapes else (0.0, 0.0, 0.0, 0.0)
+    length, depth = min(options, key=lambda size: abs(math.log(size[0] / size[1] / FIT.proportion)))
+    apart = max((keep.length + 2 * needs.widest for keep in shop.keeps if keep.kind == "apart"), default=0.0)
+    given = np.reshape(shapely.total_bounds(shapes) if shapes else np.zeros(4), (2, 2))
     # Coordinates near the origin were surely measured from the hall's corner.
-    west, south = (0.0 if 0 < low < size else low for low, size in ((west, length), (south, depth)))
-    xs, ys = ([dock.at[axis] for dock in shop.floor.docks] for axis in (0, 1))
-    if max(xs, default=west) >= east > west + length / 2 and growth < 2:
-        length, depth = next((size for size in options if size[0] <= east - west), (length, depth))
-    elif max(ys, default=south) >= north > south + depth / 2 and growth < 2:
-        depth, length = next((size for size in options if size[0] <= north - south), (depth, length))
-    if growth > 1:
-        depth += (growth - 1) * needs.reaches[0]
-    length, depth = _whole_steps(length, shop), _whole_steps(depth, shop)
-    return _rectangle(west, south, max(east, west + length), max(north, south + depth))
+    low = np.where((given[0] > 0) & (given[0] < (length, depth)), 0.0, given[0])
+    far_doors = [axis for at, axis, _ in _doors(shop, np.array([low, given[1]])) if at[axis] > low[axis]]
+    is_closed = np.isin((0, 1), far_doors) & (given[1] - low > np.array([length, depth]) / 2) & (growth < 2)
+    room = np.where(is_closed, given[1] - low, np.inf)
+    if room[0] < np.inf:
+        length, depth = next((size for size in options if size[0] <= room[0]), (length, depth))
+    elif room[1] < np.inf:
+        depth, length = next((size for size in options if size[0] <= room[1]), (depth, length))
+    size = np.array([max(length, apart * math.sqrt(growth)), depth + (growth - 1) * max(needs.reaches[0], apart)])
+    high = np.maximum(given[1], low + [_whole_steps(each, shop) for each in size])
+    high = np.where(np.maximum(size, given[1] - low) <= 1.2 * room, np.minimum(high, low + room), high)
+    # No door lies at a corner.
+    beside = _beside_doors(shop, np.array([low, high]))
+    return _rectangle(*np.minimum(low, beside[0]), *np.maximum(high, beside[1]))
+
+
+def _doors(shop: Shop, walls: Floats) -> Iterator[tuple[Floats, int, float]]:
+    """The docks and exits that lie in these walls, each with the axis that leads through it, and its width.
+
+    One at a corner faces the other doors, or else lies in the west or the south wall.
+    """
+    floor = shop.floor
+    doors = [(dock.at, floor.aisle_width) for dock in floor.docks] + [(door.at, door.width) for door in floor.exits]
+    for at, width in doors:
+        in_walls = np.isclose(at, walls, rtol=0.0, atol=1e-6 * shop.metre)
+        worth = in_walls.any(axis=0) * (np.ptp([at for at, _ in doors], axis=0) + 1e-6 * (1 + in_walls[0]))
+        yield from [(np.array(at), int(worth.argmax()), width)] * bool(worth.any())
+
+
+def _beside_doors(shop: Shop, walls: Floats) -> Floats:
+    """The corners of the box round the stretches of wall that the doors need."""
+    ends = [walls[0]]
+    for at, axis, width in _doors(shop, walls):
+        reach = _whole_steps(width / 2 + 0.25 * shop.metre, shop) * (np.arange(2) != axis)
+        ends += [at - reach, at + reach]
+    return np.array([np.min(ends, axis=0), np.max(ends, axis=0)])
 
 
 def _hall_with(count: int, frontage: float, needs: Needs, shop: Shop) -> Size:
@@ -100,6 +126,7 @@ def drawn_in(
     used += map(region, pallet_places(hall, standing, setbacks_of(shop, standing), shop.floor.pallet, shop.metre))
     used += [grown(footprint(each.at, each.size, each.facing), each.clearance) for each in standing]
     west, south, *sides = region([hall.outline]).bounds
+    used.append(shapely.MultiPoint(_beside_doors(shop, np.array([(west, south), sides]))[1:]))
     east, north = (
         edge if side - (edge := low + _whole_steps(high - low, shop)) > shop.floor.aisle_width else side
         for low, high, side in zip((west, south), shapely.total_bounds(used)[2:].tolist(), sides, strict=True)

@@ -11,6 +11,7 @@ from scipy.sparse import csc_array
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.placement.rows.kernel.board import (
     AISLE,
+    NO_BLOCK,
     SLOP,
     Board,
 )
@@ -83,9 +84,22 @@ def _freedom(board: Board, loose: Flags) -> tuple[Floats, Floats]:
         rivals = board.rivals[row["first_rival"] : row["last_rival"]]
         behind, ahead = rivals["high"] + half <= offset, rivals["low"] - half >= offset
         if len(spans) and not cuts["way"].any() and item["first_box"] < 0 and (behind | ahead).all():
-            low[index] = min(max(spans["low"][0], least, *(rivals["high"][behind] + half)) - offset, 0)
-            high[index] = max(min(spans["high"][0], most, *(rivals["low"][ahead] - half)) - offset, 0)
+            back, forth = _room_in_its_block(board, index) / tick
+            low[index] = min(max(spans["low"][0], least, offset - back, *(rivals["high"][behind] + half)) - offset, 0)
+            high[index] = max(min(spans["high"][0], most, offset + forth, *(rivals["low"][ahead] - half)) - offset, 0)
     return low, high
+
+
+def _room_in_its_block(board: Board, index: int) -> Floats:
+    """Backwards along its row, and forwards."""
+    blocks, row = board.blocks, board.rows[board.items["row"][index]]
+    cell, tally = blocks.cells[index], blocks.tally[0]
+    if cell < 0 or blocks.kinds[cell] == NO_BLOCK:
+        return np.full(2, np.inf)
+    along = complex(row["ux"], row["uy"]) / complex(tally["cosine"], tally["sine"])
+    speeds = np.outer((-1, 1), (-along.real, -along.imag, along.real, along.imag))
+    room = (blocks.sides[cell] - blocks.boxes[index]) / np.maximum(speeds, 1e-6)
+    return np.asarray(room.min(axis=1, where=speeds > 1e-6, initial=np.inf))
 
 
 def _slopes(board: Board, weights: Floats) -> Floats:

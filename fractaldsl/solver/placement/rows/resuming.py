@@ -1,49 +1,59 @@
 """A site for a search that starts from a layout: its walls, aisles and cells stay, and what it lacks is fitted in."""
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from functools import cached_property
+from itertools import cycle, islice, product
+from typing import Literal, get_args
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.footpaths import footpaths_of
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.shapes import region, rings_of
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, StartError
-from fractaldsl.model.floor import Layout, Ring
+from fractaldsl.model.floor import Layout, Pose, Ring
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import number
 from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.move_prices import money_left, move_prices
 from fractaldsl.solver.placement.hardest import UnmetError, rules_of
-from fractaldsl.solver.placement.rows.aisles.combs import needs_of
-from fractaldsl.solver.placement.rows.aisles.laying import aisles_around, patterns_of
+from fractaldsl.solver.placement.rows.aisles.laying import aisles_around, frames_for, surveys_of
 from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
 from fractaldsl.solver.placement.rows.bodies import Body, Toll, bodies_of, tidy
 from fractaldsl.solver.placement.rows.frontage import Frontage
-from fractaldsl.solver.placement.rows.gathering import Trial, gathered
-from fractaldsl.solver.placement.rows.ground import Allowance, Ground
+from fractaldsl.solver.placement.rows.ground import Allowance, Ground, Placing
 from fractaldsl.solver.placement.rows.halls import frontage_of, homes_keep_the_rules
 from fractaldsl.solver.placement.rows.homes import resumed
+from fractaldsl.solver.placement.rows.needs import needs_of
 from fractaldsl.solver.placement.rows.outline import walls_round
-from fractaldsl.solver.placement.rows.regions import Regions
+from fractaldsl.solver.placement.rows.regions import taking_in
 from fractaldsl.solver.placement.rows.shortfall import no_aisle_fits
-from fractaldsl.solver.placement.rows.site import RowsSite, site_of
-from fractaldsl.solver.placement.rows.tables import Rooms
-from fractaldsl.solver.placement.rows.zoning import cells_for, given_outlines, rooms_of, zones_of
+from fractaldsl.solver.placement.rows.site import RowsSite
+from fractaldsl.solver.placement.rows.sketch.groups import Groups
+from fractaldsl.solver.placement.rows.sketch.with_aisles import Sketcher
+from fractaldsl.solver.placement.rows.strips import grown
+from fractaldsl.solver.placement.rows.zoning import Zoning, given_outlines, zoning_of
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.placement.start import moves_left, must_mend
 from fractaldsl.solver.portions.portions import empty_portions
+from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.work import Work
 
 _MOST_EXTENSIONS = 4
 _NO_MOVES = Allowance(0)
+
+Shapes = Mapping[int, BaseGeometry]
+Room = Literal["own floor", "rectangle", "free floor", "any floor"]
+"""What a cell may take for its new machines: no more, what leaves it a rectangle, any free floor, or any floor."""
+_ROOMS: tuple[Room, ...] = get_args(Room)
 
 
 def hall_round(shop: Shop, layout: Layout, bodies: Sequence[Body], *, with_aisles: bool) -> Hall:
@@ -52,9 +62,12 @@ def hall_round(shop: Shop, layout: Layout, bodies: Sequence[Body], *, with_aisle
     outline = layout.outline or shop.floor.outline or walls_round(shop, aisles, bodies, None)
     hall = hall_of(shop.floor, outline, aisles, layout)
     if with_aisles and not aisles:
-        hall = replace(hall, aisles=aisles_around(shop, hall, bodies))
+        hall = replace(hall, aisles=aisles_around(hall, bodies, shop.floor.aisle_width, shop.metre))
         if not hall.aisles:
             raise ShopError([no_aisle_fits(shop, outline, ())])
+        return with_walkways(hall, claimed_by(bodies), shop.metre, is_final=True)
+    if hall.exits and not shop.floor.aisles and (paths := footpaths_of(hall, shop.metre)) and any(paths.faults()):
+        # An exit that is newer than the layout gets its walkway now.
         return with_walkways(hall, claimed_by(bodies), shop.metre, is_final=True)
     return hall
 
@@ -76,123 +89,146 @@ class Resumption:
         moves = moves_left(start, shop.settings.moves, forced, "E634")
         self._budget = Allowance(moves, money_left(shop, allocation, forced))
         self._frozen = [body.fixed_at(body.home) if body.home else body for body in self._bodies]
-        self._cells = cells_for(shop, allocation, self._bodies)
-        self._zones = zones_of(self._bodies, self._cells)
-        self._given = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
-        if must_mend(shop.settings):
-            self._adopt_areas()
         self._new = [body for body in self._bodies if not body.home]
-        old = {name.casefold() for name in start.cell_names}
-        self._new_cells = {cell for cell, name in enumerate(allocation.cells) if name.casefold() not in old}
+        self._frame = frames_for(self._hall, ())[0]
+        zoning = zoning_of(shop, allocation, self._bodies, has_targets=True)
+        self._zones = zoning.zones(self._bodies, zoning.cells)
+        self._areas = {
+            allocation.cells.index(c.name): c.area for c in shop.cells.declared if c.area and c.name in allocation.cells
+        }
+        shapes = self._with_all_that_stands(
+            self._with_areas(zoning.shapes) if must_mend(shop.settings) else zoning.shapes
+        )
+        self._zoning = replace(zoning, shapes=shapes, blocks=zoning.blocks - shapes.keys())
+        self._idle = empty_portions(work, np.arange(len(work.limit)), np.ones((2, 2)), 1.0, 0)
 
-    def _adopt_areas(self) -> None:
+    def _with_areas(self, shapes: Shapes) -> Shapes:
         """A cell's `area` that has changed since the layout was accepted replaces its shape there."""
-        for cell in self._shop.cells.declared:
-            if cell.area and cell.name in self._allocation.cells:
-                zone, area = self._allocation.cells.index(cell.name), region([cell.area])
-                for other, shape in self._given.items():
-                    if other == zone or shape.intersection(area).area > 0:
-                        self._given[other] = area if other == zone else shape.difference(area)
+        for zone, area in ((zone, region([ring])) for zone, ring in self._areas.items()):
+            shapes = {cell: shape - area if (shape & area).area else shape for cell, shape in shapes.items()} | {
+                zone: area
+            }
+        return shapes
+
+    def _with_all_that_stands(self, shapes: Shapes) -> Shapes:
+        """A cell that has machines but no shape gets one, and a cell takes in a machine that is pinned anew."""
+        if len(self._allocation.cells) == 1 and not shapes:
+            return {0: region([self._hall.outline])}
+        places = {place.machine: (place.at, place.facing) for place in self._start.places}
+        poses = [
+            body.home if zone not in shapes or body.home != tuple(places.get(unit.id) for unit in body.units) else None
+            for body, zone in zip(self._bodies, self._zones.tolist(), strict=True)
+        ]
+        return self._taking_in(self._hall, shapes, poses)
+
+    def _taking_in(self, hall: Hall, shapes: Shapes, poses: Sequence[tuple[Pose, ...] | None]) -> Shapes:
+        claims, metre = defaultdict[int, list[BaseGeometry]](list), self._shop.metre
+        roomier = {zone: grown(shape, 1e-4 * metre) for zone, shape in shapes.items()}
+        for body, zone, own in zip(self._bodies, self._zones.tolist(), poses, strict=True):
+            if own and zone >= 0 and not (zone in shapes and roomier[zone].covers(body.covered(own))):
+                claims[zone].append(body.claimed(own))
+        return taking_in(
+            shapes, {zone: shapely.union_all(own) for zone, own in claims.items()}, hall, self._frame, metre
+        )
 
     def site(self) -> RowsSite:
-        if len(self._allocation.cells) == 1 and not self._given:
-            self._given = {0: region([self._hall.outline])}
-        places, scattered = {place.machine: (place.at, place.facing) for place in self._start.places}, []
-        repinned = [
-            i for i, b in enumerate(self._bodies) if b.home and b.home != tuple(places.get(u.id) for u in b.units)
-        ]
-        for ground, placing in self._fittings():
-            if self._new and self._allocation.cells:
-                start = Trial(ground, placing, self._cells)
-                trial, regions = gathered(start, self._work, self._given, self._schedule, repinned=repinned)
-                placing = trial.placing
-            else:
-                regions = Regions(ground, placing, self._given, repinned)
-            pieces = sorted(self._new_cells & set(regions.in_pieces()))
-            regions.join_by_aisles(pieces)
-            if not pieces or not (self._new and self._start.cell_names):
-                return self._site(ground, placing, regions.shapes)
-            scattered.append((ground, placing, regions.shapes))
-            if len(scattered) == _MOST_EXTENSIONS:
-                break
-        if not scattered and rules_of(self._shop):
-            raise UnmetError
-        if not scattered:
-            raise StartError([self._no_room()])
-        return self._site(*scattered[0])
-
-    def _site(self, ground: Ground, placing: Ints, shapes: Mapping[int, BaseGeometry]) -> RowsSite:
-        shop, frontage = self._shop, ground.frontage
-        if self._budget.moves and ground.bodies is not self._bodies:
-            frontage = Frontage(frontage.hall, self._bodies, shop)
-        site = site_of(
-            shop,
-            self._allocation,
-            self._work,
-            frontage,
-            self._zones,
-            shapes,
-            State(placing, self._cells),
-            self._budget,
-            self._hall.aisles,
-        )
+        ground, state = next(self._fittings(), (None, None))
+        if ground is None or state is None:
+            raise UnmetError if rules_of(self._shop) else StartError([self._no_room()])
+        frontage, zoning = ground.frontage, ground.zoning
+        if any(zoning.rooms.get(zone) is not zoning.shapes.get(zone) for zone in zoning.shapes.keys() - zoning.blocks):
+            # The cells that had no room are drawn round the places that their new machines like best.
+            portions = settled_portions(
+                self._work, ground.leaders, ground.distances(state.places), state.cells, 0.15, 0
+            )
+            state = ground.annealed(Placing(state), portions, self._schedule).state
+            poses = [
+                own if away else None
+                for own, away in zip(ground.poses(state.places), ground.away(state.places), strict=True)
+            ]
+            zoning = replace(zoning, shapes=self._taking_in(frontage.hall, zoning.shapes, poses), blocks=frozenset())
+        if self._budget.moves:
+            frontage = Frontage(frontage.network, self._bodies, frontage.conventions)
+        final = Ground(frontage, zoning.within(frontage.hall.outline), self._frame, self._budget)
         # Machines at home join their rows, where they can be pushed.
-        places = site.ground.homes
-        places[ground.away(placing)] = placing[ground.away(placing)]
-        return replace(site, known=site.known._replace(places=places))
+        places = np.where(ground.away(state.places)[:, None], state.places, final.homes)
+        given = given_outlines(self._shop, self._allocation)
+        outlines = {
+            cell: given[cell] if cell in given and region(given[cell]).equals(shape) else rings_of(shape)
+            for cell, shape in zoning.shapes.items()
+        }
+        earlier = {place.machine: (place.at, place.facing) for place in self._start.places if self._start.cell_names}
+        settled = tuple(i for i, b in enumerate(self._bodies) if b.home and earlier.get(b.units[0].id) == b.home[0])
+        return RowsSite(
+            self._allocation, final, State(places, state.cells), self._hall.aisles, self._idle, outlines, settled
+        )
 
-    def _fittings(self) -> Iterator[tuple[Ground, Ints]]:
+    def _fittings(self) -> Iterator[tuple[Ground, State]]:
         """Ways to fit in the new machines, the least intrusive first."""
         shop = self._shop
-        first = frontage_of(shop, self._hall, self._frozen)
-        yield from self._fitted(first, _NO_MOVES, (0, 1))
-        extended = []
+        halls = [frontage_of(shop, self._hall, self._frozen)]
+        yield from self._fitted(halls[0], _NO_MOVES, ("own floor", "rectangle"))
         for frontage in islice(self._extended(self._hall.outline), _MOST_EXTENSIONS if self._new else 0):
-            extended.append(frontage)
-            yield from self._fitted(frontage, _NO_MOVES, (1,))
-        for frontage in (first, *extended):
-            yield from self._fitted(frontage, _NO_MOVES, (2,))
+            halls.append(frontage)
+            yield from self._fitted(frontage, _NO_MOVES, ("own floor", "rectangle"))
+        for room, frontage in product(_ROOMS[2:], halls):
+            yield from self._fitted(frontage, _NO_MOVES, (room,))
         if self._budget.moves:
-            yield from self._fitted(frontage_of(shop, self._hall, self._bodies), self._budget, (0, 1, 2))
+            yield from self._fitted(frontage_of(shop, self._hall, self._bodies), self._budget, _ROOMS)
         for outline in self._larger_outlines() if self._new else ():
-            as_it_is = frontage_of(shop, self._within(outline), self._frozen)
-            for frontage in (as_it_is, *islice(self._extended(outline), 2)):
-                yield from self._fitted(frontage, _NO_MOVES, (1,))
+            halls = [frontage_of(shop, self._within(outline), self._frozen), *islice(self._extended(outline), 2)]
+            for room, frontage in product(_ROOMS[1:3], halls):
+                yield from self._fitted(frontage, _NO_MOVES, (room,))
 
-    def _fitted(self, frontage: Frontage, budget: Allowance, freedoms: Sequence[int]) -> Iterator[tuple[Ground, Ints]]:
-        """A cell keeps to its shape (freedom 0), or if that is full takes free floor too (1), or any floor (2)."""
+    def _fitted(self, frontage: Frontage, budget: Allowance, rooms: Sequence[Room]) -> Iterator[tuple[Ground, State]]:
+        """Only the cells that are full get more room at first, and then all that have new machines."""
         if not homes_keep_the_rules(self._shop, self._tables, frontage.hall, frontage.bodies):
             return
-        own = Ground(self._shop, frontage, self._zones, self._rooms(frontage.hall.outline, set(), 0), budget)
-        waiting = own.waiting
-        zones = {self._zones[index] for index in waiting}
-        full = {zone for zone in zones if own.packed(0, only=[i for i in waiting if self._zones[i] == zone]) is None}
-        for freedom in freedoms:
-            for growing in [set()] if freedom == 0 else [full, zones] if full and full != zones else [zones]:
-                rooms = self._rooms(frontage.hall.outline, growing, freedom)
-                ground = Ground(self._shop, frontage, self._zones, rooms, budget) if growing else own
-                if (placing := ground.packed(0)) is not None and self._tables.gaps:
-                    idle = empty_portions(self._work, ground.leaders, np.ones((2, 2)), 1.0, 0)
-                    placing = ground.mended(placing, idle, 0, 4 if budget.moves else 1)
-                if placing is not None:
-                    yield ground, placing
+        own = Ground(frontage, self._zoning.within(frontage.hall.outline), self._frame, budget)
+        zones = set(self._zones[own.waiting].tolist()) - {-1, *self._areas}
+        full = {
+            zone for zone in zones if own.packed(0, only=[i for i in own.waiting if self._zones[i] == zone]) is None
+        }
+        for room in rooms:
+            for growing in [set()] if room == "own floor" else [full, zones] if full and full != zones else [zones]:
+                ground = (
+                    Ground(frontage, self._with_more(room, growing, frontage.hall), self._frame, budget)
+                    if growing
+                    else own
+                )
+                if (placing := ground.packed(0)) is not None:
+                    state = State(placing, self._zoning.cells)
+                    found = Placing(state, ground.seeds_of_blocks(state) if ground.zoning.blocks else None)
+                    found = ground.mended(found, self._idle, 0, 4 if budget.moves else 1)
+                    if not found.faults:
+                        yield ground, found.state
 
-    def _rooms(self, outline: Ring, growing: set[int], freedom: int) -> Rooms:
-        rooms = dict(rooms_of(outline, self._zones, self._given))
-        for zone in growing & rooms.keys():
-            if freedom == 2:
-                del rooms[zone]
-            elif zone >= 0:
-                others = shapely.union_all([shape for cell, shape in self._given.items() if cell != zone])
-                rooms[zone] = [(zone, region([outline]).difference(others))]
-        return rooms
+    def _with_more(self, room: Room, growing: set[int], hall: Hall) -> Zoning:
+        zoning = self._zoning
+        if room == "rectangle":
+            return replace(zoning, blocks=zoning.blocks | growing).within(hall.outline)
+        rooms = dict(replace(zoning, blocks=frozenset()).within(hall.outline).rooms)
+        for zone in growing:
+            others = [
+                s for cell, s in zoning.shapes.items() if cell != zone and (room == "free floor" or cell in self._areas)
+            ]
+            rooms[zone] = region([hall.outline]).difference(shapely.union_all(others))
+        shapes = dict.fromkeys(zoning.blocks, shapely.Polygon()) | dict(zoning.shapes)
+        return replace(zoning, shapes=shapes, rooms=rooms, blocks=frozenset())
+
+    @cached_property
+    def _groups(self) -> Groups:
+        """Only the new machines need frontage, and they may take any that is free."""
+        return Groups(self._frozen, self._zoning.without_cells(), self._work, len(self._hall.docks))
 
     def _extended(self, outline: Ring) -> Iterator[Frontage]:
         """With longer or more aisles, unless the shop has its own."""
         shop, hall = self._shop, self._within(outline)
-        patterns = [] if shop.floor.aisles else patterns_of(shop, hall, self._frozen, needs_of(self._new), (), 6.0)
-        for pattern in patterns:
-            aisles = pattern.survey.paved(next(pattern.variants(), ()))
+        surveys = [] if shop.floor.aisles else surveys_of(hall, self._frozen, shop.floor.aisle_width, shop.metre)
+        sketchers = [Sketcher(self._groups, survey) for survey in surveys]
+        for seed, sketcher in zip(range(2 * _MOST_EXTENSIONS), cycle(sketchers)):
+            found = sketcher.sketched(seed, 0.5, np.zeros(1, np.int64))
+            aisles = found[0].hall.aisles if found else hall.aisles
             if aisles != hall.aisles:
                 with contextlib.suppress(ShopError):  # new aisles that do not join the old are no fault of the shop's
                     yield frontage_of(shop, replace(hall, aisles=aisles), self._frozen)
@@ -228,7 +264,7 @@ class Resumption:
 
     def _no_room(self) -> Diagnostic:
         shop, unit = self._shop, self._shop.unit
-        ground = Ground(shop, Frontage(self._hall, self._frozen, shop), self._zones, {}, _NO_MOVES)
+        ground = Ground(frontage_of(shop, self._hall, self._frozen), self._zoning, self._frame, _NO_MOVES)
         there, needed = ground.frontage_for(ground.waiting), sum(body.width for body in self._new)
         message = (
             f"layout {self._start.name} has no room for {listed([body.name for body in self._new])}: "

@@ -54,6 +54,9 @@ def does_not_fit(
     if nowhere:
         refusal = _fits_nowhere(shop, allocation, grounds[0], nowhere)
         return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger())}")
+    if not packings[0].left_out:
+        refusal = _no_rectangles(shop, grounds[0])
+        return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger())}")
     for zone, name in enumerate(allocation.cells):
         members, span = [index for index in waiting if grounds[0].zones[index] == zone], _area_span(shop, name)
         if span and members and all(each.packed(0, only=members) is None for each in grounds[:3]):
@@ -66,7 +69,7 @@ def does_not_fit(
     if shop.floor.aisles:
         message = f"the machines do not fit: {_by_how_much(shop, ground, waiting)}"
     else:  # other walls get other aisles, so the frontage that these lack says little
-        placed = int((packings[0].placing[ground.body_of, 0] != OUT).sum())
+        placed = int((packings[0].placing.state.places[ground.body_of, 0] != OUT).sum())
         message = f"the machines do not fit: the best aisles found hold {placed} of the {len(ground.body_of)}"
     if area > floor:
         message += (
@@ -140,18 +143,15 @@ def _area_span(shop: Shop, cell: str) -> Span | None:
     return next((each.span for each in shop.cells.declared if each.name == cell and each.area), None)
 
 
-def in_pieces(shop: Shop, allocation: Allocation, ground: Ground, zone: int) -> Diagnostic:
-    held = {
-        unit.id for body, own in zip(ground.bodies, ground.zones, strict=True) if own == zone for unit in body.units
-    }
+def _no_rectangles(shop: Shop, ground: Ground) -> Diagnostic:
+    held = {u.id for body, own in zip(ground.bodies, ground.zones, strict=True) if own >= 0 for u in body.units}
     pins = [pin for pin in shop.pins if pin.machine in held]
-    message = f"cell {allocation.cells[zone]} cannot be made one connected region"
+    message = "the machines fit, but no way was found to give each cell a rectangle of its own"
     if pins:
-        message += f" round pinned {listed([pin.machine for pin in pins])}"
+        message += f" round pinned {listed([pin.machine for pin in pins], most=6)}"
     cures = (
         ["Give the cells their `area`s"] if shop.cells.organization == "fractal" else ["Choose another `organization`"]
     )
-    cures += ["ease a `keep`"] * bool(shop.keeps)
     cures += ["free a pin"] * bool(shop.pins) + ["enlarge the floor"]
     cures += ["ask for fewer cells"] * (shop.cells.organization != "function")
     cure = _one_of(cures)

@@ -1,39 +1,38 @@
 """A hall with its aisles and cell regions, as the search sees it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-import shapely
-from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import region, rings_of
+from fractaldsl.geometry.shapes import rings_of
 from fractaldsl.model.floor import Aisle, Cell, Ring
 from fractaldsl.model.plan import Hall
-from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.placement.rows.aisles.trimming import trimmed
 from fractaldsl.solver.placement.rows.aisles.walkways import rejoined
-from fractaldsl.solver.placement.rows.frontage import Frontage
-from fractaldsl.solver.placement.rows.ground import Allowance, Ground
-from fractaldsl.solver.placement.rows.zoning import given_outlines, rooms_of
+from fractaldsl.solver.placement.rows.blocks import SIGNS
+from fractaldsl.solver.placement.rows.ground import Ground, Placing
+from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.site import Arrangement, Schedule, State
-from fractaldsl.solver.portions.portions import Portions, empty_portions
-from fractaldsl.solver.work import Work
+from fractaldsl.solver.portions.portions import Portions
 
 
 @dataclass(frozen=True)
 class RowsSite:
     allocation: Allocation
     ground: Ground
-    regions: tuple[Cell, ...]
     known: State
     """One state that is known to fit."""
     kept_aisles: tuple[Aisle, ...]
     """Any others were laid for this search, and are cut back to what the plan uses."""
     idle: Portions = field(repr=False)
     """Portions with no work, for moving machines at random."""
+    outlines: Mapping[int, tuple[Ring, ...]]
+    """Of the cells that have no block."""
+    settled: tuple[int, ...] = ()
+    """Common bodies whose cell the start layout gives."""
 
     @property
     def sweep_cost(self) -> float:
@@ -44,19 +43,19 @@ class RowsSite:
 
     @property
     def lead(self) -> State:
-        return self._state(self.known.places)
+        return self._with_guests(self.known)
 
     def first_state(self, seed: int) -> State:
-        return self._state(self.ground.shuffled(self.known.places, self.idle, seed))
+        return self._with_guests(self.ground.shuffled(self.known, self.idle, seed))
 
     def anneal(self, state: State, portions: Portions, schedule: Schedule) -> State:
-        return self._state(self.ground.annealed(state.places, state.cells, portions, schedule))
+        return self._with_guests(self.ground.annealed(Placing(state), portions, schedule).state)
 
     def interchange(self, state: State, flows: Floats) -> State:
-        return self._state(self.ground.descended(state.places, state.cells, flows))
+        return self._with_guests(state._replace(places=self.ground.descended(state, flows)))
 
     def neighbours(self, state: State) -> Iterator[State]:
-        return map(self._state, self.ground.swapped(state.places, state.cells))
+        return (self._with_guests(state._replace(places=places)) for places in self.ground.swapped(state))
 
     def distances(self, state: State) -> Floats:
         return self.ground.distances(state.places)
@@ -84,45 +83,26 @@ class RowsSite:
             for body, poses in zip(ground.bodies, ground.poses(state.places), strict=True)
             for machine, pose in zip(body.machines, poses, strict=True)
         }
-        return Arrangement(hall, self.regions, tuple(poses[machine] for machine in range(len(poses))))
+        return Arrangement(hall, self._regions(state), tuple(poses[machine] for machine in range(len(poses))))
 
-    def _state(self, places: Ints) -> State:
-        """A common machine that has been placed belongs to the cell that it stands in."""
-        cells, ground = self.known.cells.copy(), self.ground
-        for index in np.flatnonzero(ground.away(places)).tolist() if self.regions else ():
-            body = ground.bodies[index]
-            if ground.zones[index] < 0 and body.units[0].common:
-                cells[list(body.machines)] = ground.cell_under(index, *places[index])
-        return State(places, cells)
+    def _regions(self, state: State) -> tuple[Cell, ...]:
+        ground, outlines = self.ground, dict(self.outlines)
+        if ground.zoning.blocks:
+            outlines |= {cell: rings_of(shape) for cell, shape in ground.rectangles(state).items()}
+        return tuple(Cell(name, outlines.get(cell, ())) for cell, name in enumerate(self.allocation.cells))
 
-
-def site_of(
-    shop: Shop,
-    allocation: Allocation,
-    work: Work,
-    frontage: Frontage,
-    zones: Sequence[int],
-    shapes: Mapping[int, BaseGeometry],
-    known: State,
-    budget: Allowance,
-    kept_aisles: tuple[Aisle, ...],
-) -> RowsSite:
-    ground = Ground(shop, frontage, zones, rooms_of(frontage.hall.outline, zones, shapes), budget)
-    given, cells = given_outlines(shop, allocation), known.cells.copy()
-
-    def outlines(cell: int) -> tuple[Ring, ...]:
-        if cell in given and region(given[cell]).equals(shapes[cell]):
-            return given[cell]
-        return rings_of(shapes[cell]) if cell in shapes else ()
-
-    start = shop.settings.start
-    earlier = {place.machine: (place.at, place.facing) for place in start.places} if start else {}
-    with_cells = start is not None and bool(start.cell_names)
-    for body, zone in zip(frontage.bodies, zones, strict=True):
-        unit = body.units[0]
-        if zone < 0 and body.home and unit.common and not (with_cells and earlier.get(unit.id) == body.home[0]):
-            centre = shapely.Point(body.home[0][0])
-            cells[list(body.machines)] = next((cell for cell in shapes if shapes[cell].intersects(centre)), NO_CELL)
-    regions = tuple(Cell(name, outlines(cell)) for cell, name in enumerate(allocation.cells))
-    idle = empty_portions(work, ground.leaders, np.ones((2, 2)), 1.0, 0)
-    return RowsSite(allocation, ground, regions, State(known.places, cells), kept_aisles, idle)
+    def _with_guests(self, state: State) -> State:
+        """A common machine belongs to the cell that it stands in, unless a start layout has it there with a cell."""
+        ground, cells = self.ground, state.cells.copy()
+        is_guest = (ground.zones < 0) & (
+            ground.away(state.places) | ~np.isin(np.arange(len(ground.zones)), self.settled)
+        )
+        if not (is_guest.any() and self.allocation.cells):
+            return state
+        (boxes, blocks), zoning = ground.boxes(state), ground.zoning
+        for index in np.flatnonzero(is_guest).tolist():
+            box = grown(ground.frame.rectangle(*boxes[index] * SIGNS), -1e-4 * ground.frontage.metre)
+            hosts = [cell for cell in zoning.blocks if (boxes[index] <= blocks[cell] + 1e-6 * ground.pitch).all()]
+            hosts += [cell for cell, shape in zoning.shapes.items() if cell not in zoning.blocks and shape.covers(box)]
+            cells[list(ground.bodies[index].machines)] = hosts[0] if hosts else NO_CELL
+        return State(state.places, cells)

@@ -1,12 +1,13 @@
 """Which stretches of a straight strip lie wholly on a given piece of floor. Rows and aisles are both such strips."""
 
+from itertools import compress
+
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import polygons_of
-from fractaldsl.model.floor import Point
-from fractaldsl.solver.arrays import Floats
 
 Stretch = tuple[float, float]
 
@@ -26,38 +27,43 @@ class Clearing:
             [np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings] or [np.zeros((0, 2, 2))]
         )
 
-    def stretches(self, origin: Point, along: Point, across: Point, strips: Floats) -> list[list[Stretch]]:
-        """For each strip (near side, far side, both measured `across` from the origin), its clear stretches `along`."""
-        found: list[list[Stretch]] = [[] for _ in strips]
-        if not found:
-            return found
-        local = self._edges - origin
-        run, rise = local @ along, local @ across
-        near, far = strips[:, :1] + self._touch, strips[:, 1:] - self._touch
-        strip, edge = np.nonzero((rise.max(axis=1) > near) & (rise.min(axis=1) < far))
-        if not len(strip):
-            return found
-        (t0, t1), (s0, s1) = run[edge].T, rise[edge].T
+    def stretches(
+        self, origins: ArrayLike, along: ArrayLike, across: ArrayLike, strips: ArrayLike
+    ) -> list[list[Stretch]]:
+        """The clear stretches `along` each strip of each line, line by line.
+
+        A strip is its near side and its far side, both measured `across` from the line's origin.
+        """
+        origins, along, across, strips = (np.reshape(each, (-1, 2)) for each in (origins, along, across, strips))
+        found: list[list[Stretch]] = [[] for _ in range(len(origins) * len(strips))]
+        local = self._edges - origins[:, None, None]
+        run = np.einsum("leij,lj->lei", local, along)
+        rise = np.einsum("leij,lj->lei", local, across)
+        near = strips[:, :1] + self._touch
+        far = strips[:, 1:] - self._touch
+        line, strip, edge = np.nonzero((rise.max(axis=2)[:, None] > near) & (rise.min(axis=2)[:, None] < far))
+        (t0, t1), (s0, s1) = run[line, edge].T, rise[line, edge].T
         climb = np.where(s0 == s1, 1.0, s1 - s0)
         enter = t0 + (t1 - t0) * (np.clip(s0, near[strip, 0], far[strip, 0]) - s0) / climb
         leave = t1 + (t1 - t0) * (np.clip(s1, near[strip, 0], far[strip, 0]) - s1) / climb
-        low, high = np.minimum(enter, leave), np.maximum(enter, leave)
-        order = np.lexsort((low, strip))
+        cuts = sorted(
+            zip((line * len(strips) + strip).tolist(), *np.sort([enter, leave], axis=0).tolist(), strict=True)
+        )
         gaps, current, reached = [], -1, 0.0
-        for number, start, end in zip(strip[order].tolist(), low[order].tolist(), high[order].tolist(), strict=True):
+        for number, start, end in cuts:
             if number == current and start > reached + self._touch:
                 gaps.append((number, reached, start))
-            current, reached = number, max(reached, end) if number == current else end
+            reached = max(reached, end) if number == current else end
+            current = number
         if gaps:
             # No edge enters a gap, so it lies on the floor if its middle does.
             table = np.array(gaps)
-            sides = strips[table[:, 0].astype(np.int64)].mean(axis=1)
-            middles = origin + np.outer(table[:, 1:].mean(axis=1), along) + np.outer(sides, across)
+            line, strip = np.divmod(table[:, 0].astype(np.int64), len(strips))
+            middles = origins[line] + table[:, 1:].mean(axis=1)[:, None] * along[line]
+            middles += strips[strip].mean(axis=1)[:, None] * across[line]
             shapely.prepare(self.shape)
-            on_the_floor = np.asarray(shapely.contains_xy(self.shape, middles[:, 0], middles[:, 1]))
-            for (number, start, end), inside in zip(gaps, on_the_floor, strict=True):
-                if inside:
-                    found[number].append((start, end))
+            for number, start, end in compress(gaps, shapely.contains_xy(self.shape, *middles.T).tolist()):
+                found[number].append((start, end))
         return found
 
 

@@ -2,11 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import count
 
 import numpy as np
-import shapely
 from scipy.linalg import block_diag
 from shapely.geometry.base import BaseGeometry
 
@@ -14,13 +13,11 @@ from fractaldsl.geometry.lengths import TOO_NARROW, bridged
 from fractaldsl.geometry.network import Access, AisleNetwork
 from fractaldsl.geometry.shapes import heading
 from fractaldsl.model.floor import Point, Ring
-from fractaldsl.model.shop import Shop
-from fractaldsl.solver.allocation import NO_CELL
-from fractaldsl.solver.arrays import Ints
+from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.records import Table, table
 from fractaldsl.solver.placement.gaps import Gaps, gaps_of
 from fractaldsl.solver.placement.rows.bodies import Body
-from fractaldsl.solver.placement.rows.frontage import Frontage
+from fractaldsl.solver.placement.rows.frontage import Conventions, Frontage
 from fractaldsl.solver.placement.rows.kernel.board import (
     AISLE,
     EUCLIDEAN,
@@ -30,6 +27,7 @@ from fractaldsl.solver.placement.rows.kernel.board import (
     RECTILINEAR,
     SLOP,
     TICKS_PER_METRE,
+    Blocks,
     Board,
     Cut,
     HomeBox,
@@ -42,35 +40,34 @@ from fractaldsl.solver.placement.rows.kernel.board import (
     Tally,
 )
 from fractaldsl.solver.placement.rows.limits import Limits
-from fractaldsl.solver.placement.rows.strips import Clearing, Stretch, common, grown
+from fractaldsl.solver.placement.rows.strips import Stretch, common
 
-Rooms = Mapping[int, Sequence[tuple[int, BaseGeometry]]]
-"""For each zone, the pieces of floor that one of its bodies may stand wholly inside, each with its cell.
-A zone that is not listed may stand anywhere."""
+Rooms = Sequence[BaseGeometry | None]
+"""For each body, the floor that it must stand wholly inside, if any."""
 
 _METRICS = {"aisle": AISLE, "rectilinear": RECTILINEAR, "euclidean": EUCLIDEAN}
 
 
-def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms) -> Board:
+def board_of(frontage: Frontage, rooms: Rooms, blocks: Blocks) -> Board:
     """Bodies with a home stand there, and the others are OUT. Scratch tables are left empty."""
-    tick, bodies = shop.metre / TICKS_PER_METRE, frontage.bodies
-    by_aisle, outlets = shop.floor.distance == "aisle", outlets_of(shop, frontage)
+    conventions, bodies = frontage.conventions, frontage.bodies
+    tick, by_aisle, outlets = frontage.metre / TICKS_PER_METRE, conventions.distance == "aisle", outlets_of(frontage)
     items = table(Item, len(bodies) + len(frontage.docks) + len(outlets))
-    items["row"], items["zone"], items["first_box"], items["owner"] = HOME, -1, -1, np.arange(len(items))
-    for item, body, zone in zip(items, bodies, zones, strict=False):
+    items["row"], items["first_box"], items["owner"] = HOME, -1, np.arange(len(items))
+    for item, body in zip(items, bodies, strict=False):
         _describe(item, body, tick, by_aisle)
-        item["zone"] = zone
     for index, outlet in outlets.items():
         items["outlet"][index], items["owner"][outlet] = outlet, index
         items["side"][outlet], items["back"][outlet] = bodies[index].ports[1], bodies[index].setback
     tally = table(Tally, 1)
-    tally["tick"], tally["level"], tally["metric"] = tick, frontage.network.level, _METRICS[shop.floor.distance]
-    tally["one_way"] = shop.floor.distance == "aisle" and any(piece.one_way for piece in frontage.network.pieces)
-    tally["grain"], tally["money"] = _grain(shop, bodies), np.inf
+    tally["tick"], tally["level"], tally["metric"] = tick, frontage.network.level, _METRICS[conventions.distance]
+    tally["one_way"] = by_aisle and any(piece.one_way for piece in frontage.network.pieces)
+    tally["grain"], tally["money"] = _grain(conventions, bodies), np.inf
     tally["cheapest"] = min(items["cost"][items["weight"] > 0], default=0.0)
-    _list_peers(items, tally[0], [index for index, body in enumerate(bodies) if not body.pinned])
+    movable = [index for index, body in enumerate(bodies) if not body.pinned]
+    items["peer"][: len(movable)], tally["movable"] = movable, len(movable)
     spans, first_span, deepest = _spans(frontage, items, rooms, tick)
-    networks = frontage.network.for_widths(shop.widths) if by_aisle else [frontage.network]
+    networks = frontage.network.for_widths(conventions.widths) if by_aisle else [frontage.network]
     rows, cuts = _rows_and_cuts(frontage, networks)
     firsts = range(0, len(cuts), len(cuts) // len(networks) or 1)
     rivals = _rivals(frontage, rows, deepest, tick)
@@ -81,20 +78,22 @@ def board_of(shop: Shop, frontage: Frontage, zones: Sequence[int], rooms: Rooms)
     items, tally["originals"] = _with_copies(items, firsts), len(items)
     return Board(
         items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
-        between, spots, table(Link, (0, 0)), tally, _gaps(frontage, items),
+        between, spots, table(Link, (0, 0)), tally, _gaps(frontage, items), blocks,
     )  # fmt: skip
 
 
-def outlets_of(shop: Shop, frontage: Frontage) -> dict[int, int]:
+def outlets_of(frontage: Frontage) -> dict[int, int]:
     """The item of each body's outlet. They come after the docks."""
     fed = [index for index, body in enumerate(frontage.bodies) if body.ports[0] != body.ports[1]]
-    return dict(zip(fed if shop.floor.distance == "aisle" else (), count(len(frontage.bodies) + len(frontage.docks))))
+    return dict(
+        zip(fed if frontage.conventions.distance == "aisle" else (), count(len(frontage.bodies) + len(frontage.docks)))
+    )
 
 
 def _with_copies(originals: Table[Item], first_cuts: Sequence[int]) -> Table[Item]:
     count = len(originals)
     items = table(Item, count * len(first_cuts))
-    items["row"], items["zone"], items["first_box"] = HOME, -1, -1
+    items["row"], items["first_box"] = HOME, -1
     for field in ("owner", "side", "back"):
         items[field] = np.resize(originals[field], len(items))
     items[:count] = originals
@@ -115,6 +114,7 @@ def _describe(item: Item, body: Body, tick: float, by_aisle: bool) -> None:
     item["halo_left"], item["halo_right"], item["halo_back"] = body.halo.left, body.halo.right, body.halo.back
     item["depth"], item["spaced"], item["row"] = body.depth, bool(body.halo), HOME if body.home else OUT
     item["side"], item["back"] = (body.ports[0], body.setback) if by_aisle else body.middle
+    item["pinned"] = body.pinned
     if body.home and not body.pinned:
         item["weight"], (item["cost"], item["charge"], item["nudge"]) = len(body.machines), body.toll
 
@@ -136,62 +136,44 @@ def _gaps(frontage: Frontage, items: Table[Item]) -> Gaps:
     return gaps
 
 
-def _grain(shop: Shop, bodies: Sequence[Body]) -> int:
+def _grain(conventions: Conventions, bodies: Sequence[Body]) -> int:
     """The smallest step of a slide, in ticks: a round length well under a machine's width."""
-    usual = float(np.median([body.width for body in bodies] or [shop.metre])) / shop.metre
-    step = 0.0254 if shop.unit in ("in", "ft") else 0.05
+    usual = float(np.median([body.width for body in bodies] or [conventions.metre])) / conventions.metre
+    step = 0.0254 if conventions.is_imperial else 0.05
     return max(1, round(step * 10 ** math.floor(math.log10(usual / 0.8)) * TICKS_PER_METRE))
 
 
-def _list_peers(items: Table[Item], tally: Tally, movable: list[int]) -> None:
-    zones = items["zone"]
-    movable.sort(key=lambda index: (zones[index] < 0, zones[index]))
-    items["peer"][: len(movable)] = movable
-    tally["movable"], tally["bound"] = len(movable), np.count_nonzero(zones[movable] >= 0)
-    for zone in np.unique(zones[movable]).tolist():
-        ranks = np.flatnonzero(zones[movable] == zone) if zone >= 0 else np.arange(len(movable))
-        items["first_peer"][zones == zone], items["last_peer"][zones == zone] = ranks[0], ranks[-1] + 1
-
-
-def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) -> tuple[Table[Range], Ints, list[float]]:
+def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) -> tuple[Table[Range], Ints, Floats]:
     """Also the depth of the deepest body that fits each row."""
-    kinds: dict[tuple[int, float, object], list[int]] = defaultdict(list)
+    kinds: dict[tuple[int, object], list[int]] = defaultdict(list)
+    depths: dict[int, set[float]] = defaultdict(set)
     for index, body in enumerate(frontage.bodies):
         if not body.pinned:
-            kinds[int(items["zone"][index]), body.depth, _shape_of(body)].append(index)
-    inside = {
-        zone: [
-            (cell, _within(frontage, shape, sorted({k[1] for k in kinds if k[0] == zone}))) for cell, shape in listed
-        ]
-        for zone, listed in rooms.items()
-    }
-    spans: list[tuple[int, int, int, int]] = []
+            kinds[id(rooms[index]), _shape_of(body)].append(index)
+            depths[id(rooms[index])].add(body.depth)
+    shapes = {id(room): room for room in rooms if room is not None}
+    inside = {key: frontage.rows_on(room, sorted(depths[key])) for key, room in shapes.items()}
+    spans: list[tuple[int, int, int]] = []
     first_span: list[int] = []
-    deepest = [0.0] * len(frontage.rows)
-    limits, limited = Limits(frontage), dict[object, dict[int, list[Stretch]] | None]()
-    for (zone, depth, shape), members in kinds.items():
+    deepest = np.zeros(len(frontage.rows))
+    limits, limited = Limits(frontage), dict[object, list[list[Stretch]] | None]()
+    for (room, shape), members in kinds.items():
         body = frontage.bodies[members[0]]
         if shape not in limited:
-            limited[shape] = limits.on_each_row(body, [n for n, some in enumerate(frontage.stretches(body)) if some])
+            limited[shape] = limits.on_each_row(body)
         items["first_span"][members], half = len(first_span), int(items["half"][members[0]])
-        for row, stretches in enumerate(frontage.stretches(body)):
+        for row, found in enumerate(frontage.stretches(body)):
             first_span.append(len(spans))
-            parts = [(NO_CELL, stretches)]
-            if zone in inside and stretches:
-                parts = [(cell, common(stretches, within[depth][row])) for cell, within in inside[zone]]
-            for cell, found in parts:
-                if found and (middles := limited[shape]) is not None:
-                    reach = body.width / 2
-                    found = [
-                        (max(start, low - reach), min(end, high + reach))
-                        for start, end in found
-                        for low, high in middles[row]
-                    ]
-                for start, end in found:
-                    low, high = round(start / tick) + half, round(end / tick) - half
-                    if low <= high + SLOP:
-                        spans.append((row, low, max(low, high), cell))
-                        deepest[row] = max(deepest[row], depth)
+            if room in inside:
+                found = common(found, inside[room][body.depth][row])
+            if middles := limited[shape]:
+                reach = body.width / 2
+                found = [(max(a, low - reach), min(b, high + reach)) for a, b in found for low, high in middles[row]]
+            for start, end in found:
+                low, high = round(start / tick) + half, round(end / tick) - half
+                if low <= high + SLOP:
+                    spans.append((row, low, max(low, high)))
+                    deepest[row] = max(deepest[row], body.depth)
     return table(Range, spans), np.array([*first_span, len(spans)], np.int64), deepest
 
 
@@ -199,14 +181,6 @@ def _shape_of(body: Body) -> object:
     """Equal for bodies that may stand in the same places, cells aside."""
     spaces = tuple(unit.space for unit in body.units)
     return body.width, body.depth, body.clearance, body.barred, body.patches, body.tethers, spaces
-
-
-def _within(frontage: Frontage, shape: BaseGeometry, depths: list[float]) -> dict[float, list[list[Stretch]]]:
-    clearing = Clearing(shape, frontage.metre)
-    edges = shapely.linestrings([[row.point(0.0), row.point(row.line.length)] for row in frontage.rows])
-    near = shapely.dwithin(edges, shape.envelope, 0.001 * frontage.metre)
-    found = [row.clear(clearing, depths) if close else None for row, close in zip(frontage.rows, near, strict=True)]
-    return {depth: [each[k] if each else [] for each in found] for k, depth in enumerate(depths)}
 
 
 def _rows_and_cuts(frontage: Frontage, networks: Sequence[AisleNetwork]) -> tuple[Table[RowEdge], Table[Cut]]:
@@ -226,30 +200,26 @@ def _rows_and_cuts(frontage: Frontage, networks: Sequence[AisleNetwork]) -> tupl
     return rows, table(Cut, cuts)
 
 
-def _rivals(frontage: Frontage, rows: Table[RowEdge], deepest: Sequence[float], tick: float) -> Table[Rival]:
-    clearance = max((body.clearance for body in frontage.bodies if not body.pinned), default=0.0)
-    used = [number for number, depth in enumerate(deepest) if depth > 0]
-    bands = [frontage.rows[n].box(0.0, frontage.rows[n].line.length, 0.0, deepest[n]) for n in used]
-    reaches = [grown(band, clearance - SLOP * tick) for band in bands]
-    spaced = [body for body in frontage.bodies if body.halo and not body.pinned]
-    side = max((max(body.halo.left, body.halo.right) for body in spaced), default=0.0)
-    for rank, number in enumerate(used if spaced else ()):
-        row, far = frontage.rows[number], max(b.depth + b.halo.back for b in spaced) - SLOP * tick
-        reaches[rank] = reaches[rank].union(row.box(-side, row.line.length + side, 0.0, far))
-    tree = shapely.STRtree(reaches)
-    rivals: list[tuple[int, int, int]] = []
-    for number, band, reach in zip(used, bands, reaches, strict=True):
-        rows["first_rival"][number] = len(rivals)
-        for other in sorted(tree.query(reach if spaced else band, "intersects").tolist()):
-            meetings = [band.intersection(reaches[other]), *([reach.intersection(bands[other])] if spaced else [])]
-            shared = shapely.get_coordinates(meetings).tolist()
-            if used[other] != number and shared:
-                offsets = [frontage.rows[number].line.offset_of(point) / tick for point in shared]
-                rivals.append(
-                    (used[other], math.floor(min(offsets) - side / tick), math.ceil(max(offsets) + side / tick))
-                )
-        rows["last_rival"][number] = len(rivals)
-    return table(Rival, rivals)
+def _rivals(frontage: Frontage, rows: Table[RowEdge], deepest: Floats, tick: float) -> Table[Rival]:
+    """Each row's floor is measured along and away from each other row, with the most that any body keeps clear."""
+    loose = [body for body in frontage.bodies if not body.pinned]
+    origin, along, away = frontage.edges.swapaxes(0, 1)
+    slant = np.abs(along @ along.T) + np.abs(along @ away.T)
+    clear = slant * max((max(body.beside_it, body.behind_it) for body in loose), default=0.0) - SLOP * tick
+    lengths = np.array([row.line.length for row in frontage.rows])
+    ends = np.stack([origin, origin + along * lengths[:, None]])
+    corners = np.concatenate([ends, ends + away * deepest[:, None]])[:, None] - origin[:, None]
+    run, rise = (np.einsum("crok,rk->cro", corners, each) for each in (along, away))
+    near = (run.max(axis=0) > -clear) & (run.min(axis=0) < lengths[:, None] + clear)
+    near &= (rise.max(axis=0) > -clear) & (rise.min(axis=0) < deepest[:, None] + clear)
+    row, other = np.nonzero(near & near.T & np.outer(deepest > 0, deepest > 0) & ~np.eye(len(rows), dtype=np.bool_))
+    first = np.searchsorted(row, np.arange(len(rows) + 1))
+    rows["first_rival"], rows["last_rival"] = first[:-1], first[1:]
+    rivals = table(Rival, len(row))
+    rivals["row"] = other
+    rivals["low"] = np.floor((run.min(axis=0) - clear)[row, other] / tick)
+    rivals["high"] = np.ceil((run.max(axis=0) + clear)[row, other] / tick)
+    return rivals
 
 
 def _given_spots(

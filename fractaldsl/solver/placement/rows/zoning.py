@@ -1,15 +1,16 @@
 """Which cell each body belongs to, and which floor that leaves it."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.shapes import region
-from fractaldsl.model.floor import Point, Ring
+from fractaldsl.model.floor import Ring
 from fractaldsl.model.shop import CellPolicy, Shop
 from fractaldsl.model.units import name_key
 from fractaldsl.rules.clashes import room_for
@@ -17,7 +18,6 @@ from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.placement.balance import balance_of, may_trade
 from fractaldsl.solver.placement.rows.bodies import Body
-from fractaldsl.solver.placement.rows.tables import Rooms
 from fractaldsl.solver.planning.areas import cell_shapes
 from fractaldsl.solver.work import dealt_cells, names_in_routes
 
@@ -29,47 +29,77 @@ def given_outlines(shop: Shop, allocation: Allocation) -> dict[int, tuple[Ring, 
     return {cell: outlines[name_key(name)] for cell, name in enumerate(allocation.cells) if name_key(name) in outlines}
 
 
-def cells_for(shop: Shop, allocation: Allocation, bodies: Sequence[Body]) -> Ints:
-    """The deal, but with each pinned machine exchanged for its like in a cell that can lie round it."""
+@dataclass(frozen=True)
+class Zoning:
+    """What the cells ask of a placing."""
+
+    allocation: Allocation
+    cells: Ints
+    """The cell of each machine at first."""
+    shapes: Mapping[int, BaseGeometry]
+    """Of the cells whose floor is settled."""
+    rooms: Mapping[int, BaseGeometry]
+    """For some cells, the floor that their bodies must stand wholly inside."""
+    blocks: frozenset[int]
+    """The cells that the search makes rectangles for."""
+    alike: Ints
+    """Equal for machines that may exchange their cells, whatever the targets are."""
+    is_fractal: bool
+    may_exchange: bool = False
+    """Whether others may too, if the deal stays as even."""
+    one_aisle: bool = True
+    """Whether a block may lie on both sides of only one aisle in each direction."""
+
+    def zones(self, bodies: Sequence[Body], cells: Ints) -> Ints:
+        """Each body's cell, or -1 if it may stand in any. Common machines stay in a cell that has no others."""
+        firsts = [body.machines[0] for body in bodies]
+        roams = np.array([_roams(body) for body in bodies], np.bool_)
+        return np.where(roams & np.isin(self.cells[firsts], self.cells[firsts][~roams]), -1, cells[firsts])
+
+    def without_cells(self) -> "Zoning":
+        cells, allocation = np.full_like(self.cells, NO_CELL), replace(self.allocation, cells=())
+        return replace(self, allocation=allocation, cells=cells, shapes={}, blocks=frozenset())
+
+    def within(self, outline: Ring) -> "Zoning":
+        """A cell with a shape keeps to it, and one with a block keeps out of the others' shapes."""
+        shapes = {cell: shape for cell, shape in self.shapes.items() if cell not in self.blocks}
+        rest = region([outline]).difference(shapely.union_all(list(shapes.values()))) if shapes else None
+        return replace(self, rooms=shapes | (dict.fromkeys(self.blocks, rest) if rest is not None else {}))
+
+
+def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_targets: bool) -> Zoning:
+    """With a block for each cell that has no shape yet."""
     cells = dealt_cells(allocation)
     for body in bodies:
         cells[list(body.machines)] = cells[body.machines[0]]
-    listed = any(cell.machines is not None for cell in shop.cells.declared)
-    if shop.settings.start or listed or shop.cells.organization != "fractal" or len(allocation.cells) < 2:
-        return cells
-    named = names_in_routes(shop)
-    lone = [body for body in bodies if len(body.units) == 1 and body.units[0].id not in named]
-    area = sum(body.frontage * (body.depth + shop.floor.aisle_width) for body in bodies)
-    across, with_area = math.sqrt(area / len(allocation.cells)), given_outlines(shop, allocation)
-
-    def twins_of(body: Body) -> dict[int, int]:
-        unit, found = body.units[0], {int(cells[body.machines[0]]): body.machines[0]}
-        for other in lone if body in lone and cells[body.machines[0]] not in with_area else ():
-            alike = (other.units[0].type, other.units[0].plannable) == (unit.type, unit.plannable)
-            if alike and not other.pinned and cells[other.machines[0]] not in with_area:
-                found.setdefault(int(cells[other.machines[0]]), other.machines[0])
-        return found
-
-    anchors: dict[int, list[Point]] = {}
-    pins = [(body, body.home[0][0]) for body in bodies if body.home and not _roams(body)]
-    for body, at in sorted(pins, key=lambda pin: len(twins_of(pin[0]))):
-        twins, own = twins_of(body), body.machines[0]
-        cell = min(twins, key=lambda cell: max((math.dist(at, each) for each in anchors.get(cell, ())), default=across))
-        cells[own], cells[twins[cell]] = cell, cells[own]
-        anchors.setdefault(cell, []).append(at)
-    return cells
+    shapes = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
+    blocks = frozenset(range(len(allocation.cells))) - shapes.keys()
+    is_listed = any(cell.machines is not None for cell in shop.cells.declared)
+    is_open = shop.cells.organization == "fractal" and not (is_listed or shop.settings.start)
+    alike, named, firsts = np.arange(len(cells)), names_in_routes(shop), dict[object, int]()
+    for body in bodies if is_open else ():
+        if len(body.units) == 1 and (unit := body.units[0]).id not in named:
+            alike[body.machines] = firsts.setdefault((unit.type, unit.plannable), body.machines[0])
+    return Zoning(
+        allocation,
+        cells,
+        shapes,
+        {},
+        blocks,
+        alike,
+        shop.cells.organization == "fractal",
+        may_exchange=is_open and not has_targets,
+    )
 
 
-def dealt_within_the_rules(
-    shop: Shop, allocation: Allocation, bodies: Sequence[Body], cells: Ints, areas: Mapping[int, BaseGeometry]
-) -> Ints:
+def dealt_within_the_rules(shop: Shop, zoning: Zoning, bodies: Sequence[Body], has_targets: bool) -> Ints:
     """A machine that its tethers keep out of its cell's area changes cell: with its like, or as the deal allows."""
+    allocation, cells, areas = zoning.allocation, zoning.cells, zoning.shapes
     if not (areas and shop.floor.outline and any(any(body.tethers) for body in bodies)):
         return cells
     hall, cells, named = hall_of(shop.floor, shop.floor.outline, ()), cells.copy(), names_in_routes(shop)
     rest = region([hall.outline]).difference(shapely.union_all(list(areas.values())))
     lone = [b for b in bodies if len(b.units) == 1 and not (b.pinned or b.units[0].bound or _roams(b))]
-    has_targets = shop.cells.targets == "band" or any(shop.targets_of(product)[0] for product in shop.products)
 
     def fits(body: Body, cell: int) -> bool:
         return room_for(areas.get(cell, rest), hall, shop.metre, body.sizes[0], body.tethers[0]) is not None
@@ -96,22 +126,3 @@ def dealt_within_the_rules(
 
 def _roams(body: Body) -> bool:
     return all(unit.common and not unit.bound for unit in body.units)
-
-
-def zones_of(bodies: Sequence[Body], cells: Ints) -> list[int]:
-    """A body's cell, or -1 if it may stand in any. Common machines stay in a cell that has no others."""
-    staffed = {int(cells[body.machines[0]]) for body in bodies if not _roams(body)}
-    return [
-        -1 if _roams(body) and cells[body.machines[0]] in staffed else int(cells[body.machines[0]]) for body in bodies
-    ]
-
-
-def rooms_of(outline: Ring, zones: Sequence[int], shapes: Mapping[int, BaseGeometry]) -> Rooms:
-    """A cell with a shape keeps to it, and one without keeps out of all shapes."""
-    if not shapes:
-        return {}
-    rest = region([outline]).difference(shapely.union_all(list(shapes.values())))
-    rooms = {zone: [(zone, shapes.get(zone, rest))] for zone in set(zones)}
-    if -1 in rooms:
-        rooms[-1] = [*shapes.items(), (NO_CELL, rest)]
-    return rooms

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import polygons_of
 from fractaldsl.model.floor import Point, Ring
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.placement.rows.bodies import tidy
 from fractaldsl.solver.placement.rows.strips import Clearing, Stretch
 
@@ -34,6 +36,11 @@ class Segment(NamedTuple):
     def point(self, position: float) -> Point:
         return (self.level, position) if self.axis else (position, self.level)
 
+    def crowds(self, other: "Segment", room: float) -> bool:
+        """Whether the two run side by side, or meet in a jog, with less than this between their centre lines."""
+        is_near = self.axis == other.axis and 1e-9 * room < abs(self.level - other.level) < room * (1 - 1e-9)
+        return is_near and min(self.high, other.high) >= max(self.low, other.low)
+
     def band(self, reach: float) -> shapely.Polygon:
         one, other = self._replace(level=self.level - reach), self._replace(level=self.level + reach)
         return shapely.box(*one.point(self.low), *other.point(self.high))
@@ -53,12 +60,18 @@ class Frame:
         return tidy(self.origin[0] + x * cos - y * sin), tidy(self.origin[1] + x * sin + y * cos)
 
     def turned(self, shape: BaseGeometry) -> BaseGeometry:
-        cos, sin = self.east
-        return shapely.make_valid(shapely.transform(shape, lambda xy: (xy - self.origin) @ [[cos, -sin], [sin, cos]]))
+        return shapely.make_valid(shapely.transform(shape, self.locals))
 
-    def box_round(self, shape: BaseGeometry) -> shapely.Polygon:
-        """In the world, the smallest rectangle round a shape that is square to the frame."""
-        west, south, east, north = self.turned(shape).bounds
+    def locals(self, points: ArrayLike) -> Floats:
+        """As `local`, for an array whose last axis has x and y."""
+        cos, sin = self.east
+        return np.asarray(np.subtract(points, self.origin) @ [[cos, -sin], [sin, cos]])
+
+    def box_round(self, shape: BaseGeometry) -> BaseGeometry:
+        return self.rectangle(*self.turned(shape).bounds)
+
+    def rectangle(self, west: float, south: float, east: float, north: float) -> BaseGeometry:
+        """In the world."""
         return shapely.Polygon([self.world(p) for p in ((west, south), (east, south), (east, north), (west, north))])
 
 
@@ -109,7 +122,7 @@ class Draft:
 
     def strips(self, axis: int, strips: Sequence[Stretch]) -> list[list[Stretch]]:
         clearing = self._lanes[axis] if self._lanes else self.clearing
-        found = clearing.stretches((0.0, 0.0), AXES[axis], AXES[1 - axis], np.array(strips).reshape(-1, 2))
+        found = clearing.stretches((0.0, 0.0), AXES[axis], AXES[1 - axis], strips)
         return [[(tidy(low), tidy(high)) for low, high in stretches] for stretches in found]
 
     def runs(self, axis: int, levels: Sequence[float]) -> list[list[Stretch]]:

@@ -17,17 +17,7 @@ from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.placement.rows.aisles.draft import Draft, Segment
 from fractaldsl.solver.placement.rows.bodies import tidy
 from fractaldsl.solver.placement.rows.strips import merged
-
-_TURN = 3.0
-"""The price of a turn, in aisle widths of straight aisle."""
-_CROWDING = 3.0
-"""What running through the row of another aisle multiplies the price by."""
-_PAVING_PER_STEP = 0.2
-"""What a length of new aisle is worth against a length of way left between a target and the aisles."""
-_OFF_THE_AISLE = 2.0
-"""The extra price of that way where it runs over floor that is no aisle."""
-_FROM_BEHIND = 6.0
-"""The price of ending behind a machine's front, in aisle widths of way left."""
+from fractaldsl.solver.placement.rows.tuning import AISLES
 
 
 class Target(NamedTuple):
@@ -73,8 +63,8 @@ def joined(
             continue
         cost, previous = tracks.from_any(reached)
         left = np.hypot(*(tracks.points - target.aim).T)
-        total = _PAVING_PER_STEP * cost + left + _OFF_THE_AISLE * np.maximum(left - target.near_enough, 0.0)
-        best = np.argsort(total + _FROM_BEHIND * draft.width * ~target.faces(tracks.points), kind="stable")[:400]
+        total = AISLES.paving_per_step * cost + left + AISLES.off_the_aisle * np.maximum(left - target.near_enough, 0.0)
+        best = np.argsort(total + AISLES.from_behind * draft.width * ~target.faces(tracks.points), kind="stable")[:400]
         best = best[np.isfinite(total[best])]
         seen = shapely.covers(in_sight, shapely.linestrings([[target.origin, point] for point in tracks.points[best]]))
         if seen.any():
@@ -101,7 +91,7 @@ def are_joined(draft: Draft, lines: Sequence[Segment], targets: Sequence[Target]
     for line in reached:  # it grows on the way
         reached += [other for other in waiting if cross(line, other)]
         waiting = [other for other in waiting if other not in reached]
-    return not waiting and all(_serves(lines, target, in_sight) for target in targets)
+    return bool(lines) and not waiting and all(_serves(lines, target, in_sight) for target in targets)
 
 
 def _serves(laid: Sequence[Segment], target: Target, in_sight: BaseGeometry) -> bool:
@@ -158,7 +148,7 @@ class _Tracks:
         self.points: Floats = np.tile(np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2), (2, 1))
         edges = [self._steps(axis, lines, row_depth) for axis in (0, 1)]
         turns = lattice[self._runs_under(0, draft.width / 2) >= 0]
-        edges.append((turns, turns + lattice.size, np.full(len(turns), _TURN * draft.width)))
+        edges.append((turns, turns + lattice.size, np.full(len(turns), AISLES.turn * draft.width)))
         one, other, cost = (np.concatenate(column) for column in zip(*edges, strict=True))
         self.graph = csr_array((cost, (one, other)), shape=(2 * lattice.size,) * 2)
 
@@ -193,7 +183,7 @@ class _Tracks:
         )
         parallel = [(line, (line.low < middles) & (middles < line.high)) for line in lines if line.axis == axis]
         for line, beside in parallel:
-            rate[np.ix_(np.abs(levels - line.level) < self._draft.width + row_depth, beside)] = _CROWDING
+            rate[np.ix_(np.abs(levels - line.level) < self._draft.width + row_depth, beside)] = AISLES.crowding
         for line, beside in parallel:
             rate[np.ix_(levels == line.level, beside)] = 0.1
         open_ = (under[:, :-1] >= 0) & (under[:, :-1] == under[:, 1:])

@@ -1,19 +1,24 @@
 """The centre lines of the aisles that the tool lays, and the small changes that the search makes to them."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from random import Random
 
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Hall
-from fractaldsl.solver.placement.rows.aisles.combs import Needs
 from fractaldsl.solver.placement.rows.aisles.draft import Segment
 from fractaldsl.solver.placement.rows.aisles.laying import Survey
 from fractaldsl.solver.placement.rows.bodies import tidy
+from fractaldsl.solver.placement.rows.needs import Needs
+from fractaldsl.solver.placement.rows.tuning import AISLES
 
 _TRIES = 30
+SURVEYING = threading.Lock()
+"""Block plans share shapes that GEOS has prepared, and only one thread at a time may ask those."""
 
 
 @dataclass(frozen=True)
@@ -28,29 +33,29 @@ class Skeleton:
     def hall(self) -> Hall:
         return replace(self.survey.hall, aisles=self.survey.paved(self.lines))
 
-    def altered(self, chance: Random, busy: Sequence[Point]) -> "Skeleton | None":
+    def altered(self, chance: Random, busy: Sequence[Point], more_flaws: int = 0) -> "Skeleton | None":
         """With one aisle shifted, added, lengthened or removed. New ones start near one of the `busy` points."""
         sketch = _Sketch(self, chance, [self.survey.frame.local(point) for point in busy])
         changes: list[Callable[[], list[Segment]]] = [
             sketch.shifted, sketch.all_shifted, sketch.added, sketch.lengthened, sketch.removed, sketch.replaced,
         ]  # fmt: skip
+        most = self.flaws + more_flaws
         for change in chance.choices(changes, (9, 1, 4, 2, 2, 3), k=_TRIES):
-            lines = change()
-            if lines and self._crowding(lines) <= self._crowding(self.lines):
-                joined = tuple(self.survey.rejoined(lines, self.needs.reaches[0]))
-                if joined and joined != self.lines and self._crowding(joined) <= self._crowding(self.lines):
-                    return replace(self, lines=joined)
+            if (lines := change()) and replace(self, lines=tuple(lines)).flaws <= most:
+                joined = replace(self, lines=tuple(self.survey.rejoined(lines, self.needs.reaches[0])))
+                if joined.lines and joined.lines != self.lines and joined.flaws <= most:
+                    return joined
         return None
 
-    def _crowding(self, lines: Sequence[Segment]) -> int:
-        """The pairs that run side by side with no room for a row between them, or that meet in a dog-leg."""
+    @cached_property
+    def flaws(self) -> int:
+        """Docks without their way in, and lines that meet in a jog or have no room for a row between them."""
         width = self.survey.width
-        return sum(
-            one.axis == other.axis
-            and 0 < abs(one.level - other.level) < width + self.needs.depths[-1]
-            and min(one.high, other.high) > max(one.low, other.low)
-            for one, other in combinations(lines, 2)
-        )
+        room = max(AISLES.shortest_jog * width, width + self.needs.depths[-1])
+        missed = sum(not way.is_among(self.lines) for way in self.survey.ways_in)
+        ways = [way.line for way in self.survey.ways_in]
+        crowded, forced = (sum(a.crowds(b, room) for a, b in combinations(own, 2)) for own in (self.lines, ways))
+        return missed + max(crowded - forced, 0)
 
 
 class _Sketch:
@@ -138,8 +143,8 @@ class _Sketch:
             levels += [face + side * (half + reach) for reach in (0.0, needs.reaches[0], chance.choice(needs.reaches))]
         for other in self._lines:
             if other.axis == axis and other != moving:
-                one, two = chance.choices(needs.depths, k=2)
-                pitch = 2 * half + (one + two + needs.clearance if chance.random() < 0.85 else one)
+                one, two = chance.choices(needs.reaches, k=2)
+                pitch = 2 * half - needs.gap + (one + two if chance.random() < 0.85 else one)
                 levels += [other.level, other.level - pitch, other.level + pitch]
         levels = [each for each in dict.fromkeys(map(tidy, levels)) if each != level]
         nearness = [1 / (half + abs(each - level)) ** 2 for each in levels]

@@ -17,6 +17,7 @@ from fractaldsl.solver.placement.rows.aisles.laying import fresh_names
 from fractaldsl.solver.placement.rows.bodies import rounded_up, tidy
 from fractaldsl.solver.placement.rows.frontage import Frontage, Line, ports_of
 from fractaldsl.solver.placement.rows.strips import Stretch, common, merged
+from fractaldsl.solver.placement.rows.tuning import AISLES
 
 
 def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], given: Sequence[Aisle]) -> Hall:
@@ -37,6 +38,11 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
     for number, offset, width in stops:
         kept[number].append((offset - width / 2, offset + width / 2))
         ends[number] += [offset - width / 2, offset + width / 2] if width else []
+    for number, offset, _ in stops[len(fronts) :][: len(frontage.docks)]:
+        line = frontage.lines[number]
+        if min(offset, line.length - offset) <= touch:  # the way straight in from a dock stays
+            length = AISLES.way_in * 2 * line.half_width
+            kept[number].append((max(offset - length, 0.0), min(offset + length, line.length)))
     # A dead end keeps room for one more machine, so that a growing shop needs no new aisle.
     lengths = [body.frontage for body in frontage.bodies]
     spare = min(max(lengths), rounded_up(1.3 * sum(lengths) / len(lengths), frontage.metre))

@@ -55,7 +55,7 @@ def rejoined(hall: Hall, frontage: Frontage, poses: Sequence[tuple[Pose, ...]]) 
     machines = [machine for body, own in zip(placed, poses, strict=True) for machine in body.as_machines(own)]
     setbacks, metre = [body.setback for body in placed for _ in body.units], frontage.metre
     taken = claimed_by(placed) + [shapely.Polygon(ring) for rings in frontage.pallets.values() for ring in rings]
-    anew = with_walkways(replace(hall, walkways=frontage.given_walkways), taken, metre, is_final=True)
+    anew = with_walkways(replace(hall, walkways=frontage.conventions.walkways), taken, metre, is_final=True)
     paths, longest = footpaths_of(anew, metre), placed[0].escape
     in_the_way = shapely.intersects(grown(exit_ways(anew, metre), -1e-4 * metre), taken).any()
     if paths and not (in_the_way or any(paths.faults())):
@@ -137,6 +137,6 @@ def _shortest(clear: BaseGeometry, start: Point, legs: Floats) -> list[Point] | 
     graph: nx.Graph[Point] = nx.Graph()
     seen = shapely.covers(clear, shapely.linestrings(steps))
     graph.add_weighted_edges_from((*step, math.dist(*step)) for step, free in zip(steps, seen, strict=True) if free)
-    lengths, routes = nx.single_source_dijkstra(graph, start) if start in graph else ({}, {})
-    ends = [foot for _, foot in feet if foot in lengths]  # type: ignore[operator]
-    return routes[min(ends, key=lengths.get)][1:] if ends else None  # type: ignore[arg-type, call-overload, union-attr]
+    lengths = nx.single_source_dijkstra_path_length(graph, start) if start in graph else {}
+    ends = [foot for _, foot in feet if foot in lengths]
+    return nx.dijkstra_path(graph, start, min(ends, key=lambda end: lengths[end]))[1:] if ends else None

@@ -9,11 +9,14 @@ from fractaldsl.solver.jit.addresses import address_of, call_at
 from fractaldsl.solver.jit.compiled import lean_kernel
 from fractaldsl.solver.jit.random_numbers import Rng, accepts
 from fractaldsl.solver.jit.reference import by_reference
-from fractaldsl.solver.placement.gaps import HOPELESS, INERTIA
-from fractaldsl.solver.placement.rows.kernel.board import (
-    Board,
-    Traffic,
+from fractaldsl.solver.placement.gaps import HOPELESS
+from fractaldsl.solver.placement.rows.kernel.blocks import (
+    begin_blocks,
+    keep_the_move,
+    move_borders,
+    overhang_of_the_move,
 )
+from fractaldsl.solver.placement.rows.kernel.board import Board, Traffic
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
 from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, fill_distances, link_up, locate_all
 from fractaldsl.solver.placement.rows.kernel.edits import toll
@@ -27,9 +30,6 @@ class Cooling(NamedTuple):
     sweeps: int
     hot: float
     cold: float
-    first_pull: float
-    last_pull: float
-    """What `Traffic.ties` are multiplied by."""
     move_price: float
     """For each machine that leaves home, so that none does for nothing."""
     least_flow: float
@@ -38,6 +38,8 @@ class Cooling(NamedTuple):
     """Divided by the temperature, the price of strain."""
     mending: bool = False
     """Whether to stop at the first state that keeps the rules."""
+    inertia: float = 0.0
+    """In temperatures, the price of a move that changes nothing else."""
 
 
 def cool(
@@ -62,33 +64,37 @@ def run_cooling(
     tally, ledger = board.tally[0], board.gaps.ledger[0]
     # Relinking looks at every pair, so the larger the hall, the more seldom it is done.
     period = min(2 + len(board.items) // 25, 12)
+    has_gaps, has_blocks = len(board.gaps.bonds) > 0, board.blocks.tally[0].in_use != 0
     locate_all(board)
+    begin_blocks(board, rng)
     for sweep in range(cooling.sweeps):
-        if halt[0]:
-            return
-        done = (sweep + 1) / cooling.sweeps
-        temperature = cooling.hot * (cooling.cold / cooling.hot) ** done
-        if sweep % period == 0 and (sweep == 0 or len(portions.product) > 0 or cooling.first_pull != cooling.last_pull):
-            if sweep > 0 and len(portions.product) > 0:
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** ((sweep + 1) / cooling.sweeps)
+        for_gaps = cooling.firmness / temperature
+        for_blocks = for_gaps * board.blocks.tally[0].firmness
+        if has_blocks and sweep & 1:
+            move_borders(board, rng, temperature / for_blocks)
+        if sweep % period == 0 and (sweep == 0 or len(portions.product) > 0):
+            if sweep > 0:
                 fill_distances(board, traffic, standing.reach)
                 call_at(reroute, rerouting, portions, standing, rng, REROUTED * period)
-            pull = cooling.first_pull * (cooling.last_pull / cooling.first_pull) ** done
-            link_up(board, traffic, portions.flow, cooling.least_flow, pull)
+            link_up(board, traffic, portions.flow, cooling.least_flow)
         for _ in range(tally.movable):
+            if halt[0] or (cooling.mending and not ledger.broken):
+                return
             price = (
                 toll(board.items, tally, cooling.move_price) if propose(board, rng, draw_kind(tally, rng)) else np.inf
             )
             keep, stood = price < np.inf, False
             if keep:
                 price += change(board)
-                stood = len(board.gaps.bonds) > 0 and (price < HOPELESS * temperature or ledger.broken > 0)
+                if has_blocks and (price < HOPELESS * temperature or ledger.broken > 0):
+                    price += for_blocks * overhang_of_the_move(board)
+                stood = has_gaps and (price < HOPELESS * temperature or ledger.broken > 0)
                 if stood:
-                    price += cooling.firmness / temperature * strain_of_the_move(board, True)
-                    if cooling.mending and price == 0.0:
-                        price = INERTIA * temperature
-                keep = accepts(rng, price, temperature) and colliding(board) < 0
+                    price += for_gaps * strain_of_the_move(board, True)
+                keep = accepts(rng, price or cooling.inertia * temperature, temperature) and colliding(board) < 0
             if stood and not keep:
                 strain_of_the_move(board, False)
+            if has_blocks and keep:
+                keep_the_move(board)
             conclude(board, keep)
-            if cooling.mending and not ledger.broken:
-                return

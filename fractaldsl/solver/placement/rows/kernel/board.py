@@ -10,8 +10,9 @@ junctions. A copy follows its item as an outlet does, and that vehicle's trips l
 
 from typing import Annotated, NamedTuple
 
-from fractaldsl.solver.arrays import Floats, Ints, Matrix, Singles
+from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix, Singles
 from fractaldsl.solver.jit.records import Record, Table
+from fractaldsl.solver.placement.balance import Balance
 from fractaldsl.solver.placement.gaps import Gaps
 
 HOME, OUT = -1, -2
@@ -24,6 +25,11 @@ SLOP = 200
 AISLE, RECTILINEAR, EUCLIDEAN = range(3)
 NOW, BEFORE, GIVEN = range(3)
 """The three spots of an item."""
+NO_BLOCK, ONE_AISLE, ANY_AISLES, FIXED, ALONG_X, ALONG_Y = range(6)
+"""The kinds of rectangle: a cell that needs none; the block of a cell that may lie on both sides of one aisle in each
+direction, or of any number; floor that a cell with a given shape has; and an aisle's centre line."""
+NO_MACHINES, LIKE_MACHINES, ANY_MACHINES = range(3)
+"""Which machines may exchange their cells."""
 
 
 class Item(Record):
@@ -39,15 +45,12 @@ class Item(Record):
     was_row: int
     was_offset: int
     degree: int
-    tied: int
     home_row: int  # the nearest place on a row, and home itself if `in_line`
     home_offset: int
     in_line: int
     weight: int  # the moves that it costs to leave home
-    zone: int  # -1 if it may stand in any cell
-    first_peer: int
-    last_peer: int
-    peer: int  # a list that is kept here: the movable items by zone
+    pinned: int
+    peer: int  # a list that is kept here: the movable items
     journal: int  # and another: the touched ones
     owner: int  # itself, unless it is an outlet or a copy
     outlet: int  # the next that follows the same owner, or 0
@@ -86,12 +89,11 @@ class RowEdge(Record):
 
 
 class Range(Record):
-    """Offsets at which an item's centre may stand, and the cell whose floor that is."""
+    """Offsets at which an item's centre may stand."""
 
     row: int
     low: int
     high: int
-    cell: int
 
 
 class Cut(Record):
@@ -152,7 +154,6 @@ class Link(Record):
     twin: Annotated[int, "i4"]
     out: Annotated[float, "f4"]
     back: Annotated[float, "f4"]
-    tie: Annotated[float, "f4"]
     paid: float
     trial: float
 
@@ -161,7 +162,6 @@ class Tally(Record):
     items: int  # entries in the two journals
     rows: int
     movable: int
-    bound: int  # peers from here on may stand in any cell
     moved: int
     budget: int
     metric: int
@@ -173,6 +173,49 @@ class Tally(Record):
     spent: float
     money: float
     cheapest: float
+
+
+class BlockTally(Record):
+    """(x, y) is the origin of the rectangles' axes, and (cosine, sine) the direction of the first."""
+
+    x: float
+    y: float
+    cosine: float
+    sine: float
+    slop: float
+    step: float
+    stride: float
+    firmness: float
+    in_use: int
+    exchanges: int
+    one: int  # the two bodies that exchange their cells in the move that is being tried, or -1
+    other: int
+
+
+class Blocks(NamedTuple):
+    """`kernel/blocks.py` says how a rectangle is written."""
+
+    sides: Matrix[Floats]
+    kinds: Ints
+    """A rectangle for each cell, and then those that never change."""
+    before: Matrix[Floats]
+    """Scratch."""
+    boxes: Matrix[Floats]
+    """The floor that each body takes up now, and one row of scratch."""
+    homes: Matrix[Floats]
+    """The same at HOME."""
+    strain: Floats
+    cells: Ints
+    """For each body; -1 if it may stand in any."""
+    members: Ints
+    first: Ints
+    """Cell c has the bodies members[first[c]:first[c + 1]]. Those that may stand in any come last."""
+    alike: Ints
+    """Equal for bodies that nothing in the work tells apart."""
+    is_held: Flags
+    """Whether a pin or a rule holds it to a part of the floor."""
+    balance: Balance
+    tally: Table[BlockTally]
 
 
 class Board(NamedTuple):
@@ -193,6 +236,7 @@ class Board(NamedTuple):
     """For each item, those that it trades with."""
     tally: Table[Tally]
     gaps: Gaps
+    blocks: Blocks
 
 
 class Traffic(NamedTuple):
@@ -201,7 +245,5 @@ class Traffic(NamedTuple):
     leave: Ints
     arrive: Ints
     """For each stop, its item. The two differ for an outside step."""
-    ties: Matrix[Singles]
-    """For each pair of items, the price of their distance squared, which draws a cell together."""
     trips: Matrix[Singles]
     """Scratch."""

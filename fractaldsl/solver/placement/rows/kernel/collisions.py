@@ -45,6 +45,13 @@ def _halo(box: Box, row: RowEdge, item: Item) -> Box:
 
 
 @inner
+def claimed_box(board: Board, item: Item) -> Box:
+    """Of an item on a row, with its spaces."""
+    row = board.rows[item.row]
+    return _halo(_box_on(row, item, board.tally[0].tick), row, item)
+
+
+@inner
 def _meets(board: Board, item: Item, box: Box, shared: int) -> bool:
     """Whether an item on a row comes too near a box, or has one in its spaces that is not to be shared."""
     row, tick = board.rows[item.row], board.tally[0].tick

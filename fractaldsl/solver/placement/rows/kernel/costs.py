@@ -8,6 +8,7 @@ from fractaldsl.solver.arrays import Floats, Matrix, Singles
 from fractaldsl.solver.jit.compiled import inlined, inner, lean_kernel
 from fractaldsl.solver.jit.records import Table
 from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.rows.kernel.blocks import find_boxes
 from fractaldsl.solver.placement.rows.kernel.board import (
     AISLE,
     BEFORE,
@@ -85,7 +86,7 @@ def _price_links(board: Board, index: int) -> float:
     spots, between, tally = board.spots, board.between, board.tally[0]
     links: Table[Link] = board.links[index]  # type: ignore[assignment]
     mine, total = spots[3 * index], 0.0
-    if tally.metric == AISLE and not tally.one_way and not board.items[index].tied:
+    if tally.metric == AISLE and not tally.one_way:
         # Most of a search is spent in this loop.
         cut, along, stub = mine.cut, mine.along, mine.stub
         for number in range(np.uint64(board.items[index].degree)):
@@ -101,9 +102,7 @@ def _price_links(board: Board, index: int) -> float:
     for number in range(np.uint64(board.items[index].degree)):
         link = links[number]
         theirs = spots[np.uint64(link.spot)]
-        cost = link.tie * ((mine.x - theirs.x) ** 2 + (mine.y - theirs.y) ** 2)
-        if link.out > 0:
-            cost += link.out * _distance(mine, theirs, between, tally)
+        cost = link.out * _distance(mine, theirs, between, tally) if link.out > 0 else 0.0
         if tally.one_way and link.back > 0:
             cost += link.back * _distance(theirs, mine, between, tally)
         link.trial = cost
@@ -120,11 +119,11 @@ def locate_all(board: Board) -> None:
 
 
 @inner
-def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: float) -> None:
+def link_up(board: Board, traffic: Traffic, flow: Singles, least: float) -> None:
     """List who trades with whom, leaving out flows up to `least`, and price each pair."""
     items, links, trips, one_way = board.items, board.links, traffic.trips, board.tally[0].one_way
     for index in range(len(items)):
-        items[index].degree = items[index].tied = 0
+        items[index].degree = 0
         for other in range(len(items)):
             trips[index, other] = 0.0
     for square in range(flow.shape[1] // max(len(flow), 1)):
@@ -137,16 +136,14 @@ def link_up(board: Board, traffic: Traffic, flow: Singles, least: float, pull: f
     for index in range(len(items)):
         item = items[index]
         for other in range(index + 1, len(items)):
-            out, back, tie = trips[index, other], trips[other, index], traffic.ties[index, other] * pull
-            if out + back + tie > 0:
+            out, back = trips[index, other], trips[other, index]
+            if out + back > 0:
                 mine, theirs = links[index, item.degree], links[other, items[other].degree]
                 mine.spot, mine.twin, theirs.spot, theirs.twin = 3 * other, items[other].degree, 3 * index, item.degree
                 mine.out, theirs.out = (out, back) if one_way else (out + back, out + back)
-                mine.back, theirs.back, mine.tie, theirs.tie = back, out, tie, tie
+                mine.back, theirs.back = back, out
                 item.degree += 1
                 items[other].degree += 1
-                item.tied |= tie > 0
-                items[other].tied |= tie > 0
         _price_links(board, index)
         for number in range(item.degree):
             links[index, number].paid = links[index, number].trial
@@ -205,7 +202,8 @@ def fill_distances(board: Board, traffic: Traffic, matrix: Singles | Floats) -> 
 
 @lean_kernel
 def measure(board: Board, traffic: Traffic, matrix: Matrix[Floats]) -> None:
-    """Find every item's spot, and the distance from each stop to each."""
+    """Find every item's spot and box, and the distance from each stop to each."""
     board, traffic = by_reference(board), by_reference(traffic)
     locate_all(board)
+    find_boxes(board)
     fill_distances(board, traffic, matrix)

@@ -2,7 +2,9 @@
 
 from fractaldsl.solver.arrays import Ints, Matrix, Singles
 from fractaldsl.solver.jit.compiled import lean_kernel
+from fractaldsl.solver.jit.random_numbers import Rng
 from fractaldsl.solver.jit.reference import by_reference
+from fractaldsl.solver.placement.rows.kernel.blocks import begin_blocks, overhang_of_the_move
 from fractaldsl.solver.placement.rows.kernel.board import Board, Traffic
 from fractaldsl.solver.placement.rows.kernel.collisions import colliding
 from fractaldsl.solver.placement.rows.kernel.costs import change, conclude, link_up, locate_all
@@ -12,12 +14,15 @@ from fractaldsl.solver.placement.rows.kernel.strain import strain_of_the_move
 
 
 @lean_kernel
-def best_swap(board: Board, traffic: Traffic, flow: Matrix[Singles], pairs: Matrix[Ints], most: float) -> bool:
+def best_swap(
+    board: Board, traffic: Traffic, flow: Matrix[Singles], pairs: Matrix[Ints], most: float, rng: Rng
+) -> bool:
     """Of these swaps (item, item, edge), make the one that adds least to the cost, if that is less than `most`."""
     board, traffic = by_reference(board), by_reference(traffic)
     tally, best, least = board.tally[0], -1, most
     locate_all(board)
-    link_up(board, traffic, flow, 0.0, 0.0)
+    begin_blocks(board, rng)
+    link_up(board, traffic, flow, 0.0)
     for turn in range(len(pairs) + 1):
         final = turn == len(pairs)
         number = best if final else turn
@@ -26,7 +31,7 @@ def best_swap(board: Board, traffic: Traffic, flow: Matrix[Singles], pairs: Matr
         if swap(board, pairs[number, 0], pairs[number, 1], pairs[number, 2], False):
             cost = change(board) + toll(board.items, tally, 0.0)
             if cost < least and colliding(board) < 0:
-                strain = strain_of_the_move(board, True)
+                strain = strain_of_the_move(board, True) + overhang_of_the_move(board)
                 strain_of_the_move(board, False)
                 best, least = (best, least) if strain > 0.0 else (number, cost)
         conclude(board, final)

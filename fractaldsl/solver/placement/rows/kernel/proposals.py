@@ -3,7 +3,8 @@
 from fractaldsl.solver.jit.compiled import inlined, inner
 from fractaldsl.solver.jit.random_numbers import Rng, below, fraction
 from fractaldsl.solver.jit.records import Table
-from fractaldsl.solver.placement.rows.kernel.board import NOWHERE, Board, Item, Tally
+from fractaldsl.solver.placement.rows.kernel.blocks import may_exchange
+from fractaldsl.solver.placement.rows.kernel.board import ANY_MACHINES, NOWHERE, Board, Item, Tally
 from fractaldsl.solver.placement.rows.kernel.edits import apart, at_home, rank_at, rank_of
 from fractaldsl.solver.placement.rows.kernel.moves import cross, place_of, relocate, send_home, slide, swap
 
@@ -27,6 +28,7 @@ def propose(board: Board, rng: Rng, kind: int) -> bool:
     """Begin a move of one kind. `conclude` must follow, whether or not the move was possible."""
     items, tally = board.items, board.tally[0]
     index = items[below(rng, tally.movable)].peer
+    board.blocks.tally[0].one = board.blocks.tally[0].other = -1
     if kind == RETURN:
         for _ in range(1 + below(rng, 2)):
             away = _away(items, tally, rng, True)
@@ -43,8 +45,12 @@ def propose(board: Board, rng: Rng, kind: int) -> bool:
     if kind >= SLIDE and item.row >= 0:
         return _along_the_aisle(board, rng, index, kind)
     if kind == SWAP:
-        other = _partner(board, rng, index)
-        return other != index and swap(board, index, other, below(rng, 3) - 1, below(rng, 3) > 0)
+        other = _partner(board, rng, index, True)
+        return (
+            other != index
+            and not items[other].pinned
+            and swap(board, index, other, below(rng, 3) - 1, below(rng, 3) > 0)
+        )
     row, anchor, wanted = _target(board, rng, index, kind)
     return row >= 0 and relocate(board, index, row, anchor, wanted, below(rng, 3) - 1)
 
@@ -62,9 +68,12 @@ def _away(items: Table[Item], tally: Tally, rng: Rng, with_home: bool) -> int:
 
 
 @inner
-def _partner(board: Board, rng: Rng, index: int) -> int:
-    """An item whose place this one may want: one near it, one near a trading partner, or any in its cell."""
-    items, tally, item = board.items, board.tally[0], board.items[index]
+def _partner(board: Board, rng: Rng, index: int, may_leave: bool) -> int:
+    """An item whose place this one may want: one near it, one near a trading partner, or any in its cell.
+
+    With `may_leave` it can be of another cell, and the two then exchange their cells with their places.
+    """
+    items, blocks, item = board.items, board.blocks, board.items[index]
     draw, other = below(rng, 8), index
     if draw < 5:
         centre = board.links[index, below(rng, item.degree)].spot // 3 if draw < 2 and item.degree else index
@@ -74,11 +83,19 @@ def _partner(board: Board, rng: Rng, index: int) -> int:
         rank = rank_at(board, row, offset) + below(rng, 5) - 2
         if 0 <= rank < count:
             other = board.order[row, rank]
-    if other == index or (items[other].zone != item.zone and min(items[other].zone, item.zone) >= 0):
-        own = item.last_peer - item.first_peer
-        draw = below(rng, own + (tally.movable - tally.bound if item.zone >= 0 else 0))
-        other = items[item.first_peer + draw if draw < own else tally.bound + draw - own].peer
-    return other
+    cell, anywhere = blocks.cells[index], blocks.first[len(blocks.first) - 2]
+    if draw == 7 and (blocks.strain[index] > 0.0 or blocks.tally[0].exchanges == ANY_MACHINES):
+        other = items[below(rng, board.tally[0].movable)].peer
+    if other != index and (cell == blocks.cells[other] or min(cell, blocks.cells[other]) < 0):
+        return other
+    if other != index and blocks.strain[index] + blocks.strain[other] > 0.0 and below(rng, 2) == 0:
+        return other
+    if other != index and may_leave and may_exchange(blocks, index, other):
+        blocks.tally[0].one, blocks.tally[0].other = index, other
+        return other
+    first, own = (blocks.first[cell], blocks.first[cell + 1] - blocks.first[cell]) if cell >= 0 else (0, anywhere)
+    draw = below(rng, own + len(blocks.cells) - anywhere)
+    return int(blocks.members[first + draw if draw < own else anywhere + draw - own])
 
 
 @inlined
@@ -92,7 +109,7 @@ def _target(board: Board, rng: Rng, index: int, kind: int) -> tuple[int, int, in
         span = board.spans[first + below(rng, last - first)]
         offset = (span.low - item.half + int(fraction(rng) * (span.high - span.low + 2 * item.half))) // grain * grain
         return span.row, offset, offset
-    other = board.items[index if kind != BESIDE else _partner(board, rng, index)]
+    other = board.items[index if kind != BESIDE else _partner(board, rng, index, False)]
     row, offset = place_of(other)
     way, style = 2 * below(rng, 2) - 1, below(rng, 4)
     if kind != BESIDE:

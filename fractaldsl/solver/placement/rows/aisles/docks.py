@@ -1,0 +1,74 @@
+"""The aisles that the docks call for: straight in from each, and straight through between two that face each other."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from fractaldsl.model.floor import Point
+from fractaldsl.solver.placement.rows.aisles.draft import Draft, Segment
+from fractaldsl.solver.placement.rows.bodies import tidy
+from fractaldsl.solver.placement.rows.tuning import AISLES
+
+
+class WayIn(NamedTuple):
+    line: Segment
+    play: float
+    """How far an aisle may lie to one side of the line and still serve."""
+
+    def is_among(self, lines: Sequence[Segment]) -> bool:
+        own = self.line
+        slack = self.play + 1e-6 * own.length
+        return any(
+            line.axis == own.axis
+            and abs(line.level - own.level) <= slack
+            and line.low - slack <= own.low
+            and own.high <= line.high + slack
+            for line in lines
+        )
+
+
+def ways_in(draft: Draft, docks: Sequence[Point]) -> list[WayIn]:
+    """Where the floor does not allow all of them, the docks that come first get theirs."""
+    ways: list[WayIn] = []
+    served: set[Point] = set()
+    for own in (*combinations(docks, 2), *combinations(docks, 1)):
+        found = _straight(draft, own) if served.isdisjoint(own) else None
+        if found is None:
+            continue
+        way, run = found
+        wholes = [Segment(*each.line[:2], *(draft.run_at(*each.line) or each.line[2:])) for each in ways]
+        near = [number for number, whole in enumerate(wholes) if whole.crowds(run, AISLES.shortest_jog * draft.width)]
+        if any(abs(wholes[number].level - run.level) < draft.width for number in near):
+            continue
+        served.update(own)
+        ways.append(way)
+        for number in near[:1]:
+            # A link between the two would be a jog. So the earlier one runs on to this wall, and they meet along it.
+            inward = 1 if abs(own[0][run.axis] - run.low) <= draft.width else -1
+            level = (run.low if inward > 0 else run.high) + inward * draft.width / 2
+            link = Segment(1 - run.axis, tidy(level), *sorted((run.level, wholes[number].level)))
+            if draft.run_at(*link) and wholes[number].low <= level <= wholes[number].high:
+                line = ways[number].line
+                ways[number] = WayIn(line._replace(low=min(line.low, level), high=max(line.high, level)), 0.0)
+                ways.append(WayIn(link, 0.0))
+    return ways
+
+
+def _straight(draft: Draft, docks: Sequence[Point]) -> tuple[WayIn, Segment] | None:
+    """The aisle that begins at one dock, or joins two; and the whole run of floor that it lies on."""
+    half, found = draft.width / 2, []
+    for axis in (0, 1):
+        across = [dock[1 - axis] for dock in docks]
+        middle = sum(across) / len(docks)
+        play = half - (max(across) - min(across)) / 2
+        levels = [tidy(middle), *(tidy(face + side * half) for face, side in draft.faces[axis])]
+        levels = [level for level in levels if abs(level - middle) <= play + draft.touch]
+        first, last = sorted(dock[axis] for dock in (docks[0], docks[-1]))
+        for level, runs in zip(levels, draft.runs(axis, levels), strict=True):
+            for low, high in runs:
+                ends = abs(first - low) <= half, abs(last - high) <= half
+                if sum(ends) == len(docks) and high - low >= (length := AISLES.way_in * draft.width):
+                    line = Segment(axis, level, low if ends[0] else high - length, high if ends[1] else low + length)
+                    way = WayIn(line, max(play / 2 - abs(level - middle), 0.0))
+                    found.append((abs(level - middle), way, Segment(axis, level, low, high)))
+    return min(found)[1:] if found else None

@@ -1,0 +1,88 @@
+"""The tables of a sketch. Machines are only so much frontage here. All is square to the hall's main walls."""
+
+from typing import NamedTuple
+
+from fractaldsl.solver.arrays import Floats, Ints, Matrix
+from fractaldsl.solver.jit.records import Record, Table
+
+COST, FIRST_SAMPLE = 4, 5
+"""The columns of a block after its four sides: its own cost, and the two stands that its trips to others start from."""
+SAMPLES = 12
+"""Stands of a block that its distances are averaged over."""
+
+
+class Line(Record):
+    """An aisle's centre line. A fixed one keeps its level, and the stretch from `first` to `last`."""
+
+    axis: int
+    is_fixed: int
+    level: float
+    low: float
+    high: float
+    first: float
+    last: float
+
+
+class Stand(Record):
+    """A short piece of row."""
+
+    axis: int
+    side: int  # of a rectangle, the one that its machines' backs point to
+    line: int
+    behind: int  # how many more stands its row has, with the same front
+    classes: int  # a bit for each class of machine that the building lets stand here
+    low_junction: int
+    high_junction: int
+    down: float  # the ways to those two
+    up: float
+    along: float
+    length: float
+    front: float  # as that side of a rectangle would be written
+    gap: float  # to the next parallel aisle behind it
+    room: float  # the depth that the other aisles leave
+    shared: float  # and what is left of that with a row behind it
+
+
+class Measures(Record):
+    lines: int
+    stands: int
+    first_stand: int  # of the half of the stands that is in use; the other half has the last state
+    first_junction: int  # the same for the rows of `between`
+    west: float  # of the raster
+    south: float
+    grain: float
+    width: float
+    pitch: float  # the mean frontage of a machine
+    depth: float  # of a usual one
+    clearance: float
+    jog: float
+    far: float  # more than any way in the hall
+    lack: float  # the price of a length of frontage that is lacking
+    aisle: float  # and of an aisle
+
+
+class Sketch(NamedTuple):
+    lines: Table[Line]
+    stands: Table[Stand]
+    junctions: Matrix[Floats]
+    """x, y and the two lines of each. The docks come first."""
+    between: Matrix[Floats]
+    blocks: Matrix[Floats]
+    """Four sides, as `kernel/blocks.py` writes them, and then the columns above."""
+    limits: Floats
+    """The sides of the floor."""
+    kinds: Ints
+    needs: Matrix[Floats]
+    """By block and class, the frontage of the machines that can stand only where that class can."""
+    trips: Matrix[Floats]
+    """Among the blocks and then the docks, both ways together."""
+    depths: Floats
+    weights: Floats
+    masks: Ints
+    """For each class: its depth, how much a lack counts, and the first row of its raster. Last, the rows of one."""
+    rasters: Matrix[Ints]
+    """Summed-area tables of the squares that are taken, one below the other. The first is that of the aisles."""
+    pins: Matrix[Floats]
+    """The four sides of each pinned machine, its block, and whether it may change to another."""
+    scratch: Matrix[Floats]
+    measures: Table[Measures]

@@ -1,0 +1,108 @@
+"""Sketches for a hall whose aisles are to be laid."""
+
+import math
+from collections.abc import Sequence
+from itertools import zip_longest
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fractaldsl.rules.tables import Tether
+from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.jit.records import table
+from fractaldsl.solver.placement.rows.aisles.combs import comb
+from fractaldsl.solver.placement.rows.aisles.draft import Segment
+from fractaldsl.solver.placement.rows.aisles.joining import squared_off
+from fractaldsl.solver.placement.rows.aisles.laying import Survey
+from fractaldsl.solver.placement.rows.aisles.skeleton import SURVEYING, Skeleton
+from fractaldsl.solver.placement.rows.kernel.board import ONE_AISLE
+from fractaldsl.solver.placement.rows.sketch.groups import Groups, annealed
+from fractaldsl.solver.placement.rows.sketch.tables import Line, Sketch, Stand
+from fractaldsl.solver.placement.rows.strips import grown
+from fractaldsl.solver.placement.rows.tuning import SKETCH
+
+
+class Sketcher:
+    """Threads may share it."""
+
+    def __init__(self, groups: Groups, survey: Survey, *, is_tight: bool = False) -> None:
+        """For a tight hall, the docks do without their ways in, and rows are made shallower than they should be."""
+        self._groups, self.survey, self._is_tight, floor = groups, survey, is_tight, survey.draft.shape
+        self._fixed = survey.fixed_lines(with_ways_in=not is_tight)
+        self._bounds = self._window()
+        self._grain = max(0.1 * survey.draft.metre, math.sqrt(np.ptp(self._bounds, axis=0).prod() / SKETCH.squares))
+        xs, ys = (np.arange(low - self._grain / 2, high + self._grain, self._grain) for low, high in self._bounds.T)
+        clear = grown(floor, -groups.needs.gap).difference(shapely.union_all(survey.draft.walkways))
+        if (walk := groups.bodies[0].escape) < math.inf:
+            # Walks follow the aisles, so no machine beyond a diamond round an exit is near enough.
+            doors = shapely.points(survey.frame.locals([door.at for door in survey.hall.exits]))
+            clear &= shapely.union_all(shapely.buffer(doors, 0.95 * walk, quad_segs=1))
+        shapes, masks = [grown(floor, -0.25 * self._grain), clear], []
+        for _, tethers, area in groups.classes:
+            shapes += [self._allowed(clear, tethers, area)] if tethers or area else []
+            masks.append(len(shapes) - 1 if tethers or area else 1)
+        shapely.prepare(shapes)
+        taken = [np.pad(~shapely.contains_xy(shape, xs[:, None], ys), (1, 0)) for shape in shapes]
+        self._rasters = np.concatenate([each.cumsum(axis=0).cumsum(axis=1) for each in taken]).astype(np.int64)
+        self._masks = np.array([*masks, 1], np.int64) * (len(xs) + 1)
+
+    def _window(self) -> Floats:
+        """In a vast hall, the part near the docks and the pins. With none, a corner, to leave the rest in one piece."""
+        survey, needs, bodies = self.survey, self._groups.needs, self._groups.bodies
+        reach = 3 * math.sqrt(needs.frontage * (needs.depths[0] + survey.width))
+        reach += 2 * max((gap.length for body in bodies for gap in body.bonds if gap.is_least), default=0.0)
+        anchors = [*survey.docks[:1], *(target.aim for target in survey.targets[len(survey.docks) :])]
+        anchors = anchors or [min(shapely.get_coordinates(survey.draft.shape).tolist(), key=sum)]
+        for _, tethers, area in self._groups.classes:
+            if not (shape := self._allowed(survey.draft.shape, tethers, area)).is_empty:
+                anchors.append(shapely.shortest_line(shape, shapely.Point(anchors[0])).coords[0])  # type: ignore[arg-type]
+        window = np.array([np.min(anchors, axis=0) - reach, np.max(anchors, axis=0) + reach])
+        return np.asarray(window.clip(*np.reshape(survey.draft.shape.bounds, (2, 2))))
+
+    def _allowed(self, floor: BaseGeometry, tethers: Sequence[Tether], area: BaseGeometry | None) -> BaseGeometry:
+        frame, depth = self.survey.frame, self._groups.needs.reaches[0]
+        floor = floor if area is None else floor & frame.turned(area)
+        for tether in tethers:
+            kind, shape = tether.rule.kind, frame.turned(shapely.union_all(tether.shapes(self.survey.hall)))
+            shape = shape.buffer(tether.rule.length + (kind == "near") * depth)
+            floor = floor & shape if kind in ("in", "near") else floor - shape
+        return floor
+
+    def sketched(self, seed: int, effort: float, halt: Ints) -> tuple[Skeleton, Floats] | None:
+        """Joined aisles, and a block for each group."""
+        survey, needs, random = self.survey, self._groups.needs, np.random.default_rng(seed)
+        smallness = min(40 * needs.width / needs.frontage, 1.0)
+        spare = random.uniform(*SKETCH.spare) + SKETCH.spare_when_large * (1 - smallness) ** 2
+        starts = [self._start(random, spare) for _ in range(SKETCH.starts)]
+        best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot, 0.0, seed, halt))
+        of_lines = SKETCH.of_lines * smallness * math.sqrt(smallness)
+        annealed(best, effort * SKETCH.moves, SKETCH.warm * smallness, of_lines, seed, halt)
+        lines = [Segment(line[0], *line[2:5]) for line in best.lines[: best.measures["lines"][0]].tolist()]
+        with SURVEYING:
+            lines = squared_off(survey.draft, [*survey.snapped(lines, self._fixed, 2 * self._grain), *self._fixed])
+            joined = tuple(survey.rejoined(lines, needs.reaches[0]))
+        return (Skeleton(survey, needs, joined), best.blocks[:, :4]) if joined else None
+
+    def _start(self, random: np.random.Generator, spare: float) -> Sketch:
+        groups, survey = self._groups, self.survey
+        cell = groups.frontages[groups.kinds == ONE_AISLE, 0].max(initial=0.0)
+        with SURVEYING:
+            first = comb(survey, self._fixed, self._bounds, groups.needs, cell, random)
+        laid = [(line[0], bool(own), *line[1:], *(own or line)[2:]) for line, own in zip_longest(first, self._fixed)]
+        lines = table(Line, laid + [(0,) * 7] * (12 + len(laid) // 2))
+        length = sum(line.length for line in first) + 6 * float(np.ptp(self._bounds, axis=0).max())
+        junctions = np.full((len(survey.docks) + len(lines) + len(lines) ** 2 // 4, 4), -1.0)
+        junctions[: len(survey.docks), :2] = np.reshape(survey.docks, (-1, 2))
+        sketch = groups.blank(survey.frame, self._bounds, survey.width, spare)
+        sketch.measures["lines"], sketch.measures["grain"] = len(laid), self._grain
+        sketch.measures["west"], sketch.measures["south"] = self._bounds[0] - self._grain
+        return sketch._replace(
+            depths=sketch.depths * (random.uniform(SKETCH.shallowest, 1.0) if self._is_tight else 1.0),
+            lines=lines,
+            stands=table(Stand, 2 * int(6 * length / groups.needs.width)),
+            junctions=junctions,
+            between=np.zeros((2 * len(junctions), len(junctions))),
+            masks=self._masks,
+            rasters=self._rasters,
+        )
