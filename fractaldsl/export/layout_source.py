@@ -42,6 +42,7 @@ def _points(points: Ring, unit: LengthUnit) -> str:
 
 def _aisle(aisle: Aisle, unit: LengthUnit, marks: list[str]) -> str:
     fields = [f"width {_number(aisle.width)} {unit}", f"path {_points(aisle.path, unit)}"]
+    fields += [f"cell {quoted(aisle.cell)}"] if aisle.cell else []
     return f"aisle {quoted(aisle.name)} {{ {'; '.join([*fields, *marks])} }}"
 
 

@@ -33,6 +33,8 @@ _REFERS = {
     ("asset", "type"): STOPS,
     ("shop", "bought"): STOPS,
     ("product", "by"): "vehicle",
+    ("cells", "by"): "vehicle",
+    ("aisle", "cell"): "cell",
     ("operator", "tends"): STOPS,
     ("with", "holding"): "product",
     ("components", "holding"): "product",

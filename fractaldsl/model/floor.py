@@ -44,6 +44,19 @@ class Aisle:
     width: float
     path: tuple[Point, ...]
     one_way: bool = False
+    cell: str | None = None
+    """The cell whose own it is: a trip uses it only if it begins or ends there. None for a main aisle."""
+    span: Span = span_field()
+
+
+@dataclass(frozen=True)
+class Staging:
+    """Floor inside a dock that stays free."""
+
+    size: Size | None = None
+    """Along the dock's wall, then into the hall."""
+    outline: Ring | None = None
+    """As drawn. With a `size`, it is set in a hall, whose walls are known."""
     span: Span = span_field()
 
 
@@ -53,6 +66,7 @@ class Dock:
     at: Point
     access: Point | None = None
     """Where it meets an aisle's centre line; set only in a plan with aisle distances."""
+    staging: Staging | None = None
     span: Span = span_field()
 
 
@@ -133,6 +147,10 @@ class Floor:
     exits: tuple[Exit, ...] = ()
     escape: Escape | None = None
     pallet: Size = (1.2, 0.8)
+    cell_aisle_width: float | None = None
+    """Of the aisles that the tool lays inside each cell. None: cells stand along the main aisles."""
+    margin: float = 0.0
+    """The least length between a footprint and the edge of a main aisle."""
     aisle_width_span: Span | None = field(default=None, compare=False, repr=False)
     """The `aisles` field, if there is one."""
     span: Span = span_field()

@@ -216,6 +216,10 @@ class CellPolicy:
     declared: tuple[DeclaredCell, ...] = ()
     overlap: bool = False
     """Whether a lot goes on inside a cell as soon as its first load is done."""
+    by: str | None = None
+    """The vehicle for legs with both ends in one cell, unless their step names one."""
+    identical: bool = False
+    """Whether every cell is a copy of one, but for a shift, quarter turns and mirroring."""
     span: Span = span_field()
 
 

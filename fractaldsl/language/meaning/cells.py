@@ -52,6 +52,8 @@ def read_cells(
         fields.choice("organization", default.organization),
         declared,
         "overlap" in fields,
+        names.vehicle(fields.name("by")),
+        "identical" in fields,
         span=block.span,
     )
 

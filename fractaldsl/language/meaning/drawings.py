@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 from fractaldsl.language.files import Files
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.sources import identity, path_beside
-from fractaldsl.model.floor import Background, Keepout, Ring
+from fractaldsl.model.floor import Background, Keepout, Point, Ring
 from fractaldsl.model.syntax import Choice, Name, Statement
 from fractaldsl.model.units import METRES, LengthUnit
 
@@ -25,7 +25,7 @@ class Drawings:
         self.found_keepouts: list[Keepout] = []
         self._units: dict[str, Choice] = {}
         """An `in` holds for every statement that reads the same file, so that all have one scale."""
-        for statement in floor.body:
+        for statement in (*floor.body, *(clause for dock in floor.fields("dock") for clause in dock.body)):
             if (file := statement.field("from")) and (unit := statement.field("in")):
                 self._units.setdefault(identity(path_beside(file.name)), unit.value(Choice))
 
@@ -58,6 +58,13 @@ class Drawings:
     def zone(self, statement: Statement) -> list[Ring | None]:
         return [piece.outline for piece in self._enclosed(statement, "area")]
 
+    def staging(self, clause: Statement, dock: Point) -> Ring | None:
+        """One layer may hold the staging of all docks. Each takes the area that is nearest to it."""
+        import shapely
+
+        areas = filter(None, self.zone(clause))
+        return min(areas, key=lambda ring: shapely.Polygon(ring).distance(shapely.Point(dock)), default=None)
+
     def _enclosed(self, statement: Statement, noun: str) -> Sequence[Keepout]:
         fields = Fields(statement, self._files.report, ["layer"])
         with self._files.reading(declares=False):
@@ -65,7 +72,8 @@ class Drawings:
                 from fractaldsl.importers.walls.read import read_keepouts
 
                 path, layers, unit = request
-                name, span = statement.name.text, fields["from"].name.span
+                name = (statement.find(Name) or Name(statement.keyword, statement.span)).text
+                span = fields["from"].name.span
                 drawn = read_keepouts(
                     path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span, noun=noun
                 )

@@ -4,12 +4,25 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fractaldsl.language.meaning.drawings import Drawings
-from fractaldsl.language.meaning.names import distinct
+from fractaldsl.language.meaning.names import check_name, distinct
 from fractaldsl.language.meaning.shapes import read_path, read_shape
 from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model import limits
-from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Escape, Exit, Floor, Keepout, Metric, Outside, Zone
+from fractaldsl.model.floor import (
+    Aisle,
+    ColumnLattice,
+    Dock,
+    Escape,
+    Exit,
+    Floor,
+    Keepout,
+    Metric,
+    Outside,
+    Point,
+    Staging,
+    Zone,
+)
 from fractaldsl.model.shop import Asset, MachineType
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.syntax import Pair, Statement
@@ -32,7 +45,7 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
             drawings.keepouts(statement)
         elif ring := read_shape(statement, values):
             keepouts.append(Keepout(statement.name.text, ring, span=statement.name.span))
-    docks, (aisles, walkways) = _read_docks(stops, values), read_aisles(block, values)
+    docks, (aisles, walkways) = _read_docks(stops, drawings, values), read_aisles(block, values)
     zones = [_read_zone(statement, drawings, values) for statement in distinct(block.fields("zone"), report)]
     exits = tuple(_read_exit(statement, values) for statement in distinct(block.fields("exit"), report))
     escape = values.length(fields.number("escape"), "`escape`", positive=True)
@@ -59,6 +72,8 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
         exits,
         None if escape is None else Escape(escape, span=fields["escape"].span),
         given(values.size(fields.pair("pallet"), "`pallet`"), pallet),
+        values.length(fields.number("cell_aisles"), "`cell_aisles`", positive=True),
+        given(values.length(fields.number("margin"), "`margin`"), 0.0),
         None if aisle_width is None else fields["aisles"].span,
         span=(fields.get("grid") or walls or block).span,
     )
@@ -77,8 +92,11 @@ def read_aisles(block: Statement, values: Values) -> tuple[tuple[Aisle, ...], tu
         width = values.length(fields.number("width"), "`width`", positive=True)
         path = read_path(fields.get("path"), values)
         fields.exclude("walkway", "one_way", "People walk both ways: remove `one_way`.")
+        fields.exclude("walkway", "cell", "A walkway is for everybody: remove `cell`.")
+        if cell := fields.name("cell"):
+            check_name(cell, values.report)
         if width is not None and path is not None:
-            aisle = Aisle(name.text, width, path, "one_way" in fields, span=name.span)
+            aisle = Aisle(name.text, width, path, "one_way" in fields, cell and cell.text, span=name.span)
             (walkways if "walkway" in fields else aisles).append(aisle)
     return tuple(aisles), tuple(walkways)
 
@@ -122,13 +140,24 @@ def _read_columns(statement: Statement, values: Values) -> ColumnLattice | None:
     return ColumnLattice(size, origin, pitch, count, span=statement.span)
 
 
-def _read_docks(stops: list[Statement], values: Values) -> dict[str, Dock]:
+def _read_docks(stops: list[Statement], drawings: Drawings, values: Values) -> dict[str, Dock]:
     docks = {}
     for stop in stops:
         if stop.keyword == "dock":
             at = given(values.point(stop.body[0].value(Pair)), (0.0, 0.0))
-            docks[stop.name.key] = Dock(stop.name.text, at, span=stop.name.span)
+            staging = _read_staging(stop.field("staging"), at, drawings, values)
+            docks[stop.name.key] = Dock(stop.name.text, at, staging=staging, span=stop.name.span)
     return docks
+
+
+def _read_staging(clause: Statement | None, dock: Point, drawings: Drawings, values: Values) -> Staging | None:
+    if clause is None:
+        return None
+    if clause.field("from"):
+        return Staging(outline=drawings.staging(clause, dock), span=clause.span)
+    if size := clause.find(Pair):
+        return Staging(values.size(size, "`staging`"), span=clause.span)
+    return Staging(outline=read_shape(clause, values), span=clause.span)
 
 
 def _read_outside(statement: Statement, docks: dict[str, Dock], report: Report) -> Outside | None:

@@ -114,7 +114,8 @@ def resolve_layout(layout: Layout, names: Names, cells: CellPolicy, report: Repo
             cell = None if place.cell is None else spelling[name_key(place.cell)]
             places.append(replace(place, machine=meaning.name, type=meaning.type or "", cell=cell))
     regions = tuple(Cell(spelling[name_key(cell.name)], cell.outlines) for cell in layout.cells)
-    return replace(layout, places=tuple(places), cells=regions)
+    aisles = tuple(replace(a, cell=spelling.get(name_key(a.cell), a.cell)) if a.cell else a for a in layout.aisles)
+    return replace(layout, places=tuple(places), cells=regions, aisles=aisles)
 
 
 def _cell_spellings(layout: Layout, cells: CellPolicy, report: Report) -> dict[str, str]:
