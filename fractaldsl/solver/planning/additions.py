@@ -9,8 +9,7 @@ from fractaldsl.solver.planning.capacity import machines_short
 from fractaldsl.solver.planning.givens import Givens, Mix
 from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.programs import cheapest_mix, overloads, routes
-from fractaldsl.solver.planning.tasks import Task, bundled
-from fractaldsl.solver.planning.trial import surely_routes
+from fractaldsl.solver.planning.tasks import Task, bundled, may_not_fit
 
 _MOST_INTEGER_SIZE = 2_500
 """Tasks and kits, times cells, up to which the cheapest machines are sought by an integer program."""
@@ -38,7 +37,7 @@ def with_least_machines(givens: Givens, tasks: list[Task]) -> Givens:
         if name not in givens.planned:
             continue
         free_hours = (unit.plannable for unit in givens.machines[name] if unit.id not in givens.fixed)
-        longest = max(givens.shop.type_named[name].plannable, max(free_hours, default=0.0))
+        longest = max(givens.type_named[name].plannable, max(free_hours, default=0.0))
         for cell in givens.choices:
             hours = sum(unit.plannable for unit in givens.placed.get((name, cell), ()))
             count = max(1, held[name][cell] + machines_short(load, hours, longest))
@@ -62,7 +61,7 @@ def in_brief(givens: Givens, tasks: list[Task]) -> list[Task]:
 def routable_mix(givens: Givens, tasks: list[Task], growing: Collection[str]) -> Mix | None:
     """A mix that routes, with the cheapest machines added to the types that may grow."""
     even = even_mix(givens)
-    if surely_routes(givens, tasks, even):
+    if not may_not_fit(givens, tasks):
         return even
     if is_small(givens, tasks):
         if routes(givens, tasks, even):

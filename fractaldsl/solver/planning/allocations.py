@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fractaldsl.model import limits
-from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
 from fractaldsl.model.floor import Layout
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import CellPolicy, Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.planning.additions import reasons_for, routable_mix, with_least_machines
 from fractaldsl.solver.planning.as_laid_out import laid_out_allocation
@@ -18,7 +18,14 @@ from fractaldsl.solver.planning.group import group_mix
 from fractaldsl.solver.planning.levelling import limits_of
 from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.programs import routes
-from fractaldsl.solver.planning.settle import first_givens, missing_machines, settled, with_twins, without_mentions
+from fractaldsl.solver.planning.settle import (
+    first_givens,
+    missing_machines,
+    no_such_machine,
+    settled,
+    with_twins,
+    without_mentions,
+)
 from fractaldsl.solver.planning.start import named
 from fractaldsl.solver.planning.tasks import Task, tasks_of
 
@@ -28,22 +35,20 @@ def plan_allocations(shop: Shop, count: int) -> list[Allocation]:
 
     All have the limits of the first, so that no mix wins the search by forcing its limits up.
     """
-    allocations = _allocations(shop, count)
+    allocations = _allocations(givens_of(shop), count)
     hours = limits_of(shop, allocations[0])
     return [replace(allocation, limits=hours) for allocation in allocations]
 
 
-def _allocations(shop: Shop, count: int) -> list[Allocation]:
-    givens = givens_of(shop)
-    if shop.cells.organization == "group" and givens.cells:
+def _allocations(givens: Givens, count: int) -> list[Allocation]:
+    if givens.policy.organization == "group" and givens.cells:
         return [_group_allocation(givens)]
-    if givens.cells and may_deal_by_lines(shop, len(givens.unit_named)):
+    tasks = tasks_of(givens)
+    if givens.cells and may_deal_by_lines(givens.shop, len(givens.unit_named)):
         from fractaldsl.solver.planning.lines_of_work import dealt_by_lines
 
-        (undealt,) = _allocations(replace(shop, cells=replace(shop.cells, count="none")), 1)
-        if dealt := dealt_by_lines(shop, undealt):
+        if dealt := dealt_by_lines(givens.shop, _allocation(*first_mix(replace(givens, cells=()), tasks))):
             return [dealt]
-    tasks = tasks_of(givens)
     givens, mix = first_mix(givens, tasks)
     return [_allocation(givens, each) for each in good_mixes(givens, tasks, mix, count)]
 
@@ -63,9 +68,8 @@ def allocation_of_layout(shop: Shop, layout: Layout) -> Allocation:
     """The machines and cells of a layout as it stands."""
     allocation = laid_out_allocation(shop, layout)
     if shop.cells.organization == "group" and allocation.cells:
-        cells = replace(shop.cells, count=None)
         with suppress(ShopError):
-            (planned,) = _allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=layout)), 1)
+            (planned,) = _allocations(_givens(shop, replace(shop.cells, count=None), layout), 1)
             # Where no families fit its cells, the work is routed freely.
             if _cell_names(planned) == _cell_names(allocation):
                 return replace(allocation, families=_families_among(planned, allocation.cells))
@@ -84,11 +88,9 @@ def _families_among(allocation: Allocation, cells: tuple[str, ...]) -> tuple[int
 
 def _group_allocation(givens: Givens) -> Allocation:
     """A start layout that has room for the families of a fresh plan keeps them: it was most likely built for them."""
-    shop = givens.shop
     if givens.kept and givens.fixed:
-        cells = replace(shop.cells, count=len(givens.cells))
         with suppress(ShopError):
-            (fresh,) = _allocations(replace(shop, cells=cells, settings=replace(shop.settings, start=None)), 1)
+            (fresh,) = _allocations(_givens(givens.shop, replace(givens.policy, count=len(givens.cells)), None), 1)
             known, even = _families_among(fresh, givens.cells), even_mix(givens)
             if known and routes(givens, tasks_of(givens, known), even):
                 return replace(_allocation(givens, even), families=known)
@@ -97,13 +99,18 @@ def _group_allocation(givens: Givens) -> Allocation:
 
 
 def givens_of(shop: Shop) -> Givens:
-    givens = first_givens(shop)
+    return _givens(shop, shop.cells, shop.settings.start)
+
+
+def _givens(shop: Shop, policy: CellPolicy, start: Layout | None) -> Givens:
+    givens = first_givens(shop, policy, start)
     if missing := missing_machines(givens):
         # The machine may be one that the cells or the targets add.
-        unnamed = _allocations(without_mentions(shop), 1)[0]
+        unnamed = _allocations(settled(without_mentions(givens)), 1)[0]
         wanted = {name for _, name, _ in missing}
         counts = {name: sum(unit.type == name for unit in unnamed.machines) for name in givens.counts if name in wanted}
         givens = givens.raised(counts, {addition.type: addition.reason for addition in unnamed.additions})
+        raise_errors(no_such_machine(givens, *mention) for mention in missing_machines(givens))
     return settled(givens)
 
 
@@ -114,34 +121,30 @@ def first_mix(givens: Givens, tasks: list[Task]) -> tuple[Givens, Mix]:
     if mix is None:
         raise ShopError([unroutable(givens, tasks)])
     givens = givens.raised(mix.counts, reasons_for(givens, tasks))
-    check_cells_filled(givens, mix)
+    if empty := empty_cells(givens, mix):
+        message = f"no machine is left for {named(empty)}: the shop has {sum(mix.counts.values())} in all"
+        cure = "Ask for fewer cells, or for more machines with `count` or `policy duplicate`."
+        raise ShopError([Diagnostic("E507", message, givens.policy.span, cure)])
     return givens, mix
 
 
-def check_cells_filled(givens: Givens, mix: Mix) -> None:
-    start = givens.shop.settings.start
-    empty = [
-        name
-        for cell, name in enumerate(givens.cells)
-        if not any(row[cell] for row in mix.held.values()) and not (start and name in start.cell_names)
-    ]
-    if empty and givens.counts:
-        message = f"no machine is left for {named(empty)}: the shop has {sum(mix.counts.values())} in all"
-        cure = "Ask for fewer cells, or for more machines with `count` or `policy duplicate`."
-        raise ShopError([Diagnostic("E507", message, givens.shop.cells.span, cure)])
+def empty_cells(givens: Givens, mix: Mix) -> list[str]:
+    """A start layout may have drawn one on purpose."""
+    drawn = givens.start.cell_names if givens.start else ()
+    sizes = map(sum, zip(*mix.held.values(), strict=True))
+    return [name for name, size in zip(givens.cells, sizes, strict=False) if not size and name not in drawn]
 
 
 def _allocation(givens: Givens, mix: Mix) -> Allocation:
-    shop, start = givens.shop, givens.shop.settings.start
     cell_of = givens.fixed | {unit.id: cell for kit, cell in zip(givens.kits, mix.seats, strict=True) for unit in kit}
-    seated, along = givens.count_seated(mix.seats), _along_the_floor(start)
+    seated, along = givens.count_seated(mix.seats), _along_the_floor(givens.start)
     for name, units in givens.machines.items():
         vacant = [c for c in (*range(len(givens.cells)), NO_CELL) for _ in range(mix.held[name][c] - seated[name][c])]
         plain = sorted((unit.id for unit in units if unit.id not in cell_of), key=lambda id: along.get(id, len(along)))
         cell_of.update(zip(plain, vacant, strict=True))
-    bound = {name for cluster in shop.clusters for name in cluster.machines}
-    bound |= {pin.machine for pin in shop.pins if pin.machine in givens.fixed and givens.shop.cells.declared}
-    in_cells = listed_counts(shop.cells)
+    bound = {name for cluster in givens.clusters for name in cluster.machines}
+    bound |= {pin.machine for pin in givens.pins if pin.machine in givens.fixed and givens.policy.declared}
+    in_cells = listed_counts(givens.policy)
     machines = tuple(
         replace(
             unit,
@@ -150,7 +153,7 @@ def _allocation(givens: Givens, mix: Mix) -> Allocation:
             and (
                 unit.id in bound
                 or unit.type in in_cells
-                or shop.cells.organization == "function"
+                or givens.policy.organization == "function"
                 or (not unit.common and (not givens.balanced or bool(givens.twins)))
             ),
         )

@@ -46,10 +46,11 @@ def covers(hours: float, load: float) -> bool:
 
 def machines_short(load: float, hours: float, each: float) -> int:
     """How many machines of `each` hours must join those that have `hours` between them to carry a load."""
-    if covers(hours, load):
+    if load <= hours * (1 + TOLERANCE):
         return 0
+    machines = (load / (1 + TOLERANCE) - hours) / each
     # The bound keeps an absurd load a number, for the limit on machines to refuse.
-    return max(1, math.ceil(min((load / (1 + TOLERANCE) - hours) / each, 1e15)))
+    return 1 if machines <= 1 else math.ceil(machines) if machines < 1e15 else 10**15
 
 
 def _fewest(load: float, own_hours: list[float], each: float) -> int:

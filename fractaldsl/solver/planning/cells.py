@@ -65,22 +65,22 @@ def listed_counts(policy: CellPolicy) -> dict[str, int]:
 
 def with_cells(givens: Givens) -> Givens:
     """Fix the cells that holdings, a start layout, pins in declared areas and clusters decide."""
-    shop, start = givens.shop, givens.shop.settings.start
-    fixed = start_cells(givens, start) if start else {}
-    if shop.cells.organization == "function":
+    policy = givens.policy
+    fixed = start_cells(givens, givens.start) if givens.start else {}
+    if policy.organization == "function":
         return replace(givens, fixed={u.id: givens.cells.index(u.type) for u in givens.unit_named.values()})
     if not givens.cells:
         return givens
-    areas, index = declared_areas(shop.cells), indices_by_key(givens.cells)
-    pinned = {pin.machine: index[name_key(name)] for pin in shop.pins if (name := cell_at(areas, pin.at))}
-    if holdings_of(shop.cells):
+    areas, index = declared_areas(policy), indices_by_key(givens.cells)
+    pinned = {pin.machine: index[name_key(name)] for pin in givens.pins if (name := cell_at(areas, pin.at))}
+    if holdings_of(policy):
         fixed = _as_listed(givens, fixed)
         _check_pins(givens, fixed, pinned)
-    rooms = {cell: slots_in(shop.floor, declared.area) for cell, declared in enumerate(shop.cells.declared)}
+    rooms = {cell: slots_in(givens.shop.floor, declared.area) for cell, declared in enumerate(policy.declared)}
     return replace(
         givens,
         fixed=_with_clusters(givens, fixed | pinned, pinned),
-        twins=_twins(shop.cells) if givens.balanced else (),
+        twins=_twins(policy) if givens.balanced else (),
         rooms={cell: slots for cell, slots in rooms.items() if slots < float("inf")},
     )
 
@@ -89,7 +89,7 @@ def _as_listed(givens: Givens, start: dict[str, int]) -> dict[str, int]:
     """Named machines go where they are named, a start layout's stay if they can, and the rest are numbered through."""
     fixed: dict[str, int] = {}
     vacant: dict[str, list[int]] = defaultdict(list)
-    for cell, holdings in enumerate(holdings_of(givens.shop.cells)):
+    for cell, holdings in enumerate(holdings_of(givens.policy)):
         for holding in holdings:
             if holding.machine is not None and holding.machine not in fixed:
                 fixed[holding.machine] = cell
@@ -107,16 +107,16 @@ def _as_listed(givens: Givens, start: dict[str, int]) -> dict[str, int]:
         if left and not units[0].common:
             message = f"the cells list their machines, but none holds {named(left)}"
             cure = f"Add `{quoted(name)}` to the `machines` of a cell, or mark the type `common`."
-            errors.append(Diagnostic("E502", message, givens.shop.type_named[name].span, cure))
+            errors.append(Diagnostic("E502", message, givens.type_named[name].span, cure))
     raise_errors(errors)
     return start | fixed
 
 
 def _check_pins(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]) -> None:
     errors = []
-    for pin in givens.shop.pins:
+    for pin in givens.pins:
         cell = pinned.get(pin.machine)
-        if cell is not None and not givens.shop.type_named[pin.type].common and fixed[pin.machine] != cell:
+        if cell is not None and not givens.type_named[pin.type].common and fixed[pin.machine] != cell:
             holder = quoted(givens.cells[fixed[pin.machine]])
             message = (
                 f"`{quoted(pin.machine)}` belongs to cell `{holder}`, "
@@ -130,9 +130,9 @@ def _check_pins(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]) -
 def _with_clusters(givens: Givens, fixed: dict[str, int], pinned: dict[str, int]) -> dict[str, int]:
     """A cluster follows those of its machines that have a cell. Only a start layout's may be made to change."""
     errors = []
-    for cluster in givens.shop.clusters:
+    for cluster in givens.clusters:
         known = [name for name in cluster.machines if name in fixed]
-        listed = holdings_of(givens.shop.cells)
+        listed = holdings_of(givens.policy)
         firm = [name for name in known if name in pinned or (listed and not givens.unit_named[name].common)]
         cells = list(dict.fromkeys(fixed[name] for name in firm))
         if len(cells) > 1:

@@ -7,13 +7,12 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.solver.planning.additions import with_least_machines
-from fractaldsl.solver.planning.allocations import check_cells_filled, first_mix, givens_of, plan_allocations
+from fractaldsl.solver.planning.allocations import empty_cells, first_mix, givens_of, plan_allocations
 from fractaldsl.solver.planning.givens import Givens
 from fractaldsl.solver.planning.group import product_blocks
 from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.settle import with_twins
-from fractaldsl.solver.planning.tasks import tasks_of
-from fractaldsl.solver.planning.trial import surely_routes
+from fractaldsl.solver.planning.tasks import may_not_fit, tasks_of
 
 
 def planning_diagnostics(shop: Shop) -> list[Diagnostic]:
@@ -52,14 +51,11 @@ def _check_routable(givens: Givens) -> None:
             return
     tasks = tasks_of(givens)
     least = with_twins(with_least_machines(givens, tasks))
-    mix = even_mix(least)
-    if not surely_routes(least, tasks, mix, unlimited=least.planned):
+    # A cell that is empty so far may get one of the machines that the targets add.
+    if may_not_fit(least, tasks, least.planned) or (
+        shop.cells.organization == "fractal" and empty_cells(least, even_mix(least))
+    ):
         first_mix(givens, tasks)
-    elif shop.cells.organization == "fractal":
-        try:
-            check_cells_filled(least, mix)
-        except ShopError:  # unless the targets add machines
-            first_mix(givens, tasks)
 
 
 def _ignored_targets(givens: Givens) -> list[Diagnostic]:

@@ -38,7 +38,7 @@ def overload_errors(givens: Givens, tasks: list[Task]) -> list[Diagnostic]:
             errors.append(Diagnostic("E510", message, product.span, cure))
         elif pool in givens.counts and pool not in givens.planned:
             hours = sum(unit.plannable for unit in givens.machines[pool])
-            if short := machines_short(load, hours, givens.shop.type_named[pool].plannable):
+            if short := machines_short(load, hours, givens.type_named[pool].plannable):
                 count = givens.counts[pool]
                 message = (
                     f"`{quoted(pool)}` has {load:,.6g} h of work, but {hours:,.6g} h on "
@@ -46,13 +46,13 @@ def overload_errors(givens: Givens, tasks: list[Task]) -> list[Diagnostic]:
                 )
                 cure = f"{_how_to_add(givens, {pool: short})}, or give it {_more_hours(givens.machines[pool])}."
                 related = ((product.span, "its heaviest step is here"),)
-                errors.append(Diagnostic("E511", message, givens.shop.type_named[pool].span, cure, related))
+                errors.append(Diagnostic("E511", message, givens.type_named[pool].span, cure, related))
     return errors
 
 
 def target_errors(givens: Givens, tasks: list[Task]) -> list[Diagnostic]:
     """Targets that no number of machines can meet. Each kind is reported once, for the first product."""
-    cells, band = len(givens.cells), givens.shop.cells.targets == "band"
+    cells, band = len(givens.cells), givens.policy.targets == "band"
     confined: list[Diagnostic] = []
     tied: dict[str, Diagnostic] = {}
     for task in (task for task in tasks if task.coca > 0):
@@ -96,7 +96,7 @@ def unroutable(givens: Givens, tasks: list[Task]) -> Diagnostic:
     cures = [_how_to_add(givens, more, even, cured)] if more else []
     if not aimed:
         return _too_few_hours(givens, tasks, more, cures)
-    shareable = [f"`{quoted(name)}`" for name in more if not givens.shop.type_named[name].common]
+    shareable = [f"`{quoted(name)}`" for name in more if not givens.type_named[name].common]
     if shareable:
         cures.append(f"mark {listed(shareable)} `common`")
     coca = math.floor(1000 * highest_coca(givens, brief, even, is_small(givens, tasks)) + 1e-3) / 1000
@@ -119,12 +119,12 @@ def _too_few_hours(givens: Givens, tasks: list[Task], more: dict[str, int], cure
 def _blockage(
     givens: Givens, tasks: list[Task], even: Mix, lacking: list[str]
 ) -> tuple[str, Span, tuple[tuple[Span, str], ...]]:
-    aimed, hours = [task for task in tasks if task.coca > 0], givens.hours(even)
+    aimed, hours = [task for task in tasks if task.coca > 0], _hours_in_cells(givens, even)
     if not lacking:
         task = next((t for t in aimed if any(w.pool != w.type for s in t.local_steps for w in s)), aimed[0])
         return f"{_targets_of(task)} cannot be met by any machines in these cells", task.product.span, ()
     least, short = least_loads(givens, tasks), overloads(givens, in_brief(givens, tasks), even) or {}
-    name = min(lacking, key=lambda name: (min(hours[name][:-1]) > 0, name not in least))
+    name = min(lacking, key=lambda name: (min(hours[name]) > 0, name not in least))
     cell = min(
         givens.choices, key=lambda cell: (hours[name][cell] > 0, -short.get((name, cell), 0.0), hours[name][cell])
     )
@@ -138,8 +138,19 @@ def _blockage(
     else:
         why = f"the {has:,.5g} h of `{quoted(name)}` in {where} are too few for its share"
     why += _within_max_load(givens.machines[name]) if has else ""
-    related = ((givens.shop.type_named[name].span, "the type that blocks"),)
+    related = ((givens.type_named[name].span, "the type that blocks"),)
     return f"{_targets_of(task)} cannot be met: {why}", task.product.span, related
+
+
+def _hours_in_cells(givens: Givens, mix: Mix) -> dict[str, list[float]]:
+    seated = givens.seated(mix.seats)
+
+    def hours(name: str, cell: int) -> float:
+        units = seated.get((name, cell), [])
+        plain = [givens.type_named[name]] * (mix.held[name][cell] - len(units))
+        return sum(machine.plannable for machine in (*plain, *units))
+
+    return {name: [hours(name, cell) for cell in givens.choices] for name in mix.held}
 
 
 def _within_max_load(machines: Iterable[Traits]) -> str:
@@ -158,7 +169,7 @@ def _targets_of(task: Task) -> str:
 
 
 def _how_to_add(givens: Givens, more: dict[str, int], before: Mix | None = None, after: Mix | None = None) -> str:
-    in_cells = [name for name in more if name in listed_counts(givens.shop.cells)]
+    in_cells = [name for name in more if name in listed_counts(givens.policy)]
     by_count = [
         f"{n} `{quoted(name)}` (`count {givens.counts[name] + n}`)" for name, n in more.items() if name not in in_cells
     ]

@@ -74,10 +74,9 @@ def families_that_fit(members: list[Member], stocks: list[Stock], cells: int) ->
 class _Split:
     def __init__(self, members: list[Member], stocks: list[Stock], cells: int, rng: random.Random) -> None:
         self.members, self.stocks, self.cells = members, stocks, cells
-        self.loads = [[0.0] * cells for _ in stocks]
-        self.visits = [[0] * cells for _ in stocks]
+        self.rows = [(stock, [0] * cells, [0.0] * cells, [0.0] * cells) for stock in stocks]
+        """For each type: its stock, and for each cell the visits, the hours and its part of the guide."""
         self.machines = [list(stock.counts) for stock in stocks]
-        self.guides = [[0.0] * cells for _ in stocks]
         self.totals = [sum(row) for row in self.machines]
         self.sizes = [sum(row[cell] for row in self.machines) for cell in range(cells)]
         self.population = [0] * cells
@@ -145,20 +144,23 @@ class _Split:
 
     def _shift(self, member: int, cell: int, sign: int) -> None:
         self.population[cell] += sign
+        guide = self.guide
         for index, load in self.members[member].loads:
-            stock, visits = self.stocks[index], self.visits[index]
-            self.weight -= 0.001 * (visits[cell] > 0)  # among equals, the families whose routes are most alike
-            visits[cell] += sign
-            self.weight += 0.001 * (visits[cell] > 0)
-            hours = self.loads[index][cell] = self.loads[index][cell] + sign * load if visits[cell] else 0.0
-            short = machines_short(hours, stock.hours[cell], stock.plannable) if hours > 0 else 0
+            stock, visits, loads, guides = self.rows[index]
+            before = visits[cell]
+            after = visits[cell] = before + sign
+            # Among equals, the families whose routes are most alike.
+            self.weight = self.weight - (0.001 if before else 0.0) + (0.001 if after else 0.0)
+            hours = loads[cell] = loads[cell] + sign * load if after else 0.0
+            short = machines_short(hours, stock.hours[cell], stock.plannable)
             # A nearly idle last machine is close to being saved, which the count alone does not show.
-            guide = 0.5 * math.sqrt(max(0.0, (hours - stock.hours[cell]) / stock.plannable - short + 1)) if short else 0
-            self.guide += guide - self.guides[index][cell]
-            self.guides[index][cell] = guide
-            change = max(stock.counts[cell] + short, visits[cell] > 0) - self.machines[index][cell]
-            if change:
+            last = (hours - stock.hours[cell]) / stock.plannable - short + 1 if short else 0.0
+            own = 0.5 * math.sqrt(last) if last > 0 else 0.0
+            guide += own - guides[cell]
+            guides[cell] = own
+            if change := (stock.counts[cell] + short or after > 0) - self.machines[index][cell]:
                 self._buy(index, cell, change)
+        self.guide = guide
 
     def _buy(self, index: int, cell: int, change: int) -> None:
         stock = self.stocks[index]

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import lobpcg
 
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Flags, Floats
-from fractaldsl.solver.planning.mixes import trade_of
+from fractaldsl.solver.planning.candidates import trips_between
 
 _PRICE_OF_A_CUT = 0.01
 """As a share of the trips. Among cuts that part hardly any, it makes the evenest win."""
@@ -25,8 +25,8 @@ class Cut(NamedTuple):
 def trips_between_types(shop: Shop) -> "csr_array[np.float64]":
     """Both ways together, in the order of the shop's types."""
     number = {kind.name: index for index, kind in enumerate(shop.types)}
-    trade = trade_of(number, shop.products)
-    rows = [(number[one], number[other], trips) for one in trade for other, trips in trade[one].items() if trips]
+    between = trips_between(number, shop.products)
+    rows = [(number[one], number[other], trips) for one in between for other, trips in between[one].items() if trips]
     one, other, trips = np.array(rows, dtype=np.float64).reshape(-1, 3).T
     return coo_array((trips, (one.astype(np.int64), other.astype(np.int64))), (len(number),) * 2).tocsr()
 

@@ -24,7 +24,7 @@ class FlowProgram(Linear):
         super().__init__()
         self.givens = givens
         self.places = range(NO_CELL, len(givens.cells))
-        self.band = givens.shop.cells.targets == "band"
+        self.band = givens.policy.targets == "band"
         self.coca = None if coca_range is None else self.column(*coca_range, cost=-1.0)
         self.most_hours: dict[str, float] = defaultdict(float)
         for task in tasks:
@@ -57,7 +57,7 @@ class FlowProgram(Linear):
 
     def _scale(self, name: str) -> float:
         """Hours are counted in machines, which keeps the solver's tolerance meaningful."""
-        available = self.givens.shop.type_named[name].plannable
+        available = self.givens.type_named[name].plannable
         return available if available < math.inf else self.most_hours[name] or 1.0
 
     def _meet_demand(self, task: Task, coca_is_free: bool) -> None:

@@ -8,8 +8,9 @@ from functools import cached_property
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
+from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Addition, Need
-from fractaldsl.model.shop import Shop
+from fractaldsl.model.shop import CellPolicy, Cluster, MachineType, Product, Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.solver.allocation import NO_CELL, Unit
 from fractaldsl.solver.planning.roster import roster
@@ -34,6 +35,12 @@ class Mix:
 @dataclass(frozen=True)
 class Givens:
     shop: Shop
+    """For its types, assets, targets and floor. Planning also tries other values of the next five."""
+    policy: CellPolicy
+    start: Layout | None
+    products: tuple[Product, ...]
+    clusters: tuple[Cluster, ...]
+    pins: tuple[Place, ...]
     needs: tuple[Need, ...]
     counts: dict[str, int]
     """The machines of each type so far."""
@@ -55,6 +62,10 @@ class Givens:
     additions: tuple[Addition, ...] = ()
 
     @property
+    def type_named(self) -> Mapping[str, MachineType]:
+        return self.shop.type_named
+
+    @property
     def choices(self) -> range:
         """Where a machine may be dealt to."""
         return range(len(self.cells)) if self.cells else range(NO_CELL, 0)
@@ -70,18 +81,18 @@ class Givens:
     @cached_property
     def tied(self) -> frozenset[str]:
         """The machines that routes name."""
-        options = (option for product in self.shop.products for step in product.route for option in step.options)
+        options = (option for product in self.products for step in product.route for option in step.options)
         return frozenset(option.name for option in options if option.kind == "machine")
 
     @cached_property
     def kits(self) -> tuple[Kit, ...]:
-        clusters = [tuple(self.unit_named[name] for name in cluster.machines) for cluster in self.shop.clusters]
+        clusters = [tuple(self.unit_named[name] for name in cluster.machines) for cluster in self.clusters]
         clustered = {unit.id for kit in clusters for unit in kit}
         singles = [
             (unit,)
             for unit in self.unit_named.values()
             if unit.id not in clustered
-            and (unit.id in self.tied or unit.plannable != self.shop.type_named[unit.type].plannable)
+            and (unit.id in self.tied or unit.plannable != self.type_named[unit.type].plannable)
         ]
         return tuple(kit for kit in (*clusters, *singles) if kit[0].id not in self.fixed)
 
@@ -95,8 +106,8 @@ class Givens:
 
     def step_of(self, name: str) -> int:
         """The number of machines by which a type grows at a time."""
-        duplicates = self.balanced and self.shop.cells.policy == "duplicate" and name in self.planned
-        return len(self.choices) if duplicates and not self.shop.type_named[name].common else 1
+        duplicates = self.balanced and self.policy.policy == "duplicate" and name in self.planned
+        return len(self.choices) if duplicates and not self.type_named[name].common else 1
 
     def raised(self, counts: Mapping[str, int], reason: str | Mapping[str, str] | None) -> "Givens":
         """With at least these counts. A reason, for all types or for each, is recorded for what that adds."""
@@ -128,17 +139,6 @@ class Givens:
         for (name, cell), units in self.seated(seats).items():
             held[name][cell] = len(units)
         return held
-
-    def hours(self, mix: Mix) -> dict[str, list[float]]:
-        """The available hours of each type in each cell, laid out as `Held`."""
-        seated, hours = self.seated(mix.seats), {}
-        for name, row in mix.held.items():
-            hours[name] = [0.0] * len(row)
-            for cell in range(NO_CELL, len(self.cells)):
-                units = seated.get((name, cell), [])
-                plain = [self.shop.type_named[name].plannable] * (row[cell] - len(units))
-                hours[name][cell] = sum(plain) + sum(unit.plannable for unit in units)
-        return hours
 
 
 def check_machine_limit(shop: Shop, counts: Mapping[str, int]) -> None:

@@ -19,22 +19,21 @@ _MOST_SEATS = 2_500
 
 def group_mix(givens: Givens) -> tuple[Givens, Mix, tuple[int, ...]]:
     """The givens with the machines that the families add, their mix, and the cell of each product."""
-    shop = givens.shop
-    types = [kind.name for kind in shop.types if not kind.common]
-    blocks = product_blocks(shop)
+    types = [kind.name for kind in givens.shop.types if not kind.common]
+    blocks = product_blocks(givens)
     givens = _with_a_product_for_each_cell(givens, len(blocks))
-    members = [_member(givens, types, *each) for each in zip(blocks, _partners(shop, blocks), strict=True)]
+    members = [_member(givens, types, *each) for each in zip(blocks, _partners(givens.products, blocks), strict=True)]
     stocks = [_stock(givens, name) for name in types]
     is_equipped = (
         bool(givens.fixed) and (givens.kept or not givens.planned) and len(members) * len(givens.cells) <= _MOST_SEATS
     )
     chosen = families_that_fit(members, stocks, len(givens.cells)) if is_equipped else None
     chosen = chosen or best_families(members, stocks, len(givens.cells))
-    if not givens.fixed and not shop.cells.declared:
+    if not givens.fixed and not givens.policy.declared:
         order = list(dict.fromkeys(chosen))
         chosen = [order.index(cell) for cell in chosen]
     cell_of = {product: cell for block, cell in zip(blocks, chosen, strict=True) for product in block}
-    families = tuple(cell_of.get(product, 0) for product in range(len(shop.products)))
+    families = tuple(cell_of.get(product, 0) for product in range(len(givens.products)))
     tasks, wanted = tasks_of(givens, families), _wanted(givens, families)
     counts = {
         name: sum(wanted[name, cell] for cell in givens.choices) + givens.count_seated()[name][-1] for name in types
@@ -48,7 +47,7 @@ def group_mix(givens: Givens) -> tuple[Givens, Mix, tuple[int, ...]]:
         raise ShopError([_too_few(givens, counts)])
     families = tuple(
         family if product.demand > 0 else _best_equipped(product, mix, len(givens.cells))
-        for product, family in zip(shop.products, families, strict=True)
+        for product, family in zip(givens.products, families, strict=True)
     )
     return givens.raised(mix.counts, _reason(givens)), mix, families
 
@@ -66,7 +65,7 @@ def _reason(givens: Givens) -> str:
     return f"each of the {len(givens.cells)} families has its own"
 
 
-def product_blocks(shop: Shop) -> list[list[int]]:
+def product_blocks(shop: Shop | Givens) -> list[list[int]]:
     """The products that visit cells, joined where they are tied to one machine or one cluster."""
     anchor = {name: cluster.machines[0] for cluster in shop.clusters for name in cluster.machines}
     blocks: dict[int, list[int]] = {}
@@ -84,7 +83,7 @@ def product_blocks(shop: Shop) -> list[list[int]]:
 
 
 def _with_a_product_for_each_cell(givens: Givens, blocks: int) -> Givens:
-    policy = givens.shop.cells
+    policy = givens.policy
     if len(givens.cells) <= max(1, blocks) or givens.kept:
         return givens
     if not isinstance(policy.count, int) and not policy.declared:
@@ -95,20 +94,20 @@ def _with_a_product_for_each_cell(givens: Givens, blocks: int) -> Givens:
     raise ShopError([Diagnostic("E520", message, policy.span, f"Ask for {max(1, blocks)} or fewer cells.")])
 
 
-def _partners(shop: Shop, blocks: list[list[int]]) -> list[tuple[tuple[int, float], ...]]:
+def _partners(products: tuple[Product, ...], blocks: list[list[int]]) -> list[tuple[tuple[int, float], ...]]:
     block_of = {product: index for index, block in enumerate(blocks) for product in block}
     trips: list[dict[int, float]] = [defaultdict(float) for _ in blocks]
-    for each in deliveries_of(shop.products):
+    for each in deliveries_of(products):
         one, other = block_of.get(each.component), block_of.get(each.parent)
         if one is not None and other is not None and one != other:
-            trips[one][other] += shop.products[each.parent].demand * each.units / each.transfer
+            trips[one][other] += products[each.parent].demand * each.units / each.transfer
             trips[other][one] = trips[one][other]
     total = sum(sum(own.values()) for own in trips) / 2
     return [tuple((other, count / total) for other, count in own.items()) for own in trips]
 
 
 def _member(givens: Givens, types: list[str], block: list[int], partners: tuple[tuple[int, float], ...]) -> Member:
-    products = [givens.shop.products[index] for index in block]
+    products = [givens.products[index] for index in block]
     loads = loads_of(products)
     own_cells = (givens.fixed.get(step.options[0].name, -1) for product in products for step in product.route)
     return Member(
@@ -119,7 +118,7 @@ def _member(givens: Givens, types: list[str], block: list[int], partners: tuple[
 
 
 def _stock(givens: Givens, name: str) -> Stock:
-    kind, fixed = givens.shop.type_named[name], name not in givens.planned
+    kind, fixed = givens.type_named[name], name not in givens.planned
     placed = [givens.placed.get((name, cell), []) for cell in givens.choices]
     free = [unit.plannable for unit in givens.machines[name] if unit.id not in givens.fixed]
     owned = givens.counts[name] if fixed else len(assets_by_type(givens.shop)[name])
@@ -136,7 +135,7 @@ def _stock(givens: Givens, name: str) -> Stock:
 def _wanted(givens: Givens, families: tuple[int, ...]) -> dict[tuple[str, int], int]:
     """The machines of each type that each cell needs for its family."""
     products = defaultdict(list)
-    for product, cell in zip(givens.shop.products, families, strict=True):
+    for product, cell in zip(givens.products, families, strict=True):
         if product.demand > 0:
             products[cell].append(product)
     loads, wanted = [loads_of(products[cell]) for cell in givens.choices], {}
@@ -153,7 +152,7 @@ def _too_few(givens: Givens, counts: dict[str, int]) -> Diagnostic:
     message = f"no split into {len(givens.cells)} families was found that the machines allow"
     if not short:
         cure = "Ask for fewer cells, or leave more counts and cells to be planned."
-        return Diagnostic("E521", message, givens.shop.cells.span, cure)
+        return Diagnostic("E521", message, givens.policy.span, cure)
     needs = listed([f"{counts[name]} `{quoted(name)}` (there are {givens.counts[name]})" for name in short])
     cure = "Raise those counts, mark those types `common`, or ask for fewer cells."
-    return Diagnostic("E521", f"{message}: the best needs {needs}", givens.shop.type_named[short[0]].span, cure)
+    return Diagnostic("E521", f"{message}: the best needs {needs}", givens.type_named[short[0]].span, cure)

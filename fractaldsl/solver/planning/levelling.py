@@ -50,7 +50,9 @@ class _Levelling:
     def __init__(self, shop: Shop, allocation: Allocation, units: list[Unit]) -> None:
         self._shop, self._units, self._group_of = shop, units, levelled_together(shop)
         self._groups = [self._group_of[unit.type] for unit in units]
-        self._givens = Givens(shop, allocation.needs, {}, frozenset(), allocation.cells)
+        self._givens = Givens(
+            shop, shop.cells, None, shop.products, (), (), allocation.needs, {}, frozenset(), allocation.cells
+        )
         self._tasks = tasks_of(self._givens, allocation.families)
         self._untargeted = [replace(task, coca=0.0) for task in self._tasks]
         self._loads = loads_of(shop.products)

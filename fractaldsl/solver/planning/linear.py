@@ -45,7 +45,7 @@ class Linear:
         """The best values found, or None if none were."""
         import highspy
 
-        from fractaldsl.solver.highs import run
+        from fractaldsl.solver.highs import new_solver, run
 
         program = highspy.HighsLp()
         program.num_col_, program.num_row_ = len(self.costs), len(self.rows)
@@ -57,10 +57,7 @@ class Linear:
         matrix.start_ = [0, *accumulate(map(len, self.rows.values()))]
         matrix.index_ = [column for entries in self.rows.values() for column in entries]
         matrix.value_ = [factor for entries in self.rows.values() for factor in entries.values()]
-        solver = highspy.Highs()  # type: ignore[no-untyped-call]
-        solver.setOptionValue("output_flag", False)
-        solver.setOptionValue("threads", 1)
-        solver.setOptionValue("primal_feasibility_tolerance", 1e-8)
+        solver = new_solver(primal_feasibility_tolerance=1e-8)
         if any(self.whole):
             kinds = highspy.HighsVarType
             program.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in self.whole]

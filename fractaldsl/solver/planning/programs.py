@@ -24,7 +24,7 @@ def overloads(givens: Givens, tasks: list[Task], mix: Mix) -> dict[tuple[str, in
         for cell in givens.choices:
             # Overload is put on the types that can grow, where there is a choice.
             slack[name, cell] = program.column(cost=1.0 if name in givens.planned else 1e3)
-            program.supply(name, name, cell, slack[name, cell], givens.shop.type_named[name].plannable)
+            program.supply(name, name, cell, slack[name, cell], givens.type_named[name].plannable)
     values = program.solve()
     if values is None:
         return None
@@ -39,14 +39,14 @@ def routes(givens: Givens, tasks: list[Task], mix: Mix) -> bool:
 
 def cheapest_mix(givens: Givens, tasks: list[Task], even: Mix, prices: Mapping[str, float]) -> Mix | None:
     """The mix that routes and buys least at these prices, as balanced as the `even` one. Other types cannot grow."""
-    program = FlowProgram(givens, tasks)
-    choice = _MixColumns(program, even, prices, level=True)
-    values = program.solve()
-    if values is None and choice.sizes_are_bound:
+    for level in (True, False):
         program = FlowProgram(givens, tasks)
-        choice = _MixColumns(program, even, prices, level=False)
-        values = program.solve()
-    return None if values is None else choice.mix(values)
+        choice = _MixColumns(program, even, prices, level)
+        if (values := program.solve()) is not None:
+            return choice.mix(values)
+        if not choice.sizes_are_bound:
+            break
+    return None
 
 
 def highest_coca(givens: Givens, tasks: list[Task], even: Mix, may_deal: bool) -> float:
@@ -60,7 +60,7 @@ def highest_coca(givens: Givens, tasks: list[Task], even: Mix, may_deal: bool) -
             _supply_mix(program, even)
             for name in (name for name in givens.counts if name in givens.planned):
                 for cell in givens.choices:
-                    program.supply(name, name, cell, program.column(), givens.shop.type_named[name].plannable)
+                    program.supply(name, name, cell, program.column(), givens.type_named[name].plannable)
         values = program.solve()
         if values is not None and program.coca is not None:
             return max(0.0, values[program.coca])
@@ -80,7 +80,7 @@ def _supply_mix(program: FlowProgram, mix: Mix) -> None:
             units = seated.get((name, cell), [])
             for unit in units:
                 _supply_unit(program, unit, cell, program.one)
-            available = program.givens.shop.type_named[name].plannable
+            available = program.givens.type_named[name].plannable
             program.supply(name, name, cell, program.one, available, row[cell] - len(units))
 
 
@@ -104,9 +104,7 @@ class _MixColumns:
         if givens.cells:
             self._keep_rooms()
             if givens.balanced and not givens.kept:
-                self.sizes_are_bound = level and not (
-                    givens.rooms or givens.twins or givens.fixed or givens.shop.clusters
-                )
+                self.sizes_are_bound = level and not (givens.rooms or givens.twins or givens.fixed or givens.clusters)
                 self._level_sizes()
 
     def mix(self, values: list[float]) -> Mix:
@@ -127,7 +125,7 @@ class _MixColumns:
         return seat
 
     def _deal_type(self, name: str, price: float | None) -> None:
-        program, givens, kind = self.program, self.givens, self.givens.shop.type_named[name]
+        program, givens, kind = self.program, self.givens, self.givens.type_named[name]
         homeless = (
             kind.common and givens.cells and self.even.held[name][NO_CELL] > len(givens.placed.get((name, -1), ()))
         )

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, Span, raise_errors
-from fractaldsl.model.shop import Option, Shop
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.shop import CellPolicy, Option, Shop
 from fractaldsl.model.spelling import quoted
 from fractaldsl.solver.planning.capacity import assets_by_type, needs_of
 from fractaldsl.solver.planning.cells import cell_names, holdings_of, listed_counts, with_cells
@@ -15,17 +16,20 @@ from fractaldsl.solver.planning.start import named, with_new_cells, with_start_m
 from fractaldsl.solver.planning.tasks import tasks_of
 
 
-def first_givens(shop: Shop) -> Givens:
+def first_givens(shop: Shop, policy: CellPolicy, start: Layout | None) -> Givens:
     """The machines that the load, the user and a start layout ask for, and the cells."""
     needs, assets = needs_of(shop), assets_by_type(shop)
-    given = listed_counts(shop.cells) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
+    given = listed_counts(policy) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
     counts = {need.type: max(given.get(need.type, need.needed), len(assets[need.type])) for need in needs}
     check_machine_limit(shop, counts)
-    balanced = shop.cells.organization == "fractal" and not holdings_of(shop.cells)
-    givens = Givens(shop, needs, counts, frozenset(counts.keys() - given.keys()), balanced=balanced)
-    if shop.settings.start is not None:
-        givens = with_start_machines(givens, shop.settings.start)
-    return replace(givens, cells=cell_names(shop.cells, shop.types, shop.settings.start, givens.counts)).with_policy()
+    balanced = policy.organization == "fractal" and not holdings_of(policy)
+    planned = frozenset(counts.keys() - given.keys())
+    givens = Givens(
+        shop, policy, start, shop.products, shop.clusters, shop.pins, needs, counts, planned, balanced=balanced
+    )
+    if start is not None:
+        givens = with_start_machines(givens, start)
+    return replace(givens, cells=cell_names(policy, shop.types, start, givens.counts)).with_policy()
 
 
 def missing_machines(givens: Givens) -> list[tuple[str, str, Span]]:
@@ -48,26 +52,25 @@ def _mentions(shop: Shop) -> Iterator[tuple[str, str, Span]]:
             yield from ((held.machine, held.type, cell.span) for held in cell.machines or () if held.machine)
 
 
-def without_mentions(shop: Shop) -> Shop:
-    """The shop with no pins, clusters or rules, and with any machine of its type wherever a route names one."""
+def without_mentions(givens: Givens) -> Givens:
+    """With no pins or clusters, and with any machine of its type wherever a route names one."""
 
     def loosened(option: Option) -> Option:
         return replace(option, kind="type", name=option.type or "") if option.kind == "machine" else option
 
     products = tuple(
         replace(product, route=tuple(replace(s, options=tuple(map(loosened, s.options))) for s in product.route))
-        for product in shop.products
+        for product in givens.products
     )
     cells = tuple(
         replace(cell, machines=cell.machines and tuple(replace(held, machine=None) for held in cell.machines))
-        for cell in shop.cells.declared
+        for cell in givens.policy.declared
     )
-    return replace(shop, pins=(), clusters=(), keeps=(), products=products, cells=replace(shop.cells, declared=cells))
+    return replace(givens, pins=(), clusters=(), products=products, policy=replace(givens.policy, declared=cells))
 
 
 def settled(givens: Givens) -> Givens:
     """With the cells that are given; raises the errors that sums alone can find."""
-    raise_errors(_no_such_machine(givens, *mention) for mention in missing_machines(givens))
     givens = with_cells(givens)
     if givens.balanced:
         givens = with_new_cells(givens)
@@ -83,7 +86,7 @@ def with_twins(givens: Givens) -> Givens:
         return givens
     counts: Mapping[str, int] = even_mix(givens).counts
     alike = "; ".join(" and ".join(givens.cells[cell] for cell in twins) for twins in givens.twins)
-    span = next(cell.span for cell in givens.shop.cells.declared if cell.like is not None)
+    span = next(cell.span for cell in givens.policy.declared if cell.like is not None)
     raise_errors(
         Diagnostic(
             "E505",
@@ -97,7 +100,7 @@ def with_twins(givens: Givens) -> Givens:
     return givens.raised(counts, f"so that cells are alike: {alike}").with_policy()
 
 
-def _no_such_machine(givens: Givens, machine: str, name: str, span: Span) -> Diagnostic:
+def no_such_machine(givens: Givens, machine: str, name: str, span: Span) -> Diagnostic:
     ids = [unit.id for unit in givens.machines[name]]
     message = f"there is no `{quoted(machine)}`: the shop has {named(ids if len(ids) < 4 else ids[:1])}"
     if len(ids) >= 4:

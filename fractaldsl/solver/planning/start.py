@@ -38,7 +38,7 @@ def with_start_machines(givens: Givens, start: Layout) -> Givens:
             )
             cure = f"Allow {counts[name]}, remove the machines that go from the layout, {FRESH}."
             related = ((found[-1].span, "in the layout"),)
-            errors.append(Diagnostic("E751", message, givens.shop.type_named[name].span, cure, related))
+            errors.append(Diagnostic("E751", message, givens.type_named[name].span, cure, related))
     raise_errors(errors, StartError)
     kept = {name: [place.machine for place in found] for name, found in places.items()}
     return replace(givens, kept=kept).raised(counts, None)
@@ -63,7 +63,7 @@ def start_cells(givens: Givens, start: Layout) -> dict[str, int]:
         raise StartError([Diagnostic("E752", message, strays[0].span, cure)])
     members = [place for place in start.places if names[place.machine]]
     for place in start.places:
-        if not names[place.machine] and not givens.shop.type_named[place.type].common:
+        if not names[place.machine] and not givens.type_named[place.type].common:
             nearest = min(members, key=lambda member: math.dist(member.at, place.at))
             names[place.machine] = names[nearest.machine]
     return {machine: NO_CELL if name is None else index[name_key(name)] for machine, name in names.items()}
@@ -73,7 +73,7 @@ def with_new_cells(givens: Givens) -> Givens:
     """A cell that the layout lacks, and that is `like` no other, gets what each of the layout's cells has."""
     old = sorted({givens.fixed.get(name, NO_CELL) for ids in givens.kept.values() for name in ids} - {NO_CELL})
     alike = {cell for twins in givens.twins for cell in twins}
-    start = givens.shop.settings.start
+    start = givens.start
     drawn = indices_by_key(start.cell_names if start else ())
     new = [c for c, name in enumerate(givens.cells) if c not in old and c not in alike and name_key(name) not in drawn]
     if not old or not new:

@@ -1,6 +1,7 @@
 """The work of a shop without its distances: all that decides whether it can be routed."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -54,8 +55,8 @@ class Task:
 
 def tasks_of(givens: Givens, families: tuple[int, ...] | None = None) -> list[Task]:
     shop, tasks = givens.shop, []
-    has_targets = bool(givens.cells) and shop.cells.organization == "fractal"
-    for index, product in enumerate(shop.products):
+    has_targets = bool(givens.cells) and givens.policy.organization == "fractal"
+    for index, product in enumerate(givens.products):
         if product.demand > 0 and product.route:
             steps = tuple(_ways(shop, product, step) for step in range(len(product.route)))
             local = any(way.local for step in steps for way in step)
@@ -74,6 +75,20 @@ def _ways(shop: Shop, product: Product, step: int) -> tuple[Choice, ...]:
         )
         for option in product.route[step].options
     )
+
+
+def may_not_fit(givens: Givens, tasks: list[Task], growing: Collection[str] = ()) -> bool:
+    """Whether only a program can tell if the work can be routed, when the `growing` types get all that they want.
+
+    Sums have already shown that there are the hours for the steps with no alternative, and for those on planned types.
+    """
+    for task in tasks:
+        is_confined = task.coca > 0 or task.own_cell is not None
+        if any(first.type and others and first.pool not in givens.planned for first, *others in task.steps):
+            return True
+        if is_confined and any(way.local and way.pool not in growing for step in task.steps for way in step):
+            return True
+    return False
 
 
 def bundled(tasks: list[Task], most: int) -> list[Task]:
