@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from numba.core import config
+import numba
 
 from fractaldsl.solver.jit.cache import KernelCache
 from fractaldsl.solver.jit.signatures import signature_of
@@ -55,7 +55,7 @@ def _is_plain_python() -> bool:
 @contextmanager
 def _compiler(kernels: Sequence[Any], left_over: list[Any]) -> Iterator[None]:
     names = [f"{kernel.py_func.__module__}:{kernel.py_func.__name__}" for kernel in kernels]
-    folder = vars(config)["CACHE_DIR"]  # a program may have set it there
+    folder = vars(numba.config)["CACHE_DIR"]  # a program may have set it there
     paths = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "NUMBA_CACHE_DIR": folder}
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__, *names],

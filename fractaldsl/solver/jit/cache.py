@@ -1,4 +1,8 @@
-"""The cache of one kernel on disk."""
+"""The cache of one kernel on disk.
+
+This uses numba's internals. Its public cache cannot wait for another process, which shortens a first build, and it
+fails on a damaged file.
+"""
 
 # numba's extension interface has no annotations.
 # mypy: allow-untyped-calls

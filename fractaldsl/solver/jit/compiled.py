@@ -14,6 +14,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.typing.templates import make_concrete_template
 from numba.extending import is_jitted
 
@@ -66,18 +67,34 @@ def _cached(function: Callable[..., Any], **options: object) -> Any:
     compiled = _compiled(function, **options)
     with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled._cache = KernelCache(function)
-    compile_kernel = compiled._compiler.compile
-
-    def compile_watched(*signature: Any) -> Any:
-        with waiting(isinstance(compiled._cache, KernelCache)), pipeline.hurried():
-            return compile_kernel(*signature)
-
-    compiled._compiler.compile = compile_watched
+    _kernels.add(compiled)
     return compiled
 
 
+class _Compiling(event.Listener):
+    """numba tells it of every function that it compiles, one at a time. It heeds only our kernels."""
+
+    _during = contextlib.ExitStack()
+
+    def on_start(self, start: Any) -> None:
+        if (compiled := start.data["dispatcher"]) in _kernels:
+            self._during.enter_context(waiting(compiled.stats.cache_path is not None))
+            self._during.enter_context(pipeline.remembering_types())
+
+    def on_end(self, end: Any) -> None:
+        if end.data["dispatcher"] in _kernels:
+            self._during.close()
+
+
+_kernels: set[Any] = set()
+event.register("numba:compile", _Compiling())
+
+
 def _compiled(function: Callable[..., Any], **given: Any) -> Any:
-    """Python's calls get a whole kernel, and a kernel's calls a callee to link."""
+    """Python's calls get a whole kernel, and a kernel's calls a callee to link.
+
+    This patches numba's dispatcher. Without it, the first build of a hall takes nearly twice the processor time.
+    """
     options = _OPTIONS | given
     compiled = numba.njit(**options, pipeline_class=pipeline.KernelCompiler)(function)
     compiler = copy.copy(compiled._compiler)

@@ -1,4 +1,7 @@
-"""Array elements in few instructions. numba spends thirty on each, and every later stage has to wade through them."""
+"""Array elements in few instructions. numba spends thirty on each, which slows every later stage.
+
+This uses numba's internals, to save about a tenth of a first build.
+"""
 
 # numba's extension interface has no annotations.
 # mypy: allow-untyped-calls

@@ -2,6 +2,9 @@
 
 Left to itself, numba optimises each function with all that it calls and makes machine code of it, at every level of
 calls. Here a callee is only translated, and a kernel is optimised once, with all its callees.
+
+`_NEEDLESS_PASSES`, `_Library`, `remembering_types` and `lowering.py` use numba's internals. Each saves up to a tenth of
+the processor time of a first build, and together they save a quarter.
 """
 
 # numba's extension interface has no annotations.
@@ -93,7 +96,7 @@ _call_types: dict[Any, Any] = {}
 
 
 @contextmanager
-def hurried() -> Iterator[None]:
+def remembering_types() -> Iterator[None]:
     """Spare numba the collecting of garbage, and finding the type of `int + int` afresh at each `+`.
 
     The caller holds numba's compiler lock, so that nobody else's function is compiled meanwhile.

@@ -1,6 +1,7 @@
 """Pass a NamedTuple of arrays between compiled functions as one pointer.
 
-By value, each array is seven arguments. For tuples of twenty arrays that triples the time to compile.
+By value, each array is seven arguments. For tuples of twenty arrays that triples the time to compile, which is why
+this uses numba's typing templates beside its public `extending`.
 """
 
 # numba's extension interface has no annotations.

@@ -6,8 +6,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fractaldsl.geometry.lengths import MOST_FOR_A_MATRIX
 from fractaldsl.solver.arrays import Floats, Ints
@@ -66,6 +64,9 @@ class RouterInParts:
 
 def _unrelated_products(work: Work) -> Iterator[Ints]:
     """A stop that no step has a choice about, such as a dock or the only furnace, relates nothing."""
+    from scipy.sparse import coo_array  # slow to load, and small shops do without
+    from scipy.sparse.csgraph import connected_components
+
     count, step = len(work.demand), owners(work.first_choice)
     product = owners(work.first_step)[step]
     contested = np.zeros(len(work.limit), dtype=np.bool_)
