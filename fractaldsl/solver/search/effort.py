@@ -10,6 +10,10 @@ from fractaldsl.solver.search.problem import Problem
 
 _EFFORTS: dict[Effort, float] = {"quick": 0.1, "normal": 1.0, "thorough": 6.0}
 _ENOUGH_ANNEALS = 24
+_AGREEING: dict[Effort, int] = {"quick": 3, "normal": 3, "thorough": 12}
+"""A search ends once so many anneals from scratch have found its best state."""
+_FORGETFUL = 8
+"""In a shop of so many machines, a reheat keeps nothing of the state that it began with."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +57,31 @@ def routing_cost(problem: Problem, portions: Portions) -> float:
     return float(1500 + 0.5 * problem.machines**2 + (min(9 * rows**1.7, 8e6) if len(portions.product) else 0))
 
 
+def shapes_of(problem: Problem, budget: float, sweep: float, routing: float) -> list[Shape]:
+    """A small shop begins with a pilot of short anneals, which often agree."""
+    sweeps, whole = _enough_sweeps(problem), shape_of(problem, budget, sweep, routing)
+    pilot = Shape(4, max(2 * len(problem.sites), 10), sweeps, sweeps * sweep + routing)
+    spent = pilot.generations * pilot.anneals * pilot.cost
+    if 4 * sweeps > whole.sweeps or 3 * spent > budget:
+        return [whole]
+    return [pilot, shape_of(problem, budget - spent, sweep, routing)]
+
+
+def vote_of(problem: Problem, effort: Effort, *, is_reheat: bool) -> float:
+    """What an anneal counts for the state that it ends in. A search ends when the best state has 1 in all.
+
+    A reheat tends to return to where it began, and the more so in a larger shop.
+    """
+    return (min(_FORGETFUL / problem.machines, 1.0) ** 2 if is_reheat else 1.0) / _AGREEING[effort]
+
+
+def _enough_sweeps(problem: Problem) -> int:
+    return int(100 * problem.machines**1.5)
+
+
 def shape_of(problem: Problem, budget: float, sweep: float, routing: float, together: int = 2) -> Shape:
     """Anneals long enough for the shop and to dwarf their routing, and as many as the budget pays for."""
-    whole = budget / max(100 * problem.machines**1.5 * sweep + routing, 13 * routing)
+    whole = budget / max(_enough_sweeps(problem) * sweep + routing, 13 * routing)
     # A small budget is shared between the length of the anneals and their number.
     count = min(max(whole, np.sqrt(whole * _ENOUGH_ANNEALS)), budget / (5 * routing))
     generations = int(np.clip(round(np.sqrt(count / 3)), 1, 12))

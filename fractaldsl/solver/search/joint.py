@@ -1,6 +1,7 @@
 """The joint search: generations of anneals, some from scratch and some reheating the best states so far."""
 
 import time
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from fractaldsl.solver.jit.random_numbers import derived_seed
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.portions.portions import Portions, hourly_prices
 from fractaldsl.solver.portions.reroute import settled_portions
-from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, sweep_cost
+from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, shapes_of, sweep_cost, vote_of
 from fractaldsl.solver.search.polish import polished
 from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
@@ -43,6 +44,8 @@ class JointSearch:
         self._problem, self._settings, self._control = problem, settings, control
         self._found: list[Found] = []
         self._history: list[Round] = []
+        self._votes: dict[tuple[float, ...], float] = defaultdict(float)
+        """By the rank of a state."""
 
     def best(self) -> list[Found]:
         """As many states as `keep` asks for, the best first."""
@@ -56,7 +59,7 @@ class JointSearch:
                 self._keep(Scorer(problem, workers.halt.event).route(site, lead)[0])
             if self._control.time_limit is None:
                 budget = budget_of(problem, self._settings.effort) * problem.share
-                self._evolve(workers, shape_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))
+                self._evolve(workers, shapes_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))
             else:
                 budget = self._evolve_in_time(workers, first, portions, sweep, routing)
             if problem.start is not None or not self._found or any(self._found[0].shortfall):
@@ -68,9 +71,13 @@ class JointSearch:
         history[-1] = replace(history[-1], after_layout=self._found[0].score)
         return [replace(found, history=tuple(history)) for found in self._found[: self._settings.keep]]
 
-    def _evolve(self, workers: Workers, shape: Shape) -> None:
-        for generation in range(shape.generations):
-            self._breed(workers, shape, generation)
+    def _evolve(self, workers: Workers, shapes: list[Shape]) -> None:
+        """Until the anneals agree. Only whole generations count, so the number of cores changes nothing."""
+        for shape in shapes:
+            for generation in range(shape.generations):
+                self._breed(workers, shape, generation)
+                if workers.halted or (generation and self._votes[self._found[0].rank] > 0.999):
+                    return
 
     def _evolve_in_time(
         self, workers: Workers, first: State, portions: Portions, sweep: float, routing: float
@@ -114,24 +121,31 @@ class JointSearch:
             report()
 
         report()
-        if results := workers.run(_attempt, self._attempts(shape, generation), note, report):
+        attempts = self._attempts(shape, generation)
+        results = workers.run(_attempt, attempts, note, report)
+        for attempt, found in zip(attempts, results, strict=False):
+            self._votes[found.rank] += vote_of(
+                self._problem, self._settings.effort, is_reheat=attempt.state is not None
+            )
+        if results:
             best = min(results, key=lambda found: found.rank)
             columns = sum(line.columns for line in best.history)
-            self._history.append(Round(generation + 1, columns, best.history[0].after_routing, self._found[0].score))
+            number = len(self._history) + 1
+            self._history.append(Round(number, columns, best.history[0].after_routing, self._found[0].score))
 
     def _attempts(self, shape: Shape, generation: int) -> list[Attempt]:
         """Later generations go to ever fewer of the sites and states that did best."""
         progress = generation / max(shape.generations - 1, 1)
         sites = list(dict.fromkeys([found.site for found in self._found] + list(range(len(self._problem.sites)))))
         sites = sites[: max(len(sites) >> generation, 2)]
-        from_scratch = round(shape.anneals * (1 - progress) / 2) if self._found else shape.anneals
+        from_scratch = round(shape.anneals * (1 - progress) / 2) if generation else shape.anneals
         from_scratch = 0 if self._problem.leads else from_scratch
         elite = self._found[
             : max(round(shape.anneals * (1 - progress) / 2), min(_FEWEST_PARENTS, shape.anneals // 2), 1)
         ]
         attempts = []
         for number in range(shape.anneals):
-            seed = self._seed(generation + 1, number)
+            seed = self._seed(len(self._history) + 1, number)
             attempt = Attempt(self._problem, sites[number % len(sites)], None, shape.sweeps, 1.0, seed)
             if number >= from_scratch:
                 parent = elite[(number - from_scratch) % len(elite)]
