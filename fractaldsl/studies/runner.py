@@ -1,15 +1,16 @@
 """Running the points of a study: on every core or on a cluster, and resuming where an earlier run stopped."""
 
+import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
-from contextlib import ExitStack, closing
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from contextlib import closing
 from pathlib import Path
 from typing import Self, TypeVar, cast
 
 from fractaldsl import __version__
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.solver.control import Control, Progress
-from fractaldsl.studies.execution.processes import core_count, deaf_to_interrupts, process_pool
+from fractaldsl.studies.execution.processes import Cores
 from fractaldsl.studies.execution.records import Digests, from_record, to_record
 from fractaldsl.studies.execution.store import Store
 
@@ -34,9 +35,7 @@ class Runner:
         """How many of the finished points an earlier run had left."""
         self._seen: set[str] = set()
         self._store = None if folder is None else Store(folder)
-        self._cores = control.jobs or core_count()
-        self._pool: Executor | None = None
-        self._open = ExitStack()
+        self._cores: Cores | None = None
 
     @property
     def finished(self) -> int:
@@ -46,7 +45,8 @@ class Runner:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._open.close()
+        if self._cores is not None:
+            self._cores.close()
 
     def run(self, stage: str, work: Callable[[Point, Control], Result], points: Sequence[Point]) -> list[Result]:
         """The result of `work` for each point, in order. Raises Interrupted once `control.stop` is set.
@@ -92,19 +92,18 @@ class Runner:
     def _records(
         self, work: Callable[[Point, Control], object], points: dict[str, Point]
     ) -> Generator[tuple[str, str], None, None]:
-        stop, time_limit = self.control.stop, self.control.time_limit
-        if self.control.executor is None and (self._cores == 1 or len(points) < 2):
+        control, stop, pending = self.control, self.control.stop, {}
+        if control.executor is None and (control.cores == 1 or len(points) < 2):
             for key, point in points.items():
-                result = None if stop.is_set() else work(point, Control(self._cores, time_limit, stop=stop))
+                record = "" if stop.is_set() else _record_of(work, point, control.cores, control.time_limit, stop)
                 if not stop.is_set():
-                    yield key, to_record(result)
+                    yield key, record
             return
-        threads = 1 if self.control.executor else max(1, self._cores // len(points))
-        executor, pending = self._executor(), {}
+        threads = 1 if control.executor else max(1, control.cores // len(points))
         try:
-            with deaf_to_interrupts():
-                for key, point in points.items():
-                    pending[executor.submit(_record_of, work, point, threads, time_limit)] = key
+            submit = control.executor.submit if control.executor else self._cores_for(len(points), work).submit
+            for key, point in points.items():
+                pending[submit(_record_of, work, point, threads, control.time_limit)] = key
             while pending and not stop.is_set():
                 for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
                     yield pending.pop(future), future.result()
@@ -112,17 +111,20 @@ class Runner:
             cure = "If memory ran out, use fewer --jobs. Run the command again: it resumes from the finished points."
             raise ShopError([Diagnostic("E872", "a worker process was killed", Span("--jobs"), cure)]) from None
         finally:
-            # A local pool ends with its workers, and cannot bear futures that were cancelled before that.
-            for future in pending if self.control.executor else ():
+            for future in pending:
                 future.cancel()
 
-    def _executor(self) -> Executor:
-        if self.control.executor is not None:
-            return self.control.executor
-        if self._pool is None:
-            self._pool = self._open.enter_context(process_pool(self._cores))
-        return self._pool
+    def _cores_for(self, points: int, work: Callable[..., object]) -> Cores:
+        self._cores = self._cores or Cores(self.control.cores)
+        self._cores.prepare(points, work.__module__)
+        return self._cores
 
 
-def _record_of(work: Callable[[Point, Control], object], point: Point, threads: int, time_limit: float | None) -> str:
-    return to_record(work(point, Control(threads, time_limit)))
+def _record_of(
+    work: Callable[[Point, Control], object],
+    point: Point,
+    threads: int,
+    time_limit: float | None,
+    stop: threading.Event | None = None,
+) -> str:
+    return to_record(work(point, Control(threads, time_limit, stop=stop or threading.Event())))

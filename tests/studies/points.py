@@ -2,6 +2,7 @@
 
 import os
 import time
+from multiprocessing import parent_process
 from pathlib import Path
 
 from fractaldsl.model.plan import Need
@@ -15,10 +16,20 @@ def square(point, control):
     return {number: [Need("lathe", number / 3, number**2), (float("inf"), None)]}
 
 
-def slow_after_the_first(number, control):
-    time.sleep(60 * number)
-    return number
+def slow_after_the_first(point, control):
+    """The study's own process finishes one point, once a worker is busy."""
+    busy, finished = Path(point[0], "busy"), Path(point[0], "finished")
+    if parent_process():
+        busy.touch()
+        time.sleep(60)
+    while not busy.exists():
+        time.sleep(0.01)
+    if finished.exists():
+        control.stop.wait(60)
+    finished.touch()
 
 
 def die(number, control):
-    os._exit(1)
+    if parent_process():
+        os._exit(1)
+    control.stop.wait(60)

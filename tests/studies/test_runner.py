@@ -65,7 +65,7 @@ def test_damaged_points_are_worked_out_again(tmp_path):
 
 def test_stopping_ends_busy_workers(tmp_path):
     with pytest.raises(Interrupted), Runner(stopping_at(0.1, jobs=2), tmp_path) as runner:
-        runner.run("waiting", slow_after_the_first, range(8))
+        runner.run("waiting", slow_after_the_first, [(str(tmp_path), n) for n in range(8)])
     assert runner.finished == 1
     assert not multiprocessing.active_children()
 
