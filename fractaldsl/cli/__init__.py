@@ -38,19 +38,9 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 def _run(arguments: list[str]) -> int:
     import logging
-    from pathlib import Path
 
     # Libraries log remarks, such as on their font caches, that a user cannot act on.
     logging.lastResort = logging.NullHandler()
-    flags = {word for word in arguments if word.startswith("-")}
-    words = [word for word in arguments if word not in flags]
-    if arguments[:1] == ["check"] and len(words) == 2 and flags <= {"--json", "--quiet", "-q"}:
-        # Hooks and editors run this on every save, and starting typer takes longer than checking a shop.
-        from fractaldsl.cli import status
-        from fractaldsl.cli.findings import tell_findings
-
-        file = Path(words[1])
-        return status.of(lambda: tell_findings(file, "--json" in flags, quiet=bool(flags - {"--json"})), file)
     from fractaldsl.cli.app import dispatch
 
     return dispatch(arguments)

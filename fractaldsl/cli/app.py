@@ -62,8 +62,6 @@ def _guarded(command: Callable[..., int | None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def guarded(**arguments: Any) -> None:
-        raise typer.Exit(
-            status.of(lambda: command(**arguments), arguments.get("file"), (typer.Exit, typer.BadParameter))
-        )
+        raise typer.Exit(status.of(lambda: command(**arguments), arguments.get("file")))
 
     return guarded

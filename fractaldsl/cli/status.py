@@ -4,6 +4,8 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+import typer
+
 from fractaldsl import __version__
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.display.terminal import warn
@@ -17,11 +19,11 @@ INTERRUPTED = 130
 _FAULTS_SHOWN = 5
 
 
-def of(command: Callable[[], int | None], file: Path | None, passing: tuple[type[Exception], ...] = ()) -> int:
-    """Run a command, say what went wrong if anything did, and return the exit status. `passing` is not caught."""
+def of(command: Callable[[], int | None], file: Path | None) -> int:
+    """Run a command, say what went wrong if anything did, and return the exit status."""
     try:
         return command() or DONE
-    except passing:
+    except (typer.Exit, typer.BadParameter):
         raise
     except KeyboardInterrupt:
         return INTERRUPTED

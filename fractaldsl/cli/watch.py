@@ -25,7 +25,7 @@ def keep_building(build: Callable[[], int], file: Path, others: Iterable[Path]) 
         stamps = stamps_of([*always, accepted, *files_beside(accepted).values()])
         stamps = stamps_of(map(Path, files_read(file))) | stamps
         try:
-            if status.of(build, file, (typer.BadParameter,)) == status.INTERRUPTED:
+            if status.of(build, file) == status.INTERRUPTED:
                 return status.INTERRUPTED
         except typer.BadParameter as error:
             warn(f"Error: {error.format_message()}")

@@ -191,9 +191,9 @@ def test_a_closed_pipe_is_no_error_and_a_full_one_is(desk):
     assert full.returncode == 1 and "E830" in full.stderr
 
 
-@pytest.mark.parametrize(("command", "also"), [(["check"], ["typer"]), (["fmt", "--check"], [])], ids=["check", "fmt"])
-def test_the_quick_commands_load_no_heavy_library(command, also):
-    heavy = {"numpy", "scipy", "numba", "shapely", "ezdxf", "matplotlib", "networkx", "highspy", *also}
+@pytest.mark.parametrize("command", [["check"], ["fmt", "--check"]], ids=["check", "fmt"])
+def test_the_quick_commands_load_no_heavy_library(command):
+    heavy = {"numpy", "scipy", "numba", "shapely", "ezdxf", "matplotlib", "networkx", "highspy"}
     tell = f"import atexit\natexit.register(lambda: print(sorted({heavy} & set(sys.modules))))"
     run = run_after(tell, *command, "first.shop", "--quiet", cwd=EXAMPLES)
     assert (run.returncode, run.stdout) == (0, "[]\n")

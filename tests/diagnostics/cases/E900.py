@@ -2,5 +2,5 @@ from unittest import mock
 
 
 def prepare(folder):
-    with mock.patch("fractaldsl.cli.findings.check_shop", side_effect=ZeroDivisionError("division by zero")):
+    with mock.patch("fractaldsl.cli.commands.check.check_shop", side_effect=ZeroDivisionError("division by zero")):
         yield
