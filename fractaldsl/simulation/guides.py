@@ -4,7 +4,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate
 from typing import Protocol
 
@@ -47,7 +47,7 @@ class PlanGuide:
         for stop, name in enumerate(pools):
             alike[name].append(stop)
         self._alike = [alike[name] for name in pools]
-        self._by_distance: dict[tuple[int, int], list[int]] = {}
+        self._ranked = lru_cache(maxsize=50_000)(self._rank)
 
     def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
         paths, totals = self._paths[item, into, bench]
@@ -57,17 +57,19 @@ class PlanGuide:
         return (item, into, bench) in self._paths
 
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
-        planned = intended[len(visited)]
-        visit = self._plant.items[item].route[len(visited)]
+        step = len(visited)
+        origin = visited[-1] if step else intended[0]
+        return self._ranked(item, step, intended[step], origin, step > 0 and origin != intended[step - 1])
+
+    def _rank(self, item: int, step: int, planned: int, origin: int, is_diverted: bool) -> list[int]:
+        visit = self._plant.items[item].route[step]
         if self._keeps_to_named and planned in visit.named:
             return [planned]
-        origin, alike = visited[-1] if visited else planned, self._alike[planned]
-        if (origin, alike[0]) not in self._by_distance:
-            self._by_distance[origin, alike[0]] = sorted(alike, key=partial(self._plant.distances.item, origin))
-        nearest = list(filter(visit.hours.__contains__, self._by_distance[origin, alike[0]]))
+        able = filter(visit.hours.__contains__, self._alike[planned])
+        nearest = sorted(able, key=partial(self._plant.distances.item, origin))
         if self._confined:
-            nearest = [stop for stop in nearest if self._can_stand_in(item, len(visited), planned, stop)]
-        return nearest if nearest and visited and origin != intended[len(visited) - 1] else [planned, *nearest]
+            nearest = [stop for stop in nearest if self._can_stand_in(item, step, planned, stop)]
+        return nearest if nearest and is_diverted else [planned, *nearest]
 
     def _can_stand_in(self, item: int, step: int, planned: int, stop: int) -> bool:
         """Whether the vehicles that bring and fetch the lot get there, and back."""

@@ -5,6 +5,7 @@ import statistics
 import threading
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from functools import lru_cache
 
 from scipy.special import stdtrit
 
@@ -52,6 +53,7 @@ class _Tally:
         self._plant, self._start = plant, start
         self.lots, self.flow_hours = [0] * len(plant.items), [0.0] * len(plant.items)
         self.short_hours, self.sold, self.sold_hours = [0.0] * len(plant.items), [0] * len(plant.items), 0.0
+        self._travel = lru_cache(maxsize=20_000)(plant.travel)
         self.detours, self.steps, self.diverted = 0.0, 0, 0
 
     def count(self, lot: Lot) -> None:
@@ -64,7 +66,7 @@ class _Tally:
                 self.sold_hours += lot.finished - lot.released
             self.steps += len(self._plant.items[lot.item].route)
             if lot.visited != lot.intended:
-                self.detours += self._plant.travel(lot.item, lot.visited) - self._plant.travel(lot.item, lot.intended)
+                self.detours += self._travel(lot.item, lot.visited) - self._travel(lot.item, lot.intended)
                 self.diverted += sum(map(int.__ne__, lot.visited, lot.intended))
 
 

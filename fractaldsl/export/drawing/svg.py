@@ -2,7 +2,9 @@
 
 import base64
 import io
+import string
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from html import escape
 from itertools import groupby
 
@@ -17,6 +19,8 @@ from fractaldsl.model.drawing import as_dxf_text, from_dxf_text
 from fractaldsl.model.floor import Point
 
 _FAMILY = "fractaldsl plan"
+_USUAL_LETTERS = frozenset(string.printable + "²·×")
+"""Every image carries these, so that the font is cut once for most plans."""
 
 
 def svg_text(title: str, page: Box, pictures: Sequence[Picture], *, sized: bool) -> str:
@@ -26,12 +30,13 @@ def svg_text(title: str, page: Box, pictures: Sequence[Picture], *, sized: bool)
     matrix = " ".join(f"{value:.15g}" for value in (scale, 0, 0, -scale, east - page.west, page.north - north))
     size = f' width="{page.width:g}mm" height="{page.height:g}mm"' if sized else ""
     letters = {c for p in pictures for item in p.items for m in item.marks if isinstance(m, Words) for c in m.text}
+    font = _embedded(_USUAL_LETTERS | letters)
     writer = _Writer(page)
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg"{size} viewBox="0 0 {_number(page.width)} {_number(page.height)}" '
         f"""data-floor-matrix="{matrix}" font-family="'{_FAMILY}', 'DejaVu Sans', Verdana, sans-serif">""",
         f"<title>{escape(from_dxf_text(as_dxf_text(title)))}</title>",
-        f'<style>@font-face{{font-family:"{_FAMILY}";src:url(data:font/woff;base64,{_embedded(letters)})}}</style>',
+        f'<style>@font-face{{font-family:"{_FAMILY}";src:url(data:font/woff;base64,{font})}}</style>',
         f'<rect width="{_number(page.width)}" height="{_number(page.height)}" fill="#fff"/>',
         *(line for picture in pictures for line in writer.picture(picture)),
         "</svg>",
@@ -39,7 +44,8 @@ def svg_text(title: str, page: Box, pictures: Sequence[Picture], *, sized: bool)
     return "\n".join(lines) + "\n"
 
 
-def _embedded(letters: set[str]) -> str:
+@lru_cache(maxsize=8)
+def _embedded(letters: frozenset[str]) -> str:
     options = subset.Options(hinting=False, layout_features=[], name_IDs=[0, 1, 2], notdef_outline=False)
     options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "kern", "FFTM"]
     with TTFont(font_file(), recalcTimestamp=False, lazy=True) as font:

@@ -37,7 +37,10 @@ class _Clock:
 
 @contextmanager
 def running_clock(control: Control) -> Iterator[Control]:
-    """The same control, with its time limit running from now."""
+    """The same control, with its time limit running from now unless it runs already."""
+    if control.began is not None:
+        yield control
+        return
     clock = _Clock()
     with watching(clock.stopped):
         yield replace(control, clock=clock.now, began=clock.now())

@@ -5,7 +5,6 @@ what today's way becomes. The dual of that program has one row for each item, so
 """
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.sparse import csc_array
 
 from fractaldsl.solver.arrays import Flags, Floats, Ints
@@ -51,6 +50,8 @@ def polish(board: Board, trips: Floats, loose: Flags) -> None:
     matrix = csc_array((np.repeat([1.0, -1.0], len(plus)), places), shape=(count + 1, len(plus)))[:count]
     slope = np.bincount(owner, _slopes(board, np.where(shared, 0.0, weights)), count) + 100 * _DRIFT
     bounds = np.column_stack([least, most])
+    from scipy.optimize import linprog  # slow to load, and only a search needs it
+
     result = linprog(-gain / unit, A_eq=matrix, b_eq=-slope, bounds=bounds, method="highs-ds")  # type: ignore[call-overload]
     if result.success:
         items["offset"] += np.rint(np.clip(result.eqlin.marginals * unit, low, high)).astype(np.int64)

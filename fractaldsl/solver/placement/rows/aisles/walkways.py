@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, count, pairwise
 
-import networkx as nx
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -134,6 +133,8 @@ def _shortest(clear: BaseGeometry, start: Point, legs: Floats) -> list[Point] | 
     corners = [start, *sorted({(x, y) for x, y in inner}, key=lambda at: (math.dist(at, start), at))[:_MOST_CORNERS]]
     feet = [(corner, (x, y)) for corner in corners for x, y in nearest_points(legs, corner).tolist()]
     steps = [*combinations(corners, 2), *feet]
+    import networkx as nx  # slow to load, and most halls do without
+
     graph: nx.Graph[Point] = nx.Graph()
     seen = shapely.covers(clear, shapely.linestrings(steps))
     graph.add_weighted_edges_from((*step, math.dist(*step)) for step, free in zip(steps, seen, strict=True) if free)
