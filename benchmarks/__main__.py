@@ -29,6 +29,7 @@ NAMES = (
     "experiment",
     "release",
     "first_build",
+    "commands",
 )
 
 
