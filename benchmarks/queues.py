@@ -130,9 +130,9 @@ def speed(sizes: tuple[int, ...]) -> list[Figure]:
         layout = fractaldsl.solve(shop, method="paper", jobs=1, time_limit=5).as_layout()
         evaluator = Evaluator.of_layout(shop, layout)
         plan, timed = evaluator.score(layout), TimedShop(shop, evaluator.allocation)
-        travel, began = evaluator.travel(plan.machines), time.process_time()
+        carriage, began = evaluator.carriage(plan.machines), time.process_time()
         for _ in range(10):
-            assert with_outlooks(plan, timed, travel).outlook
+            assert with_outlooks(plan, timed, carriage).outlook
         between = time.process_time()
         evaluator.score(layout)
         ours, peer = 100 * (between - began), 1000 * (time.process_time() - between)

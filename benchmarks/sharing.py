@@ -99,8 +99,8 @@ def speed(size: int) -> Figure:
     plan = fractaldsl.solve(shop)
     build = time.perf_counter() - began
     evaluator = Evaluator.of_layout(shop, plan.as_layout())
-    travel, began = evaluator.travel(plan.machines), time.perf_counter()
-    assert with_outlooks(plan, TimedShop(shop, evaluator.allocation), travel).shared_outlook
+    carriage, began = evaluator.carriage(plan.machines), time.perf_counter()
+    assert with_outlooks(plan, TimedShop(shop, evaluator.allocation), carriage).shared_outlook
     ours = time.perf_counter() - began
     return Figure(
         f"both outlooks of {size:,} machines", ours, build, "the build", "s", "at most 0.05", ours <= build / 20

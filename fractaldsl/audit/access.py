@@ -51,6 +51,8 @@ def points(subject: Subject) -> Faults:
                 yield f"the access of {body.name} is not straight ahead on the aisle that it stands on"
             elif fault := view.fault(origin, claimed, any(m.id in subject.unmoved for m in body.members)):
                 yield f"the access of {body.name} {fault}"
+    if any(lines.cell) and not all(lines.cell):
+        view = View(subject, CentreLines(subject, main=True))
     for dock in subject.plan.floor.docks:
         if fault := "is missing" if dock.access is None else view.fault(dock.at, dock.access, False):
             yield f"the access of dock {dock.name} {fault}"

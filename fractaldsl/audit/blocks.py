@@ -78,7 +78,9 @@ def _faults(subject: Subject, cell: Cell, held: list[tuple[Machine, BaseGeometry
         return
     box = turned(shapely.GeometryCollection([own for _, own in members])).envelope.buffer(-tolerance)
     levels: tuple[set[int], ...] = set(), set()
-    for leg in (shapely.LineString(leg) for aisle in plan.floor.aisles for leg in pairwise(aisle.path)):
+    for leg in (
+        shapely.LineString(leg) for aisle in plan.floor.aisles if not aisle.cell for leg in pairwise(aisle.path)
+    ):
         west, south, east, north = turned(leg).bounds
         if min(east - west, north - south) < 0.001 * leg.length and box.intersects(turned(leg)):
             levels[east - west > north - south].add(round((south if east - west > north - south else west) / tolerance))

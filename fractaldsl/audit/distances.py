@@ -1,6 +1,8 @@
 """Distances, formulated anew: every access point is a node of one graph, with no pieces and no junction table."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +12,8 @@ from numpy.typing import NDArray
 
 from fractaldsl.audit.subject import Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
+from fractaldsl.model.floor import Point
+from fractaldsl.model.units import name_key
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -20,10 +24,10 @@ Bounds = Callable[[Ints, Ints], tuple[Floats, Floats]]
 class CentreLines:
     """The straight legs of a plan's aisles, in arrays of complex numbers."""
 
-    def __init__(self, subject: Subject, needs: float = 0.0, *, on_foot: bool = False) -> None:
-        """`on_foot` adds the walkways, and opens every line in both directions."""
+    def __init__(self, subject: Subject, needs: float = 0.0, *, on_foot: bool = False, main: bool = False) -> None:
+        """`on_foot` adds the walkways, and opens every line in both directions. `main` leaves out the cells' own."""
         aisles = (*subject.plan.floor.aisles, *(subject.plan.floor.walkways if on_foot else ()))
-        wide = [aisle for aisle in aisles if aisle.width >= needs * (1 - 1e-9)]
+        wide = [aisle for aisle in aisles if aisle.width >= needs * (1 - 1e-9) and not (main and aisle.cell)]
         legs = [(aisle, a, b) for aisle in wide for a, b in pairwise(aisle.path) if a != b]
         self.touch = min([0.0015 * subject.shop.metre, *(aisle.width / 100 for aisle in aisles)])
         """Lines this near each other are joined."""
@@ -35,10 +39,18 @@ class CentreLines:
         self.direction = runs / self.length
         self.width = np.array([aisle.width for aisle, _, _ in legs])
         self.one_way = [aisle.one_way and not on_foot for aisle, _, _ in legs]
+        self.cell = np.array(["" if on_foot else name_key(aisle.cell or "") for aisle, _, _ in legs], dtype=str)
+
+    def cell_at(self, point: Point | None) -> str:
+        """On whose aisle a point lies; empty on a main aisle, and so at a station."""
+        if point is None or not any(self.cell):
+            return ""
+        gaps = shapely.distance(self.shapes, shapely.Point(point))
+        return str(min(self.cell[gaps <= gaps.min() + self.touch / 100]))
 
 
 def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False) -> Bounds:
-    """Between stops. The least and the most differ only where a millimetre decides.
+    """Between stops, and the stations after them. The least and the most differ only where a millimetre decides.
 
     `needs` closes the narrower aisles. An `empty` run starts where work arrives, and ends where work leaves.
     """
@@ -47,12 +59,17 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
     outlets: dict[str, int] = {}
     if subject.shop.floor.distance == "aisle":
         ports = [ports_of(body)[0] for body in bodies] + [(dock.at, dock.access) for dock in floor.docks]
-        for name, port in ((body.name, port) for body in bodies for port in ports_of(body)[1:]):
-            outlets[name] = len(ports)
+        cells = [subject.cell_of(body.members[0]) for body in bodies] + [""] * len(docks)
+        ports += [(at, at) for _, at in subject.plan.stations]
+        cells += [name_key(cell) for cell, _ in subject.plan.stations]
+        for body, port in ((each, outlet) for each in bodies for outlet in ports_of(each)[1:]):
+            outlets[body.name] = len(ports)
+            cells.append(subject.cell_of(body.members[0]))
             ports.append(port)
         origins, points = (np.array([port[end] for port in ports]).reshape(-1, 2) for end in (0, 1))
         stubs = np.linalg.norm(origins - points, axis=1)
-        along = along_aisles(CentreLines(subject, needs), points)
+        owners = map(CentreLines(subject).cell_at, (access for _, access in ports))
+        along = along_aisles(CentreLines(subject, needs), points, list(map(set, zip(cells, owners, strict=True))))
 
         def between(one: Ints, other: Ints) -> Sequence[Floats]:
             return [bound + stubs[one] + stubs[other] for bound in along(one, other)]
@@ -68,7 +85,10 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
     spot |= {dock.name: len(bodies) + index for index, dock in enumerate(floor.docks)}
     leaving = spot | outlets | {step.name: spot[step.back] for step in subject.shop.floor.outside}
     arriving = spot | {step.name: spot[step.leave] for step in subject.shop.floor.outside}
-    rows, columns = (np.array([side[stop] for stop in subject.stops], dtype=np.int64) for side in (leaving, arriving))
+    stations = len(bodies) + len(docks) + np.arange(len(subject.plan.stations))
+    rows, columns = (
+        np.append(np.array([side[stop] for stop in subject.stops], int), stations) for side in (leaving, arriving)
+    )
     rows, columns = (columns, rows) if empty else (rows, columns)
 
     def bounds(source: Ints, target: Ints) -> tuple[Floats, Floats]:
@@ -79,8 +99,8 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
     return bounds
 
 
-def along_aisles(lines: CentreLines, points: Floats) -> Bounds:
-    """Between the points. Each different source costs a search of the whole network."""
+def along_aisles(lines: CentreLines, points: Floats, cells: Sequence[set[str]] = ()) -> Bounds:
+    """Between the points, each of which is in some cells. Each different source costs a search of the whole network."""
     from scipy.sparse.csgraph import dijkstra
 
     if not len(lines.shapes):
@@ -96,16 +116,37 @@ def along_aisles(lines: CentreLines, points: Floats) -> Bounds:
     # Where lines only nearly meet, the joint may be taken anywhere within the gap.
     slack = 2 * lines.touch * len(np.unique(node[~exact & (node >= len(points))]))
     sure = exact | (node >= len(points))
-    graphs = [_graph(lines, len(nodes), node, leg, along, lines.touch)]
-    if any(lines.one_way) or not sure.all():
-        graphs.append(_graph(lines, len(nodes), node[sure], leg[sure], along[sure], lines.touch / 1000))
+    readings = [(np.ones(len(node), np.bool_), lines.touch), (sure, lines.touch / 1000)]
+    readings = readings[: 1 + (any(lines.one_way) or not sure.all())]
+    passable = _passable(lines.cell[leg], node, len(points))
+    permits = [frozenset(own & passable) for own in cells or [set()] * len(points)]
+    kinds = list(dict.fromkeys(permits))
+    kind = np.array(list(map(kinds.index, permits)), np.int64)
+
+    @lru_cache(1)
+    def graphs(closed: frozenset[str]) -> list[Any]:
+        marks = [(is_on & ~np.isin(lines.cell[leg], list(closed)), back) for is_on, back in readings]
+        return [_graph(lines, len(nodes), node[own], leg[own], along[own], back) for own, back in marks]
 
     def bounds(source: Ints, target: Ints) -> tuple[Floats, Floats]:
-        starts = np.unique(source)
-        found = [dijkstra(graph, indices=starts)[np.searchsorted(starts, source), target] for graph in graphs]
+        source, target = np.broadcast_arrays(source, target)
+        found, pairs = np.empty((len(readings), *source.shape)), kind[source] * len(kinds) + kind[target]
+        for pair in np.unique(pairs).tolist():
+            own, closed = pairs == pair, frozenset(passable - kinds[pair // len(kinds)] - kinds[pair % len(kinds)])
+            starts, start = np.unique(source[own], return_inverse=True)
+            found[:, own] = [dijkstra(graph, indices=starts)[start, target[own]] for graph in graphs(closed)]
         return found[0] - slack, found[-1] + slack
 
     return bounds
+
+
+def _passable(cell: NDArray[np.str_], node: NDArray[np.intp], first_joint: int) -> set[str]:
+    """The cells whose lines meet others at more than one joint. Closing any other would change no way."""
+    met = {(joint, own) for joint, own in zip(node.tolist(), cell.tolist(), strict=True) if joint >= first_joint}
+    owners = Counter(joint for joint, _ in met)
+    return {
+        own for own, joints in Counter(own for joint, own in met if owners[joint] > 1).items() if own and joints > 1
+    }
 
 
 def _graph(

@@ -10,7 +10,7 @@ from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.floor import Aisle, ColumnLattice, Point
 
 
-def _given_aisles(subject: Subject) -> tuple[Aisle, ...]:
+def given_aisles(subject: Subject) -> tuple[Aisle, ...]:
     return (subject.layout.aisles if subject.layout else ()) or subject.shop.floor.aisles
 
 
@@ -27,7 +27,7 @@ def as_declared(subject: Subject) -> Faults:
             yield "the walls are not those that were given"
     present = set(hall.keepouts)
     yield from (f"keep-out {keepout.name} is missing" for keepout in floor.keepouts if keepout not in present)
-    yield from (f"aisle {aisle.name} is not as given" for aisle in _given_aisles(subject) if aisle not in hall.aisles)
+    yield from (f"aisle {aisle.name} is not as given" for aisle in given_aisles(subject) if aisle not in hall.aisles)
     if [(dock.name, dock.at) for dock in hall.docks] != [(dock.name, dock.at) for dock in floor.docks]:
         yield "the docks are not those that were declared"
     for lattice in floor.columns:
@@ -52,7 +52,7 @@ def laid_aisles(subject: Subject) -> Faults:
         return
     machines = shapely.STRtree(subject.cores)
     for aisle in subject.plan.floor.aisles:
-        if aisle in _given_aisles(subject):
+        if aisle in given_aisles(subject):
             continue
         paving = paved(aisle)
         core = paving.buffer(-subject.tolerance, join_style="mitre")

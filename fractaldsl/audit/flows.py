@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from fractaldsl.audit.distances import Bounds, distance_bounds
+from fractaldsl.audit.hand_overs import charts_of
 from fractaldsl.audit.subject import Faults, Subject, Trips
 
 EXACT = 1e-6
@@ -70,7 +71,7 @@ def loads(subject: Subject) -> Faults:
 
 def travelled(subject: Subject, chart: Trips, needs: float) -> tuple[float, float]:
     """The least and the most that these trips may be reported to cover."""
-    cuts = np.searchsorted(chart.source, range(0, len(subject.stops) + _SOURCES, _SOURCES)).tolist()
+    cuts = np.searchsorted(chart.source, range(0, chart.source.max(initial=0) + 1 + _SOURCES, _SOURCES)).tolist()
     runs = (slice(low, high) for low, high in pairwise(cuts) if high > low)
     parts = (Trips(chart.source[run], chart.target[run], chart.amount[run]) for run in runs)
     return _covered(subject, parts, distance_bounds(subject, needs)) if len(chart.amount) else (-1e-9, 1e-9)
@@ -98,7 +99,7 @@ def _covered(subject: Subject, parts: Iterable[Trips], bounds: Bounds) -> tuple[
 def score(subject: Subject) -> Faults:
     plan = subject.plan
     needs = {vehicle.name: vehicle.needs for vehicle in plan.shop.vehicles}
-    parts = [travelled(subject, chart, needs.get(name or "", 0.0)) for name, chart in subject.charts.items()]
+    parts = [travelled(subject, chart, needs.get(name or "", 0.0)) for name, chart in charts_of(subject).items()]
     low, high = (sum(side) for side in zip(*parts, strict=True))
     if math.isinf(low):
         yield "a path runs between stops that the aisles do not connect"

@@ -69,7 +69,7 @@ def account(subject: Subject) -> Faults:
         )
     if rest := next(filter(None, (shop.handling, *shop.vehicles)), None):
         distance = way.score - sum(use.loaded for use in way.vehicles)
-        trips = way.trips - sum(use.trips for use in way.vehicles)
+        trips = sum(each.trips for each in way.carried if each.vehicle is None) if way.vehicles else way.trips
         terms["handling"] += (distance / rest.speed + trips * rest.pickup) * (rest.cost or 0.0)
     products = {product.name: product for product in shop.products}
     for each in outlook.products if outlook else ():

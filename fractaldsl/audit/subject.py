@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from fractaldsl.audit.paths import Paths, paths_of
 from fractaldsl.geometry.shapes import footprint, region
 from fractaldsl.model.floor import Place, Point
 from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.units import name_key
 
 Faults = Iterator[str]
 
@@ -118,23 +120,28 @@ class Subject:
         return paths_of(self.plan, self.stops)
 
     @cached_property
-    def charts(self) -> dict[str | None, Trips]:
-        """For each vehicle, and for the legs that name none, the trips between different stops."""
-        names = [None, *(vehicle.name for vehicle in self.shop.vehicles)]
+    def legs(self) -> dict[tuple[str | None, bool], Trips]:
+        """The loads between different stops: for each vehicle or none, and for whether the step itself names it."""
+        calls = list(product([None, *(vehicle.name for vehicle in self.shop.vehicles)], (False, True)))
         count, keys, amounts = len(self.stops), [np.zeros(0, np.int64)], [np.zeros(0)]
         for paths in self.paths:
-            carrier = np.array([names.index(name) for name in paths.vehicles], dtype=np.int64)
+            own = zip(paths.vehicles, (bool(step.vehicle) for step in paths.product.route), strict=True)
+            call = np.array(list(map(calls.index, own)), dtype=np.int64)
             targets = np.column_stack([paths.stops[:, 1:], paths.taken_at])
-            keys.append(((carrier * count + paths.stops) * count + targets).ravel())
-            amounts.append(np.column_stack([paths.trips, paths.deliveries]).ravel() if len(carrier) else np.zeros(0))
+            keys.append(((call * count + paths.stops) * count + targets).ravel())
+            amounts.append(np.column_stack([paths.trips, paths.deliveries]).ravel() if len(call) else np.zeros(0))
         legs, leg = np.unique(np.concatenate(keys), return_inverse=True)
         amount = np.bincount(leg, np.concatenate(amounts)).astype(np.float64)
-        carrier, source, target = legs // count**2, legs // count % count, legs % count
+        call, source, target = legs // count**2, legs // count % count, legs % count
         return {
-            name: Trips(source[own], target[own], amount[own])
-            for number, name in enumerate(names)
-            for own in [(carrier == number) & (source != target) & (amount > 0)]
+            key: Trips(source[own], target[own], amount[own])
+            for number, key in enumerate(calls)
+            for own in [(call == number) & (source != target) & (amount > 0)]
         }
+
+    def cell_of(self, machine: Machine) -> str:
+        """As a key; empty for none. A `common` machine is in no cell."""
+        return name_key(machine.cell) if machine.cell and not self.shop.type_named[machine.type].common else ""
 
 
 def whole_of(members: Sequence[Machine]) -> Whole:

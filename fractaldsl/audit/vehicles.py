@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from fractaldsl.audit.flows import EXACT, travelled, travelled_empty
+from fractaldsl.audit.hand_overs import charts_of
 from fractaldsl.audit.moves import price_of_moves
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
@@ -19,7 +20,7 @@ def differ(one: float, other: float) -> bool:
 def carried(subject: Subject) -> Faults:
     needs = {vehicle.name: vehicle.needs for vehicle in subject.shop.vehicles}
     reported = {each.vehicle: (each.distance, each.trips) for each in subject.plan.carried}
-    for name, chart in subject.charts.items() if needs else ():
+    for name, chart in charts_of(subject).items() if needs else ():
         (distance, trips), (low, high) = reported.get(name, (0, 0)), travelled(subject, chart, needs.get(name or "", 0))
         if differ(trips, chart.amount.sum()) or not low <= distance <= high:
             yield f"the loaded trips of {name or 'the legs with no vehicle'} do not follow from the paths"
@@ -30,8 +31,9 @@ def used(subject: Subject) -> Faults:
         yield "the plan's vehicles are not the shop's"
         return
     loaded = {each.vehicle: each.distance for each in subject.plan.carried}
+    charts = charts_of(subject)
     for vehicle, use in zip(subject.shop.vehicles, subject.plan.vehicles, strict=True):
-        chart = subject.charts[vehicle.name]
+        chart = charts[vehicle.name]
         low, high = travelled_empty(subject, chart, vehicle.needs)
         if differ(use.trips, chart.amount.sum()) or differ(use.loaded, loaded.get(use.name, 0.0)):
             yield f"{use.name} reports other loaded trips than it carries"
@@ -80,7 +82,7 @@ def traffic(subject: Subject) -> Faults:
     if not shapely.dwithin(np.array(own, dtype=object), ends, subject.tolerance).all():
         yield "a stretch of traffic does not lie on its aisle"
     along = sum(stretch.trips * math.dist(*stretch.ends) for stretch in plan.traffic)
-    total, trips = along + _to_and_from_aisles(subject), sum(chart.amount.sum() for chart in subject.charts.values())
+    total, trips = along + _to_and_from_aisles(subject), sum(chart.amount.sum() for chart in subject.legs.values())
     if abs(total - plan.score) > EXACT * plan.score + trips * subject.tolerance:
         yield f"the traffic in the aisles adds up to {total:.9g}, but the score is {plan.score:.9g}"
 
@@ -98,5 +100,5 @@ def _to_and_from_aisles(subject: Subject) -> float:
     out, into = np.array([stubs[name][-1] for name in starts]), np.array([stubs[name][0] for name in ends])
     return sum(
         float(amount @ ((out[source] + into[target]) * (np.array(starts)[source] != np.array(ends)[target])))
-        for source, target, amount in subject.charts.values()
+        for source, target, amount in subject.legs.values()
     )

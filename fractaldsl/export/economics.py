@@ -19,6 +19,8 @@ class Handled:
 
     hours: float
     cost: float | None
+    loaded: float
+    """A distance."""
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,8 @@ def handling_of(plan: Plan) -> Handled | None:
         return None
     carried = plan.carried or [Carried(None, plan.score, plan.trips)]
     hours = math.fsum(handling.hours(each.distance, each.trips) for each in carried if each.vehicle is None)
-    return Handled(hours, None if handling.cost is None else hours * handling.cost)
+    loaded = math.fsum(each.distance for each in carried if each.vehicle is None)
+    return Handled(hours, None if handling.cost is None else hours * handling.cost, loaded)
 
 
 def today_of(plan: Plan) -> Plan | None:

@@ -50,7 +50,11 @@ def plan_document(plan: Plan) -> Document:
         "routing_bound": plan.routing_bound,
         "trips": plan.trips,
         "floor": _floor(plan.floor, plan.traffic),
-        "cells": [{"name": cell.name, "outlines": [_points(ring) for ring in cell.outlines]} for cell in plan.cells],
+        "cells": [
+            {"name": cell.name, "outlines": [_points(ring) for ring in cell.outlines]}
+            | {"stations": [list(at) for name, at in plan.stations if name == cell.name]}
+            for cell in plan.cells
+        ],
         "machines": [_machine(machine) for machine in plan.machines],
         "products": [_product(product) for product in plan.products],
         "needs": [{"type": t.type, "load": t.load, "needed": t.needed, "used": t.used} for t in type_summaries(plan)],
@@ -144,7 +148,7 @@ def _floor(hall: Hall, traffic: Sequence[Traffic]) -> Document:
         "keepouts": [{"name": keepout.name, "outline": _points(keepout.outline)} for keepout in hall.keepouts],
         "aisles": [
             {"name": aisle.name, "width": aisle.width, "path": _points(aisle.path), "one_way": aisle.one_way}
-            | {"walkway": aisle in hall.walkways, "busiest": busiest[aisle.name]}
+            | {"cell": aisle.cell, "walkway": aisle in hall.walkways, "busiest": busiest[aisle.name]}
             for aisle in (*hall.aisles, *hall.walkways)
         ],
         "zones": [{"name": zone.name, "outlines": [_points(ring) for ring in zone.outlines]} for zone in hall.zones],

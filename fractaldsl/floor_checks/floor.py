@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from fractaldsl.floor_checks.areas import area_diagnostics
 from fractaldsl.floor_checks.lengths import length_diagnostics
+from fractaldsl.model.carriers import misfits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Place, Ring
 from fractaldsl.model.plan import Machine, Unplaced
@@ -26,6 +27,7 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     # A start's walls that the tool once sized may grow, so only the user's own are held against anything.
     walls = walls or (floor.outline and ((start.outline if start else None) or floor.outline))
     found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop), *_aisles_of_another_width(shop)]
+    found += misfits(shop, aisles)
     try:
         if floor.distance == "aisle" or aisles or pinned:
             from fractaldsl.floor_checks.hall import hall_diagnostics
@@ -45,7 +47,7 @@ def _aisles_of_another_width(shop: Shop) -> Iterator[Diagnostic]:
     if start is None or floor.aisle_width_span is None or floor.placement != "rows":
         return
     drawn = {*floor.aisles, *(aisle for layout in shop.layouts for aisle in layout.aisles)}
-    laid = (aisle.width for aisle in start.aisles if aisle not in drawn and aisle.width >= max(shop.widths))
+    laid = (a.width for a in start.aisles if a not in drawn and a.width >= max(shop.widths) and not a.cell)
     width = min(laid, default=floor.aisle_width)
     if abs(width - floor.aisle_width) > 0.001 * shop.metre:
         found, asked = (f"{number(each)} {shop.unit}" for each in (width, floor.aisle_width))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import shapely
 
@@ -18,6 +19,9 @@ from fractaldsl.model.wording import number, point
 def network_diagnostics(shop: Shop, hall: Hall, pins: Sequence[tuple[Place, Machine]]) -> list[Diagnostic]:
     network = AisleNetwork(hall, shop.metre)
     found = [] if network.is_connected else [*_islands(network, shop.unit), *_dead_ends(network)]
+    if not found and network.through and (main := tuple(aisle for aisle in hall.aisles if not aisle.cell)):
+        alone, why = AisleNetwork(replace(hall, aisles=main), shop.metre), " A cell's aisle carries no through traffic."
+        found = [replace(each, cure=each.cure + why) for each in (*_islands(alone, shop.unit), *_dead_ends(alone))]
     found += [hidden_dock(dock, hall, shop.metre) for dock in hall.docks if network.access(dock.at).hidden]
     for pin, machine in pins:
         if any(port.hidden for port in network.ports(machine)):

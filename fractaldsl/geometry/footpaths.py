@@ -24,7 +24,7 @@ class Footpaths:
 
     def __init__(self, hall: Hall, metre: float) -> None:
         self.hall, self._metre = hall, metre
-        self._aisles = [replace(aisle, one_way=False) for aisle in hall.aisles]
+        self._aisles = [replace(aisle, one_way=False, cell=None) for aisle in hall.aisles]
         self._lay([*self._aisles, *(replace(walkway, one_way=False) for walkway in hall.walkways)])
         useful = set().union(*self._parts)
         idle = {piece.aisle for piece in self.network.pieces if piece.start not in useful} - set(self._aisles)

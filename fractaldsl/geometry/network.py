@@ -2,10 +2,10 @@
 
 import copy
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +19,7 @@ from fractaldsl.geometry.shapes import front_middle, heading
 from fractaldsl.geometry.sight import Floats, Sight, nearest_points
 from fractaldsl.model.floor import Point, Size
 from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.units import name_key
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -56,6 +57,15 @@ class AisleNetwork:
         self.junctions, self.pieces = pieces_of(hall.aisles, self.tolerance)
         self.needs = 0.0
         """Aisles narrower than this are closed."""
+        self.closed: frozenset[str] = frozenset()
+        """And so are those of these cells."""
+        self._starts: Ints | None = None
+        self.owners = [name_key(piece.aisle.cell) if piece.aisle.cell else None for piece in self.pieces]
+        """The cell of each piece. Here a cell is known by the key of its name."""
+        self._meeting: list[set[str | None]] = [set() for _ in self.junctions]
+        for piece, owner in zip(self.pieces, self.owners, strict=True):
+            self._meeting[piece.start].add(owner)
+            self._meeting[piece.end].add(owner)
         self._narrowed: dict[float, AisleNetwork] = {}
         self._lines = np.array([piece.ends for piece in self.pieces], dtype=np.float64).reshape(-1, 2, 2)
         legs = [(leg, aisle.width) for aisle in hall.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]]
@@ -65,24 +75,68 @@ class AisleNetwork:
     def admits(self, piece: Piece, needs: float) -> bool:
         return piece.aisle.width >= needs * (1 - 1e-9)
 
+    @cached_property
+    def _is_open(self) -> NDArray[np.bool_]:
+        return np.array([self.admits(p, self.needs) and cell not in self.closed for p, cell in self._owned], np.bool_)
+
+    @property
+    def _owned(self) -> Iterator[tuple[Piece, str | None]]:
+        return zip(self.pieces, self.owners, strict=True)
+
+    @cached_property
+    def stations(self) -> list[tuple[str, int]]:
+        """Each cell with each junction at which its aisles meet a main aisle."""
+        meetings = ((junction, cells) for junction, cells in enumerate(self._meeting) if None in cells)
+        return sorted((cell, junction) for junction, cells in meetings for cell in cells if cell)
+
+    @cached_property
+    def through(self) -> frozenset[str]:
+        """The cells that others could pass through. A dead end leads nobody astray, and need not be closed."""
+        wide = [((cell, p.start), (cell, p.end)) for p, cell in self._owned if cell and self.admits(p, self.needs)]
+        number = {end: index for index, end in enumerate({end for ends in wide for end in ends})}
+        links = links_from((number[a], number[b]) for ends in wide for a, b in (ends, ends[::-1]))
+        mouths = {index: cell for (cell, junction), index in number.items() if len(self._meeting[junction]) > 1}
+        return frozenset(cell for index, cell in mouths.items() if len(mouths.keys() & reached(links, index)) > 1)
+
+    def owner_at(self, access: Access) -> str | None:
+        """The cell on whose aisle it lies. A station is on the main aisle."""
+        piece = self.pieces[access.piece]
+        runs = (piece.start, access.offset), (piece.end, piece.length - access.offset)
+        is_station = any(run <= self.level and None in self._meeting[junction] for junction, run in runs)
+        return None if is_station else self.owners[access.piece]
+
+    def at_junction(self, junction: int) -> Access:
+        """On a main aisle that meets it."""
+        ends = ((n, p) for n, (p, cell) in enumerate(self._owned) if cell is None and junction in (p.start, p.end))
+        number, piece = next(ends)
+        at = piece.ends[junction == piece.end]
+        return Access(at, at, number, piece.length * (junction == piece.end))
+
+    def _with(self, **changes: object) -> "AisleNetwork":
+        changed = copy.copy(self)
+        for cached in ("graph", "_all_pairs", "_is_open", "through"):
+            vars(changed).pop(cached, None)
+        vars(changed).update(changes)
+        return changed
+
+    def for_trips(self, cells: frozenset[str], sources: Sequence[Access]) -> "AisleNetwork":
+        """For trips that begin or end in these cells. It may know only the ways from these sources."""
+        if not (closed := self.through - cells):
+            return self
+        pieces = [self.pieces[access.piece] for access in sources]
+        return self._with(closed=closed, _starts=np.unique([(piece.start, piece.end) for piece in pieces]))
+
     def for_width(self, needs: float) -> "AisleNetwork":
         """With the same pieces and accesses, for a vehicle that needs aisles so wide. Itself if all of them are."""
         if all(self.admits(piece, needs) for piece in self.pieces):
             return self
         if needs not in self._narrowed:
-            narrowed = self._narrowed[needs] = copy.copy(self)
-            narrowed.needs = needs
-            for cached in ("graph", "_all_pairs"):
-                vars(narrowed).pop(cached, None)
+            self._narrowed[needs] = self._with(needs=needs)
         return self._narrowed[needs]
-
-    def for_widths(self, widths: Sequence[float]) -> list["AisleNetwork"]:
-        """One for each, or itself alone if no aisle is too narrow for any."""
-        return [self] if self.for_width(max(widths)) is self else [self.for_width(needs) for needs in widths]
 
     @property
     def _runs_allowed(self) -> list[tuple[int, int, float]]:
-        pieces = [piece for piece in self.pieces if self.admits(piece, self.needs)]
+        pieces = list(compress(self.pieces, self._is_open))
         back = [(piece.end, piece.start, piece.length) for piece in pieces if not piece.one_way]
         return [(piece.start, piece.end, piece.length) for piece in pieces] + back
 
@@ -102,6 +156,14 @@ class AisleNetwork:
         backward = links_from((end, start) for start, end, _ in self._runs_allowed)
         return len(reached(forward, 0)) == len(reached(backward, 0)) == len(self.junctions)
 
+    @cached_property
+    def serves_all(self) -> bool:
+        """Whether there is sure to be a way for every trip. If not, that depends on where the stops are."""
+        if not self.is_connected or any(len(cells - {None}) > 1 and None not in cells for cells in self._meeting):
+            return False
+        main = [junction for junction, cells in enumerate(self._meeting) if None in cells]
+        return not self.through or bool(np.isfinite(self._with(closed=self.through).between[np.ix_(main, main)]).all())
+
     @property
     def between(self) -> Floats:
         """From each junction to each; infinite where no permitted way leads."""
@@ -119,14 +181,29 @@ class AisleNetwork:
 
         starts, ends, lengths = np.reshape(self._runs_allowed, (-1, 3)).T
         graph = csr_array((lengths, (starts.astype(np.int32), ends.astype(np.int32))), (len(self.junctions),) * 2)
-        return dijkstra(graph, return_predecessors=True)
+        if self._starts is None:
+            return dijkstra(graph, return_predecessors=True)
+        lengths, came_from = np.empty(graph.shape), np.empty(graph.shape, np.int32)
+        lengths[self._starts], came_from[self._starts] = dijkstra(graph, indices=self._starts, return_predecessors=True)
+        return lengths, came_from
 
     @cached_property
     def _sight(self) -> Sight:
         return Sight(self.hall, self._lines, self.tolerance)
 
+    @cached_property
+    def _main_sight(self) -> Sight:
+        return Sight(self.hall, self._lines[[owner is None for owner in self.owners]], self.tolerance)
+
     def access(self, origin: Point) -> Access:
-        """To the nearest point of a centre line that nothing hides; failing that, `hidden`, to the nearest of all."""
+        """To the nearest point of a centre line that nothing hides; failing that, `hidden`, to the nearest of all.
+
+        A dock is in no cell, and so looks for a main aisle.
+        """
+        main = [number for number, owner in enumerate(self.owners) if owner is None]
+        if 0 < len(main) < len(self.pieces) and any(dock.at == origin for dock in self.hall.docks):
+            seen = self._main_sight.nearest(origin)
+            return self._access(origin, main[seen[0]], seen[1]) if seen else self._nearest(origin, origin, hidden=True)
         seen = self._sight.nearest(origin)
         return self._nearest(origin, origin, hidden=True) if seen is None else self._access(origin, *seen)
 
@@ -186,7 +263,7 @@ class AisleNetwork:
             here = np.flatnonzero(pieces == piece)
             ahead = offsets[here] - offsets[here, None]
             direct = np.where(self.pieces[piece].one_way & (ahead < -self.level), np.inf, np.abs(ahead))
-            if not self.admits(self.pieces[piece], self.needs):
+            if not self._is_open[piece]:
                 direct[direct > self.level] = np.inf
             matrix[np.ix_(here, here)] = np.minimum(matrix[np.ix_(here, here)], direct)
         stubs = np.array([access.stub for access in accesses])
@@ -198,7 +275,7 @@ class AisleNetwork:
         """The same distances pair by pair, which is slower for each."""
         ends, leaving, arriving = self.runs(accesses)
         piece, offset, stub = (np.array([getattr(a, name) for a in accesses]) for name in ("piece", "offset", "stub"))
-        one_way, is_open = np.array([(each.one_way, self.admits(each, self.needs)) for each in self.pieces])[piece].T
+        one_way, is_open = np.array([self.pieces[each].one_way for each in piece]), self._is_open[piece]
 
         def measure(one: Ints, other: Ints) -> Floats:
             ahead = offset[other] - offset[one]
@@ -216,7 +293,7 @@ class AisleNetwork:
         pieces = [self.pieces[access.piece] for access in accesses]
         ends = np.array([(piece.start, piece.end) for piece in pieces], dtype=np.int64).reshape(-1, 2)
         runs = np.array([(a.offset, p.length - a.offset) for a, p in zip(accesses, pieces, strict=True)]).reshape(-1, 2)
-        closed = np.array([not self.admits(piece, self.needs) for piece in pieces], dtype=np.bool_)
+        closed = ~self._is_open[[access.piece for access in accesses]]
         runs[closed[:, None] & (runs > self.level)] = np.inf
         barred = np.array([piece.one_way for piece in pieces], dtype=np.bool_)[:, None] & (runs > self.level)
         return ends, np.where(barred & [True, False], np.inf, runs), np.where(barred & [False, True], np.inf, runs)

@@ -24,7 +24,7 @@ class Piece:
     length: float
     one_way: bool
     aisle: Aisle
-    """The widest, where several overlap."""
+    """Where several overlap, a main aisle before a cell's, and then the widest."""
 
 
 def pieces_of(aisles: Sequence[Aisle], tolerance: float) -> tuple[tuple[Point, ...], tuple[Piece, ...]]:
@@ -75,7 +75,7 @@ def _merged(points: list[Point], tolerance: float) -> tuple[tuple[Point, ...], d
 
 def _overlaid(one: Piece, other: Piece) -> Piece:
     """Traffic may take any direction that either aisle allows."""
-    widest = other if other.aisle.width > one.aisle.width else one
+    widest = max(one, other, key=lambda piece: (piece.aisle.cell is None, piece.aisle.width))
     return replace(widest, one_way=one.one_way and other.one_way and one.start == other.start)
 
 

@@ -1,6 +1,6 @@
 """Distances and ways between the stops of a shop whose machines have their places."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,6 +16,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_error
 from fractaldsl.model.floor import Aisle, Dock, Metric, Point
 from fractaldsl.model.plan import Hall, Machine, Traffic
 from fractaldsl.model.shop import Shop, Vehicle
+from fractaldsl.model.units import name_key
 from fractaldsl.model.wording import point
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Chart(NamedTuple):
-    """Trips between stops. Each pair comes once, and only if it has any."""
+    """Trips between stops."""
 
     source: Ints
     target: Ints
@@ -41,6 +42,8 @@ class Travel:
     network: "AisleNetwork | None" = None
     accesses: Sequence["Access"] = ()
     outside: frozenset[str] = frozenset()
+    cells: Sequence[str | None] = ()
+    """For each spot, the key of its cell's name. A `common` machine has none."""
     _narrowed: dict[float, "Travel"] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -69,10 +72,61 @@ class Travel:
         """From each spot to each."""
         if (network := self.network) is not None:
             is_large = len(self.accesses) > MOST_FOR_A_MATRIX
+            if network.through:
+                lengths = Measured(self._by_cells, len(self.accesses))
+                return lengths if is_large else matrix_of(lengths)
             return network.measured(self.accesses) if is_large else network.distances(self.accesses)
         x, y = np.array(self.centres, dtype=np.float64).reshape(-1, 2).T
         both = np.add if self.metric == "rectilinear" else np.hypot
         return Measured(lambda one, other: both(np.abs(x[one] - x[other]), np.abs(y[one] - y[other])), len(x))
+
+    def _by_cells(self, one: Ints, other: Ints) -> Floats:
+        one, other = np.broadcast_arrays(one, other)
+        lengths = np.empty(one.size)
+        for own, network, accesses, sources, targets in self._permitted(one.ravel(), other.ravel()):
+            lengths[own] = network.measured(accesses)[sources, targets]
+        return lengths.reshape(one.shape)
+
+    @cached_property
+    def _permits(self) -> tuple[list[frozenset[str]], Ints]:
+        """The different sets of cells whose aisles a spot opens to its trips, and which of them each spot has.
+
+        That is its own cell. In a given layout it may also stand at another's aisle, and must get out of it.
+        """
+        assert self.network is not None
+        spots = zip(self.cells, map(self.network.owner_at, self.accesses), strict=True)
+        known: dict[frozenset[str], int] = {}
+        kinds = [known.setdefault(self.network.through.intersection(cells), len(known)) for cells in spots]
+        return list(known), np.array(kinds, dtype=np.int64)
+
+    def _permitted(self, one: Ints, other: Ints) -> Iterator[tuple[Ints, "AisleNetwork", list["Access"], Ints, Ints]]:
+        """Trips between spots, in sets that may use the same aisles: which, their network, and their ends on it."""
+        assert self.network is not None
+        permits, kind = self._permits
+        pair = np.minimum(kind[one], kind[other]) * len(permits) + np.maximum(kind[one], kind[other])
+        order = np.argsort(pair, kind="stable")
+        for own in np.split(order, np.flatnonzero(np.diff(pair[order])) + 1) if len(pair) else ():
+            spots, ends = np.unique(np.append(one[own], other[own]), return_inverse=True)
+            accesses = [self.accesses[spot] for spot in spots.tolist()]
+            cells = permits[kind[one[own[0]]]] | permits[kind[other[own[0]]]]
+            yield own, self.network.for_trips(cells, accesses), accesses, ends[: len(own)], ends[len(own) :]
+
+    def with_stations(self) -> "Travel":
+        """With the network's stations as further stops."""
+        if self.network is None or not (stations := self.network.stations):
+            return self
+        accesses = [self.network.at_junction(junction) for _, junction in stations]
+        spots = {
+            f"the station of {cell} at {point(accesses[n].at)} ({n + 1})": (len(self.accesses) + n,) * 2
+            for n, (cell, _) in enumerate(stations)
+        }
+        return replace(
+            self,
+            spots_of=self.spots_of | spots,
+            centres=[*self.centres, *(access.at for access in accesses)],
+            accesses=[*self.accesses, *accesses],
+            cells=[*self.cells, *(cell for cell, _ in stations)],
+        )
 
     @cached_property
     def _spots(self) -> Ints:
@@ -86,9 +140,6 @@ class Travel:
         if needs not in self._narrowed:
             self._narrowed[needs] = replace(self, network=network)
         return self._narrowed[needs]
-
-    def for_widths(self, widths: Sequence[float]) -> list["Travel"]:
-        return [self.for_width(each.needs) for each in self.network.for_widths(widths)] if self.network else [self]
 
     def by(self, vehicle: Vehicle | None) -> "Travel":
         return self.for_width(vehicle.needs) if vehicle else self
@@ -106,9 +157,11 @@ class Travel:
 
         (arrive, leave), runs = self._spots, list[Runs]()
         for needs, (source, target, trips) in flows:
-            network = self.network.for_width(needs)
-            runs += runs_of(network, self.accesses, leave[source], arrive[target], trips)
-        return traffic_of(self.network, runs)
+            for own, network, accesses, sources, targets in self.for_width(needs)._permitted(
+                leave[source], arrive[target]
+            ):
+                runs += runs_of(network, accesses, sources, targets, trips[own])
+        return traffic_of(self.network, runs) if runs else ()
 
     @cached_property
     def access(self) -> dict[str, Point]:
@@ -128,7 +181,8 @@ class Travel:
         if leave == arrive or source == target:
             return [start]
         if self.network is not None:
-            return self.network.way(self.accesses[leave], self.accesses[arrive])
+            (permits, kind), ends = self._permits, (self.accesses[leave], self.accesses[arrive])
+            return self.network.for_trips(permits[kind[leave]] | permits[kind[arrive]], ends[:1]).way(*ends)
         return list(dict.fromkeys([start, (end[0], start[1]), end] if self.metric == "rectilinear" else [start, end]))
 
 
@@ -139,6 +193,7 @@ def measure(shop: Shop, hall: Hall, machines: Sequence[Machine], network: "Aisle
     spots_of = {name: (spot, spot) for name, spot in (*body_of.items(), *dock_spot.items())}
     spots_of |= {step.name: (dock_spot[step.leave], dock_spot[step.back]) for step in shop.floor.outside}
     centres = [body.at for body in bodies] + [dock.at for dock in hall.docks]
+    cells = [cell_of(shop, body) for body in bodies] + [None] * len(hall.docks)
     accesses: list[Access] = []
     if shop.floor.distance == "aisle":
         network = network if network and network.pieces else _network(shop, hall)
@@ -148,13 +203,21 @@ def measure(shop: Shop, hall: Hall, machines: Sequence[Machine], network: "Aisle
             spots_of[body.id] = body_of[body.id], len(accesses)
             accesses.append(ports[body_of[body.id]][1])
             centres.append(body.at)
+            cells.append(cell_of(shop, body))
         raise_errors(
             hidden_dock(dock, hall, shop.metre) for dock in hall.docks if accesses[dock_spot[dock.name]].hidden
         )
-        if np.isinf(network.between).any() and np.isinf(between := network.distances(accesses)).any():
-            raise ShopError([_cut_off(network, [*bodies, *hall.docks, *fed], accesses, between)])
     outside = frozenset(step.name for step in shop.floor.outside)
-    return Travel(shop.floor.distance, spots_of, centres, network, accesses, outside)
+    travel = Travel(shop.floor.distance, spots_of, centres, network, accesses, outside, cells)
+    if accesses and network and not network.serves_all and np.isinf(between := matrix_of(travel._between)).any():
+        raise ShopError([_cut_off(network, [*bodies, *hall.docks, *fed], accesses, between)])
+    return travel
+
+
+def cell_of(shop: Shop, machine: Machine) -> str | None:
+    """The key of its cell's name. A `common` machine is in no cell, wherever it stands."""
+    is_common = machine.type in shop.type_named and shop.type_named[machine.type].common
+    return None if is_common or machine.cell is None else name_key(machine.cell)
 
 
 def _network(shop: Shop, hall: Hall) -> "AisleNetwork":
@@ -204,5 +267,7 @@ def _cut_off(
     cure = (
         f"{names[0]} joins aisle {aisle.name} at {point(accesses[worst].at)}. Make that centre line meet the others, "
         "and give every `one_way` aisle a way in and a way out."
+        + " No way leads through a cell."
+        * bool(network.through)
     )
     return Diagnostic("E603", message, stop.span if isinstance(stop, Dock) else aisle.span, cure)

@@ -153,6 +153,7 @@ class Floor:
     """The least length between a footprint and the edge of a main aisle."""
     aisle_width_span: Span | None = field(default=None, compare=False, repr=False)
     """The `aisles` field, if there is one."""
+    cell_aisle_span: Span | None = field(default=None, compare=False, repr=False)
     span: Span = span_field()
     """The `grid` or `outline` field if there is one, else the `floor` block, else the file's first line."""
 

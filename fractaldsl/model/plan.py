@@ -226,6 +226,18 @@ class Carried:
 
 
 @dataclass(frozen=True)
+class HandOver:
+    """Where the loads of one leg change hands, since its vehicle is too wide for a cell's aisles."""
+
+    vehicle: str
+    source: str
+    target: str
+    out: Point | None
+    into: Point | None
+    """The station at each end, if it needs one."""
+
+
+@dataclass(frozen=True)
 class SharedOutlook:
     """What a plan's figures of these names become when each pool shares its queue."""
 
@@ -312,7 +324,10 @@ class Plan:
     longest_escape: tuple[Point, ...] = ()
     """The corners of the longest walk to an exit."""
     carried: tuple[Carried, ...] = ()
-    """`score` and `trips` by vehicle; empty where the shop declares none."""
+    """`score` and the trips by vehicle; empty where the shop declares none. A hand-over makes one trip more."""
+    stations: tuple[tuple[str, Point], ...] = ()
+    """Each cell with each point at which its aisles meet a main aisle."""
+    hand_overs: tuple[HandOver, ...] = ()
     vehicles: tuple[VehicleUse, ...] = ()
     traffic: tuple[Traffic, ...] = ()
     """Only with aisle distances."""

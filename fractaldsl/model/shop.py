@@ -399,11 +399,12 @@ class Shop:
     def vehicles_in_use(self) -> tuple[Vehicle | None, ...]:
         """Those that some route names, whatever its demand. None stands for the steps that name none."""
         named = {step.vehicle or product.vehicle for product in self.products for step in product.route}
+        named |= {self.cells.by} - {None}
         return (*[None] * (None in named), *(vehicle for vehicle in self.vehicles if vehicle.name in named))
 
     @cached_property
     def widths(self) -> tuple[float, ...]:
-        """What those need of an aisle, each width once and the narrowest first. Distances are measured for each."""
+        """What those need of an aisle, each width once and the narrowest first."""
         return tuple(sorted({vehicle.needs if vehicle else 0.0 for vehicle in self.vehicles_in_use})) or (0.0,)
 
     def carrier(self, vehicle: str | None) -> Handling | None:

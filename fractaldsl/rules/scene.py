@@ -12,9 +12,10 @@ from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import corners, paved, region
 from fractaldsl.model.diagnostic import Span
-from fractaldsl.model.floor import Aisle, Ring
+from fractaldsl.model.floor import Aisle, Point, Ring
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.units import name_key
 from fractaldsl.model.violation import Violation
 from fractaldsl.model.wording import number
 
@@ -36,6 +37,14 @@ class HallShapes:
         if self.shop.floor.distance != "aisle" or not self.hall.aisles:
             return None
         return AisleNetwork(self.hall, self.shop.metre)
+
+    def stations(self, cells: Sequence[str]) -> tuple[tuple[str, Point], ...]:
+        """Each with its cell, spelt as here if it is one of these."""
+        if not (spelt := {name_key(aisle.cell): aisle.cell for aisle in self.hall.aisles if aisle.cell}):
+            return ()
+        network = self.network or AisleNetwork(self.hall, self.shop.metre)
+        spelt |= {name_key(name): name for name in cells}
+        return tuple((spelt[cell], network.at_junction(junction).at) for cell, junction in network.stations)
 
     @property
     def footpaths(self) -> Footpaths | None:

@@ -43,7 +43,7 @@ def _out_of_reach(needs: float, docks: frozenset[str], on_grid: bool, metre: flo
     """In rows, the edges of the other aisles; on a grid, the floor that is nearest to them."""
     from fractaldsl.geometry.network import AisleNetwork
 
-    if not any(aisle.width < needs for aisle in hall.aisles):
+    if not any(aisle.width < needs and not aisle.cell for aisle in hall.aisles):
         return shapely.Polygon()
     network = AisleNetwork(hall, metre)
     wide = [piece for piece in network.pieces if network.admits(piece, needs)]
@@ -58,7 +58,8 @@ def _out_of_reach(needs: float, docks: frozenset[str], on_grid: bool, metre: flo
             sum(p.length for p in wide if p.start in part),
         ),
     )
-    usable = [piece for piece in wide if piece.start in joined]
+    # At a cell's aisle, a load changes hands.
+    usable = [piece for piece in network.pieces if piece.aisle.cell or (piece in wide and piece.start in joined)]
     others = [piece for piece in network.pieces if piece not in usable]
     if on_grid:
         return _nearer_to([p.ends for p in others], [p.ends for p in usable], 0.25 * metre, hall)

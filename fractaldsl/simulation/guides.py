@@ -1,6 +1,5 @@
 """Where a lot may go next, best first. The engine takes the first of these at which the wait is short enough."""
 
-import math
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -74,8 +73,7 @@ class PlanGuide:
     def _can_stand_in(self, item: int, step: int, planned: int, stop: int) -> bool:
         """Whether the vehicles that bring and fetch the lot get there, and back."""
         visits = self._plant.items[item].steps[max(step, 1) : step + 2]
-        ways = (self._plant.distances_for(visit.vehicle) for visit in visits)
-        return all(way.item(planned, stop) + way.item(stop, planned) < math.inf for way in ways)
+        return all(self._plant.can_go(v.vehicle, *ends) for v in visits for ends in ((planned, stop), (stop, planned)))
 
 
 class ListGuide:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from fractaldsl.geometry.carriage import Carriage, Trips
 from fractaldsl.geometry.lengths import Lengths
 from fractaldsl.model.shop import Handling
 
@@ -31,7 +32,7 @@ class Visit:
     trips: float
     """Those that bring the lot here."""
     vehicle: int = NO_FLEET
-    """The fleet that the route names for them."""
+    """What the route calls for: see `model/carriers.py`."""
     loads: float = 1.0
     """The places that the lot takes in a store."""
     setups: Mapping[int, float] = field(default_factory=dict)
@@ -97,18 +98,6 @@ class Fleet:
     """Hours of the clock for an hour of its work. `handling` is on the clock already."""
 
 
-class Trips(NamedTuple):
-    """What carries one load along each of some legs, in order."""
-
-    leg: Ints
-    fleet: Ints
-    origin: Ints
-    target: Ints
-    length: Floats
-    made: Floats
-    """1, or 0 for a trip that goes nowhere."""
-
-
 class Trip(NamedTuple):
     fleet: int
     origin: int
@@ -137,17 +126,25 @@ class Plant:
     """For a machine with an operator, the team and the share of the run time that needs it."""
     overlapping: Mapping[int, Hashable] = field(default_factory=dict)
     """The cell of each machine between which lots overlap."""
+    carriage: Carriage | None = None
+    """Where loads may change hands. The fleets' distances then take in the stations."""
     _known: dict[tuple[int, int, int], list[Trip]] = field(default_factory=dict, init=False, repr=False)
 
-    def distances_for(self, fleet: int) -> Lengths:
-        return self.distances if fleet == NO_FLEET else self.fleets[fleet].distances
+    def can_go(self, call: int, origin: int, target: int) -> bool:
+        """Whether the vehicle that is called has a way, also if the cells' vehicle would spare it the trip."""
+        named = Visit({}, 0.0, call if call == NO_FLEET else call % len(self.fleets) + len(self.fleets))
+        return all(trip.length < math.inf for trip in self.trips_to(named, origin, target))
 
     def trips(self, vehicle: Ints, origin: Ints, target: Ints) -> Trips:
         """The trips that make up these legs. The outlook and the engine both take them from here alone."""
-        length = np.zeros(len(origin))
+        if self.carriage:
+            return self.carriage.trips(vehicle, origin, target)
+        length, vehicle = np.zeros(len(origin)), vehicle - len(self.fleets) * (vehicle >= len(self.fleets))
         for fleet in np.unique(vehicle).tolist():
             own = vehicle == fleet
-            length[own] = self.distances_for(fleet)[origin[own], target[own]]
+            length[own] = (self.distances if fleet == NO_FLEET else self.fleets[fleet].distances)[
+                origin[own], target[own]
+            ]
         return Trips(np.arange(len(origin)), vehicle, origin, target, length, (origin != target) * 1.0)
 
     def hours_of(self, trips: Trips) -> Floats:
@@ -185,7 +182,9 @@ class Plant:
         """Steps, and the trips and loads that are followed one by one."""
 
         def events(visit: Visit) -> float:
-            driven = self.overlapping or (visit.vehicle != NO_FLEET and self.fleets[visit.vehicle].count)
+            driven = self.overlapping or (
+                visit.vehicle != NO_FLEET and self.fleets[visit.vehicle % len(self.fleets)].count
+            )
             return max(1.0, visit.loads, visit.trips if driven else 0.0)
 
         return sum(item.lots_per_hour * sum(map(events, item.steps)) for item in self.items)

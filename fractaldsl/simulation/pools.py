@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fractaldsl.geometry.carriage import Trips
 from fractaldsl.simulation.formulas import chance_of_waiting, ratio, sums
 from fractaldsl.simulation.plant import Floats, Ints, Plant
 from fractaldsl.simulation.steps import Steps
@@ -42,9 +43,19 @@ def shared(plant: Plant, planned: Steps, taken: Floats | None = None) -> tuple[S
     steps.servers, steps.places = np.maximum(size, 1.0), sums(pools.first, planned.places, stops)[pools.first]
     slower = np.where(chooses, sums(pools.first, pools.share * pace, stops)[steps.queue] / pace[steps.stop], 1.0)
     steps.hours, steps.setup = planned.hours * slower, planned.setup * slower
-    carried = _Choices(plant, steps, pools, taken).carried()[steps.carried.leg, :, steps.carried.fleet]
-    steps.carried = steps.carried._replace(length=carried[:, 0], made=carried[:, 1])
+    steps.carried = _with_means(steps, _Choices(plant, steps, pools, taken).carried())
     return steps, pools
+
+
+def _with_means(steps: Steps, means: Floats) -> Trips:
+    """The planned trips of each leg and carrier share its mean length and number. Another machine may add a carrier."""
+    planned = np.zeros((len(means), means.shape[2]))
+    np.add.at(planned, (steps.carried.leg, steps.carried.fleet), 1.0)
+    more, carrier = np.nonzero((planned == 0) & (means[:, 1] > 0))
+    added = more, (carrier + 1) % means.shape[2] - 1, steps.origin[more], steps.stop[more]
+    leg, fleet, origin, target = map(np.append, steps.carried[:4], added)
+    length, made = means[leg, :, fleet].T / np.maximum(planned[leg, fleet], 1.0)
+    return Trips(leg, fleet, origin, target, length, made)
 
 
 def _levelled(plant: Plant, steps: Steps, pace: Floats, chooses: np.ndarray) -> Pools:

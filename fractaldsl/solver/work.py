@@ -7,22 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.model.bill import deliveries_of, parents_first
+from fractaldsl.model.carriers import NO_VEHICLE, Carriers, carriers_of
 from fractaldsl.model.shop import Option, Product, Shop
 from fractaldsl.solver.allocation import ANY_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
-from fractaldsl.solver.carriers import Tariff, carriers_of
 
 NONE = -1
 """In place of an index."""
-_LEAST_RATE = 1e-6
-"""Against the dearest carrier's. One that costs nothing still takes the shorter way."""
 
 
 class Haul(NamedTuple):
     """What sets a leg's lengths apart from the plain distances."""
 
-    width: int = 0
-    """What its vehicle needs of an aisle, as an index into `Shop.widths`."""
+    square: int = 0
+    """An index into `Carriers.squares`."""
     pickup: float = 0.0
     """The length that costs as much as picking up. 0 where no choice of machines could spare that."""
 
@@ -71,8 +69,8 @@ class Work(NamedTuple):
     """For each step, the trips that arrive at it for one good unit; 0 for a route's first."""
     weight: Floats
     """Those trips, weighed by what their vehicle costs for a length. Search and routing minimise weight x length."""
-    vehicle: Ints
-    """For each step, what brings them: an index into the shop's vehicles, or NONE."""
+    call: Ints
+    """For each step, what the route calls for to bring them: see `model/carriers.py`."""
     haul: Ints
     """For each step, an index into `hauls`."""
     source: Ints
@@ -112,7 +110,7 @@ class Work(NamedTuple):
     def first_columns(self, columns: int) -> Ints:
         """For each step, where its vehicle's square begins in a table of so many columns. See `Site.distances`."""
         stops = len(self.limit)
-        return np.array([haul.width * stops * (columns > stops) for haul in self.hauls], dtype=np.int64)[self.haul]
+        return np.array([haul.square * stops * (columns > stops) for haul in self.hauls], dtype=np.int64)[self.haul]
 
     def within(self, limits: Sequence[float]) -> "Work":
         """With these limits for the machines."""
@@ -121,7 +119,7 @@ class Work(NamedTuple):
     @property
     def by_distance(self) -> "Work":
         """With every trip counting alike."""
-        return self._replace(weight=self.trips, hauls=tuple(Haul(haul.width) for haul in self.hauls))
+        return self._replace(weight=self.trips, hauls=tuple(Haul(haul.square) for haul in self.hauls))
 
 
 def stop_names(shop: Shop, allocation: Allocation) -> list[str]:
@@ -150,7 +148,7 @@ class _Step(NamedTuple):
     """The load of one good unit on each stop."""
     source: int
     trips: float = 0.0
-    vehicle: str | None = None
+    call: int = NO_VEHICLE
 
 
 class _Stops:
@@ -179,6 +177,7 @@ class _Stops:
 def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> Work:
     """The machines that are `down` keep their numbers, and no step may choose them."""
     stops, steps = _Stops(shop, allocation, down), list[_Step]()
+    carriers = carriers_of(shop)
     has_targets = bool(allocation.cells) and shop.cells.organization == "fractal"
     first_step, demands, targets = [0], [], []
     for index, product in enumerate(shop.products):
@@ -187,12 +186,14 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
         steps += [] if product.route else [_Step({}, first)]
         for leg in product.legs:
             arrival = first + leg.successor
-            steps[arrival] = _Step(steps[arrival].choices, first + leg.step, leg.trips, leg.vehicle)
+            steps[arrival] = _Step(
+                steps[arrival].choices, first + leg.step, leg.trips, carriers.call_of(product, leg.step)
+            )
         first_step.append(len(steps))
         demands.append(product.demand if product.route else 0.0)
         local = not all(stops.neutral[stop] for step in steps[first:] for stop in step.choices)
         targets.append(shop.targets_of(product) if has_targets and product.demand > 0 and local else (0.0, 1.0))
-    bill = _add_deliveries(shop, steps, first_step, demands)
+    bill = _add_deliveries(shop, carriers, steps, first_step, demands)
     targets += [(0.0, 1.0)] * (len(demands) - len(targets))
     trips, endless = np.array([step.trips for step in steps], dtype=np.float64), [np.inf] * stops.fixed
     limits = allocation.limits or [unit.plannable for unit in allocation.machines]
@@ -203,7 +204,7 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
         first_step=np.array(first_step, dtype=np.int64),
         trips=trips,
         weight=trips,
-        vehicle=np.full(len(steps), NONE, dtype=np.int64),
+        call=np.full(len(steps), NO_VEHICLE, dtype=np.int64),
         haul=np.zeros(len(steps), dtype=np.int64),
         source=np.array([step.source for step in steps], dtype=np.int64),
         first_choice=np.cumsum([0, *(len(step.choices) for step in steps)], dtype=np.int64),
@@ -216,10 +217,12 @@ def work_of(shop: Shop, allocation: Allocation, down: Collection[str] = ()) -> W
         band=shop.cells.targets == "band",
         bill=bill,
     )
-    return _with_vehicles(work, shop, steps) if shop.vehicles else work
+    return _with_vehicles(work, carriers, steps) if shop.vehicles else work
 
 
-def _add_deliveries(shop: Shop, steps: list[_Step], first_step: list[int], demands: list[float]) -> Bill | None:
+def _add_deliveries(
+    shop: Shop, carriers: Carriers, steps: list[_Step], first_step: list[int], demands: list[float]
+) -> Bill | None:
     count, spare, takers = len(demands), dict[int, float](), defaultdict[int, list[int]](list)
     joins = [(NONE, NONE, NONE)] * count
 
@@ -233,9 +236,8 @@ def _add_deliveries(shop: Shop, steps: list[_Step], first_step: list[int], deman
         if (units := demands[each.parent] * each.units) > 0:
             taker = first_step[each.parent] + each.step
             take_on(each.component, units, each.parent, taker)
-            steps.append(
-                _Step(dict.fromkeys(steps[taker].choices, 0.0), len(steps) - 1, 1 / each.transfer, each.vehicle)
-            )
+            call = carriers.call_of(shop.products[each.component], -1)
+            steps.append(_Step(dict.fromkeys(steps[taker].choices, 0.0), len(steps) - 1, 1 / each.transfer, call))
             first_step.append(len(steps))
             spare[each.component] = spare.get(each.component, demands[each.component]) - units
     if not spare:
@@ -266,24 +268,23 @@ def matched(supplies: Sequence[float], wants: Sequence[float]) -> Iterator[tuple
         left -= want
 
 
-def _with_vehicles(work: Work, shop: Shop, steps: list[_Step]) -> Work:
+def _with_vehicles(work: Work, carriers: Carriers, steps: list[_Step]) -> Work:
     """Weights add up to the trips, so that what the search reports is of the size of a score."""
-    tariffs = carriers_of(shop).tariffs
-    dearest = max(tariff.per_length for tariff in tariffs.values()) or 1.0
-    number = {vehicle.name: index for index, vehicle in enumerate(shop.vehicles)}
-    width = {vehicle.name: shop.widths.index(vehicle.needs) for vehicle in shop.vehicles_in_use if vehicle}
-    hauls, haul, rates = {Haul(): 0}, [], []
+    squares, calls = carriers.squares(), {step.call for step in steps}
+    rate_of = {call: carriers.rate_of(call) for call in calls}
+    square_of = {call: squares.index(own) for call in calls if (own := carriers.square_for(call)) in squares}
+    pickup_of = {call: carriers.pickup_of(call) for call in calls}
+    hauls, haul = {Haul(): 0}, []
     for step in steps:
-        tariff = tariffs[step.vehicle] if step.trips else Tariff(0.0)
-        rates.append(max(tariff.per_length, _LEAST_RATE * dearest))
-        may_stay = not step.choices.keys().isdisjoint(steps[step.source].choices)
-        kind = Haul(width.get(step.vehicle or "", 0), tariff.per_trip / rates[-1] if may_stay else 0.0)
+        may_stay = step.trips and not step.choices.keys().isdisjoint(steps[step.source].choices)
+        kind = Haul(square_of.get(step.call, 0), pickup_of[step.call] if may_stay else 0.0)
         haul.append(hauls.setdefault(kind, len(hauls)))
+    rates = np.array([rate_of[step.call] for step in steps])
     trips = work.trips * np.repeat(work.demand, np.diff(work.first_step))
-    rate = float(np.average(rates, weights=trips)) if trips.any() else dearest
+    rate = float(np.average(rates, weights=trips) if trips.any() else rates.max(initial=1e-9))
     return work._replace(
         weight=work.trips * rates / rate,
-        vehicle=np.array([number.get(step.vehicle or "", NONE) for step in steps], dtype=np.int64),
+        call=np.array([step.call for step in steps], dtype=np.int64),
         haul=np.array(haul, dtype=np.int64),
         hauls=tuple(hauls),
         rate=rate,

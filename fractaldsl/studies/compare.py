@@ -68,8 +68,10 @@ def variants(shop: Shop) -> list[Shop]:
     if isinstance(families, int):  # the count is of fractal cells, which may outnumber the products
         families = min(families, max(1, len(product_blocks(other))))
     return [
-        replace(other, cells=CellPolicy(organization="function", span=cells.span)),
-        replace(other, cells=CellPolicy(families, organization="group", overlap=cells.overlap, span=cells.span)),
+        replace(other, cells=CellPolicy(organization="function", by=cells.by, span=cells.span)),
+        replace(
+            other, cells=CellPolicy(families, organization="group", overlap=cells.overlap, by=cells.by, span=cells.span)
+        ),
         replace(other, cells=CellPolicy(organization="holographic", span=cells.span)),
         *(replace(shop, cells=replace(fractal, coca=coca, cocv=cocv)) for coca, cocv in DESIGNS.values()),
     ]

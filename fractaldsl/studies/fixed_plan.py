@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from fractaldsl import api
-from fractaldsl.geometry.travel import Travel
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
@@ -19,9 +19,10 @@ from fractaldsl.studies.runner import Runner
 @dataclass(frozen=True, eq=False)
 class FixedPlan:
     allocation: Allocation
-    travel: Travel
-    distances: Distances
+    carriage: Carriage
+    costs: Distances
     """As routing takes them."""
+    distances: Distances
 
 
 def designed_layout(runner: Runner, shop: Shop) -> Layout:
@@ -42,5 +43,5 @@ def _layout_of(shop: Shop, control: Control) -> Layout | tuple[Diagnostic, ...]:
 def fixed_plan(plan: Plan) -> FixedPlan:
     layout = plan.scored or plan.as_layout()
     evaluator = Evaluator(plan.shop, allocation_of_layout(plan.shop, layout), plan.floor)
-    travel = evaluator.travel(evaluator.machines_in(layout))
-    return FixedPlan(evaluator.allocation, travel, evaluator.distances(travel))
+    carriage = evaluator.carriage(evaluator.machines_in(layout))
+    return FixedPlan(evaluator.allocation, carriage, carriage.costs, carriage.lengths)

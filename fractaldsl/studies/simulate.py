@@ -169,7 +169,7 @@ class _Model:
             cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
             raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
         way = plan if settings.is_planned else plan.shared_outlook or plan
-        self.plant = self.timed.staffed(self.timed.plant_of(plan, fixed.travel), way.vehicles, plan.operators)
+        self.plant = self.timed.staffed(self.timed.plant_of(plan, fixed.carriage), way.vehicles, plan.operators)
         self.paths = self.timed.paths(plan)
         self.types = [unit.type for unit in fixed.allocation.machines]
         self.types += list(self.timed.stop_named)[len(self.types) :]
@@ -190,7 +190,7 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
     plant = model.plant
     _refuse_an_avalanche(plan, plant)
     usual, unhindered = model.unhindered()
-    foreseen = with_outlooks(plan, model.timed, model.fixed.travel)
+    foreseen = with_outlooks(plan, model.timed, model.fixed.carriage)
     outlook = foreseen.outlook
     settling = _settling_time(plan, outlook, settings) if outlook and settings.is_planned else 0.0
     warm_up, hours = _run_length(plant, usual, settling, settings.periods)

@@ -136,10 +136,10 @@ def _reroute(shop: Shop, fixed: FixedPlan, case: Case, control: Control) -> tupl
         level = work.within(
             np.minimum(limits_of(shop, allocation, case.down), work.limit[: len(allocation.machines)]).tolist()
         )
-        routing = Router(level, control.stop, partial=True).route(fixed.distances, cells)
+        routing = Router(level, control.stop, partial=True).route(fixed.costs, cells)
         if not (routing.unmet.any() or routing.missed) or np.array_equal(level.limit, work.limit):
             return level, routing
-    return work, Router(work, control.stop, partial=True).route(fixed.distances, cells)
+    return work, Router(work, control.stop, partial=True).route(fixed.costs, cells)
 
 
 def _made(shop: Shop, work: Work, routing: Routing) -> Floats:

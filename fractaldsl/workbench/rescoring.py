@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from fractaldsl.export.report.details import Legs
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
 from fractaldsl.rules.margins import with_rules
@@ -25,12 +24,13 @@ class Rescorer:
         if len(layout.places) < LARGE or {m.id for m in last.machines} != {p.machine for p in layout.places}:
             return self.evaluator.score(layout)
         stands, before = self.evaluator.machines_in(layout), {machine.id: machine for machine in last.machines}
-        travel = self.evaluator.travel(stands)
+        carriage = self.evaluator.carriage(stands)
+        access = carriage.stops.access
         machines = tuple(
-            replace(each, load=before[each.id].load, limit=before[each.id].limit, access=travel.access.get(each.id))
+            replace(each, load=before[each.id].load, limit=before[each.id].limit, access=access.get(each.id))
             for each in stands
         )
-        score = sum(Legs(last, travel).travel_of.values())
+        score = sum(way.length * sum(way.loads.values()) for way in carriage.ways(last).values())
         carried = tuple(replace(each, distance=each.distance * score / (last.score or 1)) for each in last.carried)
         plan = replace(
             last, machines=machines, score=score, carried=carried, objective=None, violations=(), warnings=()

@@ -7,7 +7,6 @@ from fractaldsl.export.layout_source import layout_source
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import place
 from fractaldsl.export.report.scene import floor_of, scene_of
-from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan
@@ -69,7 +68,7 @@ def view_of(state: State, project: Project, known: Known) -> View:
 
 def details_view(state: State) -> View:
     plan = state.plan
-    details = plan and details_of(plan, Legs(plan, measure(plan.shop, plan.floor, plan.machines)))
+    details = plan and details_of(plan, Legs(plan))
     return {"drawn": state.drawn, "details": details}
 
 

@@ -79,7 +79,7 @@ def test_a_missing_component_limits_its_parents(down, made):
     evaluator = Evaluator.of_layout(plan.shop, plan.scored)
     work = work_of(plan.shop, evaluator.allocation, down)
     cells = stop_cells(work, dealt_cells(evaluator.allocation))
-    routing = Router(work, partial=True).route(evaluator.travel(plan.machines).matrix, cells)
+    routing = Router(work, partial=True).route(evaluator.carriage(plan.machines).stops.matrix, cells)
     assert work.own_demand - routing.own_unmet(work) == pytest.approx([*made, 0])
     assert (work.demand - routing.unmet)[:3] == pytest.approx([made[0], 2 * made[0] + made[1], 4 * made[0]])
 

@@ -20,7 +20,7 @@ def make_work(products, available, *, neutral=None, cell_count=0, band=False):
         first_step=np.cumsum([0] + [len(product[3]) for product in products]),
         trips=np.array([trips for trips, _ in steps], dtype=float),
         weight=np.array([trips for trips, _ in steps], dtype=float),
-        vehicle=np.full(len(steps), -1),
+        call=np.full(len(steps), -1),
         haul=np.zeros(len(steps), dtype=np.int64),
         limit=np.array(available, dtype=float),
         first_choice=np.cumsum([0] + [len(choices) for _, choices in steps]),

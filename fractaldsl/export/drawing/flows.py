@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -15,8 +14,9 @@ from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.pen import Pen, towards
 from fractaldsl.export.drawing.ways import Ways
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.geometry.shapes import region
-from fractaldsl.geometry.travel import Travel, measure
+from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.wording import rounded
@@ -46,39 +46,19 @@ class FlowKey:
 
 
 def draw_flows(pen: Pen, plan: Plan, bodies: list[Body], lettering: Lettering) -> FlowKey | None:
-    travel = measure(plan.shop, plan.floor, plan.machines)
-    ways = [
-        (way, trips)
-        for needs, chart in _trips_by_width(plan).items()
-        for pair, trips in chart.items()
-        if trips > 0 and len(way := travel.for_width(needs).way(*pair)) > 1
-    ]
+    carriage = Carriage.of(plan)
+    ways = [(way.corners(), sum(way.loads.values())) for way in carriage.ways(plan).values() if any(way.loads.values())]
     ways = [(way, trips) for way, trips in ways if math.dist(way[0], way[-1]) > 0.01 * pen.mm]
     if not ways or not bodies:
         return None
     if plan.shop.floor.distance == "aisle":
-        return _along_aisles(pen, plan, travel, ways, lettering)
+        return _along_aisles(pen, plan, carriage.stops, ways, lettering)
     direct: Stretches = defaultdict(float)
     for way, trips in ways:
         direct[way[0], way[-1]] += trips
     if plan.shop.floor.placement == "grid" and len(bodies) > _MOST_FOR_ARROWS:
         return _between_slots(pen, plan, bodies, direct, lettering)
     return _from_machine_to_machine(pen, region([plan.floor.outline]), bodies, direct, lettering)
-
-
-def _trips_by_width(plan: Plan) -> Mapping[float, Mapping[tuple[str, str], float]]:
-    """A from-to chart for each width of aisle that vehicles need, since a wide one may have to go round."""
-    needs = {vehicle.name: vehicle.needs for vehicle in plan.shop.vehicles}
-    if not any(needs.values()):
-        return {0.0: plan.trips_between}
-    charts: dict[float, dict[tuple[str, str], float]] = defaultdict(lambda: defaultdict(float))
-    declared = {product.name: product for product in plan.shop.products}
-    for product in plan.products:
-        own = declared[product.name]
-        for path in product.paths:
-            for step, leg, trips in zip(own.route, pairwise(path.stops), path.trips, strict=False):
-                charts[needs.get(step.vehicle or own.vehicle or "", 0.0)][leg] += trips
-    return charts
 
 
 def summed(legs: Stretches, tolerance: float, cuts: list[Point]) -> Stretches:

@@ -2,12 +2,11 @@
 
 import math
 from collections import defaultdict
-from itertools import pairwise
 
 from fractaldsl.export.report.figures import SHORTEST_QUEUE, figure, percent
 from fractaldsl.export.report.scene import flat, short
 from fractaldsl.export.running import other_way
-from fractaldsl.geometry.travel import Travel
+from fractaldsl.geometry.carriage import Carriage, Way
 from fractaldsl.model.floor import Point
 from fractaldsl.model.outlook import ProductOutlook, QueueOutlook
 from fractaldsl.model.plan import Machine, Plan, RoutedProduct
@@ -18,39 +17,25 @@ Facts = list[tuple[str, str]]
 class Legs:
     """The distances and ways of a plan's legs, each by its own vehicle."""
 
-    def __init__(self, plan: Plan, travel: Travel) -> None:
-        self.number = {name: index for index, name in enumerate(travel.spots_of)}
+    def __init__(self, plan: Plan) -> None:
+        carriage = Carriage.of(plan)
+        self.number = {name: index for index, name in enumerate(carriage.stops.spots_of)}
         self.travel_of: dict[str, float] = defaultdict(float)
         """Each product's part of the score."""
-        self._trips: dict[tuple[str, str], dict[Travel, float]] = defaultdict(lambda: defaultdict(float))
-        by: dict[str | None, Travel] = {
-            None: travel,
-            **{vehicle.name: travel.by(vehicle) for vehicle in plan.shop.vehicles},
-        }
-        declared = {product.name: product for product in plan.shop.products}
-        for product in plan.products:
-            own = declared.get(product.name) if plan.shop.vehicles else None
-            ways = [by[step.vehicle or own.vehicle] for step in own.route] if own else []
-            for path in product.paths:
-                for step, (ends, trips) in enumerate(zip(pairwise(path.stops), path.trips, strict=True)):
-                    way = ways[step] if ways else travel
-                    self._trips[ends][way] += trips
-                    self.travel_of[product.name] += trips * self._length(way, ends)
+        self._ways: dict[tuple[str, str], list[tuple[float, Way]]] = defaultdict(list)
+        for (_, source, target), way in carriage.ways(plan).items():
+            self._ways[source, target].append((sum(way.loads.values()), way))
+            for product, loads in way.loads.items():
+                self.travel_of[product] += loads * way.length
 
     def distance(self, source: str, target: str) -> float:
         """The mean, where a wide vehicle has to go another way."""
-        ways = self._trips[source, target]
-        return sum(trips * self._length(way, (source, target)) for way, trips in ways.items()) / (
-            sum(ways.values()) or 1
-        )
+        ways = self._ways[source, target]
+        return sum(trips * way.length for trips, way in ways) / (sum(trips for trips, _ in ways) or 1)
 
     def way(self, source: str, target: str) -> list[Point]:
         """The one that most trips take."""
-        ways = self._trips[source, target]
-        return max(ways, key=ways.__getitem__).way(source, target)
-
-    def _length(self, way: Travel, ends: tuple[str, str]) -> float:
-        return way.lengths.item(self.number[ends[0]], self.number[ends[1]])
+        return max(self._ways[source, target], key=lambda each: each[0])[1].corners()
 
 
 def details_of(plan: Plan, legs: Legs) -> dict[str, object]:

@@ -16,7 +16,6 @@ from fractaldsl.export.report.scene import floor_of, scene_of
 from fractaldsl.export.report.traffic import traffic_section
 from fractaldsl.export.report.warnings import warnings_of
 from fractaldsl.export.report.work_sections import products_section, utilisation_section
-from fractaldsl.geometry.travel import measure
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.pricing import account_of
 
@@ -25,7 +24,7 @@ _LISTED_ROUNDS = 30
 
 def plan_report(plan: Plan, svg: str, name: str = "", part_of: Link | None = None) -> str:
     """`name` tells the plan from the others of the study or build that it is part of."""
-    legs = Legs(plan, measure(plan.shop, plan.floor, plan.machines))
+    legs = Legs(plan)
     data = {
         "floor": floor_of(plan),
         "scene": scene_of(plan),

@@ -75,6 +75,7 @@ def read_floor(block: Statement, stops: list[Statement], sized: bool, drawings: 
         values.length(fields.number("cell_aisles"), "`cell_aisles`", positive=True),
         given(values.length(fields.number("margin"), "`margin`"), 0.0),
         None if aisle_width is None else fields["aisles"].span,
+        fields["cell_aisles"].span if "cell_aisles" in fields else None,
         span=(fields.get("grid") or walls or block).span,
     )
     _warn_of_idle_fields(fields, floor, report)

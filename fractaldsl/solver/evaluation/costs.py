@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from fractaldsl.model.carriers import Carriers, carriers_of
 from fractaldsl.model.plan import Objective, Plan
-from fractaldsl.solver.carriers import Carriers, Tariff, carriers_of
 
 
 def travel(plan: Plan, carriers: Carriers) -> Iterator[tuple[str, float]]:
@@ -13,7 +13,7 @@ def travel(plan: Plan, carriers: Carriers) -> Iterator[tuple[str, float]]:
 
 def loaded_trips(plan: Plan, carriers: Carriers) -> Iterator[tuple[str, float]]:
     for carried in plan.carried:
-        tariff = carriers.tariffs.get(carried.vehicle, Tariff())
+        tariff = carriers.tariffs[carriers.number_of(carried.vehicle)]
         name = f"by {carried.vehicle}" if carried.vehicle else "handling"
         yield name, carried.distance * tariff.per_length + carried.trips * tariff.per_trip
 

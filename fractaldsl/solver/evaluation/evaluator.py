@@ -6,8 +6,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.geometry.shapes import footprint, rings_of
-from fractaldsl.geometry.travel import Travel, measure
+from fractaldsl.geometry.travel import measure
+from fractaldsl.model.carriers import misfits
+from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.floor import Cell, Layout, Ring
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
@@ -25,7 +28,6 @@ from fractaldsl.solver.evaluation.violations import broken_rules, shortfalls
 from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import allocation_of_layout
 from fractaldsl.solver.planning.areas import cell_shapes, cells_of_places
-from fractaldsl.solver.routing.lengths import Distances
 from fractaldsl.solver.routing.products import routed_products
 from fractaldsl.solver.routing.simulated import TimedShop
 from fractaldsl.solver.work import Work, stop_cells, work_of
@@ -72,20 +74,18 @@ class Evaluator:
             for unit in self.allocation.machines
         ]
 
-    def travel(self, machines: Sequence[Machine]) -> Travel:
-        return measure(self.shop, self.hall, machines, self._floor.network)
-
-    def distances(self, travel: Travel) -> Distances:
-        """As routing takes them: the same for all, or one for each width where that makes a difference."""
-        return tuple(each.lengths for each in travel.for_widths(self.shop.widths))
+    def carriage(self, machines: Sequence[Machine]) -> Carriage:
+        raise_errors(misfits(self.shop, self.hall.aisles) if self.hall.aisles else ())
+        return Carriage(self.shop, machines, measure(self.shop, self.hall, machines, self._floor.network))
 
     def judge(self, machines: Sequence[Machine], cells: tuple[Cell, ...], given: Layout | None) -> Plan:
         """The search keeps the rules, so violations are looked for only in what a `given` layout brought."""
-        shop, allocation, travel = self.shop, self.allocation, self.travel(machines)
+        shop, allocation, carriage = self.shop, self.allocation, self.carriage(machines)
+        travel = carriage.stops
         indices = [NO_CELL if machine.cell is None else allocation.cells.index(machine.cell) for machine in machines]
         machine_cells = np.array(indices, dtype=np.int64)
-        work, routing, score, bound = self._router.route(self.distances(travel), machine_cells)
-        haulage = Haulage(shop, travel, work, routing)
+        work, routing, score, bound = self._router.route(carriage.costs, carriage.lengths, machine_cells)
+        haulage = Haulage(shop, carriage, work, routing)
         docks = tuple(replace(dock, access=travel.access.get(dock.name)) for dock in self.hall.docks)
         plan = Plan(
             shop=shop,
@@ -101,6 +101,8 @@ class Evaluator:
             needs=allocation.needs,
             additions=allocation.additions,
             carried=haulage.carried(),
+            stations=self._floor.stations(allocation.cells),
+            hand_overs=tuple(haulage.hand_overs()),
             vehicles=haulage.uses(),
             traffic=haulage.traffic(),
         )
@@ -108,7 +110,7 @@ class Evaluator:
         plan = with_rules(replace(plan, machines=tuple(fed)), self._floor, given)
         found = (*broken_rules(plan, self._floor, given), *shortfalls(plan, routing, given)) if given else ()
         found += plan.violations
-        plan = with_outlooks(replace(plan, operators=teams_of(plan, self._timed, travel)), self._timed, travel)
+        plan = with_outlooks(replace(plan, operators=teams_of(plan, self._timed, carriage)), self._timed, carriage)
         warnings = (*(violation.warning for violation in found), *too_few_vehicles(plan), *too_few_operators(plan))
         objective = objective_of(plan, (routing.score - routing.bound) * work.rate)
         return replace(plan, objective=objective, violations=found, warnings=warnings)

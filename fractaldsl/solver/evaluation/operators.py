@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fractaldsl.geometry.travel import Chart, Travel
+from fractaldsl.geometry.carriage import Carriage
+from fractaldsl.geometry.travel import Chart
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.plan import Plan, Team
 from fractaldsl.model.spelling import quoted
@@ -14,10 +15,10 @@ from fractaldsl.solver.evaluation.vehicles import empty_travel
 from fractaldsl.solver.routing.simulated import TimedShop
 
 
-def teams_of(plan: Plan, timed: TimedShop, travel: Travel) -> tuple[Team, ...]:
+def teams_of(plan: Plan, timed: TimedShop, carriage: Carriage) -> tuple[Team, ...]:
     if not plan.shop.operators:
         return ()
-    plant = timed.plant_of(plan, travel)
+    plant, travel = timed.plant_of(plan, carriage), carriage.stops
     visits, attention = np.zeros((2, len(plan.machines)))
     for path in timed.paths(plan):
         lots = path.lots_per_hour * plant.period

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fractaldsl.geometry.travel import Travel
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook
 from fractaldsl.model.plan import Carried, Plan, SharedOutlook
 from fractaldsl.simulation.outlook import Forecast, Queues, forecast
@@ -16,13 +16,13 @@ from fractaldsl.solver.evaluation.vehicles import use_of
 from fractaldsl.solver.routing.simulated import TimedShop
 
 
-def with_outlooks(plan: Plan, timed: TimedShop, travel: Travel) -> Plan:
+def with_outlooks(plan: Plan, timed: TimedShop, carriage: Carriage) -> Plan:
     """Each is None where a queue never settles or nothing is timed."""
     plan = replace(plan, outlook=None, shared_outlook=None)
     paths = timed.paths(plan) if timed.has_times else []
     if not paths or any(machine.load and not machine.available for machine in plan.machines):
         return plan
-    plant = timed.plant_of(plan, travel)
+    plant = timed.plant_of(plan, carriage)
     steps = Steps(plant, paths)
     staffed = timed.staffed(plant, plan.vehicles, plan.operators)
     found = forecast(staffed, paths, steps)
@@ -41,7 +41,9 @@ def with_outlooks(plan: Plan, timed: TimedShop, travel: Travel) -> Plan:
     )
     if (found := forecast(timed.staffed(plant, uses, plan.operators), paths, *pooled)) is None:
         return plan
-    score, trips = sum(each.distance for each in carried), sum(each.trips for each in carried)
+    legs = np.minimum(pooled[0].by_step(pooled[0].carried.made), 1.0)  # one that changes hands counts once
+    score = sum(each.distance for each in carried)
+    trips = float(legs @ (steps.lots * steps.trips)) * plant.period / timed.demand_share
     by_vehicle = tuple(each for each in carried if uses and (each.vehicle or each.trips))
     return replace(plan, shared_outlook=SharedOutlook(_outlook(plan, paths, found), score, trips, by_vehicle, uses))
 

@@ -38,13 +38,14 @@ class PlanRouter:
         self._limits: dict[bytes, tuple[float, ...]] = {}
         self._routers: dict[tuple[float, bool], tuple[Work, RouterInParts]] = {}
 
-    def route(self, distances: Distances, machine_cells: Ints) -> Routed:
+    def route(self, costs: Distances, distances: Distances, machine_cells: Ints) -> Routed:
+        """The two differ only where loads change hands."""
         cells, limits = stop_cells(self._work, machine_cells), self._limits_in(machine_cells)
         most = [max(limit, unit.plannable) for limit, unit in zip(limits, self._allocation.machines, strict=True)]
 
         def eased(easing: float) -> tuple[float, Work, Routing]:
             work = self._work.within([part_way(*ends, easing) for ends in zip(limits, most, strict=True)])
-            return easing, work, self._router(work, easing, False).route(distances, cells, progress=self._progress)
+            return easing, work, self._router(work, easing, False).route(costs, cells, progress=self._progress)
 
         def holds(routing: Routing) -> bool:
             is_stuck = self._shop.vehicles and np.isinf(routing.travel_by_product(self._work, distances)).any()
@@ -56,7 +57,8 @@ class PlanRouter:
         if not self._shop.vehicles:
             return Routed(work, routing, routing.score, routing.bound)
         score = float(routing.travel_by_product(work, distances).sum())
-        if np.allclose(work.weight, work.trips, rtol=1e-12, atol=0.0) and work.hauls == work.by_distance.hauls:
+        is_alike = costs is distances and work.hauls == work.by_distance.hauls
+        if is_alike and np.allclose(work.weight, work.trips, rtol=1e-12, atol=0.0):
             return Routed(work, routing, score, score - (routing.score - routing.bound))
         shortest = self._router(work.by_distance, easing, True).route(distances, cells, rough=True)
         return Routed(work, routing, score, min(shortest.bound, score))

@@ -5,27 +5,46 @@ from itertools import chain
 
 import numpy as np
 
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.geometry.lengths import Floats, in_bands
 from fractaldsl.geometry.travel import Chart, Travel
+from fractaldsl.model.carriers import NO_VEHICLE
 from fractaldsl.model.diagnostic import Diagnostic, raise_errors
-from fractaldsl.model.plan import Carried, Plan, Traffic, VehicleUse
+from fractaldsl.model.plan import Carried, HandOver, Plan, Traffic, VehicleUse
 from fractaldsl.model.shop import Shop, Vehicle
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.wording import counted, figure, number
 from fractaldsl.solver.routing.result import Routing
-from fractaldsl.solver.work import NONE, Work
+from fractaldsl.solver.work import Work
 
 
 class Haulage:
     """The loaded trips between different stops, by vehicle."""
 
-    def __init__(self, shop: Shop, travel: Travel, work: Work, routing: Routing) -> None:
-        self._shop, self._travel = shop, travel
-        numbered: list[tuple[int, Vehicle | None]] = [(NONE, None), *enumerate(shop.vehicles)]
-        self._flows = [(vehicle, routing.trips_by(work, index)) for index, vehicle in numbered]
+    def __init__(self, shop: Shop, carriage: Carriage, work: Work, routing: Routing) -> None:
+        self._shop, self._carriage, self._travel = shop, carriage, carriage.travel
+        self._legs = {call: routing.trips_by(work, call) for call in {NO_VEHICLE, *work.call.tolist()}}
+        calls = np.repeat(list(self._legs), [len(chart.trips) for chart in self._legs.values()])
+        source, target, loads = (np.concatenate(column) for column in zip(*self._legs.values(), strict=True))
+        trips = carriage.trips(calls, source, target)
+        numbered: list[tuple[int, Vehicle | None]] = [(NO_VEHICLE, None), *enumerate(shop.vehicles)]
+        self._flows = [
+            (vehicle, Chart(trips.origin[own], trips.target[own], loads[trips.leg[own]]))
+            for number, vehicle in numbered
+            for own in [trips.fleet == number]
+        ]
         raise_errors(
             error for vehicle, flows in self._flows if vehicle and (error := self._unreachable(vehicle, flows))
         )
+
+    def hand_overs(self) -> Iterator[HandOver]:
+        names, carriage = list(self._travel.spots_of), self._carriage
+        for call, (source, target, _) in sorted(self._legs.items()) if carriage.hands_over else ():
+            fleet, first, last = carriage.hand_overs(call, source, target)
+            for leg in np.flatnonzero((first != source) | (last != target)).tolist():
+                ends = (first[leg], source[leg]), (last[leg], target[leg])
+                out, into = (None if gate == stop else self._travel.access[names[gate]] for gate, stop in ends)
+                yield HandOver(self._shop.vehicles[fleet[leg]].name, names[source[leg]], names[target[leg]], out, into)
 
     def carried(self) -> tuple[Carried, ...]:
         return tuple(

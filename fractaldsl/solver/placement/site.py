@@ -70,7 +70,7 @@ class Site(Protocol):
     def distances(self, state: State) -> Floats:
         """From each stop to each stop, as the vehicles can drive.
 
-        Where an aisle is too narrow for some, there is a square for each of `Shop.widths`, side by side. Flows come
+        Where it matters what carries a leg, there is a square for each of `Carriers.squares`, side by side. Flows come
         in the same shape, so the sum of flows x distances is always the score.
         """
 

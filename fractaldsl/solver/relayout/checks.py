@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
+from fractaldsl.model.carriers import carriers_of
 from fractaldsl.model.diagnostic import Diagnostic, Span
 from fractaldsl.model.phases import phase_shops
 from fractaldsl.model.shop import Asset, MachineType, Phase, Shop
 from fractaldsl.model.spelling import listed, quoted
-from fractaldsl.solver.carriers import carriers_of
 
 
 def move_diagnostics(shop: Shop) -> list[Diagnostic]:
@@ -39,7 +39,7 @@ def does_not_fit(phase: Phase, error: Diagnostic) -> Diagnostic:
 
 def missing_prices(shop: Shop, asking: str, span: Span) -> Iterator[Diagnostic]:
     span = span if span.line else shop.span
-    for name in carriers_of(shop).tariffs:
+    for name in sorted(carriers_of(shop).used, key=str):
         if (carrier := shop.carrier(name)) is None or carrier.cost is None:
             what = "handling" if name is None else f"vehicle `{quoted(name)}`"
             cure = "Give it a `cost` for an hour" + ", like `handling { speed 50 m/min; cost 55 }`" * (name is None)

@@ -11,7 +11,7 @@ _NO_WAY = 1e4
 
 
 Distances = Lengths | tuple[Lengths, ...]
-"""One square for all vehicles, or one for each of `Shop.widths`: in a tuple, or side by side in one matrix."""
+"""One square for all vehicles, or one for each of `Carriers.squares`: in a tuple, or side by side in one matrix."""
 
 
 def by_width(distances: Distances) -> tuple[Lengths, ...]:
@@ -22,7 +22,7 @@ def by_width(distances: Distances) -> tuple[Lengths, ...]:
 
 def by_haul(work: Work, distances: Distances) -> list[Lengths]:
     squares = by_width(distances)
-    return [squares[haul.width if len(squares) > 1 else 0] for haul in work.hauls]
+    return [squares[haul.square if len(squares) > 1 else 0] for haul in work.hauls]
 
 
 def among(distances: Distances, stops: Ints) -> Distances:

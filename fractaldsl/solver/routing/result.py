@@ -82,11 +82,11 @@ class Routing:
         trips = work.weight[steps] * quantity * (origins != destinations)
         return sums(pairs, trips, count * columns).reshape(count, columns)
 
-    def trips_by(self, work: Work, vehicle: int) -> Chart:
-        """One vehicle's trips between different stops."""
+    def trips_by(self, work: Work, call: int) -> Chart:
+        """The loads of one call's legs between different stops."""
         origins, destinations, steps, quantity = self._legs(work)
         trips = work.trips[steps] * quantity
-        made = (work.vehicle[steps] == vehicle) & (origins != destinations) & (trips > 0)
+        made = (work.call[steps] == call) & (origins != destinations) & (trips > 0)
         pairs, pair = np.unique((origins * len(work.limit) + destinations)[made], return_inverse=True)
         return Chart(pairs // len(work.limit), pairs % len(work.limit), sums(pair, trips[made], len(pairs)))
 

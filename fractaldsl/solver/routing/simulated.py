@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.geometry.lengths import Lengths
-from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.bill import deliveries_of
+from fractaldsl.model.carriers import carriers_of
 from fractaldsl.model.plan import Machine, Plan, Team, VehicleUse
 from fractaldsl.model.shop import Handling, Mover, Operator, Shop
 from fractaldsl.simulation.clock import pace_of, period_of
@@ -30,7 +31,7 @@ class TimedShop:
         self._of_type: dict[str, list[int]] = defaultdict(list)
         for stop, unit in enumerate(allocation.machines):
             self._of_type[unit.type].append(stop)
-        self._fleet_named: dict[str | None, int] = {vehicle.name: n for n, vehicle in enumerate(shop.vehicles)}
+        self._carriers = carriers_of(shop)
         self._item_named = {product.name: item for item, product in enumerate(shop.products)}
         self.jobs = self._jobs()
         self.has_times = any(any(step.hours.values()) for job in self.jobs if job.lots_per_hour for step in job.route)
@@ -43,9 +44,9 @@ class TimedShop:
         paces = {stop: pace for stop, pace in enumerate(self._pace) if pace not in (0, 1)}
         return Plant(self.jobs, distances, self.period, self._shop.handling, fleets, places, paces=paces)
 
-    def plant_of(self, plan: Plan, travel: Travel) -> Plant:
+    def plant_of(self, plan: Plan, carriage: Carriage) -> Plant:
         """With the plan's pools and teams. `staffed` gives it its numbers of vehicles and people."""
-        shop, machines = self._shop, plan.machines
+        shop, machines, travel = self._shop, plan.machines, carriage.stops
         cells = [self._cell_of(machine) for machine in machines]
         pools = [
             (m.type, cell) if m.available else stop for stop, (m, cell) in enumerate(zip(machines, cells, strict=True))
@@ -54,7 +55,10 @@ class TimedShop:
         overlaps = shop.cells.overlap and shop.cells.organization != "function"
         return replace(
             self.plant(travel.lengths),
-            fleets=tuple(self._fleet(each, travel.by(each).lengths, travel.by(each).empty) for each in shop.vehicles),
+            fleets=tuple(
+                self._fleet(each, carriage.by(n).lengths, carriage.by(n).empty) for n, each in enumerate(shop.vehicles)
+            ),
+            carriage=carriage if carriage.hands_over else None,
             pools=(*pools, *range(len(machines), len(self.stop_named))),
             teams=tuple(self._fleet(operator, travel.lengths, travel.empty) for operator, _ in teams),
             tended={stop: (n, machines[stop].attended) for n, stops in enumerate(teams.values()) for stop in stops},
@@ -110,7 +114,7 @@ class TimedShop:
             part, parent = products[each.component], products[each.parent]
             takes[each.parent].append(Take(each.step, each.component, each.units * parent.lot / part.lot))
             ordered[each.component] += each.units * parent.demand
-            onwards[each.component] = Visit({}, part.lot / each.transfer, self._fleet_named.get(each.vehicle, NO_FLEET))
+            onwards[each.component] = Visit({}, part.lot / each.transfer, self._carriers.call_of(part, -1))
         return tuple(
             Job(
                 lots_per_hour=product.demand * self._hourly / product.lot if product.route else 0.0,
@@ -144,8 +148,8 @@ class TimedShop:
             any_of_type.update(self._of_type[option.name] if option.kind == "type" else ())
         leg = product.legs[step - 1] if step else None
         trips = leg.trips * product.lot if leg else 0.0
-        fleet = self._fleet_named.get(leg.vehicle if leg else None, NO_FLEET)
-        return Visit(hours, trips, fleet, loads, setups, away, frozenset(hours.keys() - any_of_type))
+        call = self._carriers.call_of(product, leg.step) if leg else NO_FLEET
+        return Visit(hours, trips, call, loads, setups, away, frozenset(hours.keys() - any_of_type))
 
     def _open_to(self, item: int, stops: list[int]) -> list[int]:
         """In `group` a product keeps to its cell."""

@@ -29,7 +29,7 @@ def holographic_work(work: Work) -> Work:
         first_step=2 * np.arange(len(legs) + 1, dtype=np.int64),
         trips=np.tile([0.0, 1.0], len(legs)),
         weight=np.tile([0.0, 1.0], len(legs)),
-        vehicle=np.full(len(steps), NONE, dtype=np.int64),
+        call=np.full(len(steps), NONE, dtype=np.int64),
         haul=np.array([haul for *_, haul, _ in legs], dtype=np.int64).repeat(2),
         hauls=work.by_distance.hauls,
         bill=None,

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.lengths import bridged
+from fractaldsl.geometry.carriage import Carriage
+from fractaldsl.geometry.lengths import bridged, matrix_of
 from fractaldsl.geometry.shapes import footprint, heading
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import SOUTH, Cell, Place, Point
@@ -164,13 +165,18 @@ def _towards(lines: BaseGeometry, at: Point, may_turn: bool) -> float:
 
 
 def _distances(shop: Shop, allocation: Allocation, tiles: Tiles, slots: list[_Slot]) -> Floats:
+    names = dict(enumerate(allocation.cells))
     like = Unplaced("", "", size=allocation.machines[0].size)
     stand_ins = [
-        replace(like, id=f"slot {index + 1} at {slot.at}").placed(slot.at, slot.facing, tiles.slot)
+        replace(like, id=f"slot {index + 1} at {slot.at}").placed(
+            slot.at, slot.facing, tiles.slot, names.get(slot.cell)
+        )
         for index, slot in enumerate(slots)
     ]
     travel = measure(replace(shop, clusters=()), tiles.hall, stand_ins)
-    squares = [bridged(each.matrix, travel.matrix) for each in travel.for_widths(shop.widths)]
+    squares = [bridged(matrix_of(each), travel.matrix) for each in Carriage(shop, stand_ins, travel).costs]
+    for square in squares:
+        np.fill_diagonal(square, 0.0)
     return np.ascontiguousarray(np.hstack(squares))
 
 

@@ -14,6 +14,7 @@ from fractaldsl.geometry.clusters import as_one, runs_in
 from fractaldsl.geometry.network import Access, AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import paved, region
+from fractaldsl.model.carriers import Calling, carriers_of
 from fractaldsl.model.floor import Aisle, Metric, Outside, Point, Size
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
@@ -31,8 +32,8 @@ class Conventions(NamedTuple):
     metre: float
     is_imperial: bool
     distance: Metric
-    widths: tuple[float, ...]
-    """What the vehicles need of an aisle."""
+    callings: tuple[Calling, ...]
+    """What carries the legs, for each square of distances."""
     pallet: Size
     outside: tuple[Outside, ...]
     walkways: tuple[Aisle, ...]
@@ -42,14 +43,15 @@ class Conventions(NamedTuple):
     def of(cls, shop: Shop) -> "Conventions":
         floor, start = shop.floor, shop.settings.start
         walkways = (start.walkways if start else ()) or floor.walkways
+        callings = carriers_of(shop).callings()
         return cls(
-            shop.metre, shop.unit in ("in", "ft"), floor.distance, shop.widths, floor.pallet, floor.outside, walkways
+            shop.metre, shop.unit in ("in", "ft"), floor.distance, callings, floor.pallet, floor.outside, walkways
         )
 
 
 @dataclass
 class Line:
-    """A straight run of centre line of one width."""
+    """A straight run of centre line of one width and one cell."""
 
     origin: Point
     along: Point
@@ -57,6 +59,8 @@ class Line:
     half_width: float
     usable: bool
     """Whether traffic can both reach it and leave it."""
+    cell: str | None = None
+    """As its aisle names it; None on a main aisle."""
     cuts: list[tuple[int, float, float, bool]] = field(default_factory=list)
     """Its pieces in order: the number, where it begins and ends, and whether it points the same way."""
 
@@ -216,12 +220,13 @@ def lines_of(network: AisleNetwork, usable: Sequence[bool], metre: float) -> lis
     for _, number, way in sorted(runs):
         piece = network.pieces[number]
         (low, high), (first, last) = piece.ends[::way], (piece.start, piece.end)[::way]
+        kind = piece.aisle.width / 2, usable[number], piece.aisle.cell
         for line in ending_at[first]:
             straight = all(math.dist(line.point(line.offset_of(end)), end) < TOUCH * metre / 2 for end in (low, high))
-            if straight and (line.half_width, line.usable) == (piece.aisle.width / 2, usable[number]):
+            if straight and (line.half_width, line.usable, line.cell) == kind:
                 break
         else:
-            line = Line(low, (1.0, 0.0), 0.0, piece.aisle.width / 2, usable[number])
+            line = Line(low, (1.0, 0.0), 0.0, *kind)
             lines.append(line)
         line.length = math.dist(line.origin, high)
         line.along = (high[0] - line.origin[0]) / line.length, (high[1] - line.origin[1]) / line.length

@@ -76,7 +76,9 @@ class Ground:
         self.zones = zoning.zones(self.bodies, zoning.cells)
         """Each body's cell at first, or -1 if it may stand in any."""
         rooms = [zoning.rooms.get(zone) for zone in self.zones.tolist()]
-        self._board = board_of(frontage, rooms, blocks_of(frontage, zoning, self.zones, frame, self.pitch))
+        self._board = board_of(
+            frontage, rooms, blocks_of(frontage, zoning, self.zones, frame, self.pitch), zoning.allocation.cells
+        )
         self._board.tally["budget"], self._board.tally["money"] = budget
         self.tick = float(self._board.tally["tick"][0])
         self.movable = [index for index, body in enumerate(self.bodies) if not body.pinned]

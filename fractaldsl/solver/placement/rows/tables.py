@@ -9,15 +9,17 @@ import numpy as np
 from scipy.linalg import block_diag
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.lengths import TOO_NARROW, bridged
-from fractaldsl.geometry.network import Access, AisleNetwork
+from fractaldsl.geometry.network import Access
 from fractaldsl.geometry.shapes import heading
+from fractaldsl.model.carriers import Calling
 from fractaldsl.model.floor import Point, Ring
+from fractaldsl.model.units import name_key
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.records import Table, table
 from fractaldsl.solver.placement.gaps import Gaps, gaps_of
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.frontage import Conventions, Frontage
+from fractaldsl.solver.placement.rows.junctions import Junctions
 from fractaldsl.solver.placement.rows.kernel.board import (
     AISLE,
     EUCLIDEAN,
@@ -48,7 +50,7 @@ Rooms = Sequence[BaseGeometry | None]
 _METRICS = {"aisle": AISLE, "rectilinear": RECTILINEAR, "euclidean": EUCLIDEAN}
 
 
-def board_of(frontage: Frontage, rooms: Rooms, blocks: Blocks) -> Board:
+def board_of(frontage: Frontage, rooms: Rooms, blocks: Blocks, cells: Sequence[str]) -> Board:
     """Bodies with a home stand there, and the others are OUT. Scratch tables are left empty."""
     conventions, bodies = frontage.conventions, frontage.bodies
     tick, by_aisle, outlets = frontage.metre / TICKS_PER_METRE, conventions.distance == "aisle", outlets_of(frontage)
@@ -66,20 +68,43 @@ def board_of(frontage: Frontage, rooms: Rooms, blocks: Blocks) -> Board:
     tally["cheapest"] = min(items["cost"][items["weight"] > 0], default=0.0)
     movable = [index for index, body in enumerate(bodies) if not body.pinned]
     items["peer"][: len(movable)], tally["movable"] = movable, len(movable)
-    spans, first_span, deepest = _spans(frontage, items, rooms, tick)
-    networks = frontage.network.for_widths(conventions.widths) if by_aisle else [frontage.network]
-    rows, cuts = _rows_and_cuts(frontage, networks)
-    firsts = range(0, len(cuts), len(cuts) // len(networks) or 1)
+    spans, first_span, deepest = _spans(frontage, items, rooms, _own_aisles(frontage, blocks, cells), tick)
+    callings, junctions = _callings(frontage), Junctions(frontage.network)
+    rows, cuts = _rows_and_cuts(frontage, junctions, callings)
+    firsts = range(0, len(cuts), len(cuts) // len(callings) or 1)
     rivals = _rivals(frontage, rows, deepest, tick)
     spots = table(Spot, 3 * len(items) * len(firsts))
     spots[:] = np.concatenate([_given_spots(frontage, items, cuts, first, by_aisle, tick) for first in firsts])
     _line_up(frontage, items, spans, first_span, tick)
-    between = block_diag(*(bridged(each.between, frontage.network.between) for each in networks))
+    between = block_diag(*map(junctions.between, callings))
     items, tally["originals"] = _with_copies(items, firsts), len(items)
+    for item, calling in zip(items[:: tally["originals"][0] or 1], callings, strict=False):
+        if calling.gives_way_to is not None:
+            item["inner_copy"], item["inner_rate"] = calling.gives_way_to * tally["originals"][0], calling.inner_rate
+            item["inner_extra"] = calling.inner_pickup - calling.pickup
     return Board(
         items, rows, np.zeros((0, 0), np.int64), spans, first_span, cuts, rivals, _boxes(frontage, items),
         between, spots, table(Link, (0, 0)), tally, _gaps(frontage, items), blocks,
     )  # fmt: skip
+
+
+def _callings(frontage: Frontage) -> tuple[Calling, ...]:
+    """One alone, if it makes no difference in this hall what carries a leg."""
+    callings, network = frontage.conventions.callings, frontage.network
+    if frontage.conventions.distance != "aisle":
+        callings = tuple(each._replace(needs=0.0) for each in callings)
+    is_alike = all(each.gives_way_to is None and network.for_width(each.needs) is network for each in callings)
+    return (Calling(),) if is_alike else callings
+
+
+def _own_aisles(frontage: Frontage, blocks: Blocks, cells: Sequence[str]) -> list[str | None]:
+    """For each body, the cell on whose aisles it may stand. Any may face a main aisle."""
+    owners = set(frontage.network.owners)
+    keys = {cell: key for cell, name in enumerate(cells) if (key := name_key(name)) in owners}
+    return [
+        None if all(unit.common for unit in body.units) else keys.get(cell)
+        for body, cell in zip(frontage.bodies, blocks.cells.tolist(), strict=False)
+    ]
 
 
 def outlets_of(frontage: Frontage) -> dict[int, int]:
@@ -143,13 +168,15 @@ def _grain(conventions: Conventions, bodies: Sequence[Body]) -> int:
     return max(1, round(step * 10 ** math.floor(math.log10(usual / 0.8)) * TICKS_PER_METRE))
 
 
-def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) -> tuple[Table[Range], Ints, Floats]:
+def _spans(
+    frontage: Frontage, items: Table[Item], rooms: Rooms, cells: Sequence[str | None], tick: float
+) -> tuple[Table[Range], Ints, Floats]:
     """Also the depth of the deepest body that fits each row."""
-    kinds: dict[tuple[int, object], list[int]] = defaultdict(list)
+    kinds: dict[tuple[int, object, str | None], list[int]] = defaultdict(list)
     depths: dict[int, set[float]] = defaultdict(set)
     for index, body in enumerate(frontage.bodies):
         if not body.pinned:
-            kinds[id(rooms[index]), _shape_of(body)].append(index)
+            kinds[id(rooms[index]), _shape_of(body), cells[index]].append(index)
             depths[id(rooms[index])].add(body.depth)
     shapes = {id(room): room for room in rooms if room is not None}
     inside = {key: frontage.rows_on(room, sorted(depths[key])) for key, room in shapes.items()}
@@ -157,13 +184,15 @@ def _spans(frontage: Frontage, items: Table[Item], rooms: Rooms, tick: float) ->
     first_span: list[int] = []
     deepest = np.zeros(len(frontage.rows))
     limits, limited = Limits(frontage), dict[object, list[list[Stretch]] | None]()
-    for (room, shape), members in kinds.items():
+    for (room, shape, cell), members in kinds.items():
         body = frontage.bodies[members[0]]
         if shape not in limited:
             limited[shape] = limits.on_each_row(body)
         items["first_span"][members], half = len(first_span), int(items["half"][members[0]])
         for row, found in enumerate(frontage.stretches(body)):
             first_span.append(len(spans))
+            if (owner := frontage.rows[row].line.cell) and name_key(owner) != cell:
+                continue
             if room in inside:
                 found = common(found, inside[room][body.depth][row])
             if middles := limited[shape]:
@@ -183,17 +212,18 @@ def _shape_of(body: Body) -> object:
     return body.width, body.depth, body.clearance, body.barred, body.patches, body.tethers, spaces
 
 
-def _rows_and_cuts(frontage: Frontage, networks: Sequence[AisleNetwork]) -> tuple[Table[RowEdge], Table[Cut]]:
+def _rows_and_cuts(
+    frontage: Frontage, junctions: Junctions, callings: Sequence[Calling]
+) -> tuple[Table[RowEdge], Table[Cut]]:
     rows = table(RowEdge, len(frontage.rows))
     ends = np.cumsum([0, *(len(line.cuts) for line in frontage.lines)]).repeat(2)
     rows["first_cut"], rows["last_cut"] = ends[:-2], ends[2:]
     cuts: list[tuple[float, ...]] = []
-    for copy, network in enumerate(networks):
+    for copy, calling in enumerate(callings):
         for index, low, high, forward in (cut for line in frontage.lines for cut in line.cuts):
-            piece, way = network.pieces[index], 1 if forward else -1
-            junctions = (copy * len(network.junctions) + end for end in (piece.start, piece.end)[::way])
-            rate = 1.0 if network.admits(piece, network.needs) else TOO_NARROW
-            cuts.append((*junctions, way * piece.one_way, low, high, rate))
+            piece, way = frontage.network.pieces[index], 1 if forward else -1
+            first, last = (copy * junctions.count + end for end in junctions.ends[index][::way])
+            cuts.append((first, last, way * piece.one_way, low, high, junctions.rate(piece, calling)))
     for record, row in zip(rows, frontage.rows, strict=True):
         (record["x"], record["y"]), (record["nx"], record["ny"]) = row.point(0.0), row.away
         record["ux"], record["uy"], record["stub"] = *row.line.along, row.line.half_width

@@ -4,8 +4,8 @@ An item is a machine, a cluster, a dock, or the outlet of a machine with `feed`,
 It stands on a row, with its centre so many ticks along it, or at HOME: where a pin or a start layout put it.
 Ticks are whole numbers, so that machines that just fit do fit.
 
-Where an aisle is too narrow for some vehicle, each further width of vehicle has a copy of all items, cuts and
-junctions. A copy follows its item as an outlet does, and that vehicle's trips link the copies.
+Where it matters what carries a leg, each further square of distances has a copy of all items, cuts and junctions.
+A copy follows its item as an outlet does, and that square's trips link the copies.
 """
 
 from typing import Annotated, NamedTuple
@@ -66,6 +66,9 @@ class Item(Record):
     cost: float  # of leaving home, in money
     charge: float  # and as travel
     nudge: float
+    inner_copy: int  # the first item of a copy has these three, if the cells' vehicle takes its legs inside a cell
+    inner_rate: float
+    inner_extra: float  # by how much that one's pickup is dearer, as a length
 
 
 class RowEdge(Record):

@@ -119,6 +119,13 @@ def locate_all(board: Board) -> None:
 
 
 @inner
+def _is_inside(board: Board, copy: int, leave: int, arrive: int) -> bool:
+    """Whether the cells' vehicle takes the leg between two items."""
+    cells, one, other = board.blocks.cells, board.items[leave].owner, board.items[arrive].owner
+    return bool(board.items[copy].inner_rate > 0 and max(one, other) < len(cells) and 0 <= cells[one] == cells[other])
+
+
+@inner
 def link_up(board: Board, traffic: Traffic, flow: Singles, least: float) -> None:
     """List who trades with whom, leaving out flows up to `least`, and price each pair."""
     items, links, trips, one_way = board.items, board.links, traffic.trips, board.tally[0].one_way
@@ -132,7 +139,11 @@ def link_up(board: Board, traffic: Traffic, flow: Singles, least: float) -> None
             for target in range(len(flow)):
                 amount = flow[source, square * len(flow) + target]
                 if amount > least and source != target:
-                    trips[copy + traffic.leave[source], copy + traffic.arrive[target]] += amount
+                    leave, arrive, first = traffic.leave[source], traffic.arrive[target], items[copy]
+                    if _is_inside(board, copy, leave, arrive):
+                        trips[first.inner_copy + leave, first.inner_copy + arrive] += amount * first.inner_rate
+                    else:
+                        trips[copy + leave, copy + arrive] += amount
     for index in range(len(items)):
         item = items[index]
         for other in range(index + 1, len(items)):
@@ -193,10 +204,16 @@ def fill_distances(board: Board, traffic: Traffic, matrix: Singles | Floats) -> 
     for square in range(matrix.shape[1] // max(len(matrix), 1)):
         copy = square * tally.originals
         for source in range(len(matrix)):
-            leave = copy + traffic.leave[source]
+            leave, first = traffic.leave[source], board.items[copy]
             for target in range(len(matrix)):
-                arrive = copy + traffic.arrive[target]
-                way = _distance(spots[3 * leave], spots[3 * arrive], board.between, tally)
+                arrive = traffic.arrive[target]
+                is_inside = _is_inside(board, copy, leave, arrive)
+                own = first.inner_copy if is_inside else copy
+                way = _distance(spots[3 * (own + leave)], spots[3 * (own + arrive)], board.between, tally)
+                if is_inside:
+                    way = way * first.inner_rate + max(first.inner_extra, 0.0)
+                else:
+                    way += max(-first.inner_extra, 0.0)
                 matrix[source, square * len(matrix) + target] = 0.0 if leave == arrive or source == target else way
 
 
