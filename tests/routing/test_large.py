@@ -111,3 +111,19 @@ def test_the_lagrangian_alone_repeats_and_ends_within_a_percent_of_a_bound_that_
     assert all(map(np.array_equal, first.table, second.table))
     assert 0 < shown[0] < shown[-1] < 1
     check_paths(work, distances, first)
+
+
+@pytest.mark.parametrize(("steps", "types", "cell_count"), [(8, 9, 100), (400, 30, 20)])
+def test_products_that_each_fill_hundreds_of_machines_end_within_a_percent(steps, types, cell_count):
+    work, distances, cells = job_shop(1, products=2, steps=steps, types=types, cell_count=cell_count)
+    routing = Router(work).route(distances, cells)
+    assert not routing.falls_short
+    assert routing.bound > 0.99 * routing.score
+    check_paths(work, distances, routing)
+
+
+def test_the_lagrangian_alone_finds_the_overload_that_sums_give(no_simplex):
+    work, distances, cells = job_shop(4, products=200, steps=5, types=10, cell_count=8, fullness=1.02)
+    routing = Router(work).route(distances, cells)
+    assert routing.overload == pytest.approx(0.02 * work.limit.sum(), rel=1e-4)
+    assert routing.bound > 0.97 * routing.score

@@ -18,7 +18,7 @@ from fractaldsl.solver.routing.lengths import slot_length
 from fractaldsl.solver.routing.pieces import DUST, NO_SHARES, Shares, whole_paths
 from fractaldsl.solver.routing.pricing import Pricing
 from fractaldsl.solver.routing.program import HARD, HEAVY, TARGETS, TOLERANCE, Columns, Constraints, Program, Solution
-from fractaldsl.solver.routing.streams import OPEN, Streams, owners, sums
+from fractaldsl.solver.routing.streams import OPEN, Streams, owners, runs, sums
 from fractaldsl.solver.work import NONE, Work
 
 _SWEEPS = 20
@@ -38,6 +38,8 @@ _KEPT = 0.3
 """A path that is not in use is dropped if it costs so many slots more, on one leg, than it is worth."""
 _NOISE = 0.7
 """In slots. Heavy products need many paths, and get more of them from pricing with random tolls of this size."""
+_MERGING_STEPS = 300
+"""On a longer route, the paths to different last machines are the same for nearly all of the way."""
 _TOO_HIGH = 1.05
 """A bound so far above the travel means that the work cannot fit."""
 _MOST_FITTING_ROUNDS = 150
@@ -90,6 +92,9 @@ class AugmentedLagrangian:
         self._random = np.random.default_rng(0)
         filled = program.machines_filled
         self._draws = min(int(filled.max() / HEAVY), 6)
+        last = work.first_step[1:][(filled >= HEAVY) & (np.diff(work.first_step) <= _MERGING_STEPS)] - 1
+        self._heavy_ends = runs(work.first_choice[last], np.diff(work.first_choice)[last])
+        """Each round, a heavy product gets a path to every machine of its last step."""
         self._heavy = Pricing(work, streams, program.products & ((filled >= HEAVY) | (work.bill is not None)))
         self._bounds: list[tuple[float, Floats]] = []
         """Of each round: the bound, and what a unit of each rank of slack would take off it."""
@@ -120,7 +125,7 @@ class AugmentedLagrangian:
             highest = [rates.max(initial=0.0, where=self._slacks.rank == rank) for rank in (HARD, TARGETS)]
             self._bounds.append((bound, np.array(highest)))
             bound = self.bound(self._slack)
-            if number >= 10 and bound > _TOO_HIGH * self._travel():
+            if number >= 10 and bound > (_TOO_HIGH + breach.max()) * self._travel():
                 self._lower_fines()
             apart = max(max(gain, abs(self._travel() - bound)) / (gap * bound or 1.0), breach.mean() / _NEARLY_HELD)
             if apart <= 1 or stop.is_set():
@@ -206,7 +211,7 @@ class AugmentedLagrangian:
         constraints, pricing, duals = self._constraints, self._pricing, self._mean
         terms = self._distances, constraints.prices(duals), constraints.worth(duals), travel
         least = pricing.least(pricing.price(*terms))
-        nodes = [pricing.paths(pricing.streams[pricing.costs < 0])]
+        nodes = [pricing.paths(pricing.streams[pricing.costs < 0], self._heavy_ends)]
         for _ in range(self._draws):
             sizes = sums(self._streams.choice, self._slot_cost[self._streams.stream], len(pricing.ending))
             sizes /= np.maximum(np.bincount(self._streams.choice, minlength=len(sizes)), 1)

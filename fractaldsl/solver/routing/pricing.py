@@ -11,7 +11,7 @@ import numpy as np
 from fractaldsl.solver.allocation import ANY_CELL, NO_CELL
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Matrix
 from fractaldsl.solver.jit.compiled import inner, lean_kernel
-from fractaldsl.solver.routing.pieces import Shares, whole_paths
+from fractaldsl.solver.routing.pieces import NO_PIECES, Shares, whole_paths
 from fractaldsl.solver.routing.streams import OPEN, Streams, sums
 from fractaldsl.solver.work import NONE, Work
 
@@ -104,11 +104,12 @@ class Pricing:
         """Of costs for `streams`, the sum of each product's lowest."""
         return float(np.minimum.reduceat(costs, self._firsts).sum())
 
-    def paths(self, which: Ints) -> Ints:
-        """The nodes of the cheapest paths of these streams, and of those that supply them, end to end."""
-        return self.shares(which).paths.nodes
+    def paths(self, which: Ints, ends: Ints = NO_PIECES.nodes) -> Ints:
+        """The nodes, end to end, of the cheapest paths of these streams, of those that end with these choices, and of
+        those that supply them."""
+        return self.shares(which, ends).paths.nodes
 
-    def shares(self, which: Ints) -> Shares:
+    def shares(self, which: Ints, ends: Ints = NO_PIECES.nodes) -> Shares:
         """The same, each with the share that it has if these streams make their whole demands."""
         streams, labels = self._all, self._labels
         chosen = sums(which, np.ones(len(which)), len(streams.product))
@@ -116,6 +117,7 @@ class Pricing:
         while missing > 0:  # how many paths the trees have is known only afterwards
             size += missing
             nodes, shares, flows = np.empty(size, dtype=np.int64), np.empty(size), np.zeros((2, len(labels.toll)))
+            flows[1, ends[np.isfinite(labels.ending[ends])]] = 1.0
             missing = -trace(
                 streams, self._products, self._distances, self._travel, labels, chosen, flows, nodes, shares
             )
