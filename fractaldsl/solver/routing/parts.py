@@ -96,7 +96,7 @@ def _part_of(work: Work, products: Ints) -> Part:
     stops = np.flatnonzero(np.bincount(work.stop[choices], minlength=1) + (len(choices) == 0))
     own = work._replace(
         **{name: getattr(work, name)[products] for name in ("demand", "coca", "cocv")},
-        **{name: getattr(work, name)[steps] for name in ("trips", "weight", "vehicle", "haul")},
+        **{name: getattr(work, name)[steps] for name in ("trips", "weight", "call", "haul")},
         **{name: getattr(work, name)[stops] for name in ("available", "limit", "neutral")},
         first_step=starts(lengths),
         source=np.searchsorted(steps, work.source[steps]),
