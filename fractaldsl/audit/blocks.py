@@ -72,7 +72,9 @@ def _faults(subject: Subject, cell: Cell, held: list[tuple[Machine, BaseGeometry
         ).covers(claims[machine.id]):
             yield f"cell {cell.name} does not hold {machine.id} with its spaces and pallets"
     wanted = shapely.GeometryCollection(list(claims.values())).envelope
-    if not wanted.buffer(max(_RIM * subject.shop.metre, widest * (len(parts) > 1)), join_style="mitre").covers(shape):
+    rim = max(_RIM * subject.shop.metre, widest * (len(parts) > 1))
+    # With phases, a cell keeps room for the machines that come later.
+    if not plan.phases and not wanted.buffer(rim, join_style="mitre").covers(shape):
         yield f"cell {cell.name} takes in spare floor"
     if not members or len(plan.cells) < 2 or len(members) > limits.LARGEST_TEAM:
         return

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from fractaldsl.audit.audit import audit
+from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Cell
 from fractaldsl.model.plan import Path
 from fractaldsl.model.violation import Kind, Violation
@@ -25,6 +26,9 @@ from tests.audit.plans import (
 from tests.geometry.floors import aisle, box
 
 WEST, EAST = box(0, 0, 20, 20), box(20, 0, 40, 20)
+C1, C2 = box(3.6, 10.6, 11.4, 13.4), box(22.6, 6.6, 27.4, 13.4)
+ROUND_C2 = (7, 11), (21, 11), (21, 14), (28, 14), (28, 11), (32, 11), (32, 15), (7, 15)
+ROUND_THE_PIT = (7, 7), (14, 7), (14, 9), (16, 9), (16, 7), (20, 7), (20, 13), (7, 13)
 BAND = "cocv 0.5", "cocv 0.5; targets band"
 PAIR = "", "cluster pair { saw-1, mill-1 }"
 
@@ -45,6 +49,25 @@ def with_aisle(plan, *path):
 
 def with_cells(plan, *regions):
     return replace(plan, cells=tuple(Cell(f"C{n}", tuple(rings)) for n, rings in enumerate(regions, 1)))
+
+
+def warning_of(plan, code, cell):
+    return replace(plan, warnings=(Diagnostic(code, f"cell {cell} is so", plan.shop.span, "No cure."),))
+
+
+def in_two(plan, shared):
+    """C2, whose widest machine is 4 wide, as two rectangles with so long an edge between them."""
+    return with_cells(plan, [C1], [box(23, 7, 27, 10), box(27 - shared, 10, 27, 13)])
+
+
+def across(plan, *spurs):
+    """C1 with aisles between its machines."""
+    plan = with_cells(
+        with_machine(with_machine(plan, "saw-1", at=(3, 12)), "mill-1", at=(12, 12)), [box(2, 11, 14, 13)], [C2]
+    )
+    for x in spurs:
+        plan = with_aisle(plan, (x, 10), (x, 19))
+    return plan
 
 
 def declaring(plan, first, second):
@@ -104,6 +127,16 @@ SPOILT_ROWS = {
     "C1 is not connected": lambda p: with_cells(p, [box(0, 10, 12, 20), box(12, 0, 20, 10)], [EAST]),
     "C1 overlaps cell C2": lambda p: with_cells(p, [box(0, 0, 20.1, 20)], [EAST]),
     "outside its cell C1": lambda p: with_cells(p, [box(0, 0, 8, 20)], [EAST]),
+    "C1 is not a rectangle": lambda p: with_cells(moved(p, "saw-1", (31, 12)), [ROUND_C2], [C2]),
+    "cell C1 overlaps cell C2": lambda p: with_cells(moved(p, "saw-1", (31, 12)), [box(7, 11, 32, 13)], [C2]),
+    "C2 is 2 rectangles": lambda p: warning_of(in_two(p, 4), "W641", "C1"),
+    "C2 is 3 rectangles": lambda p: warning_of(
+        with_cells(p, [C1], [box(23, 7, 27, 9), box(23, 9, 27, 11), box(23, 11, 27, 13)]), "W641", "C2"
+    ),
+    "C2 share too short an edge": lambda p: warning_of(in_two(p, 3.9), "W641", "C2"),
+    "C1 does not hold saw-1": lambda p: with_cells(p, [box(4.1, 11, 11, 13)], [C2]),
+    "C1 takes in spare floor": lambda p: with_cells(p, [box(3, 10, 12.1, 14)], [C2]),
+    "C1 lies on both sides of two parallel aisles": lambda p: across(p, 5.5, 8.5),
     "outside the declared area": lambda p: declaring(p, "area (0, 0) to (8, 20)", ""),
     "does not hold the machines": lambda p: declaring(p, "machines 2 saw, mill", "machines saw, mill"),
     "is not like": lambda p: declaring(moved(p, "saw-1", (35, 12), cell="C2"), "", "like C1"),
@@ -156,8 +189,12 @@ def test_a_spoilt_plan_on_a_grid_fails(grid, fault):
         lambda p: routed(p, (70, 1, 1), (10, 2, 2)),
         lambda p: routed(against(p, *BAND), (10, 1, 1), (10, 2, 2), (60, 1, 2)),
         lambda p: routed(against(p, "cocv 0.5", "cocv 0.5; organization group"), (80, 1, 1)),
-        lambda p: with_cells(p, [box(0, 0, 20, 10), box(0, 10, 20, 20)], [EAST]),
-        lambda p: with_machine(p, "oven-1", cell="C2"),
+        lambda p: with_cells(p, [box(3, 10, 12, 14)], [box(23, 7, 27, 13)]),
+        lambda p: with_cells(moved(p, "saw-1", (19, 8), facing=90), [ROUND_THE_PIT], [C2]),
+        lambda p: warning_of(in_two(p, 4), "W641", "C2"),
+        lambda p: across(p, 5.5),
+        lambda p: warning_of(across(p, 5.5, 8.5), "W640", "C1"),
+        lambda p: with_cells(with_machine(p, "oven-1", cell="C2"), [C1], [box(23, 3, 31, 13)]),
         lambda p: declaring(p, "machines saw-1, mill; area (0, 0) to (20, 20)", "machines saw, mill, oven"),
     ],
 )
@@ -205,7 +242,8 @@ def test_scoring_moves_nothing_and_still_counts_right(untidy):
 
 
 def test_a_start_keeps_its_faults_but_must_warn_of_missed_targets(untidy):
-    plan = started_from(untidy, untidy.as_layout(), moves=1)
+    wide = with_cells(untidy, [WEST], [EAST])
+    plan = started_from(wide, wide.as_layout(), moves=1)
     assert all("target" in fault for fault in audit(plan)) and audit(plan)
     plan = replace(plan, violations=(Violation(Kind("missed", "off_target", "W678"), "a target", "is missed"),))
     assert audit(plan) == audit(moved(plan, "mill-2", (34, 8))) == []

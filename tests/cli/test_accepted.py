@@ -4,6 +4,7 @@ import difflib
 import re
 
 import pytest
+import shapely
 
 from tests.cli.shops import GRID, ROWS, Desk, moved, poses
 from tests.support import EXAMPLES, run_cli
@@ -31,19 +32,28 @@ def test_a_small_change_of_demand_moves_nothing(any_desk):
     assert run_cli("fmt", "--check", any_desk.accepted).status == 0
 
 
+def cell_floor(plan, name):
+    return shapely.union_all(
+        [shapely.Polygon(ring) for c in plan["cells"] if c["name"] == name for ring in c["outlines"]]
+    )
+
+
 def test_a_demand_that_needs_another_machine_adds_one_line(any_desk):
-    any_desk.build_and_accept()
+    accepted = any_desk.build_and_accept()
     any_desk.edit("demand 600", "demand 700")  # 175 h on lathes of 80 h
     before = any_desk.files()
     check = any_desk.run("build", "--check")
     assert (check.status, any_desk.files()) == (1, before)
     assert "E772" in check.stderr and "lathe-3" in check.stderr
 
-    any_desk.build()
+    after = any_desk.build()
     lines = [file.read_text().splitlines() for file in (any_desk.accepted, any_desk.out / "layout.shop")]
-    # Where its cell is full, that grows too.
-    [change] = [line for line in difflib.ndiff(*lines) if line[0] in "+-" and not line.startswith("+   cell ")]
+    changes = [line for line in difflib.ndiff(*lines) if line[0] in "+-"]
+    cell = next(machine["cell"] for machine in after["machines"] if machine["id"] == "lathe-3")
+    # Where its own cell is full, that grows too.
+    [change] = [line for line in changes if not line[1:].startswith(f"   cell {cell} ")]
     assert change.startswith("+   lathe-3 at ")
+    assert cell_floor(after, cell).covers(cell_floor(accepted, cell))
     any_desk.succeed("accept")
     any_desk.succeed("build", "--check")
 

@@ -69,9 +69,9 @@ def test_balanced_loads_force_no_work_onto_a_twin_that_cannot_be_reached():
 
 
 @pytest.mark.parametrize(
-    ("handling", "hours", "cost"), [("", 7, 420), ("handling { speed 500 m/h; cost 10 }", 10, 300)]
+    ("handling", "hours", "cost", "loaded"), [("", 7, 420, 300), ("handling { speed 500 m/h; cost 10 }", 10, 300, 180)]
 )
-def test_savings_count_the_legs_that_name_no_vehicle(handling, hours, cost):
+def test_savings_count_the_legs_that_name_no_vehicle(handling, hours, cost, loaded):
     """The move spares 200 loaded and 200 empty trips by fork, and 300 by no vehicle 10 m each."""
     text = f"""
     {handling}
@@ -86,7 +86,8 @@ def test_savings_count_the_legs_that_name_no_vehicle(handling, hours, cost):
     change = change_of(fractaldsl.score(shop_from(text), "new", baseline="old"))
     assert (change.hours, change.cost, change.payback) == pytest.approx((-hours, -cost, 900 / cost))
     priced = shop_from(text.replace("machine saw;", "machine saw { move_cost 1e6 };"))
-    for horizon, moves in ((0.9 * 900 / cost, 0), (1.1 * 900 / cost, 1)):
+    # The search weighs the loaded trips only.
+    for horizon, moves in ((0.9 * 900 / loaded, 0), (1.1 * 900 / loaded, 1)):
         plan = fractaldsl.solve(priced, start="old", horizon=horizon, effort="quick", jobs=1)
         assert len(plan.baseline.moves) == moves
 

@@ -232,14 +232,20 @@ def _joined(
 ) -> Arranged:
     poses: dict[int, Pose] = {}
     cells, shapes = np.full(len(allocation.machines), NO_CELL), defaultdict[int, list[BaseGeometry]](list)
+    outlines = {}
     for (district, plot, *_), (arrangement, own) in zip(parts, found, strict=True):
         poses.update(zip(district.machines.tolist(), arrangement.poses, strict=True))
         if arrangement.cells:
             cells[district.machines] = np.append(district.cells, NO_CELL)[own]
             for cell, drawn in zip(district.cells.tolist(), arrangement.cells, strict=True):
                 shapes[cell].append(region(drawn.outlines))
+                outlines[cell] = drawn.outlines
         elif len(district.cells):
             cells[district.machines] = district.cells[0]
             shapes[int(district.cells[0])].append(plot)
-    regions = tuple(Cell(name, rings_of(estate.region_of(shapes[cell]))) for cell, name in enumerate(allocation.cells))
+    # A cell of one district stays as it was drawn, so that two rectangles do not become one polygon.
+    outlines |= {
+        cell: rings_of(estate.region_of(own)) for cell, own in shapes.items() if own[1:] or cell not in outlines
+    }
+    regions = tuple(Cell(name, outlines.get(cell, ())) for cell, name in enumerate(allocation.cells))
     return Arrangement(estate.hall, regions, tuple(pose for _, pose in sorted(poses.items()))), cells.tolist()
