@@ -1,6 +1,7 @@
 """The arguments and flags that several commands share, so that they are spelt and checked alike."""
 
-import math
+import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,28 +10,21 @@ import typer
 from fractaldsl.model import limits
 
 
-def _count(value: int | None) -> int | None:
-    if value is not None and not 0 <= value <= limits.LARGEST_NUMBER:
-        raise typer.BadParameter(f"give a whole number from 0 to {limits.LARGEST_NUMBER:,.0f}")
-    return value
+def _within(least: float, most: float, wanted: str) -> Callable[[float | None], float | None]:
+    """Typer's own range lets `nan` through."""
+
+    def checked(value: float | None) -> float | None:
+        if value is not None and not least <= value <= most:
+            raise typer.BadParameter(f"give {wanted}")
+        return value
+
+    return checked
 
 
-def _seconds(value: float | None) -> float | None:
-    if value is not None and not 0 < value < math.inf:
-        raise typer.BadParameter("give a number of seconds above 0")
-    return value
-
-
-def _periods(value: float | None) -> float | None:
-    if value is not None and not 0 < value <= limits.LARGEST_NUMBER:
-        raise typer.BadParameter("give a number of periods above 0")
-    return value
-
-
-def _money(value: float | None) -> float | None:
-    if value is not None and not 0 <= value <= limits.LARGEST_NUMBER:
-        raise typer.BadParameter(f"give an amount from 0 to {limits.LARGEST_NUMBER:,.0f}")
-    return value
+_count = _within(0, limits.LARGEST_NUMBER, f"a whole number from 0 to {limits.LARGEST_NUMBER:,.0f}")
+_money = _within(0, limits.LARGEST_NUMBER, f"an amount from 0 to {limits.LARGEST_NUMBER:,.0f}")
+_seconds = _within(sys.float_info.min, sys.float_info.max, "a number of seconds above 0")
+periods = _within(limits.SMALLEST_NUMBER, limits.LARGEST_NUMBER, "a number of periods above 0")
 
 
 def _known_kinds(value: str | None) -> str | None:
@@ -96,7 +90,7 @@ Moves = Annotated[
 ]
 Horizon = Annotated[
     float | None,
-    typer.Option("--horizon", metavar="N", callback=_periods, help="Make only moves that pay back within N periods."),
+    typer.Option("--horizon", metavar="N", callback=periods, help="Make only moves that pay back within N periods."),
 ]
 Budget = Annotated[
     float | None, typer.Option("--budget", metavar="N", callback=_money, help="Spend at most this on moves.")

@@ -1,17 +1,18 @@
 """What the study commands share: a runner under a progress bar, the writing of files, and the summary."""
 
+import inspect
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from fractaldsl import api
 from fractaldsl.cli import options, running, status
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.places import folder_to_write
-from fractaldsl.cli.shops import one_phase, standing_layout
+from fractaldsl.cli.shops import one_phase, open_shop, standing_layout
 from fractaldsl.model.phases import layout_in, phase_named
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -34,14 +35,19 @@ class StudyCommand:
     """The flags that mean the same for every study."""
 
     name: str
-    file: Path
-    out: Path | None
-    only: str | None
-    jobs: int | None
-    time_limit: float | None
-    scheduler: str | None
-    force: bool
-    quiet: bool
+    file: options.File
+    out: options.Out = None
+    method: options.Method = None
+    effort: options.Effort = None
+    only: options.Only = None
+    jobs: options.Jobs = None
+    time_limit: options.TimeLimit = None
+    scheduler: options.Scheduler = None
+    force: options.Force = False
+    quiet: options.Quiet = False
+
+    def shop(self, **settings: Any) -> Shop:
+        return open_shop(self.file, method=self.method, effort=self.effort, **settings)
 
     def fixed_plan(self, shop: Shop, name: str | None, phase: str | None) -> Callable[["Runner"], Plan]:
         """How to come by the plan that a study leaves as it is. Its warnings are printed then."""
@@ -97,6 +103,21 @@ class StudyCommand:
             if points:
                 terminal.say("  and a folder for each point that has a plan")
         return status.DONE
+
+
+def with_study_flags(study: Callable[..., int]) -> Callable[..., int]:
+    """Typer then sees the fields of StudyCommand in place of the function's first parameter."""
+    _, *own = inspect.signature(study).parameters.values()
+    _, file, *shared = inspect.signature(StudyCommand).parameters.values()
+
+    def command(**flags: Any) -> int:
+        return study(
+            StudyCommand(study.__name__, **{each.name: flags.pop(each.name) for each in (file, *shared)}), **flags
+        )
+
+    command.__doc__ = study.__doc__
+    vars(command)["__signature__"] = inspect.Signature([file, *own, *shared])
+    return command
 
 
 class _Forecast:

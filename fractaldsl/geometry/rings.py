@@ -15,6 +15,11 @@ def heading(facing: float) -> Point:
     return _COMPASS.get(facing % 360.0) or (math.cos(math.radians(facing)), math.sin(math.radians(facing)))
 
 
+def bearing(start: Point, end: Point) -> float:
+    """Degrees from east, counter-clockwise, between -180 and 180."""
+    return math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
+
+
 def corners(at: Point, size: Size, facing: float) -> Ring:
     """Counter-clockwise, the two ends of the front first."""
     east, north = heading(facing)

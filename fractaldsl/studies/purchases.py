@@ -52,15 +52,19 @@ def purchases(runner: Runner, plan: Plan, count: int) -> list[Purchase]:
         shops = [candidate.added_to(plan.shop, counts) for candidate in candidates]
         outcomes = design_all(runner, f"choosing extra machine {number} of {count}", shops)
         outcomes = no_worse_for_more(runner, [(*trial, Outcome(plan)) for trial in zip(shops, outcomes, strict=True)])
-        tried = [
-            replace(candidate, outcome=outcome, saving=None if outcome.plan is None else plan.score - outcome.score)
-            for candidate, outcome in zip(candidates, outcomes, strict=True)
-        ]
+        tried = with_outcomes(plan, candidates, outcomes)
         made.append(sorted(tried, key=_merit, reverse=True))
         if (best := made[-1][0].outcome.plan) is None:
             break
         plan = best
     return made
+
+
+def with_outcomes(plan: Plan, candidates: list[Candidate], outcomes: list[Outcome]) -> list[Candidate]:
+    return [
+        replace(candidate, outcome=outcome, saving=None if outcome.plan is None else plan.score - outcome.score)
+        for candidate, outcome in zip(candidates, outcomes, strict=True)
+    ]
 
 
 def _merit(candidate: Candidate) -> tuple[bool, float, float]:

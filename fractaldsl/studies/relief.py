@@ -1,11 +1,10 @@
 """Which one more machine would shorten the flow time most."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.studies.outcomes import count_types, design_all
-from fractaldsl.studies.purchases import Candidate, candidate_of
+from fractaldsl.studies.purchases import Candidate, candidate_of, with_outcomes
 from fractaldsl.studies.runner import Runner
 from fractaldsl.studies.sharing import grown
 
@@ -26,10 +25,7 @@ def relief(runner: Runner, plan: Plan) -> list[Candidate]:
     afresh = design_all(runner, "trying one more machine", [shops[index] for index in crowded])
     for index, outcome in zip(crowded, afresh, strict=True):
         outcomes[index] = outcome
-    tried = [
-        replace(candidate, outcome=outcome, saving=None if outcome.plan is None else plan.score - outcome.score)
-        for candidate, outcome in zip(candidates, outcomes, strict=True)
-    ]
+    tried = with_outcomes(plan, candidates, outcomes)
     # Flow times that read alike tie, and travel decides.
     return sorted(tried, key=lambda each: (float(f"{each.outcome.flow_time:.3g}"), comparable(each.outcome.score)))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fractaldsl.geometry.rings import bounds_of, corners, heading
+from fractaldsl.geometry.rings import bearing, bounds_of, corners, heading
 from fractaldsl.model.floor import Point, Pose
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
@@ -44,7 +44,7 @@ def edges_of(hall: Hall) -> list[Edge]:
     edges = []
     for aisle in hall.aisles:
         for one, other in (leg for a, b in pairwise(aisle.path) if a != b for leg in ((a, b), (b, a))):
-            facing = (math.degrees(math.atan2(other[1] - one[1], other[0] - one[0])) + 90) % 360
+            facing = (bearing(one, other) + 90) % 360
             east, north = heading(facing)
             start, end = ((x - east * aisle.width / 2, y - north * aisle.width / 2) for x, y in (one, other))
             edges.append(Edge(start, end, facing))

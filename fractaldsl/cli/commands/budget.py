@@ -8,8 +8,8 @@ import typer
 
 from fractaldsl.cli import accepted, amounts, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import one_phase, open_shop
-from fractaldsl.cli.study import StudyCommand
+from fractaldsl.cli.shops import one_phase
+from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure
 
@@ -24,38 +24,29 @@ Budgets = Annotated[
 ]
 
 
+@with_study_flags
 def budget(
-    file: options.File,
+    command: StudyCommand,
     phase: options.Phase = None,
-    out: options.Out = None,
     budgets: Budgets = None,
     start: options.Start = None,
     horizon: options.Horizon = None,
     moves: options.Moves = None,
-    method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
-    only: options.Only = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
 ) -> int:
     """Show what each budget for moves saves, and where more money stops paying.
 
     It starts from the shop's start layout, or else from the accepted one.
     """
     sums = amounts.sums(budgets, "--budgets")
-    shop = open_shop(file, method=method, effort=effort, seed=seed, start=start, horizon=horizon)
-    shop = one_phase(accepted.start_for_a_study(shop, file), phase, quiet)
+    shop = command.shop(seed=seed, start=start, horizon=horizon)
+    shop = one_phase(accepted.start_for_a_study(shop, command.file), phase, command.quiet)
     if shop.settings.start is None:
         raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
     shop = replace(shop, settings=replace(shop.settings, moves=moves))
     from fractaldsl.studies.budget import budget_study
     from fractaldsl.studies.outputs.budget import budget_files
 
-    command = StudyCommand("budget", file, out, only, jobs, time_limit, scheduler, force, quiet)
     study = partial(budget_study, shop, budgets=sums)
     return command.run(study, partial(budget_files, shop), partial(_summarise, shop))
 

@@ -7,8 +7,8 @@ import typer
 
 from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import one_phase, open_shop
-from fractaldsl.cli.study import StudyCommand, figure_columns
+from fractaldsl.cli.shops import one_phase
+from fractaldsl.cli.study import StudyCommand, figure_columns, with_study_flags
 from fractaldsl.studies.load_limits import with_limits
 
 if TYPE_CHECKING:
@@ -21,24 +21,16 @@ Loads = Annotated[
 MaxLoad = Annotated[str | None, typer.Option("--max-load", metavar="SHARE", help="The `max_load` of every design.")]
 
 
+@with_study_flags
 def compare(
-    file: options.File,
+    command: StudyCommand,
     phase: options.Phase = None,
-    out: options.Out = None,
-    method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
     seeds: options.Seeds = None,
     loads: Loads = None,
     max_load: MaxLoad = None,
     spread: options.Spread = None,
     baseline: options.Baseline = None,
-    only: options.Only = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
 ) -> int:
     """Set function, group, holographic and fractal A to D side by side.
 
@@ -46,17 +38,14 @@ def compare(
     """
     asked = amounts.seed_values(seeds, seed)
     limit = None if max_load is None else amounts.share(max_load, "--max-load", least=0.01, most=1.0)
-    shop = open_shop(
-        file, method=method, effort=effort, seed=asked[0] if asked else seed, spread=spread, baseline=baseline
-    )
+    shop = command.shop(seed=asked[0] if asked else seed, spread=spread, baseline=baseline)
     shop, tried = (
-        with_limits(one_phase(shop, phase, quiet), loads, limit),
+        with_limits(one_phase(shop, phase, command.quiet), loads, limit),
         asked or amounts.usual_seeds(shop.settings.seed),
     )
     from fractaldsl.studies.compare import compare as compared
     from fractaldsl.studies.outputs.compare import comparison_files
 
-    command = StudyCommand("compare", file, out, only, jobs, time_limit, scheduler, force, quiet)
     return command.run(partial(compared, shop, seeds=tried), partial(comparison_files, shop, tried), _summarise)
 
 

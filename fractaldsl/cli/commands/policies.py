@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 from fractaldsl.cli import accepted, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import open_shop
 from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model.phases import phase_named
 from fractaldsl.model.shop import Shop
@@ -30,13 +29,13 @@ def policies(
     quiet: options.Quiet = False,
 ) -> int:
     """Set the plan for all phases beside one layout for all, and beside a fresh one for each."""
-    shop = open_shop(file, method=method, effort=effort, seed=seed, start=start)
+    command = StudyCommand("policies", file, out, method, effort, only, jobs, None, None, force, quiet)
+    shop = command.shop(seed=seed, start=start)
     phase = phase and phase_named(shop, phase)
     shop = shop if fresh else accepted.start_for_a_study(shop, file)
     from fractaldsl.studies.outputs.policies import policy_files
     from fractaldsl.studies.policies import policies as compared
 
-    command = StudyCommand("policies", file, out, only, jobs, None, None, force, quiet)
     return command.run(partial(compared, shop), partial(policy_files, shop), partial(_summarise, shop, phase))
 
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import one_phase, open_shop
-from fractaldsl.cli.study import StudyCommand
+from fractaldsl.cli.shops import one_phase
+from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model.phases import phase_shops
 from fractaldsl.model.wording import figure
 
@@ -14,20 +14,12 @@ if TYPE_CHECKING:
     from fractaldsl.studies.rules import RuleCosts
 
 
+@with_study_flags
 def rules(
-    file: options.File,
+    command: StudyCommand,
     phase: options.Phase = None,
-    out: options.Out = None,
-    method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
     seeds: options.Seeds = None,
-    only: options.Only = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
 ) -> int:
     """Find what each `keep` and `escape` costs in travel.
 
@@ -35,14 +27,13 @@ def rules(
     first phase that has the machines of every rule.
     """
     asked = amounts.seed_values(seeds, seed)
-    shop = open_shop(file, method=method, effort=effort, seed=asked[0] if asked else seed)
+    shop = command.shop(seed=asked[0] if asked else seed)
     ruled = (own.phase for own in phase_shops(shop) if own.keeps == shop.keeps)
-    shop = one_phase(shop, phase, quiet, usual=next(ruled, None) if shop.keeps else None)
+    shop = one_phase(shop, phase, command.quiet, usual=next(ruled, None) if shop.keeps else None)
     tried = asked or amounts.usual_seeds(shop.settings.seed)
     from fractaldsl.studies.outputs.rules import rule_files
     from fractaldsl.studies.rules import rule_costs
 
-    command = StudyCommand("rules", file, out, only, jobs, time_limit, scheduler, force, quiet)
     return command.run(partial(rule_costs, shop, seeds=tried), partial(rule_files, shop, tried), _summarise)
 
 

@@ -7,20 +7,13 @@ import typer
 from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.display.diagnostics import report
-from fractaldsl.cli.shops import open_shop
-from fractaldsl.cli.study import StudyCommand
+from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model import limits
 from fractaldsl.model.wording import figure
 
 if TYPE_CHECKING:
     from fractaldsl.studies.runner import Runner
     from fractaldsl.studies.simulate import Simulation
-
-
-def _periods(value: float | None) -> float | None:
-    if value is not None and not limits.SMALLEST_NUMBER <= value <= limits.LARGEST_NUMBER:
-        raise typer.BadParameter("give a number of periods above 0")
-    return value
 
 
 Variability = Annotated[
@@ -47,33 +40,27 @@ Replications = Annotated[
 ]
 Periods = Annotated[
     float | None,
-    typer.Option("--periods", metavar="N", callback=_periods, help="Measured length of a run; by default, to suit."),
+    typer.Option(
+        "--periods", metavar="N", callback=options.periods, help="Measured length of a run; by default, to suit."
+    ),
 ]
 
 _TYPES_SHOWN = 12
 
 
+@with_study_flags
 def simulate(
-    file: options.File,
+    command: StudyCommand,
     layout: options.BuiltLayout = None,
     phase: options.Phase = None,
-    out: options.Out = None,
     variability: Variability = "1",
     patience: Patience = "0",
     within: Within = "pool",
     demand: Demand = "100%",
     replications: Replications = 10,
     periods: Periods = None,
-    method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
     spread: options.Spread = None,
-    only: options.Only = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
 ) -> int:
     """Run a fixed plan with random arrivals: flow time, work in progress, utilisation and real travel.
 
@@ -82,7 +69,7 @@ def simulate(
     """
     scatter = amounts.share(variability, "--variability", least=0.0, most=10.0)
     waiting, released = amounts.hours(patience, "--patience"), amounts.share(demand, "--demand", least=0.01, most=10.0)
-    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread)
+    shop = command.shop(seed=seed, spread=spread)
     from fractaldsl.simulation.engine import Behaviour
     from fractaldsl.studies import simulate as simulations
     from fractaldsl.studies.outputs.simulate import simulation_files
@@ -90,7 +77,6 @@ def simulate(
     settings = simulations.SimulationSettings(
         Behaviour(scatter, waiting), replications, shop.settings.seed, periods, released, within
     )
-    command = StudyCommand("simulate", file, out, only, jobs, time_limit, scheduler, force, quiet)
     plan_with = command.fixed_plan(shop, layout, phase)
 
     def study(runner: "Runner") -> "Simulation":

@@ -8,8 +8,7 @@ import typer
 from fractaldsl.cli import options
 from fractaldsl.cli.amounts import share
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import open_shop
-from fractaldsl.cli.study import StudyCommand
+from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model import limits
 from fractaldsl.model.wording import figure
 from fractaldsl.studies.stress_cases import KINDS, Kind, StressSettings
@@ -32,25 +31,17 @@ _SHOWN = 5
 """The worst cases of each kind that the terminal lists, scenarios aside."""
 
 
+@with_study_flags
 def stress(
-    file: options.File,
+    command: StudyCommand,
     layout: options.BuiltLayout = None,
     phase: options.Phase = None,
-    out: options.Out = None,
     cases: Cases = _EVERY_KIND,
     machines: Machines = None,
     mixes: Mixes = 20,
     swing: Swing = "30%",
-    method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
     spread: options.Spread = None,
-    only: options.Only = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
 ) -> int:
     """Reroute through a fixed plan for each scenario, each machine and cell down, and random mixes.
 
@@ -60,12 +51,11 @@ def stress(
     it designs the shop first, and only then do --method, --effort, --spread and --time-limit apply.
     """
     kinds, swung, most = _kinds(cases), share(swing, "--swing", least=0.0, most=1.0), _most_machines(machines)
-    shop = open_shop(file, method=method, effort=effort, seed=seed, spread=spread)
+    shop = command.shop(seed=seed, spread=spread)
     settings = StressSettings(kinds, mixes, swung, shop.settings.seed, most)
     from fractaldsl.studies.outputs.stress import stress_files
     from fractaldsl.studies.stress import stress as stressed
 
-    command = StudyCommand("stress", file, out, only, jobs, time_limit, scheduler, force, quiet)
     plan_with = command.fixed_plan(shop, layout, phase)
     return command.run(lambda runner: stressed(plan_with(runner), settings, runner), stress_files, _summarise)
 

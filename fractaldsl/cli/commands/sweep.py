@@ -8,8 +8,8 @@ import typer
 from fractaldsl.cli import options
 from fractaldsl.cli.amounts import listed_values, seed_values
 from fractaldsl.cli.display import terminal
-from fractaldsl.cli.shops import one_phase, open_layout, open_shop
-from fractaldsl.cli.study import StudyCommand, figure_columns
+from fractaldsl.cli.shops import one_phase, open_layout
+from fractaldsl.cli.study import StudyCommand, figure_columns, with_study_flags
 from fractaldsl.model import limits
 from fractaldsl.model.phases import layout_in
 from fractaldsl.model.wording import figure
@@ -34,8 +34,9 @@ Layout = Annotated[
 ]
 
 
+@with_study_flags
 def sweep(
-    file: options.File,
+    command: StudyCommand,
     coca: Coca = None,
     cocv: Cocv = None,
     loads: Loads = None,
@@ -45,20 +46,11 @@ def sweep(
     seeds: Seeds = None,
     layout: Layout = None,
     phase: options.Phase = None,
-    out: options.Out = None,
-    method: options.Method = None,
-    effort: options.Effort = None,
     seed: options.Seed = None,
     spread: options.Spread = None,
     baseline: options.Baseline = None,
     start: options.Start = None,
     moves: options.Moves = None,
-    only: options.Only = None,
-    jobs: options.Jobs = None,
-    time_limit: options.TimeLimit = None,
-    scheduler: options.Scheduler = None,
-    force: options.Force = False,
-    quiet: options.Quiet = False,
 ) -> int:
     """Show what COCA, COCV, load limits, the count of cells or more machines do to travel and flow time.
 
@@ -81,19 +73,16 @@ def sweep(
         )
     if layout is not None and (axes.cells or axes.extra_machines or axes.seeds or start or moves is not None):
         raise typer.BadParameter("--layout moves and adds nothing, so only targets and load limits can vary with it")
-    shop = open_shop(
-        file, method=method, effort=effort, seed=seed, spread=spread, baseline=baseline, start=start, moves=moves
-    )
+    shop = command.shop(seed=seed, spread=spread, baseline=baseline, start=start, moves=moves)
     if moves is not None and shop.settings.start is None:
         raise typer.BadParameter("--moves needs a layout to start from: give --start too")
     shop, given = (shop, None) if layout is None else open_layout(shop, layout)
-    shop, given = one_phase(shop, phase, quiet, given), given and layout_in(shop, phase, given)
+    shop, given = one_phase(shop, phase, command.quiet, given), given and layout_in(shop, phase, given)
     axes.points(shop)  # refuses a bad sweep before the solver loads
     from fractaldsl.studies import sweep as sweeps
     from fractaldsl.studies.outputs.sweep import sweep_files
 
     study = partial(sweeps.sweep, shop, axes) if given is None else partial(sweeps.reroute, shop, given, axes)
-    command = StudyCommand("sweep", file, out, only, jobs, time_limit, scheduler, force, quiet)
     return command.run(study, sweep_files, _summarise)
 
 

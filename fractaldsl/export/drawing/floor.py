@@ -15,6 +15,7 @@ from fractaldsl.export.drawing.paper import LEGIBLE, Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle, towards
 from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.outfit import space_rings
+from fractaldsl.geometry.rings import bearing
 from fractaldsl.geometry.shapes import corners, region
 from fractaldsl.model.drawing import AisleLabel, Fixture, as_dxf_text
 from fractaldsl.model.floor import Aisle, Background, Point
@@ -194,7 +195,7 @@ def along(aisle: Aisle, height: float) -> list[Spot]:
     aside = aisle.width / 2 - 0.62 * LINE * height
     for start, end in sorted(pairwise(aisle.path), key=lambda leg: -math.dist(*leg))[:4]:
         if (length := math.dist(start, end)) > 0:
-            angle = upright(math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])))
+            angle = upright(bearing(start, end))
             for share in sorted((step / 60 for step in range(1, 60)), key=lambda share: abs(share - 0.5)):
                 spots += [Spot(towards(start, end, share * length, side), height, angle) for side in (-aside, aside)]
     return spots

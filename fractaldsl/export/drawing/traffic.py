@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, upright
 from fractaldsl.export.drawing.paper import LEGIBLE
 from fractaldsl.export.drawing.pen import Pen, towards
+from fractaldsl.geometry.rings import bearing
 from fractaldsl.model.plan import Plan, Traffic
 from fractaldsl.model.wording import rounded
 
@@ -28,7 +29,7 @@ def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry, lettering: Letteri
             Spot(towards(start, end, length / 2, aside), height, angle)
             for start, end in sorted((stretch.ends for stretch in run), key=lambda ends: -math.dist(*ends))
             if (length := math.dist(start, end)) >= room_for(text) * height
-            for angle in [upright(math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])))]
+            for angle in [upright(bearing(start, end))]
             for aside in asides
         ]
         lettering.write(pen, text, spots, within=paving)

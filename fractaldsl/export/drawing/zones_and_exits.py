@@ -10,7 +10,7 @@ from fractaldsl.export.drawing.floor import Ground, along, room_in
 from fractaldsl.export.drawing.lettering import Lettering, spots_around
 from fractaldsl.export.drawing.paper import LEGIBLE
 from fractaldsl.export.drawing.pen import Pen, towards
-from fractaldsl.geometry.rings import covers
+from fractaldsl.geometry.rings import bearing, covers
 from fractaldsl.geometry.shapes import corners, paved, region
 from fractaldsl.model.floor import Aisle, Exit, Ring
 from fractaldsl.model.plan import Plan
@@ -58,7 +58,7 @@ def draw_exits(pen: Pen, plan: Plan, lettering: Lettering, emphasis: float) -> N
 def _wall_angle(door: Exit, outline: Ring) -> float:
     walls = [wall for wall in pairwise((*outline, outline[0])) if wall[0] != wall[1]]
     start, end = walls[int(shapely.distance(shapely.linestrings(walls), shapely.Point(door.at)).argmin())]
-    return math.degrees(math.atan2(end[1] - start[1], end[0] - start[0]))
+    return bearing(start, end)
 
 
 def draw_escape(pen: Pen, plan: Plan, lettering: Lettering, emphasis: float) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import shapely
 
-from fractaldsl.geometry.rings import heading
+from fractaldsl.geometry.rings import bearing, heading
 from fractaldsl.model.floor import Caption, Point, Ring
 from fractaldsl.model.plan import Plan
 
@@ -88,7 +88,7 @@ def _datum(outline: Ring) -> Grid:
 
 def _angle(start: Point, end: Point) -> float:
     """Of a grid that has these two on one line."""
-    return round(math.remainder(math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])), 90), 9) + 0.0
+    return round(math.remainder(bearing(start, end), 90), 9) + 0.0
 
 
 def _column_grid(plan: Plan) -> Grid | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fractaldsl.importers.walls.gaps import segments_of
 from fractaldsl.importers.walls.linework import Floats
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.spelling import listed
@@ -47,7 +48,7 @@ class DrawingUnit:
 
 def breadth(lines: Sequence[Floats]) -> float:
     """How far the lines reach, east or north, leaving out strays that hold little of their length."""
-    starts, ends = np.concatenate([line[:-1] for line in lines]), np.concatenate([line[1:] for line in lines])
+    starts, ends = segments_of(lines).swapaxes(0, 1)
     points, weights = np.concatenate([starts, ends]), np.tile(np.hypot(*(ends - starts).T), 2)
     if not weights.any():
         return 0.0

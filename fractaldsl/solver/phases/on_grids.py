@@ -41,7 +41,7 @@ class Attempt:
 class PhasedGrid:
     def __init__(self, purchases: Purchases, anchor: Layout) -> None:
         """`anchor` has the hall and the cells, and the places of the start layout if there is one."""
-        self._purchases, self._anchor, phases = purchases, anchor, range(len(purchases.shops))
+        self._purchases, phases = purchases, range(len(purchases.shops))
         shop, allocation = purchases.for_run(phases, set(), anchor)
         shop = replace(shop, settings=replace(shop.settings, start=anchor, moves=None, budget=None))
         site = sites_for(shop, allocation, work_of(shop, allocation), 0, 1)[0]

@@ -107,12 +107,6 @@ class Ground:
     def homes(self) -> Ints:
         return self.places_on(self._board)
 
-    @property
-    def nearest_places(self) -> Ints:
-        """For each body that has a home, the place on a row that is nearest to it."""
-        items = self._board.items[: len(self.bodies)]
-        return np.column_stack([items["home_row"], items["home_offset"]])
-
     def spans_of(self, index: int) -> Any:
         board = self._board
         first = board.items["first_span"][index]
