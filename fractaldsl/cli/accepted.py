@@ -34,7 +34,8 @@ def exists(shop: Shop, file: Path) -> bool:
 
 def starting_from(shop: Shop, file: Path) -> Shop:
     """The shop with its accepted layout as the start, and no moves unless some were allowed."""
-    path, settings = accepted_file(file), shop.settings
+    path = accepted_file(file)
+    settings = shop.settings
     if not exists(shop, file):
         cure = f"Run `fractaldsl build {file}` and `fractaldsl accept {file}`, and commit {path.name}."
         raise ShopError([Diagnostic("E770", "this shop has no accepted layout", Span(str(path)), cure)])
@@ -111,11 +112,14 @@ def _outside_their_areas(plan: Plan, start: Layout) -> Iterator[tuple[Span, str]
 
 
 def notice(shop: Shop, file: Path, follows: bool) -> list[str]:
-    path, start, moves = phase_files(shop, accepted_file(file)).first, shop.settings.start, shop.settings.moves
+    path = phase_files(shop, accepted_file(file)).first
+    start = shop.settings.start
+    moves = shop.settings.moves
     if start is None or not follows:
         reason = "--fresh" if start is None else f"starting from {start.name}"
         return [f"Ignoring the accepted layout in {path} ({reason})."]
-    budget, horizon = shop.settings.budget, shop.settings.horizon
+    budget = shop.settings.budget
+    horizon = shop.settings.horizon
     bounds = [f"at most {counted(moves, 'move')}"] if moves else []
     bounds += [] if budget is None else [f"moves for at most {money(shop, budget)}"]
     bounds += [] if horizon is None else [f"only moves that pay back in {figure(horizon)} periods"]
@@ -169,7 +173,9 @@ def require_complete(shop: Shop, plan: Plan, file: Path) -> None:
 
 
 def verdict(shop: Shop, plan: Plan, file: Path, phase: str | None) -> list[str]:
-    own, path, start = plan.of_phase(phase), phase_files(shop, accepted_file(file)).first, shop.settings.start
+    own = plan.of_phase(phase)
+    path = phase_files(shop, accepted_file(file)).first
+    start = shop.settings.start
     holds = f"holds in all {len(plan.phases)} phases; in {phase or 'the first'}" if len(plan.phases) > 1 else "holds"
     figures = f"{counted(len(own.machines), 'machine')}, score {figure(own.score)}"
     return [f"The accepted layout in {path} {holds}: {figures}.", *(_between_phases(shop, start) if start else ())]

@@ -120,7 +120,8 @@ def _plan(document: Any, unit: LengthUnit | None) -> WrittenPlan:
 
 
 def _running(document: Any, scale: float) -> dict[str, float]:
-    account, shared = document.get("account") or {}, document.get("shared_outlook") or {}
+    account = document.get("account") or {}
+    shared = document.get("shared_outlook") or {}
     teams = [team["needed"] or 0 for team in document.get("operators", ())]
     figures = {
         "Cost of a period": account.get("total"),
@@ -135,7 +136,8 @@ def _running(document: Any, scale: float) -> dict[str, float]:
 def _phase(phase: Any, scale: float) -> StoredPhase:
     unknown = {"type": "", "load": 0, "available": None}
     machines = [_stand({"id": place["machine"], **place, **unknown}, scale) for place in phase["places"]]
-    periods, score = _number(phase["periods"]), _number(phase["score"]) * scale
+    periods = _number(phase["periods"])
+    score = _number(phase["score"]) * scale
     return StoredPhase(str(phase["name"]), periods, score, len(phase["moved"]), {name_key(m.id): m for m in machines})
 
 
@@ -143,7 +145,8 @@ def _stand(machine: Any, scale: float) -> StoredMachine:
     x, y = (_number(value) * scale for value in machine["at"])
     cell = None if machine["cell"] is None else str(machine["cell"])
     available = math.inf if machine["available"] is None else _number(machine["available"])
-    facing, load = _number(machine["facing"]), _number(machine["load"])
+    facing = _number(machine["facing"])
+    load = _number(machine["load"])
     return StoredMachine(str(machine["id"]), str(machine["type"]), cell, (x, y), facing, load, available)
 
 

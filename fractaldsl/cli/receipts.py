@@ -16,7 +16,8 @@ _RECEIPT = ".fractaldsl-accepted"
 
 def accepted_texts(file: Path) -> dict[str, bytes]:
     """By name, the files of the shop's accepted layout, also those of phases that it no longer has."""
-    main, texts = accepted_file(file), {}
+    main = accepted_file(file)
+    texts = {}
     for path in filter(Path.is_file, (main, *files_beside(main).values())):
         with path.open("rb") as source:
             texts[path.name] = source.read(limits.SOURCE_BYTES)
@@ -65,7 +66,8 @@ def note_build(
 
 
 def note_accepted(folder: Path, file: Path, names: Collection[str]) -> None:
-    old, now = receipt_in(folder, file), digests(accepted_texts(file))
+    old = receipt_in(folder, file)
+    now = digests(accepted_texts(file))
     written = {name: now[name] for name in names if name in now}
     seen = {name: content for name, content in old.seen.items() if name not in names} | written
     _keep(folder, replace(old, seen=seen, unedited=old.unedited | written))

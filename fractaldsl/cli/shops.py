@@ -65,14 +65,17 @@ def standing_layout(shop: Shop, file: Path, given: str | None, quiet: bool) -> t
     """The layout of `--layout`; else the newer of the last build's and the accepted one. None: there is neither."""
     if given is not None:
         return open_layout(shop, given)
-    folder, accepted = output_folder(file), phase_files(shop, accepted_file(file)).first
-    receipt, is_built = receipts.receipt_in(folder, file), (folder / "layout.shop").exists()
+    folder = output_folder(file)
+    accepted = phase_files(shop, accepted_file(file)).first
+    receipt = receipts.receipt_in(folder, file)
+    is_built = (folder / "layout.shop").exists()
     has_changed = is_built and receipt.seen != receipts.digests(receipts.accepted_texts(file))
     if accepted.exists() and (has_changed or receipt.is_outdated or not is_built):
         taken = open_layout(shop, accepted_file(file))
         which = f"the accepted layout in {accepted}" + ", which has changed since the last build" * has_changed
     elif is_built:
-        taken, which = last_build(shop, file, folder), f"the last build's layout in {folder / 'layout.shop'}"
+        taken = last_build(shop, file, folder)
+        which = f"the last build's layout in {folder / 'layout.shop'}"
     else:
         if not quiet:
             warn(f"There is no build in {folder}, so the shop is designed first. --layout names another layout.")

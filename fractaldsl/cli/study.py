@@ -75,7 +75,8 @@ class StudyCommand:
         from fractaldsl.studies.outputs.files import guard_study
         from fractaldsl.studies.runner import Interrupted, Runner
 
-        folder, kinds = folder_to_write(self.file, self.out, self.name), options.kinds(self.only)
+        folder = folder_to_write(self.file, self.out, self.name)
+        kinds = options.kinds(self.only)
         guard_study(folder, self.name, kinds, self.force)
 
         def work(control: Control) -> tuple[Result, list[Path], int]:
@@ -132,7 +133,9 @@ class _Forecast:
 
     def __call__(self, progress: Progress) -> None:
         self._show(progress)
-        before, self._latest, now = self._latest, progress, time.monotonic()
+        before = self._latest
+        self._latest = progress
+        now = time.monotonic()
         if progress.stage != before.stage or progress.done is None or progress.done <= (before.done or 0.0):
             self._first = None
         elif self._first is None:

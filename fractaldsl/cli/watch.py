@@ -19,7 +19,8 @@ _POLL_SECONDS = 0.2
 
 def keep_building(build: Callable[[], int], file: Path, others: Iterable[Path]) -> int:
     """Returns only when interrupted. Polling sees saves on network drives and by renaming, as events may not."""
-    always, accepted = [file, *others], accepted_file(file)
+    always = [file, *others]
+    accepted = accepted_file(file)
     while True:
         # Taken before the build, so that a save during it is not missed.
         stamps = stamps_of([*always, accepted, *files_beside(accepted).values()])

@@ -105,7 +105,8 @@ def _bytes_of(path: Path, span: Span) -> bytes:
         status = path.stat()
         if stat.S_ISREG(status.st_mode):
             if status.st_size > limits.DXF_BYTES:
-                size, limit = status.st_size / limits.MEGABYTE, limits.DXF_BYTES // limits.MEGABYTE
+                size = status.st_size / limits.MEGABYTE
+                limit = limits.DXF_BYTES // limits.MEGABYTE
                 raise too_large(f"{path.name} has {size:,.1f} MB, and the limit for a drawing is {limit} MB", span)
             return path.read_bytes()
         reason = "it is a folder" if stat.S_ISDIR(status.st_mode) else "it is not a regular file"
@@ -182,14 +183,16 @@ def _block_contents(tags: Iterable[Any], path: Path, span: Span) -> tuple[Counte
     own: Counter[str] = Counter()
     inserts: dict[str, Counter[str]] = defaultdict(Counter)
     block: str | None = None
-    kind, whole = "", False
+    kind = ""
+    whole = False
     for kind, fields in _records(tags):
         if kind == "SECTION":
             block = _MODEL_SPACE if fields.get(2) == "ENTITIES" else None
         elif kind == "BLOCK":
             block = fields.get(2) or None
         elif kind in ("ENDSEC", "ENDBLK"):
-            whole, block = whole or block == _MODEL_SPACE, None
+            whole = whole or block == _MODEL_SPACE
+            block = None
         elif block is not None:
             own[block] += 1
             if kind == "INSERT" and fields.get(2):
@@ -210,7 +213,8 @@ def _records(tags: Iterable[Any]) -> Iterator[tuple[str, dict[int, str]]]:
             text = (value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)).strip().upper()
             if code == 0:
                 yield kind, fields
-                kind, fields = text, {}
+                kind = text
+                fields = {}
             else:
                 fields[code] = text
     yield kind, fields

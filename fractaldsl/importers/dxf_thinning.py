@@ -46,13 +46,15 @@ def thinned(data: bytes, needed: Collection[str]) -> Thinned:
         if not runs or runs[-1][0] != layer:
             runs.append((layer, start))
     names = {raw: unescaped(raw.decode(errors="replace").strip()) for raw in counts if raw is not None}
-    keys, room = set(map(name_key, needed)), _BACKGROUND if needed and counts.total() > LOADED_WHOLE else LOADED_WHOLE
+    keys = set(map(name_key, needed))
+    room = _BACKGROUND if needed and counts.total() > LOADED_WHOLE else LOADED_WHOLE
     sizes: Counter[str] = Counter()
     for raw, name in names.items():
         sizes[name_key(name)] += counts[raw]
     for key, size in reversed(sizes.most_common()):
         if key not in keys and size <= room:
-            keys, room = keys | {key}, room - size
+            keys = keys | {key}
+            room = room - size
     dropped = {raw: name for raw, name in names.items() if name_key(name) not in keys}
     left_out: Counter[str] = Counter()
     for raw, name in dropped.items():

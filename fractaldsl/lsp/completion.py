@@ -49,7 +49,8 @@ _LENGTH_FIELDS = (
     "pallet",
     "keep",
 )
-_TIMES, _LENGTHS = ("min", "h", "s"), ("m", "mm", "cm", "ft", "in")
+_TIMES = ("min", "h", "s")
+_LENGTHS = ("m", "mm", "cm", "ft", "in")
 _MOST_IDS = 50
 
 
@@ -99,7 +100,8 @@ def suggestions(text_before: str, symbols: Symbols) -> list[Suggestion]:
 
 
 def _units(statement: list[Token]) -> tuple[str, ...]:
-    keyword, kinds = statement[0].key, [token.type for token in statement]
+    keyword = statement[0].key
+    kinds = [token.type for token in statement]
     if kinds[-1] != "NUMBER" or keyword == "speed":
         return _LENGTHS + _TIMES
     if kinds[-2] in ("FACING", "PER", "SCRAP", "TRANSFER"):

@@ -23,8 +23,10 @@ class Positions:
 
     def range(self, span: Span) -> types.Range:
         start = span.column - 1
-        line, text = max(span.line - 1, 0), span.source_line.ljust(start + span.length)
-        first, last = self.units(text[:start]), self.units(text[: start + span.length])
+        line = max(span.line - 1, 0)
+        text = span.source_line.ljust(start + span.length)
+        first = self.units(text[:start])
+        last = self.units(text[: start + span.length])
         return types.Range(types.Position(line, first), types.Position(line, last))
 
 

@@ -68,7 +68,8 @@ class ShopServer(LanguageServer):
         return self._projects[uri]
 
     def cursor(self, params: At) -> tuple[str, int, int]:
-        uri, position = params.text_document.uri, params.position
+        uri = params.text_document.uri
+        position = params.position
         line = "".join(self.lines(uri)[position.line : position.line + 1])
         return _path(uri), position.line + 1, len(self.positions.before(line, position)) + 1
 
@@ -108,7 +109,8 @@ class ShopServer(LanguageServer):
         for diagnostic in dict.fromkeys(found):
             location = self.location(diagnostic.span)
             by_file[location.uri].append(self._converted(diagnostic, location))
-        stale, self._published = self._published, set(by_file)
+        stale = self._published
+        self._published = set(by_file)
         for uri in sorted({*stale, *by_file, *self._open_documents()}):
             self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, by_file[uri]))
 
@@ -138,7 +140,9 @@ def _watch_files(ls: ShopServer, params: types.InitializedParams) -> None:
 
 
 def _complete(ls: ShopServer, params: types.CompletionParams) -> list[types.CompletionItem]:
-    uri, position, positions = params.text_document.uri, params.position, ls.positions
+    uri = params.text_document.uri
+    position = params.position
+    positions = ls.positions
     lines = [*ls.lines(uri), ""]
     whole = lines[min(position.line, len(lines) - 1)]
     line = positions.before(whole, position)
@@ -157,9 +161,11 @@ def _complete(ls: ShopServer, params: types.CompletionParams) -> list[types.Comp
 
 
 def _hover(ls: ShopServer, params: types.HoverParams) -> types.Hover | None:
-    project, (symbols, mention) = ls.project(params.text_document.uri), ls.mention(params)
+    project = ls.project(params.text_document.uri)
+    (symbols, mention) = ls.mention(params)
     if mention is not None:
-        span, text = mention.name.span, about_name(mention, symbols, project.checked[0])
+        span = mention.name.span
+        text = about_name(mention, symbols, project.checked[0])
     else:
         span, text = about_keyword(project.statements, *ls.cursor(params)) or (Span(""), None)
     if text is None:

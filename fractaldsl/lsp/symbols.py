@@ -98,7 +98,8 @@ def covers(span: Span, line: int, column: int) -> bool:
 
 def _mentions(statements: list[Statement], block: str, in_table: bool) -> Iterator[Mention]:
     for statement in statements:
-        place, tabled = (block, statement.keyword), in_table or statement.imported
+        place = (block, statement.keyword)
+        tabled = in_table or statement.imported
         names = [value for value in statement.values if isinstance(value, Name)]
         if place == (TOP, "import") and statement.value(Choice).word == "layout":
             yield Mention("layout", names[0].key, names[0], Statement("layout", statement.span, (names[0],)), tabled)

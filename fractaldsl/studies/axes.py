@@ -52,17 +52,21 @@ class Axes:
 
     def points(self, shop: Shop) -> list[Point]:
         self._check_against(shop)
-        coca, cocv = self.coca or (shop.cells.coca,), self.cocv or (shop.cells.cocv,)
-        extras, seeds = self.extra_machines or (0,), self.seeds or (shop.settings.seed,)
+        coca = self.coca or (shop.cells.coca,)
+        cocv = self.cocv or (shop.cells.cocv,)
+        extras = self.extra_machines or (0,)
+        seeds = self.seeds or (shop.settings.seed,)
         cells: Sequence[int | None] = self.cells or (None,)
-        loads, max_load = self.loads or (shop.loads,), self.max_load or (shop.max_load,)
+        loads = self.loads or (shop.loads,)
+        max_load = self.max_load or (shop.max_load,)
         size = math.prod(map(len, (coca, cocv, cells, extras, seeds, loads, max_load)))
         if max(size, *extras) > limits.SWEEP_POINTS:
             _refuse_size(max(size, *extras))
         return [Point(*values) for values in product(coca, cocv, cells, extras, seeds, loads, max_load)]
 
     def _check_against(self, shop: Shop) -> None:
-        policy, problem = shop.cells, None
+        policy = shop.cells
+        problem = None
         if (self.coca or self.cocv) and policy.organization != "fractal":
             problem = f"COCA and COCV have no effect in the `{policy.organization}` organization"
         elif (self.coca or self.cocv) and policy.count == "none" and not (self.cells or policy.declared):

@@ -99,7 +99,8 @@ def figures_of(outcome: Outcome) -> dict[str, float | None]:
     if plan is None:
         return dict.fromkeys(names)
     timed = [machine for machine in plan.machines if math.isfinite(machine.available) and not machine.holds]
-    hours, handled = math.fsum(machine.available for machine in timed), handling_of(plan)
+    hours = math.fsum(machine.available for machine in timed)
+    handled = handling_of(plan)
     values = (
         len(plan.machines),
         plan.score,

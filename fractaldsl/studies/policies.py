@@ -32,7 +32,8 @@ def policies(shop: Shop, runner: Runner) -> Policies:
     raise_errors(check_shop(shop))
     with running_clock(runner.control) as control:
         search = PhaseSearch(shop, control)
-        built, layouts = search.best(), []
+        built = search.best()
+        layouts = []
         for number, phase in enumerate(shop.phases):
             if control.stop.is_set():
                 raise Interrupted(0)

@@ -48,7 +48,8 @@ def purchases(runner: Runner, plan: Plan, count: int) -> list[Purchase]:
     """Buy one machine after another, each time the one that saves most for its cost. Stops where none fits."""
     made: list[Purchase] = []
     for number in range(1, count + 1):
-        candidates, counts = _candidates(plan), count_types(machine.type for machine in plan.machines)
+        candidates = _candidates(plan)
+        counts = count_types(machine.type for machine in plan.machines)
         shops = [candidate.added_to(plan.shop, counts) for candidate in candidates]
         outcomes = design_all(runner, f"choosing extra machine {number} of {count}", shops)
         outcomes = no_worse_for_more(runner, [(*trial, Outcome(plan)) for trial in zip(shops, outcomes, strict=True)])
@@ -73,7 +74,8 @@ def _merit(candidate: Candidate) -> tuple[bool, float, float]:
 
 
 def _candidates(plan: Plan) -> list[Candidate]:
-    shop, counts = plan.shop, count_types(machine.type for machine in plan.machines)
+    shop = plan.shop
+    counts = count_types(machine.type for machine in plan.machines)
     trips: dict[str, float] = dict.fromkeys(counts, 0.0)
     type_of = {machine.id: machine.type for machine in plan.machines}
     for leg, flow in plan.trips_between.items():

@@ -62,10 +62,12 @@ def rule_costs(shop: Shop, runner: Runner, seeds: Sequence[int]) -> RuleCosts:
         able = filter(keeps_the_rest, range(len(outcomes)))
         return min(able, key=lambda number: outcomes[number].score, default=own * len(seeds))
 
-    with_all, costs = outcomes[best(0, ())], []
+    with_all = outcomes[best(0, ())]
+    costs = []
     for rank, rule in enumerate(rules):
         found = best(rank + 1, [rank])
-        saved, margin = with_all.score - outcomes[found].score, margins[found][rank] if margins[found] else None
+        saved = with_all.score - outcomes[found].score
+        margin = margins[found][rank] if margins[found] else None
         costs.append(RuleCost(text_of(rule, shop), outcomes[found], saved if math.isfinite(saved) else None, margin))
     scores = [each.score for each in outcomes[: len(seeds)] if each.plan]
     with_none = outcomes[best(len(rules) + 1, range(len(rules)))]

@@ -54,7 +54,8 @@ class Runner:
         `work` is a module's function that depends on its point alone. Points and results are what
         `records.to_record` takes; any Shop in a result comes back as None.
         """
-        digests, made_by = Digests(), (__version__, work.__module__, work.__name__, self.control.time_limit)
+        digests = Digests()
+        made_by = (__version__, work.__module__, work.__name__, self.control.time_limit)
         keys = [digests.of((made_by, point)) for point in points]
         results: dict[str, Result] = {}
         for key in dict.fromkeys(keys):

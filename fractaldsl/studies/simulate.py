@@ -242,7 +242,8 @@ def _settling_time(plan: Plan, outlook: Outlook, settings: SimulationSettings) -
 
 def _run_length(plant: Plant, unhindered: float, settling: float, periods: float | None) -> tuple[float, float]:
     """Hours of warm-up and of measuring. A long route needs time for its first lots to come through."""
-    longest, usual = _MOST_STEPS / plant.events_per_hour, max(_USUAL_STEPS / plant.steps_per_hour, 10 * unhindered)
+    longest = _MOST_STEPS / plant.events_per_hour
+    usual = max(_USUAL_STEPS / plant.steps_per_hour, 10 * unhindered)
     usual = max(usual, min(2 * settling, _SETTLING_STEPS / plant.steps_per_hour))
     if any(item.takes for item in plant.items):
         usual = max(usual, _FEWEST_RELEASES / sum(item.released for item in plant.items))
@@ -308,7 +309,8 @@ def _usages(plan: Plan, model: _Model, runs: list[Replication], demand: float) -
 def _team_uses(plan: Plan, plant: Plant, runs: list[Replication], demand: float) -> Iterator[TeamUse]:
     counted = [(fleet, team) for fleet, team in zip(plant.teams, plan.operators, strict=True) if fleet.count]
     for number, (fleet, team) in enumerate(counted, -len(counted)):
-        driven, present = [run.driven[number] for run in runs], fleet.count or 0
+        driven = [run.driven[number] for run in runs]
+        present = fleet.count or 0
         yield TeamUse(
             replace(team, attended=team.attended * demand, walking=team.walking * demand, hours=team.hours * demand),
             hours=estimate([each.busy * present * plant.period / fleet.pace for each in driven]),

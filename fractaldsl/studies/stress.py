@@ -107,9 +107,11 @@ def _with_later_work(plan: Plan) -> Plan:
 
 def _reroute_base(plan: Plan, control: Control) -> tuple[Rerouted, list[float | None]]:
     """The outcome, and each product's travel for a good unit; None if none is made."""
-    fixed, case = fixed_plan(plan), Case("plan", "as planned")
+    fixed = fixed_plan(plan)
+    case = Case("plan", "as planned")
     work, routing = _reroute(plan.shop, fixed, case, control)
-    travel, made = routing.travel_by_product(work, fixed.distances), _made(plan.shop, work, routing)
+    travel = routing.travel_by_product(work, fixed.distances)
+    made = _made(plan.shop, work, routing)
     usual = [float(length / units) if units > 0 else None for length, units in zip(travel, made, strict=True)]
     return _outcome(plan.shop, fixed, case, work, routing, usual), usual
 
@@ -150,8 +152,10 @@ def _made(shop: Shop, work: Work, routing: Routing) -> Floats:
 def _outcome(
     shop: Shop, fixed: FixedPlan, case: Case, work: Work, routing: Routing, usual: list[float | None]
 ) -> Rerouted:
-    made, travel = _made(shop, work, routing), routing.travel_by_product(work, fixed.distances)
-    asked, unmet = work.own_demand, routing.own_unmet(work)
+    made = _made(shop, work, routing)
+    travel = routing.travel_by_product(work, fixed.distances)
+    asked = work.own_demand
+    unmet = routing.own_unmet(work)
     short = np.flatnonzero(unmet).tolist()
     blocked, parts, stranded = _blocked_steps(shop, work, routing.loads, short)
     blocking = {
@@ -181,7 +185,8 @@ def _blocked_steps(
     They are the steps with no machine left or, where a product's tree has none such, those whose machines are full.
     """
     has_room = (loads < work.limit * (1 - 1e-6))[work.stop] | (work.hours == 0)
-    rooms, choices = np.diff(starts(has_room.astype(np.int64))[work.first_choice]), np.diff(work.first_choice)
+    rooms = np.diff(starts(has_room.astype(np.int64))[work.first_choice])
+    choices = np.diff(work.first_choice)
 
     def steps_without(counts: Ints, product: int) -> list[int]:
         return np.flatnonzero(counts[work.first_step[product] :][: len(shop.products[product].route)] == 0).tolist()
@@ -194,7 +199,9 @@ def _blocked_steps(
     for product in reversed(order):
         if steps_without(choices, product) or takes[product] & stranded:
             stranded.add(product)
-    blocked, parts, own = {}, set[int](), set(short)
+    blocked = {}
+    parts = set[int]()
+    own = set(short)
     for product in order:
         if product in own or product in parts:
             blocked[product] = steps_without(choices if product in stranded else rooms, product)

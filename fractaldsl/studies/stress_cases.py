@@ -72,7 +72,8 @@ def _busiest(plan: Plan, most: float | None) -> list[Machine]:
 
 
 def _machines_down(plan: Plan, machines: Collection[str], cells: Collection[str]) -> tuple[str, ...]:
-    ids, names = set(map(name_key, machines)), set(map(name_key, cells))
+    ids = set(map(name_key, machines))
+    names = set(map(name_key, cells))
     return tuple(m.id for m in plan.machines if name_key(m.id) in ids or (m.cell and name_key(m.cell) in names))
 
 
@@ -93,7 +94,8 @@ def _mix(shop: Shop, number: int, settings: StressSettings) -> Case:
 
 
 def _strangers(plan: Plan, scenario: Scenario) -> Iterator[Diagnostic]:
-    ids, cells = [machine.id for machine in plan.machines], [cell.name for cell in plan.cells]
+    ids = [machine.id for machine in plan.machines]
+    cells = [cell.name for cell in plan.cells]
     whole = plan.shop.whole
     machines = () if whole and whole.phases[-1].name != plan.phase else scenario.machines_down  # they may come later
     for noun, named, known in (("machine", machines, ids), ("cell", scenario.cells_down, cells)):

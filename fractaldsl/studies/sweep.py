@@ -54,7 +54,8 @@ def sweep(shop: Shop, axes: Axes, runner: Runner) -> Sweep:
     counts = {kind.name: max(alone[point].counts[kind.name] for point in strictest) for kind in shop.types}
     shops = {point: _with_machines(point.applied_to(shop), alone[point], counts) for point in possible}
     bought = _purchases(runner, shops[strictest[0]], max(point.extra_machines for point in points))
-    wanted, outcomes = {}, {}
+    wanted = {}
+    outcomes = {}
     for point, base in zip(points, bases, strict=True):
         extras = [purchase[0] for purchase in bought[: point.extra_machines]]
         if errors := alone[base].errors or (extras[-1].outcome.errors if extras else ()):
@@ -87,7 +88,8 @@ def _with_relief(swept: Sweep, axes: Axes, runner: Runner) -> Sweep:
 
 def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
     """Each pair of targets and of load limits through one layout."""
-    points, allocation = axes.points(shop), allocation_of_layout(shop, layout)
+    points = axes.points(shop)
+    allocation = allocation_of_layout(shop, layout)
     if (axes.coca or axes.cocv) and not allocation.cells:
         raise _without_cells(layout, "Give its machines their `cell`.")
     shops = [point.applied_to(shop) for point in points]
@@ -134,7 +136,8 @@ def _plan_alone(shop: Shop, control: Control) -> Alone:
 
 def _route(job: tuple[Shop, Layout, bool], control: Control) -> Outcome:
     shop, layout, limits_vary = job
-    plan, natures = api.scored(shop, layout), ("off_target", "overloaded") if limits_vary else ("off_target",)
+    plan = api.scored(shop, layout)
+    natures = ("off_target", "overloaded") if limits_vary else ("off_target",)
     missed = tuple(each.warning for each in plan.violations if each.kind.nature in natures)
     # The score of a routing that misses its targets or limits would pass for theirs.
     return Outcome(None, missed) if missed else Outcome(plan)

@@ -39,10 +39,13 @@ def accept(
     Later builds start from it and move nothing.
     """
     shop = api.load(file)
-    folder, main = output_folder(file, out), accepted_file(file)
+    folder = output_folder(file, out)
+    main = accepted_file(file)
     _, layout = last_build(shop, file, folder)
-    files, built = phase_files(shop, main), _built_texts(shop, file, folder)
-    old, asked = receipts.accepted_texts(file), phase_named(shop, phase)
+    files = phase_files(shop, main)
+    built = _built_texts(shop, file, folder)
+    old = receipts.accepted_texts(file)
+    asked = phase_named(shop, phase)
     names = [name for name, path in files.paths.items() if phase is None or name == asked or not path.exists()]
     # A phase that has become the first leaves its own file for the usual one.
     targets = {name: main if files.paths[name] == files.first else files.paths[name] for name in names}

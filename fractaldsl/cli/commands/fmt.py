@@ -88,10 +88,12 @@ def _format(file: Path, check: bool) -> bool:
 
 
 def _unformatted(file: Path, text: str, formatted: str) -> Diagnostic:
-    span, reason = Span(str(file)), "it should be plain UTF-8, with one kind of line end, and one at the end"
+    span = Span(str(file))
+    reason = "it should be plain UTF-8, with one kind of line end, and one at the end"
     for number, (line, wanted) in enumerate(zip(text.splitlines(), formatted.splitlines(), strict=False), start=1):
         if line != wanted:
             column = next(n for n, (one, other) in enumerate(zip_longest(line, wanted), start=1) if one != other)
-            span, reason = Span(str(file), number, column, 1, line), "this is the first difference"
+            span = Span(str(file), number, column, 1, line)
+            reason = "this is the first difference"
             break
     return Diagnostic("E835", f"the file is not in the canonical form: {reason}", span, f"Run `fractaldsl fmt {file}`.")

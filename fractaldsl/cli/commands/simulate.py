@@ -68,7 +68,8 @@ def simulate(
     it designs the shop first, and only then do --method, --effort, --spread and --time-limit apply.
     """
     scatter = amounts.share(variability, "--variability", least=0.0, most=10.0)
-    waiting, released = amounts.hours(patience, "--patience"), amounts.share(demand, "--demand", least=0.01, most=10.0)
+    waiting = amounts.hours(patience, "--patience")
+    released = amounts.share(demand, "--demand", least=0.01, most=10.0)
     shop = command.shop(seed=seed, spread=spread)
     from fractaldsl.simulation.engine import Behaviour
     from fractaldsl.studies import simulate as simulations

@@ -50,7 +50,9 @@ def stress(
     Without --layout it takes the last build's layout, or the accepted one if that has changed since. With neither
     it designs the shop first, and only then do --method, --effort, --spread and --time-limit apply.
     """
-    kinds, swung, most = _kinds(cases), share(swing, "--swing", least=0.0, most=1.0), _most_machines(machines)
+    kinds = _kinds(cases)
+    swung = share(swing, "--swing", least=0.0, most=1.0)
+    most = _most_machines(machines)
     shop = command.shop(seed=seed, spread=spread)
     settings = StressSettings(kinds, mixes, swung, shop.settings.seed, most)
     from fractaldsl.studies.outputs.stress import stress_files
@@ -84,7 +86,8 @@ def _kinds(text: str) -> tuple[Kind, ...]:
 def _summarise(study: "Stress") -> None:
     from fractaldsl.studies.outputs.stress_report import first_few, share_met, signed, stress_answer, title_of
 
-    ranked, shown = study.worst_first(), [study.base]
+    ranked = study.worst_first()
+    shown = [study.base]
     for kind in KINDS:
         shown += [outcome for outcome in ranked if outcome.case.kind == kind][: None if kind == "scenario" else _SHOWN]
     rows = [

@@ -87,7 +87,8 @@ def _later(old: WrittenPlan, new: WrittenPlan, tolerance: float) -> Iterator[tup
     for number, (key, phase) in enumerate(new.phases.items()):
         earlier = old.phases.get(key, phase).machines
         for name, machine in (earlier | phase.machines).items():
-            before, after = earlier.get(name), phase.machines.get(name)
+            before = earlier.get(name)
+            after = phase.machines.get(name)
             row = (machine.id, _pose(before) if before else "none", _pose(after) if after else "none")
             if number and row not in told and (not (before and after) or _has_moved(before, after, tolerance)):
                 yield phase.name, *row

@@ -25,7 +25,9 @@ _MOST_LINES = 12
 
 
 def say_relayout(plan: Plan, baseline: Baseline) -> None:
-    difference, account, shop = change_of(plan), account_of(plan), plan.shop
+    difference = change_of(plan)
+    account = account_of(plan)
+    shop = plan.shop
     assert difference is not None
     say(f"Against {in_quotes(baseline.name)}", "bold")
     say(f"  Score {change(baseline.score, plan.score)}")
@@ -33,7 +35,8 @@ def say_relayout(plan: Plan, baseline: Baseline) -> None:
         say(f"  Handling hours {change(account.hours - difference.hours, account.hours)}")
     if account.total is not None and difference.cost is not None:
         cost = "Handling cost" if set(account.priced) == {"handling"} else f"Cost of {listed(list(account.priced))}"
-        year, currency = per_year(shop, abs(difference.cost)), f" in {shop.currency}" * bool(shop.currency)
+        year = per_year(shop, abs(difference.cost))
+        currency = f" in {shop.currency}" * bool(shop.currency)
         yearly = f", {money(shop, year)} {'less' if difference.cost < 0 else 'more'} a year" if year else ""
         say(f"  {cost}{currency} {change(account.total - difference.cost, account.total)}{yearly}")
     for word, machines in (("Added", baseline.added), ("Removed", baseline.removed)):
@@ -51,7 +54,8 @@ def say_relayout(plan: Plan, baseline: Baseline) -> None:
 
 
 def say_phases(plan: Plan) -> None:
-    accounts, total = phase_accounts(plan), total_cost(plan)
+    accounts = phase_accounts(plan)
+    total = total_cost(plan)
     periods = figure(sum(each.periods for each in accounts))
     cost = "" if total is None else f": {listed([*account_of(plan).priced, 'moves'])} cost {money(plan.shop, total)}"
     say(f"{counted(len(accounts), 'phase')}, {periods} periods{cost}", "bold")
@@ -79,7 +83,8 @@ def _step_rows(plan: Plan, baseline: Baseline) -> Iterator[tuple[str, ...]]:
     for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), start=1):
         figures = figure(step.score), _amount(account.investment), _amount(account.payback)
         for lift in step.lifts:
-            name, to = lift.to.machine, "parked" if lift.parked else _pose(lift.to)
+            name = lift.to.machine
+            to = "parked" if lift.parked else _pose(lift.to)
             so_far = figures if lift is step.lifts[-1] else ("", "", "")
             yield str(number) * (lift is step.lifts[0]), name, stands.get(name, "bought"), to, *so_far
             stands[name] = to

@@ -29,7 +29,8 @@ def check_crossings(segments: Floats) -> None:
     """Raises TooIntricateError for more pieces, or more crossings of them, than walls have."""
     if len(segments) > limits.WALL_PIECES:
         raise TooIntricateError
-    lines, meetings = np.asarray(shapely.linestrings(segments)), 0
+    lines = np.asarray(shapely.linestrings(segments))
+    meetings = 0
     tree = shapely.STRtree(lines)
     for first in range(0, len(lines), _CHUNK // 8):
         meetings += tree.query(lines[first : first + _CHUNK // 8], "crosses").shape[1]
@@ -40,13 +41,16 @@ def check_crossings(segments: Floats) -> None:
 def bridges(segments: Floats, gap: float, grain: float, most_pairs: int = MOST_PAIRS) -> Floats:
     """The narrows up to `gap` wide: from a corner to a wall, where the circle on that diameter touches nothing else."""
     walls = shapely.STRtree(np.asarray(shapely.linestrings(segments)))
-    corners, found, pairs = np.unique(segments.reshape(-1, 2), axis=0), [], 0
+    corners = np.unique(segments.reshape(-1, 2), axis=0)
+    found = []
+    pairs = 0
     for first in range(0, len(corners), _CHUNK):
         chunk = corners[first : first + _CHUNK]
         corner, wall = walls.query(shapely.box(*(chunk - gap).T, *(chunk + gap).T))
         if (pairs := pairs + len(wall)) > most_pairs:
             raise TooIntricateError
-        starts, runs = segments[wall, 0], segments[wall, 1] - segments[wall, 0]
+        starts = segments[wall, 0]
+        runs = segments[wall, 1] - segments[wall, 0]
         shares = ((chunk[corner] - starts) * runs).sum(axis=1) / (runs * runs).sum(axis=1)
         beside = (shares > 0) & (shares < 1)
         found.append(np.stack([chunk[corner], starts + shares[:, None] * runs], axis=1)[beside])
@@ -59,7 +63,8 @@ def bridges(segments: Floats, gap: float, grain: float, most_pairs: int = MOST_P
 
 def _clear(spans: Floats, walls: shapely.STRtree, gap: float, grain: float) -> Floats:
     lengths = np.hypot(*(spans[:, 1] - spans[:, 0]).T)
-    spans, lengths = spans[(lengths > 0) & (lengths <= gap)], lengths[(lengths > 0) & (lengths <= gap)]
+    spans = spans[(lengths > 0) & (lengths <= gap)]
+    lengths = lengths[(lengths > 0) & (lengths <= gap)]
     middles = np.asarray(shapely.points(spans.mean(axis=1)))
     _, room = walls.query_nearest(middles, return_distance=True, all_matches=False)
     clear: Floats = spans[room >= lengths / 2 * 0.999 - grain / 10]
@@ -95,7 +100,8 @@ def _hinge(line: Floats, metre: float) -> Floats | None:
     radius = math.dist(line[0], line[-1]) / math.sqrt(2)
     if len(line) < 5 or not 0.5 * metre <= radius <= 1.5 * metre:
         return None
-    middle, (east, north) = (line[0] + line[-1]) / 2, (line[-1] - line[0]) / 2
+    middle = (line[0] + line[-1]) / 2
+    (east, north) = (line[-1] - line[0]) / 2
     for hinge in (middle + np.array([-north, east]), middle - np.array([-north, east])):
         if np.abs(np.hypot(*(line - hinge).T) - radius).max() <= 0.03 * radius:
             centre: Floats = hinge

@@ -30,7 +30,8 @@ class Layer:
         *,
         is_building: bool,
     ) -> None:
-        self._drawing, self._file = flattened(path, span, names), path.name
+        self._drawing = flattened(path, span, names)
+        self._file = path.name
         self.unit, self.metre, self.span = unit, 1 / METRES[unit], span
         strokes = [stroke for stroke in self._drawing.linework.strokes if np.ptp(stroke.points, axis=0).any()]
         self._counts = Counter(stroke.layer for stroke in strokes)
@@ -58,7 +59,8 @@ class Layer:
     @property
     def left_out(self) -> str:
         """The end of a note, where the layer holds more than CAD shows, or the drawing more than was loaded."""
-        note, crowded = "", self._drawing.left_out
+        note = ""
+        crowded = self._drawing.left_out
         if count := self._unshown(self.names):
             note += f" Frozen or clipped blocks hide or cut {counted(count, 'line')}, as they do in CAD."
         if crowded:
@@ -91,11 +93,13 @@ class Layer:
         return f"{value * (METRES[self.unit] / METRES[unit]) ** 2:,.1f} {unit}²"
 
     def _unshown(self, names: Sequence[str]) -> int:
-        unshown, keys = self._drawing.linework.unshown.items(), set(map(name_key, names))
+        unshown = self._drawing.linework.unshown.items()
+        keys = set(map(name_key, names))
         return sum(count for layer, count in unshown if name_key(layer) in keys)
 
     def _unread(self, names: Sequence[str]) -> list[str]:
-        unread, keys = self._drawing.linework.unread.items(), set(map(name_key, names))
+        unread = self._drawing.linework.unread.items()
+        keys = set(map(name_key, names))
         return [f"{count:,} {kind}" for (layer, kind), count in unread if name_key(layer) in keys]
 
     def _unread_warning(self) -> list[Diagnostic]:
@@ -107,11 +111,9 @@ class Layer:
         ]
 
     def _empty(self, name: str) -> Diagnostic:
-        unread, unshown, guess = (
-            self._unread([name]),
-            self._unshown([name]),
-            closest(name, self._counts + self._drawing.left_out),
-        )
+        unread = self._unread([name])
+        unshown = self._unshown([name])
+        guess = closest(name, self._counts + self._drawing.left_out)
         known = unread or unshown or name_key(name) in map(name_key, self._drawing.layers)
         message = (
             f"layer {in_quotes(name)} of {self._file} has no lines in model space"
@@ -128,7 +130,8 @@ class Layer:
 
     def background(self) -> Background:
         """Every layer that is neither off nor frozen, without the dimensions."""
-        linework, digits = self._drawing.linework, round(4 - math.log10(self.metre))
+        linework = self._drawing.linework
+        digits = round(4 - math.log10(self.metre))
         layers = dict.fromkeys(item.layer for items in (linework.strokes, linework.lettering) for item in items)
         shown = {layer for layer in layers if name_key(layer) not in self._drawing.hidden}
         lines = []

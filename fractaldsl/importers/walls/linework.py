@@ -96,7 +96,8 @@ def flattened(path: Path, span: Span, needed: Collection[str] = ()) -> Flattened
 
 class _Flattener:
     def __init__(self, drawing: Drawing, frozen: frozenset[str], path: Path, span: Span) -> None:
-        self._drawing, self._frozen = drawing, frozen
+        self._drawing = drawing
+        self._frozen = frozen
         self._blocks: dict[str, Linework] = {}
         self._points = 0
         self._refusal = too_large(
@@ -140,7 +141,8 @@ class _Flattener:
             return
         if block.name not in self._blocks:
             self._blocks[block.name] = self.flatten(block)
-        inner, base = self._blocks[block.name], Vec3(block.base_point).vec2
+        inner = self._blocks[block.name]
+        base = Vec3(block.base_point).vec2
         # Within a block, layer 0 stands for the layer of the outer insert.
         is_frozen = name_key(layer) in self._frozen and (layer != "0" or insert.get_layout().is_any_layout)
         if is_frozen:
@@ -201,7 +203,8 @@ def _flat(points: Iterable[Vec3]) -> Floats:
 
 def _placings(insert: Any) -> Iterator[tuple[Floats, Floats]]:
     """The axes and origin of each copy. Worked out in the plane, since a z scale of 0 defeats the library's way."""
-    dxf, frame = insert.dxf, insert.ocs()
+    dxf = insert.dxf
+    frame = insert.ocs()
     x_axis, y_axis = (Vec3.from_deg_angle(dxf.rotation + turn) for turn in (0, 90))
     axes = np.round(_flat([frame.to_wcs(x_axis), frame.to_wcs(y_axis)]), 15) * [[dxf.xscale], [dxf.yscale]]
     for row in range(max(1, dxf.row_count) if dxf.row_spacing else 1):
@@ -220,7 +223,8 @@ def _lines(entity: Any) -> Iterator[Floats]:
         for part in entity.virtual_entities():
             yield from _lines(part)
     elif kind in _CURVES:
-        points, width = _chords(curves.make_path(entity)), _pen_width(entity)
+        points = _chords(curves.make_path(entity))
+        width = _pen_width(entity)
         if width > 0 and len(points) > 1:  # a wall drawn as one thick line
             wall = shapely.LineString(points).buffer(width / 2, cap_style="flat", join_style="mitre")
             yield from (shapely.get_coordinates(ring) for ring in shapely.get_parts(wall.boundary))
@@ -251,19 +255,26 @@ def _pen_width(entity: Any) -> float:
 def _lettering(entity: Any) -> Iterator[tuple[str, Floats]]:
     """Each line of a text. Widths are guessed, which is near enough for a background."""
     if entity.dxftype() == "MTEXT":
-        lines, height = entity.plain_text(split=True), entity.dxf.char_height
-        origin, along = entity.dxf.insert, entity.get_text_direction().normalize(height)
+        lines = entity.plain_text(split=True)
+        height = entity.dxf.char_height
+        origin = entity.dxf.insert
+        along = entity.get_text_direction().normalize(height)
         up = Vec3(entity.dxf.extrusion).cross(along).normalize(height)
         down, across = divmod(entity.dxf.attachment_point - 1, 3)
         origin += up * (down / 2 * (1 + (len(lines) - 1) * 5 / 3) - 1)
     else:
-        lines, height, frame = [entity.plain_text()], entity.dxf.height, entity.ocs()
+        lines = [entity.plain_text()]
+        height = entity.dxf.height
+        frame = entity.ocs()
         along, up = (frame.to_wcs(Vec3.from_deg_angle(entity.dxf.rotation + turn, height)) for turn in (0, 90))
-        origin, across = frame.to_wcs(entity.dxf.insert), 0
+        origin = frame.to_wcs(entity.dxf.insert)
+        across = 0
         # AutoCAD works out where an aligned text starts. Other programs store only the point that it is aligned on.
-        halign, valign = entity.dxf.halign, entity.dxf.valign
+        halign = entity.dxf.halign
+        valign = entity.dxf.valign
         if halign in _ACROSS and entity.dxf.insert.isclose(entity.dxf.get("align_point", entity.dxf.insert)):
-            origin, across = origin - up * (0.5 if halign == _MIDDLE else max(valign - 1, 0) / 2), _ACROSS[halign]
+            origin = origin - up * (0.5 if halign == _MIDDLE else max(valign - 1, 0) / 2)
+            across = _ACROSS[halign]
     for number, line in enumerate(lines):
         text = "".join(character if character.isprintable() else " " for character in line).strip()
         if text and math.isfinite(height) and height > 0:

@@ -55,15 +55,20 @@ def read_outline(
 ) -> Drawn:
     """The largest region that the layer encloses, or its convex hull; what stands inside it is a keep-out."""
     source = Layer(path, layers, unit, drawing_unit, span, is_building=True)
-    walls, warnings = _walls(source, doors_shut(source.lines, source.metre)), source.warnings
+    walls = _walls(source, doors_shut(source.lines, source.metre))
+    warnings = source.warnings
     convex = walls.lines.convex_hull
     if not isinstance(convex, Polygon) or walls.width([convex])[0] <= THICKEST_WALL * source.metre:
         raise ShopError([*warnings, _not_enclosed(source, gap, None, None, has_hull=False)])
     if hull:
-        outline, floor, how = convex, walls.floor_within(convex), "the convex hull"
+        outline = convex
+        floor = walls.floor_within(convex)
+        how = "the convex hull"
     else:
         room, doubts = _hall(source, walls, gap, convex)
-        outline, floor, how = Polygon(room.floor.exterior), room.floor, "the largest enclosed region"
+        outline = Polygon(room.floor.exterior)
+        floor = room.floor
+        how = "the largest enclosed region"
         warnings = (*warnings, *doubts, *_island_warnings(source, floor))
     keepouts = _keepouts(source, source.names[0], outline.difference(floor).union(walls.loose_walls(floor)))
     ring = max(_rings(source, outline), key=lambda ring: Polygon(ring).area)
@@ -81,7 +86,8 @@ def wider_gap(path: Path, layer: str, gap: float) -> str | None:
     try:
         source = Layer(path, [layer], "m", None, Span(str(path)), is_building=True)
         walls = Walls(doors_shut(source.lines, source.metre), source.metre)
-        room, convex = walls.largest_room(gap), walls.lines.convex_hull
+        room = walls.largest_room(gap)
+        convex = walls.lines.convex_hull
     except (ShopError, TooIntricateError):  # `check` will say what is wrong
         return None
     larger = _room_with_wider_gaps(walls, gap, convex, source.metre, room) if isinstance(convex, Polygon) else None

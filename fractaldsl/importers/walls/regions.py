@@ -87,7 +87,8 @@ class Walls:
         faces = _faces(self._noded(np.concatenate([_segments(self.lines), spans])))
         if not faces:
             return None
-        openings, widths = self._openings(spans, faces), self.width(faces)
+        openings = self._openings(spans, faces)
+        widths = self.width(faces)
         around: dict[int, list[tuple[Opening, int]]] = defaultdict(list)
         for opening in openings:
             for side, beyond in (opening.sides, opening.sides[::-1]):
@@ -104,7 +105,8 @@ class Walls:
         runs = spans[:, 1] - spans[:, 0]
         lengths = np.hypot(*runs.T)
         aside = runs[:, ::-1] * [-1, 1] / lengths[:, None] * 3 * self._grain
-        tree, sides = shapely.STRtree(faces), np.full((len(spans), 2), _OUTDOORS)
+        tree = shapely.STRtree(faces)
+        sides = np.full((len(spans), 2), _OUTDOORS)
         for side, sign in enumerate((1, -1)):
             probe, face = tree.query(shapely.points(spans[:, 0] + runs / 4 + sign * aside), "intersects")
             sides[probe, side] = face

@@ -49,7 +49,8 @@ class DrawingUnit:
 def breadth(lines: Sequence[Floats]) -> float:
     """How far the lines reach, east or north, leaving out strays that hold little of their length."""
     starts, ends = segments_of(lines).swapaxes(0, 1)
-    points, weights = np.concatenate([starts, ends]), np.tile(np.hypot(*(ends - starts).T), 2)
+    points = np.concatenate([starts, ends])
+    weights = np.tile(np.hypot(*(ends - starts).T), 2)
     if not weights.any():
         return 0.0
     low, high = np.quantile(points, [0.03, 0.97], axis=0, weights=weights, method="inverted_cdf")
@@ -60,7 +61,8 @@ def unit_of(
     file: str, stated: LengthUnit | None, insunits: int, sizes: Sequence[float], shop_unit: LengthUnit, span: Span
 ) -> DrawingUnit:
     """`sizes` are breadths in the drawing's numbers. The header is believed if any of them makes a building."""
-    header, size = _INSUNITS.get(insunits), sizes[0]
+    header = _INSUNITS.get(insunits)
+    size = sizes[0]
     if stated is not None:
         return DrawingUnit(
             stated, "as stated" + (f"; its header says {header}" if header not in (None, stated) else "")

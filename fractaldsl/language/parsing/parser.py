@@ -87,7 +87,9 @@ class Parser:
             self._take(token, token)
 
     def _without_comments(self) -> Iterator[Token]:
-        previous, length, depth = END, 0, 0
+        previous = END
+        length = 0
+        depth = 0
         for token in scan(self._source, self._report):
             kind = token.type
             if kind == COMMENT:

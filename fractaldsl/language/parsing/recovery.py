@@ -101,10 +101,12 @@ class Recovery:
         if second is token and (block.tokens[-1].type == "WORD" and block.keyword == TOP):
             return False
         if second is token:
-            message, cure = f"`{token.key}` needs a line of its own", "Put a line break or `;` before it."
+            message = f"`{token.key}` needs a line of its own"
+            cure = "Put a line break or `;` before it."
             self._ahead.append(token)
         else:
-            message, cure = "a comma does not end a field", "Write `;`, or just start a new line."
+            message = "a comma does not end a field"
+            cure = "Write `;`, or just start a new line."
         self._report.add("E108", message, token.span, cure)
         self._stack.feed(Token(END, ";", self._source, token.line, token.column))
         return True
@@ -134,7 +136,9 @@ class Recovery:
         return True
 
     def _skip_statement(self, dropped: list[Token]) -> None:
-        ahead, depth, skipped = self._ahead, 0, list(dropped)
+        ahead = self._ahead
+        depth = 0
+        skipped = list(dropped)
         while ahead:
             token = ahead[-1]
             if token.type == "RBRACE" and depth == 0 and len(self._stack.blocks) > 1:

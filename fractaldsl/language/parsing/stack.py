@@ -32,7 +32,8 @@ class Stack:
 
     def allows(self, terminal: str) -> bool:
         """LALR merges lookaheads, so the table alone may promise too much: play the reductions through."""
-        table, stack = self._table, self._state.state_stack
+        table = self._table
+        stack = self._state.state_stack
         action = table[stack[-1]].get(terminal)
         if action is not None and action[0] is not Shift:
             stack = stack.copy()
@@ -52,7 +53,8 @@ class Stack:
         self._state.feed_token(token)
         self.taken.append(token)
         if token.type == END:
-            block.previous, block.tokens = block.tokens[0] if block.tokens else block.previous, []
+            block.previous = block.tokens[0] if block.tokens else block.previous
+            block.tokens = []
         elif token.type == "RBRACE":
             self.blocks.pop()
             self.blocks[-1].tokens.append(token)
@@ -66,7 +68,8 @@ class Stack:
     def unwind(self) -> list[Token]:
         """Forget the statement so far, and give back its tokens."""
         block = self.blocks[-1]
-        dropped, block.tokens = block.tokens, []
+        dropped = block.tokens
+        block.tokens = []
         if dropped:
             del self._state.state_stack[block.depth :]
             del self._state.value_stack[block.depth - 1 :]

@@ -56,7 +56,8 @@ def _unknown_keyword(word: Token, block: str) -> Diagnostic:
 
 
 def _number_slip(mistake: Mistake) -> Diagnostic | None:
-    found, last = mistake.found, mistake.before[-1] if mistake.before else None
+    found = mistake.found
+    last = mistake.before[-1] if mistake.before else None
     if last is None or last.type != "NUMBER":
         return None
     span = stretch(last.span, found.span)
@@ -75,7 +76,8 @@ def _number_slip(mistake: Mistake) -> Diagnostic | None:
 
 def _unquoted_name(mistake: Mistake) -> Diagnostic | None:
     """`machine 5axis` and `machine CNC lathe`."""
-    found, before = mistake.found, mistake.before
+    found = mistake.found
+    before = mistake.before
     if found.type == "NUMBER" and "WORD" in mistake.expected:
         rest = re.match(r"[^\s{};,()#]*", found.source.lines[found.line - 1][found.column - 1 :])
         name = rest[0].split("->")[0] if rest else found.text
@@ -104,7 +106,8 @@ def _unquoted_name(mistake: Mistake) -> Diagnostic | None:
 
 
 def _unexpected(mistake: Mistake, cure: str | None = None) -> Diagnostic:
-    found, expected = mistake.found, mistake.expected
+    found = mistake.found
+    expected = mistake.expected
     keywords = keywords_among(expected)
     if not mistake.before:
         wanted = ["a statement" if mistake.block == TOP else f"a field of `{mistake.block}`"]
@@ -119,7 +122,8 @@ def _unexpected(mistake: Mistake, cure: str | None = None) -> Diagnostic:
 
 
 def _cure(mistake: Mistake, keywords: list[str]) -> str:
-    found, expected = mistake.found, mistake.expected
+    found = mistake.found
+    expected = mistake.expected
     if found.type == "WORD":
         units = list(UNITS) if "UNIT" in expected else []
         if guess := closest(found.text[:40], keywords + units):

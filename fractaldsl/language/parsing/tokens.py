@@ -167,7 +167,8 @@ def _finish_other(token: Token, line: str, report: Report) -> None:
     if starts_word(token.text):
         while stop < len(line) and (line[stop] == "-" or continues_word(line[stop])):
             stop += 1
-        token.type, token.text = "WORD", line[start:stop].rstrip("-")
+        token.type = "WORD"
+        token.text = line[start:stop].rstrip("-")
         return
     token.type = BAD
     if token.text in '"“”„':
@@ -188,9 +189,11 @@ def _finish_other(token: Token, line: str, report: Report) -> None:
 def _report_character(token: Token, report: Report) -> None:
     character = token.text
     if character.isprintable() and not unicodedata.combining(character):
-        named, cure = f"`{character}`", "Remove it. If it is part of a name or a path, put the whole in double quotes."
+        named = f"`{character}`"
+        cure = "Remove it. If it is part of a name or a path, put the whole in double quotes."
     else:
-        named, cure = f"the character U+{ord(character):04X}", "Remove it; your editor may not show it."
+        named = f"the character U+{ord(character):04X}"
+        cure = "Remove it; your editor may not show it."
     report.add("E103", f"{named} cannot stand here", token.span, cure)
 
 

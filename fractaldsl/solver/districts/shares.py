@@ -28,7 +28,9 @@ class Shares:
     """Each product goes where most of its steps can be done, and among equals where the machines have most room."""
 
     def __init__(self, shop: Shop, allocation: Allocation, districts: Sequence[District]) -> None:
-        self._shop, self._allocation, self._districts = shop, allocation, districts
+        self._shop = shop
+        self._allocation = allocation
+        self._districts = districts
         self._share: dict[str, Floats] = defaultdict(lambda: np.zeros(len(districts)))
         """For each type and each machine's id, the share of its hours that each district has."""
         for number, district in enumerate(districts):
@@ -77,7 +79,8 @@ class Shares:
 
     def limits_of(self, district: int) -> tuple[float, ...]:
         """A district that was given more than its share of a type's work gets as many more hours."""
-        allocation, limits = self._allocation, []
+        allocation = self._allocation
+        limits = []
         for machine in self._districts[district].machines.tolist():
             unit = allocation.machines[machine]
             limit = allocation.limits[machine] if allocation.limits else unit.plannable
@@ -105,8 +108,10 @@ class Shares:
         steps = [(step, option) for step, each in enumerate(product.route) if (option := each.options[0]).type]
         if not steps:
             return
-        shares, filling = np.array([self._share[option.name] for _, option in steps]), self._filling(product)
-        types, wanted = [str(option.type) for _, option in steps], defaultdict[str, float](float)
+        shares = np.array([self._share[option.name] for _, option in steps])
+        filling = self._filling(product)
+        types = [str(option.type) for _, option in steps]
+        wanted = defaultdict[str, float](float)
         for name, (step, _) in zip(types, steps, strict=True):
             wanted[name] += filling[step]
         has = shares > 0
@@ -132,7 +137,8 @@ def _without_bills(products: Sequence[Product]) -> Iterator[Product]:
         if product.route and product.demand > 0:
             yield replace(product, components=(), used=0.0) if product.components or product.used else product
     for each in deliveries_of(products):
-        part, parent = products[each.component], products[each.parent]
+        part = products[each.component]
+        parent = products[each.parent]
         ends = (part.route[-1], parent.route[each.step])
         route = tuple(Step(tuple(replace(option, run=0.0, setup=0.0) for option in end.options)) for end in ends)
         if parent.demand > 0:

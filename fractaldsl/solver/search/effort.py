@@ -59,7 +59,8 @@ def routing_cost(problem: Problem, portions: Portions) -> float:
 
 def shapes_of(problem: Problem, budget: float, sweep: float, routing: float) -> list[Shape]:
     """A small shop begins with a pilot of short anneals, which often agree."""
-    sweeps, whole = _enough_sweeps(problem), shape_of(problem, budget, sweep, routing)
+    sweeps = _enough_sweeps(problem)
+    whole = shape_of(problem, budget, sweep, routing)
     pilot = Shape(4, max(2 * len(problem.sites), 10), sweeps, sweeps * sweep + routing)
     spent = pilot.generations * pilot.anneals * pilot.cost
     if 4 * sweeps > whole.sweeps or 3 * spent > budget:

@@ -14,7 +14,9 @@ _ROUNDS = 3
 
 
 def laid_out_for_spread(shop: Shop, problem: Problem, found: Found, stop: threading.Event) -> Found:
-    scorer, site, history = Scorer(problem, stop), problem.sites[found.site], found.history
+    scorer = Scorer(problem, stop)
+    site = problem.sites[found.site]
+    history = found.history
     found, routing = scorer.route(found.site, found.state, found.prices)
     for _ in range(_ROUNDS):
         if stop.is_set():

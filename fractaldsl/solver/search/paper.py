@@ -25,7 +25,8 @@ def paper_search(problem: Problem, seed: int, keep: int, control: Control) -> li
         control.progress(Progress("routing and interchanging", None, best[0].score))
 
     control.progress(Progress("routing and interchanging"))
-    sites, numbers = len(problem.sites), itertools.count()
+    sites = len(problem.sites)
+    numbers = itertools.count()
     with Workers(control) as workers:
         while not best or (control.time_limit is not None and not workers.halted):
             batch = itertools.islice(numbers, sites if control.time_limit is None else 4 * workers.count)

@@ -48,7 +48,8 @@ class Problem:
     def moved(self, site: int, state: State) -> Moved:
         if self.start is None:
             return Moved()
-        index_of, poses = self.sites[site].allocation.index_of, self.sites[site].arrangement(state).poses
+        index_of = self.sites[site].allocation.index_of
+        poses = self.sites[site].arrangement(state).poses
         known = (place for place in self.start.places if place.machine in index_of)
         away = [index_of[place.machine] for place in known if not place.is_at(*poses[index_of[place.machine]])]
         prices = self.move_prices
@@ -81,7 +82,8 @@ class Scorer:
     """Routes states for one task, keeping its columns from each to the next."""
 
     def __init__(self, problem: Problem, stop: threading.Event | None = None) -> None:
-        self._problem, self._stop = problem, stop or threading.Event()
+        self._problem = problem
+        self._stop = stop or threading.Event()
         self._router = RouterInParts(problem.work, self._stop)
 
     def route(
@@ -104,7 +106,8 @@ class Scorer:
             found, routing = self.route(site, state, prices, fresh)
             if rounds and found.rank >= rounds[-1].rank:  # only a routing that stopped short can do this
                 return rounds
-            flows, prices = routing.flows(self._problem.work), routing.prices
+            flows = routing.flows(self._problem.work)
+            prices = routing.prices
             last = len(history) + 1 >= most_rounds or self._stop.is_set()
             following = state if last else place.interchange(state, flows)
             settled = np.array_equal(following.places, state.places)

@@ -24,11 +24,13 @@ def spread_flows(shop: Shop, work: Work, distances: Floats, routing: Routing, al
 
     Lots keep to the routing where nothing can queue. So do assemblies and their components, which must meet.
     """
-    timed, count = TimedShop(shop, allocation), shop.settings.spread or 1
+    timed = TimedShop(shop, allocation)
+    count = shop.settings.spread or 1
     tied = work.bill.is_tied if work.bill else np.zeros(len(work.demand), dtype=np.bool_)
     if not timed.has_times or routing.unmet.any() or not work.demand[~tied].any():
         return routing.flows(work)
-    lengths, column = distances[:, : len(distances)], work.first_columns(distances.shape[1])
+    lengths = distances[:, : len(distances)]
+    column = work.first_columns(distances.shape[1])
     demands = work.demand[: len(shop.products)]
     paths = [
         shortest_paths(work, product, distances, count) if demand else [] for product, demand in enumerate(demands)
@@ -68,7 +70,8 @@ def shortest_paths(work: Work, product: int, distances: Floats, count: int) -> l
     layers = [work.stop[work.first_choice[step] : work.first_choice[step + 1]] for step in steps]
     column = work.first_columns(distances.shape[1])
     # Row n of `travel` holds the best few ways to the layer's stop n, and `came_by` their places in the layer before.
-    travel, came_by = np.zeros((len(layers[0]), 1)), []
+    travel = np.zeros((len(layers[0]), 1))
+    came_by = []
     for step, before, stops in zip(steps[1:], layers, layers[1:], strict=False):
         legs = work.weight[step] * distances[np.ix_(before, column[step] + stops)].T
         ways = (legs[:, :, None] + travel).reshape(len(stops), -1)

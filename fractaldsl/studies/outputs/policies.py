@@ -64,7 +64,8 @@ def policy_answer(shop: Shop, study: Policies) -> str:
 
 
 def _report(shop: Shop, study: Policies) -> str:
-    rows, unit = policy_rows(study), f" ({shop.currency})" if shop.currency else ""
+    rows = policy_rows(study)
+    unit = f" ({shop.currency})" if shop.currency else ""
     figures = [
         KeyFigure(NAMES[row["policy"]].capitalize(), money(shop, row["total_cost"]), counted(row["moves"], "move"))
         for row in rows
@@ -101,7 +102,8 @@ def _report(shop: Shop, study: Policies) -> str:
 
 def _beyond(plan: Plan, other: Plan) -> list[tuple[float, float | None]]:
     """At the beginning of each phase, after its moves, and at its end."""
-    periods, amounts = [0.0], [0.0]
+    periods = [0.0]
+    amounts = [0.0]
     for mine, theirs in zip(phase_accounts(plan), phase_accounts(other), strict=True):
         periods += [0.0, mine.periods]
         amounts.append((mine.move_cost or 0.0) - (theirs.move_cost or 0.0))

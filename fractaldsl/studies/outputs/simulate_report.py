@@ -30,7 +30,8 @@ def with_margin(found: Estimate | None, scale: float = 1.0, digits: int | None =
     """Unless `digits` says otherwise, both numbers go as far as the margin's second digit."""
     if found is None:
         return NO_VALUE
-    mean, margin = found.mean * scale, found.margin * scale
+    mean = found.mean * scale
+    margin = found.margin * scale
     if not 1e-9 * abs(mean) < margin < math.inf:
         return figure(mean)
     digits = digits if digits is not None else max(0, 1 - math.floor(math.log10(margin)))
@@ -57,7 +58,8 @@ def simulation_answer(study: Simulation) -> str:
 
 
 def simulation_report(study: Simulation) -> str:
-    shop, outlook = study.plan.shop, study.expected
+    shop = study.plan.shop
+    outlook = study.expected
 
     def key(label: str, found: Estimate | None, unit: str) -> KeyFigure:
         mean, sign, margin = with_margin(found).partition(" ± ")
@@ -96,7 +98,8 @@ def busiest_first(usages: tuple[MachineUse, ...]) -> list[MachineUse]:
 
 
 def _queues(study: Simulation) -> Section:
-    types, step = busiest_first(study.types), study.hours / len(study.course)
+    types = busiest_first(study.types)
+    step = study.hours / len(study.course)
     bars = [Bar(u.name, 100 * u.utilisation.mean, error=100 * u.utilisation.margin) for u in types[:_BARS]]
     course = Series("Lots", [(study.warm_up + (n + 0.5) * step, lots) for n, lots in enumerate(study.course)])
     settled = "The mean of all replications. A level line means that the queues have settled."
@@ -145,7 +148,8 @@ def _machines(study: Simulation) -> Section:
 
 def vehicle_rows(study: Simulation, fleet: FleetUse) -> list[tuple[str, str, str]]:
     """What is measured, its planned value and its simulated one."""
-    shop, planned = study.plan.shop, fleet.planned
+    shop = study.plan.shop
+    planned = fleet.planned
     expected = {each.name: 60 * each.wait for each in study.expected.vehicles} if study.expected else {}
     return [
         ("wait for one, min", figure(expected.get(fleet.name)), with_margin(fleet.wait, 60)),
@@ -190,7 +194,8 @@ def outlook_assumes(study: Simulation) -> str:
 
 
 def _assumptions(study: Simulation) -> Section:
-    shop, settings = study.plan.shop, study.settings
+    shop = study.plan.shop
+    settings = study.settings
     patience = settings.rules.patience
     other = "of that type" + " in its cell" * (settings.within == "pool" and bool(study.plan.cells))
     if patience == math.inf:

@@ -52,12 +52,15 @@ from fractaldsl.studies.outputs.sweep_words import (
 from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.sweep import Sweep
 
-_MOST_LINES, _MOST_BARS = 8, 16
+_MOST_LINES = 8
+_MOST_BARS = 16
 
 
 def sweep_report(sweep: Sweep, links: dict[Point, str]) -> str:
     """`links` leads to the reports of the points that have one."""
-    plans, axes, figures = plans_of(sweep), varied_axes(sweep), []
+    plans = plans_of(sweep)
+    axes = varied_axes(sweep)
+    figures = []
     sections = [Section("Travel against flow time", list(_trade(sweep, axes)))] if limits_vary(sweep) and plans else []
     if sweep.relieved is not None and sweep.relief:
         sections.append(Section("Which one more machine shortens flow time", [_relief(sweep, sweep.relieved, axes)]))
@@ -139,7 +142,8 @@ def _relief(sweep: Sweep, point: Point, axes: list[str]) -> Table:
 
 def _plots(sweep: Sweep, axes: list[str]) -> Iterator[Block]:
     """Each axis against the score, with a line for each value of one other axis and the rest as at the best point."""
-    plans, unit = plans_of(sweep), score_unit(sweep.shop)
+    plans = plans_of(sweep)
+    unit = score_unit(sweep.shop)
     best = extremes(plans)[0]
     values = {axis: list(dict.fromkeys(getattr(point, axis) for point in sweep.outcomes)) for axis in axes}
 
@@ -194,7 +198,9 @@ def _saving(candidate: Candidate) -> str:
 
 
 def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[Block]:
-    points, outcomes, plans = list(sweep.outcomes), list(sweep.outcomes.values()), plans_of(sweep)
+    points = list(sweep.outcomes)
+    outcomes = list(sweep.outcomes.values())
+    plans = plans_of(sweep)
     values = [figures_of(outcome) for outcome in outcomes]
     places: dict[str, list[Cell]] = {
         AXES[axis][0].upper() + AXES[axis][1:]: [

@@ -44,11 +44,13 @@ def cheapest(sweep: Sweep) -> Point | None:
 
 
 def sweep_answer(sweep: Sweep) -> str:
-    plans, axes = plans_of(sweep), varied_axes(sweep)
+    plans = plans_of(sweep)
+    axes = varied_axes(sweep)
     if not plans:
         return "The layout meets the targets at no point."
     best, worst = extremes(plans)
-    low, high = plans[best].score, plans[worst].score
+    low = plans[best].score
+    high = plans[worst].score
     answer = f"The score is {figure(low)}" + (" at every point." if axes else ".")
     if high > low * (1 + 1e-6):
         rise = f", {percent(high / low - 1)} more," if low else ""
@@ -100,7 +102,8 @@ def _flow_times(sweep: Sweep, axes: list[str]) -> str:
     settled = {point: hours for point, hours in timed.items() if hours < math.inf}
     if not settled:
         return " The queues settle at no point."
-    quickest, slowest = min(settled, key=settled.__getitem__), max(settled, key=settled.__getitem__)
+    quickest = min(settled, key=settled.__getitem__)
+    slowest = max(settled, key=settled.__getitem__)
     low, high = (f"{figure(settled[point])} h at {label(point, axes)}" for point in (quickest, slowest))
     said = (
         f" Flow time runs from {low} to {high}"
@@ -115,8 +118,10 @@ def _flow_times(sweep: Sweep, axes: list[str]) -> str:
 def _relief(sweep: Sweep, axes: list[str]) -> str:
     if sweep.relieved is None or not sweep.relief:
         return ""
-    best, before = sweep.relief[0], sweep.outcomes[sweep.relieved].flow_time
-    after, where = best.outcome.flow_time, f" at {label(sweep.relieved, axes)}" * bool(axes)
+    best = sweep.relief[0]
+    before = sweep.outcomes[sweep.relieved].flow_time
+    after = best.outcome.flow_time
+    where = f" at {label(sweep.relieved, axes)}" * bool(axes)
     if all(each.outcome.plan is None for each in sweep.relief):
         return " There is no room for one more machine of the types with the longest queues."
     if after >= before * (1 - 1e-6):
@@ -127,7 +132,8 @@ def _relief(sweep: Sweep, axes: list[str]) -> str:
 
 
 def _doubts(tried: list[Candidate]) -> str:
-    first, said = tried[0], ""
+    first = tried[0]
+    said = ""
     most = max(tried, key=lambda candidate: candidate.saving or 0.0)
     if most is not first and most.saving:
         said += f" That is the most for its cost of {figure(first.cost)}; {most.type} saves {figure(most.saving)}"
