@@ -5,6 +5,7 @@ import itertools
 import statistics
 import threading
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
@@ -100,3 +101,10 @@ def test_the_1997_procedure_has_the_reference_median():
     shop = api.load(SHARED / "shops" / f"{name}.shop")
     scores = [design(with_settings(shop, method="paper", seed=seed), Control(jobs=1)).score for seed in range(1, 101)]
     assert statistics.median(scores) == pytest.approx(reference, rel=0.03)
+
+
+def test_a_small_search_ends_once_its_anneals_agree_on_any_number_of_cores():
+    shop = api.load(Path(__file__).parents[2] / "examples" / "first.shop")
+    one, three = (api.solve(shop, jobs=jobs) for jobs in (1, 3))
+    assert one.as_layout() == three.as_layout()
+    assert len(one.history) == len(three.history) < 4  # the pilot alone has four generations
