@@ -19,7 +19,7 @@ from fractaldsl.solver.evaluation.doubts import (
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.jit.clock import running_clock
 from fractaldsl.solver.placement.naming import renamed_cells, renumbered
-from fractaldsl.solver.placement.site import Arrangement, Site
+from fractaldsl.solver.placement.site import Arranged, Arrangement, Site
 from fractaldsl.solver.placement.sites import hall_under
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.relayout.needless import without_needless_moves
@@ -44,7 +44,7 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
         [allocation] if allocation else plan_allocations(shop, 1 if settings.start else _MIXES[settings.effort])
     )
     work = work_of(shop, allocations[0])
-    if large := _standing_plan(shop, allocations[0], work) or _plans_of_districts(shop, allocations[0], work, control):
+    if large := _standing_plan(shop, allocations[0], work) or _plans_in_parts(shop, allocations[0], work, control):
         layout = settings.baseline or settings.start
         return _best_of(_compared(large, layout, scored_baseline(large[0], layout)) if layout else large, control)
     problem = arranging.problem_of(shop, allocations, work, control)
@@ -72,7 +72,7 @@ def _best_of(plans: list[Plan], control: Control) -> Plan:
 
 def arranged(shop: Shop, control: Control, allocation: Allocation, share: float = 1.0) -> tuple[Hall, Layout]:
     """The best layout that this share of the effort finds, with no routing. The control's clock is running."""
-    best = arranging.in_districts(shop, allocation, control, share) or arranging.as_a_whole(
+    best = _in_parts(shop, allocation, control, share) or arranging.as_a_whole(
         share, shop, allocation, work_of(shop, allocation), (), control
     )
     hall, regions, machines = _placed(shop, allocation, *best[0])
@@ -99,19 +99,28 @@ def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cel
     return replace(plan, warnings=(*plan.warnings, *doubts, *reach_warnings(plan), *cell_shape_warnings(plan)))
 
 
-def _plans_of_districts(shop: Shop, allocation: Allocation, work: Work, control: Control) -> list[Plan]:
+def _in_parts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
+    """As copies of one cell, or in districts. None for a shop that is searched as a whole."""
+    if shop.cells.identical and len(allocation.cells) > 1:
+        from fractaldsl.solver.copies.search import CopySearch
+
+        return CopySearch(shop, allocation, control).best()
+    return arranging.in_districts(shop, allocation, control, share)
+
+
+def _plans_in_parts(shop: Shop, allocation: Allocation, work: Work, control: Control) -> list[Plan]:
     plans = []
-    for each in arranging.in_districts(shop, allocation, control)[: 1 if control.stop.is_set() else None]:
+    for each in _in_parts(shop, allocation, control)[: 1 if control.stop.is_set() else None]:
         control.progress(Progress("routing"))
         hall, regions, machines = _placed(shop, allocation, *each)
         plans.append(_in_one_round(judged(Evaluator(shop, allocation, hall, work, control), machines, regions)))
-    return sorted(plans, key=_rank)
+    return sorted(plans, key=_rank)[: shop.settings.keep]
 
 
 def _standing_plan(shop: Shop, allocation: Allocation, work: Work) -> list[Plan]:
     """A large start layout in which nothing may move and nothing has to, without the tables of a search."""
     start, units = shop.settings.start, allocation.machines
-    if start is None or shop.settings.moves != 0 or not arranging.is_large(shop, allocation):
+    if start is None or shop.settings.moves != 0 or shop.cells.identical or not arranging.is_large(shop, allocation):
         return []
     places, names = {place.machine: place for place in start.places}, (*allocation.cells, None)
     is_as_dealt = {id: place.cell for id, place in places.items()} == {unit.id: names[unit.cell] for unit in units}

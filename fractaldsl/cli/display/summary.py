@@ -78,6 +78,11 @@ def _cells(plan: Plan) -> None:
     ]
     say()
     say_table(("Cell", "Machines", "Holds"), rows, "lrl", _MOST_LINES)
+    if plan.shop.cells.identical and len(plan.cells) > 1 and not plan.scored:
+        copied = [kind for kind in type_summaries(plan) if not plan.shop.type_named[kind.type].common]
+        needed = sum(kind.needed or 0 for kind in copied)
+        added = counted(max(sum(kind.used for kind in copied) - needed, 0), "machine")
+        say(f"  The cells are identical. The copies add {added} to the {needed:,} that the load needs in them.")
 
 
 def _holdings(types: Counter[str], room: int = 60) -> str:

@@ -45,7 +45,7 @@ def read_cells(
     default = CellPolicy()
     return CellPolicy(
         len(declared) or count,
-        fields.choice("policy", default.policy),
+        "duplicate" if "identical" in fields else fields.choice("policy", default.policy),
         given(values.fraction(fields.number("coca"), "`coca`"), coca),
         given(values.fraction(fields.number("cocv"), "`cocv`"), cocv),
         fields.choice("targets", default.targets),

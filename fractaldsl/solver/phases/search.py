@@ -53,7 +53,8 @@ class PhaseSearch:
         self.choices.offer(self.common, range(self._count))
 
     def best(self) -> Course:
-        if self._count == 1 or self._settings.moves == 0 or self._control.stop.is_set():
+        is_copied = self.purchases.shop.cells.identical
+        if self._count == 1 or self._settings.moves == 0 or is_copied or self._control.stop.is_set():
             return self.with_twins_in_place(self.choices.best())
         grid, shop = None, self.purchases.shop
         if shop.floor.placement == "grid" and shop.cells.organization != "holographic":

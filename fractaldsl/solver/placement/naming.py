@@ -12,7 +12,7 @@ from fractaldsl.solver.work import names_in_routes
 
 def renamed_cells(shop: Shop, regions: tuple[Cell, ...], cells: list[int]) -> tuple[tuple[Cell, ...], list[int]]:
     """Cells that the tool named are numbered from west to east. Returns the regions and each machine's cell."""
-    if shop.cells.declared or shop.settings.start or shop.cells.organization != "fractal":
+    if shop.cells.declared or shop.cells.identical or shop.settings.start or shop.cells.organization != "fractal":
         return regions, cells
     order = sorted(range(len(regions)), key=lambda cell: min(map(min, regions[cell].outlines), default=()))
     renamed = tuple(Cell(named.name, regions[cell].outlines) for named, cell in zip(regions, order, strict=True))

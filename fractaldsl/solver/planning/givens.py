@@ -124,7 +124,8 @@ class Givens:
 
     def with_policy(self) -> "Givens":
         rounded = {name: self.step_of(name) * math.ceil(n / self.step_of(name)) for name, n in self.counts.items()}
-        return self.raised(rounded, f"policy duplicate gives each of the {len(self.cells)} cells the same number")
+        cause = "`identical`" if self.policy.identical else "policy duplicate"
+        return self.raised(rounded, f"{cause} gives each of the {len(self.cells)} cells the same number")
 
     def seated(self, seats: tuple[int, ...] = ()) -> dict[tuple[str, int], list[Unit]]:
         """By type and cell: the machines whose cell is given, and the first kits in these seats."""

@@ -11,6 +11,7 @@ from fractaldsl.solver.planning.capacity import assets_by_type, needs_of
 from fractaldsl.solver.planning.cells import cell_names, holdings_of, listed_counts, with_cells
 from fractaldsl.solver.planning.dead_ends import overload_errors, target_errors
 from fractaldsl.solver.planning.givens import Givens, check_machine_limit
+from fractaldsl.solver.planning.identical import identical_errors
 from fractaldsl.solver.planning.mixes import even_mix
 from fractaldsl.solver.planning.start import named, with_new_cells, with_start_machines
 from fractaldsl.solver.planning.tasks import tasks_of
@@ -75,6 +76,7 @@ def settled(givens: Givens) -> Givens:
     if givens.balanced:
         givens = with_new_cells(givens)
     givens = with_twins(givens.with_policy())
+    raise_errors(identical_errors(givens))
     tasks = tasks_of(givens)
     raise_errors([*overload_errors(givens, tasks), *target_errors(givens, tasks)])
     return givens

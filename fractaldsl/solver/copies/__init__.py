@@ -1,0 +1,1 @@
+"""`identical`: one cell is designed, and rigid copies of it are set down on the floor."""
