@@ -35,6 +35,11 @@ class _Clock:
             return (self._stopped_at if self._waits else time.monotonic()) - self._lost
 
 
+def after_loading(control: Control) -> Control:
+    """Loading the solver takes at most a fifth of a time limit, or a short one would leave no time to search."""
+    return replace(control, began=max(control.began or 0.0, control.clock() - (control.time_limit or 0.0) / 5))
+
+
 @contextmanager
 def running_clock(control: Control) -> Iterator[Control]:
     """The same control, with its time limit running from now unless it runs already."""

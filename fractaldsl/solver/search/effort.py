@@ -12,7 +12,7 @@ _EFFORTS: dict[Effort, float] = {"quick": 0.1, "normal": 1.0, "thorough": 6.0}
 _ENOUGH_ANNEALS = 24
 _AGREEING: dict[Effort, int] = {"quick": 3, "normal": 3, "thorough": 12}
 """A search ends once so many anneals from scratch have found its best state."""
-_FORGETFUL = 8
+_FORGETFUL = 11
 """In a shop of so many machines, a reheat keeps nothing of the state that it began with."""
 
 
@@ -73,7 +73,7 @@ def vote_of(problem: Problem, effort: Effort, *, is_reheat: bool) -> float:
 
     A reheat tends to return to where it began, and the more so in a larger shop.
     """
-    return (min(_FORGETFUL / problem.machines, 1.0) ** 2 if is_reheat else 1.0) / _AGREEING[effort]
+    return (min(_FORGETFUL / problem.machines, 1.0) ** 4 if is_reheat else 1.0) / _AGREEING[effort]
 
 
 def _enough_sweeps(problem: Problem) -> int:
