@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.subject import Faults, Subject, Whole
-from fractaldsl.audit.wholes import parts_of, ports_of, setback_of
+from fractaldsl.audit.wholes import parts_of, ports_of, setbacks_of
 from fractaldsl.model.floor import Point
 
 
@@ -42,12 +42,13 @@ def points(subject: Subject) -> Faults:
     for body in parts_of(subject):
         if any(member.access != body.members[0].access for member in body.members):
             yield f"{body.name} does not share its access point with its whole cluster"
+        setbacks = 0.0, *setbacks_of(subject, body)
         for origin, claimed in ports_of(body):
             if claimed is None:
                 yield f"{body.name} has no access point of its own or of its whole cluster"
-            elif view.on_a_line(claimed) and _is_ahead(body, origin, claimed, lines):
+            elif view.on_a_line(claimed) and _is_ahead(body, origin, claimed, lines, setbacks):
                 continue
-            elif len(straight_ahead(body, lines, lines.touch / 2, (0.0, setback_of(body)))):
+            elif len(straight_ahead(body, lines, lines.touch / 2, setbacks)):
                 yield f"the access of {body.name} is not straight ahead on the aisle that it stands on"
             elif fault := view.fault(origin, claimed, any(m.id in subject.unmoved for m in body.members)):
                 yield f"the access of {body.name} {fault}"
@@ -58,12 +59,10 @@ def points(subject: Subject) -> Faults:
             yield f"the access of dock {dock.name} {fault}"
 
 
-def _is_ahead(body: Whole, origin: Point, claimed: Point, lines: CentreLines) -> bool:
+def _is_ahead(body: Whole, origin: Point, claimed: Point, lines: CentreLines, setbacks: Iterable[float]) -> bool:
     # A front askew by the tolerance at its ends points aside by more than that, half an aisle away.
     allowed = 2 * lines.touch * (1 + lines.width.max() / body.width)
-    feet = (
-        straight_ahead(body, lines, 2 * lines.touch, (0.0, setback_of(body))) + complex(*origin) - complex(*body.front)
-    )
+    feet = straight_ahead(body, lines, 2 * lines.touch, setbacks) + complex(*origin) - complex(*body.front)
     # A corner may reach past the end of the aisle, where the nearest point serves.
     beyond = shapely.distance(shapely.points(feet.real, feet.imag), lines.whole)
     return bool((np.abs(feet - complex(*claimed)) <= allowed + beyond * (origin != body.front)).any())

@@ -51,6 +51,8 @@ _STAGES = (
         access.ways_clear,
         spaces.free,
         spaces.pallets,
+        spaces.staging,
+        placement.margins,
         exits.ways_free,
         exits.walks,
         keeps.kept,

@@ -11,7 +11,7 @@ from fractaldsl.audit.access import straight_ahead
 from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.floor import given_aisles
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.audit.wholes import setback_of
+from fractaldsl.audit.wholes import setbacks_of
 from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.units import name_key
 
@@ -36,7 +36,7 @@ def _parts(shape: BaseGeometry) -> np.ndarray:
 def faced(subject: Subject) -> Faults:
     lines = CentreLines(subject)
     for body in subject.bodies if subject.shop.floor.placement == "rows" and any(lines.cell) else ():
-        ahead = straight_ahead(body, lines, lines.touch, [setback_of(body)])
+        ahead = straight_ahead(body, lines, lines.touch, setbacks_of(subject, body))
         owners = {lines.cell_at((point.real, point.imag)) for point in ahead}
         is_given = any(map(subject.placed_by_user, body.members))
         if owners and not is_given and not owners & {"", *map(subject.cell_of, body.members)}:

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.audit.access import View, straight_ahead
 from fractaldsl.audit.distances import CentreLines, along_aisles
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.audit.wholes import alone, parts_of, setback_of
+from fractaldsl.audit.wholes import alone, parts_of, setbacks_of
 from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.floor import Exit
 
@@ -65,7 +65,10 @@ def walks(subject: Subject) -> Faults:
     for part in parts_of(subject):
         for machine in part.members:
             body = alone(machine)
-            front, ahead = complex(*body.front), straight_ahead(body, lines, lines.touch, (0.0, setback_of(part)))
+            front, ahead = (
+                complex(*body.front),
+                straight_ahead(body, lines, lines.touch, (0.0, *setbacks_of(subject, part))),
+            )
             offsets = np.clip(((front - lines.start) / lines.direction).real, 0.0, lines.length)
             feet = ahead if len(ahead) else lines.start + offsets * lines.direction
             joints += [(machine.id, front, foot) for foot in _first_few(feet, front, view)]

@@ -11,7 +11,7 @@ import shapely
 from fractaldsl.audit.access import straight_ahead
 from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.audit.wholes import setback_of, widest_gap
+from fractaldsl.audit.wholes import setbacks_of, widest_gap
 from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.plan import Machine
 
@@ -79,10 +79,20 @@ def in_rows(subject: Subject) -> Faults:
     for body in subject.bodies:
         if any(map(subject.placed_by_user, body.members)):
             continue
-        if not len(straight_ahead(body, lines, lines.touch, [setback_of(body)])):
-            yield f"the front of {body.name} is not on the edge of an aisle" + ", less its space" * (
-                setback_of(body) > 0
-            )
+        setbacks = setbacks_of(subject, body)
+        if not len(straight_ahead(body, lines, lines.touch, setbacks)):
+            yield f"the front of {body.name} is not on the edge of an aisle" + ", less its space" * any(setbacks)
+
+
+def margins(subject: Subject) -> Faults:
+    margin, aisles = subject.shop.floor.margin, [aisle for aisle in subject.plan.floor.aisles if not aisle.cell]
+    if margin and aisles:
+        near = shapely.STRtree([paved(aisle) for aisle in aisles]).query(
+            subject.footprints, "dwithin", margin - subject.tolerance
+        )
+        for index, aisle in near.T.tolist():
+            if (name := subject.plan.machines[index].id) not in subject.unmoved:
+                yield f"{name} is within the margin of aisle {aisles[aisle].name}"
 
 
 def clusters(subject: Subject) -> Faults:

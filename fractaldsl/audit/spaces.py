@@ -1,5 +1,7 @@
 """Working spaces and pallets. A machine that stands as a given layout has it may lack them."""
 
+from itertools import pairwise
+
 import shapely
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
@@ -7,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.audit.exits import ways_out
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.geometry.shapes import paved
+from fractaldsl.model.floor import Dock, Ring
 from fractaldsl.model.plan import Machine
 
 
@@ -56,6 +59,38 @@ def free(subject: Subject) -> Faults:
         for other, its_side, _ in (spaces[index] for index in tree.query(core, "intersects") if side == "front"):
             if other is not machine and not as_given(machine, other):
                 yield f"the {its_side} space of {other.id} overlaps {name}"
+
+
+def staging(subject: Subject) -> Faults:
+    plan, tolerance = subject.plan, subject.tolerance
+    for declared in (dock for dock in subject.shop.floor.docks if dock.staging):
+        ring, name = plan.floor.staging.get(declared.name), f"the staging of dock {declared.name}"
+        if ring is None or not _is_as_declared(subject, declared, ring):
+            yield f"{name} is not as declared"
+            continue
+        core = shapely.Polygon(ring).buffer(-tolerance, join_style="mitre")
+        if not (subject.layout or subject.walls.covers(core)):
+            yield f"{name} is not inside the walls"
+        things = [
+            *zip(plan.machines, subject.footprints, strict=True),
+            *((m, shape) for m, _, shape in _spaces(subject)),
+        ]
+        things = [(machine, shape) for machine, shape in things if machine.id not in subject.unmoved]
+        things += [(machine, shapely.Polygon(place)) for machine in plan.machines for place in machine.pallet_places]
+        yield from (f"{name} is not free of {machine.id}" for machine, shape in things if core.intersects(shape))
+
+
+def _is_as_declared(subject: Subject, dock: Dock, ring: Ring) -> bool:
+    """With a size, the dock is at the middle of one of its sides, and a dock in a wall has that side along it."""
+    if dock.staging is None or dock.staging.size is None:
+        return dock.staging is not None and ring == dock.staging.outline
+    (width, depth), shape, near = dock.staging.size, shapely.Polygon(ring), subject.tolerance
+    sides, at = (shapely.LineString(side) for side in pairwise(shape.exterior.coords)), shapely.Point(dock.at)
+    side = next((each for each in sides if each.centroid.dwithin(at, near) and abs(each.length - width) < near), None)
+    if side is None or abs(shape.length / 2 - width - depth) > near or abs(shape.area / width - depth) > near:
+        return False
+    edge = subject.free_floor.boundary.union(subject.walls.boundary)
+    return not subject.walls.boundary.dwithin(at, near / 100) or side.intersection(edge.buffer(near)).length > 4 * near
 
 
 def pallets(subject: Subject) -> Faults:

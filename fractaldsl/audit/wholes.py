@@ -35,8 +35,10 @@ def parts_of(subject: Subject) -> list[Whole]:
     return parts
 
 
-def setback_of(body: Whole) -> float:
-    return max(member.space.front for member in body.members)
+def setbacks_of(subject: Subject, body: Whole) -> tuple[float, float]:
+    """From a cell's aisle, and from a main aisle."""
+    front = max(member.space.front for member in body.members)
+    return front, max(front, subject.shop.floor.margin)
 
 
 def ports_of(body: Whole) -> list[tuple[Point, Point | None]]:

@@ -27,6 +27,7 @@ FEED = "#0e9aa7"
 ZONE = "#6d3fc0"
 EXIT = "#12803c"
 GRID = "#2f6cad"
+STRIPE = "#a9c8ea"
 MEASURE = "#b3261e"
 
 
@@ -40,7 +41,7 @@ PALLET = CellColour("#ead3ac", "#86653a")
 WALKWAY = CellColour("#c5e8cf", EXIT)
 
 # Neighbours in the list differ in lightness or along the blue-yellow axis, so they stay apart for most colour-blind.
-_CELLS = (
+CELLS = (
     CellColour("#d9e8f8", "#2f6cad"),
     CellColour("#fbf0c8", "#96750a"),
     CellColour("#d8efdc", "#2e7d46"),
@@ -61,7 +62,7 @@ def cell_colours(plan: Plan) -> dict[str, CellColour]:
     for machine in plan.machines:
         if machine.cell is not None:
             places[machine.cell].append(machine.at)
-    users: dict[CellColour, list[Point]] = {colour: [] for colour in _CELLS}
+    users: dict[CellColour, list[Point]] = {colour: [] for colour in CELLS}
     colours = {}
     for name, points in places.items():
         middle = (fmean(x for x, _ in points), fmean(y for _, y in points)) if points else plan.floor.outline[0]

@@ -156,7 +156,11 @@ def _floor(hall: Hall, traffic: Sequence[Traffic]) -> Document:
             {"name": door.name, "at": list(door.at), "width": door.width, **_access(door.access)} for door in hall.exits
         ],
         "aisle_area": aisle_area(hall),
-        "docks": [{"name": dock.name, "at": list(dock.at), **_access(dock.access)} for dock in hall.docks],
+        "docks": [
+            {"name": dock.name, "at": list(dock.at), **_access(dock.access)}
+            | {"staging": _points(hall.staging[dock.name]) if dock.name in hall.staging else None}
+            for dock in hall.docks
+        ],
     }
 
 

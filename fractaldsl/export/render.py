@@ -52,6 +52,13 @@ class Rendering:
 
         return pdf_bytes(self._drawing.title, self._pictures[1].window, self._pictures)
 
+    def cells_pdf(self) -> bytes:
+        from fractaldsl.export.drawing.cell_sheets import cell_sheets
+        from fractaldsl.export.drawing.pdf import pdf_bytes
+
+        sheets = cell_sheets(self._plan)
+        return pdf_bytes(f"{self._drawing.title}: cells", sheets[0][1].window, *sheets)
+
     def sheet_svg(self) -> str:
         return svg_text(self._drawing.title, self._pictures[1].window, self._pictures, sized=True)
 

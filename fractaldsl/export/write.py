@@ -19,13 +19,13 @@ _FILES = {
     "dxf": ("plan.dxf",),
     "shop": ("layout.shop",),
     "svg": ("plan.svg", "setting_out.svg"),
-    "pdf": ("plan.pdf", "setting_out.pdf"),
+    "pdf": ("plan.pdf", "setting_out.pdf", "cells.pdf"),
     "html": ("report.html",),
     "csv": ("machines.csv", "routes.csv", "from_to.csv", *_SOME_TABLES),
     "xlsx": ("tables.xlsx",),
 }
 FORMATS = tuple(_FILES)
-_NOT_OF_EVERY_PLAN = (*_SOME_TABLES, "setting_out.svg", "setting_out.pdf")
+_NOT_OF_EVERY_PLAN = (*_SOME_TABLES, "setting_out.svg", "setting_out.pdf", "cells.pdf")
 
 
 def write_plan(plan: Plan, folder: Path, only: Collection[str] | None = None, force: bool = False) -> list[Path]:
@@ -100,6 +100,8 @@ def _pictures(plan: Plan, names: Collection[str], label: str, back: tuple[str, s
         files["setting_out.svg"] = rendering.setting_out_svg().encode()
     if "setting_out.pdf" in names and is_to_scale(plan):
         files["setting_out.pdf"] = rendering.setting_out_pdf()
+    if "cells.pdf" in names and is_to_scale(plan) and {m.cell for m in plan.machines} & {c.name for c in plan.cells}:
+        files["cells.pdf"] = rendering.cells_pdf()
     if "report.html" in names:
         from fractaldsl.export.report import plan_report
         from fractaldsl.export.report.blocks import Link

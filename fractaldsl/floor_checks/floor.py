@@ -29,7 +29,7 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop), *_aisles_of_another_width(shop)]
     found += misfits(shop, aisles)
     try:
-        if floor.distance == "aisle" or aisles or pinned:
+        if floor.distance == "aisle" or aisles or pinned or any(dock.staging for dock in floor.docks):
             from fractaldsl.floor_checks.hall import hall_diagnostics
 
             found += hall_diagnostics(shop, walls, aisles, pinned)

@@ -6,11 +6,13 @@ from dataclasses import astuple, replace
 import shapely
 
 from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import no_aisles, stranded_dock
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Aisle, Ring
 from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Shop
+from fractaldsl.model.wording import point
 from fractaldsl.rules.aisles import ON_AISLE, TOO_WIDE, aisle_violations
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
@@ -21,8 +23,11 @@ def hall_diagnostics(
 ) -> list[Diagnostic]:
     floor = shop.floor
     hall = hall_of(floor, walls or _room_for_all(shop, pinned, aisles), aisles, shop.settings.start)
+    found = list(_staging_errors(shop, walls))
+    if not walls:  # staging lies along a wall
+        hall = replace(hall, docks=floor.docks)
     shapes = HallShapes(shop, hall)
-    found = list(_pin_errors(Scene(shapes, pinned)))
+    found += _pin_errors(Scene(shapes, pinned))
     if aisles == floor.aisles:
         found += _aisle_diagnostics(shapes)
     if floor.distance == "aisle":
@@ -37,6 +42,31 @@ def hall_diagnostics(
         else:
             found += filter(None, (stranded_dock(dock, hall, shop.metre) for dock in hall.docks))
     return found
+
+
+def _staging_errors(shop: Shop, walls: Ring | None) -> Iterator[Diagnostic]:
+    """Walls that the tool sizes for rows take in all staging."""
+    floor = shop.floor
+    if not walls and floor.grid:
+        east, north = floor.grid[0] * floor.slot[0], floor.grid[1] * floor.slot[1]
+        walls = (0.0, 0.0), (east, 0.0), (east, north), (0.0, north)
+    for dock in hall_of(replace(floor, columns=()), walls, ()).docks if walls else floor.docks:
+        if dock.staging and walls:
+            outside = region(filter(None, [dock.staging.outline])).difference(
+                region([walls]).buffer(0.001 * shop.metre)
+            )
+            if not outside.is_empty:
+                x, y = outside.representative_point().coords[0]
+                message = (
+                    f"the staging of dock {dock.name} reaches outside the walls, at {point((round(x, 1), round(y, 1)))}"
+                )
+                cure = (
+                    "Make it smaller, or move the dock. In `staging W x D`, W runs along the wall, half to each side."
+                )
+                yield Diagnostic("E685", message, dock.staging.span, cure)
+        elif dock.staging and floor.placement == "grid":
+            message = f"the staging of dock {dock.name} lies along a wall, but this grid has no walls yet"
+            yield Diagnostic("E685", message, dock.staging.span, "Give the floor a `grid` or an `outline`.")
 
 
 def _room_for_all(shop: Shop, pinned: list[Machine], aisles: tuple[Aisle, ...]) -> Ring:

@@ -43,7 +43,9 @@ def _too_many_pallets(shop: Shop, machines: Sequence[Unplaced]) -> Iterator[Diag
     spans = {asset.name: asset.span for asset in shop.assets}
     near, beside = (f"{number(metres * shop.metre)} {shop.unit}" for metres in (PALLET_TO_MACHINE, PALLET_TO_AISLE))
     for machine in machines:
-        if machine.pallets and not pallet_bays(machine, machine.space.front, shop.floor.pallet, shop.metre):
+        if machine.pallets and not pallet_bays(
+            machine, max(machine.space.front, shop.floor.margin), shop.floor.pallet, shop.metre
+        ):
             name = machine.id if machine.id in spans else machine.type
             message = (
                 f"{counted(machine.pallets, 'pallet')} cannot lie within {near} of {name} and {beside} of its aisle"

@@ -1,11 +1,13 @@
 """From the floor as declared to a hall with nothing left open."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Aisle, ColumnLattice, Floor, Keepout, Layout, Ring
+from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Floor, Keepout, Layout, Ring
 from fractaldsl.model.plan import Hall
 
 COLUMN = "column"
@@ -16,7 +18,33 @@ def hall_of(floor: Floor, outline: Ring, aisles: Iterable[Aisle], layout: Layout
     """All that the floor declares, within these walls and with these aisles. A layout's walkways replace its own."""
     columns = [column for lattice in floor.columns for column in _columns(lattice, outline)]
     walkways = (layout.walkways if layout else ()) or floor.walkways
-    return Hall(outline, (*floor.keepouts, *columns), tuple(aisles), floor.docks, walkways, floor.zones, floor.exits)
+    docks = tuple(_with_staging(dock, outline, floor.keepouts) for dock in floor.docks)
+    return Hall(
+        outline, (*floor.keepouts, *columns), tuple(aisles), docks, walkways, floor.zones, floor.exits, floor.margin
+    )
+
+
+def _with_staging(dock: Dock, outline: Ring, keepouts: Sequence[Keepout]) -> Dock:
+    """Along the nearest wall, or the edge of a keep-out that the dock lies on, and from the dock into the hall."""
+    if dock.staging is None or dock.staging.size is None:
+        return dock
+    at, (width, depth), sides = complex(*dock.at), dock.staging.size, []
+    for ring in (outline, *(keepout.outline for keepout in keepouts)):
+        edges = [(a, b) for a, b in pairwise(complex(*point) for point in (*ring, ring[0])) if a != b]
+        has_floor_on_the_left = (sum((a.conjugate() * b).imag for a, b in edges) > 0) == (ring is outline)
+        for start, end in edges:
+            along = (end - start) / abs(end - start)
+            offset = ((at - start) / along).real
+            gap = round(abs(start + along * min(max(offset, 0.0), abs(end - start)) - at) / width, 4)
+            if ring is outline or not gap:
+                room = min(offset, abs(end - start) - offset)
+                sides.append((gap, -room, along if has_floor_on_the_left else -along))
+    along = min(sides, key=lambda side: side[:2])[2]
+    corners = (
+        at + along * complex(side * width / 2, back * depth) for side, back in ((-1, 0), (1, 0), (1, 1), (-1, 1))
+    )
+    ring = tuple((round(corner.real, 9) + 0.0, round(corner.imag, 9) + 0.0) for corner in corners)
+    return replace(dock, staging=replace(dock.staging, outline=ring))
 
 
 def column_rings(lattice: ColumnLattice, outline: Ring) -> list[Ring]:

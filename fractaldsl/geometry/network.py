@@ -37,7 +37,7 @@ class Access:
     hidden: bool = False
     """Whether the way crosses a wall or a keep-out because no other exists."""
     ahead: bool = False
-    """Whether the machine stands on the aisle's edge, or back from it by just its space in front."""
+    """Whether the machine stands on the aisle's edge, or back from it by just its space in front or the margin."""
 
     @property
     def stub(self) -> float:
@@ -233,7 +233,10 @@ class AisleNetwork:
         skew = np.abs(east * dx + north * dy) * size[0] / 2
         back = np.abs(aside) - self._half_widths
         on_edge = (
-            (np.minimum(np.abs(back), np.abs(back - setback)) + skew <= self.tolerance)
+            (
+                np.abs(back[:, None] - [0.0, setback, max(setback, self.hall.margin)]).min(axis=1) + skew
+                <= self.tolerance
+            )
             & (aside * (north * dx - east * dy) < 0)
             & (np.abs(along - lengths / 2) <= lengths / 2 + self.tolerance)
         )

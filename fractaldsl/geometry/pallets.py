@@ -43,15 +43,19 @@ class _Yard:
         self._walls = region([hall.outline])
         things = [self._paving, exit_ways(hall, metre), *map(paved, hall.walkways)]
         things += [region([keepout.outline]) for keepout in hall.keepouts]
+        things += map(shapely.Polygon, hall.staging.values())
         things += [footprint(each.at, each.size, each.facing) for each in machines]
         things += [shapely.Polygon(ring) for each in machines for ring in space_rings(each).values()]
         self._things, self._taken = shapely.STRtree(things), list[BaseGeometry]()
 
     def take_the_usual(self, machine: Machine, setback: float) -> tuple[Ring, ...]:
         """All of its bays, or none."""
-        bays = pallet_bays(machine, setback, self._pallet, self._metre)
-        usual = [bay.ring(machine.at, machine.size, machine.facing) for bay in bays]
-        return self._take(usual) if len(self._free(usual)) == len(usual) else ()
+        for back in dict.fromkeys([max(setback, self._hall.margin), setback]):  # at a main aisle, or at a cell's
+            bays = pallet_bays(machine, back, self._pallet, self._metre)
+            usual = [bay.ring(machine.at, machine.size, machine.facing) for bay in bays]
+            if usual and len(self._free(usual)) == len(usual):
+                return self._take(usual)
+        return ()
 
     def take_the_nearest(self, machine: Machine) -> tuple[Ring, ...]:
         found: tuple[Ring, ...] = ()

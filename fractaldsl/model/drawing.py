@@ -18,7 +18,9 @@ OWN_BLOCKS = "FRACTALDSL_"
 INDEX_BLOCK = OWN_BLOCKS + "INDEX"
 _INDEX_LINE = 240  # a DXF string holds 255 characters
 _AISLE_LABEL = re.compile(
-    r"(.{1,200}?) ?, ?([0-9]{1,9}(?:[.,][0-9]{1,9})?) ?(mm|cm|m|in|ft)( ?, ?one[ _-]?way)?", re.IGNORECASE | re.ASCII
+    r"(.{1,200}?) ?, ?([0-9]{1,9}(?:[.,][0-9]{1,9})?) ?(mm|cm|m|in|ft)( ?, ?one[ _-]?way)?"
+    r"(?: ?, ?cell (.{1,200}))?",
+    re.IGNORECASE | re.ASCII,
 )
 
 
@@ -65,7 +67,7 @@ class Index:
             "symbols": [(symbol.block, symbol.type, *symbol.size) for symbol in self.symbols],
             "places": [(place.machine, place.type, *place.at, place.facing, place.cell) for place in layout.places],
             "cells": [(cell.name, cell.outlines) for cell in layout.cells],
-            "aisles": [(aisle.name, aisle.width, aisle.path, aisle.one_way) for aisle in layout.aisles],
+            "aisles": [(aisle.name, aisle.width, aisle.path, aisle.one_way, aisle.cell) for aisle in layout.aisles],
             "walkways": [(each.name, each.width, each.path) for each in layout.walkways],
             "outline": layout.outline,
             "fixtures": self.fixtures,
@@ -85,7 +87,10 @@ class Index:
                 for name, kind, x, y, facing, cell in record["places"]
             )
             cells = tuple(Cell(_name(name), tuple(_points(r, 3) for r in rings)) for name, rings in record["cells"])
-            aisles = tuple(Aisle(_name(n), _length(w), _points(p, 2), bool(one)) for n, w, p, one in record["aisles"])
+            aisles = tuple(
+                Aisle(_name(n), _length(w), _points(p, 2), bool(one), _name(cell[0]) if any(cell[:1]) else None)
+                for n, w, p, one, *cell in record["aisles"]
+            )
             symbols = tuple(
                 Symbol(_name(b), _name(kind), (_length(w), _length(d))) for b, kind, w, d in record["symbols"]
             )
@@ -129,9 +134,12 @@ class AisleLabel:
     width: float
     unit: LengthUnit
     one_way: bool
+    cell: str | None = None
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.width:.6g} {self.unit}{', one way' * self.one_way}"
+        return f"{self.name}, {self.width:.6g} {self.unit}{', one way' * self.one_way}" + (
+            f", cell {self.cell}" if self.cell else ""
+        )
 
     @classmethod
     def read(cls, text: str) -> "AisleLabel | None":
@@ -139,7 +147,7 @@ class AisleLabel:
         if found is None or not (width := float(found[2].replace(",", "."))):
             return None
         unit = next(unit for unit in METRES if unit == found[3].lower())
-        return cls(found[1], width, unit, found[4] is not None)
+        return cls(found[1], width, unit, found[4] is not None, found[5])
 
 
 def block_name(type_name: str) -> str:

@@ -26,6 +26,13 @@ class Hall:
     walkways: tuple[Aisle, ...] = ()
     zones: tuple[Zone, ...] = ()
     exits: tuple[Exit, ...] = ()
+    margin: float = 0.0
+    """The least length between a footprint and the edge of a main aisle."""
+
+    @property
+    def staging(self) -> dict[str, Ring]:
+        """By dock."""
+        return {dock.name: dock.staging.outline for dock in self.docks if dock.staging and dock.staging.outline}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,20 @@ from collections.abc import Sequence
 from fractaldsl.model.plan import Unplaced
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Violation
-from fractaldsl.rules import access, aisles, clearances, clusters, exits, keepouts, keeps, pins, spaces, vehicles, walls
+from fractaldsl.rules import (
+    access,
+    aisles,
+    clearances,
+    clusters,
+    exits,
+    keepouts,
+    keeps,
+    pins,
+    spaces,
+    staging,
+    vehicles,
+    walls,
+)
 from fractaldsl.rules.scene import Scene
 from fractaldsl.rules.tables import RuleTables
 
@@ -18,6 +31,7 @@ CONSTRAINTS = [
     vehicles.constrain,
     exits.constrain,
     keeps.constrain,
+    staging.constrain,
 ]
 CHECKS = [
     clearances.violations,
@@ -28,6 +42,7 @@ CHECKS = [
     clusters.violations,
     exits.violations,
     spaces.violations,
+    staging.violations,
 ]
 """Those that can be asked of some of the machines. `margins` has those that need them all."""
 

@@ -28,6 +28,7 @@ class Edge(NamedTuple):
     start: Point
     end: Point
     facing: float
+    margin: float
 
 
 def step_of(shop: Shop) -> float:
@@ -47,13 +48,13 @@ def edges_of(hall: Hall) -> list[Edge]:
             facing = (bearing(one, other) + 90) % 360
             east, north = heading(facing)
             start, end = ((x - east * aisle.width / 2, y - north * aisle.width / 2) for x, y in (one, other))
-            edges.append(Edge(start, end, facing))
+            edges.append(Edge(start, end, facing, 0.0 if aisle.cell else hall.margin))
     return edges
 
 
-def setback(machine: Machine) -> float:
+def setback(machine: Machine, margin: float = 0.0) -> float:
     """From the aisle's edge to its centre."""
-    return machine.size[1] / 2 + machine.space.front
+    return machine.size[1] / 2 + max(machine.space.front, margin)
 
 
 def free_poses(plan: Plan, machine: Machine, others: list[Machine], near: Pose | None = None) -> list[Pose]:
@@ -102,16 +103,16 @@ def _along_edges(plan: Plan, machine: Machine, others: list[Machine]) -> list[Po
     rings = np.array([corners(other.at, other.size, other.facing) for other in others]).reshape(-1, 4, 2)
     apart = np.array([max(_side_room(machine), _side_room(other)) for other in others]) + machine.size[0] / 2
     poses: list[Pose] = []
-    for start, end, facing in edges:
+    for start, end, facing, margin in edges:
         ahead, along = np.array(heading(facing)), np.array(heading(facing - 90))
         first, last, level = along @ start, along @ end, ahead @ start
         reach, depth = rings @ along, level - rings @ ahead
-        beside = (depth.max(axis=1) > 0) & (depth.min(axis=1) < 2 * setback(machine))
+        beside = (depth.max(axis=1) > 0) & (depth.min(axis=1) < 2 * setback(machine, margin))
         spots = [*np.arange(math.ceil(first / step), last / step) * step]
         spots += [*(reach.min(axis=1) - apart)[beside], *(reach.max(axis=1) + apart)[beside]]
         for spot in spots:
             if first <= spot <= last:
-                x, y = (along * spot + ahead * (level - setback(machine))).tolist()
+                x, y = (along * spot + ahead * (level - setback(machine, margin))).tolist()
                 poses.append(((x, y), facing))
     return poses
 

@@ -38,6 +38,8 @@ _LAYERS: dict[str, tuple[str | None, int, int]] = {
     "PALLETS": (palette.PALLET.edge, 34, 13),
     "FEED": (palette.FEED, 132, 13),
     "ZONES": (palette.ZONE, 192, 50),
+    "STAGING": (palette.DOCK, 150, 35),
+    "STATIONS": (palette.INK, 250, 18),
     "EXITS": (palette.EXIT, 94, 25),
     "ESCAPE": (palette.EXIT, 94, 70),
     "TRAFFIC": (palette.FLOW_MARK, 24, 13),
@@ -73,7 +75,7 @@ class PlanDrawing:
 def draw_plan(plan: Plan) -> PlanDrawing:
     bodies, ground = machines.bodies_of(plan), floor.Ground.of(plan)
     bounds, sheet = _on_paper(plan, wanted_heights(bodies))
-    doc = _new_document(plan, sheet)
+    doc = new_document(plan, sheet)
     pen, lettering, emphasis = Pen(doc.modelspace(), sheet.mm), Lettering(), sheet.emphasis
     lettering.keep_off(body.shape for body in bodies)
     lettering.rather_off(shapely.box(*box) for box in caption_boxes(plan.shop.floor.background))
@@ -92,6 +94,7 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
     workplaces.draw_feeds(pen.on("FEED"), plan, lettering)
     floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
+    floor.draw_stations(pen.on("STATIONS"), plan, lettering, emphasis)
     zones_and_exits.draw_exits(pen.on("EXITS"), plan, lettering, emphasis)
     label_machines(pen.on("LABELS"), lettering, bodies, emphasis, ground.inside)
     if plan.baseline is not None:
@@ -144,7 +147,7 @@ def _bounds(plan: Plan) -> Box:
     return Box(*shapely.MultiPoint(points).bounds)
 
 
-def _new_document(plan: Plan, sheet: Sheet) -> Drawing:
+def new_document(plan: Plan, sheet: Sheet) -> Drawing:
     imperial = plan.shop.unit in ("ft", "in")
     doc = ezdxf.filemanagement.new("R2013", units=INSUNITS[plan.shop.unit])
     for name, value in (("$MEASUREMENT", int(not imperial)), ("$LTSCALE", sheet.mm), ("$PSLTSCALE", 0)):

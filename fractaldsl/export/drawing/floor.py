@@ -93,8 +93,8 @@ def draw_outlines(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering) ->
         for ring in cell.outlines:  # faint, for they cross aisles and part the pieces of one cell
             pen.on("CELLS").inked(tint).line(ring, closed=True)
         # Just inside, so that each of two neighbours shows its own colour.
-        inner = ground.cells[cell.name].difference(ground.paving).buffer(-0.25 * pen.mm, join_style="mitre")
-        pen.on("BORDERS").inked(edge).border(inner)
+        inner = ground.cells[cell.name].buffer(-0.5 * pen.mm, join_style="mitre")
+        pen.on("BORDERS").inked(edge).border(inner, lineweight=70)
     pen.on("BORDERS").border(ground.paving, lineweight=18)
     for aisle in plan.floor.aisles:
         pen.on("AISLES").line(aisle.path, linetype="CENTER", lineweight=13)
@@ -139,16 +139,40 @@ def draw_dock(pen: Pen, at: Point, size: float) -> None:
     pen.inked(palette.BODY).solid(corners(at, (size * 0.4, size * 0.4), 45.0))
 
 
+def draw_stations(pen: Pen, plan: Plan, lettering: Lettering, emphasis: float) -> None:
+    for _, at in plan.stations:
+        lettering.keep_off([draw_station(pen, at, 1.6 * emphasis * pen.mm)])
+
+
+def draw_station(pen: Pen, at: Point, radius: float, name: str = "S") -> BaseGeometry:
+    plate = shapely.Point(at).buffer(radius, 2)
+    ring = [(x, y) for x, y, *_ in plate.exterior.coords[:-1]]
+    for first in (1, 3, 5):
+        pen.inked(palette.INK).solid([ring[0], *ring[first : first + 3]])
+    pen.inked(palette.BODY).text(name, at, 1.2 * radius / len(name) ** 0.7)
+    return plate
+
+
+def name_cells(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, emphasis: float) -> None:
+    """On free floor in the cell, or else on its aisles or across its border."""
+    colours = palette.cell_colours(plan)
+    heights = [_AIR * height * pen.mm for height in np.geomspace(4.2 * emphasis, LEGIBLE, 6).tolist()]
+    all_cells = shapely.union_all(list(ground.cells.values()))
+    for name, area in ground.cells.items():
+        if spot := (
+            room_in(area - ground.paving - ground.blocked, name, heights[:4], lettering)
+            or room_in(area, name, heights, lettering)
+            or room_in(area.buffer(2 * heights[2], 2) - (all_cells - area), name, heights[2:], lettering)
+        ):
+            spot = spot._replace(height=spot.height / _AIR)
+            pen.inked(colours[name].edge).solid(rectangle(*box_of(name, spot).bounds))
+            lettering.write_regardless(pen.inked(palette.BODY), name, spot)
+
+
 def name_areas(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, emphasis: float) -> None:
     """Cells, keep-outs and aisles, where there is room. The legend names every cell in any case."""
-    colours = palette.cell_colours(plan)
+    name_cells(pen.on("CELLS"), plan, ground, lettering, emphasis)
     heights = [height * pen.mm for height in np.geomspace(4.2 * emphasis, LEGIBLE, 6).tolist()]
-    for name, area in ground.cells.items():
-        free = area.difference(ground.paving).difference(ground.blocked)
-        if spot := room_in(free, name, [height * _AIR for height in heights], lettering):
-            spot = spot._replace(height=spot.height / _AIR)
-            pen.on("CELLS").inked(colours[name].edge).solid(rectangle(*box_of(name, spot).bounds))
-            lettering.write_regardless(pen.on("CELLS").inked(palette.BODY), name, spot)
     largest = {k.name: k.outline for k in sorted(plan.floor.keepouts, key=lambda k: shapely.Polygon(k.outline).area)}
     for name, ring in largest.items():
         if spot := room_in(region([ring]), name, heights[2:], lettering):
@@ -161,7 +185,7 @@ def name_aisles(
     pen: Pen, plan: Plan, aisles: Sequence[Aisle], paved: BaseGeometry, lettering: Lettering, emphasis: float
 ) -> None:
     for aisle in aisles:
-        text = str(AisleLabel(aisle.name, aisle.width, plan.shop.unit, aisle.one_way))
+        text = str(AisleLabel(aisle.name, aisle.width, plan.shop.unit, aisle.one_way, aisle.cell))
         height = max(LEGIBLE * pen.mm, min(2.2 * emphasis * pen.mm, aisle.width / 10))
         if aisle.width > 2 * LINE * height or aisle in plan.floor.aisles:
             lettering.write(pen, text, along(aisle, height), within=paved)

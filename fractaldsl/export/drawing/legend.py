@@ -5,16 +5,17 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.floor import draw_dock
+from fractaldsl.export.drawing.floor import draw_dock, draw_station
 from fractaldsl.export.drawing.flows import FlowKey
 from fractaldsl.export.drawing.font import shortened, text_width
 from fractaldsl.export.drawing.machines import draw_symbol
 from fractaldsl.export.drawing.paper import Box, Sheet
 from fractaldsl.export.drawing.pen import Pen, rectangle, towards
 from fractaldsl.export.drawing.workplaces import draw_feed, draw_pallet
+from fractaldsl.export.drawing.zones_and_exits import draw_staging
 from fractaldsl.export.economics import type_summaries
 from fractaldsl.geometry.floor_use import floor_use
-from fractaldsl.geometry.shapes import heading
+from fractaldsl.geometry.shapes import heading, region
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.units import METRES, LengthUnit
 from fractaldsl.model.wording import counted, rounded
@@ -184,6 +185,9 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     def line(colour: str, **style: float | str) -> Sample:
         return lambda box: pen.inked(colour).line([(x, box.centre[1]) for x in box[::2]], closed=False, **style)
 
+    def station(box: Box) -> None:
+        draw_station(pen, box.centre, box.height / 2)
+
     def one_way(box: Box) -> None:
         _swatch(pen, palette.PAVING, palette.RULE)(box)
         pen.inked(palette.MUTED).pointer(box.centre, (box.east, box.centre[1]), 0.0, box.height * 0.6)
@@ -212,6 +216,13 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
         yield _swatch(pen, *palette.WALKWAY), "Walkway"
     if plan.floor.zones:
         yield outline(palette.ZONE, linetype="DASHED", ltscale=dashes, lineweight=35), "Zone"
+    if plan.floor.staging:
+        yield (
+            (lambda box: draw_staging(pen.inked(palette.DOCK), region([tuple(rectangle(*box))]), 1.5 * pen.mm)),
+            "Staging",
+        )
+    if plan.stations:
+        yield station, "Station of a cell"
     if plan.floor.exits:
         yield line(palette.EXIT, lineweight=200), "Exit"
     if plan.floor.keepouts:

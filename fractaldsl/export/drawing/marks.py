@@ -91,16 +91,16 @@ def sheet_pictures(doc: Drawing) -> tuple[Picture, Picture]:
     (x, y, _), (east, north, *_) = viewport.center, viewport.view_center_point
     placing = Placing((x - east * scale, y - north * scale), scale)
     window = Box(x - viewport.width / 2, y - viewport.height / 2, x + viewport.width / 2, y + viewport.height / 2)
-    return _picture(doc, doc.modelspace(), window, placing), layout_picture(doc, space.name)
+    return picture_of(doc, doc.modelspace(), window, placing), layout_picture(doc, space.name)
 
 
 def layout_picture(doc: Drawing, name: str) -> Picture:
     """A sheet that has no viewport."""
     space = doc.paperspace(name)
-    return _picture(doc, space, Box(0.0, 0.0, space.dxf.paper_width, space.dxf.paper_height), Placing())
+    return picture_of(doc, space, Box(0.0, 0.0, space.dxf.paper_width, space.dxf.paper_height), Placing())
 
 
-def _picture(doc: Drawing, entities: Iterable[DXFGraphic], window: Box, placing: Placing) -> Picture:
+def picture_of(doc: Drawing, entities: Iterable[DXFGraphic], window: Box, placing: Placing) -> Picture:
     reader, items = _Reader(doc, placing.scale), []
     for entity in entities:
         if marks := [mark for mark in reader.marks(entity, "0", placing) if _may_show(mark, window)]:

@@ -26,7 +26,7 @@ _NON_ZERO: Final = 1
 """The fill rule of fonts, whose strokes overlap."""
 
 
-def pdf_bytes(title: str, page: Box, pictures: Sequence[Picture]) -> bytes:
+def pdf_bytes(title: str, page: Box, *pages: Sequence[Picture]) -> bytes:
     content = io.BytesIO()
     size = page.width * mm, page.height * mm
     # Without a first font the page names Helvetica, which is not embedded. The library's stubs mistype it.
@@ -36,6 +36,14 @@ def pdf_bytes(title: str, page: Box, pictures: Sequence[Picture]) -> bytes:
     canvas.setSubject("Factory layout")
     canvas.setCreator("fractaldsl")
     canvas.setViewerPreference("PrintScaling", "None")  # or the scale in the title block is not true
+    for pictures in pages:
+        _draw_page(canvas, pictures)
+        canvas.showPage()
+    canvas.save()
+    return content.getvalue()
+
+
+def _draw_page(canvas: Canvas, pictures: Sequence[Picture]) -> None:
     canvas.scale(mm, mm)
     for picture in pictures:
         canvas.saveState()
@@ -52,8 +60,6 @@ def pdf_bytes(title: str, page: Box, pictures: Sequence[Picture]) -> bytes:
             else:
                 _write(canvas, mark)
         canvas.restoreState()
-    canvas.save()
-    return content.getvalue()
 
 
 _colour = cache(HexColor)

@@ -22,7 +22,7 @@ from fractaldsl.export.drawing.paper import FRAME, LEGIBLE, Box, Sheet
 from fractaldsl.export.drawing.pen import CONTRAST, Pen, towards
 from fractaldsl.export.drawing.schedule_panel import SchedulePanel
 from fractaldsl.export.drawing.sheet import put_on_page, set_up_page
-from fractaldsl.export.drawing.zones_and_exits import draw_exits
+from fractaldsl.export.drawing.zones_and_exits import draw_exits, draw_zones, name_zones
 from fractaldsl.export.setting_out.grid import Grid, grid_of
 from fractaldsl.export.setting_out.schedule import chalk_lines, in_words, on_tape
 from fractaldsl.geometry.shapes import corners, heading
@@ -60,6 +60,9 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
     drawer.building(ground)
     drawer.grid_lines(reach)
     drawer.machines(bodies, captions, ground)
+    floor.draw_stations(pen, plan, drawer.lettering, sheet.emphasis)
+    floor.name_cells(pen, plan, ground, drawer.lettering, sheet.emphasis)
+    name_zones(pen.inked(palette.ZONE), plan, ground, drawer.lettering, sheet.emphasis)
     floor.name_aisles(
         pen.inked(palette.MUTED), plan, plan.floor.aisles, ground.paving, drawer.lettering, sheet.emphasis
     )
@@ -128,6 +131,9 @@ class _Drawer:
             pen.inked(palette.MUTED).line(aisle.path, linetype="DASHED", ltscale=self.dashes, lineweight=13)
         for ring in (ring for machine in self.plan.machines for ring in machine.pallet_places):
             pen.inked(palette.PALLET.edge).line(ring, closed=True, lineweight=13)
+        for name, colour in palette.cell_colours(self.plan).items():
+            pen.inked(colour.edge).border(ground.cells.get(name, shapely.Polygon()), lineweight=50)
+        draw_zones(pen.inked(palette.ZONE), self.plan, self.lettering, linetype="DASHED", ltscale=self.dashes)
         pen.line(hall.outline, closed=True, lineweight=70)
         self.lettering.keep_off([ground.inside.boundary, ground.blocked])
         self.lettering.rather_off(shapely.LineString(aisle.path) for aisle in hall.aisles)

@@ -1,9 +1,11 @@
-"""Zones, exits and the longest way out."""
+"""Zones, staging, exits and the longest way out."""
 
 import math
 from itertools import pairwise
 
+import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.floor import Ground, along, room_in
@@ -17,20 +19,33 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.wording import rounded
 
 
-def draw_zones(pen: Pen, plan: Plan, lettering: Lettering) -> None:
+def draw_zones(pen: Pen, plan: Plan, lettering: Lettering, **style: float | str) -> None:
+    """And the staging, which is hatched since it stays free."""
     for zone in plan.floor.zones:
-        pen.border(area := region(zone.outlines))
+        pen.border(area := region(zone.outlines), **style)
         lettering.rather_off([area.boundary])
+    for ring in plan.floor.staging.values():
+        draw_staging(pen.on("STAGING"), region([ring]), 4 * pen.mm)
+
+
+def draw_staging(pen: Pen, area: BaseGeometry, pitch: float) -> None:
+    west, south, east, north = area.bounds
+    pen.border(area, lineweight=35)
+    for x in np.arange(west - (north - south), east, pitch).tolist():
+        for stripe in shapely.get_parts(area & shapely.LineString([(x, south), (x + north - south, north)])):
+            if stripe.length:
+                pen.inked(palette.STRIPE).line(list(stripe.coords), lineweight=9)
 
 
 def name_zones(pen: Pen, plan: Plan, ground: Ground, lettering: Lettering, emphasis: float) -> None:
     """Inside where there is room, or else beside the zone."""
     heights = [3.0 * emphasis * pen.mm, 2.3 * emphasis * pen.mm, LEGIBLE * pen.mm]
-    for zone in plan.floor.zones:
-        area, text = region(zone.outlines), f"zone {zone.name}"
+    areas = [(pen, region(zone.outlines), f"zone {zone.name}") for zone in plan.floor.zones]
+    areas += [(pen.on("STAGING"), region([ring]), "staging") for ring in plan.floor.staging.values()]
+    for ink, area, text in areas:
         for room in (area.difference(ground.paving), area, area.buffer(12 * pen.mm, 2)):
             if spot := room_in(room, text, heights, lettering):
-                lettering.write_regardless(pen, text, spot)
+                lettering.write_regardless(ink, text, spot)
                 break
 
 

@@ -48,6 +48,8 @@ def floor_of(plan: Plan) -> dict[str, object]:
         "aisles": [_aisle(shop, aisle) for aisle in hall.aisles],
         "walkways": [_aisle(shop, walkway) for walkway in hall.walkways],
         "zones": [{"name": zone.name, "outlines": [flat(shop, ring) for ring in zone.outlines]} for zone in hall.zones],
+        "staging": [flat(shop, ring) for ring in hall.staging.values()],
+        "stations": [{"cell": cell, "at": at} for cell, at in plan.stations],
         "exits": [
             {"name": door.name, "at": door.at, "width": door.width, "access": door.access or door.at}
             for door in hall.exits
@@ -92,7 +94,8 @@ def scene_of(plan: Plan) -> dict[str, object]:
 
 
 def _aisle(shop: Shop, aisle: Aisle) -> dict[str, object]:
-    return {"name": aisle.name, "width": aisle.width, "path": flat(shop, aisle.path), "oneWay": aisle.one_way}
+    name = f"{aisle.name} of cell {aisle.cell}" if aisle.cell else aisle.name
+    return {"name": name, "width": aisle.width, "path": flat(shop, aisle.path), "oneWay": aisle.one_way}
 
 
 def _fault(plan: Plan, violation: Violation, ids: set[str]) -> dict[str, object]:

@@ -139,4 +139,4 @@ def _labels_of_new(
 def _relabelled(aisle: Aisle, label: AisleLabel, unit: LengthUnit) -> Aisle:
     width = label.width * (METRES[label.unit] / METRES[unit])
     unedited = math.isclose(width, aisle.width, rel_tol=1e-5)  # the label is rounded
-    return replace(aisle, width=aisle.width if unedited else width, one_way=label.one_way)
+    return replace(aisle, width=aisle.width if unedited else width, one_way=label.one_way, cell=label.cell)

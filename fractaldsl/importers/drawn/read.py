@@ -156,7 +156,9 @@ class _Reading:
             self._warn("W454", f"no outline is left of cell {listed(gone)}", cure)
         aisles = self._aisles(contents, "AISLES", recorded.aisles, aisle_width, recorded.walkways)
         walkways = self._aisles(contents, "WALKWAYS", recorded.walkways, _WALKWAY / METRES[self.unit], aisles)
-        return Layout(name, (), cells, aisles, outline, tuple(replace(each, one_way=False) for each in walkways))
+        return Layout(
+            name, (), cells, aisles, outline, tuple(replace(each, one_way=False, cell=None) for each in walkways)
+        )
 
     def _aisles(
         self, contents: Contents, layer: str, recorded: Sequence[Aisle], width: float, others: Sequence[Aisle]

@@ -8,7 +8,7 @@ import { heading } from "../../export/report/viewer/paper.js";
 /** @typedef {{ floor: Floor, setting: Setting, machines: Machine[] }} Ground */
 
 const dot = (/** @type {Point} */ [a, b], /** @type {Point} */ [x, y]) => a * x + b * y;
-const setback = (/** @type {Machine} */ { size, space }) => size[1] / 2 + (space?.[0] ?? 0);
+const setback = (/** @type {Machine} */ { size, space }, margin = 0) => size[1] / 2 + Math.max(space?.[0] ?? 0, margin);
 const sideRoom = (/** @type {Machine} */ { clearance, space }) => Math.max(clearance, space?.[2] ?? 0, space?.[3] ?? 0);
 
 /**
@@ -97,9 +97,10 @@ function within([x, y], { bounds: [west, south, east, north] }, [dx, dy]) {
  * @param {number} spot how far along, in the edge's direction from the floor's origin
  * @returns {Point}
  */
-function onEdge(machine, { start, end, facing }, spot) {
+function onEdge(machine, { start, end, facing, margin }, spot) {
   const [ahead, along] = [heading(facing), heading(facing - 90)];
-  const [far, level] = [clamp(spot, dot(along, start), dot(along, end)), dot(ahead, start) - setback(machine)];
+  const far = clamp(spot, dot(along, start), dot(along, end));
+  const level = dot(ahead, start) - setback(machine, margin);
   return [along[0] * far + ahead[0] * level, along[1] * far + ahead[1] * level];
 }
 
@@ -116,7 +117,7 @@ function besideNeighbour(machine, edge, wanted, { machines, setting }) {
   let [best, least] = [rounded(spot, setting.step), Infinity];
   for (const other of machines) {
     const depth = level - dot(ahead, other.at);
-    if (other.id === machine.id || depth < 0 || depth > 2 * setback(machine) + setback(other)) continue;
+    if (other.id === machine.id || depth < 0 || depth > 2 * setback(machine, edge.margin) + setback(other)) continue;
     const front = heading(other.facing);
     const width = Math.abs(dot(front, ahead)) * other.size[0] + Math.abs(dot(front, along)) * other.size[1];
     const apart = (width + machine.size[0]) / 2 + Math.max(sideRoom(machine), sideRoom(other));

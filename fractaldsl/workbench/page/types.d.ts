@@ -3,6 +3,7 @@
 import type { Floor, Point, Pose, Scene } from "../../export/report/viewer/types";
 
 export interface Edge {
+  margin: number;
   start: Point;
   end: Point;
   facing: number;

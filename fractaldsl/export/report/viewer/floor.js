@@ -19,6 +19,14 @@ export function* floorShapes(floor, paper) {
   }
   for (const walkway of floor.walkways) yield* aisleShapes(walkway, "walkway", floor.unit, paper);
   for (const aisle of floor.aisles) yield* aisleShapes(aisle, "aisle", floor.unit, paper);
+  for (const { outlines, edge } of floor.cells) {
+    const d = outlines.map((ring) => paper.ring(ring)).join("");
+    yield svg("path", { d, fill: "none", stroke: edge, "stroke-width": 1.5 });
+  }
+  for (const ring of floor.staging) {
+    yield svg("path", { class: "zone", d: paper.ring(ring) });
+    yield* areaName("staging", ring, paper);
+  }
   for (const { at, access, width } of floor.exits) {
     yield svg("path", { class: "exit-way", d: paper.line([...at, ...access]), "stroke-width": width * paper.scale });
   }
@@ -43,11 +51,15 @@ export function* floorShapes(floor, paper) {
 }
 
 /**
- * Docks and exits, which lie over the flows.
+ * Stations, docks and exits, which lie over the flows.
  * @param {Floor} floor
  * @param {Paper} paper
  */
 export function* doorShapes(floor, paper) {
+  for (const { cell, at } of floor.stations) {
+    const [cx, cy] = paper.point(at);
+    yield svg("circle", { class: "dock", cx, cy, r: 5 }, svg("title", {}, `A station of cell ${cell}`));
+  }
   for (const { name, at } of floor.docks) {
     const [x, y] = paper.point(at);
     yield svg("path", { class: "dock", d: `M${x - 7} ${y}l7 -7l7 7l-7 7Z` });

@@ -30,6 +30,8 @@ export interface Floor {
   aisles: Aisle[];
   walkways: Aisle[];
   zones: { name: string; outlines: Flat[] }[];
+  staging: Flat[];
+  stations: { cell: string; at: Point }[];
   exits: { name: string; at: Point; width: number; access: Point }[];
   docks: { name: string; at: Point }[];
   cells: { name: string; outlines: Flat[]; tint: string; edge: string }[];

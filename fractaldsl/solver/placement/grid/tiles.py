@@ -18,6 +18,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Layout, Point, Ring, Size
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
+from fractaldsl.rules.staging import margin_floor
 from fractaldsl.rules.tables import RuleTables, barred_floor
 from fractaldsl.solver.arrays import Flags, Floats
 
@@ -103,6 +104,11 @@ def tiles_within(shop: Shop, tables: RuleTables, outline: Ring, grid: tuple[int,
     gap = max(tables.gap, default=0.0)
     largest_size = np.max([(0.0, 0.0), *(unit.size or floor.slot for unit in tables.machines)], axis=0)
     largest = _squares(centres, np.minimum(half, largest_size / 2 * (1 - 1e-6)))
+    if floor.margin:  # on square slots a machine may be turned to face its aisle
+        reach = np.minimum(
+            half, (largest_size.max() if floor.slot[0] == floor.slot[1] else largest_size) / 2 * (1 - 1e-6)
+        )
+        usable &= ~shapely.intersects(margin_floor(hall), _squares(centres, reach))
     for index, pin in tables.fixed.items():
         body = footprint(pin.at, tables.machines[index].placed(pin.at, pin.facing, floor.slot).size, pin.facing)
         usable &= ~shapely.dwithin(body, largest, gap) & ~shapely.intersects(shapely.Point(pin.at), squares)

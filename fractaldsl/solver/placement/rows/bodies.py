@@ -48,6 +48,9 @@ class Body:
     bonds: tuple[Gap, ...] = ()
     escape: float = math.inf
     toll: Toll = field(default_factory=Toll)
+    margin: float = 0.0
+    inner_bays: tuple[tuple[Patch, ...], ...] = ()
+    """In place of `bays` at a cell's aisle, if the margin makes a difference."""
 
     @cached_property
     def sizes(self) -> tuple[Size, ...]:
@@ -55,14 +58,20 @@ class Body:
 
     @cached_property
     def setback(self) -> float:
-        """From the aisle's edge to the fronts."""
-        return max(unit.space.front for unit in self.units)
+        """From a main aisle's edge to the fronts."""
+        return max(self.margin, *(unit.space.front for unit in self.units))
+
+    @cached_property
+    def pull(self) -> float:
+        """How much nearer it stands to a cell's aisle, which has no margin. All else here is for a main aisle."""
+        return self.setback - max(unit.space.front for unit in self.units)
 
     @cached_property
     def _solids(self) -> list[Patch]:
         """Round each machine, the floor before it and its pallets. Nothing else may use that floor."""
         bare = [Patch(-width / 2, width / 2, -self.setback, depth) for width, depth in self.sizes]
-        return [patch_round([patch, *bays]) for patch, bays in zip(bare, self.bays, strict=True)]
+        patches = zip(bare, self.bays, self.inner_bays or self.bays, strict=True)
+        return [patch_round([patch, *bays, *inner]) for patch, bays, inner in patches]
 
     @cached_property
     def _side_spaces(self) -> list[tuple[float, float]]:
@@ -191,6 +200,11 @@ class Body:
         rings = [*self.aprons(poses), *self.shared_spaces(poses), *self.usual_pallets(poses)]
         return shapely.union_all([*self.footprints(poses), *map(shapely.Polygon, rings)])
 
+    def shunned(self, poses: Sequence[Pose]) -> BaseGeometry:
+        """What a main aisle keeps off: that, and the margin round its footprints."""
+        claimed = self.claimed(poses)
+        return claimed.union(self.covered(poses).buffer(self.margin, join_style="mitre")) if self.margin else claimed
+
     def served(self, poses: Sequence[Pose]) -> tuple[Point, Size, float]:
         """As `whole`, but grown all round so that an aisle along its front passes its space and its pallets."""
         at, (width, depth), facing = self.whole(poses)
@@ -224,16 +238,24 @@ def bodies_of(shop: Shop, allocation: Allocation, tables: RuleTables) -> list[Bo
     """In the order of their first machines, with no homes yet."""
     groups = {members[0]: members for members in tables.together}
     followers = {member for members in tables.together for member in members[1:]}
+    given = (shop.settings.start.aisles if shop.settings.start else ()) or shop.floor.aisles
+    has_cell_aisles = shop.floor.cell_aisle_width or any(aisle.cell for aisle in given)
 
     def body(members: tuple[int, ...]) -> Body:
         units = tuple(allocation.machines[m] for m in members)
-        setback = max(unit.space.front for unit in units)
+        front, floor = max(unit.space.front for unit in units), shop.floor
+        bays, inner_bays = (
+            tuple(pallet_bays(unit, setback, floor.pallet, shop.metre) for unit in units)
+            for setback in (max(front, floor.margin), front)
+        )
         return Body(
             members,
             units,
             tuple(tables.gap[m] for m in members),
             tuple(each for each in tables.barred if any(map(each.bars, members))),
-            bays=tuple(pallet_bays(unit, setback, shop.floor.pallet, shop.metre) for unit in units),
+            bays=bays,
+            inner_bays=inner_bays if has_cell_aisles else (),
+            margin=floor.margin,
             tethers=tuple(tuple(each for each in tables.tethers if m in each.machines) for m in members),
             bonds=tuple(gap for gap in tables.gaps if gap.machine in members),
             escape=tables.escape.length if tables.escape else math.inf,

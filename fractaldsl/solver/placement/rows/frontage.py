@@ -15,7 +15,7 @@ from fractaldsl.geometry.network import Access, AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
 from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.carriers import Calling, carriers_of
-from fractaldsl.model.floor import Aisle, Metric, Outside, Point, Size
+from fractaldsl.model.floor import Aisle, Metric, Outside, Point, Pose, Size
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.tables import Barred, barred_floor
@@ -86,6 +86,12 @@ class Row:
         (x, y), reach = self.line.point(offset), self.line.half_width + back
         return x + self.away[0] * reach, y + self.away[1] * reach
 
+    def pull(self, body: Body) -> float:
+        return body.pull if self.line.cell else 0.0
+
+    def poses(self, body: Body, offset: float) -> tuple[Pose, ...]:
+        return body.poses(self.point(offset, -self.pull(body)), self.facing)
+
 
 class Frontage:
     """Rows 2k and 2k + 1 are the left and right edges of line k. Pinned bodies count as part of the floor."""
@@ -102,7 +108,7 @@ class Frontage:
         """What distances are measured to, for each body at home. A cluster may stand parted there."""
         self.ports = {i: ports_of(self.network, parts) for i, parts in self.parts.items()}
         machines = [machine for own in standing.values() for machine in own]
-        setbacks = [bodies[index].setback for index, own in standing.items() for _ in own]
+        setbacks = [bodies[index].setback - bodies[index].pull for index, own in standing.items() for _ in own]
         places = iter(pallet_places(hall, machines, setbacks, pallet, metre))
         self.pallets = {index: [ring for _ in own for ring in next(places)] for index, own in standing.items()}
         fixed = self.docks + [self.homes[index] for index, body in enumerate(bodies) if body.pinned]
@@ -121,7 +127,7 @@ class Frontage:
         self._taken: dict[tuple[Barred, ...], tuple[BaseGeometry, BaseGeometry]] = {}
         depths: dict[tuple[float, tuple[Barred, ...]], set[float]] = defaultdict(set)
         for body in (body for body in bodies if not body.pinned):
-            depths[body.clearance, body.barred].add(body.depth)
+            depths[body.clearance, body.barred] |= {body.depth, body.depth - body.pull * any(network.owners)}
         for kind, (*listed,) in depths.items():
             found = self.rows_on(self._floor_for(*kind), listed)
             self._clear |= {(*kind, depth): found[depth] for depth in listed}
@@ -138,7 +144,10 @@ class Frontage:
 
     def stretches(self, body: Body) -> list[list[Stretch]]:
         """For each row, the stretches that are deep enough for the body, whatever its width."""
-        return self._clear[body.clearance, body.barred, body.depth]
+        kind = body.clearance, body.barred
+        if not body.pull:
+            return self._clear[*kind, body.depth]
+        return [self._clear[*kind, body.depth - row.pull(body)][number] for number, row in enumerate(self.rows)]
 
     def way_of(self, access: Access) -> shapely.Polygon | None:
         """The floor between an aisle and something that stands back from it."""
@@ -165,7 +174,9 @@ class Frontage:
     def floor_for_spaces(self) -> BaseGeometry:
         pins = [body.covered(body.home) for body in self.bodies if body.pinned and body.home]
         paving = map(paved, (*self.hall.aisles, *self.hall.walkways))
-        return self.floor.difference(shapely.union_all([*pins, *paving, region(self._outfits)]))
+        return self.floor.difference(
+            shapely.union_all([*pins, *paving, region([*self._outfits, *self.hall.staging.values()])])
+        )
 
     def _floor_for(self, clearance: float, barred: tuple[Barred, ...]) -> BaseGeometry:
         if barred not in self._taken:

@@ -354,5 +354,5 @@ class Ground:
         poses = []
         for body, (number, offset), away in zip(self.bodies, placing.tolist(), self.away(placing), strict=True):
             row = self.frontage.rows[max(number, 0)]
-            poses.append(body.home if body.home and not away else body.poses(row.point(offset * self.tick), row.facing))
+            poses.append(body.home if body.home and not away else row.poses(body, offset * self.tick))
         return poses

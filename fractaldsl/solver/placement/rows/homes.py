@@ -110,7 +110,7 @@ class _Surroundings:
             shapely.union_all([paved(each) for each in (*aisles, *self.hall.walkways)]),
             1e-6 * shop.metre,
         )
-        self._ways_out = exit_ways(self.hall, shop.metre)
+        self._ways_out = exit_ways(self.hall, shop.metre).union(region(self.hall.staging.values()))
         placed = [(body.units[k], pose) for body in bodies for k, pose in _poses_in(body, places).items()]
         self._spaces = [each for unit, pose in placed if unit.space for each in _spaces(unit.placed(*pose, (1.0, 1.0)))]
         self._machines: list[tuple[BaseGeometry, float]] = [

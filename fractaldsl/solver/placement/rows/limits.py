@@ -1,4 +1,4 @@
-"""Where along each row a body's spaces are free, and its tethers and the longest escape let it stand."""
+"""Where along each row a body's spaces are free, and the margin, its tethers and the longest escape let it stand."""
 
 import math
 import threading
@@ -14,6 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.geometry.footpaths import footpaths_of
 from fractaldsl.geometry.outfit import Patch, spaces_of
 from fractaldsl.model.plan import Hall
+from fractaldsl.rules.staging import margin_floor
 from fractaldsl.rules.tables import HAIR, Tether
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.frontage import Frontage
@@ -37,9 +38,13 @@ class Limits:
         for patch, own in zip(body.patches, body.tethers, strict=True):
             for tether in own:
                 floors = _floors_of(tether, self._building, metre, threading.get_ident())
-                on = [merged([*chain(*each)], 0.0) for each in zip(*(self._on(f, patch) for f in floors), strict=True)]
+                on = [
+                    merged([*chain(*each)], 0.0)
+                    for each in zip(*(self._on(f, patch, body) for f in floors), strict=True)
+                ]
                 limits.append(list(map(_all_but, on)) if tether.rule.kind == "near" else on)
-        limits += [self._on(self._for_spaces, patch) for patch in _spaces_beyond(body)]
+        limits += [self._on(self._for_spaces, patch, body) for patch in _spaces_beyond(body)]
+        limits += [self._on(self._beyond_margins, patch, body) for patch in body.patches if body.margin]
         for patch in body.patches if body.escape < math.inf else ():
             rows = zip(self._near_an_exit(body.escape - body.setback), cycle((1, -1)))
             side = (patch.left + patch.right) / 2
@@ -50,10 +55,18 @@ class Limits:
     def _for_spaces(self) -> Clearing:
         return Clearing(self._frontage.floor_for_spaces(), self._frontage.metre)
 
-    def _on(self, floor: Clearing, patch: Patch) -> list[list[Stretch]]:
+    @cached_property
+    def _beyond_margins(self) -> Clearing:
+        hall, metre = self._frontage.hall, self._frontage.metre
+        return Clearing(shapely.Polygon(hall.outline).envelope.buffer(metre).difference(margin_floor(hall)), metre)
+
+    def _on(self, floor: Clearing, patch: Patch, body: Body) -> list[list[Stretch]]:
         """For each row, where the patch lies wholly on the floor."""
         ends = cycle([(patch.left, patch.right), (-patch.right, -patch.left)])
-        rows = zip(self._frontage.strips_on(floor, [(patch.near, patch.far)]), ends, strict=False)
+        pulls = sorted({0.0, body.pull})
+        strips = self._frontage.strips_on(floor, [(patch.near - pull, patch.far - pull) for pull in pulls])
+        own_strips = (strips[len(pulls) * n + bool(row.pull(body))] for n, row in enumerate(self._frontage.rows))
+        rows = zip(own_strips, ends, strict=False)
         found = ([(start - low, end - high) for start, end in stretches] for stretches, (low, high) in rows)
         # One that only just fits leaves a hair, which later intersections keep.
         hair = self._touch

@@ -33,7 +33,7 @@ def walls_round(shop: Shop, aisles: Sequence[Aisle], standing: Sequence[Body], n
             shapes.append(grown(rows, needs.reaches[0] - needs.depths[0] if not shop.floor.docks else 0.0))
             shapes.append(paved(Aisle(aisle.name, aisle.width + 2 * needs.reaches[0], aisle.path)))
     west, south, east, north = shapely.total_bounds(shapes or [shapely.Point(0, 0).buffer(shop.metre)]).tolist()
-    return _rectangle(west, south, east, north)
+    return _with_staging(shop, _rectangle(west, south, east, north))
 
 
 def sized_walls(shop: Shop, standing: Sequence[Body], needs: Needs, growth: float) -> Ring:
@@ -60,7 +60,14 @@ def sized_walls(shop: Shop, standing: Sequence[Body], needs: Needs, growth: floa
     high = np.where(np.maximum(size, given[1] - low) <= 1.2 * room, np.minimum(high, low + room), high)
     # No door lies at a corner.
     beside = _beside_doors(shop, np.array([low, high]))
-    return _rectangle(*np.minimum(low, beside[0]), *np.maximum(high, beside[1]))
+    return _with_staging(shop, _rectangle(*np.minimum(low, beside[0]), *np.maximum(high, beside[1])))
+
+
+def _with_staging(shop: Shop, walls: Ring) -> Ring:
+    """Staging lies along the nearest wall, which may be another once the walls have moved."""
+    for _ in range(4 * any(dock.staging for dock in shop.floor.docks)):
+        walls = _rectangle(*region([walls, *hall_of(shop.floor, walls, ()).staging.values()]).bounds)
+    return walls
 
 
 def _doors(shop: Shop, walls: Floats) -> Iterator[tuple[Floats, int, float]]:
@@ -121,7 +128,7 @@ def drawn_in(
     """A sized hall without the floor to the east and north that the search had no use for."""
     if any(other.kind in ("wall", "keepout") for keep in shop.keeps for other in keep.others):
         return hall, tuple(cells)  # the rules were kept with these walls and these columns
-    used = [*_given(shop, (), 0.0), *map(paved, (*hall.aisles, *hall.walkways))]
+    used = [*_given(shop, (), 0.0), *map(paved, (*hall.aisles, *hall.walkways)), region(hall.staging.values())]
     used += [region(space_rings(each).values()) for each in standing if each.space]
     used += map(region, pallet_places(hall, standing, setbacks_of(shop, standing), shop.floor.pallet, shop.metre))
     used += [grown(footprint(each.at, each.size, each.facing), each.clearance) for each in standing]
@@ -134,6 +141,8 @@ def drawn_in(
     walls = _rectangle(west, south, east, north)
     shapes = [region(cell.outlines).intersection(region([walls])) for cell in cells]
     if [east, north] == sides or any(shape.geom_type != "Polygon" or shape.is_empty for shape in shapes):
+        return hall, tuple(cells)
+    if hall_of(shop.floor, walls, ()).staging != hall.staging:
         return hall, tuple(cells)
     clipped = (replace(cell, outlines=rings_of(shape)) for cell, shape in zip(cells, shapes, strict=True))
     return replace(hall_of(shop.floor, walls, hall.aisles), walkways=hall.walkways), tuple(clipped)

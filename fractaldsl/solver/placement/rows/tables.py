@@ -139,7 +139,7 @@ def _describe(item: Item, body: Body, tick: float, by_aisle: bool) -> None:
     item["halo_left"], item["halo_right"], item["halo_back"] = body.halo.left, body.halo.right, body.halo.back
     item["depth"], item["spaced"], item["row"] = body.depth, bool(body.halo), HOME if body.home else OUT
     item["side"], item["back"] = (body.ports[0], body.setback) if by_aisle else body.middle
-    item["pinned"] = body.pinned
+    item["pinned"], item["pull"] = body.pinned, body.pull
     if body.home and not body.pinned:
         item["weight"], (item["cost"], item["charge"], item["nudge"]) = len(body.machines), body.toll
 
@@ -177,7 +177,7 @@ def _spans(
     for index, body in enumerate(frontage.bodies):
         if not body.pinned:
             kinds[id(rooms[index]), _shape_of(body), cells[index]].append(index)
-            depths[id(rooms[index])].add(body.depth)
+            depths[id(rooms[index])] |= {body.depth, body.depth - body.pull}
     shapes = {id(room): room for room in rooms if room is not None}
     inside = {key: frontage.rows_on(room, sorted(depths[key])) for key, room in shapes.items()}
     spans: list[tuple[int, int, int]] = []
@@ -194,7 +194,7 @@ def _spans(
             if (owner := frontage.rows[row].line.cell) and name_key(owner) != cell:
                 continue
             if room in inside:
-                found = common(found, inside[room][body.depth][row])
+                found = common(found, inside[room][body.depth - frontage.rows[row].pull(body)][row])
             if middles := limited[shape]:
                 reach = body.width / 2
                 found = [(max(a, low - reach), min(b, high + reach)) for a, b in found for low, high in middles[row]]
@@ -227,6 +227,7 @@ def _rows_and_cuts(
     for record, row in zip(rows, frontage.rows, strict=True):
         (record["x"], record["y"]), (record["nx"], record["ny"]) = row.point(0.0), row.away
         record["ux"], record["uy"], record["stub"] = *row.line.along, row.line.half_width
+        record["pulls"] = bool(row.line.cell)
     return rows, table(Cut, cuts)
 
 
@@ -296,7 +297,7 @@ def _line_up(frontage: Frontage, items: Table[Item], spans: Table[Range], first_
             continue
         number, offset = int(item["home_row"]), int(item["home_offset"])
         row, before = frontage.rows[number], last.get(number)
-        proper = body.poses(row.point(offset * tick), row.facing)
+        proper = row.poses(body, offset * tick)
         exact = all(
             math.dist(at, home) < SLOP * tick and math.dist(heading(facing), heading(turned)) < 1e-7
             for (at, facing), (home, turned) in zip(proper, body.home, strict=True)

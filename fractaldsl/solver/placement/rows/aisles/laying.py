@@ -35,7 +35,7 @@ class Survey:
         self.frame, self.hall, self.width = frame, hall, width
         floor = frame.turned(open_floor(hall))
         self.in_sight = grown(floor, 0.001 * metre)
-        shapes = [body.claimed(body.home) for body in standing if body.home and avoid]
+        shapes = [body.shunned(body.home) for body in standing if body.home and avoid]
         floor = floor.difference(frame.turned(shapely.union_all(shapes)))
         self.draft = Draft(floor, width, metre, _walkways_along(hall, frame))
         self.docks = [_rounded(frame.local(dock.at)) for dock in hall.docks]

@@ -60,6 +60,7 @@ class Item(Record):
     depth: float
     side: float  # to the right of its centre, where distances are measured from
     back: float  # and so far from the aisle's edge
+    pull: float  # how much nearer to a cell's aisle it stands, where no margin is kept
     halo_left: float  # how far its spaces reach beyond it
     halo_right: float
     halo_back: float
@@ -89,6 +90,7 @@ class RowEdge(Record):
     nx: float
     ny: float
     stub: float
+    pulls: float  # 1 at a cell's aisle, else 0
 
 
 class Range(Record):

@@ -10,7 +10,7 @@ Box = tuple[float, float, float, float, float, float, float]
 
 @inner
 def _box_on(row: RowEdge, item: Item, tick: float) -> Box:
-    along, back = item.offset * tick, item.depth / 2
+    along, back = item.offset * tick, (item.depth - item.pull * row.pulls) / 2
     x, y = row.x + row.ux * along + row.nx * back, row.y + row.uy * along + row.ny * back
     return x, y, row.ux, row.uy, item.half * tick, back, item.clearance * tick
 

@@ -33,8 +33,9 @@ def _locate(board: Board, index: int) -> None:
         spots[3 * index] = spots[3 * index + GIVEN]
         return
     spot, row = spots[3 * index], rows[owner.row]
-    along, stub = owner.offset * tally.tick + item.side * (1 - 2 * (owner.row & 1)), row.stub + item.back
-    back = 0.0 if tally.metric == AISLE else item.back
+    along, back = owner.offset * tally.tick + item.side * (1 - 2 * (owner.row & 1)), item.back - owner.pull * row.pulls
+    stub = row.stub + back
+    back = 0.0 if tally.metric == AISLE else back
     spot.x, spot.y = row.x + row.ux * along + row.nx * back, row.y + row.uy * along + row.ny * back
     number = row.first_cut
     while number + 1 < row.last_cut and cuts[number].high < along:

@@ -17,7 +17,8 @@ def stand_item(board: Board, index: int, row: int, offset: int) -> float:
         if not at_home(item, row, offset):
             edge = board.rows[row]
             along, ux, uy = offset * board.tally[0].tick + box.side * (1 - 2 * (row & 1)), edge.ux, edge.uy
-            x, y = edge.x + ux * along + edge.nx * box.back, edge.y + uy * along + edge.ny * box.back
+            back = box.back - item.pull * edge.pulls
+            x, y = edge.x + ux * along + edge.nx * back, edge.y + uy * along + edge.ny * back
         added += stand(board.gaps, machine, x, y, ux, uy)
         machine = box.next
     return added
