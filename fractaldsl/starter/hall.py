@@ -17,7 +17,8 @@ _FLOOR = """\
 # Layers with lines: {layers}.
 floor {{
   outline from {file} layer {layer}
-{columns}}}
+{columns}  # cell_aisles 1.6 m  # gives each cell a narrow aisle of its own, off the main aisles
+}}
 """
 INVENTED_WORK = """\
 # TODO: these machines and this product are invented. Put in your own, or import them from tables.

@@ -24,6 +24,7 @@ _MACHINES = """\
 #   machine "NAME" { count 2; size 3 x 2 m }
 # Where work only arrives or leaves, put a dock of that name in the `floor` block:
 #   dock "NAME" at (0, 0)
+# With sizes, `cell_aisles 1.6 m` in that block gives each cell a narrow aisle of its own.
 """
 _ROUTES = """\
 # TODO: no table seems to hold routes, and each product that is made here needs one. Import them:

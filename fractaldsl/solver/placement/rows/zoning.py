@@ -75,7 +75,8 @@ def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_ta
     shapes = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
     blocks = frozenset(range(len(allocation.cells))) - shapes.keys()
     is_listed = any(cell.machines is not None for cell in shop.cells.declared)
-    is_open = shop.cells.organization == "fractal" and not (is_listed or shop.settings.start)
+    is_marked = any(aisle.cell for aisle in shop.floor.aisles)  # a machine's cell then says where it may stand
+    is_open = shop.cells.organization == "fractal" and not (is_listed or is_marked or shop.settings.start)
     alike, named, firsts = np.arange(len(cells)), names_in_routes(shop), dict[object, int]()
     for body in bodies if is_open else ():
         if len(body.units) == 1 and (unit := body.units[0]).id not in named:
