@@ -108,3 +108,16 @@ def _ring(polygon: Polygon) -> Ring:
         points.reverse()
     first = points.index(min(points))
     return (*points[first:], *points[:first])
+
+
+def nearer_to(
+    lines: list[tuple[Point, ...]], rivals: list[tuple[Point, ...]], step: float, outline: Ring
+) -> BaseGeometry:
+    """The floor that is nearer to these lines than to their rivals, to about a step."""
+    own, other = (
+        set(map(tuple, shapely.get_coordinates(shapely.MultiLineString(each).segmentize(step)).round(6).tolist()))
+        for each in (lines, rivals)
+    )
+    points = [*sorted(own - other), *sorted(other)]
+    nearest = shapely.voronoi_polygons(shapely.MultiPoint(points), extend_to=shapely.Polygon(outline), ordered=True)
+    return shapely.union_all(shapely.make_valid(shapely.get_parts(nearest)[: len(own - other)]))

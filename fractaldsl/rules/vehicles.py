@@ -11,9 +11,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.links import links_from, reached
-from fractaldsl.geometry.shapes import paved
+from fractaldsl.geometry.shapes import nearer_to, paved
 from fractaldsl.model.bill import carryings
-from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.tables import Barred, RuleTables
@@ -62,20 +61,6 @@ def _out_of_reach(needs: float, docks: frozenset[str], on_grid: bool, metre: flo
     usable = [piece for piece in network.pieces if piece.aisle.cell or (piece in wide and piece.start in joined)]
     others = [piece for piece in network.pieces if piece not in usable]
     if on_grid:
-        return _nearer_to([p.ends for p in others], [p.ends for p in usable], 0.25 * metre, hall)
+        return nearer_to([p.ends for p in others], [p.ends for p in usable], 0.25 * metre, hall.outline)
     edges = (paved(replace(p.aisle, path=p.ends, width=p.aisle.width + 0.02 * metre)) for p in others)
     return shapely.union_all(list(edges))
-
-
-def _nearer_to(
-    lines: list[tuple[Point, Point]], rivals: list[tuple[Point, Point]], step: float, hall: Hall
-) -> BaseGeometry:
-    own, other = (
-        set(map(tuple, shapely.get_coordinates(shapely.MultiLineString(each).segmentize(step)).round(6).tolist()))
-        for each in (lines, rivals)
-    )
-    points = [*sorted(own - other), *sorted(other)]
-    nearest = shapely.voronoi_polygons(
-        shapely.MultiPoint(points), extend_to=shapely.Polygon(hall.outline), ordered=True
-    )
-    return shapely.union_all(shapely.make_valid(shapely.get_parts(nearest)[: len(own - other)]))

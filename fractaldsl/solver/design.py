@@ -151,14 +151,14 @@ def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
 def _placed(
     shop: Shop, allocation: Allocation, arrangement: Arrangement, cells: list[int]
 ) -> tuple[Hall, tuple[Cell, ...], list[Machine]]:
-    regions, cells = renamed_cells(shop, arrangement.cells, cells)
+    hall, regions, cells = renamed_cells(shop, arrangement.hall, arrangement.cells, cells)
     order = renumbered(shop, allocation, arrangement.poses, cells)
     names = [None if cell == NO_CELL else allocation.cells[cell] for cell in cells]
     machines = [
         unit.placed(*arrangement.poses[index], shop.floor.slot, names[index])
         for unit, index in zip(allocation.machines, order, strict=True)
     ]
-    hall, floor = arrangement.hall, shop.floor
+    floor = shop.floor
     if floor.placement == "rows" and not (floor.outline or floor.aisles or floor.slack or shop.settings.start):
         from fractaldsl.solver.placement.rows.outline import drawn_in
 

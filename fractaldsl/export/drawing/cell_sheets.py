@@ -29,11 +29,11 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted, rounded
 
-_EMPHASIS = 1.9
+_EMPHASIS = 2.3
 """The sheet is read from a few steps away."""
 _COLOURS = [colour.edge for colour in palette.CELLS[:8]]
 """Of the busiest products. The paths of more would be a tangle, so the others are only listed."""
-_MOST_PATHS = 3
+_MOST_PATHS = 4
 """That are listed for one product."""
 
 Chains = dict[str, Counter[tuple[str, ...]]]
@@ -81,7 +81,7 @@ class _Page:
         self._bounds = Box(*shapely.union_all(shapes).bounds).grown(0.5 * plan.shop.metre)
         size = paper.papers(plan.shop.unit)[2]
         frame = Box(FRAME, FRAME, size.long - FRAME, size.short - FRAME)
-        west, top = frame.east - 1.3 * paper.PANEL_WIDTH * _EMPHASIS, frame.south + 42 * _EMPHASIS
+        west, top = frame.east - paper.PANEL_WIDTH * _EMPHASIS, frame.south + 42 * _EMPHASIS
         edges = (frame.north, top + 40 * _EMPHASIS), (top + 40 * _EMPHASIS, top), (top, frame.south)
         panels = [Box(west, south, frame.east, north) for north, south in edges]
         fitted = paper.fitted(size, size[1:], frame._replace(east=west), panels, self._bounds, plan.shop.unit)
@@ -138,17 +138,17 @@ class _Page:
         pen = Pen(block := doc.blocks.new_anonymous_block(), sheet.emphasis, "SHEET")
         title_block.draw_frame(pen, sheet)
         panel = Panel(pen, sheet.panels[0], f"Products and their paths, in units per {plan.shop.period}")
-        entries = list(self._entries(pen, panel.box.width / pen.mm - 28))
+        entries = list(self._entries(pen, panel.box.width / pen.mm - 20))
         if len(entries) > panel.rows_left:
             entries[panel.rows_left - 1 :] = [(None, "The rest is in routes.csv.", "")]
         panel.rows(entries)
         panel = Panel(pen, sheet.panels[1], "Notes")
         notes = [
             "A stop in brackets is outside the cell.",
-            "A bar marks each front, and a figure the hours that are loaded.",
+            "A bar marks each front, and a figure the hours loaded.",
         ]
         notes += ["S: a station, where the cell's aisle meets a main aisle."] * bool(self._stations)
-        notes += [f"The cells are identical. Names and amounts are those of {names[0]}."] * (len(names) > 1)
+        notes += [f"All cells are alike. Names and amounts are for {names[0]}."] * (len(names) > 1)
         for number, note in enumerate(notes):
             panel.text(note, panel.box.west, panel.top - (1 + 4 * number) * pen.mm, panel.box.width)
         draw_scale(pen, panel.box, plan, sheet)

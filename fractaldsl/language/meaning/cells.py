@@ -11,8 +11,11 @@ from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Span
+from fractaldsl.model.floor import Floor
 from fractaldsl.model.shop import DESIGNS, CellPolicy, DeclaredCell, Holding, MachineType
+from fractaldsl.model.spelling import did_you_mean, listed
 from fractaldsl.model.syntax import Number, Statement
+from fractaldsl.model.units import name_key
 
 
 def read_cells(
@@ -56,6 +59,21 @@ def read_cells(
         "identical" in fields,
         span=block.span,
     )
+
+
+def with_cells_spelt(floor: Floor, cells: CellPolicy, report: Report) -> Floor:
+    """Each aisle names its cell as the shop does. One for a cell that the shop cannot have would serve nobody."""
+    known = [cell.name for cell in cells.declared]
+    if not known and isinstance(cells.count, int) and cells.organization == "fractal":
+        known = [f"C{number + 1}" for number in range(cells.count)]
+    spelling = {name_key(name): name for name in known}
+    for aisle in floor.aisles if known else ():
+        if aisle.cell and name_key(aisle.cell) not in spelling:
+            message = f"aisle {shown(aisle.name)} is for cell {shown(aisle.cell)}, which the shop does not have"
+            cure = did_you_mean(aisle.cell, known, f"The cells are {listed(known, most=6)}.")
+            report.add("W227", message, aisle.span, cure)
+    aisles = (replace(a, cell=spelling.get(name_key(a.cell), a.cell)) if a.cell else a for a in floor.aisles)
+    return replace(floor, aisles=tuple(aisles))
 
 
 def _read_declared(statements: list[Statement], names: Names, values: Values) -> tuple[DeclaredCell, ...]:

@@ -183,9 +183,13 @@ def _warn_of_idle_fields(fields: Fields, floor: Floor, report: Report) -> None:
     if floor.slack and fixed:
         message = f"`slack` has no effect: `{fixed}` fixes the size of the floor"
         report.add("W224", message, fields["slack"].span, f"Remove `slack` or `{fixed}`.")
-    if "aisles" in fields and floor.placement == "grid" and not report.may_be_lost("size"):
-        cure = "Remove it, or place the machines in rows: give each a `size`, and leave out `grid` and `slot`."
-        report.add("W224", "`aisles` has no effect: the tool lays no aisles on a grid", fields["aisles"].span, cure)
+    for word in ("aisles", "cell_aisles") if floor.placement == "grid" and not report.may_be_lost("size") else ():
+        if word in fields:
+            cure = "Remove it, or place the machines in rows: give each a `size`, and leave out `grid` and `slot`."
+            report.add("W224", f"`{word}` has no effect: the tool lays no aisles on a grid", fields[word].span, cure)
+    if floor.cell_aisle_span and floor.placement == "rows" and floor.aisles:
+        cure = "Remove it, and mark each cell's own aisles with a line like `cell C1`."
+        report.add("W224", "`cell_aisles` has no effect: the floor has aisles of its own", floor.cell_aisle_span, cure)
 
 
 def check_sizes(floor: Floor, types: Sequence[MachineType], assets: Sequence[Asset], report: Report) -> None:

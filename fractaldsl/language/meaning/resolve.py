@@ -8,7 +8,7 @@ from fractaldsl.language.files import Files
 from fractaldsl.language.joining.merge import merge_imports
 from fractaldsl.language.joining.statement import imports_layout, with_tables
 from fractaldsl.language.meaning.bills import read_bought_from
-from fractaldsl.language.meaning.cells import read_cells
+from fractaldsl.language.meaning.cells import read_cells, with_cells_spelt
 from fractaldsl.language.meaning.drawings import Drawings
 from fractaldsl.language.meaning.floor import check_grid, check_sizes, read_floor
 from fractaldsl.language.meaning.keeps import read_keeps
@@ -55,6 +55,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
     products = read_products(distinct(all_of["product"], report), names, bought_from, values)
     cells_block = only_block("cells", all_of["cells"], all_of["cell"][0].span if all_of["cell"] else top, report)
     cells = read_cells(cells_block, distinct(all_of["cell"], report), types, names, values)
+    floor = with_cells_spelt(floor, cells, report)
     title, period, currency = header.statement.find(Name), header.name("period"), header.name("currency")
     for label in filter(None, (title, period, currency)):
         check_name(label, report)

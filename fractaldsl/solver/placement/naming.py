@@ -5,18 +5,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fractaldsl.model.floor import Cell, Pose
+from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.work import names_in_routes
 
 
-def renamed_cells(shop: Shop, regions: tuple[Cell, ...], cells: list[int]) -> tuple[tuple[Cell, ...], list[int]]:
-    """Cells that the tool named are numbered from west to east. Returns the regions and each machine's cell."""
-    if shop.cells.declared or shop.cells.identical or shop.settings.start or shop.cells.organization != "fractal":
-        return regions, cells
+def renamed_cells(
+    shop: Shop, hall: Hall, regions: tuple[Cell, ...], cells: list[int]
+) -> tuple[Hall, tuple[Cell, ...], list[int]]:
+    """Cells that the tool named are numbered from west to east: on their aisles, their regions and each machine."""
+    is_marked = any(aisle.cell for aisle in shop.floor.aisles)
+    is_settled = shop.cells.declared or shop.cells.identical or is_marked or shop.settings.start
+    if is_settled or shop.cells.organization != "fractal":
+        return hall, regions, cells
     order = sorted(range(len(regions)), key=lambda cell: min(map(min, regions[cell].outlines), default=()))
     renamed = tuple(Cell(named.name, regions[cell].outlines) for named, cell in zip(regions, order, strict=True))
-    return renamed, [cell if cell == NO_CELL else order.index(cell) for cell in cells]
+    names = {regions[cell].name: named.name for named, cell in zip(regions, order, strict=True)}
+    hall = replace(hall, aisles=tuple(replace(aisle, cell=names.get(aisle.cell or "")) for aisle in hall.aisles))
+    return hall, renamed, [cell if cell == NO_CELL else order.index(cell) for cell in cells]
 
 
 def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells: Sequence[int]) -> list[int]:

@@ -44,8 +44,8 @@ def block_plans(shop: Shop, allocations: Sequence[Allocation], work: Work) -> li
 def _block_plans(allocations: Sequence[Allocation], work: Work, shop: Shop) -> list[BlockPlan]:
     mixes = [Requirements.of(shop, allocations[0], work)]
     mixes += [Requirements.of(shop, each, work) for each in allocations[1:] if not mixes[0].zoning.may_exchange]
-    # Only where cells have areas does it depend on the mix where a machine may stand.
-    groups = [[each] for each in mixes] if mixes[0].zoning.shapes else [mixes]
+    # Only where cells have areas or aisles does it depend on the mix where a machine may stand.
+    groups = [[each] for each in mixes] if mixes[0].zoning.shapes or mixes[0].zoning.marked else [mixes]
     searches, plans = [HallSearch(group[0]) for group in groups], []
     for search, group in zip(searches, groups, strict=True):
         if found := search.fitting():

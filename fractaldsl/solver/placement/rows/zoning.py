@@ -9,8 +9,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.geometry.shapes import region
-from fractaldsl.model.floor import Ring
+from fractaldsl.geometry.shapes import nearer_to, region
+from fractaldsl.model.floor import Aisle, Ring
 from fractaldsl.model.shop import CellPolicy, Shop
 from fractaldsl.model.units import name_key
 from fractaldsl.rules.clashes import room_for
@@ -49,6 +49,10 @@ class Zoning:
     """Whether others may too, if the deal stays as even."""
     one_aisle: bool = True
     """Whether a block may lie on both sides of only one aisle in each direction."""
+    marked: tuple[Aisle, ...] = ()
+    """The aisles that the user has given to cells."""
+    reach: float = 0.0
+    """The depth of the deepest body."""
 
     def zones(self, bodies: Sequence[Body], cells: Ints) -> Ints:
         """Each body's cell, or -1 if it may stand in any. Common machines stay in a cell that has no others."""
@@ -64,7 +68,13 @@ class Zoning:
         """A cell with a shape keeps to it, and one with a block keeps out of the others' shapes."""
         shapes = {cell: shape for cell, shape in self.shapes.items() if cell not in self.blocks}
         rest = region([outline]).difference(shapely.union_all(list(shapes.values()))) if shapes else None
-        return replace(self, rooms=shapes | (dict.fromkeys(self.blocks, rest) if rest is not None else {}))
+        rooms = shapes | (dict.fromkeys(self.blocks, rest) if rest is not None else {})
+        for cell in self.blocks if self.marked else ():  # and it stays round its own aisles, rather than another's
+            own = [a.path for a in self.marked if name_key(a.cell or "") == name_key(self.allocation.cells[cell])]
+            if own and (others := [aisle.path for aisle in self.marked if aisle.path not in own]):
+                near = nearer_to(own, others, self.reach / 4, outline).buffer(self.reach, join_style="bevel")
+                rooms[cell] = near if rest is None else near & rest
+        return replace(self, rooms=rooms)
 
 
 def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_targets: bool) -> Zoning:
@@ -75,8 +85,8 @@ def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_ta
     shapes = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
     blocks = frozenset(range(len(allocation.cells))) - shapes.keys()
     is_listed = any(cell.machines is not None for cell in shop.cells.declared)
-    is_marked = any(aisle.cell for aisle in shop.floor.aisles)  # a machine's cell then says where it may stand
-    is_open = shop.cells.organization == "fractal" and not (is_listed or is_marked or shop.settings.start)
+    marked = tuple(aisle for aisle in shop.floor.aisles if aisle.cell)  # a machine's cell then says where it may stand
+    is_open = shop.cells.organization == "fractal" and not (is_listed or marked or shop.settings.start)
     alike, named, firsts = np.arange(len(cells)), names_in_routes(shop), dict[object, int]()
     for body in bodies if is_open else ():
         if len(body.units) == 1 and (unit := body.units[0]).id not in named:
@@ -90,6 +100,8 @@ def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_ta
         alike,
         shop.cells.organization == "fractal",
         may_exchange=is_open and not has_targets,
+        marked=() if shop.settings.start else marked,
+        reach=max((body.depth for body in bodies), default=shop.metre),
     )
 
 

@@ -1,9 +1,10 @@
 """Sketches for a hall that has its aisles, and the way from any sketch to places on the rows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fractaldsl.model.units import name_key
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.jit.records import table
 from fractaldsl.solver.placement.rows.ground import Ground
@@ -41,8 +42,18 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
     sketch = groups.blank(frame, bounds, 2 * frontage.lines[0].half_width, float(np.mean(SKETCH.spare)))
     sketch.measures["lines"], sketch.measures["stands"] = len(lines), len(stands)
     sketch = sketch._replace(lines=table(Line, lines), stands=stands, between=between)
+    sketch = sketch._replace(pins=np.vstack([sketch.pins, *_own_aisles(ground)]))
     annealed(sketch, SKETCH.moves / 2, SKETCH.hot, -1.0, seed, np.zeros(1, np.int64))
     return sketch.blocks[:, :4]
+
+
+def _own_aisles(ground: Ground) -> Iterator[tuple[float, ...]]:
+    """The middle of each aisle that is a cell's own holds that cell's block, as a pinned machine does."""
+    cells = [name_key(name) for name in ground.zoning.allocation.cells]
+    for line in ground.frontage.lines:
+        if line.cell and name_key(line.cell) in cells:
+            x, y = ground.frame.local(line.point(line.length / 2))
+            yield -x, -y, x, y, cells.index(name_key(line.cell)), 0
 
 
 def places_in(ground: Ground, sides: Floats, group_of: Ints, seed: int) -> Ints:

@@ -1,0 +1,106 @@
+"""Builds with marked aisles, a margin and staging, and the ways back from their files."""
+
+import json
+
+import ezdxf
+import pytest
+import shapely
+
+import fractaldsl
+from fractaldsl.export.drawing.cell_sheets import cell_sheets
+from fractaldsl.export.drawing.marks import Words
+from fractaldsl.geometry.shapes import footprint, paved
+from tests.cells.halls import FLOOR, VEHICLES, WORKS, scored
+from tests.support import run_cli, shop_from, write_shop
+
+MACHINES = f"""
+shop {{ hours 40 h }}
+machine a {{ size 3 x 2; count 4; pallets 1; space front 0.2 }}
+machine b {{ size 2 x 2; count 4; clearance 0.4 }}
+machine wash {{ size 2 x 2; count 1; common }}
+{VEHICLES}
+product p {{ demand 100; by forklift; route in transfer 9 -> a 1 h -> b 1 h -> a transfer 9 -> wash transfer 9 -> out }}
+cells {{ count 2; design D; by cart }}
+"""
+MARKED = MACHINES + f"floor {{ margin 0.7 {FLOOR.replace('in at (0, 0)', 'in at (0, 0) staging 10 x 5')}}}"
+
+
+def assert_kept_free(plan, margin):
+    main = shapely.union_all([paved(aisle) for aisle in plan.floor.aisles if not aisle.cell])
+    staging = shapely.Polygon(plan.floor.staging["in"])
+    assert shapely.Polygon(plan.floor.outline).covers(staging)
+    for machine in plan.machines:
+        shape = footprint(machine.at, machine.size, machine.facing)
+        assert main.is_empty or shape.distance(main) > margin - 1e-4
+        assert shape.intersection(staging).area < 1e-4
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cells")
+    plan = fractaldsl.solve(fractaldsl.load(write_shop(folder, MARKED)), effort="quick", jobs=1)
+    fractaldsl.write(plan, folder / "out", only=["dxf", "shop"])
+    return folder, plan
+
+
+def test_machines_stand_on_the_edge_of_a_cells_aisle_and_back_from_a_main_one(built):
+    plan = built[1]
+    assert_kept_free(plan, 0.7)
+    inside = []
+    for machine in plan.machines:
+        aisle = min(plan.floor.aisles, key=lambda a: shapely.LineString(a.path).distance(shapely.Point(machine.access)))
+        gap = footprint(machine.at, machine.size, machine.facing).distance(paved(aisle))
+        assert gap == pytest.approx(machine.space.front if aisle.cell else 0.7, abs=1e-4)
+        inside += [(machine.cell, aisle.cell)] * bool(aisle.cell)
+    assert inside
+    assert all(own == owner for own, owner in inside)
+
+
+@pytest.mark.parametrize("name", ["layout.shop", "plan.dxf"])
+def test_the_files_bring_the_cells_aisles_back(built, name):
+    folder, plan = built
+    write_shop(folder, MACHINES + "floor { margin 0.7; dock in at (0, 0); dock out at (0, 20) }", "bare.shop")
+    run = run_cli("score", "bare.shop", "--layout", f"out/{name}", "-o", f"from-{name}", "--only", "json", cwd=folder)
+    assert run.status == 0, run.stderr
+    again = json.loads((folder / f"from-{name}" / "plan.json").read_text("utf-8"))
+    assert [aisle["cell"] for aisle in again["floor"]["aisles"]] == [None, "C1", "C2"]
+    assert again["objective"]["total"] == pytest.approx(plan.objective.total, rel=1e-4)
+
+
+def test_a_relayout_clears_new_staging_and_keeps_the_cells_aisles():
+    text = WORKS.replace("in at (0, 0)", "in at (0, 0) staging 8 x 9").replace(
+        "today {", "today { cell C1 (5, 1) to (15, 18)"
+    )
+    assert [each.code for each in scored(text).warnings if each.code == "W719"] == ["W719"]
+    plan = fractaldsl.solve(shop_from(text), start="today", moves=1, effort="quick", jobs=1)
+    assert [move.machine for move in plan.baseline.moves] == ["a-1"]
+    assert [aisle.cell for aisle in plan.floor.aisles] == [None, "C1", "C2"]
+    assert_kept_free(plan, 0.0)
+
+
+@pytest.mark.parametrize("floor", ["", "grid 6 x 5; slot 3 x 3; aisle main { width 2; path (0, 6) (18, 6) }"])
+def test_staging_and_margin_on_other_floors(floor):
+    text = "machine a { size 2 x 2; count 4 }; product p { demand 9; route in -> a -> in }\n"
+    text += f"floor {{ margin 0.8; dock in at (0, 6) staging 12 x 5; {floor} }}"
+    assert_kept_free(fractaldsl.solve(shop_from(text), effort="quick", jobs=1), 0.8)
+
+
+def test_each_dock_takes_the_nearest_staging_of_a_drawing(tmp_path):
+    drawing = ezdxf.new(units=4)
+    for south in (-2000, 17000):
+        ring = [(0, south), (3000, south), (3000, south + 5000), (0, south + 5000)]
+        drawing.modelspace().add_lwpolyline(ring, close=True, dxfattribs={"layer": "STAGING"})
+    drawing.saveas(tmp_path / "hall.dxf")
+    drawn = ' staging from "hall.dxf" layer STAGING'
+    text = WORKS.replace("in at (0, 0)", "in at (0, 0)" + drawn).replace("out at (0, 20)", "out at (0, 20)" + drawn)
+    bounds = [shapely.Polygon(dock.staging.outline).bounds for dock in shop_from(text, tmp_path).floor.docks]
+    assert bounds == [pytest.approx((0, -2, 3, 3)), pytest.approx((0, 17, 3, 22))]
+
+
+def test_each_cell_has_a_sheet_with_its_stations_and_paths():
+    sheets = [
+        {mark.text for picture in sheet for item in picture.items for mark in item.marks if isinstance(mark, Words)}
+        for sheet in cell_sheets(scored())
+    ]
+    assert sheets[0] >= {"Cell C1", "a-1", "b-1", "S1", "p", "(in) → a-1 → b-1 → (c-1)"}
+    assert sheets[1] >= {"Cell C2", "c-1", "S1", "S2", "(b-1) → c-1 → (out)"}
