@@ -21,6 +21,7 @@ NAMES = (
     "halls",
     "tight_halls",
     "random_halls",
+    "cell_aisles",
     "rules",
     "phases",
     "assemblies",

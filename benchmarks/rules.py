@@ -1,10 +1,9 @@
-"""A hall of 100 machines with 20 rules, beside the same hall without them."""
+"""Halls with 20 rules: 100 machines beside the same without them, and 1,000 machines beside 100."""
 
-import tempfile
-from pathlib import Path
+from collections.abc import Iterator
 
-from benchmarks.row_shops import invented_hall
-from benchmarks.support import Build, Figure, build
+from benchmarks.row_shops import Hall, invented_hall
+from benchmarks.support import Build, Figure, build_text
 
 _PLACES = """floor {
   zone crane (0, 0) to (40, 22)
@@ -41,17 +40,17 @@ def with_rules(text: str) -> str:
     return text.replace("floor {\n", f"{_PLACES}  escape 75 m\n") + _RULES
 
 
-def run(quick: bool) -> list[Figure]:
-    plain, flags = invented_hall(100), ("--effort", "quick" if quick else "normal")
-    _built(invented_hall(20), "--effort", "quick")  # compiling is not what is measured
-    free, ruled = (_built(text, *flags) for text in (plain, with_rules(plain)))
-    ours, peer, held = ruled.cpu_seconds, free.cpu_seconds, sum(rule["holds"] for rule in ruled.plan["rules"])
-    name = "100 machines in rows with 20 rules, CPU time"
-    return [Figure(name, ours, peer, "without them", "s", "at most 1.5", held == 20 and ours <= 1.5 * peer)]
+def run(quick: bool) -> Iterator[Figure]:
+    flags = "--only", "json", "--effort", "quick" if quick else "normal"
+    build_text(invented_hall(20), "--effort", "quick")  # compiling is not what is measured
+    free, ruled = (build_text(text, *flags) for text in (invented_hall(100), with_rules(invented_hall(100))))
+    yield _timed(ruled, free, "without them", 1.5)
+    if not quick:
+        small, large = (build_text(Hall("rectangle", count, True, 1, rules=19).text(), *flags) for count in (100, 1000))
+        yield _timed(large, small, "100 machines", 12)
 
 
-def _built(text: str, *flags: str) -> Build:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "hall.shop"
-        path.write_text(text, encoding="utf-8")
-        return build(path, "--only", "json", *flags)
+def _timed(ruled: Build, peer: Build, peer_name: str, most: float) -> Figure:
+    name = f"{len(ruled.plan['machines']):,} machines in rows with 20 rules, CPU time"
+    met = sum(rule["holds"] for rule in ruled.plan["rules"]) == 20 and ruled.cpu_seconds <= most * peer.cpu_seconds
+    return Figure(name, ruled.cpu_seconds, peer.cpu_seconds, peer_name, "s", f"at most {most}", met)

@@ -77,18 +77,25 @@ def python(*arguments: str | Path, release: bool | str = False, **options: Any) 
     return subprocess.Popen([sys.executable, "-P", *map(str, arguments)], env=environment, **options)
 
 
-def build(shop: Path, *flags: str, release: bool | str = False) -> Build:
-    """A whole `fractaldsl build` in a process of its own, by today's code or by the release."""
+def build(shop: Path, *flags: str, release: bool | str = False, may_refuse: bool = False) -> Build:
+    """A whole `fractaldsl build` in a process of its own, by today's code or by the release. A refusal has no plan."""
     with tempfile.TemporaryDirectory() as folder:
         command = ["-m", "fractaldsl", "build", str(shop), "--quiet", "-o", folder, *flags]
         with python(*command, release=release, stderr=subprocess.DEVNULL) as process:
             began = time.perf_counter()
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
-        if status:
+        if status and not (may_refuse and os.waitstatus_to_exitcode(status) == 1):
             raise RuntimeError(f"{' '.join(command)} failed")
-        plan = json.loads((Path(folder) / "plan.json").read_bytes())
+        plan = {} if status else json.loads((Path(folder) / "plan.json").read_bytes())
         return Build(plan, seconds, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
+
+
+def build_text(text: str, *flags: str, release: bool | str = False, may_refuse: bool = False) -> Build:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "hall.shop"
+        path.write_text(text, encoding="utf-8")
+        return build(path, *flags, release=release, may_refuse=may_refuse)
 
 
 def state_free_loads(folder: Path) -> None:

@@ -6,8 +6,8 @@ import pytest
 
 from tests.robustness.mixes import FEATURES, Mix, outcome
 
-PLANNED = (9, 12, 29, 47, 56, 61)
-REFUSED = (4, 6, 8, 24, 49)
+PLANNED = (9, 12, 29, 47, 49, 56, 61)
+REFUSED = {4: "E514", 6: "E208", 8: "E755", 24: "E511"}
 
 
 @pytest.mark.parametrize("seed", PLANNED)
@@ -17,7 +17,7 @@ def test_a_mix_that_can_be_met_gives_a_plan(seed, tmp_path):
 
 @pytest.mark.parametrize("seed", REFUSED)
 def test_one_that_cannot_gives_a_located_error(seed, tmp_path):
-    assert outcome(seed, tmp_path) != "plan"
+    assert outcome(seed, tmp_path) == REFUSED[seed]
 
 
 def test_every_two_features_meet_in_some_plan():

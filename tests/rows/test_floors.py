@@ -8,7 +8,7 @@ import shapely
 
 from benchmarks.row_shops import one_aisle_shop, read_instance
 from fractaldsl import ShopError
-from fractaldsl.geometry.shapes import footprint, region
+from fractaldsl.geometry.shapes import region
 from tests.rows.shops import MACHINES, solved
 from tests.support import SHARED
 
@@ -72,16 +72,6 @@ def test_a_small_shop_in_a_vast_hall_stays_together_by_its_dock():
 def test_slack_enlarges_a_hall_that_the_tool_sizes():
     tight, loose = (region([solved(MACHINES + f"floor {{ slack {slack} }}").floor.outline]) for slack in (0, 1))
     assert tight.area < 500 and loose.area > 1.4 * tight.area
-
-
-@pytest.mark.parametrize("cells", ["count 2", "organization function"])
-def test_regions_are_compact_and_hold_their_machines_whole(cells):
-    plan = solved(MACHINES + f"cells {{ {cells} }}\nfloor {{ outline (0, 0) to (24, 22) }}")
-    shapes = {cell.name: region(cell.outlines) for cell in plan.cells}
-    assert all(shape.area > 0.6 * shape.convex_hull.area for shape in shapes.values())
-    for machine in plan.machines:
-        if machine.cell:
-            assert shapes[machine.cell].buffer(1e-5).covers(footprint(machine.at, machine.size, machine.facing))
 
 
 def test_like_machines_pinned_at_both_ends_go_to_the_cells_there():

@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 import fractaldsl
-from fractaldsl.geometry.shapes import polygons_of, region
 from tests.rows.shops import MACHINES, solved
+from tests.rows.test_block_plan import assert_cells_stand_apart
 from tests.support import shop_from
 
 CROWDED = """
@@ -33,9 +33,8 @@ cells { count 2 }
 """
 
 
-def test_a_crowded_hall_gets_cells_that_a_person_can_walk_through():
-    for cell in solved(CROWDED, effort="quick").cells:
-        assert len(list(polygons_of(region(cell.outlines).buffer(-0.5, join_style="mitre")))) == 1
+def test_a_crowded_hall_gets_one_rectangle_for_each_cell():
+    assert_cells_stand_apart(solved(CROWDED, effort="quick"))
 
 
 def test_a_larger_hall_gives_no_more_travel():

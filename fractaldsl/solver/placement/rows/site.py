@@ -15,6 +15,7 @@ from fractaldsl.solver.placement.rows.aisles.walkways import rejoined
 from fractaldsl.solver.placement.rows.blocks import SIGNS
 from fractaldsl.solver.placement.rows.ground import Ground, Placing
 from fractaldsl.solver.placement.rows.strips import grown
+from fractaldsl.solver.placement.rows.two_rectangles import parts_round
 from fractaldsl.solver.placement.site import Arrangement, Schedule, State
 from fractaldsl.solver.portions.portions import Portions
 
@@ -89,6 +90,10 @@ class RowsSite:
         ground, outlines = self.ground, dict(self.outlines)
         if ground.zoning.blocks:
             outlines |= {cell: rings_of(shape) for cell, shape in ground.rectangles(state).items()}
+        elif not ground.zoning.one_aisle:
+            # Cells of two rectangles were settled before the search, and their machines have since drawn together.
+            parts = parts_round(ground, state, state.cells[[body.machines[0] for body in ground.bodies]])
+            outlines |= {cell: tuple(ring for each in own for ring in rings_of(each)) for cell, own in parts.items()}
         return tuple(Cell(name, outlines.get(cell, ())) for cell, name in enumerate(self.allocation.cells))
 
     def _with_guests(self, state: State) -> State:

@@ -4,10 +4,26 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
+from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.shapes import region
 from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.placement.rows.blocks import SIGNS
+from fractaldsl.solver.placement.rows.ground import Ground
+from fractaldsl.solver.placement.site import State
 
 _MOST_TRIES = 2000
+
+
+def parts_round(ground: Ground, state: State, cells: Ints) -> dict[int, list[BaseGeometry]]:
+    """One or two rectangles for each cell, cut by the walls; or nothing. `cells` is for each body."""
+    widths = np.array([max(width for width, _ in body.sizes) for body in ground.bodies])
+    walls = region([ground.frontage.hall.outline])
+    hair = 1e-6 * ground.pitch
+    limits = np.array(ground.frame.turned(walls).bounds) * SIGNS + hair
+    sides = in_two_rectangles(ground.boxes(state)[0], cells, widths, limits, hair) or {}
+    parts = {cell: [ground.frame.rectangle(*each * SIGNS) & walls for each in own] for cell, own in sides.items()}
+    return parts if all(each.geom_type == "Polygon" for own in parts.values() for each in own) else {}
 
 
 def in_two_rectangles(
