@@ -19,7 +19,8 @@ machine a {{ size 3 x 2; count 4; pallets 1; space front 0.2 }}
 machine b {{ size 2 x 2; count 4; clearance 0.4 }}
 machine wash {{ size 2 x 2; count 1; common }}
 {VEHICLES}
-product p {{ demand 100; by forklift; route in transfer 50 -> a 1 h -> b 1 h -> a transfer 50 -> wash transfer 50 -> out }}
+product p {{ demand 100; by forklift
+  route in transfer 50 -> a 1 h -> b 1 h -> a transfer 50 -> wash transfer 50 -> out }}
 cells {{ count 2; design D; by cart }}
 """
 MARKED = MACHINES + f"floor {{ margin 0.7 {FLOOR.replace('in at (0, 0)', 'in at (0, 0) staging 10 x 5')}}}"

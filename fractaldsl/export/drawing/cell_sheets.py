@@ -1,7 +1,7 @@
 """A sheet for each cell, to hang in it: its machines, its stations, and the paths of its products."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -9,6 +9,7 @@ from itertools import groupby
 
 import shapely
 from ezdxf.document import Drawing
+from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
 from fractaldsl.export.drawing import floor, paper, title_block
@@ -36,7 +37,7 @@ _COLOURS = [colour.edge for colour in palette.CELLS[:8]]
 _MOST_PATHS = 4
 """That are listed for one product."""
 
-Chains = dict[str, Counter[tuple[str, ...]]]
+Chains = dict[str, dict[tuple[str, ...], float]]
 """For each product, its units on each run of stops through one cell."""
 
 
@@ -61,7 +62,7 @@ def cell_sheets(plan: Plan) -> list[tuple[Picture, Picture]]:
 
 def _chains(plan: Plan, cell_of: dict[str, str | None]) -> dict[str | None, Chains]:
     """Each has the stop before it and the stop after it, in brackets."""
-    chains: dict[str | None, Chains] = defaultdict(lambda: defaultdict(Counter))
+    chains: dict[str | None, Chains] = defaultdict(lambda: defaultdict(lambda: defaultdict(float)))
     for product in plan.products:
         for path in product.paths:
             runs = [(cell, [stop for stop, _ in groupby(run)]) for cell, run in groupby(path.stops, cell_of.get)]
@@ -75,7 +76,7 @@ def _chains(plan: Plan, cell_of: dict[str, str | None]) -> dict[str | None, Chai
 class _Page:
     def __init__(self, plan: Plan, ground: floor.Ground, names: list[str], bodies: list[Body], chains: Chains) -> None:
         self._plan, self._ground, self._names, self._bodies = plan, ground, names, bodies
-        self._chains = dict(sorted(chains.items(), key=lambda each: -each[1].total()))
+        self._chains = dict(sorted(chains.items(), key=lambda each: -sum(each[1].values())))
         self._stations = [at for cell, at in plan.stations if cell == names[0]]
         shapes = [ground.cells[names[0]], *(body.shape for body in bodies), shapely.MultiPoint(self._stations)]
         self._bounds = Box(*shapely.union_all(shapes).bounds).grown(0.5 * plan.shop.metre)
@@ -164,19 +165,19 @@ class _Page:
     def _entries(self, pen: Pen, width: float) -> Iterator[Entry]:
         for number, (product, chains) in enumerate(self._chains.items()):
             sample = partial(_draw_sample, pen.inked(_COLOURS[number])) if number < len(_COLOURS) else None
-            yield sample, product, rounded(round(chains.total(), 1))
-            for stops, units in chains.most_common(_MOST_PATHS):
+            yield sample, product, rounded(round(total := sum(chains.values()), 1))
+            for stops, units in sorted(chains.items(), key=lambda each: -each[1])[:_MOST_PATHS]:
                 lines = [stops[0]]
                 for stop in stops[1:]:
                     fits = text_width(f"{lines[-1]} → {stop}") * TEXT < width
                     lines[-1:] = [f"{lines[-1]} → {stop}"] if fits else [lines[-1], f"   → {stop}"]
-                shares = [f"{units / (chains.total() or math.inf):.0%}", *[""] * len(lines)]
+                shares = [f"{units / (total or math.inf):.0%}", *[""] * len(lines)]
                 yield from ((_indent, line, share) for line, share in zip(lines, shares, strict=False))
             if len(chains) > _MOST_PATHS:
                 yield _indent, f"and {counted(len(chains) - _MOST_PATHS, 'more path')}", ""
 
 
-def _in_lane(line: shapely.LineString, aside: float, near: shapely.Polygon) -> Iterator[list[Point]]:
+def _in_lane(line: BaseGeometry, aside: float, near: shapely.Polygon) -> Iterator[list[Point]]:
     """The parts of it that are near, in its own direction."""
     points = [(x, y) for x, y, *_ in line.coords]
     lane = [towards(points[0], points[1], 0, aside)] if line.length else []

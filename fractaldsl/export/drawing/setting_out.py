@@ -137,6 +137,7 @@ class _Drawer:
         pen.line(hall.outline, closed=True, lineweight=70)
         self.lettering.keep_off([ground.inside.boundary, ground.blocked])
         self.lettering.rather_off(shapely.LineString(aisle.path) for aisle in hall.aisles)
+        self.lettering.rather_off(area.boundary for area in ground.cells.values())
 
     def grid_lines(self, reach: Box) -> None:
         """With a bubble at the south or west end, and a chain of dimensions at the other."""

@@ -26,6 +26,7 @@ def draw_zones(pen: Pen, plan: Plan, lettering: Lettering, **style: float | str)
         lettering.rather_off([area.boundary])
     for ring in plan.floor.staging.values():
         draw_staging(pen.on("STAGING"), region([ring]), 4 * pen.mm)
+        lettering.rather_off([shapely.LinearRing(ring)])
 
 
 def draw_staging(pen: Pen, area: BaseGeometry, pitch: float) -> None:
