@@ -72,6 +72,6 @@ def variants(shop: Shop) -> list[Shop]:
         replace(
             other, cells=CellPolicy(families, organization="group", overlap=cells.overlap, by=cells.by, span=cells.span)
         ),
-        replace(other, cells=CellPolicy(organization="holographic", span=cells.span)),
+        replace(other, cells=CellPolicy(organization="holographic", by=cells.by, span=cells.span)),
         *(replace(shop, cells=replace(fractal, coca=coca, cocv=cocv)) for coca, cocv in DESIGNS.values()),
     ]

@@ -168,3 +168,9 @@ def test_pins_and_clusters_hold_and_an_accepted_layout_needs_no_search(large, mo
     monkeypatch.delattr(arranging, "problem_of")
     again = fractaldsl.solve(plan.shop, start=plan, moves=0)
     assert again.score == pytest.approx(plan.score) and not again.baseline.moves
+
+
+def test_districts_keep_margins_and_staging_free(large):
+    floor = "floor { margin 0.5; dock in at (0, 20) staging 30 x 20; outline (0, 0) to (60, 50) }"
+    plan = fractaldsl.solve(copies(2, floor, traits="size 2 x 2", ends=("in -> ", "")), jobs=1)
+    assert not [machine.id for machine in plan.machines if machine.at[0] < 21 and 4 < machine.at[1] < 36]

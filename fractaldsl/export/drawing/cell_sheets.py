@@ -2,10 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import groupby
+from itertools import groupby, islice, zip_longest
 
 import shapely
 from ezdxf.document import Drawing
@@ -32,10 +32,12 @@ from fractaldsl.model.wording import counted, rounded
 
 _EMPHASIS = 2.3
 """The sheet is read from a few steps away."""
-_COLOURS = [colour.edge for colour in palette.CELLS[:8]]
-"""Of the busiest products. The paths of more would be a tangle, so the others are only listed."""
+_COLOURS = [colour.edge for colour in palette.CELLS[:6]]
+"""Of the busiest products. The paths of more would be a tangle, so the others are only named."""
 _MOST_PATHS = 4
 """That are listed for one product."""
+_LINE, _ROWS_FOR_OTHERS = 64.0, 8
+"""The room for a line of a path, in millimetres before the emphasis; and that for the other products' names."""
 
 Chains = dict[str, dict[tuple[str, ...], float]]
 """For each product, its units on each run of stops through one cell."""
@@ -78,8 +80,9 @@ class _Page:
         self._plan, self._ground, self._names, self._bodies = plan, ground, names, bodies
         self._chains = dict(sorted(chains.items(), key=lambda each: -sum(each[1].values())))
         self._stations = [at for cell, at in plan.stations if cell == names[0]]
-        shapes = [ground.cells[names[0]], *(body.shape for body in bodies), shapely.MultiPoint(self._stations)]
-        self._bounds = Box(*shapely.union_all(shapes).bounds).grown(0.5 * plan.shop.metre)
+        shapes = [ground.cells[names[0]], *(body.shape for body in bodies)]
+        shapes.append(shapely.MultiPoint([*self._stations, *filter(None, (body.machine.access for body in bodies))]))
+        self._bounds = Box(*shapely.union_all(shapes).bounds).grown(plan.shop.metre)
         size = paper.papers(plan.shop.unit)[2]
         frame = Box(FRAME, FRAME, size.long - FRAME, size.short - FRAME)
         west, top = frame.east - paper.PANEL_WIDTH * _EMPHASIS, frame.south + 42 * _EMPHASIS
@@ -87,6 +90,7 @@ class _Page:
         panels = [Box(west, south, frame.east, north) for north, south in edges]
         fitted = paper.fitted(size, size[1:], frame._replace(east=west), panels, self._bounds, plan.shop.unit)
         self.sheet: Sheet = replace(fitted, emphasis=_EMPHASIS)
+        self._listed = _listed(self._chains, int(panels[0].height / _EMPHASIS - 13) // 5)
 
     def floor(self, doc: Drawing, ways: list[Way]) -> Picture:
         plan, sheet, ground, lettering = self._plan, self.sheet, self._ground, Lettering()
@@ -121,8 +125,9 @@ class _Page:
 
     def _draw_paths(self, pen: Pen, ways: list[Way]) -> None:
         """Each product keeps to a lane of its own, on the right."""
-        widths = [aisle.width for aisle in self._plan.floor.aisles] or [self._plan.shop.metre]
-        lanes = dict(zip(self._chains, _COLOURS, strict=False))
+        widths = [aisle.width for aisle in self._plan.floor.aisles]
+        widths += [body.size[0] for body in self._bodies]
+        lanes = dict(zip(self._listed, _COLOURS, strict=False))
         pitch, near = (
             min(0.45 * min(widths) / (len(lanes) + 0.5), 6 * pen.mm),
             shapely.box(*self._bounds.grown(25 * pen.mm)),
@@ -139,7 +144,7 @@ class _Page:
         pen = Pen(block := doc.blocks.new_anonymous_block(), sheet.emphasis, "SHEET")
         title_block.draw_frame(pen, sheet)
         panel = Panel(pen, sheet.panels[0], f"Products and their paths, in units per {plan.shop.period}")
-        entries = list(self._entries(pen, panel.box.width / pen.mm - 20))
+        entries = list(self._entries(pen))
         if len(entries) > panel.rows_left:
             entries[panel.rows_left - 1 :] = [(None, "The rest is in routes.csv.", "")]
         panel.rows(entries)
@@ -162,19 +167,35 @@ class _Page:
         page = doc.blocks.new_anonymous_block().add_blockref(block.name, (0, 0)).add_auto_attribs(values)
         return picture_of(doc, [page], Box(0.0, 0.0, sheet.width, sheet.height), Placing())
 
-    def _entries(self, pen: Pen, width: float) -> Iterator[Entry]:
-        for number, (product, chains) in enumerate(self._chains.items()):
-            sample = partial(_draw_sample, pen.inked(_COLOURS[number])) if number < len(_COLOURS) else None
-            yield sample, product, rounded(round(total := sum(chains.values()), 1))
-            for stops, units in sorted(chains.items(), key=lambda each: -each[1])[:_MOST_PATHS]:
-                lines = [stops[0]]
-                for stop in stops[1:]:
-                    fits = text_width(f"{lines[-1]} → {stop}") * TEXT < width
-                    lines[-1:] = [f"{lines[-1]} → {stop}"] if fits else [lines[-1], f"   → {stop}"]
-                shares = [f"{units / (total or math.inf):.0%}", *[""] * len(lines)]
-                yield from ((_indent, line, share) for line, share in zip(lines, shares, strict=False))
-            if len(chains) > _MOST_PATHS:
-                yield _indent, f"and {counted(len(chains) - _MOST_PATHS, 'more path')}", ""
+    def _entries(self, pen: Pen) -> Iterator[Entry]:
+        for (product, lines), colour in zip(self._listed.items(), _COLOURS, strict=False):
+            yield partial(_draw_sample, pen.inked(colour)), product, ""
+            yield from ((_indent, line, units) for line, units in lines)
+        if others := [product for product in self._chains if product not in self._listed]:
+            yield from ((None, line, "") for line in _wrapped([f"Also {others[0]}", *others[1:]], ", ", _LINE + 18))
+
+
+def _listed(chains: Chains, rows: int) -> dict[str, list[tuple[str, str]]]:
+    """As many of the first products as there are colours and rows for, each with the lines of its paths."""
+    found: dict[str, list[tuple[str, str]]] = {}
+    for product, paths in islice(chains.items(), len(_COLOURS)):
+        lines: list[tuple[str, str]] = []
+        for stops, units in sorted(paths.items(), key=lambda each: -each[1])[:_MOST_PATHS]:
+            lines += zip_longest(_wrapped(stops, " → ", _LINE), [rounded(round(units, 1))], fillvalue="")
+        lines += [(f"and {counted(len(paths) - _MOST_PATHS, 'more path')}", "")] * (len(paths) > _MOST_PATHS)
+        rows -= 1 + len(lines)
+        if found and rows < min((len(chains) - len(found) + 3) // 5, _ROWS_FOR_OTHERS):
+            break
+        found[product] = lines
+    return found
+
+
+def _wrapped(names: Sequence[str], joint: str, width: float) -> list[str]:
+    lines = [names[0]]
+    for name in names[1:]:
+        fits = text_width(lines[-1] + joint + name) * TEXT < width
+        lines[-1:] = [lines[-1] + joint + name] if fits else [lines[-1] + joint.rstrip(), f"   {name}"]
+    return lines
 
 
 def _in_lane(line: BaseGeometry, aside: float, near: shapely.Polygon) -> Iterator[list[Point]]:

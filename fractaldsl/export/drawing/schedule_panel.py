@@ -18,7 +18,8 @@ _TEXT, _ROW, _GAP, _PADDING, _LONGEST_NAME = 2.0, 4.0, 3.5, 4.0, 70.0
 _MACHINES = ("MACHINE", "WIDTH × DEPTH", "FRONT LEFT", "", "FRONT RIGHT", "")
 _AISLES = ("AISLE", "WIDTH", "CENTRE FROM", "", "TO", "")
 _PALLETS = ("PALLETS", *_MACHINES[1:])
-_HEADINGS = {"machine": _MACHINES, "aisle": _AISLES, "walkway": _AISLES, "pallets": _PALLETS}
+_STAGING = ("STAGING", "LENGTH", "SIDE FROM", "", "TO", "")
+_HEADINGS = {"machine": _MACHINES, "aisle": _AISLES, "walkway": _AISLES, "pallets": _PALLETS, "staging": _STAGING}
 
 Cells = tuple[str, ...]
 

@@ -17,10 +17,10 @@ _DECIMALS = {"m": 3, "cm": 1, "mm": 0}
 
 
 class ChalkLine(NamedTuple):
-    """The front of a machine or of its pallets, from the left corner to the right one, or a leg of a centre line."""
+    """The front of a machine or of its pallets, left to right; a leg of a centre line; or a side of staging."""
 
     name: str
-    kind: Literal["machine", "aisle", "walkway", "pallets"]
+    kind: Literal["machine", "aisle", "walkway", "pallets", "staging"]
     ends: tuple[Point, Point]
     width: float
     depth: float | None = None
@@ -34,7 +34,12 @@ def chalk_lines(plan: Plan) -> list[ChalkLine]:
         for left, right, *_ in [corners(machine.at, machine.size, machine.facing)]
     ]
     pallets = [line for machine in machines for line in _pallets(machine)]
-    return [*fronts, *_legs(plan.floor.aisles, "aisle"), *_legs(plan.floor.walkways, "walkway"), *pallets]
+    staging = [
+        ChalkLine(f"{dock} staging", "staging", side, round(math.dist(*side), 6))
+        for dock, ring in plan.floor.staging.items()
+        for side in pairwise((*ring, ring[0]))
+    ]
+    return [*fronts, *_legs(plan.floor.aisles, "aisle"), *_legs(plan.floor.walkways, "walkway"), *pallets, *staging]
 
 
 def _pallets(machine: Machine) -> Iterator[ChalkLine]:

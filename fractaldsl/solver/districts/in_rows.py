@@ -14,7 +14,7 @@ from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.model import limits
-from fractaldsl.model.floor import Aisle, Dock, Floor, Point
+from fractaldsl.model.floor import Aisle, Dock, Floor, Point, Staging
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.registry import rule_tables
@@ -161,6 +161,11 @@ class RowsEstate:
         own = {dock.at for dock in hall.docks if plot.dwithin(shapely.Point(dock.at), near)}
         feet = {name: shapely.shortest_line(lines, shapely.Point(at)).coords[0] for name, at in gates.items()}
         docks = (Dock(name, at if at in own else (feet[name][0], feet[name][1])) for name, at in gates.items())
+        # Staging may reach into a district that its dock is not in. A dock that no route names brings it along.
+        x, y = shapely.get_coordinates(lines.representative_point())[0].tolist() if hall.staging else (0.0, 0.0)
+        staged = (
+            Dock(f"staging of {name}", (x, y), staging=Staging(outline=ring)) for name, ring in hall.staging.items()
+        )
         return replace(
             self._shop.floor,
             outline=tuple((x, y) for x, y in shapely.get_coordinates(plot)[:-1].tolist()),
@@ -168,7 +173,7 @@ class RowsEstate:
             columns=(),
             aisles=aisles,
             walkways=hall.walkways,
-            docks=tuple(docks),
+            docks=(*docks, *staged),
             outside=(),
             exits=exits,
         )
