@@ -71,7 +71,9 @@ def laid(subject: Subject) -> Faults:
     if not own or plan.scored:
         return
     main = [aisle for aisle in plan.floor.aisles if not aisle.cell]
-    paving = shapely.union_all([paved(aisle) for aisle in main]).buffer(tolerance)
+    # Two mouths may meet across the very end of a main aisle, whose flat end then covers only half of each.
+    ends = [shapely.Point(aisle.path[end]).buffer(aisle.width / 2) for aisle in main for end in (0, -1)]
+    paving = shapely.union_all([*map(paved, main), *ends]).buffer(tolerance)
     regions = {name_key(cell.name): region(cell.outlines) for cell in plan.cells}
     insides = shapely.STRtree([shape.buffer(-tolerance) for shape in regions.values()])
     for aisle in (*own, *(aisle for aisle in main if aisle not in given)):
