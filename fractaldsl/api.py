@@ -119,11 +119,12 @@ def write(plan: Plan, folder: AnyPath, *, only: Iterable[str] | None = None, for
 def designed(shop: Shop, control: Control) -> Plan:
     """Check, design and audit a shop whose settings are final."""
     from fractaldsl.check import check_shop
+    from fractaldsl.solver.planning.start import without_departments
 
     if shop.whole and not shop.types:
         message = f"phase {shop.phase} has no machines to lay out: all of them come later"
         raise ShopError([Diagnostic("E777", message, shop.span, "Choose a phase that has work.")])
-    shop = with_held_pins(shop)
+    shop = without_departments(with_held_pins(shop))
     warnings = raise_errors(check_shop(shop))
     with running_clock(control) as timed:
         from fractaldsl.solver.kernels import compiling_for

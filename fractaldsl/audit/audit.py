@@ -58,6 +58,7 @@ _STAGES = (
         keeps.kept,
         cells.as_declared,
         cells.regions,
+        cells.converted,
         blocks.rectangles,
         cells.holdings,
         cells.policy,

@@ -1,8 +1,11 @@
 """Cells: their regions, and which machines each holds."""
 
+import math
 from collections import Counter, defaultdict
+from itertools import combinations, pairwise
 
 import shapely
+from shapely import affinity
 
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.geometry.shapes import polygons_of, region
@@ -11,7 +14,44 @@ from fractaldsl.model import limits
 
 def _is_dealt(subject: Subject) -> bool:
     """Whether the tool dealt the machines to fractal cells with a free hand."""
-    return subject.layout is None and subject.shop.cells.organization == "fractal"
+    is_free = subject.layout is None or (_is_converted(subject) and subject.shop.whole is None)
+    return is_free and subject.shop.cells.organization == "fractal"
+
+
+def _is_converted(subject: Subject) -> bool:
+    start = subject.shop.settings.start
+    return subject.plan.scored is None and start is not None and bool(start.places) and not start.cell_names
+
+
+def converted(subject: Subject) -> Faults:
+    """Cells that were formed from a start without any: each holds its machines, in a box that no other overlaps."""
+    plan, shop = subject.plan, subject.shop
+    if not _is_converted(subject):
+        return
+    asked = len(shop.cells.declared) or shop.cells.count
+    if shop.cells.organization == "fractal" and isinstance(asked, int) and len(plan.cells) != asked:
+        yield f"there are {len(plan.cells)} cells, and {asked} were asked for"
+    areas = {cell.name: region([cell.area]) for cell in shop.cells.declared if cell.area}
+    shapes, held = {cell.name: region(cell.outlines) for cell in plan.cells} | areas, defaultdict(list)
+    for machine, shape in zip(plan.machines, subject.footprints, strict=True):
+        if machine.cell is not None and not shop.type_named[machine.type].common and len(shapes) + len(areas) > 1:
+            if not shapes[machine.cell].dwithin(shapely.Point(machine.at), subject.tolerance):
+                yield f"{machine.id} stands outside its cell {machine.cell}"
+            held[machine.cell].append(shape if shop.floor.placement == "rows" else shapely.Point(machine.at))
+    wholes = {name: shapely.GeometryCollection(own) for name, own in held.items() if name not in areas}
+    rings = [(*plan.floor.outline, plan.floor.outline[0]), *(aisle.path for aisle in plan.floor.aisles)]
+    found = []
+    for angle in {0.0, *(math.atan2(b[1] - a[1], b[0] - a[0]) % (math.pi / 2) for r in rings for a, b in pairwise(r))}:
+        boxes = {name: affinity.rotate(own, -angle, (0, 0), True).bounds for name, own in wholes.items()}
+        slack = subject.tolerance if shop.floor.placement == "rows" else -subject.tolerance
+        found.append(
+            [
+                f"the boxes of cells {one} and {other} overlap"
+                for (one, a), (other, b) in combinations(boxes.items(), 2)
+                if min(a[2] - b[0], b[2] - a[0], a[3] - b[1], b[3] - a[1]) > slack
+            ]
+        )
+    yield from min(found, key=len)
 
 
 def as_declared(subject: Subject) -> Faults:

@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from itertools import product
 
 import shapely
 
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.geometry.shapes import footprint
+from fractaldsl.geometry.shapes import footprint, region
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline
 from fractaldsl.model.shop import Named
@@ -42,8 +43,24 @@ def steps(subject: Subject) -> Faults:
         yield "the steps do not hold each moved and each bought machine once"
         return
     yield from _replayed(subject, baseline)
+    yield from _completed(subject, baseline)
     if not math.isclose(baseline.steps[-1].score, plan.score, rel_tol=1e-6):
         yield "the score after the last step is not the plan's"
+
+
+def _completed(subject: Subject, baseline: Baseline) -> Faults:
+    """No machine of a cell moves once it is whole, and none has yet to leave its floor."""
+    floors = {cell.name: region(cell.outlines) for cell in subject.plan.cells}
+    if sorted(cell for step in baseline.steps for cell in step.completes) != sorted(floors):
+        yield "the steps do not complete each cell once"
+        return
+    cores = {move.machine: _shape(subject, move.before).buffer(-2 * subject.tolerance) for move in baseline.moves}
+    whole: list[str] = []
+    for number, step in enumerate(baseline.steps, start=1):
+        for name, cell in product(step.machines, whole):
+            if subject.named[name].cell == cell or floors[cell].intersects(cores.get(name)):
+                yield f"cell {cell} is said to be whole before step {number} moves {name}"
+        whole += step.completes
 
 
 def _replayed(subject: Subject, baseline: Baseline) -> Faults:

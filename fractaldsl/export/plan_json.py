@@ -234,7 +234,12 @@ def _baseline(plan: Plan) -> Document | None:
         "investment": change.investment,
         "investment_payback": change.investment_payback,
         "steps": [
-            {"score": step.score, **asdict(account), "moves": [_lift(lift, baseline.added) for lift in step.lifts]}
+            {
+                "score": step.score,
+                **asdict(account),
+                "moves": [_lift(lift, baseline.added) for lift in step.lifts],
+                "completes": list(step.completes),
+            }
             for step, account in zip(baseline.steps, step_accounts(plan), strict=True)
         ],
     }

@@ -30,7 +30,7 @@ def rule_diagnostics(shop: Shop, machines: Sequence[Unplaced]) -> list[Diagnosti
         )
     if walls:
         hall = hall_of(floor, walls, aisles, start)
-        found += _lost_exits(shop, hall, is_final=bool(aisles) or floor.placement == "grid")
+        found += _lost_exits(shop, hall, is_final=bool(floor.aisles) or floor.placement == "grid")
         found += _blocked_walkways(shop, hall)
     else:  # walls that are yet to be sized rule out nothing, and do not say where the columns end
         hall = hall_of(replace(floor, columns=()), _widest_walls(shop), ())

@@ -1,7 +1,7 @@
 """The floor as the user declared it, and arrangements of machines on it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from fractaldsl.model.diagnostic import Span, span_field
@@ -198,6 +198,9 @@ class Layout:
     phases: tuple["Layout", ...] = ()
     """Those of a plan's later phases, each named after its phase."""
     span: Span = span_field()
+
+    def without_cells(self) -> "Layout":
+        return replace(self, cells=(), places=tuple(replace(place, cell=None) for place in self.places))
 
     def moved_from(self, before: "Layout") -> list[str]:
         """The machines that both have, and that stand otherwise here."""

@@ -1,4 +1,4 @@
-"""A bare `pin` holds a machine where the start layout has it."""
+"""A bare `pin` holds a machine where the start layout has it, or else the baseline."""
 
 from dataclasses import replace
 
@@ -11,10 +11,10 @@ def with_held_pins(shop: Shop) -> Shop:
     """For a shop whose start is final. Raises ShopError for a machine that has no place there."""
     if not shop.held:
         return shop
-    start, held = shop.settings.start, {each.name: each.span for each in shop.held}
+    start, held = shop.settings.start or shop.settings.baseline, {each.name: each.span for each in shop.held}
     places = {place.machine: place for place in (start.places if start else ())}
     why = f"layout {start.name} has no such machine" if start else "there is no start layout"
-    cure = "Give it a place, like `at (4, 2.5)`, or build from a layout that has it: `start`, or an accepted one."
+    cure = "Give it a place, like `at (4, 2.5)`, or name a layout that has it, as `start` or as `baseline`."
     raise_errors(
         Diagnostic("E613", f"`{quoted(name)}` is pinned where the start has it, but {why}", span, cure)
         for name, span in held.items()

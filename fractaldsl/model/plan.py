@@ -149,6 +149,8 @@ class MoveStep:
     score: float
     trips: float
     account: Account | None = None
+    completes: tuple[str, ...] = ()
+    """The cells that become whole: all their machines are in place, and no other stands on their floor."""
 
     @property
     def machines(self) -> list[str]:

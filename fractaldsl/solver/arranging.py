@@ -55,7 +55,7 @@ def best_states(shop: Shop, problem: Problem, control: Control) -> list[Found]:
         if shop.floor.placement == "grid" and problem.move_prices and problem.move_prices.cost.any():
             from fractaldsl.solver.search.small_grids import best_of_all
 
-            best = replace(best_of_all(problem, found[0], control.stop), history=found[0].history)
+            best = replace(best_of_all(shop, problem, found[0], control.stop), history=found[0].history)
             found = best_distinct([*found, best], settings.keep)
     found = [
         each
@@ -145,4 +145,4 @@ def _sites(shop: Shop, allocations: list[Allocation], work: Work, hurried: Calla
             break
     if not by_mix:
         raise refusals[0]
-    return tuple(sites[rank] for rank in range(floors) for sites in by_mix if rank < len(sites))
+    return tuple(sites[rank] for rank in range(max(map(len, by_mix))) for sites in by_mix if rank < len(sites))

@@ -25,6 +25,7 @@ from fractaldsl.solver.move_prices import ROUNDING
 from fractaldsl.solver.phases.choices import Choices, Course
 from fractaldsl.solver.phases.purchases import Purchases
 from fractaldsl.solver.placement.naming import renumbered
+from fractaldsl.solver.planning.start import converts
 from fractaldsl.solver.relayout.checks import does_not_fit
 from fractaldsl.solver.search.effort import budget_for
 from fractaldsl.solver.search.workers import Workers
@@ -129,6 +130,8 @@ class PhaseSearch:
         start, cells = self._settings.start, {place.machine: place.cell for place in self.common.places}
         if start is None:
             return None
+        if converts(start, self.purchases.shop.cells, self.common.cell_names):
+            return self.common  # the start has machines outside those cells
         places = tuple(replace(place, cell=place.cell or cells[place.machine]) for place in start.places)
         return replace(self.common, name=start.name, places=places, accepted=start.accepted)
 

@@ -26,6 +26,15 @@ def renamed_cells(
     return hall, renamed, [cell if cell == NO_CELL else order.index(cell) for cell in cells]
 
 
+def named_machines(shop: Shop) -> set[str]:
+    """Those that a route, a cluster, a rule or a cell tells from their like."""
+    named = {name for cluster in shop.clusters for name in cluster.machines} | names_in_routes(shop)
+    named |= {held.machine for cell in shop.cells.declared for held in cell.machines or () if held.machine}
+    return named | {
+        each.name for keep in shop.keeps for each in (*keep.machines, *keep.others) if each.kind == "machine"
+    }
+
+
 def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells: Sequence[int]) -> list[int]:
     """For each machine, the one whose place it takes, among machines that nothing tells apart.
 
@@ -34,9 +43,7 @@ def renumbered(shop: Shop, allocation: Allocation, poses: Sequence[Pose], cells:
     """
     earlier = shop.settings.start or shop.settings.baseline
     stood = {place.machine: place for place in earlier.places} if earlier else {}
-    named = {pin.machine for pin in shop.pins} | {name for cluster in shop.clusters for name in cluster.machines}
-    named |= names_in_routes(shop)
-    named |= {each.name for keep in shop.keeps for each in (*keep.machines, *keep.others) if each.kind == "machine"}
+    named = named_machines(shop) | {pin.machine for pin in shop.pins}
     alike: dict[object, list[int]] = defaultdict(list)
     for index, unit in enumerate(allocation.machines):
         if unit.id not in named:

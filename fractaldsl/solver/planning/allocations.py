@@ -68,10 +68,12 @@ def allocation_of_layout(shop: Shop, layout: Layout) -> Allocation:
     """The machines and cells of a layout as it stands."""
     allocation = laid_out_allocation(shop, layout)
     if shop.cells.organization == "group" and allocation.cells:
+        names = _cell_names(allocation)
+        layout = replace(layout, places=tuple(replace(place, cell=names[place.machine]) for place in layout.places))
         with suppress(ShopError):
             (planned,) = _allocations(_givens(shop, replace(shop.cells, count=None), layout), 1)
             # Where no families fit its cells, the work is routed freely.
-            if _cell_names(planned) == _cell_names(allocation):
+            if _cell_names(planned) == names:
                 return replace(allocation, families=_families_among(planned, allocation.cells))
     return allocation
 
@@ -137,10 +139,10 @@ def empty_cells(givens: Givens, mix: Mix) -> list[str]:
 
 def _allocation(givens: Givens, mix: Mix) -> Allocation:
     cell_of = givens.fixed | {unit.id: cell for kit, cell in zip(givens.kits, mix.seats, strict=True) for unit in kit}
-    seated, along = givens.count_seated(mix.seats), _along_the_floor(givens.start)
+    seated = givens.count_seated(mix.seats)
     for name, units in givens.machines.items():
         vacant = [c for c in (*range(len(givens.cells)), NO_CELL) for _ in range(mix.held[name][c] - seated[name][c])]
-        plain = sorted((unit.id for unit in units if unit.id not in cell_of), key=lambda id: along.get(id, len(along)))
+        plain = [unit.id for unit in units if unit.id not in cell_of]
         cell_of.update(zip(plain, vacant, strict=True))
     bound = {name for cluster in givens.clusters for name in cluster.machines}
     bound |= {pin.machine for pin in givens.pins if pin.machine in givens.fixed and givens.policy.declared}
@@ -160,13 +162,3 @@ def _allocation(givens: Givens, mix: Mix) -> Allocation:
         for unit in givens.unit_named.values()
     )
     return Allocation(machines, givens.cells, givens.needs, givens.additions)
-
-
-def _along_the_floor(start: Layout | None) -> dict[str, int]:
-    """The rank of each machine along a layout's longer side, so that a layout without cells is cut into strips."""
-    points = [place.at for place in start.places] if start else []
-    if start is None or not points:
-        return {}
-    extents = [max(values) - min(values) for values in zip(*points, strict=True)]
-    order = sorted(start.places, key=lambda place: place.at if extents[0] >= extents[1] else place.at[::-1])
-    return {place.machine: rank for rank, place in enumerate(order)}

@@ -74,7 +74,7 @@ def with_cells(givens: Givens) -> Givens:
     areas, index = declared_areas(policy), indices_by_key(givens.cells)
     pinned = {pin.machine: index[name_key(name)] for pin in givens.pins if (name := cell_at(areas, pin.at))}
     if holdings_of(policy):
-        fixed = _as_listed(givens, fixed)
+        fixed = _as_listed(givens, fixed or (pinned if givens.start else {}))
         _check_pins(givens, fixed, pinned)
     rooms = {cell: slots_in(givens.shop.floor, declared.area) for cell, declared in enumerate(policy.declared)}
     return replace(

@@ -13,12 +13,13 @@ from fractaldsl.solver.planning.dead_ends import overload_errors, target_errors
 from fractaldsl.solver.planning.givens import Givens, check_machine_limit
 from fractaldsl.solver.planning.identical import identical_errors
 from fractaldsl.solver.planning.mixes import even_mix
-from fractaldsl.solver.planning.start import named, with_new_cells, with_start_machines
+from fractaldsl.solver.planning.start import named, with_new_cells, with_start_machines, as_a_start
 from fractaldsl.solver.planning.tasks import tasks_of
 
 
 def first_givens(shop: Shop, policy: CellPolicy, start: Layout | None) -> Givens:
     """The machines that the load, the user and a start layout ask for, and the cells."""
+    start = start and as_a_start(start, policy, shop.types)
     needs, assets = needs_of(shop), assets_by_type(shop)
     given = listed_counts(policy) | {kind.name: kind.count for kind in shop.types if kind.count is not None}
     counts = {need.type: max(given.get(need.type, need.needed), len(assets[need.type])) for need in needs}

@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fractaldsl.model.diagnostic import Diagnostic, StartError, raise_errors
 from fractaldsl.model.floor import Layout, Place
+from fractaldsl.model.shop import CellPolicy, MachineType, Shop
 from fractaldsl.model.spelling import listed, quoted
 from fractaldsl.model.units import name_key
 from fractaldsl.solver.allocation import NO_CELL
@@ -14,6 +16,31 @@ from fractaldsl.solver.planning.capacity import assets_by_type
 from fractaldsl.solver.planning.givens import Givens
 
 FRESH = "or build with `--fresh` to lay the shop out anew"
+
+
+def as_a_start(layout: Layout, policy: CellPolicy, types: Sequence[MachineType]) -> Layout:
+    """Where cells are asked for, a layout's departments are none."""
+    asks = policy.organization == "group" or (policy.organization == "fractal" and (policy.declared or policy.count))
+    is_declared = {*map(name_key, layout.cell_names)} & {name_key(cell.name) for cell in policy.declared}
+    return layout.without_cells() if asks and has_departments(layout, types) and not is_declared else layout
+
+
+def has_departments(layout: Layout, types: Sequence[MachineType]) -> bool:
+    return bool(layout.cell_names) and {*map(name_key, layout.cell_names)} <= {name_key(kind.name) for kind in types}
+
+
+def without_departments(shop: Shop) -> Shop:
+    """They remain in the baseline."""
+    settings = shop.settings
+    if settings.start is None or (start := as_a_start(settings.start, shop.cells, shop.types)) is settings.start:
+        return shop
+    return replace(shop, settings=replace(settings, start=start, baseline=settings.baseline or settings.start))
+
+
+def converts(start: Layout | None, policy: CellPolicy, cells: Sequence[str]) -> bool:
+    """Whether these cells have yet to be formed from the start layout. A lone cell needs that only for an area."""
+    has_area = any(cell.area for cell in policy.declared)
+    return start is not None and bool(start.places) and not start.cell_names and len(cells) + has_area > 1
 
 
 def with_start_machines(givens: Givens, start: Layout) -> Givens:
@@ -50,6 +77,8 @@ def start_cells(givens: Givens, start: Layout) -> dict[str, int]:
     A machine in no cell joins that of its nearest neighbour, unless it is common.
     """
     names, index = cells_of_places(givens.shop, start), indices_by_key(givens.cells)
+    if converts(start, givens.policy, givens.cells):
+        return {}
     if not givens.cells or not any(names.values()):
         return {}
     strays = [place for place in start.places if (name := names[place.machine]) and name_key(name) not in index]
@@ -76,7 +105,7 @@ def with_new_cells(givens: Givens) -> Givens:
     start = givens.start
     drawn = indices_by_key(start.cell_names if start else ())
     new = [c for c, name in enumerate(givens.cells) if c not in old and c not in alike and name_key(name) not in drawn]
-    if not old or not new:
+    if not old or not new or converts(start, givens.policy, givens.cells):
         return givens
     held = givens.count_seated()
     types = [kind.name for kind in givens.shop.types if kind.name in givens.planned and not kind.common]

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import footprint
+from fractaldsl.geometry.shapes import footprint, region
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout, Place
@@ -88,6 +88,16 @@ class Halfway:
                 if other != name and (core.intersects(theirs) or shape.distance(theirs) < gap - hair):
                     found[name].add(other)
         return {name: found[name] for name in sorted(self.everything)}
+
+    @cached_property
+    def for_cells(self) -> dict[str, Done]:
+        """What each cell waits for: its own machines, and those that still stand on its floor."""
+        old = {name: self.shape(place).buffer(-1e-5 * self.plan.shop.metre) for name, place in self.before.items()}
+        floors = {cell.name: region(cell.outlines) for cell in self.plan.cells}
+        return {
+            cell: frozenset(n for n in self.everything if self.after[n].cell == cell or floor.intersects(old.get(n)))
+            for cell, floor in floors.items()
+        }
 
     def rough_score(self, done: Collection[str]) -> float:
         """With the plan's own trips between the machines, wherever they stand. It takes no routing."""

@@ -9,6 +9,7 @@ from fractaldsl.geometry.shapes import region
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Machine, Plan, comparable
 from fractaldsl.solver.placement.start import must_mend
+from fractaldsl.solver.planning.start import converts
 from fractaldsl.solver.relayout.groups import closures, needs_of
 from fractaldsl.solver.relayout.halfway import Done, Halfway, fault_key
 from fractaldsl.solver.relayout.worth import total_of
@@ -49,6 +50,12 @@ def _may_return(halfway: Halfway, group: Done) -> bool:
     if not group <= before.keys() or any(pin.machine in group for pin in plan.shop.pins):
         return False
     areas, common = {cell.name: cell.outlines for cell in plan.cells}, plan.shop.type_named
+    if converts(plan.shop.settings.start, plan.shop.cells, list(areas)):
+        # Its old floor may have gone to another cell, if only in part.
+        floors = {name: halfway.shape(before[name]).buffer(-1e-4 * plan.shop.metre) for name in group}
+        pairs = ((cell == before[name].cell, region(areas[cell]), floors[name]) for name in group for cell in areas)
+        if not all(area.covers(floor) if is_own else area.disjoint(floor) for is_own, area, floor in pairs):
+            return False
     old, new = ([side[name] for name in group if not common[after[name].type].common] for side in (before, after))
     return Counter((p.type, p.cell) for p in old) == Counter((p.type, p.cell) for p in new) and all(
         region(areas[place.cell]).covers(shapely.Point(place.at)) for place in old if place.cell in areas

@@ -1,4 +1,4 @@
-"""The moves of a plan in an order that can be carried out, the best paying first."""
+"""The moves of a plan in an order that can be carried out: new cells one by one, and the best paying moves first."""
 
 import itertools
 from collections.abc import Iterator
@@ -26,20 +26,22 @@ def with_steps(plan: Plan, layout: Layout, scored: Plan) -> Plan:
         return plan
     halfway = Halfway(plan, layout)
     rigger, steps, done = Rigger(halfway, layout), [], Done()
-    for reached in _Order(halfway, scored).states():
+    for reached in _Order(halfway, layout, scored).states():
         state = plan if reached == halfway.everything else halfway.judged(reached)
         assert state is not None
-        steps.append(MoveStep(rigger.lifts(done, reached - done), state.score, state.trips, account_of(state)))
+        whole = tuple(cell for cell, own in halfway.for_cells.items() if own <= reached and not (steps and own <= done))
+        steps.append(MoveStep(rigger.lifts(done, reached - done), state.score, state.trips, account_of(state), whole))
         done = reached
     return replace(plan, baseline=replace(plan.baseline, steps=tuple(steps)))
 
 
 class _Order:
-    def __init__(self, halfway: Halfway, scored: Plan) -> None:
+    def __init__(self, halfway: Halfway, layout: Layout, scored: Plan) -> None:
         self._halfway, self._needs, self._scored = halfway, needs_of(halfway), scored
         machines = halfway.plan.machines
         is_priced = all(machine.move_cost is not None for machine in machines if machine.id in halfway.before)
         self._price = {machine.id: (machine.move_cost or 0.0) if is_priced else 1.0 for machine in machines}
+        self._forms_cells = not set(halfway.for_cells) & set(layout.cell_names)
         self._groups = len(set(closures(self._needs, halfway.before).values()))
         self._is_exact = self._groups**2 / 2 * max(len(machines), 20) <= _ROUTED_MACHINES / 2
         self._fewest = -(-self._groups * len(machines) // _ROUTED_MACHINES)
@@ -77,7 +79,8 @@ class _Order:
         """Single groups whose places are free. Where a rule ties them together, two; then ever more."""
         waiting = [name for name in self._halfway.before if name not in done]
         closure_of = closures(self._needs, waiting)
-        worth = {each: self._worth(done, each) for each in dict.fromkeys(closure_of.values())}
+        first = self._next_cell(closure_of) or waiting
+        worth = {each: self._worth(done, each) for each in dict.fromkeys(closure_of[n] for n in waiting if n in first)}
         ranked = sorted(worth, key=lambda each: worth[each], reverse=True)
         ready = [each for each in ranked if all(closure_of[name] == each for name in each)]
         # A group that saves nothing itself comes early if it clears the floor for one that saves much.
@@ -88,6 +91,14 @@ class _Order:
             yield from itertools.islice(pairs, _TRIES)
         merged = list(dict.fromkeys(itertools.accumulate(ranked, lambda so_far, more: so_far | more)))
         yield from merged[self._fewest - 1 :: max(len(merged) // _TRIES, 1)]
+        yield from merged[-1:]
+
+    def _next_cell(self, closure_of: dict[str, Done]) -> Done:
+        """The moves that finish the new cell which is cheapest to finish."""
+        cells = self._halfway.for_cells.values() if self._forms_cells else ()
+        needed = (own.union(*(self._needs[name] for name in own)) & closure_of.keys() for own in cells)
+        left = filter(None, (Done().union(*(closure_of[name] for name in own)) for own in needed))
+        return min(left, key=lambda own: (sum(self._price[name] for name in sorted(own)), len(own)), default=Done())
 
     def _worth(self, done: Done, moving: Done) -> tuple[float, float]:
         """What they save for each unit of their price."""

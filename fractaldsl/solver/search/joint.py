@@ -14,7 +14,7 @@ from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.portions.portions import Portions, hourly_prices
 from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.search.effort import Shape, budget_of, routing_cost, shape_of, shapes_of, sweep_cost, vote_of
-from fractaldsl.solver.search.polish import polished
+from fractaldsl.solver.search.polish import few_moves, polished
 from fractaldsl.solver.search.problem import Found, Problem, Scorer, best_distinct
 from fractaldsl.solver.search.workers import Halt, Workers
 
@@ -57,6 +57,8 @@ class JointSearch:
         with Workers(self._control) as workers:
             for site, lead in enumerate(problem.leads):
                 self._keep(Scorer(problem, workers.halt.event).route(site, lead)[0])
+            for found in few_moves(problem, first, workers.halt):
+                self._keep(found)
             if self._control.time_limit is None:
                 budget = budget_of(problem, self._settings.effort) * problem.share
                 self._evolve(workers, shapes_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))

@@ -13,6 +13,9 @@ from fractaldsl.solver.search.workers import Halt, Workers
 _POLISHED = 2
 _MOST_STATES = 3000
 _MOST_ROUTINGS = 300
+_ROUTED_EXCHANGES = 12
+_FEW_MOVES = 8
+_MOST_FOR_EXCHANGES = 150
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,27 @@ def polished(problem: Problem, best: list[Found], budget: float, routing: float,
     found = workers.run(_descend, descents)
     if problem.moves and problem.machines ** min(problem.moves, 12) <= _MOST_STATES / 4:
         found.append(_exhaust(problem, min([best[0], *found], key=lambda each: each.rank), workers.halt))
+    return found
+
+
+def few_moves(problem: Problem, first: State, halt: Halt) -> list[Found]:
+    """The best few exchanges from the start, then the best few after those, and so on.
+
+    An anneal spends the few moves that it has on whatever it meets first, and seldom finds these.
+    """
+    if not problem.moves or problem.moves > _FEW_MOVES or problem.machines > _MOST_FOR_EXCHANGES:
+        return []
+    scorer, bound, site = Scorer(problem, halt.event), LowerBound(problem.work), problem.sites[0]
+    ahead, found = [scorer.route(0, first)[0]], list[Found]()
+    for _ in range(-(-problem.moves // 2)):
+        following, left = list[Found](), _MOST_STATES
+        for best in (each for each in ahead if left > 0 and not halt.flag[0]):
+            states = list(itertools.islice(site.neighbours(best.state), _MOST_STATES))
+            states.sort(key=lambda state: bound(site.distances(state), best.prices))
+            following += [scorer.route(0, state, best.prices)[0] for state in states[:_ROUTED_EXCHANGES]]
+            left -= len(states)
+        ahead = best_distinct(following, _ROUTED_EXCHANGES)
+        found += ahead[:1]
     return found
 
 

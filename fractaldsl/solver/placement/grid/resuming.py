@@ -39,20 +39,14 @@ def resume(
     leader = leaders_of(tables.together, len(allocation.machines))
     leads = leader == np.arange(len(leader))
     first = tiles_of(shop, tables, int(leads.sum()))
-    homes, forced = _homes(shop, tables, start, first, pins, leader)
+    homes, forced = homes_of(shop, tables, start, first, pins, leader)
     limits = moves_left(start, shop.settings.moves, forced, "E675"), money_left(shop, allocation, forced)
     loose = leads & ~np.isin(np.arange(len(leads)), [*homes, *pins])
-    fallback, room, known = None, 0, cell_shapes(shop.cells, start)
+    fallback, known = None, cell_shapes(shop.cells, start)
     shapes = [known.get(name_key(name), ()) for name in allocation.cells]
-    for tiles in _floors(shop, tables, start, first, int(loose.sum())):
+    for tiles, vacant in floors_with_room(shop, tables, start, first, homes, int(loose.sum())):
         cells, standing = dealt_cells(allocation), seats | homes | pins
         owner, held = _owners(tiles, shapes, cells, standing)
-        vacant = tiles.usable.copy()
-        for place in homes.values():
-            vacant &= (np.abs(tiles.centres - place.at) >= np.array(tiles.slot) - tiles.tolerance).any(axis=-1)
-        room = int(vacant.sum())
-        if room < loose.sum():
-            continue
         before, growth = (
             _shape_owner(tiles, shapes),
             Growth(owner, tiles.inside, vacant, held, np.random.default_rng(0)),
@@ -74,16 +68,29 @@ def resume(
         if connected:
             return resumed
         fallback = fallback or resumed
-    if fallback is None:
-        message = (
-            f"layout {start.name} leaves no room: the machines need {int(loose.sum())} free slots, and it has {room}"
-        )
-        cure = "Enlarge the floor's `grid` or `outline`, or design afresh with --fresh."
-        raise StartError([Diagnostic("E676", message, shop.floor.span, cure)])
+    assert fallback is not None
     return fallback
 
 
-def _homes(
+def floors_with_room(
+    shop: Shop, tables: RuleTables, start: Layout, first: Tiles, homes: dict[int, Place], needed: int
+) -> Iterator[tuple[Tiles, Flags]]:
+    """Each with its vacant slots. Raises StartError if there is none."""
+    room = 0
+    for tiles in _floors(shop, tables, start, first, needed):
+        vacant = tiles.usable.copy()
+        for place in homes.values():
+            vacant &= (np.abs(tiles.centres - place.at) >= np.array(tiles.slot) - tiles.tolerance).any(axis=-1)
+        room = max(room, int(vacant.sum()))
+        if vacant.sum() >= needed:
+            yield tiles, vacant
+    if room < needed:
+        message = f"layout {start.name} leaves no room: the machines need {needed} free slots, and it has {room}"
+        cure = "Enlarge the floor's `grid` or `outline`, or design afresh with --fresh."
+        raise StartError([Diagnostic("E676", message, shop.floor.span, cure)])
+
+
+def homes_of(
     shop: Shop, tables: RuleTables, start: Layout, tiles: Tiles, pins: dict[int, Place], leader: Ints
 ) -> tuple[dict[int, Place], list[tuple[Place, str]]]:
     """The machines that may stay, and those that must move, each with its reason."""

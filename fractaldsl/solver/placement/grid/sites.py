@@ -59,7 +59,7 @@ def sites_within(
 ) -> list[GridSite]:
     """On the shop's floor, or on a plot of it. None if the rules cannot be kept."""
     tables, machines = rule_tables(shop, allocation.machines), len(allocation.machines)
-    leader, pins = leaders_of(tables.together, machines), _pins(tables)
+    leader, pins = leaders_of(tables.together, machines), pins_of(tables)
 
     def site_on(
         floor: DividedFloor, tries: int, seats: dict[int, Place], deal: Allocation = allocation
@@ -67,14 +67,14 @@ def sites_within(
         site = grid_site(shop, deal, tables, floor, pins)
         if not tables.restricts:
             return [site]
-        if not _keeps_its_pins(shop, tables, floor.tiles, pins):
+        if not keeps_its_pins(shop, tables, floor.tiles, pins):
             return []
         mender = mender_of(site, work, {machine: place.at for machine, place in seats.items()})
         return [*filter(None, [site.with_a_first_state(mender, seed, tries)])]
 
     def divided(seats: dict[int, Place], seed: int, count: int) -> Iterator[GridSite]:
         for owner, cells in Divider(shop, allocation, work, tiles, pins | seats, loose, seed).divisions(count):
-            floor = DividedFloor(tiles, owner, _regions(shop, allocation, tiles, owner), cells)
+            floor = DividedFloor(tiles, owner, regions_of(shop, allocation, tiles, owner), cells)
             yield from site_on(floor, 3 if len(allocation.cells) > 1 else _TRIES, seats)
 
     def without_borders(floor: DividedFloor) -> list[GridSite]:
@@ -107,7 +107,7 @@ def sites_within(
     return sites
 
 
-def _keeps_its_pins(shop: Shop, tables: RuleTables, tiles: Tiles, pins: dict[int, Place]) -> bool:
+def keeps_its_pins(shop: Shop, tables: RuleTables, tiles: Tiles, pins: dict[int, Place]) -> bool:
     pinned = [
         (machine, tables.machines[machine].placed(pin.at, pin.facing, tiles.slot)) for machine, pin in pins.items()
     ]
@@ -143,7 +143,7 @@ def grid_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
     return hall_of(floor, outline, layout.aisles or floor.aisles, layout)
 
 
-def _pins(tables: RuleTables) -> dict[int, Place]:
+def pins_of(tables: RuleTables) -> dict[int, Place]:
     """A cluster shares one slot, so a pin on any of its machines holds them all."""
     pins = dict(tables.fixed)
     for members in tables.together:
@@ -154,7 +154,7 @@ def _pins(tables: RuleTables) -> dict[int, Place]:
     return dict(sorted(pins.items()))
 
 
-def _regions(shop: Shop, allocation: Allocation, tiles: Tiles, owner: Ints) -> tuple[Cell, ...]:
+def regions_of(shop: Shop, allocation: Allocation, tiles: Tiles, owner: Ints) -> tuple[Cell, ...]:
     areas = {cell.name: cell.area for cell in shop.cells.declared if cell.area and cell.name in allocation.cells}
     taken = shapely.union_all([shapely.Polygon(area) for area in areas.values()])
 

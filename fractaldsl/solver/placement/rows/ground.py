@@ -1,12 +1,15 @@
 """One hall with its rows, as the kernels see it. A state's places are a (row, offset) for each body."""
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
+from shapely import Point
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.model.floor import Pose
@@ -95,6 +98,12 @@ class Ground:
             [outlets.get(item, item) for item in stops] + [dock[step.back] for step in outside], np.int64
         )
         self._firsts = np.array([body.machines[0] for body in self.bodies], np.int64)
+
+    def within(self, budget: Allowance) -> "Ground":
+        other = copy.copy(self)
+        other._board = self._board._replace(tally=self._board.tally.copy())
+        other._board.tally["budget"], other._board.tally["money"] = budget
+        return other
 
     @property
     def leaders(self) -> Ints:
@@ -292,14 +301,22 @@ class Ground:
             flow[leaders[index], leaders[hub if work[hub] >= _TRICKLE * trips else work.argmax()]] += _TRICKLE * trips
         return flow
 
+    @cached_property
+    def _strays(self) -> set[int]:
+        """The bodies that may stand in any cell, and those whose homes are outside their own."""
+        homes = {index: body.home for index, body in enumerate(self.bodies) if body.home and not self.zoning.blocks}
+        rooms = {index: self.zoning.rooms.get(int(self.zones[index])) for index in homes}
+        return {index for index, room in rooms.items() if room is None or not room.covers(Point(homes[index][0][0]))}
+
     def _swaps(self, cells: Ints) -> Ints:
         """(body, body, edge) for the bodies of each cell. Unequal widths can be lined up in three ways."""
         cell, half = cells[self._firsts].tolist(), self._board.items["half"].tolist()
+        strays = self._strays
         edges = (0, -1, 1) if len(self.movable) <= 80 else (0,)
         pairs = [
             (one, other, edge)
             for one, other in combinations(self.movable, 2)
-            if cell[one] == cell[other]
+            if cell[one] == cell[other] or {one, other} <= strays
             for edge in (edges if half[one] != half[other] else (0,))
         ]
         return np.array(pairs, np.int64).reshape(-1, 3)

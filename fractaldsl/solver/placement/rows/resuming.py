@@ -4,7 +4,6 @@ import contextlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import cycle, islice, product
 from typing import Literal, get_args
 
@@ -43,6 +42,7 @@ from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.rows.zoning import Zoning, given_outlines, zoning_of
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.placement.start import moves_left, must_mend
+from fractaldsl.solver.planning.start import converts
 from fractaldsl.solver.portions.portions import empty_portions
 from fractaldsl.solver.portions.reroute import settled_portions
 from fractaldsl.solver.work import Work
@@ -73,8 +73,8 @@ def hall_round(shop: Shop, layout: Layout, bodies: Sequence[Body], *, with_aisle
 
 
 class Resumption:
-    def __init__(self, shop: Shop, start: Layout, allocation: Allocation, work: Work, schedule: Schedule) -> None:
-        self._shop, self._start, self._allocation, self._work, self._schedule = shop, start, allocation, work, schedule
+    def __init__(self, shop: Shop, start: Layout, allocation: Allocation, work: Work) -> None:
+        self._shop, self._start, self._allocation, self._work = shop, start, allocation, work
         self._tables = tables = rule_tables(shop, allocation.machines)
         homeless, prices = bodies_of(shop, allocation, tables), move_prices(shop, allocation, work)
         tolls = np.column_stack([prices.cost, prices.charge, prices.nudge])
@@ -96,9 +96,8 @@ class Resumption:
         self._areas = {
             allocation.cells.index(c.name): c.area for c in shop.cells.declared if c.area and c.name in allocation.cells
         }
-        shapes = self._with_all_that_stands(
-            self._with_areas(zoning.shapes) if must_mend(shop.settings) else zoning.shapes
-        )
+        shapes = self._with_areas(zoning.shapes) if must_mend(shop.settings) else zoning.shapes
+        shapes = shapes if converts(start, shop.cells, allocation.cells) else self._with_all_that_stands(shapes)
         self._zoning = replace(zoning, shapes=shapes, blocks=zoning.blocks - shapes.keys())
         self._idle = empty_portions(work, np.arange(len(work.limit)), np.ones((2, 2)), 1.0, 0)
 
@@ -131,7 +130,7 @@ class Resumption:
             shapes, {zone: shapely.union_all(own) for zone, own in claims.items()}, hall, self._frame, metre
         )
 
-    def site(self) -> RowsSite:
+    def site(self, schedule: Schedule) -> RowsSite:
         ground, state = next(self._fittings(), (None, None))
         if ground is None or state is None:
             raise UnmetError if rules_of(self._shop) else StartError([self._no_room()])
@@ -141,7 +140,7 @@ class Resumption:
             portions = settled_portions(
                 self._work, ground.leaders, ground.distances(state.places), state.cells, 0.15, 0
             )
-            state = ground.annealed(Placing(state), portions, self._schedule).state
+            state = ground.annealed(Placing(state), portions, schedule).state
             poses = [
                 own if away else None
                 for own, away in zip(ground.poses(state.places), ground.away(state.places), strict=True)
@@ -168,7 +167,7 @@ class Resumption:
         shop = self._shop
         halls = [frontage_of(shop, self._hall, self._frozen)]
         yield from self._fitted(halls[0], _NO_MOVES, ("own floor", "rectangle"))
-        for frontage in islice(self._extended(self._hall.outline), _MOST_EXTENSIONS if self._new else 0):
+        for frontage in islice(self._extended(self._hall.outline, self._frozen), _MOST_EXTENSIONS if self._new else 0):
             halls.append(frontage)
             yield from self._fitted(frontage, _NO_MOVES, ("own floor", "rectangle"))
         for room, frontage in product(_ROOMS[2:], halls):
@@ -176,7 +175,10 @@ class Resumption:
         if self._budget.moves:
             yield from self._fitted(frontage_of(shop, self._hall, self._bodies), self._budget, _ROOMS)
         for outline in self._larger_outlines() if self._new else ():
-            halls = [frontage_of(shop, self._within(outline), self._frozen), *islice(self._extended(outline), 2)]
+            halls = [
+                frontage_of(shop, self._within(outline), self._frozen),
+                *islice(self._extended(outline, self._frozen), 2),
+            ]
             for room, frontage in product(_ROOMS[1:3], halls):
                 yield from self._fitted(frontage, _NO_MOVES, (room,))
 
@@ -216,22 +218,18 @@ class Resumption:
         shapes = dict.fromkeys(zoning.blocks, shapely.Polygon()) | dict(zoning.shapes)
         return replace(zoning, shapes=shapes, rooms=rooms, blocks=frozenset())
 
-    @cached_property
-    def _groups(self) -> Groups:
-        """Only the new machines need frontage, and they may take any that is free."""
-        return Groups(self._frozen, self._zoning.without_cells(), self._work, len(self._hall.docks))
-
-    def _extended(self, outline: Ring) -> Iterator[Frontage]:
-        """With longer or more aisles, unless the shop has its own."""
+    def _extended(self, outline: Ring, frozen: Sequence[Body]) -> Iterator[Frontage]:
+        """With longer or more aisles, unless the shop has its own. Only bodies without a place need frontage."""
         shop, hall = self._shop, self._within(outline)
-        surveys = [] if shop.floor.aisles else surveys_of(hall, self._frozen, shop.floor.aisle_width, shop.metre)
-        sketchers = [Sketcher(self._groups, survey) for survey in surveys]
+        surveys = [] if shop.floor.aisles else surveys_of(hall, frozen, shop.floor.aisle_width, shop.metre)
+        zoning, docks = self._zoning.without_cells(), len(hall.docks)
+        sketchers = [Sketcher(Groups(frozen, zoning, self._work, docks), survey) for survey in surveys]
         for seed, sketcher in zip(range(2 * _MOST_EXTENSIONS), cycle(sketchers)):
             found = sketcher.sketched(seed, 0.5, np.zeros(1, np.int64))
             aisles = found[0].hall.aisles if found else hall.aisles
             if aisles != hall.aisles:
                 with contextlib.suppress(ShopError):  # new aisles that do not join the old are no fault of the shop's
-                    yield frontage_of(shop, replace(hall, aisles=aisles), self._frozen)
+                    yield frontage_of(shop, replace(hall, aisles=aisles), frozen)
 
     def _within(self, outline: Ring) -> Hall:
         return replace(hall_of(self._shop.floor, outline, self._hall.aisles), walkways=self._hall.walkways)

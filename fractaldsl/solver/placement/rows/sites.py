@@ -26,7 +26,7 @@ def resumed_site(shop: Shop, start: Layout, allocation: Allocation, work: Work, 
     schedule = Schedule(400, 1.0, seed, np.zeros(1, np.int64))
 
     def attempt(shop: Shop) -> Site:
-        return Resumption(shop, start, allocation, work, schedule).site()
+        return Resumption(shop, start, allocation, work).site(schedule)
 
     return within_the_rules(shop, allocation.machines, attempt, attempt)
 
