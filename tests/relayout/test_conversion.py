@@ -243,7 +243,8 @@ def test_a_new_exit_gets_a_walkway_and_nothing_moves():
         machine a { size 3 x 2; clearance 0.5 }
         machine b { size 3 x 2; clearance 0.5 }
         product p { demand 100; route recv -> a -> b -> recv }
-        floor { outline (0, 0) to (40, 30); exit n at (15, 30); escape 60 m; dock recv at (0, 4); keepout office (8, 14) to (30, 20) }
+        floor { outline (0, 0) to (40, 30); exit n at (15, 30); escape 60 m; dock recv at (0, 4)
+                keepout office (8, 14) to (30, 20) }
         layout built {
           aisle A1 { width 3; path (0, 4) (5, 4) }
           a-1 at (2, 6.5) facing south

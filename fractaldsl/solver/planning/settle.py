@@ -13,7 +13,7 @@ from fractaldsl.solver.planning.dead_ends import overload_errors, target_errors
 from fractaldsl.solver.planning.givens import Givens, check_machine_limit
 from fractaldsl.solver.planning.identical import identical_errors
 from fractaldsl.solver.planning.mixes import even_mix
-from fractaldsl.solver.planning.start import named, with_new_cells, with_start_machines, as_a_start
+from fractaldsl.solver.planning.start import as_a_start, named, with_new_cells, with_start_machines
 from fractaldsl.solver.planning.tasks import tasks_of
 
 

@@ -56,7 +56,7 @@ class Rigger:
         return min((name for name in stuck if name in ring), key=rank)
 
     def _spot(self, name: str, done: Done, step: Done, parked: Mapping[str, BaseGeometry]) -> Place:
-        """The nearest floor that nothing needs during the step, outside finished cells; failing that, a place south of the hall."""
+        """The nearest floor that neither the step nor a finished cell needs; else a place south of the hall."""
         place, halfway = replace(self._halfway.before[name], cell=None), self._halfway
         taken = [*self._fixed, *parked.values(), *(old for other, old in self._old.items() if other not in done)]
         taken += [region(cell.outlines) for cell in halfway.plan.cells if done and halfway.for_cells[cell.name] <= done]
