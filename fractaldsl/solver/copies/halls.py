@@ -138,13 +138,14 @@ class Combs:
             ).tolist()
         ]
         yield from (Segment(axis, level, first, last) for level in levels)
-        length, every = rounded_up(np.ptp(outer.real) - gap, metre) + gap * random.random(), random.integers(1, 5)
-        at, arm = first + max(last - first - length - 2 * half, 0) % length * random.integers(2), self._needs.widest / 2
+        length, every = rounded_up(np.ptp(outer.real) - gap, metre), random.integers(1, 5)
+        length = random.choice([length, *(each * math.ceil(length / each) for each in self._pitches)])
+        at, arm = first + (last - first - gap) % length * random.choice([0, 1, random.random()]), self._needs.widest / 2
         for number in count(random.integers(every)):
             if number % every == 0 and len(levels) > 1 and at + 2 * half <= last:
                 yield Segment(1 - axis, tidy(at + half), low, high)
                 at += 2 * half
-            if at + length > last:
+            if at + np.ptp(outer.real) > last + 1e-6:
                 return
             if np.ptp(feet.imag) > half:
                 ends = (

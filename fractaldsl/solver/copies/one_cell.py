@@ -125,13 +125,16 @@ def _rows(shop: Shop, cell: Shop, alone: Allocation) -> Iterator[Floor]:
     widths = [each.width for each in sorted(floor.aisles, key=lambda each: -math.dist(each.path[0], each.path[-1]))]
     for width in [bay] if bay else list(dict.fromkeys(widths))[:3] or [floor.aisle_width]:
         half, deep = width / 2, tidy(width / 2 + needs.reaches[0] + floor.margin)
-        arm, stem = max(half + length(5), deep), max(half + length(2, 2 * deep - needs.width), deep)
-        cross = max(half + length(4), deep)
         yield hall((0, -deep, length(2), deep), not bay, width)
-        if len(bodies) > 4 and not bay:
-            yield hall((-deep, -deep, deep, stem), True, width, (0, stem))
-            yield hall((-deep, -cross, deep, cross), True, width, (-cross, cross))
-            yield hall((-arm, -deep, arm, arm), True, width, (0, arm))
+        # A wider cell on a crossing has a shorter stem. One that ends at the aisle suits a hall with docks near a wall.
+        for wider, sides in (
+            ((0, 1), (0.6, 1), (0, 2), (1.2, 1), (0.3, 1), (0.7, 2)) if len(bodies) > 4 and not bay else ()
+        ):
+            arm = rounded_up(deep + wider * needs.width, shop.metre)
+            beside = 2 * (arm - deep) * sides + (2 * arm - needs.width / 2) * (sides == 1)
+            stem = max(half + length(2 * sides, beside) + needs.width / 3, deep)
+            south = -stem if sides == 2 else 0
+            yield hall((-arm, min(south, -deep), arm, stem), True, width, (south, stem))
         yield hall((0, -deep, length(2) + needs.width / 2, deep), False, width)
         yield hall((0, -half - needs.clearance, length(1), deep), not bay, width)
 

@@ -67,10 +67,11 @@ def pattern_of(
         accesses = [main.ports(replace(machine, feed=None))[0] for machine in machines]
         feet = points([access.at for access in accesses])
         halves = np.array([main.pieces[access.piece].aisle.width / 2 for access in accesses])
-        turn = complex(facings[0] * 1j)
+        first = int(np.argmin([main.hall.aisles.index(main.pieces[access.piece].aisle) for access in accesses]))
+        origin, turn = complex(feet[first]), complex(facings[first] * 1j)
         # A cell on a crossing has its origin there.
         across = feet[np.abs((facings / turn).real) > 0.5]
-        origin = complex(feet[0] + turn * ((across[0] - feet[0]) / turn).real if len(across) else feet[0])
+        origin += turn * ((across[0] - origin) / turn).real if len(across) else 0
         sides = facings * 0.499j * np.array([machine.size[0] for machine in machines]) * [[-1], [1]]
         backs = facings[:, None] * (halves[:, None] + np.array([-1e-4, 1e-4]) * shop.metre)
         edges = ((feet + sides)[..., None] - backs).reshape(-1, 2)

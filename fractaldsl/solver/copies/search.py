@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from random import Random
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, StartError, raise_errors
-from fractaldsl.model.floor import Ring
+from fractaldsl.model.floor import Pose, Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted, figure
@@ -28,6 +29,8 @@ from fractaldsl.solver.copies.pattern import Pattern, pattern_of
 from fractaldsl.solver.copies.pieces import members_of, pattern_alone, staying, trade_of
 from fractaldsl.solver.copies.seating import Piece, Seating
 from fractaldsl.solver.copies.stands import Room
+from fractaldsl.solver.copies.trading import traded
+from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.placement.grid.fit import too_large
 from fractaldsl.solver.placement.rows.aisles.draft import Frame, frames_of
 from fractaldsl.solver.placement.rows.aisles.laying import frames_for
@@ -40,7 +43,7 @@ from fractaldsl.solver.placement.rows.homes import pinned
 from fractaldsl.solver.placement.site import Arranged, Arrangement
 from fractaldsl.solver.work import work_of
 
-_EFFORTS = {"quick": (3, 12), "normal": (5, 40), "thorough": (8, 160)}
+_EFFORTS = {"quick": (4, 12), "normal": (9, 40), "thorough": (16, 160)}
 """How many designs of the cell are tried, and how many halls for each, in a shop of up to `_SMALL` machines."""
 _SMALL = 40
 _LEAST_HALLS = 30
@@ -97,21 +100,46 @@ class CopySearch:
         self._alone = {name: pattern_alone(shop, body) for name, body in alone.items() if body.units[0].common}
         self._designs, halls = _EFFORTS[shop.settings.effort]
         self._halls = max(round(halls * min(_SMALL / len(allocation.machines), 1.0)), 2)
+        self._stood = {allocation.machines[m].id for m in self._homes if start}
         self._nearest: Seating | None = None
         self._breach = ""
 
     def best(self) -> list[Arranged]:
         """Those that are worth routing, the most promising first. Raises ShopError if the copies fit nowhere."""
-        finalists: list[tuple[Trial, Arranged]] = []
-        for pattern in self._patterns():
+        shop, finalists, designs = self._shop, list[tuple[Trial, Arranged]](), []
+        for design in self._patterns():
             self._control.progress(Progress("setting down the copies", len(finalists) / self._designs))
-            finalists += islice(self._sound(pattern), 1)
+            designs.append(design)
+            finalists += islice(self._sound(design, _LEAST_HALLS), 1)
             if finalists and (len(finalists) >= self._designs or self._control.is_over()):
                 break
-        if not finalists:
-            raise (StartError if self._shop.settings.start else ShopError)([self._refusal()])
+        again = (each for design in designs for each in self._sound(design, 4 * _LEAST_HALLS))
+        if not (finalists := finalists or list(islice(again, 1))):
+            raise (StartError if shop.settings.start else ShopError)([self._refusal()])
         finalists.sort(key=lambda each: each[0].rank)
-        return [arranged for _, arranged in finalists[: max(self._halls // 3, self._shop.settings.keep)]]
+        found = [arranged for _, arranged in finalists[: max(self._halls // 3, shop.settings.keep)]]
+        return (
+            found
+            if self._in_rows or shop.settings.start
+            else [self._traded(each) for each in found[: 2 + self._halls // 20]] + found[2 + self._halls // 20 :]
+        )
+
+    def _traded(self, arranged: Arranged) -> Arranged:
+        hall = arranged[0].hall
+        evaluator = Evaluator(self._shop, self._allocation, hall, self._work)
+        holds = partial(self._keeps_the_rules, HallShapes(self._shop, hall))
+        return traded(evaluator, arranged, self._members, holds, 8 * (self._halls - 2), self._control)
+
+    def _keeps_the_rules(self, floor: HallShapes, poses: Sequence[Pose]) -> bool:
+        """What a start layout brought with it does not count."""
+        shop, units = self._shop, self._allocation.machines
+        scene = Scene(floor, [unit.placed(*pose, shop.floor.slot) for unit, pose in zip(units, poses, strict=True)])
+        measure(shop, floor.hall, scene.machines, floor.network)
+        for each in (*violations_in(scene), *violations_of_the_whole(scene)):
+            if not {each.name, each.other or each.name} <= self._stood:
+                self._breach = f"{each.name} {each.what}"
+                return False
+        return True
 
     def _patterns(self) -> Iterator[Pattern | int]:
         """A start layout's own, as the number of a cell that stands. Otherwise new designs."""
@@ -127,7 +155,7 @@ class CopySearch:
             self._shop, placed, main, [a for a in self._aisles if cell != NO_CELL and a.cell == names[cell]]
         )
 
-    def _sound(self, design: Pattern | int) -> Iterator[tuple[Trial, Arranged]]:
+    def _sound(self, design: Pattern | int, patience: int) -> Iterator[tuple[Trial, Arranged]]:
         """Layouts that keep every rule, in the smallest hall first and then the best first."""
         shop, start = self._shop, self._shop.settings.start
         main = None
@@ -148,13 +176,13 @@ class CopySearch:
             )
             pieces.append(Piece(list(body.machines), own, NO_CELL, bool(body.home)))
         for outline in outlines(shop, self._tables, self._bodies, pattern, len(self._members)):
-            for trial in self._trials(outline, pieces, pattern):
+            for trial in self._trials(outline, pieces, pattern, patience):
                 with suppress(ShopError):  # a dock or an exit has no way to these aisles
                     if arranged := self._finished(trial):
                         yield trial, arranged
 
-    def _trials(self, outline: Ring, pieces: Sequence[Piece], pattern: Pattern) -> Iterator[Trial]:
-        """Those that hold every piece."""
+    def _trials(self, outline: Ring, pieces: Sequence[Piece], pattern: Pattern, patience: int) -> Iterator[Trial]:
+        """Those that hold every piece. While none does, `patience` halls are tried."""
         shop, random = self._shop, self._random
         if self._aisles or not self._in_rows:
             hall = hall_of(shop.floor, outline, self._aisles, shop.settings.start)
@@ -168,7 +196,7 @@ class CopySearch:
         if not self._in_rows or shop.floor.aisles:
             return
         combs, trials, chance = Combs(shop, outline, self._bodies, pattern), list[Trial](), Random(shop.settings.seed)
-        for step in range(max(self._halls, _LEAST_HALLS)):
+        for step in range(max(self._halls, patience)):
             best = min(trials, key=lambda trial: trial.rank, default=None)
             is_whole = best and not best.rank[0]
             if is_whole and (step >= self._halls or self._control.is_over()):
@@ -214,23 +242,17 @@ class CopySearch:
             )
             hall = trimmed(frontage, (), (*self._aisles, *own))
             hall = rejoined(hall, frontage, homes) if hall.exits else hall
-        machines = [unit.placed(*poses[m], shop.floor.slot) for m, unit in enumerate(units)]
-        measure(shop, hall, machines)
-        scene, stood = Scene(HallShapes(shop, hall), machines), {units[m].id for m in self._homes if start}
-        for each in (*violations_in(scene), *violations_of_the_whole(scene)):
-            if not {each.name, each.other or each.name} <= stood:
-                self._breach = f"{each.name} {each.what}"
-                return None
+        ordered = tuple(poses[m] for m in range(len(units)))
+        if not self._keeps_the_rules(HallShapes(shop, hall), ordered):
+            return None
         regions = seating.cells(names) | {cell.name: cell for cell in (start.cells if start else ()) if cell.outlines}
         earlier = {
             p.machine: names.index(p.cell)
             for p in (start.places if start else ())
-            if p.machine in stood and p.cell in names
+            if p.machine in self._stood and p.cell in names
         }
         cells = [earlier.get(unit.id, NO_CELL) if unit.common else unit.cell for unit in units]
-        return Arrangement(
-            hall, tuple(regions[name] for name in names), tuple(poses[m] for m in range(len(units)))
-        ), cells
+        return Arrangement(hall, tuple(regions[name] for name in names), ordered), cells
 
     def _refusal(self) -> Diagnostic:
         shop, seating, count = self._shop, self._nearest, len(self._members)

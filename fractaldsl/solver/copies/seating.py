@@ -64,6 +64,9 @@ class Seating:
             if any(other.kind in ("type", "machine") for other in keep.others)
         ]
         self._loose = [number for number, piece in enumerate(pieces) if not piece.is_fixed]
+        # A common machine that a rule ties to some floor chooses first, before a copy takes that floor.
+        tied = {machine for tether in tables.tethers for machine in tether.machines}
+        self._loose.sort(key=lambda n: pieces[n].cell != NO_CELL or tied.isdisjoint(pieces[n].machines))
         for number in set(range(len(pieces))) - set(self._loose):
             self._put(number, 0)
 
