@@ -23,6 +23,7 @@ NAMES = (
     "random_halls",
     "cell_aisles",
     "rules",
+    "copies",
     "phases",
     "assemblies",
     "drawings",

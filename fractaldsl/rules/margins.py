@@ -9,6 +9,7 @@ from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Plan, RuleMargin
 from fractaldsl.model.violation import Violation
+from fractaldsl.rules import copies
 from fractaldsl.rules.keeps import BROKEN, Standing, standings
 from fractaldsl.rules.scene import HallShapes, Scene
 from fractaldsl.rules.spaces import pallet_violations
@@ -18,7 +19,9 @@ from fractaldsl.rules.tables import HAIR, Rule, text_of
 def with_rules(plan: Plan, floor: HallShapes, given: Layout | None) -> Plan:
     """With pallets, escapes and margins filled in, and with their violations. Raises ShopError for a lost exit."""
     shop = plan.shop
-    if not (shop.keeps or shop.floor.exits or any(machine.pallets for machine in plan.machines)):
+    if not (
+        shop.keeps or shop.cells.identical or shop.floor.exits or any(machine.pallets for machine in plan.machines)
+    ):
         return plan
     scene, margins = Scene(floor, plan.machines), []
     machines = (replace(machine, pallet_places=own) for machine, own in zip(plan.machines, scene.pallets, strict=True))
@@ -33,8 +36,9 @@ def with_rules(plan: Plan, floor: HallShapes, given: Layout | None) -> Plan:
 
 
 def violations_of_the_whole(scene: Scene) -> Iterator[Violation]:
-    """Of pallets, `keep` and `escape`, for a scene with every machine. `registry.violations_in` has all others."""
+    """Of pallets, `identical`, `keep` and `escape`, which need every machine. `registry` has all others."""
     yield from pallet_violations(scene)
+    yield from copies.violations(scene)
     for rule, each in _standings(scene):
         for one in (one for one in each if _breaks(one.margin, scene)):
             what = f"{one.what}, against `{text_of(rule, scene.shop)}`"

@@ -82,7 +82,9 @@ def test_copies_keep_rules_spaces_and_pins():
 
 
 def test_each_phase_has_identical_cells():
-    phases = "handling { speed 50 m/min; cost 50 }\nphase now { periods 9; demand * 0.5 }\nphase later { periods 9 }"
+    phases = (
+        "handling { speed 50 m/min; cost 50 }\nphase now { periods 9; demand shaft 50% }\nphase later { periods 9 }"
+    )
     plan = solved(text("rows", more=phases))
     assert [len(each.plan.machines) for each in plan.phases] == [7, 9]
     assert not plan.phases[1].plan.baseline.moves

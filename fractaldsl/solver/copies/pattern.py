@@ -115,27 +115,6 @@ def _claims(shop: Shop, machines: Sequence[Machine]) -> list[tuple[int, Ring]]:
     return found
 
 
-def are_alike(one: Sequence[Machine], other: Sequence[Machine], tolerance: float) -> bool:
-    """Whether some shift, turn and mirroring takes the first machine to one of the other's, and all the rest too."""
-
-    def seen_from(anchor: Machine, machines: Sequence[Machine]) -> Points:
-        """The centres, and a point ahead of each."""
-        centres, facings = points([m.at for m in machines]), points([heading(m.facing) for m in machines])
-        return np.asarray(
-            (np.array([centres, centres + facings]) - complex(*anchor.at)) / complex(*heading(anchor.facing))
-        )
-
-    if not one or sorted(m.type for m in one) != sorted(m.type for m in other):
-        return False
-    same, wanted = np.array([[a.type == b.type for b in other] for a in one]), seen_from(one[0], one)
-    views = (seen_from(anchor, other) for anchor in other if anchor.type == one[0].type)
-    return any(
-        (same & (np.abs(wanted[:, :, None] - each[:, None]) <= tolerance).all(axis=0)).any(axis=1).all()
-        for view in views
-        for each in (view, view.conj())
-    )
-
-
 def points(pairs: Sequence[Point] | Sequence[Ring]) -> Points:
     return np.asarray(np.array(pairs, float) @ [1, 1j])
 

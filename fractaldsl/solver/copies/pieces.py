@@ -12,10 +12,11 @@ from fractaldsl.model.floor import SOUTH, Aisle, Layout
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.rules.copies import are_alike
 from fractaldsl.rules.scene import HallShapes
 from fractaldsl.rules.tables import RuleTables
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.copies.pattern import Pattern, are_alike, pattern_of
+from fractaldsl.solver.copies.pattern import Pattern, pattern_of
 from fractaldsl.solver.copies.seating import Trade
 from fractaldsl.solver.move_prices import money_left
 from fractaldsl.solver.placement.rows.bodies import Body

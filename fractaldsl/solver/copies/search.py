@@ -30,7 +30,6 @@ from fractaldsl.solver.copies.pieces import members_of, pattern_alone, staying, 
 from fractaldsl.solver.copies.seating import Piece, Seating
 from fractaldsl.solver.copies.stands import Room
 from fractaldsl.solver.copies.trading import traded
-from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.placement.grid.fit import too_large
 from fractaldsl.solver.placement.rows.aisles.draft import Frame, frames_of
 from fractaldsl.solver.placement.rows.aisles.laying import frames_for
@@ -118,17 +117,13 @@ class CopySearch:
             raise (StartError if shop.settings.start else ShopError)([self._refusal()])
         finalists.sort(key=lambda each: each[0].rank)
         found = [arranged for _, arranged in finalists[: max(self._halls // 3, shop.settings.keep)]]
-        return (
-            found
-            if self._in_rows or shop.settings.start
-            else [self._traded(each) for each in found[: 2 + self._halls // 20]] + found[2 + self._halls // 20 :]
-        )
-
-    def _traded(self, arranged: Arranged) -> Arranged:
-        hall = arranged[0].hall
-        evaluator = Evaluator(self._shop, self._allocation, hall, self._work)
-        holds = partial(self._keeps_the_rules, HallShapes(self._shop, hall))
-        return traded(evaluator, arranged, self._members, holds, 8 * (self._halls - 2), self._control)
+        for rank, arranged in enumerate(
+            [] if self._in_rows or shop.settings.start else found[: (self._halls + 4) // 11]
+        ):
+            hall = HallShapes(shop, arranged[0].hall)
+            holds, steps = partial(self._keeps_the_rules, hall), 8 * (self._halls - 2)
+            found[rank] = traded(hall, self._allocation, self._work, arranged, holds, steps, self._control)
+        return found
 
     def _keeps_the_rules(self, floor: HallShapes, poses: Sequence[Pose]) -> bool:
         """What a start layout brought with it does not count."""

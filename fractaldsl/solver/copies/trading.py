@@ -6,28 +6,32 @@ from dataclasses import replace
 import numpy as np
 
 from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import Pose
+from fractaldsl.rules.scene import HallShapes
+from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.evaluation.evaluator import Evaluator
+from fractaldsl.solver.copies.pieces import members_of
 from fractaldsl.solver.placement.rows.bodies import tidy
 from fractaldsl.solver.placement.site import Arranged
 from fractaldsl.solver.routing.parts import RouterInParts
-from fractaldsl.solver.work import stop_cells
+from fractaldsl.solver.work import Work, stop_cells
 
 _WARMTH = 0.006
 """The share of the score by which an early step may be worse."""
 
 
 def traded(
-    evaluator: Evaluator,
+    hall: HallShapes,
+    allocation: Allocation,
+    work: Work,
     arranged: Arranged,
-    members: Sequence[Sequence[int]],
     holds: Callable[[Sequence[Pose]], bool],
     steps: int,
     control: Control,
 ) -> Arranged:
     """A step mirrors one copy in its box, or lets two machines change places in all copies. `holds` asks the rules."""
-    (arrangement, cells), shop, work = arranged, evaluator.shop, evaluator.work
+    (arrangement, cells), shop, members = arranged, hall.shop, members_of(allocation)
     router, stops = RouterInParts(work, control.stop), stop_cells(work, np.array(cells))
     random, boxes = (
         np.random.default_rng(shop.settings.seed),
@@ -35,10 +39,8 @@ def traded(
     )
 
     def score(poses: Sequence[Pose]) -> float:
-        machines = [
-            unit.placed(*pose, shop.floor.slot) for unit, pose in zip(evaluator.allocation.machines, poses, strict=True)
-        ]
-        return router.route(evaluator.distances(evaluator.travel(machines)), stops, rough=True).score
+        machines = [unit.placed(*pose, shop.floor.slot) for unit, pose in zip(allocation.machines, poses, strict=True)]
+        return router.route(measure(shop, hall.hall, machines, hall.network).lengths, stops, rough=True).score
 
     def changed(poses: list[Pose]) -> list[Pose]:
         if random.random() < 0.7:
