@@ -1,14 +1,13 @@
 """The search on rows: against published optima and records, against the 1997 procedure, and as the hall grows."""
 
 import statistics
-import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
+import fractaldsl
 from benchmarks.row_shops import instances, invented_hall, one_aisle_shop, read_instance
-from benchmarks.support import SHARED, Figure
+from benchmarks.support import RELEASE_NAME, SHARED, Figure, build_text
 from fractaldsl.api import audited
 from fractaldsl.language.load import load_shop
 from fractaldsl.model.plan import Plan
@@ -23,10 +22,7 @@ def run(quick: bool) -> list[Figure]:
 
 
 def _shop(text: str) -> Shop:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "rows.shop"
-        path.write_text(text, encoding="utf-8")
-        return load_shop(path)
+    return fractaldsl.make(text, {})
 
 
 def _solved(shop: Shop, seconds: float | None = None, jobs: int | None = 1) -> Plan:
@@ -43,13 +39,19 @@ def _single_rows(quick: bool) -> Iterator[Figure]:
 
 def _double_rows(quick: bool) -> Iterator[Figure]:
     folder, ratios = SHARED / "data" / "drflp", []
+    theirs, seconds = [], 2 if quick else 10
+    build_text(invented_hall(10), "--effort", "quick", release=True)  # compiling is not what is measured
     for name, record in list(instances(folder).items())[: 3 if quick else None]:
         text, crossing = one_aisle_shop(*read_instance(folder / f"{name}.txt"), sides=2)
-        cost = _solved(_shop(text), 2 if quick else 10).score - crossing
+        cost = _solved(_shop(text), seconds).score - crossing
+        peer = build_text(text, "--time-limit", str(seconds), "--jobs", "1", "--only", "json", release=True)
+        theirs.append((peer.plan["score"] - crossing) / record)
         ratios.append(cost / record)
         yield Figure(f"double row {name}", cost, record, "published record", "cost", "within 0.3%", ratios[-1] <= 1.003)
     mean = 100 * statistics.mean(ratios)
     yield Figure("double rows, mean", mean, 100.0, "published records", "%", "at most 100.1", mean <= 100.1)
+    before = 100 * statistics.mean(theirs)
+    yield Figure("double rows, mean", mean, before, RELEASE_NAME, "%", "at most 1.0005", mean <= 1.0005 * before)
 
 
 def _against_the_paper(quick: bool) -> Iterator[Figure]:
