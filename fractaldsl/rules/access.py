@@ -16,7 +16,8 @@ def violations(scene: Scene) -> Iterator[Violation]:
     """One that is itself off the floor has been reported for that."""
     network = scene.floor.network
     for body in bodies_of(scene.shop, scene.machines)[0] if network else ():
-        owners = {network.owner_at(port) for port in network.ports(body)} if network and body.cell else set()
+        is_settled = body.cell or scene.shop.type_named[body.type].common  # a pin has no cell yet
+        owners = {network.owner_at(port) for port in network.ports(body)} if network and is_settled else set()
         if network and owners - {None, cell_of(scene.shop, body)}:
             aisle = next(each for port in network.ports(body) if (each := network.pieces[port.piece].aisle).cell)
             yield Violation(

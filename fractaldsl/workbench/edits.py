@@ -10,7 +10,7 @@ from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.planning.areas import cell_at
 from fractaldsl.workbench.project import Refusal
-from fractaldsl.workbench.stands import free_poses, rule_check, setback, tidy
+from fractaldsl.workbench.stands import free_poses, margin_at, rule_check, setback, tidy
 
 
 def pinned_by(shop: Shop) -> set[str]:
@@ -58,7 +58,7 @@ def exchange(plan: Plan, one: str, other: str) -> dict[str, Pose]:
     pair = (named[one], named[other]), (named[other], named[one])
     if shop.floor.placement == "grid":
         return {machine.id: (host.at, machine.facing) for machine, host in pair}
-    poses = {machine.id: _in_place_of(machine, host) for machine, host in pair}
+    poses = {machine.id: _in_place_of(machine, host, margin_at(plan.floor, host)) for machine, host in pair}
     for machine, _ in pair if len(cluster_of(shop, one) + cluster_of(shop, other)) == 2 else ():
         others = [_posed(each, poses) for each in plan.machines if each is not machine]
         at, facing = poses[machine.id]
@@ -72,8 +72,8 @@ def _posed(machine: Machine, poses: Mapping[str, Pose]) -> Machine:
     return replace(machine, at=poses[machine.id][0], facing=poses[machine.id][1]) if machine.id in poses else machine
 
 
-def _in_place_of(machine: Machine, host: Machine) -> Pose:
-    (east, north), by = heading(host.facing), setback(host) - setback(machine)
+def _in_place_of(machine: Machine, host: Machine, margin: float) -> Pose:
+    (east, north), by = heading(host.facing), setback(host, margin) - setback(machine, margin)
     return tidy((host.at[0] + east * by, host.at[1] + north * by), host.facing)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fractaldsl.geometry.rings import bearing, bounds_of, corners, heading
+from fractaldsl.geometry.rings import bearing, bounds_of, corners, front_middle, heading
 from fractaldsl.model.floor import Point, Pose
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
@@ -55,6 +55,13 @@ def edges_of(hall: Hall) -> list[Edge]:
 def setback(machine: Machine, margin: float = 0.0) -> float:
     """From the aisle's edge to its centre."""
     return machine.size[1] / 2 + max(machine.space.front, margin)
+
+
+def margin_at(hall: Hall, machine: Machine) -> float:
+    """That of the aisle which is nearest to its front."""
+    front = shapely.Point(front_middle(machine.at, machine.size, machine.facing))
+    edges = edges_of(hall) if hall.margin else ()
+    return min(((front.distance(shapely.LineString(edge[:2])), edge.margin) for edge in edges), default=(0, 0.0))[1]
 
 
 def free_poses(plan: Plan, machine: Machine, others: list[Machine], near: Pose | None = None) -> list[Pose]:

@@ -12,6 +12,7 @@ from fractaldsl.export.drawing.marks import Words
 from fractaldsl.geometry.shapes import footprint, paved
 from tests.cells.halls import FLOOR, VEHICLES, WORKS, scored
 from tests.support import run_cli, shop_from, write_shop
+from tests.workbench.benches import served, write
 
 MACHINES = f"""
 shop {{ hours 40 h }}
@@ -66,6 +67,16 @@ def test_the_files_bring_the_cells_aisles_back(built, name):
     again = json.loads((folder / f"from-{name}" / "plan.json").read_text("utf-8"))
     assert [aisle["cell"] for aisle in again["floor"]["aisles"]] == [None, "C1", "C2"]
     assert again["objective"]["total"] == pytest.approx(plan.objective.total, rel=1e-4)
+
+
+def test_the_workbench_scores_with_hand_overs_and_saves_the_cells_aisles(tmp_path):
+    shop, layout = WORKS.split("layout today {")
+    aisles = "".join(f"{line}\n" for line in FLOOR.splitlines() if "aisle" in line)
+    with served(write(tmp_path, shop.replace(aisles, ""), f"layout built {{\n{aisles}{layout}")) as tab:
+        tab.move("b-1", 11.8, 4, 180)
+        assert tab.ask("save")["draft"]["saved"]
+    # Opposite a-1, b-1 is 5 m nearer to it and to the station.
+    assert "score 928" in run_cli("build", "works.shop", "--check", cwd=tmp_path).stdout
 
 
 def test_a_relayout_clears_new_staging_and_keeps_the_cells_aisles():

@@ -52,7 +52,7 @@ def test_json_has_the_fixed_keys():
         "exits": [],
         "aisle_area": 0,
     }
-    assert found["cells"][0] == {"name": "C1", "outlines": [[[0, 0], [2, 0], [2, 3], [0, 3]]]}
+    assert found["cells"][0] == {"name": "C1", "outlines": [[[0, 0], [2, 0], [2, 3], [0, 3]]], "stations": []}
     first = {"id": "saw-1", "type": "saw", "cell": "C1", "at": [0.5, 0.5], "size": [1, 1], "facing": 270}
     first |= {"escape": None, "limit": None, "pallets": [], "space": {"front": 0, "back": 0, "left": 0, "right": 0}}
     assert found["machines"][0] == first | {"clearance": 0, "available": 80, "load": 40}

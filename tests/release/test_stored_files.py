@@ -49,7 +49,8 @@ def standing(plan):
 def assert_same_plan(old, new):
     assert new["score"] == pytest.approx(old["score"], rel=1e-6)
     assert standing(new) == standing(old)
-    assert (new["floor"]["outline"], new["floor"]["docks"]) == (old["floor"]["outline"], old["floor"]["docks"])
+    assert new["floor"]["outline"] == old["floor"]["outline"]
+    assert new["floor"]["docks"] == [{"staging": None} | dock for dock in old["floor"]["docks"]]
     assert [aisle["path"] for aisle in new["floor"]["aisles"]] == [aisle["path"] for aisle in old["floor"]["aisles"]]
     assert [cell["outlines"] for cell in new["cells"]] == [cell["outlines"] for cell in old["cells"]]
 
