@@ -11,10 +11,11 @@ from shapely.geometry.base import BaseGeometry
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.geometry.outfit import space_rings
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Cell
 from fractaldsl.model.plan import Machine
+from fractaldsl.model.units import name_key
 
 _RIM = 1.0
 """Metres by which a cell may reach beyond its machines."""
@@ -71,7 +72,8 @@ def _faults(subject: Subject, cell: Cell, held: list[tuple[Machine, BaseGeometry
             tolerance
         ).covers(claims[machine.id]):
             yield f"cell {cell.name} does not hold {machine.id} with its spaces and pallets"
-    wanted = shapely.GeometryCollection(list(claims.values())).envelope
+    aisles = [turned(paved(aisle)) for aisle in plan.floor.aisles if name_key(aisle.cell or "") == name_key(cell.name)]
+    wanted = shapely.GeometryCollection([*claims.values(), *aisles]).envelope
     rim = max(_RIM * subject.shop.metre, widest * (len(parts) > 1))
     # With phases, a cell keeps room for the machines that come later.
     if not plan.phases and not wanted.buffer(rim, join_style="mitre").covers(shape):

@@ -244,6 +244,6 @@ def _halls(shop: Shop, needs: Needs, pins: Sequence[Body], cell: float) -> Itera
         for survey in surveys_of(empty, pins, floor.aisle_width, shop.metre)[:1] * (_COMBS if floor.outline else 1):
             survey.ways_in = ways_in(survey.draft, survey.docks)
             bounds = np.reshape(survey.draft.shape.bounds, (2, 2))
-            lines = comb(survey, survey.fixed_lines(), bounds, needs._replace(depths=needs.depths[:1]), cell, random)
+            lines, _ = comb(survey, survey.fixed_lines(), bounds, needs._replace(depths=needs.depths[:1]), cell, random)
             hall = replace(empty, aisles=survey.paved(survey.joined(lines, needs.reaches[0])))
             yield with_walkways(hall, claimed_by(pins), shop.metre)

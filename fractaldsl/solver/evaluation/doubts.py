@@ -46,7 +46,8 @@ def cell_shape_warnings(plan: Plan) -> Iterator[Diagnostic]:
         return
     for machine in plan.machines:
         machines[machine.cell] += [machine] * (not shop.type_named[machine.type].common)
-    legs = np.array([leg for aisle in plan.floor.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]])
+    mains = [aisle for aisle in plan.floor.aisles if not aisle.cell] or plan.floor.aisles
+    legs = np.array([leg for aisle in mains for leg in pairwise(aisle.path) if leg[0] != leg[1]])
     lines, turn = shapely.STRtree([*map(shapely.LineString, legs)]), np.array([1, 1j])
     ways = (legs[:, 1] - legs[:, 0]) @ turn / np.hypot(*(legs[:, 1] - legs[:, 0]).T)
     for cell in (cell for cell in plan.cells if cell.name not in {own.name for own in shop.cells.declared if own.area}):

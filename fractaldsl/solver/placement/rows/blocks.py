@@ -14,7 +14,7 @@ from fractaldsl.model.floor import Ring
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.records import table
 from fractaldsl.solver.placement.balance import Balance, balance_of, counted
-from fractaldsl.solver.placement.rows.aisles.draft import Frame
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS, Frame
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.kernel.board import (
@@ -32,9 +32,6 @@ from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.rows.tuning import BLOCKS
 from fractaldsl.solver.placement.rows.zoning import Zoning
 
-SIGNS = np.array([-1.0, -1.0, 1.0, 1.0])
-"""What turns a rectangle's sides into its bounds, and back."""
-
 
 def blocks_of(frontage: Frontage, zoning: Zoning, zones: Ints, frame: Frame, pitch: float) -> Blocks:
     """With endless blocks, and no members yet."""
@@ -42,15 +39,20 @@ def blocks_of(frontage: Frontage, zoning: Zoning, zones: Ints, frame: Frame, pit
     kinds = kinds_of(zoning, bodies, zones)
     settled = [shape for cell, shape in zoning.shapes.items() if cell not in zoning.blocks and kinds.any()]
     fixed = [(FIXED, bounds) for shape in settled for bounds in _slabs(frame.turned(shape))]
-    for line in frontage.lines if ONE_AISLE in kinds else ():
+    own = zoning.cell_aisles if any(line.cell for line in frontage.lines) else None
+    for line in frontage.lines if own or ONE_AISLE in kinds else ():
         ends = np.array([frame.local(line.point(offset)) for offset in (0.0, line.length)])
-        if (extent := np.ptp(ends, axis=0)).min() < 0.01 * extent.max():
-            fixed.append((ALONG_X if extent.argmax() == 0 else ALONG_Y, (*ends.min(axis=0), *ends.max(axis=0))))
+        if (extent := np.ptp(ends, axis=0)).min() < 0.01 * extent.max() and not line.cell:
+            half = bool(own) * line.half_width * (extent < extent.max())
+            kind = FIXED if own else ALONG_X if extent.argmax() == 0 else ALONG_Y
+            fixed.append((kind, (*ends.min(axis=0) - half, *ends.max(axis=0) + half)))
+    cores = own.cores(frontage.hall.aisles, frame) if own else np.full((count, 4), -np.inf)
     homes = np.zeros((len(bodies), 4))
     for index, body in enumerate(bodies):
         if body.home:
             homes[index] = frame.turned(body.claimed(body.home).union(region(frontage.pallets[index]))).bounds * SIGNS
-    slop, in_use = 2 * SLOP * frontage.metre / TICKS_PER_METRE, int(np.count_nonzero(kinds)) + len(settled) > 1
+    slop = 2 * SLOP * frontage.metre / TICKS_PER_METRE
+    in_use = int(np.count_nonzero(kinds)) + len(settled) + bool(own) > 1
     tuning = BLOCKS.step * pitch, BLOCKS.stride * pitch, BLOCKS.firmness
     tally = table(BlockTally, [(*frame.origin, *frame.east, slop, *tuning, in_use, 0, -1, -1)])
     sides = np.array([*[[np.inf] * 4] * count, *(bounds * SIGNS for _, bounds in fixed)]).reshape(-1, 4)
@@ -62,6 +64,7 @@ def blocks_of(frontage: Frontage, zoning: Zoning, zones: Ints, frame: Frame, pit
     return Blocks(
         sides,
         kinds,
+        cores - slop / 4,
         sides[:count],
         homes,
         homes,

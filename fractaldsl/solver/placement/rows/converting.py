@@ -12,7 +12,7 @@ from fractaldsl.geometry.shapes import region
 from fractaldsl.solver.allocation import NO_CELL
 from fractaldsl.solver.placement.conversion import Converted, with_cells
 from fractaldsl.solver.placement.dividing import Division, Plant
-from fractaldsl.solver.placement.rows.blocks import SIGNS
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.ground import Allowance, Ground, Placing
 from fractaldsl.solver.placement.rows.halls import frontage_of, homes_keep_the_rules

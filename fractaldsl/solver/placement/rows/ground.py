@@ -13,12 +13,13 @@ from shapely import Point
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.model.floor import Pose
+from fractaldsl.model.plan import Hall
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.jit.records import table
 from fractaldsl.solver.placement.gaps import INERTIA, copy_of
-from fractaldsl.solver.placement.rows.aisles.draft import Frame
-from fractaldsl.solver.placement.rows.blocks import SIGNS, blocks_of, in_pieces, with_members
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS, Frame
+from fractaldsl.solver.placement.rows.blocks import blocks_of, in_pieces, with_members
 from fractaldsl.solver.placement.rows.frontage import Frontage
 from fractaldsl.solver.placement.rows.kernel.annealing import Cooling, cool
 from fractaldsl.solver.placement.rows.kernel.board import (
@@ -155,9 +156,11 @@ class Ground:
         measure(board, self.traffic(), np.zeros((0, 0)))
         return board.blocks.boxes[:-1], self._cell_boxes(board)
 
-    def rectangles(self, state: State) -> dict[int, BaseGeometry]:
-        """The regions of the cells that have blocks."""
+    def rectangles(self, state: State, hall: Hall) -> dict[int, BaseGeometry]:
+        """The regions of the cells that have blocks, in the hall with its aisles cut back."""
         boxes, zoning = self.boxes(state)[1], self.zoning
+        if zoning.cell_aisles:
+            boxes = np.maximum(boxes, zoning.cell_aisles.cores(hall.aisles, self.frame))
         own = {cell: boxes[cell] for cell in sorted(zoning.blocks) if np.isfinite(boxes[cell]).all()}
         fixed = self._board.blocks.sides[self._board.blocks.kinds == FIXED]
         return rectangles(self.frontage.hall, self.frame, own, fixed, zoning.shapes, self.frontage.metre)

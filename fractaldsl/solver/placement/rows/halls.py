@@ -27,7 +27,7 @@ from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.docks import ways_in
-from fractaldsl.solver.placement.rows.aisles.draft import Frame, frames_of
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS, Frame, frames_of
 from fractaldsl.solver.placement.rows.aisles.laying import (
     Survey,
     aisles_around,
@@ -36,7 +36,6 @@ from fractaldsl.solver.placement.rows.aisles.laying import (
 )
 from fractaldsl.solver.placement.rows.aisles.skeleton import Skeleton
 from fractaldsl.solver.placement.rows.aisles.walkways import claimed_by, with_walkways
-from fractaldsl.solver.placement.rows.blocks import SIGNS
 from fractaldsl.solver.placement.rows.bodies import Body, bodies_of
 from fractaldsl.solver.placement.rows.frontage import Conventions, Frontage
 from fractaldsl.solver.placement.rows.ground import Allowance, Ground, Placing
@@ -124,7 +123,7 @@ class Requirements:
 
     @property
     def has_open_blocks(self) -> bool:
-        return bool(self.zoning.blocks) and len(self.zoning.allocation.cells) > 1
+        return bool(self.zoning.blocks) and len(self.zoning.allocation.cells) + bool(self.zoning.cell_aisles) > 1
 
     def ground_in(self, hall: Hall, frame: Frame) -> Ground:
         """Raises ShopError if a dock, an exit or a pin cannot be reached, and UnmetError if a pin breaks a rule."""
@@ -181,7 +180,9 @@ class HallSearch:
 
     def fitting(self, *, squeeze: bool = True) -> Packing | None:
         """If no sketch will do, the aisles of those that came nearest are changed step by step."""
-        found = self._sketched() or (self._squeezed() if squeeze else None)
+        if self.wants.zoning.cell_aisles:
+            return self._sketched(FIT.sketches_of_cells if squeeze else FIT.sketches)
+        found = self._sketched(FIT.sketches) or (self._squeezed() if squeeze else None)
         full = sorted(self._full, key=lambda each: each.shortfall)
         if not found and full and self.wants.has_open_blocks:
             # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
@@ -218,18 +219,20 @@ class HallSearch:
                     return Packing(None, ground, placing, 0.0)
         return None
 
-    def _sketched(self) -> Packing | None:
+    def _sketched(self, count: int) -> Packing | None:
         floor, bodies, metre = self._shop.floor, self.wants.bodies, self._shop.metre
-        loose = [body for body in bodies if not body.pinned]
+        loose, own = [body for body in bodies if not body.pinned], self.wants.zoning.cell_aisles
         needs = needs_of(loose) if loose else None
         if floor.aisles or needs is None:
             self.outline = floor.outline or walls_round(self._shop, floor.aisles, bodies, needs)
+        if needs is None or (floor.aisles and not own):
             aisles = floor.aisles or aisles_around(hall_of(floor, self.outline, ()), bodies, floor.aisle_width, metre)
             return self.packed(hall_of(floor, self.outline, aisles), None, attempts=20) if aisles else None
-        for growth in (1.0,) if floor.outline else FIT.growth:
-            self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
-            self.sketchers = [Sketcher(self.wants.groups, each) for each in self._surveys()]
-            for seed, sketcher in zip(range(FIT.sketches // (1 if floor.outline else 2)), cycle(self.sketchers)):
+        for growth in (1.0,) if floor.outline or floor.aisles else FIT.growth:
+            if not floor.aisles:
+                self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
+            self.sketchers = [Sketcher(self.wants.groups, each, own) for each in self._surveys()]
+            for seed, sketcher in zip(range(count if floor.outline or floor.aisles else 4), cycle(self.sketchers)):
                 found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
                 if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
                     return packing
@@ -239,9 +242,10 @@ class HallSearch:
 
     def _surveys(self) -> list[Survey]:
         floor, trips = self._shop.floor, self.wants.groups.trips
-        surveys = surveys_of(hall_of(floor, self.outline, ()), self.wants.bodies, floor.aisle_width, self._shop.metre)
+        width = max((aisle.width for aisle in floor.aisles), default=floor.aisle_width)
+        surveys = surveys_of(hall_of(floor, self.outline, floor.aisles), self.wants.bodies, width, self._shop.metre)
         busiest_first = np.argsort(-trips[len(trips) - len(floor.docks) :].sum(axis=1), kind="stable")
-        for survey in surveys:
+        for survey in () if floor.aisles else surveys:
             survey.ways_in = ways_in(survey.draft, [survey.docks[dock] for dock in busiest_first])
         return surveys
 
@@ -311,7 +315,8 @@ class HallSearch:
                 break
         found = Placing(State(placing, self.wants.zoning.cells))
         # A sketch's blocks come first. The next are made for the rows as they really are.
-        for attempt, own in enumerate([sides] * (sides is not None) + [None] * attempts if not left_out else ()):
+        later = [sides if skeleton and skeleton.cell_aisles else None] * attempts
+        for attempt, own in enumerate([sides] * (sides is not None) + later if not left_out else ()):
             found = self.wants.in_blocks(ground, found.state, self._tried + 1000 * attempt, own, 1 + attempt / 4)
             if not found.faults:
                 return Packing(skeleton, ground, found, 0.0)

@@ -11,8 +11,7 @@ from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.arrays import Floats
-from fractaldsl.solver.placement.rows.aisles.draft import Frame
-from fractaldsl.solver.placement.rows.blocks import SIGNS
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS, Frame
 from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.rows.tuning import BLOCKS
 

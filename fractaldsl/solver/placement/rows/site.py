@@ -10,9 +10,9 @@ from fractaldsl.model.floor import Aisle, Cell, Ring
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS
 from fractaldsl.solver.placement.rows.aisles.trimming import trimmed
 from fractaldsl.solver.placement.rows.aisles.walkways import rejoined
-from fractaldsl.solver.placement.rows.blocks import SIGNS
 from fractaldsl.solver.placement.rows.ground import Ground, Placing
 from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.rows.two_rectangles import parts_round
@@ -84,12 +84,12 @@ class RowsSite:
             for body, poses in zip(ground.bodies, ground.poses(state.places), strict=True)
             for machine, pose in zip(body.machines, poses, strict=True)
         }
-        return Arrangement(hall, self._regions(state), tuple(poses[machine] for machine in range(len(poses))))
+        return Arrangement(hall, self._regions(state, hall), tuple(poses[machine] for machine in range(len(poses))))
 
-    def _regions(self, state: State) -> tuple[Cell, ...]:
+    def _regions(self, state: State, hall: Hall) -> tuple[Cell, ...]:
         ground, outlines = self.ground, dict(self.outlines)
         if ground.zoning.blocks:
-            outlines |= {cell: rings_of(shape) for cell, shape in ground.rectangles(state).items()}
+            outlines |= {cell: rings_of(shape) for cell, shape in ground.rectangles(state, hall).items()}
         elif not ground.zoning.one_aisle:
             # Cells of two rectangles were settled before the search, and their machines have since drawn together.
             parts = parts_round(ground, state, state.cells[[body.machines[0] for body in ground.bodies]])

@@ -21,6 +21,9 @@ from fractaldsl.solver.placement.rows.shortfall import does_not_fit, no_aisle_fi
 from fractaldsl.solver.placement.site import Schedule, Site
 from fractaldsl.solver.work import Work
 
+_MIXES = 3
+"""Of the ways to divide the machines among the cells, so many get block plans of their own."""
+
 
 def resumed_site(shop: Shop, start: Layout, allocation: Allocation, work: Work, seed: int) -> Site:
     schedule = Schedule(400, 1.0, seed, np.zeros(1, np.int64))
@@ -45,10 +48,11 @@ def _block_plans(allocations: Sequence[Allocation], work: Work, shop: Shop) -> l
     mixes = [Requirements.of(shop, allocations[0], work)]
     mixes += [Requirements.of(shop, each, work) for each in allocations[1:] if not mixes[0].zoning.may_exchange]
     # Only where cells have areas or aisles does it depend on the mix where a machine may stand.
-    groups = [[each] for each in mixes] if mixes[0].zoning.shapes or mixes[0].zoning.marked else [mixes]
-    searches, plans = [HallSearch(group[0]) for group in groups], []
+    is_bound = mixes[0].zoning.shapes or mixes[0].zoning.marked or mixes[0].zoning.cell_aisles
+    groups = [[each] for each in mixes] if is_bound else [mixes]
+    searches, plans = [HallSearch(group[0]) for group in groups], list[BlockPlan]()
     for search, group in zip(searches, groups, strict=True):
-        if found := search.fitting():
+        if len(plans) < _MIXES and (found := search.fitting(squeeze=not plans or not search.wants.zoning.cell_aisles)):
             deals = [search.wants.zoning.cells, *(each.zoning.cells for each in group[1:])]
             plans.append(BlockPlan(search.wants, found.skeleton, found.ground, found.placing, search.sketchers, deals))
     if not plans:

@@ -48,6 +48,8 @@ class SketchTuning:
     """The range of the frontage that is asked for each length that is needed."""
     spare_when_large: float = 0.08
     """More in a large shop, since every one of its blocks has to hold its machines."""
+    spare_in_cells: float = 0.05
+    """And more where cells have aisles of their own, whose short rows are seldom full."""
     shallowest: float = 0.7
     """In a tight hall, the least share of their depth that machines count with."""
     between_cells: float = 0.3
@@ -129,6 +131,8 @@ class FitTuning:
     """If that does not serve, it is tried so many times as large."""
     sketches: int = 8
     """That are tried before the aisles of the best are changed step by step."""
+    sketches_of_cells: int = 40
+    """Where cells get aisles of their own. Those are not changed step by step."""
     nearly: float = 0.06
     """A hall that leaves out less than this share is worth packing with more care."""
     hopeless: float = 0.3

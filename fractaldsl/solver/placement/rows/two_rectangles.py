@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.solver.arrays import Floats, Ints
-from fractaldsl.solver.placement.rows.blocks import SIGNS
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS
 from fractaldsl.solver.placement.rows.ground import Ground
 from fractaldsl.solver.placement.site import State
 

@@ -17,6 +17,7 @@ from fractaldsl.rules.clashes import room_for
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.placement.balance import balance_of, may_trade
+from fractaldsl.solver.placement.rows.aisles.cells import CellAisles
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.planning.areas import cell_shapes
 from fractaldsl.solver.work import dealt_cells, names_in_routes
@@ -53,6 +54,8 @@ class Zoning:
     """The aisles that the user has given to cells."""
     reach: float = 0.0
     """The depth of the deepest body."""
+    cell_aisles: CellAisles | None = None
+    """Those that the tool lays."""
 
     def zones(self, bodies: Sequence[Body], cells: Ints) -> Ints:
         """Each body's cell, or -1 if it may stand in any. Common machines stay in a cell that has no others."""
@@ -85,8 +88,9 @@ def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_ta
     shapes = {cell: region(rings) for cell, rings in given_outlines(shop, allocation).items()}
     blocks = frozenset(range(len(allocation.cells))) - shapes.keys()
     is_listed = any(cell.machines is not None for cell in shop.cells.declared)
-    marked = tuple(aisle for aisle in shop.floor.aisles if aisle.cell)  # a machine's cell then says where it may stand
-    is_open = shop.cells.organization == "fractal" and not (is_listed or marked or shop.settings.start)
+    # Only a cell's own machines stand at its aisles, so none can change cell once there are such aisles.
+    marked, laid = tuple(aisle for aisle in shop.floor.aisles if aisle.cell), CellAisles.of(shop, allocation.cells)
+    is_open = shop.cells.organization == "fractal" and not (is_listed or marked or laid or shop.settings.start)
     alike, named, firsts = np.arange(len(cells)), names_in_routes(shop), dict[object, int]()
     for body in bodies if is_open else ():
         if len(body.units) == 1 and (unit := body.units[0]).id not in named:
@@ -102,6 +106,7 @@ def zoning_of(shop: Shop, allocation: Allocation, bodies: Sequence[Body], has_ta
         may_exchange=is_open and not has_targets,
         marked=() if shop.settings.start else marked,
         reach=max((body.depth for body in bodies), default=shop.metre),
+        cell_aisles=laid,
     )
 
 

@@ -19,6 +19,8 @@ from fractaldsl.solver.placement.rows.bodies import tidy
 from fractaldsl.solver.placement.rows.strips import Clearing, Stretch
 
 AXES: tuple[Point, Point] = ((1.0, 0.0), (0.0, 1.0))
+SIGNS = np.array([-1.0, -1.0, 1.0, 1.0])
+"""What turns a rectangle's sides, as `kernel/blocks.py` writes them, into its bounds, and back."""
 
 
 class Segment(NamedTuple):

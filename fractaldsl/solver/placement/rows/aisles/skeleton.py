@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import combinations
 from random import Random
 
-from fractaldsl.model.floor import Point
+from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.placement.rows.aisles.draft import Segment
 from fractaldsl.solver.placement.rows.aisles.laying import Survey
@@ -28,10 +28,11 @@ class Skeleton:
     survey: Survey
     needs: Needs
     lines: tuple[Segment, ...]
+    cell_aisles: tuple[Aisle, ...] = ()
 
     @property
     def hall(self) -> Hall:
-        return replace(self.survey.hall, aisles=self.survey.paved(self.lines))
+        return replace(self.survey.hall, aisles=self.survey.paved(self.lines) + self.cell_aisles)
 
     def altered(self, chance: Random, busy: Sequence[Point], more_flaws: int = 0) -> "Skeleton | None":
         """With one aisle shifted, added, lengthened or removed. New ones start near one of the `busy` points."""

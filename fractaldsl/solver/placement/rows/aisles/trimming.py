@@ -1,7 +1,7 @@
 """Cuts the aisles that the tool laid back to what a placing uses. No distance changes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -32,22 +32,27 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
     for access, width in fixed:
         number = frontage.line_of[access.piece]
         stops.append((number, frontage.lines[number].offset_of(access.at), width))
-    touch = frontage.network.tolerance
+    touch, first_dock = frontage.network.tolerance, len(fronts)
+    stops += _mouths(frontage, {number for number, _, _ in stops})
     ends: dict[int, list[float]] = defaultdict(list)
     kept = _travelled(frontage, stops)
+    for number in (number for number, line in enumerate(frontage.lines) if line.cell):
+        offsets = [offset for own, offset, _ in stops if own == number]
+        kept[number] += [(min(offsets), max(offsets))] if offsets else []
     for number, offset, width in stops:
         kept[number].append((offset - width / 2, offset + width / 2))
         ends[number] += [offset - width / 2, offset + width / 2] if width else []
-    for number, offset, _ in stops[len(fronts) :][: len(frontage.docks)]:
+    for number, offset, _ in stops[first_dock:][: len(frontage.docks)]:
         line = frontage.lines[number]
         if min(offset, line.length - offset) <= touch:  # the way straight in from a dock stays
             length = AISLES.way_in * 2 * line.half_width
             kept[number].append((max(offset - length, 0.0), min(offset + length, line.length)))
     # A dead end keeps room for one more machine, so that a growing shop needs no new aisle.
     lengths = [body.frontage for body in frontage.bodies]
-    spare = min(max(lengths), rounded_up(1.3 * sum(lengths) / len(lengths), frontage.metre))
+    longest = min(max(lengths), rounded_up(1.3 * sum(lengths) / len(lengths), frontage.metre))
     crossings, runs = _crossings(frontage, kept), []
     for number, line in enumerate(frontage.lines):
+        spare = 0.0 if line.cell else longest
         stretches = [
             (
                 _end(line, low, -1, crossings[number], ends[number], spare),
@@ -61,6 +66,18 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
         ]
     hall = replace(frontage.hall, aisles=(*given, *_as_aisles(runs, given)))
     return hall if hall.aisles and _same_access(frontage, hall) else frontage.hall
+
+
+def _mouths(frontage: Frontage, used: set[int]) -> Iterator[tuple[int, float, float]]:
+    """Where the cells' aisles that are used meet main aisles, as stops on both."""
+    network = frontage.network
+    stations = {junction for _, junction in network.stations}
+    for number, line in ((number, frontage.lines[number]) for number in sorted(used)):
+        pieces = [network.pieces[cut[0]] for cut in line.cuts if line.cell]
+        for junction in sorted({end for piece in pieces for end in (piece.start, piece.end)} & stations):
+            at, main = network.junctions[junction], frontage.line_of[network.at_junction(junction).piece]
+            yield number, line.offset_of(at), 0.0
+            yield main, frontage.lines[main].offset_of(at), 2 * line.half_width
 
 
 def _travelled(frontage: Frontage, stops: Sequence[tuple[int, float, float]]) -> dict[int, list[Stretch]]:
@@ -83,8 +100,9 @@ def _travelled(frontage: Frontage, stops: Sequence[tuple[int, float, float]]) ->
                 for pair, permitted in (((one, other), forward), ((other, one), not forward)):
                     if permitted or not piece.one_way:
                         edges[pair] = number, start, end
-    # Of equal ways, the one along the lines with most stops is kept.
-    lengths = [(b - a) * (1 + 1e-7 / (1 + len(offsets[n]))) + 1e-12 * frontage.metre for n, a, b in edges.values()]
+    # Of equal ways, the one along the lines with most stops is kept. None leads through a cell.
+    rates = [1e4 if line.cell else 1 + 1e-7 / (1 + len(offsets[n])) for n, line in enumerate(frontage.lines)]
+    lengths = [(b - a) * rates[n] + 1e-12 * frontage.metre for n, a, b in edges.values()]
     graph = csr_array((lengths, tuple(np.array(list(edges)).T)), shape=(nodes, nodes))
     previous = dijkstra(graph, indices=terminals, return_predecessors=True)[1]
     used = np.zeros(previous.shape, np.bool_)
@@ -142,10 +160,14 @@ def _as_aisles(runs: Sequence[tuple[Line, float, float]], given: Sequence[Aisle]
         step = 1e-4 * line.half_width
         return corners.setdefault((round(x / step), round(y / step)), (tidy(x), tidy(y)))
 
-    lines = shapely.MultiLineString([[corner(line, low), corner(line, high)] for line, low, high in runs])
-    paths = sorted(shapely.get_parts(shapely.line_merge(lines)), key=lambda path: (-round(path.length, 6), path.bounds))
-    named = zip(fresh_names(given), paths, strict=False)
-    return [Aisle(name, 2 * runs[0][0].half_width, tuple((x, y) for x, y in path.coords)) for name, path in named]
+    legs, names, aisles = defaultdict(list), fresh_names(given), []
+    for line, low, high in runs:
+        legs[line.cell or "", 2 * line.half_width].append([corner(line, low), corner(line, high)])
+    for (cell, width), own in sorted(legs.items()):
+        paths = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(own)))
+        for path in sorted(paths, key=lambda path: (-round(path.length, 6), path.bounds)):
+            aisles.append(Aisle(next(names), width, tuple((x, y) for x, y in path.coords), cell=cell or None))
+    return aisles
 
 
 def _same_access(frontage: Frontage, hall: Hall) -> bool:

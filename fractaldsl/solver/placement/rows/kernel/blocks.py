@@ -142,7 +142,7 @@ def _cheapest_cut(blocks: Blocks, cell: int, obstacle: int) -> tuple[float, int]
     sides, least, best = blocks.sides, np.inf, 0
     for side in range(4):
         before, sides[cell, side] = sides[cell, side], -sides[obstacle, side ^ 2]
-        if sides[cell, side] + sides[cell, side ^ 2] > 0.0:
+        if sides[cell, side] + sides[cell, side ^ 2] > 0.0 and sides[cell, side] >= blocks.cores[cell, side]:
             strain = _strain_of(blocks, cell) + 1e-6 * (before - sides[cell, side])
             least, best = (strain, side) if strain < least else (least, best)
         sides[cell, side] = before
@@ -186,7 +186,7 @@ def _shrink(blocks: Blocks, cell: int) -> None:
     """Give up the floor that no machine of the cell uses."""
     sides = blocks.sides
     for side in range(4):
-        farthest = -np.inf
+        farthest = blocks.cores[cell, side]
         for rank in range(blocks.first[cell], blocks.first[cell + 1]):
             farthest = max(farthest, blocks.boxes[blocks.members[rank], side])
         if -sides[cell, side ^ 2] < farthest < sides[cell, side]:
@@ -245,6 +245,15 @@ def begin_blocks(board: Board, rng: Rng) -> None:
         if blocks.kinds[cell] == NO_BLOCK:
             continue
         _shrink(blocks, cell)
+        for side in range(4):
+            blocks.sides[cell, side] = max(blocks.sides[cell, side], blocks.cores[cell, side])
+        for other in range(cell):
+            if (
+                blocks.kinds[other] != NO_BLOCK
+                and blocks.cores[cell, 0] > -np.inf
+                and _overlap(blocks, cell, other, -1)
+            ):
+                _ = _cut_back(blocks, cell, other) or _cut_back(blocks, other, cell)
         if not _make_lawful(blocks, cell):
             blocks.sides[cell, 2], blocks.sides[cell, 3] = -blocks.sides[cell, 0], -blocks.sides[cell, 1]
     _share_out(board, rng)
@@ -280,7 +289,7 @@ def _follow(blocks: Blocks, rng: Rng, index: int, temperature: float) -> None:
             blocks.before[other, side] = sides[other, side]
     added = -_strain_of(blocks, cell)
     for side in range(4):
-        sides[cell, side] = max(blocks.boxes[index, side], sides[cell, side] if draw > 1 else -np.inf)
+        sides[cell, side] = max(blocks.boxes[index, side], sides[cell, side] if draw > 1 else blocks.cores[cell, side])
         for rank in range(blocks.first[cell], blocks.first[cell + 1] if draw == 1 else 0):
             sides[cell, side] = max(sides[cell, side], blocks.boxes[blocks.members[rank], side])
     lawful = _make_lawful(blocks, cell)

@@ -203,6 +203,8 @@ class Blocks(NamedTuple):
     sides: Matrix[Floats]
     kinds: Ints
     """A rectangle for each cell, and then those that never change."""
+    cores: Matrix[Floats]
+    """What each cell's rectangle always holds: the box round its own aisles."""
     before: Matrix[Floats]
     """Scratch."""
     boxes: Matrix[Floats]

@@ -9,7 +9,14 @@ from fractaldsl.solver.jit.records import Table
 from fractaldsl.solver.jit.reference import by_reference
 from fractaldsl.solver.placement.rows.kernel.board import FIXED
 from fractaldsl.solver.placement.rows.sketch.tables import COST, Line, Sketch
-from fractaldsl.solver.placement.rows.sketch.valuing import is_free, lay_rows, travel_to_others, value_block, value_of
+from fractaldsl.solver.placement.rows.sketch.valuing import (
+    half_of,
+    is_free,
+    lay_rows,
+    travel_to_others,
+    value_block,
+    value_of,
+)
 
 
 @inner
@@ -39,18 +46,21 @@ def _clear(sketch: Sketch, block: int, gives_way: bool) -> None:
 def _seat(sketch: Sketch, rng: Rng, block: int) -> None:
     """As a bay on both sides of an aisle, or as one row."""
     measures, sides = sketch.measures[0], sketch.blocks[block]
-    stand, is_bay = sketch.stands[measures.first_stand + below(rng, measures.stands)], below(rng, 8) > 0
+    stand = sketch.stands[measures.first_stand + below(rng, measures.stands)]
+    is_bay = stand.is_cells > 0 if measures.cells else below(rng, 8) > 0
+    width = measures.cell_width if stand.is_cells else measures.width
     depth = measures.clearance / 2 + 1e-6 * measures.depth
     for kind in range(len(sketch.depths)):
         depth = max(depth, sketch.depths[kind] * (sketch.needs[block, kind] > 0) + 0.51 * measures.clearance)
-    sides[stand.side], sides[stand.side ^ 2] = stand.front + depth, is_bay * (measures.width + depth) - stand.front
-    length, side = (
-        sketch.needs[block, 0] / (1 + is_bay) * (1 + 0.2 * fraction(rng) ** 2),
-        stand.axis + 2 * below(rng, 2),
-    )
+    bays = 1 + below(rng, 2) * below(rng, 3) if stand.is_cells else 1
+    sides[stand.side] = stand.front + depth + (bays - 1) * (width + 2 * depth)
+    sides[stand.side ^ 2] = is_bay * (width + depth) - stand.front
+    length = sketch.needs[block, 0] / (1 + is_bay) / bays * (1 + 0.2 * fraction(rng) ** 2)
+    side = stand.axis + 2 * (stand.up < stand.down if stand.is_cells else below(rng, 2) > 0)
     # One end is near the stand or at a crossing, and then gives way to a block that is there.
-    end = stand.along if side > 1 else -stand.along
-    sides[side] = end + (min(stand.up if side > 1 else stand.down, length) - measures.width / 2) * below(rng, 2)
+    end, run = (stand.along, stand.up) if side > 1 else (-stand.along, stand.down)
+    run = run - measures.margin if stand.is_cells else min(run, length)
+    sides[side] = end + (run - measures.width / 2) * (stand.is_cells or below(rng, 2))
     gives_way = below(rng, 3) > 0
     for _ in range(2):
         sides[side ^ 2] = length - sides[side]
@@ -80,11 +90,14 @@ def _is_lawful(sketch: Sketch, number: int) -> bool:
     measures, line = sketch.measures[0], sketch.lines[number]
     for other in range(measures.lines):
         rival = sketch.lines[other]
-        is_beside = other != number and rival.axis == line.axis and abs(rival.level - line.level) < measures.jog
+        room, reach = measures.jog, measures.width
+        if line.is_cells or rival.is_cells:
+            room, reach = half_of(sketch, line) + half_of(sketch, rival) + measures.depth, -1.01 * measures.width
+        is_beside = other != number and rival.axis == line.axis and abs(rival.level - line.level) < room
         is_given = line.is_fixed and rival.is_fixed and min(line.last, rival.last) > max(line.first, rival.first)
-        if is_beside and not is_given and min(line.high, rival.high) > max(line.low, rival.low) - measures.width:
+        if is_beside and not is_given and min(line.high, rival.high) > max(line.low, rival.low) - reach:
             return False
-    near, far = line.level - measures.width / 2, line.level + measures.width / 2
+    near, far = line.level - half_of(sketch, line), line.level + half_of(sketch, line)
     if line.is_fixed:
         is_clear = line.low == line.first or is_free(sketch, 0, line.axis, line.low, line.first, near, far)
         return is_clear and (line.high == line.last or is_free(sketch, 0, line.axis, line.last, line.high, near, far))
@@ -103,7 +116,7 @@ def _move_end(line: Line, way: int, end: float) -> None:
 def _run_on(sketch: Sketch, rng: Rng, line: Line, way: int) -> None:
     """To an aisle across it, or to the wall."""
     measures, end = sketch.measures[0], line.high if way > 0 else line.low
-    half, step = measures.width / 2, 16 * measures.grain
+    half, step = half_of(sketch, line), 16 * measures.grain
     while step >= measures.grain:
         low, high = min(end, end + way * step), max(end, end + way * step)
         if is_free(sketch, 0, line.axis, low, high, line.level - half, line.level + half):
@@ -148,6 +161,8 @@ def _change_a_line(sketch: Sketch, rng: Rng) -> bool:
     measures, lines, draw = sketch.measures[0], sketch.lines, below(rng, 20)
     number, way = below(rng, measures.lines), 2 * below(rng, 2) - 1
     line = lines[number]
+    if measures.has_its_mains and line.is_fixed:
+        draw = 19
     if draw < 7 and measures.lines:
         return _shift(sketch, rng, line) and _is_lawful(sketch, number)
     if draw < 10 and measures.lines:
@@ -168,6 +183,7 @@ def _change_a_line(sketch: Sketch, rng: Rng) -> bool:
         line.level = fraction(rng) * (sides[1 - axis] + sides[3 - axis] + 2 * reach) - sides[1 - axis] - reach
         line.low = line.high = fraction(rng) * (sides[axis] + sides[2 + axis] + 2 * reach) - sides[axis] - reach
         line.axis, line.is_fixed, measures.lines = axis, 0, number + 1
+        line.is_cells = measures.cells > 0 and (measures.has_its_mains or below(rng, 3) > 0)
         _run_on(sketch, rng, line, -1)
         _run_on(sketch, rng, line, 1)
     return _is_lawful(sketch, number)

@@ -11,8 +11,8 @@ from fractaldsl.rules.tables import Tether
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.random_numbers import rng_from
 from fractaldsl.solver.jit.records import table
-from fractaldsl.solver.placement.rows.aisles.draft import Frame
-from fractaldsl.solver.placement.rows.blocks import SIGNS, kinds_of
+from fractaldsl.solver.placement.rows.aisles.draft import SIGNS, Frame
+from fractaldsl.solver.placement.rows.blocks import kinds_of
 from fractaldsl.solver.placement.rows.bodies import Body
 from fractaldsl.solver.placement.rows.kernel.board import ANY_AISLES, FIXED, NO_BLOCK
 from fractaldsl.solver.placement.rows.needs import needs_of

@@ -37,7 +37,7 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
     stands["down"], stands["up"] = offsets - cuts["low"], cuts["high"] - offsets
     ends = frame.locals([[line.point(0.0), line.point(line.length)] for line in frontage.lines])
     axes = np.ptp(ends, axis=1).argmax(axis=1).tolist()
-    lines = [(axis, 1, own[0, 1 - axis], *sorted(own[:, axis]), 0, 0) for axis, own in zip(axes, ends, strict=True)]
+    lines = [(axis, 1, 0, own[0, 1 - axis], *sorted(own[:, axis]), 0, 0) for axis, own in zip(axes, ends, strict=True)]
     bounds = np.reshape(frame.turned(frontage.floor).bounds, (2, 2))
     sketch = groups.blank(frame, bounds, 2 * frontage.lines[0].half_width, float(np.mean(SKETCH.spare)))
     sketch.measures["lines"], sketch.measures["stands"] = len(lines), len(stands)

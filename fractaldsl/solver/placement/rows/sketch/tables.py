@@ -8,7 +8,14 @@ from fractaldsl.solver.jit.records import Record, Table
 COST, FIRST_SAMPLE = 4, 5
 """The columns of a block after its four sides: its own cost, and the two stands that its trips to others start from."""
 SAMPLES = 12
-"""Stands of a block that its distances are averaged over."""
+"""Stands of a block that its distances are averaged over.
+
+A sample is a stand's number, plus 1/4 if its aisle has no way out below and 1/2 if it has none above; or -1 for none.
+"""
+MOUTH = 1.0
+"""In mean frontages, the most by which a cell may stop short of the main aisle that its own opens onto."""
+AT_A_MAIN = 0.5
+"""What frontage on a main aisle counts for in a cell that is to have aisles of its own."""
 
 
 class Line(Record):
@@ -16,6 +23,7 @@ class Line(Record):
 
     axis: int
     is_fixed: int
+    is_cells: int  # not a main aisle: each cell that it runs through gets its part, if that opens onto one
     level: float
     low: float
     high: float
@@ -29,6 +37,7 @@ class Stand(Record):
     axis: int
     side: int  # of a rectangle, the one that its machines' backs point to
     line: int
+    is_cells: int
     behind: int  # how many more stands its row has, with the same front
     classes: int  # a bit for each class of machine that the building lets stand here
     low_junction: int
@@ -52,6 +61,10 @@ class Measures(Record):
     south: float
     grain: float
     width: float
+    cell_width: float  # of the cells' own aisles, if they get any
+    margin: float
+    cells: int  # the first so many blocks then are cells
+    has_its_mains: int  # only the cells' aisles may change
     pitch: float  # the mean frontage of a machine
     depth: float  # of a usual one
     clearance: float

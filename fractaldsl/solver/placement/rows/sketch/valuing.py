@@ -4,7 +4,16 @@ import numpy as np
 
 from fractaldsl.solver.jit.compiled import inner
 from fractaldsl.solver.placement.rows.kernel.board import ONE_AISLE
-from fractaldsl.solver.placement.rows.sketch.tables import COST, FIRST_SAMPLE, SAMPLES, Line, Sketch, Stand
+from fractaldsl.solver.placement.rows.sketch.tables import (
+    AT_A_MAIN,
+    COST,
+    FIRST_SAMPLE,
+    MOUTH,
+    SAMPLES,
+    Line,
+    Sketch,
+    Stand,
+)
 
 
 @inner
@@ -24,7 +33,20 @@ def is_free(sketch: Sketch, mask: int, axis: int, low: float, high: float, near:
 
 @inner
 def crosses(one: Line, other: Line) -> bool:
-    return one.axis != other.axis and one.low <= other.level <= one.high and other.low <= one.level <= other.high
+    meet = one.axis != other.axis and one.low <= other.level <= one.high and other.low <= one.level <= other.high
+    return meet and not (one.is_cells and other.is_cells)
+
+
+@inner
+def half_of(sketch: Sketch, line: Line) -> float:
+    half: float = (sketch.measures[0].cell_width if line.is_cells else sketch.measures[0].width) / 2
+    return half
+
+
+@inner
+def _setback(sketch: Sketch, line: Line) -> float:
+    """From its centre line to the machines."""
+    return half_of(sketch, line) + (0.0 if line.is_cells else sketch.measures[0].margin)
 
 
 @inner
@@ -35,13 +57,13 @@ def _join(sketch: Sketch) -> int:
     junctions[:docks, 2] = -1
     for one in range(measures.lines):
         line, before = lines[one], count
-        for dock in range(docks):
+        for dock in range(0 if line.is_cells else docks):
             along, across = junctions[dock, line.axis], junctions[dock, 1 - line.axis]
             if max(line.low - along, along - line.high, abs(across - line.level)) < 0.6 * measures.width:
                 junctions[dock, 3], junctions[dock, 2] = junctions[dock, 2], one
         for other in range(one, measures.lines):
             # A line gets a junction with itself too, in case it has no other.
-            if crosses(line, lines[other]) or count == before:
+            if crosses(line, lines[other]) or (count == before and not line.is_cells):
                 if count == len(junctions):
                     return 0
                 junctions[count, line.axis] = lines[other].level if other != one else line.low
@@ -53,8 +75,11 @@ def _join(sketch: Sketch) -> int:
             way = abs(junctions[one, 0] - junctions[other, 0]) + abs(junctions[one, 1] - junctions[other, 1])
             is_joined = one == other
             for pair in range(4):
-                is_joined |= 0 <= junctions[one, 2 + pair // 2] == junctions[other, 2 + pair % 2]
-            between[one, other] = way if is_joined else 3 * way + 8 * measures.pitch
+                shared = junctions[one, 2 + pair // 2]
+                is_joined |= 0 <= shared == junctions[other, 2 + pair % 2] and not lines[int(shared)].is_cells
+            # A main aisle that is missing can be laid later, but not through cells that have aisles of their own.
+            missing = 3 * way + 8 * measures.pitch + measures.far * (measures.cells > 0)
+            between[one, other] = way if is_joined else missing
     for via in range(count):
         for one in range(count):
             way = between[one, via]
@@ -65,18 +90,19 @@ def _join(sketch: Sketch) -> int:
 
 @inner
 def _leave_room(sketch: Sketch, stand: Stand, line: Line) -> None:
-    """Where the rows of two aisles want the same corner, that of the longer has it."""
+    """Where the rows of two aisles want the same corner, that of the longer has it, or that of a cell's."""
     measures, way = sketch.measures[0], 1 if stand.side > 1 else -1
-    half = measures.width / 2
     stand.gap = stand.room = np.inf
     for number in range(measures.lines):
         other = sketch.lines[number]
+        half = _setback(sketch, other)
         if other.axis == line.axis:
             gap = way * other.level - half - stand.front
             if gap > -half and other.low < stand.along < other.high:
                 stand.gap = min(stand.gap, gap)
         elif max(way * other.low, way * other.high) > stand.front:
             is_longer = other.high - other.low + 1e-6 * other.axis > line.high - line.low + 1e-6 * line.axis
+            is_longer = is_longer if other.is_cells == line.is_cells else other.is_cells > 0
             if abs(stand.along - other.level) < half + is_longer * (measures.depth + measures.clearance / 2):
                 stand.room = min(stand.room, min(way * other.low, way * other.high) - stand.front)
     stand.room = min(stand.room, stand.gap)
@@ -91,13 +117,14 @@ def lay_rows(sketch: Sketch) -> bool:
     step, measures.stands = measures.pitch / 3, 0
     for row in range(2 * measures.lines * (count > 0)):
         line, way = sketch.lines[row // 2], 2 * (row % 2) - 1
-        edge, first = line.level + way * measures.width / 2, measures.stands
+        edge, first = line.level + way * _setback(sketch, line), measures.stands
         for place in range(round(line.low / step), round(line.high / step)):
             if measures.stands == len(sketch.stands) // 2:
                 return False
             stand = sketch.stands[measures.first_stand + measures.stands]
             stand.axis, stand.side, stand.line, stand.classes = line.axis, 2 - line.axis + way, row // 2, 0
             stand.along, stand.length, stand.front = (place + 0.5) * step, step, way * edge
+            stand.is_cells = line.is_cells
             for kind in range(len(sketch.depths)):
                 back = edge + way * sketch.depths[kind]
                 near, far = min(edge, back), max(edge, back)
@@ -116,30 +143,50 @@ def lay_rows(sketch: Sketch) -> bool:
                         stand.high_junction, stand.up = junction, run
                     elif 0 < -run < stand.down:
                         stand.low_junction, stand.down = junction, -run
-            measures.stands += 1
+            nearest = stand.low_junction if stand.down < stand.up else stand.high_junction
+            is_joined = sketch.between[measures.first_junction, nearest] < measures.far
+            measures.stands += measures.cells == 0 or (is_joined and min(stand.down, stand.up) < np.inf)
         for number in range(first, measures.stands):
             sketch.stands[measures.first_stand + number].behind = measures.stands - 1 - number
     return count > 0 or measures.lines == 0
 
 
 @inner
-def _to_junction(sketch: Sketch, stand: Stand, junction: int) -> float:
-    ways = sketch.between[sketch.measures[0].first_junction + junction]
-    way: float = min(stand.down + ways[stand.low_junction], stand.up + ways[stand.high_junction])
+def _short_of_the_mains(sketch: Sketch, block: int, stand: Stand) -> tuple[float, float]:
+    """By how much the block stops before each mouth of a cell's aisle, in lengths over which the aisle is lost."""
+    sides, measures = sketch.blocks[block], sketch.measures[0]
+    edge, scale = measures.width / 2 + measures.margin, stand.is_cells / (MOUTH * measures.pitch)
+    down = min(stand.down, measures.far) - edge - stand.along - sides[stand.axis]
+    up = min(stand.up, measures.far) - edge + stand.along - sides[2 + stand.axis]
+    return max(down * scale, 0.0), max(up * scale, 0.0)
+
+
+@inner
+def _ways_out(stand: Stand, sample: float) -> tuple[float, float]:
+    """To the two junctions. A cell's aisle is a dead end where its block does not reach the main aisle."""
+    closed = int(4 * sample) & 3
+    return np.inf if closed & 1 else stand.down, np.inf if closed & 2 else stand.up
+
+
+@inner
+def _to_junction(sketch: Sketch, sample: float, junction: int) -> float:
+    stand = sketch.stands[int(sample)]
+    ways, (down, up) = sketch.between[sketch.measures[0].first_junction + junction], _ways_out(stand, sample)
+    way: float = min(down + ways[stand.low_junction], up + ways[stand.high_junction])
     return way
 
 
 @inner
-def _distance(sketch: Sketch, one: float, other: float) -> float:
-    """Between two stands, or -1 for a block that has none."""
+def _distance(sketch: Sketch, one: float, other: float, is_within: bool) -> float:
+    """Between two samples."""
     if min(one, other) < 0:
         return sketch.measures[0].far
     source, target = sketch.stands[int(one)], sketch.stands[int(other)]
-    if source.line == target.line:
+    if source.line == target.line and (is_within or not source.is_cells):
         return abs(source.along - target.along)
+    down, up = _ways_out(target, other)
     return min(
-        _to_junction(sketch, source, target.low_junction) + target.down,
-        _to_junction(sketch, source, target.high_junction) + target.up,
+        _to_junction(sketch, one, target.low_junction) + down, _to_junction(sketch, one, target.high_junction) + up
     )
 
 
@@ -148,7 +195,21 @@ def travel_to_others(sketch: Sketch, block: int) -> float:
     blocks, total = sketch.blocks, 0.0
     for other in range(len(blocks)):
         for sample in range(FIRST_SAMPLE, FIRST_SAMPLE + 2 * (other != block and sketch.trips[block, other] > 0)):
-            total += sketch.trips[block, other] / 2 * _distance(sketch, blocks[block, sample], blocks[other, sample])
+            way = _distance(sketch, blocks[block, sample], blocks[other, sample], False)
+            total += sketch.trips[block, other] / 2 * way
+    return total
+
+
+@inner
+def _mains_within(sketch: Sketch, block: int) -> float:
+    """How far the main aisles reach into a cell that has aisles of its own."""
+    sides, total = sketch.blocks[block], 0.0
+    for number in range(sketch.measures[0].lines * (block < sketch.measures[0].cells)):
+        line = sketch.lines[number]
+        across = min(sides[1 - line.axis] + line.level, sides[3 - line.axis] - line.level)
+        total += max(min(across, sides[line.axis] + line.high, sides[2 + line.axis] - line.low), 0) * (
+            not line.is_cells
+        )
     return total
 
 
@@ -156,7 +217,7 @@ def travel_to_others(sketch: Sketch, block: int) -> float:
 def _second_aisles(sketch: Sketch, block: int) -> int:
     """Those that run through it beside another."""
     sides, found, along_x, along_y = sketch.blocks[block], 0, np.nan, np.nan
-    for number in range(sketch.measures[0].lines * (sketch.kinds[block] == ONE_AISLE)):
+    for number in range(sketch.measures[0].lines * (sketch.kinds[block] == ONE_AISLE and not sketch.measures[0].cells)):
         line = sketch.lines[number]
         axis = line.axis
         if -sides[1 - axis] < line.level < sides[3 - axis] and -sides[axis] < line.high and line.low < sides[2 + axis]:
@@ -179,17 +240,22 @@ def value_block(sketch: Sketch, block: int) -> None:
         reach, half = sides[stand.side] - stand.front, stand.length / 2
         inside = min(stand.along + half, sides[2 + stand.axis]) + min(half - stand.along, sides[stand.axis])
         is_past = stand.along - half > sides[2 + stand.axis]
-        if reach <= 0 or stand.front + sides[stand.side ^ 2] < -1e-6 * measures.width or is_past:
+        before = stand.front + sides[stand.side ^ 2] - stand.is_cells * measures.cell_width
+        if reach <= 0 or before < -1e-6 * measures.width or is_past or (stand.is_cells and block >= measures.cells):
             number += stand.behind
             continue
         depth = min(reach - measures.clearance / 2, stand.room) if reach < stand.gap else stand.shared
+        down = up = 0.0
+        if inside > 0 and block < measures.cells:
+            down, up = _short_of_the_mains(sketch, block, stand)
+            inside *= 1 - min(down, up) if stand.is_cells else AT_A_MAIN
         if inside > 0 and depth >= sketch.depths[0]:
             for kind in range(len(needs)):
                 have[kind] += inside * (stand.classes >> kind & 1) * (depth >= sketch.depths[kind])
             total += inside
-            found[count], lengths[count] = number, total
+            found[count], lengths[count] = number + (down >= 1) / 4 + (up >= 1) / 2, total
             count += 1
-    lacking = needs[0] * 0.25 * _second_aisles(sketch, block)
+    lacking = needs[0] * 0.25 * _second_aisles(sketch, block) + 6 * _mains_within(sketch, block)
     for kind in range(len(needs)):
         lacking += sketch.weights[kind] * max(needs[kind] - have[kind], 0.0)
     for pin in sketch.pins:
@@ -201,9 +267,10 @@ def value_block(sketch: Sketch, block: int) -> None:
             rank += 1
         samples[sample] = found[rank] if count else -1
         for other in range(sample):
-            cost += sketch.trips[block, block] / SAMPLES**2 * _distance(sketch, samples[sample], samples[other])
+            way = _distance(sketch, samples[sample], samples[other], True)
+            cost += sketch.trips[block, block] / SAMPLES**2 * way
         for dock in range(len(sketch.trips) - len(sketch.blocks)):
-            way = _to_junction(sketch, sketch.stands[int(found[rank])], dock) if count else measures.far
+            way = _to_junction(sketch, found[rank], dock) if count else measures.far
             cost += sketch.trips[block, len(sketch.blocks) + dock] / SAMPLES * way
     sides[COST], sides[FIRST_SAMPLE], sides[FIRST_SAMPLE + 1] = cost, samples[SAMPLES // 6], samples[-1 - SAMPLES // 6]
 

@@ -8,9 +8,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.rules.tables import Tether
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.records import table
+from fractaldsl.solver.placement.rows.aisles.cells import CellAisles
 from fractaldsl.solver.placement.rows.aisles.combs import comb
 from fractaldsl.solver.placement.rows.aisles.draft import Segment
 from fractaldsl.solver.placement.rows.aisles.joining import squared_off
@@ -18,7 +20,7 @@ from fractaldsl.solver.placement.rows.aisles.laying import Survey
 from fractaldsl.solver.placement.rows.aisles.skeleton import SURVEYING, Skeleton
 from fractaldsl.solver.placement.rows.kernel.board import ONE_AISLE
 from fractaldsl.solver.placement.rows.sketch.groups import Groups, annealed
-from fractaldsl.solver.placement.rows.sketch.tables import Line, Sketch, Stand
+from fractaldsl.solver.placement.rows.sketch.tables import MOUTH, Line, Sketch, Stand
 from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.rows.tuning import SKETCH
 
@@ -26,14 +28,18 @@ from fractaldsl.solver.placement.rows.tuning import SKETCH
 class Sketcher:
     """Threads may share it."""
 
-    def __init__(self, groups: Groups, survey: Survey, *, is_tight: bool = False) -> None:
+    def __init__(
+        self, groups: Groups, survey: Survey, own: CellAisles | None = None, *, is_tight: bool = False
+    ) -> None:
         """For a tight hall, the docks do without their ways in, and rows are made shallower than they should be."""
         self._groups, self.survey, self._is_tight, floor = groups, survey, is_tight, survey.draft.shape
+        self._own = own
         self._fixed = survey.fixed_lines(with_ways_in=not is_tight)
         self._bounds = self._window()
         self._grain = max(0.1 * survey.draft.metre, math.sqrt(np.ptp(self._bounds, axis=0).prod() / SKETCH.squares))
         xs, ys = (np.arange(low - self._grain / 2, high + self._grain, self._grain) for low, high in self._bounds.T)
         clear = grown(floor, -groups.needs.gap).difference(shapely.union_all(survey.draft.walkways))
+        clear -= survey.frame.turned(region(survey.hall.staging.values()))
         if (walk := groups.bodies[0].escape) < math.inf:
             # Walks follow the aisles, so no machine beyond a diamond round an exit is near enough.
             doors = shapely.points(survey.frame.locals([door.at for door in survey.hall.exits]))
@@ -54,8 +60,11 @@ class Sketcher:
         reach += 2 * max((gap.length for body in bodies for gap in body.bonds if gap.is_least), default=0.0)
         anchors = [*survey.docks[:1], *(target.aim for target in survey.targets[len(survey.docks) :])]
         anchors = anchors or [min(shapely.get_coordinates(survey.draft.shape).tolist(), key=sum)]
-        for _, tethers, area in self._groups.classes:
-            if not (shape := self._allowed(survey.draft.shape, tethers, area)).is_empty:
+        # A dock may lie at the end of a passage that has no room for a row.
+        rooms = polygons_of(grown(survey.draft.shape, -(survey.width + needs.depths[-1]) / 2))
+        shapes = [self._allowed(survey.draft.shape, tethers, area) for _, tethers, area in self._groups.classes]
+        for shape in (*shapes, *sorted(rooms, key=lambda room: room.area)[-1:]):
+            if not shape.is_empty:
                 anchors.append(shapely.shortest_line(shape, shapely.Point(anchors[0])).coords[0])  # type: ignore[arg-type]
         window = np.array([np.min(anchors, axis=0) - reach, np.max(anchors, axis=0) + reach])
         return np.asarray(window.clip(*np.reshape(survey.draft.shape.bounds, (2, 2))))
@@ -71,31 +80,42 @@ class Sketcher:
 
     def sketched(self, seed: int, effort: float, halt: Ints) -> tuple[Skeleton, Floats] | None:
         """Joined aisles, and a block for each group."""
-        survey, needs, random = self.survey, self._groups.needs, np.random.default_rng(seed)
+        survey, needs, own, random = self.survey, self._groups.needs, self._own, np.random.default_rng(seed)
         smallness = min(40 * needs.width / needs.frontage, 1.0)
         spare = random.uniform(*SKETCH.spare) + SKETCH.spare_when_large * (1 - smallness) ** 2
-        starts = [self._start(random, spare) for _ in range(SKETCH.starts)]
+        starts = [self._start(random, spare + SKETCH.spare_in_cells * bool(own)) for _ in range(SKETCH.starts)]
         best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot, 0.0, seed, halt))
         of_lines = SKETCH.of_lines * smallness * math.sqrt(smallness)
         annealed(best, effort * SKETCH.moves, SKETCH.warm * smallness, of_lines, seed, halt)
-        lines = [Segment(line[0], *line[2:5]) for line in best.lines[: best.measures["lines"][0]].tolist()]
+        found, sides = best.lines[: best.measures["lines"][0]].tolist(), best.blocks[:, :4]
+        mains, others = ([Segment(line[0], *line[3:6]) for line in found if line[2] == kind] for kind in (0, 1))
         with SURVEYING:
-            lines = squared_off(survey.draft, [*survey.snapped(lines, self._fixed, 2 * self._grain), *self._fixed])
-            joined = tuple(survey.rejoined(lines, needs.reaches[0]))
-        return (Skeleton(survey, needs, joined), best.blocks[:, :4]) if joined else None
+            if not (own and survey.given):
+                # A little longer, so that no cell's aisle misses one by a rounding.
+                more = survey.draft.metre / 5 * bool(own)
+                mains = [line._replace(low=line.low - more, high=line.high + more) for line in mains]
+                mains = [*survey.snapped(mains, self._fixed, 2 * self._grain), *self._fixed]
+                mains = survey.rejoined(squared_off(survey.draft, mains), needs.reaches[0])
+            aisles = own.cut(survey, mains, others, sides, MOUTH * needs.width + own.margin) if own else ()
+        return (Skeleton(survey, needs, tuple(mains), aisles), sides) if mains and (aisles or not own) else None
 
     def _start(self, random: np.random.Generator, spare: float) -> Sketch:
-        groups, survey = self._groups, self.survey
+        groups, survey, own = self._groups, self.survey, self._own
         cell = groups.frontages[groups.kinds == ONE_AISLE, 0].max(initial=0.0)
         with SURVEYING:
-            first = comb(survey, self._fixed, self._bounds, groups.needs, cell, random)
-        laid = [(line[0], bool(own), *line[1:], *(own or line)[2:]) for line, own in zip_longest(first, self._fixed)]
-        lines = table(Line, laid + [(0,) * 7] * (12 + len(laid) // 2))
-        length = sum(line.length for line in first) + 6 * float(np.ptp(self._bounds, axis=0).max())
+            mains, others = comb(survey, self._fixed, self._bounds, groups.needs, cell, random, own.width if own else 0)
+        laid = [(line[0], bool(at), 0, *line[1:], *(at or line)[2:]) for line, at in zip_longest(mains, self._fixed)]
+        laid += [(line[0], 0, 1, *line[1:], *line[2:]) for line in others]
+        lines = table(Line, laid + [(0,) * 8] * (12 + len(laid) // 2))
+        length = sum(line.length for line in mains + others) + 6 * float(np.ptp(self._bounds, axis=0).max())
         junctions = np.full((len(survey.docks) + len(lines) + len(lines) ** 2 // 4, 4), -1.0)
         junctions[: len(survey.docks), :2] = np.reshape(survey.docks, (-1, 2))
         sketch = groups.blank(survey.frame, self._bounds, survey.width, spare)
         sketch.measures["lines"], sketch.measures["grain"] = len(laid), self._grain
+        if own:
+            fields = ["cell_width", "margin", "cells", "has_its_mains"]
+            sketch.measures[fields] = own.width, own.margin, len(own.cells), bool(survey.given)
+            sketch.depths[:] -= [groups.bodies[each.body].pull for each in groups.classes]
         sketch.measures["west"], sketch.measures["south"] = self._bounds[0] - self._grain
         return sketch._replace(
             depths=sketch.depths * (random.uniform(SKETCH.shallowest, 1.0) if self._is_tight else 1.0),
