@@ -3,6 +3,7 @@
 import json
 
 import ezdxf
+import numpy as np
 import pytest
 import shapely
 
@@ -10,6 +11,10 @@ import fractaldsl
 from fractaldsl.export.drawing.cell_sheets import cell_sheets
 from fractaldsl.export.drawing.marks import Words
 from fractaldsl.geometry.shapes import footprint, paved
+from fractaldsl.solver.evaluation.evaluator import Evaluator
+from fractaldsl.solver.placement.rows.sites import block_plans
+from fractaldsl.solver.planning.allocations import plan_allocations
+from fractaldsl.solver.work import work_of
 from tests.cells.halls import FLOOR, VEHICLES, WORKS, scored
 from tests.support import run_cli, shop_from, write_shop
 from tests.workbench.benches import served, write
@@ -67,6 +72,23 @@ def test_the_files_bring_the_cells_aisles_back(built, name):
     again = json.loads((folder / f"from-{name}" / "plan.json").read_text("utf-8"))
     assert [aisle["cell"] for aisle in again["floor"]["aisles"]] == [None, "C1", "C2"]
     assert again["objective"]["total"] == pytest.approx(plan.objective.total, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_prices_each_leg_as_the_plan_does(seed):
+    """With dead ends only, since the search does not see a short cut through a machine's own cell."""
+    shop = shop_from(MARKED.replace("(30, 0) (30, 20)", "(30, 0) (30, 17)"))
+    allocation = plan_allocations(shop, 1)[0]
+    site = block_plans(shop, [allocation], work_of(shop, allocation))[0].site
+    state = site.first_state(seed)
+    placed, cells = site.arrangement(state), dict(enumerate(allocation.cells))
+    units = zip(allocation.machines, placed.poses, state.cells.tolist(), strict=True)
+    machines = [unit.placed(*pose, (1, 1), cells.get(cell)) for unit, pose, cell in units]
+    carriage = Evaluator(shop, allocation, placed.hall).carriage(machines)
+    (cart, forklift), moves = np.hsplit(site.distances(state), 2), ~np.eye(len(machines) + 2, dtype=bool)
+    # The search leaves out the pickup that every leg has in any case: the cart's half minute.
+    assert (cart + 25)[moves] == pytest.approx(carriage.costs[0][moves], abs=1e-4)
+    assert (forklift + 50)[moves] == pytest.approx(carriage.costs[1][moves], abs=1e-4)
 
 
 def test_the_workbench_scores_with_hand_overs_and_saves_the_cells_aisles(tmp_path):

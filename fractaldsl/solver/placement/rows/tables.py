@@ -273,12 +273,13 @@ def _given_spots(
         low_junction, high_junction, way, low, high, rate = cuts[number].tolist()
         along = low + access.offset if forward else high - access.offset
         runs = (along - low, high - along) * 2
+        stub = access.stub * (rate if frontage.network.owners[access.piece] else 1.0)
         ways = [
-            math.inf if barred and run > level else access.stub + run * rate
+            math.inf if barred and run > level else stub + run * rate
             for run, barred in zip(runs, (way > 0, way < 0, way < 0, way > 0), strict=True)
         ]
         on_cut = (number, low_junction, high_junction, way, along * rate)
-        spots[3 * index + GIVEN] = (*on_cut, access.stub, *ways, x, y, 1.0)
+        spots[3 * index + GIVEN] = (*on_cut, stub, *ways, x, y, 1.0)
         row = 2 * frontage.line_of[access.piece]
         away = frontage.rows[row].away
         on_the_right = (access.origin[0] - access.at[0]) * away[0] + (access.origin[1] - access.at[1]) * away[1] < 0

@@ -42,6 +42,8 @@ def _locate(board: Board, index: int) -> None:
         number += 1
     number += item.first_cut
     cut = cuts[number]
+    if row.pulls:  # whoever carries along a cell's aisle also carries up to the front
+        stub *= cut.rate
     spot.cut, spot.low_junction, spot.high_junction, spot.way = number, cut.low_junction, cut.high_junction, cut.way
     spot.along, spot.stub = along * cut.rate, stub
     down, up = (along - cut.low) * cut.rate, (cut.high - along) * cut.rate
