@@ -25,6 +25,7 @@ NAMES = (
     "rules",
     "copies",
     "phases",
+    "conversion",
     "assemblies",
     "drawings",
     "workbench",

@@ -6,6 +6,7 @@ from fractaldsl.export.drawing.document import draw_plan, dxf_bytes
 from fractaldsl.export.drawing.marks import Picture, Placing, layout_picture, sheet_pictures
 from fractaldsl.export.drawing.paper import Box
 from fractaldsl.export.drawing.setting_out import SETTING_OUT, draw_setting_out
+from fractaldsl.export.drawing.steps import step_pages
 from fractaldsl.export.drawing.svg import svg_text
 from fractaldsl.geometry.floor_use import is_to_scale
 from fractaldsl.model.plan import Plan
@@ -50,7 +51,8 @@ class Rendering:
     def pdf(self) -> bytes:
         from fractaldsl.export.drawing.pdf import pdf_bytes
 
-        return pdf_bytes(self._drawing.title, self._pictures[1].window, self._pictures)
+        page = self._pictures[1].window
+        return pdf_bytes(self._drawing.title, page, self._pictures, *step_pages(self._plan, page))
 
     def cells_pdf(self) -> bytes:
         from fractaldsl.export.drawing.cell_sheets import cell_sheets

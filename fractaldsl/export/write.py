@@ -103,10 +103,13 @@ def _pictures(plan: Plan, names: Collection[str], label: str, back: tuple[str, s
     if "cells.pdf" in names and is_to_scale(plan) and {m.cell for m in plan.machines} & {c.name for c in plan.cells}:
         files["cells.pdf"] = rendering.cells_pdf()
     if "report.html" in names:
+        from fractaldsl.export.drawing.steps import step_svgs
         from fractaldsl.export.report import plan_report
         from fractaldsl.export.report.blocks import Link
 
-        files["report.html"] = plan_report(plan, rendering.plan_svg(), label, back and Link(*back)).encode()
+        files["report.html"] = plan_report(
+            plan, rendering.plan_svg(), label, back and Link(*back), step_svgs(plan)
+        ).encode()
     return files
 
 

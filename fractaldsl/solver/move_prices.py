@@ -23,6 +23,13 @@ class TooSmallBudgetError(StartError):
     """The moves that cannot be avoided cost more than the budget."""
 
 
+class TooLittleForCellsError(StartError):
+    """No conversion to cells was found within the limits on moves."""
+
+    cost: float
+    """Of the cheapest that was found."""
+
+
 class MovePrices(NamedTuple):
     """For each machine."""
 

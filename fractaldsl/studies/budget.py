@@ -43,6 +43,8 @@ class Offers:
     offers: tuple[Offer, ...]
     """By budget."""
     horizon: float | None
+    cells_from: float | None = None
+    """The budget from which the cells can be formed, where a smaller one was tried."""
 
     @property
     def met(self) -> list[Offer]:
@@ -74,7 +76,8 @@ def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers
         return replace(shop, settings=replace(shop.settings, budget=budget, horizon=horizon, keep=1, baseline=None))
 
     found: list[Offer] = []
-    if not budgets:
+    is_usual = not budgets
+    if is_usual:
         unlimited = design_all(
             runner, "finding the best layout", [limited(None, h) for h in dict.fromkeys((None, horizon))]
         )
@@ -83,9 +86,17 @@ def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers
         budgets = _up_to(found[0])
     outcomes = design_all(runner, "trying budgets", [limited(budget) for budget in budgets])
     found += map(Offer.of, outcomes, budgets)
+    least = next((each.cells_cost for each in outcomes if each.cells_cost is not None), None)
+    if least is not None:
+        # Sums too small for cells all get the same answer, so the usual ones are spread above that price instead.
+        most = max(offer.budget for offer in found)
+        more = {least, *(float(f"{least + (most - least) * n / 4:.2g}") for n in range(1, 4) if is_usual)}
+        more = {each for each in more if each >= least}
+        found = [offer for offer in found if offer.plan or not (is_usual and offer.budget)]
+        found += map(Offer.of, design_all(runner, "forming cells", [*map(limited, sorted(more))]), sorted(more))
     require_a_plan([offer.outcome for offer in found])
     own = {offer.budget: offer for offer in found}
-    return Offers(tuple(_best_within(own[budget], found) for budget in sorted(own)), horizon)
+    return Offers(tuple(_best_within(own[budget], found) for budget in sorted(own)), horizon, least)
 
 
 def _up_to(best: Offer) -> list[float]:

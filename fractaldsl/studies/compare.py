@@ -8,6 +8,7 @@ from fractaldsl.model.plan import comparable
 from fractaldsl.model.shop import DESIGNS, CellPolicy, Shop
 from fractaldsl.solver.planning.cells import listed_counts
 from fractaldsl.solver.planning.group import product_blocks
+from fractaldsl.solver.planning.start import has_departments
 from fractaldsl.studies.outcomes import Outcome, design_all, require_a_plan, with_counts
 from fractaldsl.studies.runner import Runner
 
@@ -30,9 +31,10 @@ class Design:
         return (self.met or self.outcomes)[0]
 
 
-def compare(shop: Shop, runner: Runner, seeds: Sequence[int]) -> dict[str, Design]:
-    """Each design by name, all at the shop's effort and load limits."""
-    shops = [replace(each, settings=replace(each.settings, seed=seed)) for each in variants(shop) for seed in seeds]
+def compare(shop: Shop, runner: Runner, seeds: Sequence[int], *, from_start: bool = False) -> dict[str, Design]:
+    """Each design by name, all at the shop's effort and load limits. `from_start`, each is a re-layout."""
+    designs = [_from_the_start(shop, each) for each in variants(shop)] if from_start else variants(shop)
+    shops = [replace(each, settings=replace(each.settings, seed=seed)) for each in designs for seed in seeds]
     outcomes = design_all(runner, "comparing designs", shops)
     require_a_plan(outcomes)
     return {name: Design(tuple(outcomes[n * len(seeds) : (n + 1) * len(seeds)])) for n, name in enumerate(NAMES)}
@@ -53,8 +55,19 @@ def leaders(figures: Mapping[str, Sequence[float]]) -> list[str]:
     return [first, *filter(is_close, rest)]
 
 
+def _from_the_start(shop: Shop, design: Shop) -> Shop:
+    """A start keeps its cells or departments only in a design of their kind."""
+    start, cells = shop.settings.start, design.cells
+    assert start is not None
+    own = "function" if has_departments(start, shop.types) else shop.cells.organization
+    if cells.organization != own or not start.cell_names:
+        start, cells = start.without_cells(), replace(cells, count=cells.count or "auto")
+    settings = replace(shop.settings, start=start, baseline=design.settings.baseline, keep=1)
+    return replace(design, settings=settings, cells=cells)
+
+
 def variants(shop: Shop) -> list[Shop]:
-    """The shop as each of NAMES. A start layout has one organization, so it serves only as the baseline."""
+    """The shop as each of NAMES. Each is laid out afresh, with the start as its baseline."""
     cells, settings = shop.cells, shop.settings
     settings = replace(settings, keep=1, baseline=settings.baseline or settings.start)
     settings = replace(settings, start=None, moves=None, horizon=None, budget=None)

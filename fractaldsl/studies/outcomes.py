@@ -14,6 +14,7 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
+from fractaldsl.solver.move_prices import TooLittleForCellsError
 from fractaldsl.studies.runner import Runner
 
 Key = TypeVar("Key")
@@ -23,10 +24,13 @@ Key = TypeVar("Key")
 class Outcome:
     plan: Plan | None = None
     errors: tuple[Diagnostic, ...] = ()
+    cells_cost: float | None = None
+    """What the cheapest cells cost, where the limits on moves were too tight for any."""
 
     @classmethod
     def refused(cls, error: ShopError) -> "Outcome":
-        return cls(None, tuple(diagnostic for diagnostic in error.diagnostics if diagnostic.is_error))
+        cost = error.cost if isinstance(error, TooLittleForCellsError) else None
+        return cls(None, tuple(diagnostic for diagnostic in error.diagnostics if diagnostic.is_error), cost)
 
     @property
     def score(self) -> float:

@@ -39,6 +39,9 @@ class Judge:
         """Routed afresh and audited, as `fractaldsl score` does it."""
         return self.compared(api.scored(self.shop, layout))
 
+    def in_steps(self, layout: Layout) -> Plan:
+        return api.scored(replace(self.shop, settings=replace(self.shop.settings, baseline=self._start)), layout)
+
     def for_export(self, layout: Layout, first: Layout) -> Plan:
         """As `fractaldsl score --baseline` gives it. A save moves no machine, so moves count from `first`."""
         baseline = self._own_start or replace(of_known_types(self.shop, first), name="as opened")

@@ -17,7 +17,7 @@ from fractaldsl.workbench.actions import ACTIONS, Fields, Malformed
 from fractaldsl.workbench.bench import Bench
 from fractaldsl.workbench.guard import LOOPBACK, Guard
 from fractaldsl.workbench.project import Refusal
-from fractaldsl.workbench.views import Known, View, details_view, places_view, view_of
+from fractaldsl.workbench.views import Known, View, details_view, places_view, steps_view, view_of
 
 _TYPES = {"js": "text/javascript", "css": "text/css", "html": "text/html"}
 _LARGEST_REQUEST = 65_536
@@ -75,7 +75,7 @@ class Server:
 
     async def _ask(self, request: Request) -> Response:
         action, body = request.path_params["action"], b""
-        if action not in (*ACTIONS, "state", "stop", "details", "places"):
+        if action not in (*ACTIONS, "state", "stop", "details", "places", "steps"):
             return _not_found()
         async for chunk in request.stream():
             if len(body := body + chunk) > _LARGEST_REQUEST:
@@ -93,6 +93,8 @@ class Server:
         try:
             if action == "details":
                 return details_view(bench.state)
+            if action == "steps":
+                return steps_view(bench.state)
             if action == "places":
                 return places_view(bench.state, fields.text("machine"))
             if action == "stop":

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fractaldsl.export.layout_source import layout_source
+from fractaldsl.export.report.changes import STEP_KEY, steps_in_words
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import place
 from fractaldsl.export.report.scene import floor_of, scene_of
@@ -70,6 +71,16 @@ def details_view(state: State) -> View:
     plan = state.plan
     details = plan and details_of(plan, Legs(plan))
     return {"drawn": state.drawn, "details": details}
+
+
+def steps_view(state: State) -> View:
+    from fractaldsl.export.drawing.steps import step_svgs  # the drawing libraries are slow to load
+
+    draft, judge, _ = state.ready()
+    plan = judge.in_steps(draft.now.layout)
+    steps = [words._asdict() | {"svg": svg} for words, svg in zip(steps_in_words(plan), step_svgs(plan), strict=True)]
+    note = f"From {judge.start_name}. {STEP_KEY}" if steps else f"No machine has moved from {judge.start_name}."
+    return {"steps": steps, "note": note}
 
 
 def places_view(state: State, name: str) -> View:

@@ -1,6 +1,7 @@
 """From departments to cells."""
 
 import itertools
+import json
 import random
 import re
 from collections import Counter
@@ -12,7 +13,10 @@ import shapely
 import fractaldsl
 from fractaldsl import api
 from fractaldsl.audit.audit import audit
+from fractaldsl.export import palette
+from fractaldsl.export.write import plan_files
 from fractaldsl.geometry.shapes import footprint, region
+from tests.support import SHARED, run_cli
 
 
 def spent(plan):
@@ -266,3 +270,52 @@ def test_a_new_machine_gets_an_aisle_to_the_floor_that_a_rule_allows():
     """)
     plan = fractaldsl.solve(shop, start="built", moves=0, effort="quick", jobs=1)
     assert len(plan.floor.aisles) > 1 and not plan.baseline.moves and not plan.violations
+
+
+def test_each_step_has_a_drawing_and_the_setting_out_sheet_says_what_stays(frugal):
+    plan = fractaldsl.solve(frugal[0], jobs=1)
+    files, steps = plan_files(plan, ["pdf", "svg", "html"]), plan.baseline.steps
+    assert len(re.findall(rb"/Type /Page\b", files["plan.pdf"])) == 1 + len(steps) > 2
+    drawings = re.findall(r"<title>Step \d+</title>(.*?)</svg>", files["report.html"].decode(), re.DOTALL)
+    assert [each.count(f'fill="{palette.MOVED}"') for each in drawings] == [len(step.machines) for step in steps]
+    moving = set(re.findall(r">(\S+) MOVES<", files["setting_out.svg"].decode()))
+    assert moving == {move.machine for move in plan.baseline.moves} and b">a-1 stays<" in files["setting_out.svg"]
+
+
+def study(folder, *words):
+    (folder / "plant.shop").write_text(departments(2))
+    run = run_cli(words[0], "plant.shop", *words[1:], "--only", "json", "-o", "out", "--jobs", "1", cwd=folder)
+    assert run.status == 0, run.stderr
+    return " ".join(run.stdout.split()), json.loads((folder / "out" / f"{words[0]}.json").read_text())
+
+
+def test_a_comparison_from_today_prices_each_design_and_may_advise_staying(tmp_path):
+    said, found = study(tmp_path, "compare", "--start", "today", "--horizon", "0.01", "--seeds", "1")
+    today, designs = found["today"], {row["name"]: row for row in found["designs"]}
+    assert "Staying as it is pays best" in said and today["investment"] == 0
+    assert designs["fractal-B"]["cells"] > 1 and designs["fractal-B"]["investment"] > 0
+    for row in (row for row in designs.values() if row["payback"]):
+        assert row["payback"] == pytest.approx(row["investment"] / (today["account"] - row["account"]))
+
+
+def test_budgets_show_where_cells_become_affordable(tmp_path):
+    said, found = study(tmp_path, "budget", "--budgets", "1")
+    least = cheapest(fractaldsl.make(departments(2)), budget=1)[0]
+    assert "Cells become affordable" in said and found["cells_from"] == least
+    assert [(point["budget"], point["met"]) for point in found["points"]] == [(1, False), (least, True)]
+
+
+@pytest.mark.shared
+@pytest.mark.parametrize("name", ["cells", "areas", "areas-and-machines"])
+def test_the_shared_plants_build_within_their_budget(name):
+    plan = fractaldsl.solve(fractaldsl.load(SHARED / "halls" / "departments" / f"{name}.shop"), jobs=1)
+    assert spent(plan) <= 60_000 and not plan.baseline.added
+    assert_real_cells(plan)
+    replay(plan)
+
+
+@pytest.mark.shared
+def test_the_cheapest_cells_of_the_shared_plant_are_near_those_made_by_hand():
+    shop = fractaldsl.load(SHARED / "halls" / "departments" / "cells.shop")
+    cost, _ = cheapest(shop, budget=1000)
+    assert spent(fractaldsl.solve(shop, budget=cost, jobs=1)) <= cost <= 25_000

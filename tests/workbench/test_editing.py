@@ -106,6 +106,8 @@ def test_a_saved_layout_scores_as_the_page_shows_and_exports_the_same(tmp_path):
         for name, value in scored.items():
             assert float(tab.figure(name).split()[0].replace(",", "")) == pytest.approx(value, rel=5e-4)
         assert f"Score {tab.figure('travel')} " in run.stdout
+        lifts = [lift for step in tab.ask("steps")["steps"] for lift in step["lifts"] if lift.startswith("Move")]
+        assert sorted(lift.split()[1] for lift in lifts) == ["DR-01", "LT-01", "WS-01"]
         assert {"plan.dxf", "report.html", "moves.csv"} <= set(tab.ask("export")["exported"])
         assert json.loads(tab.request(f"{tab.parts.path}files/plan.json")[1])["score"] == plan["score"]
 

@@ -5,14 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from fractaldsl.cli import amounts, options
+from fractaldsl.cli import accepted, amounts, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import one_phase
 from fractaldsl.cli.study import StudyCommand, figure_columns, with_study_flags
+from fractaldsl.model.wording import figure
 from fractaldsl.studies.load_limits import with_limits
 
 if TYPE_CHECKING:
     from fractaldsl.studies.compare import Design
+
+_NOT_BESIDE_TODAY = ("cost", "utilisation", "shared travel")
 
 Loads = Annotated[
     Literal["free", "balanced", "even"] | None,
@@ -31,14 +34,24 @@ def compare(
     max_load: MaxLoad = None,
     spread: options.Spread = None,
     baseline: options.Baseline = None,
+    start: options.Start = None,
+    budget: options.Budget = None,
+    horizon: options.Horizon = None,
 ) -> int:
     """Set function, group, holographic and fractal A to D side by side.
 
     Every design gets the same searches and load limits, and keeps your floor, pins, docks and fixed counts.
+    With --start, each is a re-layout of that one, within --budget or --horizon.
     """
     asked = amounts.seed_values(seeds, seed)
     limit = None if max_load is None else amounts.share(max_load, "--max-load", least=0.01, most=1.0)
-    shop = command.shop(seed=asked[0] if asked else seed, spread=spread, baseline=baseline)
+    shop = command.shop(
+        seed=asked[0] if asked else seed, spread=spread, baseline=baseline, start=start, budget=budget, horizon=horizon
+    )
+    from_start = (start, budget, horizon) != (None, None, None)
+    shop = accepted.start_for_a_study(shop, command.file) if from_start else shop
+    if from_start and shop.settings.start is None:
+        raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
     shop, tried = (
         with_limits(one_phase(shop, phase, command.quiet), loads, limit),
         asked or amounts.usual_seeds(shop.settings.seed),
@@ -46,18 +59,29 @@ def compare(
     from fractaldsl.studies.compare import compare as compared
     from fractaldsl.studies.outputs.compare import comparison_files
 
-    return command.run(partial(compared, shop, seeds=tried), partial(comparison_files, shop, tried), _summarise)
+    return command.run(
+        partial(compared, shop, seeds=tried, from_start=from_start), partial(comparison_files, shop, tried), _summarise
+    )
 
 
 def _summarise(designs: dict[str, "Design"]) -> None:
+    from fractaldsl.studies.outcomes import running_figures_of
+    from fractaldsl.studies.outputs.compare_today import with_today
     from fractaldsl.studies.outputs.compare_words import comparison_answer, seeds_of, spread
 
     terminal.say(comparison_answer(designs), "bold")
-    columns = {"design": list(designs)}
-    for heading, cells in figure_columns([design.shown for design in designs.values()]).items():
+    rows = with_today(designs)
+    columns, shown = {"design": list(rows)}, [design.shown for design in rows.values()]
+    figures = figure_columns(shown)
+    if "today" in rows:  # the question is then what a change costs and earns
+        values = list(map(running_figures_of, shown))
+        figures = {key: cells for key, cells in figures.items() if key not in _NOT_BESIDE_TODAY}
+        for key in ("investment", "payback"):
+            figures[key] = ["-" if (value := each[key]) is None else figure(value) for each in values]
+    for heading, cells in figures.items():
         columns[heading] = cells
         if heading == "score" and seeds_of(designs) > 1:
-            scores = ([outcome.score for outcome in design.met] for design in designs.values())
+            scores = ([outcome.score for outcome in design.met] for design in rows.values())
             columns[f"over {seeds_of(designs)} seeds"] = [spread(each) if each else "-" for each in scores]
     terminal.say_table(tuple(columns), list(zip(*columns.values(), strict=True)))
     for name, design in designs.items():

@@ -70,10 +70,10 @@ def say_phases(plan: Plan) -> None:
 
 
 def _say_steps(plan: Plan, baseline: Baseline) -> None:
-    header = ("Step", "Machine", "From", "To", "Score", "Spent", "Payback")
+    header = ("Step", "Machine", "From", "To", "Score", "Spent", "Payback", "Completes")
     rows = list(_step_rows(plan, baseline))
     shown = [n for n in range(len(header)) if any(row[n] not in ("", "-") for row in rows)]
-    align = "".join("rlllrrr"[n] for n in shown)
+    align = "".join("rlllrrrl"[n] for n in shown)
     say_table([header[n] for n in shown], [[row[n] for n in shown] for row in rows], align, _MOST_LINES)
 
 
@@ -81,11 +81,11 @@ def _step_rows(plan: Plan, baseline: Baseline) -> Iterator[tuple[str, ...]]:
     """A step's last line has the figures so far."""
     stands = {move.machine: _pose(move.before) for move in baseline.moves}
     for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), start=1):
-        figures = figure(step.score), _amount(account.investment), _amount(account.payback)
+        figures = figure(step.score), _amount(account.investment), _amount(account.payback), ", ".join(step.completes)
         for lift in step.lifts:
             name = lift.to.machine
             to = "parked" if lift.parked else _pose(lift.to)
-            so_far = figures if lift is step.lifts[-1] else ("", "", "")
+            so_far = figures if lift is step.lifts[-1] else ("",) * len(figures)
             yield str(number) * (lift is step.lifts[0]), name, stands.get(name, "bought"), to, *so_far
             stands[name] = to
 

@@ -24,9 +24,6 @@ from fractaldsl.model.drawing import INSUNITS, Index
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
 
-_MOST_MOVES_SHOWN = 16
-"""More would hide the plan, so their layer is then switched off."""
-
 # Colour (None: black or white, whichever shows), nearest index colour for old programs, and line weight in 0.01 mm.
 _LAYERS: dict[str, tuple[str | None, int, int]] = {
     "BACKGROUND": ("#b4bcc8", 9, 13),
@@ -90,7 +87,7 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     draw_dimensions(doc, pen.on("DIMENSIONS"), plan, bounds, lettering, emphasis)
     flows = draw_flows(pen.on("FLOWS"), plan, bodies, lettering)
     if plan.baseline is not None:
-        moves.draw_old_places(pen.on("MOVES"), plan.baseline, bodies, ground.inside)
+        moves.draw_old_places(pen, plan.baseline, bodies, ground.inside)
     symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
     workplaces.draw_feeds(pen.on("FEED"), plan, lettering)
     floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
@@ -162,8 +159,10 @@ def new_document(plan: Plan, sheet: Sheet) -> Drawing:
         doc.layers.get(name).dxf.linetype = "DASHED"
     doc.layers.get("INDEX").freeze()
     baseline = plan.baseline
-    if baseline is None or not (baseline.moves or baseline.added) or len(baseline.moves) > _MOST_MOVES_SHOWN:
+    if baseline is None or not (baseline.moves or baseline.added):
         doc.layers.get("MOVES").off()
+    elif not moves.shows_old_places(baseline):
+        doc.layers.add("OLD_PLACES", color=6, true_color=true_colour(palette.MOVE), lineweight=35).off()
     return doc
 
 

@@ -9,6 +9,7 @@ from fractaldsl.export.drawing.floor import draw_dock, draw_station
 from fractaldsl.export.drawing.flows import FlowKey
 from fractaldsl.export.drawing.font import shortened, text_width
 from fractaldsl.export.drawing.machines import draw_symbol
+from fractaldsl.export.drawing.moves import shows_old_places
 from fractaldsl.export.drawing.paper import Box, Sheet
 from fractaldsl.export.drawing.pen import Pen, rectangle, towards
 from fractaldsl.export.drawing.workplaces import draw_feed, draw_pallet
@@ -230,7 +231,8 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     if plan.floor.docks:
         yield (lambda box: draw_dock(pen.inked(palette.DOCK), box.centre, box.height * 0.8)), "Dock"
     if moves_shown:
-        yield outline(palette.MOVE, linetype="DASHED", ltscale=dashes), "Old place"
+        if plan.baseline and shows_old_places(plan.baseline):
+            yield outline(palette.MOVE, linetype="DASHED", ltscale=dashes), "Old place"
         yield outline(palette.MOVE, lineweight=70), "Moved or new"
     if plan.longest_escape:  # last, so that its two lines share a column
         yield line(palette.EXIT, linetype="DASHED", ltscale=dashes, lineweight=50), "Longest escape, from"

@@ -13,9 +13,17 @@ from fractaldsl.export.drawing.ways import Ways
 from fractaldsl.geometry.shapes import corners, footprint
 from fractaldsl.model.plan import Baseline, Move
 
+_MOST_ARROWS = 6
+
+
+def shows_old_places(baseline: Baseline) -> bool:
+    """Many would hide the plan. They then lie on a layer that is switched off, and the steps' drawings show them."""
+    return len(baseline.moves) <= _MOST_ARROWS
+
 
 def draw_old_places(pen: Pen, baseline: Baseline, bodies: list[Body], floor: BaseGeometry) -> None:
     """With their arrows. They lie beneath the machines, so that no label is crossed."""
+    pen = pen.on("MOVES" if shows_old_places(baseline) else "OLD_PLACES")
     ways = Ways(bodies, floor, pen.mm)
     for move, body in _moved(baseline, bodies):
         before, after = move.before.at, move.after.at
@@ -35,7 +43,7 @@ def draw_new_places(pen: Pen, baseline: Baseline, bodies: list[Body], lettering:
     for machine, size in bodies:
         if machine.id in changed:
             pen.line(corners(machine.at, size, machine.facing), closed=True, lineweight=70)
-    for move, body in _moved(baseline, bodies):
+    for move, body in _moved(baseline, bodies) if shows_old_places(baseline) else ():
         height, angle = body._replace(machine=replace(body.machine, facing=move.before.facing)).label_room(move.machine)
         if height >= LEGIBLE * pen.mm:
             lettering.write(pen, move.machine, [Spot(move.before.at, min(height, 3 * pen.mm), angle)])

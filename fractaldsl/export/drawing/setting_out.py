@@ -41,7 +41,12 @@ _MOST_FOR_SCHEDULE = 0.45
 def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
     """Returns where the floor's origin lies on the paper, and the millimetres for one of its units."""
     grid, unit = grid_of(plan), plan.shop.unit
-    schedule = SchedulePanel(chalk_lines(plan), grid, unit)
+    changes = _changes(plan)
+    chalked = [
+        x._replace(name=f"{x.name} {changes[x.name]}") if x.kind == "machine" and changes else x
+        for x in chalk_lines(plan)
+    ]
+    schedule = SchedulePanel(chalked, grid, unit)
     bodies = [Body(replace(m, available=math.inf), m.size) for m in plan.machines]  # their labels show no load
     captions = [_caption(body, grid, plan) for body in bodies]
     points = [*plan.floor.outline, *(at for m in plan.machines for at in corners(m.at, m.size, m.facing))]
@@ -88,6 +93,15 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
     values = title_block.draw_title(title, sheet, plan.shop.title, f"Setting out, lengths in {unit}", rows)
     put_on_page(space, title_symbol, "SHEET").add_auto_attribs(values)
     return origin, 1 / sheet.mm
+
+
+def _changes(plan: Plan) -> dict[str, str]:
+    """What becomes of each machine of a re-layout. Empty where none moves and none is new."""
+    baseline = plan.baseline
+    if baseline is None or not (baseline.moves or baseline.added):
+        return {}
+    changed = {move.machine: "MOVES" for move in baseline.moves} | dict.fromkeys(baseline.added, "NEW")
+    return {machine.id: changed.get(machine.id, "stays") for machine in plan.machines}
 
 
 def _arranged(size: paper.Paper, bounds: Box, plan: Plan, schedule: SchedulePanel) -> Sheet:
@@ -180,12 +194,14 @@ class _Drawer:
         return {*sorted(before)[:1], *sorted(after)[-1:]}
 
     def machines(self, bodies: list[Body], captions: list[list[str]], ground: floor.Ground) -> None:
-        pen = self.pen
-        for body in bodies if self.grid.has_columns else ():  # lines to a datum would cross the whole hall
+        pen, changes = self.pen, _changes(self.plan)
+        staying = {name for name, change in changes.items() if change == "stays"}
+        marked = [body for body in bodies if body.machine.id not in staying]
+        for body in marked if self.grid.has_columns else ():  # lines to a datum would cross the whole hall
             self._ties(corners(body.machine.at, body.size, body.machine.facing)[0])
         for body in bodies:
             ring = corners(body.machine.at, body.size, body.machine.facing)
-            pen.inked(palette.BODY).solid(ring)
+            pen.inked(palette.MOVED if changes and body.machine.id not in staying else palette.BODY).solid(ring)
             pen.inked(palette.INK).line(ring, closed=True)
             pen.inked(palette.INK).line(ring[:2], lineweight=70)
             _draw_corner(pen, ring[0], ring[1], min(2.2 * self.emphasis * pen.mm, 0.25 * min(body.size)))
@@ -221,12 +237,16 @@ def _circle(centre: Point, radius: float) -> list[Point]:
 
 def _draw_notes(pen: Pen, sheet: Sheet, plan: Plan, grid: Grid) -> None:
     panel = Panel(pen, sheet.panels[-2], "Marking out")
-    for number, note in enumerate(_notes(grid, any(machine.pallet_places for machine in plan.machines))):
+    for number, note in enumerate(
+        _notes(grid, any(machine.pallet_places for machine in plan.machines), bool(_changes(plan)))
+    ):
         panel.text(note, panel.box.west, panel.top - (2 + 4 * number) * pen.mm, panel.box.width, CONTRAST)
     draw_scale(pen, panel.box, plan, sheet, grid.angle)
 
 
-def _notes(grid: Grid, has_pallets: bool) -> Iterator[str]:
+def _notes(grid: Grid, has_pallets: bool, has_moves: bool) -> Iterator[str]:
+    if has_moves:
+        yield "Purple machines move or are new. White ones stay."
     if grid.has_columns:
         yield "1. Chalk the grid lines through the columns' centres,"
         yield "    square to each other. Check them against the walls."

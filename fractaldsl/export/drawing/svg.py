@@ -23,20 +23,20 @@ _USUAL_LETTERS = frozenset(string.printable + "²·×")
 """Every image carries these, so that the font is cut once for most plans."""
 
 
-def svg_text(title: str, page: Box, pictures: Sequence[Picture], *, sized: bool) -> str:
+def svg_text(title: str, page: Box, pictures: Sequence[Picture], *, sized: bool, with_font: bool = True) -> str:
     """The first picture is the plan. Without `sized` the image fills whatever holds it."""
     placing = pictures[0].placing
     (east, north), scale = placing.shift, placing.scale
     matrix = " ".join(f"{value:.15g}" for value in (scale, 0, 0, -scale, east - page.west, page.north - north))
     size = f' width="{page.width:g}mm" height="{page.height:g}mm"' if sized else ""
     letters = {c for p in pictures for item in p.items for m in item.marks if isinstance(m, Words) for c in m.text}
-    font = _embedded(_USUAL_LETTERS | letters)
+    fonts = [_embedded(_USUAL_LETTERS | letters)] if with_font else []
     writer = _Writer(page)
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg"{size} viewBox="0 0 {_number(page.width)} {_number(page.height)}" '
         f"""data-floor-matrix="{matrix}" font-family="'{_FAMILY}', 'DejaVu Sans', Verdana, sans-serif">""",
         f"<title>{escape(from_dxf_text(as_dxf_text(title)))}</title>",
-        f'<style>@font-face{{font-family:"{_FAMILY}";src:url(data:font/woff;base64,{font})}}</style>',
+        *(f'<style>@font-face{{font-family:"{_FAMILY}";src:url(data:font/woff;base64,{f})}}</style>' for f in fonts),
         f'<rect width="{_number(page.width)}" height="{_number(page.height)}" fill="#fff"/>',
         *(line for picture in pictures for line in writer.picture(picture)),
         "</svg>",

@@ -1,7 +1,10 @@
 """The section on the change from a baseline: what it saves, which machines move, and in which order."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from fractaldsl.export.economics import Change, money, move_cost_of, move_distance, per_year, step_accounts
-from fractaldsl.export.report.blocks import Block, Cell, Pick, Section, Table
+from fractaldsl.export.report.blocks import Block, Cell, Pick, PlanFigure, Section, Table
 from fractaldsl.export.report.figures import figure, in_currency, periods, place, signed
 from fractaldsl.export.running import running_word
 from fractaldsl.model.floor import Place
@@ -10,6 +13,13 @@ from fractaldsl.model.pricing import account_of
 from fractaldsl.model.spelling import listed
 
 _COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
+STEP_KEY = "Purple moves in this step, from its dashed place. White is in its final place. Grey moves later."
+
+
+class StepInWords(NamedTuple):
+    title: str
+    facts: list[tuple[str, str]]
+    lifts: list[str]
 
 
 def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
@@ -76,6 +86,7 @@ def _steps_table(plan: Plan, baseline: Baseline) -> Table:
     columns: dict[str, list[Cell]] = {
         "Step": [number for number, _ in enumerate(accounts, 1)],
         "Machines": [listed([_in_turn(lift) for lift in step.lifts], most=12) for step in baseline.steps],
+        "Completes": [listed(step.completes) if step.completes else None for step in baseline.steps],
         f"Travel ({shop.unit})": [step.score for step in baseline.steps],
         in_currency(shop, f"Saving per {shop.period}"): [account.saving for account in accounts],
         in_currency(shop, "Spent"): [account.investment for account in accounts],
@@ -91,37 +102,50 @@ def _in_turn(lift: Lift) -> str:
     return lift.to.machine + " (parked)" * lift.parked
 
 
-def steps_of(plan: Plan) -> list[dict[str, object]]:
-    """For the viewer: the baseline, and then each step. `viewer/types.d.ts` names the parts."""
-    baseline, shop = plan.baseline, plan.shop
-    if baseline is None or not baseline.steps:
-        return []
-    travel = [f"{figure(score)} {shop.unit}" for score in (baseline.score, *(step.score for step in baseline.steps))]
-    title = f"The layout “{baseline.name}”"
-    steps: list[dict[str, object]] = [{"title": title, "facts": [("Travel", travel[0])], "lifts": [], "arrivals": []}]
+def steps_in_words(plan: Plan) -> list[StepInWords]:
+    baseline, shop, steps = plan.baseline, plan.shop, list[StepInWords]()
+    if baseline is None:
+        return steps
+    stands = {move.machine: move.before for move in baseline.moves}
     for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), 1):
-        facts = [("Travel", travel[number])]
+        facts = [("Travel", f"{figure(step.score)} {shop.unit}")]
         for label, amount in ((f"Saving per {shop.period}", account.saving), ("Spent so far", account.investment)):
             facts += [] if amount is None else [(label, money(shop, amount))]
         facts += [] if account.payback is None else [("Payback so far", periods(shop.period, account.payback))]
-        arrivals = [lift.to for lift in step.lifts if not lift.parked]
-        steps.append(
-            {
-                "title": f"Step {number} of {len(baseline.steps)}",
-                "facts": facts,
-                "lifts": [_lift(lift, baseline) for lift in step.lifts],
-                "arrivals": [{"id": to.machine, "at": to.at, "facing": to.facing} for to in arrivals],
-            }
-        )
+        facts += [("Completes", listed(step.completes))] if step.completes else []
+        lifts = []
+        for lift in step.lifts:
+            lifts.append(_lift(lift, stands.get(lift.to.machine)))
+            stands[lift.to.machine] = lift.to
+        steps.append(StepInWords(f"Step {number} of {len(baseline.steps)}", facts, lifts))
     return steps
 
 
-def _lift(lift: Lift, baseline: Baseline) -> str:
+def steps_section(plan: Plan, svgs: Sequence[str]) -> Section:
+    figures = [
+        PlanFigure(step.title, svg, " ".join([*step.lifts, *(f"{label}: {value}." for label, value in step.facts)]))
+        for step, svg in zip(steps_in_words(plan), svgs, strict=True)
+    ]
+    return Section("Each step", [STEP_KEY, *figures])
+
+
+def steps_of(plan: Plan) -> list[dict[str, object]]:
+    """For the viewer: the baseline, and then each step. `viewer/types.d.ts` names the parts."""
+    baseline = plan.baseline
+    if baseline is None or not baseline.steps:
+        return []
+    first = StepInWords(f"The layout “{baseline.name}”", [("Travel", f"{figure(baseline.score)} {plan.shop.unit}")], [])
+    places = [[], *([lift.to for lift in step.lifts if not lift.parked] for step in baseline.steps)]
+    return [
+        words._asdict() | {"arrivals": [{"id": to.machine, "at": to.at, "facing": to.facing} for to in arrivals]}
+        for words, arrivals in zip([first, *steps_in_words(plan)], places, strict=True)
+    ]
+
+
+def _lift(lift: Lift, before: Place | None) -> str:
     name = lift.to.machine
+    if before is None:
+        return f"Set up the new {name} at {_where(lift.to)}."
     if lift.parked:
         return f"Park {name} at {place(lift.to.at)}."
-    return (
-        f"Set up the new {name} at {_where(lift.to)}."
-        if name in baseline.added
-        else f"Move {name} to {_where(lift.to)}."
-    )
+    return f"Move {name} from {place(before.at)} to {_where(lift.to)}."

@@ -1,11 +1,13 @@
 """The report of a build or a score."""
 
+from collections.abc import Sequence
+
 from fractaldsl.export.economics import change_of, today_of
 from fractaldsl.export.report.account import account_section, people_section, today_section
 from fractaldsl.export.report.answer import answer_of, key_figures
 from fractaldsl.export.report.bills import assemblies_section
 from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, Link, PlanExplorer, Section, Series, Table
-from fractaldsl.export.report.changes import change_section, steps_of
+from fractaldsl.export.report.changes import change_section, steps_of, steps_section
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import figure
 from fractaldsl.export.report.flow_sections import from_to_section, intensity_section
@@ -22,7 +24,9 @@ from fractaldsl.model.pricing import account_of
 _LISTED_ROUNDS = 30
 
 
-def plan_report(plan: Plan, svg: str, name: str = "", part_of: Link | None = None) -> str:
+def plan_report(
+    plan: Plan, svg: str, name: str = "", part_of: Link | None = None, step_svgs: Sequence[str] = ()
+) -> str:
     """`name` tells the plan from the others of the study or build that it is part of."""
     legs = Legs(plan)
     data = {
@@ -36,6 +40,7 @@ def plan_report(plan: Plan, svg: str, name: str = "", part_of: Link | None = Non
         sections.append(phases_section(plan))
     if plan.baseline and (change := change_of(plan)):
         sections.append(change_section(plan, plan.baseline, change))
+        sections += [steps_section(plan, step_svgs)] if step_svgs else []
         if today := today_of(plan):
             sections.insert(0, today_section(plan, today, plan.baseline.name, change))
     if plan.rules:

@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fractaldsl.model.account import sum_of_all
 from fractaldsl.model.diagnostic import ShopError, StartError
 from fractaldsl.model.floor import Layout
 from fractaldsl.model.plan import Hall
+from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.control import Control, Progress
@@ -69,7 +71,23 @@ class PhaseSearch:
         if grid is not None:
             self._anneal(grid, self._count * (_GRID_ALONE if is_alone else _GRID))
             self._try_every_course(grid)
-        return self.with_twins_in_place(self.choices.best())
+        return self._or_standing_still(self.with_twins_in_place(self.choices.best()))
+
+    def _or_standing_still(self, course: Course) -> Course:
+        """The search counts loaded trips. By the account, moving nothing may be cheaper."""
+        layout, shop = self._first_anchor() or self.common, self.purchases.shop
+        places = {place.machine: place for place in layout.places}
+        if len(places) < len(self.purchases.units) or not all(
+            places[p.machine].is_at(p.at, p.facing) for p in shop.pins
+        ):
+            return course
+        still = self.choices.course_of([layout] * self._count)
+        if still is None or not self.choices.allows(still) or any(each.plan.violations for each in still.choices):
+            return course
+        phases = zip(self.purchases.periods, course.choices, still.choices, strict=True)
+        savings = ((periods, account_of(own.plan).saving_on(account_of(other.plan))) for periods, own, other in phases)
+        saved = sum_of_all(None if saving is None else periods * saving for periods, saving in savings)
+        return still if saved is not None and saved < course.spent - still.spent else course
 
     def afresh(self, phase: int) -> Layout:
         """The best layout for one phase in the same hall, whatever its moves cost. It takes a whole build's effort."""

@@ -12,7 +12,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, number
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Ints
-from fractaldsl.solver.move_prices import ROUNDING
+from fractaldsl.solver.move_prices import ROUNDING, TooLittleForCellsError
 from fractaldsl.solver.placement.dividing import Divider, Division, Plant
 from fractaldsl.solver.placement.hardest import UnmetError, rules_of, within_the_rules
 from fractaldsl.solver.placement.site import Site, State
@@ -68,7 +68,9 @@ def converted_sites(
     sites = [each.within(most - n, money - cost) for cost, n, each in priced if n <= most and cost <= money]
     if not sites:
         cost, count, _ = min(priced, key=lambda each: (each[1] > most, each[1] * (budget is None), *each[:2]))
-        raise StartError([_too_little(shop, start, len(allocation.cells), cost, count)])
+        error = TooLittleForCellsError([_too_little(shop, start, len(allocation.cells), cost, count)])
+        error.cost = cost
+        raise error
     return sites
 
 

@@ -16,8 +16,8 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
-from fractaldsl.solver.placement.grid.redealing import Redealing
 from fractaldsl.solver.placement.naming import named_machines
+from fractaldsl.solver.placement.redealing import Redealing
 from fractaldsl.solver.work import Work, dealt_cells
 
 _MOST_TRIED = 20_000
@@ -83,10 +83,12 @@ class Divider:
         units = [[allocation.machines[machine] for machine in body] for body in plant.bodies]
         self._firsts = np.array([body[0] for body in plant.bodies])
         self._dealt = dealt_cells(allocation)
-        self._placed = np.isfinite(plant.boxes).all(axis=1)
+        self._placed = np.asarray(np.isfinite(plant.boxes).all(axis=1))
         self._roams = np.array([all(unit.common and not unit.bound for unit in own) for own in units])
         self._roams |= self._dealt[self._firsts] == NO_CELL
-        self._dealt[[machine for body in np.flatnonzero(self._roams) for machine in plant.bodies[body]]] = NO_CELL
+        self._dealt[[machine for body in np.flatnonzero(self._roams).tolist() for machine in plant.bodies[body]]] = (
+            NO_CELL
+        )
         costs = np.array([sum(unit.move_cost or 0.0 for unit in own) for own in units])
         measures = [costs / (costs.max() or 1.0), np.array([float(len(own)) for own in units])]
         prices = measures[by_count] + 1e-6 * measures[not by_count]
@@ -161,7 +163,7 @@ class Divider:
         """Also which bodies stay, and the room that each cell has to spare."""
         shares, needs = self._shares(sides), self._plant.needs
         ranks = np.array([share.ranks for share in shares])
-        stays = (ranks < quotas[:, self._kinds]).any(axis=0)
+        stays = np.asarray((ranks < quotas[:, self._kinds]).any(axis=0))
         rooms = np.array([share.room for share in shares])
         spare = rooms - quotas @ self._needs
         for body in reversed(self._guests):

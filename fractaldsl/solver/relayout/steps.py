@@ -25,7 +25,7 @@ def with_steps(plan: Plan, layout: Layout, scored: Plan) -> Plan:
     if not (plan.baseline.moves or plan.baseline.added):
         return plan
     halfway = Halfway(plan, layout)
-    rigger, steps, done = Rigger(halfway, layout), [], Done()
+    rigger, steps, done = Rigger(halfway, layout), list[MoveStep](), Done()
     for reached in _Order(halfway, layout, scored).states():
         state = plan if reached == halfway.everything else halfway.judged(reached)
         assert state is not None

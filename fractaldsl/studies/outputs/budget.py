@@ -30,6 +30,7 @@ def budget_files(shop: Shop, study: Offers) -> StudyFiles:
         "start": start and start.name,
         "horizon": study.horizon,
         "advised": study.advised.budget,
+        "cells_from": study.cells_from,
         "points": rows,
     }
     plans = {
@@ -70,6 +71,15 @@ def budget_row(study: Offers, offer: Offer) -> dict[str, Any]:
 
 
 def budget_answer(shop: Shop, study: Offers) -> str:
+    if study.cells_from is None:
+        return _what_pays(shop, study)
+    said = f"Cells become affordable at {money(shop, study.cells_from)}. {_what_pays(shop, study)}"
+    if study.horizon is not None and study.advised.gain(study.horizon) < 0:
+        said += f" No cells pay back within {figure(study.horizon)} periods, so staying as it is pays best."
+    return said
+
+
+def _what_pays(shop: Shop, study: Offers) -> str:
     advised, most = study.advised, study.met[-1]
     within = "" if study.horizon is None else f" within {figure(study.horizon)} periods"
     if not advised.spent:

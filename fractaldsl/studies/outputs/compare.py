@@ -24,6 +24,7 @@ from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.compare import Design, leaders
 from fractaldsl.studies.outcomes import Outcome, count_types, figures_of, running_figures_of
+from fractaldsl.studies.outputs.compare_today import advice, with_today
 from fractaldsl.studies.outputs.compare_words import (
     Designs,
     comparison_answer,
@@ -46,6 +47,7 @@ from fractaldsl.studies.outputs.files import (
 )
 
 _MEANINGS = {
+    "today": "the plant as it stands",
     "function": "one department for each type",
     "group": "a cell for each product family",
     "holographic": "no cells, types spread out",
@@ -60,8 +62,11 @@ def comparison_files(shop: Shop, seeds: Sequence[int], designs: Designs) -> Stud
         for row, design in zip(rows, designs.values(), strict=True)
     ]
     made_with = search_settings(shop) | {"seeds": list(seeds), "loads": shop.loads, "max_load": shop.max_load}
-    document = {"designs": by_seed, "least_travel": leaders(scores_of(designs))}
+    document: dict[str, Any] = {"designs": by_seed, "least_travel": leaders(scores_of(designs))}
     document["cheapest"] = leaders(costs) if (costs := costs_of(designs)) else []
+    if today := with_today(designs).get("today"):
+        document["today"] = _row("today", today) | {"plan": None}
+        rows.insert(0, document["today"])
     plans = {name: (f"{name} ({_MEANINGS[name]})", plan) for name, plan in plans_of(designs).items()}
     return StudyFiles("compare", shop, made_with, document, rows, lambda: _report(shop, seeds, designs), plans)
 
@@ -160,15 +165,20 @@ def _bars(title: str, unit: str, figures: dict[str, list[float]]) -> BarPlot:
 
 
 def _table(shop: Shop, designs: Designs) -> Table:
+    first, *close = leaders(costs_of(designs) or scores_of(designs))
+    is_open = bool(close or advice(designs))  # what is cheapest to run need not be worth its price
+    seeds, designs = seeds_of(designs), with_today(designs)
     shown = [design.shown for design in designs.values()]
-    values, seeds = [figures_of(outcome) for outcome in shown], seeds_of(designs)
+    values = [figures_of(outcome) for outcome in shown]
     plain = {"machines": "Machines"}
     if any(kind.cost != 1 for kind in shop.types):
         plain["cost"] = "Cost of machines"
     if not shop.vehicles:
         plain["handling_hours"] = "Handling hours"
     columns: dict[str, list[Cell]] = {
-        "Design": [Link(name, _page(name)) if design.met else name for name, design in designs.items()],
+        "Design": [
+            Link(name, _page(name)) if design.met and name != "today" else name for name, design in designs.items()
+        ],
         "Score": [outcome.score if outcome.plan else Alert("not met") for outcome in shown],
         f"Over {seeds} seeds": [
             spread([outcome.score for outcome in design.met]) if design.met and seeds > 1 else None
@@ -182,8 +192,7 @@ def _table(shop: Shop, designs: Designs) -> Table:
     }
     note = f"The score is {score_unit(shop)}. " + "Single figures are those of the first seed's plan. " * (seeds > 1)
     note += f"Intracell is the share of all demand that is made inside single cells. {TARGETS_MEAN}"
-    first, *close = leaders(costs_of(designs) or scores_of(designs))
-    return table_of(columns, note, None if close else list(designs).index(first))
+    return table_of(columns, note, None if is_open else list(designs).index(first))
 
 
 def _machine_table(shop: Shop, plans: dict[str, Plan]) -> Table:

@@ -11,6 +11,7 @@ from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.compare import Design, leaders
 from fractaldsl.studies.outcomes import accounts_to_rank
+from fractaldsl.studies.outputs.compare_today import advice
 
 Designs = dict[str, Design]
 
@@ -46,7 +47,7 @@ def spread(values: Sequence[float]) -> str:
 
 
 def comparison_answer(designs: Designs) -> str:
-    sentences = [*_cost(designs), *_travel(designs), *_flow_time(designs)]
+    sentences = [*advice(designs), *_cost(designs), *_travel(designs), *_flow_time(designs)]
     if unmet := [name for name, design in designs.items() if not design.met]:
         sentences.append(f"{listed(unmet)} cannot be met.")
     if seeds_of(designs) == 1 and len(unmet) < len(designs) - 1:

@@ -12,6 +12,7 @@ import { Link, request } from "./link.js";
 import { MachineTools } from "./machine-tools.js";
 import { enableSearch, showSearch } from "./search.js";
 import { enableButtons, markStale, showLost, showStatus } from "./status.js";
+import { enableSteps } from "./steps.js";
 
 const link = new Link({ show, waiting: () => markStale(true), lost: showLost });
 /** @type {MachineTools | null} */
@@ -65,4 +66,5 @@ async function explain(viewer) {
 
 enableButtons(link);
 enableSearch(link);
+enableSteps();
 link.watch();

@@ -73,3 +73,9 @@ export interface Offer extends Pose {
   text: string;
   change: string;
 }
+
+export interface Steps {
+  steps?: { title: string; facts: [string, string][]; lifts: string[]; svg: string }[];
+  note?: string;
+  refused?: string;
+}

@@ -13,9 +13,9 @@ from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Flags, Ints
 from fractaldsl.solver.placement.balance import balance_of, may_trade, trade
 from fractaldsl.solver.placement.grid.growing import Growth
-from fractaldsl.solver.placement.grid.redealing import Redealing
 from fractaldsl.solver.placement.grid.slicing import UNOWNED, Slicer, pieces
 from fractaldsl.solver.placement.grid.tiles import Tiles
+from fractaldsl.solver.placement.redealing import Redealing
 from fractaldsl.solver.work import Work, dealt_cells, trips_between_cells
 
 _SHAPES = (2.6, 5.0, None)

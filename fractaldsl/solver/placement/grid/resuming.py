@@ -18,9 +18,9 @@ from fractaldsl.solver.move_prices import money_left, move_prices
 from fractaldsl.solver.placement.balance import balance_of
 from fractaldsl.solver.placement.grid.boards import DividedFloor
 from fractaldsl.solver.placement.grid.growing import Growth
-from fractaldsl.solver.placement.grid.redealing import meets_targets
 from fractaldsl.solver.placement.grid.slicing import UNOWNED
 from fractaldsl.solver.placement.grid.tiles import Tiles, box_outline, fixed_box, tiles_of, tiles_within
+from fractaldsl.solver.placement.redealing import meets_targets
 from fractaldsl.solver.placement.start import evicted, moves_left
 from fractaldsl.solver.planning.areas import cell_shapes
 from fractaldsl.solver.work import Work, dealt_cells, leaders_of
