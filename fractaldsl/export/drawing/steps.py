@@ -125,8 +125,8 @@ class _Drawer:
             self._standing[to.machine] = self._at(to.machine, to.at, to.facing)
         for body in left:
             size = [side + 1.6 / self.placing.scale for side in body.size]
-            ring = corners(body.machine.at, (size[0], size[1]), body.machine.facing)
-            yield Stroke(self.placing(ring), True, palette.MOVE, 0.35, (1.6, 1.0))
+            old = corners(body.machine.at, (size[0], size[1]), body.machine.facing)
+            yield Stroke(self.placing(old), True, palette.MOVE, 0.35, (1.6, 1.0))
         for name, body in self._standing.items():
             ring, moves = self.placing(corners(body.machine.at, body.size, body.machine.facing)), name in step.machines
             yield Fill([ring], palette.MOVED if moves else palette.KEEPOUT if name in self._later else palette.BODY)
