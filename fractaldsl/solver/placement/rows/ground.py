@@ -4,6 +4,7 @@ import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -12,6 +13,8 @@ import numpy as np
 from shapely import Point
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.outfit import space_rings
+from fractaldsl.geometry.shapes import region
 from fractaldsl.model.floor import Pose
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.arrays import Flags, Floats, Ints, Singles
@@ -159,11 +162,25 @@ class Ground:
     def rectangles(self, state: State, hall: Hall) -> dict[int, BaseGeometry]:
         """The regions of the cells that have blocks, in the hall with its aisles cut back."""
         boxes, zoning = self.boxes(state)[1], self.zoning
+        if hall.margin:
+            boxes = np.minimum(boxes, self._boxes_in_use(state))
         if zoning.cell_aisles:
             boxes = np.maximum(boxes, zoning.cell_aisles.cores(hall.aisles, self.frame))
         own = {cell: boxes[cell] for cell in sorted(zoning.blocks) if np.isfinite(boxes[cell]).all()}
         fixed = self._board.blocks.sides[self._board.blocks.kinds == FIXED]
         return rectangles(self.frontage.hall, self.frame, own, fixed, zoning.shapes, self.frontage.metre)
+
+    def _boxes_in_use(self, state: State) -> Floats:
+        """Round each cell's machines with their spaces and pallets, but without the margin before them."""
+        boxes = np.full((len(self.zoning.allocation.cells) + 1, 4), -np.inf)
+        for index, (body, poses) in enumerate(zip(self.bodies, self.poses(state.places), strict=True)):
+            row, cell = state.places[index, 0], state.cells[body.machines[0]] if self.zones[index] >= 0 else -1
+            is_inside = row >= 0 and self.frontage.rows[row].line.cell
+            pallets = replace(body, bays=body.inner_bays or body.bays) if is_inside else body
+            rings = self.frontage.pallets[index] if row < 0 else pallets.usual_pallets(poses)
+            rings = [*rings, *(ring for each in body.as_machines(poses) for ring in space_rings(each).values())]
+            boxes[cell] = np.maximum(boxes[cell], self.frame.turned(body.covered(poses) | region(rings)).bounds * SIGNS)
+        return boxes[:-1]
 
     def _cell_boxes(self, board: Board) -> Floats:
         boxes = np.full((len(self.zoning.allocation.cells) + 1, 4), -np.inf)
