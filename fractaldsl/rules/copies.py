@@ -2,15 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.model.plan import Machine
+from fractaldsl.geometry.shapes import region
+from fractaldsl.model.floor import Layout
+from fractaldsl.model.plan import Hall, Machine
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Kind, Violation
 from fractaldsl.rules.scene import Scene
+from fractaldsl.rules.tables import Barred, RuleTables
 
 UNLIKE = Kind("unlike cells", "broken", "W525", "The layout is taken as it stands. Make each change in every cell.")
+
+
+def constrain(shop: Shop, tables: RuleTables) -> None:
+    """The copies of a start layout stay as they are, and common machines keep out of them."""
+    start = shop.settings.start
+    if shop.cells.identical and start and len(start.cell_names) > 1:
+        places = {place.machine: place for place in start.places}
+        common = frozenset(n for n, machine in enumerate(tables.machines) if shop.type_named[machine.type].common)
+        tables.fixed |= {n: places[m.id] for n, m in enumerate(tables.machines) if n not in common and m.id in places}
+        tables.barred.append(Barred(partial(_copies, start), common))
+
+
+def _copies(start: Layout, hall: Hall) -> BaseGeometry:
+    return region(ring for cell in start.cells for ring in cell.outlines)
 
 
 def violations(scene: Scene) -> Iterator[Violation]:

@@ -90,6 +90,14 @@ def test_each_phase_has_identical_cells():
     assert not plan.phases[1].plan.baseline.moves
 
 
+@pytest.mark.parametrize("floor", ["grid", "rows"])
+def test_a_relayout_moves_only_common_machines(floor):
+    far = solved(text(floor, more=f"pin oven-1 at {(26, 14) if floor == 'grid' else (42, 22)}"))
+    near = solved(text(floor), start=far, moves=5)
+    assert near.as_layout().moved_from(far.as_layout()) == ["oven-1"]
+    assert near.score < far.score
+
+
 def test_a_start_whose_cells_differ_is_refused():
     plan = plan_on("grid")
     first, *rest = plan.machines

@@ -74,7 +74,8 @@ def staying(shop: Shop, start: Layout, hall: Hall, allocation: Allocation, table
     standing = {
         m: allocation.machines[m].placed(p.at, p.facing, shop.floor.slot) for m, p in (places | tables.fixed).items()
     }
-    reasons = evicted(HallShapes(shop, hall), start, standing, tables.fixed, tables)
+    pins = {allocation.index_of[pin.machine] for pin in shop.pins}
+    reasons = evicted(HallShapes(shop, hall), start, standing, pins, tables)
     reasons |= {
         p.machine: "is pinned elsewhere" for m, p in places.items() if not p.is_at(standing[m].at, standing[m].facing)
     }
@@ -87,7 +88,7 @@ def staying(shop: Shop, start: Layout, hall: Hall, allocation: Allocation, table
     forced = [(place, reasons[place.machine]) for place in places.values() if place.machine in reasons]
     moves_left(start, shop.settings.moves, forced, "E634" if shop.floor.placement == "rows" else "E675")
     money_left(shop, allocation, forced)
-    return {m: machine for m, machine in standing.items() if m in tables.fixed or machine.id not in reasons}
+    return {m: machine for m, machine in standing.items() if m in pins or machine.id not in reasons}
 
 
 def _why_unlike(

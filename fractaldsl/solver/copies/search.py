@@ -104,8 +104,13 @@ class CopySearch:
         self._breach = ""
 
     def best(self) -> list[Arranged]:
-        """Those that are worth routing, the most promising first. Raises ShopError if the copies fit nowhere."""
+        """Those that are worth routing, the most promising first. Raises ShopError if the copies fit nowhere.
+
+        None where all machines stand and the common ones may move: the usual search does that, round the copies.
+        """
         shop, finalists, designs = self._shop, list[tuple[Trial, Arranged]](), []
+        if self._alone and shop.settings.moves != 0 and len(self._stood) == len(self._allocation.machines):
+            return []
         for design in self._patterns():
             self._control.progress(Progress("setting down the copies", len(finalists) / self._designs))
             designs.append(design)
