@@ -16,7 +16,7 @@ def alike(subject: Subject) -> Faults:
     plan, shop = subject.plan, subject.shop
     if not shop.cells.identical or plan.scored or len(subject.cell_names) < 2:
         return
-    held = defaultdict(list)
+    held: dict[str | None, list[Machine]] = defaultdict(list)
     for machine in plan.machines:
         held[machine.cell] += [machine] * (not shop.type_named[machine.type].common)
     first, *others = subject.cell_names

@@ -159,6 +159,8 @@ def _strictest(shop: Shop, points: list[Point]) -> list[Point]:
 def _with_machines(shop: Shop, alone: Alone, counts: dict[str, int]) -> Shop:
     if alone.cells and not shop.cells.declared:  # `auto` must not follow the machines that the sweep adds
         shop = replace(shop, cells=replace(shop.cells, count=alone.cells))
+    if shop.cells.identical and alone.cells:  # what one copy gets, all get
+        counts = {name: n + (-n % alone.cells) * (not shop.type_named[name].common) for name, n in counts.items()}
     return shop if alone.counts == counts else with_counts(shop, counts)
 
 

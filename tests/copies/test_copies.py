@@ -26,9 +26,9 @@ FLOORS = {
     "grid": "grid 7 x 4; slot 4 x 4",
     "sized grid": "slot 4 x 4",
     "rows": HALL,
-    "sized rows": "aisles 3 m",
+    "sized rows": "margin 0.4 m",
     "own aisles": f"{HALL}; aisle main {{ width 3; path (0, 6) (44, 6) }}",
-    "cell aisles": f"{HALL}; cell_aisles 1.6 m",
+    "cell aisles": f"{HALL}; cell_aisles 1.6 m; margin 0.5 m",
 }
 
 
@@ -90,12 +90,12 @@ def test_each_phase_has_identical_cells():
     assert not plan.phases[1].plan.baseline.moves
 
 
-@pytest.mark.parametrize("floor", ["grid", "rows"])
-def test_a_relayout_moves_only_common_machines(floor):
-    far = solved(text(floor, more=f"pin oven-1 at {(26, 14) if floor == 'grid' else (42, 22)}"))
+@pytest.mark.parametrize(("floor", "corner"), [("grid", (26, 2)), ("rows", (42, 22))])
+def test_a_relayout_moves_only_common_machines(floor, corner):
+    far = changed(plan_on(floor), "oven-1", at=corner)
     near = solved(text(floor), start=far, moves=5)
     assert near.as_layout().moved_from(far.as_layout()) == ["oven-1"]
-    assert near.score < far.score
+    assert near.score < near.baseline.score
 
 
 def test_a_start_whose_cells_differ_is_refused():

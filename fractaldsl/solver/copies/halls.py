@@ -68,7 +68,8 @@ def _extended(shop: Shop, outline: Ring, step: float) -> Iterator[Ring]:
     for times in (1, 2, 4, 8):
         for side in sides[:2] or (2, 3):
             reach = math.ceil(times * step / floor.slot[side % 2]) * floor.slot[side % 2] * (1 if side > 1 else -1)
-            yield rings_of(shapely.box(*(tidy(value + reach * (n == side)) for n, value in enumerate(bounds))))[0]
+            west, south, east, north = (tidy(value + reach * (n == side)) for n, value in enumerate(bounds))
+            yield (west, south), (east, south), (east, north), (west, north)
 
 
 def _with_bays(needs: Needs, pattern: Pattern, half_width: float) -> Needs:
@@ -85,7 +86,7 @@ class Combs:
         self.hall = hall_of(floor, outline, start.aisles if start else (), start)
         hall, standing = self.hall, [body for body in bodies if body.home]
         if hall.aisles:
-            taken = [body.claimed(body.home) for body in bodies if body.home]
+            taken = [body.shunned(body.home) for body in bodies if body.home]
             taken += [region(cell.outlines) for cell in start.cells] if start else []
             main = tuple(aisle for aisle in hall.aisles if not aisle.cell)
             rings = rings_of(shapely.union_all(taken) - shapely.union_all([paved(aisle) for aisle in main]))
@@ -125,7 +126,7 @@ class Combs:
         anchors = [
             low - south,
             high - north,
-            random.uniform(low, high),
+            rounded_up(random.uniform(low, high), metre),
             *(line.level for line in survey.given if line.axis == axis),
         ]
         anchor = random.choice(anchors + 2 * [dock[1 - axis] for dock in survey.docks])
@@ -141,9 +142,9 @@ class Combs:
         length, every = rounded_up(np.ptp(outer.real) - gap, metre), random.integers(1, 5)
         length = random.choice([length, *(each * math.ceil(length / each) for each in self._pitches)])
         at, arm = first + (last - first - gap) % length * random.choice([0, 1, random.random()]), self._needs.widest / 2
-        for number in count(random.integers(every)):
+        for number in count(int(random.integers(every))):
             if number % every == 0 and len(levels) > 1 and at + 2 * half <= last:
-                yield Segment(1 - axis, tidy(at + half), low, high)
+                yield Segment(1 - axis, rounded_up(at + half - survey.draft.touch, metre), low, high)
                 at += 2 * half
             if at + np.ptp(outer.real) > last + 1e-6:
                 return

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -39,7 +40,11 @@ def patterns_of(shop: Shop, allocation: Allocation, members: Sequence[int], cont
     )
     alone = Allocation(tuple(replace(unit, available=copies * unit.available) for unit in units), (), limits=limits)
     quiet = replace(control, progress=lambda progress: None, time_limit=None)
-    for floor in _boxes(shop, len(units)) if shop.floor.placement == "grid" else _rows(shop, cell, alone):
+    if shop.floor.placement == "grid":
+        floors = chain(_boxes(shop, len(units)), *(_boxes(shop, times * len(units)) for times in (2, 4) if cell.keeps))
+    else:
+        floors = chain(*(_rows(shop, cell, alone, room) for room in ((0.3, 1.0, 2.5) if cell.keeps else (0.0,))))
+    for floor in floors:
         own = replace(cell, floor=floor)
         with suppress(ShopError):  # the rules inside the cell may need another shape
             problem = arranging.problem_of(own, [alone], work_of(own, alone), quiet, _SHARE)
@@ -98,7 +103,8 @@ def _boxes(shop: Shop, count: int) -> Iterator[Floor]:
             yield Floor("grid", metric, (columns, rows), floor.slot, docks=docks)
 
 
-def _rows(shop: Shop, cell: Shop, alone: Allocation) -> Iterator[Floor]:
+def _rows(shop: Shop, cell: Shop, alone: Allocation, room: float) -> Iterator[Floor]:
+    """Each row is longer by `room` times the most that a rule keeps machines apart."""
     floor = shop.floor
     bodies = bodies_of(cell, alone, rule_tables(cell, alone.machines))
     needs, bay = needs_of(bodies), floor.cell_aisle_width
@@ -109,7 +115,7 @@ def _rows(shop: Shop, cell: Shop, alone: Allocation) -> Iterator[Floor]:
         filled = np.zeros(rows)
         for frontage in sorted((body.frontage for body in bodies), reverse=True):
             filled[filled.argmin()] += frontage
-        return rounded_up(filled.max() - less / rows + needs.clearance + apart / 2, shop.metre)
+        return rounded_up(filled.max() - less / rows + needs.clearance + room * apart, shop.metre)
 
     def hall(
         bounds: tuple[float, ...], is_through: bool, width: float, stem: tuple[float, float] | None = None

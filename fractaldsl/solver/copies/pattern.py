@@ -55,13 +55,12 @@ def pattern_of(
 ) -> Pattern:
     """Of machines that stand at these main aisles, or at their `own`. A grid has neither."""
     centres, facings = points([m.at for m in machines]), points([heading(m.facing) for m in machines])
-    claims = _claims(shop, machines)
+    claims = _claims(shop, machines, shop.floor.margin if main and not own else 0.0)
     origin, turn, feet, edges, half_width = complex(centres[0]), 1 + 0j, centres, np.zeros((0, 2), complex), 0.0
     if main and own:
-        ends = [main.access(each.path[end]) for each in own for end in (0, -1)]
-        station = min(ends, key=lambda access: access.stub)
-        along = complex(np.diff(points(main.pieces[station.piece].ends))[0])
-        origin, turn = complex(*station.at), along / abs(along)
+        paths = (each.path[::way] for each in own for way in (1, -1))
+        origin, inward = points(min(paths, key=lambda path: main.access(path[0]).stub)[:2])
+        turn = (inward - origin) / abs(inward - origin) / 1j
         feet = np.full(len(machines), origin)
     elif main:
         accesses = [main.ports(replace(machine, feed=None))[0] for machine in machines]
@@ -89,7 +88,9 @@ def pattern_of(
         local(centres),
         facings / turn,
         local(points([grown_by(machine, 0.0) for machine in machines])),
-        local(points([grown_by(machine, machine.clearance if main else 0.0) for machine in machines])),
+        local(
+            points([grown_by(machine, machine.clearance * (shop.floor.placement == "rows")) for machine in machines])
+        ),
         local(points([ring for _, ring in claims])),
         np.array([owner for owner, _ in claims]),
         local(feet),
@@ -100,14 +101,14 @@ def pattern_of(
     )
 
 
-def _claims(shop: Shop, machines: Sequence[Machine]) -> list[tuple[int, Ring]]:
+def _claims(shop: Shop, machines: Sequence[Machine], margin: float) -> list[tuple[int, Ring]]:
     if shop.floor.placement == "grid":
         return [(number, corners(machine.at, shop.floor.slot, 270.0)) for number, machine in enumerate(machines)]
     found = []
     for number, (machine, setback) in enumerate(zip(machines, setbacks_of(shop, machines), strict=True)):
         pose, bays = (
             (machine.at, machine.size, machine.facing),
-            pallet_bays(machine, setback, shop.floor.pallet, shop.metre),
+            pallet_bays(machine, max(setback, margin), shop.floor.pallet, shop.metre),
         )
         found += [
             (number, ring) for ring in (corners(*pose), *space_rings(machine).values(), *(b.ring(*pose) for b in bays))

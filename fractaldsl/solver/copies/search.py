@@ -1,7 +1,6 @@
 """The search for identical cells: several designs of the cell, each in several halls, by a rough measure of travel."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -9,6 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
+from shapely import LineString
 
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.network import AisleNetwork
@@ -17,6 +17,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, StartError, raise
 from fractaldsl.model.floor import Pose, Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
+from fractaldsl.model.violation import Kind, Violation
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.rules.margins import violations_of_the_whole
 from fractaldsl.rules.registry import rule_tables, violations_in
@@ -67,6 +68,7 @@ class CopySearch:
         self._tables, self._members, self._work = tables, members_of(allocation), work_of(shop, allocation)
         self._trade, self._random = trade_of(shop, allocation, self._work), np.random.default_rng(shop.settings.seed)
         self._aisles = (start.aisles if start else ()) or floor.aisles
+        self._inherited: set[tuple[Kind, str]] = set()
         self._in_rows, bodies = floor.placement == "rows", bodies_of(shop, allocation, tables)
         if self._in_rows:
             bodies = pinned(shop, tables, bodies, floor.outline, self._aisles)
@@ -81,7 +83,9 @@ class CopySearch:
                 or floor.outline
                 or next(outlines(shop, tables, bodies, pattern_alone(shop, bodies[0]), len(bodies)))
             )
-            stay = staying(shop, start, hall_of(floor, walls, self._aisles, start), allocation, tables)
+            hall = hall_of(floor, walls, self._aisles, start)
+            stay = staying(shop, start, hall, allocation, tables)
+            self._inherited = set(_breaches(Scene(HallShapes(shop, hall), list(stay.values())))) if stay else set()
             homes = [tuple((stay[m].at, stay[m].facing) for m in body.machines if m in stay) for body in bodies]
             bodies = [
                 b.fixed_at(home) if len(home) == len(b.units) else b for b, home in zip(bodies, homes, strict=True)
@@ -135,8 +139,8 @@ class CopySearch:
         shop, units = self._shop, self._allocation.machines
         scene = Scene(floor, [unit.placed(*pose, shop.floor.slot) for unit, pose in zip(units, poses, strict=True)])
         measure(shop, floor.hall, scene.machines, floor.network)
-        for each in (*violations_in(scene), *violations_of_the_whole(scene)):
-            if not {each.name, each.other or each.name} <= self._stood:
+        for key, each in _breaches(scene).items():
+            if key not in self._inherited:
                 self._breach = f"{each.name} {each.what}"
                 return False
         return True
@@ -177,9 +181,11 @@ class CopySearch:
             pieces.append(Piece(list(body.machines), own, NO_CELL, bool(body.home)))
         for outline in outlines(shop, self._tables, self._bodies, pattern, len(self._members)):
             for trial in self._trials(outline, pieces, pattern, patience):
-                with suppress(ShopError):  # a dock or an exit has no way to these aisles
+                try:
                     if arranged := self._finished(trial):
                         yield trial, arranged
+                except ShopError as error:  # a machine, a dock or an exit is cut off
+                    self._breach = error.diagnostics[0].message
 
     def _trials(self, outline: Ring, pieces: Sequence[Piece], pattern: Pattern, patience: int) -> Iterator[Trial]:
         """Those that hold every piece. While none does, `patience` halls are tried."""
@@ -241,6 +247,9 @@ class CopySearch:
                 shop, hall, [body.fixed_at(home) for body, home in zip(self._bodies, homes, strict=True)]
             )
             hall = trimmed(frontage, (), (*self._aisles, *own))
+            # What is left of a crossing at which only a machine's trips began lies within the other aisle.
+            kept = (a for a in hall.aisles if a in self._aisles or a.cell or LineString(a.path).length > 0.51 * a.width)
+            hall = replace(hall, aisles=tuple(kept))
             hall = rejoined(hall, frontage, homes) if hall.exits else hall
         ordered = tuple(poses[m] for m in range(len(units)))
         if not self._keeps_the_rules(HallShapes(shop, hall), ordered):
@@ -260,7 +269,7 @@ class CopySearch:
         if seating is None:
             why = "no aisle fits the floor, or no design of one cell keeps the rules between its machines"
         elif not seating.missing:
-            why = f"where all had room, {self._breach or 'a dock or an exit had no way to the aisles'}"
+            why = f"where all had room, {self._breach}"
         elif copies := [piece for piece in seating.missing if piece.cell != NO_CELL]:
             size = " x ".join(
                 figure(float(np.ptp(each))) for each in (copies[0].pattern.claims.real, copies[0].pattern.claims.imag)
@@ -273,3 +282,7 @@ class CopySearch:
         return Diagnostic(
             "E524", f"no way was found to place {counted(count, 'identical cell')}: {why}", shop.cells.span, cure
         )
+
+
+def _breaches(scene: Scene) -> dict[tuple[Kind, str], Violation]:
+    return {(each.kind, each.name): each for each in (*violations_in(scene), *violations_of_the_whole(scene))}

@@ -39,7 +39,7 @@ class Seating:
         self._shared: dict[object, Stands] = {}
         self._stands = []
         for machines, pattern, _, is_fixed in pieces:
-            rules = [each.machines for each in (*tables.barred, *tables.tethers) if each.machines is not None]
+            rules = [each.machines for each in tables.tethers] + [each.machines or () for each in tables.barred]
             key = pattern, tuple(machine in each for each in rules for machine in machines)
             if key not in self._shared:
                 self._shared[key] = Stands(room, pattern, None if is_fixed else machines)
@@ -52,13 +52,12 @@ class Seating:
         docks = trade.kinds[len(tables.machines) :]
         self._away[docks] = room.lengths[: len(docks)]
         self._footprints = np.full(len(tables.machines), None)
+        numbers = np.arange(len(tables.machines))
         self._keeps = [
             (
                 keep,
-                *(
-                    np.isin(np.arange(len(tables.machines)), members(side, tables.machines))
-                    for side in (keep.machines, keep.others)
-                ),
+                np.isin(numbers, members(keep.machines, tables.machines)),
+                np.isin(numbers, members(keep.others, tables.machines)),
             )
             for keep in room.shop.keeps
             if any(other.kind in ("type", "machine") for other in keep.others)
@@ -163,7 +162,7 @@ class Seating:
 
     def poses(self) -> dict[int, Pose]:
         """Of the machines that have been set down here."""
-        found = {}
+        found: dict[int, Pose] = {}
         for number in self._loose:
             own, stand = self._stands[number], self.chosen[number : number + 1]
             centres = own.placed(own.pattern.centres, stand)[0]

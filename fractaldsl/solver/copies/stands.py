@@ -35,7 +35,8 @@ class Room:
         self.shop, self.tables, self.hall, self.frame = shop, tables, hall, frame
         self.touch, floor, docks = 1e-5 * shop.metre, shop.floor, [dock.at for dock in hall.docks]
         self.floor: BaseGeometry = region([hall.outline])
-        self.paving = shapely.union_all([paved(aisle) for aisle in hall.aisles])
+        self.paving = shapely.union_all([paved(aisle) for aisle in hall.aisles if not aisle.cell])
+        """Of the main aisles."""
         self._free: dict[tuple[Barred, ...], tuple[BaseGeometry, BaseGeometry]] = {}
         self.main, lengths = None, None
         if floor.placement == "grid":
@@ -141,8 +142,8 @@ class Stands:
         return np.asarray(shapely.polygons(np.stack([at.real, at.imag], axis=-1)))
 
     def _boxes(self, local: Points) -> Floats:
-        hull = shapely.get_coordinates(shapely.multipoints(np.column_stack([local.real, local.imag])).convex_hull)
-        at = (self.placed(hull @ [1, 1j]) - complex(*self.room.frame.origin)) / complex(*self.room.frame.east)
+        hull = shapely.get_coordinates(shapely.MultiPoint(np.column_stack([local.real, local.imag])).convex_hull)
+        at = (self.placed(points(hull.tolist())) - complex(*self.room.frame.origin)) / complex(*self.room.frame.east)
         return np.column_stack([each.max(axis=1) for each in (at.real, at.imag, -at.real, -at.imag)])
 
     @cached_property
@@ -170,13 +171,15 @@ class Stands:
             mouths = shapely.area(shapely.intersection(paving, room.paving)) <= 1.01 * aisle.width * room.halves.max()
             left = left[shapely.covers(room.free_for(self._machines[0])[0], paving) & mouths]
         self._fits[left] = 1
-        return stands[self._fits[stands] == 1]
+        return np.asarray(stands[self._fits[stands] == 1])
 
     def _holds(self, number: int, machine: int, stands: Ints) -> Flags:
         room, pattern = self.room, self.pattern
         clear, free = room.free_for(machine)
         holds = shapely.covers(clear, self.shapes(pattern.cleared[number], stands))
         holds &= shapely.covers(free, self.shapes(pattern.claims[pattern.owners == number], stands)).all(axis=1)
+        if margin := room.shop.floor.margin:
+            holds &= ~shapely.dwithin(room.paving, self.shapes(pattern.footprints[number], stands), margin - room.touch)
         for tether in (each for each in room.tables.tethers if machine in each.machines):
             holds &= tether.holds(room.hall, self.shapes(pattern.footprints[number], stands), room.shop.metre)
         if (escape := room.tables.escape) and room.hall.exits:

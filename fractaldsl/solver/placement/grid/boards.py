@@ -136,7 +136,8 @@ def _lattice_slots(
     most = max(_MOST_SLOTS, 1.5 * len(cells))
     in_use = (tiles.usable & (owner != NO_CELL)).sum() if allocation.cells else tiles.usable.sum()
     anchors = [dock.at for dock in tiles.hall.docks] + [place.at for place in standing.values()]
-    for cell in range(len(allocation.cells)) or [NO_CELL]:
+    # Common machines stand outside identical cells.
+    for cell in range(NO_CELL * shop.cells.identical, len(allocation.cells)) or [NO_CELL]:
         centres = tiles.centres[tiles.usable & (owner == cell)]
         if in_use > most:
             focus = np.mean(anchors, axis=0) if anchors else tiles.centres[tiles.usable].mean(axis=0)
