@@ -28,7 +28,7 @@ def test_the_shop_is_what_init_writes_and_the_page_adds(tmp_path):
 
 def test_every_command_runs_and_says_what_the_page_quotes(tmp_path, monkeypatch):
     """The searches are cut short, so of a build only the words of the first line are compared."""
-    shutil.copytree(EXAMPLES / "winches", tmp_path / "examples" / "winches")
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     for call in "".join(blocks("console")).split("$ ")[1:]:
         (program, *words), quoted = call.splitlines()[0].split(), call.splitlines()[1:]
