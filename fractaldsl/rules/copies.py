@@ -22,7 +22,7 @@ UNLIKE = Kind("unlike cells", "broken", "W525", "The layout is taken as it stand
 def constrain(shop: Shop, tables: RuleTables) -> None:
     """The copies of a start layout stay as they are, and common machines keep out of them."""
     start = shop.settings.start
-    if shop.cells.identical and start and len(start.cell_names) > 1:
+    if shop.cells.identical and start and start.cell_names:
         places = {place.machine: place for place in start.places}
         common = frozenset(n for n, machine in enumerate(tables.machines) if shop.type_named[machine.type].common)
         tables.fixed |= {n: places[m.id] for n, m in enumerate(tables.machines) if n not in common and m.id in places}

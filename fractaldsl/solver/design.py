@@ -101,7 +101,7 @@ def judged(evaluator: Evaluator, machines: Sequence[Machine], regions: tuple[Cel
 
 def _in_parts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
     """As copies of one cell, or in districts. None for a shop that is searched as a whole."""
-    if shop.cells.identical and len(allocation.cells) > 1:
+    if shop.cells.identical and allocation.cells:
         from fractaldsl.solver.copies.search import CopySearch
 
         return CopySearch(shop, allocation, control).best()

@@ -73,6 +73,11 @@ def test_a_higher_count_adds_a_copy_and_moves_nothing(floor):
     )
 
 
+def test_a_single_cell_is_designed_so_that_it_can_be_copied():
+    first = solved(text("rows", 1))
+    assert not solved(text("rows", 2), start=first, moves=0).baseline.moves
+
+
 def test_copies_keep_rules_spaces_and_pins():
     source = text("rows", more="keep saw 4 m from mill\nkeep oven 5 m from lathe\nkeep mill out of wet\n")
     source = source.replace("3 x 2;", "3 x 2; space front 1, left 1; pallets 1;")

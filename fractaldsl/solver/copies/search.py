@@ -22,7 +22,7 @@ from fractaldsl.model.wording import counted, figure
 from fractaldsl.rules.margins import violations_of_the_whole
 from fractaldsl.rules.registry import rule_tables, violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
-from fractaldsl.solver.allocation import NO_CELL, Allocation
+from fractaldsl.solver.allocation import NO_CELL, Allocation, Unit
 from fractaldsl.solver.control import Control, Progress
 from fractaldsl.solver.copies.halls import Combs, outlines
 from fractaldsl.solver.copies.one_cell import patterns_of
@@ -94,13 +94,15 @@ class CopySearch:
         self._homes = {
             m: pose for body in bodies if body.home for m, pose in zip(body.machines, body.home, strict=True)
         }
-        alone = {
-            body.units[0].id
-            if len(body.units) > 1 or body.units[0].id in {a.name for a in shop.assets}
-            else body.units[0].type: body
+        shapes: dict[tuple[Unit, ...], Pattern] = {}
+        self._alone = {
+            body.machines: shapes.setdefault(
+                tuple(replace(u, id="", cell=0) for u in body.units), pattern_alone(shop, body)
+            )
             for body in bodies
+            if body.units[0].common
         }
-        self._alone = {name: pattern_alone(shop, body) for name, body in alone.items() if body.units[0].common}
+        """The patterns of the common machines. Those that are alike share one, and so their stands."""
         self._designs, halls = _EFFORTS[shop.settings.effort]
         self._halls = max(round(halls * min(_SMALL / len(allocation.machines), 1.0)), 2)
         self._stood = {allocation.machines[m].id for m in self._homes if start}
@@ -173,11 +175,7 @@ class CopySearch:
             for cell, members in enumerate(self._members)
         ]
         for body in (body for body in self._bodies if body.units[0].common):
-            own = (
-                self._standing(body.machines, None)
-                if body.home
-                else self._alone.get(body.units[0].id) or self._alone[body.units[0].type]
-            )
+            own = self._standing(body.machines, main) if body.home else self._alone[body.machines]
             pieces.append(Piece(list(body.machines), own, NO_CELL, bool(body.home)))
         for outline in outlines(shop, self._tables, self._bodies, pattern, len(self._members)):
             for trial in self._trials(outline, pieces, pattern, patience):

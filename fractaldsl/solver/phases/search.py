@@ -56,7 +56,7 @@ class PhaseSearch:
         self.choices.offer(self.common, range(self._count))
 
     def best(self) -> Course:
-        is_copied = self.purchases.shop.cells.identical
+        is_copied = self.purchases.shop.cells.identical and self.common.cells
         if self._count == 1 or self._settings.moves == 0 or is_copied or self._control.stop.is_set():
             return self.with_twins_in_place(self.choices.best())
         grid, shop = None, self.purchases.shop

@@ -8,7 +8,7 @@ from fractaldsl.solver.planning.givens import Givens
 
 
 def identical_errors(givens: Givens) -> Iterator[Diagnostic]:
-    if givens.policy.identical and (len(givens.cells) > 1 or givens.policy.organization != "fractal"):
+    if givens.policy.identical and (givens.cells or givens.policy.organization != "fractal"):
         for why, span, cure in _obstacles(givens):
             related = ((givens.policy.span, "`identical` is here"),) * (span is not givens.policy.span)
             yield Diagnostic(
