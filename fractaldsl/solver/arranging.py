@@ -14,6 +14,7 @@ from fractaldsl.solver.move_prices import move_prices
 from fractaldsl.solver.placement.site import Arranged, Site
 from fractaldsl.solver.placement.sites import sites_for
 from fractaldsl.solver.planning.allocations import may_deal_by_lines
+from fractaldsl.solver.planning.start import converts
 from fractaldsl.solver.search.effort import budget_for
 from fractaldsl.solver.search.holographic import holographic_work
 from fractaldsl.solver.search.joint import JointSearch
@@ -26,6 +27,8 @@ _FLOORS = {"quick": 2, "normal": 4, "thorough": 6}
 """For each mix."""
 _MACHINES_FOR_ONE_MIX = 200
 """A shop this large gets too few anneals to choose among many sites, and its mixes differ little."""
+_SMALL_CONVERSION = 20
+"""With more machines, the cuts between the cells decide more than longer anneals do."""
 _MACHINES_FOR_ONE_SEARCH = 2_000
 """Beyond this each move costs so much that an anneal no longer settles."""
 
@@ -39,6 +42,8 @@ def problem_of(shop: Shop, allocations: list[Allocation], work: Work, control: C
     problem = Problem(placed_for, leader, (), settings.start, settings.moves, share=share, move_prices=prices)
     if shop.floor.placement == "rows" and not settings.start:
         return _with_block_plans(shop, allocations, problem, control)
+    if shop.floor.placement == "rows" and converts(settings.start, shop.cells, allocations[0].cells):
+        problem = replace(problem, share=share * min(max(_SMALL_CONVERSION / len(allocations[0].machines), 0.2), 1))
     return replace(problem, sites=_sites(shop, allocations, work, control.is_over))
 
 

@@ -13,11 +13,15 @@ from fractaldsl.model.wording import counted, number
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.move_prices import ROUNDING, TooLittleForCellsError
-from fractaldsl.solver.placement.dividing import Divider, Division, Plant
+from fractaldsl.solver.placement.dividing import Aim, Divider, Division, Plant
 from fractaldsl.solver.placement.hardest import UnmetError, rules_of, within_the_rules
 from fractaldsl.solver.placement.site import Site, State
 from fractaldsl.solver.placement.start import UNLIMITED
 from fractaldsl.solver.work import Work
+
+_SHORT_WAYS = Aim(travel=3.0, runs=2)
+"""The cheapest cells may be thin strips across many aisles, which no money can then make good."""
+_FEW_MOVES = Aim(by_count=True)
 
 
 class Converted(NamedTuple):
@@ -54,16 +58,20 @@ def converted_sites(
 
     def attempt(shop: Shop) -> list[Converted]:
         floor, found = floor_of(shop), list[Converted]()
-        for by_count in (False, True)[: 1 if moves is None else 2]:
-            divider = Divider(shop, allocation, work, floor.plant, by_count=by_count)
-            found += islice(floor.converted(divider.divisions()), floor.wanted)
+        for aim, count in [
+            (_SHORT_WAYS, 2),
+            (Aim(), floor.wanted),
+            *[(_FEW_MOVES, floor.wanted)] * (moves is not None),
+        ]:
+            found += islice(floor.converted(Divider(shop, allocation, work, floor.plant, aim).divisions()), count)
         if not found:
             raise UnmetError if rules_of(shop) else StartError([_no_way(shop, start, allocation)])
         return found
 
     free = replace(shop, settings=replace(shop.settings, moves=None, budget=None))
     found = within_the_rules(free, allocation.machines, attempt, attempt)
-    priced = sorted(((*_price(start, each), each) for each in found), key=lambda each: each[:2])
+    priced = [(*_price(start, each), each) for each in found]
+    priced.insert(0, priced.pop(min(range(len(priced)), key=lambda rank: priced[rank][:2])))
     most, money = UNLIMITED if moves is None else moves, math.inf if budget is None else budget * (1 + ROUNDING)
     sites = [each.within(most - n, money - cost) for cost, n, each in priced if n <= most and cost <= money]
     if not sites:

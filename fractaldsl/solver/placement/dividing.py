@@ -23,8 +23,7 @@ from fractaldsl.solver.work import Work, dealt_cells
 _MOST_TRIED = 20_000
 """Up to so many divisions, all are tried."""
 _MOST_DEALS = 60
-_RUNS = 6
-_STEPS_FOR_A_CELL = 300
+_STEPS_FOR_A_CELL = 200
 _MOST_STEPS = 3000
 _CROWDING = 3.0
 """What a machine without room counts, in moves of the dearest machine."""
@@ -54,6 +53,18 @@ class Plant(NamedTuple):
     """Round the area of each cell that has one."""
     in_area: Ints
     """For each body and then each piece, the cell whose area it is in, or NO_CELL."""
+    distances: Floats
+    """Between the bodies that have a place."""
+
+
+class Aim(NamedTuple):
+    """What a good division keeps low."""
+
+    by_count: bool = False
+    """The number of moves, rather than their cost."""
+    travel: float = 0.0
+    """What it counts for a machine, in moves, that its cell is as spread out as the whole plant."""
+    runs: int = 6
 
 
 class Division(NamedTuple):
@@ -73,11 +84,13 @@ class _Share(NamedTuple):
     room: float
     closed: Flags
     """The kinds that find no room there."""
+    spread: float
+    """How far apart the bodies there are, against all of the plant's."""
 
 
 class Divider:
-    def __init__(self, shop: Shop, allocation: Allocation, work: Work, plant: Plant, *, by_count: bool) -> None:
-        """It looks for the cheapest moves, or `by_count` for the fewest."""
+    def __init__(self, shop: Shop, allocation: Allocation, work: Work, plant: Plant, aim: Aim) -> None:
+        self._aim = aim
         self._plant, self._allocation, self._count = plant, allocation, len(allocation.cells)
         self._redealing = Redealing(shop, allocation, work)
         units = [[allocation.machines[machine] for machine in body] for body in plant.bodies]
@@ -91,7 +104,7 @@ class Divider:
         )
         costs = np.array([sum(unit.move_cost or 0.0 for unit in own) for own in units])
         measures = [costs / (costs.max() or 1.0), np.array([float(len(own)) for own in units])]
-        prices = measures[by_count] + 1e-6 * measures[not by_count]
+        prices = measures[aim.by_count] + 1e-6 * measures[not aim.by_count]
         prices /= prices.max()
         self._prices = np.where(plant.pinned, 100.0 * len(prices), prices) * self._placed
         named = named_machines(shop)
@@ -108,6 +121,8 @@ class Divider:
         self._open = [cell for cell in range(self._count) if cell not in plant.areas]
         edges = np.vstack([plant.boxes[self._placed], plant.pieces]).round(6)
         self._lines = [np.unique([-edges[:, axis], edges[:, axis + 2]])[1:-1] for axis in (0, 1)]
+        between = plant.distances[np.ix_(self._placed, self._placed)]
+        self._usual_distance = float(between.sum()) / max(between.size, 1) or 1.0
         self._share = cache(self._share_of)
 
     def divisions(self) -> Iterator[Division]:
@@ -138,7 +153,9 @@ class Divider:
         ranks = np.empty(count)
         ranks[self._order] = np.where(inside[self._order], before - before[self._first_of_kind], np.inf)
         has_room = plant.open[:, inside[count:]].any(axis=1) | inside[:count]
-        return _Share(ranks, float(plant.sizes @ inside[count:]), np.bincount(self._kinds, has_room) == 0)
+        within = plant.distances[np.ix_(inside[:count], inside[:count])] if self._aim.travel else np.zeros(0)
+        spread = float(within.mean()) / self._usual_distance if within.size > 1 else 1.0
+        return _Share(ranks, float(plant.sizes @ inside[count:]), np.bincount(self._kinds, has_room) == 0, spread)
 
     def _shares(self, sides: Sequence[Sides]) -> list[_Share]:
         return [self._share(cell if cell in self._plant.areas else NO_CELL, own) for cell, own in enumerate(sides)]
@@ -174,7 +191,9 @@ class Divider:
         lacking = (quotas * [share.closed for share in shares]).sum() - np.minimum(spare, 0).sum() / needs.mean()
         # Of equal divisions, the one that leaves most room in its fullest cell.
         tightness = -1e-8 * (spare / (rooms + 1)).min()
-        return float(self._prices @ ~stays + _CROWDING * lacking + tightness), stays, spare
+        travel = self._aim.travel * (quotas.sum(axis=1) @ [share.spread for share in shares])
+        crowding = (_CROWDING + self._aim.travel) * lacking
+        return float(self._prices @ ~stays + crowding + tightness + travel), stays, spare
 
     def _division(self, cuts: Cuts, deal: Ints) -> Division | None:
         sides, quotas, plant = self._sides(cuts), self._quotas(deal), self._plant
@@ -235,7 +254,7 @@ class Divider:
         """The best few of each run. Every third keeps the planned deal, which is sure to meet the targets."""
         found = []
         steps = min(_STEPS_FOR_A_CELL * self._count, _MOST_STEPS)
-        for run in range(_RUNS):
+        for run in range(self._aim.runs):
             draw = random.Random(run)
             cuts, deal, cost = self._drawn(self._open, (_FAR,) * 4, draw), self._dealt, math.inf
             odd, quotas, met = self._odd_ones(deal), self._quotas(deal), {}
@@ -283,8 +302,8 @@ class Divider:
         if isinstance(cuts, int):
             return cuts
         axis, at, below, above = cuts
-        cells = [cell for cell, _ in _leaves(cuts, sides)]
-        which = draw.randrange(len(cells) - 1) - (len(list(_leaves(below, sides))) - 1)
+        cells = _cells_of(cuts)
+        which = draw.randrange(len(cells) - 1) - (len(_cells_of(below)) - 1)
         if which < 0:
             return axis, at, self._changed(below, _with_side(sides, axis + 2, at), draw), above
         if which > 0:
@@ -300,6 +319,10 @@ class Divider:
 
 def _with_side(sides: Sides, side: int, value: float) -> Sides:
     return (*sides[:side], min(value, sides[side]), *sides[side + 1 :])
+
+
+def _cells_of(cuts: Cuts) -> list[int]:
+    return [cuts] if isinstance(cuts, int) else _cells_of(cuts[2]) + _cells_of(cuts[3])
 
 
 def _leaves(cuts: Cuts, sides: Sides) -> Iterator[tuple[int, Sides]]:

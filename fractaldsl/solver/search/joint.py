@@ -23,6 +23,8 @@ _COARSE, _FINE = 0.3, 0.15
 _REHEAT = (0.25, 0.75)
 """The range of a reheat's first temperature, against that of an anneal from scratch."""
 _FEWEST_PARENTS = 4
+_SLIDING = 300
+"""Sweeps."""
 _POLISH_SHARE = 0.04
 _LARGE = 300
 """From this many machines on, a second routing costs more than the interchanges before it gain."""
@@ -59,6 +61,8 @@ class JointSearch:
                 self._keep(Scorer(problem, workers.halt.event).route(site, lead)[0])
             for found in few_moves(problem, first, workers.halt):
                 self._keep(found)
+                # A cold anneal lets the exchanged machines slide to their best places.
+                self._keep(_attempt(Attempt(problem, 0, found.state, _SLIDING, 0.0, self._seed(0)), workers.halt))
             if self._control.time_limit is None:
                 budget = budget_of(problem, self._settings.effort) * problem.share
                 self._evolve(workers, shapes_of(problem, budget * (1 - _POLISH_SHARE), sweep, routing))

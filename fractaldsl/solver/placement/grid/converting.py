@@ -50,6 +50,7 @@ class GridToConvert:
             slots[tile] = True
         own = [self._tile_of.get(machine) for machine in leads]
         areas = {cell: np.argwhere(declared == cell) for cell in np.unique(declared[declared >= 0]).tolist()}
+        centres = np.multiply([tile or (0, 0) for tile in own], tiles.slot)
         self.wanted = 48 if len(leads) <= _SMALL else 6
         self.plant = Plant(
             bodies=[np.flatnonzero(leader == machine).tolist() for machine in leads],
@@ -61,6 +62,7 @@ class GridToConvert:
             open=np.ones((len(leads), slots.sum()), np.bool_),
             areas={cell: tuple(_sides(found).max(axis=0).tolist()) for cell, found in areas.items()},
             in_area=np.array([*(declared[tile] if tile else NO_CELL for tile in own), *declared[slots]]),
+            distances=np.abs(centres[:, None] - centres).sum(axis=-1),
         )
 
     def converted(self, divisions: Iterator[Division]) -> Iterator[Converted]:

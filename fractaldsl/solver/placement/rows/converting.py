@@ -28,7 +28,7 @@ _PIECES_FOR_A_MACHINE = 4
 
 
 class RowsToConvert(Resumption):
-    wanted = 4
+    wanted = 3
 
     @cached_property
     def _frontage(self) -> Frontage:
@@ -63,6 +63,7 @@ class RowsToConvert(Resumption):
         in_area, areas = np.full(len(shapes), NO_CELL), self._zoning.shapes
         for cell, area in areas.items():
             in_area[shapely.covers(grown(area, 1e-4 * frontage.metre), shapes)] = cell
+        firsts = [body.machines[0] for body in bodies]
         return Plant(
             bodies=[body.machines for body in bodies],
             boxes=boxes,
@@ -73,19 +74,20 @@ class RowsToConvert(Resumption):
             open=np.hstack([is_open[:, used], np.zeros((len(bodies), len(pins)), np.bool_)]),
             areas={cell: tuple(frame.turned(area).bounds * SIGNS) for cell, area in areas.items()},
             in_area=in_area,
+            distances=ground.distances(ground.homes)[np.ix_(firsts, firsts)],
         )
 
     def converted(self, divisions: Iterator[Division]) -> Iterator[Converted]:
         """More aisles are laid only where no division fits those that there are."""
         distinct = dict[object, Division]()
-        for division in islice(divisions, 20 * _MOST_TRIED):
-            if len(distinct) < _MOST_TRIED:
-                distinct.setdefault((division.cells.tobytes(), *division.leaving), division)
         is_found = False
-        for division in distinct.values():
-            if found := self._converted(division, self._frontage):
+        for division in islice(divisions, 20 * _MOST_TRIED):
+            is_new = distinct.setdefault((division.cells.tobytes(), *division.leaving), division) is division
+            if is_new and (found := self._converted(division, self._frontage)):
                 is_found = True
                 yield found
+            if len(distinct) == _MOST_TRIED:
+                break
         for division in [] if is_found else islice(distinct.values(), _TRIED_WITH_MORE_AISLES):
             staying = [
                 replace(b, home=None, pinned=False) if n in division.leaving else b for n, b in enumerate(self._frozen)

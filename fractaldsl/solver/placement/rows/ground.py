@@ -336,7 +336,7 @@ class Ground:
         pairs = [
             (one, other, edge)
             for one, other in combinations(self.movable, 2)
-            if cell[one] == cell[other] or {one, other} <= strays
+            if cell[one] == cell[other] or one in strays or other in strays
             for edge in (edges if half[one] != half[other] else (0,))
         ]
         return np.array(pairs, np.int64).reshape(-1, 3)
