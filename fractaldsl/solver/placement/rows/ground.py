@@ -39,6 +39,7 @@ from fractaldsl.solver.placement.rows.kernel.board import (
 )
 from fractaldsl.solver.placement.rows.kernel.costs import measure
 from fractaldsl.solver.placement.rows.kernel.interchange import best_swap
+from fractaldsl.solver.placement.rows.kernel.moves import CENTRES
 from fractaldsl.solver.placement.rows.kernel.packing import cram, pack
 from fractaldsl.solver.placement.rows.polish import polish
 from fractaldsl.solver.placement.rows.regions import rectangles
@@ -332,7 +333,9 @@ class Ground:
         """(body, body, edge) for the bodies of each cell. Unequal widths can be lined up in three ways."""
         cell, half = cells[self._firsts].tolist(), self._board.items["half"].tolist()
         strays = self._strays
-        edges = (0, -1, 1) if len(self.movable) <= 80 else (0,)
+        edges = [0, -1, 1] if len(self.movable) <= 80 else [0]
+        if len(self.waiting) < len(self.movable):  # from a start, each machine that shifts is a move
+            edges.append(CENTRES)
         pairs = [
             (one, other, edge)
             for one, other in combinations(self.movable, 2)

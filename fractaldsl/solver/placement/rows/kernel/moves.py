@@ -14,6 +14,8 @@ from fractaldsl.solver.placement.rows.kernel.edits import aim, apart, at_home, r
 
 _LONGEST_CHAIN = 6
 
+CENTRES = 2
+
 
 @inner
 def place_of(item: Item) -> tuple[int, int]:
@@ -43,13 +45,16 @@ def _close_gap(board: Board, row: int, rank: int, way: int) -> None:
 def swap(board: Board, one: int, other: int, edge: int, closing: bool) -> bool:
     """Exchange two items, lining up their low edges (-1), centres (0) or high edges (1) with the old ones.
 
-    Within one row the outer edges stay, so that only the items between them shift.
+    Within one row the outer edges stay, so that only the items between them shift. With CENTRES, none of those do.
     """
     items, order = board.items, board.order
     wide, narrow = (one, other) if items[one].half >= items[other].half else (other, one)
     (wide_row, wide_offset), (narrow_row, narrow_offset) = place_of(items[wide]), place_of(items[narrow])
     excess, narrow_edge = items[wide].half - items[narrow].half, edge
-    if wide_row == narrow_row:
+    if edge == CENTRES:
+        edge = 0
+        narrow_edge = 0
+    elif wide_row == narrow_row:
         edge = 1 if narrow_offset > wide_offset else -1
         narrow_edge = -edge
     shift_to(board, wide, narrow_row, narrow_offset)
