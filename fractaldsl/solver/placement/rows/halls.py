@@ -233,10 +233,11 @@ class HallSearch:
                 self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
             self.sketchers = [Sketcher(self.wants.groups, each, own) for each in self._surveys()]
             for seed, sketcher in zip(range(count if floor.outline or floor.aisles else 4), cycle(self.sketchers)):
+                sketcher.urgency = min(1.25 ** (seed * bool(own)), FIT.most_urgent)
                 found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
                 if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
                     return packing
-                if seed and self.failed and min(each.left_out for each in self.failed) > 1.5 * FIT.hopeless:
+                if seed > 8 * bool(own) and self.failed and min(each.left_out for each in self.failed) > 1.5 * FIT.hopeless:
                     break
         return None
 

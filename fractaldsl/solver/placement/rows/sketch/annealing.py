@@ -165,7 +165,9 @@ def _change_a_line(sketch: Sketch, rng: Rng) -> bool:
         draw = 19
     if draw < 7 and measures.lines:
         return _shift(sketch, rng, line) and _is_lawful(sketch, number)
-    if draw < 10 and measures.lines:
+    if draw == 7 and measures.cells and measures.lines and not (line.is_fixed or measures.has_its_mains):
+        line.is_cells = 1 - line.is_cells
+    elif draw < 10 and measures.lines:
         _run_on(sketch, rng, line, way)
     elif draw < 13 and measures.lines:
         _move_end(line, way, (line.high if way > 0 else line.low) + 2 * _some_length(sketch, rng))

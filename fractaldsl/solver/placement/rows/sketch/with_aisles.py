@@ -34,6 +34,8 @@ class Sketcher:
         """For a tight hall, the docks do without their ways in, and rows are made shallower than they should be."""
         self._groups, self.survey, self._is_tight, floor = groups, survey, is_tight, survey.draft.shape
         self._own = own
+        self.urgency = 1.0
+        """How many times as much as usual it counts that the machines go in. Sketches then get more moves too."""
         self._fixed = survey.fixed_lines(with_ways_in=not is_tight)
         self._bounds = self._window()
         self._grain = max(0.1 * survey.draft.metre, math.sqrt(np.ptp(self._bounds, axis=0).prod() / SKETCH.squares))
@@ -86,7 +88,8 @@ class Sketcher:
         starts = [self._start(random, spare + SKETCH.spare_in_cells * bool(own)) for _ in range(SKETCH.starts)]
         best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot, 0.0, seed, halt))
         of_lines = SKETCH.of_lines * smallness * math.sqrt(smallness)
-        annealed(best, effort * SKETCH.moves, SKETCH.warm * smallness, of_lines, seed, halt)
+        moves, hot = effort * SKETCH.moves * math.sqrt(self.urgency), SKETCH.warm * smallness * self.urgency**0.75
+        annealed(best, moves, hot, of_lines, seed, halt)
         found, sides = best.lines[: best.measures["lines"][0]].tolist(), best.blocks[:, :4]
         mains, others = ([Segment(line[0], *line[3:6]) for line in found if line[2] == kind] for kind in (0, 1))
         with SURVEYING:
@@ -112,6 +115,7 @@ class Sketcher:
         junctions[: len(survey.docks), :2] = np.reshape(survey.docks, (-1, 2))
         sketch = groups.blank(survey.frame, self._bounds, survey.width, spare)
         sketch.measures["lines"], sketch.measures["grain"] = len(laid), self._grain
+        sketch.measures["lack"] *= self.urgency
         if own:
             fields = ["cell_width", "margin", "cells", "has_its_mains"]
             sketch.measures[fields] = own.width, own.margin, len(own.cells), bool(survey.given)
