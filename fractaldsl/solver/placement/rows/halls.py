@@ -46,7 +46,7 @@ from fractaldsl.solver.placement.rows.sketch.groups import Groups
 from fractaldsl.solver.placement.rows.sketch.in_rows import blocks_in, places_in
 from fractaldsl.solver.placement.rows.sketch.with_aisles import Sketcher
 from fractaldsl.solver.placement.rows.tuning import FIT
-from fractaldsl.solver.placement.rows.two_rectangles import in_two_rectangles
+from fractaldsl.solver.placement.rows.two_rectangles import parts_round
 from fractaldsl.solver.placement.rows.zoning import Zoning, dealt_within_the_rules, given_outlines, zoning_of
 from fractaldsl.solver.placement.site import State
 from fractaldsl.solver.portions.portions import Portions, empty_portions
@@ -194,20 +194,10 @@ class HallSearch:
 
     def _in_two_rectangles(self) -> Packing | None:
         """The cells keep those shapes, and the hall its aisles."""
-        widths = np.array([max(width for width, _ in body.sizes) for body in self.wants.bodies])
         for packing in sorted(self._full, key=lambda each: each.shortfall):
             ground, state, hall = packing.ground, packing.placing.state, packing.ground.frontage.hall
-            zones, walls = ground.zoning.zones(ground.bodies, state.cells), region([hall.outline])
-            limits = np.array(ground.frame.turned(walls).bounds) * SIGNS + 1e-6 * ground.pitch
-            sides = in_two_rectangles(ground.boxes(state)[0], zones, widths, limits, 1e-6 * ground.pitch) or {}
-            parts = {
-                cell: [ground.frame.rectangle(*each * SIGNS) & walls for each in own] for cell, own in sides.items()
-            }
-            if (
-                parts
-                and not ground.zoning.shapes
-                and all(each.geom_type == "Polygon" for own in parts.values() for each in own)
-            ):
+            parts = parts_round(ground, state, ground.zoning.zones(ground.bodies, state.cells))
+            if parts and not ground.zoning.shapes:
                 shapes = {cell: shapely.union_all(own) for cell, own in parts.items()}
                 zoning = replace(
                     ground.zoning, cells=state.cells, shapes=shapes, blocks=frozenset(), may_exchange=False
@@ -233,7 +223,7 @@ class HallSearch:
                 self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
             self.sketchers = [Sketcher(self.wants.groups, each, own) for each in self._surveys()]
             for seed, sketcher in zip(range(count if floor.outline or floor.aisles else 4), cycle(self.sketchers)):
-                sketcher.urgency = min(1.25 ** (seed * bool(own)), FIT.most_urgent)
+                sketcher.urgency = min(1.3**seed, FIT.most_urgent)
                 found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
                 if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
                     return packing

@@ -1,6 +1,7 @@
 """The cells' own aisles: each gets the part of a sketch's line that runs through its block and opens onto a main."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -32,26 +33,26 @@ class CellAisles(NamedTuple):
     def cut(
         self, survey: Survey, mains: Sequence[Segment], lines: Sequence[Segment], sides: Floats, mouth: float
     ) -> tuple[Aisle, ...]:
-        """The blocks grow to hold them, by up to `mouth` to reach a main aisle. None if one is in the way."""
-        aisles, metre = [], survey.draft.metre
-        for cell, name in enumerate(self.cells):
+        """The blocks grow to hold them, by up to `mouth` to reach a main aisle."""
+        aisles, half = list[Aisle](), survey.width / 2
+        taken = np.array([*[[-np.inf] * 4] * len(self.cells), *(line.band(half).bounds * SIGNS for line in mains)])
+        for (cell, name), line in product(enumerate(self.cells), sorted(lines, key=lambda line: -line.length)):
             own = sides[cell]
-            for line in lines:
-                is_inside = min(own[1 - line.axis] + line.level, own[3 - line.axis] - line.level) > 0.49 * self.width
-                if is_inside and (part := self._part(survey, mains, line, sides, cell, mouth)):
+            is_inside = min(own[1 - line.axis] + line.level, own[3 - line.axis] - line.level) > 0.49 * self.width
+            if is_inside and (found := self._part(survey, mains, line, sides, cell, mouth)):
+                part, inside = found
+                core = np.maximum(taken[cell], inside.band(self.width / 2).bounds * SIGNS)
+                overlaps = (core + np.roll(np.delete(taken, cell, axis=0), 2, axis=1)).min(axis=1)
+                if (overlaps < 1e-3 * survey.draft.metre).all():
+                    taken[cell], own[:] = core, np.maximum(own, core)
                     path = survey.frame.world(part.point(part.low)), survey.frame.world(part.point(part.high))
                     aisles.append(Aisle(f"{name} {len(aisles)}", self.width, path, cell=name))
-        cores = self.cores([*survey.paved(mains), *aisles], survey.frame)
-        bands = np.reshape([line.band(survey.width / 2).bounds * SIGNS for line in mains], (-1, 4))
-        overlaps = (cores[:, None] + np.roll(np.vstack([cores, bands]), 2, axis=1)).min(axis=2) > 1e-3 * metre
-        np.fill_diagonal(overlaps, val=False)
-        sides[: len(cores)] = np.maximum(sides[: len(cores)], cores)
-        return () if overlaps.any() and not survey.given else tuple(aisles)
+        return tuple(aisles)
 
     def _part(
         self, survey: Survey, mains: Sequence[Segment], line: Segment, sides: Floats, cell: int, mouth: float
-    ) -> Segment | None:
-        """A dead end takes some of the free floor beyond it, for the machines that the sketch has misjudged."""
+    ) -> tuple[Segment, Segment] | None:
+        """With and without its mouths. A dead end takes some free floor, for machines that the sketch misjudged."""
         axis, own, half, metre = line.axis, sides[cell], survey.width / 2, survey.draft.metre
         middle = (max(-own[axis], line.low) + min(own[2 + axis], line.high)) / 2
         levels = [tidy(rounded_up(line.level - 0.05 * metre, metre) + n * metre / 20) for n in (0, -1, 1, -2, 2, -4, 4)]
@@ -73,14 +74,13 @@ class CellAisles(NamedTuple):
             is_sketched = main <= way * line[2 + (way > 0)] + metre / 2
             room = rooms[: len(self.cells) if is_sketched else None].min()
             if main <= wall and gap <= min(room, 1.2 * mouth):
-                ends.append(way * main)
+                ends.append((way * main, way * (main - half)))
                 is_open |= is_sketched
             else:
                 end = min(own[side] + min(room / 2, mouth), main - half - _APART * metre)
-                ends.append(tidy(way * min(end - _APART * metre, wall)))
-        if is_open:
-            own[[axis, axis + 2]] = np.maximum(own[[axis, axis + 2]], (-ends[0], ends[1]))
-        return Segment(axis, level, *ends) if is_open and ends[1] - ends[0] > survey.width else None
+                ends.append((tidy(way * min(end - _APART * metre, wall)),) * 2)
+        part, inside = (Segment(axis, level, low, high) for low, high in zip(*ends, strict=True))
+        return (part, inside) if is_open and inside.length > self.width else None
 
     def cores(self, aisles: Sequence[Aisle], frame: Frame) -> Floats:
         """For each cell the box round its aisles without their mouths, as `kernel/blocks.py` writes a rectangle."""

@@ -20,10 +20,12 @@ def comb(
     cell: float,
     random: np.random.Generator,
     cell_width: float = 0.0,
+    common: float = 0.0,
 ) -> tuple[list[Segment], list[Segment]]:
     """Main aisles and those of the cells. The fixed lines come first, and may run on.
 
-    A `cell` of so much frontage may meet only one across. If cells get aisles, only those across are main ones.
+    A `cell` of so much frontage may meet only one across. If cells get aisles, only those across are main ones,
+    and perhaps one along a wall, for `common` machines of that depth.
     """
     axis, half, lines, width = int(random.integers(2)), survey.width / 2, list(fixed), cell_width or survey.width
     depth = needs.depths[0 if random.random() > SKETCH.shallow_combs else -1]
@@ -53,7 +55,11 @@ def comb(
         _lay(survey, lines, Segment(1 - axis, level, low, high), leeway, survey.width, ())
     others: list[Segment] = []
     if cell_width:
-        for line in () if is_served else survey.rejoined(lines, needs.reaches[0]):
+        if common and not survey.given and random.random() < 0.7:
+            way, side = random.choice([-1, 1]), random.integers(2)
+            level = bounds[int(way < 0), 1 - side] + way * (common + half)
+            _lay(survey, lines, Segment(side, level, *bounds[:, side]), way * 0.3 * pitch, survey.width, ())
+        for line in () if survey.given else survey.rejoined(lines, needs.reaches[0]):
             _add(lines, line)
         lay_along(others, lines)
     return lines, others

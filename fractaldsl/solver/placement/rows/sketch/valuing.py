@@ -96,13 +96,15 @@ def _leave_room(sketch: Sketch, stand: Stand, line: Line) -> None:
     for number in range(measures.lines):
         other = sketch.lines[number]
         half = _setback(sketch, other)
+        if other.is_cells > line.is_cells:  # it is laid only within cells
+            continue
         if other.axis == line.axis:
             gap = way * other.level - half - stand.front
             if gap > -half and other.low < stand.along < other.high:
                 stand.gap = min(stand.gap, gap)
         elif max(way * other.low, way * other.high) > stand.front:
             is_longer = other.high - other.low + 1e-6 * other.axis > line.high - line.low + 1e-6 * line.axis
-            is_longer = is_longer if other.is_cells == line.is_cells else other.is_cells > 0
+            is_longer = is_longer and other.is_cells == line.is_cells
             if abs(stand.along - other.level) < half + is_longer * (measures.depth + measures.clearance / 2):
                 stand.room = min(stand.room, min(way * other.low, way * other.high) - stand.front)
     stand.room = min(stand.room, stand.gap)

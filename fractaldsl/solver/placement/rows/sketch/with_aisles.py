@@ -19,6 +19,7 @@ from fractaldsl.solver.placement.rows.aisles.joining import squared_off
 from fractaldsl.solver.placement.rows.aisles.laying import Survey
 from fractaldsl.solver.placement.rows.aisles.skeleton import SURVEYING, Skeleton
 from fractaldsl.solver.placement.rows.kernel.board import ONE_AISLE
+from fractaldsl.solver.placement.rows.needs import needs_of
 from fractaldsl.solver.placement.rows.sketch.groups import Groups, annealed
 from fractaldsl.solver.placement.rows.sketch.tables import MOUTH, Line, Sketch, Stand
 from fractaldsl.solver.placement.rows.strips import grown
@@ -85,11 +86,12 @@ class Sketcher:
         survey, needs, own, random = self.survey, self._groups.needs, self._own, np.random.default_rng(seed)
         smallness = min(40 * needs.width / needs.frontage, 1.0)
         spare = random.uniform(*SKETCH.spare) + SKETCH.spare_when_large * (1 - smallness) ** 2
-        starts = [self._start(random, spare + SKETCH.spare_in_cells * bool(own)) for _ in range(SKETCH.starts)]
-        best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot, 0.0, seed, halt))
+        spare += SKETCH.spare_in_cells * bool(own)
+        starts = [self._start(random, spare) for _ in range(round(SKETCH.starts * math.sqrt(self.urgency)))]
+        more, hotter = math.sqrt(self.urgency), self.urgency**0.75
+        best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot * hotter, 0.0, seed, halt))
         of_lines = SKETCH.of_lines * smallness * math.sqrt(smallness)
-        moves, hot = effort * SKETCH.moves * math.sqrt(self.urgency), SKETCH.warm * smallness * self.urgency**0.75
-        annealed(best, moves, hot, of_lines, seed, halt)
+        annealed(best, effort * SKETCH.moves * more, SKETCH.warm * smallness * hotter, of_lines, seed, halt)
         found, sides = best.lines[: best.measures["lines"][0]].tolist(), best.blocks[:, :4]
         mains, others = ([Segment(line[0], *line[3:6]) for line in found if line[2] == kind] for kind in (0, 1))
         with SURVEYING:
@@ -105,8 +107,14 @@ class Sketcher:
     def _start(self, random: np.random.Generator, spare: float) -> Sketch:
         groups, survey, own = self._groups, self.survey, self._own
         cell = groups.frontages[groups.kinds == ONE_AISLE, 0].max(initial=0.0)
+        needs, width, common = groups.needs, own.width if own else 0.0, 0.0
+        if own:
+            loose = [(body, group) for body, group in zip(groups.bodies, groups.group_of, strict=True) if not body.home]
+            inside = [body for body, group in loose if group < len(own.cells)]
+            needs = needs_of(inside) if inside else needs
+            common = max((body.depth + body.behind_it for body, group in loose if group >= len(own.cells)), default=0)
         with SURVEYING:
-            mains, others = comb(survey, self._fixed, self._bounds, groups.needs, cell, random, own.width if own else 0)
+            mains, others = comb(survey, self._fixed, self._bounds, needs, cell, random, width, common)
         laid = [(line[0], bool(at), 0, *line[1:], *(at or line)[2:]) for line, at in zip_longest(mains, self._fixed)]
         laid += [(line[0], 0, 1, *line[1:], *line[2:]) for line in others]
         lines = table(Line, laid + [(0,) * 8] * (12 + len(laid) // 2))
