@@ -64,8 +64,7 @@ class Race:
         self._upkeep = 8_000 + 150 * self._machines + routing_cost(first, portions) + 40 * self._sweep
         """Estimated microseconds of a task besides its anneal."""
         is_brief = settings.effort == "quick" or self._machines > RACE.many
-        is_settled = not plans[0].skeleton or plans[0].skeleton.cell_aisles
-        self._changes = 0 if is_settled else 1 if is_brief else RACE.changes
+        self._changes = bool(plans[0].skeleton) * (1 if is_brief else RACE.changes)
         self._starters = max(
             round(RACE.starters[settings.effort] * min(problem.share, RACE.many / self._machines, 1) ** 0.5), 2
         )
@@ -97,9 +96,7 @@ class Race:
         tasks = max(min(whole, 10 * whole**0.5), 5 * whole**0.5, 1.5 * RACE.abreast)
         sweeps = max(int((budget / tasks - upkeep) / sweep), 150)
         plans, brief = self._plans, max(sweeps // 3, 150)
-        count = max(
-            len(plans), self._starters, 0 if self._changes else 2 * self._starters if plans[0].sketchers else int(tasks)
-        )
+        count = max(len(plans), self._starters, 0 if self._changes else int(tasks))
         first = [
             _Task(
                 self._problem, plans[n % len(plans)], n, n >= len(plans), brief, 1.0, derived_seed(self._seed, 1000, n)

@@ -12,7 +12,7 @@ import shapely
 from fractaldsl.geometry.footpaths import footpaths_of
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.network import AisleNetwork
-from fractaldsl.geometry.shapes import region, rings_of
+from fractaldsl.geometry.shapes import rings_of
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, raise_errors
 from fractaldsl.model.floor import Ring
@@ -27,7 +27,7 @@ from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.placement.hardest import UnmetError
 from fractaldsl.solver.placement.rows.aisles.docks import ways_in
-from fractaldsl.solver.placement.rows.aisles.draft import SIGNS, Frame, frames_of
+from fractaldsl.solver.placement.rows.aisles.draft import Frame, frames_of
 from fractaldsl.solver.placement.rows.aisles.laying import (
     Survey,
     aisles_around,
@@ -180,11 +180,9 @@ class HallSearch:
 
     def fitting(self, *, squeeze: bool = True) -> Packing | None:
         """If no sketch will do, the aisles of those that came nearest are changed step by step."""
-        if self.wants.zoning.cell_aisles:
-            return self._sketched(FIT.sketches_of_cells if squeeze else FIT.sketches)
-        found = self._sketched(FIT.sketches) or (self._squeezed() if squeeze else None)
+        found = self._sketched() or (self._squeezed() if squeeze else None)
         full = sorted(self._full, key=lambda each: each.shortfall)
-        if not found and full and self.wants.has_open_blocks:
+        if not found and full and self.wants.has_open_blocks and not self.wants.zoning.cell_aisles:
             # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
             self.wants = replace(self.wants, zoning=replace(self.wants.zoning, one_aisle=False))
             self.sketchers = []
@@ -209,7 +207,7 @@ class HallSearch:
                     return Packing(None, ground, placing, 0.0)
         return None
 
-    def _sketched(self, count: int) -> Packing | None:
+    def _sketched(self) -> Packing | None:
         floor, bodies, metre = self._shop.floor, self.wants.bodies, self._shop.metre
         loose, own = [body for body in bodies if not body.pinned], self.wants.zoning.cell_aisles
         needs = needs_of(loose) if loose else None
@@ -222,12 +220,16 @@ class HallSearch:
             if not floor.aisles:
                 self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
             self.sketchers = [Sketcher(self.wants.groups, each, own) for each in self._surveys()]
-            for seed, sketcher in zip(range(count if floor.outline or floor.aisles else 4), cycle(self.sketchers)):
-                sketcher.urgency = min(1.3**seed, FIT.most_urgent)
+            for seed, sketcher in zip(range(FIT.sketches // (1 if floor.outline else 2)), cycle(self.sketchers)):
+                sketcher.urgency = FIT.urgency**seed
                 found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
                 if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
                     return packing
-                if seed > 8 * bool(own) and self.failed and min(each.left_out for each in self.failed) > 1.5 * FIT.hopeless:
+                if (
+                    seed > 4 * bool(own)
+                    and self.failed
+                    and min(each.left_out for each in self.failed) > 1.5 * FIT.hopeless
+                ):
                     break
         return None
 
@@ -244,12 +246,10 @@ class HallSearch:
         """Now and then a new sketch asks only that the machines go in."""
         wants, chance = self.wants, Random(0)
         steps = round(FIT.changes * min(1.0, 30 / len(wants.bodies)) ** 0.8) * bool(self.sketchers)
-        groups = (
-            Groups(wants.bodies, wants.zoning.without_cells(), wants.work, len(self._shop.floor.docks))
-            if steps
-            else None
-        )
-        plain = [Sketcher(groups, each.survey, is_tight=True) for each in self.sketchers if groups]
+        plain = self.sketchers
+        if steps and not wants.zoning.cell_aisles:
+            groups = Groups(wants.bodies, wants.zoning.without_cells(), wants.work, len(self._shop.floor.docks))
+            plain = [Sketcher(groups, each.survey, is_tight=True) for each in plain]
         families, newest = list(self.failed), 0
         for step in range(steps):
             left, packing = 1 - step / steps, None
@@ -306,8 +306,8 @@ class HallSearch:
                 break
         found = Placing(State(placing, self.wants.zoning.cells))
         # A sketch's blocks come first. The next are made for the rows as they really are.
-        later = [sides if skeleton and skeleton.cell_aisles else None] * attempts
-        for attempt, own in enumerate([sides] * (sides is not None) + later if not left_out else ()):
+        later = skeleton.of_cells[1] if skeleton else None
+        for attempt, own in enumerate([sides] * (sides is not None) + [later] * attempts if not left_out else ()):
             found = self.wants.in_blocks(ground, found.state, self._tried + 1000 * attempt, own, 1 + attempt / 4)
             if not found.faults:
                 return Packing(skeleton, ground, found, 0.0)

@@ -131,10 +131,8 @@ class FitTuning:
     """If that does not serve, it is tried so many times as large."""
     sketches: int = 8
     """That are tried before the aisles of the best are changed step by step."""
-    sketches_of_cells: int = 40
-    """Where cells get aisles of their own. Those are not changed step by step."""
-    most_urgent: float = 10.0
-    """Each of those asks more strongly for room, up to so many times the first."""
+    urgency: float = 1.3
+    """Each asks so many times more strongly for room than the last."""
     nearly: float = 0.06
     """A hall that leaves out less than this share is worth packing with more care."""
     hopeless: float = 0.3

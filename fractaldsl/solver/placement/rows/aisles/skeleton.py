@@ -10,6 +10,8 @@ from random import Random
 
 from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Hall
+from fractaldsl.solver.arrays import Floats
+from fractaldsl.solver.placement.rows.aisles.cells import CellLines
 from fractaldsl.solver.placement.rows.aisles.draft import Segment
 from fractaldsl.solver.placement.rows.aisles.laying import Survey
 from fractaldsl.solver.placement.rows.bodies import tidy
@@ -28,14 +30,25 @@ class Skeleton:
     survey: Survey
     needs: Needs
     lines: tuple[Segment, ...]
-    cell_aisles: tuple[Aisle, ...] = ()
+    cells: CellLines | None = None
+
+    @cached_property
+    def of_cells(self) -> tuple[tuple[Aisle, ...], Floats | None]:
+        """Their own aisles, and their blocks."""
+        return self.cells.cut(self.survey, self.lines) if self.cells else ((), None)
 
     @property
     def hall(self) -> Hall:
-        return replace(self.survey.hall, aisles=self.survey.paved(self.lines) + self.cell_aisles)
+        return replace(self.survey.hall, aisles=self.survey.paved(self.lines) + self.of_cells[0])
 
     def altered(self, chance: Random, busy: Sequence[Point], more_flaws: int = 0) -> "Skeleton | None":
         """With one aisle shifted, added, lengthened or removed. New ones start near one of the `busy` points."""
+        for _ in range(_TRIES if self.cells and (self.survey.given or chance.random() < 0.5) else 0):
+            changed = replace(self, cells=self.cells and self.cells.altered(chance))
+            if changed.of_cells[0] not in ((), self.of_cells[0]):
+                return changed
+        if self.cells and self.survey.given:
+            return None
         sketch = _Sketch(self, chance, [self.survey.frame.local(point) for point in busy])
         changes: list[Callable[[], list[Segment]]] = [
             sketch.shifted, sketch.all_shifted, sketch.added, sketch.lengthened, sketch.removed, sketch.replaced,
@@ -45,7 +58,7 @@ class Skeleton:
             if (lines := change()) and replace(self, lines=tuple(lines)).flaws <= most:
                 joined = replace(self, lines=tuple(self.survey.rejoined(lines, self.needs.reaches[0])))
                 if joined.lines and joined.lines != self.lines and joined.flaws <= most:
-                    return joined
+                    return joined if joined.of_cells[0] or not self.cells else None
         return None
 
     @cached_property

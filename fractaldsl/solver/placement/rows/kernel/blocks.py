@@ -235,6 +235,14 @@ def _share_out(board: Board, rng: Rng) -> None:
 
 
 @inner
+def _give_up(blocks: Blocks, cell: int) -> None:
+    """All floor but that of its own aisles."""
+    sides, cores = blocks.sides[cell], blocks.cores[cell]
+    for side in range(4):
+        sides[side] = cores[side] if cores[0] > -np.inf else sides[side] if side < 2 else -sides[side - 2]
+
+
+@inner
 def begin_blocks(board: Board, rng: Rng) -> None:
     """The blocks that are given may cover what they must not. An endless one becomes the box round its machines."""
     blocks = board.blocks
@@ -248,14 +256,12 @@ def begin_blocks(board: Board, rng: Rng) -> None:
         for side in range(4):
             blocks.sides[cell, side] = max(blocks.sides[cell, side], blocks.cores[cell, side])
         for other in range(cell):
-            if (
-                blocks.kinds[other] != NO_BLOCK
-                and blocks.cores[cell, 0] > -np.inf
-                and _overlap(blocks, cell, other, -1)
-            ):
-                _ = _cut_back(blocks, cell, other) or _cut_back(blocks, other, cell)
+            has_grown = blocks.kinds[other] != NO_BLOCK and max(blocks.cores[cell, 0], blocks.cores[other, 0]) > -np.inf
+            for loser, winner in ((cell, other), (other, cell)):
+                if has_grown and _overlap(blocks, cell, other, -1) and not _cut_back(blocks, loser, winner):
+                    _give_up(blocks, loser)
         if not _make_lawful(blocks, cell):
-            blocks.sides[cell, 2], blocks.sides[cell, 3] = -blocks.sides[cell, 0], -blocks.sides[cell, 1]
+            _give_up(blocks, cell)
     _share_out(board, rng)
 
 

@@ -12,8 +12,6 @@ SAMPLES = 12
 
 A sample is a stand's number, plus 1/4 if its aisle has no way out below and 1/2 if it has none above; or -1 for none.
 """
-MOUTH = 1.0
-"""In mean frontages, the most by which a cell may stop short of the main aisle that its own opens onto."""
 AT_A_MAIN = 0.25
 """What frontage on a main aisle counts for in a cell that is to have aisles of its own, which take most of it."""
 

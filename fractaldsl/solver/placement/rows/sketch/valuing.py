@@ -8,7 +8,6 @@ from fractaldsl.solver.placement.rows.sketch.tables import (
     AT_A_MAIN,
     COST,
     FIRST_SAMPLE,
-    MOUTH,
     SAMPLES,
     Line,
     Sketch,
@@ -155,9 +154,9 @@ def lay_rows(sketch: Sketch) -> bool:
 
 @inner
 def _short_of_the_mains(sketch: Sketch, block: int, stand: Stand) -> tuple[float, float]:
-    """By how much the block stops before each mouth of a cell's aisle, in lengths over which the aisle is lost."""
+    """By how much the block stops before each mouth of a cell's aisle, in mean frontages. One is too much."""
     sides, measures = sketch.blocks[block], sketch.measures[0]
-    edge, scale = measures.width / 2 + measures.margin, stand.is_cells / (MOUTH * measures.pitch)
+    edge, scale = measures.width / 2 + measures.margin, stand.is_cells / measures.pitch
     down = min(stand.down, measures.far) - edge - stand.along - sides[stand.axis]
     up = min(stand.up, measures.far) - edge + stand.along - sides[2 + stand.axis]
     return max(down * scale, 0.0), max(up * scale, 0.0)

@@ -12,7 +12,7 @@ from fractaldsl.geometry.shapes import polygons_of, region
 from fractaldsl.rules.tables import Tether
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.jit.records import table
-from fractaldsl.solver.placement.rows.aisles.cells import CellAisles
+from fractaldsl.solver.placement.rows.aisles.cells import CellAisles, CellLines
 from fractaldsl.solver.placement.rows.aisles.combs import comb
 from fractaldsl.solver.placement.rows.aisles.draft import Segment
 from fractaldsl.solver.placement.rows.aisles.joining import squared_off
@@ -21,7 +21,7 @@ from fractaldsl.solver.placement.rows.aisles.skeleton import SURVEYING, Skeleton
 from fractaldsl.solver.placement.rows.kernel.board import ONE_AISLE
 from fractaldsl.solver.placement.rows.needs import needs_of
 from fractaldsl.solver.placement.rows.sketch.groups import Groups, annealed
-from fractaldsl.solver.placement.rows.sketch.tables import MOUTH, Line, Sketch, Stand
+from fractaldsl.solver.placement.rows.sketch.tables import Line, Sketch, Stand
 from fractaldsl.solver.placement.rows.strips import grown
 from fractaldsl.solver.placement.rows.tuning import SKETCH
 
@@ -101,8 +101,9 @@ class Sketcher:
                 mains = [line._replace(low=line.low - more, high=line.high + more) for line in mains]
                 mains = [*survey.snapped(mains, self._fixed, 2 * self._grain), *self._fixed]
                 mains = survey.rejoined(squared_off(survey.draft, mains), needs.reaches[0])
-            aisles = own.cut(survey, mains, others, sides, MOUTH * needs.width + own.margin) if own else ()
-        return (Skeleton(survey, needs, tuple(mains), aisles), sides) if mains and (aisles or not own) else None
+            skeleton = Skeleton(survey, needs, tuple(mains), own and CellLines(own, needs, others, sides))
+            aisles, blocks = skeleton.of_cells
+        return (skeleton, sides if blocks is None else blocks) if mains and (aisles or not own) else None
 
     def _start(self, random: np.random.Generator, spare: float) -> Sketch:
         groups, survey, own = self._groups, self.survey, self._own
