@@ -48,8 +48,8 @@ class SketchTuning:
     """The range of the frontage that is asked for each length that is needed."""
     spare_when_large: float = 0.08
     """More in a large shop, since every one of its blocks has to hold its machines."""
-    spare_in_cells: float = 0.05
-    """And more where cells have aisles of their own, whose short rows are seldom full."""
+    waste: float = 0.4
+    """In mean frontages, what each stretch of row loses where cells have aisles of their own, which are short."""
     shallowest: float = 0.7
     """In a tight hall, the least share of their depth that machines count with."""
     between_cells: float = 0.3

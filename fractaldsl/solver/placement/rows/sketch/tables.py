@@ -66,6 +66,7 @@ class Measures(Record):
     pitch: float  # the mean frontage of a machine
     depth: float  # of a usual one
     clearance: float
+    waste: float  # of frontage, in each stretch of row
     jog: float
     far: float  # more than any way in the hall
     lack: float  # the price of a length of frontage that is lacking

@@ -232,7 +232,7 @@ def value_block(sketch: Sketch, block: int) -> None:
     """Note its own cost: the frontage that it lacks, and its trips within it and to the docks."""
     measures, sides, needs = sketch.measures[0], sketch.blocks[block], sketch.needs[block]
     found, lengths, have, samples = sketch.scratch[0], sketch.scratch[1], sketch.scratch[2], sketch.scratch[3]
-    count, total = 0, 0.0
+    count, total, last, waste = 0, 0.0, np.inf, 0.0
     have[: len(needs)] = 0.0
     number = measures.first_stand - 1
     while number + 1 < measures.first_stand + measures.stands:
@@ -251,8 +251,11 @@ def value_block(sketch: Sketch, block: int) -> None:
             down, up = _short_of_the_mains(sketch, block, stand)
             inside *= 1 - min(down, up) if stand.is_cells else AT_A_MAIN
         if inside > 0 and depth >= sketch.depths[0]:
+            # Each stretch of row ends in a piece that is too short for a machine.
+            waste, last = waste if abs(stand.along - last) < 3 * half else measures.waste, stand.along
+            usable, waste = max(inside - waste, 0.1 * inside), max(waste - inside, 0.0)
             for kind in range(len(needs)):
-                have[kind] += inside * (stand.classes >> kind & 1) * (depth >= sketch.depths[kind])
+                have[kind] += usable * (stand.classes >> kind & 1) * (depth >= sketch.depths[kind])
             total += inside
             found[count], lengths[count] = number + (down >= 1) / 4 + (up >= 1) / 2, total
             count += 1

@@ -86,7 +86,6 @@ class Sketcher:
         survey, needs, own, random = self.survey, self._groups.needs, self._own, np.random.default_rng(seed)
         smallness = min(40 * needs.width / needs.frontage, 1.0)
         spare = random.uniform(*SKETCH.spare) + SKETCH.spare_when_large * (1 - smallness) ** 2
-        spare += SKETCH.spare_in_cells * bool(own)
         starts = [self._start(random, spare) for _ in range(round(SKETCH.starts * math.sqrt(self.urgency)))]
         more, hotter = math.sqrt(self.urgency), self.urgency**0.75
         best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot * hotter, 0.0, seed, halt))
@@ -128,6 +127,7 @@ class Sketcher:
         if own:
             fields = ["cell_width", "margin", "cells", "has_its_mains"]
             sketch.measures[fields] = own.width, own.margin, len(own.cells), bool(survey.given)
+            sketch.measures["waste"] = SKETCH.waste * needs.width
             sketch.depths[:] -= [groups.bodies[each.body].pull for each in groups.classes]
         sketch.measures["west"], sketch.measures["south"] = self._bounds[0] - self._grain
         return sketch._replace(
