@@ -96,7 +96,12 @@ class BlockPlan:
             return 1.0
         with SURVEYING:
             hall = self.site.hall_for(self.placing.state)
-        flaws = AISLES.price_of_a_flaw * self.skeleton.flaws + self.ground.frontage.blocked_ways()
+        without_aisle = (
+            {*self.skeleton.cells.own.cells} - {each.cell for each in hall.aisles} if self.skeleton.cells else ()
+        )
+        flaws = (
+            AISLES.price_of_a_flaw * (self.skeleton.flaws + len(without_aisle)) + self.ground.frontage.blocked_ways()
+        )
         return _price_of_aisles(hall, self.ground.frontage.metre) * (1 + flaws)
 
 

@@ -246,17 +246,23 @@ class HallSearch:
         """Now and then a new sketch asks only that the machines go in."""
         wants, chance = self.wants, Random(0)
         steps = round(FIT.changes * min(1.0, 30 / len(wants.bodies)) ** 0.8) * bool(self.sketchers)
-        plain = self.sketchers
+        plain = [self.sketchers] * 2
         if steps and not wants.zoning.cell_aisles:
             groups = Groups(wants.bodies, wants.zoning.without_cells(), wants.work, len(self._shop.floor.docks))
-            plain = [Sketcher(groups, each.survey, is_tight=True) for each in plain]
+            plain = [
+                [Sketcher(groups, each.survey, is_tight=True, ways_in=keeps) for each in self.sketchers]
+                for keeps in (False, True)
+            ]
         families, newest = list(self.failed), 0
         for step in range(steps):
             left, packing = 1 - step / steps, None
             if min((each.left_out for each in self.failed), default=1.0) > FIT.hopeless * left + 0.03:
                 break
             if step % FIT.new_sketch == 0 and left > 0.3:
-                found, newest = chance.choice(plain).sketched(step, 0.5, np.zeros(1, np.int64)), len(families)
+                found, newest = (
+                    chance.choice(plain[left > FIT.flawless]).sketched(step, 0.5, np.zeros(1, np.int64)),
+                    len(families),
+                )
                 packing, number = found and self.packed(found[0].hall, found[0], attempts=1), newest
             else:
                 ranked = sorted(range(len(families)), key=lambda number: (families[number].shortfall, -number))
@@ -264,7 +270,11 @@ class HallSearch:
                 parent = families[number := newest if is_new else chance.choice(ranked[: 1 + round(5 * left)])]
                 points = [end for aisle in parent.ground.frontage.hall.aisles for end in aisle.path]
                 points += [at for poses in parent.ground.poses(parent.placing.state.places) for at, _ in poses]
-                altered = parent.skeleton.altered(chance, points, more_flaws=1) if parent.skeleton else None
+                altered = (
+                    parent.skeleton.altered(chance, points, more_flaws=left <= FIT.flawless)
+                    if parent.skeleton
+                    else None
+                )
                 packing = self.packed(altered.hall, altered, parent if step % 4 else None) if altered else None
             if packing:
                 return packing

@@ -16,7 +16,7 @@ class AisleTuning:
     way_in: float = 2.0
     """In aisle widths, how far the aisle straight in from a dock goes at the least."""
     price_of_a_flaw: float = 0.3
-    """The share of the travel that a jog, or a dock without its way in, counts for."""
+    """The share of the travel that a jog counts for, a dock without its way in, or a cell without its own aisle."""
     price_of_paving: float = 0.05
     """The travel is multiplied by the aisles' area to this power, so a tenth more must save 0.5%."""
     price_of_an_aisle: float = 0.015
@@ -142,6 +142,8 @@ class FitTuning:
     """And the share that a jog counts for, or a dock without its way in."""
     effort: float = 0.5
     """Of the first attempt to bring all machines into their blocks, against the usual mending."""
+    flawless: float = 0.6
+    """While more than this share of the steps is left, the docks keep their ways in, and no jog is made."""
     new_sketch: int = 12
     """Steps of that from one new sketch to the next. Each gets half of them."""
     changes: int = 400

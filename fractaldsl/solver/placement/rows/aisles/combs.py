@@ -56,7 +56,7 @@ def comb(
     others: list[Segment] = []
     if cell_width:
         if common and not survey.given and random.random() < 0.7:
-            way, side = random.choice([-1, 1]), random.integers(2)
+            way, side = random.choice([-1, 1]), int(random.integers(2))
             level = bounds[int(way < 0), 1 - side] + way * (common + half)
             _lay(survey, lines, Segment(side, level, *bounds[:, side]), way * 0.3 * pitch, survey.width, ())
         for line in () if survey.given else survey.rejoined(lines, needs.reaches[0]):

@@ -30,14 +30,20 @@ class Sketcher:
     """Threads may share it."""
 
     def __init__(
-        self, groups: Groups, survey: Survey, own: CellAisles | None = None, *, is_tight: bool = False
+        self,
+        groups: Groups,
+        survey: Survey,
+        own: CellAisles | None = None,
+        *,
+        is_tight: bool = False,
+        ways_in: bool = True,
     ) -> None:
-        """For a tight hall, the docks do without their ways in, and rows are made shallower than they should be."""
+        """For a tight hall, rows are made shallower than they should be. The docks may even lose their ways in."""
         self._groups, self.survey, self._is_tight, floor = groups, survey, is_tight, survey.draft.shape
         self._own = own
         self.urgency = 1.0
         """How many times as much as usual it counts that the machines go in. Sketches then get more moves too."""
-        self._fixed = survey.fixed_lines(with_ways_in=not is_tight)
+        self._fixed = survey.fixed_lines(with_ways_in=ways_in)
         self._bounds = self._window()
         self._grain = max(0.1 * survey.draft.metre, math.sqrt(np.ptp(self._bounds, axis=0).prod() / SKETCH.squares))
         xs, ys = (np.arange(low - self._grain / 2, high + self._grain, self._grain) for low, high in self._bounds.T)
