@@ -28,6 +28,9 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     walls = walls or (floor.outline and ((start.outline if start else None) or floor.outline))
     found = [*area_diagnostics(shop), *_clusters_pinned_apart(shop), *_aisles_of_another_width(shop)]
     found += misfits(shop, aisles)
+    if floor.cell_aisle_span and floor.placement == "rows" and start and not any(aisle.cell for aisle in aisles):
+        message = "`cell_aisles` has no effect: the layout that the build starts from has none"
+        found.append(Diagnostic("W224", message, floor.cell_aisle_span, "Build with `--fresh` to get them."))
     try:
         if floor.distance == "aisle" or aisles or pinned or any(dock.staging for dock in floor.docks):
             from fractaldsl.floor_checks.hall import hall_diagnostics

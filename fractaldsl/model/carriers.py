@@ -128,7 +128,7 @@ def misfits(shop: Shop, aisles: Iterable[Aisle]) -> Iterator[Diagnostic]:
     widths = [
         (aisle.width, f"aisle {aisle.name} of cell {aisle.cell} is", aisle.span) for aisle in aisles if aisle.cell
     ]
-    if floor.cell_aisle_width and floor.placement == "rows" and not aisles:
+    if floor.cell_aisle_width and floor.placement == "rows" and not widths and not (aisles and shop.settings.start):
         widths.append((floor.cell_aisle_width, "the cells' aisles are", floor.cell_aisle_span or floor.span))
     if not widths or floor.distance != "aisle":
         return

@@ -82,7 +82,7 @@ def is_large(shop: Shop, allocation: Allocation) -> bool:
 def in_districts(shop: Shop, allocation: Allocation, control: Control, share: float = 1.0) -> list[Arranged]:
     """None for a shop of usual size, and for one whose rules reach across the whole floor."""
     settings, floor = shop.settings, shop.floor
-    is_tied = shop.keeps or floor.escape or any(cell.area for cell in shop.cells.declared)
+    is_tied = shop.keeps or floor.escape or floor.cell_aisle_width or any(cell.area for cell in shop.cells.declared)
     # A pinned machine joins a cell where it stands, which only a very large shop's deal allows.
     is_pinned = shop.pins and allocation.cells and not may_deal_by_lines(shop, len(allocation.machines))
     is_other_search = settings.start or settings.spread or settings.method == "paper"

@@ -187,9 +187,9 @@ def _warn_of_idle_fields(fields: Fields, floor: Floor, report: Report) -> None:
         if word in fields:
             cure = "Remove it, or place the machines in rows: give each a `size`, and leave out `grid` and `slot`."
             report.add("W224", f"`{word}` has no effect: the tool lays no aisles on a grid", fields[word].span, cure)
-    if floor.cell_aisle_span and floor.placement == "rows" and floor.aisles:
-        cure = "Remove it, and mark each cell's own aisles with a line like `cell C1`."
-        report.add("W224", "`cell_aisles` has no effect: the floor has aisles of its own", floor.cell_aisle_span, cure)
+    if floor.cell_aisle_span and floor.placement == "rows" and any(aisle.cell for aisle in floor.aisles):
+        cure = "Remove it, or draw only the main aisles."
+        report.add("W224", "`cell_aisles` has no effect: the cells' aisles are drawn", floor.cell_aisle_span, cure)
 
 
 def check_sizes(floor: Floor, types: Sequence[MachineType], assets: Sequence[Asset], report: Report) -> None:

@@ -69,6 +69,6 @@ def _straight(draft: Draft, docks: Sequence[Point]) -> tuple[WayIn, Segment] | N
                 ends = abs(first - low) <= half, abs(last - high) <= half
                 if sum(ends) == len(docks) and high - low >= (length := AISLES.way_in * draft.width):
                     line = Segment(axis, level, low if ends[0] else high - length, high if ends[1] else low + length)
-                    way = WayIn(line, max(play / 2 - abs(level - middle), 0.0))
+                    way = WayIn(line, max(play / 2 - abs(level - middle), 0.0) * (len(docks) == 1))
                     found.append((abs(level - middle), way, Segment(axis, level, low, high)))
     return min(found)[1:] if found else None
