@@ -17,13 +17,13 @@ machine c { size 2.5 x 1.5; count 6 }
 machine wash { size 2 x 2; count 1; common }
 vehicle forklift { speed 100 m/min; pickup 30 s; needs 3 m }
 vehicle cart { speed 60 m/min; pickup 10 s; needs 1.2 m }
-product p { demand 150; route a 1 h -> b 1 h -> c 1 h -> b 0.2 h -> wash transfer 50 by forklift }
+product p { demand 150; route a 1 h -> b 1 h -> c 1 h -> b 0.2 h transfer 50 by forklift -> wash 1 min }
 cells { count 3; design D; by cart }
 """
 FLOORS = {
     "sized by the tool": "",
     "an L with a dock": "outline (0, 0) (44, 0) (44, 16) (24, 16) (24, 30) (0, 30); dock in at (0, 8) staging 6 x 4",
-    "columns and a margin": "outline (0, 0) to (44, 30); columns 0.5 x 0.5 at (11, 10) every 11 x 10 count 3 x 2; margin 0.5",
+    "columns": "outline (0, 0) to (44, 30); columns 0.5 x 0.5 at (11, 10) every 11 x 10 count 3 x 2; margin 0.5",
     "the user's main aisle": "outline (0, 0) to (44, 30); aisle main { width 3; path (0, 15) (44, 15) }",
 }
 
@@ -53,10 +53,11 @@ def test_main_aisles_run_between_the_cells_and_through_none(floor):
 
 
 def test_a_relayout_keeps_them(tmp_path):
-    text = works(FLOORS["columns and a margin"])
+    text = works(FLOORS["columns"])
     first = fractaldsl.solve(shop_from(text), effort="quick", jobs=1)
     fractaldsl.write(first, tmp_path / "out", only=["shop"])
-    busier = text.replace("-> c 1 h -> b 0.2 h", "-> c 1 h -> a 0.2 h") + '\nsolve { start "out/layout.shop"; moves 4 }'
+    busier = text.replace("-> c 1 h -> b 0.2 h", "-> c 1 h -> a 0.2 h")
+    busier += '\nimport layout built "out/layout.shop"\nsolve { start built; moves 4 }'
     second = fractaldsl.solve(fractaldsl.load(write_shop(tmp_path, busier)), effort="quick", jobs=1)
     assert second.floor.aisles == first.floor.aisles
     assert_each_cell_has_its_own_aisles(second)

@@ -254,9 +254,10 @@ class HallSearch:
                 for keeps in (False, True)
             ]
         families, newest = list(self.failed), 0
-        for step in range(steps):
-            left, packing = 1 - step / steps, None
-            if min((each.left_out for each in self.failed), default=1.0) > FIT.hopeless * left + 0.03:
+        # Cells with aisles of their own have no other shape to fall back on, so a hall that holds all gets longer.
+        for step in range(steps * (2 if wants.zoning.cell_aisles else 1)):
+            left, packing = max(1 - step / steps, 0.0), None
+            if min((each.left_out for each in self.failed), default=1.0) > FIT.hopeless * left + 0.03 * (left > 0):
                 break
             if step % FIT.new_sketch == 0 and left > 0.3:
                 found, newest = (
@@ -315,9 +316,14 @@ class HallSearch:
                 placing, left_out = whole, 0.0
                 break
         found = Placing(State(placing, self.wants.zoning.cells))
-        # A sketch's blocks come first. The next are made for the rows as they really are.
-        later = skeleton.of_cells[1] if skeleton else None
-        for attempt, own in enumerate([sides] * (sides is not None) + [later] * attempts if not left_out else ()):
+        # A sketch's blocks come first, or those of the hall before. The next are made for the rows as they really are.
+        later = [skeleton.of_cells[1] if skeleton else None] * attempts
+        if like and like.placing.sides is not None and attempts == 1 and not left_out:
+            start = Placing(State(placing, like.placing.state.cells), like.placing.sides)
+            found, later = ground.mended(start, self.wants.idle, self._tried), []
+            if not found.faults:
+                return Packing(skeleton, ground, found, 0.0)
+        for attempt, own in enumerate([sides] * (sides is not None) + later if not left_out else ()):
             found = self.wants.in_blocks(ground, found.state, self._tried + 1000 * attempt, own, 1 + attempt / 4)
             if not found.faults:
                 return Packing(skeleton, ground, found, 0.0)

@@ -54,7 +54,7 @@ class CellLines(NamedTuple):
     sides: Floats
 
     def altered(self, chance: Random) -> "CellLines":
-        """With a line shifted, added or removed, or with a side of a block moved."""
+        """With a line added, removed, shifted or of another length, or with a side of a block moved."""
         lines, sides, draw = list(self.lines), self.sides.copy(), chance.random()
         own, step = sides[chance.randrange(len(self.own.cells))], chance.gauss(0, self.needs.width)
         if draw < 0.15:
@@ -65,7 +65,9 @@ class CellLines(NamedTuple):
             lines.append(Segment(axis, level, -own[axis] - reach, own[2 + axis] + reach))
         else:
             line = lines.pop(chance.randrange(len(lines)))
-            lines += [line._replace(level=line.level + step * chance.choice((0.1, 0.3)))] if draw > 0.4 else []
+            shifted = line._replace(level=line.level + step * chance.choice((0.1, 0.3)))
+            ends = line._replace(low=line.low + 2 * step), line._replace(high=line.high + 2 * step)
+            lines += [shifted] if draw > 0.7 else [chance.choice(ends)] if draw > 0.45 else []
         return self._replace(lines=lines, sides=sides)
 
     def cut(self, survey: Survey, mains: Sequence[Segment]) -> tuple[tuple[Aisle, ...], Floats]:
@@ -120,11 +122,13 @@ class CellLines(NamedTuple):
             wall, gap = way * run[way > 0], main - half - own[side]
             is_sketched = main <= way * line[2 + (way > 0)] + metre / 2
             room = rooms[: len(self.own.cells) if is_sketched else None].min()
-            if main <= wall and gap <= min(room, 1.2 * mouth):
+            if main <= min(wall, way * line[2 + (way > 0)] + half + mouth) and gap <= min(room, 1.2 * mouth):
                 ends.append((way * main, way * (main - half)))
                 is_open |= is_sketched
             else:
-                end = min(own[side] + min(room / 2, mouth), main - half - _APART * metre)
+                end = min(
+                    own[side] + min(room / 2, mouth), way * line[2 + (way > 0)] + mouth, main - half - _APART * metre
+                )
                 ends.append((tidy(way * min(end - _APART * metre, wall)),) * 2)
         part, inside = (Segment(axis, level, low, high) for low, high in zip(*ends, strict=True))
         return (part, inside) if is_open and inside.length > self.own.width else None
