@@ -40,9 +40,15 @@ def reach_warnings(plan: Plan) -> Iterator[Diagnostic]:
 
 
 def cell_shape_warnings(plan: Plan) -> Iterator[Diagnostic]:
-    """Cells that the tool shaped, and that are no single rectangle on one aisle or one crossing."""
+    """Cells that the tool shaped, and that are no single rectangle on one aisle or crossing, or lack their own."""
     shop, machines = plan.shop, defaultdict[str | None, list[Machine]](list)
-    if shop.floor.placement != "rows" or shop.settings.start or len(plan.cells) < 2:
+    if shop.floor.placement != "rows" or shop.settings.start:
+        return
+    if shop.floor.cell_aisle_span and not any(aisle.cell for aisle in shop.floor.aisles):
+        for cell in (cell for cell in plan.cells if all(aisle.cell != cell.name for aisle in plan.floor.aisles)):
+            message = f"cell {cell.name} has no aisle of its own: all its machines face main aisles"
+            yield Diagnostic("W642", message, shop.floor.cell_aisle_span, "Enlarge the floor, or ease a pin or a rule.")
+    if len(plan.cells) < 2:
         return
     for machine in plan.machines:
         machines[machine.cell] += [machine] * (not shop.type_named[machine.type].common)
