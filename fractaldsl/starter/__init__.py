@@ -26,10 +26,16 @@ language 1
 # `fractaldsl check` then tells what was read.
 
 shop {title} {{
-  period week  # TODO: the period that your demands are for
-  hours 40 h  # TODO: the working time of one machine in that period
+  period {period}  # TODO: the period that your demands are for
+  hours {hours} h  # TODO: the working time of one machine in that period
 }}
 """
+_PERIODS = {
+    ("month", 160): r"month|monat|mois|mensuel",
+    ("year", 1800): r"year|annu|jahr|jähr|\bp\.? ?a\b|(?:par |/ ?)an\b",
+    ("day", 8): r"\bday|daily|\btag|täglich|jour",
+}
+"""With the hours of one shift, by the words in the header of the demands. The usual one is a week."""
 
 
 def starter_shop(files: Sequence[Path], folder: Path) -> str:
@@ -41,7 +47,13 @@ def starter_shop(files: Sequence[Path], folder: Path) -> str:
     if drawings[1:]:
         fail("E306", "a shop has one hall, but this is a second drawing", Span(str(drawings[1])), "Name only one.")
     found, unread = guess_imports({path: _source(path, folder) for path in paths if path not in drawings})
+    headers = " ".join(
+        it.survey.headers[it.columns["demand"]] for it in found if "demand" in it.columns.keys() - it.lines
+    )
+    period, hours = next((it for it, words in _PERIODS.items() if re.search(words, headers.lower())), ("week", 40))
     top = _SHOP.format(
+        period=period,
+        hours=hours,
         files=listed([printable(path.name) for path in paths], most=8),
         title=as_text("My works" if paths[1:] else paths[0].stem),
     )

@@ -55,6 +55,22 @@ def test_a_table_with_demands_needs_nothing_more(tmp_path):
     assert "TODO: give each product a `lot`" in text
 
 
+@pytest.mark.parametrize(
+    ("header", "period", "hours"),
+    [("Demand per month", "month", 160), ("Jahresbedarf", "year", 1800), ("Demand", "week", 40)],
+)
+def test_the_period_is_that_of_the_demands(header, period, hours, tmp_path):
+    (tmp_path / "t.csv").write_text(f"Part,Machine,Run (min),{header}\na,saw,2,500\n")
+    text, shop = started(tmp_path / "t.csv", tmp_path)
+    assert shop.period == period and f"hours {hours} h" in text
+
+
+def test_a_table_of_positions_is_not_taken_for_routings(tmp_path):
+    (tmp_path / "t.csv").write_text("Asset,Work Center,X (m),Y (m),Facing\nS1,SAW,4,6,north\nS2,SAW,4,13,south\n")
+    text, _ = started(tmp_path / "t.csv", tmp_path)
+    assert "import routings" not in text and '"t.csv" is not read' in text
+
+
 def test_a_table_without_a_header_shows_its_columns(tmp_path):
     (tmp_path / "t.csv").write_text("a,saw,2\na,mill,3\n")
     text, _ = started(tmp_path / "t.csv", tmp_path, "product a { demand 1 }")

@@ -20,7 +20,7 @@ _REMARKS = {
 }
 _WITHOUT = {
     "time": '# time "Column" in min: TODO: without times nothing is loaded, and each type gets one machine',
-    "count": "# TODO: no column seems to give the `count`, so it follows from the load. Not read: {}",
+    "count": "# TODO: no column seems to give the `count`, so it follows from the load{}",
     "quantity": '# quantity "Column": TODO: without it, an assembly takes one of each',
 }
 _QUESTIONS = {
@@ -69,7 +69,8 @@ class Guess:
                 at = free.pop(0) if free else 0
                 note = f"TODO: which column names the {name}? This one is only a guess"
             if at is None:
-                lines[name] = _WITHOUT.get(name, "").format(some([survey.headers[at] for at in free]))
+                rest = f". Not read: {some([survey.headers[at] for at in free])}" if free else ""
+                lines[name] = _WITHOUT.get(name, "").format(rest)
             else:
                 header = survey.sheet.cell(survey.header, at)
                 if name == "hours" or not mentioned_unit(header, its.measure):

@@ -22,6 +22,8 @@ def guesses(survey: Survey, products: set[str], machines: set[str]) -> list[Gues
     links = {"product": survey.linked(products), "machine": survey.linked(machines)}
     routings = _routings(survey, links)
     found = routings.columns
+    if "time" not in found and {"x", "y"} <= {header.lower().partition(" ")[0] for header in survey.headers}:
+        return []  # where the machines stand, which only the planner can make a start or a baseline
     bill = list(bills(survey, products))
     if routings.is_sure and "time" in found:  # a bill beside it is a list of another length
         filled = [*map(bool, survey.cells[found["machine"]])]
