@@ -10,7 +10,9 @@ import shapely
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.network import AisleNetwork
+from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Hall
 from fractaldsl.solver.placement.rows.aisles.laying import fresh_names
@@ -64,7 +66,7 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
         runs += [
             (line, *each) for each in common(merged(stretches, spare), merged(laid, touch)) if each[1] - each[0] > touch
         ]
-    hall = replace(frontage.hall, aisles=(*given, *_as_aisles(runs, given)))
+    hall = replace(frontage.hall, aisles=(*given, *_as_aisles(runs, given, frontage.hall)))
     return hall if hall.aisles and _same_access(frontage, hall) else frontage.hall
 
 
@@ -151,8 +153,8 @@ def _end(line: Line, end: float, way: int, crossings: Sequence[float], fronts: S
     return min(max(end, 0.0), line.length)
 
 
-def _as_aisles(runs: Sequence[tuple[Line, float, float]], given: Sequence[Aisle]) -> list[Aisle]:
-    """The longest first. Two runs that end at one corner are one aisle, whose corner is mitred."""
+def _as_aisles(runs: Sequence[tuple[Line, float, float]], given: Sequence[Aisle], hall: Hall) -> list[Aisle]:
+    """The longest first. Two runs that end at one corner are one aisle, if the hall had its mitre paved."""
     corners: dict[tuple[float, float], Point] = {}
 
     def corner(line: Line, offset: float) -> Point:
@@ -160,13 +162,16 @@ def _as_aisles(runs: Sequence[tuple[Line, float, float]], given: Sequence[Aisle]
         step = 1e-4 * line.half_width
         return corners.setdefault((round(x / step), round(y / step)), (tidy(x), tidy(y)))
 
-    legs, names, aisles = defaultdict(list), fresh_names(given), []
+    legs, names, aisles = defaultdict(list), fresh_names(given), list[Aisle]()
     for line, low, high in runs:
         legs[line.cell or "", 2 * line.half_width].append([corner(line, low), corner(line, high)])
     for (cell, width), own in sorted(legs.items()):
         paths = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(own)))
         for path in sorted(paths, key=lambda path: (-round(path.length, 6), path.bounds)):
-            aisles.append(Aisle(next(names), width, tuple((x, y) for x, y in path.coords), cell=cell or None))
+            whole = Aisle("", width, tuple((x, y) for x, y in path.coords), cell=cell or None)
+            is_one = len(whole.path) == 2 or (paved(whole) - paving(hall.aisles)).area < 1e-6 * width**2
+            parts = [whole.path] if is_one else pairwise(whole.path)
+            aisles += [replace(whole, name=next(names), path=part) for part in parts]
     return aisles
 
 
