@@ -175,13 +175,13 @@ class HallSearch:
 
     @property
     def _full(self) -> list[Packing]:
-        """The halls that hold every machine, but with faults."""
-        return [each for each in self.failed if not each.left_out]
+        """The halls that hold every machine, but with faults. The best first."""
+        return sorted((each for each in self.failed if not each.left_out), key=lambda each: each.shortfall)
 
     def fitting(self, *, squeeze: bool = True) -> Packing | None:
         """If no sketch will do, the aisles of those that came nearest are changed step by step."""
         found = self._sketched() or (self._squeezed() if squeeze else None)
-        full = sorted(self._full, key=lambda each: each.shortfall)
+        full = self._full
         if not found and full and self.wants.has_open_blocks and not self.wants.zoning.cell_aisles:
             # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
             self.wants = replace(self.wants, zoning=replace(self.wants.zoning, one_aisle=False))
@@ -192,7 +192,7 @@ class HallSearch:
 
     def _in_two_rectangles(self) -> Packing | None:
         """The cells keep those shapes, and the hall its aisles."""
-        for packing in sorted(self._full, key=lambda each: each.shortfall):
+        for packing in self._full:
             ground, state, hall = packing.ground, packing.placing.state, packing.ground.frontage.hall
             parts = parts_round(ground, state, ground.zoning.zones(ground.bodies, state.cells))
             if parts and not ground.zoning.shapes:
@@ -293,10 +293,12 @@ class HallSearch:
         attempts: int = 1,
     ) -> Packing | None:
         """One that has faults is added to those that failed."""
-        # Walls that are drawn round the aisles say nothing of the hall's direction.
-        frame = frames_of(hall.outline)[0] if self._shop.floor.outline else frames_for(hall, ())[0]
+        if skeleton:
+            frame = skeleton.survey.frame
+        else:  # walls that are drawn round the aisles say nothing of the hall's direction
+            frame = frames_of(hall.outline)[0] if self._shop.floor.outline else frames_for(hall, ())[0]
         try:
-            ground = self.wants.ground_in(hall, skeleton.survey.frame if skeleton else frame)
+            ground = self.wants.ground_in(hall, frame)
         except ShopError as refusal:
             self.refusals.append(refusal)
             return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from fractaldsl.geometry.shapes import paved
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.model.floor import Aisle
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Floats
@@ -35,10 +35,10 @@ class CellAisles(NamedTuple):
     def cores(self, aisles: Sequence[Aisle], frame: Frame) -> Floats:
         """For each cell the box round its aisles without their mouths, as `kernel/blocks.py` writes a rectangle."""
         cores = np.full((len(self.cells), 4), -np.inf)
-        paving = shapely.union_all([paved(aisle) for aisle in aisles if not aisle.cell])
+        mains = paving(aisle for aisle in aisles if not aisle.cell)
         for aisle in (aisle for aisle in aisles if aisle.cell in self.cells):
             # The corner of a mouth may stick out past the end of the main aisle, so the centre line gives the length.
-            inside = frame.turned(shapely.LineString(aisle.path).difference(paving))
+            inside = frame.turned(shapely.LineString(aisle.path).difference(mains))
             if not inside.is_empty:
                 cell, box = self.cells.index(aisle.cell), inside.buffer(aisle.width / 2, cap_style="flat").bounds
                 cores[cell] = np.maximum(cores[cell], box * SIGNS)

@@ -34,7 +34,7 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
     for access, width in fixed:
         number = frontage.line_of[access.piece]
         stops.append((number, frontage.lines[number].offset_of(access.at), width))
-    touch, first_dock = frontage.network.tolerance, len(fronts)
+    touch = frontage.network.tolerance
     stops += _mouths(frontage, {number for number, _, _ in stops})
     ends: dict[int, list[float]] = defaultdict(list)
     kept = _travelled(frontage, stops)
@@ -44,7 +44,7 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
     for number, offset, width in stops:
         kept[number].append((offset - width / 2, offset + width / 2))
         ends[number] += [offset - width / 2, offset + width / 2] if width else []
-    for number, offset, _ in stops[first_dock:][: len(frontage.docks)]:
+    for number, offset, _ in stops[len(fronts) :][: len(frontage.docks)]:
         line = frontage.lines[number]
         if min(offset, line.length - offset) <= touch:  # the way straight in from a dock stays
             length = AISLES.way_in * 2 * line.half_width
@@ -163,13 +163,14 @@ def _as_aisles(runs: Sequence[tuple[Line, float, float]], given: Sequence[Aisle]
         return corners.setdefault((round(x / step), round(y / step)), (tidy(x), tidy(y)))
 
     legs, names, aisles = defaultdict(list), fresh_names(given), list[Aisle]()
+    before = paving(hall.aisles)
     for line, low, high in runs:
         legs[line.cell or "", 2 * line.half_width].append([corner(line, low), corner(line, high)])
     for (cell, width), own in sorted(legs.items()):
         paths = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(own)))
         for path in sorted(paths, key=lambda path: (-round(path.length, 6), path.bounds)):
             whole = Aisle("", width, tuple((x, y) for x, y in path.coords), cell=cell or None)
-            is_one = len(whole.path) == 2 or (paved(whole) - paving(hall.aisles)).area < 1e-6 * width**2
+            is_one = len(whole.path) == 2 or (paved(whole) - before).area < 1e-6 * width**2
             parts = [whole.path] if is_one else pairwise(whole.path)
             aisles += [replace(whole, name=next(names), path=part) for part in parts]
     return aisles

@@ -92,8 +92,8 @@ class Sketcher:
         survey, needs, own, random = self.survey, self._groups.needs, self._own, np.random.default_rng(seed)
         smallness = min(40 * needs.width / needs.frontage, 1.0)
         spare = random.uniform(*SKETCH.spare) + SKETCH.spare_when_large * (1 - smallness) ** 2
-        starts = [self._start(random, spare) for _ in range(round(SKETCH.starts * math.sqrt(self.urgency)))]
         more, hotter = math.sqrt(self.urgency), self.urgency**0.75
+        starts = [self._start(random, spare) for _ in range(round(SKETCH.starts * more))]
         best = min(starts, key=lambda each: annealed(each, SKETCH.first_moves, SKETCH.hot * hotter, 0.0, seed, halt))
         of_lines = SKETCH.of_lines * smallness * math.sqrt(smallness)
         annealed(best, effort * SKETCH.moves * more, SKETCH.warm * smallness * hotter, of_lines, seed, halt)
@@ -102,8 +102,8 @@ class Sketcher:
         with SURVEYING:
             if not (own and survey.given):
                 # A little longer, so that no cell's aisle misses one by a rounding.
-                more = survey.draft.metre / 5 * bool(own)
-                mains = [line._replace(low=line.low - more, high=line.high + more) for line in mains]
+                slack = survey.draft.metre / 5 * bool(own)
+                mains = [line._replace(low=line.low - slack, high=line.high + slack) for line in mains]
                 mains = [*survey.snapped(mains, self._fixed, 2 * self._grain), *self._fixed]
                 mains = survey.rejoined(squared_off(survey.draft, mains), needs.reaches[0])
             skeleton = Skeleton(survey, needs, tuple(mains), own and CellLines(own, needs, others, sides))
