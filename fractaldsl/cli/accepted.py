@@ -17,7 +17,7 @@ from fractaldsl.model.phases import layout_in
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import listed
-from fractaldsl.model.wording import counted, figure
+from fractaldsl.model.wording import counted, figure, in_periods
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.relayout.checks import move_diagnostics
 
@@ -122,7 +122,7 @@ def notice(shop: Shop, file: Path, follows: bool) -> list[str]:
     horizon = shop.settings.horizon
     bounds = [f"at most {counted(moves, 'move')}"] if moves else []
     bounds += [] if budget is None else [f"moves for at most {money(shop, budget)}"]
-    bounds += [] if horizon is None else [f"only moves that pay back in {figure(horizon)} periods"]
+    bounds += [] if horizon is None else [f"only moves that pay back in {in_periods(shop.period, figure(horizon))}"]
     bounds += ["later phases are planned anew, not taken from their files"] * bool(start.phases)
     between = list(_between_phases(shop, start)) if moves == 0 else []
     still = "every phase stays as it was accepted" if between else "nothing moves"

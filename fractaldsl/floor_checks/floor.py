@@ -8,7 +8,7 @@ from fractaldsl.floor_checks.areas import area_diagnostics
 from fractaldsl.floor_checks.lengths import length_diagnostics
 from fractaldsl.model.carriers import misfits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.floor import Place, Ring
+from fractaldsl.model.floor import Layout, Place, Ring
 from fractaldsl.model.plan import Machine, Unplaced
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import number
@@ -31,6 +31,8 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     if floor.cell_aisle_span and floor.placement == "rows" and start and not any(aisle.cell for aisle in aisles):
         message = "`cell_aisles` has no effect: the layout that the build starts from has none"
         found.append(Diagnostic("W224", message, floor.cell_aisle_span, "Build with `--fresh` to get them."))
+    if start and floor.placement == "rows" and not aisles and floor.aisle_width_span is None:
+        found.append(_aisles_made_up(shop, start))
     try:
         if floor.distance == "aisle" or aisles or pinned or any(dock.staging for dock in floor.docks):
             from fractaldsl.floor_checks.hall import hall_diagnostics
@@ -39,6 +41,14 @@ def floor_diagnostics(shop: Shop, walls: Ring | None = None) -> list[Diagnostic]
     except ShopError as error:
         found += error.diagnostics
     return found
+
+
+def _aisles_made_up(shop: Shop, start: Layout) -> Diagnostic:
+    width = f"{number(shop.floor.aisle_width)} {shop.unit}"
+    walls = "" if start.outline or shop.floor.outline else ", and walls round them"
+    message = f"layout {start.name} has no aisles, so the tool lays its own along the machines' fronts{walls}"
+    cure = f"Describe the real ones in `floor`, with `outline` and `aisle`. To keep the tool's, write `aisles {width}`."
+    return Diagnostic("W672", message, start.span, cure)
 
 
 def _aisles_of_another_width(shop: Shop) -> Iterator[Diagnostic]:

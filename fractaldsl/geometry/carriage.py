@@ -114,6 +114,11 @@ class Carriage:
             length[own] = self.by(number).lengths[origin[own], end[own]]
         return Trips(leg, fleet, origin, end, length, (origin != end) * 1.0)
 
+    def whole_lengths(self, calls: Ints, source: Ints, target: Ints) -> Floats:
+        """Of legs, with their hand-overs."""
+        trips = self.trips(calls, source, target)
+        return np.bincount(trips.leg, trips.length, len(calls)).astype(np.float64)
+
     @cached_property
     def lengths(self) -> tuple[Lengths, ...]:
         """From each stop to each: the same for all, or for each of `Carriers.squares` where that makes a difference."""

@@ -151,6 +151,8 @@ class MoveStep:
     account: Account | None = None
     completes: tuple[str, ...] = ()
     """The cells that become whole: all their machines are in place, and no other stands on their floor."""
+    forms: tuple[str, ...] = ()
+    """Those of them that the baseline does not have."""
 
     @property
     def machines(self) -> list[str]:

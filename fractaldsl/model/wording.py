@@ -17,6 +17,13 @@ def figure(value: float) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def in_periods(period: str, count: str) -> str:
+    """A time, like `20.6 months`."""
+    if period.lower() in ("period", "shift", "day", "week", "month", "quarter", "year"):
+        return f"{count} {period}{'s' * (count != '1')}"
+    return f"{count} × {period}"
+
+
 def rounded(value: float) -> str:
     """For a drawing or a chart, where room is short: whole from 100 up, and three digits below."""
     return f"{value:,.0f}" if abs(value) >= 99.95 else to_digits(value, 3)

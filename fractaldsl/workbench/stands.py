@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 
 from fractaldsl.geometry.rings import bearing, bounds_of, corners, front_middle, heading
+from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.floor import Point, Pose
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
@@ -104,23 +105,25 @@ def _slots(plan: Plan, machine: Machine) -> list[Pose]:
 
 
 def _along_edges(plan: Plan, machine: Machine, others: list[Machine]) -> list[Pose]:
-    """At even steps, and close beside each neighbour, since a gap may be just wide enough."""
+    """At even steps, and close beside each neighbour, since a gap may be just wide enough. None passes an end."""
     edges, step = edges_of(plan.floor), 5 * step_of(plan.shop)
     step *= math.ceil(sum(math.dist(edge.start, edge.end) for edge in edges) / step / _MOST_STEPS) or 1
     rings = np.array([corners(other.at, other.size, other.facing) for other in others]).reshape(-1, 4, 2)
-    apart = np.array([max(_side_room(machine), _side_room(other)) for other in others]) + machine.size[0] / 2
+    apart = np.array([max(_side_room(machine), _side_room(other)) for other in others])
+    paving = shapely.union_all([paved(aisle) for aisle in plan.floor.aisles]).buffer(0.001 * plan.shop.metre)
+    half = machine.size[0] / 2
     poses: list[Pose] = []
     for start, end, facing, margin in edges:
         ahead, along = np.array(heading(facing)), np.array(heading(facing - 90))
         first, last, level = along @ start, along @ end, ahead @ start
         reach, depth = rings @ along, level - rings @ ahead
         beside = (depth.max(axis=1) > 0) & (depth.min(axis=1) < 2 * setback(machine, margin))
-        spots = [*np.arange(math.ceil(first / step), last / step) * step]
-        spots += [*(reach.min(axis=1) - apart)[beside], *(reach.max(axis=1) + apart)[beside]]
-        for spot in spots:
-            if first <= spot <= last:
-                x, y = (along * spot + ahead * (level - setback(machine, margin))).tolist()
-                poses.append(((x, y), facing))
+        spots = np.r_[np.arange(math.ceil(first / step), last / step) * step, first + half, last - half]
+        spots = np.r_[spots, (reach.min(axis=1) - apart - half)[beside], (reach.max(axis=1) + apart + half)[beside]]
+        middles = np.outer(spots[(first <= spots) & (spots <= last)], along) + ahead * level
+        fronts = shapely.linestrings(np.stack([middles - along * half, middles + along * half], axis=1))
+        centres = middles[shapely.covers(paving, fronts)] - ahead * setback(machine, margin)
+        poses += [((x, y), facing) for x, y in centres.tolist()]
     return poses
 
 

@@ -119,16 +119,21 @@ def test_staging_and_margin_on_other_floors(floor):
     assert_kept_free(fractaldsl.solve(shop_from(text), effort="quick", jobs=1), 0.8)
 
 
-def test_each_dock_takes_the_nearest_staging_of_a_drawing(tmp_path):
+@pytest.mark.parametrize("closed", [True, False])
+def test_each_dock_takes_the_nearest_staging_of_a_drawing(tmp_path, closed):
     drawing = ezdxf.new(units=4)
     for south in (-2000, 17000):
         ring = [(0, south), (3000, south), (3000, south + 5000), (0, south + 5000)]
-        drawing.modelspace().add_lwpolyline(ring, close=True, dxfattribs={"layer": "STAGING"})
+        drawing.modelspace().add_lwpolyline(ring, close=closed, dxfattribs={"layer": "STAGING"})
+    for layer in ("STAGING", "LEADER"):
+        drawing.modelspace().add_line((-3000, 0), (-1000, 0), dxfattribs={"layer": layer})
     drawing.saveas(tmp_path / "hall.dxf")
     drawn = ' staging from "hall.dxf" layer STAGING'
     text = WORKS.replace("in at (0, 0)", "in at (0, 0)" + drawn).replace("out at (0, 20)", "out at (0, 20)" + drawn)
     bounds = [shapely.Polygon(dock.staging.outline).bounds for dock in shop_from(text, tmp_path).floor.docks]
     assert bounds == [pytest.approx((0, -2, 3, 3)), pytest.approx((0, 17, 3, 22))]
+    with pytest.raises(fractaldsl.ShopError, match="encloses no area"):
+        shop_from(text.replace("STAGING", "LEADER"), tmp_path)
 
 
 def test_each_cell_has_a_sheet_with_its_stations_and_paths():

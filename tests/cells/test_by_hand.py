@@ -2,7 +2,10 @@ import pytest
 
 import fractaldsl
 from fractaldsl.export.plan_json import plan_document
+from fractaldsl.export.report.changes import steps_in_words
 from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.solver.relayout.halfway import Halfway
+from fractaldsl.workbench.stands import free_poses
 from tests.cells.halls import VEHICLES, WORKS, scored
 from tests.support import shop_from
 
@@ -70,3 +73,27 @@ def test_some_carrier_must_fit(old, new, code):
     with pytest.raises(ShopError) as error:
         fractaldsl.solve(shop_from(WORKS.replace(old, new)), effort="quick", jobs=1)
     assert [each.code for each in error.value.diagnostics] == [code]
+
+
+def test_the_steps_of_a_re_layout_count_the_hand_overs():
+    """From c's old place a load leaves by station N, in 3 + 50 m; from its new one by T, in 14 + 30 m."""
+    east = "aisle south { width 3; path (0, 0) (40, 0) }; aisle north { width 3; path (40, 20) (0, 20) (0, 0) }"
+    text = WORKS.replace("aisle ring { width 3; path (0, 0) (40, 0) (40, 20) (0, 20) }", east)
+    text = text.replace("-> c 1 h -> out", "-> c 1 h -> in")
+    old = text[text.index("layout today") :].replace("today", "old").replace("11.8, 9", "11.8, 11")
+    shop = shop_from(text + old.replace("28.2, 14", "28.2, 17"))
+    plan = fractaldsl.score(shop, "today", baseline="old")
+    # The way to c is 3 m shorter too. b moves first, since that saves more hours.
+    assert [step.score - plan.score for step in plan.baseline.steps] == pytest.approx([10 * (9 + 3), 0])
+    halfway = Halfway(plan, shop.layouts[1])
+    for done in (frozenset(), frozenset({"b-1"}), frozenset({"c-1"})):
+        assert halfway.rough_score(done) == pytest.approx(halfway.judged(done).score)
+    assert plan.baseline.steps[-1].completes
+    assert not any(step.forms for step in plan.baseline.steps)
+    assert "Completes" not in str(steps_in_words(plan))
+
+
+def test_no_place_is_offered_beyond_the_end_of_a_cells_aisle():
+    plan = scored()
+    poses = free_poses(plan, plan.machines[0], list(plan.machines[1:]))
+    assert max(y for (x, y), facing in poses if (x, facing) == (8.2, 0)) == 12 - 1

@@ -98,4 +98,4 @@ def test_the_summary_gives_hours_money_and_payback(tmp_path):
     assert "Score 18,000 -> 6,000 (-66.7%)" in said
     assert "Handling hours 3 -> 1 " in said
     assert "Handling cost 90 -> 30 " in said
-    assert "1 move, costing 90; payback in 1.5 " in said
+    assert "1 move, costing 90; payback in 1.5 weeks" in said

@@ -32,3 +32,18 @@ def test_fmt_converts_only_an_encoding_that_it_can_trust(tmp_path, name, encodin
     file.write_bytes(text.encode(encoding))
     assert run_cli("fmt", "works.shop", cwd=tmp_path).status == status
     assert file.read_bytes() == text.encode(encoding if status else "utf-8")
+
+
+@pytest.mark.parametrize(
+    ("route", "more", "unused"),
+    [
+        ("saw", "", 2),
+        ("in -> saw", "", 0),
+        ("saw -> out", "", 1),
+        ("saw -> out", "keep saw within 9 m of in", 0),
+    ],
+)
+def test_a_dock_that_nothing_uses_is_reported(route, more, unused):
+    floor = "floor { grid 9 x 9; dock in at (0, 1); dock out at (0, 5) staging 2 x 2 }"
+    shop = shop_from(f"machine saw\nproduct p {{ demand 1; route {route} }}\n{floor}\n{more}")
+    assert [(warning.code, warning.span.line) for warning in shop.warnings] == [("W220", 3)] * unused

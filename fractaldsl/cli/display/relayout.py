@@ -19,7 +19,7 @@ from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import in_quotes, listed
-from fractaldsl.model.wording import counted, figure, point
+from fractaldsl.model.wording import counted, figure, in_periods, point
 
 _MOST_LINES = 12
 
@@ -56,9 +56,9 @@ def say_relayout(plan: Plan, baseline: Baseline) -> None:
 def say_phases(plan: Plan) -> None:
     accounts = phase_accounts(plan)
     total = total_cost(plan)
-    periods = figure(sum(each.periods for each in accounts))
+    periods = in_periods(plan.shop.period, figure(sum(each.periods for each in accounts)))
     cost = "" if total is None else f": {listed([*account_of(plan).priced, 'moves'])} cost {money(plan.shop, total)}"
-    say(f"{counted(len(accounts), 'phase')}, {periods} periods{cost}", "bold")
+    say(f"{counted(len(accounts), 'phase')}, {periods}{cost}", "bold")
     rows = [
         (
             *(each.name, figure(each.periods), figure(each.score), _amount(each.running_cost)),
@@ -81,7 +81,7 @@ def _step_rows(plan: Plan, baseline: Baseline) -> Iterator[tuple[str, ...]]:
     """A step's last line has the figures so far."""
     stands = {move.machine: _pose(move.before) for move in baseline.moves}
     for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), start=1):
-        figures = figure(step.score), _amount(account.investment), _amount(account.payback), ", ".join(step.completes)
+        figures = figure(step.score), _amount(account.investment), _amount(account.payback), ", ".join(step.forms)
         for lift in step.lifts:
             name = lift.to.machine
             to = "parked" if lift.parked else _pose(lift.to)
@@ -108,7 +108,7 @@ def _investment(difference: Change, shop: Shop) -> str:
 
 def _payback(periods: float | None, difference: Change, shop: Shop) -> str:
     if periods is not None:
-        return f"payback in {figure(periods)} periods" + f" of one {shop.period}" * (shop.period != "period")
+        return f"payback in {in_periods(shop.period, figure(periods))}"
     if difference.cost is None:
         return "a payback needs a cost in the handling block"
     return "nothing is saved to pay that back"

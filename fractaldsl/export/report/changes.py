@@ -86,7 +86,7 @@ def _steps_table(plan: Plan, baseline: Baseline) -> Table:
     columns: dict[str, list[Cell]] = {
         "Step": [number for number, _ in enumerate(accounts, 1)],
         "Machines": [listed([_in_turn(lift) for lift in step.lifts], most=12) for step in baseline.steps],
-        "Completes": [listed(step.completes) if step.completes else None for step in baseline.steps],
+        "Completes": [listed(step.forms) if step.forms else None for step in baseline.steps],
         f"Travel ({shop.unit})": [step.score for step in baseline.steps],
         in_currency(shop, f"Saving per {shop.period}"): [account.saving for account in accounts],
         in_currency(shop, "Spent"): [account.investment for account in accounts],
@@ -112,7 +112,7 @@ def steps_in_words(plan: Plan) -> list[StepInWords]:
         for label, amount in ((f"Saving per {shop.period}", account.saving), ("Spent so far", account.investment)):
             facts += [] if amount is None else [(label, money(shop, amount))]
         facts += [] if account.payback is None else [("Payback so far", periods(shop.period, account.payback))]
-        facts += [("Completes", listed(step.completes))] if step.completes else []
+        facts += [("Completes", listed(step.forms))] if step.forms else []
         lifts = []
         for lift in step.lifts:
             lifts.append(_lift(lift, stands.get(lift.to.machine)))

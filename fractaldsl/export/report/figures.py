@@ -4,7 +4,7 @@ import math
 
 from fractaldsl.model.floor import Point
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.wording import rounded
+from fractaldsl.model.wording import in_periods, rounded
 
 NO_VALUE = "–"
 SHORTEST_QUEUE = 0.001
@@ -30,9 +30,7 @@ def place(at: Point) -> str:
 
 
 def periods(period: str, count: float) -> str:
-    if period.lower() in ("period", "shift", "day", "week", "month", "quarter", "year"):
-        return f"{figure(count)} {period}{'s' * (figure(count) != '1')}"
-    return f"{figure(count)} × {period}"
+    return in_periods(period, figure(count))
 
 
 def in_currency(shop: Shop, heading: str) -> str:

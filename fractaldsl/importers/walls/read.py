@@ -103,15 +103,21 @@ def read_keepouts(
     drawing_unit: LengthUnit | None,
     span: Span,
     noun: str = "keep-out",
+    is_area: bool = False,
 ) -> Drawn:
-    """All that the layer encloses, and its other lines as thin walls."""
+    """All that the layer encloses. Its other lines are thin walls, but no part of an area."""
     source = Layer(path, layers, unit, drawing_unit, span, is_building=False)
-    unclosed = [line for line in source.lines if len(line) > 3 and math.dist(line[0], line[-1]) <= 1.5 * source.metre]
+    gap = math.inf if is_area else 1.5 * source.metre  # an area along a wall is often drawn with three sides
+    unclosed = [line for line in source.lines if len(line) > 3 and math.dist(line[0], line[-1]) <= gap]
     walls = _walls(source, [*source.lines, *(line[[-1, 0]] for line in unclosed)])
     solid = shapely.union_all(walls.faces) if walls.faces else Polygon()
     loose = walls.loose_walls(walls.lines.envelope.buffer(source.metre).difference(solid))
-    keepouts = _keepouts(source, name, solid.union(loose))
-    thin = "; lines that enclose nothing count as thin walls" if loose.area > 0 else ""
+    keepouts = _keepouts(source, name, solid if is_area else solid.union(loose))
+    if is_area and not keepouts:
+        cure = f"Draw {name} as a closed polyline, or name another layer. {source.layers_in_use}"
+        raise ShopError([Diagnostic("E413", f"{source.title} encloses no area", span, cure)])
+    fate = "are left out" if is_area else "count as thin walls"
+    thin = f"; lines that enclose nothing {fate}" if loose.area > 0 else ""
     note = f"{source.origin_of_lines}: {name} is {_keepouts_in_words(source, keepouts, noun)}{thin}.{source.left_out}"
     return Drawn(keepouts, source.background(), note, source.warnings)
 

@@ -62,7 +62,7 @@ class Drawings:
         """One layer may hold the staging of all docks. Each takes the area that is nearest to it."""
         import shapely
 
-        areas = filter(None, self.zone(clause))
+        areas = (piece.outline for piece in self._enclosed(clause, "area"))
         return min(areas, key=lambda ring: shapely.Polygon(ring).distance(shapely.Point(dock)), default=None)
 
     def _enclosed(self, statement: Statement, noun: str) -> Sequence[Keepout]:
@@ -74,8 +74,16 @@ class Drawings:
                 path, layers, unit = request
                 name = (statement.find(Name) or Name(statement.keyword, statement.span)).text
                 span = fields["from"].name.span
+                is_area = statement.keyword == "staging"
                 drawn = read_keepouts(
-                    path, layers, name=name, unit=self._values.unit, drawing_unit=unit, span=span, noun=noun
+                    path,
+                    layers,
+                    name=name,
+                    unit=self._values.unit,
+                    drawing_unit=unit,
+                    span=span,
+                    noun=noun,
+                    is_area=is_area,
                 )
                 self._keep(path, drawn)
                 return drawn.keepouts

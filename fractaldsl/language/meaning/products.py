@@ -10,7 +10,8 @@ from fractaldsl.language.meaning.values import Fields, Values, given
 from fractaldsl.language.report import Report, shown
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import text_at
-from fractaldsl.model.shop import Asset, MachineType, Option, Product, Step
+from fractaldsl.model.floor import Floor
+from fractaldsl.model.shop import Asset, Keep, MachineType, Option, Product, Step
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.syntax import Operation, Route, Statement
 
@@ -181,3 +182,16 @@ def warn_of_unused_types(products: Sequence[Product], types: Sequence[MachineTyp
     else:
         for machine_type in unused:
             report.add("W220", f"no route visits {shown(machine_type.name)}", machine_type.span, cure)
+
+
+def warn_of_unused_docks(products: Sequence[Product], floor: Floor, keeps: Sequence[Keep], report: Report) -> None:
+    """A dock may also be there for a rule, or, beside others that have the work, for its staging."""
+    stops = {option.name for product in products for step in product.route for option in step.options}
+    stops |= {dock for outside in floor.outside for dock in (outside.leave, outside.back)}
+    ruled = {named.name for keep in keeps for named in keep.others if named.kind == "dock"}
+    has_work = any(dock.name in stops for dock in floor.docks)
+    for dock in floor.docks:
+        if dock.name not in stops | ruled and not (dock.staging and has_work):
+            message = f"no route visits dock {shown(dock.name)}, so the plan counts no travel to it"
+            cure = "Name it as the first or last step of the routes that use it. In a table, that is one more row."
+            report.add("W220", message, dock.span, cure)

@@ -16,7 +16,7 @@ from fractaldsl.language.meaning.layout_files import LayoutReader
 from fractaldsl.language.meaning.machines import Declared, read_machines, read_traits, read_units
 from fractaldsl.language.meaning.names import Names, check_name, distinct
 from fractaldsl.language.meaning.places import check_pinned_clusters, read_clusters, read_pins
-from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_types
+from fractaldsl.language.meaning.products import check_hours, read_products, warn_of_unused_docks, warn_of_unused_types
 from fractaldsl.language.meaning.settings import read_phases, read_scenarios, read_settings
 from fractaldsl.language.meaning.values import Fields
 from fractaldsl.language.meaning.vehicles import read_handling, read_operators, read_vehicle, warn_of_idle_vehicles
@@ -140,4 +140,5 @@ def _check_whole(shop: Shop, report: Report, imports_routes: bool) -> None:
         report.add("W228", "this shop has no products, so nothing flows", shop.span, cure)
     else:
         warn_of_unused_types(shop.products, shop.types, report)
+        warn_of_unused_docks(shop.products, shop.floor, shop.keeps, report)
         warn_of_idle_vehicles(shop.vehicles, shop.vehicles_in_use, shop.floor, report)

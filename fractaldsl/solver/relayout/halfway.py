@@ -7,15 +7,17 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.geometry.shapes import footprint, region
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Layout, Place
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.violation import Violation
-from fractaldsl.solver.arrays import Floats, Ints
+from fractaldsl.solver.arrays import Floats
 from fractaldsl.solver.evaluation.baseline import indispensable
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 
@@ -101,23 +103,26 @@ class Halfway:
 
     def rough_score(self, done: Collection[str]) -> float:
         """With the plan's own trips between the machines, wherever they stand. It takes no routing."""
-        distances, waiting, ends, trips = self._chart
-        spots = np.arange(len(distances))
-        for name, (stop, old) in waiting.items():
-            spots[stop] = stop if name in done else old
-        return float(trips @ distances[spots[ends[0]], spots[ends[1]]])
+        ends, loads, lengths = self._legs
+        waits = np.isin(ends, [name for name in self.before if name not in done]).astype(int)
+        return float(loads @ lengths[waits[0], waits[1], np.arange(len(loads))])
 
     @cached_property
-    def _chart(self) -> tuple[Floats, dict[str, tuple[int, int]], Ints, Floats]:
-        plan = self.plan
+    def _legs(self) -> tuple[NDArray[np.str_], Floats, Floats]:
+        """Their ends, their loads, and their lengths by whether the source and the target have yet to move."""
+        plan, shop = self.plan, replace(self.plan.shop, clusters=())
         old = [replace(self.standing(place), id=f"{name} before") for name, place in self.before.items()]
-        machines, floor = [*plan.machines, *old], plan.shop.floor
-        names = [*(m.id for m in machines), *(dock.name for dock in floor.docks), *(o.name for o in floor.outside)]
-        stop = {name: index for index, name in enumerate(names)}
-        distances = measure(replace(plan.shop, clusters=()), plan.floor, machines).matrix
-        waiting = {name: (stop[name], len(plan.machines) + rank) for rank, name in enumerate(self.before)}
-        ends = np.array([[stop[name] for name in leg] for leg in plan.trips_between], dtype=np.int64).reshape(-1, 2)
-        return distances, waiting, ends.T, np.array(list(plan.trips_between.values()))
+        machines = [*plan.machines, *old]
+        carriage = Carriage(shop, machines, measure(shop, plan.floor, machines))
+        ways = {leg: way for leg, way in carriage.ways(plan).items() if leg[1] != leg[2]}
+        calls, ends = np.array([leg[0] for leg in ways], int), np.array([leg[1:] for leg in ways], str).reshape(-1, 2).T
+        stop = {name: index for index, name in enumerate(carriage.stops.spots_of)}
+        sources, targets = (
+            np.array([[stop[name] for name in end], [stop.get(f"{name} before", stop[name]) for name in end]], int)
+            for end in ends
+        )
+        lengths = [[carriage.whole_lengths(calls, source, target) for target in targets] for source in sources]
+        return ends, np.array([sum(way.loads.values()) for way in ways.values()]), np.array(lengths)
 
 
 def fault_key(violation: Violation) -> Hashable:

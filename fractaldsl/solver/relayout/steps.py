@@ -30,7 +30,9 @@ def with_steps(plan: Plan, layout: Layout, scored: Plan) -> Plan:
         state = plan if reached == halfway.everything else halfway.judged(reached)
         assert state is not None
         whole = tuple(cell for cell, own in halfway.for_cells.items() if own <= reached and not (steps and own <= done))
-        steps.append(MoveStep(rigger.lifts(done, reached - done), state.score, state.trips, account_of(state), whole))
+        new = tuple(cell for cell in whole if cell not in layout.cell_names)
+        lifts = rigger.lifts(done, reached - done)
+        steps.append(MoveStep(lifts, state.score, state.trips, account_of(state), whole, new))
         done = reached
     return replace(plan, baseline=replace(plan.baseline, steps=tuple(steps)))
 

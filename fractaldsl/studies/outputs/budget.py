@@ -17,6 +17,7 @@ from fractaldsl.export.report.blocks import (
     Section,
     Series,
 )
+from fractaldsl.export.report.figures import periods
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.studies.budget import Offer, Offers
@@ -75,26 +76,26 @@ def budget_answer(shop: Shop, study: Offers) -> str:
         return _what_pays(shop, study)
     said = f"Cells become affordable at {money(shop, study.cells_from)}. {_what_pays(shop, study)}"
     if study.horizon is not None and study.advised.gain(study.horizon) < 0:
-        said += f" No cells pay back within {figure(study.horizon)} periods, so staying as it is pays best."
+        said += f" No cells pay back within {periods(shop.period, study.horizon)}, so staying as it is pays best."
     return said
 
 
 def _what_pays(shop: Shop, study: Offers) -> str:
     advised, most = study.advised, study.met[-1]
-    within = "" if study.horizon is None else f" within {figure(study.horizon)} periods"
+    within = "" if study.horizon is None else f" within {periods(shop.period, study.horizon)}"
     if not advised.spent:
         answer = f"No move pays for itself{within}."
     else:
         answer = f"{money(shop, advised.spent)} buys {counted(_moves(advised), 'move')}"
         if advised.saving > 0:
             answer += f", and saves {money(shop, advised.saving)} per {shop.period}"
-            answer += f": it pays back in {figure(advised.spent / advised.saving)} periods"
+            answer += f": it pays back in {periods(shop.period, advised.spent / advised.saving)}"
         answer += "."
     if most.saving <= advised.saving:
         return answer + " None of the larger budgets saves more." * (advised.budget < most.budget)
     better = [offer for offer in study.met if offer.saving > advised.saving]
     wait = min((offer.spent - advised.spent) / (offer.saving - advised.saving) for offer in better)
-    return f"{answer} Any money beyond that takes at least {figure(wait)} periods to pay back."
+    return f"{answer} Any money beyond that takes at least {periods(shop.period, wait)} to pay back."
 
 
 def _moves(offer: Offer) -> int:
@@ -113,7 +114,7 @@ def _report(shop: Shop, study: Offers) -> str:
     ]
     if study.horizon is not None:
         figures.append(
-            KeyFigure("Gain", money(shop, advised.gain(study.horizon)), f"after {figure(study.horizon)} periods")
+            KeyFigure("Gain", money(shop, advised.gain(study.horizon)), f"after {periods(shop.period, study.horizon)}")
         )
     assert advised.plan is not None
     drawing = PlanFigure("With its steps", plan_svg(advised.plan), href=f"{_folder(study, advised)}/report.html")
@@ -141,7 +142,7 @@ def _plots(shop: Shop, study: Offers) -> list[Block]:
             Series("best plan found", [(each.spent, each.gain(horizon)) for each in offers], labels),
             Series("more money stops paying", [(advised.spent, advised.gain(horizon))]),
         ]
-        title = f"Gain after {figure(horizon)} periods"
+        title = f"Gain after {periods(shop.period, horizon)}"
         plots.append(LinePlot(title, spent, f"savings less the moves{unit}", gains, from_zero=True))
     return plots
 
