@@ -46,7 +46,8 @@ class Unplaced(Traits):
         """One with no size of its own fills its slot, also when it is turned a quarter."""
         size = self.size or (slot[::-1] if facing % 180 == 0 else slot)
         traits: dict[str, Any] = self.traits | {"size": size}
-        return Machine(self.id, self.type, cell, at, facing, **traits)
+        # A search may hand over numpy's floats, whose comparisons cannot index.
+        return Machine(self.id, self.type, cell, (float(at[0]), float(at[1])), float(facing), **traits)
 
 
 @dataclass(frozen=True)

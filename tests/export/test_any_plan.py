@@ -3,6 +3,7 @@
 import io
 from dataclasses import replace
 
+import numpy as np
 from ezdxf import recover
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -26,7 +27,7 @@ def test_machines_anywhere_at_any_angle(tmp_path_factory, unit, origin, distance
     scale = 1 / METRES[unit]
     plan = hall_plan(unit, scale, (origin, -origin))
     machines = tuple(
-        replace(machine, at=(origin + x * scale, y * scale - origin), facing=facing)
+        replace(machine, at=(np.float64(origin + x * scale), y * scale - origin), facing=facing)
         for machine, (x, y, facing) in zip(plan.machines, places, strict=True)
     )
     plan = replace(plan, machines=machines, shop=replace(plan.shop, floor=replace(plan.shop.floor, distance=distance)))

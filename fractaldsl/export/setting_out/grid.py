@@ -64,7 +64,7 @@ class Grid:
 def _from_nearest(lines: Sequence[GridLine], at: float) -> Offset:
     after = bisect_left(lines, at, key=lambda line: line.at)
     line = min(lines[max(after - 1, 0) : after + 1], key=lambda line: abs(at - line.at))
-    return Offset(line.name, round(at - line.at, 6) + 0.0)
+    return Offset(line.name, round(float(at - line.at), 6) + 0.0)
 
 
 def grid_of(plan: Plan) -> Grid:
