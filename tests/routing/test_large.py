@@ -1,12 +1,16 @@
 """The way in which large programs are solved, forced on programs small enough to check."""
 
+import threading
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
 from fractaldsl.solver.routing import pool, program
+from fractaldsl.solver.routing.lagrangian import USUAL, AugmentedLagrangian
 from fractaldsl.solver.routing.router import Router
+from fractaldsl.solver.routing.streams import streams_of
 from tests.routing.checks import READINGS, check_optimal, check_paths, close
 from tests.routing.random_work import Listing, make_work, random_case
 
@@ -93,6 +97,15 @@ def test_many_products_and_long_routes_equal_a_program_over_arcs(products, steps
         assert (routing.overload, routing.bound) == (0.0, routing.score)
         assert routing.score == close(optimum_over_arcs(work, layout))
     check_paths(work, layout, routing)
+
+
+def test_the_lagrangians_bound_holds_where_demand_goes_unmet():
+    work, distances, cells = job_shop(1, products=120, steps=5, types=9, cell_count=4, fullness=1.05)
+    best = Router(work, partial=True).route(distances, cells)
+    whole = program.Program(work, streams_of(work, cells), work.demand > 0, work.limit, partial=True)
+    lagrangian = AugmentedLagrangian(whole, distances, np.zeros(len(cells)), USUAL)
+    lagrangian.optimise(0.004, 60, threading.Event(), lambda done: None)
+    assert 0.99 * best.score < lagrangian.bound(best.unmet / work.demand) <= best.score
 
 
 def test_targets_that_only_just_fit_are_met(no_simplex):

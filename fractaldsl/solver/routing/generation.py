@@ -8,12 +8,12 @@ import numpy as np
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.routing.lengths import slot_length
 from fractaldsl.solver.routing.master import Master
-from fractaldsl.solver.routing.program import HARD, TARGETS, TOLERANCE, Solution
+from fractaldsl.solver.routing.program import HARD, LARGEST_WEIGHT, TARGETS, TOLERANCE, Solution
 
 _PRODUCT_COST = 100.0
 """The objective is scaled so that a product's travel is about this much."""
 _PENALTY = 30.0
-"""For overloading by a whole machine, as a multiple of all travel."""
+"""For a whole unit of the largest slack, such as a machine, as a multiple of all travel."""
 _MOST_WHILE_PAYING = 150
 """While slack is in use, its penalty makes most paths look good. Only this many of the best are then added."""
 _CLOSE = 0.008
@@ -57,12 +57,13 @@ class Generation:
         """Find the least overload, then the least missed targets, then the least travel. `goal` is close enough.
 
         A penalty on slack nearly always gives a feasible routing at once, and the best such routing is optimal.
+        Where none is feasible, penalties in step with the weights leave the later phases little to change.
         """
         master = self.master
         slacks = master.slacks
         for rank in (HARD, TARGETS):
             master.limit(rank, np.inf)
-        penalties = np.full(len(slacks.rank), _PENALTY * _PRODUCT_COST * master.program.products.sum())
+        penalties = slacks.weight * (_PENALTY * _PRODUCT_COST * master.program.products.sum() / LARGEST_WEIGHT)
         self.optimal = self._minimise(penalties, self._scale, patience, goal)
         if master.slack_values.max(initial=0.0) <= TOLERANCE:
             return

@@ -210,7 +210,8 @@ class AugmentedLagrangian:
         """
         constraints, pricing, duals = self._constraints, self._pricing, self._mean
         terms = self._distances, constraints.prices(duals), constraints.worth(duals), travel
-        least = pricing.least(pricing.price(*terms))
+        # A product that may go unmet need not take a path that does not pay.
+        least = pricing.least(np.minimum(pricing.price(*terms), 0.0 if constraints.program.partial else np.inf))
         nodes = [pricing.paths(pricing.streams[pricing.costs < 0], self._heavy_ends)]
         for _ in range(self._draws):
             sizes = sums(self._streams.choice, self._slot_cost[self._streams.stream], len(pricing.ending))

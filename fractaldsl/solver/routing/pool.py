@@ -66,7 +66,9 @@ class Pool:
         # Ties slow the simplex method down, unless it starts with paths that fit.
         needs_no_fit = work.bill is None and (is_heavy or is_quick)
         lagrangian = AugmentedLagrangian(program, distances, prices, GENTLE if is_heavy and needs_no_fit else USUAL)
-        lagrangian.optimise(_ROUGH_GAP if rough else _GAP, 60 if needs_no_fit else 250, self._stop, progress)
+        # Work that does not fit uses up all rounds, and the simplex method soon finishes a program with few rows.
+        rounds = (60 if is_heavy else 4 + int(rows / 16)) if needs_no_fit else 250
+        lagrangian.optimise(_ROUGH_GAP if rough else _GAP, rounds, self._stop, progress)
         fitted = None if needs_no_fit else lagrangian.fit()
         if fitted and not (is_heavy or is_quick or (lagrangian.falls_short and rows < MOST_SIMPLEX_ROWS)):
             self._last = _Last(None, distances, fitted)

@@ -15,6 +15,7 @@ HARD, TARGETS = 0, 1
 """The ranks of slack, in the order in which they are minimised: overload or unmet demand, then missed targets."""
 TOLERANCE = 1e-7
 """Slack below this share of a machine or of a demand is rounding."""
+LARGEST_WEIGHT = 1e3
 SMALL_ROWS = 130
 HEAVY = 20
 """A product that fills so many machines needs more paths than a few rounds of pricing give it."""
@@ -100,7 +101,7 @@ class Slacks(NamedTuple):
     def weight(self) -> Floats:
         """Its size within its rank. The floor keeps the smallest product or machine above the solver's tolerances."""
         largest = np.array([self.size.max(initial=0.0, where=self.rank == rank) for rank in (HARD, TARGETS)])
-        weight: Floats = np.maximum(self.size / largest[self.rank], 1e-6) * 1e3
+        weight: Floats = np.maximum(self.size / largest[self.rank], 1e-6) * LARGEST_WEIGHT
         return weight
 
     @property
