@@ -19,8 +19,9 @@ from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.evaluation.outlook import with_outlooks
 from fractaldsl.solver.planning.allocations import plan_allocations
 from fractaldsl.solver.routing.simulated import TimedShop
+from fractaldsl.studies.replications import SimulationSettings
 from fractaldsl.studies.runner import Runner
-from fractaldsl.studies.simulate import Simulation, SimulationSettings, simulate
+from fractaldsl.studies.simulate import Simulation, simulate
 
 _SHOPS, _HALL = SHARED / "shops", ROOT / "examples" / "hall.shop"
 _BUSIEST = 0.9

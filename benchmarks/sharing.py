@@ -17,8 +17,9 @@ from fractaldsl.solver.control import Control
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.evaluation.outlook import with_outlooks
 from fractaldsl.solver.routing.simulated import TimedShop
+from fractaldsl.studies.replications import SimulationSettings
 from fractaldsl.studies.runner import Runner
-from fractaldsl.studies.simulate import SimulationSettings, simulate
+from fractaldsl.studies.simulate import simulate
 
 _CELLS = ("count 2; design D", "organization function", "count none")
 _FIRST_SEED = 1000

@@ -1,20 +1,19 @@
-"""The shop floor in motion, on simpy."""
+"""The shop floor in motion."""
 
 import math
 import random
+from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import simpy
-
+from fractaldsl.simulation.events import Calendar, Event, Process
 from fractaldsl.simulation.guides import Guide
 from fractaldsl.simulation.plant import Plant, Stops, Use, Visit
 from fractaldsl.simulation.resources import Bin, Driven, Movers, Station
-
-Process = Generator[simpy.Event, Any, None]
 
 
 @dataclass(frozen=True)
@@ -25,8 +24,7 @@ class Behaviour:
     """The hours of extra waiting that a lot accepts for a machine that it prefers."""
 
 
-@dataclass(frozen=True, slots=True)
-class Lot:
+class Lot(NamedTuple):
     """One that is finished."""
 
     item: int
@@ -44,8 +42,7 @@ class _Loads(NamedTuple):
 
     share: float
     """Of the lot, in each but the last."""
-    done: list[simpy.Event]
-    """Each gives the time at which it happened."""
+    done: list[Event]
     expected: float
     """When the last will be done, if nothing holds it up."""
     moving: float = 0.0
@@ -63,20 +60,21 @@ class ShopFloor:
     ) -> None:
         self._plant, self._guide, self._rules, self._on_finish = plant, guide, rules, on_finish
         self._rng = random.Random(seed)
-        self._clock = simpy.Environment()
+        self._luck = _luck(self._rng, rules.variability)
+        self._clock = Calendar()
         self._stations = [Station(plant.places.get(stop, 1)) for stop in range(len(plant.distances))]
         self._vehicles = {n: Movers(fleet, fleet.count) for n, fleet in enumerate(plant.fleets) if fleet.count}
         self._teams = {n: Movers(team, team.count) for n, team in enumerate(plant.teams) if team.count}
-        # At these machines a lot cannot know on arriving when it will be done.
-        self._held = {stop: simpy.Resource(self._clock) for stop in (*plant.tended, *plant.overlapping)}
+        # At these machines a lot cannot know on arriving when it will be done. It waits for the lot before to leave.
+        self._held: dict[int, list[Event]] = {stop: [] for stop in (*plant.tended, *plant.overlapping)}
         self._to_do = [0.0] * len(plant.distances)
-        self._bins: dict[tuple[int, Use, int], Bin] = defaultdict(lambda: Bin(self._clock))
+        self._bins: dict[tuple[int, Use, int], Bin] = defaultdict(Bin)
         self._booked_until = [0.0] * len(plant.distances)
         self._open = True
         # The hours spent on the floor so far are now x those present - their releases + the stays that have ended.
         self._present = [0] * len(plant.items)
         self._stays = [0.0] * len(plant.items)
-        self._clock.process(self._release())
+        self._clock.start(self._release())
 
     def run(self, until: float) -> None:
         self._clock.run(until)
@@ -84,7 +82,7 @@ class ShopFloor:
     def drain(self) -> None:
         """Release no more lots, and finish those on the floor."""
         self._open = False
-        self._clock.run()
+        self._clock.run(math.inf)
 
     def busy_hours(self) -> list[float]:
         """So far, for each stop."""
@@ -105,104 +103,106 @@ class ShopFloor:
     def _release(self) -> Process:
         rates = list(accumulate(item.released for item in self._plant.items))
         while True:
-            yield self._clock.timeout(self._rng.expovariate(rates[-1]))
+            yield self._clock.now + self._rng.expovariate(rates[-1])
             if not self._open:
                 return
-            self._clock.process(self._make(self._rng.choices(range(len(rates)), cum_weights=rates)[0]))
+            self._clock.start(self._make(bisect(rates, self._rng.random() * rates[-1])))
 
     def _make(self, item: int, into: Use | None = None, bench: int = 0) -> Process:
         """With `into`, the lot is for that assembly at the machine `bench`."""
-        clock, job, released, short = self._clock, self._plant.items[item], self._clock.now, 0.0
+        plant, clock, booked = self._plant, self._clock, self._booked_until
+        job = plant.items[item]
+        released = clock.now
         self._present[item] += 1
         self._stays[item] -= released
         intended = self._guide.intend(item, self._rng, into, bench)
-        kits, is_patient = self._order_components(item, intended), self._rules.patience == math.inf
+        kits = self._order_components(item, intended) if job.takes else {}
+        # A delivery, and the step that takes it, keep to the planned machine.
+        free_steps = 0 if self._rules.patience == math.inf else len(job.route)
+        takes_time_to_move = plant.handling or plant.fleets
+        short = 0.0
         visited: list[int] = []
         coming: _Loads | None = None
         for step, visit in enumerate(job.steps if into else job.route):
-            is_bound = is_patient or step in kits or step == len(job.route)  # components go to the planned machine
-            stop = intended[step] if is_bound else self._choose(self._guide.candidates(item, intended, visited))
-            if coming and not self._plant.overlaps(visited[-1], stop):
+            stop = intended[step]
+            if step < free_steps and step not in kits:
+                stop = self._choose(self._guide.candidates(item, intended, visited))
+            if coming and not plant.overlaps(visited[-1], stop):
                 yield coming.done[-1]
                 coming = None
-            moving = self._move(job.steps[step - 1], visit, visited[-1], stop) if visited else 0.0
+            moving = self._move(job.steps[step - 1], visit, visited[-1], stop) if step and takes_time_to_move else 0.0
             hours = visit.hours.get(stop, 0.0) * self._luck()
             visited.append(stop)
-            if hours and stop not in self._plant.places:
-                self._booked_until[stop] = max(self._booked_until[stop], clock.now + moving) + hours
+            there = clock.now + moving
+            if hours and stop not in plant.places:
+                booked[stop] = (there if there > booked[stop] else booked[stop]) + hours
+            if hours and stop in self._held:
                 self._to_do[stop] += hours
             if coming and hours:
-                self._booked_until[stop] = max(self._booked_until[stop], coming.expected + moving)
-            if delay := moving + visit.away.get(stop, 0.0):
-                yield clock.timeout(delay)
-            came = clock.now
-            for parts, number in kits.get(step, ()):
-                if arrival := parts.arrival_of(number):
-                    yield arrival
-            short += clock.now - came
+                booked[stop] = max(booked[stop], coming.expected + moving)
+            if moving or visit.away:
+                yield there + visit.away.get(stop, 0.0)
+            if step in kits:
+                came = clock.now
+                yield from kits[step]
+                short += clock.now - came
             if stop in self._held and (hours or coming):
-                goes_on = step + 1 < len(job.route) and self._plant.overlaps(stop, intended[step + 1])
+                goes_on = step + 1 < len(job.route) and plant.overlaps(stop, intended[step + 1])
                 share = 1 / max(job.route[step + 1].trips, 1.0) if goes_on else 1.0
-                done = [clock.event() for _ in range(math.ceil(1 / share - 1e-9))]
-                leaving = _Loads(share, done, self._booked_until[stop])
-                clock.process(self._hold(visit, stop, hours, coming and coming._replace(moving=moving), leaving))
-                yield done[0]
-                coming = leaving if len(done) > 1 else None
+                leaving = _Loads(share, [Event() for _ in range(math.ceil(1 / share - 1e-9))], booked[stop])
+                clock.start(self._hold(visit, stop, hours, coming and coming._replace(moving=moving), leaving))
+                yield leaving.done[0]
+                coming = leaving if len(leaving.done) > 1 else None
+            elif hours and stop in plant.places:
+                done = self._stations[stop].store(clock.now, hours, self._whole(visit.loads))
+                booked[stop] = self._stations[stop].taken_until[0]
+                yield done
             elif hours:
-                yield clock.timeout(self._work(visit, stop, hours) - clock.now)
+                yield self._stations[stop].serve(clock.now, hours)
         if into:
-            self._bins[item, into, bench].receive()
+            clock.happen(self._bins[item, into, bench].receive())
         self._present[item] -= 1
         self._stays[item] += clock.now
         self._on_finish(Lot(item, released, clock.now, intended, tuple(visited), into, short))
 
-    def _order_components(self, item: int, path: Stops) -> dict[int, list[tuple[Bin, int]]]:
-        """For each assembling step, its bins and the delivery to each that completes this lot's share."""
-        kits: dict[int, list[tuple[Bin, int]]] = {}
+    def _order_components(self, item: int, path: Stops) -> dict[int, list[Event]]:
+        """For each assembling step, the deliveries that complete this lot's share."""
+        kits: dict[int, list[Event]] = {}
         for step, component, lots in self._plant.items[item].takes:
             if self._guide.supplies(component, (item, step), path[step]):
                 parts = self._bins[component, (item, step), path[step]]
                 for _ in range(parts.reserve(lots)):
-                    self._clock.process(self._make(component, (item, step), path[step]))
-                kits.setdefault(step, []).append((parts, parts.ordered))
+                    self._clock.start(self._make(component, (item, step), path[step]))
+                kits.setdefault(step, []).extend(parts.arrivals(parts.ordered))
         return kits
-
-    def _work(self, visit: Visit, stop: int, hours: float) -> float:
-        station = self._stations[stop]
-        if stop not in self._plant.places:
-            return station.serve(self._clock.now, hours)
-        done = station.serve(self._clock.now, hours, self._whole(visit.loads))
-        self._booked_until[stop] = station.free_at
-        return done
 
     def _hold(self, visit: Visit, stop: int, hours: float, coming: _Loads | None, leaving: _Loads) -> Process:
         """The lot keeps the machine until its last load is done, also while that waits for a load or an operator."""
         clock, station, came = self._clock, self._stations[stop], self._clock.now
-        turn = self._held[stop].request() if hours else None
-        if turn:
-            yield turn
+        if hours:
+            before = self._held[stop]
+            self._held[stop] = leaving.done[-1:]
+            yield from before
         setup = hours and hours * visit.setups.get(stop, 0.0) / visit.hours[stop]
         share = min(leaving.share, coming.share if coming else 1.0)
         count, run, sent = math.ceil(1 / share - 1e-9), hours - setup, 0
         for number in range(count):
             reached = min((number + 1) * share, 1.0)
             if coming:
-                left = yield coming.done[min(math.ceil(reached / coming.share - 1e-9), len(coming.done)) - 1]
-                if left + coming.moving > clock.now:
-                    yield clock.timeout(left + coming.moving - clock.now)
+                load = coming.done[min(math.ceil(reached / coming.share - 1e-9), len(coming.done)) - 1]
+                yield load
+                yield max((load.time or 0.0) + coming.moving, clock.now)
             if work := setup + run * (reached - number * share):
                 start = self._attended(stop, work, setup, is_first=not number)
                 station.waited += start - came
                 self._booked_until[stop] = max(self._booked_until[stop], start + self._to_do[stop])
                 self._to_do[stop] -= work
-                yield clock.timeout(station.serve(start, work) - clock.now)
+                yield station.serve(start, work)
             came, setup = clock.now, 0.0
             ready = len(leaving.done) if number == count - 1 else int(reached / leaving.share + 1e-9)
             for event in leaving.done[sent:ready]:
-                event.succeed(clock.now)
+                clock.happen(event)
             sent = ready
-        if turn:
-            self._held[stop].release(turn)
 
     def _attended(self, stop: int, hours: float, setup: float, *, is_first: bool) -> float:
         """When this work can begin."""
@@ -222,27 +222,38 @@ class ShopFloor:
                     vehicles.carry(called, trip.origin, trip.target)
                 if loads > 1:
                     span = max(left.hours.get(origin, 0.0), visit.hours.get(stop, 0.0))
-                    self._clock.process(self._follow(vehicles, trip.origin, trip.target, loads - 1, span))
+                    self._clock.start(self._follow(vehicles, trip.origin, trip.target, loads - 1, span))
             hours += trip.hours
         return hours
 
     def _follow(self, vehicles: Movers, origin: int, stop: int, trips: int, span: float) -> Process:
         for _ in range(trips):
-            yield self._clock.timeout(span / trips * self._rng.expovariate(1.0))
+            yield self._clock.now + span / trips * self._rng.expovariate(1.0)
             vehicles.carry(self._clock.now, origin, stop)
 
     def _choose(self, candidates: Sequence[int]) -> int:
-        booked, now = self._booked_until, self._clock.now
-        if booked[candidates[0]] <= now:
-            return candidates[0]
-        latest = max(min(map(booked.__getitem__, candidates)), now) + self._rules.patience
-        return next(stop for stop in candidates if booked[stop] <= latest)
-
-    def _luck(self) -> float:
-        """A gamma variate with mean 1."""
-        variance = self._rules.variability**2
-        return self._rng.gammavariate(1 / variance, variance) if variance > 1e-12 else 1.0
+        """The first at which the wait is within the lot's patience of the shortest."""
+        booked = self._booked_until
+        now = self._clock.now
+        best = candidates[0]
+        for stop in candidates:
+            if booked[stop] < booked[best]:
+                best = stop
+            if booked[best] <= now:
+                break
+        if self._rules.patience:
+            latest = max(booked[best], now) + self._rules.patience
+            return next(stop for stop in candidates if booked[stop] <= latest)
+        return best
 
     def _whole(self, mean: float) -> int:
         """One of the two whole numbers around it."""
         return int(mean + self._rng.random())
+
+
+def _luck(rng: random.Random, variability: float) -> Callable[[], float]:
+    """Draws gamma variates with mean 1. The exponential ones need no more than a logarithm."""
+    variance = variability**2
+    if variance == 1:
+        return partial(rng.expovariate, 1.0)
+    return partial(rng.gammavariate, 1 / variance, variance) if variance > 1e-12 else lambda: 1.0

@@ -1,6 +1,7 @@
 """Where a lot may go next, best first. The engine takes the first of these at which the wait is short enough."""
 
 import random
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache, partial
@@ -50,7 +51,7 @@ class PlanGuide:
 
     def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
         paths, totals = self._paths[item, into, bench]
-        return rng.choices(paths, cum_weights=totals)[0]
+        return paths[bisect(totals, rng.random() * totals[-1])]
 
     def supplies(self, item: int, into: Use, bench: int) -> bool:
         return (item, into, bench) in self._paths

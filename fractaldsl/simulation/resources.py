@@ -2,10 +2,10 @@
 
 import heapq
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 
-import simpy
-
+from fractaldsl.simulation.events import Event
 from fractaldsl.simulation.plant import Fleet
 
 
@@ -13,29 +13,39 @@ class Station:
     """A machine, or a store with several places."""
 
     def __init__(self, places: int) -> None:
-        self._places, self._work = places, 0.0
-        self._taken_until: list[float] = []
+        self._places = places
+        self._unused = places - 1
+        self._work = 0.0
+        self.taken_until = [0.0]
+        """A heap, so the first place is the next to be free. It gains a place whenever all in it are taken."""
         self.waited = 0.0
         """Hours, of all lots so far."""
 
-    @property
-    def free_at(self) -> float:
-        return self._taken_until[0] if len(self._taken_until) == self._places else 0.0
-
-    def serve(self, now: float, hours: float, loads: int = 1) -> float:
-        """When the last load is done. A lot that shares another's load waits as long, but takes no place."""
-        start = max(now, self.free_at)
-        for _ in range(loads):
-            start = max(now, self.free_at)
-            reuses = self._taken_until and (self._taken_until[0] <= start)
-            (heapq.heapreplace if reuses else heapq.heappush)(self._taken_until, start + hours)
-        self._work += hours * loads
+    def serve(self, now: float, hours: float) -> float:
+        """When this work is done, in one place."""
+        start = self.taken_until[0]
+        if start < now:
+            start = now
+        heapq.heapreplace(self.taken_until, start + hours)
+        if self._unused and self.taken_until[0] > now:
+            self._unused -= 1
+            heapq.heappush(self.taken_until, 0.0)
+        self._work += hours
         self.waited += start - now
         return start + hours
 
+    def store(self, now: float, hours: float, loads: int) -> float:
+        """When the last load is done. A lot that shares another's load waits as long, but takes no place."""
+        waited = self.waited
+        done = max(now, self.taken_until[0]) + hours
+        for _ in range(loads):
+            done = self.serve(now, hours)
+        self.waited = waited + (done - hours - now)
+        return done
+
     def busy_hours(self, now: float) -> float:
         """So far, of a mean place."""
-        return (self._work - sum(max(end - now, 0.0) for end in self._taken_until)) / self._places
+        return (self._work - sum(max(end - now, 0.0) for end in self.taken_until)) / self._places
 
 
 @dataclass(frozen=True)
@@ -114,10 +124,10 @@ class Movers:
 class Bin:
     """One component at the machine that takes it. Amounts are lots, counted from the start."""
 
-    def __init__(self, clock: simpy.Environment) -> None:
-        self._clock, self._needed, self._arrived = clock, 0.0, 0
-        self._arrivals: dict[int, simpy.Event] = {}
-        self.ordered = 0
+    def __init__(self) -> None:
+        self._needed = 0.0
+        self._arrived = self.ordered = 0
+        self._arrivals: dict[int, Event] = defaultdict(Event)
 
     def reserve(self, lots: float) -> int:
         """How many more lots must be made. The assembly has its share once `ordered` of them have arrived."""
@@ -125,11 +135,10 @@ class Bin:
         before, self.ordered = self.ordered, math.ceil(self._needed - 1e-6)
         return self.ordered - before
 
-    def arrival_of(self, number: int) -> simpy.Event | None:
-        """None if it has come."""
-        return self._arrivals.setdefault(number, self._clock.event()) if number > self._arrived else None
+    def arrivals(self, number: int) -> list[Event]:
+        """That of the lot with this number, unless it has come."""
+        return [self._arrivals[number]] if number > self._arrived else []
 
-    def receive(self) -> None:
+    def receive(self) -> Event:
         self._arrived += 1
-        if awaited := self._arrivals.pop(self._arrived, None):
-            awaited.succeed()
+        return self._arrivals.pop(self._arrived, Event())

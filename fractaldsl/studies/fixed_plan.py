@@ -1,6 +1,7 @@
 """A finished plan back in the solver's terms, for the studies that change the work and never the plan."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from fractaldsl import api
 from fractaldsl.geometry.carriage import Carriage
@@ -10,19 +11,21 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.control import Control
-from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.planning.allocations import allocation_of_layout
-from fractaldsl.solver.routing.lengths import Distances
-from fractaldsl.studies.runner import Runner
+from fractaldsl.studies.runner import Runner, SetUp
 
 
-@dataclass(frozen=True, eq=False)
-class FixedPlan:
-    allocation: Allocation
-    carriage: Carriage
-    costs: Distances
-    """As routing takes them."""
-    distances: Distances
+@dataclass(frozen=True)
+class FixedPlan(SetUp):
+    plan: Plan
+
+    @cached_property
+    def allocation(self) -> Allocation:
+        return allocation_of_layout(self.plan.shop, self.plan.scored or self.plan.as_layout())
+
+    @cached_property
+    def carriage(self) -> Carriage:
+        return Carriage.of(self.plan)
 
 
 def designed_layout(runner: Runner, shop: Shop) -> Layout:
@@ -38,10 +41,3 @@ def _layout_of(shop: Shop, control: Control) -> Layout | tuple[Diagnostic, ...]:
         return api.designed(shop, control).as_layout()
     except ShopError as error:
         return tuple(error.diagnostics)
-
-
-def fixed_plan(plan: Plan) -> FixedPlan:
-    layout = plan.scored or plan.as_layout()
-    evaluator = Evaluator(plan.shop, allocation_of_layout(plan.shop, layout), plan.floor)
-    carriage = evaluator.carriage(evaluator.machines_in(layout))
-    return FixedPlan(evaluator.allocation, carriage, carriage.costs, carriage.lengths)

@@ -1,9 +1,12 @@
 """Running the points of a study: on every core or on a cluster, and resuming where an earlier run stopped."""
 
+import pickle
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import closing
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Self, TypeVar, cast
 
@@ -24,6 +27,24 @@ class Interrupted(Exception):
     def __init__(self, finished: int) -> None:
         super().__init__(finished)
         self.finished = finished
+
+
+@dataclass(frozen=True)
+class SetUp:
+    """What the points of a stage share. Each process builds it once from its fields, and keeps what it works out."""
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "SetUp"], tuple[bytes]]:
+        return _built_once, (self._pickled,)
+
+    @cached_property
+    def _pickled(self) -> bytes:
+        return pickle.dumps((type(self), [getattr(self, field.name) for field in fields(self)]))
+
+
+@lru_cache(maxsize=1)
+def _built_once(pickled: bytes) -> SetUp:
+    kind, values = pickle.loads(pickled)
+    return cast(SetUp, kind(*values))
 
 
 class Runner:
@@ -51,11 +72,12 @@ class Runner:
     def run(self, stage: str, work: Callable[[Point, Control], Result], points: Sequence[Point]) -> list[Result]:
         """The result of `work` for each point, in order. Raises Interrupted once `control.stop` is set.
 
-        `work` is a module's function that depends on its point alone. Points and results are what
-        `records.to_record` takes; any Shop in a result comes back as None.
+        `work` is a module's function or a method of a SetUp, and its result depends on no other point. Points and
+        results are what `records.to_record` takes; any Shop in a result comes back as None.
         """
         digests = Digests()
-        made_by = (__version__, work.__module__, work.__name__, self.control.time_limit)
+        set_up = getattr(work, "__self__", None)
+        made_by = (__version__, work.__module__, work.__name__, set_up, self.control.time_limit)
         keys = [digests.of((made_by, point)) for point in points]
         results: dict[str, Result] = {}
         for key in dict.fromkeys(keys):
@@ -100,10 +122,9 @@ class Runner:
                 if not stop.is_set():
                     yield key, record
             return
-        threads = 1 if control.executor else max(1, control.cores // len(points))
         try:
             submit = control.executor.submit if control.executor else self._cores_for(len(points), work).submit
-            for key, point in points.items():
+            for (key, point), threads in zip(points.items(), _threads(len(points), control), strict=True):
                 pending[submit(_record_of, work, point, threads, control.time_limit)] = key
             while pending and not stop.is_set():
                 for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
@@ -119,6 +140,14 @@ class Runner:
         self._cores = self._cores or Cores(self.control.cores)
         self._cores.prepare(points, work.__module__)
         return self._cores
+
+
+def _threads(points: int, control: Control) -> list[int]:
+    """The last points share out the cores that would be left idle. Under a time limit, all must get as many."""
+    last = points % control.cores
+    if control.executor or not last or (control.time_limit and points > last):
+        return [1] * points
+    return [1] * (points - last) + [control.cores // last] * last
 
 
 def _record_of(

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
-from typing import Literal
 
 import numpy as np
 
@@ -13,16 +12,13 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.outlook import Outlook
 from fractaldsl.model.plan import Plan, SharedOutlook, Team, VehicleUse
 from fractaldsl.model.spelling import listed, quoted
-from fractaldsl.simulation.engine import Behaviour
-from fractaldsl.simulation.guides import PlanGuide
+from fractaldsl.simulation.estimates import Estimate, estimate, estimate_ratio
 from fractaldsl.simulation.outlook import unhindered_times
-from fractaldsl.simulation.plant import Plant
-from fractaldsl.simulation.replication import Estimate, Replication, estimate, estimate_ratio, replicate
+from fractaldsl.simulation.plant import PlannedPath, Plant
+from fractaldsl.simulation.replication import Replication
 from fractaldsl.simulation.steps import Steps
-from fractaldsl.solver.control import Control
 from fractaldsl.solver.evaluation.outlook import with_outlooks
-from fractaldsl.solver.routing.simulated import TimedShop
-from fractaldsl.studies.fixed_plan import fixed_plan
+from fractaldsl.studies.replications import SimulatedPlan, SimulationSettings
 from fractaldsl.studies.runner import Runner
 
 _USUAL_STEPS, _MOST_STEPS = 30_000, 1_000_000
@@ -33,23 +29,6 @@ _FEWEST_RELEASES = 1_000
 """It also sees this many lots released, for one lot of an assembly may set off thousands of steps."""
 _FULL = 0.995
 """From this utilisation on, a queue does not settle in any run of reasonable length."""
-
-
-@dataclass(frozen=True)
-class SimulationSettings:
-    rules: Behaviour
-    replications: int
-    seed: int
-    periods: float | None = None
-    """The measured length of a replication; None chooses one."""
-    demand: float = 1.0
-    """The share of each demand that is released."""
-    within: Literal["pool", "shop"] = "pool"
-    """Where a lot may take another machine of the type."""
-
-    @property
-    def is_planned(self) -> bool:
-        return self.rules.patience == math.inf
 
 
 @dataclass(frozen=True)
@@ -158,46 +137,24 @@ class Simulation:
         return shared.travel * self.settings.demand if shared else self.planned_travel
 
 
-class _Model:
-    """A plan as the simulation takes it."""
-
-    def __init__(self, plan: Plan, settings: SimulationSettings) -> None:
-        self.fixed = fixed = fixed_plan(plan)
-        self.timed = TimedShop(plan.shop, fixed.allocation, settings.demand)
-        if not self.timed.has_times:
-            message = "there is nothing to simulate: no product with a demand has a time on any step"
-            cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
-            raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
-        way = plan if settings.is_planned else plan.shared_outlook or plan
-        self.plant = self.timed.staffed(self.timed.plant_of(plan, fixed.carriage), way.vehicles, plan.operators)
-        self.paths = self.timed.paths(plan)
-        self.types = [unit.type for unit in fixed.allocation.machines]
-        self.types += list(self.timed.stop_named)[len(self.types) :]
-
-    def unhindered(self) -> tuple[float, list[float | None]]:
-        """The mean flow time if no lot queued: of all that no assembly ordered, and of each item."""
-        hours = unhindered_times(self.plant, Steps(self.plant, self.paths))
-        lots = np.array([path.lots_per_hour for path in self.paths])
-        items = [path.item for path in self.paths]
-        total, made = (np.bincount(items, each, len(self.plant.items)).tolist() for each in (lots * hours, lots))
-        usual = np.average(hours, weights=lots * [path.into is None for path in self.paths])
-        return float(usual), [time / count if count else None for time, count in zip(total, made, strict=True)]
-
-
 def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simulation:
     """Raises ShopError if no step has a time, or if a run would see hardly a lot."""
-    model = _Model(plan, settings)
+    model = SimulatedPlan(plan, settings)
+    if not model.timed.has_times:
+        message = "there is nothing to simulate: no product with a demand has a time on any step"
+        cure = "Give the steps their times, like `lathe 9 min`, and the shop its `hours`."
+        raise ShopError([Diagnostic("E560", message, plan.shop.span, cure)])
     plant = model.plant
     _refuse_an_avalanche(plan, plant)
-    usual, unhindered = model.unhindered()
-    foreseen = with_outlooks(plan, model.timed, model.fixed.carriage)
+    usual, unhindered = _unhindered(plant, model.paths)
+    foreseen = plan if settings.demand == 1 else with_outlooks(plan, model.timed, model.carriage)
     outlook = foreseen.outlook
     settling = _settling_time(plan, outlook, settings) if outlook and settings.is_planned else 0.0
     warm_up, hours = _run_length(plant, usual, settling, settings.periods)
-    tasks = [(plan, settings, warm_up, hours, number) for number in range(settings.replications)]
-    runs = [run for run in runner.run("simulating", _replicate, tasks) if run]
+    tasks = [(warm_up, hours, number) for number in range(settings.replications)]
+    runs = [run for run in runner.run("simulating", model.run, tasks) if run]
     sizes = [item.lot for item in plant.items]
-    machines, types, pools = _usages(plan, model, runs, settings.demand)
+    machines, types, pools = _usages(model, runs)
     diverted = [run.diverted for run in runs if run.diverted is not None]
     vehicles = tuple(_fleet_uses(plan, plant, runs, settings.demand))
     saturated = [
@@ -231,6 +188,16 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
     )
 
 
+def _unhindered(plant: Plant, paths: Sequence[PlannedPath]) -> tuple[float, list[float | None]]:
+    """The mean flow time if no lot queued: of all that no assembly ordered, and of each item."""
+    hours = unhindered_times(plant, Steps(plant, paths))
+    lots = np.array([path.lots_per_hour for path in paths])
+    items = [path.item for path in paths]
+    total, made = (np.bincount(items, each, len(plant.items)).tolist() for each in (lots * hours, lots))
+    usual = np.average(hours, weights=lots * [path.into is None for path in paths])
+    return float(usual), [time / count if count else None for time, count in zip(total, made, strict=True)]
+
+
 def _settling_time(plan: Plan, outlook: Outlook, settings: SimulationSettings) -> float:
     """The hours that an empty floor takes to fill. A queue's length is forgotten in about wait / (1 - utilisation)."""
     memory = max(
@@ -259,13 +226,6 @@ def _refuse_an_avalanche(plan: Plan, plant: Plant) -> None:
         raise ShopError([Diagnostic("E564", message, plan.shop.span, cure)])
 
 
-def _replicate(task: tuple[Plan, SimulationSettings, float, float, int], control: Control) -> Replication | None:
-    plan, settings, warm_up, hours, number = task
-    model = _Model(plan, settings)
-    guide = PlanGuide(model.plant, model.paths, model.types if settings.within == "shop" else ())
-    return replicate(model.plant, guide, settings.rules, warm_up, hours, f"{settings.seed} {number}", control.stop)
-
-
 def _dot(amounts: Sequence[float], sizes: Sequence[float]) -> float:
     return sum(amount * size for amount, size in zip(amounts, sizes, strict=True))
 
@@ -280,15 +240,16 @@ def _product_result(
     return ProductResult(plan.products[item].name, sum(lots), unhindered, flow_time, present, short)
 
 
-def _usages(plan: Plan, model: _Model, runs: list[Replication], demand: float) -> tuple[tuple[MachineUse, ...], ...]:
+def _usages(model: SimulatedPlan, runs: list[Replication]) -> tuple[tuple[MachineUse, ...], ...]:
     """For each machine, each type and each pool, with its machines weighed by their hours."""
+    plan = model.plan
 
     def usage(name: str, ids: list[int]) -> MachineUse:
         machines = [plan.machines[index] for index in ids]
         stops = [model.timed.stop_named[machine.id] for machine in machines]
         weights = [machine.available if 0 < machine.available < math.inf else 1.0 for machine in machines]
         busy = [fmean([run.utilisation[stop] for stop in stops], weights) for run in runs]
-        planned = demand * fmean([machine.utilisation for machine in machines], weights)
+        planned = model.settings.demand * fmean([machine.utilisation for machine in machines], weights)
         queue = estimate([sum(run.queues[stop] for stop in stops) for run in runs])
         return MachineUse(name, machines[0].type, planned, estimate(busy), queue)
 

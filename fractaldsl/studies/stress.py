@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.arrays import Floats, Ints
 from fractaldsl.solver.control import Control
+from fractaldsl.solver.planning.capacity import covers
 from fractaldsl.solver.planning.levelling import limits_of
 from fractaldsl.solver.routing.result import Routing
 from fractaldsl.solver.routing.router import Router
-from fractaldsl.solver.routing.streams import starts
+from fractaldsl.solver.routing.streams import owners, starts
 from fractaldsl.solver.work import Work, dealt_cells, stop_cells, work_of
-from fractaldsl.studies.fixed_plan import FixedPlan, fixed_plan
+from fractaldsl.studies.fixed_plan import FixedPlan
 from fractaldsl.studies.runner import Runner
 from fractaldsl.studies.stress_cases import Case, StressSettings, cases_of
 
@@ -88,11 +90,11 @@ def relative_change(before: float, after: float) -> float | None:
 def stress(plan: Plan, settings: StressSettings, runner: Runner) -> Stress:
     plan = _with_later_work(plan)
     cases = cases_of(plan, settings)
-    bare = replace(plan, products=(), alternatives=())  # every task carries it
-    base, usual = runner.run("routing the plan", _reroute_base, [bare])[0]
+    stressed = StressedPlan(replace(plan, products=(), alternatives=()))  # every task carries it
+    base, usual = runner.run("routing the plan", stressed.as_planned, [Case("plan", "as planned")])[0]
     size = max(1, _MACHINES_FOR_A_TASK // max(len(plan.machines), 20))
-    tasks = [(bare, usual, cases[start : start + size]) for start in range(0, len(cases), size)]
-    outcomes = [outcome for found in runner.run("rerouting", _reroute_cases, tasks) for outcome in found]
+    tasks = [(usual, cases[start : start + size]) for start in range(0, len(cases), size)]
+    outcomes = [outcome for found in runner.run("rerouting", stressed.with_cases, tasks) for outcome in found]
     return Stress(plan, settings, base, tuple(outcomes))
 
 
@@ -105,43 +107,46 @@ def _with_later_work(plan: Plan) -> Plan:
     return replace(plan, shop=replace(shop, types=whole.types, products=products))
 
 
-def _reroute_base(plan: Plan, control: Control) -> tuple[Rerouted, list[float | None]]:
-    """The outcome, and each product's travel for a good unit; None if none is made."""
-    fixed = fixed_plan(plan)
-    case = Case("plan", "as planned")
-    work, routing = _reroute(plan.shop, fixed, case, control)
-    travel = routing.travel_by_product(work, fixed.distances)
-    made = _made(plan.shop, work, routing)
-    usual = [float(length / units) if units > 0 else None for length, units in zip(travel, made, strict=True)]
-    return _outcome(plan.shop, fixed, case, work, routing, usual), usual
+class StressedPlan(FixedPlan):
+    def as_planned(self, case: Case, control: Control) -> tuple[Rerouted, list[float | None]]:
+        """The outcome, and each product's travel for a good unit; None if none is made."""
+        work, routing = self._reroute(case, control)
+        travel = routing.travel_by_product(work, self.carriage.lengths)
+        made = _made(self.plan.shop, work, routing)
+        usual = [float(length / units) if units > 0 else None for length, units in zip(travel, made, strict=True)]
+        return _outcome(self, case, work, routing, usual), usual
+
+    def with_cases(self, task: tuple[list[float | None], list[Case]], control: Control) -> list[Rerouted]:
+        usual, cases = task
+        return [
+            _outcome(self, case, *self._reroute(case, control), usual) for case in cases if not control.stop.is_set()
+        ]
+
+    def _reroute(self, case: Case, control: Control) -> tuple[Work, Routing]:
+        """Within the limits of `loads` if that costs neither output nor targets, and else up to `max_load`."""
+        shop = self.plan.shop
+        if case.demands is not None:
+            own = {product.name: demand for product, demand in zip(shop.products, case.demands, strict=True)}
+            shop = replace(shop, products=with_demands(shop.products, own))
+        work = work_of(shop, self.allocation, case.down)
+        cells = stop_cells(work, dealt_cells(self.allocation))
+        if shop.loads != "free" and not _lacks_hours(work):
+            limits = limits_of(shop, self.allocation, case.down)
+            level = work.within(np.minimum(limits, work.limit[: len(limits)]).tolist())
+            routing = Router(level, control.stop, partial=True).route(self.carriage.costs, cells)
+            if not (routing.unmet.any() or routing.missed) or np.array_equal(level.limit, work.limit):
+                return level, routing
+        return work, Router(work, control.stop, partial=True).route(self.carriage.costs, cells)
 
 
-def _reroute_cases(task: tuple[Plan, list[float | None], list[Case]], control: Control) -> list[Rerouted]:
-    plan, usual, cases = task
-    fixed = fixed_plan(plan)
-    return [
-        _outcome(plan.shop, fixed, case, *_reroute(plan.shop, fixed, case, control), usual)
-        for case in cases
-        if not control.stop.is_set()
-    ]
-
-
-def _reroute(shop: Shop, fixed: FixedPlan, case: Case, control: Control) -> tuple[Work, Routing]:
-    """Within the limits of `loads` if that costs neither output nor targets, and else up to `max_load`."""
-    if case.demands is not None:
-        own = {product.name: demand for product, demand in zip(shop.products, case.demands, strict=True)}
-        shop = replace(shop, products=with_demands(shop.products, own))
-    allocation = fixed.allocation
-    work = work_of(shop, allocation, case.down)
-    cells = stop_cells(work, dealt_cells(allocation))
-    if shop.loads != "free":
-        level = work.within(
-            np.minimum(limits_of(shop, allocation, case.down), work.limit[: len(allocation.machines)]).tolist()
-        )
-        routing = Router(level, control.stop, partial=True).route(fixed.costs, cells)
-        if not (routing.unmet.any() or routing.missed) or np.array_equal(level.limit, work.limit):
-            return level, routing
-    return work, Router(work, control.stop, partial=True).route(fixed.costs, cells)
+def _lacks_hours(work: Work) -> bool:
+    """Whether some steps need more hours than their machines have together, even each on its quickest."""
+    needs: dict[bytes, float] = defaultdict(float)
+    demands = work.demand[owners(work.first_step)].tolist()
+    hours = work.hours.tolist()
+    for demand, (low, high) in zip(demands, pairwise(work.first_choice.tolist()), strict=True):
+        needs[work.stop[low:high].tobytes()] += demand * min(hours[low:high], default=0.0)
+    return not all(covers(work.limit[np.frombuffer(stops, np.int64)].sum(), need) for stops, need in needs.items())
 
 
 def _made(shop: Shop, work: Work, routing: Routing) -> Floats:
@@ -149,11 +154,10 @@ def _made(shop: Shop, work: Work, routing: Routing) -> Floats:
     return (work.demand - routing.unmet)[: len(shop.products)]
 
 
-def _outcome(
-    shop: Shop, fixed: FixedPlan, case: Case, work: Work, routing: Routing, usual: list[float | None]
-) -> Rerouted:
+def _outcome(fixed: FixedPlan, case: Case, work: Work, routing: Routing, usual: list[float | None]) -> Rerouted:
+    shop = fixed.plan.shop
     made = _made(shop, work, routing)
-    travel = routing.travel_by_product(work, fixed.distances)
+    travel = routing.travel_by_product(work, fixed.carriage.lengths)
     asked = work.own_demand
     unmet = routing.own_unmet(work)
     short = np.flatnonzero(unmet).tolist()

@@ -11,8 +11,9 @@ from fractaldsl.export.economics import change_of
 from fractaldsl.model.pricing import account_of
 from fractaldsl.simulation.engine import Behaviour
 from fractaldsl.solver.control import Control
+from fractaldsl.studies.replications import SimulationSettings
 from fractaldsl.studies.runner import Runner
-from fractaldsl.studies.simulate import SimulationSettings, simulate
+from fractaldsl.studies.simulate import simulate
 from tests.simulation.test_queues import assert_holds, erlang_flow_time
 from tests.support import shop_from
 

@@ -9,9 +9,10 @@ import pytest
 from fractaldsl.model.shop import Handling
 from fractaldsl.simulation import outlook
 from fractaldsl.simulation.engine import Behaviour
+from fractaldsl.simulation.estimates import estimate, estimate_ratio
 from fractaldsl.simulation.guides import PlanGuide
 from fractaldsl.simulation.plant import NO_FLEET, Fleet, Job, PlannedPath, Plant, Visit
-from fractaldsl.simulation.replication import estimate, estimate_ratio, replicate
+from fractaldsl.simulation.replication import replicate
 from fractaldsl.simulation.steps import Steps
 from tests.simulation.test_queues import assert_holds, erlang_flow_time
 

@@ -8,9 +8,10 @@ import pytest
 
 from fractaldsl.model.shop import Handling
 from fractaldsl.simulation.engine import Behaviour
+from fractaldsl.simulation.estimates import estimate, estimate_ratio
 from fractaldsl.simulation.guides import PlanGuide
 from fractaldsl.simulation.plant import Job, PlannedPath, Plant, Visit
-from fractaldsl.simulation.replication import estimate, estimate_ratio, replicate
+from fractaldsl.simulation.replication import replicate
 
 
 def runs_of(plant, paths, types, rules, hours, count=8):

@@ -74,8 +74,9 @@ def simulate(
     from fractaldsl.simulation.engine import Behaviour
     from fractaldsl.studies import simulate as simulations
     from fractaldsl.studies.outputs.simulate import simulation_files
+    from fractaldsl.studies.replications import SimulationSettings
 
-    settings = simulations.SimulationSettings(
+    settings = SimulationSettings(
         Behaviour(scatter, waiting), replications, shop.settings.seed, periods, released, within
     )
     plan_with = command.fixed_plan(shop, layout, phase)

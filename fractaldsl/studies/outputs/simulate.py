@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fractaldsl.export.plan_json import shared_outlook_document
-from fractaldsl.simulation.replication import CONFIDENCE, Estimate
+from fractaldsl.simulation.estimates import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import StudyFiles
 from fractaldsl.studies.outputs.simulate_report import simulation_report
 from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation, TeamUse

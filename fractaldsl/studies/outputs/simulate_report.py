@@ -19,7 +19,7 @@ from fractaldsl.export.report.figures import NO_VALUE, SHORTEST_QUEUE, figure, p
 from fractaldsl.export.report.warnings import warnings_of
 from fractaldsl.model.account import RUN_WORDS
 from fractaldsl.model.wording import counted
-from fractaldsl.simulation.replication import CONFIDENCE, Estimate
+from fractaldsl.simulation.estimates import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import table_of
 from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation
 
