@@ -104,8 +104,8 @@ def _pictures(plan: Plan, names: Collection[str], label: str, back: tuple[str, s
         files["cells.pdf"] = rendering.cells_pdf()
     if "report.html" in names:
         from fractaldsl.export.drawing.steps import step_svgs
-        from fractaldsl.export.report import plan_report
         from fractaldsl.export.report.blocks import Link
+        from fractaldsl.export.report.plan_page import plan_report
 
         files["report.html"] = plan_report(
             plan, rendering.plan_svg(), label, back and Link(*back), step_svgs(plan)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import (
     Alert,
     Bar,
@@ -18,6 +17,8 @@ from fractaldsl.export.report.blocks import (
     Series,
     Table,
 )
+from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.plan_page import plan_report
 from fractaldsl.model.plan import Lift, MoveStep
 from fractaldsl.model.pricing import account_of
 from tests.report.browser import browser as browser

@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fractaldsl.export.report import plan_report, study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, HeatMap, LinePlot, Section, Series, Table
 from fractaldsl.export.report.charts import round_ticks
+from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.plan_page import plan_report
 from fractaldsl.export.report.scene import _stretches
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.outlook import Outlook, ProductOutlook, QueueOutlook

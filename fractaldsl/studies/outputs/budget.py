@@ -4,7 +4,6 @@ from typing import Any
 
 from fractaldsl.export.economics import change_of, money
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import (
     Alert,
     Block,
@@ -18,6 +17,7 @@ from fractaldsl.export.report.blocks import (
     Series,
 )
 from fractaldsl.export.report.figures import periods
+from fractaldsl.export.report.page import study_report
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.studies.budget import Offer, Offers

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import (
     Alert,
     Bar,
@@ -18,6 +17,7 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import figure
+from fractaldsl.export.report.page import study_report
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import DESIGNS, Shop
 from fractaldsl.model.spelling import listed

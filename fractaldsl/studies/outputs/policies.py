@@ -6,8 +6,8 @@ from typing import Any
 
 from fractaldsl.export.economics import money, phase_accounts, total_cost
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Block, KeyFigure, LinePlot, PlanFigure, Section, Series, Table
+from fractaldsl.export.report.page import study_report
 from fractaldsl.export.running import running_word
 from fractaldsl.model.phases import folder_names
 from fractaldsl.model.plan import Plan, comparable

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Bar, BarPlot, KeyFigure, Message, PlanFigure, Section
+from fractaldsl.export.report.page import study_report
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure

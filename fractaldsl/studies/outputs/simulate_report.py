@@ -2,7 +2,6 @@
 
 import math
 
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import (
     Bar,
     BarPlot,
@@ -16,6 +15,7 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import NO_VALUE, SHORTEST_QUEUE, figure, percent
+from fractaldsl.export.report.page import study_report
 from fractaldsl.export.report.warnings import warnings_of
 from fractaldsl.model.account import RUN_WORDS
 from fractaldsl.model.wording import counted

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import Alert, Bar, BarPlot, Block, Cell, KeyFigure, Section, Table
 from fractaldsl.export.report.figures import NO_VALUE, figure
+from fractaldsl.export.report.page import study_report
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.outputs.files import table_of

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report import study_report
 from fractaldsl.export.report.blocks import (
     Alert,
     Bar,
@@ -24,6 +23,7 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import figure
+from fractaldsl.export.report.page import study_report
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.axes import LOADS, Point
 from fractaldsl.studies.outcomes import figures_of
