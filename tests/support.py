@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import os
 import subprocess
 import sys
@@ -67,3 +68,10 @@ def _as_if_compiled(stderr):
     from fractaldsl.cli.running import COMPILING
 
     return stderr.replace(f"{COMPILING}\n", "")
+
+
+def plan_json(plan):
+    """plan.json as another program reads it."""
+    from fractaldsl.export.plan_json import json_bytes, plan_document
+
+    return json.loads(json_bytes(plan_document(plan)))

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.audit.distances import CentreLines
+from fractaldsl.audit.lines import CentreLines
 from fractaldsl.audit.subject import Faults, Subject, Whole
 from fractaldsl.audit.wholes import parts_of, ports_of, setbacks_of
 from fractaldsl.model.floor import Point
@@ -37,7 +37,7 @@ def _ahead_by(body: Whole, lines: CentreLines, tolerance: float, setback: float)
 def points(subject: Subject) -> Faults:
     if subject.shop.floor.distance != "aisle":
         return
-    lines = CentreLines(subject)
+    lines = subject.lines
     view = View(subject, lines)
     for body in parts_of(subject):
         if any(member.access != body.members[0].access for member in body.members):
@@ -53,7 +53,7 @@ def points(subject: Subject) -> Faults:
             elif fault := view.fault(origin, claimed, any(m.id in subject.unmoved for m in body.members)):
                 yield f"the access of {body.name} {fault}"
     if any(lines.cell) and not all(lines.cell):
-        view = View(subject, CentreLines(subject, main=True))
+        view = View(subject, CentreLines(subject.plan, main=True))
     for dock in subject.plan.floor.docks:
         if fault := "is missing" if dock.access is None else view.fault(dock.at, dock.access, False):
             yield f"the access of dock {dock.name} {fault}"
@@ -70,7 +70,7 @@ def _is_ahead(body: Whole, origin: Point, claimed: Point, lines: CentreLines, se
 
 def ways_clear(subject: Subject) -> Faults:
     """Not on a grid, whose slots lie one behind another."""
-    if subject.shop.floor.distance != "aisle" or subject.shop.floor.placement == "grid":
+    if subject.shop.floor.distance != "aisle" or not subject.in_rows:
         return
     tree = shapely.STRtree(subject.cores)
     ways = [(body.name, *port, body.members) for body in parts_of(subject) for port in ports_of(body)]

@@ -1,13 +1,13 @@
 """In rows, a cell that the tool shapes is a rectangle round its machines, on one aisle or one crossing."""
 
 import math
-from collections import defaultdict
 from itertools import pairwise
 
 import shapely
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.audit.lines import CentreLines
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.geometry.hall import COLUMN
 from fractaldsl.geometry.outfit import space_rings
@@ -23,12 +23,10 @@ _RIM = 1.0
 
 def rectangles(subject: Subject) -> Faults:
     plan, shop = subject.plan, subject.shop
-    if subject.layout is not None or shop.floor.placement != "rows":
+    if subject.layout is not None or not subject.in_rows:
         return
-    areas = {cell.name for cell in shop.cells.declared if cell.area and shop.cells.organization == "fractal"}
-    held = defaultdict(list)
-    for machine, shape in zip(plan.machines, subject.footprints, strict=True):
-        held[machine.cell].append((machine, shape))
+    areas = subject.cell_areas if shop.cells.organization == "fractal" else {}
+    held = plan.members()
     paths = [(*plan.floor.outline, plan.floor.outline[0]), *(aisle.path for aisle in plan.floor.aisles)]
     edges = [
         (b[0] - a[0], b[1] - a[1]) for path in paths[: 1 if shop.floor.outline else None] for a, b in pairwise(path)
@@ -44,33 +42,29 @@ def rectangles(subject: Subject) -> Faults:
     yield from min(found, key=len)
 
 
-def _faults(subject: Subject, cell: Cell, held: list[tuple[Machine, BaseGeometry]], angle: float) -> Faults:
+def _faults(subject: Subject, cell: Cell, held: list[Machine], angle: float) -> Faults:
     """If the hall's main walls run at this angle."""
     plan, tolerance, origin = subject.plan, subject.tolerance, subject.plan.floor.outline[0]
 
     def turned(shape: BaseGeometry) -> BaseGeometry:
         return affinity.rotate(shape, -angle, origin)
 
-    shape = turned(region(cell.outlines))
+    shape, members = turned(subject.cell_floors[cell.name]), subject.members[cell.name]
     keepouts = turned(region(keepout.outline for keepout in plan.floor.keepouts if keepout.name != COLUMN))
     parts, walls = [turned(region([ring])) for ring in cell.outlines], turned(subject.walls)
     if not all(
         part.envelope.intersection(walls).difference(part | keepouts).buffer(-tolerance).is_empty for part in parts
     ):
         yield f"cell {cell.name} is not a rectangle"
-    widest = max(
-        (machine.size[0] for machine, _ in held if not subject.shop.type_named[machine.type].common), default=0
-    )
+    widest = max((machine.size[0] for machine in members), default=0)
     if len(parts) > 1 and not (len(parts) == 2 and _is_said(subject, "W641", cell)):
         yield f"cell {cell.name} is {len(parts)} rectangles"
     elif len(parts) > 1 and parts[0].envelope.buffer(tolerance).intersection(parts[1].envelope).length < 2 * widest:
         yield f"the two rectangles of cell {cell.name} share too short an edge"
-    claims = {m.id: turned(own | region([*space_rings(m).values(), *m.pallet_places])) for m, own in held}
-    members = [(machine, own) for machine, own in held if not subject.shop.type_named[machine.type].common]
-    for machine, _ in members:
-        if not any(part.envelope.buffer(tolerance).covers(claims[machine.id]) for part in parts) and not shape.buffer(
-            tolerance
-        ).covers(claims[machine.id]):
+    claims = {m.id: turned(subject.shape_of[m.id] | region([*space_rings(m).values(), *m.pallet_places])) for m in held}
+    rooms = shapely.buffer([shape, *(part.envelope for part in parts)], tolerance, quad_segs=16)
+    for machine in members:
+        if not shapely.covers(rooms, claims[machine.id]).any():
             yield f"cell {cell.name} does not hold {machine.id} with its spaces and pallets"
     aisles = [turned(paved(aisle)) for aisle in plan.floor.aisles if name_key(aisle.cell or "") == name_key(cell.name)]
     wanted = shapely.GeometryCollection([*claims.values(), *aisles]).envelope
@@ -80,14 +74,13 @@ def _faults(subject: Subject, cell: Cell, held: list[tuple[Machine, BaseGeometry
         yield f"cell {cell.name} takes in spare floor"
     if not members or len(plan.cells) < 2 or len(members) > limits.LARGEST_TEAM:
         return
-    box = turned(shapely.GeometryCollection([own for _, own in members])).envelope.buffer(-tolerance)
+    box = turned(shapely.GeometryCollection([subject.shape_of[m.id] for m in members])).envelope.buffer(-tolerance)
     levels: tuple[set[int], ...] = set(), set()
-    for leg in (
-        shapely.LineString(leg) for aisle in plan.floor.aisles if not aisle.cell for leg in pairwise(aisle.path)
-    ):
-        west, south, east, north = turned(leg).bounds
-        if min(east - west, north - south) < 0.001 * leg.length and box.intersects(turned(leg)):
-            levels[east - west > north - south].add(round((south if east - west > north - south else west) / tolerance))
+    for leg in map(turned, CentreLines(plan, main=True).shapes):
+        west, south, east, north = leg.bounds
+        runs_east = east - west > north - south
+        if min(east - west, north - south) < 0.001 * leg.length and box.intersects(leg):
+            levels[runs_east].add(round((south if runs_east else west) / tolerance))
     is_said = _is_said(subject, "W640", cell)
     if any(own and (max(own) - min(own)) * tolerance > 0.2 * subject.shop.metre for own in levels) and not is_said:
         yield f"cell {cell.name} lies on both sides of two parallel aisles"

@@ -8,18 +8,17 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.audit.access import straight_ahead
-from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.floor import given_aisles
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import setbacks_of
-from fractaldsl.geometry.shapes import paved, region
+from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.units import name_key
 
 
 def stations(subject: Subject) -> Faults:
     if not subject.plan.stations and not any(aisle.cell for aisle in subject.plan.floor.aisles):
         return
-    lines = CentreLines(subject)
+    lines = subject.lines
     main = shapely.union_all(lines.shapes[lines.cell == ""]).buffer(lines.touch)
     for cell in sorted({*lines.cell.tolist(), *(name_key(name) for name, _ in subject.plan.stations)} - {""}):
         meetings = shapely.union_all(lines.shapes[lines.cell == cell]).intersection(main).buffer(2 * lines.touch)
@@ -34,11 +33,11 @@ def _parts(shape: BaseGeometry) -> np.ndarray:
 
 
 def faced(subject: Subject) -> Faults:
-    lines = CentreLines(subject)
-    for body in subject.bodies if subject.shop.floor.placement == "rows" and any(lines.cell) else ():
+    lines = subject.lines
+    for body in subject.bodies if subject.in_rows and any(lines.cell) else ():
         ahead = straight_ahead(body, lines, lines.touch, setbacks_of(subject, body))
         owners = {lines.cell_at((point.real, point.imag)) for point in ahead}
-        is_given = any(map(subject.placed_by_user, body.members))
+        is_given = subject.placed_by_user(*body.members)
         if owners and not is_given and not owners & {"", *map(subject.cell_of, body.members)}:
             yield f"{body.name} stands at an aisle of cell {min(owners)}, which is not its own"
 
@@ -47,14 +46,12 @@ def traffic(subject: Subject) -> Faults:
     """No stretch of a cell's aisle has more trips than begin or end in that cell."""
     plan = subject.plan
     owners = {aisle.name: name_key(aisle.cell) for aisle in plan.floor.aisles if aisle.cell}
-    lines, most = CentreLines(subject), defaultdict[str, float](float)
-    cells = [
-        {subject.cell_of(m), lines.cell_at(m.access), lines.cell_at(m.access_out)} for m in plan.machines if owners
-    ]
+    if not owners:
+        return
+    lines, most = subject.lines, defaultdict[str, float](float)
+    cells = [{subject.cell_of(m), lines.cell_at(m.access), lines.cell_at(m.access_out)} for m in plan.machines]
     cells += [set()] * (len(subject.stops) - len(cells))
-    for source, target, amount in (
-        leg for chart in subject.legs.values() if owners for leg in zip(*chart, strict=True)
-    ):
+    for source, target, amount in (leg for chart in subject.legs.values() for leg in zip(*chart, strict=True)):
         for cell in cells[source] | cells[target]:
             most[cell] += amount
     crossed = {
@@ -74,7 +71,7 @@ def laid(subject: Subject) -> Faults:
     # Two mouths may meet across the very end of a main aisle, whose flat end then covers only half of each.
     ends = [shapely.Point(aisle.path[end]).buffer(aisle.width / 2) for aisle in main for end in (0, -1)]
     paving = shapely.union_all([*map(paved, main), *ends]).buffer(tolerance)
-    regions = {name_key(cell.name): region(cell.outlines) for cell in plan.cells}
+    regions = {name_key(name): floor for name, floor in subject.cell_floors.items()}
     insides = shapely.STRtree([shape.buffer(-tolerance) for shape in regions.values()])
     for aisle in (*own, *(aisle for aisle in main if aisle not in given)):
         for cell in (plan.cells[index] for index in insides.query(shapely.LineString(aisle.path), "intersects")):
@@ -82,7 +79,7 @@ def laid(subject: Subject) -> Faults:
                 yield f"aisle {aisle.name} runs through cell {cell.name}"
     floors: dict[str, BaseGeometry] = defaultdict(shapely.Polygon)
     for aisle in own:
-        floors[name_key(aisle.cell or "")] |= paved(aisle).buffer(-tolerance, join_style="mitre")
+        floors[name_key(aisle.cell or "")] |= subject.core(paved(aisle))
         if abs(aisle.width - (subject.shop.floor.cell_aisle_width or 0.0)) > tolerance:
             yield f"aisle {aisle.name} is not as wide as `cell_aisles` says"
     for cell, floor in floors.items():

@@ -8,7 +8,7 @@ import shapely
 from shapely import affinity
 
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.geometry.shapes import polygons_of, region
+from fractaldsl.geometry.shapes import polygons_of
 from fractaldsl.model import limits
 
 
@@ -31,19 +31,21 @@ def converted(subject: Subject) -> Faults:
     asked = len(shop.cells.declared) or shop.cells.count
     if shop.cells.organization == "fractal" and isinstance(asked, int) and len(plan.cells) != asked:
         yield f"there are {len(plan.cells)} cells, and {asked} were asked for"
-    areas = {cell.name: region([cell.area]) for cell in shop.cells.declared if cell.area}
-    shapes, held = {cell.name: region(cell.outlines) for cell in plan.cells} | areas, defaultdict(list)
-    for machine, shape in zip(plan.machines, subject.footprints, strict=True):
-        if machine.cell is not None and not shop.type_named[machine.type].common and len(shapes) + len(areas) > 1:
-            if not shapes[machine.cell].dwithin(shapely.Point(machine.at), subject.tolerance):
-                yield f"{machine.id} stands outside its cell {machine.cell}"
-            held[machine.cell].append(shape if shop.floor.placement == "rows" else shapely.Point(machine.at))
-    wholes = {name: shapely.GeometryCollection(own) for name, own in held.items() if name not in areas}
+    areas, wholes = subject.cell_areas, {}
+    shapes = subject.cell_floors | areas
+    for name, machines in subject.members.items():
+        if name is not None and machines and len(shapes) + len(areas) > 1:
+            centres = {machine.id: shapely.Point(machine.at) for machine in machines}
+            outside = (id for id, centre in centres.items() if not shapes[name].dwithin(centre, subject.tolerance))
+            yield from (f"{id} stands outside its cell {name}" for id in outside)
+            if name not in areas:
+                own = subject.shape_of if subject.in_rows else centres
+                wholes[name] = shapely.GeometryCollection([own[id] for id in centres])
     rings = [(*plan.floor.outline, plan.floor.outline[0]), *(aisle.path for aisle in plan.floor.aisles)]
     found = []
     for angle in {0.0, *(math.atan2(b[1] - a[1], b[0] - a[0]) % (math.pi / 2) for r in rings for a, b in pairwise(r))}:
         boxes = {name: affinity.rotate(own, -angle, (0, 0), True).bounds for name, own in wholes.items()}
-        slack = subject.tolerance if shop.floor.placement == "rows" else -subject.tolerance
+        slack = subject.tolerance if subject.in_rows else -subject.tolerance
         found.append(
             [
                 f"the boxes of cells {one} and {other} overlap"
@@ -67,7 +69,7 @@ def as_declared(subject: Subject) -> Faults:
         if not policy.declared and isinstance(policy.count, int) and len(names) != policy.count:
             yield f"there are {len(names)} cells, and {policy.count} were asked for"
     for machine in subject.plan.machines:
-        if names and machine.cell is None and not subject.shop.type_named[machine.type].common:
+        if names and machine.cell is None and not subject.is_common(machine):
             yield f"{machine.id} is in no cell"
 
 
@@ -75,9 +77,7 @@ def regions(subject: Subject) -> Faults:
     if subject.plan.scored:
         return
     plan, tolerance = subject.plan, subject.tolerance
-    shapes = {cell.name: region(cell.outlines) for cell in plan.cells}
-    declared = subject.shop.cells.declared if subject.shop.cells.organization == "fractal" else ()
-    areas = {cell.name: region([cell.area]) for cell in declared if cell.area}
+    shapes, areas = subject.cell_floors, subject.cell_areas if subject.shop.cells.organization == "fractal" else {}
     kept = set(subject.layout.cell_names if subject.layout else ())
     for name, shape in shapes.items():
         # Growing closes seams between outlines; shrinking further parts what meets only at a corner.
@@ -85,7 +85,7 @@ def regions(subject: Subject) -> Faults:
         # A start's machines can leave the free floor, and with it any cell, in pieces.
         if subject.layout is None and name not in areas and len(list(polygons_of(joined))) > 1:
             yield f"cell {name} is not connected"
-    names, cores = list(shapes), [shape.buffer(-tolerance, join_style="mitre") for shape in shapes.values()]
+    names, cores = list(shapes), [subject.core(shape) for shape in shapes.values()]
     for i, j in shapely.STRtree(cores).query(cores, "intersects").T.tolist() if cores else ():
         if i < j and not {names[i], names[j]} <= kept:
             yield f"cell {names[i]} overlaps cell {names[j]}"
@@ -101,11 +101,7 @@ def regions(subject: Subject) -> Faults:
 
 def _held(subject: Subject) -> dict[str, Counter[str]]:
     """The types in each cell, common ones aside: those may stand anywhere."""
-    held: dict[str, Counter[str]] = {name: Counter() for name in subject.cell_names}
-    for machine in subject.plan.machines:
-        if machine.cell is not None and not subject.shop.type_named[machine.type].common:
-            held[machine.cell][machine.type] += 1
-    return held
+    return {name: Counter(machine.type for machine in subject.members[name]) for name in subject.cell_names}
 
 
 def holdings(subject: Subject) -> Faults:

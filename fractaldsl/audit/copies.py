@@ -1,14 +1,14 @@
 """`identical`: every cell is a copy of the first, and common machines stand outside the copies."""
 
+import cmath
 import math
-from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 import shapely
 
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.geometry.shapes import region
 from fractaldsl.model.plan import Machine
 
 
@@ -16,21 +16,18 @@ def alike(subject: Subject) -> Faults:
     plan, shop = subject.plan, subject.shop
     if not shop.cells.identical or plan.scored or len(subject.cell_names) < 2:
         return
-    held: dict[str | None, list[Machine]] = defaultdict(list)
-    for machine in plan.machines:
-        held[machine.cell] += [machine] * (not shop.type_named[machine.type].common)
     first, *others = subject.cell_names
     for name in others:
-        if not _is_copy(held[first], held[name], subject.tolerance):
+        if not _is_copy(subject.members[first], subject.members[name], subject.tolerance):
             yield f"cell {name} is no copy of cell {first}"
-    shapes = shapely.STRtree([region(cell.outlines) for cell in plan.cells])
+    shapes = shapely.STRtree(list(subject.cell_floors.values()))
     for machine, core in zip(plan.machines, subject.cores, strict=True):
-        if shop.type_named[machine.type].common and machine.id not in subject.unmoved:
+        if subject.is_common(machine) and machine.id not in subject.unmoved:
             yield from (
                 f"{machine.id} is common, and stands in cell {plan.cells[n].name}"
                 for n in shapes.query(core, "intersects")
             )
-    if shop.floor.cell_aisle_width and shop.floor.placement == "rows" and subject.layout is None:
+    if shop.floor.cell_aisle_width and subject.in_rows and subject.layout is None:
         served = {aisle.cell for aisle in plan.floor.aisles}
         yield from (f"cell {name} has no aisle of its own" for name in subject.cell_names if name not in served)
 
@@ -42,27 +39,24 @@ def _is_copy(original: Sequence[Machine], copy: Sequence[Machine], tolerance: fl
     turns = {(machine.facing, sign) for machine, sign in product(copy, (1, -1)) if machine.type == original[0].type}
     wanted = _seen(original, original[0].facing, 1)
     return any(
-        all(
-            any(
-                one[:2] == other[:2]
-                and math.dist(one[2], other[2]) <= tolerance
-                and abs((one[3] - other[3] + 180) % 360 - 180) < 0.01
-                for other in found
-            )
-            for one in wanted
-        )
+        all(any(_is_alike(one, other, tolerance) for other in found) for one in wanted)
         for found in (_seen(copy, *turn) for turn in turns)
     )
 
 
-def _seen(
-    machines: Sequence[Machine], turn: float, sign: int
-) -> list[tuple[str, list[float], tuple[float, float], float]]:
-    """The type, size, place and facing of each, turned back by so many degrees. A sign of -1 mirrors them."""
-    middle = [sum(machine.at[axis] for machine in machines) / len(machines) for axis in (0, 1)]
-    cos, sin = math.cos(math.radians(turn)), math.sin(math.radians(turn))
+def _is_alike(one: Machine, other: Machine, tolerance: float) -> bool:
+    return (
+        (one.type, sorted(one.size)) == (other.type, sorted(other.size))
+        and math.dist(one.at, other.at) <= tolerance
+        and abs(math.remainder(one.facing - other.facing, 360)) < 0.01
+    )
+
+
+def _seen(machines: Sequence[Machine], turn: float, sign: int) -> list[Machine]:
+    """Turned back by so many degrees. A sign of -1 mirrors them."""
+    middle = sum(complex(*machine.at) for machine in machines) / len(machines)
+    places = ((complex(*machine.at) - middle) * cmath.rect(1, -math.radians(turn)) for machine in machines)
     return [
-        (m.type, sorted(m.size), (x * cos + y * sin, sign * (y * cos - x * sin)), sign * (m.facing - turn))
-        for m in machines
-        for x, y in [(m.at[0] - middle[0], m.at[1] - middle[1])]
+        replace(machine, at=(at.real, sign * at.imag), facing=sign * (machine.facing - turn))
+        for machine, at in zip(machines, places, strict=True)
     ]

@@ -10,43 +10,15 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from fractaldsl.audit.lines import CentreLines
 from fractaldsl.audit.subject import Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
-from fractaldsl.model.floor import Point
 from fractaldsl.model.units import name_key
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bounds = Callable[[Ints, Ints], tuple[Floats, Floats]]
 """From sources to targets, the least and the most that each distance can be."""
-
-
-class CentreLines:
-    """The straight legs of a plan's aisles, in arrays of complex numbers."""
-
-    def __init__(self, subject: Subject, needs: float = 0.0, *, on_foot: bool = False, main: bool = False) -> None:
-        """`on_foot` adds the walkways, and opens every line in both directions. `main` leaves out the cells' own."""
-        aisles = (*subject.plan.floor.aisles, *(subject.plan.floor.walkways if on_foot else ()))
-        wide = [aisle for aisle in aisles if aisle.width >= needs * (1 - 1e-9) and not (main and aisle.cell)]
-        legs = [(aisle, a, b) for aisle in wide for a, b in pairwise(aisle.path) if a != b]
-        self.touch = min([0.0015 * subject.shop.metre, *(aisle.width / 100 for aisle in aisles)])
-        """Lines this near each other are joined."""
-        self.shapes = np.array([shapely.LineString([a, b]) for _, a, b in legs], dtype=object)
-        self.whole = shapely.MultiLineString(list(self.shapes))
-        self.start = np.array([complex(*a) for _, a, _ in legs], dtype=np.complex128)
-        runs = np.array([complex(*b) for _, _, b in legs], dtype=np.complex128) - self.start
-        self.length = np.abs(runs)
-        self.direction = runs / self.length
-        self.width = np.array([aisle.width for aisle, _, _ in legs])
-        self.one_way = [aisle.one_way and not on_foot for aisle, _, _ in legs]
-        self.cell = np.array(["" if on_foot else name_key(aisle.cell or "") for aisle, _, _ in legs], dtype=str)
-
-    def cell_at(self, point: Point | None) -> str:
-        """On whose aisle a point lies; empty on a main aisle, and so at a station."""
-        if point is None or not any(self.cell):
-            return ""
-        gaps = shapely.distance(self.shapes, shapely.Point(point))
-        return str(min(self.cell[gaps <= gaps.min() + self.touch / 100]))
 
 
 def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False) -> Bounds:
@@ -68,8 +40,8 @@ def distance_bounds(subject: Subject, needs: float = 0.0, *, empty: bool = False
             ports.append(port)
         origins, points = (np.array([port[end] for port in ports]).reshape(-1, 2) for end in (0, 1))
         stubs = np.linalg.norm(origins - points, axis=1)
-        owners = map(CentreLines(subject).cell_at, (access for _, access in ports))
-        along = along_aisles(CentreLines(subject, needs), points, list(map(set, zip(cells, owners, strict=True))))
+        owners = map(subject.lines.cell_at, (access for _, access in ports))
+        along = along_aisles(CentreLines(subject.plan, needs), points, list(map(set, zip(cells, owners, strict=True))))
 
         def between(one: Ints, other: Ints) -> Sequence[Floats]:
             return [bound + stubs[one] + stubs[other] for bound in along(one, other)]

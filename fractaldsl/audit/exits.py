@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.audit.access import View, straight_ahead
-from fractaldsl.audit.distances import CentreLines, along_aisles
+from fractaldsl.audit.distances import along_aisles
+from fractaldsl.audit.lines import CentreLines
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import alone, parts_of, setbacks_of
 from fractaldsl.geometry.shapes import paved
@@ -34,7 +35,7 @@ def as_declared(subject: Subject) -> Faults:
     given = (subject.layout.walkways if subject.layout else ()) or floor.walkways
     yield from (f"walkway {walkway.name} is not as given" for walkway in given if walkway not in hall.walkways)
     for walkway in (walkway for walkway in hall.walkways if walkway not in given):
-        core = paved(walkway).buffer(-subject.tolerance, join_style="mitre")
+        core = subject.core(paved(walkway))
         doorways = shapely.union_all([shapely.Point(door.at).buffer(door.width) for door in hall.exits])
         if not core.difference(subject.free_floor).difference(doorways).is_empty:
             yield f"walkway {walkway.name} is not on free floor"
@@ -43,9 +44,9 @@ def as_declared(subject: Subject) -> Faults:
 def ways_free(subject: Subject) -> Faults:
     ways = [(f"blocks the way to exit {door.name}", way) for door, way in ways_out(subject)]
     ways += [(f"stands on walkway {walkway.name}", paved(walkway)) for walkway in subject.plan.floor.walkways]
-    machines = shapely.STRtree(subject.cores) if ways else None
+    machines = shapely.STRtree(subject.cores)
     for what, way in ways:
-        names = (subject.plan.machines[index].id for index in machines.query(way, "intersects")) if machines else ()
+        names = (subject.plan.machines[index].id for index in machines.query(way, "intersects"))
         yield from (f"{name} {what}" for name in names if name not in subject.unmoved)
 
 
@@ -54,7 +55,7 @@ def walks(subject: Subject) -> Faults:
     if not (hall.exits and (hall.aisles or hall.walkways)):
         yield from (f"{machine.id} has an escape but no way out" for machine in plan.machines if machine.escape)
         return
-    lines = CentreLines(subject, on_foot=True)
+    lines = CentreLines(subject.plan, on_foot=True)
     view = View(subject, lines)
     for door in hall.exits:
         if fault := "is missing" if door.access is None else view.fault(door.at, door.access, False):

@@ -55,7 +55,7 @@ def laid_aisles(subject: Subject) -> Faults:
         if aisle in given_aisles(subject):
             continue
         paving = paved(aisle)
-        core = paving.buffer(-subject.tolerance, join_style="mitre")
+        core = subject.core(paving)
         if not subject.walls.covers(core):
             yield f"aisle {aisle.name} leaves the walls"
         elif not subject.free_floor.covers(core):

@@ -69,8 +69,9 @@ def loads(subject: Subject) -> Faults:
             yield f"{machine.id} is overloaded: {load:.9g} h of {machine.available:.9g} h"
 
 
-def travelled(subject: Subject, chart: Trips, needs: float) -> tuple[float, float]:
+def travelled(subject: Subject, chart: Trips, vehicle: str | None) -> tuple[float, float]:
     """The least and the most that these trips may be reported to cover."""
+    needs = next((each.needs for each in subject.shop.vehicles if each.name == vehicle), 0.0)
     cuts = np.searchsorted(chart.source, range(0, chart.source.max(initial=0) + 1 + _SOURCES, _SOURCES)).tolist()
     runs = (slice(low, high) for low, high in pairwise(cuts) if high > low)
     parts = (Trips(chart.source[run], chart.target[run], chart.amount[run]) for run in runs)
@@ -98,8 +99,7 @@ def _covered(subject: Subject, parts: Iterable[Trips], bounds: Bounds) -> tuple[
 
 def score(subject: Subject) -> Faults:
     plan = subject.plan
-    needs = {vehicle.name: vehicle.needs for vehicle in plan.shop.vehicles}
-    parts = [travelled(subject, chart, needs.get(name or "", 0.0)) for name, chart in charts_of(subject).items()]
+    parts = [travelled(subject, chart, name) for name, chart in charts_of(subject).items()]
     low, high = (sum(side) for side in zip(*parts, strict=True))
     if math.isinf(low):
         yield "a path runs between stops that the aisles do not connect"

@@ -1,12 +1,12 @@
 """Who carries each leg, and where its loads change hands. The plan says where, since ties may fall either way."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.audit.distances import CentreLines, Ints, distance_bounds
+from fractaldsl.audit.distances import Ints, distance_bounds
 from fractaldsl.audit.subject import Faults, Subject, Trips
 from fractaldsl.model.shop import Handling, Vehicle
 from fractaldsl.model.units import name_key
@@ -19,16 +19,17 @@ class _Split(NamedTuple):
     source: int
     target: int
     amount: float
-    firsts: list[int]
-    lasts: list[int]
+    options: list[tuple[int, int]]
     """Where the vehicle could begin and end: at the stations of a cell, or at the stop itself."""
+    taken: tuple[int, int] | None
+    """The one of them that the plan has."""
 
 
 def _stations_for(subject: Subject, vehicle: Vehicle, *, leaving: bool) -> dict[int, list[int]]:
     """For each machine at a cell's aisle that the vehicle cannot get to from any station of that cell: those."""
     if not (vehicle.needs and subject.plan.stations and subject.shop.floor.distance == "aisle"):
         return {}
-    lines, stations = CentreLines(subject), defaultdict[str, list[int]](list)
+    lines, stations = subject.lines, defaultdict[str, list[int]](list)
     for number, (cell, _) in enumerate(subject.plan.stations, len(subject.stops)):
         stations[name_key(cell)].append(number)
     accesses = ((leaving and machine.access_out) or machine.access for machine in subject.plan.machines)
@@ -39,9 +40,12 @@ def _stations_for(subject: Subject, vehicle: Vehicle, *, leaving: bool) -> dict[
     return {stop: each for stop, each in own.items() if stop not in reached}
 
 
-def _sorted_legs(subject: Subject) -> Iterator[tuple[str | None, Trips] | _Split]:
+def _sorted_legs(subject: Subject) -> tuple[list[tuple[str | None, Trips]], list[_Split]]:
     """Whole legs with their carrier, and the others."""
     by, vehicles = subject.shop.cells.by, {vehicle.name: vehicle for vehicle in subject.shop.vehicles}
+    reported = {(each.vehicle, each.source, each.target): (each.out, each.into) for each in subject.plan.hand_overs}
+    places = [None] * len(subject.stops) + [at for _, at in subject.plan.stations]
+    wholes, splits = [], []
     cells = [subject.cell_of(machine) for machine in subject.plan.machines]
     cell = np.array(cells + [""] * (len(subject.stops) - len(cells)), dtype=str)
     for (name, is_named), (source, target, amount) in subject.legs.items():
@@ -53,35 +57,26 @@ def _sorted_legs(subject: Subject) -> Iterator[tuple[str | None, Trips] | _Split
                 one, other = int(source[leg]), int(target[leg])
                 is_whole[leg], is_inside[leg] = False, out.get(one) == into.get(other)
                 if not is_inside[leg]:
-                    yield _Split(vehicles[name], one, other, amount[leg], out.get(one, [one]), into.get(other, [other]))
+                    options = list(product(out.get(one, [one]), into.get(other, [other])))
+                    claimed = reported.get((name, subject.stops[one], subject.stops[other]))
+                    taken = next(((a, b) for a, b in options if (places[a], places[b]) == claimed), None)
+                    splits.append(_Split(vehicles[name], one, other, amount[leg], options, taken))
         for carrier, own in ((name, is_whole), (by, is_inside)):
-            yield carrier, Trips(source[own], target[own], amount[own])
-
-
-def _as_reported(subject: Subject) -> Iterator[tuple[str | None, Trips] | tuple[_Split, tuple[int, int] | None]]:
-    """With the two stops or stations between which the plan has the vehicle go; None if those are not possible."""
-    reported = {(each.vehicle, each.source, each.target): (each.out, each.into) for each in subject.plan.hand_overs}
-    places = [None] * len(subject.stops) + [at for _, at in subject.plan.stations]
-    for each in _sorted_legs(subject):
-        if not isinstance(each, _Split):
-            yield each
-            continue
-        claimed = reported.get((each.vehicle.name, subject.stops[each.source], subject.stops[each.target]))
-        pairs = ((first, last) for first in each.firsts for last in each.lasts)
-        yield each, next((pair for pair in pairs if (places[pair[0]], places[pair[1]]) == claimed), None)
+            wholes.append((carrier, Trips(source[own], target[own], amount[own])))
+    return wholes, splits
 
 
 def charts_of(subject: Subject) -> dict[str | None, Trips]:
     """For each vehicle, and for `handling`, its trips. Stations are numbered after the stops."""
-    rows: dict[str | None, list[np.ndarray]] = defaultdict(list)
-    for one, other in _as_reported(subject):
-        if isinstance(other, Trips) and not isinstance(one, _Split):
-            rows[one].append(np.column_stack(other))
-        elif isinstance(one, _Split) and other:
-            points = one.source, *other, one.target
-            for part, carrier in enumerate((subject.shop.cells.by, one.vehicle.name, subject.shop.cells.by)):
-                if points[part] != points[part + 1]:
-                    rows[carrier].append(np.array([[*points[part : part + 2], one.amount]]))
+    (wholes, splits), by, rows = _sorted_legs(subject), subject.shop.cells.by, defaultdict(list)
+    for carrier, chart in wholes:
+        rows[carrier].append(np.column_stack(chart))
+    for split in splits:
+        if split.taken:
+            ways = pairwise((split.source, *split.taken, split.target))
+            for carrier, (start, end) in zip((by, split.vehicle.name, by), ways, strict=True):
+                if start != end:
+                    rows[carrier].append(np.array([[start, end, split.amount]]))
     charts = {}
     for carrier, parts in rows.items():
         table = np.concatenate(parts)
@@ -93,8 +88,8 @@ def charts_of(subject: Subject) -> dict[str | None, Trips]:
 def as_needed(subject: Subject) -> Faults:
     """A load changes hands only where it must, and at the stations that are cheapest for the whole leg."""
     shop, plan = subject.shop, subject.plan
-    splits = [(one, other) for one, other in _as_reported(subject) if isinstance(one, _Split)]
-    if {(one.vehicle.name, subject.stops[one.source], subject.stops[one.target]) for one, _ in splits} != {
+    splits = _sorted_legs(subject)[1]
+    if {(one.vehicle.name, subject.stops[one.source], subject.stops[one.target]) for one in splits} != {
         (each.vehicle, each.source, each.target) for each in plan.hand_overs
     }:
         yield "loads do not change hands on just those legs whose vehicle is too wide for a cell's aisles"
@@ -103,20 +98,17 @@ def as_needed(subject: Subject) -> Faults:
     if splits and inner is None:
         yield "loads change hands, but nothing carries them inside the cells"
     for vehicle in shop.vehicles if inner else ():
-        if own := [(one, other) for one, other in splits if one.vehicle == vehicle]:
+        if own := [one for one in splits if one.vehicle == vehicle]:
             yield from _cheapest(subject, vehicle, inner or vehicle, own)
 
 
-def _cheapest(
-    subject: Subject, vehicle: Vehicle, inner: Handling, splits: list[tuple[_Split, tuple[int, int] | Trips | None]]
-) -> Faults:
+def _cheapest(subject: Subject, vehicle: Vehicle, inner: Handling, splits: list[_Split]) -> Faults:
     in_hours = subject.plan.objective is None or subject.plan.objective.unit == "h"
     far, near = ((1.0 if in_hours else each.cost or 0.0) / each.speed for each in (vehicle, inner))
     options = [
-        (number, one.source, first, last, one.target, (first, last) == taken)
-        for number, (one, taken) in enumerate(splits)
-        for first in one.firsts
-        for last in one.lasts
+        (number, one.source, *ends, one.target, ends == one.taken)
+        for number, one in enumerate(splits)
+        for ends in one.options
     ]
     leg, source, first, last, target, is_taken = np.array(options, np.int64).T
 
@@ -131,5 +123,5 @@ def _cheapest(
     np.minimum.at(best, leg, high)
     paid[leg[is_taken > 0]] = low[is_taken > 0]
     for number in np.flatnonzero(paid > best * (1 + 1e-5)).tolist():
-        one, other = (subject.stops[stop] for stop in splits[number][0][1:3])
+        one, other = (subject.stops[stop] for stop in splits[number][1:3])
         yield f"loads from {one} to {other} do not change hands at the cheapest stations"

@@ -30,7 +30,7 @@ def kept(subject: Subject) -> Faults:
         yield "a broken rule has no warning"
 
 
-def _is_named(machine: Machine, names: tuple[Named, ...]) -> bool:
+def is_named(machine: Machine, names: tuple[Named, ...]) -> bool:
     return any(each.name == {"type": machine.type, "machine": machine.id}.get(each.kind) for each in names)
 
 
@@ -48,12 +48,12 @@ def _margin(subject: Subject, keep: Keep) -> tuple[float, float]:
     """The least and the most that it can be."""
     placed = list(zip(subject.plan.machines, subject.footprints, strict=True))
     places, found = _places(subject, keep.others), []
-    for machine, shape in (pair for pair in placed if _is_named(pair[0], keep.machines)):
+    for machine, shape in (pair for pair in placed if is_named(pair[0], keep.machines)):
         if keep.kind in ("in", "out"):
             sides = [_beside(shape, zone, keep.kind == "in", subject.tolerance) for zone in places]
             found.append(max(sides) if keep.kind == "in" else min(sides))
             continue
-        others = places + [its for other, its in placed if other is not machine and _is_named(other, keep.others)]
+        others = places + [its for other, its in placed if other is not machine and is_named(other, keep.others)]
         gap = min((shape.distance(other) for other in others), default=math.inf)
         margin = gap - keep.length if keep.kind == "apart" else keep.length - gap
         found += [(margin, margin)] if others else [(-math.inf, -2 * subject.tolerance)] * (keep.kind == "near")

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 from fractaldsl.audit.subject import Faults, Subject
+from fractaldsl.model.shop import Asset
 
 
 def well_formed(subject: Subject) -> Faults:
@@ -18,22 +19,15 @@ def well_formed(subject: Subject) -> Faults:
 
 
 def as_declared(subject: Subject) -> Faults:
-    shop = subject.shop
-    assets = {asset.name: asset for asset in shop.assets}
     for machine in subject.plan.machines:
-        declared = assets.get(machine.id) or shop.type_named[machine.type]
-        if machine.id in assets and assets[machine.id].type != machine.type:
+        declared = subject.declared(machine)
+        if isinstance(declared, Asset) and declared.type != machine.type:
             yield f"{machine.id} is not of its declared type"
         if declared.size is not None and math.dist(machine.size, declared.size) > subject.tolerance / 1000:
             yield f"{machine.id} does not have its declared size"
-        if not math.isclose(machine.clearance, declared.clearance):
-            yield f"{machine.id} does not have its declared clearance"
-        if not math.isclose(machine.available, declared.available):
-            yield f"{machine.id} does not have its declared hours"
-        if (machine.max_load, machine.holds) != (declared.max_load, declared.holds):
-            yield f"{machine.id} does not have its declared max_load or places"
-        if (machine.space, machine.pallets, machine.feed) != (declared.space, declared.pallets, declared.feed):
-            yield f"{machine.id} does not have its declared space, pallets or feed"
+        for trait, value in declared.traits.items():
+            if trait != "size" and getattr(machine, trait) != value:
+                yield f"{machine.id} does not have its declared {'hours' if trait == 'available' else trait}"
 
 
 def counts(subject: Subject) -> Faults:

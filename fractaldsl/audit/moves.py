@@ -6,9 +6,11 @@ from collections.abc import Iterator
 from itertools import product
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.audit.keeps import is_named
 from fractaldsl.audit.subject import Faults, Subject
-from fractaldsl.geometry.shapes import footprint, region
+from fractaldsl.geometry.shapes import footprint
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline
 from fractaldsl.model.shop import Named
@@ -21,11 +23,7 @@ def price_of_moves(subject: Subject) -> float:
 
 
 def within_budget(subject: Subject) -> Faults:
-    shop, budget = subject.shop, subject.shop.settings.budget
-    declared = {asset.name: asset.move_cost for asset in shop.assets}
-    for machine in subject.plan.machines:
-        if machine.move_cost != declared.get(machine.id, shop.type_named[machine.type].move_cost):
-            yield f"{machine.id} does not have its declared move_cost"
+    budget = subject.shop.settings.budget
     if budget is not None and (price := price_of_moves(subject)) > budget * (1 + 1e-9):
         yield f"the moves cost {price:.9g}, and the budget is {budget:.9g}"
 
@@ -50,7 +48,7 @@ def steps(subject: Subject) -> Faults:
 
 def _completed(subject: Subject, baseline: Baseline) -> Faults:
     """No machine of a cell moves once it is whole, and none has yet to leave its floor."""
-    floors = {cell.name: region(cell.outlines) for cell in subject.plan.cells}
+    floors = subject.cell_floors
     if sorted(cell for step in baseline.steps for cell in step.completes) != sorted(floors):
         yield "the steps do not complete each cell once"
         return
@@ -65,7 +63,7 @@ def _completed(subject: Subject, baseline: Baseline) -> Faults:
 
 def _replayed(subject: Subject, baseline: Baseline) -> Faults:
     """Two machines that overlap in the plan itself, such as those of a cluster on a grid, are for other checks."""
-    final = dict(zip(subject.named, subject.footprints, strict=True))
+    final = subject.shape_of
     old = {move.machine: _shape(subject, move.before) for move in baseline.moves}
     floor = {name: shape for name, shape in (final | old).items() if name not in baseline.added}
     waiting, broken_at_last = set(old), _broken(subject, final)
@@ -75,7 +73,7 @@ def _replayed(subject: Subject, baseline: Baseline) -> Faults:
         for lift in step.lifts:
             name, shape = lift.to.machine, _shape(subject, lift.to)
             floor.pop(name, None)
-            hit = shapely.intersects(shape.buffer(-subject.tolerance, join_style="mitre"), list(floor.values()))
+            hit = shapely.intersects(subject.core(shape), list(floor.values()))
             for other in (other for other, is_hit in zip(floor, hit, strict=True) if is_hit):
                 if lift.parked or other in waiting | parked:
                     yield f"in step {number}, {name} lands on {other}"
@@ -89,12 +87,11 @@ def _replayed(subject: Subject, baseline: Baseline) -> Faults:
         yield from (f"after step {number}, `{text}` is broken" for text in _broken(subject, floor) - broken_before)
 
 
-def _broken(subject: Subject, floor: dict[str, shapely.Polygon]) -> set[str]:
+def _broken(subject: Subject, floor: dict[str, BaseGeometry]) -> set[str]:
     """The rules between machines. One about a zone or a wall holds for a machine whatever the others do."""
 
     def named(names: tuple[Named, ...]) -> set[str]:
-        wanted = {(each.kind, each.name) for each in names}
-        return {name for name in floor if {("machine", name), ("type", subject.named[name].type)} & wanted}
+        return {name for name in floor if is_named(subject.named[name], names)}
 
     broken = set()
     for keep in subject.shop.keeps:
@@ -108,9 +105,7 @@ def _broken(subject: Subject, floor: dict[str, shapely.Polygon]) -> set[str]:
     return broken
 
 
-def _crowding(
-    subject: Subject, arrived: list[str], waiting: set[str], floor: dict[str, shapely.Polygon]
-) -> Iterator[str]:
+def _crowding(subject: Subject, arrived: list[str], waiting: set[str], floor: dict[str, BaseGeometry]) -> Iterator[str]:
     """Between the machines that a step has set down and those that have yet to move."""
     for name, other in ((name, other) for name in arrived for other in sorted(waiting)):
         one, two = subject.named[name], subject.named[other]
@@ -123,7 +118,5 @@ def _crowding(
 
 def _shape(subject: Subject, place: Place) -> shapely.Polygon:
     """A machine without a size fills its slot whichever way it faces."""
-    shop, slot = subject.shop, subject.shop.floor.slot
-    declared = next((asset for asset in shop.assets if asset.name == place.machine), None)
-    size = (declared or shop.type_named[subject.named[place.machine].type]).size
+    slot, size = subject.shop.floor.slot, subject.declared(subject.named[place.machine]).size
     return footprint(place.at, size or (slot if place.facing % 180 else slot[::-1]), place.facing)

@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 
 from fractaldsl.audit.access import straight_ahead
-from fractaldsl.audit.distances import CentreLines
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import setbacks_of, widest_gap
 from fractaldsl.geometry.shapes import paved
@@ -43,9 +42,9 @@ def apart(subject: Subject) -> Faults:
         one, other = machines[i], machines[j]
         if (clearance[i], j) <= (clearance[j], i):  # a pair is judged once, by its larger clearance
             continue
-        if subject.shop.floor.placement == "grid" and body_of[one.id] == body_of[other.id]:
+        if not subject.in_rows and body_of[one.id] == body_of[other.id]:
             continue
-        if subject.placed_by_user(one) and subject.placed_by_user(other) and {one.id, other.id} & subject.unmoved:
+        if subject.as_given(one, other):
             continue
         if subject.cores[i].intersects(shapes[j]):
             yield f"{one.id} overlaps {other.id}"
@@ -60,7 +59,7 @@ def in_slots(subject: Subject) -> Faults:
     earlier = [place.at for place in subject.layout.places] if subject.layout else []
     holder: dict[tuple[int, int], str] = {}
     for body in subject.bodies:
-        if any(map(subject.placed_by_user, body.members)):
+        if subject.placed_by_user(*body.members):
             continue
         column, row = (math.floor(body.centre[axis] / floor.slot[axis]) for axis in (0, 1))
         if math.dist(body.centre, ((column + 0.5) * floor.slot[0], (row + 0.5) * floor.slot[1])) > subject.tolerance:
@@ -73,14 +72,11 @@ def in_slots(subject: Subject) -> Faults:
 
 
 def in_rows(subject: Subject) -> Faults:
-    if subject.shop.floor.placement != "rows":
-        return
-    lines = CentreLines(subject)
-    for body in subject.bodies:
-        if any(map(subject.placed_by_user, body.members)):
+    for body in subject.bodies if subject.in_rows else ():
+        if subject.placed_by_user(*body.members):
             continue
         setbacks = setbacks_of(subject, body)
-        if not len(straight_ahead(body, lines, lines.touch, setbacks)):
+        if not len(straight_ahead(body, subject.lines, subject.lines.touch, setbacks)):
             yield f"the front of {body.name} is not on the edge of an aisle" + ", less its space" * any(setbacks)
 
 
@@ -101,7 +97,7 @@ def clusters(subject: Subject) -> Faults:
         given = sum(map(subject.placed_by_user, members))
         if len(members) == 1 or given > 1 or any(member.id in subject.unmoved for member in members):
             continue
-        if subject.shop.floor.placement == "grid":
+        if not subject.in_rows:
             if any(math.dist(member.at, body.centre) > subject.tolerance for member in members):
                 yield f"the cluster of {body.name} does not share one slot"
         elif not _side_by_side(subject, members):

@@ -5,9 +5,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from fractaldsl.audit.flows import EXACT, travelled_empty
+from fractaldsl.audit.flows import travelled_empty
 from fractaldsl.audit.subject import Faults, Subject, Trips
-from fractaldsl.audit.vehicles import differ
+from fractaldsl.audit.vehicles import differ, hours_for, is_enough
 from fractaldsl.model.pricing import account_of
 
 
@@ -17,7 +17,7 @@ def teams(subject: Subject) -> Faults:
     members: dict[tuple[str, str | None], list[int]] = defaultdict(list)
     for stop, machine in enumerate(plan.machines):
         if machine.type in kinds:
-            cell = None if shop.type_named[machine.type].common else machine.cell
+            cell = None if subject.is_common(machine) else machine.cell
             members[kinds[machine.type].name, cell].append(stop)
     if len(plan.operators) != len(members) or {(team.name, team.cell) for team in plan.operators} != set(members):
         yield "the plan's teams are not those of the shop's operators and cells"
@@ -35,9 +35,8 @@ def teams(subject: Subject) -> Faults:
         low, high = travelled_empty(subject, Trips(own, own, visits[own]), 0.0)
         if differ(team.attended, attended[own].sum()) or not low <= team.walking <= high:
             yield f"the attended hours or the walking of {team.label} do not follow from the paths"
-        people = team.hours / (operator.available * operator.max_load)
-        is_enough = operator.available == math.inf or people * (1 - EXACT) <= (team.needed or 0) < people + 1
-        if differ(team.hours, team.attended + team.walking / operator.speed) or not is_enough:
+        is_staffed = is_enough(operator, team.hours, team.needed)
+        if differ(team.hours, team.attended + team.walking / operator.speed) or not is_staffed:
             yield f"the hours or the number of {team.label} do not follow from its work"
         rate = operator.paid * (operator.cost or 0.0) if operator.paid < math.inf else 0.0
         if differ(team.cost or 0.0, (operator.count or team.needed or 0) * rate):
@@ -64,13 +63,11 @@ def account(subject: Subject) -> Faults:
     way, outlook = shared or plan, shared.outlook if shared else plan.outlook
     terms = {"handling": 0.0, "labour": sum(team.cost or 0.0 for team in plan.operators), "holding": 0.0}
     for vehicle, use in zip(shop.vehicles, way.vehicles, strict=False):
-        terms["handling"] += ((use.loaded + use.empty) / vehicle.speed + use.trips * vehicle.pickup) * (
-            vehicle.cost or 0
-        )
+        terms["handling"] += hours_for(vehicle, use.loaded + use.empty, use.trips) * (vehicle.cost or 0.0)
     if rest := next(filter(None, (shop.handling, *shop.vehicles)), None):
         distance = way.score - sum(use.loaded for use in way.vehicles)
         trips = sum(each.trips for each in way.carried if each.vehicle is None) if way.vehicles else way.trips
-        terms["handling"] += (distance / rest.speed + trips * rest.pickup) * (rest.cost or 0.0)
+        terms["handling"] += hours_for(rest, distance, trips) * (rest.cost or 0.0)
     products = {product.name: product for product in shop.products}
     for each in outlook.products if outlook else ():
         own = products[each.name]

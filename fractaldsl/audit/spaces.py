@@ -39,36 +39,31 @@ def free(subject: Subject) -> Faults:
     if not spaces:
         return
 
-    def as_given(one: Machine, other: Machine) -> bool:
-        return (
-            subject.placed_by_user(one) and subject.placed_by_user(other) and bool({one.id, other.id} & subject.unmoved)
-        )
-
     paving, machines = _paving(subject), shapely.STRtree(subject.footprints)
     tree = shapely.STRtree([shape for *_, shape in spaces])
     for machine, side, shape in spaces:
-        core, name = shape.buffer(-subject.tolerance, join_style="mitre"), f"the {side} space of {machine.id}"
+        core, name = subject.core(shape), f"the {side} space of {machine.id}"
         if machine.id not in subject.unmoved and not core.is_empty:
             if not subject.free_floor.covers(core):
                 yield f"{name} is not on free floor"
             elif core.intersects(paving):
                 yield f"{name} is on an aisle"
         for other in (subject.plan.machines[index] for index in machines.query(core, "intersects")):
-            if not as_given(machine, other):
+            if not subject.as_given(machine, other):
                 yield f"{other.id} stands in {name}"
         for other, its_side, _ in (spaces[index] for index in tree.query(core, "intersects") if side == "front"):
-            if other is not machine and not as_given(machine, other):
+            if other is not machine and not subject.as_given(machine, other):
                 yield f"the {its_side} space of {other.id} overlaps {name}"
 
 
 def staging(subject: Subject) -> Faults:
-    plan, tolerance = subject.plan, subject.tolerance
+    plan = subject.plan
     for declared in (dock for dock in subject.shop.floor.docks if dock.staging):
         ring, name = plan.floor.staging.get(declared.name), f"the staging of dock {declared.name}"
         if ring is None or not _is_as_declared(subject, declared, ring):
             yield f"{name} is not as declared"
             continue
-        core = shapely.Polygon(ring).buffer(-tolerance, join_style="mitre")
+        core = subject.core(shapely.Polygon(ring))
         if not (subject.layout or subject.walls.covers(core)):
             yield f"{name} is not inside the walls"
         things = [
@@ -87,10 +82,14 @@ def _is_as_declared(subject: Subject, dock: Dock, ring: Ring) -> bool:
     (width, depth), shape, near = dock.staging.size, shapely.Polygon(ring), subject.tolerance
     sides, at = (shapely.LineString(side) for side in pairwise(shape.exterior.coords)), shapely.Point(dock.at)
     side = next((each for each in sides if each.centroid.dwithin(at, near) and abs(each.length - width) < near), None)
-    if side is None or abs(shape.length / 2 - width - depth) > near or abs(shape.area / width - depth) > near:
+    if side is None or not _measures(shape, width, depth, near):
         return False
     edge = subject.free_floor.boundary.union(subject.walls.boundary)
     return not subject.walls.boundary.dwithin(at, near / 100) or side.intersection(edge.buffer(near)).length > 4 * near
+
+
+def _measures(shape: BaseGeometry, width: float, depth: float, tolerance: float) -> bool:
+    return abs(shape.length / 2 - width - depth) <= tolerance and abs(shape.area / width - depth) <= tolerance
 
 
 def pallets(subject: Subject) -> Faults:
@@ -98,9 +97,7 @@ def pallets(subject: Subject) -> Faults:
     warned = {violation.name for violation in plan.violations}
     for machine in plan.machines:
         excused = subject.placed_by_user(machine) and machine.id in warned
-        if len(machine.pallet_places) > machine.pallets or (
-            len(machine.pallet_places) < machine.pallets and not excused
-        ):
+        if not machine.pallets * (not excused) <= len(machine.pallet_places) <= machine.pallets:
             yield f"{machine.id} has {len(machine.pallet_places)} places for its {machine.pallets} pallets"
     owned = [(index, ring) for index, machine in enumerate(plan.machines) for ring in machine.pallet_places]
     if not owned:
@@ -110,8 +107,8 @@ def pallets(subject: Subject) -> Faults:
     others = [*shapes, *subject.footprints, *(shape for *_, shape in _spaces(subject)), _paving(subject)]
     taken = shapely.STRtree(others + [way for _, way in ways_out(subject)])
     for (index, _), shape in zip(owned, shapes, strict=True):
-        core, name = shape.buffer(-tolerance, join_style="mitre"), f"a pallet of {plan.machines[index].id}"
-        if abs(shape.length / 2 - width - depth) > tolerance or abs(shape.area / width - depth) > tolerance:
+        core, name = subject.core(shape), f"a pallet of {plan.machines[index].id}"
+        if not _measures(shape, width, depth, tolerance):
             yield f"{name} does not have the declared size"
         elif not subject.free_floor.covers(core) or len(taken.query(core, "intersects")) > 1:
             yield f"{name} is not on free floor"

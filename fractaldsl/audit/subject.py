@@ -1,6 +1,7 @@
 """A plan under audit, with what several checks derive from it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,10 +14,12 @@ from numpy.typing import NDArray
 from shapely import affinity
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.audit.lines import CentreLines
 from fractaldsl.audit.paths import Paths, paths_of
 from fractaldsl.geometry.shapes import footprint, region
 from fractaldsl.model.floor import Place, Point
 from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.shop import Asset, MachineType
 from fractaldsl.model.units import name_key
 
 Faults = Iterator[str]
@@ -56,10 +59,23 @@ class Subject:
         self.named = {machine.id: machine for machine in plan.machines}
         self.layout = plan.scored or plan.shop.settings.start
         """The given layout, if any."""
+        self.assets = {asset.name: asset for asset in plan.shop.assets}
+        self.in_rows = plan.shop.floor.placement == "rows"
+
         self.pinned = {pin.machine for pin in plan.shop.pins}
         smallest = min((side for machine in plan.machines for side in machine.size), default=math.inf)
         self.tolerance = min(0.0015 * plan.shop.metre, smallest / 100)
         """Shapes may overlap by this much, or miss a clearance by it."""
+
+    def core(self, shape: BaseGeometry) -> BaseGeometry:
+        """Less the tolerance: what touches a core overlaps the shape."""
+        return shape.buffer(-self.tolerance, join_style="mitre")
+
+    def declared(self, machine: Machine) -> MachineType | Asset:
+        return self.assets.get(machine.id) or self.shop.type_named[machine.type]
+
+    def is_common(self, machine: Machine) -> bool:
+        return self.shop.type_named[machine.type].common
 
     def stands_at(self, machine: Machine, place: Place) -> bool:
         """Exactly so, but for rounding."""
@@ -72,8 +88,13 @@ class Subject:
         places = self.layout.places if self.layout else ()
         return {p.machine for p in places if p.machine in self.named and self.stands_at(self.named[p.machine], p)}
 
-    def placed_by_user(self, machine: Machine) -> bool:
-        return machine.id in self.unmoved or machine.id in self.pinned
+    def placed_by_user(self, *machines: Machine) -> bool:
+        """Whether any of them is."""
+        return any(machine.id in self.unmoved or machine.id in self.pinned for machine in machines)
+
+    def as_given(self, one: Machine, other: Machine) -> bool:
+        """Whether it is the given layout's doing how the two stand to each other."""
+        return self.placed_by_user(one) and self.placed_by_user(other) and bool({one.id, other.id} & self.unmoved)
 
     @property
     def may_fall_short(self) -> bool:
@@ -87,6 +108,28 @@ class Subject:
         return tuple(dict.fromkeys(names))
 
     @cached_property
+    def cell_floors(self) -> dict[str, BaseGeometry]:
+        return {cell.name: region(cell.outlines) for cell in self.plan.cells}
+
+    @cached_property
+    def cell_areas(self) -> dict[str, BaseGeometry]:
+        """Those that are declared."""
+        return {cell.name: region([cell.area]) for cell in self.shop.cells.declared if cell.area}
+
+    @cached_property
+    def members(self) -> dict[str | None, list[Machine]]:
+        """By cell, common machines aside: those may stand anywhere."""
+        members = defaultdict(list)
+        for machine in self.plan.machines:
+            if not self.is_common(machine):
+                members[machine.cell].append(machine)
+        return members
+
+    @cached_property
+    def shape_of(self) -> dict[str, BaseGeometry]:
+        return dict(zip(self.named, self.footprints, strict=True))
+
+    @cached_property
     def footprints(self) -> NDArray[np.object_]:
         return np.array([footprint(m.at, m.size, m.facing) for m in self.plan.machines], dtype=object)
 
@@ -94,6 +137,10 @@ class Subject:
     def cores(self) -> NDArray[np.object_]:
         """The footprints less the tolerance: what touches a core overlaps the machine."""
         return shapely.buffer(self.footprints, -self.tolerance, join_style="mitre")
+
+    @cached_property
+    def lines(self) -> CentreLines:
+        return CentreLines(self.plan)
 
     @cached_property
     def walls(self) -> BaseGeometry:
@@ -141,7 +188,7 @@ class Subject:
 
     def cell_of(self, machine: Machine) -> str:
         """As a key; empty for none. A `common` machine is in no cell."""
-        return name_key(machine.cell) if machine.cell and not self.shop.type_named[machine.type].common else ""
+        return name_key(machine.cell) if machine.cell and not self.is_common(machine) else ""
 
 
 def whole_of(members: Sequence[Machine]) -> Whole:

@@ -17,7 +17,7 @@ def _intracell(subject: Subject) -> Iterator[tuple[Paths, NDArray[np.float64], f
     number = {name: index for index, name in enumerate(subject.cell_names)}
     cell_at = np.full(len(subject.stops), _NEUTRAL)
     for stop, machine in enumerate(subject.plan.machines):
-        if not subject.shop.type_named[machine.type].common:
+        if not subject.is_common(machine):
             cell_at[stop] = _NO_CELL if machine.cell is None else number[machine.cell]
     for paths in (paths for paths in subject.paths if paths.product.route):
         visited = cell_at[paths.stops]

@@ -11,17 +11,28 @@ from fractaldsl.audit.moves import price_of_moves
 from fractaldsl.audit.subject import Faults, Subject
 from fractaldsl.audit.wholes import parts_of, ports_of
 from fractaldsl.model.plan import Carried
+from fractaldsl.model.shop import Handling, Mover
 
 
 def differ(one: float, other: float) -> bool:
     return not math.isclose(one, other, rel_tol=EXACT, abs_tol=1e-9)
 
 
+def hours_for(carrier: Handling, distance: float, trips: float) -> float:
+    return distance / carrier.speed + trips * carrier.pickup
+
+
+def is_enough(mover: Mover, hours: float, needed: int | None) -> bool:
+    """And not one too many."""
+    share = hours / (mover.available * mover.max_load)
+    return mover.available == math.inf or (needed is not None and share * (1 - EXACT) <= needed < share + 1)
+
+
 def carried(subject: Subject) -> Faults:
-    needs = {vehicle.name: vehicle.needs for vehicle in subject.shop.vehicles}
+
     reported = {each.vehicle: (each.distance, each.trips) for each in subject.plan.carried}
-    for name, chart in charts_of(subject).items() if needs else ():
-        (distance, trips), (low, high) = reported.get(name, (0, 0)), travelled(subject, chart, needs.get(name or "", 0))
+    for name, chart in charts_of(subject).items() if subject.shop.vehicles else ():
+        (distance, trips), (low, high) = reported.get(name, (0, 0)), travelled(subject, chart, name)
         if differ(trips, chart.amount.sum()) or not low <= distance <= high:
             yield f"the loaded trips of {name or 'the legs with no vehicle'} do not follow from the paths"
 
@@ -39,12 +50,11 @@ def used(subject: Subject) -> Faults:
             yield f"{use.name} reports other loaded trips than it carries"
         if not low <= use.empty <= high:
             yield f"{use.name} reports {use.empty:.9g} of empty travel, but its trips give {(low + high) / 2:.9g}"
-        hours, each = (use.loaded + use.empty) / vehicle.speed + use.trips * vehicle.pickup, vehicle.available
+        hours = hours_for(vehicle, use.loaded + use.empty, use.trips)
         if differ(use.hours, hours) or differ(use.cost or 0.0, hours * (vehicle.cost or 0.0)):
             yield f"the hours or the cost of {use.name} do not follow from its travel"
-        share = hours / (each * vehicle.max_load)
-        if each < math.inf and (use.needed is None or not share * (1 - EXACT) <= use.needed < share + 1):
-            yield f"{use.name} has work for {share:.6g} vehicles, but {use.needed} are said to be needed"
+        if not is_enough(vehicle, hours, use.needed):
+            yield f"{use.name} has {hours:.6g} h of work, but {use.needed} are said to be needed"
 
 
 def objective(subject: Subject) -> Faults:
@@ -62,7 +72,7 @@ def objective(subject: Subject) -> Faults:
     named = {vehicle.name: vehicle for vehicle in shop.vehicles}
     for each in plan.carried or [Carried(None, plan.score, plan.trips)] * ("moves" in terms):
         carrier = named[each.vehicle] if each.vehicle else shop.handling or shop.vehicles[0]
-        hours = periods * (each.distance / carrier.speed + each.trips * carrier.pickup)
+        hours = periods * hours_for(carrier, each.distance, each.trips)
         term = f"by {each.vehicle}" if each.vehicle else "handling"
         if differ(terms.get(term, 0.0), hours if plan.objective.unit == "h" else hours * (carrier.cost or 0.0)):
             yield f"the objective's term `{term}` does not follow from the loaded trips"

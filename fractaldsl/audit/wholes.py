@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from fractaldsl.audit.subject import Subject, Whole, whole_of
-from fractaldsl.geometry.shapes import footprint
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Machine
 
@@ -28,7 +27,7 @@ def parts_of(subject: Subject) -> list[Whole]:
     for body in subject.bodies:
         cuts = [0, len(body.members)]
         for rank, (one, other) in enumerate(pairwise(body.members), start=1):
-            gap = footprint(one.at, one.size, one.facing).distance(footprint(other.at, other.size, other.facing))
+            gap = subject.shape_of[one.id].distance(subject.shape_of[other.id])
             if gap > widest_gap(subject, one, other) + min(one.size[0], other.size[0]) / 2:
                 cuts.insert(-1, rank)
         parts += [body] if len(cuts) == 2 else [whole_of(body.members[low:high]) for low, high in pairwise(cuts)]

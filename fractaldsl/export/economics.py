@@ -1,6 +1,7 @@
 """A plan in hours and money. Every output takes these figures from here, so that all agree."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from fractaldsl.model.account import Account, difference, sum_of_all
@@ -122,11 +123,9 @@ def change_of(plan: Plan) -> Change | None:
     if baseline is None:
         return None
     before, after = baseline_account(plan), account_of(plan)
-    hours = (
-        difference(before.hours, after.hours)
-        if before and before.hours is not None and after.hours is not None
-        else None
-    )
+    hours = None
+    if before and before.hours is not None and after.hours is not None:
+        hours = difference(before.hours, after.hours)
     saving = after.saving_on(before) if before else None
     score = difference(baseline.score, plan.score)
     prices = {move.machine: move_cost_of(plan, move) for move in baseline.moves}
@@ -158,13 +157,13 @@ def step_accounts(plan: Plan) -> list[StepAccount]:
     baseline, before = plan.baseline, baseline_account(plan)
     if baseline is None:
         return []
-    prices, bought = {machine.id: machine.move_cost for machine in plan.machines}, purchase_prices(plan)
+    bought = purchase_prices(plan)
     done: list[str] = []
     accounts = []
     for step in baseline.steps:
         done += step.machines
         saving = step.account.saving_on(before) if step.account and before else None
-        cost = sum_of_all(prices[name] for name in done if name not in bought)
+        cost = sum_of_all(plan.machine_named[name].move_cost for name in done if name not in bought)
         investment = sum_of_all([cost, *(bought[name] for name in done if name in bought)])
         accounts.append(StepAccount(cost, investment, saving, _payback(investment, saving)))
     return accounts
@@ -174,9 +173,8 @@ def phase_accounts(plan: Plan) -> list[PhaseAccount]:
     """The first phase's moves are those from the start, whatever it is measured against."""
     accounts, before = [], plan.shop.settings.start if plan.scored is None else plan.shop.settings.baseline
     for phase in plan.phases:
-        stood, machines = {place.machine: place for place in before.places} if before else {}, phase.plan.machines
-        moved = [m for m in machines if m.id in stood and not stood[m.id].is_at(m.at, m.facing)]
-        added = tuple(m.id for m in machines if before and m.id not in stood)
+        moved, stood = phase.plan.moved_from(before), before.by_machine() if before else {}
+        added = tuple(name for name in phase.plan.machine_named if before and name not in stood)
         account, cost = account_of(phase.plan), sum_of_all(m.move_cost for m in moved)
         handling, total = (each and each * phase.periods for each in (account.terms["handling"], account.total))
         ids = tuple(m.id for m in moved)
@@ -195,12 +193,16 @@ def _payback(outlay: float | None, saving: float | None) -> float | None:
 
 
 def move_cost_of(plan: Plan, move: Move) -> float | None:
-    return next(machine.move_cost for machine in plan.machines if machine.id == move.machine)
+    return plan.machine_named[move.machine].move_cost
 
 
-def move_distance(move: Move) -> float:
-    """In a straight line; zero for a machine that only turns."""
-    return math.dist(move.before.at, move.after.at)
+def timed(machines: Iterable[Machine]) -> list[Machine]:
+    """Those that have hours. A store is none."""
+    return [machine for machine in machines if 0 < machine.available < math.inf and machine.holds is None]
+
+
+def mean_utilisation(machines: Sequence[Machine]) -> float:
+    return sum(machine.load for machine in machines) / sum(machine.available for machine in machines)
 
 
 def intracell_share(plan: Plan) -> float:

@@ -7,7 +7,7 @@ from fractaldsl.model.floor import Aisle, Layout, Place, Point, Ring
 from fractaldsl.model.spelling import quoted
 from fractaldsl.model.units import LengthUnit, name_key
 
-_COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
+COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
 
 
 def layout_source(layout: Layout, unit: LengthUnit) -> str:
@@ -47,6 +47,6 @@ def _aisle(aisle: Aisle, unit: LengthUnit, marks: list[str]) -> str:
 
 
 def _place(place: Place, unit: LengthUnit) -> str:
-    facing = _COMPASS.get(place.facing) or f"{_number(place.facing)} deg"
+    facing = COMPASS.get(place.facing) or f"{_number(place.facing)} deg"
     cell = "" if place.cell is None else f" cell {quoted(place.cell)}"
     return f"{quoted(place.machine)} at {_point(place.at, unit)} facing {facing}{cell}"

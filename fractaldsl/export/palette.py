@@ -59,13 +59,11 @@ CELLS = (
 
 def cell_colours(plan: Plan) -> dict[str, CellColour]:
     """Where there are more cells than colours, each takes the colour whose nearest user is furthest away."""
-    places: dict[str, list[Point]] = {name: [] for name in plan.as_layout().cell_names}
-    for machine in plan.machines:
-        if machine.cell is not None:
-            places[machine.cell].append(machine.at)
+    members = plan.members()
     users: dict[CellColour, list[Point]] = {colour: [] for colour in CELLS}
     colours = {}
-    for name, points in places.items():
+    for name in plan.cell_names:
+        points = [machine.at for machine in members[name]]
         middle = (fmean(x for x, _ in points), fmean(y for _, y in points)) if points else plan.floor.outline[0]
         colours[name] = max(users, key=lambda c: min((math.dist(middle, at) for at in users[c]), default=math.inf))
         users[colours[name]].append(middle)

@@ -4,7 +4,7 @@ import json
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields, is_dataclass
 from typing import Any
 
 from fractaldsl import __version__
@@ -14,7 +14,6 @@ from fractaldsl.export.economics import (
     change_of,
     handling_of,
     move_cost_of,
-    move_distance,
     phase_accounts,
     step_accounts,
     total_cost,
@@ -22,7 +21,7 @@ from fractaldsl.export.economics import (
 )
 from fractaldsl.geometry.floor_use import aisle_area
 from fractaldsl.model.account import Account
-from fractaldsl.model.floor import Place, Point, Ring
+from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Hall, Lift, Machine, Path, PhasePlan, Plan, RoutedProduct, SharedOutlook, Traffic
 from fractaldsl.model.pricing import account_of
 
@@ -30,59 +29,54 @@ Document = dict[str, Any]
 
 
 def plan_document(plan: Plan) -> Document:
-    """The content of plan.json, as plain lists and dicts."""
-    shop, settings = plan.shop, plan.shop.settings
+    """The content of plan.json, for `json_bytes`."""
+    shop = plan.shop
     document: Document = {
         "format": 1,
         "shop": shop.title,
-        "units": {"length": shop.unit, "period": shop.period} | ({"currency": shop.currency} if shop.currency else {}),
+        "units": {"length": shop.unit, "period": shop.period} | _if_any(shop, "currency"),
         "made_with": {
             "version": __version__,
-            "method": settings.method,
-            "effort": settings.effort,
-            "seed": settings.seed,
+            **_fields(shop.settings, "method effort seed"),
             "targets": shop.cells.targets,
         },
         "organization": shop.cells.organization,
-        "placement": shop.floor.placement,
-        "distance": shop.floor.distance,
-        "score": plan.score,
-        "routing_bound": plan.routing_bound,
-        "trips": plan.trips,
+        **_fields(shop.floor, "placement distance"),
+        **_fields(plan, "score routing_bound trips"),
         "floor": _floor(plan.floor, plan.traffic),
         "cells": [
-            {"name": cell.name, "outlines": [_points(ring) for ring in cell.outlines]}
-            | {"stations": [list(at) for name, at in plan.stations if name == cell.name]}
-            for cell in plan.cells
+            asdict(cell) | {"stations": [at for name, at in plan.stations if name == cell.name]} for cell in plan.cells
         ],
         "machines": [_machine(machine) for machine in plan.machines],
         "products": [_product(product) for product in plan.products],
-        "needs": [{"type": t.type, "load": t.load, "needed": t.needed, "used": t.used} for t in type_summaries(plan)],
-        "additions": [asdict(addition) for addition in plan.additions],
-        "history": [asdict(entry) for entry in plan.history],
+        "needs": [_fields(summary, "type load needed used") for summary in type_summaries(plan)],
+        **_fields(plan, "additions history outlook"),
+        "shared_outlook": shared_outlook_document(plan.shared_outlook),
+        "account": _account(account_of(plan)),
+        **_fields(plan, "operators vehicles rules"),
     }
-    document["outlook"] = plan.outlook and asdict(plan.outlook)
-    document["shared_outlook"] = shared_outlook_document(plan.shared_outlook)
-    document["account"] = _account(account_of(plan))
-    document["operators"] = [asdict(team) for team in plan.operators]
-    document["vehicles"] = [asdict(use) for use in plan.vehicles]
-    document["rules"] = [asdict(rule) for rule in plan.rules]
     if goal := plan.objective:
-        document["objective"] = {"total": goal.total, "unit": goal.unit, "bound": goal.bound, "terms": dict(goal.terms)}
+        document["objective"] = _fields(goal, "total unit bound") | {"terms": dict(goal.terms)}
     if handled := handling_of(plan):
-        document["handling"] = asdict(handled)
+        document["handling"] = handled
     if baseline := _baseline(plan):
         document["baseline"] = baseline
-    if plan.phase is not None:
-        document["phase"] = plan.phase
+    document |= _if_any(plan, "phase")
     if plan.phases:
         document["phases"] = [_phase(*each) for each in zip(phase_accounts(plan), plan.phases, strict=True)]
         document["total_cost"] = total_cost(plan)
     if plan.scored is not None:
         document["scored_layout"] = plan.scored.name
-    if plan.interrupted:
-        document["interrupted"] = True
-    return document
+    return document | _if_any(plan, "interrupted")
+
+
+def _fields(record: object, names: str) -> Document:
+    """Those that the file has under their own names."""
+    return {name: getattr(record, name) for name in names.split()}
+
+
+def _if_any(record: object, names: str) -> Document:
+    return {name: value for name, value in _fields(record, names).items() if value}
 
 
 def shared_outlook_document(shared: SharedOutlook | None, demand: float = 1.0) -> Document | None:
@@ -97,7 +91,7 @@ def shared_outlook_document(shared: SharedOutlook | None, demand: float = 1.0) -
 
 
 def _account(account: Account | None) -> Document | None:
-    return {"run": account.run, "terms": account.terms, "total": account.total} if account else None
+    return _fields(account, "run terms total") if account else None
 
 
 def json_bytes(document: Any) -> bytes:
@@ -110,6 +104,8 @@ def _plain(value: Any) -> Any:
         return None if not math.isfinite(value) else int(value) if value.is_integer() and abs(value) < 1e15 else value
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {each.name: _plain(getattr(value, each.name)) for each in fields(value)}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value.item() if hasattr(value, "item") else value  # numpy's integers are not Python's
@@ -121,8 +117,8 @@ def _json_text(value: Any, indent: str) -> str:
     inner = indent + "  "
     if isinstance(value, list):
         return "[\n" + ",\n".join(inner + _json_text(item, inner) for item in value) + f"\n{indent}]"
-    fields = (f"{inner}{json.dumps(key, ensure_ascii=False)}: {_json_text(item, inner)}" for key, item in value.items())
-    return "{\n" + ",\n".join(fields) + f"\n{indent}}}"
+    lines = (f"{inner}{json.dumps(key, ensure_ascii=False)}: {_json_text(item, inner)}" for key, item in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 
 def _holds_records(value: Any) -> bool:
@@ -131,34 +127,23 @@ def _holds_records(value: Any) -> bool:
     return isinstance(value, dict) and any(_holds_records(item) for item in value.values())
 
 
-def _points(points: Ring) -> list[list[float]]:
-    return [list(point) for point in points]
-
-
-def _access(point: Point | None) -> Document:
-    return {} if point is None else {"access": list(point)}
-
-
 def _floor(hall: Hall, traffic: Sequence[Traffic]) -> Document:
     busiest: dict[str, float] = defaultdict(float)
     for stretch in traffic:
         busiest[stretch.aisle] = max(busiest[stretch.aisle], stretch.trips)
     return {
-        "outline": _points(hall.outline),
-        "keepouts": [{"name": keepout.name, "outline": _points(keepout.outline)} for keepout in hall.keepouts],
+        "outline": hall.outline,
+        "keepouts": [_fields(keepout, "name outline") for keepout in hall.keepouts],
         "aisles": [
-            {"name": aisle.name, "width": aisle.width, "path": _points(aisle.path), "one_way": aisle.one_way}
-            | {"cell": aisle.cell, "walkway": aisle in hall.walkways, "busiest": busiest[aisle.name]}
+            _fields(aisle, "name width path one_way cell")
+            | {"walkway": aisle in hall.walkways, "busiest": busiest[aisle.name]}
             for aisle in (*hall.aisles, *hall.walkways)
         ],
-        "zones": [{"name": zone.name, "outlines": [_points(ring) for ring in zone.outlines]} for zone in hall.zones],
-        "exits": [
-            {"name": door.name, "at": list(door.at), "width": door.width, **_access(door.access)} for door in hall.exits
-        ],
+        "zones": [_fields(zone, "name outlines") for zone in hall.zones],
+        "exits": [_fields(door, "name at width") | _if_any(door, "access") for door in hall.exits],
         "aisle_area": aisle_area(hall),
         "docks": [
-            {"name": dock.name, "at": list(dock.at), **_access(dock.access)}
-            | {"staging": _points(hall.staging[dock.name]) if dock.name in hall.staging else None}
+            _fields(dock, "name at") | _if_any(dock, "access") | {"staging": hall.staging.get(dock.name)}
             for dock in hall.docks
         ],
     }
@@ -166,44 +151,25 @@ def _floor(hall: Hall, traffic: Sequence[Traffic]) -> Document:
 
 def _machine(machine: Machine) -> Document:
     return {
-        "id": machine.id,
-        "type": machine.type,
-        "cell": machine.cell,
-        "at": list(machine.at),
-        "size": list(machine.size),
-        "facing": machine.facing,
-        "clearance": machine.clearance,
-        "available": machine.available if math.isfinite(machine.available) else None,
-        "load": machine.load,
-        "limit": machine.limit if math.isfinite(machine.limit) else None,
-        **({"holds": machine.holds} if machine.holds else {}),
-        **_access(machine.access),
-        **({"access_out": list(machine.access_out)} if machine.access_out else {}),
-        "space": asdict(machine.space),
-        "pallets": [_points(ring) for ring in machine.pallet_places],
+        **_fields(machine, "id type cell at size facing clearance available load limit"),
+        **_if_any(machine, "holds access access_out"),
+        "space": machine.space,
+        "pallets": machine.pallet_places,
         "escape": machine.escape,
     }
 
 
 def _product(product: RoutedProduct) -> Document:
-    return {
-        "name": product.name,
-        "demand": product.demand,
-        "used": product.used,
-        "coca": product.coca,
-        "cocv": product.cocv,
-        "intracell": product.intracell,
-        "paths": [_path(path) for path in product.paths],
-    }
+    return _fields(product, "name demand used coca cocv intracell") | {"paths": [_path(path) for path in product.paths]}
 
 
 def _path(path: Path) -> Document:
     into = {"into": {"product": path.into[0], "step": path.into[1]}} if path.into else {}
-    return {"quantity": path.quantity, "stops": list(path.stops), "trips": list(path.trips), **into}
+    return _fields(path, "quantity stops trips") | into
 
 
 def _place(place: Place) -> Document:
-    return {"at": list(place.at), "facing": place.facing, "cell": place.cell}
+    return _fields(place, "at facing cell")
 
 
 def _baseline(plan: Plan) -> Document | None:
@@ -211,34 +177,28 @@ def _baseline(plan: Plan) -> Document | None:
     if baseline is None or change is None:
         return None
     return {
-        "name": baseline.name,
-        "score": baseline.score,
+        **_fields(baseline, "name score"),
         "moved": [move.machine for move in baseline.moves],
-        "added": list(baseline.added),
-        "removed": list(baseline.removed),
-        "trips": baseline.trips,
+        **_fields(baseline, "added removed trips"),
         "account": _account(baseline_account(plan)),
-        "change": {"score": change.score, "share": change.share, "hours": change.hours, "cost": change.cost},
+        "change": _fields(change, "score share hours cost"),
         "moves": [
             {
                 "machine": move.machine,
                 "from": _place(move.before),
                 "to": _place(move.after),
-                "distance": move_distance(move),
+                "distance": move.distance,
                 "cost": move_cost_of(plan, move),
             }
             for move in baseline.moves
         ],
-        "move_cost": change.move_cost,
-        "payback": change.payback,
-        "investment": change.investment,
-        "investment_payback": change.investment_payback,
+        **_fields(change, "move_cost payback investment investment_payback"),
         "steps": [
             {
                 "score": step.score,
                 **asdict(account),
                 "moves": [_lift(lift, baseline.added) for lift in step.lifts],
-                "completes": list(step.completes),
+                "completes": step.completes,
             }
             for step, account in zip(baseline.steps, step_accounts(plan), strict=True)
         ],
@@ -253,4 +213,4 @@ def _lift(lift: Lift, added: Sequence[str]) -> Document:
 def _phase(account: PhaseAccount, phase: PhasePlan) -> Document:
     """With every place, so that one file is enough to compare two plans."""
     places = [{"machine": place.machine, **_place(place)} for place in phase.plan.as_layout().places]
-    return {**asdict(account), "moved": list(account.moved), "added": list(account.added), "places": places}
+    return asdict(account) | {"places": places}

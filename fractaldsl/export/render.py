@@ -17,35 +17,33 @@ class Rendering:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, self._drawing = plan, draw_plan(plan)
-        self._second_sheet: Placing | None = None
 
     @cached_property
     def _pictures(self) -> tuple[Picture, Picture]:
         return sheet_pictures(self._drawing.doc)
 
-    def _draw_second_sheet(self) -> Placing:
-        """Only when it is asked for: a web page needs the plan alone."""
-        self._second_sheet = self._second_sheet or Placing(*draw_setting_out(self._drawing.doc, self._plan))
-        return self._second_sheet
+    @cached_property
+    def _second_sheet(self) -> Placing | None:
+        """Drawn only when it is asked for: a web page needs the plan alone."""
+        return Placing(*draw_setting_out(self._drawing.doc, self._plan)) if is_to_scale(self._plan) else None
 
     @cached_property
-    def _setting_out(self) -> Picture:
-        placing = self._draw_second_sheet()
-        return layout_picture(self._drawing.doc, SETTING_OUT)._replace(placing=placing)
+    def _setting_out(self) -> tuple[str, Box, list[Picture]]:
+        placing = self._second_sheet
+        assert placing is not None
+        picture = layout_picture(self._drawing.doc, SETTING_OUT)._replace(placing=placing)
+        return f"{self._drawing.title}: setting out", picture.window, [picture]
 
     def setting_out_pdf(self) -> bytes:
         from fractaldsl.export.drawing.pdf import pdf_bytes
 
-        return pdf_bytes(f"{self._drawing.title}: setting out", self._setting_out.window, [self._setting_out])
+        return pdf_bytes(*self._setting_out)
 
     def setting_out_svg(self) -> str:
-        return svg_text(
-            f"{self._drawing.title}: setting out", self._setting_out.window, [self._setting_out], sized=True
-        )
+        return svg_text(*self._setting_out, sized=True)
 
     def dxf(self) -> bytes:
-        if is_to_scale(self._plan):
-            self._draw_second_sheet()
+        _ = self._second_sheet
         return dxf_bytes(self._drawing.doc)
 
     def pdf(self) -> bytes:
@@ -65,9 +63,8 @@ class Rendering:
         return svg_text(self._drawing.title, self._pictures[1].window, self._pictures, sized=True)
 
     def plan_svg(self) -> str:
-        plan, view = self._pictures[0], self._drawing.view
-        low, high = plan.placing([view[:2], view[2:]])
-        page = Box(*low, *high)
+        plan = self._pictures[0]
+        page = plan.placing.box(self._drawing.view)
         return svg_text(self._drawing.title, page, [plan._replace(window=page)], sized=False)
 
 

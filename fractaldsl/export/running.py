@@ -28,9 +28,9 @@ def both_ways(plan: Plan) -> str:
     )
 
 
-def with_year(shop: Shop, amount: float) -> str:
+def with_year(shop: Shop, amount: float, per: str = "") -> str:
     year = per_year(shop, amount)
-    return money(shop, amount) + ("" if year is None else f" ({money(shop, year)} a year)")
+    return money(shop, amount) + per + ("" if year is None else f" ({money(shop, year)} a year)")
 
 
 def covers(plan: Plan, account: Account) -> str:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import astuple
 
-from fractaldsl.export.economics import baseline_account, move_cost_of, move_distance, step_accounts
+from fractaldsl.export.economics import baseline_account, move_cost_of, step_accounts
 from fractaldsl.export.layout_source import natural_order
 from fractaldsl.export.setting_out.grid import grid_of
 from fractaldsl.export.setting_out.schedule import chalk_lines
@@ -114,7 +114,7 @@ def _moves(plan: Plan, baseline: Baseline) -> Rows:
         return (*place.at, place.facing, place.cell)
 
     def moving(move: Move) -> tuple[Value, ...]:
-        return (move.machine, *place(move.before), *place(move.after), move_distance(move), move_cost_of(plan, move))
+        return (move.machine, *place(move.before), *place(move.after), move.distance, move_cost_of(plan, move))
 
     moves = {move.machine: move for move in baseline.moves}
     for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), 1):
@@ -143,7 +143,7 @@ _VEHICLES = ("vehicle", "trips", "loaded", "empty", "hours", "cost", "needed", "
 def _vehicles(plan: Plan) -> Rows:
     counts = {vehicle.name: vehicle.count for vehicle in plan.shop.vehicles}
     for use in plan.vehicles:
-        yield (use.name, use.trips, use.loaded, use.empty, use.hours, use.cost, use.needed, counts.get(use.name))
+        yield (*astuple(use), counts.get(use.name))
 
 
 _SETTING_OUT = (

@@ -1,7 +1,7 @@
 """The files of a build."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 
 from fractaldsl.export.files import guard_files, write_files
@@ -89,19 +89,17 @@ def _pictures(plan: Plan, names: Collection[str], label: str, back: tuple[str, s
     from fractaldsl.export.render import Rendering
 
     rendering = Rendering(plan)
-    files: dict[str, bytes] = {}
-    if "plan.dxf" in names:
-        files["plan.dxf"] = rendering.dxf()
-    if "plan.svg" in names:
-        files["plan.svg"] = rendering.sheet_svg().encode()
-    if "plan.pdf" in names:
-        files["plan.pdf"] = rendering.pdf()
-    if "setting_out.svg" in names and is_to_scale(plan):
-        files["setting_out.svg"] = rendering.setting_out_svg().encode()
-    if "setting_out.pdf" in names and is_to_scale(plan):
-        files["setting_out.pdf"] = rendering.setting_out_pdf()
-    if "cells.pdf" in names and is_to_scale(plan) and {m.cell for m in plan.machines} & {c.name for c in plan.cells}:
-        files["cells.pdf"] = rendering.cells_pdf()
+    makers: dict[str, Callable[[], bytes | str]] = {
+        "plan.dxf": rendering.dxf,
+        "plan.svg": rendering.sheet_svg,
+        "plan.pdf": rendering.pdf,
+    }
+    if is_to_scale(plan):
+        makers |= {"setting_out.svg": rendering.setting_out_svg, "setting_out.pdf": rendering.setting_out_pdf}
+        if plan.members().keys() & {cell.name for cell in plan.cells}:
+            makers["cells.pdf"] = rendering.cells_pdf
+    made = {name: make() for name, make in makers.items() if name in names}
+    files = {name: each.encode() if isinstance(each, str) else each for name, each in made.items()}
     if "report.html" in names:
         from fractaldsl.export.drawing.steps import step_svgs
         from fractaldsl.export.report.blocks import Link

@@ -88,5 +88,5 @@ def _clusters_pinned_apart(shop: Shop) -> Iterator[Diagnostic]:
 
 
 def _pinned(shop: Shop, pin: Place) -> Machine:
-    declared = next((asset for asset in shop.assets if asset.name == pin.machine), None) or shop.type_named[pin.type]
+    declared = shop.declaration_of(pin.machine, pin.type)
     return Unplaced(pin.machine, pin.type, **declared.traits).placed(pin.at, pin.facing, shop.floor.slot)

@@ -1,11 +1,12 @@
 """Checks on pins, docks and the user's aisles, against the walls and keep-outs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, replace
 
 import shapely
 
 from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.geometry.shapes import region
 from fractaldsl.geometry.travel import no_aisles, stranded_dock
 from fractaldsl.model.diagnostic import Diagnostic
@@ -16,6 +17,8 @@ from fractaldsl.model.wording import point
 from fractaldsl.rules.aisles import ON_AISLE, TOO_WIDE, aisle_violations
 from fractaldsl.rules.registry import violations_in
 from fractaldsl.rules.scene import HallShapes, Scene
+
+_AISLE_CURE = "Move or narrow the aisle; its `path` is the centre line, and half its width lies to each side."
 
 
 def hall_diagnostics(
@@ -29,7 +32,7 @@ def hall_diagnostics(
     shapes = HallShapes(shop, hall)
     found += _pin_errors(Scene(shapes, pinned))
     if aisles == floor.aisles:
-        found += _aisle_diagnostics(shapes)
+        found += aisle_diagnostics(shapes, aisles, _AISLE_CURE)
     if floor.distance == "aisle":
         if aisles:
             from fractaldsl.floor_checks.network import network_diagnostics
@@ -48,8 +51,7 @@ def _staging_errors(shop: Shop, walls: Ring | None) -> Iterator[Diagnostic]:
     """Walls that the tool sizes for rows take in all staging."""
     floor = shop.floor
     if not walls and floor.grid:
-        east, north = floor.grid[0] * floor.slot[0], floor.grid[1] * floor.slot[1]
-        walls = (0.0, 0.0), (east, 0.0), (east, north), (0.0, north)
+        walls = rectangle(0.0, 0.0, floor.grid[0] * floor.slot[0], floor.grid[1] * floor.slot[1])
     for dock in hall_of(replace(floor, columns=()), walls, ()).docks if walls else floor.docks:
         if dock.staging and walls:
             outside = region(filter(None, [dock.staging.outline])).difference(
@@ -79,8 +81,7 @@ def _room_for_all(shop: Shop, pinned: list[Machine], aisles: tuple[Aisle, ...]) 
     ]
     margin = max([shop.metre, *reaches])
     west, south, east, north = shapely.MultiPoint(points or [(0, 0)]).bounds
-    west, south, east, north = west - margin, south - margin, east + margin, north + margin
-    return (west, south), (east, south), (east, north), (west, north)
+    return rectangle(west - margin, south - margin, east + margin, north + margin)
 
 
 def _pin_errors(scene: Scene) -> Iterator[Diagnostic]:
@@ -96,8 +97,7 @@ def _pin_errors(scene: Scene) -> Iterator[Diagnostic]:
             yield Diagnostic("E610", f"pinned {each.name} {each.what}", span_of[each.name], cure, related)
 
 
-def _aisle_diagnostics(shapes: HallShapes) -> Iterator[Diagnostic]:
-    cure = "Move or narrow the aisle; its `path` is the centre line, and half its width lies to each side."
-    for aisle in shapes.hall.aisles:
+def aisle_diagnostics(shapes: HallShapes, aisles: Iterable[Aisle], cure: str) -> Iterator[Diagnostic]:
+    for aisle in aisles:
         for each in aisle_violations(shapes, aisle):
             yield replace(each.warning, code="W605" if each.kind == TOO_WIDE else "E604", cure=cure)

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from fractaldsl.floor_checks.hall import aisle_diagnostics
 from fractaldsl.geometry.footpaths import footpaths_of
 from fractaldsl.geometry.hall import hall_of
 from fractaldsl.geometry.outfit import PALLET_TO_AISLE, PALLET_TO_MACHINE, pallet_bays
-from fractaldsl.geometry.rings import bounds_of
+from fractaldsl.geometry.rings import bounds_of, rectangle
 from fractaldsl.geometry.travel import stranded_dock
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Dock, Ring
 from fractaldsl.model.plan import Hall, Unplaced
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, number
-from fractaldsl.rules.aisles import TOO_WIDE, aisle_violations
 from fractaldsl.rules.clashes import clash
 from fractaldsl.rules.scene import HallShapes
 
@@ -31,7 +31,8 @@ def rule_diagnostics(shop: Shop, machines: Sequence[Unplaced]) -> list[Diagnosti
     if walls:
         hall = hall_of(floor, walls, aisles, start)
         found += _lost_exits(shop, hall, is_final=bool(floor.aisles) or floor.placement == "grid")
-        found += _blocked_walkways(shop, hall)
+        cure = "Move or narrow the walkway; half its width lies to each side of its `path`."
+        found += aisle_diagnostics(HallShapes(shop, hall), filter(floor.walkways.__contains__, hall.walkways), cure)
     else:  # walls that are yet to be sized rule out nothing, and do not say where the columns end
         hall = hall_of(replace(floor, columns=()), _widest_walls(shop), ())
         known = (keep for keep in shop.keeps if all(each.kind not in ("wall", "keepout") for each in keep.others))
@@ -63,21 +64,12 @@ def _lost_exits(shop: Shop, hall: Hall, *, is_final: bool) -> Iterator[Diagnosti
             yield fault
 
 
-def _blocked_walkways(shop: Shop, hall: Hall) -> Iterator[Diagnostic]:
-    cure, shapes = "Move or narrow the walkway; half its width lies to each side of its `path`.", HallShapes(shop, hall)
-    for walkway in (walkway for walkway in hall.walkways if walkway in shop.floor.walkways):
-        for each in aisle_violations(shapes, walkway):
-            yield replace(each.warning, code="W605" if each.kind == TOO_WIDE else "E604", cure=cure)
-
-
 def _widest_walls(shop: Shop) -> Ring:
-    floor, start = shop.floor, shop.settings.start
-    if floor.grid and not start:
-        west, south, east, north = 0.0, 0.0, floor.grid[0] * floor.slot[0], floor.grid[1] * floor.slot[1]
-    else:
-        given = [dock.at for dock in floor.docks] + [door.at for door in floor.exits] + [pin.at for pin in shop.pins]
-        given += [corner for zone in floor.zones for ring in zone.outlines for corner in ring]
-        margin = 1000 * shop.metre + 2 * sum(keep.length for keep in shop.keeps)
-        west, south, east, north = bounds_of([(0.0, 0.0), *given])
-        west, south, east, north = west - margin, south - margin, east + margin, north + margin
-    return (west, south), (east, south), (east, north), (west, north)
+    floor = shop.floor
+    if floor.grid and not shop.settings.start:
+        return rectangle(0.0, 0.0, floor.grid[0] * floor.slot[0], floor.grid[1] * floor.slot[1])
+    given = [dock.at for dock in floor.docks] + [door.at for door in floor.exits] + [pin.at for pin in shop.pins]
+    given += [corner for zone in floor.zones for ring in zone.outlines for corner in ring]
+    margin = 1000 * shop.metre + 2 * sum(keep.length for keep in shop.keeps)
+    west, south, east, north = bounds_of([(0.0, 0.0), *given])
+    return rectangle(west - margin, south - margin, east + margin, north + margin)

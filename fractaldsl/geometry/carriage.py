@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.geometry.lengths import MOST_FOR_A_MATRIX, Floats, Ints, Lengths, Measured, matrix_of
+from fractaldsl.geometry.lengths import Floats, Ints, Lengths, lengths_by
 from fractaldsl.geometry.travel import Travel, cell_of, measure
 from fractaldsl.model.carriers import NO_VEHICLE, carriers_of
 from fractaldsl.model.floor import Point
@@ -151,8 +151,7 @@ class Carriage:
             total = np.bincount(trips.leg, each, one.size).reshape(one.shape)
             return np.where(one == other, pickups[carriers.vehicle_of(call)], total)
 
-        lengths = Measured(between, len(self._cells))
-        return lengths if len(lengths) > MOST_FOR_A_MATRIX else matrix_of(lengths)
+        return lengths_by(between, len(self._cells))
 
     def ways(self, plan: Plan) -> dict[tuple[int, str, str], "Way"]:
         """For each call and each two stops that a path leads between."""
@@ -182,6 +181,10 @@ class Way:
     trips: list[tuple[Travel, str, str]] = field(default_factory=list)
     loads: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     """Of each product, in a period."""
+
+    @property
+    def all_loads(self) -> float:
+        return sum(self.loads.values())
 
     def corners(self) -> list[Point]:
         first, *rest = (travel.way(source, target) for travel, source, target in self.trips)

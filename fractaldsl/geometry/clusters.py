@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fractaldsl.geometry.shapes import enclosing, footprint
+from fractaldsl.geometry.shapes import enclosing, footprint_of
 from fractaldsl.model.floor import Size
 from fractaldsl.model.plan import Machine
 from fractaldsl.model.shop import Shop, Space
@@ -17,7 +17,7 @@ def runs_in(members: Sequence[Machine], pallet: Size) -> list[list[Machine]]:
         pair = last, machine
         needed = max(max(each.clearance, each.space.left, each.space.right) for each in pair)
         needed += sum(e.pallets * max(pallet) + max(e.space.left, e.space.right) for e in pair if e.pallets)
-        gap = footprint(last.at, last.size, last.facing).distance(footprint(machine.at, machine.size, machine.facing))
+        gap = footprint_of(last).distance(footprint_of(machine))
         if gap > needed + min(last.size[0], machine.size[0]) / 2:
             runs.append([])
         runs[-1].append(machine)

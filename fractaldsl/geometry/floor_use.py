@@ -7,7 +7,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.outfit import space_rings
-from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.geometry.rings import Box, bounds_of, corners_of
+from fractaldsl.geometry.shapes import blocked, paved, region
 from fractaldsl.model.floor import Aisle
 from fractaldsl.model.plan import Hall, Plan
 
@@ -33,6 +34,16 @@ def paving(aisles: Iterable[Aisle]) -> BaseGeometry:
     return shapely.union_all([shapely.Polygon(), *map(paved, aisles)])
 
 
+def extent_of(plan: Plan) -> Box:
+    """A given layout may stand outside the walls, and so may the old place of a machine."""
+    hall = plan.floor
+    points = [*hall.outline, *(dock.at for dock in hall.docks), *(door.at for door in hall.exits)]
+    points += [corner for machine in plan.machines for corner in corners_of(machine)]
+    points += [point for aisle in (*hall.aisles, *hall.walkways) for point in aisle.path]
+    points += [move.before.at for move in plan.baseline.moves] if plan.baseline else []
+    return bounds_of(points)
+
+
 def aisle_area(hall: Hall) -> float:
     """Within the walls, with each crossing counted once."""
     return paving(hall.aisles).intersection(region([hall.outline])).area
@@ -43,9 +54,9 @@ def floor_use(plan: Plan) -> FloorUse:
     uses = (
         paving(hall.aisles),
         paving(hall.walkways),
-        region(keepout.outline for keepout in hall.keepouts),
-        region(corners(m.at, m.size, m.facing) for m in machines if m.holds is None),
-        region(corners(m.at, m.size, m.facing) for m in machines if m.holds is not None),
+        blocked(hall),
+        region(corners_of(m) for m in machines if m.holds is None),
+        region(corners_of(m) for m in machines if m.holds is not None),
         region(ring for m in machines for ring in (*space_rings(m).values(), *m.pallet_places)),
     )
     free, areas = region([hall.outline]), []

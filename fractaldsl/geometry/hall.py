@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.model import limits
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
 from fractaldsl.model.floor import Aisle, ColumnLattice, Dock, Floor, Keepout, Layout, Ring
@@ -81,4 +82,4 @@ def _lattice_lines(lattice: ColumnLattice, outline: Ring, axis: int) -> range:
 def _column(lattice: ColumnLattice, column: int, row: int) -> Ring:
     x, y = lattice.origin[0] + column * lattice.pitch[0], lattice.origin[1] + row * lattice.pitch[1]
     dx, dy = lattice.size[0] / 2, lattice.size[1] / 2
-    return (x - dx, y - dy), (x + dx, y - dy), (x + dx, y + dy), (x - dx, y + dy)
+    return rectangle(x - dx, y - dy, x + dx, y + dy)

@@ -41,6 +41,12 @@ class Measured:
 Lengths = Floats | Measured
 
 
+def lengths_by(measure: Callable[[Ints, Ints], Floats], stops: int) -> Lengths:
+    """As a matrix, unless that would be too large."""
+    lengths = Measured(measure, stops)
+    return lengths if stops > MOST_FOR_A_MATRIX else matrix_of(lengths)
+
+
 def in_bands(lengths: Lengths, sources: Ints, targets: Ints) -> Iterator[tuple[slice, Floats]]:
     """From each source to each target, for a run of the sources at a time."""
     rows = max(_AT_ONCE // max(len(targets), 1), 1)

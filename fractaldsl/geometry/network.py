@@ -68,7 +68,7 @@ class AisleNetwork:
             self._meeting[piece.end].add(owner)
         self._narrowed: dict[float, AisleNetwork] = {}
         self._lines = np.array([piece.ends for piece in self.pieces], dtype=np.float64).reshape(-1, 2, 2)
-        legs = [(leg, aisle.width) for aisle in hall.aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]]
+        legs = [(leg, aisle.width) for aisle in hall.aisles for leg in aisle.legs]
         self._legs = np.array([leg for leg, _ in legs], dtype=np.float64).reshape(-1, 2, 2)
         self._half_widths = np.array([width / 2 for _, width in legs])
 

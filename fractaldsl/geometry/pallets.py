@@ -1,15 +1,16 @@
 """Where the pallets of machines that have their places go. A layout does not store them, so they follow from it."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.footpaths import exit_ways
 from fractaldsl.geometry.outfit import PALLET_TO_AISLE, PALLET_TO_MACHINE, pallet_bays, space_rings
-from fractaldsl.geometry.shapes import corners, footprint, paved, region
+from fractaldsl.geometry.shapes import corners, footprint_of, paved, region
 from fractaldsl.model.floor import Ring, Size
 from fractaldsl.model.plan import Hall, Machine
 
@@ -39,12 +40,12 @@ def pallet_places(
 class _Yard:
     def __init__(self, hall: Hall, machines: Sequence[Machine], pallet: Size, metre: float) -> None:
         self._hall, self._pallet, self._metre, self._touch = hall, pallet, metre, 1e-4 * metre
-        self._paving = shapely.union_all([paved(aisle) for aisle in hall.aisles])
+        self._paving = paving(hall.aisles)
         self._walls = region([hall.outline])
         things = [self._paving, exit_ways(hall, metre), *map(paved, hall.walkways)]
         things += [region([keepout.outline]) for keepout in hall.keepouts]
         things += map(shapely.Polygon, hall.staging.values())
-        things += [footprint(each.at, each.size, each.facing) for each in machines]
+        things += [footprint_of(each) for each in machines]
         things += [shapely.Polygon(ring) for each in machines for ring in space_rings(each).values()]
         self._things, self._taken = shapely.STRtree(things), list[BaseGeometry]()
 
@@ -80,7 +81,7 @@ class _Yard:
 
     def _round(self, machine: Machine) -> list[Ring]:
         """Places along the aisles within its reach: those on the edge first, and of them the nearest."""
-        body, options = footprint(machine.at, machine.size, machine.facing), list(self._along_the_aisles(machine))
+        body, options = footprint_of(machine), list(self._along_the_aisles(machine))
         gaps = shapely.distance(body, shapely.polygons(np.array([ring for _, ring in options]).reshape(-1, 4, 2)))
         ranked = sorted(
             (back, round(gap / self._metre, 6), ring)
@@ -91,8 +92,8 @@ class _Yard:
     def _along_the_aisles(self, machine: Machine) -> Iterator[tuple[float, Ring]]:
         step, centre = _STEP * self._metre, complex(*machine.at)
         reach = abs(complex(*machine.size)) / 2 + PALLET_TO_MACHINE * self._metre + max(self._pallet)
-        legs = [(aisle, complex(*a), complex(*b)) for aisle in self._hall.aisles for a, b in pairwise(aisle.path)]
-        for aisle, start, end in (leg for leg in legs if leg[1] != leg[2]):
+        legs = [(aisle, complex(*a), complex(*b)) for aisle in self._hall.aisles for a, b in aisle.legs]
+        for aisle, start, end in legs:
             along = (end - start) / abs(end - start)
             middle = (centre - start) / along
             offsets = np.arange(max(middle.real - reach, 0.0), min(middle.real + reach, abs(end - start)), step)

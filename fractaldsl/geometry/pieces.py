@@ -9,6 +9,7 @@ from itertools import pairwise
 import shapely
 
 from fractaldsl.geometry.links import links_from, reached
+from fractaldsl.geometry.shapes import points_of
 from fractaldsl.model.floor import Aisle, Point
 
 
@@ -29,7 +30,7 @@ class Piece:
 
 def pieces_of(aisles: Sequence[Aisle], tolerance: float) -> tuple[tuple[Point, ...], tuple[Piece, ...]]:
     """Junctions and pieces. Every end, bend, touch and crossing is a junction; overlapping lines give one piece."""
-    legs = [(aisle, leg) for aisle in aisles for leg in pairwise(aisle.path) if leg[0] != leg[1]]
+    legs = [(aisle, leg) for aisle in aisles for leg in aisle.legs]
     if not legs:
         return (), ()
     lines = shapely.STRtree([shapely.LineString(leg) for _, leg in legs])
@@ -57,7 +58,7 @@ def _crossings(lines: shapely.STRtree) -> list[Point]:
     first, second = lines.query(lines.geometries, "crosses")
     once = first < second
     found = shapely.intersection(lines.geometries[first[once]], lines.geometries[second[once]])
-    return sorted((x, y) for x, y in shapely.get_coordinates(found).tolist())
+    return sorted(points_of(found))
 
 
 def _merged(points: list[Point], tolerance: float) -> tuple[tuple[Point, ...], dict[Point, int]]:

@@ -1,9 +1,11 @@
 """A little geometry in plain Python, so that `check` need not load shapely for a simple floor."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from fractaldsl.model.floor import Point, Ring, Size
+from fractaldsl.model.plan import Machine
 
 Box = tuple[float, float, float, float]
 """West, south, east and north."""
@@ -30,6 +32,18 @@ def corners(at: Point, size: Size, facing: float) -> Ring:
     )
 
 
+def corners_of(machine: Machine) -> Ring:
+    return corners(machine.at, machine.size, machine.facing)
+
+
+def rectangle(west: float, south: float, east: float, north: float) -> Ring:
+    return (west, south), (east, south), (east, north), (west, north)
+
+
+def sides_of(ring: Sequence[Point]) -> Iterator[tuple[Point, Point]]:
+    return pairwise([*ring, *ring[:1]])
+
+
 def front_middle(at: Point, size: Size, facing: float) -> Point:
     east, north = heading(facing)
     return at[0] + east * size[1] / 2, at[1] + north * size[1] / 2
@@ -38,7 +52,7 @@ def front_middle(at: Point, size: Size, facing: float) -> Point:
 def covers(ring: Ring, point: Point) -> bool:
     """Whether the point is inside the ring or exactly on it."""
     local, inside = [(x - point[0], y - point[1]) for x, y in ring], False
-    for (ax, ay), (bx, by) in zip(local, local[1:] + local[:1], strict=True):
+    for (ax, ay), (bx, by) in sides_of(local):
         turn = ax * by - ay * bx
         if turn == 0 and ax * bx + ay * by <= 0:
             return True
@@ -51,6 +65,11 @@ def bounds_of(points: Iterable[Point]) -> Box:
     return min(xs), min(ys), max(xs), max(ys)
 
 
+def overlap(one: Box, other: Box) -> bool:
+    """Or touch."""
+    return one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3]
+
+
 def area_of(ring: Ring) -> float:
     local = [(x - ring[0][0], y - ring[0][1]) for x, y in ring]
-    return abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in zip(local, local[1:] + local[:1], strict=True))) / 2
+    return abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in sides_of(local))) / 2

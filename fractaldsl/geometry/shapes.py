@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -10,9 +9,11 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.rings import corners as corners
+from fractaldsl.geometry.rings import corners_of
 from fractaldsl.geometry.rings import front_middle as front_middle
 from fractaldsl.geometry.rings import heading as heading
 from fractaldsl.model.floor import Aisle, Point, Ring, Size
+from fractaldsl.model.plan import Hall, Machine
 
 _LONGEST_MITRE = 5.0
 """In half widths. A hairpin sharper than about 23 degrees is bevelled, or its tip would cross the hall."""
@@ -20,6 +21,18 @@ _LONGEST_MITRE = 5.0
 
 def footprint(at: Point, size: Size, facing: float) -> Polygon:
     return Polygon(corners(at, size, facing))
+
+
+def footprint_of(machine: Machine) -> Polygon:
+    return Polygon(corners_of(machine))
+
+
+def blocked(hall: Hall) -> BaseGeometry:
+    return region(keepout.outline for keepout in hall.keepouts)
+
+
+def points_of(shape: BaseGeometry) -> list[Point]:
+    return [(x, y) for x, y in shapely.get_coordinates(shape).tolist()]
 
 
 def enclosing(rectangles: Sequence[tuple[Point, Size, float]]) -> tuple[Point, Size, float]:
@@ -36,7 +49,7 @@ def enclosing(rectangles: Sequence[tuple[Point, Size, float]]) -> tuple[Point, S
 def paved(aisle: Aisle) -> Polygon:
     """The centre line widened, with flat ends and mitred corners. A loop has a hole."""
     # Not shapely's buffer: it straightens slight bends first, which moves the edge that machines stand on.
-    legs = [(a, b) for a, b in pairwise(aisle.path) if a != b]
+    legs = aisle.legs
     if not legs:
         return Polygon()
     sides = [_left_of(a, b, aisle.width / 2) for a, b in legs]

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.shapes import blocked, region
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Hall
 
@@ -24,7 +24,7 @@ class Sight:
     """Straight ways over a hall's free floor. A way may graze a corner or run along a wall."""
 
     def __init__(self, hall: Hall, lines: Floats, tolerance: float) -> None:
-        free = region([hall.outline]).difference(region(keepout.outline for keepout in hall.keepouts))
+        free = region([hall.outline]).difference(blocked(hall))
         self._lines = lines
         self._tolerance = tolerance
         self._edges = free.boundary

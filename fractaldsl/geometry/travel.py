@@ -1,6 +1,6 @@
 """Distances and ways between the stops of a shop whose machines have their places."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,8 +10,8 @@ import shapely
 from numpy.typing import NDArray
 
 from fractaldsl.geometry.clusters import bodies_of
-from fractaldsl.geometry.lengths import MOST_FOR_A_MATRIX, Floats, Ints, Lengths, Measured, matrix_of
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.lengths import MOST_FOR_A_MATRIX, Floats, Ints, Lengths, Measured, lengths_by, matrix_of
+from fractaldsl.geometry.shapes import blocked, region
 from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span, raise_errors
 from fractaldsl.model.floor import Aisle, Dock, Metric, Point
 from fractaldsl.model.plan import Hall, Machine, Traffic
@@ -50,7 +50,9 @@ class Travel:
     def lengths(self) -> Lengths:
         """From each stop to each: the machines as given, then the docks, then the outside steps."""
         (arrive, leave), between = self._spots, self._between
-        return self._among_stops(lambda one, other: np.where(one == other, 0.0, between[leave[one], arrive[other]]))
+        return lengths_by(
+            lambda one, other: np.where(one == other, 0.0, between[leave[one], arrive[other]]), len(leave)
+        )
 
     @cached_property
     def matrix(self) -> Floats:
@@ -61,20 +63,15 @@ class Travel:
     def empty(self) -> Lengths:
         """From where a load is set down at each stop to where one is picked up at each."""
         (arrive, leave), between = self._spots, self._between
-        return self._among_stops(lambda one, other: between[arrive[one], leave[other]])
-
-    def _among_stops(self, measure: Callable[[Ints, Ints], Floats]) -> Lengths:
-        lengths = Measured(measure, len(self.spots_of))
-        return lengths if len(lengths) > MOST_FOR_A_MATRIX else matrix_of(lengths)
+        return lengths_by(lambda one, other: between[arrive[one], leave[other]], len(leave))
 
     @cached_property
     def _between(self) -> Lengths:
         """From each spot to each."""
         if (network := self.network) is not None:
-            is_large = len(self.accesses) > MOST_FOR_A_MATRIX
             if network.through:
-                lengths = Measured(self._by_cells, len(self.accesses))
-                return lengths if is_large else matrix_of(lengths)
+                return lengths_by(self._by_cells, len(self.accesses))
+            is_large = len(self.accesses) > MOST_FOR_A_MATRIX
             return network.measured(self.accesses) if is_large else network.distances(self.accesses)
         x, y = np.array(self.centres, dtype=np.float64).reshape(-1, 2).T
         both = np.add if self.metric == "rectilinear" else np.hypot
@@ -237,7 +234,7 @@ def no_aisles(span: Span) -> Diagnostic:
 def stranded_dock(dock: Dock, hall: Hall, metre: float, kind: str = "dock") -> Diagnostic | None:
     """The error for a dock that is not on the free floor, from where no aisle could be seen."""
     spot, walls = shapely.Point(dock.at), region([hall.outline])
-    free = walls.difference(region(keepout.outline for keepout in hall.keepouts))
+    free = walls.difference(blocked(hall))
     if free.is_empty or free.dwithin(spot, 0.0015 * metre):
         return None
     under = (keepout.name for keepout in hall.keepouts if region([keepout.outline]).covers(spot))

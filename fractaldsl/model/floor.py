@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Literal
 
 from fractaldsl.model.diagnostic import Span, span_field
@@ -47,6 +48,11 @@ class Aisle:
     cell: str | None = None
     """The cell whose own it is: a trip uses it only if it begins or ends there. None for a main aisle."""
     span: Span = span_field()
+
+    @property
+    def legs(self) -> list[tuple[Point, Point]]:
+        """The straight parts of its path that have a length."""
+        return [(start, end) for start, end in pairwise(self.path) if start != end]
 
 
 @dataclass(frozen=True)
@@ -199,12 +205,15 @@ class Layout:
     """Those of a plan's later phases, each named after its phase."""
     span: Span = span_field()
 
+    def by_machine(self) -> dict[str, Place]:
+        return {place.machine: place for place in self.places}
+
     def without_cells(self) -> "Layout":
         return replace(self, cells=(), places=tuple(replace(place, cell=None) for place in self.places))
 
     def moved_from(self, before: "Layout") -> list[str]:
         """The machines that both have, and that stand otherwise here."""
-        stood = {place.machine: place for place in before.places}
+        stood = before.by_machine()
         return [p.machine for p in self.places if not stood.get(p.machine, p).is_at(p.at, p.facing)]
 
     @property

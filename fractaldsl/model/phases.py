@@ -53,7 +53,7 @@ def shop_in(shop: Shop, phase: str | None, standing: Layout | None = None) -> Sh
         return shop
     own = next(each for each in phase_shops(shop, standing) if each.phase == name)
     start, baseline = (each and layout_in(shop, name, each) for each in (shop.settings.start, shop.settings.baseline))
-    return replace(own, settings=replace(shop.settings, start=start, baseline=baseline))
+    return own.with_settings(start=start, baseline=baseline)
 
 
 def layout_in(shop: Shop, phase: str | None, layout: Layout) -> Layout:

@@ -12,7 +12,7 @@ def with_held_pins(shop: Shop) -> Shop:
     if not shop.held:
         return shop
     start, held = shop.settings.start or shop.settings.baseline, {each.name: each.span for each in shop.held}
-    places = {place.machine: place for place in (start.places if start else ())}
+    places = start.by_machine() if start else {}
     why = f"layout {start.name} has no such machine" if start else "there is no start layout"
     cure = "Give it a place, like `at (4, 2.5)`, or name a layout that has it, as `start` or as `baseline`."
     raise_errors(

@@ -131,6 +131,11 @@ class Move:
     before: Place
     after: Place
 
+    @property
+    def distance(self) -> float:
+        """In a straight line; zero for a machine that only turns."""
+        return math.dist(self.before.at, self.after.at)
+
 
 @dataclass(frozen=True)
 class Lift:
@@ -176,6 +181,11 @@ class Baseline:
     """The same work, routed through it."""
     steps: tuple[MoveStep, ...] = ()
     """From the baseline to the plan. Removed machines leave before the first."""
+
+    @property
+    def changed(self) -> set[str]:
+        """The machines that move or are new."""
+        return {*self.added, *(move.machine for move in self.moves)}
 
 
 @dataclass(frozen=True)
@@ -373,6 +383,25 @@ class Plan:
     @property
     def trips(self) -> float:
         return sum(self.trips_between.values())
+
+    @cached_property
+    def machine_named(self) -> dict[str, Machine]:
+        return {machine.id: machine for machine in self.machines}
+
+    @property
+    def cell_names(self) -> tuple[str, ...]:
+        return self.as_layout().cell_names
+
+    def members(self) -> dict[str | None, list[Machine]]:
+        """The machines of each cell. One that has none gives an empty list."""
+        members = defaultdict(list)
+        for machine in self.machines:
+            members[machine.cell].append(machine)
+        return members
+
+    def moved_from(self, layout: Layout | None) -> list[Machine]:
+        stood = layout.by_machine() if layout else {}
+        return [m for m in self.machines if m.id in stood and not stood[m.id].is_at(m.at, m.facing)]
 
     def of_phase(self, name: str | None) -> "Plan":
         """That phase's own plan. None gives this one, with all of them."""

@@ -1,7 +1,7 @@
 """A shop as the user declared it: defaults filled in, and every name spelt as in its declaration."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -411,6 +411,13 @@ class Shop:
         """What prices a leg. One that names no vehicle goes by `handling`, or else as if by the first vehicle."""
         own = [each for each in self.vehicles if each.name == vehicle]
         return next(filter(None, (*own, self.handling, *self.vehicles)), None)
+
+    def declaration_of(self, machine: str, type: str) -> MachineType | Asset:
+        """Its asset, or else its type."""
+        return next((asset for asset in self.assets if asset.name == machine), None) or self.type_named[type]
+
+    def with_settings(self, **changes: Any) -> "Shop":
+        return replace(self, settings=replace(self.settings, **changes))
 
     def holding_of(self, product: Product) -> float | None:
         return self.holding if product.holding is None else product.holding

@@ -1,12 +1,12 @@
 """Aisles stay free of machines, and run inside the walls and clear of keep-outs."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import substring
 
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.floor import Aisle
 from fractaldsl.model.plan import Hall
@@ -28,7 +28,7 @@ def constrain(shop: Shop, tables: RuleTables) -> None:
 
 
 def _paving(hall: Hall) -> BaseGeometry:
-    return shapely.union_all([paved(aisle) for aisle in hall.aisles])
+    return paving(hall.aisles)
 
 
 def violations(scene: Scene) -> Iterator[Violation]:
@@ -62,7 +62,7 @@ def _judged(floor: HallShapes, aisle: Aisle) -> Iterator[Violation]:
 
 def _ends(aisle: Aisle, line: shapely.LineString) -> BaseGeometry:
     """A flat end that meets a slanted wall must cut it with one corner, and nobody minds."""
-    legs = [shapely.LineString(leg) for leg in pairwise(aisle.path) if leg[0] != leg[1]]
+    legs = [shapely.LineString(leg) for leg in aisle.legs]
     if line.is_closed or line.length < 4 * aisle.width:
         return shapely.Polygon()
     stubs = substring(legs[0], 0, aisle.width), substring(legs[-1].reverse(), 0, aisle.width)

@@ -23,7 +23,7 @@ def constrain(shop: Shop, tables: RuleTables) -> None:
     """The copies of a start layout stay as they are, and common machines keep out of them."""
     start = shop.settings.start
     if shop.cells.identical and start and start.cell_names:
-        places = {place.machine: place for place in start.places}
+        places = start.by_machine()
         common = frozenset(n for n, machine in enumerate(tables.machines) if shop.type_named[machine.type].common)
         tables.fixed |= {n: places[m.id] for n, m in enumerate(tables.machines) if n not in common and m.id in places}
         tables.barred.append(Barred(partial(_copies, start), common))

@@ -10,7 +10,8 @@ from fractaldsl.geometry.clusters import setbacks_of
 from fractaldsl.geometry.footpaths import Footpaths, footpaths_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.pallets import pallet_places
-from fractaldsl.geometry.shapes import corners, paved, region
+from fractaldsl.geometry.rings import corners_of
+from fractaldsl.geometry.shapes import paved, region
 from fractaldsl.model.diagnostic import Span
 from fractaldsl.model.floor import Aisle, Point, Ring
 from fractaldsl.model.plan import Hall, Machine
@@ -59,7 +60,7 @@ class Scene:
         self.floor, self.shop, self.hall, self.machines = floor, floor.shop, floor.hall, machines
         # A hair stricter than the audit, so that what passes here passes there.
         self.tolerance = 0.9 * floor.tolerance(*(min(machine.size) for machine in machines))
-        rings = np.array([corners(machine.at, machine.size, machine.facing) for machine in machines])
+        rings = np.array([corners_of(machine) for machine in machines])
         self.shapes = np.asarray(shapely.polygons(rings.reshape(-1, 4, 2)))
         self.cores = shapely.buffer(self.shapes, -self.tolerance, join_style="mitre")
         """The footprints less the tolerance: what touches a core overlaps the machine."""

@@ -59,7 +59,7 @@ def cell(bench: Bench, fields: Fields) -> None:
 def put_back(bench: Bench, fields: Fields) -> None:
     """Each machine that has changed cell returns to the last place that it had in its own, with its cluster."""
     draft, judge, _ = bench.state.ready()
-    places = {place.machine: place for place in draft.now.layout.places}
+    places = draft.now.layout.by_machine()
     for old, _ in draft.changes_of_cell:
         for layout in (*(step.layout for step in reversed(draft.steps[: draft.at])), draft.base):
             own = {p.machine: p for p in layout.places if p.machine in edits.cluster_of(judge.shop, old.machine)}

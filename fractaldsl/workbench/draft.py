@@ -79,7 +79,7 @@ class Draft:
     def over(self, base: Layout, types: set[str], pinned: set[str]) -> "Draft":
         """The same edits, made to another base. They end for a machine that is gone or is pinned elsewhere."""
         known = {place.machine for place in self.base.places}
-        there = {place.machine: place for place in base.places}
+        there = base.by_machine()
 
         def applies(name: str, place: Place | None) -> bool:
             if name not in there:
@@ -137,7 +137,7 @@ class Draft:
 
 def _changes(base: Layout, layout: Layout) -> dict[str, Place | None]:
     """None for a machine that the layout lacks."""
-    before = {place.machine: place for place in base.places}
+    before = base.by_machine()
     changed = {p.machine: p for p in layout.places if (old := before.pop(p.machine, None)) is not p and old != p}
     return {**changed, **dict.fromkeys(before)}
 

@@ -52,7 +52,7 @@ def in_cell(layout: Layout, name: str, cell: str) -> Layout:
 
 def exchange(plan: Plan, one: str, other: str) -> dict[str, Pose]:
     """Each takes the other's place at the aisle, and slides a little along it if that makes it fit."""
-    shop, named = plan.shop, {machine.id: machine for machine in plan.machines}
+    shop, named = plan.shop, plan.machine_named
     if one not in named or other not in named or other in cluster_of(shop, one):
         raise Refusal(f"{one} and {other} cannot change places.")
     pair = (named[one], named[other]), (named[other], named[one])

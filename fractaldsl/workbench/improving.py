@@ -38,7 +38,7 @@ class Search:
         pins = tuple(replace(place, cell=None) for place in layout.places if place.machine in self.start.pins)
         shop = searching_from(replace(shop, pins=(*shop.pins, *pins)), layout, self.moves, self.budget)
         # As for an accepted layout, the moves go first to the machines that break a rule.
-        shop = with_held_pins(replace(shop, settings=replace(shop.settings, start=replace(layout, accepted=True))))
+        shop = with_held_pins(shop.with_settings(start=replace(layout, accepted=True)))
         control, rank = Control(jobs, progress=self._note, stop=self.stop), None
         as_it_stands = None
         if self._lacks_machines(shop, layout):

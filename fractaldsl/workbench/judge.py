@@ -20,7 +20,7 @@ class Judge:
         shop = opened.shop
         base = opened.layout
         self._own_start = own = shop.settings.baseline or shop.settings.start
-        self.shop = replace(shop, settings=replace(shop.settings, baseline=None))
+        self.shop = shop.with_settings(baseline=None)
         self._start = own or replace(opened.as_found, name="start")
         self.start_name = f"the layout “{own.name}”" if own else opened.origin
         self._rescorer, self._kind = Rescorer(Evaluator.of_layout(self.shop, base)), _kind_of(base)
@@ -40,12 +40,12 @@ class Judge:
         return self.compared(api.scored(self.shop, layout))
 
     def in_steps(self, layout: Layout) -> Plan:
-        return api.scored(replace(self.shop, settings=replace(self.shop.settings, baseline=self._start)), layout)
+        return api.scored(self.shop.with_settings(baseline=self._start), layout)
 
     def for_export(self, layout: Layout, first: Layout) -> Plan:
         """As `fractaldsl score --baseline` gives it. A save moves no machine, so moves count from `first`."""
         baseline = self._own_start or replace(of_known_types(self.shop, first), name="as opened")
-        return api.scored(replace(self.shop, settings=replace(self.shop.settings, baseline=baseline)), layout)
+        return api.scored(self.shop.with_settings(baseline=baseline), layout)
 
     def from_saved(self, layout: Layout, plan: Plan) -> "Judge":
         """Changes now count from this layout, unless the shop has a start of its own."""

@@ -127,7 +127,7 @@ def _lacks_machines(shop: Shop, layout: Layout) -> bool:
 
 def taken_over(layout: Layout, found: Layout) -> Layout:
     """What a search made of a layout, changing no more lines than it must."""
-    before = {place.machine: place for place in layout.places}
+    before = layout.by_machine()
     regions = {cell.name: cell.outlines for cell in layout.cells}
     changed = (place for place in found.places if place.cell and before.get(place.machine) != place)
     fit = regions and all(any(covers(ring, p.at) for ring in regions.get(p.cell or "", ())) for p in changed)

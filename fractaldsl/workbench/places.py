@@ -37,7 +37,7 @@ def best_places(plan: Plan, layout: Layout, name: str, pins: Collection[str]) ->
     shop, place = plan.shop, place_of(layout, name)
     moved(shop, layout, {name: (place.at, place.facing)}, pins)  # refuses a pinned machine
     rescorer = Rescorer(Evaluator.of_layout(shop, layout))
-    machine = next(each for each in plan.machines if each.id == name)
+    machine = plan.machine_named[name]
     travel = rescorer.evaluator.carriage(plan.machines).stops
     flows = _flows(plan, travel)
     guesses = zip_longest(_free_stands(plan, machine, travel, flows), _partners(plan, machine, travel, flows))

@@ -23,14 +23,14 @@ class Rescorer:
         """Routed again, or in a large shop with the work kept on the paths of the `last` plan."""
         if len(layout.places) < LARGE or {m.id for m in last.machines} != {p.machine for p in layout.places}:
             return self.evaluator.score(layout)
-        stands, before = self.evaluator.machines_in(layout), {machine.id: machine for machine in last.machines}
+        stands, before = self.evaluator.machines_in(layout), last.machine_named
         carriage = self.evaluator.carriage(stands)
         access = carriage.stops.access
         machines = tuple(
             replace(each, load=before[each.id].load, limit=before[each.id].limit, access=access.get(each.id))
             for each in stands
         )
-        score = sum(way.length * sum(way.loads.values()) for way in carriage.ways(last).values())
+        score = sum(way.length * way.all_loads for way in carriage.ways(last).values())
         carried = tuple(replace(each, distance=each.distance * score / (last.score or 1)) for each in last.carried)
         plan = replace(
             last, machines=machines, score=score, carried=carried, objective=None, violations=(), warnings=()

@@ -4,14 +4,13 @@ import heapq
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from fractaldsl.geometry.rings import bearing, bounds_of, corners, front_middle, heading
-from fractaldsl.geometry.shapes import paved
+from fractaldsl.geometry.floor_use import paving
+from fractaldsl.geometry.rings import bearing, bounds_of, corners, corners_of, front_middle, heading
 from fractaldsl.model.floor import Point, Pose
 from fractaldsl.model.plan import Hall, Machine, Plan
 from fractaldsl.model.shop import Shop
@@ -45,7 +44,7 @@ def tidy(at: Point, facing: float) -> Pose:
 def edges_of(hall: Hall) -> list[Edge]:
     edges = []
     for aisle in hall.aisles:
-        for one, other in (leg for a, b in pairwise(aisle.path) if a != b for leg in ((a, b), (b, a))):
+        for one, other in (leg for a, b in aisle.legs for leg in ((a, b), (b, a))):
             facing = (bearing(one, other) + 90) % 360
             east, north = heading(facing)
             start, end = ((x - east * aisle.width / 2, y - north * aisle.width / 2) for x, y in (one, other))
@@ -108,9 +107,9 @@ def _along_edges(plan: Plan, machine: Machine, others: list[Machine]) -> list[Po
     """At even steps, and close beside each neighbour, since a gap may be just wide enough. None passes an end."""
     edges, step = edges_of(plan.floor), 5 * step_of(plan.shop)
     step *= math.ceil(sum(math.dist(edge.start, edge.end) for edge in edges) / step / _MOST_STEPS) or 1
-    rings = np.array([corners(other.at, other.size, other.facing) for other in others]).reshape(-1, 4, 2)
+    rings = np.array([corners_of(other) for other in others]).reshape(-1, 4, 2)
     apart = np.array([max(_side_room(machine), _side_room(other)) for other in others])
-    paving = shapely.union_all([paved(aisle) for aisle in plan.floor.aisles]).buffer(0.001 * plan.shop.metre)
+    served = paving(plan.floor.aisles).buffer(0.001 * plan.shop.metre)
     half = machine.size[0] / 2
     poses: list[Pose] = []
     for start, end, facing, margin in edges:
@@ -122,7 +121,7 @@ def _along_edges(plan: Plan, machine: Machine, others: list[Machine]) -> list[Po
         spots = np.r_[spots, (reach.min(axis=1) - apart - half)[beside], (reach.max(axis=1) + apart + half)[beside]]
         middles = np.outer(spots[(first <= spots) & (spots <= last)], along) + ahead * level
         fronts = shapely.linestrings(np.stack([middles - along * half, middles + along * half], axis=1))
-        centres = middles[shapely.covers(paving, fronts)] - ahead * setback(machine, margin)
+        centres = middles[shapely.covers(served, fronts)] - ahead * setback(machine, margin)
         poses += [((x, y), facing) for x, y in centres.tolist()]
     return poses
 

@@ -1,13 +1,12 @@
 import pytest
 
 import fractaldsl
-from fractaldsl.export.plan_json import plan_document
 from fractaldsl.export.report.changes import steps_in_words
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.solver.relayout.halfway import Halfway
 from fractaldsl.workbench.stands import free_poses
 from tests.cells.halls import VEHICLES, WORKS, scored
-from tests.support import shop_from
+from tests.support import plan_json, shop_from
 
 BY_HAND = (
     WORKS.replace("; by cart", "").replace("vehicle cart {", "handling {").replace("; needs 1.2 m; hours 40 h", "")
@@ -41,7 +40,7 @@ def test_the_station_is_the_cheapest_for_the_whole_leg():
 
 
 def test_handling_takes_over_where_the_cells_have_no_vehicle():
-    document = plan_document(scored(BY_HAND))
+    document = plan_json(scored(BY_HAND))
     assert document["handling"]["loaded"] == pytest.approx(428)
     assert document["handling"]["loaded"] + document["vehicles"][0]["loaded"] == pytest.approx(document["score"])
     assert [cell["stations"] for cell in document["cells"]] == [[[10, 0]], [[30, 0], [30, 20]]]

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import fractaldsl
-from fractaldsl.export.plan_json import plan_document
 from tests.relayout.plants import PER_METRE, Grid, hall
+from tests.support import plan_json
 
 GRIDS = [Grid(8), Grid(2, twins=2), Grid(3, 4, 8), Grid(4, 4, 6, twins=1), Grid(5, 4, 8, twins=2)]
 
 
 def built(text, **settings):
-    return plan_document(fractaldsl.solve(fractaldsl.make(text), start="today", effort="quick", jobs=1, **settings))
+    return plan_json(fractaldsl.solve(fractaldsl.make(text), start="today", effort="quick", jobs=1, **settings))
 
 
 @pytest.mark.parametrize("grid", GRIDS)

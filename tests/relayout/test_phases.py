@@ -6,10 +6,9 @@ import pytest
 
 import fractaldsl
 from fractaldsl.audit.audit import audit
-from fractaldsl.export.plan_json import plan_document
 from fractaldsl.model.phases import folder_names
 from tests.relayout.plants import HANDLING, Grid, hall
-from tests.support import SHARED
+from tests.support import SHARED, plan_json
 
 LATER = f"""
 {HANDLING}
@@ -30,18 +29,18 @@ def built(text, **settings):
 @pytest.mark.parametrize("start", [None, "today"])
 @pytest.mark.parametrize("grid", [Grid(1, phases=4), Grid(2, 4, 7, phases=3), Grid(3, twins=1, phases=3)])
 def test_phases_equal_dynamic_programming(grid, start):
-    plan = plan_document(built(grid.text(), start=start))
+    plan = plan_json(built(grid.text(), start=start))
     assert plan["total_cost"] == pytest.approx(grid.least_over_phases(from_today=start is not None))
 
 
 @pytest.mark.shared
 def test_the_six_machines_of_rosenblatt_reach_their_optimum():
     plan = fractaldsl.solve(fractaldsl.load(SHARED / "data" / "dflp" / "rosenblatt.shop"), effort="quick", jobs=1)
-    assert plan_document(plan)["total_cost"] == 71_187
+    assert plan_json(plan)["total_cost"] == 71_187
 
 
 def test_a_machine_is_bought_when_it_is_needed_and_its_place_is_kept():
-    plan = plan_document(built(LATER))
+    plan = plan_json(built(LATER))
     assert [machine["id"] for machine in plan["machines"]] == ["a-1", "b-1"]
     now, then = plan["phases"]
     assert (now["score"], now["added"], then["score"], then["added"], then["moved"]) == (20, [], 120, ["laser-1"], [])
@@ -50,9 +49,7 @@ def test_a_machine_is_bought_when_it_is_needed_and_its_place_is_kept():
 
 def test_moves_and_budget_hold_for_all_phases_together():
     text = Grid(1, phases=4).text()
-    free, few, cheap = (
-        plan_document(built(text, start="today", **each)) for each in ({}, {"moves": 2}, {"budget": 80})
-    )
+    free, few, cheap = (plan_json(built(text, start="today", **each)) for each in ({}, {"moves": 2}, {"budget": 80}))
     assert sum(len(phase["moved"]) for phase in free["phases"]) > 2 >= sum(len(p["moved"]) for p in few["phases"])
     assert sum(phase["move_cost"] for phase in free["phases"]) > 80 >= sum(p["move_cost"] for p in cheap["phases"])
 
@@ -60,12 +57,10 @@ def test_moves_and_budget_hold_for_all_phases_together():
 def test_in_rows_a_late_change_of_demand_brings_moves_and_machines():
     phases = "phase a { periods 24 }\nphase b { periods 36; demand 10%; demand p0 900; demand p1 400 }"
     plan = built(hall(1, phases), start="today")
-    first, second = plan_document(plan)["phases"]
+    first, second = plan_json(plan)["phases"]
     assert second["moved"] and second["added"] and not first["added"]
     assert plan.phases[1].plan.baseline.name == "a"
-    assert (
-        plan_document(plan)["total_cost"] < plan_document(built(hall(1, phases), start="today", moves=0))["total_cost"]
-    )
+    assert plan_json(plan)["total_cost"] < plan_json(built(hall(1, phases), start="today", moves=0))["total_cost"]
     assert [phase.plan.score for phase in fractaldsl.score(plan.phased_shop, plan).phases] == pytest.approx(
         [first["score"], second["score"]]
     )

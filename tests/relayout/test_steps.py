@@ -7,9 +7,9 @@ import shapely
 
 import fractaldsl
 from fractaldsl.audit.audit import audit
-from fractaldsl.export.plan_json import plan_document
 from fractaldsl.geometry.shapes import footprint
 from tests.relayout.plants import HANDLING, Grid, hall
+from tests.support import plan_json
 
 LINE = f"""
 {HANDLING}
@@ -37,7 +37,7 @@ def lifts(plan):
 def test_the_step_that_pays_best_comes_first_with_its_figures():
     plan = scored({"a": 0, "b": 3, "c": 5, "d": 8}, {"a": 2, "b": 3, "c": 7, "d": 8})
     assert lifts(plan) == [["c-1"], ["a-1"]]
-    steps = plan_document(plan)["baseline"]["steps"]
+    steps = plan_json(plan)["baseline"]["steps"]
     assert [(s["score"], s["cost"], s["saving"], s["payback"]) for s in steps] == [(40, 10, 10, 1), (20, 110, 20, 5.5)]
 
 
@@ -45,7 +45,7 @@ def test_a_machine_waits_for_its_place_and_an_exchange_is_one_step_of_three():
     assert lifts(scored({"a": 0, "b": 3, "c": 2, "d": 8}, {"a": 2, "b": 3, "c": 1, "d": 8})) == [["c-1"], ["a-1"]]
     exchange = scored({"a": 0, "b": 8, "c": 7, "d": 1}, {"a": 7, "b": 8, "c": 0, "d": 1})
     assert lifts(exchange) == [["c-1?", "a-1", "c-1"]]
-    assert plan_document(exchange)["baseline"]["steps"][0]["cost"] == 110
+    assert plan_json(exchange)["baseline"]["steps"][0]["cost"] == 110
 
 
 def test_machines_that_a_rule_ties_together_move_in_one_step():
@@ -101,7 +101,7 @@ def score_of(text, places):
     ids=itertools.count(),
 )
 def test_the_steps_of_a_re_layout_can_be_replayed(text):
-    plan = plan_document(fractaldsl.solve(fractaldsl.make(text), start="today", effort="quick", jobs=1))
+    plan = plan_json(fractaldsl.solve(fractaldsl.make(text), start="today", effort="quick", jobs=1))
     baseline, machines = plan["baseline"], {machine["id"]: machine for machine in plan["machines"]}
     places = {name: machine for name, machine in machines.items() if name not in baseline["added"]}
     places |= {move["machine"]: move["from"] for move in baseline["moves"]}

@@ -17,14 +17,14 @@ from fractaldsl.export.drawing.document import new_document
 from fractaldsl.export.drawing.font import text_width
 from fractaldsl.export.drawing.labels import label_machines
 from fractaldsl.export.drawing.legend import TEXT, Entry, Panel, draw_scale
-from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body, bodies_of
 from fractaldsl.export.drawing.marks import Picture, Placing, picture_of
-from fractaldsl.export.drawing.paper import FRAME, Box, Sheet
+from fractaldsl.export.drawing.paper import Box, Sheet
 from fractaldsl.export.drawing.pen import Pen, towards
 from fractaldsl.export.drawing.workplaces import draw_pallet
 from fractaldsl.geometry.carriage import Carriage, Way
-from fractaldsl.geometry.shapes import corners
+from fractaldsl.geometry.rings import bearing, corners_of
+from fractaldsl.geometry.shapes import points_of
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.spelling import listed
@@ -84,7 +84,7 @@ class _Page:
         shapes.append(shapely.MultiPoint([*self._stations, *filter(None, (body.machine.access for body in bodies))]))
         self._bounds = Box(*shapely.union_all(shapes).bounds).grown(plan.shop.metre)
         size = paper.papers(plan.shop.unit)[2]
-        frame = Box(FRAME, FRAME, size.long - FRAME, size.short - FRAME)
+        frame = paper.frame_of(size.long, size.short)
         west, top = frame.east - paper.PANEL_WIDTH * _EMPHASIS, frame.south + 42 * _EMPHASIS
         edges = (frame.north, top + 40 * _EMPHASIS), (top + 40 * _EMPHASIS, top), (top, frame.south)
         panels = [Box(west, south, frame.east, north) for north, south in edges]
@@ -93,9 +93,8 @@ class _Page:
         self._listed = _listed(self._chains, int(panels[0].height / _EMPHASIS - 13) // 5)
 
     def floor(self, doc: Drawing, ways: list[Way]) -> Picture:
-        plan, sheet, ground, lettering = self._plan, self.sheet, self._ground, Lettering()
+        plan, sheet, ground = self._plan, self.sheet, self._ground
         pen, area = Pen(doc.blocks.new_anonymous_block(), sheet.mm, "SHEET"), ground.cells[self._names[0]]
-        (x, y), (east, north) = sheet.window.centre, self._bounds.centre
         seen = shapely.box(*self._bounds.grown(max(sheet.window.width, sheet.window.height) * sheet.mm / 2))
         pen.inked(palette.GROUND).wash(area)
         pen.inked(palette.PAVING).wash(ground.paving & seen)
@@ -104,24 +103,23 @@ class _Page:
         pen.inked(palette.INK).border(area, lineweight=100)
         for other in plan.machines:
             if other.cell != self._names[0] and shapely.intersects_xy(seen, *other.at):
-                pen.inked(palette.RULE).line(corners(other.at, other.size, other.facing), closed=True)
+                pen.inked(palette.RULE).line(corners_of(other), closed=True)
         self._draw_paths(pen, ways)
         for body in self._bodies:
-            ring = corners(body.machine.at, body.size, body.machine.facing)
-            pen.inked(palette.STORE if body.machine.holds else palette.BODY).solid(ring)
+            ring = body.ring
+            pen.inked(body.colour).solid(ring)
             pen.inked(palette.INK).line(ring, closed=True, lineweight=50)
             pen.inked(palette.FRONT).solid(
                 [*ring[:2], towards(ring[1], ring[2], body.bar), towards(ring[0], ring[3], body.bar)]
             )
             for place in body.machine.pallet_places:
                 draw_pallet(pen.inked(palette.PALLET.edge), place)
-        lettering.keep_off(body.shape for body in self._bodies)
+        pen.keep_off(body.shape for body in self._bodies)
         for number, at in enumerate(self._stations, 1):
-            lettering.keep_off([floor.draw_station(pen, at, 9 * pen.mm, f"S{number}")])
-        label_machines(pen.on("LABELS"), lettering, self._bodies, 3.0, ground.inside)
-        return picture_of(
-            doc, pen.space, sheet.window, Placing((x - east / sheet.mm, y - north / sheet.mm), 1 / sheet.mm)
-        )
+            pen.keep_off([floor.draw_station(pen, at, 9 * pen.mm, f"S{number}")])
+        label_machines(pen.on("LABELS"), self._bodies, 3.0, ground.inside)
+        placing = Placing.centred(self._bounds.centre, sheet.window.centre, 1 / sheet.mm)
+        return picture_of(doc, pen.space, sheet.window, placing)
 
     def _draw_paths(self, pen: Pen, ways: list[Way]) -> None:
         """Each product keeps to a lane of its own, on the right."""
@@ -155,8 +153,7 @@ class _Page:
         ]
         notes += ["S: a station, where the cell's aisle meets a main aisle."] * bool(self._stations)
         notes += [f"All cells are alike. Names and amounts are for {names[0]}."] * (len(names) > 1)
-        for number, note in enumerate(notes):
-            panel.text(note, panel.box.west, panel.top - (1 + 4 * number) * pen.mm, panel.box.width)
+        panel.notes(notes, 1)
         draw_scale(pen, panel.box, plan, sheet)
         kind = "Department" if plan.shop.cells.organization == "function" else "Cell" + "s" * (len(names) > 1)
         subtitle = (
@@ -200,17 +197,15 @@ def _wrapped(names: Sequence[str], joint: str, width: float) -> list[str]:
 
 def _in_lane(line: BaseGeometry, aside: float, near: shapely.Polygon) -> Iterator[list[Point]]:
     """The parts of it that are near, in its own direction."""
-    points = [(x, y) for x, y, *_ in line.coords]
+    points = points_of(line)
     lane = [towards(points[0], points[1], 0, aside)] if line.length else []
     for before, corner, after in zip(points, points[1:], points[2:], strict=False):
-        turn = math.atan2(after[1] - corner[1], after[0] - corner[0]) - math.atan2(
-            corner[1] - before[1], corner[0] - before[0]
-        )
+        turn = math.radians(bearing(corner, after) - bearing(before, corner))
         lane.append(towards(corner, after, -aside * min(max(math.tan(turn / 2), -2.0), 2.0), aside))
     if lane:
         whole = shapely.LineString([*lane, towards(points[-1], points[-2], 0, -aside)])
         parts = shapely.get_parts(shapely.clip_by_rect(whole, *near.bounds))
-        yield from ([(x, y) for x, y, *_ in part.coords] for part in parts if not part.is_empty and not part.is_closed)
+        yield from (points_of(part) for part in parts if not part.is_empty and not part.is_closed)
 
 
 def _draw_sample(pen: Pen, box: Box) -> None:

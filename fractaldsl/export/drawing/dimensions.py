@@ -9,10 +9,10 @@ from ezdxf.document import Drawing
 from ezdxf.entities.dimstyle import EXPORT_MAP_R2007
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.export.drawing.lettering import Lettering, room_for
+from fractaldsl.export.drawing.lettering import room_for
 from fractaldsl.export.drawing.paper import Box
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen
-from fractaldsl.geometry.rings import bounds_of, heading
+from fractaldsl.geometry.rings import bounds_of, heading, sides_of
 from fractaldsl.model.floor import Background, Point, Ring
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.units import LengthUnit
@@ -47,7 +47,7 @@ def clear_of(background: Background, bounds: Box, step: float) -> Box:
 def _marks(background: Background) -> Iterator[Box]:
     for line in background.lines:
         if len(line) > 4 and line[0] == line[-1]:
-            yield Box(*bounds_of(line))
+            yield Box.around(line)
     yield from caption_boxes(background)
 
 
@@ -55,31 +55,31 @@ def caption_boxes(background: Background) -> Iterator[Box]:
     for caption in background.captions:
         (east, north), (x, y) = heading(caption.rotation), caption.at
         spans = [(a * caption.height, b * caption.height) for a in (0, room_for(caption.text)) for b in (0, 1)]
-        yield Box(*bounds_of((x + east * a - north * b, y + north * a + east * b) for a, b in spans))
+        yield Box.around((x + east * a - north * b, y + north * a + east * b) for a, b in spans)
 
 
-def draw_dimensions(doc: Drawing, pen: Pen, plan: Plan, bounds: Box, lettering: Lettering, emphasis: float) -> None:
+def draw_dimensions(doc: Drawing, pen: Pen, plan: Plan, bounds: Box) -> None:
     """Overall sizes below and to the left, and chains above and to the right of `bounds`."""
-    step = emphasis * pen.mm
+    step = pen.step
     _define_style(doc, plan.shop.unit, step)
     outline = plan.floor.outline
-    legs = [leg for aisle in plan.floor.aisles for leg in pairwise(aisle.path)]
+    legs = [leg for aisle in plan.floor.aisles for leg in aisle.legs]
     for axis in (0, 1):
-        low, high = min(corner[axis] for corner in outline), max(corner[axis] for corner in outline)
-        walls = [a[axis] for a, b in pairwise((*outline, outline[0])) if _square_to(axis, a, b, 10 * step)]
+        low, high = bounds_of(outline)[axis::2]
+        walls = [a[axis] for a, b in sides_of(outline) if _square_to(axis, a, b, 10 * step)]
         aisles = [a[axis] for a, b in legs if _square_to(axis, a, b, 20 * step)]
         chain = [low, high]
         shortest = room_for(f"{high - low:.{_DECIMALS[plan.shop.unit]}f} {plan.shop.unit}") * _TEXT * step * 1.2
         for mark in walls + aisles:
             if low < mark < high and all(abs(mark - other) > shortest for other in chain):
                 chain.append(mark)
-        _draw_chain(pen, lettering, axis, [low, high], bounds[1 - axis], -15 * step)
+        _draw_chain(pen, axis, [low, high], bounds[1 - axis], -15 * step)
         if len(chain) > 2:
-            _draw_chain(pen, lettering, axis, sorted(chain), bounds[3 - axis], 13 * step)
-    _draw_slanted(pen, lettering, outline, step)
+            _draw_chain(pen, axis, sorted(chain), bounds[3 - axis], 13 * step)
+    _draw_slanted(pen, outline, step)
 
 
-def _draw_slanted(pen: Pen, lettering: Lettering, outline: Ring, step: float) -> None:
+def _draw_slanted(pen: Pen, outline: Ring, step: float) -> None:
     """The longest walls that neither axis measures, each along its outside."""
     hall = shapely.orient_polygons(shapely.Polygon(outline))
     walls = [(a, b) for a, b in pairwise(hall.exterior.coords) if min(abs(a[0] - b[0]), abs(a[1] - b[1])) > 3 * step]
@@ -90,7 +90,7 @@ def _draw_slanted(pen: Pen, lettering: Lettering, outline: Ring, step: float) ->
         if line.length > 40 * step and not band.intersects(taken):
             ends = (start, end, -8 * step) if start[0] < end[0] else (end, start, 8 * step)  # text reads upright
             pen.space.add_aligned_dim(*ends, dimstyle=_STYLE, dxfattribs=pen.attributes()).render()
-            lettering.keep_off([line.buffer(step), line.centroid.buffer(7 * step)])
+            pen.keep_off([line.buffer(step), line.centroid.buffer(7 * step)])
             taken = taken.union(band)
 
 
@@ -99,7 +99,7 @@ def _square_to(axis: int, start: Point, end: Point, least: float) -> bool:
     return length > least and abs(start[axis] - end[axis]) < 1e-6 * length
 
 
-def _draw_chain(pen: Pen, lettering: Lettering, axis: int, marks: list[float], edge: float, offset: float) -> None:
+def _draw_chain(pen: Pen, axis: int, marks: list[float], edge: float, offset: float) -> None:
     def point(along: float, across: float) -> Point:
         return (across, along) if axis else (along, across)
 
@@ -107,7 +107,7 @@ def _draw_chain(pen: Pen, lettering: Lettering, axis: int, marks: list[float], e
         base, ends = point(start, edge + offset), (point(start, edge), point(end, edge))
         pen.space.add_linear_dim(base, *ends, angle=90 * axis, dimstyle=_STYLE, dxfattribs=pen.attributes()).render()
     line = shapely.LineString([point(marks[0], edge + offset), point(marks[-1], edge + offset)])
-    lettering.keep_off([line.buffer(abs(offset) * 0.28, cap_style="flat")])
+    pen.keep_off([line.buffer(abs(offset) * 0.28, cap_style="flat")])
 
 
 def _define_style(doc: Drawing, unit: LengthUnit, step: float) -> None:

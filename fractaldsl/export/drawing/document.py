@@ -13,15 +13,12 @@ from fractaldsl.export.drawing import floor, machines, moves, workplaces, zones_
 from fractaldsl.export.drawing.dimensions import caption_boxes, clear_of, draw_dimensions
 from fractaldsl.export.drawing.flows import draw_flows
 from fractaldsl.export.drawing.labels import label_machines, wanted_heights
-from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.paper import Box, Sheet, choose_sheet
 from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, true_colour
 from fractaldsl.export.drawing.sheet import draw_sheet
 from fractaldsl.export.drawing.traffic import write_traffic
-from fractaldsl.geometry.floor_use import is_to_scale
-from fractaldsl.geometry.shapes import corners
+from fractaldsl.geometry.floor_use import extent_of, is_to_scale
 from fractaldsl.model.drawing import INSUNITS, Index
-from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
 
 # Colour (None: black or white, whichever shows), nearest index colour for old programs, and line weight in 0.01 mm.
@@ -73,33 +70,33 @@ def draw_plan(plan: Plan) -> PlanDrawing:
     bodies, ground = machines.bodies_of(plan), floor.Ground.of(plan)
     bounds, sheet = _on_paper(plan, wanted_heights(bodies))
     doc = new_document(plan, sheet)
-    pen, lettering, emphasis = Pen(doc.modelspace(), sheet.mm), Lettering(), sheet.emphasis
-    lettering.keep_off(body.shape for body in bodies)
-    lettering.rather_off(shapely.box(*box) for box in caption_boxes(plan.shop.floor.background))
+    pen = Pen(doc.modelspace(), sheet.mm, emphasis=sheet.emphasis)
+    pen.keep_off(body.shape for body in bodies)
+    pen.rather_off(shapely.box(*box) for box in caption_boxes(plan.shop.floor.background))
 
     # From the bottom of the stack to its top.
-    floor.draw_washes(pen, plan, ground, emphasis)
+    floor.draw_washes(pen, plan, ground)
     floor.draw_background(pen.on("BACKGROUND"), plan.shop.floor.background)
     machines.draw_clearances(pen.on("CLEARANCE"), plan, ground.paving)
-    floor.draw_outlines(pen, plan, ground, lettering)
-    workplaces.draw_workplaces(pen, plan, lettering)
-    zones_and_exits.draw_zones(pen.on("ZONES"), plan, lettering)
-    draw_dimensions(doc, pen.on("DIMENSIONS"), plan, bounds, lettering, emphasis)
-    flows = draw_flows(pen.on("FLOWS"), plan, bodies, lettering)
+    floor.draw_outlines(pen, plan, ground)
+    workplaces.draw_workplaces(pen, plan)
+    zones_and_exits.draw_zones(pen.on("ZONES"), plan)
+    draw_dimensions(doc, pen.on("DIMENSIONS"), plan, bounds)
+    flows = draw_flows(pen.on("FLOWS"), plan, bodies)
     if plan.baseline is not None:
         moves.draw_old_places(pen, plan.baseline, bodies, ground.inside)
     symbols = machines.draw_machines(doc, pen.on("MACHINES"), bodies)
-    workplaces.draw_feeds(pen.on("FEED"), plan, lettering)
-    floor.draw_docks(pen.on("DOCKS"), plan, lettering, emphasis)
-    floor.draw_stations(pen.on("STATIONS"), plan, lettering, emphasis)
-    zones_and_exits.draw_exits(pen.on("EXITS"), plan, lettering, emphasis)
-    label_machines(pen.on("LABELS"), lettering, bodies, emphasis, ground.inside)
+    workplaces.draw_feeds(pen.on("FEED"), plan)
+    floor.draw_docks(pen.on("DOCKS"), plan)
+    floor.draw_stations(pen.on("STATIONS"), plan)
+    zones_and_exits.draw_exits(pen.on("EXITS"), plan)
+    label_machines(pen.on("LABELS"), bodies, pen.emphasis, ground.inside)
     if plan.baseline is not None:
-        moves.draw_new_places(pen.on("MOVES"), plan.baseline, bodies, lettering)
-    zones_and_exits.draw_escape(pen.on("ESCAPE"), plan, lettering, emphasis)
-    floor.name_areas(pen, plan, ground, lettering, emphasis)
-    zones_and_exits.name_zones(pen.on("ZONES"), plan, ground, lettering, emphasis)
-    write_traffic(pen.on("TRAFFIC"), plan, ground.paving, lettering, emphasis)
+        moves.draw_new_places(pen.on("MOVES"), plan.baseline, bodies)
+    zones_and_exits.draw_escape(pen.on("ESCAPE"), plan)
+    floor.name_areas(pen, plan, ground)
+    zones_and_exits.name_zones(pen.on("ZONES"), plan, ground)
+    write_traffic(pen.on("TRAFFIC"), plan, ground.paving)
 
     index = Index(plan.shop.unit, plan.as_layout(), symbols, floor.fixtures_of(plan))
     draw_sheet(doc, plan, sheet, bounds.centre, flows, index)
@@ -125,23 +122,13 @@ def dxf_bytes(doc: Drawing) -> bytes:
 
 def _on_paper(plan: Plan, lettering: list[float]) -> tuple[Box, Sheet]:
     """What the dimensions go round, and the sheet. The room that they need depends on its scale."""
-    bounds = plain = _bounds(plan)
+    bounds = plain = Box(*extent_of(plan))
     sheet = choose_sheet(bounds, plan.shop.unit, lettering, with_areas=is_to_scale(plan))
     for _ in range(4):
         if (wider := clear_of(plan.shop.floor.background, plain, sheet.emphasis * sheet.mm)) == bounds:
             break
         bounds, sheet = wider, choose_sheet(wider, plan.shop.unit, lettering, with_areas=is_to_scale(plan))
     return bounds, sheet
-
-
-def _bounds(plan: Plan) -> Box:
-    """A given layout may stand outside the walls, and so may the old place of a machine."""
-    points: list[Point] = [*plan.floor.outline, *(dock.at for dock in plan.floor.docks)]
-    points += [corner for m in plan.machines for corner in corners(m.at, m.size, m.facing)]
-    points += [point for aisle in (*plan.floor.aisles, *plan.floor.walkways) for point in aisle.path]
-    points += [door.at for door in plan.floor.exits]
-    points += [move.before.at for move in plan.baseline.moves] if plan.baseline else []
-    return Box(*shapely.MultiPoint(points).bounds)
 
 
 def new_document(plan: Plan, sheet: Sheet) -> Drawing:
@@ -159,7 +146,7 @@ def new_document(plan: Plan, sheet: Sheet) -> Drawing:
         doc.layers.get(name).dxf.linetype = "DASHED"
     doc.layers.get("INDEX").freeze()
     baseline = plan.baseline
-    if baseline is None or not (baseline.moves or baseline.added):
+    if baseline is None or not baseline.changed:
         doc.layers.get("MOVES").off()
     elif not moves.shows_old_places(baseline):
         doc.layers.add("OLD_PLACES", color=6, true_color=true_colour(palette.MOVE), lineweight=35).off()
@@ -171,7 +158,7 @@ def _open_on(doc: Drawing, view: Box, margin: float, plan: Plan) -> None:
     background = plan.shop.floor.background
     points = [view[:2], view[2:], *(point for line in background.lines for point in line)]
     points += [caption.at for caption in background.captions]
-    extents = Box(*shapely.MultiPoint(points).bounds)
+    extents = Box.around(points)
     low, high = (extents.west, extents.south, 0.0), (extents.east, extents.north, 0.0)
     space = doc.modelspace()
     doc.header["$EXTMIN"], doc.header["$EXTMAX"] = space.dxf.extmin, space.dxf.extmax = low, high

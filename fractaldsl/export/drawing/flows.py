@@ -10,12 +10,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.pen import Pen, towards
 from fractaldsl.export.drawing.ways import Ways
 from fractaldsl.geometry.carriage import Carriage
-from fractaldsl.geometry.shapes import region
+from fractaldsl.geometry.rings import bearing
+from fractaldsl.geometry.shapes import points_of, region
 from fractaldsl.geometry.travel import Travel
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
@@ -45,20 +45,20 @@ class FlowKey:
     notes: tuple[str, ...]
 
 
-def draw_flows(pen: Pen, plan: Plan, bodies: list[Body], lettering: Lettering) -> FlowKey | None:
+def draw_flows(pen: Pen, plan: Plan, bodies: list[Body]) -> FlowKey | None:
     carriage = Carriage.of(plan)
-    ways = [(way.corners(), sum(way.loads.values())) for way in carriage.ways(plan).values() if any(way.loads.values())]
+    ways = [(way.corners(), way.all_loads) for way in carriage.ways(plan).values() if way.all_loads]
     ways = [(way, trips) for way, trips in ways if math.dist(way[0], way[-1]) > 0.01 * pen.mm]
     if not ways or not bodies:
         return None
     if plan.shop.floor.distance == "aisle":
-        return _along_aisles(pen, plan, carriage.stops, ways, lettering)
+        return _along_aisles(pen, plan, carriage.stops, ways)
     direct: Stretches = defaultdict(float)
     for way, trips in ways:
         direct[way[0], way[-1]] += trips
     if plan.shop.floor.placement == "grid" and len(bodies) > _MOST_FOR_ARROWS:
-        return _between_slots(pen, plan, bodies, direct, lettering)
-    return _from_machine_to_machine(pen, region([plan.floor.outline]), bodies, direct, lettering)
+        return _between_slots(pen, plan, bodies, direct)
+    return _from_machine_to_machine(pen, region([plan.floor.outline]), bodies, direct)
 
 
 def summed(legs: Stretches, tolerance: float, cuts: list[Point]) -> Stretches:
@@ -80,9 +80,7 @@ def summed(legs: Stretches, tolerance: float, cuts: list[Point]) -> Stretches:
     }
 
 
-def _along_aisles(
-    pen: Pen, plan: Plan, travel: Travel, ways: list[tuple[list[Point], float]], lettering: Lettering
-) -> FlowKey | None:
+def _along_aisles(pen: Pen, plan: Plan, travel: Travel, ways: list[tuple[list[Point], float]]) -> FlowKey | None:
     """Traffic keeps right of the centre line, and an arrow leads to and from each front."""
     legs: Stretches = defaultdict(float)
     stubs: Stretches = defaultdict(float)
@@ -122,7 +120,7 @@ def _along_aisles(
         if (length := math.dist(start, end)) > 4 * size:
             ink = palette.BODY if width > 1.8 * pen.mm else palette.FLOW_MARK
             pen.inked(ink).pointer(start, end, length / 2 + size, size)  # clear of the other direction's
-    lettering.rather_off(drawn)
+    pen.rather_off(drawn)
     return FlowKey(
         heaviest, widest / pen.mm, ("All trips, summed along the aisles.", "Each direction keeps to the right.")
     )
@@ -135,17 +133,14 @@ def _fill_corners(pen: Pen, reaches: dict[tuple[Point, Point], float]) -> None:
         onward[start].append(end)
     for (start, corner), before in reaches.items():
         for end in onward[corner]:
-            (x, y), (east, north) = np.subtract(corner, start), np.subtract(end, corner)
-            turn = math.atan2(x * north - y * east, x * east + y * north)
+            turn = math.radians(math.remainder(bearing(corner, end) - bearing(start, corner), 360))
             if 0.05 < turn < 2.2:
                 reach = min(before, reaches[corner, end])
                 tip = towards(corner, end, -reach * math.tan(turn / 2), reach)
                 pen.solid([corner, towards(corner, start, 0, -reach), tip, towards(corner, end, 0, reach)])
 
 
-def _from_machine_to_machine(
-    pen: Pen, floor: BaseGeometry, bodies: list[Body], direct: Stretches, lettering: Lettering
-) -> FlowKey:
+def _from_machine_to_machine(pen: Pen, floor: BaseGeometry, bodies: list[Body], direct: Stretches) -> FlowKey:
     """The heaviest flows. Those that pass other machines are paler, bow, and run beneath them."""
     flows = sorted(direct.items(), key=lambda flow: (-flow[1], flow[0]))[: max(30, min(2 * len(bodies), 150))]
     heaviest = flows[0][1]
@@ -156,8 +151,8 @@ def _from_machine_to_machine(
         if found := ways.clearest(start, end, width, ways.machines_at([start, end])):
             arrows.append((found.line, width, found.passes))
     for way, width, passes in sorted(arrows, key=lambda arrow: not arrow[2]):
-        pen.inked(palette.LIGHT_FLOW if passes else None).arrow([(x, y) for x, y, *_ in way.coords], width)
-    lettering.rather_off(way.buffer(width / 2, cap_style="flat") for way, width, _ in arrows)
+        pen.inked(palette.LIGHT_FLOW if passes else None).arrow(points_of(way), width)
+    pen.rather_off(way.buffer(width / 2, cap_style="flat") for way, width, _ in arrows)
     share = sum(trips for _, trips in flows) / sum(direct.values())
     note = f"The {len(flows)} heaviest of {len(direct):,} flows: {math.floor(share * 100)}% of all trips."
     notes = [note if len(flows) < len(direct) else "Every flow, from stop to stop."]
@@ -165,7 +160,7 @@ def _from_machine_to_machine(
     return FlowKey(heaviest, widest / pen.mm, tuple(notes))
 
 
-def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, lettering: Lettering) -> FlowKey:
+def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches) -> FlowKey:
     """Traffic across each border between slots. Half of a flow turns at each corner of its rectangle."""
     slot = plan.shop.floor.slot
     legs: Stretches = defaultdict(float)
@@ -189,7 +184,7 @@ def _between_slots(pen: Pen, plan: Plan, bodies: list[Body], direct: Stretches, 
             points = [towards(start, end, near, aside), towards(start, end, length - far, aside)]
             pen.arrow(points, width, barb=0.2 * widest)
             drawn.append(shapely.LineString(points))
-    lettering.rather_off(drawn)
+    pen.rather_off(drawn)
     return FlowKey(
         heaviest,
         widest / pen.mm,

@@ -9,11 +9,11 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, box_of, room_for, spots_around, upright
+from fractaldsl.export.drawing.lettering import LINE, Spot, box_of, room_for, spots_around, upright
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.paper import LEGIBLE, Box
 from fractaldsl.export.drawing.pen import CONTRAST, Pen
-from fractaldsl.geometry.shapes import corners, heading
+from fractaldsl.geometry.shapes import corners, heading, points_of
 from fractaldsl.model.floor import Point
 
 
@@ -28,7 +28,7 @@ def wanted_heights(bodies: list[Body]) -> list[float]:
 
 
 def label_machines(
-    pen: Pen, lettering: Lettering, bodies: list[Body], emphasis: float, floor: BaseGeometry, done: Collection[str] = ()
+    pen: Pen, bodies: list[Body], emphasis: float, floor: BaseGeometry, done: Collection[str] = ()
 ) -> None:
     """All but those that are `done`."""
     rooms = [body.label_room(body.machine.id) for body in bodies]
@@ -42,15 +42,13 @@ def label_machines(
     sharing: dict[Point, list[Body]] = defaultdict(list)
     for body in (body for body in bodies if body.machine.id not in done):
         sharing[body.machine.at].append(body)
-    stacked = {
-        at for at, group in sharing.items() if len(group) > 1 and _label_stack(pen, lettering, group, least, most)
-    }
+    stacked = {at for at, group in sharing.items() if len(group) > 1 and _label_stack(pen, group, least, most)}
     cramped = []
     for body, (height, angle) in zip(bodies, rooms, strict=True):
         if body.machine.at in stacked or body.machine.id in done:
             continue
         enough = least if body.fills_slot else max(least, 0.5 * most)
-        if height < enough or not _label_on(pen, lettering, body, min(height, most), angle, least):
+        if height < enough or not _label_on(pen, body, min(height, most), angle, least):
             cramped.append(body)
     for body in cramped:
         height, angle = body.label_room(body.machine.id)
@@ -60,54 +58,48 @@ def label_machines(
             for size in (0.65 * most, 0.55 * most, least)
             if size >= least and (height < least or size > 1.3 * height)
         ]
-        if _label_behind(pen, lettering, body, heights, floor):
+        if _label_behind(pen, body, heights, floor):
             continue
-        if height < least or not _label_on(pen, lettering, body, height, angle, least):
-            _label_with_leader(pen, lettering, body, least, floor)
+        if height < least or not _label_on(pen, body, height, angle, least):
+            _label_with_leader(pen, body, least, floor)
 
 
-def _label_stack(pen: Pen, lettering: Lettering, group: list[Body], least: float, most: float) -> bool:
+def _label_stack(pen: Pen, group: list[Body], least: float, most: float) -> bool:
     """The machines of a cluster share a slot, so their ids are listed on the one that is drawn last."""
     top, pitch = group[-1], 1.02 * LINE
     width, depth, angle = top.size[0], top.size[1] - top.bar, upright(top.machine.facing + 90)
     height = min(most, depth / (pitch * len(group)), *(width / room_for(body.machine.id) for body in group))
-    (x, y), up = top.middle, heading(angle + 90)
     rises = [pitch * height * ((len(group) - 1) / 2 - line) for line in range(len(group))]
-    lines = [
-        (b.machine.id, Spot((x + up[0] * r, y + up[1] * r), height, angle)) for b, r in zip(group, rises, strict=True)
-    ]
-    if height < least or not all(lettering.is_clear(*line) for line in lines):
+    lines = list(zip((body.machine.id for body in group), top.lines(rises, height, angle), strict=True))
+    if height < least or not all(pen.lettering.is_clear(*line) for line in lines):
         return False
     for line in lines:
-        lettering.write_regardless(pen, *line)
+        pen.write_regardless(*line)
     return True
 
 
-def _label_on(pen: Pen, lettering: Lettering, body: Body, height: float, angle: float, least: float) -> bool:
-    machine, middle, up = body.machine, body.middle, heading(angle + 90)
+def _label_on(pen: Pen, body: Body, height: float, angle: float, least: float) -> bool:
+    machine = body.machine
     depth = body.size[1] - body.bar if angle == upright(machine.facing + 90) else body.size[0]
     two_lines = depth / (1.05 * LINE)
     loaded = math.isfinite(machine.available) and two_lines >= 2 * least
     height = min(height, two_lines / 1.8, two_lines - least) if loaded else height
     small = max(least, 0.8 * height)
-
-    def line(rise: float, size: float) -> Spot:
-        return Spot((middle[0] + up[0] * rise, middle[1] + up[1] * rise), size, angle)
-
-    if not lettering.write_on(pen, machine.id, line(0.51 * LINE * small if loaded else 0.0, height)):
+    name, load = body.lines([0.51 * LINE * small * loaded, -0.51 * LINE * height], height, angle)
+    if not pen.write_on(machine.id, name):
         return False
     if loaded:
-        _write_load(pen, lettering, body, line(-0.51 * LINE * height, small))
+        _write_load(pen, body, load._replace(height=small))
     return True
 
 
-def _write_load(pen: Pen, lettering: Lettering, body: Body, spot: Spot) -> None:
+def _write_load(pen: Pen, body: Body, spot: Spot) -> None:
     share = body.machine.utilisation
     ink = pen.on("LOADS").inked(palette.OVERLOAD if share > 1.005 else None)
-    lettering.write_on(ink, "<1%" if 0 < share < 0.005 else f"{share:.0%}", spot)
+    ink.write_on("<1%" if 0 < share < 0.005 else f"{share:.0%}", spot)
 
 
-def _label_behind(pen: Pen, lettering: Lettering, body: Body, heights: list[float], floor: BaseGeometry) -> bool:
+def _label_behind(pen: Pen, body: Body, heights: list[float], floor: BaseGeometry) -> bool:
     """Along its back, where nobody can take it for another machine's."""
     machine = body.machine
     (x, y), (east, north) = machine.at, heading(machine.facing)
@@ -118,28 +110,26 @@ def _label_behind(pen: Pen, lettering: Lettering, body: Body, heights: list[floa
         for overhang in [max(room_for(machine.id) * height - body.size[0], 0.0) / 2]
         for aside in (0.0, overhang / 2, -overhang / 2, overhang, -overhang)
     ]
-    spots = [spot for spot in spots if lettering.nearest_solid(box_of(machine.id, spot)).equals(body.shape)]
-    if (spot := lettering.write(pen, machine.id, spots, within=floor)) is None:
+    spots = [spot for spot in spots if pen.lettering.solids.nearest(box_of(machine.id, spot)).equals(body.shape)]
+    if (spot := pen.write(machine.id, spots, within=floor)) is None:
         return False
     room, angle = body.label_room("100%")
     if math.isfinite(machine.available) and room >= heights[-1]:
-        _write_load(pen, lettering, body, Spot(body.middle, min(room, spot.height), angle))
+        _write_load(pen, body, Spot(body.middle, min(room, spot.height), angle))
     return True
 
 
-def _label_with_leader(pen: Pen, lettering: Lettering, body: Body, height: float, floor: BaseGeometry) -> None:
+def _label_with_leader(pen: Pen, body: Body, height: float, floor: BaseGeometry) -> None:
     machine, bounds = body.machine, Box(*body.shape.bounds)
     near = spots_around(machine.id, machine.at, (bounds.width / 2, bounds.height / 2), height, (0.2, 1.8, 3.4, 5, 8))
     small = Spot(body.middle, *body.label_room(machine.id))
-    spot = lettering.write(pen, machine.id, near, within=floor) or lettering.write(
-        pen.inked(CONTRAST), machine.id, near
-    )
-    if spot is None and not lettering.write_on(pen, machine.id, small):  # hemmed in, and piled on another machine
-        spot = lettering.write(pen, machine.id, spots_around(machine.id, machine.at, (0, 0), height, range(8, 120, 2)))
+    spot = pen.write(machine.id, near, within=floor) or pen.inked(CONTRAST).write(machine.id, near)
+    if spot is None and not pen.write_on(machine.id, small):  # hemmed in, and piled on another machine
+        spot = pen.write(machine.id, spots_around(machine.id, machine.at, (0, 0), height, range(8, 120, 2)))
         if spot is None:
-            lettering.write_regardless(pen, machine.id, small)
+            pen.write_regardless(machine.id, small)
     if spot is not None:
         leader = shapely.shortest_line(box_of(machine.id, spot), shapely.Point(machine.at))
-        pen.inked(palette.MUTED).line([(x, y) for x, y, *_ in leader.coords])
+        pen.inked(palette.MUTED).line(points_of(leader))
         pen.inked(palette.MUTED).solid(corners(machine.at, (height / 3, height / 3), 45.0))
-        lettering.rather_off([leader])
+        pen.rather_off([leader])

@@ -1,8 +1,8 @@
 """The panels that explain the plan: its cells, its symbols, its flows and its scale."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.floor import draw_dock, draw_station
@@ -11,13 +11,14 @@ from fractaldsl.export.drawing.font import shortened, text_width
 from fractaldsl.export.drawing.machines import draw_symbol
 from fractaldsl.export.drawing.moves import shows_old_places
 from fractaldsl.export.drawing.paper import Box, Sheet
-from fractaldsl.export.drawing.pen import Pen, rectangle, towards
+from fractaldsl.export.drawing.pen import Pen, towards
 from fractaldsl.export.drawing.workplaces import draw_feed, draw_pallet
 from fractaldsl.export.drawing.zones_and_exits import draw_staging
 from fractaldsl.export.economics import type_summaries
 from fractaldsl.geometry.floor_use import floor_use
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.geometry.shapes import heading, region
-from fractaldsl.model.plan import Machine, Plan
+from fractaldsl.model.plan import Plan
 from fractaldsl.model.units import METRES, LengthUnit
 from fractaldsl.model.wording import counted, rounded
 
@@ -45,6 +46,11 @@ class Panel:
     def text(self, text: str, x: float, y: float, width: float, colour: str = palette.INK) -> None:
         height = TEXT * self.pen.mm
         self.pen.inked(colour).text(shortened(text, width / height), (x, y), height, anchor="left")
+
+    def notes(self, notes: Iterable[str], below: float, colour: str = palette.INK) -> None:
+        """A line each, from so many millimetres below the heading."""
+        for number, note in enumerate(notes):
+            self.text(note, self.box.west, self.top - (below + 4 * number) * self.pen.mm, self.box.width, colour)
 
     @property
     def rows_left(self) -> int:
@@ -152,9 +158,7 @@ def draw_areas(pen: Pen, box: Box, plan: Plan) -> None:
 
 
 def _list_cells(panel: Panel, plan: Plan, colours: dict[str, palette.CellColour]) -> None:
-    members: dict[str | None, list[Machine]] = defaultdict(list)
-    for machine in plan.machines:
-        members[machine.cell].append(machine)
+    members = plan.members()
     groups = [(name, colour, members[name]) for name, colour in colours.items()]
     if members[None]:
         groups.append(("In no cell", palette.CellColour(palette.GROUND, palette.RULE), members[None]))
@@ -202,7 +206,7 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
     if any(machine.space for machine in plan.machines):
         yield _swatch(pen, *palette.SPACE), "Working space"
     if any(machine.pallet_places for machine in plan.machines):
-        yield (lambda box: draw_pallet(pen.inked(palette.PALLET.edge), tuple(rectangle(*box)))), "Pallet"
+        yield (lambda box: draw_pallet(pen.inked(palette.PALLET.edge), rectangle(*box))), "Pallet"
     if any(machine.feed for machine in plan.machines):
         yield feed, "Work in, work out"
     if any(machine.clearance for machine in plan.machines):
@@ -219,7 +223,7 @@ def _symbols(pen: Pen, plan: Plan, sheet: Sheet, moves_shown: bool) -> Iterator[
         yield outline(palette.ZONE, linetype="DASHED", ltscale=dashes, lineweight=35), "Zone"
     if plan.floor.staging:
         yield (
-            (lambda box: draw_staging(pen.inked(palette.DOCK), region([tuple(rectangle(*box))]), 1.5 * pen.mm)),
+            (lambda box: draw_staging(pen.inked(palette.DOCK), region([rectangle(*box)]), 1.5 * pen.mm)),
             "Staging",
         )
     if plan.stations:
@@ -251,8 +255,7 @@ def draw_measures(pen: Pen, box: Box, plan: Plan, sheet: Sheet, flows: FlowKey |
             width = max(flows.widest * sample / flows.heaviest, 0.18)
             pen.inked(palette.FLOW).arrow([(west, y), (west + 13 * mm, y)], width)
             panel.text(rounded(sample), west + 14.5 * mm, y, box.width / 3 - 15 * mm)
-        for line, note in enumerate(flows.notes):
-            panel.text(note, box.west, y - (10.5 + 4 * line) * mm, box.width, palette.MUTED)
+        panel.notes(flows.notes, 16.5, palette.MUTED)
     draw_scale(pen, box, plan, sheet)
 
 

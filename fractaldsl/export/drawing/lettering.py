@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export.drawing.font import text_width
-from fractaldsl.export.drawing.pen import Pen
 from fractaldsl.model.floor import Point
 
 LINE = 1.6
@@ -66,36 +65,14 @@ class _Shapes:
 
 
 class Lettering:
-    """Writes texts one after the other, each in the first of its spots that is still free."""
+    """What a sheet has on it so far. Texts lie on `lines` only where they have no other spot."""
 
     def __init__(self) -> None:
-        self._texts, self._solids, self._lines = _Shapes(), _Shapes(), _Shapes()
-
-    def keep_off(self, shapes: Iterable[BaseGeometry]) -> None:
-        self._solids.shapes += shapes
-
-    def rather_off(self, shapes: Iterable[BaseGeometry]) -> None:
-        """Text lies on these only where it has no other spot."""
-        self._lines.shapes += shapes
-
-    def nearest_solid(self, shape: BaseGeometry) -> BaseGeometry:
-        return self._solids.nearest(shape)
+        self.texts, self.solids, self.lines = _Shapes(), _Shapes(), _Shapes()
 
     def is_clear(self, text: str, spot: Spot) -> bool:
         """Of other texts."""
-        return not self._texts.touch(np.array([box_of(text, spot)]))[0]
-
-    def write_on(self, pen: Pen, text: str, spot: Spot) -> bool:
-        """Write on a machine, unless another text is there."""
-        if clear := self.is_clear(text, spot):
-            self.write_regardless(pen, text, spot)
-        return clear
-
-    def write(self, pen: Pen, text: str, spots: Sequence[Spot], within: BaseGeometry | None = None) -> Spot | None:
-        """The spot that was taken; None if none was free, and then nothing is written."""
-        if spot := self.find(text, spots, within):
-            self.write_regardless(pen, text, spot)
-        return spot
+        return not self.texts.touch(np.array([box_of(text, spot)]))[0]
 
     def find(self, text: str, spots: Sequence[Spot], within: BaseGeometry | None) -> Spot | None:
         if not spots:
@@ -103,13 +80,9 @@ class Lettering:
         boxes = _boxes(text, spots)
         shapely.prepare(within)
         free = np.arange(len(spots)) if within is None else np.flatnonzero(shapely.covers(within, boxes))
-        for taken in (self._solids, self._texts):
+        for taken in (self.solids, self.texts):
             free = free[~taken.touch(boxes[free])]
-        return spots[int(free[self._lines.touch(boxes[free]).argmin()])] if len(free) else None
-
-    def write_regardless(self, pen: Pen, text: str, spot: Spot) -> None:
-        pen.text(text, spot.at, spot.height, angle=spot.angle)
-        self._texts.shapes.append(box_of(text, spot))
+        return spots[int(free[self.lines.touch(boxes[free]).argmin()])] if len(free) else None
 
 
 @lru_cache(maxsize=8)

@@ -1,19 +1,22 @@
 """Machines: a block for each type and size, an insert for each machine, and clearances."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
+import shapely
 from ezdxf.document import Drawing
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.lettering import LINE, room_for, upright
+from fractaldsl.export.drawing.lettering import LINE, Spot, room_for, upright
 from fractaldsl.export.drawing.paper import Box
-from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen, rectangle
-from fractaldsl.geometry.shapes import corners, footprint, heading
+from fractaldsl.export.drawing.pen import TEXT_STYLE, Pen
+from fractaldsl.geometry.rings import rectangle
+from fractaldsl.geometry.shapes import corners, footprint_of, heading
 from fractaldsl.model.drawing import ID_TAG, Symbol, as_dxf_attribute, block_name
-from fractaldsl.model.floor import SOUTH, Point, Size
+from fractaldsl.model.floor import SOUTH, Place, Point, Ring, Size
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.units import name_key
 
@@ -28,8 +31,23 @@ class Body(NamedTuple):
     size: Size
 
     @property
+    def ring(self) -> Ring:
+        return corners(self.machine.at, self.size, self.machine.facing)
+
+    @property
     def shape(self) -> BaseGeometry:
-        return footprint(self.machine.at, self.size, self.machine.facing)
+        return shapely.Polygon(self.ring)
+
+    def moved(self, to: Place) -> "Body":
+        return self._replace(machine=replace(self.machine, at=to.at, facing=to.facing))
+
+    def grown(self, by: float) -> "Body":
+        """So that its outline shows round a machine that stands there now."""
+        return self._replace(size=(self.size[0] + by, self.size[1] + by))
+
+    @property
+    def colour(self) -> str:
+        return palette.STORE if self.machine.holds else palette.BODY
 
     @property
     def fills_slot(self) -> bool:
@@ -44,6 +62,11 @@ class Body(NamedTuple):
         """Of what the bar leaves free."""
         (x, y), (east, north) = self.machine.at, heading(self.machine.facing)
         return x - east * self.bar / 2, y - north * self.bar / 2
+
+    def lines(self, rises: Iterable[float], height: float, angle: float) -> list[Spot]:
+        """For lines of text that lie so far above its middle."""
+        (x, y), (east, north) = self.middle, heading(angle + 90)
+        return [Spot((x + east * rise, y + north * rise), height, angle) for rise in rises]
 
     def label_room(self, text: str, lines: int = 1) -> tuple[float, float]:
         """The height of the largest label that fits, and its angle: level unless turning it gains much."""
@@ -97,13 +120,7 @@ def _define_block(doc: Drawing, name: str, body: Body, mm: float) -> None:
     pen = Pen(block, mm)
     if body.fills_slot:
         pen.on("SLOTS").line(corners((0.0, 0.0), body.machine.size, SOUTH), closed=True)
-    width, depth = body.size
-    draw_symbol(
-        pen,
-        Box(-width / 2, -depth / 2, width / 2, depth / 2),
-        body.bar,
-        palette.STORE if body.machine.holds else palette.BODY,
-    )
+    draw_symbol(pen, Box.around(corners((0.0, 0.0), body.size, SOUTH)), body.bar, body.colour)
     block.add_attdef(ID_TAG, (0, 0), dxfattribs={"flags": 1, "height": min(body.size) / 8, "style": TEXT_STYLE})
 
 
@@ -118,5 +135,5 @@ def draw_clearances(pen: Pen, plan: Plan, paving: BaseGeometry) -> None:
     """Not over the aisles, which may come as near as they like."""
     for machine in plan.machines:
         if machine.clearance > 0:
-            zone = footprint(machine.at, machine.size, machine.facing).buffer(machine.clearance, quad_segs=4)
+            zone = footprint_of(machine).buffer(machine.clearance, quad_segs=4)
             pen.border(zone.difference(paving))

@@ -23,8 +23,9 @@ from ezdxf.entities.text import Text
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.font import text_width
 from fractaldsl.export.drawing.paper import Box
+from fractaldsl.geometry.rings import bounds_of, corners, overlap
 from fractaldsl.model.drawing import ID_TAG, from_dxf_text
-from fractaldsl.model.floor import Point
+from fractaldsl.model.floor import SOUTH, Point
 
 
 class Stroke(NamedTuple):
@@ -69,6 +70,13 @@ class Placing:
     scale: float = 1.0
     angle: float = 0.0
 
+    @classmethod
+    def centred(cls, point: Point, on: Point, scale: float) -> "Placing":
+        return cls((on[0] - point[0] * scale, on[1] - point[1] * scale), scale)
+
+    def box(self, box: Box) -> Box:
+        return Box.around(self([box[:2], box[2:]]))
+
     def __call__(self, points: Iterable[Sequence[float]]) -> list[Point]:
         cos, sin = self.scale * math.cos(math.radians(self.angle)), self.scale * math.sin(math.radians(self.angle))
         east, north = self.shift
@@ -87,10 +95,8 @@ def sheet_pictures(doc: Drawing) -> tuple[Picture, Picture]:
     """What the sheet's viewport shows, and the sheet itself."""
     space = doc.paperspace()
     viewport = space.viewports()[-1].dxf
-    scale = viewport.height / viewport.view_height
-    (x, y, _), (east, north, *_) = viewport.center, viewport.view_center_point
-    placing = Placing((x - east * scale, y - north * scale), scale)
-    window = Box(x - viewport.width / 2, y - viewport.height / 2, x + viewport.width / 2, y + viewport.height / 2)
+    placing = Placing.centred(viewport.view_center_point, viewport.center, viewport.height / viewport.view_height)
+    window = Box.around(corners(viewport.center, (viewport.width, viewport.height), SOUTH))
     return picture_of(doc, doc.modelspace(), window, placing), layout_picture(doc, space.name)
 
 
@@ -115,10 +121,7 @@ def _may_show(mark: Mark, window: Box) -> bool:
         window, points = window.grown(text_width(mark.text) * mark.height), [mark.at]
     else:
         points = list(mark.points if isinstance(mark, Stroke) else mark.rings[0])
-    xs, ys = zip(*points, strict=True)
-    return bool(
-        min(xs) <= window.east and max(xs) >= window.west and min(ys) <= window.north and max(ys) >= window.south
-    )
+    return overlap(bounds_of(points), window)
 
 
 class _Reader:
@@ -146,9 +149,9 @@ class _Reader:
         elif isinstance(entity, Text) and entity.dxftype() != "ATTDEF" and not getattr(entity, "is_invisible", False):
             at = dxf.align_point if dxf.halign or dxf.valign else dxf.insert
             anchor = dxf.halign / 2, 0.5 if dxf.valign else 0.0
-            yield _words(from_dxf_text(dxf.text), at, anchor, dxf.height, dxf.rotation, colour, placing)
+            yield words_at(from_dxf_text(dxf.text), at, anchor, dxf.height, dxf.rotation, colour, placing)
         elif isinstance(entity, MText):  # the figure of a dimension
-            yield _words(entity.text, dxf.insert, (0.5, 0.5), dxf.char_height, entity.get_rotation(), colour, placing)
+            yield words_at(entity.text, dxf.insert, (0.5, 0.5), dxf.char_height, entity.get_rotation(), colour, placing)
         elif isinstance(entity, Dimension):
             for part in entity.get_geometry_block() or ():
                 yield from self.marks(part, layer, placing)
@@ -175,7 +178,7 @@ class _Reader:
         return Stroke(points, closed, self._colour(entity, layer), width or weight / 100, dashes)
 
 
-def _words(
+def words_at(
     text: str, at: Sequence[float], anchor: Point, height: float, angle: float, colour: str, placing: Placing
 ) -> Words:
     """`anchor` says how far along and up the text `at` lies, in shares of its width and height."""

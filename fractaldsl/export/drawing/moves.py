@@ -1,16 +1,13 @@
 """What changes against the baseline: old places, new places and an arrow between."""
 
-import math
-from dataclasses import replace
-
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.export.drawing.lettering import Lettering, Spot
+from fractaldsl.export.drawing.lettering import Spot
 from fractaldsl.export.drawing.machines import Body
 from fractaldsl.export.drawing.paper import LEGIBLE
 from fractaldsl.export.drawing.pen import Pen
 from fractaldsl.export.drawing.ways import Ways
-from fractaldsl.geometry.shapes import corners, footprint
+from fractaldsl.geometry.shapes import points_of
 from fractaldsl.model.plan import Baseline, Move
 
 _MOST_ARROWS = 6
@@ -27,26 +24,22 @@ def draw_old_places(pen: Pen, baseline: Baseline, bodies: list[Body], floor: Bas
     ways = Ways(bodies, floor, pen.mm)
     for move, body in _moved(baseline, bodies):
         before, after = move.before.at, move.after.at
-        size = body.size[0] + 2 * pen.mm, body.size[1] + 2 * pen.mm  # to show round a machine that now stands there
-        old = footprint(before, size, move.before.facing)
+        old = body.moved(move.before).grown(2 * pen.mm).shape
         pen.border(old, linetype="DASHED")
-        way = (
-            ways.clearest(before, after, 0.5 * pen.mm, old | body.shape) if math.dist(before, after) > pen.mm else None
-        )
-        if way is not None:
-            pen.arrow([(x, y) for x, y, *_ in way.line.coords], 0.5 * pen.mm, barb=0.9 * pen.mm)
+        if move.distance > pen.mm and (way := ways.clearest(before, after, 0.5 * pen.mm, old | body.shape)):
+            pen.arrow(points_of(way.line), 0.5 * pen.mm, barb=0.9 * pen.mm)
 
 
-def draw_new_places(pen: Pen, baseline: Baseline, bodies: list[Body], lettering: Lettering) -> None:
+def draw_new_places(pen: Pen, baseline: Baseline, bodies: list[Body]) -> None:
     """Also names each old place that now stands empty."""
-    changed = {*baseline.added, *(move.machine for move in baseline.moves)}
-    for machine, size in bodies:
-        if machine.id in changed:
-            pen.line(corners(machine.at, size, machine.facing), closed=True, lineweight=70)
+    changed = baseline.changed
+    for body in bodies:
+        if body.machine.id in changed:
+            pen.line(body.ring, closed=True, lineweight=70)
     for move, body in _moved(baseline, bodies) if shows_old_places(baseline) else ():
-        height, angle = body._replace(machine=replace(body.machine, facing=move.before.facing)).label_room(move.machine)
+        height, angle = body.moved(move.before).label_room(move.machine)
         if height >= LEGIBLE * pen.mm:
-            lettering.write(pen, move.machine, [Spot(move.before.at, min(height, 3 * pen.mm), angle)])
+            pen.write(move.machine, [Spot(move.before.at, min(height, 3 * pen.mm), angle)])
 
 
 def _moved(baseline: Baseline, bodies: list[Body]) -> list[tuple[Move, Body]]:

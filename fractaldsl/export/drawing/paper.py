@@ -1,11 +1,13 @@
 """Choosing the paper and a round scale: the smallest sheet on which the machines' labels can be read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from fractaldsl.geometry.rings import bounds_of
+from fractaldsl.model.floor import Point
 from fractaldsl.model.units import METRES, LengthUnit
 
 LEGIBLE = 1.8
@@ -56,6 +58,10 @@ class Box(NamedTuple):
     def centre(self) -> tuple[float, float]:
         return (self.west + self.east) / 2, (self.south + self.north) / 2
 
+    @classmethod
+    def around(cls, points: Iterable[Point]) -> "Box":
+        return cls(*bounds_of(points))
+
     def grown(self, by: float) -> "Box":
         return Box(self.west - by, self.south - by, self.east + by, self.north + by)
 
@@ -81,6 +87,10 @@ class Sheet:
     def margin(self) -> float:
         """Round the plan, for dimensions and the names of docks."""
         return _margin(self.emphasis)
+
+
+def frame_of(width: float, height: float) -> Box:
+    return Box(FRAME, FRAME, width - FRAME, height - FRAME)
 
 
 def papers(unit: LengthUnit) -> list[Paper]:
@@ -122,7 +132,7 @@ def emphasis_on(paper: Paper) -> float:
 def _arrangements(paper: Paper, bounds: Box, unit: LengthUnit, with_areas: bool) -> Iterator[Sheet]:
     (_, long, short), emphasis = paper, emphasis_on(paper)
     for width, height, below in ((long, short, False), (long, short, True), (short, long, False)):
-        frame = Box(FRAME, FRAME, width - FRAME, height - FRAME)
+        frame = frame_of(width, height)
         side = PANEL_WIDTH if below else PANEL_HEIGHT
         reaches = [reach * emphasis for reach in (*[3 * side + _AREAS] * with_areas, 3 * side, 2 * side, side, 0)]
         if below:

@@ -19,7 +19,7 @@ from fractaldsl.export.drawing.font import CAP_HEIGHT, NARROWING, advance, font_
 from fractaldsl.export.drawing.marks import Fill, Picture, Stroke, Words
 from fractaldsl.export.drawing.other_scripts import in_writing_order, installed_glyph
 from fractaldsl.export.drawing.paper import Box
-from fractaldsl.export.drawing.pen import rectangle
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.model.floor import Point
 
 _NON_ZERO: Final = 1

@@ -1,8 +1,8 @@
 """Lines, fills, arrows and text on a DXF layout, in the few entities that every CAD program shows alike."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -12,9 +12,12 @@ from ezdxf.layouts.base import BaseLayout
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export.drawing.font import NARROWING
-from fractaldsl.geometry.shapes import polygons_of
+from fractaldsl.export.drawing.lettering import Lettering, Spot, box_of, spots_around
+from fractaldsl.export.drawing.paper import LEGIBLE
+from fractaldsl.geometry.rings import covers
+from fractaldsl.geometry.shapes import points_of, polygons_of
 from fractaldsl.model.drawing import as_dxf_text
-from fractaldsl.model.floor import Point
+from fractaldsl.model.floor import Point, Ring
 
 TEXT_STYLE = "unicode"
 """LibreCAD chooses its font by the style's name, and this is the one that has every script."""
@@ -48,6 +51,15 @@ class Pen:
     layer: str = "0"
     colour: str | None = None
     """None: the layer's."""
+    emphasis: float = 1.0
+    """That of the sheet."""
+    lettering: Lettering = field(default_factory=Lettering)
+    """Shared with the pens that are made from this one."""
+
+    @property
+    def step(self) -> float:
+        """A millimetre of the notes and symbols, which are larger on a large sheet."""
+        return self.emphasis * self.mm
 
     def on(self, layer: str) -> "Pen":
         return replace(self, layer=layer, colour=None)
@@ -64,14 +76,14 @@ class Pen:
         self.space.add_lwpolyline(points, format="xy", close=closed, dxfattribs=self.attributes(**style))
 
     def border(self, area: BaseGeometry, **style: Any) -> None:
-        for ring in _rings(area):
+        for ring in outlines_of(area):
             self.line(ring, closed=True, **style)
 
     def wash(self, area: BaseGeometry) -> None:
         """A fill beneath all else. Washes must not overlap: LibreCAD stacks them in reverse."""
         for polygon in polygons_of(area):
             hatch = self.space.add_hatch(color=256, dxfattribs=self.attributes())
-            for number, ring in enumerate(_rings(polygon)):
+            for number, ring in enumerate(outlines_of(polygon)):
                 hatch.paths.add_polyline_path(ring, flags=16 if number else 1)
 
     def solid(self, corners: Sequence[Point]) -> None:
@@ -82,6 +94,36 @@ class Pen:
         attributes = self.attributes(style=TEXT_STYLE, width=NARROWING)
         entity = self.space.add_text(as_dxf_text(text), height=height, rotation=angle, dxfattribs=attributes)
         entity.set_placement(at, align=ALIGNMENTS[anchor])
+
+    def keep_off(self, shapes: Iterable[BaseGeometry]) -> None:
+        """No text that looks for room will lie on these."""
+        self.lettering.solids.shapes += shapes
+
+    def rather_off(self, shapes: Iterable[BaseGeometry]) -> None:
+        self.lettering.lines.shapes += shapes
+
+    def write(self, text: str, spots: Sequence[Spot], within: BaseGeometry | None = None) -> Spot | None:
+        """In the first of the spots that is free. None if none is, and then nothing is written."""
+        if spot := self.lettering.find(text, spots, within):
+            self.write_regardless(text, spot)
+        return spot
+
+    def write_on(self, text: str, spot: Spot) -> bool:
+        """Write on a machine, unless another text is there."""
+        if clear := self.lettering.is_clear(text, spot):
+            self.write_regardless(text, spot)
+        return clear
+
+    def write_regardless(self, text: str, spot: Spot) -> None:
+        self.text(text, spot.at, spot.height, angle=spot.angle)
+        self.lettering.texts.shapes.append(box_of(text, spot))
+
+    def write_beside(self, text: str, at: Point, reach: float, height: float, rather_outside: Ring = ()) -> None:
+        """As near to a mark as can be, and smaller if need be."""
+        for size in (height, LEGIBLE * self.mm):
+            spots = spots_around(text, at, (reach, reach), size, (0.1, 1.5, 3))
+            if self.write(text, sorted(spots, key=lambda s: (covers(rather_outside, s.at), math.dist(s.at, at)))):
+                break
 
     def band(self, points: Sequence[Point], width: float) -> None:
         """A wide line. LibreCAD ignores a polyline's width, so solids lie under it."""
@@ -105,13 +147,5 @@ class Pen:
         self.solid([towards(start, end, ahead + along, right + aside) for along, aside in corners])
 
 
-def _rings(area: BaseGeometry) -> list[list[Point]]:
-    return [
-        [(x, y) for x, y, *_ in ring.coords[:-1]]
-        for polygon in polygons_of(area)
-        for ring in (polygon.exterior, *polygon.interiors)
-    ]
-
-
-def rectangle(west: float, south: float, east: float, north: float) -> list[Point]:
-    return [(west, south), (east, south), (east, north), (west, north)]
+def outlines_of(area: BaseGeometry) -> list[list[Point]]:
+    return [points_of(ring)[:-1] for polygon in polygons_of(area) for ring in (polygon.exterior, *polygon.interiors)]

@@ -7,7 +7,7 @@ and a program without paper space can open the block.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import shapely
 from ezdxf.document import Drawing
@@ -16,16 +16,17 @@ from fractaldsl.export import palette
 from fractaldsl.export.drawing import floor, paper, title_block
 from fractaldsl.export.drawing.labels import label_machines
 from fractaldsl.export.drawing.legend import TEXT, Panel, draw_scale
-from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, spots_around, upright
+from fractaldsl.export.drawing.lettering import LINE, Spot, room_for, spots_around, upright
 from fractaldsl.export.drawing.machines import Body
-from fractaldsl.export.drawing.paper import FRAME, LEGIBLE, Box, Sheet
+from fractaldsl.export.drawing.paper import LEGIBLE, Box, Sheet
 from fractaldsl.export.drawing.pen import CONTRAST, Pen, towards
 from fractaldsl.export.drawing.schedule_panel import SchedulePanel
 from fractaldsl.export.drawing.sheet import put_on_page, set_up_page
 from fractaldsl.export.drawing.zones_and_exits import draw_exits, draw_zones, name_zones
 from fractaldsl.export.setting_out.grid import Grid, grid_of
 from fractaldsl.export.setting_out.schedule import chalk_lines, in_words, on_tape
-from fractaldsl.geometry.shapes import corners, heading
+from fractaldsl.geometry.rings import rectangle
+from fractaldsl.geometry.shapes import heading
 from fractaldsl.model.drawing import OWN_BLOCKS
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
@@ -49,31 +50,26 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
     schedule = SchedulePanel(chalked, grid, unit)
     bodies = [Body(replace(m, available=math.inf), m.size) for m in plan.machines]  # their labels show no load
     captions = [_caption(body, grid, plan) for body in bodies]
-    points = [*plan.floor.outline, *(at for m in plan.machines for at in corners(m.at, m.size, m.facing))]
-    reach = Box(*shapely.MultiPoint([grid.local(at) for at in points]).bounds)
-    bounds = Box(*shapely.MultiPoint([grid.on_floor((x, y)) for x in reach[::2] for y in reach[1::2]]).bounds)
+    reach = Box.around(map(grid.local, chain(plan.floor.outline, *(body.ring for body in bodies))))
+    bounds = Box.around(map(grid.on_floor, rectangle(*reach)))
     rooms = [sorted(_room(b, lines[:n])[0] for b, lines in zip(bodies, captions, strict=True)) for n in (3, 1)]
     wanted = [heights[len(heights) // 6] if heights else math.inf for heights in rooms]
     sheets = [_arranged(each, bounds, plan, schedule) for each in paper.papers(unit)]
     sheet = paper.legible([s for s in sheets if schedule.fits(s.panels[:-2])] or sheets[-1:], wanted)[0]
 
     block = doc.blocks.new(OWN_BLOCKS + "SETTING_OUT")
-    pen = Pen(block, sheet.mm, "SETTING_OUT")
-    drawer = _Drawer(pen, plan, grid, Lettering(), sheet.emphasis, 1 / doc.header["$LTSCALE"])
-    drawer.lettering.keep_off(body.shape for body in bodies)
+    pen = Pen(block, sheet.mm, "SETTING_OUT", emphasis=sheet.emphasis)
+    drawer = _Drawer(pen, plan, grid, 1 / doc.header["$LTSCALE"])
+    pen.keep_off(body.shape for body in bodies)
     ground = floor.Ground.of(plan)
     drawer.building(ground)
     drawer.grid_lines(reach)
     drawer.machines(bodies, captions, ground)
-    floor.draw_stations(pen, plan, drawer.lettering, sheet.emphasis)
-    floor.name_cells(pen, plan, ground, drawer.lettering, sheet.emphasis)
-    name_zones(pen.inked(palette.ZONE), plan, ground, drawer.lettering, sheet.emphasis)
-    floor.name_aisles(
-        pen.inked(palette.MUTED), plan, plan.floor.aisles, ground.paving, drawer.lettering, sheet.emphasis
-    )
-    floor.name_aisles(
-        pen.inked(palette.MUTED), plan, plan.floor.walkways, ground.walks, drawer.lettering, sheet.emphasis
-    )
+    floor.draw_stations(pen, plan)
+    floor.name_cells(pen, plan, ground)
+    name_zones(pen.inked(palette.ZONE), plan, ground)
+    floor.name_aisles(pen.inked(palette.MUTED), plan, plan.floor.aisles, ground.paving)
+    floor.name_aisles(pen.inked(palette.MUTED), plan, plan.floor.walkways, ground.walks)
 
     (x, y), (east, north) = sheet.window.centre, bounds.centre
     panels = Pen(doc.blocks.new(name := OWN_BLOCKS + "SCHEDULE"), sheet.emphasis, "SHEET")
@@ -98,16 +94,16 @@ def draw_setting_out(doc: Drawing, plan: Plan) -> tuple[Point, float]:
 def _changes(plan: Plan) -> dict[str, str]:
     """What becomes of each machine of a re-layout. Empty where none moves and none is new."""
     baseline = plan.baseline
-    if baseline is None or not (baseline.moves or baseline.added):
+    if baseline is None or not baseline.changed:
         return {}
-    changed = {move.machine: "MOVES" for move in baseline.moves} | dict.fromkeys(baseline.added, "NEW")
-    return {machine.id: changed.get(machine.id, "stays") for machine in plan.machines}
+    changed = dict.fromkeys(baseline.changed, "MOVES") | dict.fromkeys(baseline.added, "NEW")
+    return dict.fromkeys(plan.machine_named, "stays") | changed
 
 
 def _arranged(size: paper.Paper, bounds: Box, plan: Plan, schedule: SchedulePanel) -> Sheet:
     """The panels are the columns of the schedule, then the notes and the title block, which lie under the last."""
     emphasis = paper.emphasis_on(size)
-    frame = Box(FRAME, FRAME, size.long - FRAME, size.short - FRAME)
+    frame = paper.frame_of(size.long, size.short)
     west = frame.east - max(paper.PANEL_WIDTH * emphasis, schedule.width)
     edges = [frame.south + paper.PANEL_HEIGHT * emphasis * share for share in (0, 1, 2.1)] + [frame.north]
     panels = [Box(west, south, frame.east, north) for south, north in pairwise(edges)][::-1]
@@ -118,7 +114,7 @@ def _arranged(size: paper.Paper, bounds: Box, plan: Plan, schedule: SchedulePane
 
 
 def _caption(body: Body, grid: Grid, plan: Plan) -> list[str]:
-    left = corners(body.machine.at, body.size, body.machine.facing)[0]
+    left = body.ring[0]
     return [body.machine.id, *in_words(grid.offsets(left), plan.shop.unit, name_lines=grid.has_columns)]
 
 
@@ -131,8 +127,7 @@ class _Drawer:
     pen: Pen
     plan: Plan
     grid: Grid
-    lettering: Lettering
-    emphasis: float
+
     dashes: float
     """The scale that gives dashes their size on paper."""
 
@@ -147,15 +142,15 @@ class _Drawer:
             pen.inked(palette.PALLET.edge).line(ring, closed=True, lineweight=13)
         for name, colour in palette.cell_colours(self.plan).items():
             pen.inked(colour.edge).border(ground.cells.get(name, shapely.Polygon()), lineweight=50)
-        draw_zones(pen.inked(palette.ZONE), self.plan, self.lettering, linetype="DASHED", ltscale=self.dashes)
+        draw_zones(pen.inked(palette.ZONE), self.plan, linetype="DASHED", ltscale=self.dashes)
         pen.line(hall.outline, closed=True, lineweight=70)
-        self.lettering.keep_off([ground.inside.boundary, ground.blocked])
-        self.lettering.rather_off(shapely.LineString(aisle.path) for aisle in hall.aisles)
-        self.lettering.rather_off(area.boundary for area in ground.cells.values())
+        self.pen.keep_off([ground.inside.boundary, ground.blocked])
+        self.pen.rather_off(shapely.LineString(aisle.path) for aisle in hall.aisles)
+        self.pen.rather_off(area.boundary for area in ground.cells.values())
 
     def grid_lines(self, reach: Box) -> None:
         """With a bubble at the south or west end, and a chain of dimensions at the other."""
-        pen, step, unit = self.pen.on("GRID"), self.emphasis * self.pen.mm, self.plan.shop.unit
+        pen, step, unit = self.pen.on("GRID"), self.pen.step, self.plan.shop.unit
         for axis, lines in enumerate(self.grid.lines):
 
             def at(along: float, across: float, axis: int = axis) -> Point:
@@ -165,25 +160,25 @@ class _Drawer:
             radius = min([_BUBBLE * step, *(0.48 * (b.at - a.at) for a, b in pairwise(lines))])
             for name, mark in lines:
                 pen.line(ends := [at(mark, low), at(mark, high + 2 * step)], linetype="CENTER", ltscale=self.dashes)
-                self.lettering.rather_off([shapely.LineString(ends)])
+                self.pen.rather_off([shapely.LineString(ends)])
                 if self.grid.has_columns:
                     pen.line(_circle(middle := at(mark, low - radius), radius), closed=True, lineweight=25)
-                    self.lettering.write_regardless(pen, name, Spot(middle, radius * min(0.85, 1.9 / room_for(name))))
-            chain = sorted([*(line.at for line in lines), *self._outer_walls(axis, 14 * step)])
-            for first, second in pairwise(chain):
+                    pen.write_regardless(name, Spot(middle, radius * min(0.85, 1.9 / room_for(name))))
+            marks = sorted([*(line.at for line in lines), *self._outer_walls(axis, 14 * step)])
+            for first, second in pairwise(marks):
                 pen.line([at(first, high), at(second, high)])
                 height = min(TEXT * step, (second - first) / room_for(text := on_tape(second - first, unit)))
                 middle = at((first + second) / 2, high + 0.9 * height * (-1 if axis else 1))
-                self.lettering.write_regardless(pen, text, Spot(middle, height, upright(self.grid.angle + 90 * axis)))
-            for mark in chain if len(chain) > 1 else ():
+                pen.write_regardless(text, Spot(middle, height, upright(self.grid.angle + 90 * axis)))
+            for mark in marks if len(marks) > 1 else ():
                 pen.line([at(mark, high - 3 * step), at(mark, high + 2 * step)])
                 pen.line([at(mark - step, high - step), at(mark + step, high + step)], lineweight=35)
         if not self.grid.has_columns:
             pen.line(_circle(self.grid.origin, 2.5 * step), closed=True, lineweight=50)
             spots = spots_around("DATUM", self.grid.origin, (2.5 * step, 2.5 * step), 3 * step, (0.2, 2))
-            self.lettering.write(pen, "DATUM", spots)
-        floor.draw_docks(self.pen.inked(palette.MUTED), self.plan, self.lettering, self.emphasis)
-        draw_exits(self.pen.inked(palette.EXIT), self.plan, self.lettering, self.emphasis)
+            pen.write("DATUM", spots)
+        floor.draw_docks(self.pen.inked(palette.MUTED), self.plan)
+        draw_exits(self.pen.inked(palette.EXIT), self.plan)
 
     def _outer_walls(self, axis: int, least: float) -> set[float]:
         """Those that run with the grid, and so far from its lines. They fix a line that has only one column."""
@@ -198,15 +193,15 @@ class _Drawer:
         staying = {name for name, change in changes.items() if change == "stays"}
         marked = [body for body in bodies if body.machine.id not in staying]
         for body in marked if self.grid.has_columns else ():  # lines to a datum would cross the whole hall
-            self._ties(corners(body.machine.at, body.size, body.machine.facing)[0])
+            self._ties(body.ring[0])
         for body in bodies:
-            ring = corners(body.machine.at, body.size, body.machine.facing)
+            ring = body.ring
             pen.inked(palette.MOVED if changes and body.machine.id not in staying else palette.BODY).solid(ring)
             pen.inked(palette.INK).line(ring, closed=True)
             pen.inked(palette.INK).line(ring[:2], lineweight=70)
-            _draw_corner(pen, ring[0], ring[1], min(2.2 * self.emphasis * pen.mm, 0.25 * min(body.size)))
+            _draw_corner(pen, ring[0], ring[1], min(2.2 * pen.step, 0.25 * min(body.size)))
         done = {body.machine.id for body, lines in zip(bodies, captions, strict=True) if self._write_on(body, lines)}
-        label_machines(pen.inked(palette.MUTED), self.lettering, bodies, 0.7 * self.emphasis, ground.inside, done)
+        label_machines(pen.inked(palette.MUTED), bodies, 0.7 * pen.emphasis, ground.inside, done)
 
     def _ties(self, corner: Point) -> None:
         """From a corner to the two lines that it is measured from."""
@@ -218,12 +213,12 @@ class _Drawer:
 
     def _write_on(self, body: Body, lines: list[str]) -> bool:
         height, angle = _room(body, lines)
-        height, (x, y), (east, north) = min(height, 2.4 * self.emphasis * self.pen.mm), body.middle, heading(angle + 90)
-        spots = [Spot((x + east * r * LINE * height, y + north * r * LINE * height), height, angle) for r in (1, 0, -1)]
-        if height < LEGIBLE * self.pen.mm or not self.lettering.is_clear(max(lines, key=room_for), spots[1]):
+        height = min(height, 2.4 * self.pen.step)
+        spots = body.lines([LINE * height, 0.0, -LINE * height], height, angle)
+        if height < LEGIBLE * self.pen.mm or not self.pen.lettering.is_clear(max(lines, key=room_for), spots[1]):
             return False
         for text, spot, colour in zip(lines, spots, (palette.INK, palette.MEASURE, palette.MEASURE), strict=True):
-            self.lettering.write_regardless(self.pen.inked(colour), text, spot)
+            self.pen.inked(colour).write_regardless(text, spot)
         return True
 
 
@@ -237,10 +232,7 @@ def _circle(centre: Point, radius: float) -> list[Point]:
 
 def _draw_notes(pen: Pen, sheet: Sheet, plan: Plan, grid: Grid) -> None:
     panel = Panel(pen, sheet.panels[-2], "Marking out")
-    for number, note in enumerate(
-        _notes(grid, any(machine.pallet_places for machine in plan.machines), bool(_changes(plan)))
-    ):
-        panel.text(note, panel.box.west, panel.top - (2 + 4 * number) * pen.mm, panel.box.width, CONTRAST)
+    panel.notes(_notes(grid, any(m.pallet_places for m in plan.machines), bool(_changes(plan))), 2, CONTRAST)
     draw_scale(pen, panel.box, plan, sheet, grid.angle)
 
 

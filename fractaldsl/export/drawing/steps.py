@@ -1,24 +1,24 @@
 """A drawing for each step of a re-layout: what moves, from where to where, and what stays."""
 
-import cmath
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from itertools import chain
 
-import shapely
 from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.font import text_width
 from fractaldsl.export.drawing.machines import Body, bodies_of
-from fractaldsl.export.drawing.marks import Fill, Item, Mark, Picture, Placing, Stroke, Words
+from fractaldsl.export.drawing.marks import Fill, Item, Mark, Picture, Placing, Stroke, Words, words_at
 from fractaldsl.export.drawing.paper import FRAME, Box
-from fractaldsl.export.drawing.pen import rectangle
+from fractaldsl.export.drawing.pen import outlines_of
 from fractaldsl.export.drawing.svg import svg_text
 from fractaldsl.export.report.changes import STEP_KEY, StepInWords, steps_in_words
-from fractaldsl.geometry.shapes import corners, paved, polygons_of, region
-from fractaldsl.model.floor import Point
+from fractaldsl.geometry.floor_use import paving
+from fractaldsl.geometry.rings import rectangle
+from fractaldsl.geometry.shapes import blocked, polygons_of, region
+from fractaldsl.model.floor import Place, Point
 from fractaldsl.model.plan import Baseline, MoveStep, Plan
 
 # In millimetres.
@@ -76,29 +76,22 @@ def _pictures(plan: Plan, window: Box) -> Iterator[Picture]:
 class _Drawer:
     def __init__(self, plan: Plan, baseline: Baseline, window: Box) -> None:
         self._plan, self._bodies = plan, {body.machine.id: body for body in bodies_of(plan)}
-        self._later = {*baseline.added, *(move.machine for move in baseline.moves)}
+        self._later = baseline.changed
         self._standing = {name: body for name, body in self._bodies.items() if name not in baseline.added}
-        self._standing |= {m.machine: self._at(m.machine, m.before.at, m.before.facing) for m in baseline.moves}
-        lifted = (self._at(x.to.machine, x.to.at, x.to.facing) for step in baseline.steps for x in step.lifts)
-        self._walls = region([plan.floor.outline])
-        self._paving = shapely.union_all([paved(aisle) for aisle in plan.floor.aisles]).intersection(self._walls)
-        shapes = [self._walls, *(body.shape for body in (*self._standing.values(), *lifted))]
-        bounds = Box(*shapely.GeometryCollection(shapes).bounds)
+        self._standing |= {move.machine: self._at(move.before) for move in baseline.moves}
+        lifted = (self._at(lift.to) for step in baseline.steps for lift in step.lifts)
+        self._paving = paving(plan.floor.aisles).intersection(region([plan.floor.outline]))
+        rings = [plan.floor.outline, *(body.ring for body in (*self._standing.values(), *lifted))]
+        bounds = Box.around(chain(*rings))
         scale = min(window.width / bounds.width, window.height / bounds.height)
-        (x, y), (east, north) = window.centre, bounds.centre
-        self.placing = Placing((x - east * scale, y - north * scale), scale)
-        low, high = self.placing([bounds[:2], bounds[2:]])
-        self.window = Box(*low, *high).grown(5.0)
+        self.placing = Placing.centred(bounds.centre, window.centre, scale)
+        self.window = self.placing.box(bounds).grown(5.0)
 
-    def _at(self, name: str, at: Point, facing: float) -> Body:
-        body = self._bodies[name]
-        return body._replace(machine=replace(body.machine, at=at, facing=facing))
+    def _at(self, place: Place) -> Body:
+        return self._bodies[place.machine].moved(place)
 
     def _fills(self, shape: BaseGeometry, colour: str) -> list[Mark]:
-        parts = polygons_of(shape)
-        return [
-            Fill([self.placing(ring.coords) for ring in (each.exterior, *each.interiors)], colour) for each in parts
-        ]
+        return [Fill([self.placing(ring) for ring in outlines_of(part)], colour) for part in polygons_of(shape)]
 
     def floor(self, whole: set[str]) -> Iterator[Mark]:
         """A cell has its tint once it is whole."""
@@ -106,7 +99,7 @@ class _Drawer:
         for cell in (cell for cell in plan.cells if cell.name in whole):
             yield from self._fills(region(cell.outlines), colours[cell.name].tint)
         yield from self._fills(self._paving, palette.PAVING)
-        yield from self._fills(region(each.outline for each in plan.floor.keepouts), palette.KEEPOUT)
+        yield from self._fills(blocked(plan.floor), palette.KEEPOUT)
         yield Stroke(self.placing(plan.floor.outline), True, palette.INK, 0.5, ())
         for cell in plan.cells:
             for ring in map(self.placing, cell.outlines):
@@ -122,13 +115,11 @@ class _Drawer:
             if before := self._standing.get(to.machine):
                 left.append(before)
                 arrows += _arrow(*self.placing([before.machine.at, to.at]))
-            self._standing[to.machine] = self._at(to.machine, to.at, to.facing)
+            self._standing[to.machine] = self._at(to)
         for body in left:
-            size = [side + 1.6 / self.placing.scale for side in body.size]
-            old = corners(body.machine.at, (size[0], size[1]), body.machine.facing)
-            yield Stroke(self.placing(old), True, palette.MOVE, 0.35, (1.6, 1.0))
+            yield Stroke(self.placing(body.grown(1.6 / self.placing.scale).ring), True, palette.MOVE, 0.35, (1.6, 1.0))
         for name, body in self._standing.items():
-            ring, moves = self.placing(corners(body.machine.at, body.size, body.machine.facing)), name in step.machines
+            ring, moves = self.placing(body.ring), name in step.machines
             yield Fill([ring], palette.MOVED if moves else palette.KEEPOUT if name in self._later else palette.BODY)
             yield Stroke(ring, True, palette.MOVE if moves else palette.MUTED, 0.5 if moves else 0.18, ())
             yield Stroke(ring[:2], False, palette.MOVE if moves else palette.FRONT, 0.7, ())
@@ -137,12 +128,8 @@ class _Drawer:
             height, angle = body.label_room(name)
             height = min(height * self.placing.scale, _TEXT)
             if name in step.machines or height > 1.0:
-                yield _centred(name, self.placing([body.middle])[0], max(height, 1.8 * (name in step.machines)), angle)
-
-
-def _centred(text: str, at: Point, height: float, angle: float) -> Words:
-    start = complex(*at) - complex(text_width(text), 1) * cmath.rect(height / 2, math.radians(angle))
-    return Words(text, (start.real, start.imag), height, angle, palette.INK)
+                height = max(height, 1.8 * (name in step.machines)) / self.placing.scale
+                yield words_at(name, body.middle, (0.5, 0.5), height, angle, palette.INK, self.placing)
 
 
 def _arrow(start: Point, end: Point) -> Sequence[Mark]:

@@ -14,7 +14,7 @@ from fontTools.ttLib import TTFont
 from fractaldsl.export.drawing.font import CAP_HEIGHT, NARROWING, font_file, in_font, text_width
 from fractaldsl.export.drawing.marks import Fill, Mark, Picture, Stroke, Words
 from fractaldsl.export.drawing.paper import Box
-from fractaldsl.export.drawing.pen import rectangle
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.model.drawing import as_dxf_text, from_dxf_text
 from fractaldsl.model.floor import Point
 

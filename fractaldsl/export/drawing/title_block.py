@@ -7,9 +7,10 @@ from fractaldsl import __version__
 from fractaldsl.export import palette
 from fractaldsl.export.drawing.font import NARROWING, shortened, text_width
 from fractaldsl.export.drawing.legend import PADDING
-from fractaldsl.export.drawing.paper import FRAME, Sheet
-from fractaldsl.export.drawing.pen import ALIGNMENTS, TEXT_STYLE, Pen, rectangle
+from fractaldsl.export.drawing.paper import Sheet, frame_of
+from fractaldsl.export.drawing.pen import ALIGNMENTS, TEXT_STYLE, Pen
 from fractaldsl.geometry.floor_use import is_to_scale
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.model.drawing import as_dxf_text
 from fractaldsl.model.floor import Point
 from fractaldsl.model.plan import Plan
@@ -29,7 +30,7 @@ Row = Sequence[Field]
 def draw_frame(pen: Pen, sheet: Sheet) -> None:
     for panel in sheet.panels:
         pen.line(rectangle(*panel), closed=True)
-    pen.line(rectangle(FRAME, FRAME, sheet.width - FRAME, sheet.height - FRAME), closed=True, lineweight=50)
+    pen.line(rectangle(*frame_of(sheet.width, sheet.height)), closed=True, lineweight=50)
 
 
 def draw_title(pen: Pen, sheet: Sheet, title: str, subtitle: str, rows: Sequence[Row]) -> dict[str, str]:

@@ -4,7 +4,7 @@ import math
 
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.export.drawing.lettering import LINE, Lettering, Spot, room_for, upright
+from fractaldsl.export.drawing.lettering import LINE, Spot, room_for, upright
 from fractaldsl.export.drawing.paper import LEGIBLE
 from fractaldsl.export.drawing.pen import Pen, towards
 from fractaldsl.geometry.rings import bearing
@@ -12,7 +12,7 @@ from fractaldsl.model.plan import Plan, Traffic
 from fractaldsl.model.wording import rounded
 
 
-def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry, lettering: Lettering, emphasis: float) -> None:
+def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry) -> None:
     """The busiest first. Stretches in a row with the same figure share one, which goes on the longest with room."""
     widths = {aisle.name: aisle.width for aisle in plan.floor.aisles}
     runs: list[list[Traffic]] = []
@@ -22,7 +22,7 @@ def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry, lettering: Letteri
         runs[-1].append(stretch)
     for run in sorted((run for run in runs if run[0].trips > 0), key=lambda run: -run[0].trips):
         text, width = _figure(run[0]), widths[run[0].aisle]
-        height = max(LEGIBLE * pen.mm, min(2.0 * emphasis * pen.mm, width / 10))
+        height = max(LEGIBLE * pen.mm, min(2.0 * pen.step, width / 10))
         edge = width / 2 - 0.55 * LINE * height
         asides = [side * min(share * width, edge) for share in (0.15, 0.25, 0.5) for side in (-1, 1)]
         spots = [
@@ -32,7 +32,7 @@ def write_traffic(pen: Pen, plan: Plan, paving: BaseGeometry, lettering: Letteri
             for angle in [upright(bearing(start, end))]
             for aside in asides
         ]
-        lettering.write(pen, text, spots, within=paving)
+        pen.write(text, spots, within=paving)
 
 
 def _goes_on(before: Traffic, stretch: Traffic, tolerance: float) -> bool:

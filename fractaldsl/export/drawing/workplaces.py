@@ -3,15 +3,14 @@
 import shapely
 
 from fractaldsl.export import palette
-from fractaldsl.export.drawing.lettering import Lettering
 from fractaldsl.export.drawing.pen import Pen, towards
 from fractaldsl.geometry.outfit import space_rings
-from fractaldsl.geometry.shapes import corners
+from fractaldsl.geometry.rings import corners_of
 from fractaldsl.model.floor import Point, Ring
 from fractaldsl.model.plan import Plan
 
 
-def draw_workplaces(pen: Pen, plan: Plan, lettering: Lettering) -> None:
+def draw_workplaces(pen: Pen, plan: Plan) -> None:
     """The spaces' tint is among the floor's washes."""
     for machine in plan.machines:
         for ring in space_rings(machine).values():
@@ -19,7 +18,7 @@ def draw_workplaces(pen: Pen, plan: Plan, lettering: Lettering) -> None:
     pallets = [ring for machine in plan.machines for ring in machine.pallet_places]
     for ring in pallets:
         draw_pallet(pen.on("PALLETS"), ring)
-    lettering.keep_off(map(shapely.Polygon, pallets))
+    pen.keep_off(map(shapely.Polygon, pallets))
 
 
 def draw_pallet(pen: Pen, ring: Ring) -> None:
@@ -29,13 +28,13 @@ def draw_pallet(pen: Pen, ring: Ring) -> None:
     pen.line(ring[1::2])
 
 
-def draw_feeds(pen: Pen, plan: Plan, lettering: Lettering) -> None:
+def draw_feeds(pen: Pen, plan: Plan) -> None:
     for machine in plan.machines:
         if machine.feed is not None:
-            left, right, *_ = corners(machine.at, machine.size, machine.facing)
+            left, right, *_ = corners_of(machine)
             size = min(2.6 * pen.mm, 0.3 * min(machine.size))
             draw_feed(pen, (left, right), size, from_left=machine.feed == "left")
-            lettering.rather_off([shapely.LineString([left, right]).buffer(size, cap_style="flat")])
+            pen.rather_off([shapely.LineString([left, right]).buffer(size, cap_style="flat")])
 
 
 def draw_feed(pen: Pen, front: tuple[Point, Point], size: float, *, from_left: bool) -> None:

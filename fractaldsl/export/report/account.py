@@ -1,7 +1,7 @@
 """The sections on what a plan earns: today beside the plan, the account, and the people."""
 
 from fractaldsl.export.economics import Change, per_year
-from fractaldsl.export.report.blocks import Alert, Block, Cell, Section, Table
+from fractaldsl.export.report.blocks import Alert, Block, Rows, Section, Table
 from fractaldsl.export.report.figures import figure, in_currency, periods, signed
 from fractaldsl.export.running import left_out, other_way
 from fractaldsl.geometry.floor_use import floor_use
@@ -13,7 +13,7 @@ from fractaldsl.model.pricing import account_of, accounts_of
 def today_section(plan: Plan, today: Plan, name: str, change: Change) -> Section:
     shop, two_ways = plan.shop, bool(other_way(plan) or other_way(today))
     before, after = (_figures(each, two_ways) for each in (today, plan))
-    rows: list[list[Cell]] = [
+    rows: Rows = [
         [label, old, new, None if old is None or new is None else signed(round(new - old, 1 if abs(old) >= 10 else 2))]
         for (label, old), new in zip(before.items(), after.values(), strict=True)
         if old is not None or new is not None
@@ -51,7 +51,7 @@ def _figures(plan: Plan, two_ways: bool) -> dict[str, float | None]:
 def account_section(plan: Plan) -> Section:
     shop, account = plan.shop, account_of(plan)
     ways = accounts_of(plan) if other_way(plan) and "holding" in account.priced else [account]
-    rows: list[list[Cell]] = [[name.capitalize(), *(way.terms[name] for way in ways)] for name in account.priced]
+    rows: Rows = [[name.capitalize(), *(way.terms[name] for way in ways)] for name in account.priced]
     rows.append(["Total", *(way.total if way.priced.keys() == account.priced.keys() else None for way in ways)])
     if year := per_year(shop, 1.0):
         rows.append(["For a year", *(total * year if isinstance(total, float) else None for total in rows[-1][1:])])
@@ -66,7 +66,7 @@ def people_section(plan: Plan) -> Section:
     shop, counts = plan.shop, {operator.name: operator.count for operator in plan.shop.operators}
     outlook = plan.shared_outlook.outlook if plan.shared_outlook else plan.outlook
     waits = {each.name: 60 * each.wait for each in outlook.operators} if outlook else {}
-    rows: list[list[Cell]] = []
+    rows: Rows = []
     for team in plan.operators:
         count = counts[team.name]
         there = Alert(figure(count)) if count and count < (team.needed or 0) else count

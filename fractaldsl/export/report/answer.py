@@ -1,12 +1,12 @@
 """What a plan's report says first."""
 
-import math
-
 from fractaldsl.export.economics import (
     Change,
     change_of,
     intracell_share,
+    mean_utilisation,
     money,
+    timed,
 )
 from fractaldsl.export.full_machines import never_settles
 from fractaldsl.export.report.blocks import KeyFigure
@@ -20,7 +20,7 @@ from fractaldsl.model.wording import counted
 
 def answer_of(plan: Plan) -> str:
     shop, change = plan.shop, change_of(plan)
-    cells = len(plan.as_layout().cell_names)
+    cells = len(plan.cell_names)
     machines = counted(len(plan.machines), "machine")
     if cells:
         machines += f" in {counted(cells, 'department' if shop.cells.organization == 'function' else 'cell')}"
@@ -59,13 +59,13 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
     per = f"per {shop.period}"
     figures = [KeyFigure("Score", f"{figure(plan.score)} {shop.unit}", f"in {figure(plan.trips)} trips {per}")]
     needed = sum(need.needed for need in plan.needs)
-    timed = [machine for machine in plan.machines if 0 < machine.available < math.inf and machine.holds is None]
+    working = timed(plan.machines)
     figures.append(
-        KeyFigure("Machines", f"{len(plan.machines):,}", f"the load needs {needed:,}" * bool(needed and timed))
+        KeyFigure("Machines", f"{len(plan.machines):,}", f"the load needs {needed:,}" * bool(needed and working))
     )
-    if timed:
-        mean = sum(machine.load for machine in timed) / sum(machine.available for machine in timed)
-        figures.append(KeyFigure("Utilisation", percent(mean), f"at most {percent(max(m.utilisation for m in timed))}"))
+    if working:
+        most = max(machine.utilisation for machine in working)
+        figures.append(KeyFigure("Utilisation", percent(mean_utilisation(working)), f"at most {percent(most)}"))
     if outlook := plan.outlook:
         lots = f"with {figure(outlook.work_in_progress)} lots in progress"
         figures.append(
@@ -93,11 +93,6 @@ def key_figures(plan: Plan) -> list[KeyFigure]:
         outlay = f"moves and new machines cost {money(shop, change.investment or 0.0)}"
         figures.append(KeyFigure("Payback", periods(shop.period, change.investment_payback), outlay))
     elif change and change.payback is not None and change.move_cost:
-        figures.append(
-            KeyFigure(
-                "Payback",
-                periods(plan.shop.period, change.payback),
-                f"the moves cost {money(plan.shop, change.move_cost or 0.0)}",
-            )
-        )
+        outlay = f"the moves cost {money(shop, change.move_cost)}"
+        figures.append(KeyFigure("Payback", periods(shop.period, change.payback), outlay))
     return figures

@@ -52,6 +52,7 @@ class Pick:
 
 
 Cell = str | float | Share | Alert | Link | Pick | None
+Rows = list[list[Cell]]
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from fractaldsl.export.economics import Change, money, move_cost_of, move_distance, per_year, step_accounts
-from fractaldsl.export.report.blocks import Block, Cell, Pick, PlanFigure, Section, Table
+from fractaldsl.export.economics import Change, money, move_cost_of, step_accounts
+from fractaldsl.export.layout_source import COMPASS
+from fractaldsl.export.report.blocks import Block, Cell, Pick, PlanFigure, Rows, Section, Table
 from fractaldsl.export.report.figures import figure, in_currency, periods, place, signed
-from fractaldsl.export.running import running_word
+from fractaldsl.export.running import running_word, with_year
 from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Lift, Plan
 from fractaldsl.model.pricing import account_of
 from fractaldsl.model.spelling import listed
 
-_COMPASS = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}
 STEP_KEY = "Purple moves in this step, from its dashed place. White is in its final place. Grey moves later."
 
 
@@ -29,15 +29,15 @@ def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
         totals.append(("Handling hours", account.hours, change.hours))
     if account.total is not None and change.cost is not None:
         totals.append((in_currency(plan.shop, f"{running_word(plan)} cost"), account.total, change.cost))
-    rows: list[list[Cell]] = [[name, now - by, now, signed(by)] for name, now, by in totals]
+    rows: Rows = [[name, now - by, now, signed(by)] for name, now, by in totals]
     blocks: list[Block] = [Table([f"Per {plan.shop.period}", baseline.name, "This plan", "Change"], rows)]
     if baseline.moves:
-        moves: list[list[Cell]] = [
+        moves: Rows = [
             [
                 Pick("machine", move.machine),
                 _where(move.before),
                 _where(move.after),
-                move_distance(move),
+                move.distance,
                 move_cost_of(plan, move),
             ]
             for move in baseline.moves
@@ -55,7 +55,7 @@ def change_section(plan: Plan, baseline: Baseline, change: Change) -> Section:
 
 def _where(stand: Place) -> str:
     cell = f", in {stand.cell}" if stand.cell else ""
-    return f"{place(stand.at)} facing {_COMPASS.get(stand.facing) or f'{stand.facing:.4g}°'}{cell}"
+    return f"{place(stand.at)} facing {COMPASS.get(stand.facing) or f'{stand.facing:.4g}°'}{cell}"
 
 
 def _payback(plan: Plan, change: Change) -> str:
@@ -66,8 +66,7 @@ def _payback(plan: Plan, change: Change) -> str:
         return f"{cost}. For a payback, give the shop a handling block with a cost."
     if change.payback is None:
         return f"{cost} and save nothing, so they do not pay back."
-    saving, year = f"{money(plan.shop, -change.cost)} per {plan.shop.period}", per_year(plan.shop, -change.cost)
-    saving += "" if year is None else f" ({money(plan.shop, year)} a year)"
+    saving = with_year(plan.shop, -change.cost, f" per {plan.shop.period}")
     return f"{cost} and save {saving}: they pay back in {periods(plan.shop.period, change.payback)}."
 
 

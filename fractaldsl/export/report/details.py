@@ -22,20 +22,20 @@ class Legs:
         self.number = {name: index for index, name in enumerate(carriage.stops.spots_of)}
         self.travel_of: dict[str, float] = defaultdict(float)
         """Each product's part of the score."""
-        self._ways: dict[tuple[str, str], list[tuple[float, Way]]] = defaultdict(list)
+        self._ways: dict[tuple[str, str], list[Way]] = defaultdict(list)
         for (_, source, target), way in carriage.ways(plan).items():
-            self._ways[source, target].append((sum(way.loads.values()), way))
+            self._ways[source, target].append(way)
             for product, loads in way.loads.items():
                 self.travel_of[product] += loads * way.length
 
     def distance(self, source: str, target: str) -> float:
         """The mean, where a wide vehicle has to go another way."""
         ways = self._ways[source, target]
-        return sum(trips * way.length for trips, way in ways) / (sum(trips for trips, _ in ways) or 1)
+        return sum(way.all_loads * way.length for way in ways) / (sum(way.all_loads for way in ways) or 1)
 
     def way(self, source: str, target: str) -> list[Point]:
         """The one that most trips take."""
-        return max(self._ways[source, target], key=lambda each: each[0])[1].corners()
+        return max(self._ways[source, target], key=lambda way: way.all_loads).corners()
 
 
 def details_of(plan: Plan, legs: Legs) -> dict[str, object]:

@@ -1,6 +1,6 @@
 """The section on flow time: how long the work takes, and where it waits."""
 
-from fractaldsl.export.report.blocks import Block, Cell, Pick, Section, Share, Table
+from fractaldsl.export.report.blocks import Block, Pick, Rows, Section, Share, Table
 from fractaldsl.export.report.figures import SHORTEST_QUEUE, figure, percent
 from fractaldsl.export.running import both_ways, other_way
 from fractaldsl.model.outlook import Outlook, QueueOutlook
@@ -31,7 +31,7 @@ def outlook_section(plan: Plan, outlook: Outlook) -> Section:
         lead += " components, which is a rough estimate."
     blocks: list[Block] = [lead]
     if queues:
-        rows: list[list[Cell]] = [
+        rows: Rows = [
             [name, Share(each.queue / waiting), each.wait, each.queue, each.work_in_progress]
             for name, each in queues[:_LISTED]
         ]
@@ -42,7 +42,7 @@ def outlook_section(plan: Plan, outlook: Outlook) -> Section:
 
 def _by_product(outlook: Outlook) -> Table:
     slowest = sorted(outlook.products, key=lambda product: -product.flow_time)
-    rows: list[list[Cell]] = [
+    rows: Rows = [
         [Pick("product", each.name), each.flow_time, Share(each.waiting / (each.flow_time or 1)), each.work_in_progress]
         for each in slowest[:_LISTED]
     ]

@@ -1,7 +1,7 @@
 """The section on phases, which leads to the report of each."""
 
 from fractaldsl.export.economics import money, phase_accounts, total_cost
-from fractaldsl.export.report.blocks import Cell, Link, Section, Table
+from fractaldsl.export.report.blocks import Link, Rows, Section, Table
 from fractaldsl.export.report.figures import in_currency, periods
 from fractaldsl.export.running import running_word
 from fractaldsl.model.phases import folder_names
@@ -16,7 +16,7 @@ def phases_section(plan: Plan) -> Section:
     lead = f"The plan has {counted(len(accounts), 'phase')} over {length}. "
     lead += "" if total is None else f"{running_word(plan)} and moves cost {money(shop, total)} in all. "
     lead += "This page describes the first; each name leads to that phase's own report."
-    rows: list[list[Cell]] = [
+    rows: Rows = [
         [
             Link(each.name, f"phases/{folder}/report.html"),
             periods(shop.period, each.periods),

@@ -6,7 +6,7 @@ from fractaldsl.export.economics import change_of, today_of
 from fractaldsl.export.report.account import account_section, people_section, today_section
 from fractaldsl.export.report.answer import answer_of, key_figures
 from fractaldsl.export.report.bills import assemblies_section
-from fractaldsl.export.report.blocks import Alert, Block, Cell, LinePlot, Link, PlanExplorer, Section, Series, Table
+from fractaldsl.export.report.blocks import Alert, Block, LinePlot, Link, PlanExplorer, Rows, Section, Series, Table
 from fractaldsl.export.report.changes import change_section, steps_of, steps_section
 from fractaldsl.export.report.details import Legs, details_of
 from fractaldsl.export.report.figures import figure
@@ -70,7 +70,7 @@ def plan_report(
 
 def _rules_section(plan: Plan) -> Section:
     tightest = sorted(plan.rules, key=lambda rule: rule.margin)
-    rows: list[list[Cell]] = [[rule.text, "holds" if rule.holds else Alert("broken"), rule.margin] for rule in tightest]
+    rows: Rows = [[rule.text, "holds" if rule.holds else Alert("broken"), rule.margin] for rule in tightest]
     note = "The tightest come first. A margin below zero is by how much the rule is broken."
     return Section("Rules", [Table(["Rule", "State", f"Margin ({plan.shop.unit})"], rows, note=note)])
 
@@ -81,7 +81,7 @@ def _history_section(plan: Plan) -> Section:
         Series("after routing", [(entry.round, entry.after_routing) for entry in rounds]),
         Series("after re-layout", [(entry.round, entry.after_layout) for entry in rounds]),
     ]
-    rows: list[list[Cell]] = [[e.round, e.columns, e.after_routing, e.after_layout] for e in rounds[-_LISTED_ROUNDS:]]
+    rows: Rows = [[e.round, e.columns, e.after_routing, e.after_layout] for e in rounds[-_LISTED_ROUNDS:]]
     note = f"The last {len(rows)} of {len(rounds):,} rounds; plan.json has all." * (len(rounds) > len(rows))
     header = ["Round", "Paths generated", f"After routing ({unit})", f"After re-layout ({unit})"]
     blocks: list[Block] = [Table(header, rows, note=note)]

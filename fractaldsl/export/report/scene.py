@@ -4,10 +4,13 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import asdict, astuple
 
 from fractaldsl.export.drawing.machines import bodies_of
 from fractaldsl.export.palette import cell_colours
-from fractaldsl.geometry.rings import Box, bounds_of, corners, front_middle
+from fractaldsl.geometry.floor_use import extent_of
+from fractaldsl.geometry.pieces import along
+from fractaldsl.geometry.rings import bounds_of, corners_of, front_middle, overlap
 from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
@@ -29,8 +32,8 @@ def flat(shop: Shop, points: Iterable[Point]) -> list[float]:
 
 def floor_of(plan: Plan) -> dict[str, object]:
     """What stays when machines move."""
-    shop, hall, bounds = plan.shop, plan.floor, _bounds(plan)
-    background = shop.floor.background
+    shop, hall, bounds = plan.shop, plan.floor, extent_of(plan)
+    background, colours = shop.floor.background, cell_colours(plan)
     return {
         "unit": shop.unit,
         "period": shop.period,
@@ -38,12 +41,8 @@ def floor_of(plan: Plan) -> dict[str, object]:
         "bounds": bounds,
         "alongAisles": shop.floor.distance == "aisle",
         "outline": flat(shop, hall.outline),
-        "lines": [flat(shop, line) for line in background.lines if line and _meets(bounds_of(line), bounds)],
-        "captions": [
-            {"text": caption.text, "at": caption.at, "height": caption.height, "rotation": caption.rotation}
-            for caption in background.captions
-            if _meets((*caption.at, *caption.at), bounds)
-        ],
+        "lines": [flat(shop, line) for line in background.lines if line and overlap(bounds_of(line), bounds)],
+        "captions": [asdict(caption) for caption in background.captions if overlap((*caption.at, *caption.at), bounds)],
         "keepouts": [{"name": each.name, "outline": flat(shop, each.outline)} for each in hall.keepouts],
         "aisles": [_aisle(shop, aisle) for aisle in hall.aisles],
         "walkways": [_aisle(shop, walkway) for walkway in hall.walkways],
@@ -56,17 +55,19 @@ def floor_of(plan: Plan) -> dict[str, object]:
         ],
         "docks": [{"name": dock.name, "at": dock.at} for dock in hall.docks],
         "cells": [
-            {"name": cell.name, "outlines": [flat(shop, ring) for ring in cell.outlines], **colour._asdict()}
-            for colours in [cell_colours(plan)]
+            {
+                "name": cell.name,
+                "outlines": [flat(shop, ring) for ring in cell.outlines],
+                **colours[cell.name]._asdict(),
+            }
             for cell in plan.cells
-            for colour in [colours[cell.name]]
         ],
     }
 
 
 def scene_of(plan: Plan) -> dict[str, object]:
     """The machines, with their flows, moves and broken rules."""
-    baseline, ids = plan.baseline, {machine.id for machine in plan.machines}
+    baseline = plan.baseline
     return {
         "machines": [
             {
@@ -76,7 +77,7 @@ def scene_of(plan: Plan) -> dict[str, object]:
                 "size": size,
                 "cell": machine.cell,
                 "clearance": machine.clearance,
-                "space": (space.front, space.back, space.left, space.right) if (space := machine.space) else None,
+                "space": astuple(machine.space) if machine.space else None,
                 "use": round(machine.utilisation, 4) if machine.available < math.inf else None,
             }
             for machine, size in bodies_of(plan)
@@ -89,7 +90,7 @@ def scene_of(plan: Plan) -> dict[str, object]:
         "added": baseline.added if baseline else (),
         "pallets": [flat(plan.shop, ring) for machine in plan.machines for ring in machine.pallet_places],
         "escape": flat(plan.shop, plan.longest_escape),
-        "faults": [_fault(plan, violation, ids) for violation in plan.violations],
+        "faults": [_fault(plan, violation) for violation in plan.violations],
     }
 
 
@@ -98,19 +99,15 @@ def _aisle(shop: Shop, aisle: Aisle) -> dict[str, object]:
     return {"name": name, "width": aisle.width, "path": flat(shop, aisle.path), "oneWay": aisle.one_way}
 
 
-def _fault(plan: Plan, violation: Violation, ids: set[str]) -> dict[str, object]:
+def _fault(plan: Plan, violation: Violation) -> dict[str, object]:
     """One that concerns no machine is marked on the aisle or exit whose line it names."""
-    machines, hall = [name for name in (violation.name, violation.other) if name in ids], plan.floor
+    machines, hall = [name for name in (violation.name, violation.other) if name in plan.machine_named], plan.floor
     at = None
     if not machines:
         spots = {door.span: door.at for door in hall.exits}
-        spots |= {aisle.span: _middle(*aisle.path[:2]) for aisle in (*hall.aisles, *hall.walkways)}
+        spots |= {aisle.span: along((aisle.path[0], aisle.path[1]), 0.5) for aisle in (*hall.aisles, *hall.walkways)}
         at = spots.get(violation.span)
     return {"text": f"{violation.name} {violation.what}", "machines": machines, "at": at}
-
-
-def _middle(one: Point, other: Point) -> Point:
-    return (one[0] + other[0]) / 2, (one[1] + other[1]) / 2
 
 
 def _stretches(plan: Plan) -> list[list[float]]:
@@ -123,7 +120,7 @@ def _stretches(plan: Plan) -> list[list[float]]:
     lines = [(each.trips, each.ends) for each in plan.traffic]
     for m in plan.machines:
         if m.access and m.access_out:
-            left, right, *_ = corners(m.at, m.size, m.facing)
+            left, right, *_ = corners_of(m)
             way_in, way_out = (left, right) if m.feed == "left" else (right, left)
             lines += [(arriving[m.id], (way_in, m.access)), (leaving[m.id], (way_out, m.access_out))]
         elif m.access:
@@ -139,15 +136,3 @@ def _arcs(plan: Plan) -> list[list[float]]:
     arriving = centres | {step.name: docks[step.leave] for step in plan.shop.floor.outside}
     busiest = heapq.nlargest(_MOST_ARCS, plan.trips_between.items(), key=lambda flow: flow[1])
     return [[round(trips, 3), *flat(plan.shop, (leaving[a], arriving[b]))] for (a, b), trips in busiest]
-
-
-def _bounds(plan: Plan) -> Box:
-    """A given layout may stand outside the walls, and so may the old place of a machine."""
-    points = [*plan.floor.outline, *(dock.at for dock in plan.floor.docks)]
-    points += [corner for machine in plan.machines for corner in corners(machine.at, machine.size, machine.facing)]
-    points += [move.before.at for move in plan.baseline.moves] if plan.baseline else []
-    return bounds_of(points)
-
-
-def _meets(one: Box, other: Box) -> bool:
-    return one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3]

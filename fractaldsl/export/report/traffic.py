@@ -2,7 +2,7 @@
 
 import math
 
-from fractaldsl.export.report.blocks import Alert, Block, Cell, Section, Table
+from fractaldsl.export.report.blocks import Alert, Block, Rows, Section, Table
 from fractaldsl.export.report.figures import in_currency, place
 from fractaldsl.export.running import other_way
 from fractaldsl.model.plan import Plan, Traffic
@@ -20,7 +20,7 @@ def traffic_section(plan: Plan) -> Section:
 def _vehicles(plan: Plan) -> Table:
     shop, unit = plan.shop, plan.shop.unit
     counts = {vehicle.name: vehicle.count for vehicle in shop.vehicles}
-    rows: list[list[Cell]] = []
+    rows: Rows = []
     for use in plan.vehicles:
         count = counts.get(use.name)
         there = Alert(f"{count:,}") if count is not None and count < (use.needed or 0) else count
@@ -32,7 +32,7 @@ def _vehicles(plan: Plan) -> Table:
 
 
 def _stretches(plan: Plan, busy: list[Traffic]) -> Table:
-    rows: list[list[Cell]] = [
+    rows: Rows = [
         [each.aisle, each.trips, f"{place(each.ends[0])} to {place(each.ends[1])}", math.dist(*each.ends)]
         for each in busy[:_LISTED_STRETCHES]
     ]

@@ -3,8 +3,8 @@
 import math
 from collections import Counter, defaultdict
 
-from fractaldsl.export.economics import type_summaries
-from fractaldsl.export.report.blocks import Alert, Block, Cell, Pick, Section, Share, Table
+from fractaldsl.export.economics import mean_utilisation, timed, type_summaries
+from fractaldsl.export.report.blocks import Alert, Block, Cell, Pick, Rows, Section, Share, Table
 from fractaldsl.export.report.details import Legs, limit_of
 from fractaldsl.export.report.figures import percent
 from fractaldsl.model.plan import Machine, Plan, RoutedProduct
@@ -25,7 +25,7 @@ def utilisation_section(plan: Plan) -> Section:
     limited = any(_has_limit(machine) for machine in plan.machines if machine.holds is None)
     blocks: list[Block] = []
     if any(0 < summary.available < math.inf for summary in summaries):
-        rows: list[list[Cell]] = []
+        rows: Rows = []
         for s in summaries:
             top = busiest.get(s.type) if math.isfinite(s.available) else None
             use: list[Cell] = [None] * 4
@@ -44,7 +44,7 @@ def utilisation_section(plan: Plan) -> Section:
     if stores := [machine for machine in plan.machines if machine.holds]:
         blocks.append(_stores(stores))
     if plan.additions:
-        added: list[list[Cell]] = [[addition.type, addition.count, addition.reason] for addition in plan.additions]
+        added: Rows = [[addition.type, addition.count, addition.reason] for addition in plan.additions]
         blocks.append(Table(["Type", "Added", "Why"], added, "Machines beyond those that the load needs"))
     if cells := _cells(plan):
         blocks.append(Table(["Cell", "Machines", "Utilisation", "Holds"], cells, "Cells"))
@@ -56,7 +56,7 @@ def _has_limit(machine: Machine) -> bool:
 
 
 def _stores(stores: list[Machine]) -> Table:
-    rows: list[list[Cell]] = [
+    rows: Rows = [
         [Pick("machine", store.id), Share(store.utilisation), store.holds, store.utilisation * (store.holds or 0)]
         if math.isfinite(store.available)
         else [Pick("machine", store.id), None, store.holds, None]
@@ -66,15 +66,11 @@ def _stores(stores: list[Machine]) -> Table:
     return Table(["Store", "Full", "Places", "Places taken"], rows, "Stores", note)
 
 
-def _cells(plan: Plan) -> list[list[Cell]]:
-    members: dict[str, list[Machine]] = {cell.name: [] for cell in plan.cells}
-    for machine in plan.machines:
-        if machine.cell is not None:
-            members.setdefault(machine.cell, []).append(machine)
-    rows: list[list[Cell]] = []
-    for name, machines in members.items():
-        timed = [machine for machine in machines if 0 < machine.available < math.inf and machine.holds is None]
-        use = Share(sum(m.load for m in timed) / sum(m.available for m in timed)) if timed else None
+def _cells(plan: Plan) -> Rows:
+    members, rows = plan.members(), Rows()
+    for name in plan.cell_names:
+        machines = members[name]
+        use = Share(mean_utilisation(working)) if (working := timed(machines)) else None
         counts = Counter(machine.type for machine in machines)
         holds = [name if count == 1 else f"{count} × {name}" for name, count in counts.items()]
         rows.append([name, len(machines), use, listed(holds, most=16)])
@@ -117,7 +113,7 @@ class _Targets:
     def __init__(self, plan: Plan) -> None:
         self._band = plan.shop.cells.targets == "band"
         self._cell_of = {m.id: m.cell for m in plan.machines if not plan.shop.type_named[m.type].common}
-        self.cells = plan.as_layout().cell_names
+        self.cells = plan.cell_names
 
     def _made(self, product: RoutedProduct) -> tuple[list[float], float]:
         """What each cell makes whole, and what needs only common machines and so counts for any cell."""

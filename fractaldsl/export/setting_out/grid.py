@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import shapely
 
-from fractaldsl.geometry.rings import bearing, heading
+from fractaldsl.geometry.rings import bearing, bounds_of, heading
+from fractaldsl.geometry.shapes import points_of
 from fractaldsl.model.floor import Caption, Point, Ring
 from fractaldsl.model.plan import Plan
 
@@ -73,9 +74,7 @@ def grid_of(plan: Plan) -> Grid:
 
 def _datum(outline: Ring) -> Grid:
     """A corner of the walls that is square if any is, between the longest walls, and to the south-west."""
-    ring = [(x, y) for x, y in shapely.get_coordinates(shapely.Polygon(outline).simplify(0)).tolist()[:-1]] or list(
-        outline
-    )
+    ring = points_of(shapely.Polygon(outline).simplify(0))[:-1] or list(outline)
     ranked = []
     for before, corner, after in zip([ring[-1], *ring], ring, [*ring[1:], ring[0]], strict=False):
         short, long = sorted((before, after), key=lambda end: math.dist(corner, end))
@@ -179,7 +178,7 @@ def _architects(
     grid: Grid, axis: int, marks: Sequence[float], captions: Sequence[Caption], outline: Sequence[Point]
 ) -> tuple[GridLine, ...]:
     """The lines that have a short text at an end, beyond the walls; none unless at least half have."""
-    low, high = min(corner[1 - axis] for corner in outline), max(corner[1 - axis] for corner in outline)
+    low, high = bounds_of(outline)[1 - axis :: 2]
     bay = min((b - a for a, b in pairwise(marks)), default=math.inf)
     found: dict[float, tuple[float, str]] = {}
     for caption in captions:

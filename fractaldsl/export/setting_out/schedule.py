@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from fractaldsl.export.layout_source import natural_order
 from fractaldsl.export.setting_out.grid import Offset
-from fractaldsl.geometry.rings import corners, heading
+from fractaldsl.geometry.rings import corners_of, heading, sides_of
 from fractaldsl.model.floor import Aisle, Point
 from fractaldsl.model.plan import Machine, Plan
 from fractaldsl.model.units import LengthUnit
@@ -31,13 +30,13 @@ def chalk_lines(plan: Plan) -> list[ChalkLine]:
     fronts = [
         ChalkLine(machine.id, "machine", (left, right), *machine.size)
         for machine in machines
-        for left, right, *_ in [corners(machine.at, machine.size, machine.facing)]
+        for left, right, *_ in [corners_of(machine)]
     ]
     pallets = [line for machine in machines for line in _pallets(machine)]
     staging = [
         ChalkLine(f"{dock} staging", "staging", side, round(math.dist(*side), 6))
         for dock, ring in plan.floor.staging.items()
-        for side in pairwise((*ring, ring[0]))
+        for side in sides_of(ring)
     ]
     return [*fronts, *_legs(plan.floor.aisles, "aisle"), *_legs(plan.floor.walkways, "walkway"), *pallets, *staging]
 
@@ -71,7 +70,7 @@ def _area(front: tuple[complex, complex, float]) -> float:
 
 def _legs(aisles: tuple[Aisle, ...], kind: Literal["aisle", "walkway"]) -> Iterator[ChalkLine]:
     for aisle in aisles:
-        yield from (ChalkLine(aisle.name, kind, leg, aisle.width) for leg in pairwise(aisle.path) if leg[0] != leg[1])
+        yield from (ChalkLine(aisle.name, kind, leg, aisle.width) for leg in aisle.legs)
 
 
 def on_tape(length: float, unit: LengthUnit) -> str:

@@ -8,8 +8,9 @@ from itertools import count
 import numpy as np
 import shapely
 
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.hall import hall_of
-from fractaldsl.geometry.shapes import paved, region, rings_of
+from fractaldsl.geometry.shapes import region, rings_of
 from fractaldsl.model.floor import Keepout, Ring
 from fractaldsl.model.shop import Shop
 from fractaldsl.rules.tables import RuleTables
@@ -89,7 +90,7 @@ class Combs:
             taken = [body.shunned(body.home) for body in bodies if body.home]
             taken += [region(cell.outlines) for cell in start.cells] if start else []
             main = tuple(aisle for aisle in hall.aisles if not aisle.cell)
-            rings = rings_of(shapely.union_all(taken) - shapely.union_all([paved(aisle) for aisle in main]))
+            rings = rings_of(shapely.union_all(taken) - paving(main))
             hall, standing = (
                 replace(hall, aisles=main, keepouts=(*hall.keepouts, *(Keepout("", ring) for ring in rings))),
                 [],

@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 
 from fractaldsl.geometry.network import AisleNetwork
+from fractaldsl.geometry.rings import corners_of
 from fractaldsl.geometry.shapes import corners
 from fractaldsl.model.diagnostic import ShopError
 from fractaldsl.model.floor import Aisle, Dock, Floor, Ring
@@ -153,7 +154,7 @@ def _bay(shop: Shop, machines: Sequence[Machine]) -> Pattern:
     """Rows along y = 0 become a dead end that opens onto the side of a main aisle."""
     floor = shop.floor
     width = max((aisle.width for aisle in floor.aisles), default=floor.aisle_width)
-    reach = np.array([[min(x for x, _ in corners(m.at, m.size, m.facing)) for m in machines]]).ravel()
+    reach = np.array([[min(x for x, _ in corners_of(m)) for m in machines]]).ravel()
     plain = pattern_of(shop, machines, None)
     xs = (plain.claims + plain.origin).real
     mouth = tidy(min(xs.min(), reach.min() - floor.margin) - width / 2)

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -20,7 +19,7 @@ _FAR = 2.0
 
 
 def reach_warnings(plan: Plan) -> Iterator[Diagnostic]:
-    shop, machines = plan.shop, {machine.id: machine for machine in plan.machines}
+    shop, machines = plan.shop, plan.machine_named
     clustered = {name for cluster in shop.clusters for name in cluster.machines}
     for pin in shop.pins:
         machine = machines.get(pin.machine)
@@ -53,7 +52,7 @@ def cell_shape_warnings(plan: Plan) -> Iterator[Diagnostic]:
     for machine in plan.machines:
         machines[machine.cell] += [machine] * (not shop.type_named[machine.type].common)
     mains = [aisle for aisle in plan.floor.aisles if not aisle.cell] or plan.floor.aisles
-    legs = np.array([leg for aisle in mains for leg in pairwise(aisle.path) if leg[0] != leg[1]])
+    legs = np.array([leg for aisle in mains for leg in aisle.legs])
     lines, turn = shapely.STRtree([*map(shapely.LineString, legs)]), np.array([1, 1j])
     ways = (legs[:, 1] - legs[:, 0]) @ turn / np.hypot(*(legs[:, 1] - legs[:, 0]).T)
     for cell in (cell for cell in plan.cells if cell.name not in {own.name for own in shop.cells.declared if own.area}):

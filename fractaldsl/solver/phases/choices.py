@@ -85,7 +85,7 @@ class Choices:
 
     def moves_into(self, phase: int, before: Layout | None, after: Layout) -> tuple[float, int]:
         """Their price and their number."""
-        stood, paying = {p.machine: p for p in before.places} if before else {}, self._purchases.there_before(phase)
+        stood, paying = before.by_machine() if before else {}, self._purchases.there_before(phase)
         moved = [p.machine for p in after.places if p.machine in paying and not stood[p.machine].is_at(p.at, p.facing)]
         return math.fsum(self._prices[name] for name in moved), len(moved)
 

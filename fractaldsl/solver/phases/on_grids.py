@@ -43,7 +43,7 @@ class PhasedGrid:
         """`anchor` has the hall and the cells, and the places of the start layout if there is one."""
         self._purchases, phases = purchases, range(len(purchases.shops))
         shop, allocation = purchases.for_run(phases, set(), anchor)
-        shop = replace(shop, settings=replace(shop.settings, start=anchor, moves=None, budget=None))
+        shop = shop.with_settings(start=anchor, moves=None, budget=None)
         site = sites_for(shop, allocation, work_of(shop, allocation), 0, 1)[0]
         assert isinstance(site, GridSite)
         self._site, self._works = site, [work_of(purchases.shops[n], purchases.allocation_in(n)) for n in phases]

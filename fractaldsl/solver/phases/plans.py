@@ -42,7 +42,7 @@ def plan_of(search: PhaseSearch, course: Course) -> Plan:
     for phase, (shop, layout) in enumerate(zip(purchases.shops, course.layouts, strict=True)):
         if plans:
             start = shop.settings.start or plans[-1].as_layout(purchases.shop.phases[phase - 1].name)
-            shop = replace(shop, settings=replace(shop.settings, start=start, moves=None, budget=None))
+            shop = shop.with_settings(start=start, moves=None, budget=None)
         evaluator = Evaluator(shop, purchases.allocation_in(phase), search.hall)
         plans.append(judged(evaluator, evaluator.machines_in(layout), layout.cells))
     return _joined(purchases.shop, plans)
@@ -51,7 +51,7 @@ def plan_of(search: PhaseSearch, course: Course) -> Plan:
 def score_phases(shop: Shop, layout: Layout) -> Plan:
     """Each phase in its own layout, if the given one has one for it, and otherwise in that of the phase before."""
     plans: list[Plan] = []
-    shops = phase_shops(replace(shop, settings=replace(shop.settings, start=None)), layout)
+    shops = phase_shops(shop.with_settings(start=None), layout)
     for phase, own, standing in zip(shop.phases, shops, _layouts_by_phase(shop, layout), strict=True):
         own = replace(own, settings=replace(shop.settings, baseline=None))
         try:
@@ -84,7 +84,7 @@ def _kept(shop: Shop, start: Layout, control: Control, hall: Hall | None = None)
         if plans:
             before = allocation_of_layout(plans[-1].shop, plans[-1].as_layout())
             layout = replace(layout, places=(*layout.places, *_carried_over(own, plans[-1], layout)))
-        own = replace(own, settings=replace(own.settings, start=layout, baseline=None))
+        own = own.with_settings(start=layout, baseline=None)
         try:
             allocation = allocation_after(own, before)
             if allocation.machines:

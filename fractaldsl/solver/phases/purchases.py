@@ -87,12 +87,12 @@ def allocation_after(shop: Shop, before: Allocation | None) -> Allocation:
     if before is None or not before.machines:
         return plan_allocations(shop, 1)[0]
     start = shop.settings.start or Layout("of the phase before", (), span=shop.span)
-    known = {place.machine: place for place in start.places}
+    known = start.by_machine()
     for unit in before.machines:
         place = known.get(unit.id) or Place(unit.id, unit.type, (0.0, 0.0), span=shop.span)
         known[unit.id] = replace(place, cell=place.cell or (None if unit.cell == NO_CELL else before.cells[unit.cell]))
     start = replace(start, places=tuple(known.values()), cells=tuple(Cell(name, ()) for name in before.cells))
-    return plan_allocations(replace(shop, settings=replace(shop.settings, start=start)), 1)[0]
+    return plan_allocations(shop.with_settings(start=start), 1)[0]
 
 
 def _ids(kind: Named, units: Sequence[Unit]) -> list[Named]:

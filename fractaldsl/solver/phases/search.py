@@ -76,7 +76,7 @@ class PhaseSearch:
     def _or_standing_still(self, course: Course) -> Course:
         """The search counts loaded trips. By the account, moving nothing may be cheaper."""
         layout, shop = self._first_anchor() or self.common, self.purchases.shop
-        places = {place.machine: place for place in layout.places}
+        places = layout.by_machine()
         if len(places) < len(self.purchases.units) or not all(
             places[p.machine].is_at(p.at, p.facing) for p in shop.pins
         ):
@@ -102,11 +102,11 @@ class PhaseSearch:
             shop, allocation = self.purchases.shops[phase], self.purchases.allocation_in(phase)
             before = layouts[-1] if layouts else self._settings.start or self._settings.baseline
             if before is not None:
-                places, there = {p.machine: p for p in layout.places}, self.purchases.there_before(phase)
+                places, there = layout.by_machine(), self.purchases.there_before(phase)
                 before = replace(before, places=tuple(p for p in before.places if not layouts or p.machine in there))
                 own = [places[unit.id] for unit in allocation.machines]
                 cells = [allocation.cells.index(p.cell) if p.cell in allocation.cells else -1 for p in own]
-                shop = replace(shop, settings=replace(shop.settings, start=before))
+                shop = shop.with_settings(start=before)
                 order = renumbered(shop, allocation, [(p.at, p.facing) for p in own], cells)
                 places |= {p.machine: replace(own[n], machine=p.machine) for p, n in zip(own, order, strict=True)}
                 layout = replace(layout, places=tuple(places.values()))
@@ -118,7 +118,7 @@ class PhaseSearch:
     def _one_for_all(self) -> tuple[Hall, Layout]:
         purchases, everything = self.purchases, range(self._count)
         shop, allocation = purchases.for_run(everything, purchases.there_before(0), None)
-        shop = replace(shop, settings=replace(shop.settings, horizon=sum(purchases.periods)))
+        shop = shop.with_settings(horizon=sum(purchases.periods))
         try:
             return arranged(shop, self._timed(1.0), allocation)
         except ShopError as error:

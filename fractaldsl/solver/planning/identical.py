@@ -37,7 +37,7 @@ def _obstacles(givens: Givens) -> Iterator[tuple[str, Span, str]]:
         if len({(u.size, u.clearance, u.space, u.pallets, u.feed) for u in givens.machines[kind.name]}) > 1:
             cure = "Give them one size, clearance, space, pallets and feed, mark the type `common`"
             yield f"the machines of `{name}` differ in the floor that they need", kind.span, cure
-    stood = {place.machine: place for place in givens.start.places} if givens.start else {}
+    stood = givens.start.by_machine() if givens.start else {}
     for pin in givens.pins:
         is_kept = pin.machine in stood and stood[pin.machine].is_at(pin.at, pin.facing)
         if not (shop.type_named[pin.type].common or is_kept):

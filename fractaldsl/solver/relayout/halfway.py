@@ -28,8 +28,8 @@ Done = frozenset[str]
 class Halfway:
     def __init__(self, plan: Plan, layout: Layout) -> None:
         self.plan, self._built = plan, replace(plan.as_layout(layout.name), phases=())
-        self.after = {place.machine: place for place in self._built.places}
-        stood, cells = {place.machine: place for place in layout.places}, self._built.cell_names
+        self.after = self._built.by_machine()
+        stood, cells = layout.by_machine(), self._built.cell_names
         self.before = {
             name: replace(old, cell=old.cell if old.cell in cells else new.cell)
             for name, new in self.after.items()
@@ -39,7 +39,7 @@ class Halfway:
         self.bought = [name for name in self.after if name not in stood]
         self.everything: Done = frozenset((*self.before, *self.bought))
         self._dispensable = set(self.bought) - {place.machine for place in indispensable(plan, layout)}
-        self._machines = {machine.id: machine for machine in plan.machines}
+        self._machines = plan.machine_named
         self._evaluators: dict[Done, Evaluator] = {}
         self._judged: dict[Done, Plan | None] = {}
 
@@ -65,8 +65,7 @@ class Halfway:
 
     def standing(self, place: Place) -> Machine:
         machine = self._machines[place.machine]
-        declared = next((asset for asset in self.plan.shop.assets if asset.name == machine.id), None)
-        if (declared or self.plan.shop.type_named[machine.type]).size is None:
+        if self.plan.shop.declaration_of(machine.id, machine.type).size is None:
             slot = self.plan.shop.floor.slot
             machine = replace(machine, size=slot[::-1] if place.facing % 180 == 0 else slot)
         return replace(machine, at=place.at, facing=place.facing, cell=place.cell)
@@ -122,7 +121,7 @@ class Halfway:
             for end in ends
         )
         lengths = [[carriage.whole_lengths(calls, source, target) for target in targets] for source in sources]
-        return ends, np.array([sum(way.loads.values()) for way in ways.values()]), np.array(lengths)
+        return ends, np.array([way.all_loads for way in ways.values()]), np.array(lengths)
 
 
 def fault_key(violation: Violation) -> Hashable:

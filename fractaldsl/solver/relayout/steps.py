@@ -22,7 +22,7 @@ _TRIES = 12
 def with_steps(plan: Plan, layout: Layout, scored: Plan) -> Plan:
     """For a plan that has been measured against the layout, which `scored` routes the work through."""
     assert plan.baseline is not None
-    if not (plan.baseline.moves or plan.baseline.added):
+    if not plan.baseline.changed:
         return plan
     halfway = Halfway(plan, layout)
     rigger, steps, done = Rigger(halfway, layout), list[MoveStep](), Done()

@@ -3,19 +3,13 @@
 import math
 from dataclasses import replace
 
-from fractaldsl.model.floor import Layout
-from fractaldsl.model.plan import Machine, Objective, Plan
+from fractaldsl.model.plan import Objective, Plan
 from fractaldsl.model.pricing import account_of
-
-
-def moved_from(plan: Plan, layout: Layout | None) -> list[Machine]:
-    stood = {place.machine: place for place in layout.places} if layout else {}
-    return [m for m in plan.machines if m.id in stood and not stood[m.id].is_at(m.at, m.facing)]
 
 
 def price_of_moves(plan: Plan) -> float:
     """From the start layout."""
-    return math.fsum(machine.move_cost or 0.0 for machine in moved_from(plan, plan.shop.settings.start))
+    return math.fsum(machine.move_cost or 0.0 for machine in plan.moved_from(plan.shop.settings.start))
 
 
 def minimised(plan: Plan) -> float:

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from fractaldsl.geometry.carriage import Carriage
 from fractaldsl.geometry.lengths import bridged, matrix_of
-from fractaldsl.geometry.shapes import footprint, heading
+from fractaldsl.geometry.shapes import footprint_of, heading
 from fractaldsl.geometry.travel import measure
 from fractaldsl.model.floor import SOUTH, Cell, Place, Point
 from fractaldsl.model.plan import Unplaced
@@ -204,7 +204,7 @@ def _allowed(shop: Shop, tables: RuleTables, tiles: Tiles, slots: list[_Slot], l
         shape = barred.shape(tiles.hall) if barred.machines else None
         for machine in barred.machines or ():
             placed = (tables.machines[machine].placed(slot.at, slot.facing, tiles.slot) for slot in slots)
-            cores = [footprint(m.at, m.size, m.facing).buffer(-tiles.tolerance, join_style="mitre") for m in placed]
+            cores = [footprint_of(m).buffer(-tiles.tolerance, join_style="mitre") for m in placed]
             allowed[leader[machine]] &= ~shapely.dwithin(shape, cores, barred.with_gap * tables.gap[machine])
     alike: dict[object, list[int]] = defaultdict(list)
     for index, unit in enumerate(tables.machines):
