@@ -116,8 +116,8 @@ def write(plan: Plan, folder: AnyPath, *, only: Iterable[str] | None = None, for
     return write_plan(audited(plan), Path(folder), kinds, force)
 
 
-def designed(shop: Shop, control: Control) -> Plan:
-    """Check, design and audit a shop whose settings are final."""
+def designed(shop: Shop, control: Control, share: float = 1.0) -> Plan:
+    """Check, design and audit a shop whose settings are final, with this share of its effort."""
     from fractaldsl.check import check_shop
     from fractaldsl.solver.planning.start import without_departments
 
@@ -134,7 +134,7 @@ def designed(shop: Shop, control: Control) -> Plan:
             from fractaldsl.solver.phases.plans import design_phases
 
             timed = after_loading(timed)
-            plan = design_phases(shop, timed) if shop.phases else design(shop, timed)
+            plan = design_phases(shop, timed) if shop.phases else design(shop, timed, share=share)
     return audited(replace(plan, warnings=tuple(dict.fromkeys((*warnings, *plan.warnings)))))
 
 

@@ -31,13 +31,18 @@ from fractaldsl.solver.work import Work, work_of
 _MIXES = {"quick": 2, "normal": 3, "thorough": 6}
 
 
-def design(shop: Shop, control: Control | None = None, allocation: Allocation | None = None) -> Plan:
-    """The best plan found, with the next best as its alternatives. A given allocation takes the place of planning."""
+def design(
+    shop: Shop, control: Control | None = None, allocation: Allocation | None = None, share: float = 1.0
+) -> Plan:
+    """The best plan found, with the next best as its alternatives.
+
+    A given allocation takes the place of planning. The search gets this `share` of the shop's effort.
+    """
     with running_clock(control or Control()) as timed:
-        return _design(shop, timed, allocation)
+        return _design(shop, timed, allocation, share)
 
 
-def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan:
+def _design(shop: Shop, control: Control, allocation: Allocation | None, share: float) -> Plan:
     settings = shop.settings
     control.progress(Progress("planning capacity"))
     allocations = (
@@ -47,7 +52,7 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None) -> Plan
     if large := _standing_plan(shop, allocations[0], work) or _plans_in_parts(shop, allocations[0], work, control):
         layout = settings.baseline or settings.start
         return _best_of(_compared(large, layout, scored_baseline(large[0], layout)) if layout else large, control)
-    problem = arranging.problem_of(shop, allocations, work, control)
+    problem = arranging.problem_of(shop, allocations, work, control, share)
     found = arranging.best_states(shop, problem, control)
     interrupted = control.stop.is_set()
     control.progress(Progress("routing", None, found[0].score))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 from fractaldsl.export.economics import change_of
 from fractaldsl.model.diagnostic import raise_errors
@@ -12,6 +13,8 @@ from fractaldsl.studies.outcomes import Outcome, design_all, require_a_plan
 from fractaldsl.studies.runner import Runner
 
 _USUAL_BUDGETS = 8
+_MOVABLE_FOR_A_WHOLE_EFFORT = 2 / 3
+_LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,7 @@ def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers
         require_a_plan(unlimited)
         found = [Offer.of(outcome, None) for outcome in unlimited if outcome.plan]
         budgets = _up_to(found[0])
-    outcomes = design_all(runner, "trying budgets", [limited(budget) for budget in budgets])
+    outcomes = design_all(runner, "trying budgets", [limited(budget) for budget in budgets], _share_of_effort)
     found += map(Offer.of, outcomes, budgets)
     least = next((each.cells_cost for each in outcomes if each.cells_cost is not None), None)
     if least is not None:
@@ -97,6 +100,17 @@ def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers
     require_a_plan([offer.outcome for offer in found])
     own = {offer.budget: offer for offer in found}
     return Offers(tuple(_best_within(own[budget], found) for budget in sorted(own)), horizon, least)
+
+
+def _share_of_effort(shop: Shop) -> float:
+    """The fewer machines a budget can move, the less there is to search."""
+    settings = shop.settings
+    assert settings.start is not None and settings.budget is not None
+    assets = {asset.name: asset for asset in shop.assets}
+    declared = [assets.get(place.machine) or shop.type_named.get(place.type) for place in settings.start.places]
+    totals = accumulate(sorted((each and each.move_cost) or 0.0 for each in declared))
+    movable = sum(total <= settings.budget for total in totals) / max(len(declared), 1)
+    return min(max(movable / _MOVABLE_FOR_A_WHOLE_EFFORT, _LEAST_SHARE), 1.0)
 
 
 def _up_to(best: Offer) -> list[float]:

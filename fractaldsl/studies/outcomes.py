@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -69,14 +69,17 @@ class Outcome:
         return self if self.plan is None else Outcome(replace(self.plan, shop=shop))
 
 
-def design_all(runner: Runner, stage: str, shops: Sequence[Shop]) -> list[Outcome]:
-    """An audited plan for each shop, or the errors that stand in its way."""
-    return [outcome.of(shop) for outcome, shop in zip(runner.run(stage, _design, shops), shops, strict=True)]
+def design_all(
+    runner: Runner, stage: str, shops: Sequence[Shop], share: Callable[[Shop], float] = lambda shop: 1.0
+) -> list[Outcome]:
+    """An audited plan for each shop, with its share of the effort, or the errors that stand in its way."""
+    outcomes = runner.run(stage, _design, [(shop, share(shop)) for shop in shops])
+    return [outcome.of(shop) for outcome, shop in zip(outcomes, shops, strict=True)]
 
 
-def _design(shop: Shop, control: Control) -> Outcome:
+def _design(job: tuple[Shop, float], control: Control) -> Outcome:
     try:
-        return Outcome(api.designed(shop, control))
+        return Outcome(api.designed(job[0], control, job[1]))
     except ShopError as error:
         return Outcome.refused(error)
 
