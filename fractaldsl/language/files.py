@@ -105,6 +105,6 @@ def file_names(statements: list[Statement]) -> Iterator[Name]:
     """The path in each `include`, `import` and `from`."""
     for statement in statements:
         if statement.keyword in ("include", "import", "from"):
-            yield [value for value in statement.values if isinstance(value, Name)][-1]
-        elif statement.keyword in ("floor", "outline", "keepout"):
+            yield statement.names[-1]
+        elif statement.keyword in ("floor", "outline", "keepout", "zone", "dock", "staging"):
             yield from file_names(statement.body)

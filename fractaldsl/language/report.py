@@ -66,6 +66,9 @@ class Report:
             cure = did_you_mean(name.text, known, cure)
         self.add("E203", f"there is no {what} named {shown(name.text)}", name.span, cure)
 
+    def given_twice(self, what: str, span: Span, first: Span) -> None:
+        self.add("E202", f"{what} is given twice", span, "Remove one.", (first, "first given here"))
+
     def declared_twice(self, what: str, span: Span, first: Span, cure: str = "Remove one, or rename it.") -> None:
         self.add("E201", f"{what} is declared twice", span, cure, (first, "first declared here"))
 

@@ -114,6 +114,10 @@ class Statement:
     def name(self) -> Name:
         return self.value(Name)
 
+    @property
+    def names(self) -> list[Name]:
+        return [value for value in self.values if isinstance(value, Name)]
+
     def field(self, keyword: str) -> "Statement | None":
         for statement in self.body:
             if statement.keyword == keyword:

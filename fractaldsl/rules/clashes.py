@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from fractaldsl.geometry.shapes import footprint, region
+from fractaldsl.geometry.shapes import blocked, footprint, region
 from fractaldsl.model.diagnostic import Diagnostic
 from fractaldsl.model.floor import Place, Size
 from fractaldsl.model.plan import Hall, Unplaced
@@ -91,7 +91,7 @@ class _Proof:
     def __init__(self, shop: Shop, hall: Hall, tables: RuleTables, pins: dict[str, Place]) -> None:
         self._shop, self._hall, self._tables, self._pins = shop, hall, tables, pins
         self._slack, self._machines = _SLACK * shop.metre, tables.machines
-        self._open = region([hall.outline]).difference(region(keepout.outline for keepout in hall.keepouts))
+        self._open = region([hall.outline]).difference(blocked(hall))
         self._slot_of = {name: c.name for c in shop.clusters for name in c.machines if shop.floor.placement == "grid"}
         self._loose_room = cache(partial(room_for, self._open, hall, shop.metre))
         ruled = {m for each in tables.tethers for m in each.machines}

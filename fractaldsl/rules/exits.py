@@ -6,8 +6,8 @@ from functools import partial
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.footpaths import exit_way_shapes, exit_ways
-from fractaldsl.geometry.shapes import paved
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Kind, Violation
@@ -28,7 +28,7 @@ def constrain(shop: Shop, tables: RuleTables) -> None:
 
 
 def _walkways(hall: Hall) -> BaseGeometry:
-    return shapely.union_all([shapely.Polygon(), *map(paved, hall.walkways)])
+    return paving(hall.walkways)
 
 
 def violations(scene: Scene) -> Iterator[Violation]:

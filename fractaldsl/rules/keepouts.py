@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-from shapely.geometry.base import BaseGeometry
-
-from fractaldsl.geometry.shapes import region
-from fractaldsl.model.plan import Hall
+from fractaldsl.geometry.shapes import blocked
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Kind, Violation
 from fractaldsl.rules.clearances import TOO_NEAR
@@ -18,11 +15,7 @@ ON_KEEPOUT = Kind(
 
 
 def constrain(shop: Shop, tables: RuleTables) -> None:
-    tables.barred.append(Barred(_kept_out, with_gap=True, evicts="stands on a keep-out"))
-
-
-def _kept_out(hall: Hall) -> BaseGeometry:
-    return region(keepout.outline for keepout in hall.keepouts)
+    tables.barred.append(Barred(blocked, with_gap=True, evicts="stands on a keep-out"))
 
 
 def violations(scene: Scene) -> Iterator[Violation]:

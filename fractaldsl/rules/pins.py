@@ -5,5 +5,5 @@ from fractaldsl.rules.tables import RuleTables
 
 
 def constrain(shop: Shop, tables: RuleTables) -> None:
-    index_of = {machine.id: index for index, machine in enumerate(tables.machines)}
+    index_of = tables.index_of
     tables.fixed |= {index_of[pin.machine]: pin for pin in shop.pins if pin.machine in index_of}

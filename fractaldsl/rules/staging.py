@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.outfit import space_rings
-from fractaldsl.geometry.shapes import paved, region
+from fractaldsl.geometry.shapes import region
 from fractaldsl.model.plan import Hall
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.violation import Kind, Violation
@@ -29,8 +30,9 @@ def _staging(hall: Hall) -> BaseGeometry:
 
 def margin_floor(hall: Hall) -> BaseGeometry:
     """The main aisles with their margins. Empty if there is no margin."""
-    main = [paved(aisle) for aisle in hall.aisles if hall.margin and not aisle.cell]
-    return shapely.union_all([shapely.Polygon(), *main]).buffer(hall.margin, join_style="mitre")
+    return paving(aisle for aisle in hall.aisles if hall.margin and not aisle.cell).buffer(
+        hall.margin, join_style="mitre"
+    )
 
 
 def violations(scene: Scene) -> Iterator[Violation]:

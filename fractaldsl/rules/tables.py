@@ -96,6 +96,10 @@ class RuleTables:
     """The longest walk from any front to an exit."""
 
     @property
+    def index_of(self) -> dict[str, int]:
+        return {machine.id: index for index, machine in enumerate(self.machines)}
+
+    @property
     def restricts(self) -> bool:
         """Whether a placing has to be searched for, and not only packed."""
         return bool(self.tethers or self.gaps or self.escape)

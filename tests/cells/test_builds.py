@@ -11,6 +11,7 @@ import fractaldsl
 from fractaldsl.export.drawing.cell_sheets import cell_sheets
 from fractaldsl.export.drawing.marks import Words
 from fractaldsl.geometry.shapes import footprint, paved
+from fractaldsl.language.load import files_read
 from fractaldsl.solver.evaluation.evaluator import Evaluator
 from fractaldsl.solver.placement.rows.sites import block_plans
 from fractaldsl.solver.planning.allocations import plan_allocations
@@ -132,6 +133,7 @@ def test_each_dock_takes_the_nearest_staging_of_a_drawing(tmp_path, closed):
     text = WORKS.replace("in at (0, 0)", "in at (0, 0)" + drawn).replace("out at (0, 20)", "out at (0, 20)" + drawn)
     bounds = [shapely.Polygon(dock.staging.outline).bounds for dock in shop_from(text, tmp_path).floor.docks]
     assert bounds == [pytest.approx((0, -2, 3, 3)), pytest.approx((0, 17, 3, 22))]
+    assert str(tmp_path / "hall.dxf") in files_read(tmp_path / "works.shop")  # so that it is watched
     with pytest.raises(fractaldsl.ShopError, match="encloses no area"):
         shop_from(text.replace("STAGING", "LEADER"), tmp_path)
 

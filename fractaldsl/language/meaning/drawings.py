@@ -55,14 +55,14 @@ class Drawings:
     def keepouts(self, statement: Statement) -> None:
         self.found_keepouts += self._enclosed(statement, "keep-out")
 
-    def zone(self, statement: Statement) -> list[Ring | None]:
+    def zone(self, statement: Statement) -> list[Ring]:
         return [piece.outline for piece in self._enclosed(statement, "area")]
 
     def staging(self, clause: Statement, dock: Point) -> Ring | None:
         """One layer may hold the staging of all docks. Each takes the area that is nearest to it."""
         import shapely
 
-        areas = (piece.outline for piece in self._enclosed(clause, "area"))
+        areas = self.zone(clause)
         return min(areas, key=lambda ring: shapely.Polygon(ring).distance(shapely.Point(dock)), default=None)
 
     def _enclosed(self, statement: Statement, noun: str) -> Sequence[Keepout]:
@@ -92,7 +92,7 @@ class Drawings:
     def _request(self, fields: Fields) -> tuple[Path, list[str], LengthUnit | None] | None:
         fields.require("layer", 'layer "WALLS"')
         clauses = fields.statement.fields("layer")
-        layers = [value.text for clause in clauses for value in clause.values if isinstance(value, Name)]
+        layers = [value.text for clause in clauses for value in clause.names]
         path = self._files.data_file(fields["from"].name)
         unit = fields["in"].value(Choice) if "in" in fields else self._units.get(identity(path))
         if unit is not None and unit.word not in METRES:

@@ -34,19 +34,15 @@ def read_keeps(statements: list[Statement], floor: Floor, names: Names, values: 
     for statement in (statement for statement in statements if len(statement.body) == 2):
         subjects, clause = statement.body
         kind, words = _FORMS[clause.keyword]
-        machines = [_machine(name, names) for name in _names(subjects)]
+        machines = [_machine(name, names) for name in subjects.names]
         look_up = _zone if kind in ("in", "out") else _other
-        others = [look_up(name, places, names, report) for name in _names(clause.body[0])]
+        others = [look_up(name, places, names, report) for name in clause.body[0].names]
         length = given(values.length(clause.find(Number), "a rule's length"), 0.0)
         lists = [tuple(dict.fromkeys(filter(None, each))) for each in (machines, others)]
         left, right = (", ".join(quoted(one.name) for one in each) for each in lists)
         text = f"keep {left} {words.format(f'{number(length)} {values.unit}')} {right}"
         keeps.append(Keep(kind, lists[0], lists[1], length, text, span=statement.span))
     return tuple(keeps)
-
-
-def _names(members: Statement) -> list[Name]:
-    return [value for value in members.values if isinstance(value, Name)]
 
 
 def _places(floor: Floor) -> dict[str, set[Named]]:

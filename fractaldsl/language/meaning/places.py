@@ -36,7 +36,7 @@ def read_clusters(statements: list[Statement], names: Names, report: Report) -> 
     clusters = []
     seen: dict[str, Span] = {}
     for statement in statements:
-        written = [name for line in statement.body for name in line.values if isinstance(name, Name)]
+        written = [name for line in statement.body for name in line.names]
         if not written and not statement.damaged:
             message = f"cluster {shown(statement.name.text)} has no machines"
             report.add("E204", message, statement.name.span, "List them, like `{ lathe-1, lathe-2 }`.")

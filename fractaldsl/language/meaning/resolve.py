@@ -91,7 +91,7 @@ def resolve(statements: list[Statement], path: Path, files: Files) -> Shop:
         clusters=read_clusters(distinct(all_of["cluster"], report), names, report),
         layouts=layouts,
         settings=read_settings(only_block("solve", all_of["solve"], top, report), layouts, values),
-        handling=read_handling(handling, values) if all_of["handling"] else None,
+        handling=read_handling(Fields(handling, report), values) if all_of["handling"] else None,
         scenarios=read_scenarios(distinct(all_of["scenario"], report), products, cells, names, values),
     )
     _check_whole(shop, report, imports_routes)

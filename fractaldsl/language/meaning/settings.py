@@ -77,7 +77,7 @@ def _read_scenario(
     machines: list[str] = []
     down_cells: list[str | None] = []
     for field in statement.fields("down"):
-        written = [value for value in field.values if isinstance(value, Name)]
+        written = field.names
         if field.find(Choice):
             down_cells += [_cell_named(name, cells, report) for name in written]
         else:
@@ -105,7 +105,7 @@ def _read_demands(fields: list[Statement], known: dict[str, str], values: Values
             continue
         value = values.amount(number._replace(unit=None) if scales else number, "`demand`")
         if (first := seen.setdefault(name and name.key, field.span)) is not field.span:
-            report.add("E202", "this demand is given twice", field.span, "Remove one.", (first, "first given here"))
+            report.given_twice("this demand", field.span, first)
         elif name is None and number.unit is None:
             cure = "Name the product, like `demand shaft 2000`, or scale every demand, like `demand 130%`."
             report.add("E204", "a plain number needs a product", number.span, cure)

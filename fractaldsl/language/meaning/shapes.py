@@ -2,6 +2,7 @@
 
 from itertools import groupby
 
+from fractaldsl.geometry.rings import bounds_of, rectangle, sides_of
 from fractaldsl.language.meaning.values import Values
 from fractaldsl.model import limits
 from fractaldsl.model.floor import Point, Ring
@@ -16,7 +17,7 @@ def read_shape(statement: Statement | None, values: Values) -> Ring | None:
     if written.rectangle:
         (west, east), (south, north) = (sorted((points[0][axis], points[-1][axis])) for axis in (0, 1))
         if west < east and south < north:
-            return ((west, south), (east, south), (east, north), (west, north))
+            return rectangle(west, south, east, north)
         problem, cure = "this rectangle has no area", "Give two opposite corners, which differ in both x and y."
     else:
         ring = tuple(points[:-1] if len(points) > 1 and points[0] == points[-1] else points)
@@ -58,8 +59,8 @@ Side = tuple[Point, Point]
 
 def _crossing(ring: Ring) -> tuple[Side, Side] | None:
     """Two sides that meet other than at the corner which they share. A sweep from west to east spares most pairs."""
-    sides = list(zip(ring, ring[1:] + ring[:1], strict=True))
-    boxes = [(min(a[0], b[0]), max(a[0], b[0]), min(a[1], b[1]), max(a[1], b[1])) for a, b in sides]
+    sides = list(sides_of(ring))
+    boxes = [(west, east, south, north) for west, south, east, north in map(bounds_of, sides)]
     crossed: list[int] = []
     for one in sorted(range(len(sides)), key=boxes.__getitem__):
         west, _, south, north = boxes[one]

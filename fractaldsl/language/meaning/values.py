@@ -29,45 +29,35 @@ def described(statement: Statement) -> str:
     return shown(name.text) if statement.keyword == "place" else f"{statement.keyword} {shown(name.text)}"
 
 
-class Fields:
+class Fields(dict[str, Statement]):
     """The fields of one statement by keyword. One that is given twice is reported, unless it may be."""
 
     def __init__(self, statement: Statement, report: Report, repeatable: Collection[str] = ()) -> None:
         self.statement = statement
         self._report = report
-        self._fields: dict[str, Statement] = {}
+
         for field in statement.body:
-            first = self._fields.setdefault(field.keyword, field)
+            first = self.setdefault(field.keyword, field)
             if first is not field and field.keyword not in repeatable:
-                message = f"`{field.keyword}` is given twice"
-                report.add("E202", message, field.span, "Remove one.", (first.span, "first given here"))
-
-    def __contains__(self, keyword: str) -> bool:
-        return keyword in self._fields
-
-    def __getitem__(self, keyword: str) -> Statement:
-        return self._fields[keyword]
-
-    def get(self, keyword: str) -> Statement | None:
-        return self._fields.get(keyword)
+                report.given_twice(f"`{field.keyword}`", field.span, first.span)
 
     def number(self, keyword: str) -> Number | None:
-        return self._fields[keyword].find(Number) if keyword in self._fields else None
+        return self[keyword].find(Number) if keyword in self else None
 
     def pair(self, keyword: str) -> Pair | None:
-        return self._fields[keyword].find(Pair) if keyword in self._fields else None
+        return self[keyword].find(Pair) if keyword in self else None
 
     def name(self, keyword: str) -> Name | None:
-        return self._fields[keyword].find(Name) if keyword in self._fields else None
+        return self[keyword].find(Name) if keyword in self else None
 
     def choice(self, keyword: str, default: T) -> T:
         """The grammar allows only the words of the default's type."""
-        choice = self._fields[keyword].find(Choice) if keyword in self._fields else None
+        choice = self[keyword].find(Choice) if keyword in self else None
         return default if choice is None else cast(T, choice.word)
 
     def require(self, keyword: str, example: str | None = None) -> None:
         statement = self.statement
-        if keyword not in self._fields and not statement.damaged:
+        if keyword not in self and not statement.damaged:
             cure = f"Add it, like `{example or example_of(statement.keyword, keyword)}`."
             span = (statement.find(Name) or statement).span
             self._report.add("E204", f"{described(statement)} has no `{keyword}`", span, cure)

@@ -15,11 +15,7 @@ _WALKING = 1.2 * 3600
 """Metres in an hour."""
 
 
-def read_handling(block: Statement, values: Values) -> Handling | None:
-    return _handling(Fields(block, values.report), values)
-
-
-def _handling(fields: Fields, values: Values) -> Handling | None:
+def read_handling(fields: Fields, values: Values) -> Handling | None:
     fields.require("speed")
     speed = _read_speed(fields["speed"], values) if "speed" in fields else None
     pickup, cost = values.time(fields.number("pickup"), "`pickup`"), values.amount(fields.number("cost"), "`cost`")
@@ -41,7 +37,7 @@ def _read_speed(field: Statement, values: Values) -> float | None:
 
 def read_vehicle(statement: Statement, shop: Declared, values: Values) -> Vehicle:
     fields, name = Fields(statement, values.report), statement.name
-    handling, own = _handling(fields, values) or Handling(1.0), read_traits(fields, shop, values)
+    handling, own = read_handling(fields, values) or Handling(1.0), read_traits(fields, shop, values)
     return Vehicle(
         handling.speed,
         handling.pickup,
@@ -61,7 +57,7 @@ def read_operators(statements: list[Statement], shop: Declared, names: Names, va
     for statement in statements:
         fields = Fields(statement, values.report)
         fields.require("tends")
-        written = [name for field in statement.fields("tends")[:1] for name in field.values if isinstance(name, Name)]
+        written = [name for field in statement.fields("tends")[:1] for name in field.names]
         own = read_traits(fields, shop, values)
         speed = _read_speed(fields["speed"], values) if "speed" in fields else None
         operators.append(

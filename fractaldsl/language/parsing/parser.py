@@ -148,8 +148,7 @@ class Parser:
             if earlier.type in ("_ARROW", "_OR", "ROUTE"):
                 return
             if earlier.type == clause.type:
-                message = f"`{clause.key}` is given twice"
-                self._report.add("E202", message, clause.span, "Remove one.", (earlier.span, "first given here"))
+                self._report.given_twice(f"`{clause.key}`", clause.span, earlier.span)
                 return
 
     def _split_size(self, word: Token) -> bool:

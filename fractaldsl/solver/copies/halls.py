@@ -10,6 +10,7 @@ import shapely
 
 from fractaldsl.geometry.floor_use import paving
 from fractaldsl.geometry.hall import hall_of
+from fractaldsl.geometry.rings import rectangle
 from fractaldsl.geometry.shapes import region, rings_of
 from fractaldsl.model.floor import Keepout, Ring
 from fractaldsl.model.shop import Shop
@@ -69,8 +70,7 @@ def _extended(shop: Shop, outline: Ring, step: float) -> Iterator[Ring]:
     for times in (1, 2, 4, 8):
         for side in sides[:2] or (2, 3):
             reach = math.ceil(times * step / floor.slot[side % 2]) * floor.slot[side % 2] * (1 if side > 1 else -1)
-            west, south, east, north = (tidy(value + reach * (n == side)) for n, value in enumerate(bounds))
-            yield (west, south), (east, south), (east, north), (west, north)
+            yield rectangle(*(tidy(value + reach * (n == side)) for n, value in enumerate(bounds)))
 
 
 def _with_bays(needs: Needs, pattern: Pattern, half_width: float) -> Needs:

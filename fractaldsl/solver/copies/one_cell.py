@@ -9,10 +9,10 @@ from itertools import chain
 import numpy as np
 
 from fractaldsl.geometry.network import AisleNetwork
-from fractaldsl.geometry.rings import corners_of
+from fractaldsl.geometry.rings import corners_of, rectangle
 from fractaldsl.geometry.shapes import corners
 from fractaldsl.model.diagnostic import ShopError
-from fractaldsl.model.floor import Aisle, Dock, Floor, Ring
+from fractaldsl.model.floor import Aisle, Dock, Floor
 from fractaldsl.model.plan import Hall, Machine
 from fractaldsl.model.shop import CellPolicy, Keep, Option, Settings, Shop, Step
 from fractaldsl.rules.registry import rule_tables
@@ -126,7 +126,7 @@ def _rows(shop: Shop, cell: Shop, alone: Allocation, room: float) -> Iterator[Fl
         aisles = [Aisle("A", width, ((west, 0), (east, 0)))]
         aisles += [Aisle("B", width, ((0, stem[0]), (0, stem[1])))] if stem else []
         docks = Dock(_EARLY, (west, 0)), Dock(_LATE, (east if is_through else west, 0))
-        plain = Floor("rows", floor.distance, outline=_box(*bounds), aisles=tuple(aisles), docks=docks)
+        plain = Floor("rows", floor.distance, outline=rectangle(*bounds), aisles=tuple(aisles), docks=docks)
         return replace(plain, pallet=floor.pallet, margin=0.0 if bay else floor.margin)
 
     widths = [each.width for each in sorted(floor.aisles, key=lambda each: -math.dist(each.path[0], each.path[-1]))]
@@ -146,18 +146,14 @@ def _rows(shop: Shop, cell: Shop, alone: Allocation, room: float) -> Iterator[Fl
         yield hall((0, -half - needs.clearance, length(1), deep), not bay, width)
 
 
-def _box(west: float, south: float, east: float, north: float) -> Ring:
-    return (west, south), (east, south), (east, north), (west, north)
-
-
 def _bay(shop: Shop, machines: Sequence[Machine]) -> Pattern:
     """Rows along y = 0 become a dead end that opens onto the side of a main aisle."""
     floor = shop.floor
     width = max((aisle.width for aisle in floor.aisles), default=floor.aisle_width)
-    reach = np.array([[min(x for x, _ in corners_of(m)) for m in machines]]).ravel()
+    reach = min(x for machine in machines for x, _ in corners_of(machine))
     plain = pattern_of(shop, machines, None)
     xs = (plain.claims + plain.origin).real
-    mouth = tidy(min(xs.min(), reach.min() - floor.margin) - width / 2)
+    mouth = tidy(min(xs.min(), reach - floor.margin) - width / 2)
     main = Aisle("A", width, ((mouth, width), (mouth, -width)))
     own = Aisle("B", floor.cell_aisle_width or width, ((mouth, 0.0), (tidy(xs.max()), 0.0)))
     hall = Hall(corners((mouth, 0.0), (4 * width, 4 * width), 0.0), aisles=(main,))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fractaldsl.geometry.clusters import setbacks_of
 from fractaldsl.geometry.network import AisleNetwork
 from fractaldsl.geometry.outfit import pallet_bays, space_rings
+from fractaldsl.geometry.rings import corners_of
 from fractaldsl.geometry.shapes import corners, heading
 from fractaldsl.model.floor import Aisle, Point, Ring
 from fractaldsl.model.plan import Machine
@@ -87,7 +88,7 @@ def pattern_of(
         turn,
         local(centres),
         facings / turn,
-        local(points([grown_by(machine, 0.0) for machine in machines])),
+        local(points([corners_of(machine) for machine in machines])),
         local(
             points([grown_by(machine, machine.clearance * (shop.floor.placement == "rows")) for machine in machines])
         ),

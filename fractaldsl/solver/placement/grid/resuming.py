@@ -94,7 +94,7 @@ def homes_of(
     shop: Shop, tables: RuleTables, start: Layout, tiles: Tiles, pins: dict[int, Place], leader: Ints
 ) -> tuple[dict[int, Place], list[tuple[Place, str]]]:
     """The machines that may stay, and those that must move, each with its reason."""
-    index_of = {machine.id: index for index, machine in enumerate(tables.machines)}
+    index_of = tables.index_of
     places = {index_of[place.machine]: place for place in start.places if place.machine in index_of}
     standing = {m: tables.machines[m].placed(p.at, p.facing, tiles.slot) for m, p in (pins | places | pins).items()}
     reasons = evicted(HallShapes(shop, tiles.hall), start, standing, pins, tables)
