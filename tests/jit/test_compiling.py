@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numba.core import event
 
 import fractaldsl
 from fractaldsl.cli import running
@@ -56,7 +57,11 @@ def test_sums_are_rounded_as_written_whatever_the_processor_could_do(count):
 @pytest.mark.parametrize("floor", FLOORS)
 def test_a_solve_calls_the_kernels_that_are_compiled_ahead_with_their_annotated_types(floor):
     shop = shop_from(FLOORS[floor])
-    fractaldsl.solve(shop, effort="quick", jobs=1)
+    with event.install_recorder("numba:compile") as compiled:
+        fractaldsl.solve(shop, effort="quick", jobs=1, keep=20)
+    ours = [each.data["dispatcher"] for _, each in compiled.buffer]
+    # Any other would be compiled again in every run.
+    assert all(each.stats.cache_path for each in ours if each.py_func.__module__.startswith("fractaldsl"))
     for share in kernels_of(shop)[1]:
         for kernel in share:
             assert kernel.signatures == [signature_of(kernel).args], kernel

@@ -44,7 +44,7 @@ def lean_kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Compile a function that kernels call. It is cached as a part of them."""
+    """Compile a function that kernels call. It is cached as a part of them, and never by itself."""
     return cast(Function, _compiled(function))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fractaldsl.solver.allocation import Allocation
 from fractaldsl.solver.arrays import Flags, Ints, Matrix
-from fractaldsl.solver.jit.compiled import inner
+from fractaldsl.solver.jit.compiled import inner, lean_kernel
 
 
 class Balance(NamedTuple):
@@ -41,7 +41,7 @@ def counted(balance: Balance, before: Ints, cells: Ints) -> Balance:
     return balance._replace(counts=counts)
 
 
-@inner
+@lean_kernel
 def may_trade(balance: Balance, cells: Ints, machine: int, other: int, to_cell: int) -> bool:
     """Whether `machine` may go to another cell, in exchange for `other` or, if that is -1, for nothing."""
     if to_cell < 0 or not balance.free[machine] or (other >= 0 and not balance.free[other]):
@@ -58,7 +58,7 @@ def may_trade(balance: Balance, cells: Ints, machine: int, other: int, to_cell: 
     return True
 
 
-@inner
+@lean_kernel
 def trade(balance: Balance, cells: Ints, machine: int, other: int, to_cell: int) -> None:
     from_cell = cells[machine]
     _transfer(balance, cells, machine, to_cell)

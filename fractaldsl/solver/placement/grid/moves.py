@@ -113,7 +113,7 @@ def strain_of(board: Slots, placing: Occupancy, machine: int, target: int) -> fl
     return added
 
 
-@inner
+@lean_kernel
 def may_move(board: Slots, placing: Occupancy, machine: int, target: int) -> bool:
     """Whether the slots and the limits on moves and money allow it. Cells are the caller's concern."""
     source, other = placing.place[machine], placing.occupant[target]
@@ -162,7 +162,7 @@ def _fits(board: Slots, placing: Occupancy, machine: int, slot: int, successor: 
     return True
 
 
-@inner
+@lean_kernel
 def move(board: Slots, placing: Occupancy, machine: int, target: int) -> None:
     source, other = placing.place[machine], placing.occupant[target]
     placing.away[0] += _more_away(board, machine, source, target) + _more_away(board, other, target, source)
