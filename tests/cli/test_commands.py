@@ -72,7 +72,7 @@ def test_a_layouts_name_cannot_lead_out_of_the_output_folder(desk):
 
 @pytest.mark.parametrize("error", [ZeroDivisionError("division by zero"), EOFError(), RecursionError("deep\nand long")])
 def test_our_own_fault_is_status_3_without_a_traceback(desk, monkeypatch, error):
-    def fail(*arguments):
+    def fail(*arguments, **options):
         raise error
 
     monkeypatch.delenv("FRACTALDSL_DEBUG", raising=False)
@@ -88,7 +88,9 @@ def test_our_own_fault_is_status_3_without_a_traceback(desk, monkeypatch, error)
 def test_a_plan_that_fails_the_audit_is_status_3_and_not_written(desk, monkeypatch):
     from fractaldsl.solver.design import design
 
-    monkeypatch.setattr("fractaldsl.solver.design.design", lambda *given: replace(design(*given), score=1.0))
+    monkeypatch.setattr(
+        "fractaldsl.solver.design.design", lambda *given, **more: replace(design(*given, **more), score=1.0)
+    )
     run = desk.run("build")
     assert run.status == 3 and "E901" in run.stderr
     assert not desk.out.exists()
