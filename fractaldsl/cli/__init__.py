@@ -17,7 +17,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, _interrupt)
     if argv is None:
-        gc.set_threshold(50_000, 5, 5)  # loading the libraries makes half a million objects, and next to no garbage
+        gc.set_threshold(50_000, 20, 5)  # loading the libraries makes half a million objects, and next to no garbage
     try:
         return _run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:

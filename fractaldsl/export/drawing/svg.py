@@ -19,7 +19,7 @@ from fractaldsl.model.drawing import as_dxf_text, from_dxf_text
 from fractaldsl.model.floor import Point
 
 _FAMILY = "fractaldsl plan"
-_USUAL_LETTERS = frozenset(string.printable + "²·×")
+_USUAL_LETTERS = frozenset(string.printable + "²·×“”")
 """Every image carries these, so that the font is cut once for most plans."""
 
 
