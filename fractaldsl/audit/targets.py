@@ -55,7 +55,8 @@ def met(subject: Subject) -> Faults:
 
 
 def families(subject: Subject) -> Faults:
-    if subject.shop.cells.organization != "group" or subject.layout is not None or not subject.cell_names:
+    has_given_cells = subject.plan.scored or (subject.layout and subject.layout.cell_names)
+    if subject.shop.cells.organization != "group" or has_given_cells or not subject.cell_names:
         return
     for paths, made, neutral in _intracell(subject):
         if made.max(initial=0) + neutral < paths.quantity.sum() * (1 - EXACT):

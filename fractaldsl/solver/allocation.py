@@ -1,6 +1,7 @@
 """Which machines a design has, and which cell each belongs to."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from fractaldsl.model.plan import Addition, Need, Unplaced
@@ -39,3 +40,7 @@ class Allocation:
     @cached_property
     def index_of(self) -> dict[str, int]:
         return {unit.id: index for index, unit in enumerate(self.machines)}
+
+    def with_cells(self, cells: Sequence[int]) -> "Allocation":
+        units = zip(self.machines, cells, strict=True)
+        return replace(self, machines=tuple(replace(unit, cell=cell) for unit, cell in units))

@@ -1,5 +1,6 @@
 """The whole method in order: plan the machines, prepare floors, search, route, compare with the baseline."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -52,19 +53,30 @@ def _design(shop: Shop, control: Control, allocation: Allocation | None, share: 
     if large := _standing_plan(shop, allocations[0], work) or _plans_in_parts(shop, allocations[0], work, control):
         layout = settings.baseline or settings.start
         return _best_of(_compared(large, layout, scored_baseline(large[0], layout)) if layout else large, control)
-    problem = arranging.problem_of(shop, allocations, work, control, share)
-    found = arranging.best_states(shop, problem, control)
-    interrupted = control.stop.is_set()
-    control.progress(Progress("routing", None, found[0].score))
-    plans = [_plan(shop, work, problem.sites[each.site], each) for each in found[: 1 if interrupted else None]]
+    problems = _by_deal(shop, arranging.problem_of(shop, allocations, work, control, share))
+    found = [(each, own.sites[each.site]) for own in problems for each in arranging.best_states(shop, own, control)]
+    found = sorted(found, key=lambda each: each[0].rank)[: 1 if control.stop.is_set() else settings.keep]
+    control.progress(Progress("routing", None, found[0][0].score))
+    plans = [_plan(shop, work, site, each) for each, site in found]
     plans.sort(key=_rank)
     if layout := settings.baseline or settings.start:
         scored = scored_baseline(plans[0], layout)
         if settings.start and not settings.spread and (layout is not settings.start or is_dearer(plans[0], scored)):
-            plans = _no_worse_than_the_start(plans, problem, work)
+            plans = _no_worse_than_the_start(plans, problems[0], work)
         control.progress(Progress("ordering the moves"))
         plans = _compared(plans, layout, scored)
     return _best_of(plans, control)
+
+
+def _by_deal(shop: Shop, problem: Problem) -> list[Problem]:
+    """A family works only on its cell's machines. So each way of dealing a start's machines has work of its own."""
+    if shop.settings.start is None or problem.sites[0].allocation.families is None:
+        return [problem]
+    deals: dict[Allocation, list[Site]] = defaultdict(list)
+    for site in problem.sites:
+        deals[site.allocation].append(site)
+    share = problem.share / len(deals)
+    return [replace(problem, work=work_of(shop, deal), sites=tuple(own), share=share) for deal, own in deals.items()]
 
 
 def _compared(plans: list[Plan], layout: Layout, scored: Plan) -> list[Plan]:
@@ -143,6 +155,8 @@ def _in_one_round(plan: Plan) -> Plan:
 
 
 def _plan(shop: Shop, work: Work, site: Site, found: Found) -> Plan:
+    if site.allocation.families is not None:
+        work = work_of(shop, site.allocation)
     hall, regions, machines = _placed(shop, site.allocation, site.arrangement(found.state), found.state.cells.tolist())
     plan, start = judged(Evaluator(shop, site.allocation, hall, work), machines, regions), shop.settings.start
     # Neither of these is laid out for the least score.

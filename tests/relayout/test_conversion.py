@@ -319,3 +319,18 @@ def test_the_cheapest_cells_of_the_shared_plant_are_near_those_made_by_hand():
     shop = fractaldsl.load(SHARED / "halls" / "departments" / "cells.shop")
     cost, _ = cheapest(shop, budget=1000)
     assert spent(fractaldsl.solve(shop, budget=cost, jobs=1)) <= cost <= 25_000
+
+
+@pytest.mark.parametrize("phases", ["", "phase now { periods 4 }\nphase later { periods 4; demand 90% }"])
+def test_a_family_keeps_to_the_cell_that_a_conversion_gives_it(phases):
+    places = {"a-1": 3, "a-2": 0, "b-1": 1, "c-1": 2}
+    shop = fractaldsl.make(
+        "machine a { count 2; move_cost 9 }\nmachine b { count 1; move_cost 9 }\nmachine c { count 1; move_cost 9 }\n"
+        "product p { demand 5; route a -> b }\nproduct q { demand 5; route a -> c }\n"
+        "cells { organization group; count 2 }\nfloor { grid 4 x 1 }\nhandling { speed 1 m/min; cost 1 }\n"
+        f"layout today {{ {'; '.join(f'{name} at ({x + 0.5}, 0.5)' for name, x in places.items())} }}\n{phases}"
+    )
+    plan = fractaldsl.solve(shop, start="today", effort="quick", jobs=1)
+    cells = {machine.id: machine.cell for machine in plan.machines}
+    assert [len({cells[stop] for path in each.paths for stop in path.stops}) for each in plan.products] == [1, 1]
+    assert (plan.score, plan.baseline.moves) == (10, ())

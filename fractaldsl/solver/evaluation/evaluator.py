@@ -80,10 +80,14 @@ class Evaluator:
 
     def judge(self, machines: Sequence[Machine], cells: tuple[Cell, ...], given: Layout | None) -> Plan:
         """The search keeps the rules, so violations are looked for only in what a `given` layout brought."""
-        shop, allocation, carriage = self.shop, self.allocation, self.carriage(machines)
-        travel = carriage.stops
+        shop, allocation = self.shop, self.allocation
         indices = [NO_CELL if machine.cell is None else allocation.cells.index(machine.cell) for machine in machines]
         machine_cells = np.array(indices, dtype=np.int64)
+        if allocation.families is not None and (dealt := allocation.with_cells(indices)) != allocation:
+            # A family works on the machines that now stand in its cell.
+            return Evaluator(shop, dealt, self.hall).judge(machines, cells, given)
+        carriage = self.carriage(machines)
+        travel = carriage.stops
         work, routing, score, bound = self._router.route(carriage.costs, carriage.lengths, machine_cells)
         haulage = Haulage(shop, carriage, work, routing)
         docks = tuple(replace(dock, access=travel.access.get(dock.name)) for dock in self.hall.docks)

@@ -1,6 +1,5 @@
 """Routing for a plan: within the limits that its cells allow, with each vehicle on the aisles that it can use."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,10 +66,7 @@ class PlanRouter:
         """Cells bear on the limits only through the targets."""
         allocation, key = self._allocation, cells.tobytes() if self._work.coca.any() else b""
         if key not in self._limits:
-            if key:
-                units = zip(allocation.machines, cells.tolist(), strict=True)
-                allocation = replace(allocation, machines=tuple(replace(unit, cell=cell) for unit, cell in units))
-            self._limits[key] = limits_of(self._shop, allocation)
+            self._limits[key] = limits_of(self._shop, allocation.with_cells(cells.tolist()) if key else allocation)
         return self._limits[key]
 
     def _router(self, work: Work, easing: float, by_distance: bool) -> RouterInParts:

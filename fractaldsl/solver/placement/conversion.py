@@ -11,7 +11,6 @@ from fractaldsl.model.floor import Layout
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, number
 from fractaldsl.solver.allocation import Allocation
-from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.move_prices import ROUNDING, TooLittleForCellsError
 from fractaldsl.solver.placement.dividing import Aim, Divider, Division, Plant
 from fractaldsl.solver.placement.hardest import UnmetError, rules_of, within_the_rules
@@ -43,11 +42,6 @@ class Floor(Protocol):
 
     def converted(self, divisions: Iterator[Division]) -> Iterator[Converted]:
         """Those that it finds places for."""
-
-
-def with_cells(allocation: Allocation, cells: Ints) -> Allocation:
-    units = zip(allocation.machines, cells.tolist(), strict=True)
-    return replace(allocation, machines=tuple(replace(unit, cell=cell) for unit, cell in units))
 
 
 def converted_sites(

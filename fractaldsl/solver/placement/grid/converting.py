@@ -13,7 +13,7 @@ from fractaldsl.rules.registry import rule_tables
 from fractaldsl.solver.allocation import NO_CELL, Allocation
 from fractaldsl.solver.arrays import Ints
 from fractaldsl.solver.move_prices import move_prices
-from fractaldsl.solver.placement.conversion import Converted, with_cells
+from fractaldsl.solver.placement.conversion import Converted
 from fractaldsl.solver.placement.dividing import Division, Plant
 from fractaldsl.solver.placement.grid.boards import DividedFloor, grid_site, mender_of
 from fractaldsl.solver.placement.grid.moves import occupancy_of
@@ -80,7 +80,7 @@ class GridToConvert:
                 owner[(everywhere <= sides).all(axis=-1) & tiles.inside & (owner < 0)] = cell
         hosts = division.cells.copy()
         hosts[list(self._tile_of)] = [owner[tile] for tile in self._tile_of.values()]
-        allocation = with_cells(self._allocation, division.cells)
+        allocation = self._allocation.with_cells(division.cells.tolist())
         regions, prices = regions_of(shop, allocation, tiles, owner), move_prices(shop, allocation, self._work)
         floor = DividedFloor(tiles, owner, regions, hosts, self._homes, UNLIMITED, np.inf, prices)
         site = grid_site(shop, allocation, self._tables, floor, self._pins)

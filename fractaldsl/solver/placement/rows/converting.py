@@ -10,7 +10,7 @@ import shapely
 
 from fractaldsl.geometry.shapes import region
 from fractaldsl.solver.allocation import NO_CELL
-from fractaldsl.solver.placement.conversion import Converted, with_cells
+from fractaldsl.solver.placement.conversion import Converted
 from fractaldsl.solver.placement.dividing import Division, Plant
 from fractaldsl.solver.placement.rows.aisles.draft import SIGNS
 from fractaldsl.solver.placement.rows.frontage import Frontage
@@ -102,7 +102,7 @@ class RowsToConvert(Resumption):
         if not homes_keep_the_rules(self._shop, self._tables, hall.hall, bodies):
             return None
         frontage, outline = Frontage(hall.network, bodies, hall.conventions), hall.hall.outline
-        allocation = with_cells(self._allocation, division.cells)
+        allocation = self._allocation.with_cells(division.cells.tolist())
         zoning = replace(self._zoning, allocation=allocation, cells=division.cells, one_aisle=False).within(outline)
         sides = np.minimum(division.sides, self._frame.turned(region([outline])).bounds * SIGNS)
         rooms = {**zoning.rooms, **{cell: self._frame.rectangle(*sides[cell] * SIGNS) for cell in zoning.blocks}}
