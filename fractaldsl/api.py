@@ -170,7 +170,7 @@ def configured(shop: Shop, **settings: Any) -> Shop:
             shop, given[name] = with_layout(shop, given[name])
     if given.get("spread") == 0:
         given["spread"] = None
-    return replace(shop, settings=replace(shop.settings, **given))
+    return shop.with_settings(**given)
 
 
 def with_layout(shop: Shop, layout: AnyLayout) -> tuple[Shop, Layout]:

@@ -48,7 +48,7 @@ def starting_from(shop: Shop, file: Path) -> Shop:
     later = tuple(_on_the_floor(each, shop.floor) for each in layout.phases)
     start = replace(_on_the_floor(layout, shop.floor), name="accepted", phases=later)
     is_lifted = settings.moves is not None or settings.horizon is not None or settings.budget is not None
-    return replace(shop, settings=replace(settings, start=start, moves=settings.moves if is_lifted else 0))
+    return shop.with_settings(start=start, moves=settings.moves if is_lifted else 0)
 
 
 def start_for_a_study(shop: Shop, file: Path) -> Shop:
@@ -73,8 +73,7 @@ def designed(shop: Shop, control: Control) -> Plan:
         plan = api.designed(shop, control)
     except ShopError as error:
         raise_errors(move_diagnostics(shop))
-        settings = replace(shop.settings, start=None, moves=None, horizon=None, budget=None)
-        raise_errors(check_shop(replace(shop, settings=settings)))
+        raise_errors(check_shop(shop.with_settings(start=None, moves=None, horizon=None, budget=None)))
         if isinstance(error, StartError):
             raise
         raise ShopError([*error.diagnostics, Diagnostic("E771", _NOT_ALLOWED, start.span, _WAYS_OUT)]) from None

@@ -13,7 +13,6 @@ from fractaldsl.studies.axes import whole_numbers
 
 Value = TypeVar("Value")
 
-_USUAL_SEEDS = 3
 _IN_AN_HOUR = {"": 1, "h": 1, "min": 60, "s": 3600}
 
 
@@ -57,7 +56,3 @@ def seed_values(seeds: str | None, seed: int | None) -> list[int]:
     if seeds is not None and seed is not None:
         raise typer.BadParameter("give --seed or --seeds, not both")
     return listed_values("--seeds", seeds, partial(whole_numbers, least=0, most=limits.LARGEST_NUMBER, counts_from=1))
-
-
-def usual_seeds(first: int) -> range:
-    return range(first, first + _USUAL_SEEDS)

@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import typer
+
 from fractaldsl import api
-from fractaldsl.cli import options, running, status
+from fractaldsl.cli import accepted, amounts, options, running, status
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.display.diagnostics import report
 from fractaldsl.cli.places import folder_to_write
@@ -16,7 +18,7 @@ from fractaldsl.cli.shops import one_phase, open_shop, standing_layout
 from fractaldsl.model.phases import layout_in, phase_named
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.wording import counted, figure
+from fractaldsl.model.wording import counted
 from fractaldsl.solver.control import Control, Progress
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
+_USUAL_SEEDS = 3
 _LONG_ENOUGH_TO_JUDGE, _LONG_WAIT = 20, 180
 """Seconds."""
 
@@ -48,6 +51,18 @@ class StudyCommand:
 
     def shop(self, **settings: Any) -> Shop:
         return open_shop(self.file, method=self.method, effort=self.effort, **settings)
+
+    def seeded_shop(self, seed: int | None, seeds: str | None, **settings: Any) -> tuple[Shop, Sequence[int]]:
+        """With the seeds to search it with."""
+        asked = amounts.seed_values(seeds, seed)
+        shop = self.shop(seed=asked[0] if asked else seed, **settings)
+        return shop, asked or range(shop.settings.seed, shop.settings.seed + _USUAL_SEEDS)
+
+    def with_start(self, shop: Shop) -> Shop:
+        shop = accepted.start_for_a_study(shop, self.file)
+        if shop.settings.start is None:
+            raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
+        return shop
 
     def fixed_plan(self, shop: Shop, name: str | None, phase: str | None) -> Callable[["Runner"], Plan]:
         """How to come by the plan that a study leaves as it is. Its warnings are printed then."""
@@ -148,23 +163,24 @@ class _Forecast:
                 terminal.warn(f"About {wait} of {progress.stage} is left. Ctrl-C stops, and the same command resumes.")
 
 
-def figure_columns(outcomes: Sequence["Outcome"], *, with_flow_time: bool = False) -> dict[str, list[str]]:
+def figure_columns(outcomes: Sequence["Outcome"], *, with_flow_time: bool = False) -> dict[str, list[terminal.Cell]]:
     """The figures of some designs, by heading. Those of running are there only if some design has them."""
     from fractaldsl.export.running import other_way
-    from fractaldsl.studies.outcomes import figures_of, running_figures_of
 
-    values = [figures_of(outcome) | running_figures_of(outcome) for outcome in outcomes]
+    def column(name: str) -> list[terminal.Cell]:
+        return [outcome.figures[name] for outcome in outcomes]
 
-    def column(name: str, spelt: Callable[[float], str] = figure, missing: str = "-") -> list[str]:
-        return [missing if (value := each[name]) is None else spelt(value) for each in values]
-
-    columns = {"machines": column("machines"), "cost": column("cost"), "score": column("score", missing="not met")}
-    if with_flow_time or any(each["flow_time"] for each in values):
-        times = zip(column("flow_time"), outcomes, strict=True)
-        columns["flow time, h"] = ["endless" if text == "-" and each.is_timed else text for text, each in times]
+    columns = {"machines": column("machines"), "cost": column("cost")}
+    columns["score"] = [each.score if each.plan else "not met" for each in outcomes]
+    if with_flow_time or any(column("flow_time")):
+        columns["flow time, h"] = [
+            each.figures["flow_time"] or "endless" if each.is_timed else None for each in outcomes
+        ]
     if any(each.plan and other_way(each.plan) for each in outcomes):
         columns |= {"shared flow, h": column("shared_flow_time"), "shared travel": column("shared_travel")}
     for name, heading in (("vehicles", "vehicles"), ("operators", "people"), ("account", "account")):
-        if any(each[name] for each in values):
+        if any(column(name)):
             columns[heading] = column(name)
-    return columns | {name: column(name, "{:.0%}".format) for name in ("utilisation", "intracell")}
+    for name in ("utilisation", "intracell"):
+        columns[name] = [None if share is None else f"{share:.0%}" for share in column(name)]
+    return columns

@@ -63,8 +63,9 @@ class ShopFloor:
         self._luck = _luck(self._rng, rules.variability)
         self._clock = Calendar()
         self._stations = [Station(plant.places.get(stop, 1)) for stop in range(len(plant.distances))]
-        self._vehicles = {n: Movers(fleet, fleet.count) for n, fleet in enumerate(plant.fleets) if fleet.count}
-        self._teams = {n: Movers(team, team.count) for n, team in enumerate(plant.teams) if team.count}
+        self._movers = {
+            n: Movers(each, each.count) for n, each in enumerate((*plant.fleets, *plant.teams)) if each.count
+        }
         # At these machines a lot cannot know on arriving when it will be done. It waits for the lot before to leave.
         self._held: dict[int, list[Event]] = {stop: [] for stop in (*plant.tended, *plant.overlapping)}
         self._to_do = [0.0] * len(plant.distances)
@@ -92,9 +93,9 @@ class ShopFloor:
         """For each stop, the hours that the lots which have come so far wait there."""
         return [station.waited for station in self._stations]
 
-    def driven(self) -> list[Driven]:
-        """For each fleet that has a count, and then for each such team."""
-        return [each.driven(self._clock.now) for each in (*self._vehicles.values(), *self._teams.values())]
+    def driven(self) -> dict[int, Driven]:
+        """For each fleet and team that has a count. The teams are numbered after the fleets."""
+        return {number: movers.driven(self._clock.now) for number, movers in self._movers.items()}
 
     def lot_hours(self) -> list[float]:
         """For each item, the hours that its lots have spent on the floor so far."""
@@ -206,7 +207,11 @@ class ShopFloor:
 
     def _attended(self, stop: int, hours: float, setup: float, *, is_first: bool) -> float:
         """When this work can begin."""
-        team = self._teams.get(self._plant.tended[stop][0]) if stop in self._plant.tended else None
+        team = (
+            self._movers.get(len(self._plant.fleets) + self._plant.tended[stop][0])
+            if stop in self._plant.tended
+            else None
+        )
         if team is None or not (attention := self._plant.attention(stop, hours, setup)):
             return self._clock.now
         return (team.visit if is_first else team.go_on)(self._clock.now, stop, attention)
@@ -215,7 +220,7 @@ class ShopFloor:
         """Hours until the lot is there. It goes with its first load; any others follow while it is worked on."""
         hours = 0.0
         for trip in self._plant.trips_to(visit, origin, stop):
-            if vehicles := self._vehicles.get(trip.fleet):
+            if vehicles := self._movers.get(trip.fleet):
                 called, loads = self._clock.now + hours, self._whole(visit.trips)
                 hours = vehicles.call(called, trip.origin) - self._clock.now
                 if loads:

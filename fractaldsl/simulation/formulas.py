@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc, gammaln, softmax
 
-from fractaldsl.simulation.plant import Floats, Ints
+from fractaldsl.geometry.lengths import Floats, Ints
 
 _STEPS_BACK = 8
 """How far back along a path a machine is taken to shape the stream of lots."""

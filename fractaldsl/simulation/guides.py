@@ -6,22 +6,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache, partial
 from itertools import accumulate
-from typing import Protocol
 
 import numpy as np
 
 from fractaldsl.geometry.lengths import in_bands
 from fractaldsl.simulation.plant import PlannedPath, Plant, Stops, Use
-
-
-class Guide(Protocol):
-    def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
-        """The path that a new lot would take if no machine were busy. With `into`, it ends at `bench`."""
-
-    def supplies(self, item: int, into: Use, bench: int) -> bool:
-        """Whether it has such a path. Routing leaves out those that would carry next to nothing."""
-
-    def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]: ...
 
 
 class PlanGuide:
@@ -50,10 +39,12 @@ class PlanGuide:
         self._ranked = lru_cache(maxsize=50_000)(self._rank)
 
     def intend(self, item: int, rng: random.Random, into: Use | None, bench: int) -> Stops:
+        """The path that a new lot would take if no machine were busy. With `into`, it ends at `bench`."""
         paths, totals = self._paths[item, into, bench]
         return paths[bisect(totals, rng.random() * totals[-1])]
 
     def supplies(self, item: int, into: Use, bench: int) -> bool:
+        """Whether it has such a path. Routing leaves out those that would carry next to nothing."""
         return (item, into, bench) in self._paths
 
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
@@ -92,3 +83,6 @@ class ListGuide:
     def candidates(self, item: int, intended: Stops, visited: Sequence[int]) -> Sequence[int]:
         behind, step = tuple(visited), len(visited)
         return [path[step] for path in self._paths[item] if path[:step] == behind]
+
+
+Guide = PlanGuide | ListGuide

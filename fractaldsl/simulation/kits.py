@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from fractaldsl.geometry.lengths import Floats
 from fractaldsl.simulation.formulas import ratio, sums
-from fractaldsl.simulation.plant import Floats, PlannedPath, Plant, Use
+from fractaldsl.simulation.plant import PlannedPath, Plant, Use
 from fractaldsl.simulation.steps import Steps
 
 _FADE = 4.0

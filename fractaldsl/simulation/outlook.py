@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractaldsl.geometry.lengths import in_bands
+from fractaldsl.geometry.lengths import Floats, Ints, in_bands
 from fractaldsl.simulation.formulas import (
     Visits,
     chance_of_waiting,
@@ -19,7 +19,7 @@ from fractaldsl.simulation.formulas import (
 )
 from fractaldsl.simulation.kits import Kits
 from fractaldsl.simulation.overlap import Overlap
-from fractaldsl.simulation.plant import Fleet, Floats, Ints, PlannedPath, Plant
+from fractaldsl.simulation.plant import Fleet, PlannedPath, Plant
 from fractaldsl.simulation.pools import Pools
 from fractaldsl.simulation.steps import Steps
 

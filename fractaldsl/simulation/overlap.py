@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fractaldsl.geometry.lengths import Floats
 from fractaldsl.simulation.formulas import chance_of_waiting, ratio, sums
-from fractaldsl.simulation.plant import Floats, Plant
+from fractaldsl.simulation.plant import Plant
 from fractaldsl.simulation.steps import Steps
 
 _DRAWS = 64

@@ -7,14 +7,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fractaldsl.geometry.carriage import Carriage, Trips
-from fractaldsl.geometry.lengths import Lengths
+from fractaldsl.geometry.lengths import Floats, Ints, Lengths
 from fractaldsl.model.shop import Handling
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 Stops = tuple[int, ...]
 """A stop for each step of a route, and one more where the lot goes on to an assembly."""
 Use = tuple[int, int]

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fractaldsl.geometry.carriage import Trips
+from fractaldsl.geometry.lengths import Floats, Ints
 from fractaldsl.simulation.formulas import chance_of_waiting, ratio, sums
-from fractaldsl.simulation.plant import Floats, Ints, Plant
+from fractaldsl.simulation.plant import Plant
 from fractaldsl.simulation.steps import Steps
 
 _AT_ONCE = 500_000

@@ -33,8 +33,8 @@ class Replication:
     """By stop."""
     queues: tuple[float, ...]
     """By stop, the mean number of lots that wait."""
-    driven: tuple[Driven, ...]
-    """In an hour, by each fleet and then each team that has a count."""
+    driven: dict[int, Driven]
+    """In an hour, as `ShopFloor.driven` numbers them."""
     detours: float
     """The lots' travel beyond that of their intended paths, in an hour."""
     diverted: float | None
@@ -96,7 +96,7 @@ def replicate(
         present=hourly(marks[0], marks[-1]),
         utilisation=hourly(busy, floor.busy_hours()),
         queues=hourly(waited, floor.waited_hours()),
-        driven=tuple(Driven(*hourly(astuple(a), astuple(b))) for a, b in zip(driven, floor.driven(), strict=True)),
+        driven={n: Driven(*hourly(astuple(driven[n]), astuple(each))) for n, each in floor.driven().items()},
         detours=tally.detours / hours,
         diverted=tally.diverted / tally.steps if tally.steps else None,
         course=tuple((sum(marks[n + 1]) - sum(marks[n])) * _SLICES / hours for n in range(_SLICES)),

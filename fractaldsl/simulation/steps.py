@@ -5,8 +5,9 @@ from itertools import chain
 
 import numpy as np
 
+from fractaldsl.geometry.lengths import Floats, Ints
 from fractaldsl.simulation.formulas import ratio, sums
-from fractaldsl.simulation.plant import Floats, Ints, PlannedPath, Plant
+from fractaldsl.simulation.plant import PlannedPath, Plant
 
 
 class Steps:

@@ -35,7 +35,7 @@ class Point:
         count = shop.cells.count if self.cells is None else self.cells
         cells = replace(shop.cells, coca=self.coca, cocv=self.cocv, count=count)
         shop = with_limits(shop, self.loads, self.max_load)
-        return replace(shop, cells=cells, settings=replace(shop.settings, seed=self.seed, keep=1))
+        return replace(shop, cells=cells).with_settings(seed=self.seed, keep=1)
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,7 @@ def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers
     horizon = shop.settings.horizon
 
     def limited(budget: float | None, horizon: float | None = None) -> Shop:
-        return replace(shop, settings=replace(shop.settings, budget=budget, horizon=horizon, keep=1, baseline=None))
+        return shop.with_settings(budget=budget, horizon=horizon, keep=1, baseline=None)
 
     found: list[Offer] = []
     is_usual = not budgets
@@ -106,10 +106,9 @@ def _share_of_effort(shop: Shop) -> float:
     """The fewer machines a budget can move, the less there is to search."""
     settings = shop.settings
     assert settings.start is not None and settings.budget is not None
-    assets = {asset.name: asset for asset in shop.assets}
-    declared = [assets.get(place.machine) or shop.type_named.get(place.type) for place in settings.start.places]
-    totals = accumulate(sorted((each and each.move_cost) or 0.0 for each in declared))
-    movable = sum(total <= settings.budget for total in totals) / max(len(declared), 1)
+    known = (place for place in settings.start.places if place.type in shop.type_named)
+    totals = accumulate(sorted(shop.declaration_of(place.machine, place.type).move_cost or 0.0 for place in known))
+    movable = sum(total <= settings.budget for total in totals) / max(len(settings.start.places), 1)
     return min(max(movable / _MOVABLE_FOR_A_WHOLE_EFFORT, _LEAST_SHARE), 1.0)
 
 

@@ -26,6 +26,10 @@ class Design:
         return [outcome for outcome in self.outcomes if outcome.plan]
 
     @property
+    def scores(self) -> list[float]:
+        return [outcome.score for outcome in self.met]
+
+    @property
     def shown(self) -> Outcome:
         """That of the first seed with a plan, so that a build can give it again."""
         return (self.met or self.outcomes)[0]
@@ -34,7 +38,7 @@ class Design:
 def compare(shop: Shop, runner: Runner, seeds: Sequence[int], *, from_start: bool = False) -> dict[str, Design]:
     """Each design by name, all at the shop's effort and load limits. `from_start`, each is a re-layout."""
     designs = [_from_the_start(shop, each) for each in variants(shop)] if from_start else variants(shop)
-    shops = [replace(each, settings=replace(each.settings, seed=seed)) for each in designs for seed in seeds]
+    shops = [each.with_settings(seed=seed) for each in designs for seed in seeds]
     outcomes = design_all(runner, "comparing designs", shops)
     require_a_plan(outcomes)
     return {name: Design(tuple(outcomes[n * len(seeds) : (n + 1) * len(seeds)])) for n, name in enumerate(NAMES)}
@@ -62,29 +66,29 @@ def _from_the_start(shop: Shop, design: Shop) -> Shop:
     own = "function" if has_departments(start, shop.types) else shop.cells.organization
     if cells.organization != own or not start.cell_names:
         start, cells = start.without_cells(), replace(cells, count=cells.count or "auto")
-    settings = replace(shop.settings, start=start, baseline=design.settings.baseline, keep=1)
-    return replace(design, settings=settings, cells=cells)
+    return replace(design, settings=shop.settings, cells=cells).with_settings(
+        start=start, baseline=design.settings.baseline, keep=1
+    )
 
 
 def variants(shop: Shop) -> list[Shop]:
     """The shop as each of NAMES. Each is laid out afresh, with the start as its baseline."""
-    cells, settings = shop.cells, shop.settings
-    settings = replace(settings, keep=1, baseline=settings.baseline or settings.start)
-    settings = replace(settings, start=None, moves=None, horizon=None, budget=None)
+    cells = shop.cells
+    baseline = shop.settings.baseline or shop.settings.start
+    shop = shop.with_settings(keep=1, baseline=baseline, start=None, moves=None, horizon=None, budget=None)
     count = None if cells.count == "none" else cells.count
     fractal = replace(cells, organization="fractal", count=count)
-    shop = replace(shop, settings=settings, cells=fractal)
+    shop = replace(shop, cells=fractal)
     # What fractal cells hold fixes the counts for every organization; the cells themselves are theirs alone.
     products = tuple(replace(product, coca=None, cocv=None) for product in shop.products)
     other = replace(with_counts(shop, listed_counts(shop.cells)), products=products)
     families = len(cells.declared) or count
     if isinstance(families, int):  # the count is of fractal cells, which may outnumber the products
         families = min(families, max(1, len(product_blocks(other))))
+    plain = CellPolicy(by=cells.by, span=cells.span)
     return [
-        replace(other, cells=CellPolicy(organization="function", by=cells.by, span=cells.span)),
-        replace(
-            other, cells=CellPolicy(families, organization="group", overlap=cells.overlap, by=cells.by, span=cells.span)
-        ),
-        replace(other, cells=CellPolicy(organization="holographic", by=cells.by, span=cells.span)),
+        replace(other, cells=replace(plain, organization="function")),
+        replace(other, cells=replace(plain, organization="group", count=families, overlap=cells.overlap)),
+        replace(other, cells=replace(plain, organization="holographic")),
         *(replace(shop, cells=replace(fractal, coca=coca, cocv=cocv)) for coca, cocv in DESIGNS.values()),
     ]

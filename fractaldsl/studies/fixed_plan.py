@@ -1,6 +1,6 @@
 """A finished plan back in the solver's terms, for the studies that change the work and never the plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from fractaldsl import api
@@ -30,7 +30,7 @@ class FixedPlan(SetUp):
 
 def designed_layout(runner: Runner, shop: Shop) -> Layout:
     """The layout that a build would give, with those of its later phases."""
-    (found,) = runner.run("designing", _layout_of, [replace(shop, settings=replace(shop.settings, keep=1))])
+    (found,) = runner.run("designing", _layout_of, [shop.with_settings(keep=1)])
     if not isinstance(found, Layout):
         raise ShopError(found)
     return found

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from functools import cached_property
+from typing import Any, TypeVar
 
 from fractaldsl import api
 from fractaldsl.export.economics import change_of, handling_of, intracell_share
 from fractaldsl.geometry.floor_use import floor_use
 from fractaldsl.model.diagnostic import Diagnostic, ShopError
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Plan, Unplaced
 from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
@@ -18,6 +19,14 @@ from fractaldsl.solver.move_prices import TooLittleForCellsError
 from fractaldsl.studies.runner import Runner
 
 Key = TypeVar("Key")
+Job = TypeVar("Job", bound=tuple[Any, ...])
+
+FIRST_FIGURES = ("machines", "score", "cost", "utilisation", "intracell", "handling_hours", "handling_cost")
+_FIGURES = (
+    *FIRST_FIGURES,
+    *("flow_time", "work_in_progress", "vehicles", "carrying_cost", "shared_flow_time", "shared_travel"),
+    *("operators", "floor_in_use", "account", "investment", "payback"),
+)
 
 
 @dataclass(frozen=True)
@@ -64,17 +73,32 @@ class Outcome:
         others = f" (This is the first of {len(self.errors)} errors.)" if len(self.errors) > 1 else ""
         return f"{first.message}. {first.cure}{others}"
 
-    def of(self, shop: Shop) -> "Outcome":
-        """With its shop again, which the runner leaves out of results."""
-        return self if self.plan is None else Outcome(replace(self.plan, shop=shop))
+    @cached_property
+    def figures(self) -> dict[str, float | None]:
+        """Each is None where there is no plan, or the plan does not tell."""
+        values = _figures_of(self.plan) if self.plan else [None] * len(_FIGURES)
+        return dict(zip(_FIGURES, values, strict=True))
+
+    def row(self, folder: str) -> dict[str, Any]:
+        """For a table of plans, each in a folder of its own."""
+        return self.figures | ({"plan": f"{folder}/plan.json"} if self.plan else {"reason": self.reason})
+
+
+def outcomes_of(
+    runner: Runner, stage: str, work: Callable[[Job, Control], Outcome], jobs: Sequence[Job]
+) -> list[Outcome]:
+    """Each job begins with its shop. The plans get those again, for the runner leaves them out of results."""
+    return [
+        Outcome(replace(outcome.plan, shop=job[0])) if outcome.plan else outcome
+        for outcome, job in zip(runner.run(stage, work, jobs), jobs, strict=True)
+    ]
 
 
 def design_all(
     runner: Runner, stage: str, shops: Sequence[Shop], share: Callable[[Shop], float] = lambda shop: 1.0
 ) -> list[Outcome]:
     """An audited plan for each shop, with its share of the effort, or the errors that stand in its way."""
-    outcomes = runner.run(stage, _design, [(shop, share(shop)) for shop in shops])
-    return [outcome.of(shop) for outcome, shop in zip(outcomes, shops, strict=True)]
+    return outcomes_of(runner, stage, _design, [(shop, share(shop)) for shop in shops])
 
 
 def _design(job: tuple[Shop, float], control: Control) -> Outcome:
@@ -95,20 +119,16 @@ def with_counts(shop: Shop, counts: Mapping[str, int]) -> Shop:
     return replace(shop, types=tuple(replace(kind, count=counts.get(kind.name, kind.count)) for kind in shop.types))
 
 
-def count_types(types: Iterable[str]) -> dict[str, int]:
-    return dict(Counter(types))
+def count_types(machines: Iterable[Unplaced]) -> dict[str, int]:
+    return dict(Counter(machine.type for machine in machines))
 
 
-def figures_of(outcome: Outcome) -> dict[str, float | None]:
-    """All are None where there is no plan."""
-    names = ("machines", "score", "cost", "utilisation", "intracell", "handling_hours", "handling_cost")
-    plan = outcome.plan
-    if plan is None:
-        return dict.fromkeys(names)
+def _figures_of(plan: Plan) -> Sequence[float | None]:
     timed = [machine for machine in plan.machines if math.isfinite(machine.available) and not machine.holds]
     hours = math.fsum(machine.available for machine in timed)
     handled = handling_of(plan)
-    values = (
+    outlook, shared, account, change = plan.outlook, plan.shared_outlook, account_of(plan), change_of(plan)
+    return (
         len(plan.machines),
         plan.score,
         math.fsum(plan.shop.type_named[machine.type].cost for machine in plan.machines),
@@ -116,22 +136,6 @@ def figures_of(outcome: Outcome) -> dict[str, float | None]:
         intracell_share(plan) if plan.cells else None,
         None if handled is None else handled.hours,
         None if handled is None else handled.cost,
-    )
-    return dict(zip(names, values, strict=True))
-
-
-_RUNNING = (
-    *("flow_time", "work_in_progress", "vehicles", "carrying_cost", "shared_flow_time", "shared_travel"),
-    *("operators", "floor_in_use", "account", "investment", "payback"),
-)
-
-
-def running_figures_of(outcome: Outcome) -> dict[str, float | None]:
-    """What it takes to run the plan. Each is None where the plan does not tell."""
-    if (plan := outcome.plan) is None:
-        return dict.fromkeys(_RUNNING)
-    outlook, shared, account, change = plan.outlook, plan.shared_outlook, account_of(plan), change_of(plan)
-    values = (
         outlook.flow_time if outlook else None,
         outlook.work_in_progress if outlook else None,
         account.vehicles,
@@ -144,7 +148,6 @@ def running_figures_of(outcome: Outcome) -> dict[str, float | None]:
         change.investment if change else None,
         change.investment_payback if change else None,
     )
-    return dict(zip(_RUNNING, values, strict=True))
 
 
 def accounts_to_rank(outcomes: Mapping[Key, Sequence[Outcome]]) -> dict[Key, list[float]]:

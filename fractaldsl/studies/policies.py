@@ -1,6 +1,6 @@
 """A plan for all phases beside the two simple policies: one layout throughout, and a fresh one for each phase."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fractaldsl import api
 from fractaldsl.check import check_shop
@@ -28,7 +28,7 @@ def policies(shop: Shop, runner: Runner) -> Policies:
     if not shop.phases:
         cure = "Add some, like `phase growth { periods 24; demand 130% }`."
         raise ShopError([Diagnostic("E759", "this shop has no phases to compare policies for", shop.span, cure)])
-    shop = with_held_pins(replace(shop, settings=replace(shop.settings, moves=None, budget=None, keep=1)))
+    shop = with_held_pins(shop.with_settings(moves=None, budget=None, keep=1))
     raise_errors(check_shop(shop))
     with running_clock(runner.control) as control:
         search = PhaseSearch(shop, control)

@@ -49,7 +49,7 @@ def purchases(runner: Runner, plan: Plan, count: int) -> list[Purchase]:
     made: list[Purchase] = []
     for number in range(1, count + 1):
         candidates = _candidates(plan)
-        counts = count_types(machine.type for machine in plan.machines)
+        counts = count_types(plan.machines)
         shops = [candidate.added_to(plan.shop, counts) for candidate in candidates]
         outcomes = design_all(runner, f"choosing extra machine {number} of {count}", shops)
         outcomes = no_worse_for_more(runner, [(*trial, Outcome(plan)) for trial in zip(shops, outcomes, strict=True)])
@@ -75,7 +75,7 @@ def _merit(candidate: Candidate) -> tuple[bool, float, float]:
 
 def _candidates(plan: Plan) -> list[Candidate]:
     shop = plan.shop
-    counts = count_types(machine.type for machine in plan.machines)
+    counts = count_types(plan.machines)
     trips: dict[str, float] = dict.fromkeys(counts, 0.0)
     type_of = {machine.id: machine.type for machine in plan.machines}
     for leg, flow in plan.trips_between.items():

@@ -17,7 +17,7 @@ def relief(runner: Runner, plan: Plan) -> list[Candidate]:
 
     The other machines stay where they stand if they can, so that the luck of a new search does not decide.
     """
-    counts = count_types(machine.type for machine in plan.machines)
+    counts = count_types(plan.machines)
     candidates = [candidate_of(plan, name) for name in _most_waited_for(plan)]
     shops = [candidate.added_to(plan.shop, counts) for candidate in candidates]
     outcomes = grown(runner, [(shop, plan, 0) for shop in shops])

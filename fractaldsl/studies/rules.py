@@ -46,11 +46,7 @@ def rule_costs(shop: Shop, runner: Runner, seeds: Sequence[int]) -> RuleCosts:
             cure = "Leave out --phase, or name a later one."
         raise ShopError([Diagnostic("E718", message, shop.span, cure)])
     sets = [rules, *(rules[:n] + rules[n + 1 :] for n in range(len(rules))), []]
-    shops = [
-        with_only(replace(shop, settings=replace(shop.settings, seed=seed, keep=1)), kept)
-        for kept in sets
-        for seed in seeds
-    ]
+    shops = [with_only(shop.with_settings(seed=seed, keep=1), kept) for kept in sets for seed in seeds]
     outcomes = design_all(runner, "pricing the rules", shops)
     require_a_plan(outcomes)
     margins = [_margins(shop, each.plan) if each.plan else () for each in outcomes]

@@ -13,7 +13,7 @@ from fractaldsl.solver.control import Control
 from fractaldsl.solver.design import design, score_layout
 from fractaldsl.solver.relayout.worth import with_horizon
 from fractaldsl.studies.axes import LOADS, Point
-from fractaldsl.studies.outcomes import Outcome
+from fractaldsl.studies.outcomes import Outcome, outcomes_of
 from fractaldsl.studies.runner import Runner
 
 Value = TypeVar("Value")
@@ -31,12 +31,12 @@ def shared_layouts(runner: Runner, shops: dict[Point, Shop], own: dict[Point, Ou
     changed = set(best)
     while trials := list(_trials(shops, best, neighbours, changed)):
         jobs = [(shops[point], plan, _may_inherit(shops[point], point, other)) for point, other, plan in trials]
-        results = runner.run("trying each other's layouts", _reroute, jobs)
+        results = outcomes_of(runner, "trying each other's layouts", _reroute, jobs)
         changed = set()
         for (point, _, plan), (_, _, inherits), result in zip(trials, jobs, results, strict=True):
             must = inherits and Outcome(plan).minimised < best[point].minimised
             if result.minimised < best[point].minimised * (1 if must else 1 - _ROUNDING):
-                best[point] = result.of(shops[point])
+                best[point] = result
                 changed.add(point)
     return best
 
@@ -60,8 +60,7 @@ def no_worse_for_more(runner: Runner, trials: list[tuple[Shop, Outcome, Outcome]
 
 def grown(runner: Runner, jobs: list[tuple[Shop, Plan, int | None]]) -> list[Outcome]:
     """Each shop designed from a plan with fewer machines, with at most so many moves. No plan where it has no room."""
-    outcomes = runner.run("adding to the smaller layout", _grow, jobs)
-    return [outcome.of(shop) for outcome, (shop, _, _) in zip(outcomes, jobs, strict=True)]
+    return outcomes_of(runner, "adding to the smaller layout", _grow, jobs)
 
 
 def _grow(job: tuple[Shop, Plan, int | None], control: Control) -> Outcome:
@@ -69,9 +68,8 @@ def _grow(job: tuple[Shop, Plan, int | None], control: Control) -> Outcome:
     start = smaller.as_layout()
     if shop.floor.placement == "grid" and shop.settings.start is None:
         start = replace(start, outline=None)  # a grid that the tool has sized may grow
-    settings = replace(shop.settings, start=start, moves=moves, baseline=None)
     try:
-        plan = _as_designed(shop, design(replace(shop, settings=settings), control))
+        plan = _as_designed(shop, design(shop.with_settings(start=start, moves=moves, baseline=None), control))
     except ShopError:
         return Outcome()
     return Outcome(None if audit(plan) else plan)
@@ -79,8 +77,9 @@ def _grow(job: tuple[Shop, Plan, int | None], control: Control) -> Outcome:
 
 def _as_designed(shop: Shop, theirs: Plan) -> Plan:
     """Another shop's plan, routed for this one. Only the audit can tell whether it is a design that this one allows."""
-    settings = replace(shop.settings, baseline=shop.settings.baseline or shop.settings.start)
-    routed = score_layout(replace(shop, settings=settings), theirs.as_layout())
+    routed = score_layout(
+        shop.with_settings(baseline=shop.settings.baseline or shop.settings.start), theirs.as_layout()
+    )
     return with_horizon(replace(routed, shop=shop, scored=None, warnings=theirs.warnings, history=theirs.history))
 
 

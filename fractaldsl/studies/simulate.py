@@ -79,7 +79,7 @@ class TeamUse:
     """Of one team. Hours and distances are for a period."""
 
     planned: Team
-    """At the demand that was released."""
+    """With its hours and walking at the demand that was released."""
     hours: Estimate
     walking: Estimate
     wait: Estimate | None
@@ -132,9 +132,10 @@ class Simulation:
         return self.outlook if self.settings.is_planned else shared
 
     @property
-    def expected_travel(self) -> float:
-        shared = None if self.settings.is_planned else self.shared_outlook
-        return shared.travel * self.settings.demand if shared else self.planned_travel
+    def expected_travel(self) -> float | None:
+        if self.settings.is_planned:
+            return self.planned_travel
+        return self.shared_outlook.travel * self.settings.demand if self.shared_outlook and self.expected else None
 
 
 def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simulation:
@@ -171,8 +172,8 @@ def simulate(plan: Plan, settings: SimulationSettings, runner: Runner) -> Simula
         unhindered=usual,
         flow_time=estimate_ratio([run.sold_hours for run in runs], [sum(run.sold) for run in runs]),
         work_in_progress=estimate([sum(run.present) for run in runs]),
-        units_in_progress=estimate([_dot(run.present, sizes) for run in runs]),
-        output=estimate([_dot(run.sold, sizes) * plant.period / hours for run in runs]),
+        units_in_progress=estimate([np.dot(run.present, sizes) for run in runs]),
+        output=estimate([np.dot(run.sold, sizes) * plant.period / hours for run in runs]),
         # Adding only the detours to the plan's score leaves out the noise of how many lots happened to come.
         travel=estimate([plan.score * settings.demand + run.detours * plant.period for run in runs]),
         diverted=estimate(diverted) if diverted else None,
@@ -226,10 +227,6 @@ def _refuse_an_avalanche(plan: Plan, plant: Plant) -> None:
         raise ShopError([Diagnostic("E564", message, plan.shop.span, cure)])
 
 
-def _dot(amounts: Sequence[float], sizes: Sequence[float]) -> float:
-    return sum(amount * size for amount, size in zip(amounts, sizes, strict=True))
-
-
 def _product_result(
     plan: Plan, plant: Plant, item: int, unhindered: float | None, runs: list[Replication]
 ) -> ProductResult:
@@ -268,23 +265,20 @@ def _usages(model: SimulatedPlan, runs: list[Replication]) -> tuple[tuple[Machin
 
 
 def _team_uses(plan: Plan, plant: Plant, runs: list[Replication], demand: float) -> Iterator[TeamUse]:
-    counted = [(fleet, team) for fleet, team in zip(plant.teams, plan.operators, strict=True) if fleet.count]
-    for number, (fleet, team) in enumerate(counted, -len(counted)):
-        driven = [run.driven[number] for run in runs]
-        present = fleet.count or 0
-        yield TeamUse(
-            replace(team, attended=team.attended * demand, walking=team.walking * demand, hours=team.hours * demand),
-            hours=estimate([each.busy * present * plant.period / fleet.pace for each in driven]),
-            walking=estimate([each.empty * plant.period for each in driven]),
-            wait=estimate_ratio([each.waited for each in driven], [each.calls for each in driven]),
-        )
+    for number, (fleet, team) in enumerate(zip(plant.teams, plan.operators, strict=True), len(plant.fleets)):
+        if present := fleet.count:
+            driven = [run.driven[number] for run in runs]
+            yield TeamUse(
+                replace(team, walking=team.walking * demand, hours=team.hours * demand),
+                hours=estimate([each.busy * present * plant.period / fleet.pace for each in driven]),
+                walking=estimate([each.empty * plant.period for each in driven]),
+                wait=estimate_ratio([each.waited for each in driven], [each.calls for each in driven]),
+            )
 
 
 def _fleet_uses(plan: Plan, plant: Plant, runs: list[Replication], demand: float) -> Iterator[FleetUse]:
-    uses = {use.name: use for use in plan.vehicles}
-    counted = [(fleet, fleet.count) for fleet in plant.fleets if fleet.count]
-    for number, (fleet, count) in enumerate(counted):
-        if (use := uses.get(fleet.name)) and use.trips:
+    for number, (fleet, use) in enumerate(zip(plant.fleets, plan.vehicles, strict=True)):
+        if (count := fleet.count) and use.trips:
             use = replace(use, trips=use.trips * demand, loaded=use.loaded * demand, empty=use.empty * demand)
             driven = [run.driven[number] for run in runs]
             yield FleetUse(

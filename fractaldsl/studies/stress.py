@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -21,8 +22,7 @@ from fractaldsl.studies.fixed_plan import FixedPlan
 from fractaldsl.studies.runner import Runner
 from fractaldsl.studies.stress_cases import Case, StressSettings, cases_of
 
-_MACHINES_FOR_A_TASK = 400
-"""A task has as many cases as this many machines allow, so that small shops are not all overhead."""
+_AS_PLANNED = Case("plan", "as planned")
 
 
 @dataclass(frozen=True)
@@ -89,12 +89,8 @@ def relative_change(before: float, after: float) -> float | None:
 
 def stress(plan: Plan, settings: StressSettings, runner: Runner) -> Stress:
     plan = _with_later_work(plan)
-    cases = cases_of(plan, settings)
     stressed = StressedPlan(replace(plan, products=(), alternatives=()))  # every task carries it
-    base, usual = runner.run("routing the plan", stressed.as_planned, [Case("plan", "as planned")])[0]
-    size = max(1, _MACHINES_FOR_A_TASK // max(len(plan.machines), 20))
-    tasks = [(usual, cases[start : start + size]) for start in range(0, len(cases), size)]
-    outcomes = [outcome for found in runner.run("rerouting", stressed.with_cases, tasks) for outcome in found]
+    base, *outcomes = runner.run("rerouting", stressed.outcome, [_AS_PLANNED, *cases_of(plan, settings)])
     return Stress(plan, settings, base, tuple(outcomes))
 
 
@@ -108,19 +104,42 @@ def _with_later_work(plan: Plan) -> Plan:
 
 
 class StressedPlan(FixedPlan):
-    def as_planned(self, case: Case, control: Control) -> tuple[Rerouted, list[float | None]]:
-        """The outcome, and each product's travel for a good unit; None if none is made."""
-        work, routing = self._reroute(case, control)
-        travel = routing.travel_by_product(work, self.carriage.lengths)
-        made = _made(self.plan.shop, work, routing)
-        usual = [float(length / units) if units > 0 else None for length, units in zip(travel, made, strict=True)]
-        return _outcome(self, case, work, routing, usual), usual
+    def outcome(self, case: Case, control: Control) -> Rerouted:
+        shop = self.plan.shop
+        work, routing = self._planned if case == _AS_PLANNED else self._reroute(case, control)
+        travel, made = self._by_product(work, routing)
+        usual_travel, usually_made = self._by_product(*self._planned)
+        usual = np.divide(usual_travel * made, usually_made, out=travel.copy(), where=usually_made > 0)
+        asked = work.own_demand
+        unmet = routing.own_unmet(work)
+        short = np.flatnonzero(unmet).tolist()
+        blocked, parts, stranded = _blocked_steps(shop, work, routing.loads, short)
+        blocking = {
+            option.type for p, steps in blocked.items() for n in steps for option in shop.products[p].route[n].options
+        }
+        return Rerouted(
+            case=replace(case, demands=None),
+            demand=float(asked.sum()),
+            made=float((asked - unmet).sum()),
+            score=float(travel.sum()) if shop.vehicles else routing.score,
+            routing_bound=None if shop.vehicles else routing.bound,
+            usual_score=float(usual.sum()),
+            targets_missed=routing.missed,
+            shortfalls=tuple(
+                Shortfall(shop.products[p].name, asked[p], asked[p] - unmet[p], p in stranded) for p in short
+            ),
+            blocked_by=tuple(machine_type.name for machine_type in shop.types if machine_type.name in blocking),
+            missing=tuple(shop.products[p].name for p in sorted(parts) if blocked[p]),
+        )
 
-    def with_cases(self, task: tuple[list[float | None], list[Case]], control: Control) -> list[Rerouted]:
-        usual, cases = task
-        return [
-            _outcome(self, case, *self._reroute(case, control), usual) for case in cases if not control.stop.is_set()
-        ]
+    @cached_property
+    def _planned(self) -> tuple[Work, Routing]:
+        return self._reroute(_AS_PLANNED, Control())
+
+    def _by_product(self, work: Work, routing: Routing) -> tuple[Floats, Floats]:
+        """The travel, and the good units with those that assemblies take."""
+        travel = routing.travel_by_product(work, self.carriage.lengths)
+        return travel, (work.demand - routing.unmet)[: len(travel)]
 
     def _reroute(self, case: Case, control: Control) -> tuple[Work, Routing]:
         """Within the limits of `loads` if that costs neither output nor targets, and else up to `max_load`."""
@@ -147,38 +166,6 @@ def _lacks_hours(work: Work) -> bool:
     for demand, (low, high) in zip(demands, pairwise(work.first_choice.tolist()), strict=True):
         needs[work.stop[low:high].tobytes()] += demand * min(hours[low:high], default=0.0)
     return not all(covers(work.limit[np.frombuffer(stops, np.int64)].sum(), need) for stops, need in needs.items())
-
-
-def _made(shop: Shop, work: Work, routing: Routing) -> Floats:
-    """Of each product, with what assemblies take."""
-    return (work.demand - routing.unmet)[: len(shop.products)]
-
-
-def _outcome(fixed: FixedPlan, case: Case, work: Work, routing: Routing, usual: list[float | None]) -> Rerouted:
-    shop = fixed.plan.shop
-    made = _made(shop, work, routing)
-    travel = routing.travel_by_product(work, fixed.carriage.lengths)
-    asked = work.own_demand
-    unmet = routing.own_unmet(work)
-    short = np.flatnonzero(unmet).tolist()
-    blocked, parts, stranded = _blocked_steps(shop, work, routing.loads, short)
-    blocking = {
-        option.type for p, steps in blocked.items() for n in steps for option in shop.products[p].route[n].options
-    }
-    return Rerouted(
-        case=replace(case, demands=None),
-        demand=float(asked.sum()),
-        made=float((asked - unmet).sum()),
-        score=float(travel.sum()) if shop.vehicles else routing.score,
-        routing_bound=None if shop.vehicles else routing.bound,
-        usual_score=float(sum(travel[p] if each is None else each * made[p] for p, each in enumerate(usual))),
-        targets_missed=routing.missed,
-        shortfalls=tuple(
-            Shortfall(shop.products[p].name, float(asked[p]), float(asked[p] - unmet[p]), p in stranded) for p in short
-        ),
-        blocked_by=tuple(machine_type.name for machine_type in shop.types if machine_type.name in blocking),
-        missing=tuple(shop.products[p].name for p in sorted(parts) if blocked[p]),
-    )
 
 
 def _blocked_steps(

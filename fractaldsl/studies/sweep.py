@@ -10,7 +10,7 @@ from fractaldsl.model.shop import Shop
 from fractaldsl.solver.control import Control
 from fractaldsl.solver.planning.allocations import allocation_of_layout, plan_allocations
 from fractaldsl.studies.axes import LOADS, Axes, Point
-from fractaldsl.studies.outcomes import Outcome, count_types, design_all, with_counts
+from fractaldsl.studies.outcomes import Outcome, count_types, design_all, outcomes_of, with_counts
 from fractaldsl.studies.purchases import Candidate, Purchase, purchases
 from fractaldsl.studies.relief import relief
 from fractaldsl.studies.runner import Runner
@@ -25,6 +25,10 @@ class Alone:
     cells: int
     additions: tuple[Addition, ...] = ()
     errors: tuple[Diagnostic, ...] = ()
+
+    @property
+    def machines(self) -> int | None:
+        return sum(self.counts.values()) or None
 
 
 @dataclass(frozen=True)
@@ -92,10 +96,9 @@ def reroute(shop: Shop, layout: Layout, axes: Axes, runner: Runner) -> Sweep:
     allocation = allocation_of_layout(shop, layout)
     if (axes.coca or axes.cocv) and not allocation.cells:
         raise _without_cells(layout, "Give its machines their `cell`.")
-    shops = [point.applied_to(shop) for point in points]
-    results = runner.run("routing", _route, [(each, layout, bool(axes.max_load)) for each in shops])
-    outcomes = {point: result.of(each) for point, result, each in zip(points, results, shops, strict=True)}
-    has = Alone(count_types(unit.type for unit in allocation.machines), len(allocation.cells))
+    jobs = [(point.applied_to(shop), layout, bool(axes.max_load)) for point in points]
+    outcomes = dict(zip(points, outcomes_of(runner, "routing", _route, jobs), strict=True))
+    has = Alone(count_types(allocation.machines), len(allocation.cells))
     return Sweep(shop, outcomes, dict.fromkeys(points, has), layout=layout)
 
 
@@ -131,7 +134,7 @@ def _plan_alone(shop: Shop, control: Control) -> Alone:
         count = shop.cells.count
         cells = len(shop.cells.declared) or (count if isinstance(count, int) else 0)
         return Alone({}, cells, errors=Outcome.refused(error).errors)
-    return Alone(count_types(unit.type for unit in allocation.machines), len(allocation.cells), allocation.additions)
+    return Alone(count_types(allocation.machines), len(allocation.cells), allocation.additions)
 
 
 def _route(job: tuple[Shop, Layout, bool], control: Control) -> Outcome:

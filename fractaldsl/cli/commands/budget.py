@@ -1,17 +1,15 @@
 """`fractaldsl budget`."""
 
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fractaldsl.cli import accepted, amounts, options
+from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import one_phase
 from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.wording import figure
 
 if TYPE_CHECKING:
     from fractaldsl.studies.budget import Offers
@@ -40,10 +38,8 @@ def budget(
     """
     sums = amounts.sums(budgets, "--budgets")
     shop = command.shop(seed=seed, start=start, horizon=horizon)
-    shop = one_phase(accepted.start_for_a_study(shop, command.file), phase, command.quiet)
-    if shop.settings.start is None:
-        raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
-    shop = replace(shop, settings=replace(shop.settings, moves=moves))
+    shop = one_phase(command.with_start(shop), phase, command.quiet)
+    shop = shop.with_settings(moves=moves)
     from fractaldsl.studies.budget import budget_study
     from fractaldsl.studies.outputs.budget import budget_files
 
@@ -58,7 +54,6 @@ def _summarise(shop: Shop, study: "Offers") -> None:
     rows = [budget_row(study, offer) for offer in study.offers]
     headings = {"budget": "budget", "moves": "moves", "move_cost": "spent", "saving": f"saved per {shop.period}"}
     headings |= {"payback": "payback", "extra_payback": "of the extra", **({"gain": "gain"} if study.horizon else {})}
-    cells = [["-" if row.get(key) is None else figure(row[key]) for key in headings] for row in rows]
-    terminal.say_table(list(headings.values()), cells, "r" * len(headings))
+    terminal.say_table(headings.values(), [[row.get(key) for key in headings] for row in rows], "r" * len(headings))
     if refused := [row for row in rows if not row["met"]]:
         terminal.say(refused[-1]["reason"])

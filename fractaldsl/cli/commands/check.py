@@ -20,7 +20,7 @@ from fractaldsl.model.diagnostic import Diagnostic, ShopError, Span
 from fractaldsl.model.phases import phase_shops, shop_in
 from fractaldsl.model.plan import Need
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.wording import counted, figure
+from fractaldsl.model.wording import counted
 from fractaldsl.solver.planning.capacity import needs_of
 
 _MOST_COMPONENTS = 40
@@ -73,14 +73,14 @@ def _describe(shop: Shop, needs: Sequence[Need], phases: Mapping[str, Sequence[N
     if needs:
         if len(needs) > MOST_ROWS:
             needs = sorted(needs, key=lambda need: -need.load)
-        counts = {kind.name: "planned" if kind.count is None else str(kind.count) for kind in shop.types}
-        rows = [(need.type, figure(need.load), str(need.needed), counts[need.type]) for need in needs]
+        counts = {kind.name: "planned" if kind.count is None else kind.count for kind in shop.types}
+        rows = [(need.type, need.load, need.needed, counts[need.type]) for need in needs]
         say()
         say_table(("Type", "Load (h)", "Needed", "Count"), rows)
     if shop.phases:
-        needed = [{need.type: str(need.needed) for need in each} for each in phases.values()]
+        needed = [{need.type: need.needed for need in each} for each in phases.values()]
         say()
-        rows_by_phase = [(kind.name, *(each.get(kind.name, "-") for each in needed)) for kind in shop.types]
+        rows_by_phase = [(kind.name, *(each.get(kind.name) for each in needed)) for kind in shop.types]
         say_table(("Needed in phase", *phases), rows_by_phase)
     say()
 
@@ -96,11 +96,10 @@ def _components(shop: Shop) -> None:
     listed = sorted(
         (each for each in shop.products if each.name in parts), key=lambda each: (each.bought, -each.demand)
     )
-    rows = [(p.name, kinds[p.name], figure(p.used), figure(p.demand)) for p in listed]
-    columns = 4 if any(each.demand > each.used for each in listed) else 3
+    has_spares = any(each.demand > each.used for each in listed)
+    rows = [(p.name, kinds[p.name], p.used, p.demand if has_spares else None) for p in listed]
     say()
-    header = ("Component", "Is", "For assemblies", "With spares")[:columns]
-    say_table(header, [row[:columns] for row in rows], "llrr"[:columns], _MOST_COMPONENTS)
+    say_table(("Component", "Is", "For assemblies", "With spares"), rows, "llrr", _MOST_COMPONENTS, sparse=True)
     if len(rows) > _MOST_COMPONENTS:
         say("  `check --json` lists them all, under `demands`", "dim")
     if phantoms := [each for each in listed if kinds[each.name] == "phantom"]:

@@ -1,15 +1,15 @@
 """`fractaldsl compare`."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from fractaldsl.cli import accepted, amounts, options
+from fractaldsl.cli import amounts, options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import one_phase
 from fractaldsl.cli.study import StudyCommand, figure_columns, with_study_flags
-from fractaldsl.model.wording import figure
 from fractaldsl.studies.load_limits import with_limits
 
 if TYPE_CHECKING:
@@ -43,19 +43,13 @@ def compare(
     Every design gets the same searches and load limits, and keeps your floor, pins, docks and fixed counts.
     With --start, each is a re-layout of that one, within --budget or --horizon.
     """
-    asked = amounts.seed_values(seeds, seed)
     limit = None if max_load is None else amounts.share(max_load, "--max-load", least=0.01, most=1.0)
-    shop = command.shop(
-        seed=asked[0] if asked else seed, spread=spread, baseline=baseline, start=start, budget=budget, horizon=horizon
+    shop, tried = command.seeded_shop(
+        seed, seeds, spread=spread, baseline=baseline, start=start, budget=budget, horizon=horizon
     )
     from_start = (start, budget, horizon) != (None, None, None)
-    shop = accepted.start_for_a_study(shop, command.file) if from_start else shop
-    if from_start and shop.settings.start is None:
-        raise typer.BadParameter("name today's layout, or accept a build first", param_hint="--start")
-    shop, tried = (
-        with_limits(one_phase(shop, phase, command.quiet), loads, limit),
-        asked or amounts.usual_seeds(shop.settings.seed),
-    )
+    shop = one_phase(command.with_start(shop) if from_start else shop, phase, command.quiet)
+    shop = with_limits(shop, loads, limit)
     from fractaldsl.studies.compare import compare as compared
     from fractaldsl.studies.outputs.compare import comparison_files
 
@@ -65,25 +59,22 @@ def compare(
 
 
 def _summarise(designs: dict[str, "Design"]) -> None:
-    from fractaldsl.studies.outcomes import running_figures_of
     from fractaldsl.studies.outputs.compare_today import with_today
     from fractaldsl.studies.outputs.compare_words import comparison_answer, seeds_of, spread
 
     terminal.say(comparison_answer(designs), "bold")
     rows = with_today(designs)
-    columns, shown = {"design": list(rows)}, [design.shown for design in rows.values()]
+    shown = [design.shown for design in rows.values()]
     figures = figure_columns(shown)
     if "today" in rows:  # the question is then what a change costs and earns
-        values = list(map(running_figures_of, shown))
         figures = {key: cells for key, cells in figures.items() if key not in _NOT_BESIDE_TODAY}
-        for key in ("investment", "payback"):
-            figures[key] = ["-" if (value := each[key]) is None else figure(value) for each in values]
+        figures |= {key: [each.figures[key] for each in shown] for key in ("investment", "payback")}
+    columns: dict[str, Sequence[terminal.Cell]] = {"design": list(rows)}
     for heading, cells in figures.items():
         columns[heading] = cells
         if heading == "score" and seeds_of(designs) > 1:
-            scores = ([outcome.score for outcome in design.met] for design in rows.values())
-            columns[f"over {seeds_of(designs)} seeds"] = [spread(each) if each else "-" for each in scores]
-    terminal.say_table(tuple(columns), list(zip(*columns.values(), strict=True)))
+            columns[f"over {seeds_of(designs)} seeds"] = [spread(each.scores) or None for each in rows.values()]
+    terminal.say_columns(columns)
     for name, design in designs.items():
         if not design.met:
             terminal.say(f"{name}: {design.shown.reason}")

@@ -8,7 +8,6 @@ from fractaldsl.cli.display import terminal
 from fractaldsl.cli.study import StudyCommand
 from fractaldsl.model.phases import phase_named
 from fractaldsl.model.shop import Shop
-from fractaldsl.model.wording import figure
 
 if TYPE_CHECKING:
     from fractaldsl.studies.policies import Policies
@@ -46,12 +45,12 @@ def _summarise(shop: Shop, phase: str | None, study: "Policies") -> None:
 
     terminal.say(policy_answer(shop, study), "bold")
     keys = ("running_cost", "moves", "move_cost", "total_cost")
-    rows = [(NAMES[row["policy"]], *(figure(row[key]) for key in keys)) for row in policy_rows(study)]
+    rows = [(NAMES[row["policy"]], *(row[key] for key in keys)) for row in policy_rows(study)]
     terminal.say_table(("policy", running_word(study.plans["phased"]).lower(), "moves", "their cost", "total"), rows)
     if phase is not None:
         own = {name: each for name, plan in study.plans.items() for each in phase_accounts(plan) if each.name == phase}
         terminal.say()
-        rows = [(NAMES[name], figure(each.score), str(len(each.moved))) for name, each in own.items()]
+        rows = [(NAMES[name], each.score, len(each.moved)) for name, each in own.items()]
         terminal.say_table((f"in phase {phase}", "score", "moves"), rows)
     if study.borrows:
         terminal.say(BORROWED)

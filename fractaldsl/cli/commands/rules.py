@@ -3,12 +3,11 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fractaldsl.cli import amounts, options
+from fractaldsl.cli import options
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.shops import one_phase
 from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model.phases import phase_shops
-from fractaldsl.model.wording import figure
 
 if TYPE_CHECKING:
     from fractaldsl.studies.rules import RuleCosts
@@ -26,11 +25,9 @@ def rules(
     The shop is designed with all its rules, without each of them in turn, and with none. Without --phase it takes the
     first phase that has the machines of every rule.
     """
-    asked = amounts.seed_values(seeds, seed)
-    shop = command.shop(seed=asked[0] if asked else seed)
+    shop, tried = command.seeded_shop(seed, seeds)
     ruled = (own.phase for own in phase_shops(shop) if own.keeps == shop.keeps)
     shop = one_phase(shop, phase, command.quiet, usual=next(ruled, None) if shop.keeps else None)
-    tried = asked or amounts.usual_seeds(shop.settings.seed)
     from fractaldsl.studies.outputs.rules import rule_files
     from fractaldsl.studies.rules import rule_costs
 
@@ -44,9 +41,9 @@ def _summarise(costs: "RuleCosts") -> None:
     rows = [
         (
             rule.text,
-            "-" if rule.cost is None else figure(rule.cost),
-            "-" if rule.cost is None else f"{share_of(costs, rule.cost):.1%}",
-            figure(rule.without.score) if rule.without.plan else "not met",
+            rule.cost,
+            None if rule.cost is None else f"{share_of(costs, rule.cost):.1%}",
+            rule.without.score if rule.without.plan else "not met",
         )
         for rule in dearest_first(costs)
     ]

@@ -110,18 +110,10 @@ def _summarise(study: "Simulation") -> None:
         terminal.say_table(words.team_header(study), words.team_rows(study))
     terminal.say()
     rows = [
-        ("flow time, h", figure(outlook.flow_time) if outlook else "endless", with_margin(study.flow_time)),
-        (
-            "lots in progress",
-            figure(outlook.work_in_progress) if outlook else "endless",
-            with_margin(study.work_in_progress),
-        ),
-        (
-            f"travel, {shop.unit} per {shop.period}",
-            figure(study.expected_travel) if outlook or settings.is_planned else "-",
-            with_margin(study.travel),
-        ),
-        (f"units per {shop.period}", figure(study.demand), with_margin(study.output)),
+        ("flow time, h", outlook.flow_time if outlook else "endless", with_margin(study.flow_time)),
+        ("lots in progress", outlook.work_in_progress if outlook else "endless", with_margin(study.work_in_progress)),
+        (f"travel, {shop.unit} per {shop.period}", study.expected_travel, with_margin(study.travel)),
+        (f"units per {shop.period}", study.demand, with_margin(study.output)),
     ]
     terminal.say_table(("", "outlook", "simulated"), rows)
     runs = f"{settings.replications} runs of {figure(study.hours)} h"

@@ -10,7 +10,6 @@ from fractaldsl.cli.amounts import share
 from fractaldsl.cli.display import terminal
 from fractaldsl.cli.study import StudyCommand, with_study_flags
 from fractaldsl.model import limits
-from fractaldsl.model.wording import figure
 from fractaldsl.studies.stress_cases import KINDS, Kind, StressSettings
 
 if TYPE_CHECKING:
@@ -94,7 +93,7 @@ def _summarise(study: "Stress") -> None:
         (
             title_of(outcome),
             share_met(outcome),
-            figure(outcome.score),
+            outcome.score,
             signed(study.travel_change(outcome)),
             signed(outcome.detour),
             first_few(outcome.blocked_by),

@@ -1,5 +1,6 @@
 """`fractaldsl sweep`."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
@@ -90,12 +91,12 @@ def _summarise(swept: "Sweep") -> None:
     from fractaldsl.studies.outputs.sweep_words import AXES, bare_value, limits_vary, sweep_answer, varied_axes
 
     terminal.say(sweep_answer(swept), "bold")
-    columns = {
-        "point": [str(number + 1) for number in range(len(swept.outcomes))],
+    columns: dict[str, Sequence[terminal.Cell]] = {
+        "point": range(1, len(swept.outcomes) + 1),
         **{AXES[axis]: [bare_value(axis, getattr(p, axis)) for p in swept.outcomes] for axis in varied_axes(swept)},
         **figure_columns(list(swept.outcomes.values()), with_flow_time=limits_vary(swept)),
     }
-    terminal.say_table(tuple(columns), list(zip(*columns.values(), strict=True)))
+    terminal.say_columns(columns)
     for number, (best, *_) in enumerate(swept.purchases, start=1):
         if best.saving is not None:
             terminal.say(f"Extra machine {number}: {best.type}, costs {figure(best.cost)}, saves {figure(best.saving)}")

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fractaldsl.cli.display.wording import change, direction
+from fractaldsl.cli.display.wording import change, pose
 from fractaldsl.cli.plan_file import StoredMachine, StoredPhase, WrittenPlan
 from fractaldsl.model.units import METRES, name_key
-from fractaldsl.model.wording import counted, figure, point
+from fractaldsl.model.wording import counted, figure
 
 _SAME_PLACE_METRES = 1e-6
 _SAME_LOAD_HOURS = 0.005
@@ -101,7 +101,7 @@ def _has_moved(before: StoredMachine, after: StoredMachine, tolerance: float) ->
 
 
 def _pose(machine: StoredMachine) -> str:
-    return f"{point(machine.at)} {direction(machine.facing)}"
+    return pose(machine.at, machine.facing)
 
 
 def _standing(machine: StoredMachine) -> tuple[str, ...]:

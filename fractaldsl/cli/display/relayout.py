@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from fractaldsl.cli.display.terminal import say, say_table
-from fractaldsl.cli.display.wording import change, direction
+from fractaldsl.cli.display.terminal import Cell, say, say_table
+from fractaldsl.cli.display.wording import change, pose
 from fractaldsl.export.economics import (
     Change,
     change_of,
@@ -14,12 +14,11 @@ from fractaldsl.export.economics import (
     total_cost,
 )
 from fractaldsl.export.running import running_word
-from fractaldsl.model.floor import Place
 from fractaldsl.model.plan import Baseline, Plan
 from fractaldsl.model.pricing import account_of
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.spelling import in_quotes, listed
-from fractaldsl.model.wording import counted, figure, in_periods, point
+from fractaldsl.model.wording import counted, figure, in_periods
 
 _MOST_LINES = 12
 
@@ -50,7 +49,8 @@ def say_relayout(plan: Plan, baseline: Baseline) -> None:
         say(f"  {investment}")
     if baseline.moves and baseline.steps:
         say()
-        _say_steps(plan, baseline)
+        header = ("Step", "Machine", "From", "To", "Score", "Spent", "Payback", "Completes")
+        say_table(header, list(_step_rows(plan, baseline)), "rlllrrrl", _MOST_LINES, sparse=True)
 
 
 def say_phases(plan: Plan) -> None:
@@ -60,31 +60,20 @@ def say_phases(plan: Plan) -> None:
     cost = "" if total is None else f": {listed([*account_of(plan).priced, 'moves'])} cost {money(plan.shop, total)}"
     say(f"{counted(len(accounts), 'phase')}, {periods}{cost}", "bold")
     rows = [
-        (
-            *(each.name, figure(each.periods), figure(each.score), _amount(each.running_cost)),
-            *(str(len(each.moved)), _amount(each.move_cost), listed(each.added, most=3) if each.added else "-"),
-        )
-        for each in accounts
+        (a.name, a.periods, a.score, a.running_cost, len(a.moved), a.move_cost, listed(a.added, most=3) or None)
+        for a in accounts
     ]
     say_table(("Phase", "Periods", "Score", running_word(plan), "Moves", "Costing", "Buys"), rows, "lrrrrrl")
 
 
-def _say_steps(plan: Plan, baseline: Baseline) -> None:
-    header = ("Step", "Machine", "From", "To", "Score", "Spent", "Payback", "Completes")
-    rows = list(_step_rows(plan, baseline))
-    shown = [n for n in range(len(header)) if any(row[n] not in ("", "-") for row in rows)]
-    align = "".join("rlllrrrl"[n] for n in shown)
-    say_table([header[n] for n in shown], [[row[n] for n in shown] for row in rows], align, _MOST_LINES)
-
-
-def _step_rows(plan: Plan, baseline: Baseline) -> Iterator[tuple[str, ...]]:
+def _step_rows(plan: Plan, baseline: Baseline) -> Iterator[tuple[Cell, ...]]:
     """A step's last line has the figures so far."""
-    stands = {move.machine: _pose(move.before) for move in baseline.moves}
+    stands = {move.machine: pose(move.before.at, move.before.facing) for move in baseline.moves}
     for number, (step, account) in enumerate(zip(baseline.steps, step_accounts(plan), strict=True), start=1):
-        figures = figure(step.score), _amount(account.investment), _amount(account.payback), ", ".join(step.forms)
+        figures = step.score, account.investment, account.payback, ", ".join(step.forms)
         for lift in step.lifts:
             name = lift.to.machine
-            to = "parked" if lift.parked else _pose(lift.to)
+            to = "parked" if lift.parked else pose(lift.to.at, lift.to.facing)
             so_far = figures if lift is step.lifts[-1] else ("",) * len(figures)
             yield str(number) * (lift is step.lifts[0]), name, stands.get(name, "bought"), to, *so_far
             stands[name] = to
@@ -112,11 +101,3 @@ def _payback(periods: float | None, difference: Change, shop: Shop) -> str:
     if difference.cost is None:
         return "a payback needs a cost in the handling block"
     return "nothing is saved to pay that back"
-
-
-def _amount(value: float | None) -> str:
-    return "-" if value is None else figure(value)
-
-
-def _pose(place: Place) -> str:
-    return f"{point(place.at)} {direction(place.facing)}"

@@ -1,12 +1,15 @@
 """What it takes to run a plan, in the terminal: the account, vehicles, people, stores and flow time."""
 
-from fractaldsl.cli.display.terminal import say, say_table
+from fractaldsl.cli.display.terminal import Cell, say, say_table
 from fractaldsl.export.economics import money, type_summaries
 from fractaldsl.export.full_machines import queue_warning
 from fractaldsl.export.running import both_ways, covers, left_out, other_way, with_year
-from fractaldsl.model.plan import Plan
+from fractaldsl.model.plan import Plan, Team, VehicleUse
 from fractaldsl.model.pricing import account_of
+from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
+
+_TAKES = ("Hours", "Cost", "Needed")
 
 
 def say_account(plan: Plan) -> None:
@@ -39,43 +42,22 @@ def say_outlook(plan: Plan) -> None:
         say(f"  {warning}", "yellow")
 
 
-def say_vehicles(plan: Plan) -> None:
+def say_movers(plan: Plan) -> None:
+    """The vehicles, and then the operators."""
     shop = plan.shop
-    if not plan.vehicles:
-        return
-    counts = {vehicle.name: vehicle.count for vehicle in shop.vehicles}
-    rows = [
-        (
-            use.name,
-            *(figure(value) for value in (use.trips, use.loaded, use.empty, use.hours)),
-            "-" if use.cost is None else money(shop, use.cost),
-            _needed(use.needed, counts[use.name]),
-        )
-        for use in plan.vehicles
-    ]
-    say()
-    say_table(("Vehicle", "Trips", f"Loaded ({shop.unit})", f"Empty ({shop.unit})", "Hours", "Cost", "Needed"), rows)
-
-
-def say_operators(plan: Plan) -> None:
-    shop = plan.shop
-    counts = {operator.name: operator.count for operator in shop.operators}
-    rows = [
-        (
-            team.label,
-            *(figure(value) for value in (team.attended, team.walking, team.hours)),
-            "-" if team.cost is None else money(shop, team.cost),
-            _needed(team.needed, counts[team.name]),
-        )
-        for team in plan.operators
-    ]
-    if rows:
+    counts = {mover.name: mover.count for mover in shop.vehicles}
+    if rows := [(use.name, use.trips, use.loaded, use.empty, *_takes(shop, use, counts)) for use in plan.vehicles]:
         say()
-        say_table(("Operator", "Attended (h)", f"Walking ({shop.unit})", "Hours", "Cost", "Needed"), rows)
+        say_table(("Vehicle", "Trips", f"Loaded ({shop.unit})", f"Empty ({shop.unit})", *_TAKES), rows)
+    counts = {mover.name: mover.count for mover in shop.operators}
+    if rows := [(team.label, team.attended, team.walking, *_takes(shop, team, counts)) for team in plan.operators]:
+        say()
+        say_table(("Operator", "Attended (h)", f"Walking ({shop.unit})", *_TAKES), rows)
 
 
-def _needed(needed: int | None, count: int | None) -> str:
-    return ("-" if needed is None else str(needed)) + (f" of {count}" if count else "")
+def _takes(shop: Shop, use: VehicleUse | Team, counts: dict[str, int | None]) -> list[Cell]:
+    needed = ("-" if use.needed is None else str(use.needed)) + f" of {counts[use.name]}" * bool(counts[use.name])
+    return [use.hours, None if use.cost is None else money(shop, use.cost), needed]
 
 
 def say_stores(plan: Plan) -> None:

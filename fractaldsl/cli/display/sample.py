@@ -25,13 +25,11 @@ def say_sample(sample: Sample) -> None:
             more = ("", "", "") if rank else _leg_and_components(product, number - 1)
             steps.append(("or" if rank else str(number), option.name, *times, scrap, hours, *more))
     header = ("Step", "Machine", "A piece", "A lot", "A load stays", "Scrap", "Load (h)", "Transfer", "By", "Takes")
-    used = [at for at in range(len(header)) if any(step[at] for step in steps)]
     sizes = {"demand": product.demand, "lot": product.lot, "transfer": product.transfer}
     numbers = ", ".join(f"{word} {figure(size)}" for word, size in sizes.items() if size != 1 or word == "demand")
     say()
     say(f"Product {product.name} as it was read: {numbers}", "bold")
-    align = "".join("l" if header[at] in ("Machine", "By", "Takes") else "r" for at in used)
-    say_table([header[at] for at in used], [[step[at] for at in used] for step in steps], align, _MOST_ROWS)
+    say_table(header, steps, "rlrrrrrrll", _MOST_ROWS, sparse=True)
     for path in dict.fromkeys(row.path for row in sample.rows):
         rows = [row for row in sample.rows if row.path == path]
         say(f"  From {path}:")

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from fractaldsl.cli.display.relayout import say_phases, say_relayout
-from fractaldsl.cli.display.running_costs import say_account, say_operators, say_outlook, say_stores, say_vehicles
+from fractaldsl.cli.display.running_costs import say_account, say_movers, say_outlook, say_stores
 from fractaldsl.cli.display.terminal import MOST_ROWS, say, say_table
 from fractaldsl.export.economics import intracell_share, type_summaries
 from fractaldsl.geometry.floor_use import aisle_area
@@ -31,8 +31,7 @@ def summarise(whole: Plan, phase: str | None) -> None:
         _cells(plan)
         say()
     _score(plan)
-    say_vehicles(plan)
-    say_operators(plan)
+    say_movers(plan)
     if plan.baseline is not None:
         say()
         say_relayout(plan, plan.baseline)
@@ -54,9 +53,8 @@ def _machines(plan: Plan) -> None:
         types.sort(key=lambda kind: -kind.utilisation)
     rows = []
     for kind in types:
-        counts = ("-" if kind.needed is None else str(kind.needed), str(kind.used))
         shares = (f"{share:.0%}" if kind.load else "-" for share in (kind.utilisation, busiest[kind.type]))
-        rows.append((kind.type, figure(kind.load), *counts, *shares))
+        rows.append((kind.type, kind.load, kind.needed, kind.used, *shares))
     say_table(("Type", "Load (h)", "Needed", "Used", "Utilisation", "Busiest"), rows)
     if plan.additions:
         say()
@@ -73,7 +71,7 @@ def _cells(plan: Plan) -> None:
     if set(held) <= {None} or plan.shop.cells.organization == "function":
         return
     rows = [
-        ("(none)" if name is None else name, str(types.total()), _holdings(types))
+        ("(none)" if name is None else name, types.total(), _holdings(types))
         for name, types in sorted(held.items(), key=lambda entry: entry[0] is None)
     ]
     say()

@@ -4,10 +4,13 @@ import os
 import re
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TextIO
 
+from fractaldsl.model.wording import figure
+
+Cell = str | float | None
 MOST_ROWS = 40
 
 # Control characters, line separators, marks that reorder text, and bytes of a file name that are no text.
@@ -62,22 +65,41 @@ def warn(line: str = "", style: str = "") -> None:
     emit(styled(line, style, sys.stderr), sys.stderr)
 
 
-def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str = "", most: int = MOST_ROWS) -> None:
-    """Print a table. `align` has `l` or `r` for each column; the default is the first left and the rest right."""
+def say_table(
+    header: Iterable[str],
+    rows: Sequence[Sequence[Cell]],
+    align: str = "",
+    most: int = MOST_ROWS,
+    *,
+    sparse: bool = False,
+) -> None:
+    """`align` has `l` or `r` for each column; the default is the first left and the rest right.
+
+    A `sparse` table leaves out the columns that have no value.
+    """
     from rich.cells import cell_len
 
-    align = align or "l" + "r" * (len(header) - 1)
     shown = rows if len(rows) <= most else rows[: most - 1]
-    cells = [[visible(cell) for cell in row] for row in (header, *shown)]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    for number, row in enumerate(cells):
-        padded = []
-        for cell, width, side in zip(row, widths, align, strict=True):
-            gap = " " * (width - cell_len(cell))
-            padded.append(cell + gap if side == "l" else gap + cell)
+    columns = []
+    for number, heading in enumerate(header):
+        if not sparse or any(row[number] not in ("", None) for row in rows):
+            texts = [_text(cell) for cell in (heading, *(row[number] for row in shown))]
+            width = max(map(cell_len, texts))
+            is_left = align[number] == "l" if align else number == 0
+            gaps = (" " * (width - cell_len(text)) for text in texts)
+            columns.append([text + gap if is_left else gap + text for text, gap in zip(texts, gaps, strict=True)])
+    for number, padded in enumerate(zip(*columns, strict=True)):
         say(("  " + "  ".join(padded)).rstrip(), "" if number else "bold")
     if len(shown) < len(rows):
         say(f"  and {len(rows) - len(shown):,} more", "dim")
+
+
+def say_columns(columns: Mapping[str, Sequence[Cell]]) -> None:
+    say_table(columns, list(zip(*columns.values(), strict=True)))
+
+
+def _text(cell: Cell) -> str:
+    return "-" if cell is None else visible(cell) if isinstance(cell, str) else figure(cell)
 
 
 def say_written(folder: Path, files: Iterable[Path]) -> None:

@@ -1,6 +1,7 @@
 """Changes and directions as a planner reads them."""
 
-from fractaldsl.model.wording import figure
+from fractaldsl.model.floor import Point
+from fractaldsl.model.wording import figure, point
 
 
 def change(before: float, after: float) -> str:
@@ -11,5 +12,6 @@ def change(before: float, after: float) -> str:
     return f"{figure(before)} -> {figure(after)}{share}"
 
 
-def direction(facing: float) -> str:
-    return {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}.get(facing, f"{facing:.4g} deg")
+def pose(at: Point, facing: float) -> str:
+    way = {0.0: "east", 90.0: "north", 180.0: "west", 270.0: "south"}.get(facing, f"{facing:.4g} deg")
+    return f"{point(at)} {way}"

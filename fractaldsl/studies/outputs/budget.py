@@ -1,5 +1,6 @@
 """A study of budgets as files, and in words."""
 
+from collections.abc import Callable
 from typing import Any
 
 from fractaldsl.export.economics import change_of, money
@@ -16,12 +17,11 @@ from fractaldsl.export.report.blocks import (
     Section,
     Series,
 )
-from fractaldsl.export.report.figures import periods
-from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.figures import in_currency, periods
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted, figure
 from fractaldsl.studies.budget import Offer, Offers
-from fractaldsl.studies.outputs.files import StudyFiles, search_note, search_settings, table_of
+from fractaldsl.studies.outputs.files import StudyFiles, report_of, search_settings, table_of
 
 
 def budget_files(shop: Shop, study: Offers) -> StudyFiles:
@@ -123,27 +123,24 @@ def _report(shop: Shop, study: Offers) -> str:
         Section("Each budget", _table(shop, study)),
         Section("The plan that is worth its price", [drawing]),
     ]
-    subject, answer = "What each budget buys", budget_answer(shop, study)
-    return study_report(shop.heading, subject, answer, sections, figures, search_note(shop), shop.warnings)
+    return report_of(shop, "What each budget buys", budget_answer(shop, study), sections, figures)
 
 
 def _plots(shop: Shop, study: Offers) -> list[Block]:
-    offers, advised = list({offer.spent: offer for offer in study.met}.values()), study.advised
-    unit = f" ({shop.currency})" if shop.currency else ""
+    offers = {offer.spent: offer for offer in study.met}.values()
     labels = [f"{counted(_moves(each), 'move')} for {money(shop, each.spent)}" for each in offers]
-    savings = [
-        Series("best plan found", [(each.spent, each.saving) for each in offers], labels),
-        Series("more money stops paying", [(advised.spent, advised.saving)]),
-    ]
-    spent = f"spent on moves{unit}"
-    plots: list[Block] = [LinePlot("Saving", spent, f"saved per {shop.period}{unit}", savings, from_zero=True)]
-    if (horizon := study.horizon) is not None:
-        gains = [
-            Series("best plan found", [(each.spent, each.gain(horizon)) for each in offers], labels),
-            Series("more money stops paying", [(advised.spent, advised.gain(horizon))]),
+
+    def plot(title: str, measure: str, amount: Callable[[Offer], float]) -> LinePlot:
+        series = [
+            Series("best plan found", [(each.spent, amount(each)) for each in offers], labels),
+            Series("more money stops paying", [(study.advised.spent, amount(study.advised))]),
         ]
+        return LinePlot(title, in_currency(shop, "spent on moves"), in_currency(shop, measure), series, from_zero=True)
+
+    plots: list[Block] = [plot("Saving", f"saved per {shop.period}", lambda offer: offer.saving)]
+    if horizon := study.horizon:
         title = f"Gain after {periods(shop.period, horizon)}"
-        plots.append(LinePlot(title, spent, f"savings less the moves{unit}", gains, from_zero=True))
+        plots.append(plot(title, "savings less the moves", lambda offer: offer.gain(horizon)))
     return plots
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report.blocks import (
-    Alert,
     Bar,
     BarPlot,
     Cell,
@@ -17,13 +16,12 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import figure
-from fractaldsl.export.report.page import study_report
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import DESIGNS, Shop
 from fractaldsl.model.spelling import listed
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.compare import Design, leaders
-from fractaldsl.studies.outcomes import Outcome, count_types, figures_of, running_figures_of
+from fractaldsl.studies.outcomes import FIRST_FIGURES, Outcome, count_types
 from fractaldsl.studies.outputs.compare_today import advice, with_today
 from fractaldsl.studies.outputs.compare_words import (
     Designs,
@@ -33,19 +31,23 @@ from fractaldsl.studies.outputs.compare_words import (
     plans_of,
     scores_of,
     seeds_of,
+    shared_travels,
     spread,
 )
 from fractaldsl.studies.outputs.files import (
     TARGETS_MEAN,
     StudyFiles,
-    running_columns,
+    report_of,
+    score_columns,
     score_unit,
-    search_note,
     search_settings,
-    shares,
+    share_columns,
     table_of,
 )
 
+_COLUMNS = ("name", *FIRST_FIGURES, "cells", "plan", "flow_time", "work_in_progress", "vehicles", "carrying_cost")
+"""The first of a row. Programs may count on their places."""
+_OF_A_SEED = ("score", "flow_time", "machines", "vehicles", "shared_flow_time", "account")
 _MEANINGS = {
     "today": "the plant as it stands",
     "function": "one department for each type",
@@ -58,7 +60,7 @@ _MEANINGS = {
 def comparison_files(shop: Shop, seeds: Sequence[int], designs: Designs) -> StudyFiles:
     rows = [_row(name, design) for name, design in designs.items()]
     by_seed = [
-        row | {"by_seed": [_searched(seed, outcome) for seed, outcome in zip(seeds, design.outcomes, strict=True)]}
+        row | {"by_seed": [_searched(*each) for each in zip(seeds, design.outcomes, strict=True)]}
         for row, design in zip(rows, designs.values(), strict=True)
     ]
     made_with = search_settings(shop) | {"seeds": list(seeds), "loads": shop.loads, "max_load": shop.max_load}
@@ -72,26 +74,13 @@ def comparison_files(shop: Shop, seeds: Sequence[int], designs: Designs) -> Stud
 
 
 def _row(name: str, design: Design) -> dict[str, Any]:
-    shown, scores = design.shown, [outcome.score for outcome in design.met]
-    return {
-        "name": name,
-        **figures_of(shown),
-        "cells": None if shown.plan is None else len(shown.plan.cells),
-        "plan": None if shown.plan is None else f"{name}/plan.json",
-        **dict.fromkeys(("flow_time", "work_in_progress", "vehicles", "carrying_cost")),  # columns keep their places
-        "score_low": min(scores, default=None),
-        "score_high": max(scores, default=None),
-        **running_figures_of(shown),
-        **({} if shown.plan else {"reason": shown.reason}),
-    }
+    plan = design.shown.plan
+    ends = {"score_low": min(design.scores, default=None), "score_high": max(design.scores, default=None)}
+    return dict.fromkeys(_COLUMNS) | {"name": name, "cells": plan and len(plan.cells)} | ends | design.shown.row(name)
 
 
 def _searched(seed: int, outcome: Outcome) -> dict[str, float | None]:
-    figures = figures_of(outcome) | running_figures_of(outcome)
-    return {
-        "seed": seed,
-        **{key: figures[key] for key in ("score", "flow_time", "machines", "vehicles", "shared_flow_time", "account")},
-    }
+    return {"seed": seed, **{key: outcome.figures[key] for key in _OF_A_SEED}}
 
 
 def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
@@ -109,12 +98,7 @@ def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
     bars = [_bars("Cost of running", in_money, costs)] if costs else []
     bars.append(_bars("Travel", score_unit(shop), {name: scores[name] for name in plans}))
     if times:
-        shared = {
-            name: [
-                each.plan.shared_outlook.travel for each in designs[name].met if each.plan and each.plan.shared_outlook
-            ]
-            for name in times
-        }
+        shared = {name: shared_travels(designs[name]) for name in times}
         bars += [
             _bars("Flow time with shared queues", "hours", times),
             _bars("Travel with shared queues", score_unit(shop), shared),
@@ -132,16 +116,9 @@ def _report(shop: Shop, seeds: Sequence[int], designs: Designs) -> str:
         Section("Plans", pictures),
         Section("Machines of each type", [_machine_table(shop, plans)]),
     ]
-    searched = f"Seed{'s' * (len(seeds) > 1)} {listed([str(seed) for seed in seeds])}."
-    return study_report(
-        title=shop.heading,
-        subject="Comparison of organizations",
-        answer=comparison_answer(designs),
-        sections=sections,
-        figures=figures,
-        made=f"{search_note(shop)} {searched} In every design, loads {shop.loads} and max load {shop.max_load:.0%}.",
-        warnings=shop.warnings,
-    )
+    more = f" Seed{'s' * (len(seeds) > 1)} {listed([str(seed) for seed in seeds])}."
+    more += f" In every design, loads {shop.loads} and max load {shop.max_load:.0%}."
+    return report_of(shop, "Comparison of organizations", comparison_answer(designs), sections, figures, more)
 
 
 def _page(name: str) -> str:
@@ -169,8 +146,8 @@ def _table(shop: Shop, designs: Designs) -> Table:
     is_open = bool(close or advice(designs))  # what is cheapest to run need not be worth its price
     seeds, designs = seeds_of(designs), with_today(designs)
     shown = [design.shown for design in designs.values()]
-    values = [figures_of(outcome) for outcome in shown]
-    plain = {"machines": "Machines"}
+    spreads: list[Cell] = [spread(design.scores) or None for design in designs.values() if seeds > 1]
+    plain = {}
     if any(kind.cost != 1 for kind in shop.types):
         plain["cost"] = "Cost of machines"
     if not shop.vehicles:
@@ -179,15 +156,9 @@ def _table(shop: Shop, designs: Designs) -> Table:
         "Design": [
             Link(name, _page(name)) if design.met and name != "today" else name for name, design in designs.items()
         ],
-        "Score": [outcome.score if outcome.plan else Alert("not met") for outcome in shown],
-        f"Over {seeds} seeds": [
-            spread([outcome.score for outcome in design.met]) if design.met and seeds > 1 else None
-            for design in designs.values()
-        ],
-        **running_columns(shop, shown),
-        **{heading: [each[key] for each in values] for key, heading in plain.items()},
-        "Utilisation": shares(each["utilisation"] for each in values),
-        "Intracell": shares(each["intracell"] for each in values),
+        **score_columns(shop, shown, {f"Over {seeds} seeds": spreads}),
+        **{heading: [each.figures[key] for each in shown] for key, heading in plain.items()},
+        **share_columns(shown),
         "What it is": [_MEANINGS[name] for name in designs],
     }
     note = f"The score is {score_unit(shop)}. " + "Single figures are those of the first seed's plan. " * (seeds > 1)
@@ -196,7 +167,7 @@ def _table(shop: Shop, designs: Designs) -> Table:
 
 
 def _machine_table(shop: Shop, plans: dict[str, Plan]) -> Table:
-    counts = [count_types(machine.type for machine in plan.machines) for plan in plans.values()]
+    counts = [count_types(plan.machines) for plan in plans.values()]
     needs = next(iter(plans.values())).needs
     rows: list[Sequence[Cell]] = [
         (need.type, need.needed, *(count.get(need.type, 0) for count in counts)) for need in needs

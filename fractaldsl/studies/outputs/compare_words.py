@@ -24,13 +24,17 @@ def scores_of(designs: Designs) -> dict[str, list[float]]:
     """Those with fewer machines first, which decides a tie."""
     plans = plans_of(designs)
     names = sorted(plans, key=lambda name: len(plans[name].machines))
-    return {name: [outcome.score for outcome in designs[name].met] for name in names}
+    return {name: designs[name].scores for name in names}
 
 
 def flow_times_of(designs: Designs) -> dict[str, list[float]]:
     """With shared queues, as a shop is run. Of the designs whose queues settle with every seed."""
     times = {name: [outcome.shared_flow_time for outcome in design.met] for name, design in designs.items()}
     return {name: hours for name, hours in times.items() if hours and max(hours) < math.inf}
+
+
+def shared_travels(design: Design) -> list[float]:
+    return [travel for each in design.outcomes if (travel := each.figures["shared_travel"]) is not None]
 
 
 def costs_of(designs: Designs) -> dict[str, list[float]]:
@@ -42,8 +46,7 @@ def seeds_of(designs: Designs) -> int:
 
 
 def spread(values: Sequence[float]) -> str:
-    ends = ("endless" if end == math.inf else figure(end) for end in (min(values), max(values)))
-    return " to ".join(dict.fromkeys(ends))
+    return " to ".join(dict.fromkeys(figure(end(values)) for end in (min, max) if values))
 
 
 def comparison_answer(designs: Designs) -> str:
@@ -102,8 +105,7 @@ def _flow_time(designs: Designs) -> list[str]:
         hours = spread([each for name in ahead for each in times[name]])
         where = "every design" if len(ahead) == len(timed) > 1 else listed(ahead)
         said = f"{'alike' if where == 'every design' else 'shortest'} in {where}: {hours} h"
-        plans = [each.plan for name in ahead for each in designs[name].met if each.plan]
-        travel = spread([plan.shared_outlook.travel for plan in plans if plan.shared_outlook])
+        travel = spread([each for name in ahead for each in shared_travels(designs[name])])
         is_shared = any(map(other_way, plans_of(designs).values()))
         sentences.append(
             f"With shared queues, flow time is {said}, with travel of {travel}."

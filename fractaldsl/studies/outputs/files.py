@@ -10,14 +10,15 @@ from typing import Any
 from fractaldsl import __version__, api
 from fractaldsl.export.files import guard_files, write_files
 from fractaldsl.export.plan_json import json_bytes
-from fractaldsl.export.report.blocks import Alert, Cell, Share, Table
+from fractaldsl.export.report.blocks import Alert, Cell, KeyFigure, Section, Share, Table
+from fractaldsl.export.report.page import study_report
 from fractaldsl.export.running import other_way
 from fractaldsl.export.tables import csv_bytes
 from fractaldsl.export.workbook import workbook_bytes
 from fractaldsl.export.write import files_inside
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
-from fractaldsl.studies.outcomes import Outcome, running_figures_of
+from fractaldsl.studies.outcomes import Outcome
 
 TARGETS_MEAN = (
     "COCA is the share of each product that must be made inside single cells. "
@@ -99,16 +100,23 @@ def flow_time_cell(outcome: Outcome) -> Cell:
     return Alert("endless") if outcome.is_timed else None
 
 
-def running_columns(shop: Shop, outcomes: Sequence[Outcome]) -> dict[str, list[Cell]]:
-    """To follow the score. Each flow time stands beside its own travel."""
-    values = [running_figures_of(outcome) for outcome in outcomes]
+def score_columns(shop: Shop, outcomes: Sequence[Outcome], spreads: Mapping[str, list[Cell]]) -> dict[str, list[Cell]]:
+    """The score with its `spreads`, and what it takes to run each plan. Each flow time stands beside its own travel."""
     headings = {"shared_flow_time": "Shared flow time, h", "shared_travel": "Shared travel"}
     headings = headings if any(each.plan and other_way(each.plan) for each in outcomes) else {}
     money = f", {shop.currency}" if shop.currency else ""
     headings |= {"vehicles": "Vehicles", "operators": "People", "account": f"Cost per {shop.period}{money}"}
-    headings |= {"investment": f"Investment{money}", "payback": "Payback, periods"}
-    columns: dict[str, list[Cell]] = {heading: [each[key] for each in values] for key, heading in headings.items()}
-    return {"Flow time, h": [flow_time_cell(outcome) for outcome in outcomes], **columns}
+    headings |= {"investment": f"Investment{money}", "payback": "Payback, periods", "machines": "Machines"}
+    return {
+        "Score": [outcome.score if outcome.plan else Alert("not met") for outcome in outcomes],
+        **spreads,
+        "Flow time, h": list(map(flow_time_cell, outcomes)),
+        **{heading: [each.figures[key] for each in outcomes] for key, heading in headings.items()},
+    }
+
+
+def share_columns(outcomes: Sequence[Outcome]) -> dict[str, list[Cell]]:
+    return {key.title(): shares(each.figures[key] for each in outcomes) for key in ("utilisation", "intracell")}
 
 
 def shares(values: Iterable[float | None]) -> list[Cell]:
@@ -120,9 +128,12 @@ def search_settings(shop: Shop) -> dict[str, Any]:
     return {"method": settings.method, "effort": settings.effort, "seed": settings.seed, "targets": shop.cells.targets}
 
 
-def search_note(shop: Shop) -> str:
-    settings = shop.settings
-    return f"Method {settings.method}, effort {settings.effort}, targets read as {shop.cells.targets}."
+def report_of(
+    shop: Shop, subject: str, answer: str, sections: Sequence[Section], figures: Sequence[KeyFigure], more: str = ""
+) -> str:
+    """Of a study that searches. `more` adds to the note on its settings."""
+    made = f"Method {shop.settings.method}, effort {shop.settings.effort}, targets read as {shop.cells.targets}.{more}"
+    return study_report(shop.heading, subject, answer, sections, figures, made, shop.warnings)
 
 
 def score_unit(shop: Shop) -> str:

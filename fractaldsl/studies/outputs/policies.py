@@ -7,13 +7,13 @@ from typing import Any
 from fractaldsl.export.economics import money, phase_accounts, total_cost
 from fractaldsl.export.render import plan_svg
 from fractaldsl.export.report.blocks import Block, KeyFigure, LinePlot, PlanFigure, Section, Series, Table
-from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.figures import in_currency
 from fractaldsl.export.running import running_word
 from fractaldsl.model.phases import folder_names
 from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import counted
-from fractaldsl.studies.outputs.files import StudyFiles, search_note, search_settings
+from fractaldsl.studies.outputs.files import StudyFiles, report_of, search_settings
 from fractaldsl.studies.policies import Policies
 
 NAMES = {"phased": "planned together", "single": "one layout for all phases", "fresh": "a fresh layout for each"}
@@ -65,7 +65,6 @@ def policy_answer(shop: Shop, study: Policies) -> str:
 
 def _report(shop: Shop, study: Policies) -> str:
     rows = policy_rows(study)
-    unit = f" ({shop.currency})" if shop.currency else ""
     figures = [
         KeyFigure(NAMES[row["policy"]].capitalize(), money(shop, row["total_cost"]), counted(row["moves"], "move"))
         for row in rows
@@ -80,7 +79,9 @@ def _report(shop: Shop, study: Policies) -> str:
     series = [Series(NAMES[name], _beyond(plan, study.plans["single"])) for name, plan in study.plans.items()]
     series.reverse()  # the joint plan is drawn on top
     note = "Moves are the jumps. A line that ends below zero has paid for them."
-    plot = LinePlot("Spent so far, against one layout for all phases", "periods", f"more or less{unit}", series, note)
+    plot = LinePlot(
+        "Spent so far, against one layout for all phases", "periods", in_currency(shop, "more or less"), series, note
+    )
     by_phase: list[Block] = [
         Table(
             ("Phase", "Periods", "Score", running, "Moves", "Their cost"),
@@ -95,9 +96,7 @@ def _report(shop: Shop, study: Policies) -> str:
         Section("Phase by phase", by_phase),
         Section("The layouts, planned together", drawings),
     ]
-    answer = policy_answer(shop, study)
-    subject = "Is it worth moving between phases?"
-    return study_report(shop.title, subject, answer, sections, figures, search_note(shop), shop.warnings)
+    return report_of(shop, "Is it worth moving between phases?", policy_answer(shop, study), sections, figures)
 
 
 def _beyond(plan: Plan, other: Plan) -> list[tuple[float, float | None]]:

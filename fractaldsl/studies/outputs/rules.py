@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from fractaldsl.export.render import plan_svg
-from fractaldsl.export.report.blocks import Bar, BarPlot, KeyFigure, Message, PlanFigure, Section
-from fractaldsl.export.report.page import study_report
+from fractaldsl.export.report.blocks import Bar, BarPlot, Block, KeyFigure, Message, PlanFigure, Section
 from fractaldsl.model.plan import Plan
 from fractaldsl.model.shop import Shop
 from fractaldsl.model.wording import figure
-from fractaldsl.studies.outputs.files import StudyFiles, score_unit, search_note, search_settings, shares, table_of
+from fractaldsl.studies.outputs.files import StudyFiles, report_of, score_unit, search_settings, shares, table_of
 from fractaldsl.studies.rules import RuleCost, RuleCosts
 
 _MOST_PICTURES = 4
@@ -93,17 +92,7 @@ def _report(shop: Shop, costs: RuleCosts) -> str:
     shown |= {f"Without {rule.text}": rule.without.plan for rule in ranked[:_MOST_PICTURES] if rule.cost != 0}
     pictures = [PlanFigure(name, plan_svg(plan), f"score {figure(plan.score)}") for name, plan in shown.items() if plan]
     ends = {"With every rule": costs.with_all, "With none": costs.with_none}
-    return study_report(
-        title=shop.heading,
-        subject="What the rules cost",
-        answer=Message(answer(costs)),
-        sections=[
-            Section(
-                "The rules", [table_of(columns, caveat(costs)), *[BarPlot("Cost", score_unit(shop), bars)] * bool(bars)]
-            ),
-            Section("Plans", pictures),
-        ],
-        figures=[KeyFigure(name, figure(each.score), score_unit(shop)) for name, each in ends.items() if each.plan],
-        made=search_note(shop),
-        warnings=shop.warnings,
-    )
+    figures = [KeyFigure(name, figure(each.score), score_unit(shop)) for name, each in ends.items() if each.plan]
+    blocks: list[Block] = [table_of(columns, caveat(costs)), *[BarPlot("Cost", score_unit(shop), bars)] * bool(bars)]
+    sections = [Section("The rules", blocks), Section("Plans", pictures)]
+    return report_of(shop, "What the rules cost", Message(answer(costs)), sections, figures)

@@ -7,7 +7,10 @@ from fractaldsl.export.plan_json import shared_outlook_document
 from fractaldsl.simulation.estimates import CONFIDENCE, Estimate
 from fractaldsl.studies.outputs.files import StudyFiles
 from fractaldsl.studies.outputs.simulate_report import simulation_report
-from fractaldsl.studies.simulate import FleetUse, MachineUse, Simulation, TeamUse
+from fractaldsl.studies.simulate import FleetUse, MachineUse, ProductResult, Simulation, TeamUse
+
+Measures = Iterator[tuple[str, float | None, Estimate | None]]
+"""The name of each, its planned value and its simulated one."""
 
 
 def simulation_files(study: Simulation) -> StudyFiles:
@@ -20,9 +23,19 @@ def simulation_files(study: Simulation) -> StudyFiles:
         "patience": settings.rules.patience,
         "demand": settings.demand,
     }
+    parts = [
+        ("shop", study.plan.shop.title, _of_the_shop(study)),
+        *(("product", product.name, _of_a_product(product)) for product in study.products),
+        *(("type", use.name, _of_a_machine(use)) for use in study.types),
+        *(("machine", use.name, _of_a_machine(use)) for use in study.machines),
+        *(("vehicle", fleet.name, _of_a_fleet(fleet)) for fleet in study.vehicles),
+        *(("operator", team.planned.label, _of_a_team(team)) for team in study.operators),
+    ]
     rows = [
         {"measure": measure, "of": of, "name": name, "planned": planned, **(_interval(found) or {})}
-        for measure, of, name, planned, found in _rows(study)
+        for of, name, measures in parts
+        for measure, planned, found in measures
+        if found or measure != "waiting_for_components"
     ]
     return StudyFiles("simulate", study.plan.shop, made_with, _document(study), rows, lambda: simulation_report(study))
 
@@ -38,51 +51,66 @@ def _document(study: Simulation) -> dict[str, Any]:
         "confidence": CONFIDENCE,
         "steady": not study.warnings,
         "unhindered_time": study.unhindered,
-        "flow_time": _interval(study.flow_time),
-        "work_in_progress": _interval(study.work_in_progress),
+        **_intervals(_of_the_shop(study)),
         "outlook": outlook and {"flow_time": outlook.flow_time, "work_in_progress": outlook.work_in_progress},
         "shared_outlook": shared_outlook_document(study.shared_outlook, study.settings.demand),
-        "units_in_progress": _interval(study.units_in_progress),
-        "output": _interval(study.output),
         "planned_travel": study.planned_travel,
-        "travel": _interval(study.travel),
-        "diverted": _interval(study.diverted),
         "course": study.course,
         "products": [
             {
-                "name": product.name,
-                "lots": product.lots,
-                "unhindered_time": product.unhindered,
-                "flow_time": _interval(product.flow_time),
-                "work_in_progress": _interval(product.work_in_progress),
-                "waiting_for_components": _interval(product.short),
+                "name": each.name,
+                "lots": each.lots,
+                "unhindered_time": each.unhindered,
+                **_intervals(_of_a_product(each)),
             }
-            for product in study.products
+            for each in study.products
         ],
-        "types": [{"name": usage.name, **_usage(usage)} for usage in study.types],
-        "machines": [{"id": usage.name, "type": usage.type, **_usage(usage)} for usage in study.machines],
+        "types": [{"name": use.name, "planned": use.planned, **_intervals(_of_a_machine(use))} for use in study.types],
+        "machines": [
+            {"id": use.name, "type": use.type, "planned": use.planned, **_intervals(_of_a_machine(use))}
+            for use in study.machines
+        ],
         "vehicles": [
             {
-                "name": fleet.name,
-                "count": fleet.count,
-                "planned": fleet.planned_utilisation,
-                **{measure: _interval(found) for measure, _, found in _fleet_rows(fleet)},
+                "name": each.name,
+                "count": each.count,
+                "planned": each.planned_utilisation,
+                **_intervals(_of_a_fleet(each)),
             }
-            for fleet in study.vehicles
+            for each in study.vehicles
         ],
         "operators": [
-            {"name": team.planned.name, "cell": team.planned.cell}
-            | {measure: _interval(found) for measure, _, found in _team_rows(team)}
+            {"name": team.planned.name, "cell": team.planned.cell, **_intervals(_of_a_team(team))}
             for team in study.operators
         ],
     }
 
 
-def _usage(usage: MachineUse) -> dict[str, Any]:
-    return {"planned": usage.planned, "utilisation": _interval(usage.utilisation), "queue": _interval(usage.queue)}
+def _intervals(measures: Measures) -> dict[str, Any]:
+    return {measure: _interval(found) for measure, _, found in measures}
 
 
-def _fleet_rows(fleet: FleetUse) -> Iterator[tuple[str, float | None, Estimate | None]]:
+def _of_the_shop(study: Simulation) -> Measures:
+    yield "flow_time", study.unhindered, study.flow_time
+    yield "work_in_progress", None, study.work_in_progress
+    yield "units_in_progress", None, study.units_in_progress
+    yield "output", study.demand, study.output
+    yield "travel", study.planned_travel, study.travel
+    yield "diverted", None, study.diverted
+
+
+def _of_a_product(product: ProductResult) -> Measures:
+    yield "flow_time", product.unhindered, product.flow_time
+    yield "work_in_progress", None, product.work_in_progress
+    yield "waiting_for_components", None, product.short
+
+
+def _of_a_machine(use: MachineUse) -> Measures:
+    yield "utilisation", use.planned, use.utilisation
+    yield "queue", None, use.queue
+
+
+def _of_a_fleet(fleet: FleetUse) -> Measures:
     yield "utilisation", fleet.planned_utilisation, fleet.utilisation
     yield "trips", fleet.planned.trips, fleet.trips
     yield "loaded", fleet.planned.loaded, fleet.loaded
@@ -90,32 +118,7 @@ def _fleet_rows(fleet: FleetUse) -> Iterator[tuple[str, float | None, Estimate |
     yield "wait", None, fleet.wait
 
 
-def _team_rows(team: TeamUse) -> Iterator[tuple[str, float | None, Estimate | None]]:
+def _of_a_team(team: TeamUse) -> Measures:
     yield "hours", team.planned.hours, team.hours
     yield "walking", team.planned.walking, team.walking
     yield "wait", None, team.wait
-
-
-def _rows(study: Simulation) -> Iterator[tuple[Any, ...]]:
-    title = study.plan.shop.title
-    yield "flow_time", "shop", title, study.unhindered, study.flow_time
-    yield "work_in_progress", "shop", title, None, study.work_in_progress
-    yield "units_in_progress", "shop", title, None, study.units_in_progress
-    yield "output", "shop", title, study.demand, study.output
-    yield "travel", "shop", title, study.planned_travel, study.travel
-    yield "diverted", "shop", title, None, study.diverted
-    for product in study.products:
-        yield "flow_time", "product", product.name, product.unhindered, product.flow_time
-        yield "work_in_progress", "product", product.name, None, product.work_in_progress
-        if product.short:
-            yield "waiting_for_components", "product", product.name, None, product.short
-    for kind, usages in (("type", study.types), ("machine", study.machines)):
-        for usage in usages:
-            yield "utilisation", kind, usage.name, usage.planned, usage.utilisation
-            yield "queue", kind, usage.name, None, usage.queue
-    for fleet in study.vehicles:
-        for measure, planned, found in _fleet_rows(fleet):
-            yield measure, "vehicle", fleet.name, planned, found
-    for team in study.operators:
-        for measure, planned, found in _team_rows(team):
-            yield measure, "operator", team.planned.label, planned, found

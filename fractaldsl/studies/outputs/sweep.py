@@ -3,13 +3,15 @@
 from dataclasses import asdict
 from typing import Any
 
-from fractaldsl.studies.outcomes import figures_of, running_figures_of
+from fractaldsl.studies.outcomes import FIRST_FIGURES
 from fractaldsl.studies.outputs.files import StudyFiles, search_settings
 from fractaldsl.studies.outputs.sweep_report import sweep_report
 from fractaldsl.studies.outputs.sweep_words import cells_at, cheapest, extremes, label, plans_of, varied_axes
 from fractaldsl.studies.purchases import Candidate
 from fractaldsl.studies.sweep import Sweep
 
+_COLUMNS = ("coca", "cocv", "cells", "extra_machines", "seed", *FIRST_FIGURES, "machines_alone", "plan")
+"""The first of a row. Programs may count on their places."""
 _MOST_REPORTS = 50
 """A larger sweep gives only its lowest and its highest point a report of their own."""
 
@@ -18,12 +20,8 @@ def sweep_files(sweep: Sweep) -> StudyFiles:
     folders = {point: f"point-{number:03}" for number, point in enumerate(sweep.outcomes, start=1)}
     rows = []
     for point, outcome in sweep.outcomes.items():
-        alone = sweep.alone[point]
-        row = asdict(point) | {"cells": cells_at(sweep, point)} | figures_of(outcome)
-        limits = {axis: row.pop(axis) for axis in ("loads", "max_load")}
-        row["machines_alone"] = sum(alone.counts.values()) or None
-        row["plan"] = None if outcome.plan is None else f"{folders[point]}/plan.json"
-        rows.append(row | limits | running_figures_of(outcome) | ({} if outcome.plan else {"reason": outcome.reason}))
+        own = {"cells": cells_at(sweep, point), "machines_alone": sweep.alone[point].machines}
+        rows.append(dict.fromkeys(_COLUMNS) | asdict(point) | own | outcome.row(folders[point]))
     document: dict[str, Any] = {"points": rows}
     if best := cheapest(sweep):
         document["cheapest"] = list(sweep.outcomes).index(best) + 1

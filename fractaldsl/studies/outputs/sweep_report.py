@@ -23,17 +23,15 @@ from fractaldsl.export.report.blocks import (
     Table,
 )
 from fractaldsl.export.report.figures import figure
-from fractaldsl.export.report.page import study_report
 from fractaldsl.model.wording import counted
 from fractaldsl.studies.axes import LOADS, Point
-from fractaldsl.studies.outcomes import figures_of
 from fractaldsl.studies.outputs.files import (
     TARGETS_MEAN,
     flow_time_cell,
-    running_columns,
+    report_of,
+    score_columns,
     score_unit,
-    search_note,
-    shares,
+    share_columns,
     table_of,
 )
 from fractaldsl.studies.outputs.sweep_words import (
@@ -87,15 +85,7 @@ def sweep_report(sweep: Sweep, links: dict[Point, str]) -> str:
         sections.append(Section("Plans", pictures))
     sections.append(Section("All points", list(_tables(sweep, axes, links))))
     subject = "Sweep" if sweep.layout is None else f"Sweep through layout {sweep.layout.name}"
-    return study_report(
-        title=sweep.shop.heading,
-        subject=subject,
-        answer=sweep_answer(sweep),
-        sections=sections,
-        figures=figures,
-        made=search_note(sweep.shop),
-        warnings=sweep.shop.warnings,
-    )
+    return report_of(sweep.shop, subject, sweep_answer(sweep), sections, figures)
 
 
 def _trade(sweep: Sweep, axes: list[str]) -> Iterator[Block]:
@@ -201,7 +191,6 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
     points = list(sweep.outcomes)
     outcomes = list(sweep.outcomes.values())
     plans = plans_of(sweep)
-    values = [figures_of(outcome) for outcome in outcomes]
     places: dict[str, list[Cell]] = {
         AXES[axis][0].upper() + AXES[axis][1:]: [
             cells_at(sweep, point) if axis == "cells" else bare_value(axis, getattr(point, axis)) for point in points
@@ -211,13 +200,10 @@ def _tables(sweep: Sweep, axes: list[str], links: dict[Point, str]) -> Iterator[
     columns: dict[str, list[Cell]] = {
         "Point": [Link(str(n), links[point]) if point in links else str(n) for n, point in enumerate(points, start=1)],
         **places,
-        "Score": [Alert("not met") if outcome.plan is None else outcome.score for outcome in outcomes],
-        **running_columns(sweep.shop, outcomes),
-        "Machines": [each["machines"] for each in values],
-        "Alone": [sum(sweep.alone[point].counts.values()) or None for point in points],
+        **score_columns(sweep.shop, outcomes, {}),
+        "Alone": [sweep.alone[point].machines for point in points],
         "Cells": [cells_at(sweep, point) for point in points],
-        "Utilisation": shares(each["utilisation"] for each in values),
-        "Intracell": shares(each["intracell"] for each in values),
+        **share_columns(outcomes),
     }
     note = f"The score is {score_unit(sweep.shop)}. "
     note += "Alone is the number of machines that the point would have in a build of its own."
