@@ -8,13 +8,15 @@ from fractaldsl.export.economics import change_of
 from fractaldsl.model.diagnostic import raise_errors
 from fractaldsl.model.plan import Plan, comparable
 from fractaldsl.model.shop import Shop
+from fractaldsl.solver.planning.start import as_a_start
 from fractaldsl.solver.relayout.checks import missing_prices
 from fractaldsl.studies.outcomes import Outcome, design_all, require_a_plan
 from fractaldsl.studies.runner import Runner
 
 _USUAL_BUDGETS = 8
-_MOVABLE_FOR_A_WHOLE_EFFORT = 2 / 3
 _LEAST_SHARE = 0.1
+_FEW_MACHINES = 15
+"""With so few, a search soon ends because its anneals agree."""
 
 
 @dataclass(frozen=True)
@@ -103,13 +105,20 @@ def budget_study(shop: Shop, runner: Runner, budgets: Sequence[float]) -> Offers
 
 
 def _share_of_effort(shop: Shop) -> float:
-    """The fewer machines a budget can move, the less there is to search."""
+    """The fewer machines a budget can move, the less there is to search.
+
+    A search that may form cells keeps its whole effort, for it has several ways of dividing the floor to try.
+    """
     settings = shop.settings
     assert settings.start is not None and settings.budget is not None
+    has_cells = as_a_start(settings.start, shop.cells, shop.types).cell_names
+    is_short = settings.effort == "quick" or len(settings.start.places) <= _FEW_MACHINES
+    if is_short or not (has_cells or shop.cells.count == "none"):
+        return 1.0
     known = (place for place in settings.start.places if place.type in shop.type_named)
     totals = accumulate(sorted(shop.declaration_of(place.machine, place.type).move_cost or 0.0 for place in known))
-    movable = sum(total <= settings.budget for total in totals) / max(len(settings.start.places), 1)
-    return min(max(movable / _MOVABLE_FOR_A_WHOLE_EFFORT, _LEAST_SHARE), 1.0)
+    movable = sum(total <= settings.budget for total in totals) / len(settings.start.places)
+    return max(movable, _LEAST_SHARE)
 
 
 def _up_to(best: Offer) -> list[float]:

@@ -2,10 +2,13 @@
 
 import os
 import time
+from dataclasses import dataclass
+from functools import cached_property
 from multiprocessing import parent_process
 from pathlib import Path
 
 from fractaldsl.model.plan import Need
+from fractaldsl.studies.runner import SetUp
 
 
 def square(point, control):
@@ -14,6 +17,18 @@ def square(point, control):
     with Path(folder, f"called-{number}").open("a") as marks:
         marks.write("x")
     return {number: [Need("lathe", number / 3, number**2), (float("inf"), None)]}
+
+
+@dataclass(frozen=True)
+class Multiples(SetUp):
+    factor: int
+
+    @cached_property
+    def _times(self):
+        return lambda number: number * self.factor
+
+    def of(self, number, control):
+        return self._times(number), control.cores
 
 
 def slow_after_the_first(point, control):

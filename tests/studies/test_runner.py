@@ -1,5 +1,6 @@
 import json
 import multiprocessing
+import pickle
 import threading
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from fractaldsl.solver.control import Control
 from fractaldsl.studies.execution.records import Digests, from_record
 from fractaldsl.studies.execution.store import FOLDER
 from fractaldsl.studies.runner import Interrupted, Runner
-from tests.studies.points import die, slow_after_the_first, square
+from tests.studies.points import Multiples, die, slow_after_the_first, square
 
 
 def stopping_at(share, jobs):
@@ -35,6 +36,19 @@ EXPECTED = [{n: [Need("lathe", n / 3, n * n), (float("inf"), None)]} for n in ra
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_results_come_in_order(tmp_path, jobs):
     assert squares(tmp_path, Control(jobs))[0] == EXPECTED
+
+
+def test_points_are_kept_for_their_own_set_up_and_the_last_takes_the_idle_cores(tmp_path):
+    with Runner(Control(2), tmp_path) as runner:
+        assert runner.run("doubling", Multiples(2).of, [1, 2, 3]) == [(2, 1), (4, 1), (6, 2)]
+        assert runner.run("tripling", Multiples(3).of, [1]) == [(3, 2)]
+
+
+def test_a_worker_builds_a_set_up_once_and_from_its_fields_alone():
+    doubles = Multiples(2)
+    doubles.of(1, Control())
+    first, second = (pickle.loads(pickle.dumps(doubles.of)).__self__ for _ in range(2))
+    assert first is second and first == doubles
 
 
 def test_an_interrupted_study_resumes_and_then_leaves_nothing_behind(tmp_path):

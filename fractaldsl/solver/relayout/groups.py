@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order
 
 from fractaldsl.solver.relayout.halfway import Done, Halfway
 
@@ -22,6 +20,9 @@ def needs_of(halfway: Halfway) -> Needs:
 
 def closures(needs: Mapping[str, set[str]], among: Iterable[str], *, backwards: bool = False) -> dict[str, Done]:
     """For each of these machines, itself with all of them that it needs, however indirectly; or that need it."""
+    from scipy.sparse import csr_array  # slow to load, and a plan without moves does without
+    from scipy.sparse.csgraph import breadth_first_order
+
     names = list(among)
     index = {name: number for number, name in enumerate(names)}
     pairs = np.array([(index[name], index[other]) for name in names for other in needs[name] if other in index])
