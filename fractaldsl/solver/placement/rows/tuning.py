@@ -56,6 +56,9 @@ class SketchTuning:
     """Of the trips between like cells if work took any machine, this share divided by their number is made."""
     within_cells: float = 0.6
     """The length of a trip within a cell of 15 machines, against that between any two of its places."""
+    onward_legs: float = 3.0
+    most_onward: float = 0.85
+    """Of a route from dock to dock, so many legs lead onward, but at most this share of them."""
     cohesion: float = 0.02
     """Of all trips, the share that is added within the blocks, so that a department has a reason to be compact."""
     price_of_lack: float = 5.0

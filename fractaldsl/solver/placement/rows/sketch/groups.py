@@ -53,7 +53,12 @@ class Groups:
         self.kinds = np.append(kinds_of(zoning, bodies, zones), np.full(count - cells, NO_BLOCK))
         self.kinds[self.kinds == NO_BLOCK] = ANY_AISLES
         self.kinds[list(zoning.shapes)] = FIXED
-        self.trips = self._trips(work, count)[: count + docks, : count + docks].copy()
+        groups = np.zeros(len(zoning.cells), np.int64)
+        for body, group in zip(bodies, self.group_of, strict=True):
+            groups[list(body.machines)] = group
+        trips = trips_between_cells(work, groups, count)[: count + docks, : count + docks]
+        self._drift = _drift(trips, count)
+        self.trips = self._both_ways(trips, count)
 
     def _classes(self, zones: Ints) -> dict[Class, Sequence[int]]:
         """With the bodies that need a place of that class. Those of a deep class count for the shallower ones too."""
@@ -73,11 +78,8 @@ class Groups:
                 limited[tethers, self._zoning.shapes.get(zones[index])].append(index)
         return found | {Class(own[-1], *key): own for key, own in list(limited.items())[: SKETCH.most_classes]}
 
-    def _trips(self, work: Work, count: int) -> Floats:
-        machines, cells = np.zeros(len(self._zoning.cells), np.int64), len(self._zoning.allocation.cells)
-        for body, group in zip(self.bodies, self.group_of, strict=True):
-            machines[list(body.machines)] = group
-        trips = trips_between_cells(work, machines, count)
+    def _both_ways(self, trips: Floats, count: int) -> Floats:
+        cells = len(self._zoning.allocation.cells)
         if cells > 1 and self._zoning.is_fractal:
             # Cells that are alike pass little work to each other.
             among, share = trips[:cells, :cells], SKETCH.between_cells / cells
@@ -119,6 +121,7 @@ class Groups:
             kinds=self.kinds,
             needs=np.asarray(self.frontages * spare, np.float64),
             trips=self.trips,
+            drift=self._drift,
             depths=np.array([bodies[each.body].depth + bodies[each.body].halo.back / 2 for each in self.classes]),
             weights=np.array([SKETCH.weight_of_a_rule if each.tethers else 1.0 for each in self.classes]),
             masks=np.zeros(0, np.int64),
@@ -129,10 +132,17 @@ class Groups:
         )
 
 
+def _drift(trips: Floats, groups: int) -> Floats:
+    """Positive for a dock that sends more work than it takes. The longer the routes, the less of them leads onward."""
+    sent = (trips.sum(axis=1) - trips.sum(axis=0))[groups:]
+    scale = max(np.abs(sent).sum() / SKETCH.most_onward, 2 * trips[:groups, :groups].sum() / SKETCH.onward_legs)
+    return np.asarray(sent / (scale or 1.0))
+
+
 def annealed(sketch: Sketch, moves: float, hot: float, of_lines: float, seed: int, halt: Ints) -> float:
     """Changes the sketch, with so many moves for each block, and returns its value."""
     count = len(sketch.blocks)
     heat = sketch.trips.sum() / 2 * sketch.measures["pitch"][0] / count
     schedule = np.array([moves * (1 + count), hot * heat, SKETCH.cold * heat, of_lines])
-    sketch = sketch._replace(scratch=np.zeros((4, len(sketch.stands) + len(sketch.depths) + SAMPLES)))
+    sketch = sketch._replace(scratch=np.zeros((5, len(sketch.stands) + len(sketch.depths) + SAMPLES)))
     return improve(sketch, sketch.lines.copy(), sketch.blocks.copy(), schedule, rng_from(seed), halt)

@@ -88,6 +88,8 @@ class Sketch(NamedTuple):
     """By block and class, the frontage of the machines that can stand only where that class can."""
     trips: Matrix[Floats]
     """Among the blocks and then the docks, both ways together."""
+    drift: Floats
+    """For each dock. The ways to the docks, with these weights, say how far the work has come on its way out."""
     depths: Floats
     weights: Floats
     masks: Ints

@@ -232,6 +232,7 @@ def value_block(sketch: Sketch, block: int) -> None:
     """Note its own cost: the frontage that it lacks, and its trips within it and to the docks."""
     measures, sides, needs = sketch.measures[0], sketch.blocks[block], sketch.needs[block]
     found, lengths, have, samples = sketch.scratch[0], sketch.scratch[1], sketch.scratch[2], sketch.scratch[3]
+    progress = sketch.scratch[4]
     count, total, last, waste = 0, 0.0, np.inf, 0.0
     have[: len(needs)] = 0.0
     number = measures.first_stand - 1
@@ -270,12 +271,15 @@ def value_block(sketch: Sketch, block: int) -> None:
         while rank + 1 < count and lengths[rank] < total * (sample + 0.5) / SAMPLES:
             rank += 1
         samples[sample] = found[rank] if count else -1
-        for other in range(sample):
-            way = _distance(sketch, samples[sample], samples[other], True)
-            cost += sketch.trips[block, block] / SAMPLES**2 * way
-        for dock in range(len(sketch.trips) - len(sketch.blocks)):
+        progress[sample] = 0.0
+        for dock in range(len(sketch.drift)):
             way = _to_junction(sketch, found[rank], dock) if count else measures.far
             cost += sketch.trips[block, len(sketch.blocks) + dock] / SAMPLES * way
+            progress[sample] += sketch.drift[dock] * way
+        for other in range(sample):
+            # The way from dock to dock is counted already, so a trip is cheaper as far as it leads along that.
+            way = _distance(sketch, samples[sample], samples[other], True) - abs(progress[sample] - progress[other])
+            cost += sketch.trips[block, block] / SAMPLES**2 * way
     sides[COST], sides[FIRST_SAMPLE], sides[FIRST_SAMPLE + 1] = cost, samples[SAMPLES // 6], samples[-1 - SAMPLES // 6]
 
 
