@@ -200,9 +200,8 @@ def _best_frontage(
 ) -> tuple[Frontage, list[_Stand]]:
     """The first with room to spare, or else the roomiest. Lengths decide, since packing so many takes too long."""
     best, most, needed = None, 0.0, sum(body.frontage for body in bodies)
-    for hall in _halls(
-        shop, needs_of(bodies), pins, needed * min(1 / max(cells, 1), limits.LARGEST_TEAM / len(bodies))
-    ):
+    team = needed / cells if len(bodies) <= cells * limits.LARGEST_TEAM else 0.0
+    for hall in _halls(shop, needs_of(bodies), pins, team):
         frontage = frontage_of(shop, hall, [usual, *pins])
         stands = _stands_of(frontage, usual)
         if (room := sum(each.high - each.low for each in stands) / needed) > most:

@@ -72,6 +72,8 @@ class SketchTuning:
     """Sets of parallel aisles that get blocks. The best is searched further, with its aisles."""
     shallow_combs: float = 0.3
     """The share of those sets whose rows are only as deep as a usual machine."""
+    aisles_in_a_strip: tuple[int, ...] = (1, 2, 3, 5)
+    """Where the aisles are given, blocks also start from strips of the floor that hold so many."""
     first_moves: int = 600
     moves: int = 4000
     """For each block: on each of those sets, and then on the best."""

@@ -29,29 +29,29 @@ class WayIn(NamedTuple):
 
 def ways_in(draft: Draft, docks: Sequence[Point]) -> list[WayIn]:
     """Where the floor does not allow all of them, the docks that come first get theirs."""
-    ways: list[WayIn] = []
-    served: set[Point] = set()
+    ways: dict[tuple[Point, ...], WayIn] = {}
+    runs: dict[tuple[Point, ...], Segment] = {}
     for own in (*combinations(docks, 2), *combinations(docks, 1)):
-        found = _straight(draft, own) if served.isdisjoint(own) else None
+        found = None if any(dock in others for others in ways for dock in own) else _straight(draft, own)
         if found is None:
             continue
         way, run = found
-        wholes = [Segment(*each.line[:2], *(draft.run_at(*each.line) or each.line[2:])) for each in ways]
-        near = [number for number, whole in enumerate(wholes) if whole.crowds(run, AISLES.shortest_jog * draft.width)]
-        if any(abs(wholes[number].level - run.level) < draft.width for number in near):
+        near = [others for others in runs if runs[others].crowds(run, AISLES.shortest_jog * draft.width)]
+        if any(abs(runs[others].level - run.level) < draft.width for others in near):
             continue
-        served.update(own)
-        ways.append(way)
-        for number in near[:1]:
-            # A link between the two would be a jog. So the earlier one runs on to this wall, and they meet along it.
-            inward = 1 if abs(own[0][run.axis] - run.low) <= draft.width else -1
-            level = (run.low if inward > 0 else run.high) + inward * draft.width / 2
-            link = Segment(1 - run.axis, tidy(level), *sorted((run.level, wholes[number].level)))
-            if draft.run_at(*link) and wholes[number].low <= level <= wholes[number].high:
-                line = ways[number].line
-                ways[number] = WayIn(line._replace(low=min(line.low, level), high=max(line.high, level)), 0.0)
-                ways.append(WayIn(link, 0.0))
-    return ways
+        # A link between two such ways would be a jog. So these docks open onto aisles along their walls.
+        for others in near:
+            if not ways[others].line.crowds(way.line, AISLES.shortest_jog * draft.width):
+                ways[others] = _along_the_wall(draft, others[0], runs[others])
+        ways[own] = _along_the_wall(draft, own[0], run) if near and len(own) == 1 else way
+        runs[own] = run
+    return list(ways.values())
+
+
+def _along_the_wall(draft: Draft, dock: Point, run: Segment) -> WayIn:
+    half = draft.width / 2
+    level = run.low + half if abs(dock[run.axis] - run.low) <= draft.width else run.high - half
+    return WayIn(Segment(1 - run.axis, tidy(level), run.level - half, run.level + half), 0.0)
 
 
 def _straight(draft: Draft, docks: Sequence[Point]) -> tuple[WayIn, Segment] | None:

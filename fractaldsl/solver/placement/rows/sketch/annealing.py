@@ -13,6 +13,7 @@ from fractaldsl.solver.placement.rows.sketch.valuing import (
     half_of,
     is_free,
     lay_rows,
+    leave_room,
     travel_to_others,
     value_block,
     value_of,
@@ -233,6 +234,10 @@ def improve(
     blocks, moves, of_lines = sketch.blocks, int(schedule[0]), schedule[3]
     if of_lines >= 0 and not lay_rows(sketch):
         return np.inf
+    for number in range(sketch.measures[0].stands * (of_lines < 0)):
+        stand = sketch.stands[number]
+        if stand.gap == 0:
+            leave_room(sketch, stand, sketch.lines[stand.line])
     value = value_of(sketch)
     for move in range(moves):
         if halt[0] and move > 300 * len(blocks):

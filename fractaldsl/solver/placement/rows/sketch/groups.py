@@ -90,6 +90,14 @@ class Groups:
         trips[range(count), range(count)] = within + SKETCH.cohesion * (trips.sum() or 1.0) * sizes / sizes.sum()
         return trips
 
+    @property
+    def _saved_by_shrinking(self) -> float:
+        """The trips, weighed by their usual length where it is more than in a cell of 15. A lack must cost more."""
+        sizes = np.bincount(self.group_of, minlength=len(self.trips))
+        lengths = np.full_like(self.trips, np.sqrt(sizes.sum()) / 6)
+        np.fill_diagonal(lengths, sizes / 15)
+        return float((self.trips * lengths.clip(1)).sum() / 2)
+
     def blank(self, frame: Frame, bounds: Floats, width: float, spare: float) -> Sketch:
         """With no aisles, and empty blocks. `spare` is the frontage to ask for each length that is needed."""
         bodies, zoning, needs = self.bodies, self._zoning, self.needs
@@ -108,7 +116,8 @@ class Groups:
         measures["width"], measures["far"] = width, far
         measures["pitch"], measures["depth"], measures["clearance"] = needs.width, needs.depths[-1], needs.gap
         measures["jog"] = max(AISLES.shortest_jog * width, width + needs.depths[-1])
-        measures["lack"] = SKETCH.price_of_lack * (travel + self.trips[len(blocks) :].sum() * far / 16) / needs.frontage
+        saved = self._saved_by_shrinking * needs.width + self.trips[len(blocks) :].sum() * far / 16
+        measures["lack"] = SKETCH.price_of_lack * saved / needs.frontage
         measures["aisle"] = SKETCH.price_of_an_aisle * travel * min(30 * needs.width / needs.frontage, 1.0)
         none = np.zeros((0, 0))
         return Sketch(

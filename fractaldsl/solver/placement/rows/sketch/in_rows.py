@@ -8,9 +8,9 @@ from fractaldsl.model.units import name_key
 from fractaldsl.solver.arrays import Flags, Floats, Ints
 from fractaldsl.solver.jit.records import table
 from fractaldsl.solver.placement.rows.ground import Ground
-from fractaldsl.solver.placement.rows.kernel.board import OUT
+from fractaldsl.solver.placement.rows.kernel.board import FIXED, OUT
 from fractaldsl.solver.placement.rows.sketch.groups import Groups, annealed
-from fractaldsl.solver.placement.rows.sketch.tables import Line, Stand
+from fractaldsl.solver.placement.rows.sketch.tables import Line, Sketch, Stand
 from fractaldsl.solver.placement.rows.tuning import SKETCH
 
 
@@ -25,8 +25,8 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
     stands["axis"], stands["side"], stands["line"] = 1 - across, across + 1 + way, rows // 2
     stands["along"], stands["front"] = fronts[each, 1 - across], way * fronts[each, across]
     stands["length"], stands["classes"] = ground.pitch / 3, (1 << np.arange(len(fits))) @ fits
-    stands["gap"] = stands["room"] = np.inf
     is_square = np.abs(backs).min(axis=1) < 1e-6
+    stands["gap"] = stands["room"] = 0.0 if is_square.all() else np.inf
     stands["behind"] = (
         (np.searchsorted(rows, rows, "right") - 1 - each)
         * is_square
@@ -43,8 +43,35 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
     sketch.measures["lines"], sketch.measures["stands"] = len(lines), len(stands)
     sketch = sketch._replace(lines=table(Line, lines), stands=stands, between=between)
     sketch = sketch._replace(pins=np.vstack([sketch.pins, *_own_aisles(ground)]))
-    annealed(sketch, SKETCH.moves / 2, SKETCH.hot, -1.0, seed, np.zeros(1, np.int64))
-    return sketch.blocks[:, :4]
+
+
+    def improved(start: Sketch, moves: float, hot: float) -> float:
+        return annealed(start, moves, hot, -1.0, seed, np.zeros(1, np.int64))
+
+    value = improved(sketch, SKETCH.moves / 2, SKETCH.hot)
+    # Blocks that grow from nothing seldom fill a large floor without gaps.
+    strips = [sketch._replace(blocks=_in_strips(sketch, aisles, seed)) for aisles in SKETCH.aisles_in_a_strip]
+    tiled = min(strips, key=lambda each: improved(each, 0, 1))
+    return (tiled if improved(tiled, SKETCH.first_moves, SKETCH.hot / 4) < value else sketch).blocks[:, :4]
+
+
+def _in_strips(sketch: Sketch, aisles: int, seed: int) -> Floats:
+    """Blocks that share out the whole floor. It is cut into strips of so many parallel aisles, and those across."""
+    blocks, stands = sketch.blocks.copy(), np.sort(sketch.stands, order="along")
+    axis = int(2 * stands["axis"].sum() > len(stands))
+    stands = stands[stands["axis"] == axis]
+    levels, aisle_of = np.unique(sketch.lines["level"][stands["line"]], return_inverse=True)
+    borders = [-sketch.limits[1 - axis], *((levels[:-1] + levels[1:]) / 2)[aisles - 1 :: aisles], sketch.limits[3 - axis]]
+    order = np.random.default_rng(seed).permutation(np.flatnonzero((sketch.kinds != FIXED) & sketch.needs.any(axis=1)))
+    needs = sketch.needs[order, 0]
+    middles = (np.cumsum(needs) - needs / 2) / needs.sum()
+    strip_of = np.searchsorted(np.cumsum(np.bincount(aisle_of // aisles)) / len(stands), middles)
+    for strip in np.unique(strip_of).tolist() if FIXED not in sketch.kinds else ():
+        own, shares = order[strip_of == strip], np.cumsum([0, *needs[strip_of == strip]])
+        ends = np.quantile(stands["along"][aisle_of // aisles == strip], shares / shares[-1])
+        blocks[own, axis], blocks[own, 2 + axis] = -ends[:-1], ends[1:]
+        blocks[own, 1 - axis], blocks[own, 3 - axis] = -borders[strip], borders[strip + 1]
+    return blocks
 
 
 def _own_aisles(ground: Ground) -> Iterator[tuple[float, ...]]:

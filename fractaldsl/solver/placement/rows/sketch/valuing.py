@@ -53,13 +53,16 @@ def _join(sketch: Sketch) -> int:
     """Find the junctions and the ways between them. Returns their number, or 0 if there are too many."""
     lines, junctions, measures = sketch.lines, sketch.junctions, sketch.measures[0]
     count = docks = len(sketch.trips) - len(sketch.blocks)
-    junctions[:docks, 2] = -1
+    for dock in range(docks):
+        junctions[dock, 2], least = -1, 0.6 * measures.width
+        for one in range(measures.lines):
+            line = lines[one]
+            along, across = junctions[dock, line.axis], junctions[dock, 1 - line.axis]
+            away = max(line.low - along, along - line.high, abs(across - line.level))
+            if away < least and not line.is_cells:
+                junctions[dock, 2], least = one, away
     for one in range(measures.lines):
         line, before = lines[one], count
-        for dock in range(0 if line.is_cells else docks):
-            along, across = junctions[dock, line.axis], junctions[dock, 1 - line.axis]
-            if max(line.low - along, along - line.high, abs(across - line.level)) < 0.6 * measures.width:
-                junctions[dock, 3], junctions[dock, 2] = junctions[dock, 2], one
         for other in range(one, measures.lines):
             # A line gets a junction with itself too, in case it has no other.
             if crosses(line, lines[other]) or (count == before and not line.is_cells):
@@ -88,7 +91,7 @@ def _join(sketch: Sketch) -> int:
 
 
 @inner
-def _leave_room(sketch: Sketch, stand: Stand, line: Line) -> None:
+def leave_room(sketch: Sketch, stand: Stand, line: Line) -> None:
     """Where the rows of two aisles want the same corner, that of the longer has it, or that of a cell's."""
     measures, way = sketch.measures[0], 1 if stand.side > 1 else -1
     stand.gap = stand.room = np.inf
@@ -132,7 +135,7 @@ def lay_rows(sketch: Sketch) -> bool:
                 if is_free(sketch, sketch.masks[kind], line.axis, place * step, (place + 1) * step, near, far):
                     stand.classes |= 1 << kind
             if stand.classes:
-                _leave_room(sketch, stand, line)
+                leave_room(sketch, stand, line)
             if not stand.classes or stand.room < sketch.depths[0]:
                 continue
             stand.down = stand.up = np.inf
