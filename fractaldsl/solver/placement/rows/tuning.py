@@ -89,7 +89,7 @@ class SketchTuning:
 class BlockTuning:
     """How the blocks hold their machines."""
 
-    firmness: float = 1.0
+    firmness: float = 50.0
     """The price of hanging over a block, against that of missing a gap by as much."""
     step: float = 0.25
     """In mean frontages, what is added to any overhang, however small."""
