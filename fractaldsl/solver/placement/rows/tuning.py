@@ -48,6 +48,8 @@ class SketchTuning:
     """The range of the frontage that is asked for each length that is needed."""
     spare_when_large: float = 0.08
     """More in a large shop, since every one of its blocks has to hold its machines."""
+    spare_when_deep: float = 1.0
+    """Up to so much more for the deep machines, so that they have a choice of places."""
     waste: float = 0.4
     """In mean frontages, what each stretch of row loses where cells have aisles of their own, which are short."""
     shallowest: float = 0.7

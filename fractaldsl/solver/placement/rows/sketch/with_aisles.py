@@ -128,6 +128,9 @@ class Sketcher:
         junctions = np.full((len(survey.docks) + len(lines) + len(lines) ** 2 // 4, 4), -1.0)
         junctions[: len(survey.docks), :2] = np.reshape(survey.docks, (-1, 2))
         sketch = groups.blank(survey.frame, self._bounds, survey.width, spare)
+        if not self._is_tight:
+            deep = 1 + random.uniform(0, SKETCH.spare_when_deep) / self.urgency**2
+            sketch.needs[:] = np.minimum(deep * sketch.needs, sketch.needs[:, :1])
         sketch.measures["lines"], sketch.measures["grain"] = len(laid), self._grain
         sketch.measures["lack"] *= self.urgency
         if own:
