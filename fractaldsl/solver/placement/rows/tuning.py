@@ -91,7 +91,7 @@ class SketchTuning:
 class BlockTuning:
     """How the blocks hold their machines."""
 
-    firmness: float = 50.0
+    firmness: float = 12.0
     """The price of hanging over a block, against that of missing a gap by as much."""
     step: float = 0.25
     """In mean frontages, what is added to any overhang, however small."""
@@ -163,15 +163,15 @@ class RaceTuning:
 
     effort: float = 0.6
     """The budgets of the race and the joint search together, against that of a search on a grid."""
-    share: float = 0.7
+    share: float = 0.85
     """The part of that for the race, in a small shop."""
     many: int = 70
     """With more machines the race gets less, since placing them gains more than other aisles do."""
-    starters: Mapping[str, int] = field(default_factory=lambda: {"quick": 4, "normal": 12, "thorough": 40})
+    starters: Mapping[str, int] = field(default_factory=lambda: {"quick": 4, "normal": 22, "thorough": 60})
     """The block plans that enter, for each effort. A large shop has fewer."""
     abreast: int = 4
     """Anneals in a round. It is not the number of cores, which must not change the result."""
-    sweeps: int = 70
+    sweeps: int = 40
     """For each machine, of an anneal that is long enough to judge a plan by."""
     grain: float = 0.15
     """The most of a machine that one portion of the work loads."""
