@@ -1,43 +1,36 @@
 """For a shop that does not fit: a hall of the same shape that does."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from fractaldsl.floor_checks.floor import floor_diagnostics
-from fractaldsl.model.diagnostic import ShopError
+from fractaldsl.model.diagnostic import ShopError, raise_errors
 from fractaldsl.model.floor import Floor, Point
 from fractaldsl.solver.placement.rows.halls import HallSearch, Requirements
 
-_PERCENTS = (3, 6, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500, 900)
+_PERCENTS = (5, 10, 15, 22, 30, 40, 50, 70, 100, 150, 200, 300, 500, 900)
 """By which the sides are lengthened."""
+_SKETCHES = 2
+"""For each size. A hall that needs more is too tight to advise."""
 
 
-def large_enough(wants: Requirements) -> Floor | None:
+def large_enough(wants: Requirements, left_out: float) -> Floor | None:
     """The walls, docks and drawn aisles stretched from the south-west corner; all else stays where it is.
 
     A build tries the same aisles first, at any effort and with any seed, so the floor that is returned does build.
+    It has more area by at least the share that was `left_out`.
     """
     if not wants.shop.floor.outline:
         return None
-    found, low, high = None, 0, len(_PERCENTS)
-    while low < high:
-        middle = low + (high - low) // 3  # large halls take longer to try, and most shops nearly fit
-        floor = _stretched(wants.shop.floor, 1 + _PERCENTS[middle] / 100, wants.shop.metre)
-        if _holds(wants, floor):
-            found, high = floor, middle
-        else:
-            low = middle + 1
-    return found
-
-
-def _holds(wants: Requirements, floor: Floor) -> bool:
-    shop = replace(wants.shop, floor=floor)
-    try:
-        sound = not any(each.is_error for each in floor_diagnostics(shop))
-        return sound and bool(
-            HallSearch(Requirements.of(shop, wants.zoning.allocation, wants.work)).fitting(squeeze=False)
-        )
-    except ShopError:
-        return False
+    for percent in _PERCENTS:
+        if (1 + percent / 100) ** 2 * (1 - left_out) < 1 and left_out < 1:
+            continue
+        shop = replace(wants.shop, floor=_stretched(wants.shop.floor, 1 + percent / 100, wants.shop.metre))
+        with suppress(ShopError):
+            raise_errors(floor_diagnostics(shop))
+            if HallSearch(Requirements.of(shop, wants.zoning.allocation, wants.work)).sketched(_SKETCHES):
+                return shop.floor
+    return None
 
 
 def _stretched(floor: Floor, scale: float, metre: float) -> Floor:

@@ -178,9 +178,18 @@ class HallSearch:
         """The halls that hold every machine, but with faults. The best first."""
         return sorted((each for each in self.failed if not each.left_out), key=lambda each: each.shortfall)
 
+    @property
+    def least_left_out(self) -> float:
+        return min((each.left_out for each in self.failed), default=1.0)
+
+    @property
+    def _hopeless(self) -> float:
+        """A larger hall gains less from luck."""
+        return FIT.hopeless * min(15 / len(self.wants.bodies), 1.0) ** 0.6
+
     def fitting(self, *, squeeze: bool = True) -> Packing | None:
         """If no sketch will do, the aisles of those that came nearest are changed step by step."""
-        found = self._sketched() or (self._squeezed() if squeeze else None)
+        found = self.sketched(FIT.sketches) or (self._squeezed() if squeeze else None)
         full = self._full
         if not found and full and self.wants.has_open_blocks and not self.wants.zoning.cell_aisles:
             # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
@@ -207,7 +216,8 @@ class HallSearch:
                     return Packing(None, ground, placing, 0.0)
         return None
 
-    def _sketched(self) -> Packing | None:
+    def sketched(self, tries: int) -> Packing | None:
+        """The first of so many sketches that holds the machines as it is."""
         floor, bodies, metre = self._shop.floor, self.wants.bodies, self._shop.metre
         loose, own = [body for body in bodies if not body.pinned], self.wants.zoning.cell_aisles
         needs = needs_of(loose) if loose else None
@@ -220,16 +230,12 @@ class HallSearch:
             if not floor.aisles:
                 self.outline = floor.outline or sized_walls(self._shop, bodies, needs, growth)
             self.sketchers = [Sketcher(self.wants.groups, each, own) for each in self._surveys()]
-            for seed, sketcher in zip(range(FIT.sketches // (1 if floor.outline else 2)), cycle(self.sketchers)):
+            for seed, sketcher in zip(range(tries // (1 if floor.outline else 2)), cycle(self.sketchers)):
                 sketcher.urgency = FIT.urgency**seed
                 found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
                 if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
                     return packing
-                if (
-                    seed > 4 * bool(own)
-                    and self.failed
-                    and min(each.left_out for each in self.failed) > 1.5 * FIT.hopeless
-                ):
+                if seed > 4 * bool(own) and self.failed and self.least_left_out > 1.5 * self._hopeless:
                     break
         return None
 
@@ -257,7 +263,7 @@ class HallSearch:
         # Cells with aisles of their own have no other shape to fall back on, so a hall that holds all gets longer.
         for step in range(steps * (2 if wants.zoning.cell_aisles else 1)):
             left, packing = max(1 - step / steps, 0.0), None
-            if min((each.left_out for each in self.failed), default=1.0) > FIT.hopeless * left + 0.03 * (left > 0):
+            if self.least_left_out > self._hopeless * left + 0.03 * (left > 0):
                 break
             if step % FIT.new_sketch == 0 and left > 0.3:
                 found, newest = (
@@ -307,7 +313,7 @@ class HallSearch:
         self._tried += 1
         wanted = ground.places_like(like.ground, like.placing.state.places) if like else None
         placing, left_out = ground.crammed(0, wanted)
-        nearest = min((each.left_out for each in self.failed), default=1.0)
+        nearest = self.least_left_out
         nearly = max(FIT.nearly, 1.5 / len(ground.bodies))
         close = 1.0 if attempts > 1 else min(nearest, nearly) + nearly / 2
         for patience, most in ((20, nearest + 2 * nearly), (200 * attempts, close)):

@@ -63,11 +63,11 @@ def _block_plans(allocations: Sequence[Allocation], work: Work, shop: Shop) -> l
 def _refusal(shop: Shop, wants: Requirements, search: HallSearch) -> Sequence[Diagnostic]:
     if search.failed:
         nearest = sorted(search.failed, key=lambda each: each.left_out)
-        return [does_not_fit(shop, wants.zoning.allocation, nearest, lambda: large_enough(wants))]
+        return [does_not_fit(shop, wants.zoning.allocation, nearest, partial(large_enough, wants, search.least_left_out))]
     if search.refusals:
         return search.refusals[0].diagnostics
     loose = [body for body in wants.bodies if not body.pinned]
-    return [no_aisle_fits(shop, search.outline, loose, large_enough(wants))]
+    return [no_aisle_fits(shop, search.outline, loose, large_enough(wants, 0.0))]
 
 
 def rows_hall(shop: Shop, allocation: Allocation, layout: Layout) -> Hall:
