@@ -53,7 +53,7 @@ def blocks_of(frontage: Frontage, zoning: Zoning, zones: Ints, frame: Frame, pit
             homes[index] = frame.turned(body.claimed(body.home).union(region(frontage.pallets[index]))).bounds * SIGNS
     slop = 2 * SLOP * frontage.metre / TICKS_PER_METRE
     in_use = int(np.count_nonzero(kinds)) + len(settled) + bool(own) > 1
-    tuning = BLOCKS.step * pitch, BLOCKS.stride * pitch, BLOCKS.firmness
+    tuning = BLOCKS.step * pitch, BLOCKS.stride * pitch, 1.0
     tally = table(BlockTally, [(*frame.origin, *frame.east, slop, *tuning, in_use, 0, -1, -1)])
     sides = np.array([*[[np.inf] * 4] * count, *(bounds * SIGNS for _, bounds in fixed)]).reshape(-1, 4)
     is_held = np.array([body.pinned or any(body.tethers) for body in bodies], np.bool_)

@@ -45,7 +45,7 @@ from fractaldsl.solver.placement.rows.polish import polish
 from fractaldsl.solver.placement.rows.regions import rectangles
 from fractaldsl.solver.placement.rows.strips import Stretch, merged
 from fractaldsl.solver.placement.rows.tables import board_of, outlets_of
-from fractaldsl.solver.placement.rows.tuning import ANNEAL
+from fractaldsl.solver.placement.rows.tuning import ANNEAL, BLOCKS
 from fractaldsl.solver.placement.rows.zoning import Zoning
 from fractaldsl.solver.placement.site import Schedule, State
 from fractaldsl.solver.placement.start import UNLIMITED
@@ -286,6 +286,7 @@ class Ground:
         state = start.state
         board, traffic, rng = self.load(*state, start.sides), self.traffic(), rng_from(schedule.seed)
         board.blocks.tally["exchanges"] = ANY_MACHINES if self.zoning.may_exchange else NO_MACHINES
+        board.blocks.tally["firmness"] = BLOCKS.firmness
         trips = float(portions.flow.sum()) / max(int(np.count_nonzero(portions.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
         standing = Standing(np.zeros_like(portions.flow), np.arange(len(self._leave)), state.cells)

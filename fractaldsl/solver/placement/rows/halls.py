@@ -189,7 +189,11 @@ class HallSearch:
 
     def fitting(self, *, squeeze: bool = True) -> Packing | None:
         """If no sketch will do, the aisles of those that came nearest are changed step by step."""
-        found = self.sketched(FIT.sketches) or (self._squeezed() if squeeze else None)
+        found = self.sketched(FIT.sketches)
+        if squeeze and not found:
+            found = self._squeezed(FIT.changes, self.failed)
+        if squeeze and not found and self._full:
+            found = self._squeezed(FIT.changes_when_full, self._full[: FIT.sketches])
         full = self._full
         if not found and full and self.wants.has_open_blocks and not self.wants.zoning.cell_aisles:
             # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
@@ -248,10 +252,10 @@ class HallSearch:
             survey.ways_in = ways_in(survey.draft, [survey.docks[dock] for dock in busiest_first])
         return surveys
 
-    def _squeezed(self) -> Packing | None:
+    def _squeezed(self, changes: int, starts: Sequence[Packing]) -> Packing | None:
         """Now and then a new sketch asks only that the machines go in."""
-        wants, chance = self.wants, Random(0)
-        steps = round(FIT.changes * min(1.0, 30 / len(wants.bodies)) ** 0.8) * bool(self.sketchers)
+        wants, chance = self.wants, Random(changes)
+        steps = round(changes * min(1.0, 30 / len(wants.bodies)) ** 0.8) * bool(self.sketchers)
         plain = [self.sketchers] * 2
         if steps and not wants.zoning.cell_aisles:
             groups = Groups(wants.bodies, wants.zoning.without_cells(), wants.work, len(self._shop.floor.docks))
@@ -259,15 +263,14 @@ class HallSearch:
                 [Sketcher(groups, each.survey, is_tight=True, ways_in=keeps) for each in self.sketchers]
                 for keeps in (False, True)
             ]
-        families, newest = list(self.failed), 0
-        # Cells with aisles of their own have no other shape to fall back on, so a hall that holds all gets longer.
-        for step in range(steps * (2 if wants.zoning.cell_aisles else 1)):
-            left, packing = max(1 - step / steps, 0.0), None
-            if self.least_left_out > self._hopeless * left + 0.03 * (left > 0):
+        families, newest = list(starts), 0
+        for step in range(steps):
+            left, packing = 1 - step / steps, None
+            if self.least_left_out > self._hopeless * left + 0.03:
                 break
             if step % FIT.new_sketch == 0 and left > 0.3:
                 found, newest = (
-                    chance.choice(plain[left > FIT.flawless]).sketched(step, 0.5, np.zeros(1, np.int64)),
+                    chance.choice(plain[left > FIT.flawless]).sketched(changes + step, 0.5, np.zeros(1, np.int64)),
                     len(families),
                 )
                 packing, number = found and self.packed(found[0].hall, found[0], attempts=1), newest

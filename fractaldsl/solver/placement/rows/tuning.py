@@ -92,7 +92,7 @@ class BlockTuning:
     """How the blocks hold their machines."""
 
     firmness: float = 12.0
-    """The price of hanging over a block, against that of missing a gap by as much."""
+    """The price of hanging over a block, against that of missing a gap by as much, while work pulls at the machines."""
     step: float = 0.25
     """In mean frontages, what is added to any overhang, however small."""
     stride: float = 3.0
@@ -155,6 +155,8 @@ class FitTuning:
     """Steps of that from one new sketch to the next. Each gets half of them."""
     changes: int = 400
     """To the aisles of a hall that is too tight, for up to 30 machines. With more, each takes longer."""
+    changes_when_full: int = 1200
+    """And so many more where all machines go in, but not yet into their blocks."""
 
 
 @dataclass(frozen=True)
