@@ -69,7 +69,10 @@ class Race:
             round(RACE.starters[settings.effort] * min(problem.share, RACE.many / self._machines, 1) ** 0.5), 2
         )
         self._share = RACE.share * min(RACE.many / self._machines, 1.0) ** 0.5
-        self._budget = budget_of(first, settings.effort) * RACE.effort * problem.share * self._share
+        normal = 1e6 * float(np.interp(self._machines, RACE.machines, RACE.seconds))
+        self._effort = problem.share * normal / budget_of(first, "normal")
+        """Of the race and the joint search together, against the usual budget."""
+        self._budget = budget_of(first, settings.effort) * self._effort * self._share
 
     def won(self) -> Problem:
         """The problem with the winners as its sites."""
@@ -80,7 +83,7 @@ class Race:
         best, *_ = lawful = self._lawful
         near = [each for each in lawful if each.surcharge <= best.surcharge * RACE.near_the_best]
         sites = tuple(each.plan.site for each in near if each.shortfall == best.shortfall)
-        share = RACE.effort * self._problem.share * (1 - self._share)
+        share = self._effort * (1 - self._share)
         return replace(self._problem, sites=sites, leads=tuple(site.lead for site in sites), share=share)
 
     @property

@@ -163,8 +163,9 @@ class FitTuning:
 class RaceTuning:
     """How block plans compete."""
 
-    effort: float = 0.6
-    """The budgets of the race and the joint search together, against that of a search on a grid."""
+    seconds: tuple[float, ...] = (0.2, 0.8, 2.2, 7.4, 12.5, 16.0, 29.0, 56.0, 80.0)
+    machines: tuple[int, ...] = (0, 10, 20, 35, 65, 100, 300, 1000, 2000)
+    """The budgets of the race and the joint search together, at normal effort, for shops of these sizes."""
     share: float = 0.85
     """The part of that for the race, in a small shop."""
     many: int = 70
