@@ -65,9 +65,8 @@ class Race:
         """Estimated microseconds of a task besides its anneal."""
         is_brief = settings.effort == "quick" or self._machines > RACE.many
         self._changes = bool(plans[0].skeleton) * (1 if is_brief else RACE.changes)
-        self._starters = max(
-            round(RACE.starters[settings.effort] * min(problem.share, RACE.many / self._machines, 1) ** 0.5), 2
-        )
+        starters = RACE.starters[settings.effort] * min(self._machines / RACE.few, 1)
+        self._starters = max(round(max(starters, 4) * min(problem.share, RACE.many / self._machines, 1) ** 0.5), 2)
         self._share = RACE.share * min(RACE.many / self._machines, 1.0) ** 0.5
         normal = 1e6 * float(np.interp(self._machines, RACE.machines, RACE.seconds))
         self._effort = problem.share * normal / budget_of(first, "normal")

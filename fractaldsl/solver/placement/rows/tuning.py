@@ -172,6 +172,8 @@ class RaceTuning:
     """With more machines the race gets less, since placing them gains more than other aisles do."""
     starters: Mapping[str, int] = field(default_factory=lambda: {"quick": 4, "normal": 22, "thorough": 60})
     """The block plans that enter, for each effort. A large shop has fewer."""
+    few: int = 40
+    """So has one of fewer machines than this, whose sketches soon repeat themselves."""
     abreast: int = 4
     """Anneals in a round. It is not the number of cores, which must not change the result."""
     sweeps: int = 40
