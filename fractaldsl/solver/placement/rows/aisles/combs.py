@@ -50,6 +50,9 @@ def comb(
     inset = min(random.choice([half, bay - half]), (last - first) / 2)
     count = 1 + math.ceil(int((last - first - 2 * inset) / bay) / random.integers(1, 3))
     is_served = cell_width and (survey.given or (any(line.axis != axis for line in fixed) and random.random() < 0.7))
+    for line in fixed if is_served and not survey.given else ():
+        if line.axis != axis:
+            _lay(survey, lines, Segment(1 - axis, line.level, low, high), 0.0, survey.width, ())
     for level in np.linspace(first + inset, last - inset, 0 if is_served else count).tolist():
         leeway = math.copysign(0.3 * pitch, first + last - 2 * level)
         _lay(survey, lines, Segment(1 - axis, level, low, high), leeway, survey.width, ())
