@@ -89,8 +89,18 @@ def test_docks_that_face_each_other_are_joined_by_one_straight_aisle(floor, cell
     assert_no_jog(plan)
 
 
+def test_docks_that_nearly_face_each_other_open_onto_aisles_with_no_jog_between_them():
+    plan = solved(hall(f"{RECTANGLE}; dock a at (0, 7); dock b at (30, 11)", THROUGH, TWO))
+    paved = shapely.union_all([leg.buffer(1.5 + 1e-4, cap_style="flat") for leg in legs_of(plan)])
+    assert paved.buffer(1e-4).covers(shapely.MultiLineString([[(0, 7), (3, 7)], [(30, 11), (27, 11)]]))
+    along = [leg for leg in legs_of(plan) if leg.bounds[1] == leg.bounds[3]]
+    assert all(one.distance(other) > 4.5 for one, other in combinations(along, 2)), "two aisles run side by side"
+    assert_cells_stand_apart(plan)
+    assert_no_jog(plan)
+
+
 @pytest.mark.parametrize(
-    ("at", "inside"), [((30, 11), (26, 11)), ((18, 0), (18, 4))], ids=["nearly facing", "round a corner"]
+    ("at", "inside"), [((30, 14), (26, 14)), ((18, 0), (18, 4))], ids=["across the hall", "round a corner"]
 )
 def test_the_way_straight_in_from_a_dock_is_an_aisle(at, inside):
     plan = solved(hall(f"{RECTANGLE}; dock a at (0, 7); dock b at {at}", THROUGH, TWO))

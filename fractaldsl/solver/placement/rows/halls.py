@@ -184,8 +184,9 @@ class HallSearch:
 
     @property
     def _hopeless(self) -> float:
-        """A larger hall gains less from luck."""
-        return FIT.hopeless * min(15 / len(self.wants.bodies), 1.0) ** 0.6
+        """A larger hall gains less from luck, unless rules or the cells' aisles make much depend on the sketch."""
+        is_bound = self.wants.tables.restricts or self.wants.zoning.cell_aisles or self._shop.pins
+        return FIT.hopeless * (1.0 if is_bound else min(15 / len(self.wants.bodies), 1.0) ** 0.6)
 
     def fitting(self, *, squeeze: bool = True) -> Packing | None:
         """If no sketch will do, the aisles of those that came nearest are changed step by step."""

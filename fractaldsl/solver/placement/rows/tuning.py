@@ -143,6 +143,7 @@ class FitTuning:
     nearly: float = 0.06
     """A hall that leaves out less than this share is worth packing with more care."""
     hopeless: float = 0.3
+    """A hall of 15 machines that leaves out more is given up."""
     unmet: float = 0.02
     """The share that counts as left out where all machines are in, but a gap or a block is missed."""
     price_of_a_flaw: float = 0.015

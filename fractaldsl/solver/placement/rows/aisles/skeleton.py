@@ -49,9 +49,9 @@ class Skeleton:
                 return changed
         if self.cells and self.survey.given:
             return None
-        sketch = _Sketch(self, chance, [self.survey.frame.local(point) for point in busy])
+        ways = _Changes(self, chance, [self.survey.frame.local(point) for point in busy])
         changes: list[Callable[[], list[Segment]]] = [
-            sketch.shifted, sketch.all_shifted, sketch.added, sketch.lengthened, sketch.removed, sketch.replaced,
+            ways.shifted, ways.all_shifted, ways.added, ways.lengthened, ways.removed, ways.replaced,
         ]  # fmt: skip
         most = self.flaws + more_flaws
         for change in chance.choices(changes, (9, 1, 4, 2, 2, 3), k=_TRIES):
@@ -72,7 +72,7 @@ class Skeleton:
         return missed + max(crowded - forced, 0)
 
 
-class _Sketch:
+class _Changes:
     """Each change gives lines that lie on the floor but need not be joined, or none if it cannot be made."""
 
     def __init__(self, skeleton: Skeleton, chance: Random, busy: Sequence[Point]) -> None:

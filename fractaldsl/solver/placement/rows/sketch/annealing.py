@@ -228,7 +228,8 @@ def improve(
 ) -> float:
     """`schedule` is the moves, the first and the last temperature, and the share of moves that change a line.
 
-    If that is negative the stands are given. `earlier` and `before` are scratch. Returns the value.
+    If that is negative the stands are given, perhaps without their room. `earlier` and `before` are scratch.
+    Returns the value.
     """
     sketch = by_reference(sketch)
     blocks, moves, of_lines = sketch.blocks, int(schedule[0]), schedule[3]

@@ -26,6 +26,7 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
     stands["along"], stands["front"] = fronts[each, 1 - across], way * fronts[each, across]
     stands["length"], stands["classes"] = ground.pitch / 3, (1 << np.arange(len(fits))) @ fits
     is_square = np.abs(backs).min(axis=1) < 1e-6
+    # The kernel works out those that are 0, which it can only do for square aisles.
     stands["gap"] = stands["room"] = 0.0 if is_square.all() else np.inf
     stands["behind"] = (
         (np.searchsorted(rows, rows, "right") - 1 - each)
@@ -44,7 +45,6 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
     sketch = sketch._replace(lines=table(Line, lines), stands=stands, between=between)
     sketch = sketch._replace(pins=np.vstack([sketch.pins, *_own_aisles(ground)]))
 
-
     def improved(start: Sketch, moves: float, hot: float) -> float:
         return annealed(start, moves, hot, -1.0, seed, np.zeros(1, np.int64))
 
@@ -61,7 +61,11 @@ def _in_strips(sketch: Sketch, aisles: int, seed: int) -> Floats:
     axis = int(2 * stands["axis"].sum() > len(stands))
     stands = stands[stands["axis"] == axis]
     levels, aisle_of = np.unique(sketch.lines["level"][stands["line"]], return_inverse=True)
-    borders = [-sketch.limits[1 - axis], *((levels[:-1] + levels[1:]) / 2)[aisles - 1 :: aisles], sketch.limits[3 - axis]]
+    borders = [
+        -sketch.limits[1 - axis],
+        *((levels[:-1] + levels[1:]) / 2)[aisles - 1 :: aisles],
+        sketch.limits[3 - axis],
+    ]
     order = np.random.default_rng(seed).permutation(np.flatnonzero((sketch.kinds != FIXED) & sketch.needs.any(axis=1)))
     needs = sketch.needs[order, 0]
     middles = (np.cumsum(needs) - needs / 2) / needs.sum()
