@@ -45,28 +45,21 @@ class _Part(NamedTuple):
 def by_districts(shop: Shop, allocation: Allocation, control: Control, share: float, search: Search) -> list[Arranged]:
     """The best arrangements. None if the floor cannot be shared out, so that only a search of the whole can fill it."""
     control.progress(Progress("laying out the floor"))
-    try:
-        estate, parts = _with_room(shop, allocation)
-        found = []
-        for number, (_, plot, part, own) in enumerate(parts):
-            work, effort = work_of(part, own), share * _share_of(len(own.machines))
-            sites = estate.sites_on(plot, part, own, work, part.settings.seed)
-            found.append(search(effort, part, own, work, sites, _control_for(control, number, len(parts))))
-    except (UnmetError, ShopError):
-        return []
-    return [
-        _joined(allocation, estate, parts, [own[min(rank, len(own) - 1)] for own in found])
-        for rank in range(max(map(len, found)))
-    ]
-
-
-def _with_room(shop: Shop, allocation: Allocation) -> tuple[Estate, list[_Part]]:
-    """Walls that the tool sizes grow until the districts fit."""
     floor = shop.floor
+    # Walls that the tool sizes grow until the districts fit.
     for more in (0.0,) if floor.outline or floor.grid or floor.aisles else (0.0, 0.15, 0.4):
-        with suppress(UnmetError):
-            return _shared_out(replace(shop, floor=replace(floor, slack=floor.slack + more)), allocation)
-    raise UnmetError
+        with suppress(UnmetError, ShopError):
+            estate, parts = _shared_out(replace(shop, floor=replace(floor, slack=floor.slack + more)), allocation)
+            found = []
+            for number, (_, plot, part, own) in enumerate(parts):
+                work, effort = work_of(part, own), share * _share_of(len(own.machines))
+                sites = estate.sites_on(plot, part, own, work, part.settings.seed)
+                found.append(search(effort, part, own, work, sites, _control_for(control, number, len(parts))))
+            return [
+                _joined(allocation, estate, parts, [own[min(rank, len(own) - 1)] for own in found])
+                for rank in range(max(map(len, found)))
+            ]
+    return []
 
 
 def _shared_out(shop: Shop, allocation: Allocation) -> tuple[Estate, list[_Part]]:

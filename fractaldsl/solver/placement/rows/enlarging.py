@@ -8,7 +8,7 @@ from fractaldsl.model.diagnostic import ShopError, raise_errors
 from fractaldsl.model.floor import Floor, Point
 from fractaldsl.solver.placement.rows.halls import HallSearch, Requirements
 
-_PERCENTS = (5, 10, 15, 22, 30, 40, 50, 70, 100, 150, 200, 300, 500, 900)
+_PERCENTS = (5, 10, 15, 20, 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500, 900)
 """By which the sides are lengthened."""
 _SKETCHES = 2
 """For each size. A hall that needs more is too tight to advise."""
@@ -23,7 +23,7 @@ def large_enough(wants: Requirements, left_out: float) -> Floor | None:
     if not wants.shop.floor.outline:
         return None
     for percent in _PERCENTS:
-        if (1 + percent / 100) ** 2 * (1 - left_out) < 1 and left_out < 1:
+        if (1 + percent / 100) ** 2 < 1 + left_out:
             continue
         shop = replace(wants.shop, floor=_stretched(wants.shop.floor, 1 + percent / 100, wants.shop.metre))
         with suppress(ShopError):

@@ -179,7 +179,7 @@ class HallSearch:
         return sorted((each for each in self.failed if not each.left_out), key=lambda each: each.shortfall)
 
     @property
-    def least_left_out(self) -> float:
+    def _least_left_out(self) -> float:
         return min((each.left_out for each in self.failed), default=1.0)
 
     @property
@@ -240,7 +240,7 @@ class HallSearch:
                 found = sketcher.sketched(seed, 1.0, np.zeros(1, np.int64))
                 if found and (packing := self.packed(found[0].hall, found[0], sides=found[1])):
                     return packing
-                if seed > 4 * bool(own) and self.failed and self.least_left_out > 1.5 * self._hopeless:
+                if seed > 4 * bool(own) and self.failed and self._least_left_out > 1.5 * self._hopeless:
                     break
         return None
 
@@ -267,7 +267,7 @@ class HallSearch:
         families, newest = list(starts), 0
         for step in range(steps):
             left, packing = 1 - step / steps, None
-            if self.least_left_out > self._hopeless * left + 0.03:
+            if self._least_left_out > self._hopeless * left + 0.03:
                 break
             if step % FIT.new_sketch == 0 and left > 0.3:
                 found, newest = (
@@ -317,7 +317,7 @@ class HallSearch:
         self._tried += 1
         wanted = ground.places_like(like.ground, like.placing.state.places) if like else None
         placing, left_out = ground.crammed(0, wanted)
-        nearest = self.least_left_out
+        nearest = self._least_left_out
         nearly = max(FIT.nearly, 1.5 / len(ground.bodies))
         close = 1.0 if attempts > 1 else min(nearest, nearly) + nearly / 2
         for patience, most in ((20, nearest + 2 * nearly), (200 * attempts, close)):

@@ -45,7 +45,7 @@ def _tried(shop: Shop, larger: Floor | None) -> str:
 
 
 def does_not_fit(
-    shop: Shop, allocation: Allocation, packings: Sequence[Packing], larger: Callable[[], Floor | None]
+    shop: Shop, allocation: Allocation, packings: Sequence[Packing], larger: Callable[[float], Floor | None]
 ) -> Diagnostic:
     """From the floors that were tried, the one that came nearest first."""
     grounds = [each.ground for each in packings]
@@ -53,10 +53,10 @@ def does_not_fit(
     nowhere = [index for index in waiting if not any(len(ground.spans_of(index)) for ground in grounds)]
     if nowhere:
         refusal = _fits_nowhere(shop, allocation, grounds[0], nowhere)
-        return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger())}")
+        return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger(0.0))}")
     if not packings[0].left_out:
         refusal = _no_rectangles(shop, grounds[0])
-        return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger())}")
+        return replace(refusal, cure=f"{refusal.cure}{_tried(shop, larger(0.0))}")
     for zone, name in enumerate(allocation.cells):
         members, span = [index for index in waiting if grounds[0].zones[index] == zone], _area_span(shop, name)
         if span and members and all(each.packed(0, only=members) is None for each in grounds[:3]):
@@ -85,7 +85,7 @@ def does_not_fit(
     cures += ["lower the clearances"] * any(body.clearance for body in ground.bodies)
     cures += ["free a pin"] * bool(shop.pins)
     cures += ["shrink the cells' `area`s"] * any(cell.area for cell in shop.cells.declared)
-    return Diagnostic("E631", message, shop.floor.span, _one_of(cures) + _tried(shop, larger()))
+    return Diagnostic("E631", message, shop.floor.span, _one_of(cures) + _tried(shop, larger(packings[0].left_out)))
 
 
 def _one_of(cures: Sequence[str]) -> str:

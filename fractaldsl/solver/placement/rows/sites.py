@@ -64,7 +64,7 @@ def _refusal(shop: Shop, wants: Requirements, search: HallSearch) -> Sequence[Di
     if search.failed:
         nearest = sorted(search.failed, key=lambda each: each.left_out)
         return [
-            does_not_fit(shop, wants.zoning.allocation, nearest, partial(large_enough, wants, search.least_left_out))
+            does_not_fit(shop, wants.zoning.allocation, nearest, partial(large_enough, wants))
         ]
     if search.refusals:
         return search.refusals[0].diagnostics
