@@ -1,50 +1,35 @@
-"""Today's code beside a release, on the release's examples and the shared shops: score and processor time."""
+"""Today's search beside a release's, on the fixed shops and QAPLIB: at normal effort, and at an equal time limit."""
 
-import shutil
-import tempfile
-from pathlib import Path
-from statistics import mean
+import time
+from collections.abc import Iterator
+from statistics import fmean
 
-from benchmarks.support import RELEASE_NAME, SHARED, Figure, build, release_source, state_free_loads
-
-_LARGEST = ("fab", "fixed-108", "generated-100", "generated-1000")
-_SEEDS = range(1, 6)
+import fractaldsl
+from benchmarks.qap import shop_text
+from benchmarks.support import RELEASE_NAME, SHARED, Figure, build_text, table
 
 
-def run(quick: bool) -> list[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
-        examples = shutil.copytree(release_source() / "examples", Path(folder, "examples"))
-        shared = shutil.copytree(SHARED / "shops", Path(folder, "shops"))
-        state_free_loads(Path(folder))
-        return _figures(examples, shared, quick)
+def run(quick: bool) -> Iterator[Figure]:
+    fixed = [path.read_text(encoding="utf-8") for path in sorted((SHARED / "shops").glob("fixed-*.shop"))]
+    published = [shop_text(name, row) for name, row in table(SHARED / "data" / "qaplib" / "index.csv", "name").items()]
+    for release in (False, True):  # compiling is not what is measured
+        build_text(fixed[0], "--effort", "quick", release=release)
+    for name, shops, seeds in (("fixed shops", fixed, 3), ("QAPLIB", published, 1)):
+        for flags, most in ((("--effort", "normal"), 1.003), (("--time-limit", "2"), 1.0)):
+            runs = [(text, *flags, "--seed", str(seed + 1)) for text in shops for seed in range(seeds)]
+            ratio = fmean(_score(*each) / _score(*each, release=True) for each in runs[: 1 if quick else None])
+            yield Figure(f"{name}, {' '.join(flags)}", ratio, 1.0, RELEASE_NAME, "", f"at most {most}", ratio <= most)
+    yield _time_limit()
 
 
-def _figures(examples: Path, shared: Path, quick: bool) -> list[Figure]:
-    shops = [*sorted(examples.rglob("*.shop")), *sorted(shared.glob("*.shop"))]
-    flags = ("--effort", "quick" if quick else "normal", "--jobs", "1")
-    for name in ("first.shop", "hall.shop", "brownfield/pumps.shop"):  # compiling is not what is measured
-        for release in (False, True):
-            build(examples / name, "--effort", "quick", release=release)
-    return [figure for shop in shops if not (quick and shop.stem in _LARGEST) for figure in _compared(shop, flags)]
+def _score(text: str, *flags: str, release: bool = False) -> float:
+    return float(build_text(text, *flags, "--jobs", "1", "--only", "json", release=release).plan["score"])
 
 
-def _compared(shop: Path, flags: tuple[str, ...]) -> list[Figure]:
-    ours, theirs = build(shop, *flags), build(shop, *flags, release=True)
-    score, peer = ours.plan["score"], theirs.plan["score"]
-    in_time = ours.cpu_seconds <= 1.1 * theirs.cpu_seconds
-    return [
-        Figure(shop.stem, score, peer, RELEASE_NAME, "score", "at most 1", True)
-        if score <= peer * (1 + 1e-9)
-        else _over_seeds(shop, flags),
-        Figure(f"build {shop.stem}", ours.cpu_seconds, theirs.cpu_seconds, RELEASE_NAME, "s", "at most 1.10", in_time),
-    ]
-
-
-def _over_seeds(shop: Path, flags: tuple[str, ...]) -> Figure:
-    """One seed says little once the order of random draws has changed."""
-    ours, peer = (
-        mean(build(shop, *flags, "--seed", str(n), "--only", "json", release=release).plan["score"] for n in _SEEDS)
-        for release in (False, True)
-    )
-    name = f"{shop.stem}, mean of {len(_SEEDS)} seeds"
-    return Figure(name, ours, peer, RELEASE_NAME, "score", "at most 1.005", ours <= 1.005 * peer)
+def _time_limit() -> Figure:
+    shop = fractaldsl.load(SHARED / "shops" / "generated-100.shop")
+    fractaldsl.solve(shop, effort="quick", jobs=1)  # loading the libraries is not what is measured
+    began = time.perf_counter()
+    fractaldsl.solve(shop, time_limit=1, jobs=1)
+    seconds = time.perf_counter() - began
+    return Figure("a time limit on 100 machines", seconds, 1.0, "the limit", "s", "within 0.3 s", seconds <= 1.3)

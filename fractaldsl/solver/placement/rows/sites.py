@@ -63,9 +63,7 @@ def _block_plans(allocations: Sequence[Allocation], work: Work, shop: Shop) -> l
 def _refusal(shop: Shop, wants: Requirements, search: HallSearch) -> Sequence[Diagnostic]:
     if search.failed:
         nearest = sorted(search.failed, key=lambda each: each.left_out)
-        return [
-            does_not_fit(shop, wants.zoning.allocation, nearest, partial(large_enough, wants))
-        ]
+        return [does_not_fit(shop, wants.zoning.allocation, nearest, partial(large_enough, wants))]
     if search.refusals:
         return search.refusals[0].diagnostics
     loose = [body for body in wants.bodies if not body.pinned]
