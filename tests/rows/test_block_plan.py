@@ -110,6 +110,24 @@ def test_the_way_straight_in_from_a_dock_is_an_aisle(at, inside):
     assert_no_jog(plan)
 
 
+def test_large_cells_fill_a_hall_of_given_aisles():
+    """The machines need 85% of the frontage, so the blocks must tile the floor."""
+    kinds = [f"machine m{n} {{ count 48; size {2 + n / 4} x 2.4; clearance 0.8 }}" for n in range(8)]
+    work = "product p { demand 4000; route " + " -> ".join(f"m{n} 40 min" for n in range(8)) + " }"
+    aisles = [f"aisle a{n} {{ width 3; path (1.5, {4.5 + 9 * n}) (86, {4.5 + 9 * n}) }}" for n in range(10)]
+    floor = (
+        f"floor {{ outline (0, 0) to (86, 90); aisle c {{ width 3; path (1.5, 0) (1.5, 90) }}; {'; '.join(aisles)} }}"
+    )
+    plan = solved(
+        "\n".join(["shop { hours 80 h }", *kinds, work, "cells { count 6 }", floor, "solve { effort quick }"])
+    )
+    boxes = [
+        shapely.MultiPolygon([footprint(m.at, m.size, m.facing) for m in plan.machines if m.cell == cell.name]).envelope
+        for cell in plan.cells
+    ]
+    assert len(boxes) == 6 and not any(one.intersects(other) for one, other in combinations(boxes, 2))
+
+
 PAIR = """
 machine a { size 3 x 2 }; machine b { size 3 x 2 }
 product p { demand 100; route a -> b }

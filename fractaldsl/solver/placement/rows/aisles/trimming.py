@@ -46,9 +46,9 @@ def trimmed(frontage: Frontage, fronts: Sequence[tuple[int, float, float]], give
         ends[number] += [offset - width / 2, offset + width / 2] if width else []
     for number, offset, _ in stops[len(fronts) :][: len(frontage.docks)]:
         line = frontage.lines[number]
-        if min(offset, line.length - offset) <= touch:  # the way straight in from a dock stays
-            length = AISLES.way_in * 2 * line.half_width
-            kept[number].append((max(offset - length, 0.0), min(offset + length, line.length)))
+        # The way straight in from a dock stays, or the aisle along the whole of its door.
+        length = line.half_width * (2 * AISLES.way_in if min(offset, line.length - offset) <= touch else 1)
+        kept[number].append((max(offset - length, 0.0), min(offset + length, line.length)))
     # A dead end keeps room for one more machine, so that a growing shop needs no new aisle.
     lengths = [body.frontage for body in frontage.bodies]
     longest = min(max(lengths), rounded_up(1.3 * sum(lengths) / len(lengths), frontage.metre))
