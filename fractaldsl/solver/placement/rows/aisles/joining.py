@@ -123,6 +123,9 @@ def squared_off(draft: Draft, laid: Sequence[Segment]) -> list[Segment]:
     stretches = defaultdict(list)
     for segment in laid:
         stretches[segment.axis, segment.level].append((segment.low, segment.high))
+    for key, own in stretches.items():  # a gap that is shorter than the aisle is wide holds no machine
+        gaps = [(one[1], other[0]) for one, other in pairwise(merged(own, draft.touch))]
+        own += [gap for gap in gaps if gap[1] - gap[0] <= draft.width and draft.run_at(*key, *gap)]
     runs = [Segment(*key, *each) for key in sorted(stretches) for each in merged(stretches[key], draft.touch)]
     half, squared = draft.width / 2, []
     for run in runs:
