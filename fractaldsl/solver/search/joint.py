@@ -26,6 +26,8 @@ _FEWEST_PARENTS = 4
 _SLIDING = 300
 """Sweeps."""
 _POLISH_SHARE = 0.04
+_TOO_SHORT = 0.15
+"""Of the time for a generation. With less left, none is begun."""
 _LARGE = 300
 """From this many machines on, a second routing costs more than the interchanges before it gain."""
 
@@ -100,8 +102,11 @@ class JointSearch:
         site.anneal(first, _portions(problem, 0, first, _COARSE, 0), Schedule(sweeps, 1.0, 0, workers.halt.flag))
         speed = workers.count * sweeps * sweep / max(time.monotonic() - began, 1e-6)
         shape = shape_of(problem, speed * max(end - time.monotonic(), 0.0), sweep, routing, workers.count)
-        for generation in range(shape.generations):
+        # The first guess of the speed is rough, so a last generation is run again if it left much time.
+        for generation in (*range(shape.generations), shape.generations - 1):
             began = time.monotonic()
+            if self._history and end - began < _TOO_SHORT * limit / shape.generations:
+                break
             each = speed * max(end - began, 0.0) / (shape.generations - generation) / shape.anneals
             shape = replace(shape, sweeps=max(int(max(each - routing, each / 2) / sweep), 2))
             self._breed(workers, shape, generation)
