@@ -43,7 +43,7 @@ def problem_of(shop: Shop, allocations: list[Allocation], work: Work, control: C
     if shop.floor.placement == "rows" and not settings.start:
         return _with_block_plans(shop, allocations, problem, control)
     if shop.floor.placement == "rows" and converts(settings.start, shop.cells, allocations[0].cells):
-        problem = replace(problem, share=share * min(max(_SMALL_CONVERSION / len(allocations[0].machines), 0.2), 1))
+        problem = replace(problem, share=share * min(_SMALL_CONVERSION / len(allocations[0].machines), 1) ** 0.35)
     return replace(problem, sites=_sites(shop, allocations, work, control.is_over))
 
 
