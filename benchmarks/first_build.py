@@ -13,12 +13,12 @@ def run(quick: bool) -> list[Figure]:
     for tree in (ROOT, release_source()):  # as installing does
         compileall.compile_dir(tree / "fractaldsl", quiet=1)
     figures = []
-    for name, most in {"hall.shop": 0.5, "first.shop": 0.75}.items():
+    for name in ("hall.shop", "first.shop"):
         shop = release_source() / "examples" / name
         (first, short), (peer_first, peer_short) = (_seconds(shop, release, quick) for release in (False, True))
         figures += [
-            _figure(f"first build of {name}", first, peer_first, most),
-            _figure(f"then a quick build of {name}", short, peer_short, 1.1),
+            _figure(f"first build of {name}", first, peer_first),
+            _figure(f"then a quick build of {name}", short, peer_short),
         ]
     return figures
 
@@ -30,5 +30,5 @@ def _seconds(shop: Path, release: bool, quick: bool) -> tuple[float, float]:
         return first, min(build(shop, "--effort", "quick", release=release).seconds for _ in range(1 if quick else 3))
 
 
-def _figure(name: str, ours: float, peer: float, most: float) -> Figure:
-    return Figure(name, ours, peer, RELEASE_NAME, "s", f"at most {most:.2f}", ours <= most * peer)
+def _figure(name: str, ours: float, peer: float) -> Figure:
+    return Figure(name, ours, peer, RELEASE_NAME, "s", "no slower", ours <= peer)

@@ -22,6 +22,8 @@ _COARSE, _FINE = 0.3, 0.15
 """The most of a machine that one portion loads, in an anneal from scratch and in a reheat."""
 _REHEAT = (0.25, 0.75)
 """The range of a reheat's first temperature, against that of an anneal from scratch."""
+_AFTER_A_RACE = 0.5
+"""What is left of that heat for states that have been annealed many times already."""
 _FEWEST_PARENTS = 4
 _SLIDING = 300
 """Sweeps."""
@@ -161,7 +163,7 @@ class JointSearch:
             if number >= from_scratch:
                 parent = elite[(number - from_scratch) % len(elite)]
                 hot = float(np.random.default_rng(seed).uniform(*_REHEAT))
-                hot *= min(0.4 + self._problem.share, 1.0) if self._problem.leads else 1.0
+                hot *= _AFTER_A_RACE if self._problem.leads else 1.0
                 attempt = replace(attempt, site=parent.site, state=parent.state, hot=hot)
             attempts.append(attempt)
         return attempts
