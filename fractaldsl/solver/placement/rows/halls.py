@@ -183,6 +183,11 @@ class HallSearch:
         return min((each.left_out for each in self.failed), default=1.0)
 
     @property
+    def _nearly(self) -> float:
+        """About one machine, in a small shop."""
+        return max(FIT.nearly, 1.5 / len(self.wants.bodies))
+
+    @property
     def _hopeless(self) -> float:
         """A larger hall gains less from luck, unless rules or the cells' aisles make much depend on the sketch."""
         is_bound = self.wants.tables.restricts or self.wants.zoning.cell_aisles or self._shop.pins
@@ -193,8 +198,9 @@ class HallSearch:
         found = self.sketched(FIT.sketches)
         if squeeze and not found:
             found = self._squeezed(FIT.changes, self.failed)
-        if squeeze and not found and self._full:
-            found = self._squeezed(FIT.changes_when_full, self._full[: FIT.sketches])
+        if squeeze and not found and self._least_left_out <= self._nearly:
+            starts = self._full or sorted(self.failed, key=lambda each: each.shortfall)
+            found = self._squeezed(FIT.more_changes, starts[: FIT.sketches])
         full = self._full
         if not found and full and self.wants.has_open_blocks and not self.wants.zoning.cell_aisles:
             # A cell on both sides of two aisles is better than no plan, and so is one of two rectangles.
@@ -318,7 +324,7 @@ class HallSearch:
         wanted = ground.places_like(like.ground, like.placing.state.places) if like else None
         placing, left_out = ground.crammed(0, wanted)
         nearest = self._least_left_out
-        nearly = max(FIT.nearly, 1.5 / len(ground.bodies))
+        nearly = self._nearly
         close = 1.0 if attempts > 1 else min(nearest, nearly) + nearly / 2
         for patience, most in ((20, nearest + 2 * nearly), (200 * attempts, close)):
             if 0 < left_out < most:

@@ -156,8 +156,8 @@ class FitTuning:
     """Steps of that from one new sketch to the next. Each gets half of them."""
     changes: int = 400
     """To the aisles of a hall that is too tight, for up to 30 machines. With more, each takes longer."""
-    changes_when_full: int = 1200
-    """And so many more where all machines go in, but not yet into their blocks."""
+    more_changes: int = 1200
+    """And so many more where the machines nearly go in, or only their blocks are lacking."""
 
 
 @dataclass(frozen=True)
