@@ -30,4 +30,4 @@ def kernels_of(shop: Shop) -> tuple[Any, list[list[Any]]]:
     from fractaldsl.solver.placement.rows.kernel.packing import cram
     from fractaldsl.solver.placement.rows.sketch.annealing import improve
 
-    return run_cooling, [[cram, run_cooling, measure], [improve, reroute, label, trace, best_swap]]
+    return run_cooling, [[cram, run_cooling, measure, best_swap], [improve, reroute, label, trace]]
