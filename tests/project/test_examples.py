@@ -1,10 +1,12 @@
 """Every example builds, without a warning."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import fractaldsl
 from tests.support import EXAMPLES, run_cli
 
 
@@ -28,3 +30,11 @@ def test_an_example_builds(name, tmp_path):
 def test_the_examples_are_formatted():
     run = run_cli("fmt", "--check", EXAMPLES)
     assert (run.status, run.stderr) == (0, "")
+
+
+def test_the_pump_works_gets_better_departments_within_its_budget():
+    """Their blocks have to move for that. Where they stay, the saving is under 2%."""
+    shop = fractaldsl.load(EXAMPLES / "brownfield" / "pumps.shop")
+    departments = replace(shop, cells=type(shop.cells)(organization="function"))
+    plan = fractaldsl.solve(departments, start="today", budget=20_000, effort="quick", jobs=1)
+    assert plan.score < 0.85 * fractaldsl.score(shop, "today").score

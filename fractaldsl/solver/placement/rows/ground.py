@@ -286,7 +286,8 @@ class Ground:
         state = start.state
         board, traffic, rng = self.load(*state, start.sides), self.traffic(), rng_from(schedule.seed)
         board.blocks.tally["exchanges"] = ANY_MACHINES if self.zoning.may_exchange else NO_MACHINES
-        board.blocks.tally["firmness"] = BLOCKS.firmness
+        if len(self.waiting) == len(self.movable):  # from a start, blocks can only move by giving way
+            board.blocks.tally["firmness"] = BLOCKS.firmness
         trips = float(portions.flow.sum()) / max(int(np.count_nonzero(portions.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
         standing = Standing(np.zeros_like(portions.flow), np.arange(len(self._leave)), state.cells)
