@@ -50,16 +50,22 @@ def by_districts(shop: Shop, allocation: Allocation, control: Control, share: fl
     for more in (0.0,) if floor.outline or floor.grid or floor.aisles else (0.0, 0.15, 0.4):
         with suppress(UnmetError, ShopError):
             estate, parts = _shared_out(replace(shop, floor=replace(floor, slack=floor.slack + more)), allocation)
-            found = []
-            for number, (_, plot, part, own) in enumerate(parts):
-                work, effort = work_of(part, own), share * _share_of(len(own.machines))
-                sites = estate.sites_on(plot, part, own, work, part.settings.seed)
-                found.append(search(effort, part, own, work, sites, _control_for(control, number, len(parts))))
-            return [
-                _joined(allocation, estate, parts, [own[min(rank, len(own) - 1)] for own in found])
-                for rank in range(max(map(len, found)))
-            ]
+            return _searched(allocation, estate, parts, control, share, search)
     return []
+
+
+def _searched(
+    allocation: Allocation, estate: Estate, parts: Sequence[_Part], control: Control, share: float, search: Search
+) -> list[Arranged]:
+    found = []
+    for number, (_, plot, part, own) in enumerate(parts):
+        work, effort = work_of(part, own), share * _share_of(len(own.machines))
+        sites = estate.sites_on(plot, part, own, work, part.settings.seed)
+        found.append(search(effort, part, own, work, sites, _control_for(control, number, len(parts))))
+    return [
+        _joined(allocation, estate, parts, [own[min(rank, len(own) - 1)] for own in found])
+        for rank in range(max(map(len, found)))
+    ]
 
 
 def _shared_out(shop: Shop, allocation: Allocation) -> tuple[Estate, list[_Part]]:

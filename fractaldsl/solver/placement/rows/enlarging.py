@@ -22,10 +22,10 @@ def large_enough(wants: Requirements, left_out: float) -> Floor | None:
     """
     if not wants.shop.floor.outline:
         return None
-    for percent in _PERCENTS:
-        if (1 + percent / 100) ** 2 < 1 + left_out:
+    for scale in (1 + percent / 100 for percent in _PERCENTS):
+        if scale**2 < 1 + left_out:
             continue
-        shop = replace(wants.shop, floor=_stretched(wants.shop.floor, 1 + percent / 100, wants.shop.metre))
+        shop = replace(wants.shop, floor=_stretched(wants.shop.floor, scale, wants.shop.metre))
         with suppress(ShopError):
             raise_errors(floor_diagnostics(shop))
             if HallSearch(Requirements.of(shop, wants.zoning.allocation, wants.work)).sketched(_SKETCHES):

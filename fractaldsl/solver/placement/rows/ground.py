@@ -286,12 +286,13 @@ class Ground:
         state = start.state
         board, traffic, rng = self.load(*state, start.sides), self.traffic(), rng_from(schedule.seed)
         board.blocks.tally["exchanges"] = ANY_MACHINES if self.zoning.may_exchange else NO_MACHINES
-        if len(self.waiting) == len(self.movable):  # from a start, blocks can only move by giving way
+        is_fresh = len(self.waiting) == len(self.movable)
+        if is_fresh:  # from a start, blocks can only move by giving way
             board.blocks.tally["firmness"] = BLOCKS.firmness
         trips = float(portions.flow.sum()) / max(int(np.count_nonzero(portions.flow.sum(axis=0) > 0)), 1) or 1.0
         heat, sweeps = trips * self.pitch, schedule.sweeps
         standing = Standing(np.zeros_like(portions.flow), np.arange(len(self._leave)), state.cells)
-        is_open = len(portions.product) > 0 and len(self.waiting) == len(self.movable)
+        is_open = len(portions.product) > 0 and is_fresh
         hot = max((ANNEAL.hot_for_paths if is_open else ANNEAL.hot) * schedule.hot, ANNEAL.cold) * heat
         least = 1e-5 * trips if len(portions.product) else 0.0
         cooling = Cooling(sweeps, hot, ANNEAL.cold * heat, 1e-3 * heat, least, ANNEAL.firmness * heat * trips)

@@ -57,7 +57,9 @@ def blocks_in(ground: Ground, groups: Groups, seed: int) -> Floats:
 
 def _in_strips(sketch: Sketch, aisles: int, seed: int) -> Floats:
     """Blocks that share out the whole floor. It is cut into strips of so many parallel aisles, and those across."""
-    blocks, stands = sketch.blocks.copy(), np.sort(sketch.stands, order="along")
+    blocks, stands = sketch.blocks.copy(), sketch.stands
+    if FIXED in sketch.kinds:  # a strip would run through that cell's area
+        return blocks
     axis = int(2 * stands["axis"].sum() > len(stands))
     stands = stands[stands["axis"] == axis]
     levels, aisle_of = np.unique(sketch.lines["level"][stands["line"]], return_inverse=True)
@@ -66,11 +68,11 @@ def _in_strips(sketch: Sketch, aisles: int, seed: int) -> Floats:
         *((levels[:-1] + levels[1:]) / 2)[aisles - 1 :: aisles],
         sketch.limits[3 - axis],
     ]
-    order = np.random.default_rng(seed).permutation(np.flatnonzero((sketch.kinds != FIXED) & sketch.needs.any(axis=1)))
+    order = np.random.default_rng(seed).permutation(np.flatnonzero(sketch.needs.any(axis=1)))
     needs = sketch.needs[order, 0]
     middles = (np.cumsum(needs) - needs / 2) / needs.sum()
     strip_of = np.searchsorted(np.cumsum(np.bincount(aisle_of // aisles)) / len(stands), middles)
-    for strip in np.unique(strip_of).tolist() if FIXED not in sketch.kinds else ():
+    for strip in np.unique(strip_of).tolist():
         own, shares = order[strip_of == strip], np.cumsum([0, *needs[strip_of == strip]])
         ends = np.quantile(stands["along"][aisle_of // aisles == strip], shares / shares[-1])
         blocks[own, axis], blocks[own, 2 + axis] = -ends[:-1], ends[1:]
